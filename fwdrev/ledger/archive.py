@@ -16,10 +16,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ..held_files import FileHeld, move, once_free
 from ..ingest import InputError, read_case, write_case
 from ..model import Case, Plan
 from .database import reading, writing
-from .layout import INDEX, INPUTS, LOCK, PLAN, STAGING, STAMP, revision_folder, revisions_on_disk
+from .layout import INDEX, INPUTS, LOCK, NEXT_INDEX, PLAN, STAGING, STAMP, revision_folder, revisions_on_disk
 from .rows import record
 from .stamp import Stamp
 
@@ -56,14 +57,17 @@ class Archive:
         with writing(self.out) as ledger:
             record(ledger, case, plan, stamp)
             folder.parent.mkdir(exist_ok=True)
-            self.draft.rename(folder)
+            once_free(folder, lambda: self.draft.rename(folder))
             self._place_index(folder.parent)
         return folder
 
     def recover(self) -> None:
         """Starts a fresh draft, and puts right whatever a run that died has left behind."""
-        shutil.rmtree(self.out / STAGING, ignore_errors=True)
+        if (staging := self.out / STAGING).exists():
+            once_free(staging, lambda: shutil.rmtree(staging))
         self.draft.mkdir(parents=True)
+        for waiting in self.out.glob(f"????-??-??/{NEXT_INDEX}"):
+            _replace_index(waiting.parent)
         if unrecorded := _unrecorded(self.out):
             with writing(self.out) as ledger:
                 for day, number in unrecorded:
@@ -79,7 +83,8 @@ class Archive:
         _flush(self.out / STAGING / INDEX)
 
     def _place_index(self, day_folder: Path) -> None:
-        (self.out / STAGING / INDEX).replace(day_folder / INDEX)
+        move(self.out / STAGING / INDEX, day_folder / NEXT_INDEX)
+        _replace_index(day_folder)
         _flush(day_folder)
         _flush(self.out)
 
@@ -146,6 +151,14 @@ def _locked(out: Path, wait: bool) -> Iterator[bool]:
         lock.release()
 
 
+def _replace_index(day_folder: Path) -> None:
+    """A page that somebody left open must not fail a run whose revision is published, nor any later run."""
+    try:
+        move(day_folder / NEXT_INDEX, day_folder / INDEX)
+    except FileHeld as error:
+        _log.warning("%s It leads to an older revision until the next `fwdrev plan` or `replan` replaces it.", error)
+
+
 def _recorded(out: Path) -> set[tuple[dt.date, int]]:
     with reading(out) as ledger:
         rows = ledger.execute("SELECT date, revision FROM revisions")
@@ -159,7 +172,7 @@ def _unrecorded(out: Path) -> list[tuple[dt.date, int]]:
 def _flush(path: Path) -> None:
     if os.name == "nt" and path.is_dir():
         return
-    descriptor = os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY)
+    descriptor = once_free(path, lambda: os.open(path, os.O_RDWR if os.name == "nt" else os.O_RDONLY))
     try:
         os.fsync(descriptor)
     finally:

@@ -1,10 +1,12 @@
 """Opening the ledger, and bringing its schema up to date."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from importlib.resources import files
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from .layout import LEDGER
 
@@ -28,8 +30,8 @@ def reading(out: Path) -> Iterator[sqlite3.Connection]:
     path = out / LEDGER
     with closing(_connect(":memory:")) as memory:
         if path.exists():
-            # Not mode=ro, which could not roll back the journal of a run that was killed.
-            with closing(_connect(f"{path.resolve().as_uri()}?mode=rw")) as ledger:
+            # Not read-only, which could not roll back the journal of a run that was killed.
+            with closing(_connect(uri_of(path.resolve()))) as ledger:
                 if _schema_version(ledger, path) == len(migrations()):
                     yield ledger
                     return
@@ -42,13 +44,26 @@ def reading(out: Path) -> Iterator[sqlite3.Connection]:
 def writing(out: Path) -> Iterator[sqlite3.Connection]:
     """One transaction on the ledger, which is created or migrated within it. The caller holds the folder's lock."""
     path = out / LEDGER
-    with closing(_connect(path.resolve().as_uri())) as ledger:
+    # SQLite would create it as 0644 at most. This way the umask decides, and SQLite gives its journal the same mode.
+    with suppress(FileExistsError):
+        path.touch(exist_ok=False)
+    if not os.access(path, os.W_OK):
+        raise PermissionError(
+            f"{path} is read-only for this user. To share it with its group, its owner runs `chmod g+w` on it."
+        )
+    with closing(_connect(uri_of(path.resolve()))) as ledger:
         version = _schema_version(ledger, path)
         ledger.execute("PRAGMA foreign_keys = ON")
         ledger.execute("BEGIN IMMEDIATE")
         _migrate(ledger, version)
         yield ledger
         ledger.execute("COMMIT")
+
+
+def uri_of(path: PurePath) -> str:
+    """Not `as_uri`, which makes a share's server the URI's host. SQLite refuses a host, and wants it in the path."""
+    text = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{'' if text.startswith('/') else '/'}{text}?mode=rw"
 
 
 def _connect(uri: str) -> sqlite3.Connection:

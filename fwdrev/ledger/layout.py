@@ -12,6 +12,7 @@ PLAN = "plan.json"
 STAMP = "revision.json"
 INPUTS = "inputs"
 INDEX = "index.html"
+NEXT_INDEX = ".index.next"  # in a day's folder, until it can replace the index
 
 
 def revision_folder(out: Path, day: dt.date, revision: int) -> Path:

@@ -1,5 +1,8 @@
 import os
+from contextlib import suppress
 from pathlib import Path
+
+from ..held_files import move
 
 
 def write_whole(path: Path, text: str, encoding: str = "utf-8") -> None:
@@ -7,6 +10,7 @@ def write_whole(path: Path, text: str, encoding: str = "utf-8") -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         draft.write_text(text, encoding, newline="")
-        draft.replace(path)
+        move(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # a draft that is held too must not hide the first error
+            draft.unlink()

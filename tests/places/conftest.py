@@ -45,6 +45,6 @@ def service(monkeypatch):
 def waits(monkeypatch):
     """The seconds that the code would have waited between attempts."""
     seconds = []
-    for module in ("geocoder", "osrm"):
-        monkeypatch.setattr(f"fwdrev.places.{module}.sleep", seconds.append)
+    for module in ("places.geocoder", "places.osrm", "held_files"):
+        monkeypatch.setattr(f"fwdrev.{module}.sleep", seconds.append)
     return seconds

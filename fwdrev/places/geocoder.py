@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from geopy import exc
-from geopy.adapters import URLLibAdapter
 from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import SERVICE_TO_GEOCODER
 
@@ -19,10 +18,12 @@ from ..ingest.files import SETTINGS_FILE
 from ..ingest.problems import quoted, refusal
 from ..ingest.spelling import did_you_mean
 from ..model.input_settings import GeocodingSettings
+from .geocoder_adapter import Adapter, Unreachable
 from .service_error import ServiceError
 
 _ATTEMPTS = 3
 _LONGEST_WAIT_S = 120
+_BAIDU_BAD_KEY = "AK Illegal"
 _STREET_RANK = 26  # Nominatim ranks a street 26 and a house 30; areas rank lower
 _AREA_TYPES = ("country", "state", "county", "city", "district", "locality")  # Photon's
 
@@ -67,22 +68,27 @@ class Geocoder:
             try:
                 found = self._ask(query, exactly_one=False) or []
                 return [_match(location) for location in found]
-            except exc.GeocoderQueryError:
-                raise AddressRejected from None
+            except exc.GeocoderQueryError as error:
+                raise (self._refusal() if str(error).startswith(_BAIDU_BAD_KEY) else AddressRejected()) from None
             except (exc.GeocoderAuthenticationFailure, exc.GeocoderInsufficientPrivileges):
-                raise ServiceError(f"{self._service} refuses access. Check the API key and user_agent.") from None
+                raise self._refusal() from None
             except exc.GeocoderRateLimited as error:
                 trouble, wait_s = "asks for fewer requests; raise min_delay_s", max(wait_s, error.retry_after or 0)
             except exc.GeocoderQuotaExceeded:
                 raise ServiceError(f"{self._service} says that the quota is used up.") from None
+            except Unreachable as error:
+                trouble = f"cannot be reached ({error})"
             except (exc.GeocoderUnavailable, exc.GeocoderTimedOut):
-                trouble = "cannot be reached, or does not answer in time"
+                trouble = "is out of service, or does not answer in time"
             except (exc.GeopyError, LookupError, TypeError, AttributeError, ValueError):
                 trouble = "answers with an error, or with something that is not a list of places"
             if attempt == _ATTEMPTS or wait_s > _LONGEST_WAIT_S:
                 break
             sleep(wait_s)
         raise ServiceError(f"{self._service} {trouble}.")  # geopy's own text may hold the URL, and with it the key
+
+    def _refusal(self) -> ServiceError:
+        return ServiceError(f"{self._service} refuses access. Check the API key and user_agent.")
 
     def _read_cache(self) -> dict[str, list[Match]]:
         known = {}
@@ -103,7 +109,7 @@ def _provider(settings: GeocodingSettings) -> Any:
         remedy = did_you_mean(name, SERVICE_TO_GEOCODER, f"The choices are {', '.join(sorted(SERVICE_TO_GEOCODER))}.")
         raise refusal(SETTINGS_FILE, f"[geocoding] provider = {quoted(name)} is not known to geopy", remedy)
     options: dict[str, object] = {"user_agent": settings.user_agent, "timeout": settings.timeout_s}
-    options["adapter_factory"] = URLLibAdapter  # the default one repeats requests behind the rate limiter's back
+    options["adapter_factory"] = Adapter
     if settings.url:
         url = urlsplit(settings.url)
         options |= {"scheme": url.scheme, "domain": url.netloc + url.path.rstrip("/")}

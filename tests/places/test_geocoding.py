@@ -1,6 +1,7 @@
 """Against a server that answers as Nominatim's search API does."""
 
 import csv
+import socket
 
 import pytest
 from typer.testing import CliRunner
@@ -8,7 +9,9 @@ from typer.testing import CliRunner
 from fwdrev.flows.cli import app
 from fwdrev.ingest import InputError, read_case
 from fwdrev.places import ServiceError, geocode_case
+from tests.flows.cases import contents
 from tests.ingest.cases import DAY, write
+from tests.ledger.holding import hold
 
 
 def place(lat, lon, name, rank=30):
@@ -149,3 +152,57 @@ def test_the_key_comes_from_the_environment_and_is_never_shown(case, service, mo
     with pytest.raises(ServiceError) as caught:
         geocode_case(folder)
     assert (service.requests[0][1]["key"], "hush" in str(caught.value)) == ("hush", False)
+
+
+def keyed_case(case, service, monkeypatch, provider):
+    monkeypatch.setenv("FWDREV_TEST_KEY", "hush")
+    folder = case("Centro", "Urquiza 900")
+    settings = f'provider = "{provider}"\nurl = "{service.url}"\napi_key_env = "FWDREV_TEST_KEY"\nmin_delay_s = 0'
+    (folder / "settings.toml").write_text(f"[geocoding]\n{settings}")
+    return folder
+
+
+@pytest.mark.parametrize("more", [{}, {"error_message": "hush is no key", "results": []}])
+def test_a_key_that_google_denies_stops_the_run_and_blames_no_address(case, service, monkeypatch, more):
+    answer = {"status": "REQUEST_DENIED", **more}
+    service.answer = lambda path, query: (200, answer)
+    with pytest.raises(ServiceError, match=r"refuses access\. Check the API key") as caught:
+        geocode_case(keyed_case(case, service, monkeypatch, "google"))
+    assert (len(service.requests), "hush" in str(caught.value)) == (1, False)
+
+
+def test_a_key_that_baidu_denies_stops_the_run(case, monkeypatch):
+    """Its address cannot be set, so its request is replaced by geopy's reading of the refusal."""
+    monkeypatch.setattr("geopy.geocoders.Baidu.geocode", lambda baidu, *_, **__: baidu._check_status(5))
+    monkeypatch.setenv("FWDREV_TEST_KEY", "hush")
+    folder = case("Centro")
+    (folder / "settings.toml").write_text('[geocoding]\nprovider = "baidu"\napi_key_env = "FWDREV_TEST_KEY"')
+    with pytest.raises(ServiceError, match="refuses access"):
+        geocode_case(folder)
+
+
+def test_an_address_that_google_cannot_read_fails_alone(case, service, monkeypatch):
+    service.answer = lambda path, query: (200, {"status": "INVALID_REQUEST"})
+    lookups = geocode_case(keyed_case(case, service, monkeypatch, "google")).lookups
+    assert [lookup.reason for lookup in lookups] == ["the provider rejected the address"] * 2
+
+
+def test_a_refused_connection_is_not_taken_for_a_bad_answer(case, service, waits):
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        service.url = f"http://127.0.0.1:{not_listening.getsockname()[1]}"
+        with pytest.raises(ServiceError, match=r"cannot be reached \(.*refused"):
+            geocode_case(case("Centro"))
+    assert len(waits) == 2
+
+
+def test_a_table_that_a_viewer_holds_is_waited_for_and_then_named(case, waits, monkeypatch):
+    folder = case("Urquiza 900")
+    refusals = hold(monkeypatch, "replace", "customers.csv", times=2)
+    ((copy, _),) = geocode_case(folder).copies
+    assert (len(refusals), len(waits), "-31,64" in copy.read_text("utf-8")) == (2, 2, True)
+    before = contents(folder)
+    hold(monkeypatch, "replace", "customers.csv")
+    with pytest.raises(PermissionError, match=r"customers\.csv cannot be written.*Close any program"):
+        geocode_case(folder)
+    assert contents(folder) == before

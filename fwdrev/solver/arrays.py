@@ -9,6 +9,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from .kernel_cache import cache_for
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -45,8 +47,9 @@ def _cached(function: _Function, **options: bool) -> _Function:
     helpers = {inspect.getmodule(value.py_func) for value in function.__globals__.values() if hasattr(value, "py_func")}
     sources = sorted(inspect.getsource(module) for module in helpers if module is not None)
     function.__qualname__ += "_" + hashlib.sha256("".join(sources).encode()).hexdigest()[:8]
-    compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    return cast(_Function, compile_(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled._cache = cache_for(function)  # as `cache=True` does, but that raises if the cache cannot be used
+    return cast(_Function, compiled)
 
 
 def ints(values: Any) -> Ints:

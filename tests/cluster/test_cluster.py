@@ -9,7 +9,9 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client
@@ -58,6 +60,23 @@ class Cluster:
                 return list(self.client.run(os.getpid, workers=busy).values())
             time.sleep(0.1)
         pytest.fail("the workers never started to solve")
+
+    @contextmanager
+    def solves_held(self):
+        """No solve ends within the block, however quick the worker or slow the test."""
+
+        def hold(dask_worker):
+            from fwdrev import solver
+
+            gate, solve = threading.Event(), solver.solve
+            dask_worker.release_solves = lambda: (setattr(solver, "solve", solve), gate.set())
+            solver.solve = lambda *arguments, **options: (solve(*arguments, **options), gate.wait())[0]
+
+        self.client.run(hold)
+        try:
+            yield
+        finally:
+            self.client.run(lambda dask_worker: dask_worker.release_solves(), on_error="ignore")
 
     def kill(self, pid):
         [process] = (process for process in self.processes.values() if process.pid == pid)
@@ -165,25 +184,28 @@ def test_an_error_on_a_worker_names_the_case(cluster):
 
 
 def test_killing_a_worker_in_mid_solve_loses_nothing(cluster):
-    case = towns(2, 150, cluster.address)
-    with ThreadPoolExecutor() as pool:
-        solving = pool.submit(solve_on_cluster, case, time_limit_s=4)
+    case = towns(2, 6, cluster.address)
+    with ThreadPoolExecutor() as pool, cluster.solves_held():
+        solving = pool.submit(solve_on_cluster, case)
         cluster.kill(cluster.wait_until_solving(workers=2)[0])
     plan = solving.result()
     assert fwdrev.audit(case, plan).passed
-    assert sum(len(tour.stops) for tour in plan.tours) == 300
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(fwdrev.solve(case).cost))
 
 
-def test_a_scheduler_without_workers_and_then_its_loss_are_reported(tmp_path):
-    empty = Cluster(tmp_path)
+def test_a_scheduler_without_workers_and_then_its_loss_are_reported(tmp_path, monkeypatch):
+    empty, waits = Cluster(tmp_path), []
     try:
-        with pytest.raises(Failure, match="has had no worker"):
-            solve_on_cluster(towns(1, 2, empty.address, wait_s=1))
+        with monkeypatch.context() as patch, pytest.raises(Failure, match="has had no worker for 30 s"):
+            patch.setattr(cluster_module, "time", SimpleNamespace(monotonic=lambda: sum(waits), sleep=waits.append))
+            solve_on_cluster(towns(1, 2, empty.address))
+        assert sum(waits[:-1]) <= 30 < sum(waits)
         empty.client.close()
         with (
             pytest.raises(Failure, match="lost the Dask scheduler"),
-            cluster_module._connection(settings := ClusterSettings(scheduler=empty.address, wait_s=1)) as client,
+            cluster_module._connection(settings := ClusterSettings(scheduler=empty.address)) as client,
         ):
+            client.rpc.timeout = 0.1  # only now: connecting may take long, but a dead scheduler never answers
             empty.kill(empty.processes["scheduler"].pid)
             cluster_module._wait_for_workers(client, settings)
     finally:

@@ -2,9 +2,11 @@
 
     python -m benchmarks.run FOLDER... --time-limit 10 --solvers auto,pyvrp --out DIR
 
+Every solver has two cores: VROOM by its threads, and PyVRP and OR-Tools as two seeds side by side.
+
 A peer plans tours only. It runs once with every truck free to leave at t = 0 and, if a depot could run short, once
-more with that depot's trucks waiting for stock. Its result is the best plan that either run passed through, after
-adding the cheapest trunk trips that make the tours valid; the time for those is not counted.
+more, for as long again, with that depot's trucks waiting for stock. Its result is the best plan that any run passed
+through, after adding the cheapest trunk trips that make the tours valid; the time for those is not counted.
 
 DIR gets results.csv, progress.csv, results.md, progress.png and plans/. Running into the same DIR adds to it, and a
 repeated run replaces the earlier one in the table and the plot. The exit code is 1 if results.md lists a fault.
@@ -16,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -25,16 +28,20 @@ from fwdrev.model import Case, Plan, Progress
 
 from . import results, tables
 from .peers.completion import complete
+from .peers.instance import CORES, Budget
 from .results import Point, Result
-from .worker import PEERS, SOLVERS, Findings
+from .worker import ONE_CORE_PEERS, PEERS, SOLVERS, Findings
 
 _GRACE_S = 180  # for starting up and compiling, on top of the time limits
 
 
-def measure(case: Case, name: str, solver: str, limit_s: float) -> tuple[Result, list[Point], Plan | None]:
+def measure(
+    case: Case, name: str, solver: str, limit_s: float, *, peer_steps: int | None = None
+) -> tuple[Result, list[Point], Plan | None]:
+    """`peer_steps` ends a peer's search by the work that it has done, whatever the machine's speed."""
     result = Result(case=name, solver=solver, limit_s=limit_s, status="no_plan")
     try:
-        findings = _in_own_process(case, solver, limit_s)
+        findings = _on_all_cores(case, solver, Budget(limit_s, peer_steps))
     except ChildProcessError as error:
         return result.model_copy(update={"status": "crashed", "remark": str(error)}), [], None
     plan, progress = _best_of_peer(case, findings) if solver in PEERS else (findings.plan, findings.progress)
@@ -63,17 +70,30 @@ def measure(case: Case, name: str, solver: str, limit_s: float) -> tuple[Result,
     return result, points, plan
 
 
-def _in_own_process(case: Case, solver: str, limit_s: float) -> Findings:
+def _on_all_cores(case: Case, solver: str, budget: Budget) -> Findings:
+    first = case.settings.solver.seed
+    if solver not in ONE_CORE_PEERS:
+        return _in_own_process(case, solver, budget, first)
+    with ThreadPoolExecutor(CORES) as pool:
+        runs = list(pool.map(lambda seed: _in_own_process(case, solver, budget, seed), range(first, first + CORES)))
+    return Findings(
+        seconds=max(run.seconds for run in runs),
+        peak_mb=sum(run.peak_mb or 0 for run in runs) or None,
+        snapshots=[snapshot for run in runs for snapshot in run.snapshots],
+    )
+
+
+def _in_own_process(case: Case, solver: str, budget: Budget, seed: int) -> Findings:
     with tempfile.TemporaryDirectory() as folder:
         task, answer = Path(folder, "task"), Path(folder, "answer")
-        task.write_bytes(pickle.dumps((case, solver, limit_s)))
+        task.write_bytes(pickle.dumps((case, solver, budget, seed)))
         try:
             ended = subprocess.run(
                 [sys.executable, "-m", f"{__package__}.worker", task, answer],
                 cwd=Path(__file__).parents[1],
                 capture_output=True,
                 text=True,
-                timeout=3 * limit_s + _GRACE_S,
+                timeout=3 * budget.seconds + _GRACE_S,
             )
         except subprocess.TimeoutExpired as error:
             raise ChildProcessError(f"no answer after {error.timeout:g} s") from error

@@ -11,9 +11,10 @@ from typing import Literal
 
 from fwdrev.model import Case, Plan, Progress
 
-from .peers.instance import Instance, Snapshot
+from .peers.instance import Budget, Instance, Snapshot
 
 PEERS = ("pyvrp", "vroom", "ortools")
+ONE_CORE_PEERS = ("pyvrp", "ortools")
 SOLVERS = ("auto", "paper", *PEERS)
 
 
@@ -28,11 +29,11 @@ class Findings:
     snapshots: list[Snapshot] = field(default_factory=list)
 
 
-def work(case: Case, solver: str, limit_s: float) -> Findings:
+def work(case: Case, solver: str, budget: Budget, seed: int) -> Findings:
     if solver in PEERS:
-        findings = _run_peer(case, solver, limit_s)
+        findings = _run_peer(case, solver, budget, seed)
     else:
-        findings = _run_ours(case, "paper" if solver == "paper" else "auto", limit_s)
+        findings = _run_ours(case, "paper" if solver == "paper" else "auto", budget.seconds)
     findings.peak_mb = _peak_mb()
     return findings
 
@@ -47,15 +48,15 @@ def _run_ours(case: Case, method: Literal["auto", "paper"], limit_s: float) -> F
     return findings
 
 
-def _run_peer(case: Case, peer: str, limit_s: float) -> Findings:
+def _run_peer(case: Case, peer: str, budget: Budget, seed: int) -> Findings:
     """Each departure policy gets the whole time limit, on a clock of its own, as if they ran side by side."""
     search = import_module(f"{__package__}.peers.with_{peer}").search
     findings = Findings()
     for wait_for_stock in (False, True):
         started = time.perf_counter()
-        instance = Instance(case, wait_for_stock=wait_for_stock)
+        instance = Instance(case, wait_for_stock=wait_for_stock, seed=seed)
         if instance.waits or not wait_for_stock:
-            findings.snapshots += search(instance, limit_s, lambda since=started: time.perf_counter() - since)
+            findings.snapshots += search(instance, budget, lambda since=started: time.perf_counter() - since)
             findings.seconds = max(findings.seconds, time.perf_counter() - started)
     return findings
 

@@ -1,6 +1,7 @@
 """A case as a routing library takes it: in whole numbers, and without stocks."""
 
 import math
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -11,11 +12,17 @@ from numpy.typing import NDArray
 from fwdrev.model import Case, VehicleType
 from fwdrev.network import Network
 
+CORES = 2  # as many as fwdrev uses
 TICKS_PER_MIN = 1000
 _DEAREST_LEG_TICKS = 1e6  # VROOM adds its costs up in 32 bits
 _SNAPSHOT_SPACING = 1.3
 
 Integers = NDArray[np.int64]
+
+
+class Budget(NamedTuple):
+    seconds: float
+    steps: int | None = None  # PyVRP's iterations or OR-Tools' solutions; VROOM ends by itself
 
 
 class Visit(NamedTuple):
@@ -53,13 +60,16 @@ class Instance:
     """Places are the sites, then the visits. Times are rounded against the truck, so that every tour found is valid.
 
     With `wait_for_stock`, a depot that could run short sends early only the trucks that its opening stock can fill.
+    A `seed` other than 0 shuffles the visits, which is how a search without random choices takes another course.
     """
 
-    def __init__(self, case: Case, *, wait_for_stock: bool) -> None:
+    def __init__(self, case: Case, *, wait_for_stock: bool, seed: int = 0) -> None:
         network = Network(case)
-        self.case, self.sites = case, len(case.sites)
+        self.case, self.sites, self.seed = case, len(case.sites), seed
         in_reach = {int(customer) for customers in network.reach for customer in customers}
         self.visits = [visit for visit in visits_of(case) if visit.customer in in_reach]
+        if seed:
+            random.Random(seed).shuffle(self.visits)
         customers = np.array([visit.customer for visit in self.visits], np.int64)
         self._km, minutes = network.travel.matrices([*range(self.sites), *(self.sites + customers)])
         self.horizon = _ticks_down(case.settings.day.horizon_min)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from .instance import Instance, Snapshot, is_worth_keeping
+from .instance import Budget, Instance, Snapshot, is_worth_keeping
 
 _FIRST_TRY_SHARE = 0.2
 _SKIP_COST = 10**10  # lets a first solution leave visits out, where there would otherwise be none
 
 
-def search(instance: Instance, limit_s: float, elapsed_s: Callable[[], float]) -> list[Snapshot]:
-    start = _first_routes(instance, limit_s - elapsed_s())
+def search(instance: Instance, budget: Budget, elapsed_s: Callable[[], float]) -> list[Snapshot]:
+    start = _first_routes(instance, budget.seconds - elapsed_s())
     exact, best_cost = _Routing(instance), math.inf
     exact.add_mixed_load()
     snapshots = [exact.snapshot(start, elapsed_s())]
@@ -27,9 +27,10 @@ def search(instance: Instance, limit_s: float, elapsed_s: Callable[[], float]) -
                 snapshots.append(exact.snapshot(exact.indices(lambda variable: variable.Value()), elapsed_s()))
 
     exact.model.AddAtSolutionCallback(keep)
-    exact.model.CloseModelWithParameters(_parameters(limit_s - elapsed_s()))
+    exact.model.CloseModelWithParameters(_parameters(budget.seconds - elapsed_s()))
     assignment = exact.model.ReadAssignmentFromRoutes(start, True)
-    best = exact.model.SolveFromAssignmentWithParameters(assignment, _parameters(limit_s - elapsed_s()))
+    parameters = _parameters(budget.seconds - elapsed_s(), budget.steps)
+    best = exact.model.SolveFromAssignmentWithParameters(assignment, parameters)
     return snapshots if best is None else [*snapshots, exact.snapshot(exact.indices(best.Value), elapsed_s())]
 
 
@@ -45,12 +46,12 @@ def _first_routes(instance: Instance, limit_s: float) -> list[list[int]]:
     return max(routes, cautious.insert(limit_s * (1 - _FIRST_TRY_SHARE)), key=lambda routes: sum(map(len, routes)))
 
 
-def _parameters(limit_s: float, solutions: int = 2**62) -> Any:
+def _parameters(limit_s: float, solutions: int | None = None) -> Any:
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.time_limit.FromMilliseconds(max(1, round(1000 * limit_s)))
-    parameters.solution_limit = solutions
+    parameters.solution_limit = solutions or 2**62
     return parameters
 
 

@@ -1,19 +1,20 @@
 """PyVRP's iterated local search with its default parameters. It uses one core."""
 
 from collections.abc import Callable
+from itertools import count
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pyvrp
 
-from .instance import Instance, Route, Snapshot, is_worth_keeping
+from .instance import Budget, Instance, Route, Snapshot, is_worth_keeping
 
 _FORBIDDEN_COST = 10**9
 _MAX_MATRIX_CELLS = 2 * 10**8  # about 6 GB, with PyVRP's copies
 
 
-def search(instance: Instance, limit_s: float, elapsed_s: Callable[[], float]) -> list[Snapshot]:
+def search(instance: Instance, budget: Budget, elapsed_s: Callable[[], float]) -> list[Snapshot]:
     snapshots: list[Snapshot] = []
 
     def keep(solution: Any) -> None:
@@ -26,8 +27,12 @@ def search(instance: Instance, limit_s: float, elapsed_s: Callable[[], float]) -
         **dict.fromkeys(("on_iteration", "on_restart", "on_end"), lambda *_: None),
     )
     params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=callbacks))
-    seed = instance.case.settings.solver.seed
-    best = pyvrp.solve(_data(instance), lambda _: elapsed_s() >= limit_s, seed, False, params=params).best
+    steps = count()
+
+    def is_spent(_: int) -> bool:
+        return next(steps) == budget.steps or elapsed_s() >= budget.seconds
+
+    best = pyvrp.solve(_data(instance), is_spent, instance.seed, False, params=params).best
     return [*snapshots, Snapshot(elapsed_s(), _routes(instance, best))] if best.is_feasible() else snapshots
 
 

@@ -5,13 +5,12 @@ from collections.abc import Callable
 
 import vroom
 
-from .instance import Instance, Snapshot
+from .instance import CORES, Budget, Instance, Snapshot
 
 _DEEPEST = 5
-_THREADS = 2
 
 
-def search(instance: Instance, limit_s: float, elapsed_s: Callable[[], float]) -> list[Snapshot]:
+def search(instance: Instance, budget: Budget, elapsed_s: Callable[[], float]) -> list[Snapshot]:
     problem = vroom.Input()
     for cost_per_km in {squad.truck.cost_per_km for squad in instance.squads}:
         problem.set_durations_matrix(str(cost_per_km), instance.durations)
@@ -46,7 +45,7 @@ def search(instance: Instance, limit_s: float, elapsed_s: Callable[[], float]) -
                 time_windows=[vroom.TimeWindow(*instance.windows[k])],
             )
         )
-    steps = problem.solve(_DEEPEST, _THREADS, dt.timedelta(seconds=max(0, limit_s - elapsed_s()))).routes
+    steps = problem.solve(_DEEPEST, CORES, dt.timedelta(seconds=max(0, budget.seconds - elapsed_s()))).routes
     routes = tuple(
         instance.route(instance.squads[drivers[vehicle]], jobs["id"].tolist())
         for vehicle, jobs in steps[steps["type"] == "job"].groupby("vehicle_id")

@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -149,7 +150,14 @@ def test_the_fixed_cost_study_finds_the_known_optima():
     assert [plan.cost for plan in plans] == pytest.approx([700, 1442.5, 2696.875, 2202.5])
 
 
-def test_the_new_depot_study_runs_as_documented(tmp_path, compare):
-    text = compare(*documented_command("new-depot"), "--time-limit", 0.3, "--out", tmp_path, "--json", "-")[1]
+def test_the_new_depot_study_runs_as_documented(tmp_path, compare, monkeypatch):
+    solve = solver.solve
+
+    def first_plan(case, **options):
+        enough = threading.Event()
+        return solve(case, **options | {"interrupt": enough, "on_progress": lambda _: enough.set()})
+
+    monkeypatch.setattr(solver, "solve", first_plan)
+    text = compare(*documented_command("new-depot"), "--out", tmp_path, "--json", "-")[1]
     assert column(text, "closed") == [[], ["SF2"], [], ["SF2"]]
     assert [values["stocks.ST.full"] for values in column(text, "values")] == ["20000", "20000", "400", "400"]

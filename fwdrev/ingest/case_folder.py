@@ -13,6 +13,7 @@ from .day_rows import default_day, rows_of_day
 from .distances import read_roads
 from .fleet import read_fleet
 from .limits import MAX_CUSTOMERS
+from .long_texts import warn_of_long_cells
 from .orders import read_totals
 from .place_tables import PlaceRows, make_customers, make_sites, read_customer_rows, read_site_rows
 from .problems import Findings, Problem
@@ -107,8 +108,9 @@ def _tables_of_day(
                 source.date_texts()
                 sources[name] = source
     day = date or default_day(sources.get("orders"), settings)
-    tables = {}
+    tables: dict[str, Table] = {}
     for name, source in sources.items():
         with findings.collecting():
-            tables[name] = rows_of_day(source, day, settings)
+            tables[name] = rows_of_day(source, day, settings, tables)
+            warn_of_long_cells(tables[name])
     return day, tables

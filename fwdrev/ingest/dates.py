@@ -26,6 +26,7 @@ _MONTHS = (
 )
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom)[a-z]*|martes)\.?,? *")
 _TRAILING_TIME = re.compile(rf"(?:t|,? +){TIME_OF_DAY}$")
+_LONGEST_DATE = 1000
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 _SPREADSHEET_DAYS = range(36_526, 73_051)  # the years 2000 to 2099
 
@@ -48,6 +49,8 @@ def possible_dates(texts: Iterable[str], day_first: bool | None, zone: ZoneInfo)
 
 
 def _readings(text: str, zone: ZoneInfo) -> Readings:
+    if len(text) > _LONGEST_DATE:  # the patterns below would take long to find that out
+        return {}
     if stamped := _iso_date(text, zone):
         return {"": stamped}
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text) and int(text[:5]) in _SPREADSHEET_DAYS:

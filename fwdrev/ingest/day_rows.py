@@ -1,6 +1,7 @@
 """Which day is planned, and which rows of a dated table belong to it."""
 
 import datetime as dt
+from collections.abc import Mapping
 from zoneinfo import ZoneInfo
 
 from ..model import Settings
@@ -8,6 +9,7 @@ from .dates import possible_dates
 from .problems import Problem
 from .sources import Source
 from .table import NULL_WORDS, Mask, Table
+from .totals import without_total_row
 
 _SET_DAY_FIRST = "Set [input] day_first = true or false in settings.toml, or write dates as 2026-12-22."
 
@@ -20,14 +22,21 @@ def default_day(orders: Source | None, settings: Settings) -> dt.date:
     return settings.input.date or dt.datetime.now(ZoneInfo(settings.day.timezone)).date() + dt.timedelta(1)
 
 
-def rows_of_day(source: Source, day: dt.date, settings: Settings) -> Table:
-    """The rows dated `day`, and those without a date. Faults in other days' rows do not matter, so are not sought."""
+def rows_of_day(source: Source, day: dt.date, settings: Settings, earlier: Mapping[str, Table]) -> Table:
+    """The rows dated `day`, and those without a date. Faults in other days' rows do not matter, so are not sought.
+
+    `earlier` has the tables of sites and customers, whose ids tell a closing total from a row that counts.
+    """
     meanings = _meanings(source, settings)
     blank = source.date_texts() - meanings.keys()
     unreadable = {text for text, dates in meanings.items() if not dates}
     doubtful = {text for text, dates in meanings.items() if day in dates and len(dates) > 1}
     sure = {text for text, dates in meanings.items() if dates == {day}}
     table = source.table(sure | blank | unreadable | doubtful)
+    table = without_total_row(table, earlier)
+    for label in unreadable - set(table.distinct("date")[1]):  # it stood in the total's row
+        unreadable.remove(label)
+        del meanings[label]
     if not meanings:
         if not len(table) and table.schema.name == "orders":
             table.findings.warnings.append(Problem(table.file, "has no rows, so there are no orders"))

@@ -51,6 +51,13 @@ def decode(file: str, content: bytes, encoding: str | None, findings: Findings) 
     return text
 
 
+def unix_lines(text: str) -> str:
+    """A file that was converted twice ends its lines in CR CR LF, which is one line end too."""
+    if "\r\r" in text:
+        return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
 def _unmarked_utf16(content: bytes) -> str | None:
     even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
     if max(even, odd) > len(content[:400]) // 4 > min(even, odd):

@@ -49,9 +49,10 @@ def lookalike_file(stem: str, entries: list[Path]) -> Path | None:
     return None if match is None else stems[match]
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise refusal(path.name, f"cannot be read ({error.strerror})") from None
 

@@ -5,6 +5,8 @@ from .problems import refusal
 MAX_CUSTOMERS = 20_000  # with an order or a return on the day
 MAX_SITES = 400
 MAX_TABLE_BYTES = 500 * 10**6
+MAX_SETTINGS_BYTES = 10**6
+MAX_SETTINGS_DEPTH = 10
 MAX_MAGNITUDE = 1e12  # of any figure; far beyond it, sums of costs lose their cents
 
 

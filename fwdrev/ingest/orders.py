@@ -15,7 +15,6 @@ from .table import Table
 
 def read_totals(table: Table, customers: Collection[str] | None, settings: Settings) -> dict[str, int]:
     """The day's units for each customer who has any."""
-    table = table.without_total_row("customer", customers)
     counted = table.refers_to("customer", customers, "customer")
     quantities = Numbers(table, settings.input.decimal).whole("quantity", required=True)
     codes, ids = table.distinct("customer")

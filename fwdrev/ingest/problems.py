@@ -7,6 +7,7 @@ from dataclasses import dataclass
 SHOWN_PER_KIND = 10
 _WARNINGS_SHOWN_PER_KIND = 5
 _LONGEST_VALUE = 60
+_LONGEST_PHRASE = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +81,12 @@ def quoted(value: str) -> str:
     """A user's text, shortened, with anything that a terminal would hide or obey spelt out."""
     shown = value if len(value) <= _LONGEST_VALUE else value[:_LONGEST_VALUE] + "…"
     return '"' + "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in shown) + '"'
+
+
+def abridged(phrase: str) -> str:
+    """Words that may hold any amount of the user's text, without their middle."""
+    half = _LONGEST_PHRASE // 2
+    return phrase if len(phrase) <= _LONGEST_PHRASE else f"{phrase[:half]}…{phrase[-half:]}"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -2,9 +2,8 @@
 
 import datetime as dt
 import re
-import tomllib
-import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -14,16 +13,17 @@ from pydantic import BaseModel, ValidationError
 from ..model import Settings
 from ..model.settings import MINUTES_PER_DAY
 from .clock import clock_minutes
-from .decoding import decode
-from .files import SETTINGS_FILE, folder_entries, lookalike_file, read_bytes
+from .files import SETTINGS_FILE, folder_entries, lookalike_file
 from .limits import MAX_MAGNITUDE
-from .problems import Findings, Problem, quoted, refusal
+from .long_texts import long_settings
+from .problems import Findings, Problem, abridged, quoted, refusal
 from .schema import SCHEMAS
+from .settings_text import Document, read_document
 from .spelling import did_you_mean, nearest
 
-Document = dict[str, Any]
 Fault = tuple[Sequence[str | int], str, str]  # the path to a key, the cause, the remedy
 
+_FAULTS_LISTED = 50
 _SECTIONS = {
     name: field.annotation.model_fields
     for name, field in Settings.model_fields.items()
@@ -49,35 +49,28 @@ def load_settings(folder: Path, findings: Findings) -> Settings:
             findings.warnings.append(Problem(stray.name, "is not read", f"Settings belong in {SETTINGS_FILE}."))
         return Settings()
     with findings.collecting():
-        text = decode(path.name, read_bytes(path), None, findings)
-        text = unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text)).replace("\N{NO-BREAK SPACE}", " ")
-        return _validated(_parsed(path.name, text), path.name, text, findings)
+        document, text = read_document(path, findings)
+        settings = _validated(document, path.name, text, findings)
+        findings.warnings.extend(long_settings(settings))
+        return settings
     return Settings()
-
-
-def _parsed(file: str, text: str) -> Document:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        position = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(position[1]) - 1] if position else text.rstrip().rpartition("\n")[2]
-        remedy = 'Text and clock times go in straight quotes, as in start = "06:00"; numbers are written as 1200.5.'
-        raise refusal(file, f"{quoted(line.strip())} is not valid TOML: {error}", remedy) from None
 
 
 def _validated(document: Document, file: str, text: str, findings: Findings) -> Settings:
     _respell(document)
-    faults = list(_own_faults(document))
+    faults, listed = _own_faults(document), 0
     while True:
-        for path, cause, remedy in faults:
+        for path, cause, remedy in list(islice(faults, _FAULTS_LISTED + 1)):
+            if (listed := listed + 1) > _FAULTS_LISTED:
+                raise refusal(file, f"has more faults than these {_FAULTS_LISTED}", "Check that it is the right file.")
             key = f"[{path[0]}] {'.'.join(map(str, path[1:]))}".strip() if len(path) > 1 else str(path[0])
-            findings.errors.append(Problem(file + _line_of(path, text), f"{key} {cause}", remedy))
+            findings.errors.append(Problem(file + _line_of(path, text), f"{abridged(key)} {cause}", remedy))
             _discard(document, path)
         try:
             return Settings.model_validate(document)
         except ValidationError as error:
-            by_key = {tuple(detail["loc"][:3]): _model_fault(dict(detail)) for detail in error.errors()}
-            faults = list(by_key.values())
+            by_key = {tuple(detail["loc"][:3]): detail for detail in error.errors()}
+            faults = (_model_fault(dict(detail)) for detail in by_key.values())
 
 
 def _respell(document: Document) -> None:
@@ -102,7 +95,7 @@ def _own_faults(document: Document) -> Iterator[Fault]:
                 if isinstance(value, bool) or (isinstance(value, str) and re.search(r"\d[.,]\d{3}\b", value)):
                     yield (name, key), f"= {_shown(value)} is not a number", "Write it without quotes, as 1200.5."
                 elif isinstance(value, int | float) and MAX_MAGNITUDE < abs(value) != float("inf"):
-                    yield (name, key), f"= {value} is too large", f"The limit is {MAX_MAGNITUDE:g}."
+                    yield (name, key), f"= {_shown(value)} is too large", f"The limit is {MAX_MAGNITUDE:g}."
     for name, key in _CLOCK_KEYS:
         if not isinstance(value := _section(document, name).get(key, dt.time()), dt.time):
             yield (name, key), f"= {_shown(value)} is not a clock time", 'Write it as "06:00".'
@@ -144,7 +137,8 @@ def _model_fault(detail: dict[str, Any]) -> Fault:
     reason = detail["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
     return (
         path,
-        ("" if isinstance(detail["input"], dict) else f"= {_shown(detail['input'])} ") + f"is refused: {reason}",
+        ("" if isinstance(detail["input"], dict) else f"= {_shown(detail['input'])} ")
+        + f"is refused: {abridged(reason)}",
         "",
     )
 
@@ -175,7 +169,7 @@ def _discard(document: Document, path: Sequence[str | int]) -> None:
 
 
 def _line_of(path: Sequence[str | int], text: str) -> str:
-    names = [re.escape(step) for step in path if isinstance(step, str)]
+    names = [re.escape(step[:100]) for step in path if isinstance(step, str)]
     section = re.search(rf"^[ \t]*\[{'[.]'.join(names[:-1])}\]", text, re.MULTILINE)
     key = re.compile(rf'^[ \t]*[\["]?{names[-1]}"?[ \t]*[=\]]', re.MULTILINE).search(
         text, section.end() if section else 0
@@ -184,7 +178,7 @@ def _line_of(path: Sequence[str | int], text: str) -> str:
 
 
 def _shown(value: object) -> str:
-    return quoted(value) if isinstance(value, str) else str(value).lower()
+    return quoted(value) if isinstance(value, str) else abridged(str(value).lower())
 
 
 def _is_time_zone(name: str) -> bool:

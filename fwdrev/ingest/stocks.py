@@ -18,7 +18,6 @@ Counts = dict[str, dict[str, int]]  # site -> the figures that its row gives
 
 
 def read_counts(table: Table, sites: Collection[str] | None, settings: Settings) -> Counts:
-    table = table.without_total_row("site", sites)
     if "date" in table:  # a row for the day replaces the site's standing row
         undated = is_undated(table)
         table = table.where(~(undated & table.text("site").isin(table.text("site")[~undated]).to_numpy(bool)))

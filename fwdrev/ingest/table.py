@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 from .cells import tidy
 from .problems import SHOWN_PER_KIND, Findings, Problem
 from .schema import Schema
-from .spelling import did_you_mean, folded
+from .spelling import did_you_mean
 
 Mask = NDArray[np.bool_]
 Wording = str | Callable[[int], str]  # fixed, or made for a row's position
 Value = TypeVar("Value")
 
-_TOTAL_LABELS = ("total", "totals", "grandtotal", "totalgeneral", "sum")
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
 
 
@@ -76,15 +75,6 @@ class Table:
         blank = self.is_blank(column)
         self.reject(blank, column, "is blank", "Fill it in, or remove the row.")
         return ~blank
-
-    def without_total_row(self, column: str, known: Collection[str] | None) -> Self:
-        """Spreadsheets often end with a sum, which is labelled in the place of an id."""
-        label = self.text(column).iloc[-1] if len(self) else ""
-        if known is None or label in known or folded(label) not in _TOTAL_LABELS:
-            return self
-        last = np.arange(len(self)) == len(self) - 1
-        self.warn(last, column, "is taken for the table's total, and left out")
-        return self.where(~last)
 
     def refers_to(self, column: str, known: Collection[str] | None, noun: str) -> Mask:
         """Reject the rows whose id is not known, and return the others. None: the ids could not be read."""

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-from .decoding import decode
+from .decoding import decode, unix_lines
 from .files import read_bytes
 from .headers import ROWS_SEARCHED, Headers
 from .limits import MAX_TABLE_BYTES, check_table_size
@@ -60,8 +60,7 @@ def _text_of(path: Path, encoding: str | None, findings: Findings) -> str:
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise refusal(path.name, f"is {kind}, not text", "Give it the right extension, or save it as CSV.")
-    text = decode(path.name, content, encoding, findings)
-    return re.sub(r"\r*\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n").replace("\r", "\n")
+    return unix_lines(decode(path.name, content, encoding, findings))
 
 
 def _find_header(text: str, delimiters: str, headers: Headers) -> tuple[str, int, list[str], int]:

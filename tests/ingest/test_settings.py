@@ -5,7 +5,7 @@ import pytest
 
 from fwdrev.ingest import InputError, read_settings
 from fwdrev.model import Settings
-from tests.ingest.cases import only_problem, refusal, write
+from tests.ingest.cases import only_problem, read, refusal, write
 
 
 def test_no_file_gives_the_defaults(tmp_path):
@@ -61,3 +61,54 @@ def test_a_fault_is_named_with_its_remedy(tmp_path, text, message):
 
 def test_every_fault_is_listed(tmp_path):
     assert len(refusal(tmp_path, settings="[day]\nstart = 6\nhorizon = 5\n[trunk]\ncapacity = -1").problems) == 3
+
+
+@pytest.mark.parametrize("text", ["", "\r\n", "\N{BYTE ORDER MARK}"])
+def test_an_empty_file_draws_a_warning(tmp_path, text):
+    case = read(tmp_path, settings=text)
+    assert case.settings == Settings()
+    assert case.warnings[0].startswith("settings.toml: is empty, so every setting takes its default.")
+
+
+def test_a_file_of_comments_is_not_empty(tmp_path):
+    assert read(tmp_path, settings="# All as in the paper.\n").warnings == ()
+
+
+def test_the_limit_of_one_megabyte(tmp_path):
+    assert read(tmp_path, settings="#" * 10**6).settings == Settings()
+    assert "the limit of 1 MB" in only_problem(tmp_path, settings="#" * (10**6 + 1)).cause
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["a = " + "[" * 5000, "a = " + "{a = " * 5000, "a." * 5000 + "a = 1", "[" + '"a" . ' * 5000 + "a]"],
+    ids=["arrays", "inline tables", "dotted key", "section"],
+)
+def test_deep_nesting_is_refused(tmp_path, line):
+    problem = only_problem(tmp_path, settings=f'[report]\ncompany = """A\nB"""\n{line}')
+    assert str(problem).startswith("settings.toml, line 4: is nested deeper than the limit of 10 levels.")
+
+
+@pytest.mark.parametrize("quote", ['"', "'", '"""', "'''"])
+def test_brackets_and_dots_in_texts_and_comments_are_not_nesting(tmp_path, quote):
+    name = "[{" * 20 + "a." * 20
+    settings = f"# {name}\n[report]\ncompany = {quote}{name}{quote}"
+    assert read(tmp_path, settings=settings).settings.report.company == name
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[day]\nhorizon_min = " + "9" * 9000,
+        "[day]\nstart = [0x" + "f" * 9000 + "]",
+        "[day]\nstart = [" + "1," * 9000 + "]",
+        "k" * 20_000 + " = 1",
+        f"[{'k' * 20_000}]\n" * 2,
+        "".join(f"k{k} = 1\n" for k in range(5000)),
+    ],
+    ids=["number", "hexadecimal", "list", "key", "repeated section", "many keys"],
+)
+def test_a_vast_fault_gets_a_short_report(tmp_path, text):
+    report = str(refusal(tmp_path, settings=text))
+    assert "settings.toml" in report
+    assert len(report) < 10_000

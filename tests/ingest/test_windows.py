@@ -48,7 +48,7 @@ def test_clock_times(minutes, texts):
     ],
 )
 def test_a_window_is_placed_on_the_day(tmp_path, settings, opens, closes, window):
-    case = read(tmp_path, settings=settings, customers=customer(opens, closes), orders=ORDER)
+    case = read(tmp_path, settings=settings or None, customers=customer(opens, closes), orders=ORDER)
     assert (case.customers[0].earliest_min, case.customers[0].latest_min) == window
     assert case.warnings == ()
 

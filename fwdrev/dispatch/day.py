@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 from ..model import Case, Customer, Place, Plan, Site, TrunkTrip
 from .file_names import site_file_stems
 from .roster import roster
+from .shortening import shortened
 from .tour_sheet import TourSheet, tour_sheets
 from .wording import Words
 
@@ -63,6 +65,13 @@ class Day:
             for number, truck in enumerate(trucks, 1)
             for sheet in truck
         }
+
+    @classmethod
+    def to_print(cls, case: Case, plan: Plan, earlier: Case | None = None) -> Self:
+        """The day with its long texts shortened. Its files are still named after the whole ids."""
+        day = cls(shortened(case), shortened(plan), shortened(earlier))
+        day.file_stems = {shortened(site, "id"): stem for site, stem in site_file_stems(case.site_by_id).items()}
+        return day
 
     def _lanes(self, trips: Iterable[TrunkTrip]) -> list[Lane]:
         by_ends: dict[tuple[str, str], list[TrunkTrip]] = {}

@@ -8,7 +8,7 @@ import segno
 from ..model import Place
 from .tour_sheet import TourSheet
 
-_DIRECTIONS = "https://www.google.com/maps/dir/?api=1"
+_DIRECTIONS = "https://www.google.com/maps/dir/?api=1&travelmode=driving"
 _PLACES_PER_LINK = 4  # Google Maps URLs take three waypoints in a phone's browser, and then the destination
 _QUIET_ZONE = 4
 _MASK = 2  # any mask is valid, and trying all eight takes most of the time

@@ -44,7 +44,7 @@ def page_fit(sheet: TourSheet, paper: str, extra_lines: int) -> PageFit:
 def _text_height(line: StopLine) -> float:
     customer = line.customer
     name_lines = math.ceil((len(customer.name) + len(customer.id) + 1) / _NAME_LETTERS)
-    lines = sum(math.ceil(len(text) / _TEXT_LETTERS) for text in (customer.address, *customer.notes.splitlines()))
+    lines = sum(math.ceil(len(text) / _TEXT_LETTERS) for text in (customer.address, *line.note_lines))
     lines += bool(customer.phone) or (customer.earliest_min, customer.latest_min) != (None, None)
     lines += any(line.cancelled) + (line.stop.parts > 1)
     return name_lines * _NAME_LINE + lines * _TEXT_LINE

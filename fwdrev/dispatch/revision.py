@@ -47,14 +47,15 @@ def render(
     addresses and stock counts too. The logo and the templates of `[report]` are looked for from `assets`. A fault
     in them becomes a warning on the sheets: the trucks must leave all the same.
     """
-    day = Day(case, plan, previous_case)
-    changes = compare(Day(previous_case or case, previous), day) if previous else None
+    whole = Day(case, plan, previous_case)
     folder.mkdir(parents=True, exist_ok=True)
-    stops = list(stop_rows(day))
+    stops = list(stop_rows(whole))
     write_stops(folder, stops)
-    write_workbook(folder / "plan.xlsx", day, stops)
-    write_geojson(folder / "plan.geojson", day)
+    write_workbook(folder / "plan.xlsx", whole, stops)
+    write_geojson(folder / "plan.geojson", whole)
 
+    day = Day.to_print(case, plan, previous_case)
+    changes = compare(Day.to_print(previous_case or case, previous), day) if previous else None
     sheets = _Sheets(day, changes, folder, assets or Path())
     try:
         sheets.write()
@@ -79,9 +80,8 @@ class _Sheets:
         self._logo = logo_uri(assets / report.logo) if report.logo else None
         if report.logo and not self._logo:
             self._warn("bad_logo", path=report.logo, kb=MOST_KB)
-        self._overrides = (assets / report.templates).resolve() if report.templates else None
-        if self._overrides and not self._overrides.is_dir():
-            self._overrides = None
+        self._overrides = _folder(assets / report.templates) if report.templates else None
+        if report.templates and not self._overrides:
             self._warn("no_templates", path=report.templates)
         self._unprintable = unprintable_characters(_texts(day))
         if self._unprintable:
@@ -172,6 +172,13 @@ class _Sheets:
     def _warn(self, phrase: str, **values: object) -> None:
         self._warnings.append(self._day.words(phrase, **values))
         _log.warning("%s", printable(self._warnings[-1]))
+
+
+def _folder(path: Path) -> Path | None:
+    try:
+        return path.resolve() if path.is_dir() else None
+    except OSError:  # such as a name too long for the file system
+        return None
 
 
 def _texts(day: Day) -> Iterator[str]:

@@ -17,8 +17,8 @@ def changes_summary(case: Case, previous: Plan, plan: Plan, *, previous_case: Ca
     `previous_case` is the case that `previous` was planned from. Without it, a new address or stock count that
     leaves the tours as they were goes unnoticed.
     """
-    day = Day(case, plan, previous_case)
-    changes = compare(Day(previous_case or case, previous), day)
+    day = Day.to_print(case, plan, previous_case)
+    changes = compare(Day.to_print(previous_case or case, previous), day)
     return "\n".join(map(printable, _lines(day, changes)))
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from ..model import Cancellation, Case, Customer, Plan, Site, Stop, Tour
 
+_MOST_NOTE_LINES = 12
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StopLine:
@@ -22,6 +24,12 @@ class StopLine:
     @property
     def cancelled(self) -> tuple[int, int]:
         return self.stop.deliver - self.deliver, self.stop.collect - self.collect
+
+    @property
+    def note_lines(self) -> list[str]:
+        """A stop's row cannot be split over pages, so a note of very many lines runs on in its last."""
+        lines = self.customer.notes.splitlines()
+        return lines[:_MOST_NOTE_LINES] + ([" ".join(rest)] if (rest := lines[_MOST_NOTE_LINES:]) else [])
 
     @property
     def skipped(self) -> bool:

@@ -17,6 +17,7 @@ from .quality import quality_sentence
 Cells = Sequence[object]
 
 _WIDEST_COLUMN = 50
+_LONGEST_CELL = 32_767  # Excel's limit
 _ROWS_MEASURED = 200
 _STOCK_COLUMNS = (
     *("opening_full", "produced", "replenished_in", "brought_back", "replenished_out", "loaded", "closing_full"),
@@ -45,6 +46,8 @@ def _fill(worksheet: Any, rows: list[Cells], heading_format: object) -> None:
     worksheet.write_row(0, 0, rows[0], heading_format)
     for row, cells in enumerate(rows[1:], 1):
         for column, value in enumerate(cells):
+            if isinstance(value, str) and len(value) > _LONGEST_CELL:
+                value = value[: _LONGEST_CELL - 1] + "…"
             if isinstance(value, int | float):
                 worksheet.write_number(row, column, value)
             elif isinstance(value, dt.date):

@@ -104,7 +104,7 @@ def test_the_qr_drawing_is_the_code_of_its_link():
 def test_the_pdf_links_to_each_stop(tmp_path):
     render(*town(), tmp_path)
     links = {note.get_object()["/A"]["/URI"] for note in PdfReader(tmp_path / "drivers.pdf").pages[0]["/Annots"]}
-    directions = "https://www.google.com/maps/dir/?api=1&destination="
+    directions = "https://www.google.com/maps/dir/?api=1&travelmode=driving&destination="
     assert {f"{directions}-31.59000%2C-60.70000", f"{directions}-31.58000%2C-60.69000", "tel:+543425550101"} <= links
 
 

@@ -174,7 +174,8 @@ def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
         for move in sheet.movements
     ]
     trucks = [[tour.tour.id for tour in truck] for truck in sheet.trucks]
-    return sorted(map(repr, movements)), trucks, sheet.site, sheet.stock, [alert.headline for alert in sheet.alerts]
+    headlines = [day.no_orders, *(alert.headline for alert in sheet.alerts)]
+    return sorted(map(repr, movements)), trucks, sheet.site, sheet.stock, headlines
 
 
 def _lane_changes(kind: str, before: list[Lane], after: list[Lane], words: Words) -> Iterator[str]:

@@ -11,7 +11,7 @@ from .file_names import site_file_stems
 from .roster import roster
 from .shortening import shortened
 from .tour_sheet import TourSheet, tour_sheets
-from .wording import Words
+from .wording import Words, catalogue
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +51,9 @@ class Day:
             if customer not in self.customers:
                 self.customers[customer] = known.customer_by_id.get(customer) or Customer(id=customer)
 
+        self.no_orders = _lack_of_orders(case, self.words)
+        said_at_the_top = [catalogue("en")["phrases"][phrase] for phrase in ("no_orders", "only_returns")]
+        self.notes = [note for note in plan.notes if note not in said_at_the_top]
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = self._lanes(plan.replenishments), self._lanes(plan.recoveries)
         self.tours = tour_sheets(case, plan, self.sites, self.customers)
@@ -85,6 +88,13 @@ class Day:
     def _trucks(self, sheets: Iterable[TourSheet]) -> list[list[TourSheet]]:
         trucks = roster((sheet.tour for sheet in sheets), self.case.settings.report.reload_min)
         return [[self.tour_by_id[tour.id] for tour in truck] for truck in trucks]
+
+
+def _lack_of_orders(case: Case, words: Words) -> str:
+    """What every sheet says first on a day without any order; blank on other days."""
+    if any(customer.deliver for customer in case.customers):
+        return ""
+    return words("only_returns" if any(customer.collect for customer in case.customers) else "no_orders")
 
 
 def natural_order(text: str) -> list[str | tuple[int, str]]:

@@ -158,7 +158,8 @@ class _Sheets:
     def _tour_sheet(self, pages: Pages, sheet: TourSheet) -> str:
         settings = self._day.case.settings
         garbled = {line.number for line in sheet.lines if not self._unprintable.isdisjoint(_printed(line.customer))}
-        fit = page_fit(sheet, settings.report.paper, extra_lines=2 * len(garbled))
+        banner_lines = 4 if self._day.no_orders else 0
+        fit = page_fit(sheet, settings.report.paper, extra_lines=2 * len(garbled) + banner_lines)
         sketch = route_sketch(sheet, settings.travel.km_per_unit, fit.sketch_mm)
         return pages.render("tour.html", sheet=sheet, fit=fit, garbled=garbled, sketch=sketch, links=route_links(sheet))
 

@@ -13,7 +13,7 @@ from .trunks import Haul
 
 
 def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy) -> Plan:
-    """`bound` is on the solver's objective. `stopped_by` is "proof" only if that meets the solution."""
+    """`bound` is in the case's money. `stopped_by` is "proof" only if that meets the solution."""
     history = day.history
     tours = timed_tours(day, solution.routes)
     replenishments = _trips(day, solution.replenishments) + (history.replenishments or ())
@@ -38,9 +38,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         for site, account in sorted(stock_accounts(day.case, plan).items())
         if (missing := day.case.stock_by_site[site].empties_required - account.closing_empties) > 0
     )
-    if bound is None or is_constrained(day):
-        bound = None
-    else:
+    if bound is not None:
         bound = cost if stopped_by == "proof" else min(math.floor(bound * 10**DECIMALS) / 10**DECIMALS, cost)
     is_optimal = stopped_by == "proof" and bound is not None
     status: Status = "partial" if plan.unserved or shortfalls else "optimal" if is_optimal else "feasible"
@@ -70,7 +68,7 @@ def _trips(day: Day, hauls: tuple[Haul, ...]) -> tuple[TrunkTrip, ...]:
             origin=sites[haul.origin].id,
             destination=sites[haul.destination].id,
             quantity=min(truckload, haul.quantity - trip * truckload),
-            cost=round(haul.cost / haul.trips, DECIMALS),
+            cost=round(haul.cost * day.problem.money_unit / haul.trips, DECIMALS),
         )
         for haul in sorted(hauls)
         for trip in range(haul.trips)

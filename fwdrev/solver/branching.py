@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -112,6 +112,23 @@ def on_arcs(support: Support, count: int) -> list[Split]:
 def on_pairs(support: Support, count: int) -> list[Split]:
     """Ryan and Foster's rule: two visits share a tour, or they do not."""
     return _on_two_visits(ALL_PAIRS, (1, 1), *support.together, count)
+
+
+def on_whole_assignment(support: Support, rows: Sequence[Row]) -> Split | None:
+    """For a solution that is whole to within the LP's tolerance, and yet lacks a unit in millions: a group keeps all
+    its visits, or it does not. None once `rows` hold every visit to its group."""
+    formulation, group_count = support.formulation, len(support.problem.groups)
+    made = support.served_by(np.arange(group_count), group_count) > 0.5
+    sums = [
+        (Row(visits=np.flatnonzero(made[g]), weights=np.ones(made[g].sum()), groups=np.arange(group_count) == g), n)
+        for g, n in enumerate(made.sum(axis=1).tolist())
+    ]
+    left_out = [variable for variable in formulation.unserved.values() if support.variables[variable] > 0.5]
+    sums.append((Row(variables=dict.fromkeys(left_out, 1.0)), len(left_out)))
+    for row, count in sums:
+        if count and not any(other.lower == count and other.has_terms_of(row) for other in rows):
+            return Split(row, count - 0.5)
+    return None
 
 
 def _on_two_visits(kind: int, weights: tuple[int, int], a: Ints, b: Ints, values: Floats, count: int) -> list[Split]:

@@ -9,11 +9,20 @@ import numpy as np
 from .arrays import Floats
 from .columns import Columns
 from .deadline import Deadline
-from .master import ZERO, Master, Prices, Relaxation, Unsolvable
+from .master import Master, Prices, Relaxation, Unsolvable
 from .pricing import Effort, Pricer
 
 _MAX_PENALTY_RISES = 8
+_FAINTLY_INFEASIBLE = 1e-5  # by a unit in millions, which no penalty would price out, and branching does
 _COLUMNS_PER_ROW = 12
+_TOLERANCE_SHARE = 0.1  # that pricing may use up
+
+
+class Precision(NamedTuple):
+    """Tours that pricing overlooks cost the bound their reduced cost, once for each tour that a plan could have."""
+
+    tolerance: float  # of the proof
+    max_tours: float
 
 
 class Round(NamedTuple):
@@ -25,9 +34,10 @@ class Round(NamedTuple):
 class ColumnGeneration:
     """Prices at a blend of the master's duals and the best ones so far, which keeps them from swinging."""
 
-    def __init__(self, master: Master, pricer: Pricer, max_tours: float, smoothing: float, deadline: Deadline) -> None:
+    def __init__(self, master: Master, pricer: Pricer, aim: Precision, smoothing: float, deadline: Deadline) -> None:
         self._master, self._pricer, self._deadline = master, pricer, deadline
-        self._max_tours, self._smoothing = max_tours, smoothing
+        self._max_tours, self._smoothing = aim.max_tours, smoothing
+        self._ceiling = -_TOLERANCE_SHARE * aim.tolerance / aim.max_tours
         self._centre: Floats | None = None
         self._centre_value = -math.inf
         self._level = 0
@@ -51,7 +61,7 @@ class ColumnGeneration:
                 if master.columns.size > _COLUMNS_PER_ROW * len(master.rows):
                     master.prune(relaxation, keep=_COLUMNS_PER_ROW * len(master.rows) // 2)
                 master.add_columns(columns)
-            elif relaxation.artificial <= ZERO:
+            elif relaxation.artificial <= _FAINTLY_INFEASIBLE:
                 return
             elif (rises := rises + 1) > _MAX_PENALTY_RISES:
                 raise Unsolvable
@@ -71,13 +81,12 @@ class ColumnGeneration:
             self._centre_value = -math.inf
 
     def _price(self, relaxation: Relaxation, prices: Prices, effort: Effort) -> tuple[Columns, Round]:
-        ceiling = -max(1e-6, 1e-10 * abs(relaxation.objective))
-        columns, lowest = self._pricer.price(prices, effort, ceiling, self._deadline)
+        columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline)
         dual_objective = self._master.dual_objective(prices.duals)
         estimate = dual_objective + float(relaxation.shares.sum()) * lowest
         if estimate > self._centre_value:
             self._centre, self._centre_value = prices.duals, estimate
         if prices is not relaxation.prices:
-            columns = columns.take(np.flatnonzero(relaxation.prices.reduced_costs(columns) < ceiling))
+            columns = columns.take(np.flatnonzero(relaxation.prices.reduced_costs(columns) < self._ceiling))
         bound = dual_objective + self._max_tours * lowest if effort.is_exact else -math.inf
         return columns, Round(relaxation, bound, prices)

@@ -10,6 +10,7 @@ from ..model import Case, Rerun, Tour
 from ..network import Network
 from .arrays import Bools, Floats, Ints, floats, ints
 from .history import History, history_of
+from .money import in_solver_money
 from .pricing.graph import open_vertices
 from .problem import TIME_TOLERANCE, UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
 from .routes import Draft
@@ -54,7 +55,7 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
         settings.day.horizon_min,
         settings.replan.change_cost if history.open_tours else 0.0,
     )
-    problem, drafts = _with_previous_tours(case, history, problem)
+    problem, drafts = _with_previous_tours(case, history, in_solver_money(problem))
     impossible = visits.take(np.flatnonzero(~possible))
     return Day(case, network, rerun, history, problem, parts[possible], impossible, excess, excess_loads, drafts)
 

@@ -17,8 +17,7 @@ class Lane:
     destination: int
     recovers: bool
     trips: int  # the variable that counts its trucks
-    load: int  # the variable that says what they carry,
-    unit: int  # in this many units
+    load: int  # the variable that says what they carry, in truckloads
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +113,9 @@ class Formulation:
                     break
                 load = trips = self._variable(cost[origin, destination] * self.goal.counts_money, most)
                 if trunk.partial_loads:
-                    load = self._variable(0, most * trunk.capacity)
-                    self.rows.append(Row(variables={load: 1, trips: -trunk.capacity}, upper=0))
-                unit = 1 if trunk.partial_loads else trunk.capacity
-                self.lanes.append(Lane(origin, destination, recovers, trips, load, unit))
+                    load = self._variable(0, most)
+                    self.rows.append(Row(variables={load: 1, trips: -1}, upper=0))
+                self.lanes.append(Lane(origin, destination, recovers, trips, load))
                 if spare[origin] >= most_trips.sum() * trunk.capacity:
                     break
 
@@ -128,11 +126,12 @@ class Formulation:
         inward = [lane for lane in self.lanes if lane.recovers == recovers and lane.destination == site]
         outward = [lane for lane in self.lanes if lane.recovers == recovers and lane.origin == site]
         visits = self.problem.reach[site][weights[self.problem.reach[site]] != 0]
-        variables = {lane.load: -float(lane.unit) for lane in inward} | {lane.load: lane.unit for lane in outward}
+        truckload = float(self.problem.trunk.capacity)
+        variables = {lane.load: -truckload for lane in inward} | {lane.load: truckload for lane in outward}
         if relief is not None:
             variables[relief] = -1
         row = Row(visits=visits, weights=weights[visits], groups=self.at_site(site), variables=variables, upper=limit)
-        if spare < sum(self._upper[lane.load] * lane.unit for lane in outward):
+        if spare < truckload * sum(self._upper[lane.load] for lane in outward):
             self.rows.append(row)
             trips = {lane.trips: 1.0 for lane in inward}
             if not self.problem.trunk.partial_loads:

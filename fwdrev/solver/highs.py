@@ -33,6 +33,27 @@ def require_integers(model: highspy.Highs, columns: Ints) -> None:
     model.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
 
 
+def fix(model: highspy.Highs, columns: Ints, values: Floats) -> None:
+    """The columns become constants, and no longer count as integers."""
+    kinds = np.full(len(columns), highspy.HighsVarType.kContinuous.value, np.uint8)
+    model.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+    model.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+
+
+def keep_optimal(model: highspy.Highs) -> None:
+    """Narrow a solved linear program with whole costs to its optimal solutions, by complementary slackness."""
+    solution = model.getSolution()
+    columns = np.flatnonzero(np.abs(solution.col_dual) > 0.5)
+    fix(model, columns, floats(solution.col_value)[columns])
+    for row, (dual, value) in enumerate(zip(solution.row_dual, solution.row_value, strict=True)):
+        if abs(dual) > 0.5:
+            model.changeRowBounds(row, value, value)
+
+
+def set_costs(model: highspy.Highs, cost: Floats) -> None:
+    model.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+
 def run(model: highspy.Highs, deadline: Deadline) -> highspy.HighsModelStatus:
     """Solve a linear program."""
     deadline.check()

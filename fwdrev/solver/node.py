@@ -8,7 +8,7 @@ import numpy as np
 
 from . import cuts, highs
 from .arrays import ints
-from .branching import choose_split, on_lanes, on_trunk_totals
+from .branching import choose_split, on_lanes, on_trunk_totals, on_whole_assignment
 from .column_generation import ColumnGeneration, Round
 from .master import Master, Snapshot, Unsolvable
 from .pricing import Labeller, Pool, Pricer
@@ -111,7 +111,7 @@ class NodeSolver:
         """Generate columns to the end. None if that closes the node."""
         tree, node, master = self.tree, self.node, self.master
         smoothing = self.tuning.smoothing if isinstance(node.pricer, Labeller) else 0.0
-        generation = ColumnGeneration(master, node.pricer, tree.max_tours, smoothing, self.deadline)
+        generation = ColumnGeneration(master, node.pricer, tree.precision, smoothing, self.deadline)
         for last in generation.rounds(lambda bound: bound > tree.cutoff):
             node.bound = max(node.bound, last.bound)
             tree.advance(master.work + node.pricer.work_s)
@@ -197,8 +197,8 @@ class NodeSolver:
         enumerated, candidates = isinstance(node.pricer, Pool), self.tuning.strong_candidates
         split = choose_split(master, support, objective, gap, candidates, self.deadline, enumerated=enumerated)
         self.tree.advance(master.work)
-        if split is None:
-            raise Unsolvable  # whole to within the LP's tolerance, yet not a valid plan
+        if (split := split or on_whole_assignment(support, master.rows)) is None:
+            return []  # only this solution's site totals are left, and `learn_from` has tried their cheapest plan
         snapshot = master.snapshot()
         return [
             Node(node.bound, snapshot, node.pricer.copy(), side, node.narrowed_at, node.enumerates_at, node.depth + 1)

@@ -113,7 +113,7 @@ def _watch(
 
 def _progress(regions: list[Region], started: float, clock: Deadline) -> Progress:
     bests, bounds = [region.incumbent.best for region in regions], [region.bound for region in regions]
-    cost = sum(best.cost for best in bests) + sum(region.day.history.cost for region in regions)
+    cost = sum(region.cost for region in regions)
     has_plan = all(best.routes or not best.unserved for best in bests) or all(region.stopped_by for region in regions)
     return Progress(
         time.monotonic() - started,

@@ -81,6 +81,7 @@ class Problem:
     start_min: float
     horizon_min: float
     change_cost: float = 0.0
+    money_unit: float = 1.0  # what 1 of the costs here is worth in the case's money
 
     @property
     def size(self) -> int:

@@ -28,8 +28,12 @@ class Region:
         self._linear_solution: float | None = None
 
     @property
+    def cost(self) -> float:
+        return self.incumbent.best.cost * self.day.problem.money_unit + self.day.history.cost
+
+    @property
     def bound(self) -> float | None:
-        return None if is_constrained(self.day) else self.incumbent.bound
+        return None if is_constrained(self.day) else self._in_case_money(self.incumbent.bound)
 
     @property
     def can_use_more_time(self) -> bool:
@@ -48,12 +52,15 @@ class Region:
     def search(self, deadline: Deadline) -> None:
         if self._method == "paper":
             outcome = solve_as_published(self.day.problem, self.incumbent, deadline)
-            self.stopped_by, self._linear_solution = outcome.stopped_by, outcome.linear_solution
+            self.stopped_by, self._linear_solution = outcome.stopped_by, self._in_case_money(outcome.linear_solution)
         else:
             search = large_day.improve if self._is_large else solve_exactly
             self.stopped_by = search(self.incumbent, self._tuning, self._seed, deadline)
 
     def plan(self, cut_short_by: StoppedBy) -> Plan:
         stopped_by = cut_short_by if self.stopped_by in (None, "time_limit") else self.stopped_by
-        plan = assemble(self.day, self.incumbent.best, self.incumbent.bound, stopped_by or cut_short_by)
+        plan = assemble(self.day, self.incumbent.best, self.bound, stopped_by or cut_short_by)
         return plan.model_copy(update={"method": self._method, "linear_solution": self._linear_solution})
+
+    def _in_case_money(self, value: float | None) -> float | None:
+        return None if value is None else value * self.day.problem.money_unit

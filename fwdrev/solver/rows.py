@@ -34,6 +34,14 @@ class Row:
     upper: float = math.inf
     is_cut: bool = False  # a cut may be dropped at will
 
+    def has_terms_of(self, other: "Row") -> bool:
+        return (
+            (self.kind, self.per_tour, self.variables) == (other.kind, other.per_tour, other.variables)
+            and np.array_equal(self.visits, other.visits)
+            and np.array_equal(self.weights, other.weights)
+            and np.array_equal(np.asarray(self.groups), np.asarray(other.groups))
+        )
+
     @cached_property
     def scale(self) -> float:
         """A power of two that brings a row of quantities near the others, yet keeps one unit above the tolerance."""

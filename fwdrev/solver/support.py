@@ -66,7 +66,7 @@ class Support:
         net = np.zeros((2, self.problem.site_count))
         for lane in self.formulation.lanes:
             net[int(lane.recovers), lane.destination] += self.variables[lane.trips] * self.problem.trunk.capacity
-            net[int(lane.recovers), lane.origin] -= self.variables[lane.load] * lane.unit
+            net[int(lane.recovers), lane.origin] -= self.variables[lane.load] * self.problem.trunk.capacity
         return Inflows(*ints(np.rint(net)))
 
     def rounded(self) -> list[int]:

@@ -36,7 +36,7 @@ def timed_tours(day: Day, routes: Sequence[Route]) -> list[Tour]:
             depart_min=times.depart,
             return_min=round(times.back, DECIMALS),
             km=round(route.km, DECIMALS),
-            cost=round(route.cost, DECIMALS),
+            cost=round(route.cost * problem.money_unit, DECIMALS),
             stops=_stops(day, route, times),
         )
         tours[number] = before.model_copy(update={"frozen": False}) if before and _is_same(before, tour) else tour

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .arrays import ints
+from .column_generation import Precision
 from .columns import columns_of
 from .cutoff import Cutoff
 from .deadline import Deadline
@@ -23,6 +24,8 @@ from .singles import single_visit_tours
 from .solution import Incumbent, Solution
 from .support import Support
 from .tuning import Tuning
+
+_MIP_EXACT_UNITS = 10**6  # beyond it, the tolerances of HiGHS can hide a unit
 
 
 class OutOfPatience(Exception):
@@ -42,12 +45,12 @@ class Tree:
         self.formulation = Formulation(self.problem, goal)
         self.best = start
         self.nodes = 0
-        self.mip_columns = tuning.mip_columns
+        self.mip_columns = tuning.mip_columns if self.problem.visits.units.sum() <= _MIP_EXACT_UNITS else 0
         self._shared, self._goal, self._scout = shared, goal, scout
         self._labeller = Labeller.of(self.problem, tuning.neighbours, deadline, two_threads=scout is not None)
         self._steps = Cutoff(self.formulation, self._labeller.graphs)
         self.cutoff = self._steps.below(goal.value(start))
-        self.max_tours = self._most_tours()
+        self._max_tours = self._most_tours()
         self._open: list[tuple[float, int, Node]] = []
         self._current: Node | None = None
         self._unsolved_bound = math.inf
@@ -64,6 +67,10 @@ class Tree:
         lowest = min(bounds if self._current is None else [*bounds, self._current.bound])
         value = self._goal.value(self.best)
         return value if lowest > self.cutoff else min(self._steps.rounded_up(lowest), value)
+
+    @property
+    def precision(self) -> Precision:
+        return Precision(self._steps.tolerance(self._goal.value(self.best)), self._max_tours)
 
     @property
     def enumeration_labels(self) -> int:
@@ -127,7 +134,7 @@ class Tree:
         if self._goal.counts_money:
             penalty = 2 * float(columns.cost.max(initial=0) + self.formulation.cost.max(initial=0)) + 1
         else:
-            penalty = 2 * float(self.problem.visits.units.max(initial=0)) + 1
+            penalty = 2 * max(float(self.problem.visits.units.max(initial=0)), self._goal.value(self.best)) + 1
         use_singles = self.is_knotty and not self._goal.counts_money
         singles = single_visit_tours(self.problem, self._labeller.graphs) if use_singles else None
         pricer = self._labeller if singles is None else Pool(singles)

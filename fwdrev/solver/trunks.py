@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import highspy
 import numpy as np
 
 from . import highs
@@ -61,42 +62,55 @@ def _haul(trunk: Trunk, cost: Floats, origin: int, destination: int, quantity: i
 
 
 def _share_out(trunk: Trunk, cost: Floats, held: Ints, wanted: Ints) -> tuple[Haul, ...]:
-    """Sites compete for the same supply: one integer program for the least shortage, and one for the least cost."""
+    """Sites compete for the same supply: of the flows with the least shortage, the cheapest."""
     origin, destination = np.nonzero(np.isfinite(cost))
-    lanes, sites = len(origin), len(held)
-    trips = np.arange(lanes)
-    loads, unit = (trips + lanes, 1) if trunk.partial_loads else (trips, trunk.capacity)
-    short = np.arange(sites) + loads[-1] + 1
-    model = highs.new_model(mip_rel_gap=0.0)
-    objective = np.zeros(short[-1] + 1)
-    objective[short] = 1
-    upper = np.full(len(objective), np.inf)
-    upper[short] = wanted + np.maximum(-held, 0)
-    highs.add_variables(model, objective, upper)
-    highs.require_integers(model, np.arange(short[0]))
-    for site in range(sites):
-        terms = dict.fromkeys(loads[origin == site].tolist(), -unit) | {int(short[site]): 1}
-        terms |= dict.fromkeys(loads[destination == site].tolist(), unit)
-        highs.add_row(model, float(wanted[site] - held[site]), math.inf, terms)
-    for lane in range(lanes if trunk.partial_loads else 0):
-        highs.add_row(model, -math.inf, 0, {int(loads[lane]): 1, lane: -trunk.capacity})
-    fullest = highs.run_mip(model, Deadline(_HAUL_LIMIT_S))
-    if fullest is None:
-        return ()
-    highs.add_row(model, -math.inf, round(fullest[short].sum()) + 0.25, dict.fromkeys(short.tolist(), 1))
-    objective[short], objective[trips] = 0, cost[origin, destination]
-    model.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective)
-    cheapest = highs.run_mip(model, Deadline(_HAUL_LIMIT_S))
-    quantity = ints(np.rint(floats(fullest if cheapest is None else cheapest)[loads])) * unit
+    lanes, unit = len(origin), 1 if trunk.partial_loads else trunk.capacity
+    # Partial loads are counted in a power of two: HiGHS is slow with whole numbers that run into millions.
+    grain = 2.0 ** -max(trunk.capacity.bit_length() - 11, 0) if trunk.partial_loads else 1.0
+    model = _fullest_flows(origin, destination, held, wanted, unit, grain)
     if trunk.partial_loads:
-        _trim(quantity, origin, destination, held - wanted)
-    return tuple(_haul(trunk, cost, int(origin[k]), int(destination[k]), int(quantity[k])) for k in trips[quantity > 0])
+        _pay_by_the_truck(model, cost[origin, destination], trunk.capacity, grain)
+    else:
+        highs.set_costs(model, np.append(cost[origin, destination], np.zeros(model.getNumCol() - lanes)))
+    highs.run(model, Deadline(math.inf))
+    quantity = ints(np.rint(floats(model.getSolution().col_value[:lanes]) / grain)) * unit
+    return tuple(
+        _haul(trunk, cost, int(origin[k]), int(destination[k]), int(quantity[k])) for k in np.flatnonzero(quantity)
+    )
 
 
-def _trim(quantity: Ints, origin: Ints, destination: Ints, surplus: Ints) -> None:
-    """Leave at home what no one needs: it is free to carry, so the program may have sent it."""
-    np.add.at(surplus, destination, quantity)
-    for lane in np.flatnonzero(quantity):
-        needless = min(quantity[lane], max(surplus[destination[lane]], 0))
-        quantity[lane] -= needless
-        surplus[destination[lane]] -= needless
+def _fullest_flows(origin: Ints, destination: Ints, held: Ints, wanted: Ints, unit: int, grain: float) -> highspy.Highs:
+    """A flow problem, so its corners are whole. Its first variables are the lanes' loads, of `unit` units each."""
+    lanes, sites = len(origin), len(held)
+    needed = -((held - wanted) // unit)
+    may_lack = needed + np.maximum(held, 0) // unit
+    last_load = wanted - held - (needed - 1) * unit  # what the last of the loads makes good
+    model = highs.new_model()
+    highs.add_variables(model, np.zeros(lanes), np.full(lanes, np.inf))
+    highs.add_variables(model, floats(last_load), np.minimum(may_lack, 1) * grain)
+    highs.add_variables(model, np.full(sites, float(unit)), np.maximum(may_lack - 1, 0) * grain)
+    for site in range(sites):
+        terms = dict.fromkeys(np.flatnonzero(origin == site).tolist(), -1)
+        terms |= dict.fromkeys([*np.flatnonzero(destination == site).tolist(), lanes + site, lanes + sites + site], 1)
+        highs.add_row(model, needed[site] * grain, math.inf, terms)
+    highs.run(model, Deadline(math.inf))
+    highs.keep_optimal(model)
+    return model
+
+
+def _pay_by_the_truck(model: highspy.Highs, prices: Floats, capacity: int, grain: float) -> None:
+    """Settle the cheapest trucks for the loads. What is left to minimise is the loads, so that none is needless."""
+    highs.run(model, Deadline(math.inf))
+    lanes, others, flows = len(prices), model.getNumCol(), floats(model.getSolution().col_value)
+    trips = np.arange(lanes) + others
+    highs.set_costs(model, np.zeros(others))
+    highs.add_variables(model, prices, np.full(lanes, np.inf))
+    highs.require_integers(model, trips)
+    for lane in range(lanes):
+        highs.add_row(model, -math.inf, 0, {lane: 1, others + lane: -capacity * grain})
+    model.setOptionValue("mip_rel_gap", 0.0)
+    model.setOptionValue("mip_feasibility_tolerance", min(1e-6, 0.1 / capacity))
+    cheapest = highs.run_mip(model, Deadline(_HAUL_LIMIT_S))
+    trucks = np.ceil(flows[:lanes] / grain / capacity) if cheapest is None else np.rint(cheapest[trips])
+    highs.fix(model, trips, trucks)
+    highs.set_costs(model, np.append(np.ones(lanes), np.zeros(others)))

@@ -29,7 +29,9 @@ def _most_violated(support: Support, balance: Balance) -> Row | None:
     needed = math.ceil(lack / truckload)
     remainder = lack - (needed - 1) * truckload
     relief = 0.0 if balance.relief is None else support.variables[balance.relief]
-    eased = np.abs(weights[chosen]) @ (1 - burden[chosen]) + relief
+    whole, rest = np.divmod(np.abs(weights[chosen]), truckload)
+    rounded = np.copysign(whole * remainder + np.minimum(rest, remainder), weights[chosen])
+    eased = np.abs(rounded) @ (1 - burden[chosen]) + relief
     if remainder == truckload or needed - trips - eased / remainder < _MIN_VIOLATION:
         return None
     variables = {variable: sign * remainder for variable, sign in balance.trips.items()}
@@ -37,9 +39,9 @@ def _most_violated(support: Support, balance: Balance) -> Row | None:
         variables[balance.relief] = 1
     return Row(
         visits=visits[chosen],
-        weights=-weights[chosen],
+        weights=-rounded,
         groups=support.formulation.at_site(balance.site),
         variables=variables,
-        lower=needed * remainder - np.maximum(weights[chosen], 0).sum(),
+        lower=needed * remainder - np.maximum(rounded, 0).sum(),
         is_cut=True,
     )

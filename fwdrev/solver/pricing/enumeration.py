@@ -17,7 +17,7 @@ from .labels import (
     pair_up,
 )
 
-_DETAIL = np.dtype([("money", "f8"), ("key", "i8"), ("next", "i4"), ("alive", "i4")], align=True)
+_DETAIL = np.dtype([("money", "i8"), ("key", "i8"), ("next", "i4"), ("alive", "i4")], align=True)
 
 
 class Listing(NamedTuple):
@@ -47,7 +47,7 @@ def new_listing(side: Side, labels: int) -> Listing:
 
 @kernel
 def enumerate_tours(
-    side: Side, money: Floats, opposite: Shelf, floor: Floats, ceiling: float, listing: Listing, stop: Bytes
+    side: Side, money: Ints, opposite: Shelf, floor: Floats, ceiling: float, listing: Listing, stop: Bytes
 ) -> int:
     """Returns the number of labels, or -1 if they do not fit. Labels are made and extended in order of length."""
     labels, details, count, parent = listing.labels, listing.details, 1, -1
@@ -86,7 +86,7 @@ def enumerate_tours(
 
 
 @step
-def _describe(listing: Listing, parent: int, child: int, arc_money: float) -> None:
+def _describe(listing: Listing, parent: int, child: int, arc_money: int) -> None:
     head, detail, before = listing.labels[child]["vertex"], listing.details[child], listing.details[parent]
     detail["money"], detail["key"], detail["alive"] = before["money"] + arc_money, before["key"], 1
     for word in range(listing.visited.shape[1]):

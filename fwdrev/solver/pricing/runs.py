@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bytes, Floats, ints
+from ..arrays import Bytes, Floats, Ints, ints
 from ..columns import Columns
 from ..deadline import Deadline
 from ..master import Prices, Unsolvable
@@ -90,10 +90,10 @@ class Run:
         graph = self.graph
         side = lay_out(graph, self._priced, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
         listing = new_listing(side, max_labels + len(graph.visits))
-        # Ties between orders must fall the same way in every node, or each could discard the order the other keeps.
-        money = graph.money + 1e-9 * np.random.default_rng(0).random(graph.money.shape)
         floor = _floor(side, self._completions, 0.0)
-        count = enumerate_tours(side, money, self._completions, floor, ceiling, listing, self._deadline.flag)
+        count = enumerate_tours(
+            side, _without_ties(graph.money), self._completions, floor, ceiling, listing, self._deadline.flag
+        )
         self._deadline.check()
         self.work_s += 1e-6 * (max_labels if count < 0 else count)
         if count < 0:
@@ -154,6 +154,13 @@ class Run:
         else:
             raise Unsolvable
         raise _OutOfRoom
+
+
+def _without_ties(money: Floats) -> Ints:
+    """Ties between orders must fall the same way in every node, or each could discard the order that the other keeps.
+    Whole numbers add up exactly, so the noise that breaks the ties survives beside any price."""
+    grain = max(1e-12, float(money.max()) * len(money) / 2**62)
+    return ints(money / grain) + np.random.default_rng(0).integers(1000, size=money.shape)
 
 
 def _floor(side: Side, opposite: Shelf, above: float) -> Floats:

@@ -20,7 +20,7 @@ def problem_of(case):
     return build_day(case, Network(case), None).problem
 
 
-def tuned_plan(case, time_limit_s=60, **tuning):
+def tuned_plan(case, time_limit_s=600, **tuning):
     compile_kernels()
     return plan_day(case, time_limit_s=time_limit_s, tuning=Tuning(**tuning))
 

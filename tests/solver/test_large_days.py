@@ -7,7 +7,6 @@ import pytest
 
 from fwdrev import audit
 from fwdrev.solver import large_day
-from fwdrev.solver.deadline import Deadline
 from fwdrev.solver.exact import first_solution
 from fwdrev.solver.heuristic import Annealer, Inflows, Schedule
 from fwdrev.solver.solution import Incumbent, complete
@@ -21,9 +20,12 @@ IN_PARTS = {"large_day_visits": 0, "part_visits": 30, "exact_part_visits": 12}
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_day_planned_in_parts_is_complete_and_valid(seed):
+def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work_clock, seed):
     case = town(seed, 150, sites=6)
-    plan = tuned_plan(case, 2, **IN_PARTS, bounded_visits=0)
+    plan, first = tuned_plan(case, 2, **IN_PARTS, bounded_visits=0), Incumbent(problem_of(case))
+    large_day.construct(first, Tuning(**IN_PARTS), 0, NEVER)
+    whole = first_solution(Incumbent(problem_of(case)), [], 0, NEVER, 500)
+    assert plan.cost <= 1.02 * whole.cost < first.best.cost
     assert audit(case, plan).passed
     assert (plan.status, plan.stopped_by, plan.lower_bound) == ("feasible", "time_limit", None)
     assert len({tour.site for tour in plan.tours}) == 6
@@ -55,7 +57,7 @@ def test_the_bound_of_a_day_planned_in_parts_leads_to_the_same_proof():
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_parts_of_awkward_days_stay_valid_and_claim_nothing_false(seed):
+def test_parts_of_awkward_days_stay_valid_and_claim_nothing_false(work_clock, seed):
     case = random_day(seed)
     plan, best = tuned_plan(case, 0.15, large_day_visits=0, part_visits=3, exact_part_visits=3), best_outcome(case)
     assert audit(case, plan).passed
@@ -70,9 +72,7 @@ def test_two_parts_at_once_share_no_visit_and_no_spare_stock():
     with workshop.checked_out(35) as one, workshop.checked_out(35) as other:
         assert not set(one.visits) & set(other.visits)
         assert not (one.owns & other.owns).any()
-        improved = [
-            first_solution(Incumbent(part.problem, part.start), [], 0, Deadline(9), 200) for part in (one, other)
-        ]
+        improved = [first_solution(Incumbent(part.problem, part.start), [], 0, NEVER, 200) for part in (one, other)]
         workshop.check_in(one, improved[0])
         workshop.check_in(other, improved[1])
     saved = sum(part.start.cost - solution.cost for part, solution in zip((one, other), improved, strict=True))

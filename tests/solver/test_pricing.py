@@ -1,5 +1,9 @@
 """Labelling, arc elimination and enumeration against a list of every tour, under random duals."""
 
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -12,7 +16,15 @@ from fwdrev.solver.rows import Row, tabulate
 from tests.random_days import random_day
 from tests.solver.problems import NEVER, every_route, knotty_day, problem_of
 
+
+def day_of_twins(seed, size):
+    case = knotty_day(3 * seed + 1, size)
+    twins = [replace(each, x=k % 2, y=3, earliest_min=None, latest_min=None) for k, each in enumerate(case.customers)]
+    return replace(case, customers=tuple(twins))
+
+
 DAYS = [(knotty_day, seed, 7) for seed in range(12)] + [(random_day, seed, 5) for seed in range(30)]
+DAYS += [(day_of_twins, seed, 6) for seed in range(6)]
 
 
 def every_column(problem):
@@ -63,10 +75,20 @@ def exact_labeller(problem, neighbours, *, by_time):
 @pytest.mark.parametrize("by_time", [False, True])
 def test_labelling_finds_the_least_reduced_cost(setting, by_time):
     problem, columns, prices = setting
-    labeller, least = exact_labeller(problem, 63, by_time=by_time), prices.reduced_costs(columns).min()
+    labeller, reduced = exact_labeller(problem, 63, by_time=by_time), prices.reduced_costs(columns)
     found, lowest = labeller.price(prices, EXACT, 1e9, NEVER)
     assert lowest == pytest.approx(prices.reduced_costs(found).min())
-    assert lowest == pytest.approx(least) or (has_twins(problem) and lowest > least)
+    assert lowest == pytest.approx(reduced[take_twins_in_order(problem, columns)].min())
+
+
+def test_taking_twins_in_one_order_loses_no_set_of_visits_and_no_money(setting):
+    problem, columns, _ = setting
+    least, least_in_order = {}, {}
+    in_order = take_twins_in_order(problem, columns)
+    for key, cost, is_in_order in zip(keys(columns, range(columns.size)), columns.cost, in_order, strict=True):
+        for costs in (least, least_in_order)[: 1 + is_in_order]:
+            costs[key] = min(cost, costs.get(key, np.inf))
+    assert least_in_order == pytest.approx(least)
 
 
 def test_relaxations_only_lower_the_bound_and_give_feasible_columns(setting):
@@ -97,7 +119,28 @@ def test_enumeration_after_elimination_lists_every_good_set_at_its_least_cost(se
             assert listed[key] == pytest.approx(least)
 
 
-def has_twins(problem):
-    """Visits at one spot are taken in one order only, which a dual on an arc may not favour."""
-    km = problem.travel.matrices(problem.visits.place)[0]
-    return (km == 0).sum() > problem.size
+def take_twins_in_order(problem, columns):
+    """Of two visits in a row that differ in load alone, the one that frees more room goes first."""
+    visits = problem.visits
+
+    @cache
+    def is_out_of_order(group, a, b):
+        fleet = problem.fleets[problem.groups[group].fleet]
+        places = np.append(fleet.site, visits.place[fleet.visits])
+
+        def traits(visit):
+            legs = (
+                *problem.travel.legs(visits.place[visit], places),
+                *problem.travel.legs(places, visits.place[visit]),
+            )
+            return [visits.earliest[visit], visits.latest[visit], visits.service[visit], *np.concatenate(legs)]
+
+        growth = visits.collect - visits.deliver
+        return (growth[a], a) > (growth[b], b) and traits(a) == traits(b)
+
+    return np.array(
+        [
+            not any(is_out_of_order(columns.group[k], a, b) for a, b in pairwise(columns.visits_of(k)))
+            for k in range(columns.size)
+        ]
+    )

@@ -12,8 +12,7 @@ from fwdrev.solver.pricing import Labeller, labelling
 from tests.brute_force import best_outcome, outcome_of
 from tests.solver.problems import knotty_day, tuned_plan
 
-# Days that even the poorest choice of branches gets through quickly.
-SEEDS = 1, 2, 3, 4, 5, 8, 10, 11, 12, 14, 15, 18, 22, 33
+SEEDS = *range(16), 18, 22, 33
 BARE = {
     "annealing": False,
     "capacity_cuts": False,
@@ -121,8 +120,7 @@ def test_a_deadline_in_mid_pricing_leaves_a_true_bound_and_no_false_proof(monkey
     assert cut_short
 
 
-def test_pricing_that_outgrows_its_room_proves_nothing(monkeypatch):
-    tuned_plan(knotty_day(0), 0.01)
+def test_pricing_that_outgrows_its_room_proves_nothing(work_clock, monkeypatch):
     monkeypatch.setattr(labelling, "grow", lambda *_: labelling.STOPPED)
     seed = next(seed for seed in SEEDS if truth(seed).complete)
     plan = tuned_plan(knotty_day(seed), 0.5)

@@ -6,7 +6,6 @@ import pytest
 
 from fwdrev import audit, solve
 from fwdrev.model import Rerun
-from fwdrev.solver import compile_kernels
 from fwdrev.solver.master import Master
 from fwdrev.solver.planning import plan_day
 from fwdrev.solver.tuning import Tuning
@@ -47,12 +46,11 @@ def test_a_small_enough_gap_ends_the_search():
     assert 0 < plan.gap <= 0.2
 
 
-def test_a_library_call_that_hangs_does_not_keep_the_plan_waiting(monkeypatch):
-    compile_kernels()
+def test_a_library_call_that_hangs_does_not_keep_the_plan_waiting(work_clock, monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(Master, "solve", lambda *_: release.wait())
+    monkeypatch.setattr(Master, "solve", lambda *_: (work_clock.advance(FOR_EVER_S), release.wait()))
     try:
-        plan = solve(town(0, 30), time_limit_s=0.5)
+        plan = solve(town(0, 30), time_limit_s=FOR_EVER_S)
     finally:
         release.set()
     assert (plan.status, plan.stopped_by, plan.lower_bound) == ("feasible", "time_limit", None)
@@ -65,7 +63,7 @@ def test_a_node_limit_is_named_as_the_cause():
 
 
 @pytest.mark.parametrize("tuning", [{"revision_patience_s": 0.05}, {"large_day_visits": 0}], ids=["whole", "in parts"])
-def test_a_revision_ends_once_it_stops_improving(tuning):
+def test_a_revision_ends_once_it_stops_improving(work_clock, tuning):
     case = town(0, 120)
     previous = solve(case, time_limit_s=1)
     changed = replace(case, customers=case.customers[1:])

@@ -3,6 +3,7 @@
 It tries every order of every set of visits, and gives all the feasible tours to one integer program.
 """
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -96,10 +97,48 @@ class _Day:
     def _split(self, who, deliver, collect):
         size = max(truck.capacity for truck in self.case.vehicle_types)
         if max(deliver, collect) > size:
-            size = max((truck.capacity for truck in self.trucks if self._reaches(truck.site, who)), default=size)
-        while deliver or collect:
-            yield Visit(who, min(size, deliver), min(size, collect))
-            deliver, collect = max(0, deliver - size), max(0, collect - size)
+            sizes = {truck.capacity for truck in self.trucks if self._reaches(truck.site, who)} or {size}
+            size = max(sizes, key=lambda size: (self._brought_alone(_cut(who, deliver, collect, size), size), size))
+        return _cut(who, deliver, collect, size)
+
+    def _brought_alone(self, parts, size):
+        ordered, remainder = sum(part.deliver for part in parts), max(parts[-1][1:]) % size
+        full_loads = min(len(parts) - bool(remainder), self._lone_tours(parts[0], ordered))
+        return full_loads * size + remainder * (self._lone_tours(parts[-1], ordered) > full_loads)
+
+    def _lone_tours(self, part, ordered):
+        """How often the sites could run a tour with this part alone."""
+        tours, arrival_min = 0, max(self.now_min, self.case.settings.trunk.arrival_min)
+        for site in self.case.sites:
+            home, stock = self.travel.site_index[site.id], self._most_stock(site)
+            opening = stock if site.kind == "plant" else max(0, min(stock, self.opening_left(site.id)))
+            for depart_min, units in ((arrival_min, stock), (self.now_min, opening)):
+                own = [truck for truck in self.trucks if truck.site == site.id]
+                if able := [truck for truck in own if any(self._tours([part], truck, (), home, depart_min, 0))]:
+                    loads = units // part.deliver if part.deliver and units < ordered else math.inf
+                    tours += min(loads, sum(map(self.trucks_left, able)))
+                    break
+        return tours
+
+    def _most_stock(self, site):
+        trunk, number, units = self.case.settings.trunk, self.travel.site_index, self.full_left(site.id)
+        for giver in self.case.sites if self.may_replenish and site.kind == "depot" else ():
+            if giver.kind == "plant" and self.km[number[giver.id]][number[site.id]] < math.inf:
+                spare = max(0, self.full_left(giver.id))
+                units += spare if trunk.partial_loads else spare - spare % trunk.capacity
+        return max(0, units)
+
+    def full_left(self, site):
+        gone = sum(tour.deliver for tour in self.kept_tours if tour.site == site)
+        return self.case.stock_by_site[site].available + _net(self.kept_replenishments, site) - gone
+
+    def opening_left(self, site):
+        early = [tour for tour in self.kept_tours if tour.depart_min < self.case.settings.trunk.arrival_min]
+        return self.case.stock_by_site[site].available - sum(tour.deliver for tour in early if tour.site == site)
+
+    def trucks_left(self, truck):
+        out = sum((tour.site, tour.vehicle_type) == (truck.site, truck.type) for tour in self.kept_tours)
+        return math.inf if truck.count is None else max(0, truck.count - out)
 
     def _reaches(self, site, who):
         zones = self.case.site_by_id[site].zones
@@ -110,22 +149,23 @@ class _Day:
     def candidates(self):
         arrival_min = self.case.settings.trunk.arrival_min
         for truck in self.trucks:
+            home = self.travel.site_index[truck.site]
             waits = self.case.site_by_id[truck.site].kind == "depot" and self.now_min < arrival_min
             for early, depart_min in [(True, self.now_min), (False, arrival_min)] if waits else [(False, self.now_min)]:
                 shortest_km = {}
-                for sequence, km in self._tours(truck, (), self.travel.site_index[truck.site], depart_min, 0):
+                for sequence, km in self._tours(self.visits, truck, (), home, depart_min, 0):
                     shortest_km[frozenset(sequence)] = min(km, shortest_km.get(frozenset(sequence), km))
                 for served, km in shortest_km.items():
                     deliver = sum(self.visits[k].deliver for k in served)
                     collect = sum(self.visits[k].collect for k in served)
                     yield Candidate(truck, early, served, deliver, collect, truck.fixed_cost + truck.cost_per_km * km)
 
-    def _tours(self, truck, sequence, here, clock, km):
+    def _tours(self, visits, truck, sequence, here, clock, km):
         """Every feasible tour that starts with `sequence`. A long way home rules out only this one: detours may pay."""
         settings, home = self.case.settings, self.travel.site_index[truck.site]
         if sequence and clock + self.minutes[here][home] <= settings.day.horizon_min + SLACK:
             yield sequence, km + self.km[here][home]
-        for k, (who, deliver, collect) in enumerate(self.visits):
+        for k, (who, deliver, collect) in enumerate(visits):
             there = self.travel.customer_index[who.id]
             start = max(clock + self.minutes[here][there], who.earliest_min or 0)
             closes = settings.day.horizon_min if who.latest_min is None else who.latest_min
@@ -133,8 +173,8 @@ class _Day:
                 continue
             usual_min = settings.service.fixed_min + settings.service.per_unit_min * (deliver + collect)
             done = start + (usual_min if who.service_min is None else who.service_min)
-            if self._fits(truck, [self.visits[each] for each in (*sequence, k)]):
-                yield from self._tours(truck, (*sequence, k), there, done, km + self.km[here][there])
+            if self._fits(truck, [visits[each] for each in (*sequence, k)]):
+                yield from self._tours(visits, truck, (*sequence, k), there, done, km + self.km[here][there])
 
     @staticmethod
     def _fits(truck, visits):
@@ -163,9 +203,8 @@ class _Program:
             self._limit_full_units(site)
         self.shortfall = self._sum(self._missing_empties(site.id) for site in day.case.sites)
         for truck in (truck for truck in day.trucks if truck.count is not None):
-            out = sum((tour.site, tour.vehicle_type) == (truck.site, truck.type) for tour in day.kept_tours)
             sent = self._sum(used for tour, used in self.tours if tour.truck is truck)
-            self.highs.addConstr(sent <= max(0, truck.count - out))
+            self.highs.addConstr(sent <= day.trucks_left(truck))
 
     def _sum(self, terms):
         return self.highs.qsum([self.zero, *terms])
@@ -190,13 +229,11 @@ class _Program:
         return arriving, leaving
 
     def _limit_full_units(self, site):
-        day, held = self.day, self.day.case.stock_by_site[site.id].available
+        day = self.day
         tours = [(tour, used) for tour, used in self.tours if tour.truck.site == site.id]
-        kept = [tour for tour in day.kept_tours if tour.site == site.id]
-        gone_early = sum(tour.deliver for tour in kept if tour.depart_min < day.case.settings.trunk.arrival_min)
         loaded_early = self._sum(tour.deliver * used for tour, used in tours if tour.early)
-        self.highs.addConstr(loaded_early <= max(0, held - gone_early))
-        left = held + _net(day.kept_replenishments, site.id) - sum(tour.deliver for tour in kept)
+        self.highs.addConstr(loaded_early <= max(0, day.opening_left(site.id)))
+        left = day.full_left(site.id)
         if site.kind == "plant" or not day.may_replenish:
             left = max(0, left)
         loaded = self._sum(tour.deliver * used for tour, used in tours)
@@ -221,6 +258,11 @@ class _Program:
         least = round(self.minimise(goal))
         self.highs.addConstr(goal <= least)
         return least
+
+
+def _cut(who, deliver, collect, size):
+    starts = range(0, max(deliver, collect), size)
+    return [Visit(who, min(size, max(0, deliver - done)), min(size, max(0, collect - done))) for done in starts]
 
 
 def _net(trips, site):

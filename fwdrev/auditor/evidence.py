@@ -79,10 +79,13 @@ class Evidence:
         return km <= self.case.settings.travel.service_radius_km + _RADIUS_TOLERANCE_KM
 
     def service_min(self, customer: Customer, stop: Stop) -> float:
+        return self.handling_min(customer, stop.deliver + stop.collect)
+
+    def handling_min(self, customer: Customer, units: int) -> float:
         if customer.service_min is not None:
             return customer.service_min
         service = self.case.settings.service
-        return service.fixed_min + service.per_unit_min * (stop.deliver + stop.collect)
+        return service.fixed_min + service.per_unit_min * units
 
     def _can_be_driven(self, tour: Tour) -> bool:
         return tour.site in self.case.site_by_id and all(

@@ -1,66 +1,120 @@
-"""Why something was left undone, and what would fix it."""
+"""Why something was left undone, and what would fix it. docs/remedies.md says what a remedy promises."""
 
-from .plan import Reason
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from .plan import Figures, Reason
+
+_Figure = TypeVar("_Figure")
+_FURTHER = "also"
 
 # cause -> (reason, message). The fields of a message are the keys of the exception's `figures`.
+# Published plans are worded again from these, so a cause keeps its name and gains no field.
 MESSAGES: dict[str, tuple[Reason, str]] = {
     "no_location": ("no_location", "Has no coordinates and no road distances. Add them, or run `fwdrev geocode`."),
-    "no_road": ("out_of_reach", "No road leads there and back from any site. Check the distances table."),
-    "no_zone": ("out_of_reach", "No site serves the zone {zone}. Add it to a site's zones, or change the zone."),
+    "no_road": ("out_of_reach", "No road leads there and back from any site in reach. Check the distances table."),
+    "no_zone": ("out_of_reach", "No site serves the zone {zone}. Add it to the zones of the nearest site."),
     "too_far": (
         "out_of_reach",
         "{km} km from the nearest site that may serve it, {site}; the limit is {limit_km} km."
-        " Raise service_radius_km, or check the location.",
+        " If the location is right, raise service_radius_km to {km}.",
     ),
-    "no_trucks": ("fleet", "No site in reach has a truck. Add one at {site} to the fleet table."),
+    "no_trucks": ("fleet", "No site in reach has a truck. Add a large enough one at {site} to the fleet table."),
     "truck_too_small": (
         "fleet",
-        "Needs a truck of {units} units; the largest in reach, at {site}, takes {capacity}. Add a larger truck there.",
+        "Needs a truck of {units} units; the largest in reach, at {site}, takes {capacity}. Add such a truck there.",
     ),
     "too_many_loads": ("fleet", "Needs {loads} full trucks; one customer gets {limit} at most. Check the quantity."),
     "fleet_busy": (
         "fleet",
-        "All {trucks} trucks that could take it, at {sites}, are in use, and {missing} units stay unserved."
-        " Add a truck there.",
+        "Every truck at {sites} that could take it is in use ({trucks} in all), and {missing} units stay unserved."
+        " Add a truck of the largest type there.",
     ),
+    "fleet_short": ("fleet", "Too few trucks. Add more of the largest type at {sites}."),
+    "fleet_may_run_short": ("fleet", "Trucks may run short at {sites}: if so, add more of the largest type."),
     "window_closed": (
         "window",
-        "The window closes at {latest}, but a truck from {site} is there at {arrive} at the earliest."
+        "The window closes at {latest}, but a loaded truck from {site} is there at {arrive} at the earliest."
         " Extend the window by {minutes} min.",
     ),
+    "window_too_short": ("window", "The window closes at {latest}, too soon for a truck from {site}. Extend it."),
     "back_too_late": (
         "window",
-        "A truck from {site} would be back at {back}, and the day ends at {end}."
-        " Open the window earlier, or raise horizon_min by {minutes}.",
+        "A truck from {site} would be back at {back}, and the day ends at {end}. Raise horizon_min by {minutes}.",
+    ),
+    "day_too_short": ("window", "The day ends at {end}, before a truck from {site} is back. Raise horizon_min."),
+    "detour_only": (
+        "window",
+        "A tour from {site} has to go or return by way of other customers."
+        " If their times do not allow that, add the direct road to the distances table.",
     ),
     "stock_short": (
         "stock",
-        "Too little stock: {ordered} units are ordered and the sites that can supply them hold {stock}."
-        " Add at least {missing} units at {site}.",
+        "Too little stock: {ordered} units are ordered, and the sites can supply {stock}."
+        " Add at least {missing} units at {site} to serve them all.",
     ),
+    "stock_low": ("stock", "Too little stock. Add more at {sites}."),
+    "stock_may_run_short": ("stock", "Stock may run short at {sites}: if so, add more."),
     "stock_needs_partial_loads": (
         "stock",
         "{site} is {missing} units short. The plants have {spare} to spare, but none a full trunk load of"
-        " {trunk_capacity}. Set partial_loads = true under [trunk], or add stock.",
+        " {trunk_capacity}. Set partial_loads = true under [trunk].",
     ),
     "stock_arrives_late": (
         "stock",
-        "Must leave {site} before the replenishment arrives at {arrival}, and the opening stock is {missing} units"
-        " short. Add opening stock, or allow a later visit.",
+        "Must leave {site} before the replenishment arrives at {arrival}."
+        " Add at least {missing} units of opening stock there to serve all who cannot wait.",
+    ),
+    "opening_stock_low": (
+        "stock",
+        "Must leave {site} before the replenishment arrives at {arrival}. Add opening stock at {sites}.",
     ),
     "stock_convoy_left": (
         "stock",
-        "{site} is {missing} units short, and the day's replenishments have left. Deliver on another day.",
+        "{site} is {missing} units short, and the day's replenishments have left."
+        " Find that much stock there, or deliver on another day.",
     ),
     "time_limit": ("time_limit", "The search stopped before it found room for this visit. Allow it more time."),
     "empties_short": (
         "stock",
         "{site} must close with {required} empties and is {missing} short: no more can be brought there."
-        " Lower empties_required, or collect more.",
+        " Lower empties_required by {missing}.",
     ),
+    "empties_short_so_far": (
+        "stock",
+        "{site} must close with {required} empties, and was {missing} short when the search stopped."
+        " Lower empties_required.",
+    ),
+    "empties_short_elsewhere": ("stock", "Do so at the other sites that are short too, or the lack may move here."),
     "empties_need_partial_loads": (
         "stock",
         "{site} is {missing} empties short. The depots have {spare} to spare, but none a full trunk load of"
         " {trunk_capacity}. Set partial_loads = true under [trunk].",
     ),
 }
+_ENGLISH = {cause: message for cause, (_, message) in MESSAGES.items()}
+
+
+class Obstacle(NamedTuple):
+    cause: str
+    figures: Figures
+
+
+def pack(obstacles: Sequence[Obstacle]) -> Obstacle:
+    """As an exception holds them: the first as it is, and the others among its figures, each under its cause."""
+    first, *further = obstacles
+    figures = first.figures | {f"{cause}.{name}": value for cause, own in further for name, value in own.items()}
+    return Obstacle(first.cause, figures | ({_FURTHER: " ".join(cause for cause, _ in further)} if further else {}))
+
+
+def unpack(cause: str, figures: Mapping[str, _Figure]) -> list[tuple[str, dict[str, _Figure]]]:
+    def under(prefix: str) -> dict[str, _Figure]:
+        keys = (key.rpartition(".") for key in figures if key != _FURTHER)
+        return {name: figures[owner + dot + name] for owner, dot, name in keys if owner == prefix}
+
+    return [(cause, under("")), *((further, under(further)) for further in str(figures.get(_FURTHER, "")).split())]
+
+
+def word(cause: str, figures: Mapping[str, object], messages: Mapping[str, str] = _ENGLISH) -> str:
+    """An exception's whole message. Raises KeyError for a cause or a figure that is missing."""
+    return " ".join(messages[each].format(**own) for each, own in unpack(cause, figures))

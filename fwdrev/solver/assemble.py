@@ -2,11 +2,11 @@
 
 import math
 
-from ..model import Plan, TrunkTrip, stock_accounts
+from ..model import Plan, TrunkTrip
 from ..model.plan import Status, StoppedBy
 from ..model.progress import relative_gap
 from .day import Day
-from .explain import explain_shortfall, explain_unserved
+from .explain import explain_shortfalls, explain_unserved
 from .solution import Solution
 from .tours import DECIMALS, timed_tours
 from .trunks import Haul
@@ -33,11 +33,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         now_min=day.rerun.now_min if day.rerun else None,
         notes=_notes(day),
     )
-    shortfalls = tuple(
-        explain_shortfall(day, solution, site, missing)
-        for site, account in sorted(stock_accounts(day.case, plan).items())
-        if (missing := day.case.stock_by_site[site].empties_required - account.closing_empties) > 0
-    )
+    shortfalls = explain_shortfalls(day, solution, plan)
     if bound is not None:
         bound = cost if stopped_by == "proof" else min(math.floor(bound * 10**DECIMALS) / 10**DECIMALS, cost)
     is_optimal = stopped_by == "proof" and bound is not None

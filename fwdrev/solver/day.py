@@ -10,6 +10,7 @@ from ..model import Case, Rerun, Tour
 from ..network import Network
 from .arrays import Bools, Floats, Ints, floats, ints
 from .history import History, history_of
+from .loads import LoadSizes, largest_truck, service_min
 from .money import in_solver_money
 from .pricing.graph import open_vertices
 from .problem import TIME_TOLERANCE, UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
@@ -32,23 +33,30 @@ class Day:
     excess: Visits  # what lies beyond MAX_LOADS
     excess_loads: list[int]  # how many truckloads each of those customers has in all
     previous_drafts: list[Draft]
+    unsettled: frozenset[int]  # customers whose loads might change in size with more stock, trucks or time
+    is_overdrawn: bool  # frozen tours have taken stock or trucks that the case no longer has
 
 
 def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     history, settings = history_of(case, rerun), case.settings
     start_min = max(rerun.now_min or 0.0, 0.0) if rerun else 0.0
-    visits, parts, excess, excess_loads = _visits(case, network, history)
+    trucks, stocks, trunk = _trucks_left(case, history), _stocks_left(case, history), _trunk(case, network, history)
+    is_overdrawn = min(trucks.min(initial=0), np.min(stocks, initial=0)) < 0
+    trucks = np.maximum(trucks, 0)
+    stocks = stocks._replace(opening=np.maximum(stocks.opening, 0), empties=np.maximum(stocks.empties, 0))
+    sizes, unsettled = _load_sizes(case, history, LoadSizes(case, network, trucks, stocks, trunk, start_min))
+    _write_off_debts(stocks, trunk)
+    visits, parts, excess, excess_loads = _visits(case, history, sizes)
     fleets = _fleets(case, network, visits, start_min)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
         possible[fleet.visits] = True
     renumbered = np.cumsum(possible) - 1
-    stocks, trunk = _supplies(case, network, history)
     problem = Problem(
         network.travel,
         visits.take(np.flatnonzero(possible)),
         tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
-        _trucks_left(case, history),
+        trucks,
         stocks,
         trunk,
         start_min,
@@ -57,13 +65,37 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     )
     problem, drafts = _with_previous_tours(case, history, in_solver_money(problem))
     impossible = visits.take(np.flatnonzero(~possible))
-    return Day(case, network, rerun, history, problem, parts[possible], impossible, excess, excess_loads, drafts)
+    return Day(
+        case,
+        network,
+        rerun,
+        history,
+        problem,
+        parts[possible],
+        impossible,
+        excess,
+        excess_loads,
+        drafts,
+        unsettled,
+        bool(is_overdrawn),
+    )
 
 
-def _visits(case: Case, network: Network, history: History) -> tuple[Visits, Ints, Visits, list[int]]:
-    """One for each customer; more for one who fills more than the largest truck."""
-    settings, largest = case.settings, _largest_trucks(case, network)
-    largest_of_all = max((vehicle.capacity for vehicle in case.vehicle_types), default=settings.vehicle.capacity)
+def _load_sizes(case: Case, history: History, chooser: LoadSizes) -> tuple[dict[int, int], frozenset[int]]:
+    """For the customers who fill more than the largest truck, by position; and those of them who are unsettled."""
+    sizes, unsettled, largest = {}, set(), largest_truck(case)
+    for position, customer in enumerate(case.customers):
+        due = customer.deliver - history.delivered[customer.id], customer.collect - history.collected[customer.id]
+        if max(due) > largest:
+            sizes[position], is_settled = chooser.choose(position, *due)
+            if not is_settled:
+                unsettled.add(position)
+    return sizes, frozenset(unsettled)
+
+
+def _visits(case: Case, history: History, sizes: dict[int, int]) -> tuple[Visits, Ints, Visits, list[int]]:
+    """One for each customer; more for one who has a load size."""
+    settings = case.settings
     previous_tours = defaultdict(list)
     for number, tour in enumerate(history.open_tours):
         for stop in tour.stops:
@@ -72,8 +104,7 @@ def _visits(case: Case, network: Network, history: History) -> tuple[Visits, Int
     for position, customer in enumerate(case.customers):
         deliver = customer.deliver - history.delivered[customer.id]
         collect = customer.collect - history.collected[customer.id]
-        is_split = max(deliver, collect) > largest_of_all and largest[position]
-        load = int(largest[position]) if is_split else max(deliver, collect, 1)
+        load = sizes.get(position, max(deliver, collect, 1))
         count, done = -(-max(deliver, collect) // load), history.calls[customer.id]
         latest = settings.day.horizon_min if customer.latest_min is None else customer.latest_min
         place, window = len(case.sites) + position, (customer.earliest_min or 0.0, latest)
@@ -81,8 +112,7 @@ def _visits(case: Case, network: Network, history: History) -> tuple[Visits, Int
         for part in range(min(count, MAX_LOADS)):
             dropped, picked = min(load, deliver), min(load, collect)
             deliver, collect = deliver - dropped, collect - picked
-            usual_min = settings.service.fixed_min + settings.service.per_unit_min * (dropped + picked)
-            service = usual_min if customer.service_min is None else customer.service_min
+            service = service_min(case, customer, dropped + picked)
             rows.append((place, dropped, picked, *window, service, tours[part] if part < len(tours) else -1))
             parts.append((done + part + 1, done + count))
         if deliver or collect:
@@ -94,16 +124,6 @@ def _visits(case: Case, network: Network, history: History) -> tuple[Visits, Int
 def _as_visits(rows: list[tuple[int, int, int, float, float, float, int]]) -> Visits:
     place, deliver, collect, earliest, latest, service, previous = np.ascontiguousarray(floats(rows).reshape(-1, 7).T)
     return Visits(ints(place), ints(deliver), ints(collect), earliest, latest, service, ints(previous))
-
-
-def _largest_trucks(case: Case, network: Network) -> Ints:
-    """By customer, among the sites that reach it."""
-    largest = np.zeros(len(case.customers), np.int64)
-    for vehicle in case.vehicle_types:
-        if vehicle.count != 0:
-            reach = network.reach[network.travel.site_index[vehicle.site]]
-            largest[reach] = np.maximum(largest[reach], vehicle.capacity)
-    return largest
 
 
 def _fleets(case: Case, network: Network, visits: Visits, start_min: float) -> list[Fleet]:
@@ -121,7 +141,7 @@ def _fleets(case: Case, network: Network, visits: Visits, start_min: float) -> l
     return fleets
 
 
-def direct_times(network: Network, site: Ints | int, visits: Visits, start_min: float) -> tuple[Floats, Floats]:
+def _direct_times(network: Network, site: int, visits: Visits, start_min: float) -> tuple[Floats, Floats]:
     """When service starts and when the truck is back, on a tour of its own."""
     start = np.maximum(start_min + network.travel.legs(site, visits.place)[1], visits.earliest)
     return start, start + visits.service + network.travel.legs(visits.place, site)[1]
@@ -129,7 +149,7 @@ def direct_times(network: Network, site: Ints | int, visits: Visits, start_min: 
 
 def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, start_min: float) -> Bools:
     horizon_min = case.settings.day.horizon_min
-    start, back = direct_times(network, site, visits, start_min)
+    start, back = _direct_times(network, site, visits, start_min)
     direct: Bools = (start <= visits.latest + TIME_TOLERANCE / 2) & (back <= horizon_min + TIME_TOLERANCE / 2)
     if direct.all() or case.roads is None or len(direct) > _MAX_DETOUR_SEARCH:
         return direct
@@ -141,14 +161,14 @@ def _trucks_left(case: Case, history: History) -> Ints:
     gone = Counter((tour.site, tour.vehicle_type) for tour in history.tours)
     return ints(
         [
-            UNLIMITED if vehicle.count is None else max(vehicle.count - gone[vehicle.site, vehicle.type], 0)
+            UNLIMITED if vehicle.count is None else vehicle.count - gone[vehicle.site, vehicle.type]
             for vehicle in case.vehicle_types
         ]
     )
 
 
-def _supplies(case: Case, network: Network, history: History) -> tuple[Stocks, Trunk]:
-    rules, stocks = case.settings.trunk, _stocks_left(case, history)
+def _trunk(case: Case, network: Network, history: History) -> Trunk:
+    rules = case.settings.trunk
     is_plant = np.array([site.kind == "plant" for site in case.sites], np.bool_)
     km = network.travel.matrices(np.arange(len(case.sites)))[0]
     has_road = np.isfinite(km)
@@ -156,13 +176,14 @@ def _supplies(case: Case, network: Network, history: History) -> tuple[Stocks, T
     outward = is_plant[:, None] & ~is_plant
     replenish = np.where(has_road & outward & (history.replenishments is None), cost, np.inf)
     recover = np.where(has_road & outward.T & (history.recoveries is None), cost, np.inf)
-    trunk = Trunk(rules.capacity, rules.partial_loads, rules.arrival_min, replenish, recover)
-    # Frozen tours may take more than a recount has left. Where nothing can make that good, they leave nothing.
-    owed = cheapest_hauls(trunk, replenish, stocks.full, np.zeros_like(stocks.full))
-    overdrawn = stocks.full + net_inflow(owed, len(case.sites)) < 0
-    stocks.full[overdrawn], replenish[:, overdrawn] = 0, np.inf
-    stocks.opening[is_plant] = UNLIMITED
-    return stocks, trunk
+    return Trunk(rules.capacity, rules.partial_loads, rules.arrival_min, replenish, recover)
+
+
+def _write_off_debts(stocks: Stocks, trunk: Trunk) -> None:
+    """Frozen tours may take more than a recount has left. Where nothing can make that good, they leave nothing."""
+    owed = cheapest_hauls(trunk, trunk.replenish_cost, stocks.full, np.zeros_like(stocks.full))
+    overdrawn = stocks.full + net_inflow(owed, len(stocks.full)) < 0
+    stocks.full[overdrawn], trunk.replenish_cost[:, overdrawn] = 0, np.inf
 
 
 def _stocks_left(case: Case, history: History) -> Stocks:
@@ -181,8 +202,8 @@ def _stocks_left(case: Case, history: History) -> Stocks:
             held[trip.destination] += trip.quantity
     return Stocks(
         ints([full[site.id] for site in case.sites]),
-        ints([max(opening[site.id], 0) for site in case.sites]),
-        ints([max(empties[site.id], 0) for site in case.sites]),
+        ints([UNLIMITED if site.kind == "plant" else opening[site.id] for site in case.sites]),
+        ints([empties[site.id] for site in case.sites]),
         ints([case.stock_by_site[site.id].empties_required for site in case.sites]),
     )
 

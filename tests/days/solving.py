@@ -4,7 +4,7 @@ from collections import Counter
 
 from fwdrev.auditor import audit
 from fwdrev.model import Plan
-from fwdrev.model.causes import MESSAGES
+from fwdrev.model.causes import MESSAGES, word
 from fwdrev.solver import solve
 
 TIME_LIMIT_S = 30  # a guard against a hang: these days end in proof
@@ -16,7 +16,7 @@ def planned(case, rerun=None):
     assert audit(case, Plan.model_validate_json(plan.model_dump_json())).violations == ()
     assert plan.stopped_by == "proof"
     for exception in (*plan.unserved, *plan.shortfalls):
-        assert exception.message == MESSAGES[exception.cause][1].format(**exception.figures)
+        assert exception.message == word(exception.cause, exception.figures)
     for entry in plan.unserved:
         assert entry.reason == MESSAGES[entry.cause][0] != "time_limit"
     return plan

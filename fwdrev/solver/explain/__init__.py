@@ -1,0 +1,6 @@
+"""Why a customer stays unserved or a site short of empties, and what would mend it. See docs/remedies.md."""
+
+from .entries import explain_merged, explain_unserved
+from .shortfalls import explain_shortfalls
+
+__all__ = ["explain_merged", "explain_shortfalls", "explain_unserved"]

@@ -1,0 +1,135 @@
+"""Follow a remedy as it is worded. A new cause needs a line in FOLLOW, and one in FIGURES if it says how much."""
+
+import math
+from dataclasses import replace
+
+from fwdrev.model.causes import unpack
+from tests.builders import AMPLE, edited, roads, trucks
+
+# These ask to check the inputs, or for more time: there is no one way to follow them.
+NO_PROMISE = {"no_location", "no_road", "too_many_loads", "time_limit"}
+
+# cause -> its figure, and the step to the next smaller one
+FIGURES = {
+    "too_far": ("km", 0.01),
+    "truck_too_small": ("units", 1),
+    "window_closed": ("minutes", 1),
+    "back_too_late": ("minutes", 1),
+    "stock_short": ("missing", 1),
+    "stock_arrives_late": ("missing", 1),
+    "stock_convoy_left": ("missing", 1),
+    "empties_short": ("missing", 1),
+}
+
+
+def followed(case, plan, exception, stinting=None):
+    """The case after the whole remedy, with the figure of the cause `stinting` one step too small."""
+    customer = getattr(exception, "customer", None)
+    others = [short for short in plan.shortfalls if short is not exception]
+    for cause, figures in unpack(exception.cause, exception.figures):
+        if cause == stinting:
+            name, step = FIGURES[cause]
+            figures[name] -= step
+        case = FOLLOW[cause](case, customer=customer, others=others, **figures)
+    return case
+
+
+def _setting(case, table, **values):
+    return replace(case, settings=edited(case.settings, **{table: edited(getattr(case.settings, table), **values)}))
+
+
+def _replaced(rows, old, **fields):
+    return tuple(replace(row, **fields) if row is old else row for row in rows)
+
+
+def _add_zone(case, zone, site, **_):
+    site = case.site_by_id[site]
+    return replace(case, sites=_replaced(case.sites, site, zones=(*site.zones, zone)))
+
+
+def _add_type(case, customer, site, units=None, **_):
+    who = case.customer_by_id[customer]
+    enough = min(max(who.deliver, who.collect), max(truck.capacity for truck in case.fleet))
+    return replace(case, fleet=(*case.fleet, trucks(site, "added", 1, units or enough)))
+
+
+def _add_trucks(case, sites, more):
+    for site in sites.split(", "):
+        largest = max((row for row in case.fleet if row.site == site and row.count != 0), key=lambda row: row.capacity)
+        case = replace(case, fleet=_replaced(case.fleet, largest, count=largest.count and largest.count + more))
+    return case
+
+
+def _extend_window(case, customer, minutes=AMPLE, **_):
+    who = case.customer_by_id[customer]
+    return replace(case, customers=_replaced(case.customers, who, latest_min=who.latest_min + minutes))
+
+
+def _extend_day(case, minutes=1000, **_):
+    return _setting(case, "day", horizon_min=case.settings.day.horizon_min + minutes)
+
+
+def _add_road(case, customer, site, **_):
+    """A short one, in each direction that has none."""
+    table = case.roads
+    rows = zip(table.origin, table.destination, table.km, table.minutes, strict=True)
+    legs = {(table.ids[a], table.ids[b]): (km, minutes) for a, b, km, minutes in rows}
+    for pair in ((site, customer), (customer, site)):
+        if math.isinf(legs.get(pair, (0, 0))[0]):
+            legs[pair] = (0, 0)
+    return replace(case, roads=roads(legs))
+
+
+def _restock(case, sites, column, more):
+    rows = case.stock_by_site
+    changed = {site: replace(rows[site], **{column: getattr(rows[site], column) + more}) for site in sites}
+    return replace(case, stocks=tuple((rows | changed).values()))
+
+
+def _add_stock(case, site, missing, **_):
+    return _restock(case, [site], "full", missing)
+
+
+def _add_ample_stock(case, sites, **_):
+    return _restock(case, sites.split(", "), "full", AMPLE)
+
+
+def _require_less(case, site, missing, **_):
+    return _restock(case, [site], "empties_required", -missing)
+
+
+def _require_less_elsewhere(case, others, **_):
+    for short in others:
+        case = _require_less(case, short.site, short.quantity)
+    return case
+
+
+def _allow_partial_loads(case, **_):
+    return _setting(case, "trunk", partial_loads=True)
+
+
+FOLLOW = {
+    "no_zone": _add_zone,
+    "too_far": lambda case, km, **_: _setting(case, "travel", service_radius_km=km),
+    "no_trucks": _add_type,
+    "truck_too_small": _add_type,
+    "fleet_busy": lambda case, sites, **_: _add_trucks(case, sites, 1),
+    "fleet_short": lambda case, sites, **_: _add_trucks(case, sites, AMPLE),
+    "fleet_may_run_short": lambda case, sites, **_: _add_trucks(case, sites, AMPLE),
+    "window_closed": _extend_window,
+    "window_too_short": _extend_window,
+    "back_too_late": _extend_day,
+    "day_too_short": _extend_day,
+    "detour_only": _add_road,
+    "stock_short": _add_stock,
+    "stock_arrives_late": _add_stock,
+    "stock_convoy_left": _add_stock,
+    "stock_low": _add_ample_stock,
+    "opening_stock_low": _add_ample_stock,
+    "stock_may_run_short": _add_ample_stock,
+    "stock_needs_partial_loads": _allow_partial_loads,
+    "empties_short": _require_less,
+    "empties_short_so_far": _require_less,
+    "empties_short_elsewhere": _require_less_elsewhere,
+    "empties_need_partial_loads": _allow_partial_loads,
+}

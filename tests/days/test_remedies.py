@@ -1,0 +1,213 @@
+"""A remedy works when it is followed, and with a smaller figure it does not."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from fwdrev.dispatch.wording import catalogue
+from fwdrev.model.causes import MESSAGES, unpack, word
+from fwdrev.network import Network
+from fwdrev.network.travel import Travel
+from fwdrev.solver.day import build_day
+from fwdrev.solver.explain import explain_merged, explain_shortfalls, explain_unserved
+from fwdrev.solver.solution import Incumbent
+from tests.brute_force import outcome_of
+from tests.builders import customer, day, depot, edited, plant, roads, stock, trucks
+from tests.days.remedies import FIGURES, FOLLOW, NO_PROMISE, followed
+from tests.days.solving import planned
+from tests.days.test_oversize import oversize_day
+from tests.days.test_reruns import at_change_cost, random_rerun
+from tests.network.test_regions import random_towns, towns_that_split
+from tests.random_days import random_day
+
+SERVES_ALL = {"stock_short", "stock_arrives_late", "stock_convoy_left", "empties_short"}
+
+
+def assert_remedies_work(case, plan, rerun=None):
+    for exception in (*plan.unserved, *plan.shortfalls):
+        if exception.cause in NO_PROMISE:
+            continue
+        mended = planned(followed(case, plan, exception), rerun)
+        assert not stands(exception, mended), f"fails: {exception}"
+        for cause, _ in unpack(exception.cause, exception.figures):
+            if cause in FIGURES:
+                stinted = planned(followed(case, plan, exception, stinting=cause), rerun)
+                leaves_more = cause in SERVES_ALL and outcome_of(stinted)[:2] > outcome_of(mended)[:2]
+                assert leaves_more or stands(exception, stinted), f"less would do for {cause}: {exception}"
+
+
+def stands(exception, plan):
+    if hasattr(exception, "customer"):
+        return any(entry.customer == exception.customer for entry in plan.unserved)
+    return any(entry.site == exception.site for entry in plan.shortfalls)
+
+
+def explained(case):
+    """With the day seen whole, also where it was planned in regions."""
+    return explain_merged(case, Network(case), planned(case))
+
+
+def tight_day(seed):
+    """A random day with more in the way: short hours, a short radius, few trucks, and oversize orders."""
+    rng, case = random.Random(f"tight {seed}"), random_day(seed, customers=4)
+    customers = tuple(
+        replace(
+            who,
+            deliver=who.deliver + rng.choice([0, 0, 0, 0, 0, 30]) * (who.deliver < 30),
+            **rng.choice([{}, {}, {}, {"earliest_min": None, "latest_min": rng.choice([0, 5, 15])}]),
+        )
+        for who in case.customers
+    )
+    settings = edited(
+        case.settings,
+        day=edited(case.settings.day, horizon_min=rng.choice([45, 110, 200, 200])),
+        travel=edited(case.settings.travel, service_radius_km=rng.choice([4, 8, 16, math.inf])),
+    )
+    fleet = case.fleet and tuple(replace(row, count=rng.choice([0, 1, 1, row.count])) for row in case.fleet)
+    return replace(case, customers=customers, settings=settings, fleet=fleet)
+
+
+def test_every_cause_can_be_followed_or_promises_nothing():
+    assert sorted([*FOLLOW, *NO_PROMISE]) == sorted(MESSAGES)
+
+
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("make", [random_day, tight_day, oversize_day])
+def test_on_a_random_day(make, seed):
+    case = make(seed)
+    assert_remedies_work(case, explained(case))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_in_a_rerun(seed):
+    case, rerun = random_rerun(seed)
+    case = at_change_cost(case, 0)  # with a price for changes, the search may end before its proof
+    assert_remedies_work(case, planned(case, rerun), rerun)
+
+
+@pytest.mark.parametrize("seed", towns_that_split(6))
+def test_on_a_day_of_several_regions(seed):
+    case = random_towns(seed)
+    assert_remedies_work(case, explained(case))
+
+
+TOWN = plant(), depot()
+PARTIAL = {"partial_loads": True}
+NO_WAY_BACK = roads({("P", "a"): 4, ("a", "P"): math.inf})
+SLOW_ROAD = roads({("P", "a"): (1, 200), ("a", "P"): 1})
+
+DAYS = {
+    "the plant lacks only the difference": (
+        day(*TOWN, customer("a", 21, 0, 80), stock("P", 73), trunk=PARTIAL),
+        {"stock_short": {"site": "P", "missing": 7, "ordered": 80, "stock": 73}},
+    ),
+    "one plant makes up for two depots": (
+        day(*TOWN, depot("E", -20), customer("a", 21), customer("b", -21), stock("P", 4), trunk=PARTIAL),
+        {"stock_short": {"site": "P", "missing": 16}},
+    ),
+    "partial loads would come too late": (
+        day(*TOWN, customer("a", 21, 0, 35, window=(0, 45)), stock("P", 700)),
+        {"stock_arrives_late": {"site": "D", "missing": 35}},
+    ),
+    "the window must last until the convoy is in": (
+        day(*TOWN, customer("a", 25, window=(0, 10))),
+        {"window_closed": {"site": "D", "arrive": "07:45", "minutes": 95}},
+    ),
+    "the only way back is through another customer": (
+        day(customer("a", 4, window=(0, 5)), customer("b", 0, 3), roads=NO_WAY_BACK),
+        {"window_closed": {"minutes": 7}, "detour_only": {"site": "P"}},
+    ),
+    "a detour would do with less": (
+        day(customer("a", window=(0, 10)), customer("b", 2), roads=SLOW_ROAD),
+        {"window_too_short": {"site": "P"}},
+    ),
+    "everything at once": (
+        day(customer("a", 14, window=(0, 30)), stock("P", 3), trucks(count=0), day={"horizon_min": 100}),
+        {
+            "too_far": {"km": 14},
+            "no_trucks": {"site": "P"},
+            "window_closed": {"minutes": 12},
+            "back_too_late": {"minutes": 4},
+            "stock_short": {"missing": 7},
+        },
+    ),
+    "one more truck would go to another": (
+        day(customer("a", 1, 0, 160), customer("b", 1, 0, 200), customer("c", 1, 0, 250), trucks(count=1)),
+        {"fleet_short": {"sites": "P"}},
+    ),
+    "what the window asks for would go to another": (
+        day(customer("a", 5, window=(0, 5)), customer("b", 1, 0, 40), stock("P", 30)),
+        {"window_closed": {"minutes": 10}, "stock_short": {"missing": 20}},
+    ),
+    "out of reach, beside two regions that lack nothing": (
+        day(plant(), plant("Q", 100), customer("p"), customer("q", 101), customer("a", 15)),
+        {"too_far": {"site": "P", "km": 15}},
+    ),
+    "the zone is not all": (
+        day(plant(zones=("north",)), customer("a", 13, zone="south")),
+        {"no_zone": {"site": "P"}, "too_far": {"km": 13}},
+    ),
+}
+
+
+@pytest.mark.parametrize(("case", "expected"), DAYS.values(), ids=DAYS)
+def test_a_remedy_names_every_obstacle_with_the_least_figure(case, expected):
+    plan = explained(case)
+    (entry,) = (entry for entry in plan.unserved if entry.customer == "a")
+    found = dict(unpack(entry.cause, entry.figures))
+    assert list(found) == list(expected)
+    assert {cause: {name: found[cause][name] for name in expected[cause]} for cause in found} == expected
+    assert entry.reason == MESSAGES[next(iter(expected))][0]
+    assert_remedies_work(case, plan)
+
+
+def test_every_obstacle_is_worded_in_each_language():
+    (entry,) = planned(DAYS["what the window asks for would go to another"][0]).unserved[:1]
+    spanish = word(entry.cause, entry.figures, catalogue("es")["causes"])
+    assert "Extend the window by 10 min. Too little stock" in entry.message
+    assert "Amplíe el horario 10 min. Faltan existencias" in spanish
+
+
+@pytest.mark.parametrize(
+    ("cause", "figures"),
+    {
+        "no_location": "",
+        "no_road": "",
+        "no_zone": "zone",
+        "too_far": "km site limit_km",
+        "no_trucks": "site",
+        "truck_too_small": "units site capacity",
+        "too_many_loads": "loads limit",
+        "fleet_busy": "trucks sites missing",
+        "window_closed": "latest site arrive minutes",
+        "back_too_late": "site back end minutes",
+        "stock_short": "ordered stock missing site",
+        "stock_needs_partial_loads": "site missing spare trunk_capacity",
+        "stock_arrives_late": "site arrival missing",
+        "stock_convoy_left": "site missing",
+        "time_limit": "",
+        "empties_short": "site required missing",
+        "empties_need_partial_loads": "site missing spare trunk_capacity",
+    }.items(),
+)
+def test_a_cause_of_the_first_release_needs_no_figure_that_its_plans_lack(cause, figures):
+    published = dict.fromkeys(figures.split(), 1)
+    assert word(cause, published) != word(cause, published, catalogue("es")["causes"])
+
+
+def test_a_shortfall_that_is_not_proven_gets_no_figure_to_lower_by():
+    case = day(stock("P", required=5))
+    whole, plan = build_day(case, Network(case), None), edited(planned(case), stopped_by="time_limit")
+    (short,) = explain_shortfalls(whole, Incumbent(whole.problem).best, plan)
+    assert short.cause == "empties_short_so_far"
+
+
+def test_roads_are_looked_up_by_the_site_and_not_for_each_unserved_customer(monkeypatch):
+    people = [customer(f"c{k}", k % 10, k % 3, window=(0, k % 60)) for k in range(2000)]
+    case = day(plant(), depot(x=5), stock("P", 0), *people)
+    whole, lookups, legs = build_day(case, Network(case), None), [], Travel.legs
+    monkeypatch.setattr(Travel, "legs", lambda *given: lookups.append(1) or legs(*given))
+    assert len(explain_unserved(whole, Incumbent(whole.problem).best)) == 2000
+    assert len(lookups) < 20

@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -19,6 +19,8 @@ from filelock import FileLock
 
 from . import prefect_setup  # noqa: F401  (must run before Prefect is imported)
 from .errors import Failure, Refusal
+from .prefect_home import SERVER_LOG
+from .retries import is_passing, with_retries
 
 HOST = "127.0.0.1"
 _START_TIMEOUT_S = 180
@@ -58,12 +60,21 @@ def running_server() -> str | None:
         url = _address_file().read_text(encoding="utf-8")
     except FileNotFoundError:
         return None
-    return url if url and _is_healthy(url, timeout_s=10) else None
+    try:
+        # A busy server that was taken for a dead one would get a second on its database.
+        with_retries(lambda: _ask_health(url, timeout_s=10), _may_be_busy)
+    except (httpx.HTTPError, httpx.InvalidURL):
+        return None
+    return url
+
+
+def _may_be_busy(error: Exception) -> bool:
+    return is_passing(error) and not isinstance(error, httpx.ConnectError | httpx.UnsupportedProtocol)
 
 
 @contextmanager
 def _server(port: int, settings: dict[str, str]) -> Iterator[str]:
-    url, log_path = f"http://{HOST}:{port}/api", _home() / "fwdrev-server.log"
+    url, log_path = f"http://{HOST}:{port}/api", _home() / SERVER_LOG
     with log_path.open("ab") as log:
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(port)],
@@ -100,7 +111,10 @@ def _home() -> Path:
     from prefect.settings import get_current_settings
 
     home = get_current_settings().home
-    home.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):
+        home.mkdir(parents=True, exist_ok=True)
+    if not (os.access(home, os.W_OK) and home.is_dir()):
+        raise Failure(f"cannot write in {home}, where Prefect keeps its runs. Set PREFECT_HOME to a writable folder.")
     return home
 
 
@@ -121,10 +135,15 @@ def _free_port(wanted: int) -> int:
 
 def _is_healthy(url: str, timeout_s: float) -> bool:
     try:
-        # verify=False only saves loading certificates on every poll: this is plain HTTP.
-        return httpx.get(f"{url}/health", timeout=timeout_s, trust_env=False, verify=False).is_success
+        _ask_health(url, timeout_s)
     except httpx.HTTPError:
         return False
+    return True
+
+
+def _ask_health(url: str, timeout_s: float) -> None:
+    # verify=False only saves loading certificates on every poll: this is plain HTTP.
+    httpx.get(f"{url}/health", timeout=timeout_s, trust_env=False, verify=False).raise_for_status()
 
 
 def _serve(port: int) -> None:

@@ -2,16 +2,20 @@
 
 import logging
 import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from .errors import Failure
+from .prefect_home import choose_home
+from .proxies import follow_system_exceptions, reach_directly
 
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ["PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY"] = "false"
-# A proxy cannot reach our loopback.
-os.environ["no_proxy"] = ",".join(filter(None, [os.getenv("no_proxy") or os.getenv("NO_PROXY"), "127.0.0.1"]))
+reach_directly("127.0.0.1")
+if "prefect" not in sys.modules:  # else it has its home, as in a worker
+    choose_home()
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +51,7 @@ def uses_named_server() -> bool:
         return False
     from prefect import get_client
 
+    follow_system_exceptions(url)
     with get_client(sync_client=True) as client:
         if problem := client.api_healthcheck():
             raise Failure(

@@ -7,7 +7,7 @@ import sys
 from contextlib import closing
 
 DAY = "2091-03-04"
-COMMAND = [sys.executable, "-c", "from fwdrev.flows.cli import main; main()"]
+COMMAND = [sys.executable, "-P", "-c", "from fwdrev.flows.cli import main; main()"]
 
 
 def write_small_case(folder, settings=""):

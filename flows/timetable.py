@@ -3,9 +3,9 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
-
 from fwdrev.model import Settings
+
+from .cron import first_from, last_until
 
 _DAY = dt.timedelta(days=1)
 
@@ -20,15 +20,14 @@ def day_to_plan(settings: Settings, scheduled: dt.datetime) -> dt.date:
 
 def is_left_to_a_later_run(settings: Settings, scheduled: dt.datetime) -> bool:
     """Before days off, several nights lead to the same working day. The last one has the freshest orders."""
-    midnight = dt.datetime.combine(_wall_clock(settings, scheduled).date(), dt.time(23, 59, 59))
-    next_night = next(CronSim(settings.schedule.cron, midnight))
+    midnight = dt.datetime.combine(_wall_clock(settings, scheduled).date() + _DAY, dt.time())
+    next_night = first_from(settings.schedule.cron, midnight)
     return next_night.date() + settings.schedule.days_ahead * _DAY <= day_to_plan(settings, scheduled)
 
 
 def last_scheduled(settings: Settings, clock: dt.datetime) -> dt.datetime:
-    zone = ZoneInfo(settings.day.timezone)
-    earlier = CronSim(settings.schedule.cron, clock.astimezone(zone).replace(tzinfo=None), reverse=True)
-    return next(earlier).replace(tzinfo=zone).astimezone(dt.UTC)
+    local = clock.astimezone(ZoneInfo(settings.day.timezone)).replace(tzinfo=None)
+    return _instant(settings, last_until(settings.schedule.cron, local))
 
 
 def wait_until(settings: Settings, scheduled: dt.datetime, day: dt.date) -> dt.datetime:
@@ -64,4 +63,4 @@ def _wall_clock(settings: Settings, scheduled: dt.datetime) -> dt.datetime:
 
 
 def _is_on_cron(settings: Settings, wall_clock: dt.datetime) -> bool:
-    return next(CronSim(settings.schedule.cron, wall_clock - dt.timedelta(seconds=1))) == wall_clock
+    return first_from(settings.schedule.cron, wall_clock) == wall_clock

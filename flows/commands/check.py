@@ -1,3 +1,6 @@
+import re
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,12 +27,25 @@ def check(
     from ..loading import load_case
 
     if plan_file is None:
-        print(_description(load_case(folder, date, out)))
+        print(_description(_with_cron_checked(load_case(folder, date, out))))
         return
     plan = read_plan(plan_file)
     if date not in (None, plan.date):
         raise Refusal(f"{plan_file.name} is a plan for {plan.date}, not for {date}. Leave out --date.")
     _report_audit(load_case(folder, plan.date, out), plan)
+
+
+def _with_cron_checked(case: "Case") -> "Case":
+    schedule = case.settings.schedule
+    if re.fullmatch(r"[0-9]+ [0-9]+ \* \* (\*|[0-6](,[0-6])*|1-[2-6])", schedule.cron):
+        return case  # the usual forms are not worth loading Prefect for
+    from ..cron import cron_problem
+
+    problem = cron_problem(schedule.cron)
+    if problem is None:
+        return case
+    print(f"warning: settings.toml: {problem}", file=sys.stderr)
+    return replace(case, warnings=(*case.warnings, problem))
 
 
 def _description(case: "Case") -> str:

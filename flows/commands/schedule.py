@@ -23,6 +23,7 @@ def schedule(
     from fwdrev.ingest import read_settings
     from fwdrev.ledger import finish_interrupted
 
+    from ..cron import cron_problem
     from ..loading import plans_folder
     from ..local_server import full_server
     from ..prefect_setup import connected_to, uses_named_server
@@ -37,7 +38,9 @@ def schedule(
     for case in cases:
         if not case.folder.is_dir():
             raise Refusal(f"{case.folder} is not a folder.")
-        read_settings(case.folder)  # The tables may be late; the settings must be sound now.
+        # The tables may be late; the settings must be sound now.
+        if problem := cron_problem(read_settings(case.folder).schedule.cron):
+            raise Refusal(f"{case.folder / 'settings.toml'}: {problem}")
         finish_interrupted(case.out)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # until Prefect's runner sets its own
     with ExitStack() as stack:

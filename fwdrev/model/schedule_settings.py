@@ -23,6 +23,7 @@ class ScheduleSettings(Section):
     @field_validator("cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
+        """Only the form, which needs no Prefect. The times that it stands for are Prefect's to say."""
         from cronsim import CronSim, CronSimError
 
         if len(cron.split()) != 5:

@@ -1,5 +1,6 @@
 import asyncio
 import datetime as dt
+from itertools import pairwise
 
 import pytest
 from prefect.server.schemas.schedules import CronSchedule
@@ -7,6 +8,7 @@ from pydantic import ValidationError
 
 from fwdrev.flows import timetable
 from fwdrev.model import Settings
+from tests.flows.cases import write_tables
 
 WEEKDAYS = ["mon", "tue", "wed", "thu", "fri"]
 
@@ -30,6 +32,33 @@ def test_prefects_runs_of_a_year_plan_each_day_once(zone, cron):
     runs = asyncio.run(CronSchedule(cron=cron, timezone=zone).get_dates(n=366, start=at("2027-01-01")))
     days = days_planned(settings(zone, cron=cron), runs)
     assert days == [days[0] + dt.timedelta(days=offset) for offset in range(366)]
+
+
+@pytest.mark.parametrize(
+    "cron",
+    ["0 22 */2 * 1", "0 22 5 * */2", "0 22 * * 1/2", "0 5-5 * * *", "0 22 L * *", "0 22 * * 1#2", "0 0 29 2 *"],
+)
+def test_we_expect_the_very_runs_that_prefect_starts(cron):
+    madrid = settings("Europe/Madrid", cron=cron)
+    runs = asyncio.run(CronSchedule(cron=cron, timezone="Europe/Madrid").get_dates(n=5, start=at("2027-01-01")))
+    for run, following in pairwise(dt.datetime.fromtimestamp(run.timestamp(), dt.UTC) for run in runs):
+        assert timetable.last_scheduled(madrid, following - dt.timedelta(seconds=1)) == run
+    assert timetable.last_scheduled(madrid, following) == following
+
+
+def test_a_night_leaves_its_day_to_a_later_one_only_if_prefect_starts_that():
+    mondays = settings(cron="0 22 */2 * 1", working_days=["mon"])  # odd dates, and Mondays
+    nights = [at(f"2027-03-0{night} 22:00") for night in (1, 3, 5, 7)]
+    assert days_planned(mondays, nights) == [dt.date(2027, 3, 8)]
+
+
+@pytest.mark.parametrize("cron", ["0 22 LW * *", "0 22 * * 5L", "0 22 3 * 1#2"])
+def test_a_cron_that_prefect_cannot_run_stops_only_the_schedule(fwdrev, case, cron):
+    write_tables(case, f'[schedule]\ncron = "{cron}"\n')
+    refused, checked = fwdrev("schedule", case, "--work-pool", "any"), fwdrev("check", case)
+    assert (refused.code, refused.out, checked.code, "1 warning" in checked.out) == (2, "", 0, True)
+    for result in (refused, checked):
+        assert f'settings.toml: [schedule] cron = "{cron}" cannot be scheduled' in result.err
 
 
 def test_the_date_is_that_of_the_cases_time_zone():

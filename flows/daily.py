@@ -12,6 +12,7 @@ from typing import Annotated, Any, cast
 from . import prefect_setup  # noqa: F401  (must run before Prefect is imported)
 
 # isort: split
+import httpx
 from prefect import State, flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
@@ -23,7 +24,7 @@ from pydantic import Field
 from fwdrev.ingest import read_settings
 
 from . import steps
-from .errors import REFUSED, explain
+from .errors import REFUSED, Failure, explain
 from .loading import plans_folder
 from .nightly import NothingToDo, served_request
 from .notifications import notify
@@ -31,6 +32,7 @@ from .patience import InputsLate
 from .pipeline import P, Pipeline, T
 from .request import Outcome, Request
 from .summary import headline, outcome_lines, plan_lines
+from .working_folder import users_path
 
 BY_CRON = "auto-scheduled"  # Prefect's tag for the runs that a schedule creates
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
@@ -47,7 +49,7 @@ class PartialPlan(Exception):
         return headline(self.outcome.plan)
 
 
-@flow(name="fwdrev-plan", persist_result=False, on_failure=[notify], on_crashed=[notify])
+@flow(name="fwdrev-plan", persist_result=False, on_failure=[notify], on_crashed=[notify], on_cancellation=[notify])
 def plan_day(
     case: str,
     date: dt.date | None = None,
@@ -66,11 +68,11 @@ def plan_day(
         force: Publish a new revision even if the inputs are the same.
         wait_for_inputs: Wait for late or half-written inputs, until the time that the case's settings give.
     """
-    request = Request(folder=Path(case), out=_plans(case, out), date=date, time_limit_s=time_limit_s, force=force)
+    request = Request(folder=users_path(case), out=_plans(case, out), date=date, time_limit_s=time_limit_s, force=force)
     return _run(request, wait_for_inputs)
 
 
-@flow(name="fwdrev-replan", persist_result=False, on_failure=[notify], on_crashed=[notify])
+@flow(name="fwdrev-replan", persist_result=False, on_failure=[notify], on_crashed=[notify], on_cancellation=[notify])
 def replan_day(
     case: str,
     date: dt.date,
@@ -92,7 +94,7 @@ def replan_day(
         force: Publish a new revision even if the inputs are the same.
     """
     request = Request(
-        folder=Path(case),
+        folder=users_path(case),
         out=_plans(case, out),
         date=date,
         time_limit_s=time_limit_s,
@@ -154,10 +156,11 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
     context = FlowRunContext.get()
     assert context is not None and context.flow_run is not None
     run = context.flow_run
+    is_served = bool(run.deployment_id) and not request.replan
     state: State[Any]
     try:
         with _logging_to_the_run():
-            if run.deployment_id and run.expected_start_time and not request.replan:
+            if is_served and run.expected_start_time:
                 by_cron = BY_CRON in run.tags
                 request = served_request(request, run.expected_start_time, wait=wait_for_inputs, by_cron=by_cron)
             outcome = _TaskPipeline(request).run()
@@ -170,7 +173,14 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
         state = Failed(name="BadInput" if code == REFUSED else "Failed", message=message, data=error)
     else:
         lines = [*outcome_lines(outcome), *(f"warning: {warning}" for warning in outcome.warnings)]
-        if outcome.plan.status == "partial":
+        if is_served and not outcome.has_orders:
+            alarm = (
+                f"There are no orders for {outcome.plan.date}, so the published plan delivers nothing."
+                f" If the export is late, run `fwdrev plan CASE --date {outcome.plan.date}` once it is there."
+            )
+            lines.insert(0, alarm)
+            state = Failed(name="NoOrders", message="\n".join([alarm, *plan_lines(outcome.plan)]), data=Failure(alarm))
+        elif outcome.plan.status == "partial":
             state = Failed(name="Partial", message="\n".join(plan_lines(outcome.plan)), data=PartialPlan(outcome))
         else:
             state = Completed(message=headline(outcome.plan), data=outcome)
@@ -182,11 +192,14 @@ def _leave_summary(case_name: str, verdict: str, lines: list[str]) -> None:
     # An indented block, in which Markdown leaves the users' names as they are.
     block = "\n".join(f"    {line}" for line in "\n".join([case_name, *lines]).splitlines())
     key = "-".join(["fwdrev", *re.findall(r"[a-z0-9]+", case_name.lower())])
-    create_markdown_artifact(f"## {verdict}\n\n{block}\n", key=key, description="The run's summary")
+    try:
+        create_markdown_artifact(f"## {verdict}\n\n{block}\n", key=key, description="The run's summary")
+    except httpx.HTTPError as error:  # the run's verdict stands
+        get_run_logger().warning("The server did not take the run's summary: %s", error)
 
 
 def _plans(case: str, out: str | None) -> Path:
-    return plans_folder(Path(case), Path(out) if out else None)
+    return plans_folder(users_path(case), users_path(out) if out else None)
 
 
 class _RunLog(logging.Handler):

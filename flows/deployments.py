@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, cast
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from .daily import BY_CRON, plan_day, replan_day
 
@@ -26,6 +26,7 @@ from fwdrev.ingest import read_settings
 from .errors import Refusal
 from .nightly import missed_run
 from .request import Request
+from .working_folder import hiding_no_package
 
 _log = logging.getLogger(__name__)
 
@@ -50,7 +51,8 @@ def register(cases: Sequence[Request], work_pool: str | None = None) -> list[Run
 
 def serve_until_stopped(deployments: Sequence[RunnerDeployment]) -> None:
     # No limit, because a run that waits for its inputs must not hold up another case's.
-    serve(*deployments, pause_on_shutdown=False, print_starting_message=False, limit=None)
+    with hiding_no_package():
+        serve(*deployments, pause_on_shutdown=False, print_starting_message=False, limit=None)
 
 
 def _deployment(
@@ -104,5 +106,8 @@ def _catch_up(deployment: UUID, case: Request) -> None:
         if not client.read_flow_runs(flow_run_filter=still_waiting):
             _log.info("%s: making up for the run of %s.", case.folder.name, f"{scheduled:%Y-%m-%d %H:%M} UTC")
             client.create_flow_run_from_deployment(
-                deployment, state=Scheduled(scheduled_time=scheduled), tags=[BY_CRON]
+                deployment,
+                state=Scheduled(scheduled_time=scheduled),
+                tags=[BY_CRON],
+                idempotency_key=str(uuid4()),  # the client asks again if the answer is lost
             )

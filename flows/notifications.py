@@ -1,4 +1,4 @@
-"""Telling somebody of a run that failed or left exceptions."""
+"""Telling somebody of a run that failed, was stopped or left exceptions."""
 
 import logging
 import tomllib
@@ -8,11 +8,15 @@ from typing import Any
 
 import httpx
 from prefect import Flow
-from prefect.blocks.abstract import NotificationBlock
+from prefect.blocks.abstract import NotificationBlock, NotificationError
 from prefect.blocks.core import Block
 from prefect.client.schemas.objects import FlowRun, State
 
 from fwdrev.ingest import InputError, read_settings
+
+from .proxies import follow_system_exceptions
+from .retries import is_passing, with_retries
+from .working_folder import users_path
 
 _log = logging.getLogger(__name__)
 _WEBHOOK_TIMEOUT_S = 15
@@ -20,21 +24,28 @@ _WEBHOOK_TIMEOUT_S = 15
 
 def notify(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
     """A state hook. A notice that cannot be sent is logged, and changes nothing about the run."""
-    folder = Path(flow_run.parameters["case"])
+    folder = users_path(flow_run.parameters["case"])
     targets = _targets(folder)
-    subject = f"fwdrev {folder.name}: {state.name}"
+    verdict, message = state.name, state.message
+    if state.is_cancelling():  # the last state that Prefect calls a hook for, once the run's process has ended
+        verdict, message = "Cancelled", f"The run was stopped, and may have published no plan. {message or ''}".strip()
+    subject = f"fwdrev {folder.name}: {verdict}"
     if url := targets.get("webhook_url"):
-        notice = {"case": folder.name, "state": state.name, "message": state.message, "flow_run_id": str(flow_run.id)}
-        _post(url, notice | {"text": f"{subject}\n{state.message}"})
+        notice = {"case": folder.name, "state": verdict, "message": message, "flow_run_id": str(flow_run.id)}
+        _post(url, notice | {"text": f"{subject}\n{message}"})
     if slug := targets.get("notification_block"):
         try:
             block = Block.load(slug)
             if not isinstance(block, NotificationBlock):
                 raise TypeError("it is not a notification block")
             with block.raise_on_failure():
-                block.notify(state.message or subject, subject=subject)  # type: ignore[unused-coroutine]
+                with_retries(lambda: block.notify(message or subject, subject=subject), _may_pass)  # type: ignore[unused-coroutine]
         except Exception as error:  # each kind of block has errors of its own
             _log.warning("Could not notify through the block %s: %s", slug, error)
+
+
+def _may_pass(error: Exception) -> bool:
+    return isinstance(error, NotificationError) or is_passing(error)  # the former does not say what went wrong
 
 
 def _targets(folder: Path) -> dict[str, Any]:
@@ -48,10 +59,10 @@ def _targets(folder: Path) -> dict[str, Any]:
 
 def _post(url: str, notice: dict[str, str | None]) -> None:
     # The address stays out of the log, since it is often the webhook's only secret.
+    follow_system_exceptions(url)
     try:
-        response = httpx.post(url, json=notice, timeout=_WEBHOOK_TIMEOUT_S)
+        with_retries(lambda: httpx.post(url, json=notice, timeout=_WEBHOOK_TIMEOUT_S).raise_for_status())
+    except httpx.HTTPStatusError as error:
+        _log.warning("The webhook answered %s.", error.response.status_code)
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         _log.warning("Could not reach the webhook: %s.", type(error).__name__)
-        return
-    if not response.is_success:
-        _log.warning("The webhook answered %s.", response.status_code)

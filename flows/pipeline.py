@@ -4,11 +4,12 @@ import datetime as dt
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from typing import ParamSpec, TypeVar
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
 
 from fwdrev.ingest import case_digest
 from fwdrev.ledger import Archive, Revision, is_inside_a_revision, latest_revision, open_archive, stale_days
-from fwdrev.model import Case, Rerun
+from fwdrev.model import Case, Plan, Rerun
 
 from . import steps
 from .errors import Refusal
@@ -39,7 +40,7 @@ class Pipeline:
                 _log.warning("%s", warning)
             last = latest_revision(archive.out, case.date)
             if last and not self.request.force and _has_same_inputs(case, last):
-                return Outcome(plan=last.plan, folder=last.folder, is_new=False, warnings=case.warnings)
+                return _outcome(case, last.plan, last.folder, is_new=False, warnings=case.warnings)
             rerun = self._rerun(case, last)
             if last and rerun:
                 case = with_removed_customers(case, rerun.frozen_tours, last)
@@ -66,7 +67,11 @@ class Pipeline:
             changes = self.step(steps.render, case, plan, last, archive.draft, self.request.folder)
             folder = self.step(steps.publish, archive, case, plan, "replan" if rerun else "plan")
         warnings = (*case.warnings, *_warn_of_stale_days(archive, case.date))
-        return Outcome(plan=plan, folder=folder, changes=changes, warnings=warnings, interrupted=interrupt.is_set())
+        return _outcome(case, plan, folder, changes=changes, warnings=warnings, interrupted=interrupt.is_set())
+
+
+def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
+    return Outcome(plan=plan, folder=folder, has_orders=any(customer.deliver for customer in case.customers), **more)
 
 
 def _has_same_inputs(case: Case, last: Revision) -> bool:

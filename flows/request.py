@@ -28,3 +28,4 @@ class Outcome:
     changes: str = ""
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
+    has_orders: bool = True

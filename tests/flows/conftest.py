@@ -1,6 +1,10 @@
+import json
 import logging
 import sys
+import threading
 from collections import namedtuple
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -29,3 +33,19 @@ def fwdrev(monkeypatch, capsys):
 @pytest.fixture
 def case(tmp_path):
     return write_small_case(tmp_path / "brewery")
+
+
+@pytest.fixture
+def webhook():
+    received = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            received.append((self.path, json.loads(self.rfile.read(int(self.headers["Content-Length"])))))
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield SimpleNamespace(url=f"http://127.0.0.1:{server.server_port}", received=received)
+        server.shutdown()

@@ -83,6 +83,13 @@ def test_unfinished_orders_are_waited_for_until_the_set_time(nightly, name, cont
     assert not isinstance(final.value, InputsLate)
 
 
+def test_returns_without_orders_are_waited_on_and_then_planned(nightly):
+    write_tables(nightly.folder, orders="customer,quantity,date\na,5,2091-03-03\n")
+    with pytest.raises(InputsLate, match="no orders"):
+        read(nightly)
+    assert [(row.deliver, row.collect) for row in read(nightly, until=LONG_AGO).customers if row.collect] == [(0, 30)]
+
+
 def test_bad_input_is_not_waited_for(nightly):
     write_tables(nightly.folder, orders="customer,quantity\na,many\n")
     with pytest.raises(InputError, match="many"):
@@ -91,6 +98,7 @@ def test_bad_input_is_not_waited_for(nightly):
 
 def test_a_file_that_looks_whole_but_still_grows_is_waited_for(nightly, monkeypatch):
     write_tables(nightly.folder, "[schedule]\nsettle_s = 30\n", orders="customer,quantity\na,100\n")
+    os.utime(nightly.folder / "orders.csv", (FAR_AHEAD.timestamp(),) * 2)  # fresh, however slow the machine
     pauses = []
 
     def export_goes_on(pause_s):
@@ -104,4 +112,4 @@ def test_a_file_that_looks_whole_but_still_grows_is_waited_for(nightly, monkeypa
     for path in nightly.folder.iterdir():
         os.utime(path, (0, 0))
     assert read(nightly).customer_by_id["b"].deliver == 120
-    assert 0 == pauses[1] < pauses[0] <= 30
+    assert pauses == [30, 0]

@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 import resource
 import shutil
@@ -7,6 +8,8 @@ import sys
 import pytest
 
 from fwdrev import solver
+from fwdrev.flows import steps
+from fwdrev.flows.loading import read_day
 from tests.flows.cases import COMMAND, DAY, contents, published, query, write_tables
 
 PLAN = ("--date", DAY, "--direct")
@@ -177,8 +180,17 @@ def test_history_prints_and_exports(fwdrev, case, tmp_path):
 
 
 def test_the_demo_can_be_run_twice_and_spares_other_folders(fwdrev, case, tmp_path, monkeypatch):
+    def until_the_first_complete_plan(case, solve=solver.solve, **options):
+        def on_progress(progress):
+            if progress.cost is not None and progress.complete:
+                options["interrupt"].set()
+
+        return solve(case, **options | {"on_progress": on_progress})
+
+    monkeypatch.setattr(solver, "solve", until_the_first_complete_plan)
+    monkeypatch.setattr(steps, "read_day", lambda folder, _, out: read_day(folder, dt.date.fromisoformat(DAY), out))
     monkeypatch.chdir(tmp_path)
-    first, second = (fwdrev("demo", "--direct", "--time-limit", 2) for _ in range(2))
+    first, second = (fwdrev("demo", "--direct", "--time-limit", 600) for _ in range(2))
     assert (first.code, second.code) == (0, 0)
     assert "reconstructed" in first.out
     assert "Nothing new" in second.out

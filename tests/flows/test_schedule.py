@@ -1,30 +1,48 @@
-"""`fwdrev schedule` for real: its own Prefect server, the server's scheduler, and runs in child processes."""
+"""`fwdrev schedule` for real: its own Prefect server, the server's scheduler, and runs in child processes.
+
+One HTTP request in five fails here, whether a test, the runner or a run sends it: see `faults`.
+"""
 
 import datetime as dt
-import json
 import os
 import shutil
 import subprocess
-import threading
+import sys
 import time
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
+from uuid import uuid4
 
 import httpx
 import pytest
 
-from tests.flows.cases import COMMAND, DAY, published, write_small_case, write_tables
+from tests.flows import faults
+from tests.flows.cases import COMMAND, DAY, published, write_hard_case, write_small_case, write_tables
 from tests.ledger.publishing import publish, simple_day
 
-PATIENCE_S = 180
+PATIENCE_S = 180  # only so that a hang ends
+ENDED = ["COMPLETED", "FAILED", "CRASHED"]
 
 
 def eventually(look):
-    give_up = time.monotonic() + PATIENCE_S
+    give_up, pause_s = time.monotonic() + PATIENCE_S, 0.01
     while not (found := look()):
         assert time.monotonic() < give_up
-        time.sleep(0.5)
+        time.sleep(pause_s := min(2 * pause_s, 0.5))
     return found
+
+
+class PatientClient(httpx.Client):
+    """Prefect's server answers 503 while its database is locked, and then drops the connection."""
+
+    def send(self, request, **options):
+        def answer():
+            try:
+                response = httpx.Client.send(self, request, **options)
+            except (httpx.ReadError, httpx.WriteError, httpx.RemoteProtocolError):
+                return None
+            return None if response.status_code == 503 else response
+
+        return eventually(answer)
 
 
 class Schedule:
@@ -33,10 +51,11 @@ class Schedule:
             [*COMMAND, "schedule", *cases, "--port", "0"],
             stdout=subprocess.PIPE,
             text=True,
+            cwd=cases[0].parent,
             env=os.environ | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"},
         )
         self.ui = self.process.stdout.readline().split()[-1]
-        self.api = httpx.Client(base_url=f"{self.ui}/api", timeout=60, trust_env=False)
+        self.api = PatientClient(base_url=f"{self.ui}/api", timeout=60, trust_env=False)
         for _ in cases:
             assert "planned at" in self.process.stdout.readline()
 
@@ -53,10 +72,20 @@ class Schedule:
     def start(self, flow, name, **parameters):
         """What the UI's Run button does."""
         path = f"/deployments/{self.deployment(flow, name)['id']}/create_flow_run"
-        return self.api.post(path, json={"parameters": parameters, "state": {"type": "SCHEDULED"}}).json()
+        run = {"parameters": parameters, "state": {"type": "SCHEDULED"}, "idempotency_key": str(uuid4())}
+        return self.api.post(path, json=run).raise_for_status().json()
+
+    def now(self, run):
+        return self.api.get(f"/flow_runs/{run['id']}").raise_for_status().json()
+
+    def outcome(self, run):
+        return eventually(lambda: (current := self.now(run))["state_type"] in ENDED and current)
+
+    def wait_for_a_retry(self, run):
+        eventually(lambda: any(state == "AwaitingRetry" or attempts > 1 for _, state, attempts in self.tasks(run)))
 
     def ended(self, case):
-        runs = self.find("flow_runs", flow_runs={"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}})
+        runs = self.find("flow_runs", flow_runs={"state": {"type": {"any_": ENDED}}})
         return sorted((run for run in runs if run["parameters"].get("case") == str(case)), key=lambda r: r["end_time"])
 
     def tasks(self, run):
@@ -64,8 +93,17 @@ class Schedule:
         return [(task["name"].split("-")[0], task["state_name"], task["run_count"]) for task in tasks]
 
     def summary(self, run):
-        (artifact,) = self.find("artifacts", flow_runs={"id": {"any_": [run["id"]]}})
-        return artifact["data"]
+        # Sent twice where the first answer was lost.
+        (text,) = {artifact["data"] for artifact in self.find("artifacts", flow_runs={"id": {"any_": [run["id"]]}})}
+        return text
+
+
+@pytest.fixture(scope="module", autouse=True)
+def unreliable_network(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        faults.inject(patch.setattr)
+        patch.setenv("PYTHONPATH", str(faults.for_child_processes(tmp_path_factory.mktemp("faults"))), os.pathsep)
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +111,9 @@ def cases(tmp_path_factory):
     root, clock = tmp_path_factory.mktemp("cases").resolve(), dt.datetime.now(dt.UTC)
     just_now = clock - dt.timedelta(minutes=1)
     crons = {"minutely": "* * * * *", "missed": f"{just_now.minute} {just_now.hour} * * *", "manual": "0 0 29 2 *"}
+    # Where the schedule is started, as in a checkout: a package of our name, without the flows.
+    (root / "fwdrev").mkdir()
+    (root / "fwdrev" / "__init__.py").touch()
     patience = "settle_s = 0\nretry_every_s = 1\n"
     return SimpleNamespace(
         **{
@@ -93,28 +134,29 @@ def schedule(cases):
     running.stop()
 
 
-@pytest.fixture
-def webhook():
-    received = []
-
-    class Hook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append((self.path, json.loads(self.rfile.read(int(self.headers["Content-Length"])))))
-            self.send_response(200)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield SimpleNamespace(url=f"http://127.0.0.1:{server.server_port}", received=received)
-        server.shutdown()
+def wait_for_hours(case, webhook):
+    until = f"{dt.datetime.now(dt.UTC) + dt.timedelta(hours=12):%H:%M}"
+    patience = f'settle_s = 0\nretry_every_s = 1\nwait_until = "{until}"\n'
+    write_tables(case, f'[schedule]\ncron = "0 0 29 2 *"\n{patience}webhook_url = "{webhook.url}"\n')
 
 
 def day_after(run):
     return dt.datetime.fromisoformat(run["expected_start_time"]).date() + dt.timedelta(days=1)
 
 
+def test_the_faults_reach_child_processes(webhook):
+    script = f"""
+import httpx
+with httpx.Client(trust_env=False) as client:
+    for _ in range(10):
+        print(client.post("{webhook.url}", json=0).status_code)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (run.stdout.split(), "reset by peer" in run.stderr) == (["200"] * 4 + ["503"] + ["200"] * 4, True)
+
+
 def test_the_server_has_its_ui_and_sends_no_analytics(schedule):
-    assert "<html" in httpx.get(schedule.ui, follow_redirects=True, trust_env=False).text
+    assert "<html" in schedule.api.get(schedule.ui, follow_redirects=True).text
     assert schedule.api.get("/admin/settings").json()["server"]["analytics_enabled"] is False
 
 
@@ -135,7 +177,7 @@ def test_a_partial_run_is_marked_and_notifies_by_webhook_and_block(schedule, fwd
 
     with connected_to(f"{schedule.ui}/api"):
         block = CustomWebhookNotificationBlock(name="ops", url=f"{webhook.url}/block", json_data={"text": "{{body}}"})
-        block.save("ops")
+        block.save("ops", overwrite=True)
     settings = f'[schedule]\nwebhook_url = "{webhook.url}/hook"\nnotification_block = "custom-webhook/ops"\n'
     write_tables(case, settings)
     assert (fwdrev("plan", case, "--date", DAY).code, webhook.received) == (0, [])
@@ -161,12 +203,11 @@ def test_a_night_missed_before_the_start_is_made_up(schedule, cases):
     assert published(cases.missed, day=day_after(run))["cost"] == 260
 
 
-def test_late_orders_are_waited_for_but_bad_ones_fail_at_once(schedule, cases):
-    settings = (cases.manual / "settings.toml").read_text()
-    write_tables(cases.manual, f'{settings}wait_until = "{dt.datetime.now(dt.UTC) + dt.timedelta(hours=1):%H:%M}"\n')
+def test_late_orders_are_waited_for_but_bad_ones_fail_at_once(schedule, cases, webhook):
+    wait_for_hours(cases.manual, webhook)
     (cases.manual / "orders.csv").unlink()
     run = schedule.start("plan", "manual", date=DAY)
-    eventually(lambda: any(state == "AwaitingRetry" or attempts > 1 for _, state, attempts in schedule.tasks(run)))
+    schedule.wait_for_a_retry(run)
     write_tables(cases.manual, orders="customer,quantity\na,100\n")
     assert eventually(lambda: schedule.ended(cases.manual))[0]["state_name"] == "Completed"
     assert published(cases.manual)["cost"] == 90
@@ -178,11 +219,34 @@ def test_late_orders_are_waited_for_but_bad_ones_fail_at_once(schedule, cases):
     assert "many" in schedule.summary(run)
 
 
-def test_a_day_is_replanned_from_the_ui(schedule, fwdrev, case):
+def test_a_day_whose_orders_never_come_is_planned_for_its_returns_and_notifies(schedule, case, webhook):
+    settings = f'[schedule]\nsettle_s = 0\nwebhook_url = "{webhook.url}"\n'
+    write_tables(case, settings, orders="customer,quantity,date\na,5,2020-01-06\n")
+    run = schedule.start("plan", "manual", case=str(case), out="", date="2020-01-07")  # too late to wait any longer
+    assert (schedule.outcome(run)["state_name"], schedule.now(run)["state_type"]) == ("NoOrders", "FAILED")
+    ((_, notice),) = eventually(lambda: webhook.received)
+    assert "no orders for 2020-01-07" in notice["text"]
+    assert [stop["collect"] for tour in published(case, day="2020-01-07")["tours"] for stop in tour["stops"]] == [30]
+
+
+def test_sigterm_to_a_plan_notifies(schedule, tmp_path, webhook):
+    case = write_hard_case(tmp_path / "hard")
+    with (case / "settings.toml").open("a") as settings:
+        settings.write(f'[schedule]\nwebhook_url = "{webhook.url}"\n')
+    with subprocess.Popen([*COMMAND, "plan", case, "--date", DAY], stderr=subprocess.PIPE, text=True) as run:
+        assert any(line.startswith("best") for line in run.stderr)
+        run.terminate()
+        run.communicate()
+    assert [notice["state"] for _, notice in webhook.received] == ["Crashed"]
+    assert not list(case.rglob("plan.json"))
+
+
+def test_a_day_is_replanned_from_the_ui(schedule, fwdrev, cases):
+    case = write_small_case(cases.manual.with_name("revised"))
     fwdrev("plan", case, "--date", DAY, "--direct")
     write_tables(case, orders="customer,quantity\na,100\nb,120\nc,150\n")
-    schedule.start("replan", "manual", case=str(case), out="", date=DAY, now="06:30")
-    (run,) = eventually(lambda: schedule.ended(case))
+    run = schedule.outcome(schedule.start("replan", "manual", case="revised", out="", date=DAY, now="06:30"))
+    assert run["state_name"] == "Completed"
     assert "Published revision 2" in schedule.summary(run)
     assert published(case, 2)["now_min"] == 30
 
@@ -194,18 +258,25 @@ def test_the_scheduler_publishes_the_day_after_the_scheduled_time(schedule, case
 
 
 def test_a_work_pool_gets_the_deployments(schedule, case):
-    schedule.api.post("/work_pools/", json={"name": "pool", "type": "process"}).raise_for_status()
+    created = schedule.api.post("/work_pools/", json={"name": "pool", "type": "process"})
+    assert created.status_code in (201, 409)  # the latter if the first answer was lost
     named = os.environ | {"PREFECT_API_URL": f"{schedule.ui}/api"}
     subprocess.run([*COMMAND, "schedule", case, "--work-pool", "pool"], env=named, check=True)
     deployment = schedule.deployment("plan", case.name)
     assert (deployment["work_pool_name"], deployment["schedules"][0]["schedule"]["cron"]) == ("pool", "0 22 * * *")
 
 
-def test_stopping_and_starting_leaves_the_schedule_active(schedule, cases):
+def test_stopping_notifies_of_the_run_it_cuts_off_and_leaves_the_schedule_active(schedule, cases, case, webhook):
+    wait_for_hours(case, webhook)
+    (case / "orders.csv").unlink()
+    run = schedule.start("plan", "manual", case=str(case), out="", date=DAY)
+    schedule.wait_for_a_retry(run)
     schedule.stop()
     assert schedule.process.returncode == 0
+    assert [(notice["state"], notice["flow_run_id"]) for _, notice in webhook.received] == [("Cancelled", run["id"])]
     again = Schedule(cases.missed)
     try:
+        assert again.now(run)["state_name"] == "Cancelled"
         for name in ("missed", "manual"):  # one that is served again, and one as the stop left it
             deployment = again.deployment("plan", name)
             assert (deployment["paused"], [each["active"] for each in deployment["schedules"]]) == (False, [True])
@@ -217,7 +288,7 @@ def test_stopping_and_starting_leaves_the_schedule_active(schedule, cases):
     def is_down():
         try:
             return not again.api.get("/health")
-        except httpx.TransportError:
+        except httpx.ConnectError:
             return True
 
     assert eventually(is_down)  # not even a kill leaves the server behind

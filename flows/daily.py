@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -36,6 +37,8 @@ from .working_folder import users_path
 
 BY_CRON = "auto-scheduled"  # Prefect's tag for the runs that a schedule creates
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+# If the answer to a run's last state is lost, Prefect returns the server's copy of that state, which has no result.
+_results: ContextVar[list[Outcome | Exception]] = ContextVar("results")
 
 
 class PartialPlan(Exception):
@@ -115,13 +118,16 @@ def run_as_flow(request: Request) -> Outcome:
         "out": str(request.out.absolute()),
         "force": request.force,
     }
-    if request.replan:
-        state = replan_day(**common, now=request.now, lock=list(request.locked), return_state=True)
-    else:
-        state = plan_day(**common, return_state=True)
-    result = state.result(raise_on_failure=False)
-    if isinstance(result, PartialPlan):
-        return result.outcome
+    results: list[Outcome | Exception] = []
+    token = _results.set(results)
+    try:
+        if request.replan:
+            state = replan_day(**common, now=request.now, lock=list(request.locked), return_state=True)
+        else:
+            state = plan_day(**common, return_state=True)
+    finally:
+        _results.reset(token)
+    result = results[-1] if results else state.result(raise_on_failure=False)
     if isinstance(result, BaseException):
         raise result
     return cast(Outcome, result)
@@ -168,10 +174,12 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
         lines = [str(reason)]
         state = Completed(name="Skipped", message=str(reason))
     except Exception as error:
+        _results.get([]).append(error)
         message, code = explain(error)
         lines = message.splitlines()
         state = Failed(name="BadInput" if code == REFUSED else "Failed", message=message, data=error)
     else:
+        _results.get([]).append(outcome)
         lines = [*outcome_lines(outcome), *(f"warning: {warning}" for warning in outcome.warnings)]
         if is_served and not outcome.has_orders:
             alarm = (

@@ -190,6 +190,24 @@ def test_a_partial_run_is_marked_and_notifies_by_webhook_and_block(schedule, fwd
     ]
 
 
+def test_a_lost_answer_to_any_change_of_state_leaves_the_verdict_as_it_is(schedule, fwdrev, case, webhook, monkeypatch):
+    answered = []
+
+    def lose_the_first_answer(transport, request, send=httpx.HTTPTransport.handle_request):
+        response = send(transport, request)
+        if request.url.path.endswith("/set_state") and response.is_success and request not in answered:
+            answered.append(request)
+            response.close()
+            return httpx.Response(503, headers={"Retry-After": "0"})
+        return response
+
+    monkeypatch.setattr(httpx.HTTPTransport, "handle_request", lose_the_first_answer)
+    write_tables(case, f'[schedule]\nwebhook_url = "{webhook.url}"\n')
+    for change, code in [({}, 0), ({"stocks": "site,full\nP,0\n"}, 3), ({"orders": "customer,quantity\na,many\n"}, 2)]:
+        assert fwdrev("plan", write_tables(case, **change), "--date", DAY).code == code
+    assert ([notice["state"] for _, notice in webhook.received], len(answered)) == (["Partial", "BadInput"], 6)
+
+
 def test_a_mistake_in_the_settings_fails_the_run_and_still_notifies(schedule, fwdrev, case, webhook):
     write_tables(case, f'[vehicle]\ncapacty = 5\n[schedule]\nwebhook_url = "{webhook.url}"\n')
     result = fwdrev("plan", case)

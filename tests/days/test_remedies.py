@@ -145,6 +145,17 @@ DAYS = {
         day(plant(), plant("Q", 100), customer("p"), customer("q", 101), customer("a", 15)),
         {"too_far": {"site": "P", "km": 15}},
     ),
+    "a larger truck that has no road sets no size": (
+        day(
+            *TOWN,
+            customer("a", 10, 0, 450),
+            trucks("P"),
+            trucks("D", count=1, capacity=100),
+            stock("D", 450),
+            roads=roads({("P", "a"): 10, ("a", "P"): math.inf}),
+        ),
+        {"fleet_short": {"sites": "D"}},
+    ),
     "the zone is not all": (
         day(plant(zones=("north",)), customer("a", 13, zone="south")),
         {"no_zone": {"site": "P"}, "too_far": {"km": 13}},

@@ -111,7 +111,7 @@ class Approaches:
         left, position = self._left, approach.order.position
         largest = left.largest[sites]
         if approach.is_recut:
-            size = int(largest.max()) or left.largest_of_all
+            size = int(largest[connected].max()) or left.largest_of_all
             approach.deliver = min(int(left.due_deliver[position]), size)
             approach.collect = min(int(left.due_collect[position]), size)
         if (usable := connected & (largest >= approach.size)).any():

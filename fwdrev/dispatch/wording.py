@@ -8,6 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from ..model import Settings, Shortfall, Unserved
+from ..model.causes import word
 
 NO_BREAK_SPACE = "\u00a0"
 # Control characters, and the direction overrides with which one name could reverse the figures after it.
@@ -74,7 +75,7 @@ class Words:
         """The exception's cause in our language, or else the plan's own message."""
         figures = {name: self._figure(value) for name, value in exception.figures.items()}
         try:
-            return str(self._catalogue["causes"][exception.cause].format(**figures))
+            return word(exception.cause, figures, self._catalogue["causes"])
         except KeyError:
             return exception.message
 

@@ -14,6 +14,7 @@ from ..network import Network
 from ..network.regions import merge_plans, split_regions
 from .day import build_day
 from .deadline import Deadline
+from .explain import explain_merged
 from .region import Method, Region
 from .tuning import Tuning
 
@@ -57,7 +58,7 @@ def plan_day(
     if on_progress is not None:
         on_progress(_progress(regions, started, clock))
     plans = [region.plan(stopped_by) for region in regions]
-    plan = plans[0] if len(plans) == 1 else merge_plans(case, plans)
+    plan = plans[0] if len(plans) == 1 else explain_merged(case, network, merge_plans(case, plans))
     return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
 
 

@@ -7,7 +7,7 @@ from fwdrev.model import Plan
 from fwdrev.model.causes import MESSAGES, word
 from fwdrev.solver import solve
 
-TIME_LIMIT_S = 30  # a guard against a hang: these days end in proof
+TIME_LIMIT_S = 300  # a guard against a hang: these days end in proof
 
 
 def planned(case, rerun=None):

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pytest
 
-from fwdrev.dispatch.wording import catalogue
+from fwdrev.dispatch.wording import Words, catalogue
 from fwdrev.model.causes import MESSAGES, unpack, word
 from fwdrev.network import Network
 from fwdrev.network.travel import Travel
 from fwdrev.solver.day import build_day
-from fwdrev.solver.explain import explain_merged, explain_shortfalls, explain_unserved
+from fwdrev.solver.explain import explain_shortfalls, explain_unserved
 from fwdrev.solver.solution import Incumbent
 from tests.brute_force import outcome_of
 from tests.builders import customer, day, depot, edited, plant, roads, stock, trucks
@@ -44,11 +44,6 @@ def stands(exception, plan):
     return any(entry.site == exception.site for entry in plan.shortfalls)
 
 
-def explained(case):
-    """With the day seen whole, also where it was planned in regions."""
-    return explain_merged(case, Network(case), planned(case))
-
-
 def tight_day(seed):
     """A random day with more in the way: short hours, a short radius, few trucks, and oversize orders."""
     rng, case = random.Random(f"tight {seed}"), random_day(seed, customers=4)
@@ -77,7 +72,7 @@ def test_every_cause_can_be_followed_or_promises_nothing():
 @pytest.mark.parametrize("make", [random_day, tight_day, oversize_day])
 def test_on_a_random_day(make, seed):
     case = make(seed)
-    assert_remedies_work(case, explained(case))
+    assert_remedies_work(case, planned(case))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -90,7 +85,7 @@ def test_in_a_rerun(seed):
 @pytest.mark.parametrize("seed", towns_that_split(6))
 def test_on_a_day_of_several_regions(seed):
     case = random_towns(seed)
-    assert_remedies_work(case, explained(case))
+    assert_remedies_work(case, planned(case))
 
 
 TOWN = plant(), depot()
@@ -165,7 +160,7 @@ DAYS = {
 
 @pytest.mark.parametrize(("case", "expected"), DAYS.values(), ids=DAYS)
 def test_a_remedy_names_every_obstacle_with_the_least_figure(case, expected):
-    plan = explained(case)
+    plan = planned(case)
     (entry,) = (entry for entry in plan.unserved if entry.customer == "a")
     found = dict(unpack(entry.cause, entry.figures))
     assert list(found) == list(expected)
@@ -176,7 +171,7 @@ def test_a_remedy_names_every_obstacle_with_the_least_figure(case, expected):
 
 def test_every_obstacle_is_worded_in_each_language():
     (entry,) = planned(DAYS["what the window asks for would go to another"][0]).unserved[:1]
-    spanish = word(entry.cause, entry.figures, catalogue("es")["causes"])
+    spanish = Words(day(report={"language": "es"}).settings).explain(entry)
     assert "Extend the window by 10 min. Too little stock" in entry.message
     assert "Amplíe el horario 10 min. Faltan existencias" in spanish
 

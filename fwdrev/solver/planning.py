@@ -12,11 +12,11 @@ from ..model import Case, Plan, Progress, Rerun
 from ..model.plan import StoppedBy
 from ..network import Network
 from ..network.regions import merge_plans, split_regions
-from .day import build_day
-from .deadline import Deadline
-from .explain import explain_merged
+from .output.explain import explain_merged
+from .problem.day import build_day
 from .region import Method, Region
-from .tuning import Tuning
+from .runtime.deadline import Deadline
+from .runtime.tuning import Tuning
 
 _POLL_S = 0.05
 _REPORT_EVERY_S = 0.25

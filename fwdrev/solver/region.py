@@ -4,15 +4,15 @@ from typing import Literal
 
 from ..model import Plan
 from ..model.plan import StoppedBy
-from . import large_day
-from .assemble import assemble, is_constrained
-from .day import Day
-from .deadline import Deadline
-from .exact import first_solution, solve_exactly
+from .decompose import large_day
+from .exact.aims import first_solution, solve_exactly
+from .output.assemble import assemble, is_constrained
 from .paper import solve_as_published
-from .routes import drive
-from .solution import Incumbent
-from .tuning import Tuning
+from .problem.day import Day
+from .problem.routes import drive
+from .problem.solution import Incumbent
+from .runtime.deadline import Deadline
+from .runtime.tuning import Tuning
 
 Method = Literal["auto", "paper"]
 

@@ -9,18 +9,18 @@ from numba.core import event
 
 from ..model import Case, Customer, Site, Stock
 from ..network import Network
-from . import cuts
-from .columns import joined
-from .day import build_day
-from .deadline import Deadline
-from .exact import first_solution
-from .formulation import Formulation
-from .goal import Goal
-from .heuristic import Annealer, Schedule
-from .master import Master, Snapshot
-from .pricing import EXACT, Labeller
-from .solution import Incumbent
-from .support import Support
+from .annealing import Annealer, Schedule
+from .exact import cuts
+from .exact.aims import first_solution
+from .exact.master.columns import joined
+from .exact.master.formulation import Formulation
+from .exact.master.master import Master, Snapshot
+from .exact.master.support import Support
+from .exact.pricing import EXACT, Labeller
+from .problem.day import build_day
+from .problem.goal import Goal
+from .problem.solution import Incumbent
+from .runtime.deadline import Deadline
 
 _lock = threading.Lock()
 _is_warm = threading.Event()

@@ -10,9 +10,9 @@ from fwdrev.dispatch.wording import Words, catalogue
 from fwdrev.model.causes import MESSAGES, unpack, word
 from fwdrev.network import Network
 from fwdrev.network.travel import Travel
-from fwdrev.solver.day import build_day
-from fwdrev.solver.explain import explain_shortfalls, explain_unserved
-from fwdrev.solver.solution import Incumbent
+from fwdrev.solver.output.explain import explain_shortfalls, explain_unserved
+from fwdrev.solver.problem.day import build_day
+from fwdrev.solver.problem.solution import Incumbent
 from tests.brute_force import outcome_of
 from tests.builders import customer, day, depot, edited, plant, roads, stock, trucks
 from tests.days.remedies import FIGURES, FOLLOW, NO_PROMISE, followed

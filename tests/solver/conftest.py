@@ -3,8 +3,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from fwdrev.solver import compile_kernels, deadline, highs
-from fwdrev.solver.heuristic import Annealer
+from fwdrev.solver import compile_kernels
+from fwdrev.solver.annealing import Annealer
+from fwdrev.solver.runtime import deadline, highs
 
 
 class WorkClock:

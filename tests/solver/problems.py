@@ -6,11 +6,11 @@ import random
 
 from fwdrev.network import Network
 from fwdrev.solver import compile_kernels
-from fwdrev.solver.day import build_day
-from fwdrev.solver.deadline import Deadline
 from fwdrev.solver.planning import plan_day
-from fwdrev.solver.routes import drive
-from fwdrev.solver.tuning import Tuning
+from fwdrev.solver.problem.day import build_day
+from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.runtime.deadline import Deadline
+from fwdrev.solver.runtime.tuning import Tuning
 from tests.builders import customer, day, depot, plant, roads, stock, trucks
 
 NEVER = Deadline(math.inf)

@@ -6,9 +6,9 @@ import pytest
 
 from fwdrev import audit, solve
 from fwdrev.model import Rerun
-from fwdrev.solver.master import Master
+from fwdrev.solver.exact.master.master import Master
 from fwdrev.solver.planning import plan_day
-from fwdrev.solver.tuning import Tuning
+from fwdrev.solver.runtime.tuning import Tuning
 from tests.solver.problems import town, tuned_plan
 
 FOR_EVER_S = 600

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from ..arrays import Floats
-from ..master import ZERO
-from ..routes import Route
+from ..exact.master.master import ZERO
+from ..problem.routes import Route
+from ..runtime.arrays import Floats
 
 Pair = tuple[int, int]
 

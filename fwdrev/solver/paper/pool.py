@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import floats
-from ..columns import columns_of
-from ..master import ZERO, Prices
-from ..problem import Problem
-from ..routes import Route, drive
+from ..exact.master.columns import columns_of
+from ..exact.master.master import ZERO, Prices
+from ..problem.problem import Problem
+from ..problem.routes import Route, drive
+from ..runtime.arrays import floats
 from .branching import Decisions
 
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ..deadline import Deadline
-from ..formulation import Formulation
-from ..goal import Goal
-from ..problem import UNLIMITED, Problem
-from ..solution import Incumbent
+from ..exact.master.formulation import Formulation
+from ..problem.goal import Goal
+from ..problem.problem import UNLIMITED, Problem
+from ..problem.solution import Incumbent
+from ..runtime.deadline import Deadline
 from .limits import Limits
 from .pool import Pool
 from .slave import resequence

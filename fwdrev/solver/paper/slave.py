@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ints, offsets
-from ..columns import Columns
-from ..deadline import Deadline
-from ..master import Prices
-from ..problem import TIME_TOLERANCE, Problem
-from ..routes import Route, drive
+from ..exact.master.columns import Columns
+from ..exact.master.master import Prices
+from ..problem.problem import TIME_TOLERANCE, Problem
+from ..problem.routes import Route, drive
+from ..runtime.arrays import Floats, Ints, ints, offsets
+from ..runtime.deadline import Deadline
 from .branching import Decisions
 from .tour_program import TourProgram, reduced_windows
 

@@ -4,11 +4,11 @@ import heapq
 import itertools
 import math
 
-from ..deadline import Deadline
-from ..formulation import Formulation
-from ..master import ZERO, Relaxation, Unsolvable
-from ..routes import Route
-from ..solution import Incumbent
+from ..exact.master.formulation import Formulation
+from ..exact.master.master import ZERO, Relaxation, Unsolvable
+from ..problem.routes import Route
+from ..problem.solution import Incumbent
+from ..runtime.deadline import Deadline
 from .branching import Decisions
 from .limits import Limits
 from .pool import Pool

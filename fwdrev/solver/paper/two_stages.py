@@ -5,13 +5,13 @@ from itertools import compress
 
 import numpy as np
 
-from .. import highs
-from ..columns import columns_of
-from ..deadline import Deadline
-from ..formulation import Formulation
-from ..master import ZERO, Master, Relaxation
-from ..routes import Route
-from ..rows import Row
+from ..exact.master.columns import columns_of
+from ..exact.master.formulation import Formulation
+from ..exact.master.master import ZERO, Master, Relaxation
+from ..exact.master.rows import Row
+from ..problem.routes import Route
+from ..runtime import highs
+from ..runtime.deadline import Deadline
 
 _PENALTY_FACTOR = 10
 _PENALTY_RAISES = 4

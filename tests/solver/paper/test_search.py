@@ -6,18 +6,18 @@ import pytest
 from fwdrev.auditor import audit
 from fwdrev.network import Network
 from fwdrev.solver import solve
-from fwdrev.solver.arrays import floats
-from fwdrev.solver.day import build_day
-from fwdrev.solver.deadline import Deadline
-from fwdrev.solver.formulation import Formulation
-from fwdrev.solver.goal import Goal
+from fwdrev.solver.exact.master.formulation import Formulation
 from fwdrev.solver.paper import solve_as_published, tree
 from fwdrev.solver.paper.branching import Decisions
 from fwdrev.solver.paper.limits import Limits
 from fwdrev.solver.paper.pool import Pool
 from fwdrev.solver.paper.two_stages import relax
-from fwdrev.solver.routes import drive
-from fwdrev.solver.solution import Incumbent
+from fwdrev.solver.problem.day import build_day
+from fwdrev.solver.problem.goal import Goal
+from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.problem.solution import Incumbent
+from fwdrev.solver.runtime.arrays import floats
+from fwdrev.solver.runtime.deadline import Deadline
 from tests.brute_force import best_outcome, outcome_of, random_day
 from tests.builders import customer, day, depot, plant, stock, trucks
 

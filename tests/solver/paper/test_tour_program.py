@@ -8,13 +8,13 @@ from itertools import permutations
 import pytest
 
 from fwdrev.network import Network
-from fwdrev.solver.arrays import floats
-from fwdrev.solver.day import build_day
-from fwdrev.solver.deadline import Deadline
 from fwdrev.solver.paper.branching import Decisions
 from fwdrev.solver.paper.slave import resequence
 from fwdrev.solver.paper.tour_program import TourProgram, reduced_windows
-from fwdrev.solver.routes import drive
+from fwdrev.solver.problem.day import build_day
+from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.runtime.arrays import floats
+from fwdrev.solver.runtime.deadline import Deadline
 from tests.brute_force import random_day
 from tests.builders import customer, day
 

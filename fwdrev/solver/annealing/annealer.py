@@ -1,0 +1,131 @@
+"""A problem laid out for the annealing kernel, and the kernel's answers as routes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.problem import TIME_TOLERANCE, Problem
+from ..problem.routes import Draft, Route, drive
+from ..runtime.arrays import Ints, Records, ints, offsets
+from ..runtime.deadline import Deadline
+from .moves import Picture, Scratch, anneal, take_picture
+from .state import FLEET, LEG, RULES, STOP, TALLY, TOUR, Layout, Terrain
+from .supply import Inflows, fixed_terms, site_terms
+
+_NEIGHBOURS = 100
+_NO_ROAD_KM = 1e12  # finite, so that sums stay numbers; the leg's infinite minutes keep tours off it
+
+
+class Schedule(NamedTuple):
+    turns: int
+    hot: float  # temperatures, as shares of the cost of one visit
+    cold: float
+    sharpness: float = 1.0  # see `layout._trucks`
+    keep_last: bool = False  # return where the annealing ends, instead of the best that it met
+
+
+class Annealer:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        size, fleets = problem.size, problem.fleets
+        sites, site_place = np.unique(ints([fleet.site for fleet in fleets]), return_inverse=True)
+        km, minutes = problem.travel.matrices(np.append(problem.visits.place, sites))
+        km = np.minimum(km, _NO_ROAD_KM)
+        allowed, records = np.zeros((size, len(fleets)), np.bool_), np.zeros(len(fleets), FLEET)
+        for number, fleet in enumerate(fleets):
+            allowed[fleet.visits, number] = True
+            figures = fleet.fixed_cost, fleet.cost_per_km, size + site_place[number]
+            records[number] = (*figures, fleet.site, fleet.vehicle, fleet.capacity, fleet.keeps)
+        round_trip = np.where(allowed, km[:size, records["place"]] + km[records["place"], :size].T, np.inf)
+        self._nearest_site = records["site"][round_trip.argmin(axis=1)]
+        remoteness = round_trip.min(axis=1)
+        closeness = km[:size, :size] + km[:size, :size].T - np.eye(size)
+        neighbours = np.argsort(closeness, axis=1, kind="stable")[:, :_NEIGHBOURS].astype(np.int32)
+        has_road = remoteness < _NO_ROAD_KM
+        dearest = records["fixed_cost"].max() + records["cost_per_km"].max() * remoteness[has_road].max(initial=0)
+        stops = self._stops()
+        stops["remoteness"] = remoteness
+        option_start, options = offsets(allowed.sum(axis=1)), np.ascontiguousarray(np.nonzero(allowed)[1])
+        rules = self._rules(dearest)
+        self._terrain = Terrain(km, minutes, stops, neighbours, records, allowed, option_start, options, rules)
+        largest = 2 * int(records["capacity"].max())
+        self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
+
+    def run(
+        self, start: Sequence[Draft], schedule: Schedule, seed: int, deadline: Deadline, inflows: Inflows | None = None
+    ) -> list[Route]:
+        """Improve on tours that need not be complete. At the deadline, returns the best so far.
+
+        With `inflows` the trunk trips are settled, and the tours make do with them.
+        """
+        size, layout = self.problem.size, self._layout(start, seed, inflows)
+        layout.tally["sharpness"] = schedule.sharpness
+        picture = Picture(*np.zeros((3, size), np.int64))
+        scratch = Scratch(np.zeros(2 * size), np.zeros(2 * size, np.int64))
+        scale = self._cost_per_visit(start)
+        heat = scale * schedule.hot, scale * schedule.cold
+        anneal(self._terrain, layout, scratch, schedule.turns, heat, picture, deadline.flag)
+        if schedule.keep_last and deadline.left_s:
+            take_picture(layout, picture)
+        return drive(self.problem, _drafts(picture))
+
+    def _cost_per_visit(self, drafts: Sequence[Draft]) -> float:
+        """Driving alone, as moves seldom change the number of tours."""
+        terrain, cost, visits = self._terrain, 0.0, 0
+        for number, chosen in drafts:
+            fleet = terrain.fleets[number]
+            path = [fleet["place"], *chosen, fleet["place"]]
+            cost, visits = cost + fleet["cost_per_km"] * terrain.km[path[:-1], path[1:]].sum(), visits + len(chosen)
+        return max(float(cost) / max(visits, 1), 1e-6)
+
+    def _stops(self) -> Records:
+        stops = np.zeros(self.problem.size, STOP)
+        for name in ("earliest", "latest", "service", "deliver", "collect", "previous_tour"):
+            stops[name] = getattr(self.problem.visits, name)
+        stops["latest"] += TIME_TOLERANCE / 2
+        return stops
+
+    def _rules(self, dearest_tour: float) -> Records:
+        problem, trunk = self.problem, self.problem.trunk
+        lanes = np.concatenate([cost[np.isfinite(cost)] for cost in (trunk.replenish_cost, trunk.recover_cost)])
+        per_short = 4 * (dearest_tour + lanes.max(initial=0) + problem.change_cost) + 1
+        per_unserved = per_short * (2 * int(problem.visits.collect.max()) + 1)
+        times = problem.start_min, problem.late_start_min, problem.horizon_min + TIME_TOLERANCE / 2
+        return np.array([(*times, problem.change_cost, trunk.capacity, per_short, per_unserved)], RULES)
+
+    def _layout(self, start: Sequence[Draft], seed: int, inflows: Inflows | None) -> Layout:
+        problem, size = self.problem, self.problem.size
+        layout = Layout(
+            np.empty((size, self._max_stops + 2), LEG),
+            np.zeros(size, TOUR),
+            np.full(size, -1, np.int64),
+            np.zeros(size, np.int64),
+            np.zeros(2 * size, np.int64),
+            site_terms(problem, start, self._nearest_site) if inflows is None else fixed_terms(problem, inflows),
+            problem.trucks.copy(),
+            np.zeros(len(problem.fleets), np.int64),
+            np.zeros(1, TALLY),
+            np.zeros((size, 3), np.int64),
+            np.empty((size, self._max_stops + 1), np.int32),
+        )
+        for number, (fleet, visits) in enumerate(start):
+            layout.tours["fleet"][number], layout.tours["size"][number] = fleet, len(visits)
+            layout.legs["to"][number, : len(visits)], layout.tour_of[list(visits)] = visits, number
+        waiting = np.flatnonzero(layout.tour_of < 0)
+        layout.waiting[: len(waiting)], layout.tally["waiting"] = waiting, len(waiting)
+        layout.tally["random"] = np.random.default_rng(seed).integers(1, 2**63)
+        return layout
+
+
+def _drafts(picture: Picture) -> list[Draft]:
+    order: Ints = np.lexsort((picture.position, picture.tour_of))
+    tours: dict[int, list[int]] = {}
+    for visit, tour in zip(order.tolist(), picture.tour_of[order].tolist(), strict=True):
+        if tour >= 0:
+            tours.setdefault(tour, []).append(visit)
+    return [(int(picture.fleets[tour]), visits) for tour, visits in tours.items()]
+
+
+def drafts_of(routes: Sequence[Route]) -> list[Draft]:
+    return [(route.fleet, route.visits) for route in routes]

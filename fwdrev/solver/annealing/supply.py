@@ -1,0 +1,89 @@
+"""What the annealing may assume of trunk trips. It sees each site alone, so shared supplies are handed out first."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.problem import UNLIMITED, Problem
+from ..problem.routes import Draft
+from ..problem.trunks import cheapest_hauls, net_inflow
+from ..runtime.arrays import Floats, Ints, Records
+from .state import SITE
+
+
+class Inflows(NamedTuple):
+    """By site, what some choice of trunk trips brings, less what it takes away."""
+
+    full: Ints
+    empties: Ints
+
+
+def fixed_terms(problem: Problem, inflows: Inflows) -> Records:
+    stocks, sites = problem.stocks, np.zeros(problem.site_count, SITE)
+    sites["opening_spare"], sites["full_spare"] = np.minimum(stocks.opening, UNLIMITED), stocks.full + inflows.full
+    sites["empties_spare"] = stocks.empties - stocks.required + inflows.empties
+    return sites
+
+
+def site_terms(problem: Problem, drafts: Sequence[Draft], nearest_site: Ints) -> Records:
+    """Terms under which these tours, with the other visits at their nearest sites, can be supplied as far as can be."""
+    site_of = np.full(problem.size, -1)
+    for fleet, chosen in drafts:
+        site_of[list(chosen)] = problem.fleets[fleet].site
+    loaded, collected = _totals(problem, site_of)
+    sites = _terms(problem, *_totals(problem, np.where(site_of < 0, nearest_site, site_of)))
+    if (site_of < 0).any() and len(drafts) and (sites["full_spare"] + sites["full_credit"] < loaded).any():
+        return _terms(problem, loaded, collected)  # the tours at hand come first
+    return sites
+
+
+def _totals(problem: Problem, site_of: Ints) -> tuple[Ints, Ints]:
+    placed = site_of >= 0
+    loaded, collected = np.zeros((2, problem.site_count), np.int64)
+    np.add.at(loaded, site_of[placed], problem.visits.deliver[placed])
+    np.add.at(collected, site_of[placed], problem.visits.collect[placed])
+    return loaded, collected
+
+
+def _terms(problem: Problem, loaded: Ints, collected: Ints) -> Records:
+    stocks, trunk = problem.stocks, problem.trunk
+    sites = np.zeros(problem.site_count, SITE)
+    sites["opening_spare"] = np.minimum(stocks.opening, UNLIMITED)
+    nothing, surplus = np.zeros_like(loaded), stocks.empties - stocks.required
+    for goods, cost, held, wanted, start, worst in (
+        (
+            "full",
+            trunk.replenish_cost,
+            stocks.full - loaded,
+            nothing,
+            stocks.full,
+            stocks.full - problem.reachable_demand,
+        ),
+        ("empties", trunk.recover_cost, stocks.empties + collected, stocks.required, surplus, surplus),
+    ):
+        sent, sites[f"{goods}_credit"], sites[f"{goods}_price"] = _hand_out(problem, cost, held, wanted, worst)
+        sites[f"{goods}_spare"] = start - sent
+    return sites
+
+
+def _hand_out(problem: Problem, cost: Floats, held: Ints, wanted: Ints, worst: Ints) -> tuple[Ints, Ints, Floats]:
+    """By site: what it is bound to send, what it may receive, and the price of a truck."""
+    truckload = problem.trunk.capacity
+    hauls = cheapest_hauls(problem.trunk, cost, held, wanted)
+    inflow, price = net_inflow(hauls, len(held)), np.zeros(len(held))
+    sent, credit = np.maximum(-inflow, 0), np.maximum(inflow, 0)
+    for haul in hauls:
+        price[haul.destination] = max(price[haul.destination], haul.cost / haul.trips)
+    needy = np.flatnonzero((worst + credit < 0) & np.isfinite(cost).any(axis=0)).tolist()
+    for most in (truckload, UNLIMITED):  # then what no one can miss: a truck each, and the rest
+        for site in needy:
+            spare = worst - sent if problem.trunk.partial_loads else (worst - sent) // truckload * truckload
+            lanes = np.where(spare > 0, cost[:, site], np.inf)
+            origin, lack = int(lanes.argmin()), -(worst[site] + credit[site])
+            if lack > 0 and np.isfinite(lanes[origin]):
+                granted = min(most, spare[origin], -(-lack // truckload) * truckload)
+                sent[origin] += granted
+                credit[site] += granted
+                price[site] = price[site] or lanes[origin]
+    return sent, credit, price

@@ -1,0 +1,1 @@
+"""Days too large to prove, improved a part at a time."""

@@ -1,0 +1,89 @@
+"""Some tours of a large day as a problem of their own, with the stock and trucks that the other tours leave."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..problem.problem import Problem, Stocks
+from ..problem.routes import Route
+from ..problem.solution import Solution, checked, site_totals
+from ..problem.trunks import Haul, net_inflow
+from ..runtime.arrays import Bools, Ints, ints
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    problem: Problem
+    start: Solution
+    routes: tuple[Route, ...]  # those it replaces, in the whole problem's numbers
+    visits: Ints  # the whole problem's number for each of its own
+    fleets: Ints
+    owns: Bools  # by site: whether it may use the site's spare stock and change the trunk trips into it
+
+    def put_back(self, whole: Problem, current: Solution, solution: Solution) -> Solution | None:
+        """The current solution with this part's in place. None if it has meanwhile lost what that relies on."""
+        replaced = {route.visits for route in self.routes}
+        routes = [route for route in current.routes if route.visits not in replaced]
+        for route in solution.routes:
+            visits = tuple(self.visits[list(route.visits)].tolist())
+            routes.append(route._replace(fleet=int(self.fleets[route.fleet]), visits=visits))
+        replenishments = _into(current.replenishments, ~self.owns) + solution.replenishments
+        return checked(whole, routes, replenishments, _into(current.recoveries, ~self.owns) + solution.recoveries)
+
+
+def cut_out(
+    whole: Problem, current: Solution, routes: Sequence[Route], visits: Ints, sites: Bools, taken: Bools
+) -> Part:
+    """`visits` are those of the routes and any unserved ones. Another part at work owns the `taken` sites."""
+    owns, number_of = sites & ~taken, np.full(whole.size, -1)
+    number_of[visits] = np.arange(len(visits))
+    freed = Counter(route.fleet for route in routes)
+    in_use = Counter(route.fleet for route in current.routes) - freed
+    trucks, fleets, previous_tours = whole.trucks.copy(), {}, set(whole.visits.previous_tour[visits].tolist())
+    for number, count in in_use.items():
+        trucks[whole.fleets[number].vehicle] -= count
+    for number, fleet in enumerate(whole.fleets):
+        is_free = fleet.keeps < 0 or freed[number] or (not in_use[number] and fleet.keeps in previous_tours)
+        if sites[fleet.site] and is_free and (own := number_of[fleet.visits]).max() >= 0:
+            fleets[number] = replace(fleet, visits=own[own >= 0])
+    replenishments, recoveries = _into(current.replenishments, owns), _into(current.recoveries, owns)
+    totals, closing = site_totals(whole, routes), current.closing
+    # Of a site that another part owns, only what neither could ever use up is to spare.
+    shared = sites & taken
+    scarce = shared & (closing.full < whole.reachable_demand)
+    stocks = Stocks(
+        np.where(scarce, 0, closing.full) + totals.loaded - net_inflow(replenishments, whole.site_count),
+        np.where(shared & (closing.opening < whole.reachable_demand), 0, closing.opening) + totals.loaded_early,
+        closing.empties - totals.collected - net_inflow(recoveries, whole.site_count),
+        np.where(owns, closing.required, np.minimum(closing.required, closing.empties)),
+    )
+    at_risk = shared & (
+        whole.stocks.required - whole.stocks.empties - np.minimum(net_inflow(current.recoveries, whole.site_count), 0)
+        > 0
+    )
+    stocks.required[at_risk] = closing.empties[at_risk]
+    lanes = (np.where(owns, cost, np.inf) for cost in (whole.trunk.replenish_cost, whole.trunk.recover_cost))
+    trunk = replace(whole.trunk, replenish_cost=next(lanes), recover_cost=next(lanes))
+    problem = replace(
+        whole,
+        visits=whole.visits.take(visits),
+        fleets=tuple(fleets.values()),
+        trucks=trucks,
+        stocks=stocks,
+        trunk=trunk,
+    )
+    fleet_of = {number: own for own, number in enumerate(fleets)}
+    own_routes = [
+        route._replace(fleet=fleet_of[route.fleet], visits=tuple(number_of[list(route.visits)].tolist()))
+        for route in routes
+    ]
+    start = checked(problem, own_routes, replenishments, recoveries)
+    if start is None:
+        raise ValueError("a part of a valid solution must be valid")
+    return Part(problem, start, tuple(routes), visits, ints(list(fleets)), owns)
+
+
+def _into(hauls: tuple[Haul, ...], sites: Bools) -> tuple[Haul, ...]:
+    return tuple(haul for haul in hauls if sites[haul.destination])

@@ -1,0 +1,1 @@
+"""Proofs, by branch-cut-and-price."""

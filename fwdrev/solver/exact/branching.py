@@ -1,0 +1,161 @@
+"""Where to split a node: on sums that are whole in every plan and fractional in this solution."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.arrays import Floats, Ints, floats, ints
+from ..runtime.deadline import Deadline
+from ..runtime.threads import in_turn, side_by_side
+from .master.master import Master
+from .master.rows import ALL_PAIRS, ARC, Row
+from .master.support import Support
+
+_FRACTIONAL = 1e-5
+_TRIAL_ITERATIONS = 60
+_ROWS_WORTH_TWO_THREADS = 120
+
+
+class Split(NamedTuple):
+    row: Row
+    value: float
+
+    @property
+    def sides(self) -> tuple[Row, Row]:
+        return replace(self.row, upper=math.floor(self.value)), replace(self.row, lower=math.ceil(self.value))
+
+
+Family = Callable[[Support, int], list[Split]]
+
+
+def choose_split(
+    master: Master, support: Support, objective: float, gap: float, count: int, deadline: Deadline, *, enumerated: bool
+) -> Split | None:
+    """Strong branching: try some splits on the columns at hand, and take the one that raises both sides most."""
+    # While money does not count, which site serves whom matters more than how many tours it takes.
+    middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
+    usual = [on_trunk_totals, on_lanes, on_unserved, *middle, on_pairs if enumerated else on_edges]
+    splits = [split for family in usual for split in family(support, count if family is usual[-1] else count // 3 + 1)]
+    splits = splits or on_arcs(support, 1) or on_groups(support, 1)
+    if len(splits) <= 1 or count <= 1:
+        return splits[0] if splits else None
+    gains = np.clip(_try_both_sides(master, splits, deadline) - objective, 1e-6, max(gap, 1e-5))
+    return splits[int(gains.prod(axis=0).argmax())]
+
+
+def _try_both_sides(master: Master, splits: list[Split], deadline: Deadline) -> Floats:
+    """[side, split]. A large master is copied, so that each side has a core."""
+    is_large = len(master.rows) > _ROWS_WORTH_TWO_THREADS
+    masters = master, Master.restored(master.formulation, master.snapshot()) if is_large else master
+
+    def on(side: int) -> list[float]:
+        return masters[side].objectives_with([split.sides[side] for split in splits], _TRIAL_ITERATIONS, deadline)
+
+    return floats((side_by_side if is_large else in_turn)(on, (0, 1)))
+
+
+def on_trunk_totals(support: Support, count: int) -> list[Split]:
+    """The trucks into one site, and those of all replenishments or all recoveries."""
+    lanes: defaultdict[tuple[bool, int], list[int]] = defaultdict(list)
+    for lane in support.formulation.lanes:
+        lanes[lane.recovers, lane.destination].append(lane.trips)
+        lanes[lane.recovers, -1].append(lane.trips)
+    return _on_variable_sums(support, list(dict.fromkeys(map(tuple, lanes.values()))), count)
+
+
+def on_lanes(support: Support, count: int) -> list[Split]:
+    if on_trunk_totals(support, 1):
+        return []
+    return _on_variable_sums(support, [(lane.trips,) for lane in support.formulation.lanes], count)
+
+
+def on_unserved(support: Support, count: int) -> list[Split]:
+    return _on_variable_sums(support, [(variable,) for variable in support.formulation.unserved.values()], count)
+
+
+def on_tour_counts(support: Support, count: int) -> list[Split]:
+    """All tours, those of a site, and those of a vehicle type."""
+    formulation, splits = support.formulation, {}
+    for classes in (np.zeros_like(formulation.group_site), formulation.group_site, formulation.group_vehicle):
+        tours = support.tours_by(classes)
+        for number in _most_fractional(tours, count):
+            groups = classes == number
+            splits[groups.tobytes()] = Split(Row(per_tour=1, groups=groups), tours[number])
+    return list(splits.values())[: count + 1]
+
+
+def on_sites(support: Support, count: int) -> list[Split]:
+    """Whether one vehicle type, and so one site, makes a visit."""
+    return list(_on_assignments(support, support.formulation.group_vehicle, count))
+
+
+def on_groups(support: Support, count: int) -> list[Split]:
+    """Tells apart tours that differ in their wave alone, which no other split can."""
+    return list(_on_assignments(support, np.arange(len(support.problem.groups)), count))
+
+
+def on_edges(support: Support, count: int) -> list[Split]:
+    (tails, heads, flow), size = support.arcs, support.problem.size
+    keys, edge_of = np.unique(np.minimum(tails, heads) * size + np.maximum(tails, heads), return_inverse=True)
+    both_ways = floats(np.bincount(edge_of, flow))
+    return _on_two_visits(ARC, (1, 1), keys // size, keys % size, both_ways, count)
+
+
+def on_arcs(support: Support, count: int) -> list[Split]:
+    return _on_two_visits(ARC, (0, 1), *support.arcs, count)
+
+
+def on_pairs(support: Support, count: int) -> list[Split]:
+    """Ryan and Foster's rule: two visits share a tour, or they do not."""
+    return _on_two_visits(ALL_PAIRS, (1, 1), *support.together, count)
+
+
+def on_whole_assignment(support: Support, rows: Sequence[Row]) -> Split | None:
+    """For a solution that is whole to within the LP's tolerance, and yet lacks a unit in millions: a group keeps all
+    its visits, or it does not. None once `rows` hold every visit to its group."""
+    formulation, group_count = support.formulation, len(support.problem.groups)
+    made = support.served_by(np.arange(group_count), group_count) > 0.5
+    sums = [
+        (Row(visits=np.flatnonzero(made[g]), weights=np.ones(made[g].sum()), groups=np.arange(group_count) == g), n)
+        for g, n in enumerate(made.sum(axis=1).tolist())
+    ]
+    left_out = [variable for variable in formulation.unserved.values() if support.variables[variable] > 0.5]
+    sums.append((Row(variables=dict.fromkeys(left_out, 1.0)), len(left_out)))
+    for row, count in sums:
+        if count and not any(other.lower == count and other.has_terms_of(row) for other in rows):
+            return Split(row, count - 0.5)
+    return None
+
+
+def _on_two_visits(kind: int, weights: tuple[int, int], a: Ints, b: Ints, values: Floats, count: int) -> list[Split]:
+    """No visit is in two of the splits, as those would be much alike."""
+    splits: list[Split] = []
+    taken: set[int] = set()
+    for k in _most_fractional(values, len(values)):
+        if len(splits) < count and taken.isdisjoint((a[k], b[k])):
+            taken.update((a[k], b[k]))
+            splits.append(Split(Row(kind, ints([a[k], b[k]]), floats(weights)), values[k]))
+    return splits
+
+
+def _on_assignments(support: Support, classes: Ints, count: int) -> Iterator[Split]:
+    numbers, class_of_group = np.unique(classes, return_inverse=True)
+    served = support.served_by(class_of_group, len(numbers)).ravel() if len(numbers) > 1 else floats([])
+    for cell in _most_fractional(served, count):
+        number, visit = divmod(cell, support.problem.size)
+        yield Split(Row(visits=ints([visit]), weights=np.ones(1), groups=class_of_group == number), served[cell])
+
+
+def _on_variable_sums(support: Support, sums: list[tuple[int, ...]], count: int) -> list[Split]:
+    values = floats([support.variables[list(variables)].sum() for variables in sums])
+    return [Split(Row(variables=dict.fromkeys(sums[k], 1.0)), values[k]) for k in _most_fractional(values, count)]
+
+
+def _most_fractional(values: Floats, count: int) -> list[int]:
+    distance = np.abs(values - np.rint(values)).round(7)
+    fractional = np.flatnonzero(distance > _FRACTIONAL)
+    return list(fractional[np.argsort(-distance[fractional], kind="stable")[:count]].tolist())

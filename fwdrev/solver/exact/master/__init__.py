@@ -1,0 +1,1 @@
+"""The master problem: its rows, its columns and its linear program."""

@@ -1,0 +1,97 @@
+"""Tours as columns of the master problem, many to an array."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...problem.problem import Problem
+from ...problem.routes import Draft, Route
+from ...runtime.arrays import Bools, Floats, Ints, allocating_kernel, floats, ints, offsets
+
+
+class Columns(NamedTuple):
+    start: Ints  # column k visits `visits[start[k]:start[k + 1]]`, and may visit one twice
+    visits: NDArray[np.int32]
+    group: Ints
+    cost: Floats  # with a rerun's surcharges
+
+    @property
+    def size(self) -> int:
+        return len(self.group)
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.start)
+
+    def visits_of(self, column: int) -> list[int]:
+        return list(self.visits[self.start[column] : self.start[column + 1]].tolist())
+
+    def take(self, chosen: Ints) -> "Columns":
+        start = offsets(self.start[chosen + 1] - self.start[chosen])
+        return Columns(
+            start, _gather(self.start, self.visits, chosen, start[-1]), self.group[chosen], self.cost[chosen]
+        )
+
+    def halves(self) -> tuple["Columns", "Columns"]:
+        """Views, for two threads."""
+        middle = self.size // 2
+        return (
+            Columns(self.start[: middle + 1], self.visits, self.group[:middle], self.cost[:middle]),
+            Columns(self.start[middle:], self.visits, self.group[middle:], self.cost[middle:]),
+        )
+
+    def drafts(self, problem: Problem, chosen: Iterable[int]) -> list[Draft]:
+        return [(problem.groups[self.group[column]].fleet, self.visits_of(column)) for column in chosen]
+
+    def have_cycles(self, visit_count: int) -> Bools:
+        return _have_cycles(self.start, self.visits, visit_count)
+
+
+def columns_of(problem: Problem, routes: Sequence[Route]) -> Columns:
+    """Each route in the latest wave that it can take."""
+    first: dict[int, int] = {}
+    last: dict[int, int] = {}
+    for number, group in enumerate(problem.groups):
+        first.setdefault(group.fleet, number)
+        last[group.fleet] = number
+    return Columns(
+        offsets([len(route.visits) for route in routes]),
+        np.array([visit for route in routes for visit in route.visits], np.int32),
+        ints([(first if route.early else last)[route.fleet] for route in routes]),
+        floats([route.cost + route.surcharge for route in routes]),
+    )
+
+
+def joined(parts: Sequence[Columns]) -> Columns:
+    if len(parts) == 1:
+        return parts[0]
+    if not parts:
+        return Columns(offsets([]), np.zeros(0, np.int32), ints([]), floats([]))
+    return Columns(
+        offsets(np.concatenate([part.lengths for part in parts])),
+        np.concatenate([part.visits for part in parts]),
+        np.concatenate([part.group for part in parts]),
+        np.concatenate([part.cost for part in parts]),
+    )
+
+
+@allocating_kernel
+def _gather(start: Ints, visits: NDArray[np.int32], chosen: Ints, total: int) -> NDArray[np.int32]:
+    gathered, filled = np.empty(total, np.int32), 0
+    for column in chosen:
+        for position in range(start[column], start[column + 1]):
+            gathered[filled] = visits[position]
+            filled += 1
+    return gathered
+
+
+@allocating_kernel
+def _have_cycles(start: Ints, visits: NDArray[np.int32], visit_count: int) -> Bools:
+    cyclic, last_column = np.zeros(len(start) - 1, np.bool_), np.zeros(visit_count, np.int64)
+    for column in range(len(cyclic)):
+        for position in range(start[column], start[column + 1]):
+            cyclic[column] |= last_column[visits[position]] == column + 1
+            last_column[visits[position]] = column + 1
+    return cyclic

@@ -1,0 +1,236 @@
+"""The restricted master problem, kept alive in HiGHS while columns and rows come and go."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from ...runtime import highs
+from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
+from ...runtime.deadline import Deadline, Expired
+from .columns import Columns, joined
+from .formulation import Formulation
+from .rows import Row, RowTable, coefficients, dual_values, tabulate
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_ANY_WEIGHTS, _TRIAL_WEIGHTS = -1, 1  # Devex, as steepest-edge weights would be worked out anew for each trial
+ZERO = 1e-6
+
+
+class Unsolvable(Exception):
+    """A relaxation is too large or too ill-conditioned to solve, so nothing is proven about it."""
+
+
+class Prices(NamedTuple):
+    """Dual values, with the rows that they belong to."""
+
+    table: RowTable
+    duals: Floats
+    cost_weight: float  # 1, or 0 while money does not count
+
+    def reduced_costs(self, columns: Columns) -> Floats:
+        return self.cost_weight * columns.cost - dual_values(self.table, columns, self.duals)
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    objective: float
+    variables: Floats  # the formulation's
+    shares: Floats  # by column
+    artificial: float
+    prices: Prices
+
+
+class Snapshot(NamedTuple):
+    """Enough to build a master again where it stood."""
+
+    rows: tuple[Row, ...]
+    columns: Columns
+    basis: highspy.HighsBasis | None
+    penalty: float
+
+
+class Master:
+    """Artificial variables keep it feasible: one for each visit, and one for all other rows together."""
+
+    def __init__(self, formulation: Formulation, penalty: float) -> None:
+        self.formulation, self.problem = formulation, formulation.problem
+        self.rows: list[Row] = []
+        self.columns = joined([])
+        self.penalty = penalty
+        self.work = 0.0  # an estimate of the seconds spent, which is the same on every run
+        self._cost_weight = float(formulation.goal.counts_money)
+        self._variable_count = len(formulation.cost)
+        self._first_tour = self._variable_count + self.problem.size + 1
+        self._banned = np.zeros(0, np.bool_)
+        self._strategy = _DUAL_SIMPLEX
+        self._model = highs.new_model(presolve="off", simplex_scale_strategy=0)
+        highs.add_variables(self._model, formulation.cost, formulation.upper)
+        highs.add_variables(self._model, self._penalties(), np.full(self.problem.size + 1, np.inf))
+        self._index_rows()
+
+    @classmethod
+    def restored(cls, formulation: Formulation, snapshot: Snapshot) -> "Master":
+        master = cls(formulation, snapshot.penalty)
+        master.add_rows(snapshot.rows)
+        master.add_columns(snapshot.columns)
+        if snapshot.basis is not None:
+            master._model.setBasis(snapshot.basis)
+        master._strategy = _DUAL_SIMPLEX
+        return master
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(tuple(self.rows), self.columns, self._model.getBasis(), self.penalty)
+
+    def add_columns(self, columns: Columns) -> None:
+        start, rows, values = coefficients(self.table, columns)
+        lower, upper = np.zeros(columns.size), np.full(columns.size, np.inf)
+        cost = columns.cost * self._cost_weight
+        self._model.addCols(columns.size, cost, lower, upper, len(rows), start[:-1], rows, values * self._scale[rows])
+        self.columns = joined([self.columns, columns])
+        self._banned = np.append(self._banned, np.zeros(columns.size, np.bool_))
+        self._strategy = _PRIMAL_SIMPLEX
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        self._append(rows)
+        self.rows += rows
+        self._index_rows()
+
+    def ban(self, columns: Bools) -> None:
+        """Force columns to zero. They leave at the next `prune`, once they are out of the basis."""
+        chosen = (np.flatnonzero(columns) + self._first_tour).astype(np.int32)
+        self._model.changeColsBounds(len(chosen), chosen, np.zeros(len(chosen)), np.zeros(len(chosen)))
+        self._banned |= columns
+        self._strategy = _DUAL_SIMPLEX
+
+    def prune(self, relaxation: Relaxation, keep: int, max_reduced_cost: float = math.inf) -> None:
+        """Drop all but the `keep` most promising columns, without disturbing the basis."""
+        reduced = np.where(self._banned, np.inf, relaxation.prices.reduced_costs(self.columns))
+        useless = self._banned | (reduced > max_reduced_cost)
+        useless[np.argsort(reduced, kind="stable")[keep:]] = True
+        basic = self._basic_variables()
+        useless[basic[basic >= self._first_tour] - self._first_tour] = False
+        dropped = (np.flatnonzero(useless) + self._first_tour).astype(np.int32)
+        self._model.deleteCols(len(dropped), dropped)
+        self.columns, self._banned = self.columns.take(np.flatnonzero(~useless)), self._banned[~useless]
+
+    def drop_slack_cuts(self) -> None:
+        basic = self._basic_variables()
+        slack = sorted(row for row in (-1 - basic[basic < 0]).tolist() if self.rows[row].is_cut)
+        if slack:
+            self._model.deleteRows(len(slack), np.array(slack, np.int32))
+            for row in reversed(slack):
+                del self.rows[row]
+            self._index_rows()
+
+    def raise_penalty(self) -> None:
+        self.penalty *= 8
+        artificials = np.arange(self._variable_count, self._first_tour, dtype=np.int32)
+        self._model.changeColsCost(len(artificials), artificials, self._penalties())
+        self._strategy = _PRIMAL_SIMPLEX
+
+    def solve(self, deadline: Deadline) -> Relaxation:
+        if self._run(deadline) != highs.Status.kOptimal:
+            self._model.clearSolver()
+            self._strategy = _DUAL_SIMPLEX
+            if self._run(deadline) != highs.Status.kOptimal:
+                raise Unsolvable
+        solution = self._model.getSolution()
+        values, duals = floats(solution.col_value), floats(solution.row_dual) * self._scale
+        duals[((duals > 0) & np.isinf(self._lower)) | ((duals < 0) & np.isinf(self._upper))] = 0
+        duals[np.abs(duals) < 1e-10 * self._scale] = 0
+        return Relaxation(
+            self._model.getObjectiveValue(),
+            values[: self._variable_count],
+            values[self._first_tour :],
+            float(values[self._variable_count : self._first_tour].sum()),
+            Prices(self.table, duals, self._cost_weight),
+        )
+
+    def dual_objective(self, duals: Floats) -> float:
+        """A bound on every plan, if no tour has a negative reduced cost. It trusts nothing that HiGHS computed."""
+        sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0.0))
+        row, variable, weight = self._variable_terms
+        earned = np.bincount(variable, duals[row] * weight, minlength=self._variable_count)
+        return float(duals @ sides + np.minimum(self.formulation.cost - earned, 0) @ self.formulation.upper)
+
+    def objectives_with(self, alternatives: Sequence[Row], iterations: int, deadline: Deadline) -> list[float]:
+        """Estimates of the objective under each further row in turn, without new columns."""
+        basis, objectives = self._model.getBasis(), []
+        self._model.setOptionValue("simplex_iteration_limit", iterations)
+        self._model.setOptionValue("simplex_dual_edge_weight_strategy", _TRIAL_WEIGHTS)
+        for row in alternatives:
+            self._append([row])
+            self._run(deadline)
+            objectives.append(self._model.getObjectiveValue())
+            self._model.deleteRows(1, np.array([len(self.rows)], np.int32))
+            self._model.setBasis(basis)
+        self._model.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        self._model.setOptionValue("simplex_dual_edge_weight_strategy", _ANY_WEIGHTS)
+        return objectives
+
+    def integer_program(self, *, whole_tours: bool = True, **options: bool | int | float | str) -> highspy.Highs:
+        """A copy with whole trunk trips and no artificial variables. Its columns are variables, then tours."""
+        model = highs.new_model(**options)
+        model.passModel(self._model.getLp())
+        artificials = np.arange(self._variable_count, self._first_tour, dtype=np.int32)
+        model.deleteCols(len(artificials), artificials)
+        tours = np.arange(self.columns.size if whole_tours else 0) + self._variable_count
+        highs.require_integers(model, np.concatenate([self.formulation.trip_variables, tours]))
+        return model
+
+    def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:
+        self._model.setOptionValue("simplex_strategy", self._strategy)
+        status = highs.run(self._model, deadline)
+        if status == highs.Status.kTimeLimit:
+            raise Expired
+        iterations = max(self._model.getInfo().simplex_iteration_count, 0)
+        self.work += 5e-4 + (iterations + 25) * (1.5e-9 * self._model.getNumNz() + 1.5e-7 * len(self.rows))
+        return status
+
+    def _basic_variables(self) -> Ints:
+        """Columns by number, and row r as -1 - r."""
+        basis, basic = self._model.getBasis(), highspy.HighsBasisStatus.kBasic
+        columns = [number for number, status in enumerate(basis.col_status) if status == basic]
+        return ints(columns + [-1 - number for number, status in enumerate(basis.row_status) if status == basic])
+
+    def _penalties(self) -> Floats:
+        return np.append(np.full(self.problem.size, self.penalty), self.penalty * (self.problem.size + 1))
+
+    def _append(self, rows: Sequence[Row]) -> None:
+        start, row_of, values = coefficients(tabulate(rows, self.problem.size, len(self.problem.groups)), self.columns)
+        column_of = np.repeat(np.arange(self.columns.size) + self._first_tour, np.diff(start))
+        terms = []
+        for number, row in enumerate(rows):
+            terms += [(number, variable, weight) for variable, weight in row.variables.items()]
+            if needed := max(row.lower, 0) + min(row.upper, 0):
+                artificial = self._variable_count + min(len(self.rows) + number, self.problem.size)
+                terms.append((number, artificial, needed))
+        extra = floats(terms).reshape(-1, 3)
+        all_rows, scale = ints(np.append(row_of, extra[:, 0])), _scales(rows)
+        order = np.argsort(all_rows, kind="stable")
+        self._model.addRows(
+            len(rows),
+            floats([row.lower for row in rows]) * scale,
+            floats([row.upper for row in rows]) * scale,
+            len(order),
+            offsets(np.bincount(all_rows, minlength=len(rows)))[:-1].astype(np.int32),
+            np.append(column_of, extra[:, 1])[order].astype(np.int32),
+            (np.append(values, extra[:, 2]) * scale[all_rows])[order],
+        )
+        self._strategy = _DUAL_SIMPLEX
+
+    def _index_rows(self) -> None:
+        self.table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
+        self._lower, self._upper = floats([row.lower for row in self.rows]), floats([row.upper for row in self.rows])
+        self._scale = _scales(self.rows)
+        terms = [(number, *term) for number, row in enumerate(self.rows) for term in row.variables.items()]
+        row, variable, weight = floats(terms).reshape(-1, 3).T
+        self._variable_terms = ints(row), ints(variable), weight
+
+
+def _scales(rows: Sequence[Row]) -> Floats:
+    return floats([row.scale for row in rows])

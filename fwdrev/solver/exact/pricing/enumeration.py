@@ -1,0 +1,107 @@
+"""The enumeration kernel: every elementary tour whose reduced cost is below a ceiling, the cheapest for each set."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.arrays import Bytes, Floats, Ints, Records, kernel, step
+from .labels import LABEL, SITE, Shelf, Side, bucket_of, carry_memory, cheapest_completion, consume, pair_up
+
+_DETAIL = np.dtype([("money", "i8"), ("key", "i8"), ("next", "i4"), ("alive", "i4")], align=True)
+
+
+class Listing(NamedTuple):
+    """Labels that know their whole set of visits. A tour is a label that has come back to the site."""
+
+    labels: Records
+    details: Records
+    visited: Ints  # [label, word]
+    unpaired: Ints
+    chains: Ints  # a hash table on vertex and set; 0 ends a chain
+    vertex_keys: Ints
+
+
+def new_listing(side: Side, labels: int) -> Listing:
+    count = len(side.vertices)
+    listing = Listing(
+        np.empty(labels, LABEL),
+        np.empty(labels, _DETAIL),
+        np.empty((labels, (count + 63) // 64), np.int64),
+        np.empty((labels, side.cuts.counted.shape[1]), np.int64),
+        np.zeros(1 << labels.bit_length(), np.int64),
+        np.random.default_rng(0).integers(2**62, size=count),
+    )
+    listing.labels[0], listing.details[0], listing.visited[0], listing.unpaired[0] = 0, (0, 0, 0, 1), 0, 0
+    return listing
+
+
+@kernel
+def enumerate_tours(
+    side: Side, money: Ints, opposite: Shelf, floor: Floats, ceiling: float, listing: Listing, stop: Bytes
+) -> int:
+    """Returns the number of labels, or -1 if they do not fit. Labels are made and extended in order of length."""
+    labels, details, count, parent = listing.labels, listing.details, 1, -1
+    while parent + 1 < count:
+        parent += 1
+        label = labels[parent]
+        vertex = label["vertex"]
+        if not details[parent]["alive"] or (vertex == SITE and parent > 0):
+            continue
+        if stop[0] or count + len(side.vertices) > len(labels):
+            return -1
+        for position in range(side.arc_start[vertex], side.arc_start[vertex + 1]):
+            arc = side.arcs[position]
+            head = arc["head"]
+            if bucket_of(label["progress"]) >= arc["limit"] or (listing.visited[parent, head >> 6] >> (head & 63)) & 1:
+                continue
+            feasible, time, picked, peak, progress = consume(side, label, arc)
+            cost, lowest = label["cost"] + arc["cost"], 0.0 if head == SITE else floor[head, bucket_of(progress)]
+            if not feasible or cost + lowest >= ceiling:
+                continue
+            cost += pair_up(side.cuts, listing.unpaired, parent, count, head)
+            if cost + lowest >= ceiling:
+                continue
+            child = labels[count]
+            child["cost"], child["time"], child["picked"], child["peak"] = cost, time, picked, peak
+            child["progress"], child["vertex"], child["parent"] = progress, head, parent
+            child["memory"] = carry_memory(side, label["memory"], vertex, head) | 1
+            if head == SITE:
+                child["time"], child["peak"] = 0, 0  # between tours, money alone decides
+            elif cheapest_completion(side, child, listing.unpaired[count], opposite, ceiling, True)[1] < 0:
+                continue
+            _describe(listing, parent, count, money[vertex, head])
+            if _admit(listing, count):
+                count += 1
+    return count
+
+
+@step
+def _describe(listing: Listing, parent: int, child: int, arc_money: int) -> None:
+    head, detail, before = listing.labels[child]["vertex"], listing.details[child], listing.details[parent]
+    detail["money"], detail["key"], detail["alive"] = before["money"] + arc_money, before["key"], 1
+    for word in range(listing.visited.shape[1]):
+        listing.visited[child, word] = listing.visited[parent, word]
+    if head != SITE:
+        listing.visited[child, head >> 6] |= 1 << (head & 63)
+        detail["key"] ^= listing.vertex_keys[head]
+
+
+@step
+def _admit(listing: Listing, number: int) -> bool:
+    """File the label, unless one with the same visits and end is as good. Those that it betters die."""
+    label, detail = listing.labels[number], listing.details[number]
+    slot = (detail["key"] ^ (listing.vertex_keys[label["vertex"]] >> 20)) & (len(listing.chains) - 1)
+    rival = listing.chains[slot]
+    while rival:
+        other, known = listing.labels[rival], listing.details[rival]
+        same = known["alive"] != 0 and known["key"] == detail["key"] and other["vertex"] == label["vertex"]
+        for word in range(listing.visited.shape[1] if same else 0):
+            same &= listing.visited[rival, word] == listing.visited[number, word]
+        if same:
+            if known["money"] <= detail["money"] and other["time"] <= label["time"] and other["peak"] <= label["peak"]:
+                return False
+            if detail["money"] <= known["money"] and label["time"] <= other["time"] and label["peak"] <= other["peak"]:
+                known["alive"] = 0
+        rival = known["next"]
+    detail["next"], listing.chains[slot] = listing.chains[slot], number
+    return True

@@ -1,0 +1,242 @@
+"""The labelling kernel: paths grow in order of progress, so that a settled label is never dominated later."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.arrays import Bytes, Floats, Ints, Records, kernel, routine, step
+from .labels import (
+    ENTRY,
+    LABEL,
+    SITE,
+    Shelf,
+    Side,
+    bucket_of,
+    carry_memory,
+    cheapest_completion,
+    consume,
+    pair_up,
+    penalties,
+    remembers,
+)
+
+DONE, OUT_OF_LABELS, OUT_OF_FRONT, STOPPED = range(4)
+
+_COUNTS = np.dtype([("labels", "i8"), ("queued", "i8"), ("found", "i8"), ("work", "i8"), ("ceiling", "f8")], align=True)
+_QUEUED = np.dtype([("progress", "f8"), ("cost", "f4"), ("label", "i4")], align=True)
+_FOUND = np.dtype([("cost", "f8"), ("label", "i4"), ("partner", "i4")], align=True)
+
+
+class Paths(NamedTuple):
+    """The labels of one direction, and the cheapest tours found with them."""
+
+    labels: Records
+    unpaired: Ints  # [label, word]
+    queue: Records  # a binary heap
+    front: Records  # [vertex]: its settled labels, dearest first
+    front_size: Ints
+    found: Records
+    counts: Records
+
+
+class Stage(NamedTuple):
+    """Which labels a run of the kernel makes."""
+
+    above: float  # progress
+    up_to: float
+    hasty: bool  # dominate on cost and progress alone, which loses tours
+    completes: bool  # keep only labels that an opposite label completes below the ceiling
+    joins: bool  # and record the cheapest such tour instead of going on
+    max_work: int
+
+
+def new_paths(side: Side, labels: int, front: int, tours: int, ceiling: float) -> Paths:
+    """Room for a run, holding just the label at the site."""
+    paths = Paths(
+        np.empty(labels, LABEL),
+        np.empty((labels, side.cuts.counted.shape[1]), np.int64),
+        np.empty(labels, _QUEUED),
+        np.empty((len(side.vertices), front), ENTRY),
+        np.zeros(len(side.vertices), np.int64),
+        np.empty(tours, _FOUND),
+        np.array([(1, 0, 0, 0, ceiling)], _COUNTS),
+    )
+    paths.labels[0], paths.unpaired[0], paths.front[SITE, 0], paths.front_size[SITE] = 0, 0, 0, 1
+    return paths
+
+
+@kernel
+def grow(side: Side, paths: Paths, stage: Stage, opposite: Shelf, floor: Floats, stop: Bytes) -> int:
+    """Extend the settled labels through the stage. No completion of [vertex, bucket] costs less than `floor`."""
+    counts = paths.counts[0]
+    for vertex in range(len(paths.front_size)):
+        for position in range(paths.front_size[vertex]):
+            if not _extend(side, paths, stage, floor, paths.front[vertex, position]["label"]):
+                return OUT_OF_LABELS
+        if stop[0]:
+            return STOPPED
+    while counts["queued"]:
+        if stop[0] or counts["work"] > stage.max_work:
+            return STOPPED
+        number = _pop(paths)
+        label = paths.labels[number]
+        if _is_dominated(side, paths, number, stage.hasty):
+            continue
+        if stage.completes:
+            counts["work"] += side.arc_start[label["vertex"] + 1] - side.arc_start[label["vertex"]] + 100
+            unpaired = paths.unpaired[number]
+            cost, partner = cheapest_completion(side, label, unpaired, opposite, counts["ceiling"], not stage.joins)
+            if partner < 0:
+                continue
+            if stage.joins:
+                _record(paths, cost, number, partner)
+        if not _settle(paths, number):
+            return OUT_OF_FRONT
+        if not stage.joins and not _extend(side, paths, stage, floor, number):
+            return OUT_OF_LABELS
+    return DONE
+
+
+@routine
+def _extend(side: Side, paths: Paths, stage: Stage, floor: Floats, parent: int) -> bool:
+    """Queue the label's extensions. False if there is no room for them."""
+    counts, label = paths.counts[0], paths.labels[parent]
+    vertex, bucket = label["vertex"], bucket_of(label["progress"])
+    first, end = side.arc_start[vertex], side.arc_start[vertex + 1]
+    if counts["labels"] + end - first > len(paths.labels):
+        return False
+    counts["work"] += 2 * (end - first)
+    for position in range(first, end):
+        arc = side.arcs[position]
+        head, cost = arc["head"], label["cost"] + arc["cost"]
+        if bucket >= arc["limit"]:
+            continue
+        if head == SITE:
+            is_back = label["time"] + arc["minutes"] <= side.scale.horizon
+            if is_back and cost < counts["ceiling"] and not stage.completes:
+                _record(paths, cost, parent, 0)
+            continue
+        feasible, time, picked, peak, progress = consume(side, label, arc)
+        if not (feasible & (progress > stage.above) & (progress <= stage.up_to)):
+            continue
+        lowest = floor[head, bucket_of(progress)]
+        if cost + lowest >= counts["ceiling"] or remembers(side, label["memory"], vertex, head):
+            continue
+        number = counts["labels"]
+        cost += pair_up(side.cuts, paths.unpaired, parent, number, head)
+        if cost + lowest >= counts["ceiling"]:
+            continue
+        child = paths.labels[number]
+        child["cost"], child["time"], child["picked"], child["peak"] = cost, time, picked, peak
+        child["progress"], child["vertex"], child["parent"] = progress, head, parent
+        child["memory"] = carry_memory(side, label["memory"], vertex, head) | 1
+        if not _is_dominated(side, paths, number, stage.hasty):
+            counts["labels"] += 1
+            _push(paths, number)
+    return True
+
+
+@step
+def _is_dominated(side: Side, paths: Paths, number: int, hasty: bool) -> bool:
+    label = paths.labels[number]
+    vertex, cost, forgotten = label["vertex"], label["cost"] + 1e-10, ~label["memory"]
+    time, picked, peak = label["time"], label["picked"], label["peak"]
+    position, work, dominated = paths.front_size[vertex] - 1, 10, False
+    while position >= 0 and not dominated:
+        other = paths.front[vertex, position]
+        margin = cost - other["cost"]
+        if margin < 0:
+            break
+        lighter = (other["picked"] <= picked) & (other["peak"] <= peak)
+        if hasty:
+            dominated = True
+        elif lighter & (other["time"] <= time) & (other["memory"] & forgotten == 0):
+            for word in range(paths.unpaired.shape[1]):
+                risks = paths.unpaired[other["label"], word] & ~paths.unpaired[number, word]
+                margin -= penalties(side.cuts, word, risks)
+                work += 4
+                if margin < 0:
+                    break
+            dominated = margin >= 0
+        position -= 1
+        work += 1
+    paths.counts[0]["work"] += work
+    return dominated
+
+
+@step
+def _settle(paths: Paths, number: int) -> bool:
+    label = paths.labels[number]
+    vertex = label["vertex"]
+    position = paths.front_size[vertex]
+    if position == paths.front.shape[1]:
+        return False
+    paths.front_size[vertex] += 1
+    while position > 0 and paths.front[vertex, position - 1]["cost"] < label["cost"]:
+        paths.front[vertex, position] = paths.front[vertex, position - 1]
+        position -= 1
+    entry = paths.front[vertex, position]
+    entry["cost"], entry["time"], entry["memory"] = label["cost"], label["time"], label["memory"]
+    entry["picked"], entry["peak"], entry["label"] = label["picked"], label["peak"], number
+    return True
+
+
+@routine
+def _record(paths: Paths, cost: float, label: int, partner: int) -> None:
+    """Keep a tour. Once the list is full it takes the dearest one's place, and the ceiling comes down."""
+    counts, found = paths.counts[0], paths.found
+    if len(found) == 0:
+        return
+    slot = counts["found"]
+    if slot == len(found):
+        slot = _dearest(found)
+    else:
+        counts["found"] += 1
+    found[slot]["cost"], found[slot]["label"], found[slot]["partner"] = cost, label, partner
+    if counts["found"] == len(found):
+        counts["ceiling"] = found[_dearest(found)]["cost"]
+
+
+@step
+def _dearest(found: Records) -> int:
+    dearest = 0
+    for slot in range(len(found)):
+        if found[slot]["cost"] > found[dearest]["cost"]:
+            dearest = slot
+    return dearest
+
+
+@step
+def _precedes(progress: float, cost: float, queue: Records, position: int) -> bool:
+    other = queue[position]
+    return bool((progress < other["progress"]) | ((progress == other["progress"]) & (cost < other["cost"])))
+
+
+@step
+def _push(paths: Paths, number: int) -> None:
+    queue, counts, label = paths.queue, paths.counts[0], paths.labels[number]
+    position = counts["queued"]
+    counts["queued"] += 1
+    counts["work"] += 60
+    while position > 0 and _precedes(label["progress"], label["cost"], queue, (position - 1) >> 1):
+        queue[position] = queue[(position - 1) >> 1]
+        position = (position - 1) >> 1
+    slot = queue[position]
+    slot["progress"], slot["cost"], slot["label"] = label["progress"], label["cost"], number
+
+
+@step
+def _pop(paths: Paths) -> int:
+    queue, counts = paths.queue, paths.counts[0]
+    number: int = queue[0]["label"]
+    counts["queued"] -= 1
+    size, position = counts["queued"], 0
+    while 2 * position + 1 < size:
+        child = 2 * position + 1
+        child += _precedes(queue[child + 1]["progress"], queue[child + 1]["cost"], queue, child) & (child + 1 < size)
+        if _precedes(queue[size]["progress"], queue[size]["cost"], queue, child):
+            break
+        queue[position] = queue[child]
+        position = child
+    queue[position] = queue[size]
+    return number

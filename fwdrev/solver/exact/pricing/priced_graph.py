@@ -1,0 +1,115 @@
+"""A graph at the master's dual prices, laid out for the labelling kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime.arrays import Bytes, Floats, Ints, Records, kernel, step
+from ..master import rows
+from ..master.master import Prices
+from .graph import BACKWARD, Graph
+from .labels import ARC, SITE, Cuts, Side
+
+
+class Priced(NamedTuple):
+    """A tour's reduced cost is that of its arcs, less its vertices' prizes, plus the penalties of its cuts."""
+
+    arc_cost: Floats
+    prize: Floats
+    cuts: Cuts
+
+
+def price_graph(graph: Graph, prices: Prices) -> Priced:
+    size, table = len(graph.visits), prices.table
+    words = (int(np.count_nonzero(prices.duals[table.kind == rows.PAIRS])) + 63) // 64
+    cuts = Cuts(np.zeros(64 * words), np.zeros((size, words), np.int64), np.zeros((size, words), np.int64))
+    priced = Priced(graph.money * prices.cost_weight, np.zeros(size), cuts)
+    words = (_apply_duals(table, prices.duals, graph.group, graph.vertex_of, priced) + 63) // 64
+    if words < cuts.counted.shape[1]:
+        cuts = Cuts(cuts.penalty, cuts.counted[:, :words].copy(), cuts.remembered[:, :words].copy())
+    return priced._replace(cuts=cuts)
+
+
+def lay_out(graph: Graph, priced: Priced, limits: Bytes, direction: int, fan_out: int, *, relaxed: bool) -> Side:
+    """One direction, with the `fan_out` cheapest arcs out of each vertex, and always those of the site."""
+    scale, vertices, timed = graph.resources(direction, relaxed=relaxed)
+    size = len(vertices)
+    arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
+    side = Side(scale, vertices, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, priced.cuts)
+    arc_cost = np.ascontiguousarray(priced.arc_cost.T) if direction == BACKWARD else priced.arc_cost
+    _fill_arcs(side, arc_cost, priced.prize, graph.minutes[direction], limits[direction], timed, fan_out)
+    return side
+
+
+@kernel
+def _apply_duals(table: rows.RowTable, duals: Floats, group: int, vertex_of: Ints, priced: Priced) -> int:
+    """Returns the number of cuts that a tour of this graph can be charged for."""
+    cut_count = 0
+    for row in range(len(duals)):
+        dual, kind = duals[row], table.kind[row]
+        if dual == 0 or not table.applies[group, row]:
+            continue
+        if kind == rows.PAIRS:
+            cut_count += _add_cut(table, row, -dual, vertex_of, priced.cuts, cut_count)
+            continue
+        for entry in range(table.row_start[row], table.row_start[row + 1]):
+            head, weight = vertex_of[table.row_visits[entry]], table.row_weights[entry]
+            if head < 0:
+                continue
+            if kind != rows.ARC:
+                priced.prize[head] += dual * weight
+            if kind != rows.SUM:
+                for other in range(table.row_start[row], table.row_start[row + 1]):
+                    tail = vertex_of[table.row_visits[other]]
+                    if tail >= 0:
+                        priced.arc_cost[tail, head] += dual if kind == rows.ENTRIES else -dual * weight
+    for head in range(len(priced.prize)):
+        priced.arc_cost[SITE, head] -= priced.prize[SITE]
+    priced.prize[SITE] = 0
+    return cut_count
+
+
+@step
+def _add_cut(table: rows.RowTable, row: int, penalty: float, vertex_of: Ints, cuts: Cuts, number: int) -> int:
+    counted = 0
+    for entry in range(table.row_start[row], table.row_start[row + 1]):
+        counted += vertex_of[table.row_visits[entry]] >= 0 and table.row_weights[entry] > 0
+    if counted == 0:
+        return 0
+    cuts.penalty[number] = penalty
+    for entry in range(table.row_start[row], table.row_start[row + 1]):
+        vertex = vertex_of[table.row_visits[entry]]
+        if vertex >= 0:
+            cuts.remembered[vertex, number >> 6] |= 1 << (number & 63)
+            if table.row_weights[entry] > 0:
+                cuts.counted[vertex, number >> 6] |= 1 << (number & 63)
+    return 1
+
+
+@kernel
+def _fill_arcs(
+    side: Side, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, timed: bool, fan_out: int
+) -> None:
+    arcs, size, end = side.arcs, len(prize), 0
+    for tail in range(size):
+        first = end + (limits[tail, SITE] > 0)
+        choosy = tail != SITE and fan_out < size
+        for head in range(size):
+            if limits[tail, head] == 0:
+                continue
+            cost, slot = arc_cost[tail, head] - prize[head], end
+            if choosy and head != SITE:
+                slot = _make_room(arcs, first, end, cost)
+            arc = arcs[slot]
+            arc["cost"], arc["travel_cost"], arc["head"] = cost, arc_cost[tail, head], head
+            arc["minutes"], arc["limit"] = minutes[tail, head] if timed else 0.0, limits[tail, head]
+            end = min(end + 1, first + fan_out) if choosy else end + 1
+        side.arc_start[tail + 1] = end
+
+
+@step
+def _make_room(arcs: Records, first: int, end: int, cost: float) -> int:
+    while end > first and arcs[end - 1]["cost"] > cost:
+        arcs[end] = arcs[end - 1]
+        end -= 1
+    return end

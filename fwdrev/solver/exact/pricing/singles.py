@@ -1,0 +1,26 @@
+"""While money does not count and trucks are plenty, a tour for each visit does all that longer tours can."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...problem.problem import Problem
+from ...problem.routes import drive
+from ..master.columns import Columns, columns_of
+from .graph import FORWARD, Graph
+
+
+def single_visit_tours(problem: Problem, graphs: Sequence[Graph]) -> Columns | None:
+    """None if trucks can run out, or if some visit is in time only by way of another."""
+    if any(problem.trucks[fleet.vehicle] < problem.size for fleet in problem.fleets):
+        return None
+    drafts = [(number, [visit]) for number, fleet in enumerate(problem.fleets) for visit in fleet.visits.tolist()]
+    routes = drive(problem, drafts)
+    if len(routes) < len(drafts):
+        return None
+    must_leave_early = {(route.fleet, route.visits[0]) for route in routes if route.early}
+    for group, graph in zip(problem.groups, graphs, strict=True):
+        reached = graph.visits[np.flatnonzero(graph.limits[FORWARD].any(axis=0))].tolist()
+        if group.start_min > problem.start_min and any((group.fleet, visit) in must_leave_early for visit in reached):
+            return None
+    return columns_of(problem, [route for route in routes if problem.fleets[route.fleet].keeps < 0])

@@ -1,7 +1,0 @@
-"""Good plans early: ruin and recreate under simulated annealing, aware of stocks and trunk trips."""
-
-from .annealer import Annealer, Schedule, drafts_of
-from .scout import Scout, Suggestion
-from .supply import Inflows
-
-__all__ = ["Annealer", "Inflows", "Schedule", "Scout", "Suggestion", "drafts_of"]

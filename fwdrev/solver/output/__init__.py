@@ -1,0 +1,1 @@
+"""From a solution to the plan: times, names and remedies."""

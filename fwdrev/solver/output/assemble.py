@@ -1,0 +1,71 @@
+"""From a solution to the plan, claiming no more than was proven."""
+
+import math
+
+from ...model import Plan, TrunkTrip
+from ...model.plan import Status, StoppedBy
+from ...model.progress import relative_gap
+from ..problem.day import Day
+from ..problem.solution import Solution
+from ..problem.trunks import Haul
+from .explain import explain_shortfalls, explain_unserved
+from .tours import DECIMALS, timed_tours
+
+
+def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy) -> Plan:
+    """`bound` is in the case's money. `stopped_by` is "proof" only if that meets the solution."""
+    history = day.history
+    tours = timed_tours(day, solution.routes)
+    replenishments = _trips(day, solution.replenishments) + (history.replenishments or ())
+    recoveries = _trips(day, solution.recoveries) + (history.recoveries or ())
+    costs = [*(tour.cost for tour in tours), *(trip.cost for trip in replenishments + recoveries)]
+    cost = round(math.fsum(costs), DECIMALS)
+    plan = Plan(
+        date=day.case.date,
+        status="feasible",
+        stopped_by=stopped_by,
+        cost=cost,
+        tours=tuple(tours),
+        replenishments=replenishments,
+        recoveries=recoveries,
+        unserved=explain_unserved(day, solution),
+        cancellations=history.cancellations,
+        now_min=day.rerun.now_min if day.rerun else None,
+        notes=_notes(day),
+    )
+    shortfalls = explain_shortfalls(day, solution, plan)
+    if bound is not None:
+        bound = cost if stopped_by == "proof" else min(math.floor(bound * 10**DECIMALS) / 10**DECIMALS, cost)
+    is_optimal = stopped_by == "proof" and bound is not None
+    status: Status = "partial" if plan.unserved or shortfalls else "optimal" if is_optimal else "feasible"
+    verdict = {"status": status, "lower_bound": bound, "gap": relative_gap(cost, bound), "shortfalls": shortfalls}
+    return plan.model_copy(update=verdict)
+
+
+def is_constrained(day: Day) -> bool:
+    """Whether a rerun solves a narrower problem than the day's, so that its bound says nothing of other plans."""
+    return bool(day.history.tours or day.problem.start_min or day.problem.change_cost)
+
+
+def _notes(day: Day) -> tuple[str, ...]:
+    customers = day.case.customers
+    if not any(customer.deliver for customer in customers):
+        has_returns = any(customer.collect for customer in customers)
+        return (
+            "There are no orders for this day, only returns." if has_returns else "There are no orders for this day.",
+        )
+    return ()
+
+
+def _trips(day: Day, hauls: tuple[Haul, ...]) -> tuple[TrunkTrip, ...]:
+    sites, truckload = day.case.sites, day.problem.trunk.capacity
+    return tuple(
+        TrunkTrip(
+            origin=sites[haul.origin].id,
+            destination=sites[haul.destination].id,
+            quantity=min(truckload, haul.quantity - trip * truckload),
+            cost=round(haul.cost * day.problem.money_unit / haul.trips, DECIMALS),
+        )
+        for haul in sorted(hauls)
+        for trip in range(haul.trips)
+    )

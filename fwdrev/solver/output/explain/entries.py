@@ -1,0 +1,84 @@
+"""The plan's entries for what is unserved."""
+
+from collections import defaultdict
+
+from ....model import Case, Plan, TrunkTrip, Unserved
+from ....model.causes import MESSAGES, Obstacle, pack, word
+from ....network import Network
+from ...problem.day import MAX_LOADS, Day, build_day
+from ...problem.routes import drive
+from ...problem.solution import Solution, checked
+from ...problem.trunks import Haul
+from .approach import Approach, Approaches
+from .leftovers import Leftovers
+from .rivals import Rivals
+from .shortcuts import Shortcuts
+from .shortfalls import explain_shortfalls
+
+
+def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
+    """One entry for each customer, and one more for what lies beyond MAX_LOADS."""
+    entries = []
+    if solution.unserved or len(day.impossible.place):
+        left = Leftovers(day, solution)
+        shortcuts = Shortcuts(left)
+        finder = Approaches(left, shortcuts)
+        found = [finder.best(order) for order in left.orders]
+        rivals = Rivals(left, shortcuts, [approach for approach in found if isinstance(approach, Approach)])
+        for order, approach in zip(left.orders, found, strict=True):
+            obstacles = rivals.obstacles(approach) if isinstance(approach, Approach) else [approach]
+            entries.append(_entry(order.customer.id, order.deliver, order.collect, obstacles))
+    for k, loads in enumerate(day.excess_loads):
+        customer = day.case.customers[day.excess.place[k] - len(day.case.sites)]
+        obstacle = Obstacle("too_many_loads", {"loads": loads, "limit": MAX_LOADS})
+        entries.append(_entry(customer.id, int(day.excess.deliver[k]), int(day.excess.collect[k]), [obstacle]))
+    return tuple(sorted(entries, key=lambda entry: (entry.customer, entry.cause)))
+
+
+def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
+    """Explain again a plan that was put together from regions: a remedy may reach from one into another."""
+    if not plan.unserved and not plan.shortfalls:
+        return plan
+    day = build_day(case, network, None)
+    solution = _solution_of(day, plan)
+    unserved, shortfalls = explain_unserved(day, solution), explain_shortfalls(day, solution, plan)
+    return plan.model_copy(update={"unserved": unserved, "shortfalls": shortfalls})
+
+
+def _entry(customer: str, deliver: int, collect: int, obstacles: list[Obstacle]) -> Unserved:
+    cause, figures = pack(obstacles)
+    return Unserved(
+        customer=customer,
+        deliver=deliver,
+        collect=collect,
+        reason=MESSAGES[cause][0],
+        message=word(cause, figures),
+        cause=cause,
+        figures=figures,
+    )
+
+
+def _solution_of(day: Day, plan: Plan) -> Solution:
+    problem, travel, vehicles = day.problem, day.network.travel, day.case.vehicle_types
+    fleets = {(vehicles[fleet.vehicle].site, vehicles[fleet.vehicle].type): k for k, fleet in enumerate(problem.fleets)}
+    alike = defaultdict(list)
+    for visit, key in enumerate(zip(*(column.tolist() for column in problem.visits[:3]), strict=True)):
+        alike[key].append(visit)
+    drafts = [
+        (
+            fleets[tour.site, tour.vehicle_type],
+            [alike[travel.customer_index[stop.customer], stop.deliver, stop.collect].pop() for stop in tour.stops],
+        )
+        for tour in plan.tours
+    ]
+
+    def hauls(trips: tuple[TrunkTrip, ...]) -> tuple[Haul, ...]:
+        number, unit = travel.site_index, problem.money_unit
+        return tuple(
+            Haul(number[trip.origin], number[trip.destination], trip.quantity, 1, trip.cost / unit) for trip in trips
+        )
+
+    solution = checked(problem, drive(problem, drafts), hauls(plan.replenishments), hauls(plan.recoveries))
+    if solution is None:
+        raise ValueError("the plans of the regions must make a plan of the day")
+    return solution

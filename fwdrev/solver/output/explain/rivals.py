@@ -1,0 +1,229 @@
+"""The stock and trucks that an order competes for, and how much of them makes sure that it is served.
+
+The solver serves the most units, so what is added for one customer may go to another. Two arguments rule that out:
+
+- Enough for all. The plan, with a tour of its own for every open order that competes, is valid. So the best plan serves
+  them all. Only this argument gives figures.
+- Enough at one site. Neither stock nor trucks can run out there. So a plan without the order could be bettered.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ....model.causes import Obstacle
+from ....model.plan import Figures
+from ...runtime.arrays import Bools, Ints, ints
+from .approach import Approach
+from .leftovers import Leftovers
+from .shortcuts import Shortcuts
+from .stock import Balances, cannot_run_out, share_out, stock_to_add
+
+_MAX_SITES_NAMED = 4
+_WHOLE_DAY = -1
+
+
+@dataclass(eq=False)
+class _Needs:
+    """What a tour of its own for each of some visits would take."""
+
+    sites: Bools  # those that compete
+    stock: Ints  # by site
+    opening_stock: Ints
+    free_trucks: Ints  # by type, after those tours
+    more_trucks: Counter[int] = field(default_factory=Counter)  # by site
+    units: int = 0
+
+    def copy(self) -> "_Needs":
+        changing = self.stock.copy(), self.opening_stock.copy(), self.free_trucks.copy(), self.more_trucks.copy()
+        return _Needs(self.sites, *changing, self.units)
+
+    def add(self, left: Leftovers, approach: Approach) -> None:
+        order, site = approach.order, approach.site
+        self.stock[site] += order.deliver
+        self.opening_stock[site] += order.deliver * approach.early
+        self.units += order.deliver + order.collect
+        for part in order.parts[approach.gets_a_truck :]:
+            types = (k for k in left.types_at[site] if left.capacity[k] >= max(part) and self.free_trucks[k] > 0)
+            if (vehicle := next(types, None)) is None:
+                self.more_trucks[site] += 1
+            else:
+                self.free_trucks[vehicle] -= 1
+
+
+@dataclass(frozen=True)
+class _Lack:
+    """Where something must be added, and the obstacle that says how much, if that is known to be the least."""
+
+    sites: list[int]
+    in_figures: Obstacle | None = None
+
+
+class Rivals:
+    def __init__(self, left: Leftovers, shortcuts: Shortcuts, approaches: list[Approach]) -> None:
+        self._left, self._case, self._problem = left, left.day.case, left.day.problem
+        self._balances, self._approaches = Balances(left, shortcuts), approaches
+        calls = np.where(left.is_oversize, -(-left.due_size // left.capacity.min(initial=left.largest_of_all)), 1)
+        # By site, the most that it could be asked for. The second row is for a remedy that widens its reach.
+        self._calls = ints([[calls[near].sum(), calls[left.due_size > 0].sum()] for near in left.reach]).T
+        self._demand = ints([[left.due_deliver[near].sum(), left.due_deliver.sum()] for near in left.reach]).T
+        self._is_stocked = np.array([cannot_run_out(left, demand) for demand in self._demand])
+        self._group = self._competing_sites()
+
+        self._blocked = sum(approach.is_blocked for approach in approaches)
+        self._members: dict[int, list[Approach]] = {_WHOLE_DAY: approaches}
+        self._unforeseeable = Counter[int]()  # by group, the customers whose needs no tour of their own shows
+        unforeseeable = set(left.day.unsettled)
+        for approach in approaches:
+            self._members.setdefault(int(self._group[approach.site]), []).append(approach)
+            if self._is_unforeseeable(approach):
+                unforeseeable.add(approach.order.position)
+        for position in unforeseeable:
+            self._unforeseeable.update(self._group[left.reaches[position]][:1].tolist())
+        self._needs: dict[int, _Needs] = {}
+        self._stock_lacks: dict[tuple[int, int], _Lack] = {}
+
+    def obstacles(self, approach: Approach) -> list[Obstacle]:
+        """All that must change for the order to be served, with the chief obstacle first."""
+        is_free = not (approach.is_blocked or approach.lacks_stock or approach.lacks_truck)
+        if is_free and not approach.is_recut:
+            return [Obstacle("time_limit", {})]
+        lacks = self._enough_at_one_site(approach)
+        if any(lack.sites for lack in lacks) and (shared := self._enough_for_all(approach)):
+            lacks = min(shared, lacks, key=_effort)
+        stock, trucks = lacks
+        timing = approach.timing_with_stock if stock.sites else approach.timing
+        of_stock = [self._of_stock(approach, stock)] if stock.sites else []
+        is_alone = not (approach.is_blocked or of_stock)
+        of_trucks = [self._of_trucks(approach, trucks, is_alone)] if trucks.sites else []
+        trucks_first = approach.lacks_truck and not (approach.lacks_stock and stock.in_figures)
+        shortages = of_trucks + of_stock if trucks_first else of_stock + of_trucks
+        return approach.access + timing + shortages or [Obstacle("time_limit", {})]
+
+    def _enough_at_one_site(self, approach: Approach) -> tuple[_Lack, _Lack]:
+        left, site = self._left, approach.site
+        row = int(not left.reaches[approach.order.position, site])
+        opening_suffices = not approach.early or self._problem.stocks.opening[site] >= self._demand[row, site]
+        has_stock = not approach.deliver or (self._is_stocked[row, site] and opening_suffices)
+        trucks = sum(int(self._problem.trucks[k]) for k in left.types_at[site] if left.capacity[k] >= approach.size)
+        has_trucks = trucks + approach.gets_a_truck >= self._calls[row, site]
+        return _Lack([] if has_stock else [site]), _Lack([] if has_trucks else [site])
+
+    def _enough_for_all(self, approach: Approach) -> tuple[_Lack, _Lack] | None:
+        left = self._left
+        if left.day.is_overdrawn or approach.is_recut:
+            return None
+        if approach.frees_others:
+            group, others_oversize = _WHOLE_DAY, left.is_oversize.sum() - left.is_oversize[approach.order.position]
+            if self._blocked > 1 or left.day.unsettled or (approach.access and others_oversize):
+                return None
+        elif self._unforeseeable[group := int(self._group[approach.site])] > self._is_unforeseeable(approach):
+            return None
+        needs = self._needs_of(group)
+        if len(needs.more_trucks) > _MAX_SITES_NAMED:
+            return None
+        key = group, approach.site if approach.early and not approach.is_blocked else -1
+        if key not in self._stock_lacks and not approach.frees_others:
+            self._stock_lacks[key] = self._stock_lack(needs, replace(approach, timing=[], early=key[1] >= 0))
+        if approach.is_blocked:
+            if not approach.frees_others and len(self._stock_lacks[key].sites) > _MAX_SITES_NAMED:
+                return None
+            (needs := needs.copy()).add(left, approach)
+        stock = self._stock_lack(needs, approach) if approach.is_blocked else self._stock_lacks[key]
+        trucks = self._truck_lack(needs, approach)
+        return (stock, trucks) if max(len(stock.sites), len(trucks.sites)) <= _MAX_SITES_NAMED else None
+
+    def _needs_of(self, group: int) -> _Needs:
+        """For the group's open orders that nothing else keeps from a tour."""
+        if group not in self._needs:
+            sites, nothing = (self._group == group) | (group == _WHOLE_DAY), np.zeros_like(self._group)
+            self._needs[group] = _Needs(sites, nothing, nothing.copy(), self._left.free_trucks.copy())
+            for approach in self._members[group]:
+                if not approach.is_blocked:
+                    self._needs[group].add(self._left, approach)
+        return self._needs[group]
+
+    def _stock_lack(self, needs: _Needs, approach: Approach) -> _Lack:
+        closing, trunk = self._left.closing, self._problem.trunk
+        may_lack = needs.sites if approach.frees_others else needs.sites & ~self._is_stocked[0]
+        lack = np.where(may_lack, needs.stock - closing.full, 0)
+        opening_lack = np.maximum(needs.opening_stock - closing.opening, 0)
+        added = stock_to_add(lack, opening_lack, trunk)
+        if not (sites := np.flatnonzero(added).tolist()):
+            return _Lack([])
+        lanes, site = np.isfinite(trunk.replenish_cost), approach.site if approach.site in sites else sites[0]
+        figures: Figures = {"site": self._case.sites[site].id, "missing": int(added[site])}
+        if not opening_lack.any() and not trunk.partial_loads and (share_out(lack, lanes, 1) <= 0).all():
+            spare = int(np.maximum(-share_out(lack, lanes, trunk.capacity), 0)[lanes[:, site]].sum())
+            figures |= {"spare": spare, "trunk_capacity": trunk.capacity}
+            return _Lack([site], Obstacle("stock_needs_partial_loads", figures))
+        return _Lack(sites, self._least_stock(needs, approach, site, figures) if len(sites) == 1 else None)
+
+    def _least_stock(self, needs: _Needs, approach: Approach, site: int, figures: Figures) -> Obstacle | None:
+        """The figure stands only if some balance shows that no plan could do with less."""
+        balances = [self._balances.of_sites(needs.sites, int(needs.stock.sum()))]
+        changes_reach = approach.frees_others or approach.order.is_possible or self._case.roads is not None
+        if not (approach.is_blocked and changes_reach):
+            own = approach.order.deliver * (approach.is_blocked and approach.has_one_site and approach.site == site)
+            balances.append(self._balances.of_site(site, own))
+            if approach.early and approach.site == site:
+                early = self._balances.of_opening_stock(site, own * approach.cannot_wait)
+                if early.missing == figures["missing"]:
+                    return Obstacle("stock_arrives_late", figures | {"arrival": self._arrival})
+        for balance in balances:
+            if balance.missing == figures["missing"]:
+                if self._case.sites[site].kind == "depot" and self._left.day.history.replenishments is not None:
+                    return Obstacle("stock_convoy_left", figures)
+                return Obstacle("stock_short", figures | balance._asdict())
+        return None
+
+    def _truck_lack(self, needs: _Needs, approach: Approach) -> _Lack:
+        left, site = self._left, approach.site
+        if not approach.lacks_truck or needs.more_trucks != {site: 1}:
+            return _Lack(sorted(needs.more_trucks))
+        types = (self._case.vehicle_types[k] for k in left.types_at[site] if left.capacity[k] >= approach.size)
+        trucks = sum(vehicle.count or 0 for vehicle in types)
+        figures: Figures = {"sites": left.names([site]), "trucks": trucks, "missing": needs.units}
+        return _Lack([site], Obstacle("fleet_busy", figures))
+
+    def _of_stock(self, approach: Approach, lack: _Lack) -> Obstacle:
+        if lack.in_figures:
+            return lack.in_figures
+        figures: Figures = {"site": self._case.sites[approach.site].id, "sites": self._left.names(lack.sites)}
+        if not approach.lacks_stock:
+            return Obstacle("stock_may_run_short", figures)
+        if approach.early and approach.deliver > self._left.closing.opening[approach.site]:
+            return Obstacle("opening_stock_low", figures | {"arrival": self._arrival})
+        return Obstacle("stock_low", figures)
+
+    def _of_trucks(self, approach: Approach, lack: _Lack, is_alone: bool) -> Obstacle:
+        """With other obstacles lifted, a tour that runs already might have room: then even one truck is too many."""
+        if lack.in_figures and is_alone:
+            return lack.in_figures
+        figures: Figures = {"site": self._case.sites[approach.site].id, "sites": self._left.names(lack.sites)}
+        return Obstacle("fleet_short" if approach.lacks_truck and is_alone else "fleet_may_run_short", figures)
+
+    @property
+    def _arrival(self) -> str:
+        return self._case.settings.day.clock(self._problem.trunk.arrival_min)
+
+    @staticmethod
+    def _is_unforeseeable(approach: Approach) -> bool:
+        return approach.is_blocked and (approach.may_slip_in or approach.order.is_possible)
+
+    def _competing_sites(self) -> Ints:
+        """A number for each site. Those that share a customer, or a plant that can run out, have the same."""
+        group, lanes = np.arange(self._problem.site_count), np.isfinite(self._problem.trunk.replenish_cost)
+        a_site_of = np.full(len(self._case.customers), -1)
+        for site, customers in enumerate(self._left.reach):
+            others = a_site_of[customers]
+            plants = np.flatnonzero(lanes[:, site] & ~self._is_stocked[0, site])
+            tied = group[np.concatenate([others[others >= 0], plants, [site]])]
+            group[np.isin(group, tied)] = tied.min()
+            a_site_of[customers] = site
+        return group
+
+
+def _effort(lacks: tuple[_Lack, _Lack]) -> tuple[int, int]:
+    return sum(bool(lack.sites) for lack in lacks), sum(len(lack.sites) for lack in lacks)

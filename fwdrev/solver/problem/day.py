@@ -1,0 +1,231 @@
+"""From a case to the solver's problem."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model import Case, Rerun, Tour
+from ...network import Network
+from ..exact.pricing.graph import open_vertices
+from ..runtime.arrays import Bools, Floats, Ints, floats, ints
+from .history import History, history_of
+from .load_sizes import LoadSizes, largest_truck, service_min
+from .money import in_solver_money
+from .problem import TIME_TOLERANCE, UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
+from .routes import Draft
+from .trunks import cheapest_hauls, net_inflow
+
+MAX_LOADS = 500  # for one customer, so that a mistyped quantity cannot swamp the day
+_MAX_DETOUR_SEARCH = 5500  # visits of one site
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    case: Case
+    network: Network
+    rerun: Rerun | None
+    history: History
+    problem: Problem
+    parts: Ints  # [visit]: which of its customer's visits this is, and how many there are
+    impossible: Visits  # those that no fleet can make
+    excess: Visits  # what lies beyond MAX_LOADS
+    excess_loads: list[int]  # how many truckloads each of those customers has in all
+    previous_drafts: list[Draft]
+    unsettled: frozenset[int]  # customers whose loads might change in size with more stock, trucks or time
+    is_overdrawn: bool  # frozen tours have taken stock or trucks that the case no longer has
+
+
+def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
+    history, settings = history_of(case, rerun), case.settings
+    start_min = max(rerun.now_min or 0.0, 0.0) if rerun else 0.0
+    trucks, stocks, trunk = _trucks_left(case, history), _stocks_left(case, history), _trunk(case, network, history)
+    is_overdrawn = min(trucks.min(initial=0), np.min(stocks, initial=0)) < 0
+    trucks = np.maximum(trucks, 0)
+    stocks = stocks._replace(opening=np.maximum(stocks.opening, 0), empties=np.maximum(stocks.empties, 0))
+    sizes, unsettled = _load_sizes(case, history, LoadSizes(case, network, trucks, stocks, trunk, start_min))
+    _write_off_debts(stocks, trunk)
+    visits, parts, excess, excess_loads = _visits(case, history, sizes)
+    fleets = _fleets(case, network, visits, start_min)
+    possible = np.zeros(len(visits.place), np.bool_)
+    for fleet in fleets:
+        possible[fleet.visits] = True
+    renumbered = np.cumsum(possible) - 1
+    problem = Problem(
+        network.travel,
+        visits.take(np.flatnonzero(possible)),
+        tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
+        trucks,
+        stocks,
+        trunk,
+        start_min,
+        settings.day.horizon_min,
+        settings.replan.change_cost if history.open_tours else 0.0,
+    )
+    problem, drafts = _with_previous_tours(case, history, in_solver_money(problem))
+    impossible = visits.take(np.flatnonzero(~possible))
+    return Day(
+        case,
+        network,
+        rerun,
+        history,
+        problem,
+        parts[possible],
+        impossible,
+        excess,
+        excess_loads,
+        drafts,
+        unsettled,
+        bool(is_overdrawn),
+    )
+
+
+def _load_sizes(case: Case, history: History, chooser: LoadSizes) -> tuple[dict[int, int], frozenset[int]]:
+    """For the customers who fill more than the largest truck, by position; and those of them who are unsettled."""
+    sizes, unsettled, largest = {}, set(), largest_truck(case)
+    for position, customer in enumerate(case.customers):
+        due = customer.deliver - history.delivered[customer.id], customer.collect - history.collected[customer.id]
+        if max(due) > largest:
+            sizes[position], is_settled = chooser.choose(position, *due)
+            if not is_settled:
+                unsettled.add(position)
+    return sizes, frozenset(unsettled)
+
+
+def _visits(case: Case, history: History, sizes: dict[int, int]) -> tuple[Visits, Ints, Visits, list[int]]:
+    """One for each customer; more for one who has a load size."""
+    settings = case.settings
+    previous_tours = defaultdict(list)
+    for number, tour in enumerate(history.open_tours):
+        for stop in tour.stops:
+            previous_tours[stop.customer].append((stop.part, number))
+    rows, parts, excess, excess_loads = [], [], [], []
+    for position, customer in enumerate(case.customers):
+        deliver = customer.deliver - history.delivered[customer.id]
+        collect = customer.collect - history.collected[customer.id]
+        load = sizes.get(position, max(deliver, collect, 1))
+        count, done = -(-max(deliver, collect) // load), history.calls[customer.id]
+        latest = settings.day.horizon_min if customer.latest_min is None else customer.latest_min
+        place, window = len(case.sites) + position, (customer.earliest_min or 0.0, latest)
+        tours = [number for _, number in sorted(previous_tours.get(customer.id, []))]
+        for part in range(min(count, MAX_LOADS)):
+            dropped, picked = min(load, deliver), min(load, collect)
+            deliver, collect = deliver - dropped, collect - picked
+            service = service_min(case, customer, dropped + picked)
+            rows.append((place, dropped, picked, *window, service, tours[part] if part < len(tours) else -1))
+            parts.append((done + part + 1, done + count))
+        if deliver or collect:
+            excess.append((place, deliver, collect, *window, 0.0, -1))
+            excess_loads.append(count)
+    return _as_visits(rows), ints(parts).reshape(-1, 2), _as_visits(excess), excess_loads
+
+
+def _as_visits(rows: list[tuple[int, int, int, float, float, float, int]]) -> Visits:
+    place, deliver, collect, earliest, latest, service, previous = np.ascontiguousarray(floats(rows).reshape(-1, 7).T)
+    return Visits(ints(place), ints(deliver), ints(collect), earliest, latest, service, ints(previous))
+
+
+def _fleets(case: Case, network: Network, visits: Visits, start_min: float) -> list[Fleet]:
+    in_time: dict[int, Ints] = {}
+    fleets = []
+    for number, vehicle in enumerate(case.vehicle_types):
+        site = network.travel.site_index[vehicle.site]
+        if site not in in_time:
+            reached = np.flatnonzero(np.isin(visits.place, network.reach[site] + len(case.sites), kind="table"))
+            in_time[site] = reached[_can_be_in_time(case, network, site, visits.take(reached), start_min)]
+        chosen = in_time[site]
+        chosen = chosen[np.maximum(visits.deliver[chosen], visits.collect[chosen]) <= vehicle.capacity]
+        if len(chosen) and vehicle.count != 0:
+            fleets.append(Fleet(site, number, vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_km, chosen))
+    return fleets
+
+
+def _direct_times(network: Network, site: int, visits: Visits, start_min: float) -> tuple[Floats, Floats]:
+    """When service starts and when the truck is back, on a tour of its own."""
+    start = np.maximum(start_min + network.travel.legs(site, visits.place)[1], visits.earliest)
+    return start, start + visits.service + network.travel.legs(visits.place, site)[1]
+
+
+def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, start_min: float) -> Bools:
+    horizon_min = case.settings.day.horizon_min
+    start, back = _direct_times(network, site, visits, start_min)
+    direct: Bools = (start <= visits.latest + TIME_TOLERANCE / 2) & (back <= horizon_min + TIME_TOLERANCE / 2)
+    if direct.all() or case.roads is None or len(direct) > _MAX_DETOUR_SEARCH:
+        return direct
+    minutes = network.travel.matrices(np.append(site, visits.place))[1]
+    return open_vertices(visits, minutes, start_min, horizon_min)[1:]
+
+
+def _trucks_left(case: Case, history: History) -> Ints:
+    gone = Counter((tour.site, tour.vehicle_type) for tour in history.tours)
+    return ints(
+        [
+            UNLIMITED if vehicle.count is None else vehicle.count - gone[vehicle.site, vehicle.type]
+            for vehicle in case.vehicle_types
+        ]
+    )
+
+
+def _trunk(case: Case, network: Network, history: History) -> Trunk:
+    rules = case.settings.trunk
+    is_plant = np.array([site.kind == "plant" for site in case.sites], np.bool_)
+    km = network.travel.matrices(np.arange(len(case.sites)))[0]
+    has_road = np.isfinite(km)
+    cost = rules.fixed_cost + rules.handling_cost + rules.cost_per_km * np.where(has_road, km, 0)
+    outward = is_plant[:, None] & ~is_plant
+    replenish = np.where(has_road & outward & (history.replenishments is None), cost, np.inf)
+    recover = np.where(has_road & outward.T & (history.recoveries is None), cost, np.inf)
+    return Trunk(rules.capacity, rules.partial_loads, rules.arrival_min, replenish, recover)
+
+
+def _write_off_debts(stocks: Stocks, trunk: Trunk) -> None:
+    """Frozen tours may take more than a recount has left. Where nothing can make that good, they leave nothing."""
+    owed = cheapest_hauls(trunk, trunk.replenish_cost, stocks.full, np.zeros_like(stocks.full))
+    overdrawn = stocks.full + net_inflow(owed, len(stocks.full)) < 0
+    stocks.full[overdrawn], trunk.replenish_cost[:, overdrawn] = 0, np.inf
+
+
+def _stocks_left(case: Case, history: History) -> Stocks:
+    full = Counter({site: stock.available for site, stock in case.stock_by_site.items()})
+    empties = Counter({site: stock.empties for site, stock in case.stock_by_site.items()})
+    opening, site_of = full.copy(), {tour.id: tour.site for tour in history.tours}
+    for tour in history.tours:
+        full[tour.site] -= tour.deliver
+        opening[tour.site] -= tour.deliver * (tour.depart_min < case.settings.trunk.arrival_min - 1e-9)
+        empties[tour.site] += tour.collect
+    for cancelled in history.cancellations:
+        empties[site_of[cancelled.tour]] -= cancelled.collect
+    for held, trips in ((full, history.replenishments), (empties, history.recoveries)):
+        for trip in trips or ():
+            held[trip.origin] -= trip.quantity
+            held[trip.destination] += trip.quantity
+    return Stocks(
+        ints([full[site.id] for site in case.sites]),
+        ints([UNLIMITED if site.kind == "plant" else opening[site.id] for site in case.sites]),
+        ints([empties[site.id] for site in case.sites]),
+        ints([case.stock_by_site[site.id].empties_required for site in case.sites]),
+    )
+
+
+def in_order_of(tour: Tour, problem: Problem, visits: Sequence[int]) -> list[int]:
+    """The visits must be to customers of the tour."""
+    rank = {problem.travel.customer_index.get(stop.customer): k for k, stop in enumerate(tour.stops)}
+    return sorted(visits, key=lambda visit: rank[int(problem.visits.place[visit])])
+
+
+def _with_previous_tours(case: Case, history: History, problem: Problem) -> tuple[Problem, list[Draft]]:
+    """Give each previous tour a fleet of its own, in which its visits are free of the price of change."""
+    fleets, drafts = list(problem.fleets), list[Draft]()
+    vehicles = case.vehicle_types
+    by_type = {(vehicles[fleet.vehicle].site, vehicles[fleet.vehicle].type): k for k, fleet in enumerate(fleets)}
+    for number, tour in enumerate(history.open_tours):
+        if (fleet := by_type.get((tour.site, tour.vehicle_type))) is None:
+            continue
+        own = np.intersect1d(np.flatnonzero(problem.visits.previous_tour == number), fleets[fleet].visits).tolist()
+        if own and problem.change_cost:
+            fleets.append(replace(fleets[fleet], keeps=number))
+            fleet = len(fleets) - 1
+        if own:
+            drafts.append((fleet, in_order_of(tour, problem, own)))
+    return replace(problem, fleets=tuple(fleets)), drafts

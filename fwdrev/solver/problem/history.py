@@ -1,0 +1,57 @@
+"""What a rerun cannot change any more, and what that leaves to plan."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from ...model import Cancellation, Case, Rerun, Tour, TrunkTrip
+
+
+@dataclass(frozen=True)
+class History:
+    tours: tuple[Tour, ...] = ()
+    replenishments: tuple[TrunkTrip, ...] | None = None  # None while they have not left
+    recoveries: tuple[TrunkTrip, ...] | None = None
+    cancellations: tuple[Cancellation, ...] = ()
+    delivered: Counter[str] = field(default_factory=Counter)  # by customer, of today's quantities
+    collected: Counter[str] = field(default_factory=Counter)
+    calls: Counter[str] = field(default_factory=Counter)
+    open_tours: tuple[Tour, ...] = ()  # the previous plan's other tours
+
+    @property
+    def cost(self) -> float:
+        trips = (self.replenishments or ()) + (self.recoveries or ())
+        return sum(tour.cost for tour in self.tours) + sum(trip.cost for trip in trips)
+
+
+def history_of(case: Case, rerun: Rerun | None) -> History:
+    if rerun is None:
+        return History()
+    previous, frozen = rerun.previous, rerun.frozen_tours
+    delivered, collected, calls = Counter[str](), Counter[str](), Counter[str]()
+    cancellations = []
+    for tour in frozen:
+        for stop in tour.stops:
+            name, customer = stop.customer, case.customer_by_id.get(stop.customer)
+            deliver = min(stop.deliver, customer.deliver - delivered[name]) if customer else 0
+            collect = min(stop.collect, customer.collect - collected[name]) if customer else 0
+            delivered[name] += deliver
+            collected[name] += collect
+            calls[name] += 1
+            if (deliver, collect) != (stop.deliver, stop.collect):
+                excess = {"deliver": stop.deliver - deliver, "collect": stop.collect - collect}
+                cancellations.append(Cancellation(tour=tour.id, customer=name, **excess))
+    frozen_ids = {tour.id for tour in frozen}
+    return History(
+        tuple(tour.model_copy(update={"frozen": True}) for tour in frozen),
+        _frozen(previous.replenishments) if rerun.is_past(0) else None,
+        _frozen(previous.recoveries) if rerun.is_past(case.settings.day.horizon_min) else None,
+        tuple(cancellations),
+        delivered,
+        collected,
+        calls,
+        tuple(tour for tour in previous.tours if tour.id not in frozen_ids),
+    )
+
+
+def _frozen(trips: tuple[TrunkTrip, ...]) -> tuple[TrunkTrip, ...]:
+    return tuple(trip.model_copy(update={"frozen": True}) for trip in trips)

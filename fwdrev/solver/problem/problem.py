@@ -1,0 +1,127 @@
+"""What is left to decide on a day, or in a part of it, as numbered visits, sites and fleets."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...network import Travel
+from ..runtime.arrays import Floats, Ints, ints
+
+UNLIMITED = 2**60
+TIME_TOLERANCE = 1e-6
+
+
+class Visits(NamedTuple):
+    place: Ints  # as `Travel` numbers them
+    deliver: Ints
+    collect: Ints
+    earliest: Floats
+    latest: Floats
+    service: Floats
+    previous_tour: Ints  # in a rerun, the tour that held the visit; else -1
+
+    @property
+    def units(self) -> Ints:
+        return self.deliver + self.collect
+
+    def take(self, chosen: Ints) -> "Visits":
+        return Visits._make(column[chosen] for column in self)
+
+
+class Stocks(NamedTuple):
+    """By site, after whatever is already decided."""
+
+    full: Ints  # negative where decided tours still wait for a replenishment
+    opening: Ints  # what tours that leave before the replenishment may take
+    empties: Ints
+    required: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Trunk:
+    capacity: int
+    partial_loads: bool
+    arrival_min: float
+    replenish_cost: Floats  # [from site, to site]; infinite where there is no such lane
+    recover_cost: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Interchangeable trucks at one site."""
+
+    site: int
+    vehicle: int  # position in the case's vehicle types, and in `Problem.trucks`
+    capacity: int
+    fixed_cost: float
+    cost_per_km: float
+    visits: Ints  # those it may be able to make, in ascending order
+    keeps: int = -1  # in a rerun, a fleet of one truck that stands for this previous tour
+
+
+class Group(NamedTuple):
+    """A fleet and a wave: the tours of one group differ in their visits alone."""
+
+    fleet: int
+    site: int
+    start_min: float
+    early: bool  # leaves before the replenishment, and so draws on the opening stock
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    travel: Travel  # a site's number is also its place
+    visits: Visits
+    fleets: tuple[Fleet, ...]
+    trucks: Ints  # how many tours each vehicle type may still run
+    stocks: Stocks
+    trunk: Trunk
+    start_min: float
+    horizon_min: float
+    change_cost: float = 0.0
+    money_unit: float = 1.0  # what 1 of the costs here is worth in the case's money
+
+    @property
+    def size(self) -> int:
+        return len(self.visits.place)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.stocks.full)
+
+    @property
+    def late_start_min(self) -> float:
+        return max(self.start_min, self.trunk.arrival_min)
+
+    @cached_property
+    def reach(self) -> list[Ints]:
+        """For each site, the visits that some fleet of it may make."""
+        reach = [ints([])] * self.site_count
+        for fleet in self.fleets:
+            if fleet.keeps < 0:
+                reach[fleet.site] = np.union1d(reach[fleet.site], fleet.visits)
+        return reach
+
+    @cached_property
+    def reachable_demand(self) -> Ints:
+        return ints([self.visits.deliver[visits].sum() for visits in self.reach])
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        """Two waves where the opening stock can bind, else one."""
+        replenished = np.isfinite(self.trunk.replenish_cost).any(axis=0)
+        most = np.where(replenished, self.reachable_demand, np.minimum(self.reachable_demand, self.stocks.full))
+        groups = []
+        for number, fleet in enumerate(self.fleets):
+            two_waves = self.start_min < self.trunk.arrival_min and self.stocks.opening[fleet.site] < most[fleet.site]
+            groups.append(Group(number, fleet.site, self.start_min, early=bool(two_waves)))
+            if two_waves and self.late_start_min <= self.horizon_min:
+                groups.append(Group(number, fleet.site, self.late_start_min, early=False))
+        return tuple(groups)
+
+    def surcharges(self, fleet: Fleet, visits: Ints) -> Floats:
+        """The price of taking each of these visits away from its previous tour."""
+        previous = self.visits.previous_tour[visits]
+        return np.where((previous >= 0) & (previous != fleet.keeps), self.change_cost, 0.0)

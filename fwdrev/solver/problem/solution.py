@@ -1,0 +1,124 @@
+"""A valid set of tours with its trunk trips, and the best one so far."""
+
+import math
+import threading
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.arrays import Ints
+from .problem import Problem, Stocks
+from .routes import Route
+from .trunks import Haul, cheapest_hauls, net_inflow
+
+_SHORT_TOUR_STOPS = 16
+
+
+class SiteTotals(NamedTuple):
+    loaded: Ints
+    loaded_early: Ints
+    collected: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    routes: tuple[Route, ...]
+    replenishments: tuple[Haul, ...]
+    recoveries: tuple[Haul, ...]
+    closing: Stocks  # what it leaves
+    unserved: int  # units
+    cost: float
+    objective: float  # the cost, plus a rerun's price of changes
+
+    @property
+    def shortfall(self) -> int:
+        return int(np.maximum(self.closing.required - self.closing.empties, 0).sum())
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.unserved and not self.shortfall
+
+    @property
+    def has_short_tours(self) -> bool:
+        """Short enough for labelling to be quick."""
+        return sum(len(route.visits) for route in self.routes) <= _SHORT_TOUR_STOPS * len(self.routes)
+
+    def beats(self, other: "Solution") -> bool:
+        return (self.unserved, self.shortfall, self.objective + 1e-7) < (
+            other.unserved,
+            other.shortfall,
+            other.objective,
+        )
+
+
+def site_totals(problem: Problem, routes: Iterable[Route]) -> SiteTotals:
+    loaded, loaded_early, collected = ([0] * problem.site_count for _ in range(3))
+    for route in routes:
+        site = problem.fleets[route.fleet].site
+        loaded[site] += route.deliver
+        loaded_early[site] += route.deliver * route.early
+        collected[site] += route.collect
+    return SiteTotals(*(np.array(totals, np.int64) for totals in (loaded, loaded_early, collected)))
+
+
+def complete(problem: Problem, routes: Sequence[Route]) -> Solution | None:
+    """Add the cheapest trunk trips to these routes. None if they overlap, or take more stock or trucks than exist."""
+    stocks, trunk, totals = problem.stocks, problem.trunk, site_totals(problem, routes)
+    left = stocks.full - totals.loaded
+    replenishments = cheapest_hauls(trunk, trunk.replenish_cost, left, np.zeros_like(left))
+    recoveries = cheapest_hauls(trunk, trunk.recover_cost, stocks.empties + totals.collected, stocks.required)
+    return checked(problem, routes, replenishments, recoveries)
+
+
+def checked(
+    problem: Problem, routes: Sequence[Route], replenishments: tuple[Haul, ...], recoveries: tuple[Haul, ...]
+) -> Solution | None:
+    stocks, totals = problem.stocks, site_totals(problem, routes)
+    closing = Stocks(
+        stocks.full - totals.loaded + net_inflow(replenishments, problem.site_count),
+        stocks.opening - totals.loaded_early,
+        stocks.empties + totals.collected + net_inflow(recoveries, problem.site_count),
+        stocks.required,
+    )
+    visits = [visit for route in routes for visit in route.visits]
+    if len(set(visits)) < len(visits) or np.min(closing, initial=0) < 0 or _lacks_trucks(problem, routes):
+        return None
+    unserved = int(problem.visits.units.sum() - totals.loaded.sum() - totals.collected.sum())
+    cost = math.fsum([*(route.cost for route in routes), *(haul.cost for haul in replenishments + recoveries)])
+    objective = cost + sum(route.surcharge for route in routes)
+    return Solution(tuple(routes), replenishments, recoveries, closing, unserved, cost, objective)
+
+
+def _lacks_trucks(problem: Problem, routes: Sequence[Route]) -> bool:
+    fleets = [problem.fleets[route.fleet] for route in routes]
+    kept = [fleet.keeps for fleet in fleets if fleet.keeps >= 0]
+    used = Counter(fleet.vehicle for fleet in fleets)
+    return len(set(kept)) < len(kept) or any(count > problem.trucks[vehicle] for vehicle, count in used.items())
+
+
+class Incumbent:
+    """The best solution and the best bound so far. Any thread may read them or offer better."""
+
+    def __init__(self, problem: Problem, start: Solution | None = None) -> None:
+        first = start or complete(problem, [])
+        if first is None:
+            raise ValueError("the decided part of the day takes more stock than there is")
+        self.problem = problem
+        self.best = first
+        self.bound: float | None = None  # on the objective of any plan that leaves no more undone than `best`
+        self._lock = threading.Lock()
+
+    def offer(self, routes: Sequence[Route]) -> Solution | None:
+        """Keep these routes if they are valid and better. Returns their solution if they are valid."""
+        solution = complete(self.problem, routes)
+        if solution is not None:
+            self.accept(solution)
+        return solution
+
+    def accept(self, solution: Solution) -> None:
+        with self._lock:
+            if solution.beats(self.best):
+                self.best = solution

@@ -1,0 +1,80 @@
+"""The part-by-part search, made to run on small days."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fwdrev import audit
+from fwdrev.solver.annealing import Annealer, Inflows, Schedule
+from fwdrev.solver.decompose import large_day
+from fwdrev.solver.decompose.working_plan import Workshop
+from fwdrev.solver.exact.aims import first_solution
+from fwdrev.solver.problem.solution import Incumbent, complete
+from fwdrev.solver.runtime.tuning import Tuning
+from tests.brute_force import best_outcome, outcome_of
+from tests.random_days import random_day
+from tests.solver.problems import NEVER, problem_of, town, tuned_plan
+
+IN_PARTS = {"large_day_visits": 0, "part_visits": 30, "exact_part_visits": 12}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work_clock, seed):
+    case = town(seed, 150, sites=6)
+    plan, first = tuned_plan(case, 2, **IN_PARTS, bounded_visits=0), Incumbent(problem_of(case))
+    large_day.construct(first, Tuning(**IN_PARTS), 0, NEVER)
+    whole = first_solution(Incumbent(problem_of(case)), [], 0, NEVER, 500)
+    assert plan.cost <= 1.02 * whole.cost < first.best.cost
+    assert audit(case, plan).passed
+    assert (plan.status, plan.stopped_by, plan.lower_bound) == ("feasible", "time_limit", None)
+    assert len({tour.site for tour in plan.tours}) == 6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_plan_is_complete_though_earlier_parts_used_up_the_opening_stock(seed):
+    case = town(seed, 240, sites=6)
+    early = [replace(each, earliest_min=30, latest_min=90) for each in case.customers[::4]]
+    case = replace(case, customers=(*early, *(each for k, each in enumerate(case.customers) if k % 4)))
+    incumbent = Incumbent(problem_of(case))
+    large_day.construct(incumbent, Tuning(part_visits=100), 0, NEVER)
+    assert not incumbent.best.unserved
+
+
+def test_the_annealing_keeps_to_trunk_trips_that_are_settled():
+    problem = problem_of(town(0, 80))
+    routes = Annealer(problem).run([], Schedule(5000, 0.3, 0.02), 0, NEVER, Inflows(*np.zeros((2, 4), np.int64)))
+    solution = complete(problem, routes)
+    assert (solution.unserved, solution.replenishments) == (0, ())
+    assert first_solution(Incumbent(problem), [], 0, NEVER, 50).replenishments
+
+
+def test_the_bound_of_a_day_planned_in_parts_leads_to_the_same_proof():
+    case = town(1, 24, sites=2)
+    in_parts = tuned_plan(case, **IN_PARTS)
+    assert in_parts.status == "optimal"
+    assert in_parts.cost == pytest.approx(tuned_plan(case).cost)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_parts_of_awkward_days_stay_valid_and_claim_nothing_false(work_clock, seed):
+    case = random_day(seed)
+    plan, best = tuned_plan(case, 0.15, large_day_visits=0, part_visits=3, exact_part_visits=3), best_outcome(case)
+    assert audit(case, plan).passed
+    assert outcome_of(plan)[:2] >= best[:2]
+    assert plan.lower_bound is None or plan.lower_bound <= best.cost + 1e-3
+
+
+def test_two_parts_at_once_share_no_visit_and_no_spare_stock():
+    incumbent = Incumbent(problem_of(town(0, 80)))
+    first_solution(incumbent, [], 0, NEVER, 0)
+    workshop, before = Workshop(incumbent, 0), incumbent.best
+    with workshop.checked_out(35) as one, workshop.checked_out(35) as other:
+        assert not set(one.visits) & set(other.visits)
+        assert not (one.owns & other.owns).any()
+        improved = [first_solution(Incumbent(part.problem, part.start), [], 0, NEVER, 200) for part in (one, other)]
+        workshop.check_in(one, improved[0])
+        workshop.check_in(other, improved[1])
+    saved = sum(part.start.cost - solution.cost for part, solution in zip((one, other), improved, strict=True))
+    assert saved > 0
+    assert workshop.current.cost == pytest.approx(before.cost - saved)

@@ -1,0 +1,129 @@
+"""Each way of proving, forced on alone and without heuristics, must reach what brute force finds."""
+
+from collections import Counter
+from functools import cache
+
+import numpy as np
+import pytest
+
+from fwdrev import audit
+from fwdrev.solver import compile_kernels
+from fwdrev.solver.exact import branching, cuts, node, tree
+from fwdrev.solver.exact.pricing import Labeller, labelling
+from tests.brute_force import best_outcome, outcome_of
+from tests.solver.problems import knotty_day, tuned_plan
+
+SEEDS = *range(16), 18, 22, 33
+BARE = {
+    "annealing": False,
+    "capacity_cuts": False,
+    "stock_cuts": False,
+    "subset_cuts": 0,
+    "narrowing_gap": 0,
+    "enumeration_labels": 0,
+    "mip_columns": 0,
+    "strong_candidates": 1,
+    "neighbours": 2,
+}
+POOL = BARE | {"narrowing_gap": 1e9, "enumeration_labels": 10**5}
+ALL_CUTS = {"capacity_cuts": True, "stock_cuts": True, "subset_cuts": 20}
+
+
+@cache
+def truth(seed):
+    return best_outcome(knotty_day(seed))
+
+
+def assert_proves_every_day(**tuning):
+    for seed in SEEDS:
+        case = knotty_day(seed)
+        plan = tuned_plan(case, **tuning)
+        assert audit(case, plan).passed, seed
+        assert plan.stopped_by == "proof", seed
+        assert outcome_of(plan) == pytest.approx(truth(seed), abs=1e-3), seed
+
+
+def count_successes(monkeypatch, owner, name):
+    original, calls = getattr(owner, name), Counter()
+
+    def counted(*args, **keywords):
+        result = original(*args, **keywords)
+        calls[name] += bool(result)
+        return result
+
+    monkeypatch.setattr(owner, name, counted)
+    return calls
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "tuning"),
+    [
+        (cuts, "capacity_cuts", BARE | {"capacity_cuts": True}),
+        (cuts, "stock_cuts", BARE | {"stock_cuts": True}),
+        (cuts, "subset_cuts", BARE | {"subset_cuts": 20}),
+        (Labeller, "forbid_cycles", BARE),
+        (Labeller, "narrow", BARE | ALL_CUTS | {"narrowing_gap": 1e9}),
+        (Labeller, "enumerate", POOL),
+        (cuts, "without_memory", POOL | ALL_CUTS),
+        (node.NodeSolver, "_close_by_mip", POOL | {"mip_columns": 10**4}),
+        (tree, "single_visit_tours", POOL | {"mip_columns": 10**4}),
+        (node.NodeSolver, "_is_time_to_dive", BARE | ALL_CUTS | {"annealing": True, "diving_visits": 0}),
+        (branching, "on_pairs", POOL),
+        (node, "choose_split", BARE | {"strong_candidates": 8}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuning):
+    calls = count_successes(monkeypatch, owner, name)
+    assert_proves_every_day(**tuning)
+    assert calls[name]
+
+
+@pytest.mark.parametrize(
+    "family",
+    ["on_trunk_totals", "on_lanes", "on_unserved", "on_tour_counts", "on_sites", "on_edges", "on_arcs", "on_groups"],
+)
+def test_a_kind_of_branch_is_used_and_loses_no_optimum(monkeypatch, family):
+    usual, taken = node.choose_split, []
+
+    def preferring(master, support, *args, **keywords):
+        splits = getattr(branching, family)(support, 1)
+        taken.extend(splits)
+        return splits[0] if splits else usual(master, support, *args, **keywords)
+
+    monkeypatch.setattr(node, "choose_split", preferring)
+    assert_proves_every_day(**BARE | {"narrowing_gap": 1e9})
+    assert taken
+
+
+@pytest.mark.parametrize("runs", [1, 7, 40, 130, 400])
+def test_a_deadline_in_mid_pricing_leaves_a_true_bound_and_no_false_proof(monkeypatch, runs):
+    compile_kernels()
+    grow, cut_short = labelling.grow, 0
+    for seed in (seed for seed in SEEDS if truth(seed).complete):
+        calls = Counter()
+
+        def expiring(side, paths, stage, opposite, floor, stop, calls=calls):
+            calls["grow"] += 1
+            stop[0] |= calls["grow"] >= runs
+            return grow(side, paths, stage, opposite, floor, stop)
+
+        case = knotty_day(seed)
+        with monkeypatch.context() as patch:
+            patch.setattr(labelling, "grow", expiring)
+            patch.setattr("fwdrev.solver.region.Region.can_use_more_time", False)
+            plan = tuned_plan(case, **BARE)
+        assert audit(case, plan).passed
+        assert plan.lower_bound is None or plan.lower_bound <= truth(seed).cost + 1e-6
+        if calls["grow"] >= runs:
+            cut_short += 1
+            assert plan.status != "optimal"
+    assert cut_short
+
+
+def test_pricing_that_outgrows_its_room_proves_nothing(work_clock, monkeypatch):
+    monkeypatch.setattr(labelling, "grow", lambda *_: labelling.STOPPED)
+    seed = next(seed for seed in SEEDS if truth(seed).complete)
+    plan = tuned_plan(knotty_day(seed), 0.5)
+    assert (plan.status, plan.lower_bound) == ("feasible", None)
+    assert np.isclose(plan.cost, truth(seed).cost, rtol=0.2)

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from fwdrev.solver.exact.master import rows
+from fwdrev.solver.exact.master.columns import Columns
+from fwdrev.solver.exact.master.rows import Row, coefficients, dual_values, tabulate
+from fwdrev.solver.runtime.arrays import floats, ints, offsets
+
+TOURS = [[0, 1, 2], [2, 3, 1, 4, 0], [1, 0], [4], [0, 3, 0]]
+COLUMNS = Columns(
+    offsets([len(tour) for tour in TOURS]), np.concatenate(TOURS).astype(np.int32), ints([0, 0, 1, 1, 0]), np.zeros(5)
+)
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        (Row(rows.SUM, ints([0, 4]), floats([5, 7])), [5, 12, 5, 7, 10]),
+        (Row(per_tour=1, groups=np.array([False, True])), [0, 0, 1, 1, 0]),
+        (Row(rows.ENTRIES, ints([0, 1, 2]), np.ones(3)), [1, 3, 1, 0, 2]),
+        (Row(rows.TOUCHES, ints([0, 1, 2]), np.ones(3)), [1, 1, 1, 0, 1]),
+        (Row(rows.ARC, ints([0, 1]), floats([1, 1])), [1, 0, 1, 0, 0]),
+        (Row(rows.ARC, ints([0, 1]), floats([0, 1])), [1, 0, 0, 0, 0]),
+        (Row(rows.PAIRS, ints([0, 1, 2]), np.ones(3)), [1, 0, 1, 0, 0]),
+        (Row(rows.PAIRS, ints([0, 1, 2, 3]), floats([1, 1, 1, 0])), [1, 1, 1, 0, 1]),
+        (Row(rows.ALL_PAIRS, ints([0, 2]), np.ones(2)), [1, 1, 0, 0, 1]),
+    ],
+)
+def test_each_kind_of_row_counts_what_it_should(row, expected):
+    table = tabulate([row], 5, 2)
+    start, _, values = coefficients(table, COLUMNS)
+    assert [values[start[k] : start[k + 1]].sum() for k in range(5)] == expected
+    assert dual_values(table, COLUMNS, floats([-2])).tolist() == [-2 * value for value in expected]

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Case, Plan, Roads, Stock
+from ..model.notes import day_notes
 from ..model.plan import Status, StoppedBy
 from ..model.progress import relative_gap
 from .metrics import Floats
@@ -103,7 +104,7 @@ def merge_plans(case: Case, plans: Sequence[Plan]) -> Plan:
         ),
         method=plans[0].method,
         linear_solution=_total(plan.linear_solution for plan in plans),
-        notes=tuple(dict.fromkeys(note for plan in plans for note in plan.notes)),
+        notes=day_notes(case),  # a region's own need not be true of the day
     )
 
 

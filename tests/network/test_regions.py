@@ -159,3 +159,22 @@ class TestMerge:
     def test_one_region_without_a_bound_leaves_the_day_without_one(self):
         merged = merge_plans(self.case, [self.proven, plan_of(self.case, unserved=[unserved(self.case, "d")])])
         assert (merged.status, merged.lower_bound, merged.gap) == ("partial", None, None)
+
+
+@pytest.mark.parametrize(
+    ("rows", "notes"),
+    [
+        ([customer("p", 1, 0, 10, 0), customer("q", 101, 0, 0, 5)], ()),
+        ([customer("p", 1, 0, 10, 0), customer("q", 101, 0, 10, 0)], ()),
+        (
+            [customer("p", 1, 0, 0, 5), customer("q", 101, 0, 0, 5)],
+            ("There are no orders for this day, only returns.",),
+        ),
+    ],
+)
+def test_a_note_is_true_of_the_whole_day_and_not_of_one_region(rows, notes):
+    short_of_empties = plant("E", 200), stock("E", 0, 0, 10)
+    case = day(plant("P", 0), plant("Q", 100), stock("P", AMPLE), stock("Q", AMPLE), *short_of_empties, *rows)
+    regions = split(case)
+    assert len(regions) == 3
+    assert merge_plans(case, [fwdrev.solve(region) for region in regions]).notes == notes

@@ -1,8 +1,6 @@
 """Telling somebody of a run that failed, was stopped or left exceptions."""
 
 import logging
-import tomllib
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +10,7 @@ from prefect.blocks.abstract import NotificationBlock, NotificationError
 from prefect.blocks.core import Block
 from prefect.client.schemas.objects import FlowRun, State
 
-from fwdrev.ingest import InputError, read_settings
+from fwdrev.ingest import InputError, unchecked_settings
 
 from .proxies import follow_system_exceptions
 from .retries import is_passing, with_retries
@@ -48,13 +46,13 @@ def _may_pass(error: Exception) -> bool:
     return isinstance(error, NotificationError) or is_passing(error)  # the former does not say what went wrong
 
 
-def _targets(folder: Path) -> dict[str, Any]:
-    with suppress(InputError):
-        return read_settings(folder).schedule.model_dump()
-    # A mistake elsewhere in the settings may be the very thing to report.
-    with suppress(OSError, ValueError, TypeError):
-        return dict(tomllib.loads((folder / "settings.toml").read_text(encoding="utf-8-sig")).get("schedule", {}))
-    return {}
+def _targets(folder: Path) -> dict[str, str]:
+    """Unchecked, because a mistake elsewhere in the settings may be the very thing to report."""
+    try:
+        section = unchecked_settings(folder).get("schedule")
+    except InputError:  # the run has failed on it, and says so
+        return {}
+    return {key: value for key, value in section.items() if isinstance(value, str)} if isinstance(section, dict) else {}
 
 
 def _post(url: str, notice: dict[str, str | None]) -> None:

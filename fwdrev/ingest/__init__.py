@@ -4,7 +4,7 @@ from .case_folder import has_date_column, read_case
 from .files import table_files
 from .plan_file import read_plan
 from .problems import InputError, Problem
-from .settings_file import read_settings
+from .settings_file import read_settings, unchecked_settings
 from .writing import case_digest, write_case
 
 __all__ = [
@@ -16,5 +16,6 @@ __all__ = [
     "read_plan",
     "read_settings",
     "table_files",
+    "unchecked_settings",
     "write_case",
 ]

@@ -43,7 +43,7 @@ def read_settings(folder: str | Path) -> Settings:
 def load_settings(folder: Path, findings: Findings) -> Settings:
     """A faulty key is noted and takes its default, so that the tables can be checked in the same run."""
     entries = folder_entries(folder)
-    path = next((entry for entry in entries if entry.name.lower() == SETTINGS_FILE), None)
+    path = _settings_file(entries)
     if path is None:
         if stray := lookalike_file("settings", entries):
             findings.warnings.append(Problem(stray.name, "is not read", f"Settings belong in {SETTINGS_FILE}."))
@@ -54,6 +54,16 @@ def load_settings(folder: Path, findings: Findings) -> Settings:
         findings.warnings.extend(long_settings(settings))
         return settings
     return Settings()
+
+
+def unchecked_settings(folder: Path) -> Document:
+    """The keys as they stand. Raises `InputError` only if the file is not TOML, or is beyond the limits."""
+    path = _settings_file(folder_entries(folder))
+    return {} if path is None else read_document(path, Findings())[0]
+
+
+def _settings_file(entries: list[Path]) -> Path | None:
+    return next((entry for entry in entries if entry.name.lower() == SETTINGS_FILE), None)
 
 
 def _validated(document: Document, file: str, text: str, findings: Findings) -> Settings:

@@ -54,7 +54,8 @@ def _here(variants: Sequence[Variant], interrupt: threading.Event) -> Iterator[P
 
 def _on_cluster(variants: Sequence[Variant], cluster: ClusterSettings, interrupt: threading.Event) -> list[Plan]:
     from .cluster import solve_days_on_cluster
-    from .prefect_setup import quieten_prefect, uses_named_server
+    from .connection import uses_named_server
+    from .prefect_setup import quieten_prefect
 
     cases = [replace(variant.case, name=variant.name) for variant in variants]
     solve_all = partial(solve_days_on_cluster, cases, cluster, interrupt=interrupt)

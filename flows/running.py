@@ -40,7 +40,8 @@ def _runner(first: Request, direct: bool) -> Iterator[Callable[[Request], Outcom
         yield lambda request: Pipeline(request).run()
         return
 
-    from .prefect_setup import prefect_server, quieten_prefect
+    from .connection import prefect_server
+    from .prefect_setup import quieten_prefect
 
     def refuse_bad_input_early() -> None:
         """The embedded server is slow to start and has no page to show a failed run on."""

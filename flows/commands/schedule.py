@@ -23,10 +23,10 @@ def schedule(
     from fwdrev.ingest import read_settings
     from fwdrev.ledger import finish_interrupted
 
+    from ..connection import connected_to, uses_named_server
     from ..cron import cron_problem
     from ..loading import plans_folder
     from ..local_server import full_server
-    from ..prefect_setup import connected_to, uses_named_server
     from ..request import Request
 
     cases = [

@@ -173,7 +173,7 @@ def test_plan_uses_the_running_server_with_a_task_for_each_step(schedule, fwdrev
 def test_a_partial_run_is_marked_and_notifies_by_webhook_and_block(schedule, fwdrev, case, webhook):
     from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
-    from fwdrev.flows.prefect_setup import connected_to
+    from fwdrev.flows.connection import connected_to
 
     with connected_to(f"{schedule.ui}/api"):
         block = CustomWebhookNotificationBlock(name="ops", url=f"{webhook.url}/block", json_data={"text": "{{body}}"})

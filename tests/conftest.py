@@ -3,6 +3,9 @@ import os
 import shutil
 import tempfile
 
+# The kernels' arrays are sized in advance, and only this shows when one is too small.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
 # Prefect reads its settings once, on import, so this cannot wait for a fixture.
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:
     del os.environ[name]

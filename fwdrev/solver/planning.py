@@ -16,11 +16,7 @@ from .output.explain import explain_merged
 from .problem.day import build_day
 from .region import Method, Region
 from .runtime.deadline import Deadline
-from .runtime.tuning import Tuning
-
-_POLL_S = 0.05
-_REPORT_EVERY_S = 0.25
-_GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search to wind down
+from .runtime.tuning import GRACE_S, POLL_S, REPORT_EVERY_S, Tuning
 
 
 def plan_day(
@@ -41,7 +37,7 @@ def plan_day(
     cases = split_regions(case, network) if rerun is None and method == "auto" else [case]
     days = [build_day(each, network if each is case else Network(each), rerun) for each in cases]
     regions = [Region(day, method, tuning or Tuning()) for day in days]
-    first_plans = Deadline(clock.left_s + _GRACE_S / 2)
+    first_plans = Deadline(clock.left_s + GRACE_S / 2)
     search: Future[None] = Future()
     # A daemon, so that a library call that never returns cannot keep the plan, or the process, waiting.
     threading.Thread(target=_search, args=(regions, first_plans, clock, search), daemon=True).start()
@@ -51,7 +47,7 @@ def plan_day(
         stopped_by = "interrupt"
     finally:
         clock.expire()
-        wait([search], _GRACE_S)
+        wait([search], GRACE_S)
         first_plans.expire()
     if search.done():
         search.result()
@@ -100,9 +96,9 @@ def _watch(
 ) -> StoppedBy:
     """Returns what cut the search short, if anything did."""
     enough_gap, shown = regions[0].day.case.settings.solver.gap, None
-    while clock.left_s and not wait([search], min(_POLL_S, clock.left_s)).done:
+    while clock.left_s and not wait([search], min(POLL_S, clock.left_s)).done:
         progress = _progress(regions, started, clock)
-        is_news = shown is None or progress.cost != shown.cost or progress.elapsed_s > shown.elapsed_s + _REPORT_EVERY_S
+        is_news = shown is None or progress.cost != shown.cost or progress.elapsed_s > shown.elapsed_s + REPORT_EVERY_S
         if on_progress is not None and is_news:
             on_progress(shown := progress)
         if interrupt is not None and interrupt.is_set():

@@ -4,19 +4,18 @@ from typing import Literal
 
 from ..model import Plan
 from ..model.plan import StoppedBy
+from .annealing import first_solution
 from .decompose import large_day
-from .exact.aims import first_solution, solve_exactly
+from .exact.aims import solve_exactly
 from .output.assemble import assemble, is_constrained
 from .paper import solve_as_published
 from .problem.day import Day
 from .problem.routes import drive
 from .problem.solution import Incumbent
 from .runtime.deadline import Deadline
-from .runtime.tuning import Tuning
+from .runtime.tuning import FIRST_PLAN_TURNS, Tuning
 
 Method = Literal["auto", "paper"]
-
-_FIRST_TURNS_PER_VISIT = 40
 
 
 class Region:
@@ -47,7 +46,7 @@ class Region:
             self.incumbent.offer(drive(self.day.problem, self.day.previous_drafts))
             large_day.construct(self.incumbent, self._tuning, self._seed, deadline)
         elif self._tuning.annealing:
-            first_solution(self.incumbent, self.day.previous_drafts, self._seed, deadline, _FIRST_TURNS_PER_VISIT)
+            first_solution(self.incumbent, self.day.previous_drafts, self._seed, deadline, FIRST_PLAN_TURNS)
 
     def search(self, deadline: Deadline) -> None:
         if self._method == "paper":

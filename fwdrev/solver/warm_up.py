@@ -9,9 +9,8 @@ from numba.core import event
 
 from ..model import Case, Customer, Site, Stock
 from ..network import Network
-from .annealing import Annealer, Schedule
+from .annealing import Annealer, Schedule, first_solution
 from .exact import cuts
-from .exact.aims import first_solution
 from .exact.master.columns import joined
 from .exact.master.formulation import Formulation
 from .exact.master.master import Master, Snapshot

@@ -9,9 +9,9 @@ from tests.brute_force import outcome_of
 from tests.builders import customer, day
 from tests.days.solving import planned
 from tests.random_days import random_day
-from tests.solver.problems import knotty_day
+from tests.solver.problems import fractional_day
 
-DAYS = [(random_day, seed) for seed in range(30)] + [(knotty_day, seed) for seed in range(10)]
+DAYS = [(random_day, seed) for seed in range(30)] + [(fractional_day, seed) for seed in range(10)]
 every_day = pytest.mark.parametrize(("make", "seed"), DAYS)
 
 

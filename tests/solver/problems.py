@@ -25,7 +25,7 @@ def tuned_plan(case, time_limit_s=600, **tuning):
     return plan_day(case, time_limit_s=time_limit_s, tuning=Tuning(**tuning))
 
 
-def knotty_day(seed, size=8):
+def fractional_day(seed, size=8):
     """Tours of two to four stops and tight stocks, so that the relaxation is seldom whole."""
     rng = random.Random(seed)
     sites = [plant("P", 0, 0), depot("D", 5, 3), *[plant("Q", 8, 9), depot("E", 1, 7)][: rng.choice([0, 0, 2])]]

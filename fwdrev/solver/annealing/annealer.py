@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.problem import TIME_TOLERANCE, Problem
+from ..problem.problem import Problem
 from ..problem.routes import Draft, Route, drive
 from ..runtime.arrays import Ints, Records, ints, offsets
 from ..runtime.deadline import Deadline
-from .moves import Picture, Scratch, anneal, take_picture
-from .state import FLEET, LEG, RULES, STOP, TALLY, TOUR, Layout, Terrain
+from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE
+from ..runtime.tuning import NEIGHBOUR_VISITS
+from .moves import Scratch, Snapshot, anneal, take_snapshot
+from .state import FLEET, LEG, SETTINGS, STOP, TOTALS, TOUR, AnnealingData, AnnealingState
 from .supply import Inflows, fixed_terms, site_terms
 
-_NEIGHBOURS = 100
 _NO_ROAD_KM = 1e12  # finite, so that sums stay numbers; the leg's infinite minutes keep tours off it
 
 
@@ -21,7 +22,7 @@ class Schedule(NamedTuple):
     turns: int
     hot: float  # temperatures, as shares of the cost of one visit
     cold: float
-    sharpness: float = 1.0  # see `layout._trucks`
+    sharpness: float = 1.0  # see `state._trucks`
     keep_last: bool = False  # return where the annealing ends, instead of the best that it met
 
 
@@ -41,14 +42,22 @@ class Annealer:
         self._nearest_site = records["site"][round_trip.argmin(axis=1)]
         remoteness = round_trip.min(axis=1)
         closeness = km[:size, :size] + km[:size, :size].T - np.eye(size)
-        neighbours = np.argsort(closeness, axis=1, kind="stable")[:, :_NEIGHBOURS].astype(np.int32)
+        neighbours = np.argsort(closeness, axis=1, kind="stable")[:, :NEIGHBOUR_VISITS].astype(np.int32)
         has_road = remoteness < _NO_ROAD_KM
         dearest = records["fixed_cost"].max() + records["cost_per_km"].max() * remoteness[has_road].max(initial=0)
         stops = self._stops()
         stops["remoteness"] = remoteness
-        option_start, options = offsets(allowed.sum(axis=1)), np.ascontiguousarray(np.nonzero(allowed)[1])
-        rules = self._rules(dearest)
-        self._terrain = Terrain(km, minutes, stops, neighbours, records, allowed, option_start, options, rules)
+        self._data = AnnealingData(
+            km=km,
+            minutes=minutes,
+            stops=stops,
+            neighbours=neighbours,
+            fleets=records,
+            allowed=allowed,
+            option_start=offsets(allowed.sum(axis=1)),
+            options=np.ascontiguousarray(np.nonzero(allowed)[1]),
+            settings=self._settings(dearest),
+        )
         largest = 2 * int(records["capacity"].max())
         self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
 
@@ -59,72 +68,72 @@ class Annealer:
 
         With `inflows` the trunk trips are settled, and the tours make do with them.
         """
-        size, layout = self.problem.size, self._layout(start, seed, inflows)
-        layout.tally["sharpness"] = schedule.sharpness
-        picture = Picture(*np.zeros((3, size), np.int64))
+        size, state = self.problem.size, self._initial_state(start, seed, inflows)
+        state.totals["sharpness"] = schedule.sharpness
+        snapshot = Snapshot(*np.zeros((3, size), np.int64))
         scratch = Scratch(np.zeros(2 * size), np.zeros(2 * size, np.int64))
         scale = self._cost_per_visit(start)
         heat = scale * schedule.hot, scale * schedule.cold
-        anneal(self._terrain, layout, scratch, schedule.turns, heat, picture, deadline.flag)
+        anneal(self._data, state, scratch, schedule.turns, heat, snapshot, deadline.flag)
         if schedule.keep_last and deadline.left_s:
-            take_picture(layout, picture)
-        return drive(self.problem, _drafts(picture))
+            take_snapshot(state, snapshot)
+        return drive(self.problem, _drafts(snapshot))
 
     def _cost_per_visit(self, drafts: Sequence[Draft]) -> float:
         """Driving alone, as moves seldom change the number of tours."""
-        terrain, cost, visits = self._terrain, 0.0, 0
+        data, cost, visits = self._data, 0.0, 0
         for number, chosen in drafts:
-            fleet = terrain.fleets[number]
+            fleet = data.fleets[number]
             path = [fleet["place"], *chosen, fleet["place"]]
-            cost, visits = cost + fleet["cost_per_km"] * terrain.km[path[:-1], path[1:]].sum(), visits + len(chosen)
-        return max(float(cost) / max(visits, 1), 1e-6)
+            cost, visits = cost + fleet["cost_per_km"] * data.km[path[:-1], path[1:]].sum(), visits + len(chosen)
+        return max(float(cost) / max(visits, 1), IMPROVEMENT)
 
     def _stops(self) -> Records:
         stops = np.zeros(self.problem.size, STOP)
-        for name in ("earliest", "latest", "service", "deliver", "collect", "previous_tour"):
+        for name in ("earliest", "latest", "service", "deliver", "collect", "previous_tour", "worth"):
             stops[name] = getattr(self.problem.visits, name)
-        stops["latest"] += TIME_TOLERANCE / 2
+        stops["latest"] += SEARCH_TIME_TOLERANCE
         return stops
 
-    def _rules(self, dearest_tour: float) -> Records:
+    def _settings(self, dearest_tour: float) -> Records:
         problem, trunk = self.problem, self.problem.trunk
         lanes = np.concatenate([cost[np.isfinite(cost)] for cost in (trunk.replenish_cost, trunk.recover_cost)])
         per_short = 4 * (dearest_tour + lanes.max(initial=0) + problem.change_cost) + 1
         per_unserved = per_short * (2 * int(problem.visits.collect.max()) + 1)
-        times = problem.start_min, problem.late_start_min, problem.horizon_min + TIME_TOLERANCE / 2
-        return np.array([(*times, problem.change_cost, trunk.capacity, per_short, per_unserved)], RULES)
+        times = problem.start_min, problem.late_start_min, problem.horizon_min + SEARCH_TIME_TOLERANCE
+        return np.array([(*times, problem.change_cost, trunk.capacity, per_short, per_unserved)], SETTINGS)
 
-    def _layout(self, start: Sequence[Draft], seed: int, inflows: Inflows | None) -> Layout:
+    def _initial_state(self, start: Sequence[Draft], seed: int, inflows: Inflows | None) -> AnnealingState:
         problem, size = self.problem, self.problem.size
-        layout = Layout(
-            np.empty((size, self._max_stops + 2), LEG),
-            np.zeros(size, TOUR),
-            np.full(size, -1, np.int64),
-            np.zeros(size, np.int64),
-            np.zeros(2 * size, np.int64),
-            site_terms(problem, start, self._nearest_site) if inflows is None else fixed_terms(problem, inflows),
-            problem.trucks.copy(),
-            np.zeros(len(problem.fleets), np.int64),
-            np.zeros(1, TALLY),
-            np.zeros((size, 3), np.int64),
-            np.empty((size, self._max_stops + 1), np.int32),
+        state = AnnealingState(
+            legs=np.empty((size, self._max_stops + 2), LEG),
+            tours=np.zeros(size, TOUR),
+            tour_of=np.full(size, -1, np.int64),
+            came_from=np.zeros(size, np.int64),
+            waiting=np.zeros(2 * size, np.int64),
+            sites=site_terms(problem, start, self._nearest_site) if inflows is None else fixed_terms(problem, inflows),
+            trucks=problem.trucks.copy(),
+            fleet_tours=np.zeros(len(problem.fleets), np.int64),
+            totals=np.zeros(1, TOTALS),
+            saved_tours=np.zeros((size, 3), np.int64),
+            saved_stops=np.empty((size, self._max_stops + 1), np.int32),
         )
         for number, (fleet, visits) in enumerate(start):
-            layout.tours["fleet"][number], layout.tours["size"][number] = fleet, len(visits)
-            layout.legs["to"][number, : len(visits)], layout.tour_of[list(visits)] = visits, number
-        waiting = np.flatnonzero(layout.tour_of < 0)
-        layout.waiting[: len(waiting)], layout.tally["waiting"] = waiting, len(waiting)
-        layout.tally["random"] = np.random.default_rng(seed).integers(1, 2**63)
-        return layout
+            state.tours["fleet"][number], state.tours["size"][number] = fleet, len(visits)
+            state.legs["to"][number, : len(visits)], state.tour_of[list(visits)] = visits, number
+        waiting = np.flatnonzero(state.tour_of < 0)
+        state.waiting[: len(waiting)], state.totals["waiting"] = waiting, len(waiting)
+        state.totals["random"] = np.random.default_rng(seed).integers(1, 2**63)
+        return state
 
 
-def _drafts(picture: Picture) -> list[Draft]:
-    order: Ints = np.lexsort((picture.position, picture.tour_of))
+def _drafts(snapshot: Snapshot) -> list[Draft]:
+    order: Ints = np.lexsort((snapshot.position, snapshot.tour_of))
     tours: dict[int, list[int]] = {}
-    for visit, tour in zip(order.tolist(), picture.tour_of[order].tolist(), strict=True):
+    for visit, tour in zip(order.tolist(), snapshot.tour_of[order].tolist(), strict=True):
         if tour >= 0:
             tours.setdefault(tour, []).append(visit)
-    return [(int(picture.fleets[tour]), visits) for tour, visits in tours.items()]
+    return [(int(snapshot.fleets[tour]), visits) for tour, visits in tours.items()]
 
 
 def drafts_of(routes: Sequence[Route]) -> list[Draft]:

@@ -7,15 +7,9 @@ from typing import NamedTuple
 from ..problem.routes import Draft
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
+from ..runtime.tuning import FIRST_RUN_TURNS, LONGEST_RUN_TURNS, REHEATS, RUN_GROWTH, SHORT_RUN_TURNS, TURN_S
 from .annealer import Annealer, Schedule, drafts_of
 from .supply import Inflows
-
-_SECONDS_PER_TURN = 8e-6
-_FIRST_TURNS_PER_VISIT = 80
-_GROWTH = 1.3
-_REHEATS = 0.4, 4.0, 0.8, 2.0
-_MAX_TURNS_PER_VISIT = 6000
-_SHORT_TURNS_PER_VISIT = 400
 
 
 class Suggestion(NamedTuple):
@@ -25,7 +19,7 @@ class Suggestion(NamedTuple):
     inflows: Inflows | None = None
 
 
-class Scout:
+class BackgroundAnnealing:
     """The tree hears of a run's result when its own count of work says that the run is due, waiting if need be.
     So it hears the same things at the same points every time. The shared incumbent gets them at once."""
 
@@ -36,6 +30,10 @@ class Scout:
         self._runs = self._fruitless = 0
         self._due_in_s = 0.0
         self._suggestion: Suggestion | None = None
+
+    @property
+    def is_idle(self) -> bool:
+        return self._run is None or self._run.done()
 
     def close(self) -> None:
         """Call after the deadline has been expired, or this waits for the run to end."""
@@ -60,21 +58,20 @@ class Scout:
         else:
             self._fruitless += 1
         turns = int(
-            self._annealer.problem.size
-            * min(_FIRST_TURNS_PER_VISIT * _GROWTH ** min(self._runs, 40), _MAX_TURNS_PER_VISIT)
+            self._annealer.problem.size * min(FIRST_RUN_TURNS * RUN_GROWTH ** min(self._runs, 40), LONGEST_RUN_TURNS)
         )
         self._runs += 1
         self._run = self._thread.submit(self._improve, *self._next_start(best, turns), self._seed * 1000 + self._runs)
-        self._due_in_s = turns * _SECONDS_PER_TURN * max(1, self._fruitless / 6)
+        self._due_in_s = turns * TURN_S * max(1, self._fruitless / 6)
         return found
 
     def _next_start(self, best: Solution, turns: int) -> tuple[Suggestion, list[Schedule]]:
         if self._suggestion is not None and self._runs % 5 in (1, 3):
             start, self._suggestion = self._suggestion, None
             return start, [Schedule(turns, 0.12 if start.inflows is None else 0.35, 0.015)]
-        hot = _REHEATS[self._runs % len(_REHEATS)]
+        hot = REHEATS[self._runs % len(REHEATS)]
         # Long runs tend to end in the same wide valley, and short ones in many.
-        short_runs = turns // (_SHORT_TURNS_PER_VISIT * self._annealer.problem.size)
+        short_runs = turns // (SHORT_RUN_TURNS * self._annealer.problem.size)
         repeats = max(short_runs, 1) if self._runs % 3 == 1 else 1
         half, sharpness = turns // repeats // 2, -0.5 if self._runs % 3 == 0 else 0.3
         schedules = [Schedule(half, hot, hot / 5, sharpness, keep_last=True), Schedule(half, hot / 5, 0.02)]

@@ -1,50 +1,65 @@
 """Changes to whole tours, which removing and inserting visits one by one would seldom find."""
 
-from ..runtime.arrays import Records, routine, step
-from .state import Layout, Terrain, close_up, has_truck, open_up, pick, refresh, set_aside
+from ..rules import load, time
+from ..runtime.arrays import Records
+from ..runtime.kernels import routine, step
+from .state import (
+    AnnealingData,
+    AnnealingState,
+    begin_edit,
+    end_edit,
+    has_truck,
+    load_after,
+    load_before,
+    load_of,
+    pick,
+    refresh,
+    unassign,
+)
 
 
 @step
-def switch_fleet(terrain: Terrain, layout: Layout, number: int) -> None:
+def switch_fleet(data: AnnealingData, state: AnnealingState, number: int) -> None:
     """Give a tour to another fleet. If that has no truck left, one of its ruined tours gets this tour's truck."""
-    tour = layout.tours[number]
+    tour = state.tours[number]
     if tour["size"] == 0:
         return
-    first = layout.legs[number, 0]["to"]
-    options = terrain.options[terrain.option_start[first] : terrain.option_start[first + 1]]
-    old, new = tour["fleet"], options[pick(layout, len(options))]
-    open_up(terrain, layout, number)
-    for k in range(layout.tally[0]["saved"]):
-        other = layout.saved_tours[k, 0]
-        if other != number and layout.tours[other]["fleet"] == new and not has_truck(terrain, layout, new):
-            open_up(terrain, layout, other)
-            _hand_over(terrain, layout, other, old)
-    _hand_over(terrain, layout, number, new)
+    first = state.legs[number, 0]["to"]
+    options = data.options[data.option_start[first] : data.option_start[first + 1]]
+    old, new = tour["fleet"], options[pick(state, len(options))]
+    begin_edit(data, state, number)
+    for k in range(state.totals[0]["saved"]):
+        other = state.saved_tours[k, 0]
+        if other != number and state.tours[other]["fleet"] == new and not has_truck(data, state, new):
+            begin_edit(data, state, other)
+            _hand_over(data, state, other, old)
+    _hand_over(data, state, number, new)
 
 
 @routine
-def _hand_over(terrain: Terrain, layout: Layout, number: int, fleet: int) -> None:
-    legs, kept, room = layout.legs[number], 0, terrain.fleets[fleet]["capacity"]
-    for position in range(layout.tours[number]["size"]):
+def _hand_over(data: AnnealingData, state: AnnealingState, number: int, fleet: int) -> None:
+    legs, kept, carried = state.legs[number], 0, load.NOTHING
+    for position in range(state.tours[number]["size"]):
         visit = legs[position]["to"]
-        if terrain.allowed[visit, fleet] and terrain.stops[visit]["deliver"] <= room:
-            legs[kept]["to"], kept, room = visit, kept + 1, room - terrain.stops[visit]["deliver"]
+        more = load.join(carried, load_of(data.stops[visit]))
+        if data.allowed[visit, fleet] and load.fits(more, data.fleets[fleet]["capacity"]):
+            legs[kept]["to"], kept, carried = visit, kept + 1, more
         else:
-            set_aside(layout, visit)
-    layout.tours[number]["size"], layout.tours[number]["fleet"] = kept, fleet
-    close_up(terrain, layout, number)
+            unassign(state, visit)
+    state.tours[number]["size"], state.tours[number]["fleet"] = kept, fleet
+    end_edit(data, state, number)
 
 
 @routine
-def reverse(terrain: Terrain, layout: Layout, number: int) -> bool:
+def reverse(data: AnnealingData, state: AnnealingState, number: int) -> bool:
     """Drive the tour the other way round, if that works."""
-    legs, size = layout.legs[number], layout.tours[number]["size"]
-    open_up(terrain, layout, number)
+    legs, size = state.legs[number], state.tours[number]["size"]
+    begin_edit(data, state, number)
     _mirror(legs, size)
-    works = refresh(terrain, layout, number)
+    works = refresh(data, state, number)
     if not works:
         _mirror(legs, size)
-    close_up(terrain, layout, number)
+    end_edit(data, state, number)
     return works
 
 
@@ -56,35 +71,30 @@ def _mirror(legs: Records, size: int) -> None:
 
 
 @routine
-def swap_tails(terrain: Terrain, layout: Layout, one: int, cut: int, other: int, other_cut: int) -> None:
+def swap_tails(data: AnnealingData, state: AnnealingState, one: int, cut: int, other: int, other_cut: int) -> None:
     """Each tour ends as the other did from its cut on, if there is time and room for that."""
-    if not (
-        _can_take(terrain, layout, one, cut, other, other_cut)
-        and _can_take(terrain, layout, other, other_cut, one, cut)
-    ):
+    if not (_can_take(data, state, one, cut, other, other_cut) and _can_take(data, state, other, other_cut, one, cut)):
         return
-    open_up(terrain, layout, one)
-    open_up(terrain, layout, other)
-    legs, other_legs = layout.legs[one], layout.legs[other]
-    tail, other_tail = layout.tours[one]["size"] - cut, layout.tours[other]["size"] - other_cut
+    begin_edit(data, state, one)
+    begin_edit(data, state, other)
+    legs, other_legs = state.legs[one], state.legs[other]
+    tail, other_tail = state.tours[one]["size"] - cut, state.tours[other]["size"] - other_cut
     for k in range(max(tail, other_tail)):
         legs[cut + k]["to"], other_legs[other_cut + k]["to"] = other_legs[other_cut + k]["to"], legs[cut + k]["to"]
-    layout.tours[one]["size"], layout.tours[other]["size"] = cut + other_tail, other_cut + tail
-    close_up(terrain, layout, one)
-    close_up(terrain, layout, other)
+    state.tours[one]["size"], state.tours[other]["size"] = cut + other_tail, other_cut + tail
+    end_edit(data, state, one)
+    end_edit(data, state, other)
 
 
 @step
-def _can_take(terrain: Terrain, layout: Layout, number: int, cut: int, giver: int, giver_cut: int) -> bool:
-    legs, given, fleet = layout.legs[number], layout.legs[giver], layout.tours[number]["fleet"]
-    tail = layout.tours[giver]["size"] - giver_cut
-    here = legs[cut - 1]["to"] if cut else terrain.fleets[fleet]["place"]
-    if legs[cut]["ready"] + terrain.minutes[here, given[giver_cut]["to"]] > given[giver_cut]["latest"]:
-        return False
-    deliver = collect = 0
-    for k in range(cut + tail):
-        visit = legs[k]["to"] if k < cut else given[giver_cut + k - cut]["to"]
-        if not terrain.allowed[visit, fleet]:
-            return False
-        deliver, collect = deliver + terrain.stops[visit]["deliver"], collect + terrain.stops[visit]["collect"]
-    return bool(max(deliver, collect) <= terrain.fleets[fleet]["capacity"])
+def _can_take(data: AnnealingData, state: AnnealingState, number: int, cut: int, giver: int, giver_cut: int) -> bool:
+    legs, given, fleet = state.legs[number], state.legs[giver], state.tours[number]["fleet"]
+    tail = state.tours[giver]["size"] - giver_cut
+    here = legs[cut - 1]["to"] if cut else data.fleets[fleet]["place"]
+    before, after = legs[cut], given[giver_cut]
+    span = time.join(time.ready_at(before["ready"]), data.minutes[here, after["to"]], time.due_by(after["latest"]))
+    fits = load.fits(load.join(load_before(before), load_after(after)), data.fleets[fleet]["capacity"])
+    fits &= time.is_allowed(span)
+    for k in range(tail if fits else 0):
+        fits &= data.allowed[given[giver_cut + k]["to"], fleet]
+    return fits

@@ -6,26 +6,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.arrays import Bools, Floats, Ints, Record, Records, routine, step
+from ..rules import load, time
+from ..rules.load import Load
+from ..rules.time import Span
+from ..runtime.arrays import Bools, Floats, Ints, Record, Records, record_type
+from ..runtime.kernels import routine, step
 
-
-def _record(**kinds: str) -> np.dtype[np.void]:
-    return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
-
-
-STOP = _record(f8="earliest latest service remoteness", i8="deliver collect previous_tour")
-FLEET = _record(f8="fixed_cost cost_per_km", i8="place site vehicle capacity keeps")
-RULES = _record(f8="start late_start horizon change_cost truckload per_short per_unserved")
+STOP = record_type(f8="earliest latest service remoteness", i8="deliver collect previous_tour worth")
+FLEET = record_type(f8="fixed_cost cost_per_km", i8="place site vehicle capacity keeps")
+SETTINGS = record_type(f8="start late_start horizon change_cost truckload per_short per_unserved")
 # A site's full units and empties: `spare` is what is left, which may go negative down to -`credit` at `price` a truck.
-SITE = _record(f8="full_price empties_price", i8="full_spare full_credit empties_spare empties_credit opening_spare")
+SITE = record_type(
+    f8="full_price empties_price", i8="full_spare full_credit empties_spare empties_credit opening_spare"
+)
 # Leg p leads to stop p, or home. It starts at `ready` (`ready_late` if the tour waits for the replenishment), and
-# must arrive by `latest`. `before` and `after` are the peak loads on the legs up to it and from it on.
-LEG = _record(f8="km ready ready_late latest", i4="to before after")
-TOUR = _record(f8="cost", i8="fleet size deliver collect early saved_in seen_in")
-TALLY = _record(f8="cost sharpness", i8="short unserved tours waiting saved turn probe same_sites", u8="random")
+# must arrive by `latest`. The rest is the load of the stops before it, and of those from its end on.
+LEG = record_type(f8="km ready ready_late latest", i4="to collected_before peak_before delivered_after peak_after")
+TOUR = record_type(f8="cost", i8="fleet size deliver collect worth early saved_in seen_in")
+TOTALS = record_type(
+    f8="cost sharpness", i8="short unserved tours waiting saved turn insertion same_sites", u8="random"
+)
 
 
-class Terrain(NamedTuple):
+class AnnealingData(NamedTuple):
     """What does not change. Places are the visits, then the fleets' sites."""
 
     km: Floats
@@ -36,10 +39,10 @@ class Terrain(NamedTuple):
     allowed: Bools  # [visit, fleet]
     option_start: Ints  # the fleets of each visit, as a list
     options: Ints
-    rules: Records
+    settings: Records
 
 
-class Layout(NamedTuple):
+class AnnealingState(NamedTuple):
     legs: Records  # [tour, position]
     tours: Records
     tour_of: Ints  # by visit; -1 while it waits
@@ -48,26 +51,26 @@ class Layout(NamedTuple):
     sites: Records
     trucks: Ints  # left, by vehicle type
     fleet_tours: Ints
-    tally: Records
+    totals: Records
     saved_tours: Ints  # [k]: tour, fleet and size before this turn
     saved_stops: NDArray[np.int32]
 
 
 @step
-def uniform(layout: Layout) -> float:
+def uniform(state: AnnealingState) -> float:
     """Xorshift, since Numba's own generator is shared by whatever runs on the thread."""
-    tally = layout.tally[0]
-    bits = tally["random"]
+    totals = state.totals[0]
+    bits = totals["random"]
     bits ^= bits << np.uint64(13)
     bits ^= bits >> np.uint64(7)
     bits ^= bits << np.uint64(17)
-    tally["random"] = bits
+    totals["random"] = bits
     return float((bits >> np.uint64(11)) * 2.0**-53)
 
 
 @step
-def pick(layout: Layout, count: int) -> int:
-    return int(uniform(layout) * count)
+def pick(state: AnnealingState, count: int) -> int:
+    return int(uniform(state) * count)
 
 
 @step
@@ -82,9 +85,11 @@ def _trucks(lack: int, truckload: float, sharpness: float) -> float:
 
 
 @step
-def supply_change(terrain: Terrain, layout: Layout, site: Record, deliver: int, collect: int) -> tuple[float, int]:
+def supply_change(
+    data: AnnealingData, state: AnnealingState, site: Record, deliver: int, collect: int
+) -> tuple[float, int]:
     """What more deliveries and collections at the site add to the trunk cost, and to the shortfall of empties."""
-    truckload, sharpness, cost = terrain.rules[0]["truckload"], layout.tally[0]["sharpness"], 0.0
+    truckload, sharpness, cost = data.settings[0]["truckload"], state.totals[0]["sharpness"], 0.0
     lack, credit = -site["full_spare"], site["full_credit"]
     if max(lack, lack + deliver) > 0:
         cost += site["full_price"] * (
@@ -100,123 +105,140 @@ def supply_change(terrain: Terrain, layout: Layout, site: Record, deliver: int, 
 
 
 @step
-def surcharge(terrain: Terrain, visit: int, fleet: Record) -> float:
-    previous = terrain.stops[visit]["previous_tour"]
-    return float(terrain.rules[0]["change_cost"] * ((previous >= 0) & (previous != fleet["keeps"])))
+def surcharge(data: AnnealingData, visit: int, fleet: Record) -> float:
+    previous = data.stops[visit]["previous_tour"]
+    return float(data.settings[0]["change_cost"] * ((previous >= 0) & (previous != fleet["keeps"])))
 
 
 @step
-def has_truck(terrain: Terrain, layout: Layout, number: int) -> bool:
-    fleet = terrain.fleets[number]
-    return bool(layout.trucks[fleet["vehicle"]] > 0 and (fleet["keeps"] < 0 or layout.fleet_tours[number] == 0))
+def has_truck(data: AnnealingData, state: AnnealingState, number: int) -> bool:
+    fleet = data.fleets[number]
+    return bool(state.trucks[fleet["vehicle"]] > 0 and (fleet["keeps"] < 0 or state.fleet_tours[number] == 0))
 
 
 @routine
-def book(terrain: Terrain, layout: Layout, number: int, sign: int) -> None:
+def book(data: AnnealingData, state: AnnealingState, number: int, sign: int) -> None:
     """Enter a tour in the totals, or with sign -1 take it out."""
-    tour, tally = layout.tours[number], layout.tally[0]
+    tour, totals = state.tours[number], state.totals[0]
     if tour["size"] == 0:
         return
-    fleet = terrain.fleets[tour["fleet"]]
-    site, deliver, collect = layout.sites[fleet["site"]], sign * tour["deliver"], sign * tour["collect"]
-    cost, short = supply_change(terrain, layout, site, deliver, collect)
+    fleet = data.fleets[tour["fleet"]]
+    site, deliver, collect = state.sites[fleet["site"]], sign * tour["deliver"], sign * tour["collect"]
+    cost, short = supply_change(data, state, site, deliver, collect)
     site["full_spare"] -= deliver
     site["opening_spare"] -= deliver * tour["early"]
     site["empties_spare"] += collect
-    layout.trucks[fleet["vehicle"]] -= sign
-    layout.fleet_tours[tour["fleet"]] += sign
-    tally["cost"] += cost + sign * tour["cost"]
-    tally["short"] += short
-    tally["unserved"] -= deliver + collect
-    tally["tours"] += sign
-
-
-@routine
-def refresh(terrain: Terrain, layout: Layout, number: int) -> bool:
-    """Work out an unbooked tour's figures from its stops. False if it breaks a rule of its own."""
-    tour, legs, rules = layout.tours[number], layout.legs[number], terrain.rules[0]
-    fleet, size = terrain.fleets[tour["fleet"]], tour["size"]
-    legs[size]["to"] = fleet["place"]
-    deliver, collect, latest, cost = 0, 0, rules["horizon"], fleet["fixed_cost"]
-    legs[size]["latest"] = latest
-    for position in range(size - 1, -1, -1):
-        visit = legs[position]["to"]
-        stop = terrain.stops[visit]
-        latest = min(latest - terrain.minutes[visit, legs[position + 1]["to"]] - stop["service"], stop["latest"])
-        latest = latest if latest >= stop["earliest"] else -np.inf
-        legs[position]["latest"], layout.tour_of[visit] = latest, number
-        deliver, collect = deliver + stop["deliver"], collect + stop["collect"]
-        cost += surcharge(terrain, visit, fleet)
-    departure = latest - terrain.minutes[fleet["place"], legs[0]["to"]]
-    here, ready, ready_late, load, peak = fleet["place"], rules["start"], rules["late_start"], deliver, deliver
-    for position in range(size + 1):
-        leg = legs[position]
-        there = leg["to"]
-        peak = max(peak, load)
-        leg["km"], leg["ready"], leg["ready_late"] = terrain.km[here, there], ready, ready_late
-        leg["before"], leg["after"] = peak, load
-        cost += fleet["cost_per_km"] * leg["km"]
-        if position < size:
-            stop, minutes = terrain.stops[there], terrain.minutes[here, there]
-            ready = max(ready + minutes, stop["earliest"]) + stop["service"]
-            ready_late = max(ready_late + minutes, stop["earliest"]) + stop["service"]
-            here, load = there, load + stop["collect"] - stop["deliver"]
-    for position in range(size - 1, -1, -1):
-        legs[position]["after"] = max(legs[position]["after"], legs[position + 1]["after"])
-    tour["cost"], tour["deliver"], tour["collect"] = cost, deliver, collect
-    tour["early"] = departure < rules["late_start"]
-    return bool(departure >= rules["start"] and peak <= fleet["capacity"])
-
-
-@routine
-def open_up(terrain: Terrain, layout: Layout, number: int) -> None:
-    """Unbook a tour for editing, and save it for undoing if this is its first edit in the turn."""
-    tour, tally = layout.tours[number], layout.tally[0]
-    if tour["saved_in"] != tally["turn"]:
-        tour["saved_in"], saved = tally["turn"], layout.saved_tours[tally["saved"]]
-        saved[0], saved[1], saved[2] = number, tour["fleet"], tour["size"]
-        for position in range(tour["size"]):
-            layout.saved_stops[tally["saved"], position] = layout.legs[number, position]["to"]
-        tally["saved"] += 1
-    book(terrain, layout, number, -1)
+    state.trucks[fleet["vehicle"]] -= sign
+    state.fleet_tours[tour["fleet"]] += sign
+    totals["cost"] += cost + sign * tour["cost"]
+    totals["short"] += short
+    totals["unserved"] -= sign * tour["worth"]
+    totals["tours"] += sign
 
 
 @step
-def set_aside(layout: Layout, visit: int) -> None:
-    tally = layout.tally[0]
-    layout.came_from[visit] = layout.tours[layout.tour_of[visit]]["fleet"]
-    layout.tour_of[visit], layout.waiting[tally["waiting"]] = -1, visit
-    tally["waiting"] += 1
+def span_of(stop: Record) -> Span:
+    return time.of_stop(stop["earliest"], stop["latest"], stop["service"])
+
+
+@step
+def load_of(stop: Record) -> Load:
+    return load.of_stop(stop["deliver"], stop["collect"])
+
+
+@step
+def load_before(leg: Record) -> Load:
+    return load.of_prefix(leg["collected_before"], leg["peak_before"])
+
+
+@step
+def load_after(leg: Record) -> Load:
+    return load.mirrored(load.of_prefix(leg["delivered_after"], leg["peak_after"]))
 
 
 @routine
-def close_up(terrain: Terrain, layout: Layout, number: int) -> None:
+def refresh(data: AnnealingData, state: AnnealingState, number: int) -> bool:
+    """Work out an unbooked tour's figures from its stops. False if it breaks a rule of its own."""
+    tour, legs, settings = state.tours[number], state.legs[number], data.settings[0]
+    fleet, size = data.fleets[tour["fleet"]], tour["size"]
+    legs[size]["to"] = fleet["place"]
+    rest, carried, cost, worth = time.due_by(settings["horizon"]), load.NOTHING, fleet["fixed_cost"], 0
+    for position in range(size, -1, -1):
+        leg = legs[position]
+        if position < size:
+            visit = leg["to"]
+            stop, state.tour_of[visit] = data.stops[visit], number
+            rest = time.join(span_of(stop), data.minutes[visit, legs[position + 1]["to"]], time.due_by(rest.latest))
+            carried = load.join(load_of(stop), carried)
+            cost, worth = cost + surcharge(data, visit, fleet), worth + stop["worth"]
+        leg["latest"], leg["delivered_after"], leg["peak_after"] = rest.latest, carried.delivered, carried.peak
+    departure = rest.latest - data.minutes[fleet["place"], legs[0]["to"]]
+    here, ready, ready_late, carried = fleet["place"], settings["start"], settings["late_start"], load.NOTHING
+    for position in range(size + 1):
+        leg = legs[position]
+        there = leg["to"]
+        leg["km"], leg["ready"], leg["ready_late"] = data.km[here, there], ready, ready_late
+        leg["collected_before"], leg["peak_before"] = carried.collected, carried.peak
+        cost += fleet["cost_per_km"] * leg["km"]
+        if position < size:
+            stop, minutes = data.stops[there], data.minutes[here, there]
+            ready = time.join(time.ready_at(ready), minutes, span_of(stop)).duration
+            ready_late = time.join(time.ready_at(ready_late), minutes, span_of(stop)).duration
+            here, carried = there, load.join(carried, load_of(stop))
+    tour["cost"], tour["deliver"], tour["collect"], tour["worth"] = cost, carried.delivered, carried.collected, worth
+    tour["early"] = departure < settings["late_start"]
+    return bool(departure >= settings["start"] and load.fits(carried, fleet["capacity"]))
+
+
+@routine
+def begin_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
+    """Unbook a tour for editing, and save it for undoing if this is its first edit in the turn."""
+    tour, totals = state.tours[number], state.totals[0]
+    if tour["saved_in"] != totals["turn"]:
+        tour["saved_in"], saved = totals["turn"], state.saved_tours[totals["saved"]]
+        saved[0], saved[1], saved[2] = number, tour["fleet"], tour["size"]
+        for position in range(tour["size"]):
+            state.saved_stops[totals["saved"], position] = state.legs[number, position]["to"]
+        totals["saved"] += 1
+    book(data, state, number, -1)
+
+
+@step
+def unassign(state: AnnealingState, visit: int) -> None:
+    totals = state.totals[0]
+    state.came_from[visit] = state.tours[state.tour_of[visit]]["fleet"]
+    state.tour_of[visit], state.waiting[totals["waiting"]] = -1, visit
+    totals["waiting"] += 1
+
+
+@routine
+def end_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
     """Book an edited tour. If it no longer works, its visits wait instead."""
-    tour = layout.tours[number]
-    works = refresh(terrain, layout, number) and has_truck(terrain, layout, tour["fleet"])
-    site = layout.sites[terrain.fleets[tour["fleet"]]["site"]]
+    tour = state.tours[number]
+    works = refresh(data, state, number) and has_truck(data, state, tour["fleet"])
+    site = state.sites[data.fleets[tour["fleet"]]["site"]]
     works &= tour["deliver"] <= max(site["full_spare"] + site["full_credit"], 0)
     works &= tour["deliver"] * tour["early"] <= site["opening_spare"]
     if not works:
         for position in range(tour["size"]):
-            set_aside(layout, layout.legs[number, position]["to"])
+            unassign(state, state.legs[number, position]["to"])
         tour["size"] = 0
-    book(terrain, layout, number, 1)
+    book(data, state, number, 1)
 
 
 @routine
-def undo(terrain: Terrain, layout: Layout) -> None:
-    count = layout.tally[0]["saved"]
+def undo(data: AnnealingData, state: AnnealingState) -> None:
+    count = state.totals[0]["saved"]
     for k in range(count):
-        number = layout.saved_tours[k, 0]
-        book(terrain, layout, number, -1)
-        for position in range(layout.tours[number]["size"]):
-            layout.tour_of[layout.legs[number, position]["to"]] = -1
+        number = state.saved_tours[k, 0]
+        book(data, state, number, -1)
+        for position in range(state.tours[number]["size"]):
+            state.tour_of[state.legs[number, position]["to"]] = -1
     for k in range(count):
-        number = layout.saved_tours[k, 0]
-        tour = layout.tours[number]
-        tour["fleet"], tour["size"] = layout.saved_tours[k, 1], layout.saved_tours[k, 2]
+        number = state.saved_tours[k, 0]
+        tour = state.tours[number]
+        tour["fleet"], tour["size"] = state.saved_tours[k, 1], state.saved_tours[k, 2]
         for position in range(tour["size"]):
-            layout.legs[number, position]["to"] = layout.saved_stops[k, position]
-        refresh(terrain, layout, number)
-        book(terrain, layout, number, 1)
+            state.legs[number, position]["to"] = state.saved_stops[k, position]
+        refresh(data, state, number)
+        book(data, state, number, 1)

@@ -48,22 +48,14 @@ def _totals(problem: Problem, site_of: Ints) -> tuple[Ints, Ints]:
 
 def _terms(problem: Problem, loaded: Ints, collected: Ints) -> Records:
     stocks, trunk = problem.stocks, problem.trunk
-    sites = np.zeros(problem.site_count, SITE)
-    sites["opening_spare"] = np.minimum(stocks.opening, UNLIMITED)
-    nothing, surplus = np.zeros_like(loaded), stocks.empties - stocks.required
-    for goods, cost, held, wanted, start, worst in (
-        (
-            "full",
-            trunk.replenish_cost,
-            stocks.full - loaded,
-            nothing,
-            stocks.full,
-            stocks.full - problem.reachable_demand,
-        ),
-        ("empties", trunk.recover_cost, stocks.empties + collected, stocks.required, surplus, surplus),
-    ):
-        sent, sites[f"{goods}_credit"], sites[f"{goods}_price"] = _hand_out(problem, cost, held, wanted, worst)
-        sites[f"{goods}_spare"] = start - sent
+    surplus, worst = stocks.empties - stocks.required, stocks.full - problem.reachable_demand
+    full = _hand_out(problem, trunk.replenish_cost, stocks.full - loaded, np.zeros_like(loaded), worst)
+    empties = _hand_out(problem, trunk.recover_cost, stocks.empties + collected, stocks.required, surplus)
+    sites = fixed_terms(problem, Inflows(-full[0], -empties[0]))
+    (sites["full_credit"], sites["full_price"]), (sites["empties_credit"], sites["empties_price"]) = (
+        full[1:],
+        empties[1:],
+    )
     return sites
 
 

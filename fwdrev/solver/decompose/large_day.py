@@ -4,39 +4,36 @@ import math
 import time
 from collections.abc import Callable
 
-from ..annealing import Suggestion, drafts_of
-from ..exact.aims import Outcome, first_solution
-from ..exact.tree import Tree
+from ..annealing import Suggestion, drafts_of, first_solution
+from ..exact.aims import Outcome
+from ..exact.search import Search
+from ..exact.tree import search_tree
 from ..problem.goal import Goal
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
 from ..runtime.threads import side_by_side
-from ..runtime.tuning import Tuning
+from ..runtime.tuning import MAX_BOUNDED_ARCS, MENDING_TRIES, REVISION_S_PER_VISIT, Tuning
 from .part_search import PartSearch
-from .working_plan import Workshop
-
-_MENDING_TRIES = 4
-_REVISION_S_PER_VISIT = 0.005
-_MAX_BOUNDED_ARCS = 30_000_000
+from .working_plan import WorkingPlan
 
 
 def construct(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> None:
     """A first plan: place the unserved visits a neighbourhood at a time, then mend the seams while that helps."""
-    workshop = Workshop(incumbent, seed)
+    working = WorkingPlan(incumbent, seed)
     while deadline.left_s:
-        with workshop.checked_out(tuning.part_visits, "untried") as part:
+        with working.checked_out(tuning.part_visits, "untried") as part:
             if part is None:
                 break
-            workshop.check_in(part, first_solution(Incumbent(part.problem, part.start), [], seed, deadline, 10))
+            working.check_in(part, first_solution(Incumbent(part.problem, part.start), [], seed, deadline, 10))
     fruitless = 0
-    while deadline.left_s and (unserved := workshop.current.unserved) and fruitless < _MENDING_TRIES:
-        with workshop.checked_out(tuning.part_visits, "unserved") as part:
+    while deadline.left_s and (unserved := working.current.unserved) and fruitless < MENDING_TRIES:
+        with working.checked_out(tuning.part_visits, "unserved") as part:
             if part is not None:
                 local, drafts = Incumbent(part.problem, part.start), drafts_of(part.start.routes)
-                workshop.check_in(part, first_solution(local, drafts, seed + fruitless, deadline, 20))
-        fruitless = 0 if workshop.current.unserved < unserved else fruitless + 1
+                working.check_in(part, first_solution(local, drafts, seed + fruitless, deadline, 20))
+        fruitless = 0 if working.current.unserved < unserved else fruitless + 1
     if deadline.left_s:
-        workshop.return_to_best()
+        working.return_to_best()
 
 
 def improve(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
@@ -52,7 +49,7 @@ def improve(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline)
             proven.append(best)
             search.expire()
 
-    with deadline.within(_REVISION_S_PER_VISIT * problem.size if is_revision else math.inf) as search:
+    with deadline.within(REVISION_S_PER_VISIT * problem.size if is_revision else math.inf) as search:
         side_by_side(work, [False, True] if is_bounded else [False])
     if proven:
         incumbent.best = proven[0]
@@ -64,7 +61,7 @@ def _can_be_bounded(incumbent: Incumbent, tuning: Tuning, seconds: float) -> boo
     """Whether column generation on the whole day can be expected to end in time, and so is worth a core."""
     problem, start = incumbent.problem, incumbent.best
     arcs = sum(len(problem.fleets[group.fleet].visits) ** 2 for group in problem.groups)
-    is_small = problem.size <= tuning.bounded_visits * max(seconds, 1) ** 0.45 and arcs <= _MAX_BOUNDED_ARCS
+    is_small = problem.size <= tuning.bounded_visits * max(seconds, 1) ** 0.45 and arcs <= MAX_BOUNDED_ARCS
     return is_small and start.has_short_tours and not start.unserved and not problem.change_cost
 
 
@@ -76,6 +73,6 @@ def _bound(
         time.sleep(0.1)
         deadline.check()
         start = incumbent.best
-    tree = Tree(incumbent, start, Goal(), tuning, None, deadline)
-    tree.reports_bound, tree.on_suggestion = True, suggest
-    return tree.best if tree.search() else None
+    search = Search(incumbent, start, Goal(), tuning=tuning, deadline=deadline, reports_bound=True)
+    search.on_suggestion = suggest
+    return search.best if search_tree(search) else None

@@ -10,22 +10,24 @@ from ..exact.aims import solve_exactly
 from ..problem.solution import Incumbent, complete
 from ..runtime.deadline import Deadline
 from ..runtime.threads import side_by_side
-from ..runtime.tuning import Tuning
-from .working_plan import Workshop
-
-_HOT, _COLD = 0.4, 0.018
-_ANNEALING_SHARE = 0.9
-_SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
-_TURNS_PER_S = 200_000
-_SWEEPS = 60
-_LEFT_FOR_ADVICE = 0.4  # of the annealing
-_ADVICE_TURNS_PER_VISIT = 200
-_EXACT_PART_S = 3.0
+from ..runtime.tuning import (
+    ADVICE_TURNS,
+    ANNEALING_SHARE,
+    COLD,
+    EXACT_PART_S,
+    HOT,
+    LEFT_FOR_ADVICE,
+    SHARP_FROM,
+    SWEEPS,
+    TURNS_PER_S,
+    Tuning,
+)
+from .working_plan import WorkingPlan
 
 
 class PartSearch:
     def __init__(self, incumbent: Incumbent, tuning: Tuning, seed: int, threads: int) -> None:
-        self._workshop, self._tuning, self._threads = Workshop(incumbent, seed), tuning, threads
+        self._working, self._tuning, self._threads = WorkingPlan(incumbent, seed), tuning, threads
         self._problem, self._seeds = incumbent.problem, itertools.count(seed * 1_000_000)
         self._part_visits = min(tuning.part_visits, self._problem.size // threads)
         self._advice: Suggestion | None = None
@@ -36,20 +38,20 @@ class PartSearch:
             self._advice = suggestion
 
     def run(self, deadline: Deadline) -> None:
-        with deadline.within(_ANNEALING_SHARE * deadline.left_s) as stage:
+        with deadline.within(ANNEALING_SHARE * deadline.left_s) as stage:
             span_s = stage.left_s
             share = self._threads * self._part_visits / self._problem.size
-            turns = int(min(max(_TURNS_PER_S * span_s * share / _SWEEPS, 5e3), 2e5))
+            turns = int(min(max(TURNS_PER_S * span_s * share / SWEEPS, 5e3), 2e5))
 
             def is_advised() -> bool:
-                return self._advice is not None and stage.left_s > _LEFT_FOR_ADVICE * span_s
+                return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s
 
             self._on_each_thread(partial(self._cool, turns, -1.0, stage, is_advised))
             if stage.left_s and self._advice is not None:
                 sharpness = 1.0 if self._follow(self._advice, stage) else -1.0
                 self._on_each_thread(partial(self._cool, turns, sharpness, stage, lambda: False))
         deadline.check()
-        self._workshop.return_to_best()
+        self._working.return_to_best()
         self._on_each_thread(partial(self._polish, deadline))
 
     def _on_each_thread(self, task: Callable[[], None]) -> None:
@@ -60,40 +62,40 @@ class PartSearch:
         span_s = deadline.left_s
         while (left_s := deadline.left_s) and not is_over():
             done = 1 - left_s / span_s
-            heat, sharpness = _HOT * (_COLD / _HOT) ** done, min(1.0, first_sharpness + 2 * done / _SHARP_FROM)
+            heat, sharpness = HOT * (COLD / HOT) ** done, min(1.0, first_sharpness + 2 * done / SHARP_FROM)
             self._anneal_part(Schedule(turns, heat, heat, sharpness, keep_last=True), deadline)
 
     def _follow(self, advice: Suggestion, deadline: Deadline) -> bool:
         """Start again from the relaxation's tours and trunk trips, if a complete plan can be made of them."""
-        schedule = Schedule(_ADVICE_TURNS_PER_VISIT * self._problem.size, _HOT, _HOT)
+        schedule = Schedule(ADVICE_TURNS * self._problem.size, HOT, HOT)
         routes = Annealer(self._problem).run(advice.drafts, schedule, next(self._seeds), deadline, advice.inflows)
-        solution = self._workshop.incumbent.offer(routes)
+        solution = self._working.incumbent.offer(routes)
         if solution is None or not solution.is_complete:
             return False
-        self._workshop.current = solution
+        self._working.current = solution
         return True
 
     def _polish(self, deadline: Deadline) -> None:
         """Only improvements from here on."""
         while deadline.left_s:
-            if self._workshop.current.has_short_tours:
+            if self._working.current.has_short_tours:
                 self._solve_part(deadline)
             else:
-                self._anneal_part(Schedule(50_000, _COLD, _COLD / 10), deadline)
+                self._anneal_part(Schedule(50_000, COLD, COLD / 10), deadline)
 
     def _anneal_part(self, schedule: Schedule, deadline: Deadline) -> None:
-        with self._workshop.checked_out(self._part_visits) as part:
+        with self._working.checked_out(self._part_visits) as part:
             if part is not None:
                 routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), deadline)
                 solution = complete(part.problem, routes)
                 if solution is not None and (schedule.keep_last or solution.beats(part.start)):
-                    self._workshop.check_in(part, solution)
+                    self._working.check_in(part, solution)
 
     def _solve_part(self, deadline: Deadline) -> None:
-        with self._workshop.checked_out(self._tuning.exact_part_visits) as part:
+        with self._working.checked_out(self._tuning.exact_part_visits) as part:
             if part is not None:
                 local = Incumbent(part.problem, part.start)
-                with deadline.within(_EXACT_PART_S) as brief:
+                with deadline.within(EXACT_PART_S) as brief:
                     solve_exactly(local, replace(self._tuning, annealing=False, max_nodes=10), next(self._seeds), brief)
                 if local.best.beats(part.start):
-                    self._workshop.check_in(part, local.best)
+                    self._working.check_in(part, local.best)

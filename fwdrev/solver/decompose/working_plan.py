@@ -12,10 +12,10 @@ from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Bools, Ints, ints
 from .parts import Part, cut_out
 
-Focus = Literal["any", "unserved", "untried"]  # the last takes no tours, only unserved visits new to the workshop
+Focus = Literal["any", "unserved", "untried"]  # the last takes no tours, only unserved visits that no part has held
 
 
-class Workshop:
+class WorkingPlan:
     """`current` may be worse than the incumbent, as annealing needs, but never leaves more undone than before."""
 
     def __init__(self, incumbent: Incumbent, seed: int) -> None:

@@ -1,7 +1,6 @@
 """Where to split a node: on sums that are whole in every plan and fractional in this solution."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Floats, Ints, floats, ints
-from ..runtime.deadline import Deadline
-from ..runtime.threads import in_turn, side_by_side
+from ..runtime.threads import in_turn
+from ..runtime.tolerances import FRACTIONAL, ZERO
+from ..runtime.tuning import TRIAL_ITERATIONS, TWO_THREAD_ROWS
 from .master.master import Master
 from .master.rows import ALL_PAIRS, ARC, Row
 from .master.support import Support
-
-_FRACTIONAL = 1e-5
-_TRIAL_ITERATIONS = 60
-_ROWS_WORTH_TWO_THREADS = 120
+from .search import Search
 
 
 class Split(NamedTuple):
@@ -33,9 +30,10 @@ Family = Callable[[Support, int], list[Split]]
 
 
 def choose_split(
-    master: Master, support: Support, objective: float, gap: float, count: int, deadline: Deadline, *, enumerated: bool
+    search: Search, master: Master, support: Support, objective: float, *, enumerated: bool
 ) -> Split | None:
     """Strong branching: try some splits on the columns at hand, and take the one that raises both sides most."""
+    count, gap = search.tuning.strong_candidates, search.cutoff - objective
     # While money does not count, which site serves whom matters more than how many tours it takes.
     middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
     usual = [on_trunk_totals, on_lanes, on_unserved, *middle, on_pairs if enumerated else on_edges]
@@ -43,28 +41,26 @@ def choose_split(
     splits = splits or on_arcs(support, 1) or on_groups(support, 1)
     if len(splits) <= 1 or count <= 1:
         return splits[0] if splits else None
-    gains = np.clip(_try_both_sides(master, splits, deadline) - objective, 1e-6, max(gap, 1e-5))
+    gains = np.clip(_try_both_sides(search, master, splits) - objective, ZERO, max(gap, 10 * ZERO))
     return splits[int(gains.prod(axis=0).argmax())]
 
 
-def _try_both_sides(master: Master, splits: list[Split], deadline: Deadline) -> Floats:
-    """[side, split]. A large master is copied, so that each side has a core."""
-    is_large = len(master.rows) > _ROWS_WORTH_TWO_THREADS
-    masters = master, Master.restored(master.formulation, master.snapshot()) if is_large else master
+def _try_both_sides(search: Search, master: Master, splits: list[Split]) -> Floats:
+    """[side, split]. A large master is copied whether or not a core is free just now, so that results never vary."""
+    spread = search.spread if len(master.rows) > TWO_THREAD_ROWS else None
+    masters = master, Master.restored(master.formulation, master.snapshot()) if spread else master
 
     def on(side: int) -> list[float]:
-        return masters[side].objectives_with([split.sides[side] for split in splits], _TRIAL_ITERATIONS, deadline)
+        return masters[side].objectives_with([split.sides[side] for split in splits], TRIAL_ITERATIONS, search.deadline)
 
-    return floats((side_by_side if is_large else in_turn)(on, (0, 1)))
+    return floats((spread or in_turn)(on, (0, 1)))
 
 
 def on_trunk_totals(support: Support, count: int) -> list[Split]:
     """The trucks into one site, and those of all replenishments or all recoveries."""
-    lanes: defaultdict[tuple[bool, int], list[int]] = defaultdict(list)
-    for lane in support.formulation.lanes:
-        lanes[lane.recovers, lane.destination].append(lane.trips)
-        lanes[lane.recovers, -1].append(lane.trips)
-    return _on_variable_sums(support, list(dict.fromkeys(map(tuple, lanes.values()))), count)
+    lanes = support.formulation.lanes
+    totals = [tuple(lane.trips for lane in lanes if lane.recovers == recovers) for recovers in (False, True)]
+    return _on_variable_sums(support, list(dict.fromkeys([*support.trucks_into, *totals])), count)
 
 
 def on_lanes(support: Support, count: int) -> list[Split]:
@@ -157,5 +153,5 @@ def _on_variable_sums(support: Support, sums: list[tuple[int, ...]], count: int)
 
 def _most_fractional(values: Floats, count: int) -> list[int]:
     distance = np.abs(values - np.rint(values)).round(7)
-    fractional = np.flatnonzero(distance > _FRACTIONAL)
+    fractional = np.flatnonzero(distance > FRACTIONAL)
     return list(fractional[np.argsort(-distance[fractional], kind="stable")[:count]].tolist())

@@ -8,14 +8,11 @@ import numpy as np
 
 from ..runtime.arrays import Floats
 from ..runtime.deadline import Deadline
+from ..runtime.tolerances import FAINTLY_INFEASIBLE, PRICING_SHARE
+from ..runtime.tuning import MAX_COLUMNS_PER_ROW, MAX_PENALTY_RISES
 from .master.columns import Columns
 from .master.master import Master, Prices, Relaxation, Unsolvable
 from .pricing import Effort, Pricer
-
-_MAX_PENALTY_RISES = 8
-_FAINTLY_INFEASIBLE = 1e-5  # by a unit in millions, which no penalty would price out, and branching does
-_COLUMNS_PER_ROW = 12
-_TOLERANCE_SHARE = 0.1  # that pricing may use up
 
 
 class Precision(NamedTuple):
@@ -37,7 +34,7 @@ class ColumnGeneration:
     def __init__(self, master: Master, pricer: Pricer, aim: Precision, smoothing: float, deadline: Deadline) -> None:
         self._master, self._pricer, self._deadline = master, pricer, deadline
         self._max_tours, self._smoothing = aim.max_tours, smoothing
-        self._ceiling = -_TOLERANCE_SHARE * aim.tolerance / aim.max_tours
+        self._ceiling = -PRICING_SHARE * aim.tolerance / aim.max_tours
         self._centre: Floats | None = None
         self._centre_value = -math.inf
         self._level = 0
@@ -58,12 +55,12 @@ class ColumnGeneration:
                 if columns.size and not is_stuck:
                     break
             if columns.size and not is_stuck:
-                if master.columns.size > _COLUMNS_PER_ROW * len(master.rows):
-                    master.prune(relaxation, keep=_COLUMNS_PER_ROW * len(master.rows) // 2)
+                if master.columns.size > MAX_COLUMNS_PER_ROW * len(master.rows):
+                    master.prune(relaxation, keep=MAX_COLUMNS_PER_ROW * len(master.rows) // 2)
                 master.add_columns(columns)
-            elif relaxation.artificial <= _FAINTLY_INFEASIBLE:
+            elif relaxation.artificial <= FAINTLY_INFEASIBLE:
                 return
-            elif (rises := rises + 1) > _MAX_PENALTY_RISES:
+            elif (rises := rises + 1) > MAX_PENALTY_RISES:
                 raise Unsolvable
             else:
                 master.raise_penalty()

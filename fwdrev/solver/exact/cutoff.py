@@ -5,32 +5,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..problem.windows import SITE
 from ..runtime.arrays import Floats
+from ..runtime.tolerances import MAX_UNITS_TOLERANCE, MONEY_GRAIN, PROOF_SHARE, PROOF_TOLERANCE
 from .master.formulation import Formulation
 from .pricing.graph import FORWARD, Graph
-from .pricing.labels import SITE
-
-_GRAIN = 1e-6
-_PROOF_TOLERANCE = 4e-4  # of money
-_PROOF_SHARE = 1e-9  # of the cost, on top of that
 
 
 class Cutoff:
     """Where all costs share a step, a better plan is a whole step cheaper."""
 
     def __init__(self, formulation: Formulation, graphs: Sequence[Graph]) -> None:
-        self.step, self._least_tolerance = 1.0, _PROOF_TOLERANCE
+        self.step, self._least_tolerance = 1.0, PROOF_TOLERANCE
         self._counts_money = formulation.goal.counts_money
         if self._counts_money:
             unit = formulation.problem.money_unit
-            grain = _GRAIN * 10 ** round(math.log10(unit)) / unit
+            grain = MONEY_GRAIN * 10 ** round(math.log10(unit)) / unit
             self.step = _common_step([formulation.cost, *(_tour_cost_terms(graph) for graph in graphs)], grain)
             self._least_tolerance /= max(unit, 1.0)
 
     def tolerance(self, value: float) -> float:
         """How far a bound may fall short of `value` and still prove it. Never a whole unit of goods."""
-        tolerance = self._least_tolerance + _PROOF_SHARE * abs(value)
-        return tolerance if self._counts_money else min(tolerance, 0.25)
+        tolerance = self._least_tolerance + PROOF_SHARE * abs(value)
+        return tolerance if self._counts_money else min(tolerance, MAX_UNITS_TOLERANCE)
 
     def below(self, value: float) -> float:
         """No plan that beats `value` is worth more than this."""

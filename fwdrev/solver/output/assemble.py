@@ -8,8 +8,9 @@ from ...model.progress import relative_gap
 from ..problem.day import Day
 from ..problem.solution import Solution
 from ..problem.trunks import Haul
+from ..runtime.tolerances import DECIMALS
 from .explain import explain_shortfalls, explain_unserved
-from .tours import DECIMALS, timed_tours
+from .tours import timed_tours
 
 
 def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy) -> Plan:

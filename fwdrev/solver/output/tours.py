@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from ...model import Stop, Tour
 from ..problem.day import Day, in_order_of
 from ..problem.routes import Route, Timetable, drive, legs_of, timetable
-
-DECIMALS = 6
-_SAME = 1e-3  # minutes or money
+from ..runtime.tolerances import DECIMALS, IMPROVEMENT, SAME_TOUR
 
 
 def timed_tours(day: Day, routes: Sequence[Route]) -> list[Tour]:
@@ -48,8 +46,7 @@ def _times(day: Day, route: Route, minutes: list[float], before: Tour | None, ma
     soonest = problem.start_min if may_leave_early else problem.late_start_min
     for depart in [before.depart_min, soonest] if before and before.depart_min > soonest else [soonest]:
         if (times := timetable(problem, route.visits, minutes, depart)) is not None:
-            later = max(depart, int((depart + times.avoidable_wait) * 10**DECIMALS + 0.01) / 10**DECIMALS)
-            return timetable(problem, route.visits, minutes, later) or times
+            return times
     raise ValueError("a route that was driven must have a timetable")
 
 
@@ -77,7 +74,7 @@ def _is_same(before: Tour, tour: Tour) -> bool:
         return [tour.depart_min, tour.return_min, tour.cost, *(stop.start_min for stop in tour.stops)]
 
     return facts(before) == facts(tour) and all(
-        abs(old - new) < _SAME / 10 for old, new in zip(figures(before), figures(tour), strict=True)
+        abs(old - new) < SAME_TOUR for old, new in zip(figures(before), figures(tour), strict=True)
     )
 
 
@@ -106,7 +103,7 @@ def _in_previous_order(day: Day, routes: list[Route], previous: dict[int, Tour])
         places = {problem.travel.customer_index.get(stop.customer) for stop in before.stops}
         if places == set(problem.visits.place[list(route.visits)].tolist()):
             for kept in drive(problem, [(route.fleet, in_order_of(before, problem, route.visits))]):
-                if kept.early <= route.early and (problem.change_cost or kept.cost <= route.cost + 1e-7):
+                if kept.early <= route.early and (problem.change_cost or kept.cost <= route.cost + IMPROVEMENT):
                     routes[number] = kept
     return routes
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from ..exact.master.master import ZERO
 from ..problem.routes import Route
 from ..runtime.arrays import Floats
+from ..runtime.tolerances import ZERO
 
 Pair = tuple[int, int]
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..exact.master.columns import columns_of
-from ..exact.master.master import ZERO, Prices
+from ..exact.master.master import Prices
 from ..problem.problem import Problem
 from ..problem.routes import Route, drive
 from ..runtime.arrays import floats
+from ..runtime.tolerances import ZERO
 from .branching import Decisions
 
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..exact.master.columns import Columns
 from ..exact.master.master import Prices
-from ..problem.problem import TIME_TOLERANCE, Problem
+from ..problem.problem import Problem
 from ..problem.routes import Route, drive
 from ..runtime.arrays import Floats, Ints, ints, offsets
 from ..runtime.deadline import Deadline
+from ..runtime.tolerances import TIME_TOLERANCE
 from .branching import Decisions
 from .tour_program import TourProgram, reduced_windows
 

@@ -11,10 +11,11 @@ from itertools import combinations
 import highspy
 import numpy as np
 
-from ..problem.problem import TIME_TOLERANCE, Group, Problem
+from ..problem.problem import Group, Problem
 from ..runtime import highs
 from ..runtime.arrays import Bools, Floats, Ints, floats, ints
 from ..runtime.deadline import Deadline
+from ..runtime.tolerances import TIME_TOLERANCE
 from .branching import Decisions
 
 # On a relaxation this weak, sub-MIPs, cuts below the root and strong branching cost more than they gain.

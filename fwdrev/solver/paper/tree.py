@@ -5,10 +5,11 @@ import itertools
 import math
 
 from ..exact.master.formulation import Formulation
-from ..exact.master.master import ZERO, Relaxation, Unsolvable
+from ..exact.master.master import Relaxation, Unsolvable
 from ..problem.routes import Route
 from ..problem.solution import Incumbent
 from ..runtime.deadline import Deadline
+from ..runtime.tolerances import ZERO
 from .branching import Decisions
 from .limits import Limits
 from .pool import Pool

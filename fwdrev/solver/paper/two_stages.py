@@ -7,11 +7,12 @@ import numpy as np
 
 from ..exact.master.columns import columns_of
 from ..exact.master.formulation import Formulation
-from ..exact.master.master import ZERO, Master, Relaxation
+from ..exact.master.master import Master, Relaxation
 from ..exact.master.rows import Row
 from ..problem.routes import Route
 from ..runtime import highs
 from ..runtime.deadline import Deadline
+from ..runtime.tolerances import ZERO
 
 _PENALTY_FACTOR = 10
 _PENALTY_RAISES = 4

@@ -8,20 +8,21 @@ import numpy as np
 
 from ...model import Case, Rerun, Tour
 from ...network import Network
-from ..exact.pricing.graph import open_vertices
 from ..runtime.arrays import Bools, Floats, Ints, floats, ints
+from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
+from ..runtime.tuning import MAX_DETOUR_VISITS
 from .history import History, history_of
 from .load_sizes import LoadSizes, largest_truck, service_min
 from .money import in_solver_money
-from .problem import TIME_TOLERANCE, UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
+from .problem import UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
 from .routes import Draft
 from .trunks import cheapest_hauls, net_inflow
+from .windows import open_vertices
 
 MAX_LOADS = 500  # for one customer, so that a mistyped quantity cannot swamp the day
-_MAX_DETOUR_SEARCH = 5500  # visits of one site
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Day:
     case: Case
     network: Network
@@ -53,31 +54,30 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
         possible[fleet.visits] = True
     renumbered = np.cumsum(possible) - 1
     problem = Problem(
-        network.travel,
-        visits.take(np.flatnonzero(possible)),
-        tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
-        trucks,
-        stocks,
-        trunk,
-        start_min,
-        settings.day.horizon_min,
-        settings.replan.change_cost if history.open_tours else 0.0,
+        travel=network.travel,
+        visits=visits.take(np.flatnonzero(possible)),
+        fleets=tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
+        trucks=trucks,
+        stocks=stocks,
+        trunk=trunk,
+        start_min=start_min,
+        horizon_min=settings.day.horizon_min,
+        change_cost=settings.replan.change_cost if history.open_tours else 0.0,
     )
     problem, drafts = _with_previous_tours(case, history, in_solver_money(problem))
-    impossible = visits.take(np.flatnonzero(~possible))
     return Day(
-        case,
-        network,
-        rerun,
-        history,
-        problem,
-        parts[possible],
-        impossible,
-        excess,
-        excess_loads,
-        drafts,
-        unsettled,
-        bool(is_overdrawn),
+        case=case,
+        network=network,
+        rerun=rerun,
+        history=history,
+        problem=problem,
+        parts=parts[possible],
+        impossible=visits.take(np.flatnonzero(~possible)),
+        excess=excess,
+        excess_loads=excess_loads,
+        previous_drafts=drafts,
+        unsettled=unsettled,
+        is_overdrawn=bool(is_overdrawn),
     )
 
 
@@ -123,7 +123,16 @@ def _visits(case: Case, history: History, sizes: dict[int, int]) -> tuple[Visits
 
 def _as_visits(rows: list[tuple[int, int, int, float, float, float, int]]) -> Visits:
     place, deliver, collect, earliest, latest, service, previous = np.ascontiguousarray(floats(rows).reshape(-1, 7).T)
-    return Visits(ints(place), ints(deliver), ints(collect), earliest, latest, service, ints(previous))
+    return Visits(
+        place=ints(place),
+        deliver=ints(deliver),
+        collect=ints(collect),
+        earliest=earliest,
+        latest=latest,
+        service=service,
+        previous_tour=ints(previous),
+        worth=ints(deliver + collect),
+    )
 
 
 def _fleets(case: Case, network: Network, visits: Visits, start_min: float) -> list[Fleet]:
@@ -150,8 +159,8 @@ def _direct_times(network: Network, site: int, visits: Visits, start_min: float)
 def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, start_min: float) -> Bools:
     horizon_min = case.settings.day.horizon_min
     start, back = _direct_times(network, site, visits, start_min)
-    direct: Bools = (start <= visits.latest + TIME_TOLERANCE / 2) & (back <= horizon_min + TIME_TOLERANCE / 2)
-    if direct.all() or case.roads is None or len(direct) > _MAX_DETOUR_SEARCH:
+    direct: Bools = (start <= visits.latest + SEARCH_TIME_TOLERANCE) & (back <= horizon_min + SEARCH_TIME_TOLERANCE)
+    if direct.all() or case.roads is None or len(direct) > MAX_DETOUR_VISITS:
         return direct
     minutes = network.travel.matrices(np.append(site, visits.place))[1]
     return open_vertices(visits, minutes, start_min, horizon_min)[1:]
@@ -192,7 +201,7 @@ def _stocks_left(case: Case, history: History) -> Stocks:
     opening, site_of = full.copy(), {tour.id: tour.site for tour in history.tours}
     for tour in history.tours:
         full[tour.site] -= tour.deliver
-        opening[tour.site] -= tour.deliver * (tour.depart_min < case.settings.trunk.arrival_min - 1e-9)
+        opening[tour.site] -= tour.deliver * (tour.depart_min < case.settings.trunk.arrival_min - ROUNDING)
         empties[tour.site] += tour.collect
     for cancelled in history.cancellations:
         empties[site_of[cancelled.tour]] -= cancelled.collect

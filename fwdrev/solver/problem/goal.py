@@ -17,6 +17,10 @@ class Goal:
     def counts_money(self) -> bool:
         return self.minimise == "objective"
 
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.max_unserved or self.max_shortfall)
+
     def value(self, solution: Solution) -> float:
         if solution.unserved > self.max_unserved or solution.shortfall > self.max_shortfall:
             return math.inf

@@ -42,14 +42,14 @@ def history_of(case: Case, rerun: Rerun | None) -> History:
                 cancellations.append(Cancellation(tour=tour.id, customer=name, **excess))
     frozen_ids = {tour.id for tour in frozen}
     return History(
-        tuple(tour.model_copy(update={"frozen": True}) for tour in frozen),
-        _frozen(previous.replenishments) if rerun.is_past(0) else None,
-        _frozen(previous.recoveries) if rerun.is_past(case.settings.day.horizon_min) else None,
-        tuple(cancellations),
-        delivered,
-        collected,
-        calls,
-        tuple(tour for tour in previous.tours if tour.id not in frozen_ids),
+        tours=tuple(tour.model_copy(update={"frozen": True}) for tour in frozen),
+        replenishments=_frozen(previous.replenishments) if rerun.is_past(0) else None,
+        recoveries=_frozen(previous.recoveries) if rerun.is_past(case.settings.day.horizon_min) else None,
+        cancellations=tuple(cancellations),
+        delivered=delivered,
+        collected=collected,
+        calls=calls,
+        open_tours=tuple(tour for tour in previous.tours if tour.id not in frozen_ids),
     )
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from ...model import Case, Customer
 from ...network import Network
 from ..runtime.arrays import Ints, ints
-from .problem import TIME_TOLERANCE, UNLIMITED, Stocks, Trunk
+from ..runtime.tolerances import SEARCH_TIME_TOLERANCE
+from .problem import UNLIMITED, Stocks, Trunk
 
 
 def service_min(case: Case, customer: Customer, units: int) -> float:
@@ -70,7 +71,7 @@ class LoadSizes:
         closes = np.inf if customer.latest_min is None else customer.latest_min
         tours = np.zeros(len(sites), np.int64)
         for depart_min, stock in self._waves:
-            start = np.maximum(depart_min + there, customer.earliest_min or 0.0) - TIME_TOLERANCE / 2
+            start = np.maximum(depart_min + there, customer.earliest_min or 0.0) - SEARCH_TIME_TOLERANCE
             in_time = (start <= closes) & (start + back <= case.settings.day.horizon_min)
             stocked = np.where((stock[sites] >= ordered) | (not deliver), UNLIMITED, stock[sites] // max(deliver, 1))
             tours = np.maximum(tours, np.minimum(trucks[sites], stocked) * in_time)

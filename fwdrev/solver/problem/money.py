@@ -5,19 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..runtime.tuning import SAMPLED_VISITS, USUAL_COST, WORKABLE_COSTS
 from .problem import Problem
-
-_WORKABLE_COSTS = 8.0, 8192.0  # of a tour
-_USUAL_COST = 1024.0
-_SAMPLED_VISITS = 32
 
 
 def in_solver_money(problem: Problem) -> Problem:
     """The unit is a power of two, so that converting to it and back rounds nothing."""
     typical = _typical_cost(problem)
-    if not typical or _WORKABLE_COSTS[0] <= typical <= _WORKABLE_COSTS[1]:
+    if not typical or WORKABLE_COSTS[0] <= typical <= WORKABLE_COSTS[1]:
         return problem
-    unit, trunk = 2.0 ** round(math.log2(typical / _USUAL_COST)), problem.trunk
+    unit, trunk = 2.0 ** round(math.log2(typical / USUAL_COST)), problem.trunk
     return replace(
         problem,
         fleets=tuple(
@@ -34,7 +31,7 @@ def _typical_cost(problem: Problem) -> float:
     """Of a tour to one customer, or of a trunk trip where tours are free. A prohibitive price or two do not sway it."""
     tours = [np.zeros(0)]
     for fleet in problem.fleets:
-        sample = fleet.visits[:: 1 + len(fleet.visits) // _SAMPLED_VISITS]
+        sample = fleet.visits[:: 1 + len(fleet.visits) // SAMPLED_VISITS]
         km = problem.travel.legs(fleet.site, problem.visits.place[sample])[0]
         tours.append(fleet.fixed_cost + 2 * fleet.cost_per_km * km[np.isfinite(km)])
     for costs in (np.concatenate(tours), np.append(problem.trunk.replenish_cost, problem.trunk.recover_cost)):

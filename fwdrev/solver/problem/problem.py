@@ -10,7 +10,6 @@ from ...network import Travel
 from ..runtime.arrays import Floats, Ints, ints
 
 UNLIMITED = 2**60
-TIME_TOLERANCE = 1e-6
 
 
 class Visits(NamedTuple):
@@ -21,9 +20,11 @@ class Visits(NamedTuple):
     latest: Floats
     service: Floats
     previous_tour: Ints  # in a rerun, the tour that held the visit; else -1
+    worth: Ints  # what the first aim loses if it stays unserved
 
     @property
     def units(self) -> Ints:
+        """Those handled."""
         return self.deliver + self.collect
 
     def take(self, chosen: Ints) -> "Visits":
@@ -70,7 +71,7 @@ class Group(NamedTuple):
     early: bool  # leaves before the replenishment, and so draws on the opening stock
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
     travel: Travel  # a site's number is also its place
     visits: Visits

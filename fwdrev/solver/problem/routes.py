@@ -1,12 +1,16 @@
 """Driving a sequence of visits: whether it works, what it costs, and when it happens."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import accumulate
 from typing import NamedTuple
 
+from ..rules import load, time
+from ..rules.time import Span
 from ..runtime.arrays import ints
-from .problem import TIME_TOLERANCE, Problem
+from ..runtime.tolerances import DECIMALS, ROUNDING, TIME_TOLERANCE
+from .problem import Problem
 
 Draft = tuple[int, Sequence[int]]  # a fleet and its visits in order
 
@@ -29,7 +33,6 @@ class Timetable(NamedTuple):
     arrivals: list[float]
     starts: list[float]
     back: float
-    avoidable_wait: float  # how much later it could leave and be back no later
 
 
 def drive(problem: Problem, drafts: Sequence[Draft]) -> list[Route]:
@@ -52,36 +55,51 @@ def legs_of(problem: Problem, drafts: Sequence[Draft]) -> list[tuple[list[float]
     return [(km[ends[k] : ends[k + 1] - 1], minutes[ends[k] : ends[k + 1] - 1]) for k in range(len(drafts))]
 
 
-def timetable(problem: Problem, visits: Sequence[int], minutes: list[float], depart: float) -> Timetable | None:
-    """The earliest times for a departure at `depart`, or None if a window or the horizon is missed."""
-    chosen = ints(visits)
-    windows = (column[chosen].tolist() for column in (problem.visits.earliest, problem.visits.latest))
-    arrivals, starts, clock, waited, slack = [], [], depart, 0.0, math.inf
-    for earliest, latest, service, leg in zip(*windows, problem.visits.service[chosen].tolist(), minutes, strict=False):
-        arrivals.append(clock + leg)
-        starts.append(max(arrivals[-1], earliest))
-        if starts[-1] > latest + TIME_TOLERANCE:
-            return None
-        waited += starts[-1] - arrivals[-1]
-        slack = min(slack, waited + latest - starts[-1])
-        clock = starts[-1] + service
-    back = clock + minutes[-1]
-    if back > problem.horizon_min + TIME_TOLERANCE:
+def timetable(problem: Problem, visits: Sequence[int], minutes: list[float], soonest: float) -> Timetable | None:
+    """For a departure at `soonest`, or as much later as saves waiting. None if a window or the horizon is missed."""
+    if not time.is_allowed(span := _span(problem, visits, minutes, soonest, TIME_TOLERANCE)):
         return None
-    return Timetable(depart, arrivals, starts, back, max(0.0, min(waited, slack)))
+    on_time = _span(problem, visits, minutes, soonest, ROUNDING)
+    later = math.floor((min(span.earliest, on_time.earliest) + 10 * ROUNDING) * 10**DECIMALS) / 10**DECIMALS
+    clock = time.ready_at(depart := max(soonest, later))
+    arrivals, starts = [], []
+    for stop, leg in zip(_stops(problem, visits, math.inf), minutes, strict=False):
+        arrivals.append(time.end(clock) + leg)
+        clock = time.join(clock, leg, stop)
+        starts.append(time.end(clock) - stop.duration)
+    return Timetable(depart, arrivals, starts, time.end(clock) + minutes[-1])
+
+
+def _stops(problem: Problem, visits: Sequence[int], tolerance: float) -> Iterator[Span]:
+    own, chosen = problem.visits, ints(visits)
+    earliest, latest, service = own.earliest[chosen], own.latest[chosen] + tolerance, own.service[chosen]
+    return map(time.of_stop, earliest.tolist(), latest.tolist(), service.tolist())
+
+
+def _span(problem: Problem, visits: Sequence[int], minutes: list[float], soonest: float, tolerance: float) -> Span:
+    span = time.of_stop(soonest, math.inf, 0.0)
+    home = time.due_by(problem.horizon_min + tolerance)
+    for stop, leg in zip((*_stops(problem, visits, tolerance), home), minutes, strict=True):
+        span = time.join(span, leg, stop)
+    return span
 
 
 def _drive(problem: Problem, number: int, visits: Sequence[int], km: float, minutes: list[float]) -> Route | None:
     fleet, chosen = problem.fleets[number], ints(visits)
-    deliver, collect = problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist()
-    loads = accumulate(
-        (picked - dropped for dropped, picked in zip(deliver, collect, strict=True)), initial=sum(deliver)
+    stops = map(load.of_stop, problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist())
+    carried, span = (
+        reduce(load.join, stops, load.NOTHING),
+        _span(problem, visits, minutes, problem.start_min, TIME_TOLERANCE),
     )
-    if max(loads) > fleet.capacity or not math.isfinite(km):
+    if not (load.fits(carried, fleet.capacity) and time.is_allowed(span) and math.isfinite(km)):
         return None
-    early = timetable(problem, visits, minutes, problem.late_start_min) is None
-    if early and timetable(problem, visits, minutes, problem.start_min) is None:
-        return None
-    surcharge = float(problem.surcharges(fleet, chosen).sum()) if problem.change_cost else 0.0
-    cost = fleet.fixed_cost + fleet.cost_per_km * km
-    return Route(number, tuple(chosen.tolist()), early, km, cost, surcharge, sum(deliver), sum(collect))
+    return Route(
+        fleet=number,
+        visits=tuple(chosen.tolist()),
+        early=span.latest < problem.late_start_min,
+        km=km,
+        cost=fleet.fixed_cost + fleet.cost_per_km * km,
+        surcharge=float(problem.surcharges(fleet, chosen).sum()) if problem.change_cost else 0.0,
+        deliver=carried.delivered,
+        collect=carried.collected,
+    )

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Ints
+from ..runtime.arrays import Ints, ints
+from ..runtime.tolerances import IMPROVEMENT
+from ..runtime.tuning import SHORT_TOUR_STOPS
 from .problem import Problem, Stocks
 from .routes import Route
 from .trunks import Haul, cheapest_hauls, net_inflow
-
-_SHORT_TOUR_STOPS = 16
 
 
 class SiteTotals(NamedTuple):
@@ -29,7 +29,7 @@ class Solution:
     replenishments: tuple[Haul, ...]
     recoveries: tuple[Haul, ...]
     closing: Stocks  # what it leaves
-    unserved: int  # units
+    unserved: int  # the worth of the visits that it leaves out
     cost: float
     objective: float  # the cost, plus a rerun's price of changes
 
@@ -44,10 +44,10 @@ class Solution:
     @property
     def has_short_tours(self) -> bool:
         """Short enough for labelling to be quick."""
-        return sum(len(route.visits) for route in self.routes) <= _SHORT_TOUR_STOPS * len(self.routes)
+        return sum(len(route.visits) for route in self.routes) <= SHORT_TOUR_STOPS * len(self.routes)
 
     def beats(self, other: "Solution") -> bool:
-        return (self.unserved, self.shortfall, self.objective + 1e-7) < (
+        return (self.unserved, self.shortfall, self.objective + IMPROVEMENT) < (
             other.unserved,
             other.shortfall,
             other.objective,
@@ -86,7 +86,7 @@ def checked(
     visits = [visit for route in routes for visit in route.visits]
     if len(set(visits)) < len(visits) or np.min(closing, initial=0) < 0 or _lacks_trucks(problem, routes):
         return None
-    unserved = int(problem.visits.units.sum() - totals.loaded.sum() - totals.collected.sum())
+    unserved = int(problem.visits.worth.sum() - problem.visits.worth[ints(visits)].sum())
     cost = math.fsum([*(route.cost for route in routes), *(haul.cost for haul in replenishments + recoveries)])
     objective = cost + sum(route.surcharge for route in routes)
     return Solution(tuple(routes), replenishments, recoveries, closing, unserved, cost, objective)

@@ -9,11 +9,9 @@ import numpy as np
 from ..runtime import highs
 from ..runtime.arrays import Floats, Ints, floats, ints
 from ..runtime.deadline import Deadline
+from ..runtime.tolerances import ZERO
+from ..runtime.tuning import HAUL_LIMIT_S, LARGE_NETWORK_LANES, NEAREST_LANES
 from .problem import Trunk
-
-_HAUL_LIMIT_S = 5.0
-_LANES_PER_SITE = 12  # of a large network; a small one keeps every lane
-_LARGE_NETWORK_LANES = 2000
 
 
 class Haul(NamedTuple):
@@ -39,8 +37,8 @@ def cheapest_hauls(trunk: Trunk, lane_cost: Floats, held: Ints, wanted: Ints) ->
         nearest.append(_haul(trunk, cost, int(cost[:, site].argmin()), site, int(lack[site])))
     if (net_inflow(nearest, len(held)) + np.maximum(held - wanted, 0) >= 0).all():
         return tuple(nearest)
-    if usable.sum() > _LARGE_NETWORK_LANES:
-        near = usable & (cost <= np.sort(cost, axis=0)[min(_LANES_PER_SITE, len(cost) - 1)])
+    if usable.sum() > LARGE_NETWORK_LANES:
+        near = usable & (cost <= np.sort(cost, axis=0)[min(NEAREST_LANES, len(cost) - 1)])
         hauls = _share_out(trunk, np.where(near, cost, np.inf), held, wanted)
         if (held + net_inflow(hauls, len(held)) >= wanted).all():
             return hauls
@@ -109,8 +107,8 @@ def _pay_by_the_truck(model: highspy.Highs, prices: Floats, capacity: int, grain
     for lane in range(lanes):
         highs.add_row(model, -math.inf, 0, {lane: 1, others + lane: -capacity * grain})
     model.setOptionValue("mip_rel_gap", 0.0)
-    model.setOptionValue("mip_feasibility_tolerance", min(1e-6, 0.1 / capacity))
-    cheapest = highs.run_mip(model, Deadline(_HAUL_LIMIT_S))
+    model.setOptionValue("mip_feasibility_tolerance", min(ZERO, 0.1 / capacity))
+    cheapest = highs.run_mip(model, Deadline(HAUL_LIMIT_S))
     trucks = np.ceil(flows[:lanes] / grain / capacity) if cheapest is None else np.rint(cheapest[trips])
     highs.fix(model, trips, trucks)
     highs.set_costs(model, np.append(np.ones(lanes), np.zeros(others)))

@@ -1,9 +1,11 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+
+Spread = Callable[[Callable[[int], Any], Sequence[int]], list[Any]]  # either of these
 
 
 def in_turn(task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:

@@ -1,25 +1,135 @@
+"""The thresholds that steer the search. They change how soon it ends, and never what a proof means."""
+
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """The search's thresholds. Benchmarks switch techniques off through them, and tests force rare paths on."""
+    """Those that vary: benchmarks switch techniques off through them, and tests force rare paths on."""
 
-    neighbours: int = 8
-    max_neighbours: int = 24
-    smoothing: float = 0.6
+    neighbours: int = 8  # visits that an ng-route remembers at first
+    max_neighbours: int = 24  # and at most, as each weakens dominance
+    smoothing: float = 0.6  # weight of the best duals so far, which keeps prices from swinging
     capacity_cuts: bool = True
     stock_cuts: bool = True
     subset_cuts: int = 100  # a round
     narrowing_gap: float = 0.3  # of a tour's cost: below it, arcs are eliminated and enumeration is tried
-    enumeration_labels: int = 600_000
-    mip_columns: int = 20_000
-    strong_candidates: int = 12
-    diving_visits: int = 100
+    enumeration_labels: int = 600_000  # in one attempt; larger pools are slower than labelling
+    closing_mip_columns: int = 20_000  # the largest pool of a partial day that goes to HiGHS
+    single_visit_pool: bool = True  # in place of pricing, while money does not count
+    strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
+    diving_visits: int = 100  # from here on the root dives for whole trunk trucks
     annealing: bool = True
     large_day_visits: int = 300  # beyond it, the day is improved part by part
-    part_visits: int = 400
-    exact_part_visits: int = 60
+    part_visits: int = 400  # in a part that is annealed: its matrices stay in the cache
+    exact_part_visits: int = 60  # in a part that is solved exactly, mostly within a second
     bounded_visits: int = 280  # that can be bounded in a second; the time grows faster than their square
     revision_patience_s: float = 0.5  # of work without a better plan, where change has a price
     max_nodes: int | None = None
+
+
+# The annealing
+BLINK_RATE = 0.01  # share of places that an insertion overlooks, so that it is not always greedy
+USUAL_STRING = 10  # stops removed in a row, at most, in most turns
+MAX_STRING = 30  # the same in the others, for long tours
+SWITCH_FLEET_RATE = 0.1  # share of turns; single insertions never move a whole tour to another truck
+REVERSE_RATE = 0.15  # share of turns; with empties on board, direction matters
+SWAP_TAILS_RATE = 0.25  # share of turns; long tours seldom cross over by insertions alone
+SAME_SITES_RATE = 0.4  # share of turns on a partial day that leave each visit at its site
+NEW_TOUR_RATE = 0.15  # share of turns that discount a new tour, whose first stop bears all its cost
+RETRIED_VISITS = 6  # unserved visits that a turn tries again; more would slow partial days
+NEAR_VISITS = 40  # neighbours whose tours an insertion looks at, if it finds a place there
+NEIGHBOUR_VISITS = 100  # the same if it finds none, and the reach of a ruin
+FIRST_PLAN_TURNS = 40  # a visit: a fraction of a second
+FIRST_RUN_TURNS = 80  # a visit, in the background; short, as most days are proven soon
+RUN_GROWTH = 1.3  # each run over the last
+LONGEST_RUN_TURNS = 6000  # a visit; beyond it, restarts pay better
+SHORT_RUN_TURNS = 400  # a visit, in the runs that look into many valleys
+REHEATS = 0.4, 4.0, 0.8, 2.0  # starting temperatures, taken in turn, as shares of a visit's cost
+
+# Pricing
+MAX_COLUMNS_PER_ROW = 12  # in the master; beyond it the simplex slows, and half are dropped
+KEPT_COLUMNS_PER_ROW = 4  # after a node has converged; its children start from them
+MAX_PENALTY_RISES = 8  # eightfold each; more would wreck the numerics
+NEW_COLUMNS_PER_VISIT = 1.5  # in one pass of labelling, over all groups
+NEW_COLUMNS_FROM_POOL = 300  # in one pass; they cost nothing to find
+MAX_LABELS = 3_000_000  # in one direction: some 200 MB
+MAX_FRONT_ENTRIES = 30_000_000  # settled labels in one direction: 1.2 GB of address space, mostly untouched
+SHORT_TOUR_STOPS = 16  # on average; with more, labelling is too slow for parts and large bounds
+
+# Cuts
+MIN_CAPACITY_VIOLATION = 0.02  # tours; weaker cuts do not move the bound
+MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
+MIN_SUBSET_VIOLATION = 0.03  # tours; each such cut burdens the labels
+MAX_CAPACITY_SET = 150  # visits; the search grows with its square
+LOAD_APPEALS = 0.0, 0.6, -0.3  # weights of a visit's load, one for each greedy search
+MAX_TRIPLES = 200_000  # candidates kept in a round, to cap the memory
+SUBSET_CUTS_PER_VISIT = 8  # in a round, so that they spread over the day
+SEEDS_PER_SUBSET_CUT = 4  # triples grown into sets of five
+HARD_PRICING_S = 1.0  # of work on one graph; from here on no more subset-row cuts
+TRUNKS_FIRST_VISITS = 100  # below it, splitting trunk trucks is cheaper than subset-row cuts
+
+# The tree
+EARLIER_AIM_SHARE = 0.35  # of the time left, so that cost is always reached
+NARROW_AGAIN_AT = 0.75  # of the gap at the last arc elimination, which costs three pricing passes
+ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
+FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
+ENUMERATION_LABELS_PER_S = 200_000  # of work so far: a failed attempt costs a fraction of the search
+SLOW_ROUND = 0.02  # share of the gap; a round of cuts that closes less is slow
+SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.08  # the same where a strong branch is at hand
+MAX_SLOW_ROUNDS = 2  # then the node branches
+WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault and not the bound's
+TRIAL_ITERATIONS = 60  # of the simplex for one side of a trial branch: enough to rank them
+MIP_NODES = 5000  # for the closing MIP; beyond it our own branching takes over
+MIP_EXACT_UNITS = 10**6  # in the day; beyond it, the tolerances of HiGHS can hide a unit
+
+# Where a second thread pays for its start
+TWO_THREAD_ROWS = 120  # of the master, in strong branching
+TWO_THREAD_COLUMNS = 10_000  # of a pool
+TWO_THREAD_PRICING_S = 0.004  # of work in a pass
+
+# Large days
+MENDING_TRIES = 4  # fruitless ones in a row, on the seams of a first plan
+REVISION_S_PER_VISIT = 0.005  # someone is waiting for a revision
+MAX_BOUNDED_ARCS = 30_000_000  # over all groups: about 1 GB
+HOT = 0.4  # temperature at the start of the cooling, as a share of a visit's cost
+COLD = 0.018  # and at its end
+ANNEALING_SHARE = 0.9  # of the time; the rest solves small parts exactly
+SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
+SWEEPS = 60  # times that the cooling passes over each visit, so that the seams move
+LEFT_FOR_ADVICE = 0.4  # of the cooling; with less, the relaxation's tours come too late
+ADVICE_TURNS = 200  # a visit, to make a plan of them
+EXACT_PART_S = 3.0  # for one small part, so that a hard one does not take all
+
+# Setting up and explaining
+MAX_DETOUR_VISITS = 5500  # of one site; the search for quicker detours needs their whole matrix
+MAX_SHORTCUT_CUSTOMERS = 1000  # the same for remedies; beyond it their bound on time is zero
+HAUL_LIMIT_S = 5.0  # for sharing out partial trunk loads; the best found by then is valid
+LARGE_NETWORK_LANES = 2000  # beyond it, the nearest lanes are tried first
+NEAREST_LANES = 12  # into each site, in that try
+WORKABLE_COSTS = 8.0, 8192.0  # of a tour; within them the case's own money suits the tolerances
+USUAL_COST = 1024.0  # of a tour, in the solver's money otherwise
+SAMPLED_VISITS = 32  # of each fleet, for that estimate
+POLL_S = 0.05  # between looks at the search: how soon an interrupt is seen
+REPORT_EVERY_S = 0.25  # between reports of progress without news
+GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search to wind down
+
+# Work is counted in seconds of a usual core, so that choices do not depend on the clock
+TURN_S = 8e-6  # of the annealing, beside the tree
+TURNS_PER_S = 200_000  # of the annealing on a core of its own
+LABELLING_STEP_S = 2.5e-9  # about one comparison of two labels
+LABELLING_RUN_S = 4e-4  # to lay out one graph
+ENUMERATED_LABEL_S = 1e-6
+NODE_S = 0.003  # to build a node's master
+
+
+def simplex_s(iterations: int, entries: int, rows: int) -> float:
+    return 5e-4 + (iterations + 25) * (1.5e-9 * entries + 1.5e-7 * rows)
+
+
+def mip_s(iterations: int, columns: int) -> float:
+    return 0.01 + 2e-5 * columns + 5e-5 * iterations
+
+
+def pool_pricing_s(stops: int) -> float:
+    return 2e-4 + 4e-8 * stops

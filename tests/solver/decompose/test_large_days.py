@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from fwdrev import audit
-from fwdrev.solver.annealing import Annealer, Inflows, Schedule
+from fwdrev.solver.annealing import Annealer, Inflows, Schedule, first_solution
 from fwdrev.solver.decompose import large_day
-from fwdrev.solver.decompose.working_plan import Workshop
-from fwdrev.solver.exact.aims import first_solution
+from fwdrev.solver.decompose.working_plan import WorkingPlan
 from fwdrev.solver.problem.solution import Incumbent, complete
 from fwdrev.solver.runtime.tuning import Tuning
 from tests.brute_force import best_outcome, outcome_of
@@ -68,13 +67,13 @@ def test_parts_of_awkward_days_stay_valid_and_claim_nothing_false(work_clock, se
 def test_two_parts_at_once_share_no_visit_and_no_spare_stock():
     incumbent = Incumbent(problem_of(town(0, 80)))
     first_solution(incumbent, [], 0, NEVER, 0)
-    workshop, before = Workshop(incumbent, 0), incumbent.best
-    with workshop.checked_out(35) as one, workshop.checked_out(35) as other:
+    working, before = WorkingPlan(incumbent, 0), incumbent.best
+    with working.checked_out(35) as one, working.checked_out(35) as other:
         assert not set(one.visits) & set(other.visits)
         assert not (one.owns & other.owns).any()
         improved = [first_solution(Incumbent(part.problem, part.start), [], 0, NEVER, 200) for part in (one, other)]
-        workshop.check_in(one, improved[0])
-        workshop.check_in(other, improved[1])
+        working.check_in(one, improved[0])
+        working.check_in(other, improved[1])
     saved = sum(part.start.cost - solution.cost for part, solution in zip((one, other), improved, strict=True))
     assert saved > 0
-    assert workshop.current.cost == pytest.approx(before.cost - saved)
+    assert working.current.cost == pytest.approx(before.cost - saved)

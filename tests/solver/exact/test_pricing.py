@@ -14,16 +14,16 @@ from fwdrev.solver.exact.master.rows import Row, tabulate
 from fwdrev.solver.exact.pricing import EXACT, Labeller
 from fwdrev.solver.runtime.arrays import floats, ints
 from tests.random_days import random_day
-from tests.solver.problems import NEVER, every_route, knotty_day, problem_of
+from tests.solver.problems import NEVER, every_route, fractional_day, problem_of
 
 
 def day_of_twins(seed, size):
-    case = knotty_day(3 * seed + 1, size)
+    case = fractional_day(3 * seed + 1, size)
     twins = [replace(each, x=k % 2, y=3, earliest_min=None, latest_min=None) for k, each in enumerate(case.customers)]
     return replace(case, customers=tuple(twins))
 
 
-DAYS = [(knotty_day, seed, 7) for seed in range(12)] + [(random_day, seed, 5) for seed in range(30)]
+DAYS = [(fractional_day, seed, 7) for seed in range(12)] + [(random_day, seed, 5) for seed in range(30)]
 DAYS += [(day_of_twins, seed, 6) for seed in range(6)]
 
 

@@ -8,10 +8,10 @@ import pytest
 
 from fwdrev import audit
 from fwdrev.solver import compile_kernels
-from fwdrev.solver.exact import branching, cuts, node, tree
+from fwdrev.solver.exact import branching, cuts, node_solver, tree
 from fwdrev.solver.exact.pricing import Labeller, labelling
 from tests.brute_force import best_outcome, outcome_of
-from tests.solver.problems import knotty_day, tuned_plan
+from tests.solver.problems import fractional_day, tuned_plan
 
 SEEDS = *range(16), 18, 22, 33
 BARE = {
@@ -21,7 +21,8 @@ BARE = {
     "subset_cuts": 0,
     "narrowing_gap": 0,
     "enumeration_labels": 0,
-    "mip_columns": 0,
+    "closing_mip_columns": 0,
+    "single_visit_pool": False,
     "strong_candidates": 1,
     "neighbours": 2,
 }
@@ -31,12 +32,12 @@ ALL_CUTS = {"capacity_cuts": True, "stock_cuts": True, "subset_cuts": 20}
 
 @cache
 def truth(seed):
-    return best_outcome(knotty_day(seed))
+    return best_outcome(fractional_day(seed))
 
 
 def assert_proves_every_day(**tuning):
     for seed in SEEDS:
-        case = knotty_day(seed)
+        case = fractional_day(seed)
         plan = tuned_plan(case, **tuning)
         assert audit(case, plan).passed, seed
         assert plan.stopped_by == "proof", seed
@@ -65,11 +66,11 @@ def count_successes(monkeypatch, owner, name):
         (Labeller, "narrow", BARE | ALL_CUTS | {"narrowing_gap": 1e9}),
         (Labeller, "enumerate", POOL),
         (cuts, "without_memory", POOL | ALL_CUTS),
-        (node.NodeSolver, "_close_by_mip", POOL | {"mip_columns": 10**4}),
-        (tree, "single_visit_tours", POOL | {"mip_columns": 10**4}),
-        (node.NodeSolver, "_is_time_to_dive", BARE | ALL_CUTS | {"annealing": True, "diving_visits": 0}),
+        (node_solver, "close_by_mip", POOL | {"closing_mip_columns": 10**4}),
+        (tree, "single_visit_tours", POOL | {"single_visit_pool": True}),
+        (node_solver.NodeSolver, "_is_time_to_dive", BARE | ALL_CUTS | {"annealing": True, "diving_visits": 0}),
         (branching, "on_pairs", POOL),
-        (node, "choose_split", BARE | {"strong_candidates": 8}),
+        (node_solver, "choose_split", BARE | {"strong_candidates": 8}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -84,14 +85,14 @@ def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuni
     ["on_trunk_totals", "on_lanes", "on_unserved", "on_tour_counts", "on_sites", "on_edges", "on_arcs", "on_groups"],
 )
 def test_a_kind_of_branch_is_used_and_loses_no_optimum(monkeypatch, family):
-    usual, taken = node.choose_split, []
+    usual, taken = node_solver.choose_split, []
 
-    def preferring(master, support, *args, **keywords):
+    def preferring(search, master, support, *args, **keywords):
         splits = getattr(branching, family)(support, 1)
         taken.extend(splits)
-        return splits[0] if splits else usual(master, support, *args, **keywords)
+        return splits[0] if splits else usual(search, master, support, *args, **keywords)
 
-    monkeypatch.setattr(node, "choose_split", preferring)
+    monkeypatch.setattr(node_solver, "choose_split", preferring)
     assert_proves_every_day(**BARE | {"narrowing_gap": 1e9})
     assert taken
 
@@ -108,7 +109,7 @@ def test_a_deadline_in_mid_pricing_leaves_a_true_bound_and_no_false_proof(monkey
             stop[0] |= calls["grow"] >= runs
             return grow(side, paths, stage, opposite, floor, stop)
 
-        case = knotty_day(seed)
+        case = fractional_day(seed)
         with monkeypatch.context() as patch:
             patch.setattr(labelling, "grow", expiring)
             patch.setattr("fwdrev.solver.region.Region.can_use_more_time", False)
@@ -124,6 +125,6 @@ def test_a_deadline_in_mid_pricing_leaves_a_true_bound_and_no_false_proof(monkey
 def test_pricing_that_outgrows_its_room_proves_nothing(work_clock, monkeypatch):
     monkeypatch.setattr(labelling, "grow", lambda *_: labelling.STOPPED)
     seed = next(seed for seed in SEEDS if truth(seed).complete)
-    plan = tuned_plan(knotty_day(seed), 0.5)
+    plan = tuned_plan(fractional_day(seed), 0.5)
     assert (plan.status, plan.lower_bound) == ("feasible", None)
     assert np.isclose(plan.cost, truth(seed).cost, rtol=0.2)

@@ -14,7 +14,7 @@ from numba.core import caching, config
 
 from fwdrev.solver.runtime import kernel_cache
 
-SOURCE = "from fwdrev.solver.runtime.arrays import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
+SOURCE = "from fwdrev.solver.runtime.kernels import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
 
 
 @pytest.fixture

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Floats, Ints, allocating_kernel, ints, offsets
+from ...runtime.arrays import Floats, Ints, ints, offsets
+from ...runtime.kernels import allocating_kernel
+from ...runtime.tolerances import ZERO
+from ...runtime.tuning import LOAD_APPEALS, MAX_CAPACITY_SET, MIN_CAPACITY_VIOLATION
 from ..master.rows import ENTRIES, TOUCHES, Row
 from ..master.support import Support
-
-_MIN_VIOLATION = 0.02
-_MAX_SET = 150
-_LOAD_APPEAL = 0.0, 0.6, -0.3  # each is one greedy search from every visit
 
 
 class _Flows(NamedTuple):
@@ -32,12 +31,12 @@ def capacity_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row
     start, others = offsets(np.bincount(ends, minlength=problem.size)), np.concatenate([heads, tails])[order]
     flows = _Flows(start, others, np.tile(flow, 2)[order], problem.visits.deliver, problem.visits.collect, capacity)
     found = {}
-    for appeal in _LOAD_APPEAL:
-        members, sizes, violations = _grow_sets(flows, appeal, min(problem.size, _MAX_SET))
-        for seed in np.flatnonzero(violations > _MIN_VIOLATION).tolist():
+    for appeal in LOAD_APPEALS:
+        members, sizes, violations = _grow_sets(flows, appeal, min(problem.size, MAX_CAPACITY_SET))
+        for seed in np.flatnonzero(violations > MIN_CAPACITY_VIOLATION).tolist():
             found[tuple(sorted(members[seed, : sizes[seed]].tolist()))] = violations[seed]
     everyone = np.arange(problem.size)
-    if (violation := _trucks(flows, everyone) - problem.size + flow.sum()) > _MIN_VIOLATION:
+    if (violation := _trucks(flows, everyone) - problem.size + flow.sum()) > MIN_CAPACITY_VIOLATION:
         found[tuple(everyone.tolist())] = violation + 1
     chosen = sorted(found, key=lambda visits: (-round(found[visits], 6), len(visits)))[:count]
     unserved = support.formulation.unserved
@@ -83,7 +82,7 @@ def _grow_sets(flows: _Flows, load_appeal: float, max_size: int) -> tuple[Ints, 
             entries, capacity = entries + 1 - tie[visit], max(capacity, flows.capacity[visit])
             deliver, collect = deliver + flows.deliver[visit], collect + flows.collect[visit]
             violation = (max(deliver, collect) + capacity - 1) // capacity - entries
-            if violation > violations[seed] + 1e-6:
+            if violation > violations[seed] + ZERO:
                 sizes[seed], violations[seed] = size + 1, violation
             for entry in range(flows.start[visit], flows.start[visit + 1]):
                 other = flows.other[entry]

@@ -7,11 +7,10 @@ import math
 
 import numpy as np
 
+from ...runtime.tuning import MIN_STOCK_VIOLATION
 from ..master.formulation import Balance
 from ..master.rows import Row
 from ..master.support import Support
-
-_MIN_VIOLATION = 0.005  # trucks
 
 
 def stock_cuts(support: Support) -> list[Row]:
@@ -32,7 +31,7 @@ def _most_violated(support: Support, balance: Balance) -> Row | None:
     whole, rest = np.divmod(np.abs(weights[chosen]), truckload)
     rounded = np.copysign(whole * remainder + np.minimum(rest, remainder), weights[chosen])
     eased = np.abs(rounded) @ (1 - burden[chosen]) + relief
-    if remainder == truckload or needed - trips - eased / remainder < _MIN_VIOLATION:
+    if remainder == truckload or needed - trips - eased / remainder < MIN_STOCK_VIOLATION:
         return None
     variables = {variable: sign * remainder for variable, sign in balance.trips.items()}
     if balance.relief is not None:

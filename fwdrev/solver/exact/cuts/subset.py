@@ -11,15 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Floats, Ints, allocating_kernel, floats, ints, offsets, step
-from ..master.master import ZERO
+from ...runtime.arrays import Floats, Ints, floats, ints, offsets
+from ...runtime.kernels import allocating_kernel, step
+from ...runtime.tolerances import ROUNDING, ZERO
+from ...runtime.tuning import MAX_TRIPLES, MIN_SUBSET_VIOLATION, SEEDS_PER_SUBSET_CUT, SUBSET_CUTS_PER_VISIT
 from ..master.rows import ALL_PAIRS, ENTRIES, PAIRS, TOUCHES, Row
 from ..master.support import Support
-
-_MIN_VIOLATION = 0.03
-_MAX_TRIPLES = 200_000
-_CUTS_PER_VISIT = 8
-_SEEDS_PER_CUT = 4
 
 
 class _Calls(NamedTuple):
@@ -40,17 +37,17 @@ def subset_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row]:
         tuple(sorted(triple)): violation
         for triple, violation in zip(triples[order[: 20 * count]].tolist(), violations[order].tolist(), strict=False)
     }
-    if enumerated or sum(violation > 5 * _MIN_VIOLATION for violation in found.values()) < count:
-        seeds = triples[order[:: max(1, len(order) // (_SEEDS_PER_CUT * count))]]
+    if enumerated or sum(violation > 5 * MIN_SUBSET_VIOLATION for violation in found.values()) < count:
+        seeds = triples[order[:: max(1, len(order) // (SEEDS_PER_SUBSET_CUT * count))]]
         fives, violations = _fives(calls, seeds)
         for five, violation in zip(fives.tolist(), violations.tolist(), strict=True):
-            found[tuple(sorted(five))] = violation - _MIN_VIOLATION  # they burden pricing more
+            found[tuple(sorted(five))] = violation - MIN_SUBSET_VIOLATION  # they burden pricing more
     uses: Counter[int] = Counter()
     cuts: list[Row] = []
     for base in sorted(found, key=lambda base: -round(found[base], 6)):
-        if found[base] < _MIN_VIOLATION or len(cuts) == count:
+        if found[base] < MIN_SUBSET_VIOLATION or len(cuts) == count:
             break
-        if max(uses[visit] for visit in base) < _CUTS_PER_VISIT:
+        if max(uses[visit] for visit in base) < SUBSET_CUTS_PER_VISIT:
             uses.update(base)
             memory = [] if enumerated else _memory(support, calls, base)
             weights = floats([1] * len(base) + [0] * len(memory))
@@ -128,7 +125,7 @@ def _gain(calls: _Calls, hits: Ints, visit: int) -> float:
 def _triples(calls: _Calls) -> tuple[Ints, Floats]:
     """Triples that are violated or nearly so. In each, the first visit shares tours with both others."""
     count = len(calls.start) - 1
-    triples, violations, found = np.empty((_MAX_TRIPLES, 3), np.int64), np.empty(_MAX_TRIPLES), 0
+    triples, violations, found = np.empty((MAX_TRIPLES, 3), np.int64), np.empty(MAX_TRIPLES), 0
     hits = np.zeros(len(calls.shares), np.int64)
     for a in range(count):
         alone = _toggle(calls, hits, a, 1)
@@ -137,7 +134,7 @@ def _triples(calls: _Calls) -> tuple[Ints, Floats]:
             paired = alone + _toggle(calls, hits, b, 1)
             for c in calls.mate[position + 1 : calls.mate_start[a + 1]]:
                 violation = paired + _gain(calls, hits, c) - 1
-                if violation > -0.01 + 0.1 * found / _MAX_TRIPLES and found < _MAX_TRIPLES:
+                if violation > -0.01 + 0.1 * found / MAX_TRIPLES and found < MAX_TRIPLES:
                     triples[found, 0], triples[found, 1], triples[found, 2], violations[found] = a, b, c, violation
                     found += 1
             _toggle(calls, hits, b, -1)
@@ -173,7 +170,7 @@ def _fives(calls: _Calls, seeds: Ints) -> tuple[Ints, Floats]:
 
 @step
 def _best_mate(calls: _Calls, hits: Ints, five: Ints, slot: int) -> int:
-    best, best_gain = five[slot], _gain(calls, hits, five[slot]) - 1e-9 if five[slot] >= 0 else 0.0
+    best, best_gain = five[slot], _gain(calls, hits, five[slot]) - ROUNDING if five[slot] >= 0 else 0.0
     for member in five:
         for position in range(calls.mate_start[member], calls.mate_start[member + 1] if member >= 0 else 0):
             mate = calls.mate[position]

@@ -1,6 +1,6 @@
 """Tours as columns of the master problem, many to an array."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ...problem.problem import Problem
 from ...problem.routes import Draft, Route
-from ...runtime.arrays import Bools, Floats, Ints, allocating_kernel, floats, ints, offsets
+from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
+from ...runtime.kernels import allocating_kernel
 
 
 class Columns(NamedTuple):
@@ -42,8 +43,8 @@ class Columns(NamedTuple):
             Columns(self.start[middle:], self.visits, self.group[middle:], self.cost[middle:]),
         )
 
-    def drafts(self, problem: Problem, chosen: Iterable[int]) -> list[Draft]:
-        return [(problem.groups[self.group[column]].fleet, self.visits_of(column)) for column in chosen]
+    def drafts(self, problem: Problem) -> list[Draft]:
+        return [(problem.groups[self.group[column]].fleet, self.visits_of(column)) for column in range(self.size)]
 
     def have_cycles(self, visit_count: int) -> Bools:
         return _have_cycles(self.start, self.visits, visit_count)

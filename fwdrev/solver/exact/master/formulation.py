@@ -60,17 +60,17 @@ class Formulation:
 
     def _add_visit_rows(self) -> dict[int, int]:
         """(2), and the cap on unserved units. Returns the variable of each visit that may stay unserved."""
-        goal, units = self.goal, self.problem.visits.units.tolist()
+        goal, worth = self.goal, self.problem.visits.worth.tolist()
         unserved = {
-            visit: self._variable(size * (goal.minimise == "unserved"), 1)
-            for visit, size in enumerate(units)
-            if size <= goal.max_unserved
+            visit: self._variable(loss * (goal.minimise == "unserved"), 1)
+            for visit, loss in enumerate(worth)
+            if loss <= goal.max_unserved
         }
-        for visit in range(len(units)):
+        for visit in range(len(worth)):
             variables = {unserved[visit]: 1.0} if visit in unserved else {}
             self.rows.append(Row(visits=ints([visit]), weights=np.ones(1), variables=variables, lower=1, upper=1))
         if unserved and goal.minimise != "unserved":
-            self.rows.append(Row(variables={unserved[v]: units[v] for v in unserved}, upper=goal.max_unserved))
+            self.rows.append(Row(variables={unserved[v]: worth[v] for v in unserved}, upper=goal.max_unserved))
         return unserved
 
     def _add_full_stock_rows(self) -> None:

@@ -11,13 +11,14 @@ import numpy as np
 from ...runtime import highs
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.deadline import Deadline, Expired
+from ...runtime.tolerances import REDUCED_COST_NOISE
+from ...runtime.tuning import simplex_s
 from .columns import Columns, joined
 from .formulation import Formulation
 from .rows import Row, RowTable, coefficients, dual_values, tabulate
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _ANY_WEIGHTS, _TRIAL_WEIGHTS = -1, 1  # Devex, as steepest-edge weights would be worked out anew for each trial
-ZERO = 1e-6
 
 
 class Unsolvable(Exception):
@@ -141,7 +142,7 @@ class Master:
         solution = self._model.getSolution()
         values, duals = floats(solution.col_value), floats(solution.row_dual) * self._scale
         duals[((duals > 0) & np.isinf(self._lower)) | ((duals < 0) & np.isinf(self._upper))] = 0
-        duals[np.abs(duals) < 1e-10 * self._scale] = 0
+        duals[np.abs(duals) < REDUCED_COST_NOISE * self._scale] = 0
         return Relaxation(
             self._model.getObjectiveValue(),
             values[: self._variable_count],
@@ -188,7 +189,7 @@ class Master:
         if status == highs.Status.kTimeLimit:
             raise Expired
         iterations = max(self._model.getInfo().simplex_iteration_count, 0)
-        self.work += 5e-4 + (iterations + 25) * (1.5e-9 * self._model.getNumNz() + 1.5e-7 * len(self.rows))
+        self.work += simplex_s(iterations, self._model.getNumNz(), len(self.rows))
         return status
 
     def _basic_variables(self) -> Ints:

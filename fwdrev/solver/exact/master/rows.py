@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.arrays import Bools, Floats, Ints, floats, ints, kernel, offsets, step
+from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
+from ...runtime.kernels import kernel, step
 from .columns import Columns
 
 # How a tour's coefficient follows from the row's visits and weights.
@@ -83,14 +84,14 @@ def tabulate(rows: Sequence[Row], visit_count: int, group_count: int) -> RowTabl
     all_visits, all_weights = np.concatenate(visits), np.concatenate(weights)
     by_visit = np.argsort(all_visits, kind="stable")
     return RowTable(
-        ints([row.kind for row in rows]),
-        applies,
-        offsets(sizes),
-        all_visits,
-        all_weights,
-        offsets(np.bincount(all_visits, minlength=visit_count + 1)),
-        np.repeat(np.arange(len(rows)), sizes)[by_visit],
-        all_weights[by_visit],
+        kind=ints([row.kind for row in rows]),
+        applies=applies,
+        row_start=offsets(sizes),
+        row_visits=all_visits,
+        row_weights=all_weights,
+        visit_start=offsets(np.bincount(all_visits, minlength=visit_count + 1)),
+        visit_rows=np.repeat(np.arange(len(rows)), sizes)[by_visit],
+        visit_weights=all_weights[by_visit],
     )
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from ...annealing import Inflows
 from ...runtime.arrays import Floats, Ints, ints
-from .master import ZERO, Master, Relaxation
-
-WHOLE = 1e-4
+from ...runtime.tolerances import WHOLE, ZERO
+from .master import Master, Relaxation
 
 
 class Support:

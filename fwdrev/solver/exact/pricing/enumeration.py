@@ -4,8 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Bytes, Floats, Ints, Records, kernel, step
-from .labels import LABEL, SITE, Shelf, Side, bucket_of, carry_memory, cheapest_completion, consume, pair_up
+from ...problem.windows import SITE
+from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...runtime.kernels import kernel, step
+from .labels import (
+    LABEL,
+    LabelBuckets,
+    PricedGraph,
+    bucket_of,
+    carry_memory,
+    cheapest_completion,
+    consume,
+    is_no_worse,
+    pair_up,
+)
 
 _DETAIL = np.dtype([("money", "i8"), ("key", "i8"), ("next", "i4"), ("alive", "i4")], align=True)
 
@@ -21,13 +33,13 @@ class Listing(NamedTuple):
     vertex_keys: Ints
 
 
-def new_listing(side: Side, labels: int) -> Listing:
-    count = len(side.vertices)
+def new_listing(priced: PricedGraph, labels: int) -> Listing:
+    count = len(priced.vertices)
     listing = Listing(
         np.empty(labels, LABEL),
         np.empty(labels, _DETAIL),
         np.empty((labels, (count + 63) // 64), np.int64),
-        np.empty((labels, side.cuts.counted.shape[1]), np.int64),
+        np.empty((labels, priced.cuts.counted.shape[1]), np.int64),
         np.zeros(1 << labels.bit_length(), np.int64),
         np.random.default_rng(0).integers(2**62, size=count),
     )
@@ -37,7 +49,13 @@ def new_listing(side: Side, labels: int) -> Listing:
 
 @kernel
 def enumerate_tours(
-    side: Side, money: Ints, opposite: Shelf, floor: Floats, ceiling: float, listing: Listing, stop: Bytes
+    priced: PricedGraph,
+    money: Ints,
+    opposite: LabelBuckets,
+    floor: Floats,
+    ceiling: float,
+    listing: Listing,
+    stop: Bytes,
 ) -> int:
     """Returns the number of labels, or -1 if they do not fit. Labels are made and extended in order of length."""
     labels, details, count, parent = listing.labels, listing.details, 1, -1
@@ -47,27 +65,27 @@ def enumerate_tours(
         vertex = label["vertex"]
         if not details[parent]["alive"] or (vertex == SITE and parent > 0):
             continue
-        if stop[0] or count + len(side.vertices) > len(labels):
+        if stop[0] or count + len(priced.vertices) > len(labels):
             return -1
-        for position in range(side.arc_start[vertex], side.arc_start[vertex + 1]):
-            arc = side.arcs[position]
+        for position in range(priced.arc_start[vertex], priced.arc_start[vertex + 1]):
+            arc = priced.arcs[position]
             head = arc["head"]
             if bucket_of(label["progress"]) >= arc["limit"] or (listing.visited[parent, head >> 6] >> (head & 63)) & 1:
                 continue
-            feasible, time, picked, peak, progress = consume(side, label, arc)
+            feasible, clock, carried, progress = consume(priced, label, arc)
             cost, lowest = label["cost"] + arc["cost"], 0.0 if head == SITE else floor[head, bucket_of(progress)]
             if not feasible or cost + lowest >= ceiling:
                 continue
-            cost += pair_up(side.cuts, listing.unpaired, parent, count, head)
+            cost += pair_up(priced.cuts, listing.unpaired, parent, count, head)
             if cost + lowest >= ceiling:
                 continue
             child = labels[count]
-            child["cost"], child["time"], child["picked"], child["peak"] = cost, time, picked, peak
+            child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
             child["progress"], child["vertex"], child["parent"] = progress, head, parent
-            child["memory"] = carry_memory(side, label["memory"], vertex, head) | 1
+            child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
             if head == SITE:
                 child["time"], child["peak"] = 0, 0  # between tours, money alone decides
-            elif cheapest_completion(side, child, listing.unpaired[count], opposite, ceiling, True)[1] < 0:
+            elif cheapest_completion(priced, child, listing.unpaired[count], opposite, ceiling, True)[1] < 0:
                 continue
             _describe(listing, parent, count, money[vertex, head])
             if _admit(listing, count):
@@ -98,9 +116,9 @@ def _admit(listing: Listing, number: int) -> bool:
         for word in range(listing.visited.shape[1] if same else 0):
             same &= listing.visited[rival, word] == listing.visited[number, word]
         if same:
-            if known["money"] <= detail["money"] and other["time"] <= label["time"] and other["peak"] <= label["peak"]:
+            if known["money"] <= detail["money"] and is_no_worse(other, label):
                 return False
-            if detail["money"] <= known["money"] and label["time"] <= other["time"] and label["peak"] <= other["peak"]:
+            if detail["money"] <= known["money"] and is_no_worse(label, other):
                 known["alive"] = 0
         rival = known["next"]
     detail["next"], listing.chains[slot] = listing.chains[slot], number

@@ -10,6 +10,7 @@ from ...problem.problem import Problem
 from ...runtime.arrays import Bools, Bytes
 from ...runtime.deadline import Deadline
 from ...runtime.threads import in_turn, side_by_side
+from ...runtime.tuning import NEW_COLUMNS_PER_VISIT, TWO_THREAD_PRICING_S
 from ..master.columns import Columns, joined
 from ..master.master import Prices
 from .graph import Graph
@@ -18,9 +19,7 @@ from .runs import EXACT, Effort, Run
 
 _Result = TypeVar("_Result")
 
-_HEURISTICS = Effort(10, hasty=True), Effort(12, hasty=False)
-_WORTH_TWO_THREADS_S = 0.004
-_COLUMNS_PER_VISIT = 1.5
+_HEURISTICS = Effort(10, loose_dominance=True), Effort(12, loose_dominance=False)
 
 
 @dataclass
@@ -28,7 +27,6 @@ class Labeller:
     graphs: list[Graph]  # shared by all nodes
     limits: list[Bytes]  # the arcs that are left in this node
     two_threads: bool
-    max_work_s: float = np.inf  # for one run; beyond it the run raises Unsolvable
     work_s: float = 0.0
     exact_work_s: float = 0.0  # of the last exact pass
     _last_work_s: float = 0.0
@@ -51,7 +49,7 @@ class Labeller:
     def price(self, prices: Prices, effort: Effort, ceiling: float, deadline: Deadline) -> tuple[Columns, float]:
         """Tours with a reduced cost below the ceiling, and the least reduced cost met, or the ceiling."""
         visit_count = len(prices.table.visit_start)
-        count = int(min(max(_COLUMNS_PER_VISIT * visit_count / max(len(self.graphs), 1), 10), 150))
+        count = int(min(max(NEW_COLUMNS_PER_VISIT * visit_count / max(len(self.graphs), 1), 10), 150))
         expected_s = self.exact_work_s if effort.is_exact else self._last_work_s
         found = self._on_each(prices, deadline, expected_s, lambda run: run.cheapest_tours(effort, count, ceiling))
         if effort.is_exact:
@@ -79,7 +77,7 @@ class Labeller:
                 return None
             max_labels = max(max_labels - 2 * columns.size, 0)
             parts.append(columns)
-        return Pool(joined(parts))
+        return Pool(joined(parts), two_threads=self.two_threads)
 
     def forbid_cycles(self, columns: Columns, cyclic: Bools, max_neighbours: int) -> bool:
         """Grow the neighbourhoods against the cycles of these columns. False if none can be forbidden."""
@@ -96,11 +94,11 @@ class Labeller:
     def _on_each(
         self, prices: Prices, deadline: Deadline, expected_s: float, task: Callable[[Run], _Result]
     ) -> list[_Result]:
-        spread = side_by_side if self.two_threads and expected_s > _WORTH_TWO_THREADS_S else in_turn
+        spread = side_by_side if self.two_threads and expected_s > TWO_THREAD_PRICING_S else in_turn
         over_graphs, over_directions = (spread, in_turn) if len(self.graphs) > 1 else (in_turn, spread)
 
         def on(number: int) -> tuple[_Result, float]:
-            run = Run(self.graphs[number], self.limits[number], prices, deadline, self.max_work_s, over_directions)
+            run = Run(self.graphs[number], self.limits[number], prices, deadline, over_directions)
             return task(run), run.work_s
 
         outcomes = over_graphs(on, range(len(self.graphs)))

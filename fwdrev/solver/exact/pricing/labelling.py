@@ -4,17 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Bytes, Floats, Ints, Records, kernel, routine, step
+from ...problem.windows import SITE
+from ...rules import time
+from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...runtime.kernels import kernel, routine, step
+from ...runtime.tolerances import REDUCED_COST_NOISE
 from .labels import (
     ENTRY,
     LABEL,
-    SITE,
-    Shelf,
-    Side,
+    LabelBuckets,
+    PricedGraph,
     bucket_of,
     carry_memory,
     cheapest_completion,
     consume,
+    is_no_worse,
     pair_up,
     penalties,
     remembers,
@@ -44,20 +48,19 @@ class Stage(NamedTuple):
 
     above: float  # progress
     up_to: float
-    hasty: bool  # dominate on cost and progress alone, which loses tours
+    loose_dominance: bool  # dominate on cost and progress alone, which loses tours
     completes: bool  # keep only labels that an opposite label completes below the ceiling
     joins: bool  # and record the cheapest such tour instead of going on
-    max_work: int
 
 
-def new_paths(side: Side, labels: int, front: int, tours: int, ceiling: float) -> Paths:
-    """Room for a run, holding just the label at the site."""
+def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling: float) -> Paths:
+    """RunSizes for a run, holding just the label at the site."""
     paths = Paths(
         np.empty(labels, LABEL),
-        np.empty((labels, side.cuts.counted.shape[1]), np.int64),
+        np.empty((labels, priced.cuts.counted.shape[1]), np.int64),
         np.empty(labels, _QUEUED),
-        np.empty((len(side.vertices), front), ENTRY),
-        np.zeros(len(side.vertices), np.int64),
+        np.empty((len(priced.vertices), front), ENTRY),
+        np.zeros(len(priced.vertices), np.int64),
         np.empty(tours, _FOUND),
         np.array([(1, 0, 0, 0, ceiling)], _COUNTS),
     )
@@ -66,94 +69,93 @@ def new_paths(side: Side, labels: int, front: int, tours: int, ceiling: float) -
 
 
 @kernel
-def grow(side: Side, paths: Paths, stage: Stage, opposite: Shelf, floor: Floats, stop: Bytes) -> int:
+def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets, floor: Floats, stop: Bytes) -> int:
     """Extend the settled labels through the stage. No completion of [vertex, bucket] costs less than `floor`."""
     counts = paths.counts[0]
     for vertex in range(len(paths.front_size)):
         for position in range(paths.front_size[vertex]):
-            if not _extend(side, paths, stage, floor, paths.front[vertex, position]["label"]):
+            if not _extend(priced, paths, stage, floor, paths.front[vertex, position]["label"]):
                 return OUT_OF_LABELS
         if stop[0]:
             return STOPPED
     while counts["queued"]:
-        if stop[0] or counts["work"] > stage.max_work:
+        if stop[0]:
             return STOPPED
         number = _pop(paths)
         label = paths.labels[number]
-        if _is_dominated(side, paths, number, stage.hasty):
+        if _is_dominated(priced, paths, number, stage.loose_dominance):
             continue
         if stage.completes:
-            counts["work"] += side.arc_start[label["vertex"] + 1] - side.arc_start[label["vertex"]] + 100
+            counts["work"] += priced.arc_start[label["vertex"] + 1] - priced.arc_start[label["vertex"]] + 100
             unpaired = paths.unpaired[number]
-            cost, partner = cheapest_completion(side, label, unpaired, opposite, counts["ceiling"], not stage.joins)
+            cost, partner = cheapest_completion(priced, label, unpaired, opposite, counts["ceiling"], not stage.joins)
             if partner < 0:
                 continue
             if stage.joins:
                 _record(paths, cost, number, partner)
         if not _settle(paths, number):
             return OUT_OF_FRONT
-        if not stage.joins and not _extend(side, paths, stage, floor, number):
+        if not stage.joins and not _extend(priced, paths, stage, floor, number):
             return OUT_OF_LABELS
     return DONE
 
 
 @routine
-def _extend(side: Side, paths: Paths, stage: Stage, floor: Floats, parent: int) -> bool:
+def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int) -> bool:
     """Queue the label's extensions. False if there is no room for them."""
     counts, label = paths.counts[0], paths.labels[parent]
     vertex, bucket = label["vertex"], bucket_of(label["progress"])
-    first, end = side.arc_start[vertex], side.arc_start[vertex + 1]
+    first, end = priced.arc_start[vertex], priced.arc_start[vertex + 1]
     if counts["labels"] + end - first > len(paths.labels):
         return False
     counts["work"] += 2 * (end - first)
+    home = time.due_by(priced.scale.horizon)
     for position in range(first, end):
-        arc = side.arcs[position]
+        arc = priced.arcs[position]
         head, cost = arc["head"], label["cost"] + arc["cost"]
         if bucket >= arc["limit"]:
             continue
         if head == SITE:
-            is_back = label["time"] + arc["minutes"] <= side.scale.horizon
+            is_back = time.is_allowed(time.join(time.ready_at(label["time"]), arc["minutes"], home))
             if is_back and cost < counts["ceiling"] and not stage.completes:
                 _record(paths, cost, parent, 0)
             continue
-        feasible, time, picked, peak, progress = consume(side, label, arc)
+        feasible, clock, carried, progress = consume(priced, label, arc)
         if not (feasible & (progress > stage.above) & (progress <= stage.up_to)):
             continue
         lowest = floor[head, bucket_of(progress)]
-        if cost + lowest >= counts["ceiling"] or remembers(side, label["memory"], vertex, head):
+        if cost + lowest >= counts["ceiling"] or remembers(priced, label["memory"], vertex, head):
             continue
         number = counts["labels"]
-        cost += pair_up(side.cuts, paths.unpaired, parent, number, head)
+        cost += pair_up(priced.cuts, paths.unpaired, parent, number, head)
         if cost + lowest >= counts["ceiling"]:
             continue
         child = paths.labels[number]
-        child["cost"], child["time"], child["picked"], child["peak"] = cost, time, picked, peak
+        child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
         child["progress"], child["vertex"], child["parent"] = progress, head, parent
-        child["memory"] = carry_memory(side, label["memory"], vertex, head) | 1
-        if not _is_dominated(side, paths, number, stage.hasty):
+        child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
+        if not _is_dominated(priced, paths, number, stage.loose_dominance):
             counts["labels"] += 1
             _push(paths, number)
     return True
 
 
 @step
-def _is_dominated(side: Side, paths: Paths, number: int, hasty: bool) -> bool:
+def _is_dominated(priced: PricedGraph, paths: Paths, number: int, loose_dominance: bool) -> bool:
     label = paths.labels[number]
-    vertex, cost, forgotten = label["vertex"], label["cost"] + 1e-10, ~label["memory"]
-    time, picked, peak = label["time"], label["picked"], label["peak"]
+    vertex, cost, forgotten = label["vertex"], label["cost"] + REDUCED_COST_NOISE, ~label["memory"]
     position, work, dominated = paths.front_size[vertex] - 1, 10, False
     while position >= 0 and not dominated:
         other = paths.front[vertex, position]
         margin = cost - other["cost"]
         if margin < 0:
             break
-        lighter = (other["picked"] <= picked) & (other["peak"] <= peak)
-        if hasty:
+        if loose_dominance:
             dominated = True
-        elif lighter & (other["time"] <= time) & (other["memory"] & forgotten == 0):
+        elif is_no_worse(other, label) & (other["memory"] & forgotten == 0):
             for word in range(paths.unpaired.shape[1]):
                 risks = paths.unpaired[other["label"], word] & ~paths.unpaired[number, word]
-                margin -= penalties(side.cuts, word, risks)
+                margin -= penalties(priced.cuts, word, risks)
                 work += 4
                 if margin < 0:
                     break

@@ -7,15 +7,16 @@ on the mirrored graph: time runs back from the horizon, and deliveries and colle
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from ...runtime.arrays import Floats, Ints, Record, Records, step
+from ...rules import load, time
+from ...rules.load import Load
+from ...runtime.arrays import Floats, Ints, Record, Records
+from ...runtime.kernels import step, trailing_zeros
+from ...runtime.tolerances import ROUNDING
 
 BUCKETS = 64
-SITE = 0
 
-VERTEX = np.dtype([("earliest", "f8"), ("latest", "f8"), ("service", "f8"), ("drop", "i8"), ("pick", "i8")], align=True)
 # `cost` includes the head's prize. A label may take the arc only from a bucket below `limit`.
 ARC = np.dtype([("cost", "f8"), ("travel_cost", "f8"), ("minutes", "f8"), ("head", "i4"), ("limit", "i4")], align=True)
 # `time` is when the service ends. `memory` has a bit for each neighbour of the vertex that may not come next.
@@ -52,7 +53,7 @@ class Cuts(NamedTuple):
     remembered: Ints
 
 
-class Side(NamedTuple):
+class PricedGraph(NamedTuple):
     """A priced graph in one direction."""
 
     scale: Scale
@@ -63,7 +64,7 @@ class Side(NamedTuple):
     cuts: Cuts
 
 
-class Shelf(NamedTuple):
+class LabelBuckets(NamedTuple):
     """One direction's labels by vertex, then bucket of progress, then cost."""
 
     entries: Records
@@ -78,31 +79,57 @@ def bucket_of(progress: float) -> int:
 
 
 @step
-def consume(side: Side, label: Record, arc: Record) -> tuple[bool, float, int, int, float]:
-    """Whether the label may take the arc, and its time, picked, peak and progress if it does."""
-    head, scale = side.vertices[arc["head"]], side.scale
-    start = max(label["time"] + arc["minutes"], head["earliest"])
-    picked = label["picked"] + head["pick"]
-    peak = max(label["peak"] + head["drop"], picked)
-    time = start + head["service"]
-    progress = scale.per_minute * time + scale.per_picked * picked + scale.per_peak * peak
-    return (start <= head["latest"]) & (peak <= scale.capacity), time, picked, peak, progress
+def load_of(label: Record) -> Load:
+    return load.of_prefix(label["picked"], label["peak"])
 
 
 @step
-def remembers(side: Side, memory: int, vertex: int, other: int) -> bool:
-    bit = side.neighbourhoods.bit[vertex, other]
+def visit(clock: float, carried: Load, minutes: float, vertex: Record) -> tuple[float, Load]:
+    """A path's clock and load after one more stop. The clock is infinite if it comes too late."""
+    span = time.join(
+        time.ready_at(clock), minutes, time.of_stop(vertex["earliest"], vertex["latest"], vertex["service"])
+    )
+    return span.duration, load.join(carried, load.of_stop(vertex["drop"], vertex["pick"]))
+
+
+@step
+def consume(priced: PricedGraph, label: Record, arc: Record) -> tuple[bool, float, Load, float]:
+    """Whether the label may take the arc, and its clock, load and progress if it does."""
+    scale = priced.scale
+    clock, carried = visit(label["time"], load_of(label), arc["minutes"], priced.vertices[arc["head"]])
+    progress = scale.per_minute * clock + scale.per_picked * carried.collected + scale.per_peak * carried.peak
+    return (clock < np.inf) & load.fits(carried, scale.capacity), clock, carried, progress
+
+
+@step
+def is_no_worse(a: Record, b: Record) -> bool:
+    """In time and load, for two paths that end at one vertex."""
+    is_sooner = time.is_no_worse(time.ready_at(a["time"]), time.ready_at(b["time"]))
+    return is_sooner & load.is_no_worse(load_of(a), load_of(b))
+
+
+@step
+def can_join(scale: Scale, label: Record, minutes: float, opposite: Record) -> bool:
+    span = time.join(time.ready_at(label["time"]), minutes, time.due_by(scale.horizon - opposite["time"]))
+    return time.is_allowed(span) & load.fits(
+        load.join(load_of(label), load.mirrored(load_of(opposite))), scale.capacity
+    )
+
+
+@step
+def remembers(priced: PricedGraph, memory: int, vertex: int, other: int) -> bool:
+    bit = priced.neighbourhoods.bit[vertex, other]
     return bool(bit >= 0 and (memory >> bit) & 1 != 0)
 
 
 @step
-def carry_memory(side: Side, memory: int, vertex: int, head: int) -> int:
+def carry_memory(priced: PricedGraph, memory: int, vertex: int, head: int) -> int:
     """What `head` still remembers of a memory held at `vertex`."""
     carried = 0
     while memory:
         bit = trailing_zeros(memory)
         memory ^= 1 << bit
-        there = side.neighbourhoods.bit[head, side.neighbourhoods.members[vertex, bit]]
+        there = priced.neighbourhoods.bit[head, priced.neighbourhoods.members[vertex, bit]]
         if there >= 0:
             carried |= 1 << there
     return carried
@@ -131,16 +158,21 @@ def pair_up(cuts: Cuts, unpaired: Ints, parent: int, child: int, head: int) -> f
 
 @step
 def cheapest_across(
-    side: Side, label: Record, unpaired: Ints, arc: Record, opposite: Shelf, ceiling: float, any_will_do: bool
+    priced: PricedGraph,
+    label: Record,
+    unpaired: Ints,
+    arc: Record,
+    opposite: LabelBuckets,
+    ceiling: float,
+    any_will_do: bool,
 ) -> tuple[float, int]:
     """The cheapest tour below `ceiling` made of the label, the arc and an opposite label; that label, or -1."""
-    head, scale, partner = arc["head"], side.scale, -1
+    head, scale, partner = arc["head"], priced.scale, -1
     base = label["cost"] + arc["travel_cost"]
-    top = bucket_of(1 + 1e-9 - label["progress"] - scale.per_minute * arc["minutes"])
-    if base + opposite.cheapest[head, top] >= ceiling or remembers(side, label["memory"], label["vertex"], head):
+    top = bucket_of(1 + ROUNDING - label["progress"] - scale.per_minute * arc["minutes"])
+    if base + opposite.cheapest[head, top] >= ceiling or remembers(priced, label["memory"], label["vertex"], head):
         return ceiling, partner
-    memory = carry_memory(side, label["memory"], label["vertex"], head)
-    time_left = scale.horizon - label["time"] - arc["minutes"]
+    memory = carry_memory(priced, label["memory"], label["vertex"], head)
     for bucket in range(top, -1, -1):
         if base + opposite.cheapest[head, bucket] >= ceiling:
             break
@@ -149,13 +181,10 @@ def cheapest_across(
             cost = base + other["cost"]
             if cost >= ceiling:
                 break
-            fits = (label["peak"] + other["picked"] <= scale.capacity) & (
-                other["peak"] + label["picked"] <= scale.capacity
-            )
-            if not (fits & (other["time"] <= time_left) & (other["memory"] & memory == 0)):
+            if not (can_join(scale, label, arc["minutes"], other) & (other["memory"] & memory == 0)):
                 continue
             for word in range(len(unpaired)):
-                cost += penalties(side.cuts, word, unpaired[word] & opposite.unpaired[other["label"], word])
+                cost += penalties(priced.cuts, word, unpaired[word] & opposite.unpaired[other["label"], word])
             if cost < ceiling:
                 ceiling, partner = cost, other["label"]
                 if any_will_do:
@@ -165,14 +194,14 @@ def cheapest_across(
 
 @step
 def cheapest_completion(
-    side: Side, label: Record, unpaired: Ints, opposite: Shelf, ceiling: float, any_will_do: bool
+    priced: PricedGraph, label: Record, unpaired: Ints, opposite: LabelBuckets, ceiling: float, any_will_do: bool
 ) -> tuple[float, int]:
     """As `cheapest_across`, over every arc out of the label's vertex."""
     bucket, best = bucket_of(label["progress"]), -1
-    for position in range(side.arc_start[label["vertex"]], side.arc_start[label["vertex"] + 1]):
-        arc = side.arcs[position]
+    for position in range(priced.arc_start[label["vertex"]], priced.arc_start[label["vertex"] + 1]):
+        arc = priced.arcs[position]
         if bucket < arc["limit"]:
-            ceiling, partner = cheapest_across(side, label, unpaired, arc, opposite, ceiling, any_will_do)
+            ceiling, partner = cheapest_across(priced, label, unpaired, arc, opposite, ceiling, any_will_do)
             if partner >= 0:
                 best = partner
                 if any_will_do:

@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Bytes, Floats, Ints, Records, kernel, step
+from ...problem.windows import SITE
+from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...runtime.kernels import kernel, step
 from ..master import rows
 from ..master.master import Prices
 from .graph import BACKWARD, Graph
-from .labels import ARC, SITE, Cuts, Side
+from .labels import ARC, Cuts, PricedGraph
 
 
-class Priced(NamedTuple):
+class ReducedCosts(NamedTuple):
     """A tour's reduced cost is that of its arcs, less its vertices' prizes, plus the penalties of its cuts."""
 
     arc_cost: Floats
@@ -19,30 +21,32 @@ class Priced(NamedTuple):
     cuts: Cuts
 
 
-def price_graph(graph: Graph, prices: Prices) -> Priced:
+def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
     size, table = len(graph.visits), prices.table
     words = (int(np.count_nonzero(prices.duals[table.kind == rows.PAIRS])) + 63) // 64
     cuts = Cuts(np.zeros(64 * words), np.zeros((size, words), np.int64), np.zeros((size, words), np.int64))
-    priced = Priced(graph.money * prices.cost_weight, np.zeros(size), cuts)
-    words = (_apply_duals(table, prices.duals, graph.group, graph.vertex_of, priced) + 63) // 64
+    costs = ReducedCosts(graph.money * prices.cost_weight, np.zeros(size), cuts)
+    words = (_apply_duals(table, prices.duals, graph.group, graph.vertex_of, costs) + 63) // 64
     if words < cuts.counted.shape[1]:
         cuts = Cuts(cuts.penalty, cuts.counted[:, :words].copy(), cuts.remembered[:, :words].copy())
-    return priced._replace(cuts=cuts)
+    return costs._replace(cuts=cuts)
 
 
-def lay_out(graph: Graph, priced: Priced, limits: Bytes, direction: int, fan_out: int, *, relaxed: bool) -> Side:
+def in_direction(
+    graph: Graph, costs: ReducedCosts, limits: Bytes, direction: int, fan_out: int, *, relaxed: bool
+) -> PricedGraph:
     """One direction, with the `fan_out` cheapest arcs out of each vertex, and always those of the site."""
     scale, vertices, timed = graph.resources(direction, relaxed=relaxed)
     size = len(vertices)
     arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
-    side = Side(scale, vertices, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, priced.cuts)
-    arc_cost = np.ascontiguousarray(priced.arc_cost.T) if direction == BACKWARD else priced.arc_cost
-    _fill_arcs(side, arc_cost, priced.prize, graph.minutes[direction], limits[direction], timed, fan_out)
-    return side
+    priced = PricedGraph(scale, vertices, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts)
+    arc_cost = np.ascontiguousarray(costs.arc_cost.T) if direction == BACKWARD else costs.arc_cost
+    _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], timed, fan_out)
+    return priced
 
 
 @kernel
-def _apply_duals(table: rows.RowTable, duals: Floats, group: int, vertex_of: Ints, priced: Priced) -> int:
+def _apply_duals(table: rows.RowTable, duals: Floats, group: int, vertex_of: Ints, costs: ReducedCosts) -> int:
     """Returns the number of cuts that a tour of this graph can be charged for."""
     cut_count = 0
     for row in range(len(duals)):
@@ -50,22 +54,22 @@ def _apply_duals(table: rows.RowTable, duals: Floats, group: int, vertex_of: Int
         if dual == 0 or not table.applies[group, row]:
             continue
         if kind == rows.PAIRS:
-            cut_count += _add_cut(table, row, -dual, vertex_of, priced.cuts, cut_count)
+            cut_count += _add_cut(table, row, -dual, vertex_of, costs.cuts, cut_count)
             continue
         for entry in range(table.row_start[row], table.row_start[row + 1]):
             head, weight = vertex_of[table.row_visits[entry]], table.row_weights[entry]
             if head < 0:
                 continue
             if kind != rows.ARC:
-                priced.prize[head] += dual * weight
+                costs.prize[head] += dual * weight
             if kind != rows.SUM:
                 for other in range(table.row_start[row], table.row_start[row + 1]):
                     tail = vertex_of[table.row_visits[other]]
                     if tail >= 0:
-                        priced.arc_cost[tail, head] += dual if kind == rows.ENTRIES else -dual * weight
-    for head in range(len(priced.prize)):
-        priced.arc_cost[SITE, head] -= priced.prize[SITE]
-    priced.prize[SITE] = 0
+                        costs.arc_cost[tail, head] += dual if kind == rows.ENTRIES else -dual * weight
+    for head in range(len(costs.prize)):
+        costs.arc_cost[SITE, head] -= costs.prize[SITE]
+    costs.prize[SITE] = 0
     return cut_count
 
 
@@ -88,9 +92,9 @@ def _add_cut(table: rows.RowTable, row: int, penalty: float, vertex_of: Ints, cu
 
 @kernel
 def _fill_arcs(
-    side: Side, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, timed: bool, fan_out: int
+    priced: PricedGraph, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, timed: bool, fan_out: int
 ) -> None:
-    arcs, size, end = side.arcs, len(prize), 0
+    arcs, size, end = priced.arcs, len(prize), 0
     for tail in range(size):
         first = end + (limits[tail, SITE] > 0)
         choosy = tail != SITE and fan_out < size
@@ -104,7 +108,7 @@ def _fill_arcs(
             arc["cost"], arc["travel_cost"], arc["head"] = cost, arc_cost[tail, head], head
             arc["minutes"], arc["limit"] = minutes[tail, head] if timed else 0.0, limits[tail, head]
             end = min(end + 1, first + fan_out) if choosy else end + 1
-        side.arc_start[tail + 1] = end
+        priced.arc_start[tail + 1] = end
 
 
 @step

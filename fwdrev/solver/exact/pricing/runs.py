@@ -1,59 +1,57 @@
 """Whole runs of the kernels on one graph: pricing, arc elimination and enumeration."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.windows import SITE
 from ...runtime.arrays import Bytes, Floats, Ints, ints
 from ...runtime.deadline import Deadline
+from ...runtime.threads import Spread
+from ...runtime.tolerances import ROUNDING, TIE_GRAIN
+from ...runtime.tuning import ENUMERATED_LABEL_S, LABELLING_RUN_S, LABELLING_STEP_S, MAX_FRONT_ENTRIES, MAX_LABELS
 from ..master.columns import Columns
 from ..master.master import Prices, Unsolvable
 from . import labelling
-from .completion import fill_floor, limit_opposite_arcs, shelve
+from .completion import fill_floor, into_buckets, limit_opposite_arcs
 from .enumeration import enumerate_tours, new_listing
 from .graph import BACKWARD, FORWARD, Graph
 from .labelling import Paths, Stage
-from .labels import BUCKETS, ENTRY, SITE, Shelf, Side
-from .priced_graph import lay_out, price_graph
+from .labels import BUCKETS, ENTRY, LabelBuckets, PricedGraph
+from .priced_graph import in_direction, price_graph
 from .tracing import trace
 
-SECONDS_PER_WORK = 2.5e-9
-_MAX_LABELS = 3_000_000
-_MAX_FRONT_ENTRIES = 30_000_000
-_NO_SHELF = Shelf(np.empty(0, ENTRY), np.empty((0, 0), np.int64), np.empty((0, 0)), np.empty((0, 0), np.int64))
-
-Both = Callable[[Callable[[int], None], Sequence[int]], object]  # runs a step for each direction
+_NO_LABELS = LabelBuckets(np.empty(0, ENTRY), np.empty((0, 0), np.int64), np.empty((0, 0)), np.empty((0, 0), np.int64))
 
 
 class Effort(NamedTuple):
     fan_out: int
-    hasty: bool
+    loose_dominance: bool
 
     @property
     def is_exact(self) -> bool:
         return self == EXACT
 
 
-EXACT = Effort(2**31, hasty=False)
+EXACT = Effort(2**31, loose_dominance=False)
 
 
-class _OutOfRoom(Exception):
+class _ArraysFull(Exception):
     pass
 
 
 class Run:
     """Bidirectional labelling of one graph at one set of prices. Raises Unsolvable when it outgrows its limits."""
 
-    def __init__(self, graph: Graph, limits: Bytes, prices: Prices, deadline: Deadline, max_work_s: float, both: Both):
+    def __init__(self, graph: Graph, limits: Bytes, prices: Prices, deadline: Deadline, both: Spread) -> None:
         self.graph, self.limits = graph, limits
         self.work_s = 0.0
-        self._priced = price_graph(graph, prices)
+        self._costs = price_graph(graph, prices)
         self._deadline, self._both = deadline, both
-        self._max_work = int(min(max_work_s / SECONDS_PER_WORK, 2**62))
         self._effort = EXACT
-        self._sides: list[Side] = []
+        self._directed: list[PricedGraph] = []
         self._paths: list[Paths] = []
 
     def cheapest_tours(self, effort: Effort, count: int, ceiling: float) -> tuple[Columns, float]:
@@ -73,29 +71,29 @@ class Run:
     def eliminate_arcs(self, ceiling: float) -> None:
         """Narrow `limits` to what tours with a reduced cost below the ceiling need."""
         self._label(0, ceiling, self._finish)
-        shelves, limits = [shelve(paths) for paths in self._paths], np.zeros_like(self.limits)
+        buckets, limits = [into_buckets(paths) for paths in self._paths], np.zeros_like(self.limits)
 
         def narrow(direction: int) -> None:
-            side, paths, other = self._sides[direction], self._paths[direction], 1 - direction
-            limit_opposite_arcs(side, paths, shelves[other], ceiling, limits[other], self._deadline.flag)
+            priced, paths, other = self._directed[direction], self._paths[direction], 1 - direction
+            limit_opposite_arcs(priced, paths, buckets[other], ceiling, limits[other], self._deadline.flag)
 
         self._both(narrow, (FORWARD, BACKWARD))
         self._deadline.check()
         limits = np.minimum(limits, self.limits)
         self.limits = limits * (limits[::-1].transpose(0, 2, 1) > 0)
-        self._completions, self._paths = shelves[BACKWARD], []
+        self._completions, self._paths = buckets[BACKWARD], []
 
     def list_tours(self, ceiling: float, max_labels: int) -> Columns | None:
         """After `eliminate_arcs`: every tour below that ceiling or a lower one, or None if they are too many."""
         graph = self.graph
-        side = lay_out(graph, self._priced, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
-        listing = new_listing(side, max_labels + len(graph.visits))
-        floor = _floor(side, self._completions, 0.0)
+        priced = in_direction(graph, self._costs, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
+        listing = new_listing(priced, max_labels + len(graph.visits))
+        floor = _floor(priced, self._completions, 0.0)
         count = enumerate_tours(
-            side, _without_ties(graph.money), self._completions, floor, ceiling, listing, self._deadline.flag
+            priced, _without_ties(graph.money), self._completions, floor, ceiling, listing, self._deadline.flag
         )
         self._deadline.check()
-        self.work_s += 1e-6 * (max_labels if count < 0 else count)
+        self.work_s += ENUMERATED_LABEL_S * (max_labels if count < 0 else count)
         if count < 0:
             return None
         labels = listing.labels[1:count]
@@ -103,15 +101,15 @@ class Run:
         return trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0]
 
     def _label(self, tours: int, ceiling: float, second_half: Callable[[], None]) -> None:
-        graph, room, directions = self.graph, self.graph.rooms[self._effort.is_exact], (FORWARD, BACKWARD)
-        self._sides = [
-            lay_out(graph, self._priced, self.limits, direction, self._effort.fan_out, relaxed=graph.is_relaxed)
+        graph, sizes, directions = self.graph, self.graph.run_sizes[self._effort.is_exact], (FORWARD, BACKWARD)
+        self._directed = [
+            in_direction(graph, self._costs, self.limits, direction, self._effort.fan_out, relaxed=graph.is_relaxed)
             for direction in directions
         ]
-        self._halves = room.halfway, 1 + 1e-9 - room.halfway
+        self._halves = sizes.halfway, 1 + ROUNDING - sizes.halfway
         while True:
             self._paths = [
-                labelling.new_paths(self._sides[direction], room.labels, room.front, wanted, ceiling)
+                labelling.new_paths(self._directed[direction], sizes.labels, sizes.front, wanted, ceiling)
                 for direction, wanted in zip(directions, (tours, 0), strict=True)
             ]
             try:
@@ -119,51 +117,53 @@ class Run:
                 forward, backward = (int(paths.counts["work"][0]) for paths in self._paths)
                 second_half()
                 break
-            except _OutOfRoom:
+            except _ArraysFull:
                 continue
             finally:
-                self.work_s += 4e-4 + SECONDS_PER_WORK * sum(int(paths.counts["work"][0]) for paths in self._paths)
+                self.work_s += LABELLING_RUN_S + LABELLING_STEP_S * sum(
+                    int(paths.counts["work"][0]) for paths in self._paths
+                )
         if max(forward, backward) > 1.3 * min(forward, backward):
-            room.halfway = min(max(room.halfway + math.copysign(0.015, backward - forward), 0.1), 0.9)
+            sizes.halfway = min(max(sizes.halfway + math.copysign(0.015, backward - forward), 0.1), 0.9)
 
     def _first_half(self, direction: int) -> None:
-        stage = Stage(-1.0, self._halves[direction], self._effort.hasty, False, False, self._max_work)
-        self._grow(direction, stage, _NO_SHELF, np.full((len(self.graph.visits), BUCKETS), -np.inf))
+        stage = Stage(-1.0, self._halves[direction], self._effort.loose_dominance, completes=False, joins=False)
+        self._grow(direction, stage, _NO_LABELS, np.full((len(self.graph.visits), BUCKETS), -np.inf))
 
-    def _second_half(self, direction: int, opposite: Shelf, *, joins: bool) -> None:
-        stage = Stage(self._halves[direction], math.inf, self._effort.hasty, True, joins, self._max_work)
-        self._grow(direction, stage, opposite, _floor(self._sides[direction], opposite, stage.above))
+    def _second_half(self, direction: int, opposite: LabelBuckets, *, joins: bool) -> None:
+        stage = Stage(self._halves[direction], math.inf, self._effort.loose_dominance, completes=True, joins=joins)
+        self._grow(direction, stage, opposite, _floor(self._directed[direction], opposite, stage.above))
 
     def _join(self) -> None:
-        self._second_half(FORWARD, shelve(self._paths[BACKWARD]), joins=True)
+        self._second_half(FORWARD, into_buckets(self._paths[BACKWARD]), joins=True)
 
     def _finish(self) -> None:
-        shelves = [shelve(paths) for paths in self._paths]
-        self._both(lambda way: self._second_half(way, shelves[1 - way], joins=False), (FORWARD, BACKWARD))
+        buckets = [into_buckets(paths) for paths in self._paths]
+        self._both(lambda way: self._second_half(way, buckets[1 - way], joins=False), (FORWARD, BACKWARD))
 
-    def _grow(self, direction: int, stage: Stage, opposite: Shelf, floor: Floats) -> None:
-        paths, room = self._paths[direction], self.graph.rooms[self._effort.is_exact]
-        outcome = labelling.grow(self._sides[direction], paths, stage, opposite, floor, self._deadline.flag)
+    def _grow(self, direction: int, stage: Stage, opposite: LabelBuckets, floor: Floats) -> None:
+        paths, sizes = self._paths[direction], self.graph.run_sizes[self._effort.is_exact]
+        outcome = labelling.grow(self._directed[direction], paths, stage, opposite, floor, self._deadline.flag)
         if outcome == labelling.DONE:
             return
         self._deadline.check()
-        if outcome == labelling.OUT_OF_LABELS and len(paths.labels) < _MAX_LABELS:
-            room.labels = min(4 * len(paths.labels), _MAX_LABELS)
-        elif outcome == labelling.OUT_OF_FRONT and 4 * paths.front.size <= _MAX_FRONT_ENTRIES:
-            room.front = 4 * paths.front.shape[1]
+        if outcome == labelling.OUT_OF_LABELS and len(paths.labels) < MAX_LABELS:
+            sizes.labels = min(4 * len(paths.labels), MAX_LABELS)
+        elif outcome == labelling.OUT_OF_FRONT and 4 * paths.front.size <= MAX_FRONT_ENTRIES:
+            sizes.front = 4 * paths.front.shape[1]
         else:
             raise Unsolvable
-        raise _OutOfRoom
+        raise _ArraysFull
 
 
 def _without_ties(money: Floats) -> Ints:
     """Ties between orders must fall the same way in every node, or each could discard the order that the other keeps.
     Whole numbers add up exactly, so the noise that breaks the ties survives beside any price."""
-    grain = max(1e-12, float(money.max()) * len(money) / 2**62)
+    grain = max(TIE_GRAIN, float(money.max()) * len(money) / 2**62)
     return ints(money / grain) + np.random.default_rng(0).integers(1000, size=money.shape)
 
 
-def _floor(side: Side, opposite: Shelf, above: float) -> Floats:
-    floor = np.empty((len(side.vertices), BUCKETS))
-    fill_floor(side, opposite, above, floor)
+def _floor(priced: PricedGraph, opposite: LabelBuckets, above: float) -> Floats:
+    floor = np.empty((len(priced.vertices), BUCKETS))
+    fill_floor(priced, opposite, above, floor)
     return floor

@@ -1,12 +1,25 @@
 """From labels back to tours."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.arrays import Bools, Floats, Ints, Records, kernel, offsets, step
+from ...problem.windows import SITE
+from ...rules import load
+from ...runtime.arrays import Bools, Floats, Ints, Records, offsets
+from ...runtime.kernels import kernel, step
+from ...runtime.tolerances import ROUNDING
 from ..master.columns import Columns
 from .graph import FORWARD, Graph
-from .labels import SITE
+from .labels import visit
+
+
+class _Roads(NamedTuple):
+    vertices: Records
+    minutes: Floats
+    money: Floats
+    capacity: int
 
 
 def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partners: Ints) -> tuple[Columns, Bools]:
@@ -16,9 +29,12 @@ def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partner
     start = offsets(lengths)
     path = np.empty(start[-1], np.int32)
     _write_paths(forward, ends, backward, partners, start, path)
-    cost, feasible = np.zeros(len(ends)), np.ones(len(ends), np.bool_)
-    _drive(graph.vertices[FORWARD], graph.minutes[FORWARD], graph.money, graph.capacity, start, path, cost, feasible)
-    return Columns(start, graph.visits[path].astype(np.int32), np.full(len(ends), graph.group), cost), feasible
+    columns = Columns(start, graph.visits[path].astype(np.int32), np.full(len(ends), graph.group), np.zeros(len(ends)))
+    feasible = np.ones(len(ends), np.bool_)
+    _drive(
+        _Roads(graph.vertices[FORWARD], graph.minutes[FORWARD], graph.money, graph.capacity), path, columns, feasible
+    )
+    return columns, feasible
 
 
 @step
@@ -49,24 +65,12 @@ def _write_paths(
 
 
 @kernel
-def _drive(
-    vertices: Records,
-    minutes: Floats,
-    money: Floats,
-    capacity: int,
-    start: Ints,
-    path: NDArray[np.int32],
-    cost: Floats,
-    feasible: Bools,
-) -> None:
-    for tour in range(len(cost)):
-        here, clock, picked, peak = SITE, 0.0, 0, 0
-        for position in range(start[tour], start[tour + 1] + 1):
-            there = path[position] if position < start[tour + 1] else SITE
-            vertex = vertices[there]
-            clock = max(clock + minutes[here, there], vertex["earliest"])
-            picked += vertex["pick"]
-            peak = max(peak + vertex["drop"], picked)
-            feasible[tour] &= clock <= vertex["latest"] + 1e-9 and peak <= capacity
-            cost[tour] += money[here, there]
-            here, clock = there, clock + vertex["service"]
+def _drive(roads: _Roads, path: NDArray[np.int32], columns: Columns, feasible: Bools) -> None:
+    for tour in range(len(feasible)):
+        here, clock, carried, end = SITE, 0.0, load.NOTHING, columns.start[tour + 1]
+        for position in range(columns.start[tour], end + 1):
+            there = path[position] if position < end else SITE
+            clock, carried = visit(clock - ROUNDING, carried, roads.minutes[here, there], roads.vertices[there])
+            columns.cost[tour] += roads.money[here, there]
+            here = there
+        feasible[tour] = (clock < np.inf) & load.fits(carried, roads.capacity)

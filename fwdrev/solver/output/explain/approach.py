@@ -7,8 +7,8 @@ import numpy as np
 
 from ....model.causes import Obstacle
 from ...problem.load_sizes import obtainable, service_min
-from ...problem.problem import TIME_TOLERANCE
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
+from ...runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
 from .leftovers import Leftovers, OpenOrder
 from .shortcuts import Shortcuts
 
@@ -97,11 +97,11 @@ class Approaches:
         nearest = int(sites[km[sites].argmin()])
         if math.isinf(km[nearest]):
             return ints([])
-        if km[nearest] > limit_km + 1e-9:
-            needed_km = math.ceil(km[nearest] * 100 - 1e-8) / 100
+        if km[nearest] > limit_km + ROUNDING:
+            needed_km = math.ceil((km[nearest] - ROUNDING / 10) * 100) / 100
             distances = {"km": _tidy(needed_km), "limit_km": _tidy(limit_km)}
             approach.access.append(Obstacle("too_far", {"site": case.sites[nearest].id, **distances}))
-            sites = sites[km[sites] <= needed_km + 1e-9]
+            sites = sites[km[sites] <= needed_km + ROUNDING]
         self._direct[self._row[position]][:, sites] = minutes[sites], self._travel.legs(place, sites)[1]
         approach.frees_others = True
         return sites
@@ -168,7 +168,7 @@ class Approaches:
         back = start + service_min(self._case, customer, approach.deliver + approach.collect) + minutes[1]
         after_window = np.zeros_like(start) if customer.latest_min is None else start - customer.latest_min
         late = floats([after_window, back - self._case.settings.day.horizon_min])
-        return start, back, np.maximum(np.ceil(late - TIME_TOLERANCE / 2), 0)
+        return start, back, np.maximum(np.ceil(late - SEARCH_TIME_TOLERANCE), 0)
 
     def _lateness(
         self, approach: Approach, needed: Floats, is_least: Bools, start: float, back: float

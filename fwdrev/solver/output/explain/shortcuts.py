@@ -4,9 +4,9 @@ import numpy as np
 
 from ...problem.load_sizes import service_min
 from ...runtime.arrays import Floats, Ints, floats
+from ...runtime.tolerances import ROUNDING
+from ...runtime.tuning import MAX_SHORTCUT_CUSTOMERS
 from .leftovers import Leftovers
-
-_MAX_CUSTOMERS = 1000  # in reach of one site; beyond that, the bound is zero
 
 
 class Shortcuts:
@@ -27,7 +27,7 @@ class Shortcuts:
     def _search(self, site: int) -> Floats:
         case, customers = self._left.day.case, self._left.reach[site]
         bounds = np.zeros((2, len(case.customers)))
-        if 0 < len(customers) <= _MAX_CUSTOMERS:
+        if 0 < len(customers) <= MAX_SHORTCUT_CUSTOMERS:
             minutes = self._left.day.network.travel.matrices(np.append(site, customers + len(case.sites)))[1]
             least_units = np.where(self._left.is_oversize, 1, self._left.due_deliver + self._left.due_collect)
             service = floats([service_min(case, case.customers[k], int(least_units[k])) for k in customers])
@@ -38,6 +38,6 @@ class Shortcuts:
 def _quickest(minutes: Floats, service: Floats) -> Floats:
     """From place 0 to each of the others."""
     best = minutes[0, 1:]
-    while ((sooner := ((best + service)[:, None] + minutes[1:, 1:]).min(axis=0)) < best - 1e-9).any():
+    while ((sooner := ((best + service)[:, None] + minutes[1:, 1:]).min(axis=0)) < best - ROUNDING).any():
         best = np.minimum(best, sooner)
     return best

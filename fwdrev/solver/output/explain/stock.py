@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.load_sizes import obtainable
-from ...problem.problem import TIME_TOLERANCE, Trunk
+from ...problem.problem import Trunk
 from ...runtime.arrays import Bools, Ints, ints
+from ...runtime.tolerances import TIME_TOLERANCE
 from .leftovers import Leftovers
 from .shortcuts import Shortcuts
 

@@ -1,0 +1,133 @@
+"""What the nodes of one tree share: the best plan, the cutoff, the bound and the count of work."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..annealing import BackgroundAnnealing, Suggestion
+from ..problem.goal import Goal
+from ..problem.routes import drive
+from ..problem.solution import Incumbent, Solution
+from ..problem.windows import SITE
+from ..runtime.arrays import ints
+from ..runtime.deadline import Deadline
+from ..runtime.threads import Spread, in_turn, side_by_side
+from ..runtime.tolerances import PROOF_SHARE, PROOF_TOLERANCE, ROUNDING
+from ..runtime.tuning import ENUMERATION_LABELS_PER_S, FIRST_ENUMERATION_LABELS, MIP_EXACT_UNITS, Tuning
+from .column_generation import Precision
+from .cutoff import Cutoff
+from .master.columns import Columns
+from .master.formulation import Formulation
+from .master.support import Support
+from .pricing import Labeller
+
+
+class Stalled(Exception):
+    """A revision has stopped improving. Someone is waiting for it, and a proof would not bound the day's cost."""
+
+
+class Search:
+    """No choice here depends on the clock or on another thread's pace, so a finished search is repeatable.
+
+    For that it keeps its own best solution, and only passes improvements on to the shared incumbent.
+    Without `annealing` it keeps to one core.
+    """
+
+    def __init__(
+        self,
+        shared: Incumbent,
+        start: Solution,
+        goal: Goal,
+        *,
+        tuning: Tuning,
+        deadline: Deadline,
+        annealing: BackgroundAnnealing | None = None,
+        reports_bound: bool = False,
+    ) -> None:
+        self.problem, self.goal, self.tuning, self.deadline = shared.problem, goal, tuning, deadline
+        self.formulation = Formulation(self.problem, goal)
+        self.labeller = Labeller.of(self.problem, tuning.neighbours, deadline, two_threads=annealing is not None)
+        self.best = start
+        self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
+        self.mip_columns = tuning.closing_mip_columns if self.problem.visits.units.sum() <= MIP_EXACT_UNITS else 0
+        self.on_suggestion: Callable[[Suggestion], None] | None = annealing.suggest if annealing else None
+        self._shared, self._annealing, self._reports_bound = shared, annealing, reports_bound
+        self._steps = Cutoff(self.formulation, self.labeller.graphs)
+        self.cutoff = self._steps.below(goal.value(start))
+        self._max_tours = self._most_tours()
+        self._work_s = self._improved_at_s = 0.0
+        is_revision = self.problem.change_cost and goal.counts_money
+        self._patience_s = tuning.revision_patience_s if is_revision else math.inf
+
+    @property
+    def bound(self) -> float:
+        """No plan within the goal's caps is worth less."""
+        lowest, value = min(self.node_bound, self.others_bound), self.goal.value(self.best)
+        return value if lowest > self.cutoff else min(self._steps.rounded_up(lowest), value)
+
+    @property
+    def precision(self) -> Precision:
+        return Precision(self._steps.tolerance(self.goal.value(self.best)), self._max_tours)
+
+    @property
+    def enumeration_labels(self) -> int:
+        """An attempt may cost about as much as the search has so far."""
+        affordable = FIRST_ENUMERATION_LABELS + ENUMERATION_LABELS_PER_S * self._work_s
+        return int(min(self.tuning.enumeration_labels, affordable))
+
+    @property
+    def wants_mip(self) -> bool:
+        """Choosing what to leave undone is a knapsack problem. HiGHS beats the tree at those, and at little else."""
+        return bool(self.mip_columns and self.goal.is_partial)
+
+    @property
+    def spread(self) -> Spread | None:
+        """How to run two tasks just now; None if the second core is never ours."""
+        if self._annealing is None:
+            return None
+        return side_by_side if self._annealing.is_idle else in_turn
+
+    def advance(self, work_s: float) -> None:
+        """Count work done, hear from the annealing if it is due, and report the bound."""
+        self._work_s += work_s
+        if self._annealing is not None:
+            self._accept(self._annealing.exchange(work_s, self.best))
+        if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
+            self._shared.bound = max(bound, self._shared.bound or 0.0)
+        if self._work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:
+            raise Stalled
+
+    def learn_from(self, support: Support) -> None:
+        """Try the fractional solution's rounding as a plan, and as a start for the annealing."""
+        chosen, worth = support.columns.take(ints(support.rounded())), self.problem.visits.worth
+        if worth.sum() - worth[chosen.visits].sum() <= self.goal.max_unserved:
+            self.offer(chosen)
+        if self.on_suggestion is not None:
+            self.on_suggestion(Suggestion(chosen.drafts(self.problem), support.inflows()))
+
+    def offer(self, columns: Columns) -> None:
+        routes = drive(self.problem, columns.drafts(self.problem))
+        if len(routes) == columns.size:
+            _check_costs([route.cost + route.surcharge for route in routes], columns)
+        self._accept(self._shared.offer(routes))
+
+    def _accept(self, solution: Solution | None) -> None:
+        if solution is not None and self.goal.value(solution) < self.goal.value(self.best) - ROUNDING:
+            self.best, self._improved_at_s = solution, self._work_s
+            self.cutoff = self._steps.below(self.goal.value(solution))
+
+    def _most_tours(self) -> float:
+        """No plan that beats the first has more."""
+        most = float(self.problem.size)
+        if self.goal.counts_money:
+            firsts = (graph.money[SITE][graph.limits[0, SITE] > 0] for graph in self.labeller.graphs)
+            if (cheapest := min((costs.min(initial=np.inf) for costs in firsts), default=0)) > 0:
+                most = min(most, self.goal.value(self.best) / cheapest)
+        return max(most, 1.0)
+
+
+def _check_costs(driven: Sequence[float], columns: Columns) -> None:
+    """Labelling, enumeration and the cutoff all take a tour's cost to be a sum over its arcs."""
+    if not np.allclose(driven, columns.cost, rtol=PROOF_SHARE, atol=PROOF_TOLERANCE):
+        raise AssertionError("a tour's cost is not the sum over its arcs: price the rest through a row of the master")

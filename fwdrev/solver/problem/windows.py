@@ -1,0 +1,54 @@
+"""The windows that are left of a site's visits, given the quickest ways there and back. The site is vertex 0."""
+
+import numpy as np
+
+from ..runtime.arrays import Bools, Floats, Records, floats, record_type
+from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
+from .problem import Visits
+
+SITE = 0
+VERTEX = record_type(f8="earliest latest service", i8="drop pick")
+
+
+def open_vertices(visits: Visits, minutes: Floats, start_min: float, horizon_min: float) -> Bools:
+    """Whether any path from the site and back could meet each window."""
+    vertices = vertices_of(visits, start_min, horizon_min)
+    tighten_windows(vertices, minutes, horizon_min - start_min)
+    return np.asarray(vertices["earliest"] <= vertices["latest"] + SEARCH_TIME_TOLERANCE)
+
+
+def vertices_of(visits: Visits, start_min: float, horizon_min: float) -> Records:
+    """With times counted from the start."""
+    vertices = np.zeros(len(visits.place) + 1, VERTEX)
+    vertices["earliest"][1:], vertices["service"][1:] = visits.earliest - start_min, visits.service
+    vertices["latest"] = np.append(horizon_min, visits.latest) - start_min
+    vertices["drop"][1:], vertices["pick"][1:] = visits.deliver, visits.collect
+    return vertices
+
+
+def _soonest(vertices: Records, minutes: Floats) -> Floats:
+    """The earliest start at each vertex by any path from vertex 0: a detour may be quicker than the direct road."""
+    start = np.maximum(minutes[SITE], vertices["earliest"])
+    while True:
+        done = np.where(start <= vertices["latest"] + SEARCH_TIME_TOLERANCE, start + vertices["service"], np.inf)
+        sooner = np.minimum(start, np.maximum((done[:, None] + minutes).min(axis=0), vertices["earliest"]))
+        if not (sooner < start - ROUNDING).any():
+            return floats(sooner)
+        start = sooner
+
+
+def tighten_windows(vertices: Records, minutes: Floats, horizon: float) -> None:
+    earliest = _soonest(vertices, minutes)
+    latest = horizon - _soonest(mirrored(vertices, horizon), minutes.T) - vertices["service"]
+    vertices["earliest"][1:], vertices["latest"][1:] = (
+        np.minimum(earliest, abs(horizon) + 1)[1:],
+        np.maximum(latest, -1)[1:],
+    )
+
+
+def mirrored(vertices: Records, horizon: float) -> Records:
+    mirror = vertices.copy()
+    mirror["earliest"] = horizon - vertices["latest"] - vertices["service"]
+    mirror["latest"] = horizon - vertices["earliest"] - vertices["service"]
+    mirror["drop"], mirror["pick"] = vertices["pick"], vertices["drop"]
+    return mirror

@@ -1,0 +1,108 @@
+"""The decorators that compile the solver's inner loops. With NUMBA_DISABLE_JIT=1 they leave them as they are."""
+
+import functools
+import hashlib
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import config
+from numba.cpython.unsafe import numbers
+from numba.extending import register_jitable
+
+from .kernel_cache import cache_for
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_HELPER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_SOLVER = Path(__file__).parents[1]
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a loop that works in its caller's arrays. As it allocates nothing, it counts no references."""
+    return _cached(function, _nrt=False)
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    return _cached(function)
+
+
+def step(function: _Function) -> _Function:
+    """Compile a helper of kernels, to be inlined into them."""
+    return _helper(function, forceinline=True)
+
+
+def routine(function: _Function) -> _Function:
+    """Compile a helper of kernels that is too large to inline at every call."""
+    return _helper(function)
+
+
+def rule(function: _Function) -> _Function:
+    """A step that Python code can call too."""
+    return cast(_Function, register_jitable(forceinline=True, **_HELPER)(function))
+
+
+def _trailing_zeros(bits: int) -> int:
+    return (int(bits) & -int(bits)).bit_length() - 1
+
+
+trailing_zeros: Callable[[int], int] = _trailing_zeros if config.DISABLE_JIT else numbers.trailing_zeros
+
+
+def _helper(function: _Function, **options: bool) -> _Function:
+    """Numba would compile it again for each constant argument and each width of integer."""
+    compiled = numba.njit(**_HELPER, **options)(function)
+    if not config.DISABLE_JIT:
+        template_for = compiled.get_call_template
+        compiled.get_call_template = lambda args, keywords: template_for(tuple(map(_widened, args)), keywords)
+    return cast(_Function, compiled)
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if kind == numba.int32 else kind
+
+
+def _cached(function: _Function, **options: bool) -> _Function:
+    if config.DISABLE_JIT:
+        return function
+    # Numba's cache notices changes to a kernel's own file only, so all else that it is made of goes into its name.
+    function.__qualname__ += "_" + digest(Path(inspect.getfile(function))) + "_checked" * bool(config.BOUNDSCHECK)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled._cache = cache_for(function)  # as `cache=True` does, but that raises if the cache cannot be used
+    return cast(_Function, compiled)
+
+
+def digest(source: Path) -> str:
+    """Of a file, and of all of the solver's that it imports, however indirectly."""
+    sources, unread = {source}, [source]
+    while unread:
+        new = _imported_by(unread.pop()) - sources
+        sources |= new
+        unread += new
+    return hashlib.sha256("".join(sorted(map(_text, sources))).encode()).hexdigest()[:8]
+
+
+@functools.cache
+def _text(source: Path) -> str:
+    return source.read_text(encoding="utf-8")
+
+
+@functools.cache
+def _imported_by(source: Path) -> set[Path]:
+    found = set()
+    for dots, module, names in _RELATIVE_IMPORT.findall(_text(source)):
+        path = source.parents[len(dots) - 1].joinpath(*module.split("."))
+        if not path.is_relative_to(_SOLVER):
+            continue
+        if not path.is_dir():
+            found.add(path.with_suffix(".py"))
+            continue
+        for name in re.findall(r"\w+", re.sub(r" as \w+", "", names)):
+            homes = path / f"{name}.py", path / name / "__init__.py", path / "__init__.py"
+            found.add(next(home for home in homes if home.exists()))
+    return found

@@ -1,0 +1,36 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fwdrev.solver.exact.master import columns
+from fwdrev.solver.runtime import kernels
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.mark.parametrize("changed", ["rules/time.py", "runtime/tolerances.py", "problem/windows.py"])
+def test_a_kernel_is_compiled_again_when_anything_beneath_it_changes(monkeypatch, changed):
+    source, text = kernels._SOLVER / "exact/pricing/completion.py", kernels._text
+    assert Path(changed).stem != "time" or "rules" not in text(source)
+    before = kernels.digest(source)
+    monkeypatch.setattr(kernels, "_text", lambda path: text(path) + "#" * (path == kernels._SOLVER / changed))
+    assert kernels.digest(source) != before
+
+
+def test_the_tests_run_with_the_bounds_of_arrays_checked():
+    with pytest.raises(IndexError):
+        columns._have_cycles(np.array([0, 1]), np.array([5], np.int32), 2)
+
+
+def test_the_solver_runs_without_compiling():
+    script = """
+from tests.brute_force import assert_matches_brute_force, random_day
+from tests.days.solving import planned
+for seed in range(3):
+    assert_matches_brute_force(random_day(seed, 3), planned(random_day(seed, 3)))
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True)

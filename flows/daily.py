@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-from . import prefect_setup  # noqa: F401  (must run before Prefect is imported)
+from .server import prefect_setup  # noqa: F401  (must run before Prefect is imported)
 
 # isort: split
 import httpx
@@ -24,16 +24,16 @@ from pydantic import Field
 
 from fwdrev.ingest import read_settings
 
-from . import steps
 from .errors import REFUSED, Failure, explain
-from .loading import plans_folder
-from .nightly import NothingToDo, served_request
-from .notifications import notify
-from .patience import InputsLate
-from .pipeline import P, Pipeline, T
-from .request import Outcome, Request
-from .summary import headline, outcome_lines, plan_lines
-from .working_folder import users_path
+from .pipeline import steps
+from .pipeline.late_inputs import InputsLate
+from .pipeline.loading import plans_folder
+from .pipeline.request import Outcome, Request
+from .pipeline.runner import P, Pipeline, T
+from .pipeline.summary import headline, outcome_lines, plan_lines
+from .schedule.nightly import NothingToDo, served_request
+from .schedule.notifications import notify
+from .schedule.working_folder import users_path
 
 BY_CRON = "auto-scheduled"  # Prefect's tag for the runs that a schedule creates
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]

@@ -24,9 +24,9 @@ from fwdrev import __version__
 from fwdrev.ingest import read_settings
 
 from .errors import Refusal
-from .nightly import missed_run
-from .request import Request
-from .working_folder import hiding_no_package
+from .pipeline.request import Request
+from .schedule.nightly import missed_run
+from .schedule.working_folder import hiding_no_package
 
 _log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import FAILED, Refusal
-from ..options import CaseFolder, Date, Out
+from .options import CaseFolder, Date, Out
 
 if TYPE_CHECKING:
     from fwdrev.model import Case, Plan
@@ -24,7 +24,7 @@ def check(
     """List every problem in the inputs; with --plan, every rule that a plan breaks."""
     from fwdrev.ingest import read_plan
 
-    from ..loading import load_case
+    from ..pipeline.loading import load_case
 
     if plan_file is None:
         print(_description(_with_cron_checked(load_case(folder, date, out))))
@@ -39,7 +39,7 @@ def _with_cron_checked(case: "Case") -> "Case":
     schedule = case.settings.schedule
     if re.fullmatch(r"[0-9]+ [0-9]+ \* \* (\*|[0-6](,[0-6])*|1-[2-6])", schedule.cron):
         return case  # the usual forms are not worth loading Prefect for
-    from ..cron import cron_problem
+    from ..schedule.cron import cron_problem
 
     problem = cron_problem(schedule.cron)
     if problem is None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..errors import PARTIAL, Failure, Refusal
-from ..options import Date, JsonPath, TimeLimit
+from .options import Date, JsonPath, TimeLimit
 
 _USUAL_OUT = Path("fwdrev-compare")
 _log = logging.getLogger(__name__)
@@ -47,8 +47,8 @@ def compare(
     """Set what-ifs side by side. Each has the time limit to itself, and none is published."""
     from fwdrev import whatif
 
-    from ..compare import compare_variants, write_comparison
-    from ..compare_sources import read_sources
+    from ..compare.solving import compare_variants, write_comparison
+    from ..compare.sources import read_sources
 
     try:
         axes = [whatif.parse_vary(text) for text in vary or ()]

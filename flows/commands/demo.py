@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Refusal
-from ..options import Direct, TimeLimit
+from .options import Direct, TimeLimit
 
 _TIME_LIMIT_S = 30
 _MARK = ".fwdrev-demo"
@@ -23,9 +23,9 @@ def demo(
     direct: Direct = False,
 ) -> None:
     """Plan the bundled 82-customer Santa Fe day, end to end."""
-    from ..loading import plans_folder
-    from ..request import Request
-    from ..running import run_requests
+    from ..pipeline.loading import plans_folder
+    from ..pipeline.request import Request
+    from .running import run_requests
 
     _unpack(out)
     request = Request(folder=out, out=plans_folder(out, None), time_limit_s=time_limit or _TIME_LIMIT_S)

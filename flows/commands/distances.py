@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import CaseFolder
+from .options import CaseFolder
 
 
 def _check_url(url: str) -> str:
@@ -23,7 +23,7 @@ def distances(
     """Write the distances table from an OSRM server's road network."""
     from fwdrev.places import write_distances
 
-    from ..service_calls import calling_service
+    from .service_calls import calling_service
 
     with calling_service("blocks") as on_progress:
         table = write_distances(

@@ -3,7 +3,7 @@ from collections import Counter
 import typer
 
 from ..errors import PARTIAL
-from ..options import CaseFolder
+from .options import CaseFolder
 
 _LISTED = 20
 
@@ -13,7 +13,7 @@ def geocode(folder: CaseFolder) -> None:
     from fwdrev.ingest.problems import quoted
     from fwdrev.places import geocode_case
 
-    from ..service_calls import calling_service
+    from .service_calls import calling_service
 
     with calling_service("addresses") as on_progress:
         done = geocode_case(folder, on_progress)

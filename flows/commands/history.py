@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Refusal
-from ..options import CaseFolder, FirstDay, JsonPath, LastDay, Out, check_output_path
+from .options import CaseFolder, FirstDay, JsonPath, LastDay, Out, check_output_path
 
 
 class By(StrEnum):
@@ -33,7 +33,7 @@ def history(
 
     from fwdrev.ledger import finish_interrupted, read_history
 
-    from ..loading import plans_folder
+    from ..pipeline.loading import plans_folder
 
     if parquet_path == "-" or csv_path == json_path == "-":
         raise Refusal("standard output takes either CSV or JSON. Name a file for the rest.")

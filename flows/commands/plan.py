@@ -2,7 +2,7 @@ import datetime as dt
 from pathlib import Path
 
 from ..errors import Refusal
-from ..options import CaseFolder, Date, Direct, FirstDay, Force, LastDay, Out, TimeLimit
+from .options import CaseFolder, Date, Direct, FirstDay, Force, LastDay, Out, TimeLimit
 
 _MOST_DAYS = 1000
 
@@ -18,9 +18,9 @@ def plan(
     force: Force = False,
 ) -> None:
     """Plan a day, or a run of days, and publish the sheets."""
-    from ..loading import plans_folder
-    from ..request import Request
-    from ..running import run_requests
+    from ..pipeline.loading import plans_folder
+    from ..pipeline.request import Request
+    from .running import run_requests
 
     if (first is None) != (last is None) or (first and date):
         raise Refusal("give either --date, or both --from and --to.")

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import CaseFolder, Direct, Force, Out, TimeLimit, parse_date
+from .options import CaseFolder, Direct, Force, Out, TimeLimit, parse_date
 
 
 def replan(
@@ -20,9 +20,9 @@ def replan(
     force: Force = False,
 ) -> None:
     """Revise a published day after its inputs changed, altering as little as is sensible."""
-    from ..loading import plans_folder
-    from ..request import Request
-    from ..running import run_requests
+    from ..pipeline.loading import plans_folder
+    from ..pipeline.request import Request
+    from .running import run_requests
 
     request = Request(
         folder=folder,

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ..errors import Refusal
-from ..options import Out, TimeLimit
+from .options import Out, TimeLimit
 
 
 def schedule(
@@ -23,11 +23,11 @@ def schedule(
     from fwdrev.ingest import read_settings
     from fwdrev.ledger import finish_interrupted
 
-    from ..connection import connected_to, uses_named_server
-    from ..cron import cron_problem
-    from ..loading import plans_folder
-    from ..local_server import full_server
-    from ..request import Request
+    from ..pipeline.loading import plans_folder
+    from ..pipeline.request import Request
+    from ..schedule.cron import cron_problem
+    from ..server.connection import connected_to, uses_named_server
+    from ..server.local_server import full_server
 
     cases = [
         Request(folder=folder, out=plans_folder(folder, out).absolute(), time_limit_s=time_limit)

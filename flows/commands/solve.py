@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..errors import PARTIAL
-from ..options import CaseFolder, Date, JsonPath, Out, TimeLimit
+from .options import CaseFolder, Date, JsonPath, Out, TimeLimit
 
 
 class Method(StrEnum):
@@ -22,10 +22,10 @@ def solve(
     out: Out = None,
 ) -> None:
     """Solve and audit one day. Stores nothing."""
-    from .. import steps
-    from ..interrupts import interrupt_on_ctrl_c
-    from ..loading import load_case
-    from ..summary import plan_lines, tour_lines
+    from ..pipeline import steps
+    from ..pipeline.interrupts import interrupt_on_ctrl_c
+    from ..pipeline.loading import load_case
+    from ..pipeline.summary import plan_lines, tour_lines
 
     case = load_case(folder, date, out)
     network = steps.matrices(case)

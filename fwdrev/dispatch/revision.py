@@ -7,26 +7,26 @@ from pathlib import Path
 import plutoprint
 
 from ..model import Case, Customer, Plan
-from .attention import alerts
-from .changes import Changes, compare
-from .day import Day, full_title, title
-from .day_map import day_map
-from .exports import stop_rows, write_stops
-from .geojson import write_geojson
-from .glyphs import unprintable_characters
-from .logo import MOST_KB, logo_uri
-from .navigation import route_links
-from .overview import cost_split, customer_days, totals
-from .page_fit import page_fit
-from .pages import OverrideError, Pages
-from .pdf import lay_out, lay_out_sheets, write_pdf
-from .quality import quality_sentence
-from .site_sheet import site_sheets
-from .sketch import route_sketch
-from .time_axis import time_axis
-from .tour_sheet import TourSheet
+from .drawings.day_map import day_map
+from .drawings.sketch import route_sketch
+from .drawings.time_axis import time_axis
+from .exports.geojson import write_geojson
+from .exports.stops import stop_rows, write_stops
+from .exports.workbook import write_workbook
+from .printing.glyphs import unprintable_characters
+from .printing.logo import MOST_KB, logo_uri
+from .printing.page_fit import page_fit
+from .printing.pages import OverrideError, Pages
+from .printing.pdf import lay_out, lay_out_sheets, write_pdf
+from .sheets.alerts import alerts
+from .sheets.changes import Changes, compare
+from .sheets.day import Day, full_title, title
+from .sheets.navigation import route_links
+from .sheets.overview import cost_split, customer_days, totals
+from .sheets.quality import quality_sentence
+from .sheets.site_sheet import site_sheets
+from .sheets.tour_sheet import TourSheet
 from .wording import Words, printable
-from .workbook import write_workbook
 
 _log = logging.getLogger(__name__)
 _CHARACTERS_SHOWN = 3

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ..model import Case, Plan
-from .changes import Changes, compare
-from .day import Day
-from .quality import quality_sentence
+from .sheets.changes import Changes, compare
+from .sheets.day import Day
+from .sheets.quality import quality_sentence
 from .wording import printable
 
 _MOST_LINES = 40

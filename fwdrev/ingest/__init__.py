@@ -1,10 +1,10 @@
 """A case folder becomes a `Case`, or an `InputError` that lists every problem in it."""
 
 from .case_folder import has_date_column, read_case
-from .files import table_files
+from .formats.files import table_files
 from .plan_file import read_plan
 from .problems import InputError, Problem
-from .settings_file import read_settings, unchecked_settings
+from .settings.settings_file import read_settings, unchecked_settings
 from .writing import case_digest, write_case
 
 __all__ = [

@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..model import Case, Settings
-from .coordinates import settle_coordinates
-from .coverage import check_places, check_road_pairs
-from .day_rows import default_day, rows_of_day
-from .distances import read_roads
-from .fleet import read_fleet
+from .formats.sources import Source, open_source
+from .formats.table import Table
 from .limits import MAX_CUSTOMERS
-from .long_texts import warn_of_long_cells
-from .orders import read_totals
-from .place_tables import PlaceRows, make_customers, make_sites, read_customer_rows, read_site_rows
 from .problems import Findings, Problem
 from .schema import SCHEMAS
-from .settings_file import load_settings, read_settings
-from .sources import Source, open_source
-from .stocks import Carried, opening_stocks, read_counts
-from .table import Table
+from .settings.settings_file import load_settings, read_settings
+from .tables.coordinates import settle_coordinates
+from .tables.coverage import check_places, check_road_pairs
+from .tables.day_rows import default_day, rows_of_day
+from .tables.distances import read_roads
+from .tables.fleet import read_fleet
+from .tables.orders import read_totals
+from .tables.places import PlaceRows, make_customers, make_sites, read_customer_rows, read_site_rows
+from .tables.stocks import Carried, opening_stocks, read_counts
+from .values.long_texts import warn_of_long_cells
 
 Result = TypeVar("Result")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ..model import Plan
-from .decoding import decode
-from .files import read_bytes
+from .formats.decoding import decode
+from .formats.files import read_bytes
 from .limits import check_table_size
 from .problems import Findings, InputError, Problem, refusal
 

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..model import Case, Roads
-from .cells import cell_text, guarded, mark_exact
-from .files import SETTINGS_FILE
+from .formats.cells import cell_text, guarded, mark_exact
+from .formats.files import SETTINGS_FILE
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
 _NOT_OF_THE_DAY = {"input", "columns", "geocoding", "schedule", "cluster"}

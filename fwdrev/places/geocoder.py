@@ -14,7 +14,7 @@ from geopy import exc
 from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import SERVICE_TO_GEOCODER
 
-from ..ingest.files import SETTINGS_FILE
+from ..ingest.formats.files import SETTINGS_FILE
 from ..ingest.problems import quoted, refusal
 from ..ingest.spelling import did_you_mean
 from ..model.input_settings import GeocodingSettings

@@ -10,7 +10,7 @@ from typing import Literal
 from geopy.distance import great_circle
 
 from ..ingest.case_folder import read_places
-from ..ingest.place_tables import PlaceRows
+from ..ingest.tables.places import PlaceRows
 from ..ingest.writing import csv_line
 from .geocoder import AddressRejected, Geocoder, Match
 from .service_error import ServiceError

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..ingest import limits, table_files
 from ..ingest.case_folder import read_places
-from ..ingest.coordinates import settle_coordinates
-from ..ingest.place_tables import PlaceRows
 from ..ingest.problems import refusal
+from ..ingest.tables.coordinates import settle_coordinates
+from ..ingest.tables.places import PlaceRows
 from ..ingest.writing import roads_csv
 from ..model import Roads
 from .osrm import DEFAULT_TABLE_SIZE, Floats, RoadMatrix

@@ -1,0 +1,1 @@
+"""A what-if, from its case folders to the written comparison."""

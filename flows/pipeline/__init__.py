@@ -1,0 +1,1 @@
+"""A day from request to revision, the same with and without Prefect."""

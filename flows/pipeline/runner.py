@@ -1,0 +1,101 @@
+"""The order of the steps, the same with and without Prefect."""
+
+import datetime as dt
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from fwdrev.ingest import case_digest
+from fwdrev.ledger import Archive, Revision, is_inside_a_revision, latest_revision, open_archive, stale_days
+from fwdrev.model import Case, Plan, Rerun
+
+from ..errors import Refusal
+from . import steps
+from .interrupts import interrupt_on_ctrl_c
+from .request import Outcome, Request
+from .rerun_rules import build_rerun, minute_of_clock, with_removed_customers
+
+_log = logging.getLogger(__name__)
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Pipeline:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+    def step(self, work: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """The daily flow overrides this, to run each step as a task."""
+        return work(*args, **kwargs)
+
+    def run(self) -> Outcome:
+        case = self.step(steps.ingest, self.request)
+        self.check(case)
+        with open_archive(self.request.out) as archive:
+            if archive.waited:
+                case = self.step(steps.ingest, replace(self.request, date=case.date))
+            for warning in case.warnings:
+                _log.warning("%s", warning)
+            last = latest_revision(archive.out, case.date)
+            if last and not self.request.force and _has_same_inputs(case, last):
+                return _outcome(case, last.plan, last.folder, is_new=False, warnings=case.warnings)
+            rerun = self._rerun(case, last)
+            if last and rerun:
+                case = with_removed_customers(case, rerun.frozen_tours, last)
+            if last:
+                _warn_of_trucks_on_the_road(case, last, rerun)
+            return self._revise(archive, case, last, rerun)
+
+    def check(self, case: Case) -> None:
+        """Refuses what cannot be done, while nothing is written yet."""
+        if is_inside_a_revision(self.request.out):
+            raise Refusal(f"{self.request.out} is inside a published revision, which never changes. Choose an --out.")
+        if self.request.replan:
+            self._rerun(case, latest_revision(self.request.out, case.date))
+
+    def _rerun(self, case: Case, last: Revision | None) -> Rerun | None:
+        return build_rerun(self.request, case, last, dt.datetime.now(dt.UTC)) if self.request.replan else None
+
+    def _revise(self, archive: Archive, case: Case, last: Revision | None, rerun: Rerun | None) -> Outcome:
+        network = self.step(steps.matrices, case)
+        with interrupt_on_ctrl_c() as interrupt:
+            plan = self.step(steps.solve, case, network, rerun, self.request.time_limit_s, interrupt)
+            plan = plan.model_copy(update={"revision": archive.next_revision(case.date)})
+            self.step(steps.audit, case, plan, rerun)
+            changes = self.step(steps.render, case, plan, last, archive.draft, self.request.folder)
+            folder = self.step(steps.publish, archive, case, plan, "replan" if rerun else "plan")
+        warnings = (*case.warnings, *_warn_of_stale_days(archive, case.date))
+        return _outcome(case, plan, folder, changes=changes, warnings=warnings, interrupted=interrupt.is_set())
+
+
+def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
+    return Outcome(plan=plan, folder=folder, has_orders=any(customer.deliver for customer in case.customers), **more)
+
+
+def _has_same_inputs(case: Case, last: Revision) -> bool:
+    kept = (tour for tour in last.plan.tours if tour.frozen)
+    return last.is_on_disk and last.input_hash == case_digest(with_removed_customers(case, kept, last))
+
+
+def _warn_of_trucks_on_the_road(case: Case, last: Revision, rerun: Rerun | None) -> None:
+    earlier = last.plan.now_min
+    if rerun is None:
+        minute = minute_of_clock(case, dt.datetime.now(dt.UTC)) or earlier
+        if minute is not None and any(tour.depart_min < minute for tour in last.plan.tours):
+            _log.warning("Trucks may have left, and this plans the day afresh. `fwdrev replan` would keep them.")
+    elif earlier is not None and (rerun.now_min or 0) < earlier:
+        _log.warning("--now is earlier than the last revision's, %s.", case.settings.day.clock(earlier))
+
+
+def _warn_of_stale_days(archive: Archive, revised: dt.date) -> tuple[str, ...]:
+    days = stale_days(archive.out, after=revised)
+    if not days:
+        return ()
+    warning = (
+        f"Stale: {', '.join(map(str, days))} relied on closing stock that has since changed."
+        f" Plan again with `fwdrev plan --from {days[0]} --to {days[-1]}`."
+    )
+    _log.warning("%s", warning)
+    return (warning,)

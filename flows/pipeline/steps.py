@@ -1,0 +1,94 @@
+"""The steps of planning a day, as plain functions. The daily flow runs each as a Prefect task."""
+
+import threading
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from fwdrev import auditor, solver
+from fwdrev.ingest import has_date_column
+from fwdrev.ledger import Archive, Revision, finish_interrupted, repeated_orders_day
+from fwdrev.model import Case, Plan, Rerun
+from fwdrev.network import Network
+
+from ..console import clear_live_line
+from ..errors import Failure
+from .late_inputs import read_when_whole
+from .loading import read_day
+from .progress import ProgressDisplay, announce_compile
+from .request import Request
+
+
+def ingest(request: Request) -> Case:
+    finish_interrupted(request.out)  # first, because stock may carry over from the revision that it records
+    if request.wait_until is None:
+        case = read_day(request.folder, request.date, request.out)
+    else:
+        case = read_when_whole(request, request.wait_until)
+    same_as = repeated_orders_day(request.out, case)
+    has_orders = any(customer.deliver for customer in case.customers)
+    if same_as and has_orders and not has_date_column(request.folder, "orders"):
+        warning = f"The orders have no dates and are identical to those of {same_as}. Check that they are new."
+        return replace(case, warnings=(*case.warnings, warning))
+    return case
+
+
+def matrices(case: Case) -> Network:
+    return Network(case)
+
+
+def solve(
+    case: Case,
+    network: Network,
+    rerun: Rerun | None,
+    time_limit_s: float | None,
+    interrupt: threading.Event,
+) -> Plan:
+    if case.settings.cluster.scheduler and rerun is None:
+        from ..cluster import solve_on_cluster
+
+        return solve_on_cluster(case, time_limit_s=time_limit_s, interrupt=interrupt)
+    return solve_here(case, network, rerun, time_limit_s, interrupt)
+
+
+def solve_here(
+    case: Case,
+    network: Network,
+    rerun: Rerun | None,
+    time_limit_s: float | None,
+    interrupt: threading.Event,
+    method: Literal["auto", "paper"] = "auto",
+) -> Plan:
+    solver.compile_kernels(announce_compile)
+    try:
+        return solver.solve(
+            case,
+            time_limit_s=time_limit_s,
+            method=method,
+            rerun=rerun,
+            network=network,
+            on_progress=ProgressDisplay(),
+            interrupt=interrupt,
+        )
+    finally:
+        clear_live_line()
+
+
+def audit(case: Case, plan: Plan, rerun: Rerun | None) -> None:
+    report = auditor.audit(case, plan, rerun)
+    if not report.passed:
+        broken = "".join(f"\n  {violation.rule}: {violation.message}" for violation in report.violations)
+        raise Failure(f"the plan failed its audit and was not used. This is a fault in fwdrev.{broken}")
+
+
+def render(case: Case, plan: Plan, last: Revision | None, draft: Path, assets: Path) -> str:
+    """Writes the sheets, and returns in words what differs from the previous revision."""
+    from fwdrev import dispatch  # not at the top: `fwdrev solve` makes no sheets
+
+    previous, previous_case = (last.plan, last.read_inputs()) if last else (None, None)
+    dispatch.render(case, plan, draft, previous=previous, previous_case=previous_case, assets=assets)
+    return "" if previous is None else dispatch.changes_summary(case, previous, plan, previous_case=previous_case)
+
+
+def publish(archive: Archive, case: Case, plan: Plan, command: str) -> Path:
+    return archive.publish(case, plan, command)

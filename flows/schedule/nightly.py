@@ -1,0 +1,50 @@
+"""What a run that the server started has to do, if anything."""
+
+import datetime as dt
+from dataclasses import replace
+
+from fwdrev.ingest import has_date_column, read_settings
+from fwdrev.ledger import finish_interrupted, latest_revision
+from fwdrev.model import Settings
+
+from ..errors import Failure
+from ..pipeline.request import Request
+from . import timetable
+
+
+class NothingToDo(Exception):
+    """The run is skipped, for the reason given."""
+
+
+def served_request(request: Request, scheduled: dt.datetime, *, wait: bool, by_cron: bool) -> Request:
+    """The request with its day and its patience filled in. A run that somebody started by hand is never skipped."""
+    settings = read_settings(request.folder)
+    day = request.date or timetable.day_to_plan(settings, scheduled)
+    if by_cron:
+        _check_is_due(request, settings, scheduled, day)
+    return replace(request, date=day, wait_until=timetable.wait_until(settings, scheduled, day) if wait else None)
+
+
+def missed_run(request: Request, clock: dt.datetime) -> dt.datetime | None:
+    """The last scheduled time, if the day that it was to plan is still ahead and has no plan."""
+    settings = read_settings(request.folder)
+    scheduled = timetable.last_scheduled(settings, clock)
+    day = timetable.day_to_plan(settings, scheduled)
+    if clock >= timetable.day_start(settings, day) or timetable.is_left_to_a_later_run(settings, scheduled):
+        return None
+    return None if latest_revision(request.out, day) else scheduled
+
+
+def _check_is_due(request: Request, settings: Settings, scheduled: dt.datetime, day: dt.date) -> None:
+    if timetable.is_left_to_a_later_run(settings, scheduled):
+        raise NothingToDo(f"The next working day is {day}, and a later run plans it.")
+    clock = dt.datetime.now(dt.UTC)
+    finish_interrupted(request.out)
+    last = latest_revision(request.out, day)
+    if last and (last.published_at >= scheduled or clock >= timetable.day_start(settings, day)):
+        raise NothingToDo(f"{day} is already planned: revision {last.plan.revision}.")
+    if clock > timetable.day_end(settings, day) and not has_date_column(request.folder, "orders"):
+        raise Failure(
+            f"{day} was missed: it is over, and the orders have no dates, so they may be another day's."
+            f" If they are its own, run `fwdrev plan --date {day}`."
+        )

@@ -1,0 +1,78 @@
+"""The stops as a table, for other programs. Column names are the same in every language."""
+
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..sheets.day import Day
+
+_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+STOP_COLUMNS = {
+    "date": pa.date32(),
+    "revision": _WHOLE,
+    "tour": _TEXT,
+    "site": _TEXT,
+    "vehicle_type": _TEXT,
+    "stop": _WHOLE,
+    "customer": _TEXT,
+    "name": _TEXT,
+    "address": _TEXT,
+    "phone": _TEXT,
+    "notes": _TEXT,
+    "window_start": _TEXT,
+    "window_end": _TEXT,
+    "arrive": _TEXT,
+    "start": _TEXT,
+    "arrive_min": _REAL,
+    "start_min": _REAL,
+    "deliver": _WHOLE,
+    "collect": _WHOLE,
+    "cancelled_deliver": _WHOLE,
+    "cancelled_collect": _WHOLE,
+    "full_after": _WHOLE,
+    "empties_after": _WHOLE,
+    "part": _WHOLE,
+    "parts": _WHOLE,
+    "x": _REAL,
+    "y": _REAL,
+    "lat": _REAL,
+    "lon": _REAL,
+}
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+Row = dict[str, object]
+
+
+def stop_rows(day: Day) -> Iterator[Row]:
+    def clock(minute: float | None) -> str | None:
+        return None if minute is None else day.words.clock(minute)
+
+    for sheet in day.tours:
+        for line in sheet.lines:
+            stop, customer = line.stop, line.customer
+            values = (
+                *(day.plan.date, day.plan.revision, sheet.tour.id, sheet.site.id, sheet.tour.vehicle_type, line.number),
+                *(customer.id, customer.name, customer.address, customer.phone, customer.notes),
+                *map(clock, (customer.earliest_min, customer.latest_min, stop.arrive_min, stop.start_min)),
+                *(stop.arrive_min, stop.start_min, stop.deliver, stop.collect, *line.cancelled),
+                *(line.full_after, line.empties_after, stop.part, stop.parts),
+                *(customer.x, customer.y, customer.lat, customer.lon),
+            )
+            yield dict(zip(STOP_COLUMNS, values, strict=True))
+
+
+def write_stops(folder: Path, rows: list[Row]) -> None:
+    with (folder / "stops.parquet").open("wb") as file:
+        pq.write_table(pa.Table.from_pylist(rows, pa.schema(STOP_COLUMNS)), file)
+    with (folder / "stops.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(STOP_COLUMNS)
+        writer.writerows(map(_inert, row.values()) for row in rows)
+
+
+def _inert(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value

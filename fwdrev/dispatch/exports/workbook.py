@@ -1,0 +1,107 @@
+"""plan.xlsx: the whole plan, one table to a worksheet."""
+
+import datetime as dt
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from ...model import stock_accounts
+from ..sheets.day import Day
+from ..sheets.overview import cost_split
+from ..sheets.quality import quality_sentence
+from .stops import STOP_COLUMNS, Row
+
+Cells = Sequence[object]
+
+_WIDEST_COLUMN = 50
+_LONGEST_CELL = 32_767  # Excel's limit
+_ROWS_MEASURED = 200
+_STOCK_COLUMNS = (
+    *("opening_full", "produced", "replenished_in", "brought_back", "replenished_out", "loaded", "closing_full"),
+    *("opening_empties", "collected", "recovered_in", "recovered_out", "closing_empties"),
+)
+
+
+def write_workbook(path: Path, day: Day, stops: list[Row]) -> None:
+    tables: dict[str, list[Cells]] = {
+        "summary": list(_summary(day)),
+        "tours": list(_tours(day)),
+        "stops": [tuple(STOP_COLUMNS), *(tuple(row.values()) for row in stops)],
+        "trunk": list(_trunk(day)),
+        "stocks": list(_stocks(day)),
+        "exceptions": list(_exceptions(day)),
+    }
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
+        bold = workbook.add_format({"bold": True, "bottom": 1})
+        for name, rows in tables.items():
+            _fill(workbook.add_worksheet(name), rows, bold)
+    path.write_bytes(content.getbuffer())
+
+
+def _fill(worksheet: Any, rows: list[Cells], heading_format: object) -> None:
+    worksheet.write_row(0, 0, rows[0], heading_format)
+    for row, cells in enumerate(rows[1:], 1):
+        for column, value in enumerate(cells):
+            if isinstance(value, str) and len(value) > _LONGEST_CELL:
+                value = value[: _LONGEST_CELL - 1] + "…"
+            if isinstance(value, int | float):
+                worksheet.write_number(row, column, value)
+            elif isinstance(value, dt.date):
+                worksheet.write_datetime(row, column, value)
+            elif isinstance(value, str) and value.startswith("<r>"):
+                # XlsxWriter takes "<r>...</r>" for markup of its own, unless it comes in pieces.
+                worksheet.write_rich_string(row, column, "<", "r", value[2:])
+            elif value:
+                worksheet.write_string(row, column, value)
+    for column, cells in enumerate(zip(*rows[:_ROWS_MEASURED], strict=True)):
+        longest = max(len(f"{cell:.2f}" if isinstance(cell, float) else str(cell or "")) for cell in cells)
+        worksheet.set_column(column, column, min(longest + 3, _WIDEST_COLUMN))
+    worksheet.freeze_panes(1, 0)
+    worksheet.autofilter(0, 0, len(rows) - 1, len(rows[0]) - 1)
+
+
+def _summary(day: Day) -> Iterator[Cells]:
+    plan = day.plan
+    yield "figure", "value"
+    yield from ((name, getattr(plan, name)) for name in ("date", "revision", "status", "cost", "lower_bound", "gap"))
+    yield from ((f"{part}_cost", cost) for part, cost in cost_split(day).items())
+    yield "quality", quality_sentence(plan, day.words)
+    yield from (("warning", warning) for warning in day.case.warnings)
+    yield from (("note", note) for note in plan.notes)
+
+
+def _tours(day: Day) -> Iterator[Cells]:
+    yield "tour", "site", "vehicle_type", "truck", "depart", "return", "stops", "load", "empties_back", "km", "cost"
+    for sheet in day.tours:
+        tour = sheet.tour
+        times = day.words.clock(tour.depart_min), day.words.clock(tour.return_min)
+        work = len(tour.stops), tour.deliver, sheet.empties_back, tour.km, tour.cost
+        yield tour.id, tour.site, tour.vehicle_type, day.truck_of[tour.id], *times, *work
+
+
+def _trunk(day: Day) -> Iterator[Cells]:
+    yield "kind", "from", "to", "quantity", "cost"
+    for kind, trips in (("replenishment", day.plan.replenishments), ("recovery", day.plan.recoveries)):
+        yield from ((kind, trip.origin, trip.destination, trip.quantity, trip.cost) for trip in trips)
+
+
+def _stocks(day: Day) -> Iterator[Cells]:
+    yield "site", *_STOCK_COLUMNS, "empties_required", "full_carried_from", "empties_carried_from"
+    for site, account in stock_accounts(day.case, day.plan).items():
+        stock = day.case.stock_by_site[site]
+        figures = (getattr(account, column) for column in _STOCK_COLUMNS)
+        yield site, *figures, stock.empties_required, stock.full_carried_from, stock.empties_carried_from
+
+
+def _exceptions(day: Day) -> Iterator[Cells]:
+    yield "kind", "customer", "site", "tour", "full", "empties", "message"
+    for missed in day.plan.unserved:
+        yield "unserved", missed.customer, None, None, missed.deliver, missed.collect, day.words.explain(missed)
+    for short in day.plan.shortfalls:
+        yield "shortfall", None, short.site, None, None, short.quantity, day.words.explain(short)
+    for dropped in day.plan.cancellations:
+        yield "cancellation", dropped.customer, None, dropped.tour, dropped.deliver, dropped.collect, None

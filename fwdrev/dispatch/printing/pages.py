@@ -1,0 +1,76 @@
+"""The Jinja templates: ours, and the user's that stand in for them."""
+
+import re
+import traceback
+from importlib.resources import files
+from pathlib import Path
+from urllib.parse import quote
+
+from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError
+from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup
+
+from ..drawings.projection import svg_points
+from ..sheets.day import title
+from ..sheets.navigation import directions_url
+from ..wording import printable
+
+_LONG_WORD = re.compile(r"\S{24}")
+
+
+class OverrideError(Exception):
+    """One of the user's templates cannot be used."""
+
+
+class Pages:
+    """Renders templates with the same `shared` variables. An override reaches ours as `fwdrev/NAME`."""
+
+    def __init__(self, overrides: Path | None, **shared: object) -> None:
+        self._overrides = overrides
+        ours = FileSystemLoader(str(files("fwdrev.reports") / "templates"))
+        loaders = [ours, PrefixLoader({"fwdrev": ours})]
+        self._jinja = (SandboxedEnvironment if overrides else Environment)(
+            loader=ChoiceLoader([FileSystemLoader(overrides, "utf-8-sig"), *loaders] if overrides else loaders),
+            autoescape=True,
+            undefined=StrictUndefined,
+            finalize=lambda value: printable(value) if type(value) is str else value,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+        self._jinja.globals.update(shared, directions_url=directions_url)
+        self._jinja.filters.update(
+            name=title, points=svg_points, text=_text, url=quote, dial=_dial, css_string=_css_string
+        )
+
+    def render(self, template: str, **variables: object) -> Markup:
+        try:
+            return Markup(self._jinja.get_template(template).render(variables))
+        except Exception as error:
+            if self._overrides is None:
+                raise
+            raise OverrideError(f"{self._culprit(error) or template}: {error}") from error
+
+    def _culprit(self, error: Exception) -> str | None:
+        if isinstance(error, TemplateSyntaxError):
+            return f"{error.name}:{error.lineno}"
+        frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+        return next((f"{file.name}:{line}" for file, line in reversed(frames) if self._overrides in file.parents), None)
+
+
+def _text(text: str) -> Markup:
+    """The user's words, kept from turning their neighbours right to left and from running out of their column."""
+    return Markup('<bdi class="unbroken">{}</bdi>' if _LONG_WORD.search(text) else "<bdi>{}</bdi>").format(
+        printable(text)
+    )
+
+
+def _dial(phone: str) -> str:
+    """The first number in a phone cell, as a `tel:` link takes it; blank if there is none."""
+    number = re.search(r"\+?\d[\d ().-]{4,}", phone.replace("(0)", ""))
+    return re.sub(r"[^\d+]", "", number[0]) if number else ""
+
+
+def _css_string(text: str) -> Markup:
+    escaped = re.sub(r"[^\w ,.:·-]", lambda match: f"\\{ord(match[0]):06x} ", printable(text))
+    return Markup(f'"{escaped}"')

@@ -1,0 +1,1 @@
+"""What each sheet says, apart from how it looks."""

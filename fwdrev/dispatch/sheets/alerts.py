@@ -1,0 +1,77 @@
+"""The exceptions that someone must act on, and whose sheet each belongs on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model import Unserved
+from ...network import Travel
+from ..wording import Words
+from .day import Day, full_title
+from .tour_sheet import StopLine, TourSheet
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    headline: str
+    detail: str
+    site: str | None  # None: it is no one site's business
+    phone: str = ""
+    is_call: bool = False
+
+
+def alerts(day: Day) -> list[Alert]:
+    """The most pressing first: trucks on the road, then customers who wait, then empties."""
+    return [*_cancellations(day), *_unserved(day), *_shortfalls(day)]
+
+
+def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
+    """Tells the driver of a kept tour what now holds at one stop."""
+    stop = {"number": line.number, "customer": full_title(line.customer)}
+    if line.skipped:
+        detail = words("call_skip", **stop)
+    else:
+        detail = words(
+            "call_change", deliver=words.quantity(line.deliver), collect=words("n_empties", n=line.collect), **stop
+        )
+    if kept := line.cancelled[0]:
+        detail += " " + words("bring_back", goods=words.quantity(kept))
+    return Alert(words("phone_driver", tour=sheet.tour.id), detail, sheet.site.id, is_call=True)
+
+
+def _cancellations(day: Day) -> Iterator[Alert]:
+    for sheet in day.tours:
+        yield from (phone_call(sheet, line, day.words) for line in sheet.lines if any(line.cancelled))
+
+
+def _unserved(day: Day) -> Iterator[Alert]:
+    if not day.plan.unserved:
+        return
+    words, travel = day.words, Travel(day.case)
+    visited = {line.customer.id for sheet in day.tours for line in sheet.lines}
+    for missed in day.plan.unserved:
+        customer = day.customers[missed.customer]
+        phrase = "partly_served" if customer.id in visited else "not_served"
+        headline = words(phrase, customer=full_title(customer), goods=words.goods(missed.deliver, missed.collect))
+        yield Alert(headline, words.explain(missed), _responsible_site(day, travel, missed), customer.phone)
+
+
+def _responsible_site(day: Day, travel: Travel, missed: Unserved) -> str | None:
+    """The site that the cause names, or else the nearest, preferring those of the customer's zone."""
+    if (named := str(missed.figures.get("site", ""))) in day.case.site_by_id:
+        return named
+    if missed.customer not in travel.customer_index:
+        return None
+    sites, zone = day.case.sites, day.customers[missed.customer].zone
+    km, _ = travel.legs(np.arange(len(sites)), travel.customer_index[missed.customer])
+    for number in np.argsort(km, kind="stable")[: np.isfinite(km).sum()]:
+        if not zone or not sites[number].zones or zone in sites[number].zones:
+            return str(sites[number].id)
+    return sites[int(km.argmin())].id if np.isfinite(km).any() else None
+
+
+def _shortfalls(day: Day) -> Iterator[Alert]:
+    for short in day.plan.shortfalls:
+        headline = day.words("short_of_empties", site=full_title(day.sites[short.site]), n=short.quantity)
+        yield Alert(headline, day.words.explain(short), short.site)

@@ -1,0 +1,191 @@
+"""What differs between two revisions, as far as it shows on a sheet."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ...model import Customer, Site
+from ..wording import Words
+from .alerts import Alert, alerts, phone_call
+from .day import Day, Lane, full_title
+from .site_sheet import SiteSheet, site_sheets
+from .tour_sheet import StopLine, TourSheet
+
+
+@dataclass(frozen=True, slots=True)
+class TourChange:
+    kind: Literal["new", "changed", "withdrawn"]
+    sheet: TourSheet
+    details: list[str]
+    on_the_road: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Changes:
+    before: Day
+    calls: list[Alert]
+    tours: dict[str, TourChange]
+    trunk: list[str]
+    new_alerts: list[Alert]
+    settled_alerts: list[Alert]
+    sites_to_reprint: list[Site]
+
+    @property
+    def tours_to_reprint(self) -> list[TourSheet]:
+        return [change.sheet for change in self.tours.values() if change.kind != "withdrawn" and not change.on_the_road]
+
+    @property
+    def withdrawn(self) -> list[TourSheet]:
+        return [change.sheet for change in self.tours.values() if change.kind == "withdrawn"]
+
+
+def compare(before: Day, after: Day) -> Changes:
+    alerts_before, alerts_after = alerts(before), alerts(after)
+    open_before = {alert.headline: alert for alert in alerts_before if not alert.is_call}
+    open_after = {alert.headline: alert for alert in alerts_after if not alert.is_call}
+    tours = {change.sheet.tour.id: change for change in _tour_changes(before, after)}
+    printed = {sheet.site.id: _site_content(before, sheet) for sheet in site_sheets(before, alerts_before)}
+    return Changes(
+        before=before,
+        calls=list(_calls(before, after)),
+        tours=tours,
+        trunk=[
+            *_lane_changes("replenishment", before.replenishments, after.replenishments, after.words),
+            *_lane_changes("recovery", before.recoveries, after.recoveries, after.words),
+        ],
+        new_alerts=[alert for headline, alert in open_after.items() if headline not in open_before],
+        settled_alerts=[alert for headline, alert in open_before.items() if headline not in open_after],
+        sites_to_reprint=[
+            sheet.site
+            for sheet in site_sheets(after, alerts_after)
+            if printed.get(sheet.site.id) != _site_content(after, sheet) or any(t.tour.id in tours for t in sheet.tours)
+        ],
+    )
+
+
+def _calls(before: Day, after: Day) -> Iterator[Alert]:
+    """Only what the driver has not been told yet, which includes an order that is on again."""
+    told = {(sheet.tour.id, line.customer.id): line.cancelled for sheet in before.tours for line in sheet.lines}
+    for sheet in after.tours:
+        for line in sheet.lines:
+            if sheet.tour.frozen and line.cancelled != told.get((sheet.tour.id, line.customer.id), (0, 0)):
+                yield phone_call(sheet, line, after.words)
+
+
+def _tour_changes(before: Day, after: Day) -> Iterator[TourChange]:
+    differences, now_min = _Differences(before, after), after.plan.now_min
+    for sheet in after.tours:
+        old = before.tour_by_id.get(sheet.tour.id)
+        if old is None:
+            yield TourChange("new", sheet, list(differences.stops((), sheet.lines)))
+        elif details := [*differences.heading(old, sheet), *differences.stops(old.lines, sheet.lines)]:
+            yield TourChange("changed", sheet, details, now_min is not None and sheet.tour.depart_min < now_min)
+    for old in before.tours:
+        if old.tour.id not in after.tour_by_id:
+            yield TourChange("withdrawn", old, list(differences.stops(old.lines, ())))
+
+
+class _Differences:
+    """Puts into words how one tour differs from its earlier self."""
+
+    def __init__(self, before: Day, after: Day) -> None:
+        self._before, self._after, self._words = before, after, after.words
+        self._was_on, self._is_on = _tours_by_customer(before), _tours_by_customer(after)
+
+    def heading(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
+        was, now = _heading(old, self._before.words), _heading(new, self._words)
+        for label, value in now.items():
+            if was[label] != value:
+                yield self._words("was_now", what=self._words(label), was=was[label], now=value)
+        if old.awaits_replenishment != new.awaits_replenishment:
+            yield self._words("now_waits" if new.awaits_replenishment else "no_longer_waits")
+
+    def stops(self, old_lines: tuple[StopLine, ...], new_lines: tuple[StopLine, ...]) -> Iterator[str]:
+        words = self._words
+        old, new = ({line.customer.id: line for line in lines} for lines in (old_lines, new_lines))
+        for customer, line in new.items():
+            if customer in old:
+                yield from self._stop(old[customer], line)
+            else:
+                yield self._moved("stop_added", line, self._was_on, self._is_on)
+        for customer, line in old.items():
+            if customer not in new:
+                yield self._moved("stop_removed", line, self._is_on, self._was_on)
+        kept = [customer for customer in new if customer in old]
+        if kept != [customer for customer in old if customer in new]:
+            yield words("stops_reordered")
+        elif retimed := sum(_times(old[c], self._before.words) != _times(new[c], words) for c in kept):
+            yield words("stops_retimed", n=retimed)
+
+    def _moved(self, phrase: str, line: StopLine, there: dict[str, set[str]], here: dict[str, set[str]]) -> str:
+        customer = line.customer
+        tours = sorted(there.get(customer.id, set()) - here[customer.id])
+        return self._words(
+            f"{phrase}_moved" if tours else phrase,
+            customer=full_title(customer),
+            goods=self._words.goods(line.deliver, line.collect),
+            tours=", ".join(tours),
+        )
+
+    def _stop(self, old: StopLine, new: StopLine) -> Iterator[str]:
+        name = full_title(new.customer)
+        if old.deliver != new.deliver:
+            yield self._words("deliver_changed", customer=name, was=old.deliver, now=new.deliver)
+        if old.collect != new.collect:
+            yield self._words("collect_changed", customer=name, was=old.collect, now=new.collect)
+        if (old.stop.part, old.stop.parts) != (new.stop.part, new.stop.parts):
+            yield self._words("part_changed", customer=name, part=new.stop.part, parts=new.stop.parts)
+        if _particulars(old.customer) != _particulars(new.customer):
+            yield self._words("details_changed", customer=name)
+
+
+def _tours_by_customer(day: Day) -> dict[str, set[str]]:
+    tours: dict[str, set[str]] = {}
+    for sheet in day.tours:
+        for line in sheet.lines:
+            tours.setdefault(line.customer.id, set()).add(sheet.tour.id)
+    return tours
+
+
+def _heading(sheet: TourSheet, words: Words) -> dict[str, str]:
+    return {
+        "site": full_title(sheet.site),
+        "truck": sheet.tour.vehicle_type or words("standard_truck"),
+        "depart": words.clock(sheet.tour.depart_min),
+        "load": words.quantity(sheet.tour.deliver),
+        "return": words.clock(sheet.tour.return_min),
+    }
+
+
+def _times(line: StopLine, words: Words) -> list[str]:
+    stop = line.stop
+    return [words.clock(stop.start_min), words.clock(stop.start_min if stop.arrive_min is None else stop.arrive_min)]
+
+
+def _particulars(customer: Customer) -> tuple[object, ...]:
+    place = customer.name, customer.address, customer.x, customer.y, customer.lat, customer.lon
+    return *place, customer.phone, customer.notes, customer.earliest_min, customer.latest_min
+
+
+def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
+    movements = [
+        (day.words.clock(move.minute), move.full, move.empties, move.tour and move.tour.tour.id)
+        + ((move.lane.origin.id, move.lane.destination.id, sorted(move.lane.loads)) if move.lane else ())
+        for move in sheet.movements
+    ]
+    trucks = [[tour.tour.id for tour in truck] for truck in sheet.trucks]
+    headlines = [day.no_orders, *(alert.headline for alert in sheet.alerts)]
+    return sorted(map(repr, movements)), trucks, sheet.site, sheet.stock, headlines
+
+
+def _lane_changes(kind: str, before: list[Lane], after: list[Lane], words: Words) -> Iterator[str]:
+    old, new = ({(lane.origin.id, lane.destination.id): lane for lane in lanes} for lanes in (before, after))
+
+    def loads(lane: Lane | None) -> str:
+        return " + ".join(f"{n} × {words.number(load)}" for load, n in lane.trucks_by_load) if lane else words("none")
+
+    for ends, lane in (old | new).items():
+        was, now = loads(old.get(ends)), loads(new.get(ends))
+        if was != now:
+            what = words(f"{kind}_lane", origin=full_title(lane.origin), destination=full_title(lane.destination))
+            yield words("was_now", what=what, was=was, now=now)

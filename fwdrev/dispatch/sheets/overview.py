@@ -1,0 +1,63 @@
+"""The figures and the customer list of the day at a glance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ...model import Customer, Unserved
+from .day import Day, natural_order, title
+from .tour_sheet import StopLine, TourSheet
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Totals:
+    fixed_cost: float
+    distance_cost: float
+    km: float
+    stops: int
+    delivered: int
+    collected: int
+    fill: float  # the trucks at their fullest, over their capacity
+
+
+@dataclass(frozen=True, slots=True)
+class CustomerDay:
+    customer: Customer
+    visits: list[tuple[TourSheet, StopLine]] = field(default_factory=list)
+    unserved: list[Unserved] = field(default_factory=list)
+
+
+def totals(sheets: list[TourSheet]) -> Totals:
+    lines = [line for sheet in sheets for line in sheet.lines]
+    room = sum(sheet.capacity for sheet in sheets)
+    return Totals(
+        fixed_cost=sum(sheet.fixed_cost for sheet in sheets),
+        distance_cost=sum(sheet.tour.cost - sheet.fixed_cost for sheet in sheets),
+        km=sum(sheet.tour.km for sheet in sheets),
+        stops=len(lines),
+        delivered=sum(line.deliver for line in lines),
+        collected=sum(line.collect for line in lines),
+        fill=sum(sheet.peak_load for sheet in sheets) / room if room else 0,
+    )
+
+
+def cost_split(day: Day) -> dict[str, float]:
+    """In whole cents that add up to the plan's cost as it is printed."""
+    tours = totals(day.tours)
+    trunk_cost = sum(lane.cost for lane in day.replenishments + day.recoveries)
+    exact = {"fixed": tours.fixed_cost, "distance": tours.distance_cost, "trunk": trunk_cost}
+    split = {part: round(cost, 2) for part, cost in exact.items()}
+    split[max(split, key=lambda part: split[part])] += round(day.plan.cost, 2) - sum(split.values())
+    return split
+
+
+def customer_days(day: Day) -> Iterable[CustomerDay]:
+    """Every customer by name, those without an order too: "not today" is also an answer."""
+    days = {customer.id: CustomerDay(customer) for customer in day.customers.values()}
+    for sheet in day.tours:
+        for line in sheet.lines:
+            days[line.customer.id].visits.append((sheet, line))
+    for missed in day.plan.unserved:
+        days[missed.customer].unserved.append(missed)
+    for entry in days.values():
+        entry.visits.sort(key=lambda visit: visit[1].stop.start_min)
+    return sorted(days.values(), key=lambda entry: natural_order(title(entry.customer)))

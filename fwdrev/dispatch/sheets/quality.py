@@ -1,0 +1,37 @@
+"""How good the plan is, in a sentence that claims no more than was proven."""
+
+import math
+
+from ...model import Plan
+from ..wording import Words
+
+_HALF_A_CENT = 0.005
+
+
+def quality_sentence(plan: Plan, words: Words) -> str:
+    verdict, percent = _verdict(plan)
+    sentence = words(f"quality_{verdict}", percent=words.number(percent, 1))
+    if verdict in ("unknown", "partial_unknown", "best_revision"):
+        return sentence
+    if any(tour.frozen for tour in plan.tours) or any(trip.frozen for trip in plan.replenishments + plan.recoveries):
+        return words("quality_given_frozen", sentence=sentence.removesuffix("."))
+    if plan.now_min is not None and plan.now_min > 0:
+        return words("quality_given_now", sentence=sentence.removesuffix("."), time=words.clock(plan.now_min))
+    return sentence
+
+
+def _verdict(plan: Plan) -> tuple[str, float]:
+    bound = plan.lower_bound
+    if plan.status == "partial":
+        if plan.stopped_by != "proof" or plan.method != "auto":
+            return "partial_unknown", 0
+        cheapest = bound is not None and plan.cost - bound < _HALF_A_CENT
+        return ("partial_cheapest" if cheapest else "partial_most"), 0
+    if plan.status == "optimal":
+        return "optimal", 0
+    if bound is None and plan.stopped_by == "proof":
+        return "best_revision", 0
+    if bound is None or bound <= 0:
+        return "unknown", 0
+    # "Above the cheapest" is measured from the bound, unlike `gap`, and is rounded up.
+    return "within", max(1, math.ceil(round((plan.cost - bound) / bound * 1000, 6))) / 10

@@ -1,0 +1,84 @@
+"""What the manager of a plant or depot needs to know."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ...model import Site, Stock, StockAccount, stock_accounts
+from .alerts import Alert
+from .day import Day, Lane
+from .tour_sheet import TourSheet
+
+Kind = Literal["replenishment_out", "replenishment_in", "departure", "return", "recovery_out", "recovery_in"]
+
+
+@dataclass(frozen=True, slots=True)
+class Movement:
+    """A truck at the gate, and what it does to the stock."""
+
+    minute: float
+    kind: Kind
+    full: int = 0
+    empties: int = 0
+    tour: TourSheet | None = None
+    lane: Lane | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SiteSheet:
+    site: Site
+    alerts: list[Alert]
+    tours: list[TourSheet]
+    trucks: list[list[TourSheet]]
+    movements: list[Movement]
+    stock: Stock
+    account: StockAccount
+
+    def of_kind(self, *kinds: Kind) -> list[Movement]:
+        return [movement for movement in self.movements if movement.kind in kinds]
+
+    @property
+    def ledger(self) -> Iterator[tuple[Movement, int, int]]:
+        """Each movement with the full units and the empties that are in stock after it."""
+        full, empties = self.stock.available, self.stock.empties
+        for movement in self.movements:
+            full, empties = full + movement.full, empties + movement.empties
+            yield movement, full, empties
+
+
+def site_sheets(day: Day, alerts: list[Alert]) -> list[SiteSheet]:
+    accounts, movements = stock_accounts(day.case, day.plan), _movements(day)
+    alerts_by_site = defaultdict(list)
+    for alert in alerts:
+        alerts_by_site[alert.site].append(alert)
+    return [
+        SiteSheet(
+            site=site,
+            alerts=alerts_by_site[site.id],
+            tours=day.tours_by_site[site.id],
+            trucks=day.trucks_by_site[site.id],
+            movements=sorted(movements[site.id], key=lambda movement: round(movement.minute, 3)),
+            stock=day.case.stock_by_site[site.id],
+            account=accounts[site.id],
+        )
+        for site in day.sites.values()
+        if site.id in accounts
+    ]
+
+
+def _movements(day: Day) -> defaultdict[str, list[Movement]]:
+    """By site. Movements of the same minute are to stay in this order, in which goods come in before they go out."""
+    arrival_min, horizon_min = day.case.settings.trunk.arrival_min, day.case.settings.day.horizon_min
+    at: defaultdict[str, list[Movement]] = defaultdict(list)
+    for lane in day.replenishments:
+        at[lane.origin.id].append(Movement(0, "replenishment_out", full=-lane.quantity, lane=lane))
+        at[lane.destination.id].append(Movement(arrival_min, "replenishment_in", full=lane.quantity, lane=lane))
+    for sheet in day.tours:
+        tour = sheet.tour
+        at[tour.site].append(Movement(tour.depart_min, "departure", full=-tour.deliver, tour=sheet))
+        at[tour.site].append(Movement(tour.return_min, "return", sheet.full_back, sheet.empties_back, tour=sheet))
+    for lane in day.recoveries:
+        at[lane.origin.id].append(Movement(horizon_min, "recovery_out", empties=-lane.quantity, lane=lane))
+        at[lane.destination.id].append(Movement(horizon_min, "recovery_in", empties=lane.quantity, lane=lane))
+    return at

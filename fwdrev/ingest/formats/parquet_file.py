@@ -1,0 +1,139 @@
+"""Parquet files and partitioned folders, of which only the planned day's rows are unpacked."""
+
+import re
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..limits import check_table_size
+from ..problems import Findings, refusal
+from .cells import mark_exact, tidy
+from .headers import Headers
+from .parquet_part import BYTES_PER_CELL, Part, as_text, parts_of, spelt_out_bytes
+from .table import Table, cell_frame
+
+Selection = dict[Part, list[int]]  # the row groups to read
+
+
+class ParquetSource:
+    def __init__(self, path: Path, headers: Headers, findings: Findings) -> None:
+        self._file, self._headers, self._findings = path.name, headers, findings
+        self._parts = parts_of(path)
+        # Where folder names give the date, the files of other days are never opened. A key "day" goes with "month".
+        keys = list({key: None for part in self._parts for key in part.partition if key.lower() != "day"})
+        self._date = headers.header_of("date", keys) or headers.header_of("date", _header(self._parts))
+        self.is_dated = self._date is not None
+        days_named = {day for part in self._parts for day in re.findall(r"\d{4}-\d\d-\d\d", part.name)}
+        if not self.is_dated and "date" in headers.schema.names() and len(days_named) > 1:
+            cause = "has files for several days but no date column, so the days would be added together"
+            raise refusal(path.name, cause, "Add the column, or name the folders like date=2026-12-22.")
+
+    def date_texts(self) -> set[str]:
+        return {text for groups in self._dates.values() for texts in groups for text in texts}
+
+    def table(self, dates: Collection[str] | None = None) -> Table:
+        """The rows whose date is spelt in one of these ways, or all rows."""
+        wanted = set(dates) if dates is not None and self.is_dated else None
+        selection = self._select(wanted)
+        if selection:
+            header = _header(selection)
+            positions = self._headers.match(self._file, header, None, self._findings)
+        else:
+            header = tuple(self._headers.schema.names())
+            positions = {name: place for place, name in enumerate(header)}
+        in_full = "order_id" in positions or "id" in positions  # to compare repeated rows, and to copy the table
+        places = range(len(header)) if in_full else sorted(positions.values())
+        numeric = {header[positions[name]] for name in self._headers.schema.names("number") if name in positions}
+        columns, rows = self._read(selection, [header[place] for place in places], numeric, wanted)
+        rows_before = np.cumsum([0, *(sum(part.group_sizes) for part in selection)]).tolist()
+        numbers = [before + found + 2 for before, found in zip(rows_before, rows, strict=False)]
+        return Table(
+            schema=self._headers.schema,
+            file=self._file,
+            header=header,
+            positions=positions,
+            cells=cell_frame(header, dict(zip(places, columns, strict=True)), _joined(numbers)),
+            findings=self._findings,
+            parts=tuple(zip(rows_before, (part.name for part in selection), strict=False)),
+        )
+
+    @cached_property
+    def _dates(self) -> dict[Part, list[set[str]]]:
+        """For each file, the dates in each row group; or one set for all groups, if its rows do not hold the date."""
+        dates: dict[Part, list[set[str]]] = {}
+        if self._date is None:
+            return dates
+        scanned_bytes = 0
+        for part in self._parts:
+            if self._date in part.partition or self._date not in part.stored:
+                dates[part] = [{part.partition.get(self._date, "")}]
+                continue
+            dates[part] = []
+            for group in range(len(part.group_sizes)):
+                scanned_bytes += part.group_sizes[group] * BYTES_PER_CELL
+                check_table_size(self._file, max(scanned_bytes, part.unpacked_bytes(group, 1)))
+                values = pc.unique(part.read(group, [self._date]).column(0))
+                dates[part].append(set(tidy(as_text(values)).to_pylist()))
+        return dates
+
+    def _select(self, wanted: set[str] | None) -> Selection:
+        selection = {}
+        for part in self._parts:
+            if wanted is None or (len(self._dates[part]) == 1 and self._dates[part][0] & wanted):
+                selection[part] = list(range(len(part.group_sizes)))
+            elif groups := [group for group, texts in enumerate(self._dates[part]) if texts & wanted]:
+                selection[part] = groups
+        return selection
+
+    def _read(
+        self, selection: Selection, names: list[str], numeric: set[str], wanted: set[str] | None
+    ) -> tuple[list[pa.Array], list[NDArray[np.int64]]]:
+        """The columns as text, and for each file the positions of the rows that were taken from it."""
+        check_table_size(
+            self._file, sum(part.unpacked_bytes(k, len(names)) for part in selection for k in selection[part])
+        )
+        pieces = [[pa.array([], pa.string())] for _ in names]
+        positions, text_bytes = [], 0
+        for part, groups in selection.items():
+            starts, taken = np.cumsum([0, *part.group_sizes]), []
+            for group in groups:
+                stored, rows = part.read(group, names), np.arange(part.group_sizes[group])
+                if wanted is not None and self._date in part.stored:
+                    rows = _rows_among(stored[self._date].combine_chunks(), wanted)
+                    stored = stored.take(rows)
+                text_bytes += sum(map(spelt_out_bytes, stored.columns))
+                check_table_size(self._file, text_bytes)
+                for name, arrays in zip(names, pieces, strict=True):
+                    if name in part.stored:
+                        arrays.append(_texts(stored[name].combine_chunks(), name in numeric))
+                    else:
+                        arrays.append(pa.repeat(part.partition.get(name, ""), len(rows)))
+                taken.append(starts[group] + rows)
+            positions.append(_joined(taken))
+        return [pa.concat_arrays(arrays) for arrays in pieces], positions
+
+
+def _header(parts: Iterable[Part]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for part in parts for name in (*part.stored, *part.partition)))
+
+
+def _joined(arrays: list[NDArray[np.int64]]) -> NDArray[np.int64]:
+    return np.concatenate([np.zeros(0, np.int64), *arrays])
+
+
+def _rows_among(dates: pa.Array, wanted: set[str]) -> NDArray[np.int64]:
+    encoded = dates.dictionary_encode()
+    chosen = [text in wanted for text in tidy(as_text(encoded.dictionary)).to_pylist()]
+    codes = encoded.indices.cast(pa.int64()).fill_null(len(chosen)).to_numpy()
+    return np.flatnonzero(np.array([*chosen, "" in wanted])[codes])
+
+
+def _texts(column: pa.Array, numeric: bool) -> pa.Array:
+    kind = getattr(column.type, "value_type", column.type)
+    exact = numeric and (pa.types.is_floating(kind) or pa.types.is_decimal(kind))
+    return mark_exact(as_text(column)) if exact else as_text(column)

@@ -1,0 +1,135 @@
+"""A table as text, which knows where each cell came from."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Self, TypeVar
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..problems import SHOWN_PER_KIND, Findings, Problem
+from ..schema import Schema
+from ..spelling import did_you_mean
+from .cells import tidy
+
+Mask = NDArray[np.bool_]
+Wording = str | Callable[[int], str]  # fixed, or made for a row's position
+Value = TypeVar("Value")
+
+NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """Rows are addressed by position; the index of `cells` holds the numbers that a spreadsheet would show."""
+
+    schema: Schema
+    file: str
+    header: tuple[str, ...]
+    positions: dict[str, int]  # our column -> its place in `header`
+    cells: pd.DataFrame  # labelled by place in `header`
+    findings: Findings
+    delimiter: str | None = None  # None: the format has typed cells
+    parts: tuple[tuple[int, str], ...] = ()  # for a Parquet folder, the rows before each of its files
+    cut_row: int | None = None  # a last row that looks cut short
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.positions
+
+    def text(self, column: str) -> "pd.Series[str]":
+        """The column's cells; all blank if the table lacks it."""
+        if column in self:
+            return self.cells[self.positions[column]]
+        return pd.Series("", index=self.cells.index, dtype="str")
+
+    def distinct(self, column: str) -> tuple[NDArray[np.intp], list[str]]:
+        """For each row a number, and the different texts that those numbers stand for."""
+        codes, texts = pd.factorize(self.text(column))
+        return codes, texts.tolist()
+
+    def is_blank(self, column: str) -> Mask:
+        return (self.text(column) == "").to_numpy(bool)
+
+    def where(self, keep: Mask) -> Self:
+        return self if keep.all() else replace(self, cells=self.cells[keep])
+
+    def row_number(self, position: int) -> int:
+        return self._locate(position)[1]
+
+    def parsed(self, column: str, parse: Callable[[str], Value | None], cause: str, remedy: str) -> list[Value | None]:
+        """Each cell's value, or None for a blank. A cell for which `parse` gives None is an error."""
+        codes, texts = self.distinct(column)
+        values = [None if text.lower() in NULL_WORDS else parse(text) for text in texts]
+        bad = [value is None and text.lower() not in NULL_WORDS for text, value in zip(texts, values, strict=True)]
+        self.reject(np.array(bad, bool)[codes], column, cause, remedy)
+        return [values[code] for code in codes]
+
+    def require(self, column: str) -> Mask:
+        """Reject the rows that leave the column blank, and return the others."""
+        blank = self.is_blank(column)
+        self.reject(blank, column, "is blank", "Fill it in, or remove the row.")
+        return ~blank
+
+    def refers_to(self, column: str, known: Collection[str] | None, noun: str) -> Mask:
+        """Reject the rows whose id is not known, and return the others. None: the ids could not be read."""
+        filled = self.require(column)
+        if known is None:
+            return filled
+        ids = self.text(column)
+        listed = ids.isin(list(known)).to_numpy(bool)
+        otherwise = f"Correct the id, or add it to the {noun}s table."
+        cause = f"is not a known {noun}"
+        self.reject(filled & ~listed, column, cause, lambda k: did_you_mean(ids.iloc[k], known, otherwise))
+        return listed
+
+    def reject(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
+        self.findings.errors.extend(self._problems(rows, column, cause, remedy))
+
+    def warn(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
+        self.findings.warnings.extend(self._problems(rows, column, cause, remedy))
+
+    def _problems(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording) -> list[Problem]:
+        positions = np.flatnonzero(rows)
+        shown = positions[:SHOWN_PER_KIND].tolist()
+        problems: list[Problem] = []
+        for k in shown:
+            file, row = self._locate(k)
+            wording = cause if isinstance(cause, str) else cause(k)
+            problem = Problem(
+                file,
+                wording,
+                remedy if isinstance(remedy, str) else remedy(k),
+                row=row,
+                column=self.header[self.positions[column]].strip() if column and column in self else column,
+                value=(self.text(column).iloc[k] or None) if column else None,
+                kind=problems[0].kind if problems else wording,
+                repeats=len(positions) - len(shown) if k == shown[-1] else 0,
+                unfinished=row == self.cut_row,
+            )
+            problems.append(problem)
+        return problems
+
+    def _locate(self, position: int) -> tuple[str, int]:
+        row = int(self.cells.index[position])
+        if not self.parts:
+            return self.file, row
+        rows_before, file = self.parts[bisect_right(self.parts, row - 2, key=lambda part: part[0]) - 1]
+        return file, row - rows_before
+
+
+def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:
+    """Tidy cells, without unnamed columns, blank rows, or the repeated headers of exports joined end to end."""
+    columns = {place: column for place, column in columns.items() if header[place].strip()}
+    cells = pd.DataFrame({place: pd.array(tidy(column), dtype="str") for place, column in columns.items()}, index=rows)
+    titles = tidy(pa.array(header, pa.string())).to_pylist()
+    blank, repeated = np.ones(len(rows), bool), np.ones(len(rows), bool)
+    for place in columns:
+        blank &= (cells[place] == "").to_numpy(bool)
+        repeated &= (cells[place] == titles[place]).to_numpy(bool)
+    return cells[~(blank | repeated)] if (blank | repeated).any() else cells

@@ -1,0 +1,1 @@
+"""From each table's rows to its part of the case."""

@@ -1,0 +1,72 @@
+"""Which day is planned, and which rows of a dated table belong to it."""
+
+import datetime as dt
+from collections.abc import Mapping
+from zoneinfo import ZoneInfo
+
+from ...model import Settings
+from ..formats.sources import Source
+from ..formats.table import NULL_WORDS, Mask, Table
+from ..problems import Problem
+from ..values.dates import possible_dates
+from .totals import without_total_row
+
+_SET_DAY_FIRST = "Set [input] day_first = true or false in settings.toml, or write dates as 2026-12-22."
+
+
+def default_day(orders: Source | None, settings: Settings) -> dt.date:
+    """The only date in the orders, else that of the settings, else tomorrow where the case is."""
+    meanings = {frozenset(dates) for dates in _meanings(orders, settings).values() if dates} if orders else set()
+    if len(meanings) == 1:
+        return min(meanings.pop())  # if the date is in doubt, `rows_of_day` refuses it
+    return settings.input.date or dt.datetime.now(ZoneInfo(settings.day.timezone)).date() + dt.timedelta(1)
+
+
+def rows_of_day(source: Source, day: dt.date, settings: Settings, earlier: Mapping[str, Table]) -> Table:
+    """The rows dated `day`, and those without a date. Faults in other days' rows do not matter, so are not sought.
+
+    `earlier` has the tables of sites and customers, whose ids tell a closing total from a row that counts.
+    """
+    meanings = _meanings(source, settings)
+    blank = source.date_texts() - meanings.keys()
+    unreadable = {text for text, dates in meanings.items() if not dates}
+    doubtful = {text for text, dates in meanings.items() if day in dates and len(dates) > 1}
+    sure = {text for text, dates in meanings.items() if dates == {day}}
+    table = source.table(sure | blank | unreadable | doubtful)
+    table = without_total_row(table, earlier)
+    for label in unreadable - set(table.distinct("date")[1]):  # it stood in the total's row
+        unreadable.remove(label)
+        del meanings[label]
+    if not meanings:
+        if not len(table) and table.schema.name == "orders":
+            table.findings.warnings.append(Problem(table.file, "has no rows, so there are no orders"))
+        return table
+
+    def rows(texts: set[str]) -> Mask:
+        return table.text("date").isin(list(texts)).to_numpy(bool)
+
+    def choices(position: int) -> str:
+        return "could be " + " or ".join(map(_in_words, sorted(meanings[table.text("date").iloc[position]])))
+
+    order = {None: "", True: " with the day first", False: " with the month first"}[settings.input.day_first]
+    table.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
+    table.reject(rows(doubtful), "date", choices, _SET_DAY_FIRST)
+    table.warn(rows(blank), None, "has no date, so it counts on every day", "Give it a date if it is for one day.")
+    if not (sure or doubtful or unreadable) and table.schema.name != "stocks":
+        dates = set().union(*meanings.values())
+        span = f"{min(dates)}" if len(dates) == 1 else f"{min(dates)} to {max(dates)}"
+        table.findings.warnings.append(Problem(table.file, f"has no {table.schema.name} for {day}, only for {span}"))
+    return table.where(rows(sure | blank))
+
+
+def is_undated(table: Table) -> Mask:
+    return table.text("date").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
+
+
+def _meanings(source: Source, settings: Settings) -> dict[str, set[dt.date]]:
+    texts = (text for text in source.date_texts() if text.lower() not in NULL_WORDS)
+    return possible_dates(texts, settings.input.day_first, ZoneInfo(settings.day.timezone))
+
+
+def _in_words(date: dt.date) -> str:
+    return f"{date.day} {date:%B %Y}"

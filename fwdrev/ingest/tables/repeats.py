@@ -1,0 +1,37 @@
+"""Rows that share a key."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..formats.table import Mask, Table
+
+
+def first_rows(
+    table: Table, key: Sequence[str], content: Mapping[str, ArrayLike], remedy: str, *, quietly: bool = False
+) -> Mask:
+    """The rows to keep. A repeat with the same content counts once; one with other content is an error.
+
+    Content is compared as it was understood, so 40 and 40.0 agree. A row with a blank key repeats nothing.
+    """
+    keys = pd.DataFrame({name: table.text(name).array for name in key})
+    repeated: Mask = keys.duplicated().to_numpy(bool) & ~table.is_blank(key[-1])
+    if not repeated.any():
+        return ~repeated
+    group = keys.groupby(list(key), sort=False).ngroup().to_numpy()
+    first = np.unique(group, return_index=True)[1][group]
+    codes = {name: pd.factorize(np.asarray(values))[0] for name, values in content.items()}
+    differs = np.zeros(len(table), bool)
+    for values in codes.values():
+        differs |= values != values[first]
+
+    def conflict(k: int) -> str:
+        names = ", ".join(name for name, values in codes.items() if values[k] != values[first[k]])
+        return f"is also in row {table.row_number(first[k])}, which differs in {names}"
+
+    table.reject(repeated & differs, key[-1], conflict, remedy)
+    if not quietly:
+        table.warn(repeated & ~differs, key[-1], lambda k: f"repeats row {table.row_number(first[k])}, and counts once")
+    return ~repeated

@@ -1,0 +1,35 @@
+"""The sum with which a spreadsheet often ends."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..formats.table import NULL_WORDS, Table
+from ..problems import quoted
+from ..spelling import folded
+
+_LABELS = ("total", "totals", "grandtotal", "totalgeneral", "sum")
+_IDS_IN = {"customer": "customers", "site": "sites"}
+
+
+def without_total_row(table: Table, places: Mapping[str, Table]) -> Table:
+    """A last row is the total if any of its cells says so, and it names no customer or site that `places` have."""
+    column = next((name for name in _IDS_IN if name in table), None)
+    if column is None or not len(table):
+        return table
+    key, known = table.text(column).iloc[-1], places.get(_IDS_IN[column])
+    if key and known is not None and (known.text("id") == key).any():
+        return table
+    label = next((cell for cell in table.cells.iloc[-1] if _is_label(cell)), None)
+    if label is None or not (key.lower() in NULL_WORDS or _is_label(key)):
+        return table
+    last = np.arange(len(table)) == len(table) - 1
+    if _is_label(key):
+        table.warn(last, column, "is taken for the table's total, and left out")
+    else:
+        table.warn(last, None, f"{quoted(label)} is taken for the table's total, and left out")
+    return table.where(~last)
+
+
+def _is_label(cell: str) -> bool:
+    return folded(cell[:100]) in _LABELS

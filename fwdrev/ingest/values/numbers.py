@@ -1,0 +1,141 @@
+"""Numbers in any usual spelling. Only one like 1.234 or 1,234 is in doubt, and the rest of the table settles it."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ...model.settings import MAX_QUANTITY
+from ..formats.table import NULL_WORDS, Mask, Table
+from ..limits import MAX_MAGNITUDE
+
+Floats = NDArray[np.float64]
+Kind = Literal["whole", "real", "degrees"]
+
+_DOUBTFUL = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_SPACED = "[+-]?[0-9]{1,3}(?:[ '’\u2009\u202f][0-9]{3})+(?:[.,][0-9]*)?"
+_EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
+_WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
+_WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
+_NO_ROAD = ("inf", "infinity", "no road", "unreachable")
+
+
+class Numbers:
+    """Reads the number columns of one table. A blank or rejected cell is NaN."""
+
+    def __init__(self, table: Table, decimal: str | None) -> None:
+        self._table, self._decimal = table, decimal
+        self._columns = {name: _Spellings(table, name) for name in table.schema.names("number") if name in table}
+
+    def whole(self, column: str, *, required: bool = False, least: int = 0) -> Floats:
+        values = self._read(column, "whole", required)
+        remedy = f"Give a whole number, {least} or more."
+        self._drop(values, values < 0, column, "is negative", remedy)
+        self._drop(values, values < least, column, f"is less than {least}", remedy)
+        self._drop(
+            values, values > MAX_QUANTITY, column, f"is above the limit of {MAX_QUANTITY:,}", "Use larger units."
+        )
+        # A spreadsheet's own arithmetic leaves sums such as 39.99999999999999.
+        self._drop(values, np.abs(values - np.rint(values)) > 1e-9, column, "is not a whole number", remedy)
+        return np.rint(values) + 0.0
+
+    def real(self, column: str, *, required: bool = False, signed: bool = False, infinite: bool = False) -> Floats:
+        values = self._read(column, "real", required, infinite)
+        if not signed:
+            self._drop(values, values < 0, column, "is negative", "Give 0 or more.")
+        return values
+
+    def degrees(self, column: str) -> Floats:
+        return self._read(column, "degrees", required=False)
+
+    def _read(self, column: str, kind: Kind, required: bool, infinite: bool = False) -> Floats:
+        if column not in self._columns:
+            return np.full(len(self._table), np.nan)
+        cells = self._columns[column]
+        mark = "either" if kind == "degrees" else self._decimal_mark(cells, kind) if cells.doubtful.any() else "."
+        values = cells.values(mark)[cells.codes]
+        self._drop(values, np.abs(values) > MAX_MAGNITUDE, column, "is too large", f"The limit is {MAX_MAGNITUDE:g}.")
+        unread = ~(cells.with_point | cells.with_comma)
+        if unread.any():
+            words = cells.texts.str.lower()
+            no_road = words.isin(_NO_ROAD if infinite else ()).to_numpy(bool)
+            values[no_road[cells.codes]] = np.inf
+            unread &= ~no_road & ~words.isin([""] if required else list(NULL_WORDS)).to_numpy(bool)
+            self._table.reject(unread[cells.codes], column, "is not a number", _remedy(column))
+        if required:
+            self._table.require(column)
+        if mark is None:
+            cause = "could have either a decimal mark or a thousands separator"
+            remedy = 'Say which mark is the decimal one in settings.toml: [input] decimal = "." or ",".'
+            self._table.reject(cells.doubtful[cells.codes], column, cause, remedy)
+        return values
+
+    def _drop(self, values: Floats, bad: Mask, column: str, cause: str, remedy: str) -> None:
+        self._table.reject(bad, column, cause, remedy)
+        values[bad] = np.nan
+
+    def _decimal_mark(self, cells: "_Spellings", kind: Kind) -> str | None:
+        """By the column's other cells, else the setting, else the table's, else by custom where that is safe."""
+        if len(cells.marks_shown) == 1:  # before the setting, which is one for files from many sources
+            return next(iter(cells.marks_shown))
+        if self._decimal:
+            return self._decimal
+        if shown := {mark for column in self._columns.values() for mark in column.marks_shown}:
+            return next(iter(shown)) if len(shown) == 1 else None
+        used = {mark for mark in ".," if cells.texts[cells.doubtful].str.contains(mark, regex=False).any()}
+        customary = "," if self._table.delimiter == ";" else "."
+        if kind == "real":
+            return customary if used == {customary} else None
+        # A whole number has decimals only where the export pads every cell with them.
+        padded = bool(cells.texts.str.fullmatch(r"|.*[.,]000").all())
+        if used == {customary}:
+            return customary if padded else None
+        return customary if len(used) == 1 and (not padded or self._table.delimiter == ",") else None
+
+
+class _Spellings:
+    """The different cells of a column, sorted by the decimal mark with which they can be read."""
+
+    def __init__(self, table: Table, column: str) -> None:
+        self.codes, distinct = pd.factorize(table.text(column))
+        texts = pd.Series(distinct, dtype="str").str.replace("\N{MINUS SIGN}", "-")
+        if texts.str.endswith("-").any():  # as ERP systems write a negative number
+            texts = texts.str.replace(r"^([0-9.,]+)-$", r"-\1", regex=True)
+        if "cost" in column:
+            texts = texts.str.strip("$€£ ")
+        spaced = texts.str.fullmatch(_SPACED)
+        self.texts = texts.mask(spaced, texts.str.replace(r"[^0-9.,+-]", "", regex=True)) if spaced.any() else texts
+        self.with_point = self.texts.str.fullmatch(_WITH_POINT).to_numpy(bool)
+        self.with_comma = self.texts.str.fullmatch(_WITH_COMMA).to_numpy(bool)
+        self.doubtful = self.texts.str.fullmatch(_DOUBTFUL).to_numpy(bool)
+        only = {".": self.with_point & ~self.with_comma, ",": self.with_comma & ~self.with_point}
+        self.marks_shown = {mark for mark, cells in only.items() if cells.any()}
+        if table.delimiter is None:
+            self.marks_shown.discard(".")  # typed numbers are spelt with a point whatever their author's custom
+
+    def values(self, mark: str | None) -> Floats:
+        """`mark` is the decimal mark of doubtful cells: "either" if any mark is one, None to leave them out."""
+        values: Floats = np.full(len(self.texts), np.nan)
+        for decimal, separator, readable in ((".", ",", self.with_point), (",", ".", self.with_comma)):
+            settled = (
+                self.texts.str.contains(decimal, regex=False).to_numpy(bool) if mark == "either" else mark == decimal
+            )
+            chosen = readable & (~self.doubtful | settled) & np.isnan(values)
+            if chosen.any():
+                plain = self.texts[chosen].str.replace(separator, "").str.replace(decimal, ".")
+                values[chosen] = pa.array(plain).cast(pa.float64()).to_numpy()
+        return values + 0.0  # no negative zero
+
+
+def optional(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def _remedy(column: str) -> str:
+    if column in ("earliest_min", "latest_min"):
+        return "Give minutes from the start of the day; clock times belong in window_start and window_end."
+    if column in ("lat", "lon"):
+        return "Give decimal degrees, negative in the south and the west."
+    return "Give digits only, without a unit" + (", or inf where there is no road." if column == "km" else ".")

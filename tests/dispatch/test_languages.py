@@ -35,7 +35,7 @@ def test_spanish_has_every_cause_with_the_same_fields():
 
 
 def test_every_phrase_that_a_sheet_asks_for_exists():
-    sources = [*Path(fwdrev.dispatch.__file__).parent.glob("*.py")]
+    sources = [*Path(fwdrev.dispatch.__file__).parent.rglob("*.py")]
     sources += Path(fwdrev.reports.__file__).with_name("templates").glob("*.html")
     calls = r"""(?:\bt|words|_warn)\(["'](\w+)["'](?! ~)"""
     asked = {key for source in sources for key in re.findall(calls, source.read_text("utf-8"))}

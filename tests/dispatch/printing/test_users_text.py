@@ -95,7 +95,7 @@ def test_the_bundled_font_prints_latin_greek_and_cyrillic(tmp_path):
 def test_the_sheets_own_signs_print_on_a_machine_without_fonts(tmp_path):
     (tmp_path / "fonts.conf").write_text(f"<fontconfig><cachedir>{tmp_path}</cachedir></fontconfig>")
     reports, dispatch = Path(fwdrev.reports.__file__).parent, Path(fwdrev.dispatch.__file__).parent
-    sources = [*reports.glob("languages/*"), *reports.glob("templates/*"), *dispatch.glob("*.py")]
+    sources = [*reports.glob("languages/*"), *reports.glob("templates/*"), *dispatch.rglob("*.py")]
     script = "import sys, fwdrev.dispatch.printing.glyphs as g; print(*g.unprintable_characters(sys.stdin))"
     missing = subprocess.check_output(
         [sys.executable, "-X", "utf8", "-c", script],

@@ -16,7 +16,7 @@ from fwdrev.ingest import write_case
 from fwdrev.whatif import build_variants, parse_vary
 from tests.builders import customer, day, depot, edited, plant, stock
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 TOWN = day(plant("P"), depot("D", 10), customer("a", 9), stock("D", 10))
 
 

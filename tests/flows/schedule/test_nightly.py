@@ -6,7 +6,7 @@ import os
 import pytest
 
 from fwdrev.flows.errors import Failure
-from fwdrev.flows.pipeline import late_inputs as patience
+from fwdrev.flows.pipeline import late_inputs
 from fwdrev.flows.pipeline.late_inputs import InputsLate, read_when_whole
 from fwdrev.flows.pipeline.request import Request
 from fwdrev.flows.schedule.nightly import NothingToDo, missed_run, served_request
@@ -106,7 +106,7 @@ def test_a_file_that_looks_whole_but_still_grows_is_waited_for(nightly, monkeypa
         if pause_s:
             write_tables(nightly.folder, orders="customer,quantity\na,100\nb,120\n")
 
-    monkeypatch.setattr(patience.time, "sleep", export_goes_on)
+    monkeypatch.setattr(late_inputs.time, "sleep", export_goes_on)
     with pytest.raises(InputsLate, match="still being written"):
         read(nightly)
     for path in nightly.folder.iterdir():

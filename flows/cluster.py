@@ -79,7 +79,7 @@ def _connection(cluster: ClusterSettings) -> Iterator["Client"]:
         for handler in logging.getLogger("distributed").handlers:
             handler.setLevel(logging.CRITICAL)  # it would print a traceback for each fault that is explained below
     try:
-        asyncio.run(_knock(cluster))
+        asyncio.run(_check_reachable(cluster))
         client = PrefectDaskClient(cluster.scheduler, timeout=cluster.wait_s, set_as_default=False)
     except Exception as error:
         raise Failure(
@@ -95,7 +95,7 @@ def _connection(cluster: ClusterSettings) -> Iterator["Client"]:
             client.close()
 
 
-async def _knock(cluster: ClusterSettings) -> None:
+async def _check_reachable(cluster: ClusterSettings) -> None:
     """A client that fails to start for any reason but a timeout cannot be closed, and hangs the exit. This can."""
     from distributed import Security
     from distributed.comm.core import connect

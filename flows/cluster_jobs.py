@@ -1,4 +1,7 @@
-"""A day as jobs for a cluster: how they share its time limit, and what a worker does with one."""
+"""A day as jobs for a cluster: how they share its time limit, and what a worker does with one.
+
+Dask sends a job under this module's name, so a worker of another version finds it only if it stays here.
+"""
 
 import heapq
 import threading
@@ -48,13 +51,13 @@ class Job:
 def jobs_of_day(case: Case, time_limit_s: float, workers: int) -> list[Job]:
     """In the order in which they should start. A lone worker gets the whole day, and its solver does the splitting."""
     regions = split_regions(case, Network(case)) if workers > 1 else [case]
-    slots = timetable([max(1, len(region.customers)) for region in regions], workers)
+    slots = assign_slots([max(1, len(region.customers)) for region in regions], workers)
     day_key = f"fwdrev-{uuid.uuid4()}"
     jobs = [Job(region, day_key, time_limit_s, slot) for region, slot in zip(regions, slots, strict=True)]
     return sorted(jobs, key=lambda job: job.slot)
 
 
-def timetable(sizes: list[int], workers: int) -> list[Slot]:
+def assign_slots(sizes: list[int], workers: int) -> list[Slot]:
     """Deals the jobs out evenly, with time in proportion to size.
 
     Each worker's small jobs come first, so that the time saved by their early proofs goes to the large ones.

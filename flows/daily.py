@@ -140,7 +140,8 @@ class _TaskPipeline(Pipeline):
         retries = _retries(self.request) if cast(object, work) is steps.ingest else {}
         as_task: Any = task(name=work.__name__, cache_policy=NO_CACHE, persist_result=False, **retries)(work)
         # `quote` keeps Prefect from searching every customer of a case for futures.
-        state = as_task(*map(quote, args), **kwargs, wait_for=self._upstream and [self._upstream], return_state=True)
+        named = {name: quote(value) for name, value in kwargs.items()}
+        state = as_task(*map(quote, args), **named, wait_for=self._upstream and [self._upstream], return_state=True)
         self._upstream = state
         return cast(T, state.result())
 

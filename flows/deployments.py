@@ -26,7 +26,7 @@ from fwdrev.ingest import read_settings
 from .errors import Refusal
 from .pipeline.request import Request
 from .schedule.nightly import missed_run
-from .schedule.working_folder import hiding_no_package
+from .schedule.working_folder import outside_working_folder
 
 _log = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def register(cases: Sequence[Request], work_pool: str | None = None) -> list[Run
 
 def serve_until_stopped(deployments: Sequence[RunnerDeployment]) -> None:
     # No limit, because a run that waits for its inputs must not hold up another case's.
-    with hiding_no_package():
+    with outside_working_folder():
         serve(*deployments, pause_on_shutdown=False, print_starting_message=False, limit=None)
 
 

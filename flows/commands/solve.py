@@ -30,7 +30,7 @@ def solve(
     case = load_case(folder, date, out)
     network = steps.matrices(case)
     with interrupt_on_ctrl_c() as interrupt:
-        plan = steps.solve_here(case, network, None, time_limit, interrupt, method.value)
+        plan = steps.solve_here(case, network, time_limit_s=time_limit, interrupt=interrupt, method=method.value)
         steps.audit(case, plan, None)
         if json_path == "-":
             print(plan.model_dump_json(indent=2, ensure_ascii=True))

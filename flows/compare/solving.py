@@ -47,7 +47,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
 def _here(variants: Sequence[Variant], interrupt: threading.Event) -> Iterator[Plan]:
     for number, variant in enumerate(variants, start=1):
         _log.info(f"[{number}/{len(variants)}] {variant.name}")
-        yield steps.solve_here(variant.case, steps.matrices(variant.case), None, None, interrupt)
+        yield steps.solve_here(variant.case, steps.matrices(variant.case), interrupt=interrupt)
         if interrupt.is_set():
             return
 

@@ -9,8 +9,8 @@ from ..console import has_live_line, show_live_line
 
 _log = logging.getLogger(__name__)
 _LIVE_EVERY_S = 0.1
-_NEWS_EVERY_S = 5
-_SIGN_OF_LIFE_EVERY_S = 30
+_CHANGED_EVERY_S = 5
+_UNCHANGED_EVERY_S = 30
 
 
 class ProgressDisplay:
@@ -22,7 +22,7 @@ class ProgressDisplay:
 
     def __call__(self, progress: Progress) -> None:
         figures, live = _figures(progress), has_live_line()
-        pause_s = _LIVE_EVERY_S if live else _NEWS_EVERY_S if figures != self._shown_figures else _SIGN_OF_LIFE_EVERY_S
+        pause_s = _LIVE_EVERY_S if live else _CHANGED_EVERY_S if figures != self._shown_figures else _UNCHANGED_EVERY_S
         if progress.elapsed_s - self._shown_at_s < pause_s or (progress.cost is None and not live):
             return
         self._shown_at_s, self._shown_figures = progress.elapsed_s, figures

@@ -61,11 +61,13 @@ class Pipeline:
     def _revise(self, archive: Archive, case: Case, last: Revision | None, rerun: Rerun | None) -> Outcome:
         network = self.step(steps.matrices, case)
         with interrupt_on_ctrl_c() as interrupt:
-            plan = self.step(steps.solve, case, network, rerun, self.request.time_limit_s, interrupt)
+            plan = self.step(
+                steps.solve, case, network, rerun=rerun, time_limit_s=self.request.time_limit_s, interrupt=interrupt
+            )
             plan = plan.model_copy(update={"revision": archive.next_revision(case.date)})
             self.step(steps.audit, case, plan, rerun)
-            changes = self.step(steps.render, case, plan, last, archive.draft, self.request.folder)
-            folder = self.step(steps.publish, archive, case, plan, "replan" if rerun else "plan")
+            changes = self.step(steps.render, case, plan, last=last, draft=archive.draft, assets=self.request.folder)
+            folder = self.step(steps.publish, archive, case, plan, command="replan" if rerun else "plan")
         warnings = (*case.warnings, *_warn_of_stale_days(archive, case.date))
         return _outcome(case, plan, folder, changes=changes, warnings=warnings, interrupted=interrupt.is_set())
 

@@ -40,6 +40,7 @@ def matrices(case: Case) -> Network:
 def solve(
     case: Case,
     network: Network,
+    *,
     rerun: Rerun | None,
     time_limit_s: float | None,
     interrupt: threading.Event,
@@ -48,15 +49,16 @@ def solve(
         from ..cluster import solve_on_cluster
 
         return solve_on_cluster(case, time_limit_s=time_limit_s, interrupt=interrupt)
-    return solve_here(case, network, rerun, time_limit_s, interrupt)
+    return solve_here(case, network, rerun=rerun, time_limit_s=time_limit_s, interrupt=interrupt)
 
 
 def solve_here(
     case: Case,
     network: Network,
-    rerun: Rerun | None,
-    time_limit_s: float | None,
+    *,
     interrupt: threading.Event,
+    rerun: Rerun | None = None,
+    time_limit_s: float | None = None,
     method: Literal["auto", "paper"] = "auto",
 ) -> Plan:
     solver.compile_kernels(announce_compile)
@@ -81,7 +83,7 @@ def audit(case: Case, plan: Plan, rerun: Rerun | None) -> None:
         raise Failure(f"the plan failed its audit and was not used. This is a fault in fwdrev.{broken}")
 
 
-def render(case: Case, plan: Plan, last: Revision | None, draft: Path, assets: Path) -> str:
+def render(case: Case, plan: Plan, *, last: Revision | None, draft: Path, assets: Path) -> str:
     """Writes the sheets, and returns in words what differs from the previous revision."""
     from fwdrev import dispatch  # not at the top: `fwdrev solve` makes no sheets
 
@@ -90,5 +92,5 @@ def render(case: Case, plan: Plan, last: Revision | None, draft: Path, assets: P
     return "" if previous is None else dispatch.changes_summary(case, previous, plan, previous_case=previous_case)
 
 
-def publish(archive: Archive, case: Case, plan: Plan, command: str) -> Path:
+def publish(archive: Archive, case: Case, plan: Plan, *, command: str) -> Path:
     return archive.publish(case, plan, command)

@@ -17,7 +17,7 @@ class NothingToDo(Exception):
 
 
 def served_request(request: Request, scheduled: dt.datetime, *, wait: bool, by_cron: bool) -> Request:
-    """The request with its day and its patience filled in. A run that somebody started by hand is never skipped."""
+    """The request with its day and `wait_until` filled in. A run that somebody started by hand is never skipped."""
     settings = read_settings(request.folder)
     day = request.date or timetable.day_to_plan(settings, scheduled)
     if by_cron:

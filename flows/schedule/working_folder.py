@@ -10,7 +10,7 @@ _STARTED_IN = "FWDREV_STARTED_IN"
 
 
 @contextmanager
-def hiding_no_package() -> Iterator[None]:
+def outside_working_folder() -> Iterator[None]:
     """Works in the standard library's folder, which always exists and comes before the packages anyway."""
     os.environ[_STARTED_IN] = str(Path.cwd())
     try:

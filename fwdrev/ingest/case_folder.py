@@ -68,7 +68,7 @@ def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carri
         settings=settings,
         sites=make_sites(sites),
         customers=make_customers(customers, deliver, collect),
-        stocks=opening_stocks(tables["stocks"], counts, sites.ids, day, carried),
+        stocks=opening_stocks(tables["stocks"], counts, sites=sites.ids, day=day, carried=carried),
         fleet=fleet,
         roads=roads,
     )

@@ -30,12 +30,12 @@ _WEAKEST_FIRST: tuple[StoppedBy, ...] = ("interrupt", "time_limit", "node_limit"
 
 
 @dataclass(frozen=True)
-class _Loan:
-    """The most that `taker` could want, set aside for it at `giver`. Both are site numbers."""
+class _Reservation:
+    """The most that `receiver` could want, set aside for it at `supplier`. Both are site numbers."""
 
     goods: _Goods
-    giver: int
-    taker: int
+    supplier: int
+    receiver: int
     units: int
 
 
@@ -52,14 +52,14 @@ def split_regions(case: Case, network: Network) -> list[Case]:
         others = a_site_of[customers]
         _join(group, np.append(others[others >= 0], site))
         a_site_of[customers] = site
-    loans = _join_by_trunk(case, network, reach, group)
+    reservations = _join_by_trunk(case, network, reach, group)
 
     busy = np.unique(group[a_site_of[a_site_of >= 0]])
     if len(busy) < 2:
         return [case]
     home = np.where(np.isin(group, busy), group, _REST)
     home_of_customer = np.where(a_site_of >= 0, home[a_site_of], _REST)
-    stocks = _share_out_stocks(case, home, loans)
+    stocks = _share_out_stocks(case, home, reservations)
     roads = _RoadIndex(case.roads) if case.roads is not None else None
     largest_trucks_at = _sites_of_largest_trucks(case)
 
@@ -119,7 +119,7 @@ def _join(group: Ints, sites: Ints) -> None:
     group[joined[group]] = joined.argmax()
 
 
-def _join_by_trunk(case: Case, network: Network, reach: list[Ints], group: Ints) -> list[_Loan]:
+def _join_by_trunk(case: Case, network: Network, reach: list[Ints], group: Ints) -> list[_Reservation]:
     """Join the sites that compete for trunk loads, and return the loads that nobody has to compete for."""
     stocks = [case.stock_by_site[site.id] for site in case.sites]
     deliver = np.array([customer.deliver for customer in case.customers], np.int64)
@@ -132,28 +132,31 @@ def _join_by_trunk(case: Case, network: Network, reach: list[Ints], group: Ints)
     trunk = case.settings.trunk
     load = 1 if trunk.partial_loads else trunk.capacity
 
-    loans = []
+    reservations = []
     flows: list[tuple[_Goods, NDArray[np.bool_], Ints, Ints]] = [
         ("full", is_plant, least_full, most_full),
         ("empties", ~is_plant, least_empties, most_empties),
     ]
-    for goods, may_give, least_spare, most_spare in flows:
-        givers, takers = np.flatnonzero(may_give & (most_spare > 0)), np.flatnonzero(~may_give & (least_spare < 0))
-        if not len(givers) or not len(takers):
+    for goods, may_supply, least_spare, most_spare in flows:
+        suppliers, receivers = (
+            np.flatnonzero(may_supply & (most_spare > 0)),
+            np.flatnonzero(~may_supply & (least_spare < 0)),
+        )
+        if not len(suppliers) or not len(receivers):
             continue
-        wanted = -(least_spare[takers] // load) * load
-        km, _ = network.travel.legs(givers[None, :], takers[:, None])
-        sure_giver, sure_km = _nearest_sure_givers(km, wanted, least_spare[givers])
-        for row, taker in enumerate(takers.tolist()):
-            # No trip from farther away than the sure giver is of use: the same trip from there costs no more.
-            _join(group, np.append(givers[km[row] < sure_km[row]], taker))
+        wanted = -(least_spare[receivers] // load) * load
+        km, _ = network.travel.legs(suppliers[None, :], receivers[:, None])
+        sure_supplier, sure_km = _nearest_sure_suppliers(km, wanted, least_spare[suppliers])
+        for row, receiver in enumerate(receivers.tolist()):
+            # No trip from farther away than the sure supplier is of use: the same trip from there costs no more.
+            _join(group, np.append(suppliers[km[row] < sure_km[row]], receiver))
             if np.isfinite(sure_km[row]):
-                loans.append(_Loan(goods, int(givers[sure_giver[row]]), taker, int(wanted[row])))
-    return loans
+                reservations.append(_Reservation(goods, int(suppliers[sure_supplier[row]]), receiver, int(wanted[row])))
+    return reservations
 
 
-def _nearest_sure_givers(km: Floats, wanted: Ints, least_spare: Ints) -> tuple[Ints, Floats]:
-    """For each taker (a row), the nearest giver that can meet all who turn to it, and the km; inf if there is none."""
+def _nearest_sure_suppliers(km: Floats, wanted: Ints, least_spare: Ints) -> tuple[Ints, Floats]:
+    """For each receiver (a row), the nearest supplier with enough for all who ask, and the km; inf if none has."""
     sure_km = km.copy()
     while True:
         nearest, nearest_km = sure_km.argmin(axis=1), sure_km.min(axis=1)
@@ -165,12 +168,12 @@ def _nearest_sure_givers(km: Floats, wanted: Ints, least_spare: Ints) -> tuple[I
         sure_km[:, overdrawn] = np.inf
 
 
-def _share_out_stocks(case: Case, home: Ints, loans: list[_Loan]) -> dict[int, dict[str, Stock]]:
-    """By region, the stocks of its own sites, less what they lend, and of the copies that it borrows."""
+def _share_out_stocks(case: Case, home: Ints, reservations: list[_Reservation]) -> dict[int, dict[str, Stock]]:
+    """By region, the stocks of its own sites, less what is reserved there, and of its copies of others."""
     moved: defaultdict[tuple[int, int], Counter[str]] = defaultdict(Counter)
-    for loan in loans:
-        moved[int(home[loan.giver]), loan.giver][loan.goods] -= loan.units
-        moved[int(home[loan.taker]), loan.giver][loan.goods] += loan.units
+    for reservation in reservations:
+        moved[int(home[reservation.supplier]), reservation.supplier][reservation.goods] -= reservation.units
+        moved[int(home[reservation.receiver]), reservation.supplier][reservation.goods] += reservation.units
     stocks: defaultdict[int, dict[str, Stock]] = defaultdict(dict)
     for region, site in zip(home.tolist(), case.sites, strict=True):
         stocks[region][site.id] = case.stock_by_site[site.id]
@@ -206,7 +209,13 @@ class _RoadIndex:
         rows = rows[np.isin(roads.destination[rows], numbers)]
         if not len(rows):
             rows = np.arange(len(roads.km))[:1]  # an empty table would count as none, and its places as unlocated
-        return Roads(roads.ids, roads.origin[rows], roads.destination[rows], roads.km[rows], roads.minutes[rows])
+        return Roads(
+            ids=roads.ids,
+            origin=roads.origin[rows],
+            destination=roads.destination[rows],
+            km=roads.km[rows],
+            minutes=roads.minutes[rows],
+        )
 
 
 def _with_sites_only(case: Case, sites: set[str], roads: _RoadIndex | None) -> Case:

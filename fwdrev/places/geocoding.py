@@ -67,7 +67,13 @@ def geocode_case(folder: Path, on_progress: Callable[[int, int], None] | None = 
     radius_km = settings.travel.service_radius_km
     stray_km = max(_STRAY_KM, radius_km) if math.isfinite(radius_km) else 10 * _STRAY_KM
     lookups = tuple(
-        _judge(rows, k, answer, anchors[rows is customers], stray_km if rows is customers else 10 * _STRAY_KM)
+        _judge(
+            rows,
+            k,
+            answer,
+            anchors=anchors[rows is customers],
+            stray_km=stray_km if rows is customers else 10 * _STRAY_KM,
+        )
         for (rows, k), answer in zip(wanted, answers, strict=True)
     )
     out.mkdir(exist_ok=True)
@@ -113,7 +119,7 @@ def _anchors(
     return middle, site_points or middle
 
 
-def _judge(rows: PlaceRows, k: int, answer: list[Match] | str, anchors: Sequence[Point], stray_km: float) -> Lookup:
+def _judge(rows: PlaceRows, k: int, answer: list[Match] | str, *, anchors: Sequence[Point], stray_km: float) -> Lookup:
     place = rows.table.file, rows.table.row_number(k), rows.ids[k], rows.texts["address"][k]
     if isinstance(answer, str):
         return Lookup(*place, "failed", answer)

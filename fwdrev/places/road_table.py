@@ -66,7 +66,13 @@ def write_distances(
         _warn_of_omissions(rows, km)
     write_whole(folder / _FILE, roads_csv(roads))
     places = int((off_road_km <= _FURTHEST_FROM_ROAD_KM).sum())
-    return RoadTable(folder / _FILE, places, len(roads.km), int(np.isinf(roads.km).sum()), findings.warning_sentences())
+    return RoadTable(
+        path=folder / _FILE,
+        places=places,
+        rows=len(roads.km),
+        unreachable=int(np.isinf(roads.km).sum()),
+        warnings=findings.warning_sentences(),
+    )
 
 
 def _check_target(folder: Path, overwrite: bool) -> None:
@@ -92,7 +98,11 @@ def _roads(matrix: RoadMatrix, ids: tuple[str, ...]) -> Roads:
     origin, destination = np.nonzero(on_road[:, None] & on_road & ~np.eye(len(ids), dtype=bool))
     km, minutes = matrix.km[origin, destination].round(3), matrix.minutes[origin, destination].round(2)
     return Roads(
-        ids, origin.astype(np.int32), destination.astype(np.int32), km, np.where(np.isinf(km), np.nan, minutes)
+        ids=ids,
+        origin=origin.astype(np.int32),
+        destination=destination.astype(np.int32),
+        km=km,
+        minutes=np.where(np.isinf(km), np.nan, minutes),
     )
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fwdrev.flows.cluster_jobs import Slot, jobs_of_day, solve_job, timetable
+from fwdrev.flows.cluster_jobs import Slot, assign_slots, jobs_of_day, solve_job
 from fwdrev.flows.errors import Failure
 from tests.builders import customer, day, plant
 
@@ -8,11 +8,11 @@ TWO_TOWNS = day(plant("P", 0), customer("p", 1), plant("Q", 100), customer("q", 
 
 
 def test_with_a_worker_each_every_region_has_the_whole_day():
-    assert timetable([5, 50, 500], workers=4) == [Slot(0, 1)] * 3
+    assert assign_slots([5, 50, 500], workers=4) == [Slot(0, 1)] * 3
 
 
 def test_regions_that_share_a_worker_share_the_day_by_size_smallest_first():
-    assert timetable([30, 100, 10], workers=2) == [Slot(0.25, 1), Slot(0, 1), Slot(0, 0.25)]
+    assert assign_slots([30, 100, 10], workers=2) == [Slot(0.25, 1), Slot(0, 1), Slot(0, 0.25)]
 
 
 def test_time_saved_passes_on_and_the_last_job_ends_at_the_limit():

@@ -70,9 +70,9 @@ def write_stops(folder: Path, rows: list[Row]) -> None:
     with (folder / "stops.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(STOP_COLUMNS)
-        writer.writerows(map(_inert, row.values()) for row in rows)
+        writer.writerows(map(_never_a_formula, row.values()) for row in rows)
 
 
-def _inert(value: object) -> object:
+def _never_a_formula(value: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value

@@ -49,9 +49,9 @@ class Pages:
         except Exception as error:
             if self._overrides is None:
                 raise
-            raise OverrideError(f"{self._culprit(error) or template}: {error}") from error
+            raise OverrideError(f"{self._place_of_fault(error) or template}: {error}") from error
 
-    def _culprit(self, error: Exception) -> str | None:
+    def _place_of_fault(self, error: Exception) -> str | None:
         if isinstance(error, TemplateSyntaxError):
             return f"{error.name}:{error.lineno}"
         frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]

@@ -89,7 +89,7 @@ class _Differences:
     """Puts into words how one tour differs from its earlier self."""
 
     def __init__(self, before: Day, after: Day) -> None:
-        self._before, self._after, self._words = before, after, after.words
+        self._before, self._words = before, after.words
         self._was_on, self._is_on = _tours_by_customer(before), _tours_by_customer(after)
 
     def heading(self, old: TourSheet, new: TourSheet) -> Iterator[str]:

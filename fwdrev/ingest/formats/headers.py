@@ -63,7 +63,11 @@ class Headers:
                 positions[column.name] = candidates[0]
         unused = [cell.strip() for k, cell in enumerate(row) if k not in positions.values() and cell.strip()]
         absent = [column for column in self.schema.columns if column.name not in positions]
-        problems += [self._missing(file, column, row, unused, row_number) for column in absent if self._needed(column)]
+        problems += [
+            self._missing(file, column, row, unused=unused, number=row_number)
+            for column in absent
+            if self._needed(column)
+        ]
         if problems:
             raise InputError(problems)
         findings.warnings.extend(self._lookalikes(file, unused, absent))
@@ -81,7 +85,9 @@ class Headers:
     def _setting(self, column: Column, header: str) -> str:
         return f"[columns.{self.schema.name}] {column.name} = {quoted(header.strip())}"
 
-    def _missing(self, file: str, column: Column, row: Sequence[str], unused: list[str], number: int | None) -> Problem:
+    def _missing(
+        self, file: str, column: Column, row: Sequence[str], *, unused: list[str], number: int | None
+    ) -> Problem:
         wanted = self._mapped.get(column.name) or column.name
         found = ", ".join([quoted(cell.strip()) for cell in row if cell.strip()][:12])
         setting = self._setting(column, nearest(wanted, unused) or "its header")

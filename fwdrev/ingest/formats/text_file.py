@@ -39,7 +39,7 @@ def read_text_file(path: Path, headers: Headers, encoding: str | None, findings:
     body = text[body_start:]
     columns = _regular_columns(body, delimiter, len(header))
     if columns is None:
-        rows = _rows(path.name, body, delimiter, len(header), header_row, findings)
+        rows = _rows(path.name, body, delimiter, width=len(header), header_row=header_row, findings=findings)
         columns = _transposed(rows, len(header))
     numbers = np.arange(len(columns[0]), dtype=np.int64) + header_row + 1
     return Table(
@@ -95,7 +95,9 @@ def _regular_columns(body: str, delimiter: str, width: int) -> list[pa.Array] | 
     return [column.combine_chunks() for column in table.columns]
 
 
-def _rows(file: str, body: str, delimiter: str, width: int, header_row: int, findings: Findings) -> Iterator[list[str]]:
+def _rows(
+    file: str, body: str, delimiter: str, *, width: int, header_row: int, findings: Findings
+) -> Iterator[list[str]]:
     lines = io.StringIO(body).readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     lines_read = 0

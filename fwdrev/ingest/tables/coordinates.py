@@ -82,7 +82,9 @@ def _check_globe(sites: PlaceRows, customers: PlaceRows, timezone: str) -> Mask:
     swapped: Mask = _look_swapped(_points(customers), site_points) | (np.abs(customers.figures["lat"]) > 90)
     located = int(_has(customers, _GLOBE).sum())
     if swapped.sum() > located / 2:
-        errors.append(_whole_table_swapped(sites, customers, site_points, swapped, timezone))
+        errors.append(
+            _whole_table_swapped(sites, customers, site_points=site_points, swapped=swapped, timezone=timezone)
+        )
         return swapped
     cause = "and its lon look swapped: the other way round, the place lies among the others"
     customers.table.warn(
@@ -97,7 +99,7 @@ def _check_globe(sites: PlaceRows, customers: PlaceRows, timezone: str) -> Mask:
 
 
 def _whole_table_swapped(
-    sites: PlaceRows, customers: PlaceRows, site_points: Floats, swapped: Mask, timezone: str
+    sites: PlaceRows, customers: PlaceRows, *, site_points: Floats, swapped: Mask, timezone: str
 ) -> Problem:
     impossible = (np.abs(customers.figures["lat"]) > 90).any()
     blamed, other = (

@@ -31,7 +31,13 @@ def read_roads(table: Table, sites: Collection[str], customers: Collection[str],
     listed[origin[rows]] = listed[destination[rows]] = True
     renumbered = (np.cumsum(listed) - 1).astype(np.int32)
     listed_ids = tuple(ids[k] for k in np.flatnonzero(listed))
-    return Roads(listed_ids, renumbered[origin[rows]], renumbered[destination[rows]], km[rows], minutes[rows])
+    return Roads(
+        ids=listed_ids,
+        origin=renumbered[origin[rows]],
+        destination=renumbered[destination[rows]],
+        km=km[rows],
+        minutes=minutes[rows],
+    )
 
 
 def _place_numbers(table: Table, column: str, ids: list[str], shared: set[str]) -> NDArray[np.int64]:

@@ -36,7 +36,7 @@ def read_counts(table: Table, sites: Collection[str] | None, settings: Settings)
 
 
 def opening_stocks(
-    table: Table, counts: Counts, sites: Collection[str], day: dt.date, carried: Carried | None
+    table: Table, counts: Counts, *, sites: Collection[str], day: dt.date, carried: Carried | None
 ) -> tuple[Stock, ...]:
     """Every site's stock. In a dated table, what was not counted is what the last published day left."""
     dated = "date" in table

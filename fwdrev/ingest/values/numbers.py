@@ -30,33 +30,45 @@ class Numbers:
         self._columns = {name: _Spellings(table, name) for name in table.schema.names("number") if name in table}
 
     def whole(self, column: str, *, required: bool = False, least: int = 0) -> Floats:
-        values = self._read(column, "whole", required)
+        values = self._read(column, "whole", required=required)
         remedy = f"Give a whole number, {least} or more."
-        self._drop(values, values < 0, column, "is negative", remedy)
-        self._drop(values, values < least, column, f"is less than {least}", remedy)
+        self._drop(values, values < 0, column, cause="is negative", remedy=remedy)
+        self._drop(values, values < least, column, cause=f"is less than {least}", remedy=remedy)
         self._drop(
-            values, values > MAX_QUANTITY, column, f"is above the limit of {MAX_QUANTITY:,}", "Use larger units."
+            values,
+            values > MAX_QUANTITY,
+            column,
+            cause=f"is above the limit of {MAX_QUANTITY:,}",
+            remedy="Use larger units.",
         )
         # A spreadsheet's own arithmetic leaves sums such as 39.99999999999999.
-        self._drop(values, np.abs(values - np.rint(values)) > 1e-9, column, "is not a whole number", remedy)
+        self._drop(
+            values, np.abs(values - np.rint(values)) > 1e-9, column, cause="is not a whole number", remedy=remedy
+        )
         return np.rint(values) + 0.0
 
     def real(self, column: str, *, required: bool = False, signed: bool = False, infinite: bool = False) -> Floats:
-        values = self._read(column, "real", required, infinite)
+        values = self._read(column, "real", required=required, infinite=infinite)
         if not signed:
-            self._drop(values, values < 0, column, "is negative", "Give 0 or more.")
+            self._drop(values, values < 0, column, cause="is negative", remedy="Give 0 or more.")
         return values
 
     def degrees(self, column: str) -> Floats:
         return self._read(column, "degrees", required=False)
 
-    def _read(self, column: str, kind: Kind, required: bool, infinite: bool = False) -> Floats:
+    def _read(self, column: str, kind: Kind, *, required: bool, infinite: bool = False) -> Floats:
         if column not in self._columns:
             return np.full(len(self._table), np.nan)
         cells = self._columns[column]
         mark = "either" if kind == "degrees" else self._decimal_mark(cells, kind) if cells.doubtful.any() else "."
         values = cells.values(mark)[cells.codes]
-        self._drop(values, np.abs(values) > MAX_MAGNITUDE, column, "is too large", f"The limit is {MAX_MAGNITUDE:g}.")
+        self._drop(
+            values,
+            np.abs(values) > MAX_MAGNITUDE,
+            column,
+            cause="is too large",
+            remedy=f"The limit is {MAX_MAGNITUDE:g}.",
+        )
         unread = ~(cells.with_point | cells.with_comma)
         if unread.any():
             words = cells.texts.str.lower()
@@ -72,7 +84,7 @@ class Numbers:
             self._table.reject(cells.doubtful[cells.codes], column, cause, remedy)
         return values
 
-    def _drop(self, values: Floats, bad: Mask, column: str, cause: str, remedy: str) -> None:
+    def _drop(self, values: Floats, bad: Mask, column: str, *, cause: str, remedy: str) -> None:
         self._table.reject(bad, column, cause, remedy)
         values[bad] = np.nan
 

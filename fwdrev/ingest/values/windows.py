@@ -19,8 +19,8 @@ def read_windows(table: Table, numbers: Numbers, day: DaySettings) -> tuple[Floa
     )
     on_day = {pair: _on_the_day(*pair, day) for pair in set(zip(opens, closes, strict=True))}
     by_clock = np.array([on_day[pair] for pair in zip(opens, closes, strict=True)], np.float64).reshape(-1, 2)
-    earliest = _either(table, "window_start", by_clock[:, 0], "earliest_min", numbers)
-    latest = _either(table, "window_end", by_clock[:, 1], "latest_min", numbers)
+    earliest = _either(table, numbers, by_clock[:, 0], clock_column="window_start", minutes_column="earliest_min")
+    latest = _either(table, numbers, by_clock[:, 1], clock_column="window_end", minutes_column="latest_min")
     backwards = earliest > latest
     cause = "is before the window's start, so the window ends before it starts"
     remedy = "Correct or swap the two ends; a time on the next day is written 01:30+1."
@@ -29,7 +29,7 @@ def read_windows(table: Table, numbers: Numbers, day: DaySettings) -> tuple[Floa
     return earliest, latest
 
 
-def _either(table: Table, clock_column: str, by_clock: Floats, minutes_column: str, numbers: Numbers) -> Floats:
+def _either(table: Table, numbers: Numbers, by_clock: Floats, *, clock_column: str, minutes_column: str) -> Floats:
     by_minutes = numbers.real(minutes_column, signed=True)
     table.reject(
         np.abs(by_clock - by_minutes) > 0.5,

@@ -3,6 +3,7 @@
 import math
 
 from ...model import Plan, TrunkTrip
+from ...model.notes import day_notes
 from ...model.plan import Status, StoppedBy
 from ...model.progress import relative_gap
 from ..problem.day import Day
@@ -32,7 +33,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         unserved=explain_unserved(day, solution),
         cancellations=history.cancellations,
         now_min=day.rerun.now_min if day.rerun else None,
-        notes=_notes(day),
+        notes=day_notes(day.case),
     )
     shortfalls = explain_shortfalls(day, solution, plan)
     if bound is not None:
@@ -46,16 +47,6 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
 def is_constrained(day: Day) -> bool:
     """Whether a rerun solves a narrower problem than the day's, so that its bound says nothing of other plans."""
     return bool(day.history.tours or day.problem.start_min or day.problem.change_cost)
-
-
-def _notes(day: Day) -> tuple[str, ...]:
-    customers = day.case.customers
-    if not any(customer.deliver for customer in customers):
-        has_returns = any(customer.collect for customer in customers)
-        return (
-            "There are no orders for this day, only returns." if has_returns else "There are no orders for this day.",
-        )
-    return ()
 
 
 def _trips(day: Day, hauls: tuple[Haul, ...]) -> tuple[TrunkTrip, ...]:

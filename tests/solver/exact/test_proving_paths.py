@@ -85,16 +85,17 @@ def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuni
     ["on_trunk_totals", "on_lanes", "on_unserved", "on_tour_counts", "on_sites", "on_edges", "on_arcs", "on_groups"],
 )
 def test_a_kind_of_branch_is_used_and_loses_no_optimum(monkeypatch, family):
-    usual, taken = node_solver.choose_split, []
+    """It is forced at the top of each tree. A poor kind forced at every node would take hours on some of the days."""
+    usual, taken = node_solver.choose_split, Counter()
 
     def preferring(search, master, support, *args, **keywords):
-        splits = getattr(branching, family)(support, 1)
-        taken.extend(splits)
+        splits = getattr(branching, family)(support, 1) if taken[search] < 7 else []
+        taken[search] += len(splits)
         return splits[0] if splits else usual(search, master, support, *args, **keywords)
 
     monkeypatch.setattr(node_solver, "choose_split", preferring)
     assert_proves_every_day(**BARE | {"narrowing_gap": 1e9})
-    assert taken
+    assert taken.total()
 
 
 @pytest.mark.parametrize("runs", [1, 7, 40, 130, 400])

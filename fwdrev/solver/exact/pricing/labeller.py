@@ -10,7 +10,7 @@ from ...problem.problem import Problem
 from ...runtime.arrays import Bools, Bytes
 from ...runtime.deadline import Deadline
 from ...runtime.threads import in_turn, side_by_side
-from ...runtime.tuning import NEW_COLUMNS_PER_VISIT, TWO_THREAD_PRICING_S
+from ...runtime.tuning import LABELLING_RUN_S, NEW_COLUMNS_PER_VISIT, TWO_THREAD_PRICING_S
 from ..master.columns import Columns, joined
 from ..master.master import Prices
 from .graph import Graph
@@ -43,8 +43,9 @@ class Labeller:
         return replace(self, work_s=0.0)
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
-        """Heuristic passes are skipped where an exact one costs less than the master's next solve."""
-        return (EXACT,) if 0 < self.exact_work_s < master_work_s else (*_HEURISTICS, EXACT)
+        """No heuristic passes where an exact one is mostly set-up, or cheaper than the master's next solve."""
+        set_up_s = LABELLING_RUN_S * len(self.graphs)
+        return (EXACT,) if 0 < self.exact_work_s < max(master_work_s, 2 * set_up_s) else (*_HEURISTICS, EXACT)
 
     def price(self, prices: Prices, effort: Effort, ceiling: float, deadline: Deadline) -> tuple[Columns, float]:
         """Tours with a reduced cost below the ceiling, and the least reduced cost met, or the ceiling."""

@@ -2,12 +2,14 @@
 
 from .accounts import StockAccount, stock_accounts
 from .case import Case, Customer, Place, Roads, Site, Stock, VehicleType
-from .plan import Cancellation, Plan, Shortfall, Stop, Tour, TrunkTrip, Unserved
+from .plan import Cancellation, Plan, Shortfall, Stop, Tour, Truck, TrunkTrip, Unserved
 from .progress import Progress
 from .rerun import Rerun
 from .settings import Settings
+from .truck_rules import Break, TruckRules
 
 __all__ = [
+    "Break",
     "Cancellation",
     "Case",
     "Customer",
@@ -23,6 +25,8 @@ __all__ = [
     "StockAccount",
     "Stop",
     "Tour",
+    "Truck",
+    "TruckRules",
     "TrunkTrip",
     "Unserved",
     "VehicleType",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .settings import Settings
+from .truck_rules import TruckRules
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -68,6 +69,7 @@ class VehicleType:
     capacity: int
     fixed_cost: float
     cost_per_km: float
+    rules: TruckRules = field(default_factory=TruckRules)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -116,3 +118,7 @@ class Case:
             return self.fleet
         usual = self.settings.vehicle.model_dump()
         return tuple(VehicleType(site=site.id, type=None, count=None, **usual) for site in self.sites)
+
+    @cached_property
+    def has_truck_rules(self) -> bool:
+        return not all(vehicle.rules.are_plain for vehicle in self.vehicle_types)

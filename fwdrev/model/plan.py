@@ -1,6 +1,8 @@
 """A day's plan, field for field as plan.json holds it."""
 
 import datetime as dt
+from collections import Counter
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -35,6 +37,7 @@ class Tour(_Record):
     cost: float
     stops: tuple[Stop, ...]
     frozen: bool = False  # a rerun kept it as it was, because it had left or was locked
+    truck: str | None = None  # None: it has a truck of its own, which `Plan.trucks` does not list
 
     @property
     def deliver(self) -> int:
@@ -43,6 +46,23 @@ class Tour(_Record):
     @property
     def collect(self) -> int:
         return sum(stop.collect for stop in self.stops)
+
+
+class Truck(_Record):
+    """One vehicle with its driver, for the day."""
+
+    id: str
+    site: str
+    vehicle_type: str | None = None
+    tours: tuple[str, ...]  # in order of departure
+    start_min: float  # the first departure
+    end_min: float  # the last return
+    break_start_min: float | None = None
+    cost: float = 0  # the day cost and the wages
+
+    @property
+    def paid_min(self) -> float:
+        return self.end_min - self.start_min
 
 
 class TrunkTrip(_Record):
@@ -100,3 +120,36 @@ class Plan(_Record):
     method: Literal["auto", "paper"] = "auto"
     linear_solution: float | None = None  # the paper's method reports this, which is not a true bound
     notes: tuple[str, ...] = ()
+    trucks: tuple[Truck, ...] = ()
+
+    def with_all_trucks(self) -> "Plan":
+        """The same plan with a truck listed for each tour that names none, as in the plans of earlier releases."""
+        taken = {truck.id for truck in self.trucks} | {tour.truck for tour in self.tours if tour.truck}
+        tours, trucks, names = [], list(self.trucks), TruckNames(taken)
+        for tour in self.tours:
+            if tour.truck is None:
+                own = Truck(
+                    id=names.new(tour.site),
+                    site=tour.site,
+                    vehicle_type=tour.vehicle_type,
+                    tours=(tour.id,),
+                    start_min=tour.depart_min,
+                    end_min=tour.return_min,
+                )
+                trucks.append(own)
+                tour = tour.model_copy(update={"truck": own.id})
+            tours.append(tour)
+        return self.model_copy(update={"tours": tuple(tours), "trucks": tuple(trucks)})
+
+
+class TruckNames:
+    """PA-T1, PA-T2 and so on, passing over the names that are taken."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken, self._last = set(taken), Counter[str]()
+
+    def new(self, site: str) -> str:
+        while True:
+            self._last[site] += 1
+            if (name := f"{site}-T{self._last[site]}") not in self._taken:
+                return name

@@ -94,6 +94,7 @@ def merge_plans(case: Case, plans: Sequence[Plan]) -> Plan:
         gap=relative_gap(cost, lower_bound),
         solve_seconds=sum(plan.solve_seconds for plan in plans),
         tours=tuple(sorted((tour for plan in plans for tour in plan.tours), key=lambda tour: site_order[tour.site])),
+        trucks=tuple(sorted((truck for plan in plans for truck in plan.trucks), key=lambda own: site_order[own.site])),
         replenishments=tuple(trip for plan in plans for trip in plan.replenishments),
         recoveries=tuple(trip for plan in plans for trip in plan.recoveries),
         unserved=tuple(

@@ -17,7 +17,7 @@ from .tables.coordinates import settle_coordinates
 from .tables.coverage import check_places, check_road_pairs
 from .tables.day_rows import default_day, rows_of_day
 from .tables.distances import read_roads
-from .tables.fleet import read_fleet
+from .tables.fleet import check_usual_truck, read_fleet
 from .tables.orders import read_totals
 from .tables.places import PlaceRows, make_customers, make_sites, read_customer_rows, read_site_rows
 from .tables.stocks import Carried, opening_stocks, read_counts
@@ -49,6 +49,8 @@ def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carri
     collect = read("returns", lambda table: read_totals(table, customer_ids, settings)) or {}
     counts = read("stocks", lambda table: read_counts(table, site_ids, settings)) or {}
     fleet = read("fleet", lambda table: read_fleet(table, site_ids, settings))
+    if "fleet" not in tables:
+        check_usual_truck(settings, findings)
     if (due := len(deliver.keys() | collect.keys())) > MAX_CUSTOMERS:
         cause = f"{due:,} customers have an order or a return on {day}, and the limit is {MAX_CUSTOMERS:,} a day"
         findings.errors.append(

@@ -55,6 +55,7 @@ class Findings:
     def __init__(self) -> None:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
+        self.setting_places: dict[tuple[str, str], str] = {}  # ("vehicle", "break_min"): "settings.toml, line 7"
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

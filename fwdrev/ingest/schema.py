@@ -14,6 +14,7 @@ class Column:
     last_resorts: str = ""  # headers that may mean something else, and so yield to a synonym
     hints: str = ""  # parts of a header that suggest this column, but not surely enough to use it
     required: bool = False
+    later: bool = False  # the first release ignored it, so nothing that it holds may make a case unreadable
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +87,50 @@ _FLEET = (
     Column("capacity", "number", "capacidad", hints="capac"),
     Column("fixed_cost", "number", "costo_fijo", hints="fixed"),
     Column("cost_per_km", "number", "km_cost costo_por_km", hints="perkm"),
+    Column(
+        "tours_per_truck",
+        "number",
+        "trips_per_truck max_tours max_trips viajes_por_camion",
+        hints="tour trip viaje",
+        later=True,
+    ),
+    Column(
+        "reload_min",
+        "number",
+        "reload_minutes reload_time_min turnaround_min recarga_min",
+        hints="load turnaround recarga",
+        later=True,
+    ),
+    Column(
+        "day_cost",
+        "number",
+        "daily_cost cost_per_day costo_diario costo_por_dia",
+        hints="perday daily dayrate",
+        later=True,
+    ),
+    Column(
+        "cost_per_hour",
+        "number",
+        "hourly_cost hour_cost hourly_rate hourly_wage costo_por_hora",
+        hints="hourly perhour wage",
+        later=True,
+    ),
+    Column("shift_start", "time", "shift_from shift_start_time inicio_turno", hints="shift turno", later=True),
+    Column("shift_end", "time", "shift_to shift_end_time fin_turno", hints="shift turno", later=True),
+    Column(
+        "max_shift_min",
+        "number",
+        "max_shift_minutes max_duration_min jornada_max_min",
+        hints="shift hours jornada",
+        later=True,
+    ),
+    Column(
+        "break_min", "number", "break_minutes break_duration_min descanso_min", hints="break lunch descanso", later=True
+    ),
+    Column(
+        "break_start", "time", "break_from break_earliest inicio_descanso", hints="break lunch descanso", later=True
+    ),
+    Column("break_end", "time", "break_to break_latest fin_descanso", hints="break lunch descanso", later=True),
 )
 
 SCHEMAS = {

@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..model import Case, Roads
+from ..model import Case, Roads, Settings, VehicleType
 from .formats.cells import cell_text, guarded, mark_exact
 from .formats.files import SETTINGS_FILE
+from .values.trucks import RULE_KEYS, stated
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
 _NOT_OF_THE_DAY = {"input", "columns", "geocoding", "schedule", "cluster"}
@@ -30,6 +31,10 @@ def write_case(case: Case, folder: str | Path) -> None:
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     sections = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_none=True) | {"input": {"date": case.date}}
+    used = case.settings.vehicle.model_dump(exclude_defaults=True)
+    sections["vehicle"] = {
+        key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
+    }
     for name, text in (*_tables(case), (SETTINGS_FILE, _toml(sections))):
         (folder / name).write_text(text, "utf-8", newline="")
 
@@ -71,9 +76,19 @@ def _tables(case: Case) -> Iterator[tuple[str, str]]:
         yield name, "".join(map(csv_line, [("customer", "quantity", "date"), *rows]))
     yield "stocks.csv", _records(case.stock_by_site.values(), _STOCK_COLUMNS)
     if case.fleet is not None:
-        yield "fleet.csv", _records(case.fleet, _FLEET_COLUMNS)
+        yield "fleet.csv", _fleet_csv(case.fleet, case.settings)
     if case.roads is not None and len(case.roads.km):
         yield "distances.csv", roads_csv(case.roads)
+
+
+def _fleet_csv(fleet: Sequence[VehicleType], settings: Settings) -> str:
+    """The trucks' rules stand only in a table that has some of its own, so that other days keep their digest."""
+    usual = settings.truck_rules(settings.vehicle)
+    if all(truck.rules == usual for truck in fleet):
+        return _records(fleet, _FLEET_COLUMNS)
+    rows = ({name: getattr(truck, name) for name in _FLEET_COLUMNS} | stated(truck.rules, settings) for truck in fleet)
+    columns = (*_FLEET_COLUMNS, *RULE_KEYS)
+    return csv_line(columns) + "".join(sorted(csv_line(row[name] for name in columns) for row in rows))
 
 
 def _records(records: Iterable[object], columns: Sequence[str]) -> str:

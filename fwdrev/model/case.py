@@ -3,12 +3,12 @@
 import datetime as dt
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .settings import Settings
+from .settings import Settings, VehicleSettings
 from .truck_rules import TruckRules
 
 
@@ -71,6 +71,20 @@ class VehicleType:
     cost_per_km: float
     rules: TruckRules = field(default_factory=TruckRules)
 
+    @classmethod
+    def of(
+        cls, figures: VehicleSettings, settings: Settings, *, site: str, type: str | None, count: int | None
+    ) -> Self:
+        return cls(
+            site=site,
+            type=type,
+            count=count,
+            capacity=figures.capacity,
+            fixed_cost=figures.fixed_cost,
+            cost_per_km=figures.cost_per_km,
+            rules=settings.truck_rules(figures),
+        )
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Roads:
@@ -116,8 +130,8 @@ class Case:
         """The fleet table, or else unlimited `[vehicle]` trucks at every site."""
         if self.fleet is not None:
             return self.fleet
-        usual = self.settings.vehicle.model_dump()
-        return tuple(VehicleType(site=site.id, type=None, count=None, **usual) for site in self.sites)
+        usual = self.settings.vehicle
+        return tuple(VehicleType.of(usual, self.settings, site=site.id, type=None, count=None) for site in self.sites)
 
     @cached_property
     def has_truck_rules(self) -> bool:

@@ -1,18 +1,21 @@
 """settings.toml. The defaults are those of Dondo and Méndez (2016)."""
 
 import datetime as dt
+import math
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from .clock_times import MINUTES_PER_DAY as MINUTES_PER_DAY
+from .clock_times import Reading, minutes_of, span_on_day
 from .cluster_settings import ClusterSettings
 from .input_settings import GeocodingSettings, InputSettings
 from .report_settings import ReportSettings
 from .schedule_settings import ScheduleSettings
 from .section import Section
+from .truck_rules import Break, TruckRules
 
 MAX_QUANTITY = 10**9
-MINUTES_PER_DAY = 24 * 60
 
 
 class DaySettings(Section):
@@ -29,6 +32,12 @@ class DaySettings(Section):
         """The wall-clock reading of a plan time, such as "07:30", or "01:15+1" after midnight."""
         days, rest = divmod(round(self.start_min + minute), MINUTES_PER_DAY)
         return f"{rest // 60:02}:{rest % 60:02}" + (f"{days:+}" if days else "")
+
+    def span(self, opens: str | None, closes: str | None) -> tuple[float | None, float | None]:
+        """Two clock readings as plan times, placed on the day as a customer's window is."""
+        first, last = (None if reading is None else minutes_of(reading) for reading in (opens, closes))
+        span = span_on_day(first, last, start=self.start_min, end=self.start_min + self.horizon_min)
+        return (0, self.horizon_min) if opens and span == (None, None) else span
 
 
 class TravelSettings(Section):
@@ -47,6 +56,23 @@ class VehicleSettings(Section):
     capacity: int = Field(default=300, gt=0, le=MAX_QUANTITY)
     fixed_cost: float = Field(default=50, ge=0)
     cost_per_km: float = Field(default=10, ge=0)
+    tours_per_truck: float = Field(default=1, ge=1, allow_inf_nan=True)
+    reload_min: float | None = Field(default=None, ge=0)  # None: as in [report]
+    day_cost: float = Field(default=0, ge=0)
+    cost_per_hour: float = Field(default=0, ge=0)
+    shift_start: Reading | None = None
+    shift_end: Reading | None = None
+    max_shift_min: float | None = Field(default=None, gt=0, allow_inf_nan=True)
+    break_min: float | None = Field(default=None, ge=0)
+    break_start: Reading | None = None
+    break_end: Reading | None = None
+
+    @field_validator("tours_per_truck")
+    @classmethod
+    def _is_whole(cls, tours: float) -> float:
+        if math.isfinite(tours) and tours != int(tours):
+            raise ValueError("Input should be a whole number, or inf")
+        return tours
 
 
 class TrunkSettings(Section):
@@ -82,3 +108,21 @@ class Settings(Section):
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)  # table -> our column -> the export's header
     geocoding: GeocodingSettings = GeocodingSettings()
     cluster: ClusterSettings = ClusterSettings()
+
+    def truck_rules(self, figures: VehicleSettings) -> TruckRules:
+        """What the figures of `[vehicle]`, or of a row of the fleet, mean on this day."""
+        shift_start, shift_end = self.day.span(figures.shift_start, figures.shift_end)
+        break_start, break_end = self.day.span(figures.break_start, figures.break_end)
+        rest = None
+        if figures.break_min and break_start is not None and break_end is not None:
+            rest = Break(minutes=figures.break_min, start_min=break_start, end_min=break_end)
+        return TruckRules(
+            tours_per_truck=figures.tours_per_truck,
+            reload_min=self.report.reload_min if figures.reload_min is None else figures.reload_min,
+            day_cost=figures.day_cost,
+            cost_per_hour=figures.cost_per_hour,
+            shift_start_min=shift_start,
+            shift_end_min=shift_end,
+            max_shift_min=None if figures.max_shift_min == math.inf else figures.max_shift_min,
+            rest=rest,
+        )

@@ -53,15 +53,22 @@ class Headers:
         names = [folded(cell) for cell in row]
         positions: dict[str, int] = {}
         problems = []
+        disputed: set[int] = set()
         for column in self.schema.columns:
             candidates = self._candidates(column, names)
             if len(candidates) > 1 and column.content != "text":
                 rivals = " and ".join(quoted(row[position]) for position in candidates)
                 remedy = f"Remove one, or choose in settings.toml: {self._setting(column, row[candidates[0]])}."
-                problems.append(Problem(file, f"{rivals} could each be the column {column.name}", remedy, row_number))
+                cause = f"{rivals} could each be the column {column.name}"
+                if column.later:
+                    findings.warnings.append(Problem(file, f"{cause}, so they are ignored", remedy, row_number))
+                    disputed.update(candidates)
+                    continue
+                problems.append(Problem(file, cause, remedy, row_number))
             if candidates:
                 positions[column.name] = candidates[0]
-        unused = [cell.strip() for k, cell in enumerate(row) if k not in positions.values() and cell.strip()]
+        known = {*positions.values(), *disputed}
+        unused = [cell.strip() for k, cell in enumerate(row) if k not in known and cell.strip()]
         absent = [column for column in self.schema.columns if column.name not in positions]
         problems += [
             self._missing(file, column, row, unused=unused, number=row_number)

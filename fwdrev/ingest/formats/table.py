@@ -1,7 +1,8 @@
 """A table as text, which knows where each cell came from."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self, TypeVar
 
@@ -87,6 +88,14 @@ class Table:
         cause = f"is not a known {noun}"
         self.reject(filled & ~listed, column, cause, lambda k: did_you_mean(ids.iloc[k], known, otherwise))
         return listed
+
+    @contextmanager
+    def forgiving(self) -> Iterator[Self]:
+        """The table, for reading columns whose unreadable cells count as blank and draw only a warning."""
+        own = Findings()
+        yield replace(self, findings=own)
+        ignored = (replace(problem, cause=f"{problem.cause}, and is ignored") for problem in own.errors)
+        self.findings.warnings.extend([*own.warnings, *ignored])
 
     def reject(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         self.findings.errors.extend(self._problems(rows, column, cause, remedy))

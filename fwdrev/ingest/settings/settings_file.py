@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import BaseModel, ValidationError
 
 from ...model import Settings
-from ...model.settings import MINUTES_PER_DAY
+from ...model.clock_times import MINUTES_PER_DAY, reading_of
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
 from ..limits import MAX_MAGNITUDE
 from ..problems import Findings, Problem, abridged, quoted, refusal
@@ -19,6 +19,7 @@ from ..schema import SCHEMAS
 from ..spelling import did_you_mean, nearest
 from ..values.clock import clock_minutes
 from ..values.long_texts import long_settings
+from ..values.trucks import CLOCK_KEYS, RULE_KEYS
 from .settings_text import Document, read_document
 
 Fault = tuple[Sequence[str | int], str, str]  # the path to a key, the cause, the remedy
@@ -52,6 +53,8 @@ def load_settings(folder: Path, findings: Findings) -> Settings:
         document, text = read_document(path, findings)
         settings = _validated(document, path.name, text, findings)
         findings.warnings.extend(long_settings(settings))
+        for key in settings.vehicle.model_fields_set.intersection(RULE_KEYS):
+            findings.setting_places["vehicle", key] = path.name + _line_of(("vehicle", key), text)
         return settings
     return Settings()
 
@@ -91,6 +94,10 @@ def _respell(document: Document) -> None:
         minutes = clock_minutes(value) if isinstance(value, str) else None
         if minutes is not None and minutes < MINUTES_PER_DAY:
             document[name][key] = (dt.datetime.min + dt.timedelta(minutes=minutes)).time()
+    for key in CLOCK_KEYS:
+        value = _section(document, "vehicle").get(key)
+        if isinstance(value, str) and (minutes := clock_minutes(value)) is not None:
+            document["vehicle"][key] = reading_of(minutes)
     if isinstance(day.get("timezone"), str):
         day["timezone"] = day["timezone"].strip()
     if isinstance(travel.get("metric"), str):
@@ -101,7 +108,7 @@ def _own_faults(document: Document) -> Iterator[Fault]:
     """What the model cannot know, or would let through with another meaning."""
     for name, fields in _SECTIONS.items():
         for key, value in _section(document, name).items():
-            if key in fields and fields[key].annotation in (int, float):
+            if key in fields and fields[key].annotation in (int, float, float | None):
                 if isinstance(value, bool) or (isinstance(value, str) and re.search(r"\d[.,]\d{3}\b", value)):
                     yield (name, key), f"= {_shown(value)} is not a number", "Write it without quotes, as 1200.5."
                 elif isinstance(value, int | float) and MAX_MAGNITUDE < abs(value) != float("inf"):

@@ -1,24 +1,33 @@
-"""The fleet table."""
+"""The fleet table, and `[vehicle]` as far as it stands in for it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ...model import Settings, VehicleType
+from ...model.clock_times import reading_of
+from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
-from ..problems import Problem
-from ..values.numbers import Numbers
+from ..problems import Findings, Problem
+from ..values.clock import clock_minutes
+from ..values.numbers import Numbers, optional
+from ..values.trucks import CLOCK_KEYS, Flaw, flaws
+
+Cells = Mapping[str, object]  # the figures that a row gives itself
 
 
 def read_fleet(table: Table, sites: Collection[str] | None, settings: Settings) -> tuple[VehicleType, ...]:
     """A blank count is unlimited; other blanks take the figures of `[vehicle]`."""
     complete = table.refers_to("site", sites, "site") & table.require("type")
-    numbers, usual = Numbers(table, settings.input.decimal), settings.vehicle
-    count = numbers.whole("count")
-    capacity = np.nan_to_num(numbers.whole("capacity", least=1), nan=usual.capacity)
-    fixed_cost = np.nan_to_num(numbers.real("fixed_cost"), nan=usual.fixed_cost)
-    cost_per_km = np.nan_to_num(numbers.real("cost_per_km"), nan=usual.cost_per_km)
+    numbers = Numbers(table, settings.input.decimal)
+    count = optional(numbers.whole("count"))
+    columns: dict[str, Sequence[object]] = {
+        "capacity": [units and int(units) for units in optional(numbers.whole("capacity", least=1))],
+        "fixed_cost": optional(numbers.real("fixed_cost")),
+        "cost_per_km": optional(numbers.real("cost_per_km")),
+        **_rule_columns(table, settings),
+    }
     # Equal rows may be a slip or may be one row for each truck, so neither reading is safe.
     repeated = complete & pd.DataFrame({name: table.text(name) for name in ("site", "type")}).duplicated().to_numpy()
     remedy = "Keep one row for each site and type, with the number of trucks in count."
@@ -26,15 +35,64 @@ def read_fleet(table: Table, sites: Collection[str] | None, settings: Settings) 
     if not len(table):
         cause = "has no rows, so no site has a truck"
         table.findings.warnings.append(Problem(table.file, cause, "Without the file, trucks are unlimited."))
+    rows = [{key: cells[k] for key, cells in columns.items() if cells[k] is not None} for k in range(len(table))]
+    figures = [settings.vehicle.model_copy(update=row) for row in rows]
+    _report(table, rows, [flaws(each, settings) for each in figures], settings)
     site, name = table.text("site").tolist(), table.text("type").tolist()
     return tuple(
-        VehicleType(
-            site=site[k],
-            type=name[k],
-            count=None if np.isnan(count[k]) else int(count[k]),
-            capacity=int(capacity[k]),
-            fixed_cost=float(fixed_cost[k]),
-            cost_per_km=float(cost_per_km[k]),
-        )
-        for k in sorted(np.flatnonzero(complete).tolist(), key=lambda k: (site[k], name[k]))
+        VehicleType.of(figures[k], settings, site=site[k], type=name[k], count=None if n is None else int(n))
+        for k, n in sorted(enumerate(count), key=lambda row: (site[row[0]], name[row[0]]))
+        if complete[k]
     )
+
+
+def check_usual_truck(settings: Settings, findings: Findings) -> None:
+    """For a case without a fleet table."""
+    for flaw in flaws(settings.vehicle, settings):
+        _blame_settings(flaw, settings, findings)
+
+
+def _rule_columns(table: Table, settings: Settings) -> dict[str, Sequence[object]]:
+    with table.forgiving() as lenient:
+        numbers = Numbers(lenient, settings.input.decimal, later_columns=True)
+        figures = {
+            "tours_per_truck": numbers.whole("tours_per_truck", least=1, infinite=True),
+            "max_shift_min": numbers.real("max_shift_min", infinite=True, positive=True),
+            **{key: numbers.real(key) for key in ("reload_min", "day_cost", "cost_per_hour", "break_min")},
+        }
+        times = {
+            key: lenient.parsed(key, clock_minutes, "is not a clock time", "Write it as 08:30.") for key in CLOCK_KEYS
+        }
+    return {
+        **{key: optional(column) for key, column in figures.items()},
+        **{key: [None if time is None else reading_of(time) for time in column] for key, column in times.items()},
+    }
+
+
+def _report(table: Table, rows: Sequence[Cells], found: list[list[Flaw]], settings: Settings) -> None:
+    """A flaw is blamed on a cell of its row if one has a part in it, and else, once, on `[vehicle]`."""
+    inherited: dict[tuple[str, tuple[str, ...]], list[Flaw]] = {}
+    for k, row in enumerate(rows):
+        for flaw in found[k]:
+            if column := next((key for key in flaw.keys if key in row), None):
+                report = table.reject if flaw.weight == "error" else table.warn
+                report(np.arange(len(table)) == k, column, _predicate(flaw), flaw.remedy)
+            else:
+                inherited.setdefault((flaw.weight, flaw.keys), []).append(flaw)
+    for (weight, keys), alike in inherited.items():
+        if weight != "idle" or len(alike) == sum(keys[0] not in row for row in rows):
+            _blame_settings(alike[0], settings, table.findings)
+
+
+def _blame_settings(flaw: Flaw, settings: Settings, findings: Findings) -> None:
+    key = next(key for key in flaw.keys if getattr(settings.vehicle, key) is not None)
+    value = getattr(settings.vehicle, key)
+    shown = f'"{value}"' if isinstance(value, str) else f"{value:g}"
+    place = findings.setting_places.get(("vehicle", key), SETTINGS_FILE)
+    problem = Problem(place, f"[vehicle] {key} = {shown} {_predicate(flaw)}", flaw.remedy)
+    (findings.errors if flaw.weight == "error" else findings.warnings).append(problem)
+
+
+def _predicate(flaw: Flaw) -> str:
+    verdict = {"error": "cannot be kept", "warning": "may be a slip", "idle": "has no effect"}[flaw.weight]
+    return f"{verdict}: {flaw.cause}"

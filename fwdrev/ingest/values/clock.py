@@ -2,7 +2,7 @@
 
 import re
 
-from ...model.settings import MINUTES_PER_DAY
+from ...model.clock_times import MINUTES_PER_DAY
 
 TIME_OF_DAY = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? *(?:[ap]\.? ?m\.?)?"
 

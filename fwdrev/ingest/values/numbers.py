@@ -20,17 +20,25 @@ _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
 _WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
 _WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
 _NO_ROAD = ("inf", "infinity", "no road", "unreachable")
+_NO_LIMIT = ("inf", "infinity", "∞", "unlimited", "no limit", "ilimitado")
 
 
 class Numbers:
     """Reads the number columns of one table. A blank or rejected cell is NaN."""
 
-    def __init__(self, table: Table, decimal: str | None) -> None:
+    def __init__(self, table: Table, decimal: str | None, *, later_columns: bool = False) -> None:
+        """Later columns have no say in the decimal mark of the others, which read as they always did."""
         self._table, self._decimal = table, decimal
-        self._columns = {name: _Spellings(table, name) for name in table.schema.names("number") if name in table}
+        self._columns = {
+            column.name: _Spellings(table, column.name)
+            for column in table.schema.columns
+            if column.content == "number" and column.name in table and (later_columns or not column.later)
+        }
 
-    def whole(self, column: str, *, required: bool = False, least: int = 0) -> Floats:
-        values = self._read(column, "whole", required=required)
+    def whole(self, column: str, *, required: bool = False, least: int = 0, infinite: bool = False) -> Floats:
+        values = self._read(column, "whole", required=required, infinite=infinite)
+        endless = np.isinf(values)
+        values[endless] = least
         remedy = f"Give a whole number, {least} or more."
         self._drop(values, values < 0, column, cause="is negative", remedy=remedy)
         self._drop(values, values < least, column, cause=f"is less than {least}", remedy=remedy)
@@ -45,11 +53,21 @@ class Numbers:
         self._drop(
             values, np.abs(values - np.rint(values)) > 1e-9, column, cause="is not a whole number", remedy=remedy
         )
-        return np.rint(values) + 0.0
+        return np.where(endless, np.inf, np.rint(values) + 0.0)
 
-    def real(self, column: str, *, required: bool = False, signed: bool = False, infinite: bool = False) -> Floats:
+    def real(
+        self,
+        column: str,
+        *,
+        required: bool = False,
+        signed: bool = False,
+        positive: bool = False,
+        infinite: bool = False,
+    ) -> Floats:
         values = self._read(column, "real", required=required, infinite=infinite)
-        if not signed:
+        if positive:
+            self._drop(values, values <= 0, column, cause="is not above 0", remedy="Give more, or leave it blank.")
+        elif not signed:
             self._drop(values, values < 0, column, cause="is negative", remedy="Give 0 or more.")
         return values
 
@@ -72,9 +90,9 @@ class Numbers:
         unread = ~(cells.with_point | cells.with_comma)
         if unread.any():
             words = cells.texts.str.lower()
-            no_road = words.isin(_NO_ROAD if infinite else ()).to_numpy(bool)
-            values[no_road[cells.codes]] = np.inf
-            unread &= ~no_road & ~words.isin([""] if required else list(NULL_WORDS)).to_numpy(bool)
+            endless = words.isin(_NO_ROAD if column == "km" else _NO_LIMIT).to_numpy(bool) & infinite
+            values[endless[cells.codes]] = np.inf
+            unread &= ~endless & ~words.isin([""] if required else list(NULL_WORDS)).to_numpy(bool)
             self._table.reject(unread[cells.codes], column, "is not a number", _remedy(column))
         if required:
             self._table.require(column)
@@ -148,6 +166,8 @@ def optional(values: Floats) -> list[float | None]:
 def _remedy(column: str) -> str:
     if column in ("earliest_min", "latest_min"):
         return "Give minutes from the start of the day; clock times belong in window_start and window_end."
+    if column == "tours_per_truck":
+        return "Give a whole number, or inf for no limit."
     if column in ("lat", "lon"):
         return "Give decimal degrees, negative in the south and the west."
     return "Give digits only, without a unit" + (", or inf where there is no road." if column == "km" else ".")

@@ -3,6 +3,12 @@
     case = day(customer("a", 1, 0), customer("b", 2, 0, collect=5), vehicle={"capacity": 40})
     plan = plan_of(case, tour(case, "P", "a", "b"))
 
+With trucks, tours name theirs, and `plan_of` lists them:
+
+    case = day(customer("a"), customer("b"), trucks(count=1, tours_per_truck=2, rest=(30, 20, 40)))
+    first = tour(case, "P", "a", vehicle_type="van", truck="P-T1")
+    plan = plan_of(case, first, next_tour(case, first, "b", idle_min=30), breaks={"P-T1": first.return_min})
+
 A plan built here states its times and costs truly, so it passes the audit unless the test makes it break a rule.
 """
 
@@ -13,6 +19,7 @@ from collections import Counter
 import numpy as np
 
 from fwdrev.model import (
+    Break,
     Case,
     Customer,
     Plan,
@@ -22,6 +29,8 @@ from fwdrev.model import (
     Stock,
     Stop,
     Tour,
+    Truck,
+    TruckRules,
     TrunkTrip,
     Unserved,
     VehicleType,
@@ -53,10 +62,12 @@ def stock(site, full=0, empties=0, required=0, **fields):
     return Stock(site=site, full=full, empties=empties, empties_required=required, **fields)
 
 
-def trucks(site="P", type="van", count=None, capacity=300, fixed_cost=50, cost_per_km=10):
-    return VehicleType(
-        site=site, type=type, count=count, capacity=capacity, fixed_cost=fixed_cost, cost_per_km=cost_per_km
-    )
+def trucks(site="P", type="van", count=None, capacity=300, fixed_cost=50, cost_per_km=10, *, rest=None, **rules):
+    """A row of the fleet. `rules` are fields of TruckRules, and `rest` is (minutes, earliest start, latest start)."""
+    if rest is not None:
+        rules["rest"] = Break(minutes=rest[0], start_min=rest[1], end_min=rest[2])
+    figures = {"count": count, "capacity": capacity, "fixed_cost": fixed_cost, "cost_per_km": cost_per_km}
+    return VehicleType(site=site, type=type, rules=TruckRules(**rules), **figures)
 
 
 def roads(legs):
@@ -93,10 +104,16 @@ def day(*rows, roads=None, date=DATE, name="case", warnings=(), **settings):
 
 
 def tour(case, site, *visits, depart_min=0, vehicle_type=None, **stated):
-    """Drive from `site` through visits, each a customer's id or (id, deliver, collect), serving as early as may be."""
+    """Drive from `site` through visits, each a customer's id or (id, deliver, collect), serving as early as may be.
+
+    A number among the visits is a pause of that many minutes, after the service before it.
+    """
     travel, service = Travel(case), case.settings.service
     here, clock, total_km, stops = travel.site_index[site], depart_min, 0.0, []
     for visit in visits:
+        if isinstance(visit, int | float):
+            clock += visit
+            continue
         who = case.customer_by_id[visit if isinstance(visit, str) else visit[0]]
         deliver, collect = (who.deliver, who.collect) if isinstance(visit, str) else visit[1:]
         km, minutes = _leg(travel, here, travel.customer_index[who.id])
@@ -108,8 +125,7 @@ def tour(case, site, *visits, depart_min=0, vehicle_type=None, **stated):
         clock = start + (usual_min if who.service_min is None else who.service_min)
         here, total_km = travel.customer_index[who.id], total_km + km
     km, minutes = _leg(travel, here, travel.site_index[site])
-    types = (row for row in case.vehicle_types if (row.site, row.type) == (site, vehicle_type))
-    truck = next(types, case.settings.vehicle)
+    truck = _vehicle(case, site, vehicle_type) or case.settings.vehicle
     worked_out = {
         "id": "",
         "return_min": clock + minutes,
@@ -117,6 +133,29 @@ def tour(case, site, *visits, depart_min=0, vehicle_type=None, **stated):
         "cost": truck.fixed_cost + truck.cost_per_km * (total_km + km),
     }
     return Tour(site=site, vehicle_type=vehicle_type, depart_min=depart_min, stops=stops, **worked_out | stated)
+
+
+def next_tour(case, before, *visits, idle_min=0, **stated):
+    """The same truck's next tour, which leaves `idle_min` after it is reloaded."""
+    depart_min = before.return_min + _vehicle(case, before.site, before.vehicle_type).rules.reload_min + idle_min
+    same = {"depart_min": depart_min, "vehicle_type": before.vehicle_type, "truck": before.truck}
+    return tour(case, before.site, *visits, **same | stated)
+
+
+def truck_of(case, *tours, **stated):
+    """The entry for the truck that runs these tours."""
+    tours = sorted(tours, key=lambda each: each.depart_min)
+    first, end_min = tours[0], max(each.return_min for each in tours)
+    vehicle = _vehicle(case, first.site, first.vehicle_type)
+    rules = vehicle.rules if vehicle else TruckRules()
+    worked_out = {
+        "id": first.truck or "",
+        "tours": [each.id for each in tours],
+        "start_min": first.depart_min,
+        "end_min": end_min,
+        "cost": rules.day_cost + rules.cost_per_hour * (end_min - first.depart_min) / 60,
+    }
+    return Truck(site=first.site, vehicle_type=first.vehicle_type, **worked_out | stated)
 
 
 def trip(case, origin, destination, quantity=None, **stated):
@@ -134,26 +173,39 @@ def unserved(case, id, reason="stock", message="Too little stock.", **stated):
     return Unserved(customer=id, reason=reason, message=message, **quantities | stated)
 
 
-def plan_of(case, *tours, **stated):
-    """A plan with its cost added up, its status set, and unnamed tours numbered P-1, P-2 and so on."""
+def plan_of(case, *tours, breaks=None, **stated):
+    """A plan with its cost added up, its status set, and unnamed tours numbered P-1, P-2 and so on.
+
+    It lists the trucks that its tours name. `breaks` gives the minute at which a truck's break starts, by its id.
+    """
     sent = Counter()
     named = []
     for each in tours:
         sent[each.site] += 1
         named.append(each if each.id else edited(each, id=f"{each.site}-{sent[each.site]}"))
+    listed = [
+        truck_of(case, *(each for each in named if each.truck == name), break_start_min=(breaks or {}).get(name))
+        for name in dict.fromkeys(each.truck for each in named if each.truck is not None)
+    ]
+    unlisted = [truck_of(case, each) for each in named if each.truck is None]
     trips = (*stated.get("replenishments", ()), *stated.get("recoveries", ()))
     worked_out = {
         "date": case.date,
         "status": "partial" if stated.get("unserved") or stated.get("shortfalls") else "feasible",
         "stopped_by": "time_limit",
-        "cost": sum(each.cost for each in (*tours, *trips)),
+        "cost": sum(each.cost for each in (*tours, *trips, *listed, *unlisted)),
+        "trucks": listed,
     }
     return Plan(tours=named, **worked_out | stated)
 
 
 def edited(record, **changes):
-    """A plan, tour, stop or trip with some fields changed and nothing else adjusted."""
+    """A plan, tour, truck, stop or trip with some fields changed and nothing else adjusted."""
     return record.model_copy(update=changes)
+
+
+def _vehicle(case, site, type):
+    return next((row for row in case.vehicle_types if (row.site, row.type) == (site, type)), None)
 
 
 def _leg(travel, origin, destination):

@@ -76,6 +76,11 @@ def _report_audit(case: "Case", plan: "Plan") -> None:
     if plan.unserved or plan.shortfalls:
         unserved = counted(len({entry.customer for entry in plan.unserved}), "customer")
         print(f"It declares {unserved} not fully served and {counted(len(plan.shortfalls), 'shortfall')} of empties.")
+    listed = {truck.id for truck in plan.trucks}
+    if unlisted := sorted({tour.truck for tour in plan.tours if tour.truck is not None} - listed):
+        print(f"Named by tours but not listed, so taken to have no break: {', '.join(unlisted)}.")
+    if case.has_truck_rules and (alone := sum(tour.truck is None for tour in plan.tours)):
+        print(f"Taken to have a truck each, because none is named: {counted(alone, 'tour')}.")
     if frozen := sum(tour.frozen for tour in plan.tours):
         print(f"Taken as stated, because marked frozen by a rerun: {counted(frozen, 'tour')}.")
     if not report.passed:

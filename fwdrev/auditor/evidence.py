@@ -1,17 +1,15 @@
-"""The facts that the rules judge: a plan's tours and trips, measured against the case."""
+"""The facts that the rules judge: a plan's tours, trucks and trips, measured against the case."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TrunkTrip, VehicleType
+from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TruckRules, TrunkTrip, VehicleType
 from ..model.settings import MAX_QUANTITY
 from ..network import Travel
+from .truck_days import TruckDay, truck_days
 
-TOLERANCE_MIN = 1e-3
-TOLERANCE_KM = 1e-2
-TOLERANCE_MONEY = 1e-2
 _RADIUS_TOLERANCE_KM = 1e-9
 
 
@@ -27,7 +25,7 @@ class Drive:
 
     tour: Tour
     site: Site
-    truck: VehicleType | None  # None: the site has no such type
+    vehicle: VehicleType | None  # None: the site has no such type
     customers: tuple[Customer, ...]
     legs: tuple[Leg, ...]  # one to each stop, then the way home
     direct: tuple[Leg, ...]  # from the site straight to each stop
@@ -38,9 +36,9 @@ class Drive:
 
     @property
     def cost(self) -> float:
-        if self.truck is None or math.isinf(self.km):
+        if self.vehicle is None or math.isinf(self.km):
             return self.tour.cost
-        return self.truck.fixed_cost + self.truck.cost_per_km * self.km
+        return self.vehicle.fixed_cost + self.vehicle.cost_per_km * self.km
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,18 +60,25 @@ class Evidence:
     def __init__(self, case: Case, plan: Plan, rerun: Rerun | None) -> None:
         self.case, self.plan, self.rerun = case, plan, rerun
         self.travel = Travel(case)
-        self.trucks = {(truck.site, truck.type): truck for truck in case.vehicle_types}
+        self.vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
         self.frozen_tours = [tour for tour in plan.tours if tour.frozen]
         self.new_tours = [tour for tour in plan.tours if not tour.frozen]
         self.drives = list(self._drive([tour for tour in self.new_tours if self._can_be_driven(tour)]))
         self.hauls = [*self._haul("replenishment", plan.replenishments), *self._haul("recovery", plan.recoveries)]
+        self.truck_days = list(truck_days(plan, self.vehicles))
+
+    @property
+    def days_to_judge(self) -> list[tuple[TruckDay, TruckRules]]:
+        """The trucks of a known type that have a tour still to run."""
+        return [(day, day.vehicle.rules) for day in self.truck_days if day.vehicle and day.new_tours]
 
     @property
     def cost(self) -> float:
         measured = {id(drive.tour): drive.cost for drive in self.drives}
         measured |= {id(haul.trip): haul.cost for haul in self.hauls}
         records: list[Tour | TrunkTrip] = [*self.plan.tours, *self.plan.replenishments, *self.plan.recoveries]
-        return sum((measured.get(id(record), record.cost) for record in records), 0.0)
+        driving = sum((measured.get(id(record), record.cost) for record in records), 0.0)
+        return driving + sum(day.cost for day in self.truck_days)
 
     def is_within_radius(self, km: float) -> bool:
         return km <= self.case.settings.travel.service_radius_km + _RADIUS_TOLERANCE_KM
@@ -103,7 +108,7 @@ class Evidence:
             yield Drive(
                 tour,
                 self.case.site_by_id[tour.site],
-                self.trucks.get((tour.site, tour.vehicle_type)),
+                self.vehicles.get((tour.site, tour.vehicle_type)),
                 tuple(self.case.customer_by_id[stop.customer] for stop in tour.stops),
                 tuple(islice(legs, len(tour.stops) + 1)),
                 tuple(islice(direct, len(tour.stops))),

@@ -2,9 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from ..model import Cancellation, Rerun, Stop, TrunkTrip
-from .evidence import TOLERANCE_MIN, Evidence, figure
+from .evidence import Evidence, figure
+from .tolerances import TOLERANCE_MIN
 from .visits import Units, total, units_by_customer
 
 
@@ -29,6 +31,23 @@ def frozen(evidence: Evidence) -> Iterator[str]:
                 yield f"The {noun} of {quantity} from {origin} to {destination} has left, but is missing or changed."
             for origin, destination, quantity, _ in kept - left:
                 yield f"The frozen {noun} of {quantity} from {origin} to {destination} is not in the previous plan."
+
+
+def trucks_out(evidence: Evidence) -> Iterator[str]:
+    """A truck that is out runs its new tours after its frozen ones, and its break so far is as it was."""
+    earlier = {truck.id: truck for truck in evidence.rerun.trucks_out} if evidence.rerun else {}
+    for day in evidence.truck_days:
+        for before, tour in pairwise(day.tours):
+            if tour.frozen and not before.frozen:
+                yield f"{day} runs the new tour {before.id} before its frozen tour {tour.id}."
+        so_far = earlier.get(day.tours[0].truck or "")
+        if so_far is None:
+            continue
+        rested_min, stated_min = so_far.break_start_min, day.break_start_min
+        if rested_min is None and day.has_rested:
+            yield f"{day} states a break within its frozen tours, where the previous plan has none."
+        elif rested_min is not None and (stated_min is None or abs(stated_min - rested_min) > TOLERANCE_MIN):
+            yield f"{day} rests at minute {figure(rested_min)}, within its frozen tours, but no longer says so."
 
 
 def now(evidence: Evidence) -> Iterator[str]:
@@ -70,8 +89,10 @@ def _now_min(evidence: Evidence) -> float | None:
 def _changed_tours(evidence: Evidence, rerun: Rerun) -> Iterator[str]:
     due = {tour.id: tour.model_copy(update={"frozen": True}) for tour in rerun.frozen_tours}
     kept = {tour.id: tour for tour in evidence.frozen_tours}
+    unassigned = {tour.id for tour in rerun.previous.tours if tour.truck is None}
     for name, tour in due.items():
-        if kept.get(name) != tour:
+        forms = [tour, tour.model_copy(update={"truck": None})] if name in unassigned else [tour]
+        if kept.get(name) not in forms:
             yield f"Tour {name} has left or is locked, but is missing, changed or not marked frozen."
     for name in kept:
         if name not in due:

@@ -17,7 +17,7 @@ class LoadRule:
         self._evidence, self._case, self._now_min = evidence, case, max(plan.now_min or 0, 0)
         self._held = Counter({site: stock.available for site, stock in case.stock_by_site.items()})
         self._opening = self._held.copy()
-        self._trucks_out = Counter((tour.site, tour.vehicle_type) for tour in evidence.frozen_tours)
+        self._trucks_out = Counter(day.kind for day in evidence.truck_days if day.is_out)
         for tour in evidence.frozen_tours:
             self._held[tour.site] -= tour.deliver
             if tour.depart_min < case.settings.trunk.arrival_min - 1e-9:
@@ -29,10 +29,13 @@ class LoadRule:
         self._convoys: dict[str, int] = {}
 
     def sizes(self, customer: Customer, deliver: int, collect: int) -> list[int]:
-        """The size that brings the customer most, and that of the largest truck in reach, which older plans use."""
+        """The size that brings the customer most, and that of the largest truck in reach, which older plans use.
+
+        With reloads or shifts, what a size brings depends on the trucks' whole days, so any size in reach will do.
+        """
         trucks = self._trucks_in_reach(customer)
         capacities = sorted({truck.capacity for truck in trucks}, reverse=True)
-        if len(capacities) < 2:
+        if len(capacities) < 2 or not all(truck.rules.are_plain for truck in trucks):
             return capacities
 
         def units_brought(size: int) -> int:

@@ -12,7 +12,7 @@ class Violation:
 
 @dataclass(frozen=True, slots=True)
 class AuditReport:
-    cost: float  # worked out afresh, except for what is frozen or cannot be driven, which counts as stated
+    cost: float  # worked out afresh, but a tour or trip that is frozen or cannot be driven counts as stated
     violations: tuple[Violation, ...]
 
     @property

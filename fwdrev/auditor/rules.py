@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 
 from ..model import Case, Plan, Rerun
+from .breaks import rest_break
 from .evidence import Evidence
-from .history import cancellations, frozen, now
+from .history import cancellations, frozen, now, trucks_out
 from .report import AuditReport, Violation
-from .statements import bound, cost, ids, quantities, status
+from .statements import bound, cost, ids, quantities, roster, status
 from .stocks import depot_stock, empties, opening_stock, plant_stock, trunk
-from .tours import fleet, horizon, load, reach, round_trip, timing, window
+from .tours import horizon, load, reach, round_trip, timing, window
+from .trucks import fleet, longest_shift, reload, shift, tours_per_truck
 from .visits import visit
 
 RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
@@ -21,13 +23,20 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     timing,
     window,
     horizon,
+    roster,
     fleet,
+    tours_per_truck,
+    reload,
+    shift,
+    longest_shift,
+    rest_break,
     trunk,
     plant_stock,
     opening_stock,
     depot_stock,
     empties,
     frozen,
+    trucks_out,
     now,
     cancellations,
     cost,

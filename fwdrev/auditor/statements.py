@@ -6,18 +6,20 @@ from collections.abc import Iterator
 
 from ..model import Cancellation, Stop, Unserved
 from ..model.settings import MAX_QUANTITY
-from .evidence import TOLERANCE_KM, TOLERANCE_MONEY, Evidence, figure, is_quantity
+from .evidence import Evidence, figure, is_quantity
+from .tolerances import TOLERANCE_KM, TOLERANCE_MIN, TOLERANCE_MONEY
 
 _TOLERANCE_GAP = 1e-4
 _PROOF_SHARE = 1e-6  # of the cost: the precision of the linear programs behind a bound
 
 
 def ids(evidence: Evidence) -> Iterator[str]:
-    """Tour ids are distinct, and every site and customer is in the case, except on frozen tours and trips."""
+    """Tours and trucks have distinct ids, and every site and customer is in the case, except where frozen."""
     case, plan = evidence.case, evidence.plan
-    for name, count in Counter(tour.id for tour in plan.tours).items():
-        if count > 1:
-            yield f"{count} tours have the id {name}."
+    for noun, records in (("tours", plan.tours), ("trucks", plan.trucks)):
+        for name, count in Counter(record.id for record in records).items():
+            if count > 1:
+                yield f"{count} {noun} have the id {name}."
     sites = [(f"Tour {tour.id}", tour.site) for tour in evidence.new_tours]
     sites += [("A shortfall", shortfall.site) for shortfall in plan.shortfalls]
     for subject, trips in (("A replenishment", plan.replenishments), ("A recovery", plan.recoveries)):
@@ -44,6 +46,28 @@ def quantities(evidence: Evidence) -> Iterator[str]:
             yield f"{shortfall.site} is listed with a shortfall of {shortfall.quantity}, which is none."
 
 
+def roster(evidence: Evidence) -> Iterator[str]:
+    """A truck keeps to one site and type. Where it is listed, its entry says what its tours say."""
+    named = {tour.truck for tour in evidence.plan.tours}
+    for idle in (truck for truck in evidence.plan.trucks if truck.id not in named):
+        yield f"Truck {idle.id} is listed, but no tour names it."
+    for day in evidence.truck_days:
+        first, truck, run = day.tours[0], day.listed, tuple(tour.id for tour in day.tours)
+        for tour in (tour for tour in day.tours if (tour.site, tour.vehicle_type) != day.kind):
+            yield f"{day} runs tours {first.id} and {tour.id}, which differ in site or type of truck."
+        if truck is None:
+            continue
+        if (truck.site, truck.vehicle_type) != day.kind:
+            yield f"{day} is listed with another site or type than its tour {first.id} has."
+        if truck.tours != run:
+            yield f"{day} lists {', '.join(truck.tours) or 'no tours'}, but runs {', '.join(run)}."
+        if max(abs(truck.start_min - day.start_min), abs(truck.end_min - day.end_min)) > TOLERANCE_MIN:
+            yield (
+                f"{day} states a day from minute {figure(truck.start_min)} to {figure(truck.end_min)},"
+                f" but its tours run from {figure(day.start_min)} to {figure(day.end_min)}."
+            )
+
+
 def cost(evidence: Evidence) -> Iterator[str]:
     """The stated km and costs are the true ones."""
     for drive in evidence.drives:
@@ -52,6 +76,9 @@ def cost(evidence: Evidence) -> Iterator[str]:
             yield f"Tour {tour.id} states {figure(tour.km)} km, but runs {figure(drive.km)}."
         if _differ(tour.cost, drive.cost):
             yield f"Tour {tour.id} states a cost of {figure(tour.cost)}, but costs {figure(drive.cost)}."
+    for day in evidence.truck_days:
+        if day.listed is not None and _differ(day.listed.cost, day.cost):
+            yield f"{day} states a cost of {figure(day.listed.cost)}, but costs {figure(day.cost)}."
     for haul in evidence.hauls:
         if _differ(haul.trip.cost, haul.cost):
             yield f"{haul} states a cost of {figure(haul.trip.cost)}, but costs {figure(haul.cost)}."

@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ..model import Tour, TrunkTrip
-from .evidence import TOLERANCE_MIN, Evidence
+from .evidence import Evidence
+from .tolerances import TOLERANCE_MIN
 
 _LANES = {"replenishment": ("plant", "depot"), "recovery": ("depot", "plant")}
 

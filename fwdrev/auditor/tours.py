@@ -1,11 +1,11 @@
-"""The rules that each tour must keep. Frozen tours are history: only `fleet` counts them."""
+"""The rules that each tour must keep. Frozen tours are history, and are not judged again."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from .evidence import TOLERANCE_MIN, Evidence, figure, serves_zone
+from .evidence import Evidence, figure, serves_zone
+from .tolerances import TOLERANCE_MIN, lies_between
 
 
 def round_trip(evidence: Evidence) -> Iterator[str]:
@@ -41,10 +41,10 @@ def load(evidence: Evidence) -> Iterator[str]:
             on_board += stop.collect - stop.deliver
             if on_board > peak:
                 peak, fullest_after = on_board, stop.customer
-        if drive.truck is not None and peak > drive.truck.capacity:
+        if drive.vehicle is not None and peak > drive.vehicle.capacity:
             yield (
                 f"Tour {drive.tour.id} leaves {fullest_after} with {peak} units on board;"
-                f" the truck takes {drive.truck.capacity}."
+                f" the truck takes {drive.vehicle.capacity}."
             )
 
 
@@ -62,7 +62,7 @@ def timing(evidence: Evidence) -> Iterator[str]:
                     f"Tour {tour.id} starts to serve {stop.customer} at minute {figure(stop.start_min)},"
                     f" but cannot be there before {figure(there_min)}."
                 )
-            elif stop.arrive_min is not None and not _lies_between(stop.arrive_min, there_min, stop.start_min):
+            elif stop.arrive_min is not None and not lies_between(stop.arrive_min, there_min, stop.start_min):
                 yield (
                     f"Tour {tour.id} arrives at {stop.customer} at minute {figure(stop.arrive_min)},"
                     f" which is not between {figure(there_min)} and the start of service, {figure(stop.start_min)}."
@@ -83,7 +83,7 @@ def window(evidence: Evidence) -> Iterator[str]:
         for stop, customer in zip(drive.tour.stops, drive.customers, strict=True):
             opens_min = customer.earliest_min or 0
             closes_min = horizon_min if customer.latest_min is None else customer.latest_min
-            if not _lies_between(stop.start_min, opens_min, closes_min):
+            if not lies_between(stop.start_min, opens_min, closes_min):
                 yield (
                     f"Tour {drive.tour.id} starts to serve {customer.id} at minute {figure(stop.start_min)};"
                     f" the window is {figure(opens_min)} to {figure(closes_min)}."
@@ -98,20 +98,3 @@ def horizon(evidence: Evidence) -> Iterator[str]:
             yield f"Tour {tour.id} leaves at minute {figure(tour.depart_min)}, before the day starts."
         if tour.return_min > horizon_min + TOLERANCE_MIN:
             yield f"Tour {tour.id} returns at minute {figure(tour.return_min)}; the day ends at {figure(horizon_min)}."
-
-
-def fleet(evidence: Evidence) -> Iterator[str]:
-    """A site sends only the types of truck that it has, and no more of each than its count."""
-    kept = Counter((tour.site, tour.vehicle_type) for tour in evidence.frozen_tours)
-    sent = Counter((tour.site, tour.vehicle_type) for tour in evidence.new_tours)
-    for (site, kind), tours in sent.items():
-        truck = evidence.trucks.get((site, kind))
-        described = "without a type" if kind is None else f"of type {kind}"
-        if truck is None and site in evidence.case.site_by_id:
-            yield f"{site} has no truck {described}."
-        elif truck is not None and truck.count is not None and tours + kept[site, kind] > truck.count:
-            yield f"{site} sends {tours + kept[site, kind]} trucks {described}, but has {truck.count}."
-
-
-def _lies_between(minute: float, first_min: float, last_min: float) -> bool:
-    return first_min - TOLERANCE_MIN <= minute <= last_min + TOLERANCE_MIN

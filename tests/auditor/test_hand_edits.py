@@ -6,7 +6,7 @@ from pydantic import ValidationError
 
 from fwdrev.auditor import audit
 from fwdrev.model import Cancellation, Plan, Rerun, Shortfall
-from tests.builders import customer, day, depot, plan_of, plant, stock, tour, trip, unserved
+from tests.builders import customer, day, depot, next_tour, plan_of, plant, stock, tour, trip, trucks, unserved
 
 CASE = day(
     plant(),
@@ -29,6 +29,11 @@ PLAN = plan_of(
     cancellations=[Cancellation(tour="P-1", customer="a", deliver=10, collect=0)],
     now_min=10,
 )
+RULES = {"tours_per_truck": 3, "day_cost": 90, "cost_per_hour": 100, "shift_end_min": 300, "max_shift_min": 250}
+TRUCK_CASE = day(*(customer(name, 1 / 3) for name in "abc"), trucks(count=1, rest=(30, 40, 70), **RULES))
+GONE = tour(TRUCK_CASE, "P", "a", vehicle_type="van", truck="T", frozen=True)
+TRUCK_PLAN = plan_of(TRUCK_CASE, GONE, next_tour(TRUCK_CASE, GONE, "b", 30, "c"), breaks={"T": 63}, now_min=10)
+DAYS = pytest.mark.parametrize(("case", "plan"), [(CASE, PLAN), (TRUCK_CASE, TRUCK_PLAN)], ids=["stocks", "trucks"])
 SLIPS = ["", "?", "P", "D", "a", "nowhere", None, True, False, 0, -1, 10**400, 1e308, -1e308, []]
 
 
@@ -39,8 +44,8 @@ def paths(node, path=()):
         yield from paths(child, (*path, key))
 
 
-def slips():
-    original = PLAN.model_dump(mode="json")
+def slips(plan):
+    original = plan.model_dump(mode="json")
     for *parents, key in paths(original):
         for value in SLIPS:
             node = document = copy.deepcopy(original)
@@ -61,15 +66,17 @@ def rounded(node):
     return round(node, 6) if isinstance(node, float) else node
 
 
-def test_rounding_to_six_decimals_breaks_nothing():
-    report = audit(CASE, Plan.model_validate(rounded(PLAN.model_dump(mode="json"))))
+@DAYS
+def test_rounding_to_six_decimals_breaks_nothing(case, plan):
+    report = audit(case, Plan.model_validate(rounded(plan.model_dump(mode="json"))))
     assert report.violations == ()
-    assert report.cost == pytest.approx(PLAN.cost)
+    assert report.cost == pytest.approx(plan.cost)
 
 
-@pytest.mark.parametrize("rerun", [None, Rerun(PLAN, now_min=10)])
-def test_any_single_slip_gets_a_cost_and_a_verdict(rerun):
-    reports = [audit(CASE, plan, rerun) for plan in slips()]
+@DAYS
+@pytest.mark.parametrize("is_rerun", [False, True])
+def test_any_single_slip_gets_a_cost_and_a_verdict(case, plan, is_rerun):
+    reports = [audit(case, slipped, Rerun(plan, now_min=10) if is_rerun else None) for slipped in slips(plan)]
     assert all(math.isfinite(report.cost) for report in reports)
     assert sum(not report.passed for report in reports) > 200
 

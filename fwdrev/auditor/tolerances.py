@@ -1,0 +1,9 @@
+"""How far a stated figure may be from the true one."""
+
+TOLERANCE_MIN = 1e-3
+TOLERANCE_KM = 1e-2
+TOLERANCE_MONEY = 1e-2
+
+
+def lies_between(minute: float, first_min: float, last_min: float) -> bool:
+    return first_min - TOLERANCE_MIN <= minute <= last_min + TOLERANCE_MIN

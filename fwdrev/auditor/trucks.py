@@ -1,0 +1,61 @@
+"""The rules that each truck's day must keep. What is frozen is history: it counts, but is not judged again."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from .evidence import Evidence, figure
+from .tolerances import TOLERANCE_MIN
+
+
+def fleet(evidence: Evidence) -> Iterator[str]:
+    """A site sends only the types of truck that it has, and no more of each than its count."""
+    out = Counter(day.kind for day in evidence.truck_days if day.is_out)
+    fresh = Counter(day.kind for day in evidence.truck_days if not day.is_out)
+    for site, kind in dict.fromkeys((tour.site, tour.vehicle_type) for tour in evidence.new_tours):
+        vehicle, sent = evidence.vehicles.get((site, kind)), out[site, kind] + fresh[site, kind]
+        described = "without a type" if kind is None else f"of type {kind}"
+        if vehicle is None and site in evidence.case.site_by_id:
+            yield f"{site} has no truck {described}."
+        elif vehicle is not None and vehicle.count is not None and fresh[site, kind] and sent > vehicle.count:
+            yield f"{site} sends {sent} trucks {described}, but has {vehicle.count}."
+
+
+def tours_per_truck(evidence: Evidence) -> Iterator[str]:
+    """A truck runs no more tours than its type may."""
+    for day, rules in evidence.days_to_judge:
+        if len(day.tours) > rules.tours_per_truck:
+            yield f"{day} runs {len(day.tours)} tours; the limit is {figure(rules.tours_per_truck)}."
+
+
+def reload(evidence: Evidence) -> Iterator[str]:
+    """A truck leaves again only once it is back and reloaded."""
+    for day, rules in evidence.days_to_judge:
+        for before, tour in pairwise(day.tours):
+            ready_min = before.return_min + rules.reload_min
+            if not (before.frozen and tour.frozen) and tour.depart_min < ready_min - TOLERANCE_MIN:
+                yield (
+                    f"{day} leaves on tour {tour.id} at minute {figure(tour.depart_min)}, but is back from"
+                    f" {before.id} at {figure(before.return_min)} and not reloaded before {figure(ready_min)}."
+                )
+
+
+def shift(evidence: Evidence) -> Iterator[str]:
+    """A truck leaves no earlier than its shift starts, and is last back no later than it ends."""
+    for day, rules in evidence.days_to_judge:
+        leaves_min, opens_min, closes_min = day.new_tours[0].depart_min, rules.shift_start_min, rules.shift_end_min
+        if opens_min is not None and leaves_min < opens_min - TOLERANCE_MIN:
+            yield f"{day} leaves at minute {figure(leaves_min)}; its shift starts at {figure(opens_min)}."
+        if closes_min is not None and day.end_min > closes_min + TOLERANCE_MIN:
+            yield f"{day} is last back at minute {figure(day.end_min)}; its shift ends at {figure(closes_min)}."
+
+
+def longest_shift(evidence: Evidence) -> Iterator[str]:
+    """The time from a truck's first departure to its last return is within the limit."""
+    for day, rules in evidence.days_to_judge:
+        worked_min = day.end_min - day.start_min
+        if rules.max_shift_min is not None and worked_min > rules.max_shift_min + TOLERANCE_MIN:
+            yield (
+                f"{day} works {figure(worked_min)} minutes, from {figure(day.start_min)} to {figure(day.end_min)};"
+                f" the limit is {figure(rules.max_shift_min)}."
+            )

@@ -98,7 +98,7 @@ _FLEET = (
         "reload_min",
         "number",
         "reload_minutes reload_time_min turnaround_min recarga_min",
-        hints="load turnaround recarga",
+        hints="reload loading turnaround recarga",
         later=True,
     ),
     Column(
@@ -121,7 +121,7 @@ _FLEET = (
         "max_shift_min",
         "number",
         "max_shift_minutes max_duration_min jornada_max_min",
-        hints="shift hours jornada",
+        hints="shift maxhours jornada",
         later=True,
     ),
     Column(

@@ -76,7 +76,7 @@ def _report(table: Table, rows: Sequence[Cells], found: list[list[Flaw]], settin
         for flaw in found[k]:
             if column := next((key for key in flaw.keys if key in row), None):
                 report = table.reject if flaw.weight == "error" else table.warn
-                report(np.arange(len(table)) == k, column, _predicate(flaw), flaw.remedy)
+                report(np.arange(len(table)) == k, column, flaw.predicate, flaw.remedy)
             else:
                 inherited.setdefault((flaw.weight, flaw.keys), []).append(flaw)
     for (weight, keys), alike in inherited.items():
@@ -89,10 +89,5 @@ def _blame_settings(flaw: Flaw, settings: Settings, findings: Findings) -> None:
     value = getattr(settings.vehicle, key)
     shown = f'"{value}"' if isinstance(value, str) else f"{value:g}"
     place = findings.setting_places.get(("vehicle", key), SETTINGS_FILE)
-    problem = Problem(place, f"[vehicle] {key} = {shown} {_predicate(flaw)}", flaw.remedy)
+    problem = Problem(place, f"[vehicle] {key} = {shown} {flaw.predicate}", flaw.remedy)
     (findings.errors if flaw.weight == "error" else findings.warnings).append(problem)
-
-
-def _predicate(flaw: Flaw) -> str:
-    verdict = {"error": "cannot be kept", "warning": "may be a slip", "idle": "has no effect"}[flaw.weight]
-    return f"{verdict}: {flaw.cause}"

@@ -20,6 +20,7 @@ _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
 _WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
 _WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
 _NO_ROAD = ("inf", "infinity", "no road", "unreachable")
+_DURATIONS = ("reload_min", "max_shift_min", "break_min")
 _NO_LIMIT = ("inf", "infinity", "∞", "unlimited", "no limit", "ilimitado")
 
 
@@ -135,6 +136,8 @@ class _Spellings:
             texts = texts.str.replace(r"^([0-9.,]+)-$", r"-\1", regex=True)
         if "cost" in column:
             texts = texts.str.strip("$€£ ")
+        elif column in _DURATIONS:
+            texts = texts.str.replace(r"(?i)([0-9]) ?min(?:\.|s|utes|utos)?$", r"\1", regex=True)
         spaced = texts.str.fullmatch(_SPACED)
         self.texts = texts.mask(spaced, texts.str.replace(r"[^0-9.,+-]", "", regex=True)) if spaced.any() else texts
         self.with_point = self.texts.str.fullmatch(_WITH_POINT).to_numpy(bool)
@@ -166,6 +169,8 @@ def optional(values: Floats) -> list[float | None]:
 def _remedy(column: str) -> str:
     if column in ("earliest_min", "latest_min"):
         return "Give minutes from the start of the day; clock times belong in window_start and window_end."
+    if column in _DURATIONS:
+        return "Give it in minutes, as 450 for seven and a half hours."
     if column == "tours_per_truck":
         return "Give a whole number, or inf for no limit."
     if column in ("lat", "lon"):

@@ -29,6 +29,12 @@ class Flaw:
     cause: str  # stands on its own, whichever of the keys is blamed
     remedy: str
 
+    @property
+    def predicate(self) -> str:
+        """What to say after naming the figure."""
+        verdict = {"error": "cannot be kept", "warning": "may be a slip", "idle": "has no effect"}[self.weight]
+        return f"{verdict}: {self.cause}"
+
 
 def flaws(figures: VehicleSettings, settings: Settings) -> list[Flaw]:
     day, rules = settings.day, settings.truck_rules(figures)

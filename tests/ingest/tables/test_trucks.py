@@ -1,11 +1,15 @@
 """Reloads, shifts, wages and breaks, from the fleet table and from [vehicle]."""
 
+import datetime as dt
 import math
 from dataclasses import replace
 
+import openpyxl
+import pandas as pd
 import pytest
 
 from fwdrev.ingest import case_digest, read_case, write_case
+from fwdrev.ingest.schema import SCHEMAS
 from fwdrev.model import Break, TruckRules
 from tests.ingest.cases import only_problem, read
 
@@ -206,6 +210,32 @@ def test_an_unreadable_cell_counts_as_blank_with_a_warning(tmp_path, key, cell):
     assert case.fleet[0].rules == RULES
     assert warning.startswith(f"fleet.csv, row 2, column {key}:")
     assert "and is ignored" in warning
+
+
+def test_minutes_and_money_may_carry_their_unit(tmp_path):
+    typed = {"reload_min": "15 min", "max_shift_min": "270 Minutes", "break_min": "30min.", "day_cost": "€ 90"}
+    case = read(tmp_path, **in_fleet(FIGURES | typed))
+    assert (case.fleet[0].rules, case.warnings) == (RULES, ())
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "parquet"])
+def test_typed_cells(tmp_path, suffix):
+    row = {key: dt.time.fromisoformat(cell) if ":" in cell else float(cell) for key, cell in FIGURES.items()}
+    if suffix == "xlsx":
+        book = openpyxl.Workbook()
+        book.active.append(["site", "type", *row])
+        book.active.append(["P", "van", *(row | {"tours_per_truck": "inf"}).values()])
+        book.save(tmp_path / "fleet.xlsx")
+    else:
+        pd.DataFrame([{"site": "P", "type": "van", **row}]).to_parquet(tmp_path / "fleet.parquet")
+    assert read(tmp_path).fleet[0].rules == RULES
+
+
+def test_each_synonym_is_read(tmp_path):
+    synonyms = {column.name: column.synonyms.split() for column in SCHEMAS["fleet"].columns}
+    for k in range(max(len(synonyms[key]) for key in FIGURES)):
+        renamed = {synonyms[key][k % len(synonyms[key])].title(): cell for key, cell in FIGURES.items()}
+        assert read(tmp_path, **in_fleet(renamed)).fleet[0].rules == RULES
 
 
 def test_rival_headers_are_ignored_with_a_warning(tmp_path):

@@ -1,4 +1,5 @@
 import logging
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +15,7 @@ Vary = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KEY=V1,V2",
-        help="A setting or stock figure to vary: vehicle.fixed_cost=0,50 or stocks.PA.full=200,400."
+        help="A setting or figure to vary: vehicle.fixed_cost=0,50, stocks.PA.full=200,400 or fleet.count=3,4,5."
         ' Repeat for every combination. Keys move together as "KEY=V1,V2 with KEY=W1,W2".',
     ),
 ]
@@ -56,6 +57,8 @@ def compare(
         variants = whatif.build_variants(sources, [*axes, whatif.parse_closures(close, sources)] if close else axes)
     except whatif.VariationError as error:
         raise Refusal(error) from None
+    for warning in whatif.new_warnings(variants):
+        print(f"warning: {warning}", file=sys.stderr)
     if out is not None:
         out.mkdir(parents=True, exist_ok=True)  # fails before the search rather than after it
 

@@ -39,6 +39,7 @@ def _read_with(folder: Path, plans: Path, case: Case, settings: Settings) -> Cas
         for table in table_files(folder).values():
             _link(table, Path(scratch, table.name))
         sections = settings.model_dump(include={*PLANNING_SECTIONS, "input", "columns"}, exclude_none=True)
+        sections["report"] = {"reload_min": settings.report.reload_min}
         Path(scratch, "settings.toml").write_text("\n".join(_toml_lines(sections)), "utf-8")
         return replace(read_day(Path(scratch), case.date, plans), name=case.name, settings=settings)
 

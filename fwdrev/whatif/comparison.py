@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..model import Plan
+from ..model.truck_figures import TruckFigures, truck_figures
 from .variants import Variant
 
 _HALF_A_CENT = 0.005
@@ -34,6 +35,14 @@ class Outcome:
     @property
     def trunk_cost(self) -> float:
         return sum(trip.cost for trip in (*self.plan.replenishments, *self.plan.recoveries))
+
+    @cached_property
+    def trucks(self) -> TruckFigures:
+        return truck_figures(self.variant.case, self.plan)
+
+    @property
+    def truck_cost(self) -> float:
+        return self.trucks.cost
 
     @property
     def unserved_customers(self) -> int:
@@ -64,6 +73,11 @@ class Comparison:
         self.groups: dict[str, list[Outcome]] = {}
         for outcome in self.outcomes:
             self.groups.setdefault(outcome.variant.group, []).append(outcome)
+
+    @cached_property
+    def has_truck_rules(self) -> bool:
+        """Without any, each tour has a truck of its own at no further cost, and trucks need no columns."""
+        return any(outcome.variant.case.has_truck_rules for outcome in self.outcomes)
 
     def baseline(self, outcome: Outcome) -> Outcome:
         """The row that `outcome` is measured against: the first of its group."""
@@ -108,10 +122,10 @@ class Comparison:
             yield "A longer --time-limit may narrow the gaps."
 
     def _fleet_notes(self) -> Iterator[str]:
-        with_fleet = (outcome.variant for outcome in self.outcomes if outcome.variant.case.fleet is not None)
+        with_fleet = (outcome.variant for outcome in self.outcomes if outcome.variant.source.fleet is not None)
         for key in sorted({key for variant in with_fleet for key in variant.values if key.startswith("vehicle.")}):
             column = key.partition(".")[2]
-            yield f"{key} applies only where the fleet table leaves it blank. Vary fleet.SITE.TYPE.{column} elsewhere."
+            yield f"{key} applies only where the fleet table leaves it blank. Vary fleet.{column} for every row."
 
 
 def is_in_doubt(first: Outcome, second: Outcome) -> bool:

@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from .comparison import Comparison
-from .tables import HEADINGS, cells, gap_text
+from .tables import cells, gap_text, headings
 
 _MOST_STEPS = 6
 
@@ -44,7 +44,7 @@ def as_html(comparison: Comparison) -> str:
         dates=sorted({outcome.plan.date.isoformat() for outcome in outcomes}),
         warnings=list(dict.fromkeys(warning for outcome in outcomes for warning in outcome.variant.case.warnings)),
         scale=_Scale.up_to(max(outcome.plan.cost for outcome in outcomes)),
-        headings=HEADINGS,
+        headings=headings(comparison),
         cells=cells,
         gap_text=gap_text,
     )

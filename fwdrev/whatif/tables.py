@@ -8,26 +8,37 @@ from rich.cells import cell_len
 from ..ingest.writing import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
 
-HEADINGS = ("cost", "change", "fixed", "distance", "trunk", "tours", "replen.", "recov.", "unserved", "gap")
-
+_TRUCK_HEADINGS = ("wages", "trucks", "paid h", "waiting h")
 _NOTE_WIDTH = 100
 
 
-def cells(comparison: Comparison, outcome: Outcome) -> list[str]:
-    """One row under `HEADINGS`, for people. A question mark follows a change that the gaps leave in doubt."""
-    plan, difference = outcome.plan, comparison.difference(outcome)
+def cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
+    """One row by its headings, for people. A question mark follows a change that the gaps leave in doubt."""
+    plan, trucks, difference = outcome.plan, outcome.trucks, comparison.difference(outcome)
     change = "" if difference is None else f"{difference:+z,.2f}"
     if change and is_in_doubt(outcome, comparison.baseline(outcome)):
         change += "?"
-    parts = outcome.fixed_cost, outcome.distance_cost, outcome.trunk_cost
-    counts = len(plan.tours), len(plan.replenishments), len(plan.recoveries), outcome.unserved_customers
-    return [
-        f"{plan.cost:,.2f}",
-        change,
-        *(f"{part:,.2f}" for part in parts),
-        *(f"{count:,}" for count in counts),
-        gap_text(outcome),
-    ]
+    row = {
+        "cost": f"{plan.cost:,.2f}",
+        "change": change,
+        "fixed": f"{outcome.fixed_cost:,.2f}",
+        "distance": f"{outcome.distance_cost:,.2f}",
+        "trunk": f"{outcome.trunk_cost:,.2f}",
+        "wages": f"{outcome.truck_cost:,.2f}",
+        "trucks": f"{trucks.trucks:,}",
+        "paid h": f"{trucks.paid_hours:,.1f}",
+        "waiting h": f"{trucks.waiting_hours:,.1f}",
+        "tours": f"{len(plan.tours):,}",
+        "replen.": f"{len(plan.replenishments):,}",
+        "recov.": f"{len(plan.recoveries):,}",
+        "unserved": f"{outcome.unserved_customers:,}",
+        "gap": gap_text(outcome),
+    }
+    return {name: cell for name, cell in row.items() if comparison.has_truck_rules or name not in _TRUCK_HEADINGS}
+
+
+def headings(comparison: Comparison) -> list[str]:
+    return list(cells(comparison, comparison.outcomes[0]))
 
 
 def gap_text(outcome: Outcome) -> str:
@@ -39,10 +50,10 @@ def gap_text(outcome: Outcome) -> str:
 
 def as_text(comparison: Comparison) -> str:
     *upper_headings, heading = comparison.outcomes[0].variant.heading
-    header = ["row", heading, *HEADINGS]
+    header = ["row", heading, *headings(comparison)]
     above = [["", upper] for upper in upper_headings]
     rows = {
-        outcome.row: [str(outcome.row), outcome.variant.label, *cells(comparison, outcome)]
+        outcome.row: [str(outcome.row), outcome.variant.label, *cells(comparison, outcome).values()]
         for outcome in comparison.outcomes
     }
     everything = [*above, header, *rows.values()]
@@ -108,5 +119,9 @@ def _figures(comparison: Comparison, outcome: Outcome) -> dict[str, object]:
         "baseline": baseline.variant.name,
         "difference": difference,
         "difference_in_doubt": None if difference is None else is_in_doubt(outcome, baseline),
+        "truck_cost": outcome.truck_cost,
+        "trucks": outcome.trucks.trucks,
+        "paid_hours": outcome.trucks.paid_hours,
+        "waiting_hours": outcome.trucks.waiting_hours,
     }
     return {name: round(figure, 6) if isinstance(figure, float) else figure for name, figure in figures.items()}

@@ -9,11 +9,14 @@ from dataclasses import dataclass, field
 
 from ..ingest import InputError
 from ..model import Case, Settings
-from .changes import VariationError, is_setting, with_cell, with_setting, without_sites
+from .changes import is_setting, with_cell, with_setting, without_sites
+from .checking import VariationError
+from .fleet import is_fleet_key, with_fleet_figures
 
 MAX_VARIANTS = 1000
 
 _WITH = re.compile(r"\s+with\s+(?=[^=,]+=)")
+_LINE = re.compile(r", line \d+")  # varied settings stand on no line
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Variant:
     values: dict[str, str]
     closed: tuple[str, ...]
     case: Case
+    source: Case  # before any change
 
 
 def parse_vary(text: str) -> Axis:
@@ -101,9 +105,21 @@ def build_variants(sources: Sequence[Source], axes: Sequence[Axis]) -> list[Vari
                     values=values,
                     closed=closed,
                     case=without_sites(_with_values(source, values), closed),
+                    source=source.case,
                 )
             )
     return variants
+
+
+def new_warnings(variants: Sequence[Variant]) -> list[str]:
+    """What the changes gave cause to warn of, each under the first variant that has it."""
+    first: dict[str, str] = {}
+    for variant in variants:
+        known = {_LINE.sub("", warning) for warning in variant.source.warnings}
+        for warning in variant.case.warnings:
+            if _LINE.sub("", warning) not in known:
+                first.setdefault(warning, variant.name)
+    return [f"with {name}: {warning}" for warning, name in first.items()]
 
 
 def _with_values(source: Source, values: dict[str, str]) -> Case:
@@ -115,9 +131,10 @@ def _with_values(source: Source, values: dict[str, str]) -> Case:
     except InputError as error:
         changes = ", ".join(f"{key}={values[key]}" for key in filter(is_setting, values))
         raise VariationError(f"{source.case.name} cannot be planned with {changes}.\n{error}") from None
-    for key in itertools.filterfalse(is_setting, values):
-        case = with_cell(case, key, values[key])
-    return case
+    for key, text in values.items():
+        if not is_setting(key) and not is_fleet_key(key):
+            case = with_cell(case, key, text)
+    return with_fleet_figures(case, {key: text for key, text in values.items() if is_fleet_key(key)})
 
 
 def _key_and_values(text: str) -> tuple[str, list[str]]:

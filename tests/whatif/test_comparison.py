@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from fwdrev.model import Shortfall
+from fwdrev.model import Shortfall, Truck, TruckRules
 from fwdrev.whatif import Comparison, Source, as_csv, as_html, as_json, as_text, build_variants
 from tests.builders import customer, day, depot, edited, plan_of, plant, tour, trip, trucks, unserved
 
@@ -66,6 +66,27 @@ def test_doubt_between_later_rows_is_reported_too():
         "The difference of 3.00 between row 2 (B) and row 3 (C) proves nothing:"
         " it is smaller than the gap of row 3, which may yet fall by 8.00."
     )
+
+
+def test_trucks_their_hours_and_their_cost():
+    rules = TruckRules(tours_per_truck=2, reload_min=15, day_cost=100, cost_per_hour=30)
+    case = day(plant(), customer("a", 1), customer("b", 1), replace(trucks("P"), rules=rules))
+    tours = (
+        edited(tour(case, "P", name, vehicle_type="van", depart_min=leaves), truck="P-T1")
+        for name, leaves in (("a", 0), ("b", 94))  # each is out for 26 min
+    )
+    van = Truck(id="P-T1", site="P", vehicle_type="van", tours=("P-1", "P-2"), start_min=0, end_min=120, cost=160)
+    plan = plan_of(case, *tours, trucks=[van], cost=300)
+    comparison = Comparison(build_variants([Source(case, None)], []), [plan])
+    [record] = json.loads(as_json(comparison))
+    assert [record[name] for name in ("truck_cost", "trucks", "paid_hours")] == [160, 1, 2]
+    assert record["waiting_hours"] == pytest.approx((94 - 26 - 15) / 60)
+    header, row = (" ".join(line.split()) for line in as_text(comparison).splitlines())
+    assert "trunk wages trucks paid h waiting h tours" in header
+    assert "300.00 100.00 40.00 0.00 160.00 1 2.0 0.9 2" in row
+    page = as_html(comparison)
+    assert "Wages and day costs: 160.00" in page
+    assert "<td>160.00</td><td>1</td><td>2.0</td><td>0.9</td>" in page
 
 
 def test_a_partial_plan_is_not_shown_as_a_saving():

@@ -13,6 +13,7 @@ from fwdrev import solver
 from fwdrev.flows.cli import main
 from fwdrev.flows.compare.sources import read_sources
 from fwdrev.ingest import write_case
+from fwdrev.model import TruckRules
 from fwdrev.whatif import build_variants, parse_vary
 from tests.builders import customer, day, depot, edited, plant, stock
 
@@ -77,6 +78,20 @@ def test_a_varied_setting_reaches_the_blank_cells_of_the_fleet(town, compare):
     assert column(compare(town, "--vary", "vehicle.fixed_cost=5,7", "--json", "-")[1], "cost") == [7, 9]
 
 
+def test_a_varied_setting_keeps_the_reloading_time_of_the_report(town):
+    (town / "fleet.csv").write_text("site,type,tours_per_truck\nD,van,2\n")
+    (town / "settings.toml").write_text("[report]\nreload_min = 35\n")
+    [variant] = build_variants(read_sources([town], None, None, None), [parse_vary("vehicle.shift_end=11am")])
+    assert variant.case.fleet[0].rules == TruckRules(tours_per_truck=2, reload_min=35, shift_end_min=300)
+
+
+def test_a_varied_figure_without_effect_is_warned_of_once(town, compare):
+    (town / "settings.toml").write_text("[vehicle]\nbreak_min = 30\n")
+    err = compare(town, "--vary", "vehicle.reload_min=20,45", "--vary", "trunk.capacity=5,6")[2]
+    assert err.count("warning: with vehicle.reload_min=45, trunk.capacity=5: ") == err.count("never reloads") == 1
+    assert err.count("no break is planned") == 1
+
+
 def test_clock_windows_stay_put_when_the_day_starts_later(town, compare):
     (town / "customers.csv").write_text("Número,x,y,window_start,window_end\na,9,0,07:00,08:00\n", "utf-8")
     (town / "settings.toml").write_text('[columns.customers]\nid = "Número"\n', "utf-8")
@@ -102,6 +117,7 @@ def test_a_varied_time_limit_goes_before_the_option(town, compare, monkeypatch):
     [
         (["--vary", "vehicle.fixedcost=1"], "Did you mean vehicle.fixed_cost?"),
         (["--vary", "vehicle.fixed_cost=1,1e300"], "cannot be planned with vehicle.fixed_cost=1e300"),
+        (["--vary", "vehicle.shift_start=10:00 with vehicle.shift_end=08:00"], "ends before it starts"),
         (["--close", "Q"], "town has no site 'Q'"),
         (["missing"], "cannot be opened"),
     ],

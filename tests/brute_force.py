@@ -1,6 +1,7 @@
 """An exact oracle for small days, which shares nothing with the solver but the travel figures.
 
-It tries every order of every set of visits, and gives all the feasible tours to one integer program.
+It tries every order of every set of visits, chains the tours into every day that one truck could work, and gives all
+those days to one integer program.
 """
 
 import math
@@ -11,8 +12,9 @@ import highspy
 import pytest
 
 from fwdrev.auditor import audit
-from fwdrev.model import Customer, VehicleType
+from fwdrev.model import Customer, Truck, VehicleType
 from fwdrev.network import Travel
+from tests.brute_force_trucks import Driver, Step, Trip
 from tests.random_days import random_day
 
 __all__ = ["Outcome", "assert_matches_brute_force", "best_outcome", "random_day"]
@@ -39,9 +41,12 @@ class Visit(NamedTuple):
 
 
 class Candidate(NamedTuple):
+    """One truck's day, or the rest of it."""
+
     truck: VehicleType
-    early: bool  # leaves a depot before the replenishments arrive
+    so_far: Truck | None  # None: it has not left yet
     visits: frozenset[int]
+    early: int  # units that leave a depot before the replenishments arrive
     deliver: int
     collect: int
     cost: float
@@ -69,7 +74,7 @@ def best_outcome(case, rerun=None):
 
 
 class _Day:
-    """What is left to do, and every tour that could do some of it."""
+    """What is left to do, and every truck's day that could do some of it."""
 
     def __init__(self, case, rerun):
         self.case, self.travel = case, Travel(case)
@@ -82,6 +87,14 @@ class _Day:
         self.kept_replenishments = () if self.may_replenish else rerun.previous.replenishments
         self.kept_recoveries = () if self.may_recover else rerun.previous.recoveries
         self.sunk_cost = sum(each.cost for each in (*self.kept_tours, *self.kept_replenishments, *self.kept_recoveries))
+        self.trucks_out = {truck: [] for truck in case.vehicle_types}
+        for truck, outs in self.trucks_out.items():
+            outs += (
+                out
+                for out in (rerun.trucks_out if rerun else ())
+                if (out.site, out.vehicle_type) == (truck.site, truck.type)
+            )
+            self.sunk_cost += sum(truck.rules.day_cost + truck.rules.cost_per_hour * out.paid_min / 60 for out in outs)
         self.trucks = [truck for truck in case.vehicle_types if truck.count != 0]
         self.kept_empties = Counter()
         self.visits = [visit for who in case.customers for visit in self._split(who, *self._left_to_do(who))]
@@ -116,7 +129,7 @@ class _Day:
                 own = [truck for truck in self.trucks if truck.site == site.id]
                 if able := [truck for truck in own if any(self._tours([part], truck, (), home, depart_min, 0))]:
                     loads = units // part.deliver if part.deliver and units < ordered else math.inf
-                    tours += min(loads, sum(map(self.trucks_left, able)))
+                    tours += min(loads, sum(map(self._tours_left, able)))
                     break
         return tours
 
@@ -137,8 +150,11 @@ class _Day:
         return self.case.stock_by_site[site].available - sum(tour.deliver for tour in early if tour.site == site)
 
     def trucks_left(self, truck):
-        out = sum((tour.site, tour.vehicle_type) == (truck.site, truck.type) for tour in self.kept_tours)
-        return math.inf if truck.count is None else max(0, truck.count - out)
+        return math.inf if truck.count is None else max(0, truck.count - len(self.trucks_out[truck]))
+
+    def _tours_left(self, truck):
+        most, fresh = truck.rules.tours_per_truck, self.trucks_left(truck)
+        return (fresh and fresh * most) + sum(max(0, most - len(out.tours)) for out in self.trucks_out[truck])
 
     def _reaches(self, site, who):
         zones = self.case.site_by_id[site].zones
@@ -147,32 +163,47 @@ class _Day:
         return in_zone and km <= self.case.settings.travel.service_radius_km + SLACK
 
     def candidates(self):
-        arrival_min = self.case.settings.trunk.arrival_min
-        for truck in self.trucks:
-            home = self.travel.site_index[truck.site]
+        horizon_min, arrival_min = self.case.settings.day.horizon_min, self.case.settings.trunk.arrival_min
+        for truck, outs in self.trucks_out.items():
             waits = self.case.site_by_id[truck.site].kind == "depot" and self.now_min < arrival_min
-            for early, depart_min in [(True, self.now_min), (False, arrival_min)] if waits else [(False, self.now_min)]:
-                shortest_km = {}
-                for sequence, km in self._tours(self.visits, truck, (), home, depart_min, 0):
-                    shortest_km[frozenset(sequence)] = min(km, shortest_km.get(frozenset(sequence), km))
-                for served, km in shortest_km.items():
+            trips = sorted(self._trips(truck), key=lambda trip: trip.cost)
+            for so_far in [None, *outs] if self.trucks_left(truck) else outs:
+                driver = Driver(truck.rules, self.now_min, horizon_min, arrival_min if waits else None, so_far)
+                for (served, early), cost in _worth_having(driver.cheapest_days(trips)):
                     deliver = sum(self.visits[k].deliver for k in served)
                     collect = sum(self.visits[k].collect for k in served)
-                    yield Candidate(truck, early, served, deliver, collect, truck.fixed_cost + truck.cost_per_km * km)
+                    yield Candidate(truck, so_far, served, early, deliver, collect, cost)
+
+    def _trips(self, truck):
+        home = self.travel.site_index[truck.site]
+        for sequence, km in self._tours(self.visits, truck, (), home, self.now_min, 0):
+            here, steps, visits = home, [], [self.visits[k] for k in sequence]
+            for visit in visits:
+                there = self.travel.customer_index[visit.customer.id]
+                steps += [Step(self.minutes[here][there]), self._service(visit)]
+                here = there
+            steps.append(Step(self.minutes[here][home]))
+            cost = truck.fixed_cost + truck.cost_per_km * km
+            yield Trip(frozenset(sequence), sum(visit.deliver for visit in visits), cost, steps)
+
+    def _service(self, visit):
+        who, settings = visit.customer, self.case.settings
+        usual_min = settings.service.fixed_min + settings.service.per_unit_min * (visit.deliver + visit.collect)
+        closes = settings.day.horizon_min if who.latest_min is None else who.latest_min
+        minutes = usual_min if who.service_min is None else who.service_min
+        return Step(minutes, who.earliest_min or 0, closes, is_restful=True)
 
     def _tours(self, visits, truck, sequence, here, clock, km):
         """Every feasible tour that starts with `sequence`. A long way home rules out only this one: detours may pay."""
         settings, home = self.case.settings, self.travel.site_index[truck.site]
         if sequence and clock + self.minutes[here][home] <= settings.day.horizon_min + SLACK:
             yield sequence, km + self.km[here][home]
-        for k, (who, deliver, collect) in enumerate(visits):
-            there = self.travel.customer_index[who.id]
-            start = max(clock + self.minutes[here][there], who.earliest_min or 0)
-            closes = settings.day.horizon_min if who.latest_min is None else who.latest_min
-            if k in sequence or start > closes + SLACK or not self._reaches(truck.site, who):
+        for k, visit in ((k, visit) for k, visit in enumerate(visits) if k not in sequence):
+            there, service = self.travel.customer_index[visit.customer.id], self._service(visit)
+            start = max(clock + self.minutes[here][there], service.opens)
+            if start > service.closes + SLACK or not self._reaches(truck.site, visit.customer):
                 continue
-            usual_min = settings.service.fixed_min + settings.service.per_unit_min * (deliver + collect)
-            done = start + (usual_min if who.service_min is None else who.service_min)
+            done = start + service.minutes
             if self._fits(truck, [visits[each] for each in (*sequence, k)]):
                 yield from self._tours(visits, truck, (*sequence, k), there, done, km + self.km[here][there])
 
@@ -186,7 +217,7 @@ class _Day:
 
 
 class _Program:
-    """Equations (1) to (7) of the paper over all tours, with fleet counts, unserved visits and shortfalls."""
+    """Equations (1) to (7) of the paper over all trucks' days, with fleet counts, unserved visits and shortfalls."""
 
     def __init__(self, day):
         self.day, self.highs = day, highspy.Highs()
@@ -194,24 +225,26 @@ class _Program:
         self.highs.setOptionValue("mip_rel_gap", 0)
         self.highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
         self.zero = self.highs.addIntegral(0, 0)  # keeps an empty sum an expression
-        self.tours = [(tour, self.highs.addBinary()) for tour in day.candidates()]
-        self.cost = self._sum(tour.cost * used for tour, used in self.tours)
+        self.days = [(work, self.highs.addBinary()) for work in day.candidates()]
+        self.cost = self._sum(work.cost * used for work, used in self.days)
         self.unserved = self._sum(self._skipped_units(k, visit) for k, visit in enumerate(day.visits))
         self.full_in, self.full_out = self._lanes("plant", "depot", day.may_replenish)
         self.empties_in, self.empties_out = self._lanes("depot", "plant", day.may_recover)
         for site in day.case.sites:
             self._limit_full_units(site)
         self.shortfall = self._sum(self._missing_empties(site.id) for site in day.case.sites)
-        for truck in (truck for truck in day.trucks if truck.count is not None):
-            sent = self._sum(used for tour, used in self.tours if tour.truck is truck)
-            self.highs.addConstr(sent <= day.trucks_left(truck))
+        for truck, outs in day.trucks_out.items():
+            for so_far, most in [(None, day.trucks_left(truck)), *((out, 1) for out in outs)]:
+                if most < math.inf:
+                    sent = (used for work, used in self.days if work.truck is truck and work.so_far is so_far)
+                    self.highs.addConstr(self._sum(sent) <= most)
 
     def _sum(self, terms):
         return self.highs.qsum([self.zero, *terms])
 
     def _skipped_units(self, number, visit):
         skipped = self.highs.addBinary()
-        self.highs.addConstr(self._sum(used for tour, used in self.tours if number in tour.visits) + skipped == 1)
+        self.highs.addConstr(self._sum(used for work, used in self.days if number in work.visits) + skipped == 1)
         return (visit.deliver + visit.collect) * skipped
 
     def _lanes(self, start, end, running):
@@ -230,19 +263,19 @@ class _Program:
 
     def _limit_full_units(self, site):
         day = self.day
-        tours = [(tour, used) for tour, used in self.tours if tour.truck.site == site.id]
-        loaded_early = self._sum(tour.deliver * used for tour, used in tours if tour.early)
+        days = [(work, used) for work, used in self.days if work.truck.site == site.id]
+        loaded_early = self._sum(work.early * used for work, used in days if work.early)
         self.highs.addConstr(loaded_early <= max(0, day.opening_left(site.id)))
         left = day.full_left(site.id)
         if site.kind == "plant" or not day.may_replenish:
             left = max(0, left)
-        loaded = self._sum(tour.deliver * used for tour, used in tours)
+        loaded = self._sum(work.deliver * used for work, used in days)
         self.highs.addConstr(loaded + self.full_out[site.id] - self.full_in[site.id] <= left)
 
     def _missing_empties(self, site):
         day, stock = self.day, self.day.case.stock_by_site[site]
         held = stock.empties + day.kept_empties[site] + _net(day.kept_recoveries, site)
-        collected = self._sum(tour.collect * used for tour, used in self.tours if tour.truck.site == site)
+        collected = self._sum(work.collect * used for work, used in self.days if work.truck.site == site)
         closing = collected + self.empties_in[site] - self.empties_out[site] + held
         missing = self.highs.addIntegral(0)
         self.highs.addConstr(closing >= min(0, held))
@@ -258,6 +291,15 @@ class _Program:
         least = round(self.minimise(goal))
         self.highs.addConstr(goal <= least)
         return least
+
+
+def _worth_having(costs):
+    """Of days with the same visits, one that takes more of the opening stock must be cheaper."""
+    cheapest = {}
+    for (visits, early), cost in sorted(costs.items(), key=lambda item: item[0][1]):
+        if cost < cheapest.get(visits, math.inf):
+            cheapest[visits] = cost
+            yield (visits, early), cost
 
 
 def _cut(who, deliver, collect, size):

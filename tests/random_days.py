@@ -2,12 +2,15 @@
 
 import math
 import random
+from dataclasses import replace
+from itertools import cycle
 
 from tests.builders import customer, day, depot, plant, roads, stock, trucks
 
 CAPACITY = 30
 HORIZON_MIN = 200
 ZONES = ("north", "south")
+TRUCK_RULES = ("reload", "shift", "wages", "break")
 
 
 def random_day(seed, customers=None):
@@ -44,6 +47,77 @@ def random_day(seed, customers=None):
             "partial_loads": rng.random() < 0.3,
         },
     )
+
+
+def truck_day(seed, rules, customers=None):
+    """A random day with some of TRUCK_RULES, each set tight enough that it often changes the best plan.
+
+    An order is oversize only where all trucks are of one size: with several, the size of a load is an estimate.
+    """
+    assert set(rules) <= set(TRUCK_RULES), rules
+    rng = random.Random(f"trucks {seed} {sorted(rules)}")
+    case = random_day(rng.randrange(2**32), customers or rng.choice([3, 4, 5, 5, 5, 6]))
+    sizes = rng.choice([[CAPACITY], [18], [CAPACITY, 18], [CAPACITY, 18]])
+    stocks = case.stocks if rng.random() < 0.5 else tuple(_restocked(row, case) for row in case.stocks)
+    fleet = []
+    for site in case.sites:
+        for capacity in sizes:
+            if not fleet or rng.random() < 0.7:
+                is_plain = bool(fleet) and rng.random() < 0.2
+                fleet.append(_trucks(rng, site.id, capacity, () if is_plain else rules, case))
+    people = case.customers
+    if len({row.capacity for row in fleet}) > 1 or len(people) > 5:
+        most = max(row.capacity for row in fleet)
+        people = tuple(replace(who, deliver=min(who.deliver, most), collect=min(who.collect, most)) for who in people)
+    if "reload" not in rules and rng.random() < 0.7:  # small orders make long tours
+        people = tuple(replace(who, deliver=-(-who.deliver // 2), collect=-(-who.collect // 2)) for who in people)
+    people = _pressed_for_time(rng, people) if rng.random() < 0.8 else people
+    return replace(case, name=f"trucks-{seed}", customers=people, stocks=stocks, fleet=tuple(fleet))
+
+
+def _restocked(row, case):
+    """Plants with plenty, so that it is the trucks that limit the day."""
+    return replace(row, full=row.full + 100 * len(case.customers)) if row.site.startswith("P") else row
+
+
+def _pressed_for_time(rng, people):
+    """Long stops and staggered windows pin a day down, so that a truck cannot slip past its break by starting late."""
+    pressed = []
+    for who, closes in zip(people, cycle([25, 85, 55, 115, 100, 145])):
+        if rng.random() < 0.85:
+            opens = 0 if closes < 50 else closes - rng.choice([10, 20, 40])
+            who = replace(who, earliest_min=opens, latest_min=closes)
+        pressed.append(replace(who, service_min=rng.choice([15, 25])) if rng.random() < 0.5 else who)
+    return tuple(pressed)
+
+
+def _trucks(rng, site, capacity, rules, case):
+    """Where trucks are few or dear, tours are long and days are full."""
+    cost_per_km, figures = rng.choice([1, 6, 10]), {}
+    enough = math.ceil(len(case.customers) / 6)
+    count = rng.choice(
+        [enough, enough, 2 * enough, None] if "reload" in rules else [enough, 2 * enough, 3 * enough, None]
+    )
+    if not rules:
+        count = rng.choice([0, 1, 1, count])
+    if "reload" in rules:
+        figures["tours_per_truck"] = rng.choice([2, 2, 3, math.inf])
+        figures["reload_min"] = rng.choice([0, 10, 25, 40])
+        figures["day_cost"] = rng.choice([40, 150] if count is None else [0, 40, 150])
+    if "shift" in rules:
+        limits = {
+            "shift_start_min": rng.choice([10, 25, 60]),
+            "shift_end_min": rng.choice([130, 160, 180]),
+            "max_shift_min": rng.choice([90, 120, 150] if "reload" in rules else [60, 80, 110]),
+        }
+        figures |= {name: limits[name] for name in rng.sample(list(limits), rng.choice([1, 2, 2, 3]))}
+    if "wages" in rules:
+        figures["cost_per_hour"] = rng.choice([15, 60, 240])
+        figures.setdefault("day_cost", rng.choice([0, 40]))
+    if "break" in rules:
+        opens = rng.choice([30, 45, 60, 70])
+        figures["rest"] = rng.choice([20, 45, 60, 75]), opens, opens + rng.choice([0, 5, 10, 20])
+    return trucks(site, f"for {capacity}", count, capacity, rng.choice([0, 20, 50]), cost_per_km, **figures)
 
 
 def _spot(rng, east=0):

@@ -1,12 +1,14 @@
 """The oracle itself, on days small enough to work out by hand."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 from fwdrev.model import Rerun
 from tests.brute_force import assert_matches_brute_force, best_outcome
-from tests.builders import customer, day, depot, plan_of, plant, roads, stock, tour, trucks
+from tests.builders import customer, day, depot, next_tour, plan_of, plant, roads, stock, tour, trucks
+from tests.random_days import TRUCK_RULES, truck_day
 
 TRUNK_TRIP = 75 + 15 * 20
 FAR = (plant(), depot(), customer("a", 21, 0, 40, 10))
@@ -45,3 +47,83 @@ def test_a_dearer_plan_is_caught_even_if_it_claims_a_proof():
     plan = plan_of(case, tour(case, "P", "a"), tour(case, "P", "b"), status="optimal", lower_bound=160)
     with pytest.raises(AssertionError, match="brute force"):
         assert_matches_brute_force(case, plan)
+
+
+def van(*windows, **rules):
+    """One van, and for each window a customer who fills it. A tour costs 70, and is 3 + 20 + 3 minutes long."""
+    people = (customer(name, window=window) for name, window in zip("abc", windows, strict=False))
+    return day(*people, trucks(**{"count": 1, "capacity": 10, "tours_per_truck": math.inf} | rules))
+
+
+ANY, PAID = (None, None), {"cost_per_hour": 60}
+TRUCK_DAYS = {
+    "three tours, one day cost": (van(ANY, ANY, ANY, day_cost=9), (0, 0, 219)),
+    "two tours at most": (van(ANY, ANY, ANY, tours_per_truck=2), (10, 0, 140)),
+    "just time to reload": (van((0, 3), (0, 49)), (0, 0, 140)),
+    "no time to reload": (van((0, 3), (0, 48)), (10, 0, 70)),
+    "a shift just long enough": (van(ANY, ANY, shift_start_min=10, shift_end_min=82), (0, 0, 140)),
+    "a shift too short": (van(ANY, ANY, shift_start_min=10, shift_end_min=81), (10, 0, 70)),
+    "the start floats": (van((0, 100), (200, 300), max_shift_min=126, **PAID), (0, 0, 140 + 126)),
+    "but not past a window": (van((0, 100), (200, 300), max_shift_min=125), (10, 0, 70)),
+    "a second van saves the wait": (van((0, 3), (200, 300), count=2, day_cost=9, **PAID), (0, 0, 2 * (79 + 26))),
+    "a late start saves the break": (van((0, 13), ANY, rest=(30, 10, 30), shift_end_min=200, **PAID), (0, 0, 212)),
+    "so does an early end": (van((0, 3), ANY, rest=(30, 10, 72), **PAID), (0, 0, 212)),
+    "a break is paid": (van((0, 3), ANY, rest=(30, 10, 71), **PAID), (0, 0, 242)),
+    "a break fills a wait": (van((0, 3), (100, 200), rest=(30, 10, 71), **PAID), (0, 0, 140 + 123)),
+    "no break during a service": (van((3, 3), rest=(30, 5, 22)), (10, 0, 0)),
+    "a break after it": (van((3, 3), rest=(30, 5, 23), **PAID), (0, 0, 70 + 56)),
+    "a break before it": (van((3, 3), (79, 79), rest=(30, 49, 49)), (0, 0, 140)),
+    "a break before reloading": (van((3, 3), (79, 79), rest=(30, 26, 26)), (0, 0, 140)),
+    "a break after reloading": (van((3, 3), (79, 79), rest=(30, 46, 46)), (0, 0, 140)),
+    "no break while reloading": (van((3, 3), (79, 79), rest=(30, 27, 45)), (10, 0, 70)),
+}
+
+
+@pytest.mark.parametrize(("case", "outcome"), TRUCK_DAYS.values(), ids=TRUCK_DAYS)
+def test_best_outcome_with_trucks(case, outcome):
+    assert best_outcome(case) == pytest.approx(outcome)
+
+
+def test_a_second_tour_waits_for_the_replenishment_and_the_wait_is_paid():
+    fleet = trucks("D", count=1, capacity=10, tours_per_truck=2, **PAID)
+    case = day(plant(), depot(), customer("a", 21, window=(0, 3)), customer("b", 21), stock("D", 10), fleet)
+    assert best_outcome(case) == pytest.approx((0, 0, 140 + TRUNK_TRIP + 90 + 26))
+
+
+@pytest.mark.parametrize(
+    ("rules", "rested_min", "now_min", "outcome"),
+    [
+        ({"day_cost": 9}, None, 10, (0, 0, 140 + 9 + 72)),
+        ({}, None, 100, (0, 0, 140 + 126)),
+        ({"count": 2}, None, 100, (0, 0, 140 + 2 * 26)),
+        ({"tours_per_truck": 1}, None, 10, (10, 0, 70 + 26)),
+        ({"max_shift_min": 125}, None, 100, (10, 0, 70 + 26)),
+        ({"max_shift_min": 5, "shift_start_min": 50}, None, 10, (10, 0, 70 + 26)),
+        ({"rest": (30, 20, 30)}, None, 10, (0, 0, 140 + 102)),
+        ({"rest": (30, 20, 30)}, 23, 10, (0, 0, 140 + 72)),
+        ({"rest": (30, 20, 30)}, None, 100, (0, 0, 140 + 126)),
+        ({"rest": (30, 20, 25)}, None, 10, (10, 0, 70 + 26)),
+    ],
+)
+def test_a_truck_that_is_out_goes_on_from_its_day_so_far(rules, rested_min, now_min, outcome):
+    case = van(ANY, ANY, **PAID | rules)
+    first = tour(case, "P", "a", vehicle_type="van", truck="T")
+    previous = plan_of(case, first, next_tour(case, first, "b", depart_min=200), breaks={"T": rested_min})
+    assert best_outcome(case, Rerun(previous, now_min)) == pytest.approx(outcome)
+
+
+LIFTED = {
+    "reload": {"tours_per_truck": 1},
+    "shift": dict.fromkeys(["shift_start_min", "shift_end_min", "max_shift_min"]),
+    "wages": {"cost_per_hour": 0},
+    "break": {"rest": None},
+}
+
+
+@pytest.mark.parametrize("rule", TRUCK_RULES)
+def test_each_rule_of_a_random_truck_day_often_changes_the_best_outcome(rule):
+    def matters(case):
+        fleet = tuple(replace(row, rules=replace(row.rules, **LIFTED[rule])) for row in case.fleet)
+        return best_outcome(case) != pytest.approx(best_outcome(replace(case, fleet=fleet)))
+
+    assert sum(matters(truck_day(seed, {rule}, customers=4)) for seed in range(12)) >= 4

@@ -1,0 +1,117 @@
+"""Every day that one truck could work: each order of tours, each place for the break, each split into waves.
+
+A day is a list of steps, and is timed by walking along it. Only a day that would be too dear even with no
+waiting goes untimed.
+"""
+
+import math
+from typing import NamedTuple
+
+SLACK_MIN = 1e-5  # a rerun starts from times that were rounded
+
+
+class Step(NamedTuple):
+    """Starts between `opens` and `closes`; the truck may wait before it."""
+
+    minutes: float
+    opens: float = -math.inf
+    closes: float = math.inf
+    is_restful: bool = False  # a break may lie just before it or just after it
+
+
+class Trip(NamedTuple):
+    """A tour in one order. Its steps are the drives and services, from leaving the site to being back."""
+
+    visits: frozenset[int]
+    deliver: int
+    cost: float
+    steps: list[Step]
+
+
+class Driver:
+    """A truck that has not left yet, or, with `so_far`, one of `Rerun.trucks_out`."""
+
+    def __init__(self, rules, now_min, horizon_min, stock_min=None, so_far=None):
+        """Tours that leave before `stock_min` draw on the opening stock."""
+        self.rules, self.stock_min, self.so_far = rules, stock_min, so_far
+        self.first_min = max(now_min, rules.shift_start_min or 0)
+        self.last_min = horizon_min if rules.shift_end_min is None else min(horizon_min, rules.shift_end_min)
+        self.longest_min = math.inf if rules.max_shift_min is None else rules.max_shift_min
+        self.tours_left = rules.tours_per_truck - (len(so_far.tours) if so_far else 0)
+        self.worked_min = so_far.paid_min if so_far else 0
+
+    def cheapest_days(self, trips):
+        """{(visits, units taken from the opening stock): the least that such a day adds to the cost}."""
+        best, per_min = {}, self.rules.cost_per_hour / 60
+        timed = [(trip, sum(step.minutes for step in trip.steps)) for trip in trips]
+        ready_min = self.so_far.end_min + self.rules.reload_min if self.so_far else self.first_min
+        spent = (0, self.rules.reload_min) if self.so_far else (self.rules.day_cost, 0)
+        for day, visits, cost, busy_min in self._chains(timed, (), frozenset(), ready_min, *spent):
+            for early_tours in range(len(day) + 1) if self.stock_min is not None else [0]:
+                key = visits, sum(trip.deliver for trip in day[:early_tours])
+                if cost + per_min * busy_min < best.get(key, math.inf):
+                    paid_min = min(map(self._paid_min, self._with_and_without_break(self._steps(day, early_tours))))
+                    if paid_min < math.inf:
+                        best[key] = min(cost + per_min * paid_min, best.get(key, math.inf))
+        return best
+
+    def _chains(self, trips, day, visits, ready_min, cost, busy_min):
+        """Each way to go on from `day` that is possible with no break and no wait for stock."""
+        reload_min = self.rules.reload_min
+        for trip, minutes in trips if len(day) < self.tours_left else ():
+            back_min = _finish(trip.steps, max(ready_min, self.first_min))
+            if back_min > self.last_min + SLACK_MIN:
+                continue
+            if self.worked_min + busy_min + minutes <= self.longest_min + SLACK_MIN:
+                longer, served, paid = (*day, trip), visits | trip.visits, cost + trip.cost
+                yield longer, served, paid, busy_min + minutes
+                if len(longer) < self.tours_left:
+                    others = [other for other in trips if other[0].visits.isdisjoint(trip.visits)]
+                    busy_again_min = busy_min + minutes + reload_min
+                    yield from self._chains(others, longer, served, back_min + reload_min, paid, busy_again_min)
+
+    def _steps(self, day, early_tours):
+        steps = []
+        for number, trip in enumerate(day):
+            if number or self.so_far:
+                steps.append(Step(self.rules.reload_min, is_restful=True))
+            leaves_min = self.first_min if number < early_tours else max(self.first_min, self.stock_min or 0)
+            steps += [Step(0, opens=leaves_min), *trip.steps]
+        return [*steps, Step(0, closes=self.last_min)]
+
+    def _with_and_without_break(self, steps):
+        """No break is due from one who has had it, who starts once it may start, or who is done by its latest start."""
+        rest, so_far = self.rules.rest, self.so_far
+        if not rest or (
+            so_far and (so_far.break_start_min is not None or so_far.start_min >= rest.start_min - SLACK_MIN)
+        ):
+            yield steps
+            return
+        if not so_far:
+            yield [Step(0, opens=rest.start_min), *steps]
+        yield [*steps, Step(0, closes=rest.end_min)]
+        for position in (k + side for k, step in enumerate(steps) if step.is_restful for side in (0, 1)):
+            yield [*steps[:position], Step(rest.minutes, rest.start_min, rest.end_min), *steps[position:]]
+
+    def _paid_min(self, steps):
+        """Infinite if the steps cannot be done. No day is made longer by starting later, so it starts at the latest."""
+        start_min = self.so_far.end_min if self.so_far else _latest_start(steps)
+        minutes = _finish(steps, start_min) - start_min
+        return minutes if self.worked_min + minutes <= self.longest_min + SLACK_MIN else math.inf
+
+
+def _finish(steps, clock):
+    for minutes, opens, closes, _ in steps:
+        if clock < opens:
+            clock = opens
+        if clock > closes + SLACK_MIN:
+            return math.inf
+        clock += minutes
+    return clock
+
+
+def _latest_start(steps):
+    clock = math.inf
+    for step in reversed(steps):
+        clock = min(clock - step.minutes, step.closes)
+    return clock

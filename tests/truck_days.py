@@ -1,13 +1,7 @@
 """A hand-timed day with real trucks, for all that reports on them."""
 
-from dataclasses import replace
+from tests.builders import customer, day, plan_of, tour, trucks
 
-from fwdrev.model import Break, Truck, TruckRules
-from tests.builders import customer, day, edited, plan_of, tour, trucks
-
-RULES = TruckRules(
-    tours_per_truck=3, reload_min=20, day_cost=100, cost_per_hour=30, rest=Break(minutes=30, start_min=20, end_min=200)
-)
 BREAK_STARTS = {"before_stop": 30, "after_stop": 100, "site": 160, None: None}
 
 
@@ -22,32 +16,12 @@ def truck_day(rest="site", **settings):
         customer("b", 4, 0, deliver=20, service_min=10, window=(90, None), name="Bell Inn"),
         customer("c", 0, 1, deliver=15, service_min=10),
         customer("d", 0, 5, deliver=70, service_min=10),
-        replace(trucks(count=2), rules=RULES),
+        trucks(count=2, tours_per_truck=3, reload_min=20, day_cost=100, cost_per_hour=30, rest=(30, 20, 200)),
         **settings,
     )
-    first = tour(case, "P", "a", "b", vehicle_type="van")
-    if rest == "after_stop":
-        first = edited(first, return_min=first.return_min + 30)
-    others = (tour(case, "P", name, depart_min=start, vehicle_type="van") for name, start in (("c", 50), ("d", 200)))
-    plan = plan_of(case, first, *others)
-    return case, on_trucks(plan, {"P-T1": ["P-1", "P-3"], "P-T2": ["P-2"]}, {"P-T1": BREAK_STARTS[rest]})
-
-
-def on_trucks(plan, tours_of, breaks=None):
-    """The plan with its tours on these trucks, each paid by RULES."""
-    by_id, listed = {each.id: each for each in plan.tours}, []
-    for name, ids in tours_of.items():
-        by_id |= {id: edited(by_id[id], truck=name) for id in ids}
-        first, last = by_id[ids[0]], by_id[ids[-1]]
-        truck = Truck(
-            id=name,
-            site=first.site,
-            vehicle_type=first.vehicle_type,
-            tours=ids,
-            start_min=first.depart_min,
-            end_min=last.return_min,
-            break_start_min=(breaks or {}).get(name),
-        )
-        listed.append(edited(truck, cost=RULES.day_cost + RULES.cost_per_hour * truck.paid_min / 60))
-    cost = plan.cost - sum(truck.cost for truck in plan.trucks) + sum(truck.cost for truck in listed)
-    return edited(plan, tours=tuple(by_id.values()), trucks=tuple(listed), cost=cost)
+    tours = (
+        tour(case, "P", "a", "b", 30 * (rest == "after_stop"), vehicle_type="van", truck="P-T1"),
+        tour(case, "P", "c", depart_min=50, vehicle_type="van", truck="P-T2"),
+        tour(case, "P", "d", depart_min=200, vehicle_type="van", truck="P-T1"),
+    )
+    return case, plan_of(case, *tours, breaks={"P-T1": BREAK_STARTS[rest]})

@@ -11,7 +11,7 @@ from typing import Any, Literal
 from .database import reading
 
 _TEXT = ("site", "kind", "status")
-_DECIMAL = ("cost", "cost_per_unit", "km", "trunk_km", "truck_fill", "gap")
+_DECIMAL = ("cost", "cost_per_unit", "km", "trunk_km", "truck_fill", "gap", "paid_hours", "waiting_hours")
 # column -> (heading, format). The exports have every column of the view.
 _SHOWN = {
     "date": ("date", ""),
@@ -25,6 +25,9 @@ _SHOWN = {
     "truck_fill": ("fill", ".0%"),
     "unserved": ("unserved", ","),
     "gap": ("gap", ".2%"),
+    "trucks": ("trucks", ","),
+    "paid_hours": ("paid h", ",.1f"),
+    "waiting_hours": ("waiting h", ",.1f"),
 }
 
 

@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..model import Case, Plan, stock_accounts
+from ..model.truck_figures import truck_days
 from ..network import Travel
 from .stamp import Stamp
 
@@ -22,7 +23,8 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
     tables = {
         "revisions": [_revision(case, plan, stamp)],
         "stocks": _stocks(case, plan, stamp),
-        "tours": _tours(case, plan),
+        "trucks": _trucks(case, plan),
+        "tours": _tours(case, plan.with_all_trucks()),
         "stops": _stops(plan),
         "trunk_trips": _numbered(_trunk_trips(plan, travel)),
         "exceptions": _numbered(_exceptions(case, plan, travel)),
@@ -64,6 +66,14 @@ def _stocks(case: Case, plan: Plan, stamp: Stamp) -> Iterator[Row]:
         }
 
 
+def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
+    breaks = {truck.id: truck.break_start_min for truck in plan.trucks}
+    for truck in truck_days(case, plan):
+        columns = "site", "vehicle_type", "start_min", "end_min", "waiting_min", "cost"
+        figures = {column: getattr(truck, column) for column in columns}
+        yield {"truck": truck.id, "break_start_min": breaks.get(truck.id), **figures}
+
+
 def _tours(case: Case, plan: Plan) -> Iterator[Row]:
     capacity = {(vehicle.site, vehicle.type): vehicle.capacity for vehicle in case.vehicle_types}
     for tour in plan.tours:
@@ -71,6 +81,7 @@ def _tours(case: Case, plan: Plan) -> Iterator[Row]:
         yield {
             **tour.model_dump(include={"site", "vehicle_type", "depart_min", "return_min", "km", "cost", "frozen"}),
             "tour": tour.id,
+            "truck": tour.truck,
             "capacity": capacity.get((tour.site, tour.vehicle_type)),
             "peak_load": max(loads),
         }

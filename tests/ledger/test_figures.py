@@ -6,10 +6,11 @@ import pyarrow.parquet
 import pytest
 
 from fwdrev.ingest import case_digest
-from fwdrev.ledger import carried_stocks, read_history, stale_days
+from fwdrev.ledger import carried_stocks, finish_interrupted, read_history, stale_days
 from tests.builders import DATE, customer, day, depot, plan_of, plant, stock, tour, trip, unserved
 from tests.flows.cases import contents, query
 from tests.ledger.publishing import publish, simple_day
+from tests.truck_days import truck_day
 
 
 def after(days):
@@ -50,6 +51,22 @@ def test_key_figures_by_day_and_by_site(tmp_path):
     assert [whole[name] for name in names] == pytest.approx([535, 2.675, 200, 180, 2, 6, 20, 250 / 600, 7])
 
 
+@pytest.mark.parametrize("by", ["day", "site"])
+@pytest.mark.parametrize("ledger", ["kept", "lost"])
+def test_trucks_hours_and_waiting_come_last_and_wages_count_in_the_cost(tmp_path, ledger, by):
+    publish(tmp_path, *truck_day())
+    if ledger == "lost":
+        (tmp_path / "ledger.sqlite").unlink()
+        finish_interrupted(tmp_path)
+    history = read_history(tmp_path, by)
+    assert history.columns[-4:] == ("stale", "trucks", "paid_hours", "waiting_hours")
+    figures = [history.rows[0][name] for name in ("cost", "tours", *history.columns[-3:])]
+    assert figures == pytest.approx([678, 3, 2, 256 / 60, 1.7])
+    assert history.as_table().split()[-3:] == ["2", "4.3", "1.7"]
+    rows = query(tmp_path, "SELECT tour, break_start_min FROM tours JOIN trucks USING (date, revision, truck)")
+    assert sorted(rows) == [("P-1", 160), ("P-2", None), ("P-3", 160)]
+
+
 def test_a_day_without_work_has_no_ratios(tmp_path):
     case = day(customer("a", deliver=0))
     publish(tmp_path, case, plan_of(case))
@@ -66,7 +83,7 @@ def test_exports_agree_and_keep_text_as_text(tmp_path):
     table = pyarrow.parquet.read_table(tmp_path / "history.parquet")
     (as_json,), (as_csv,) = json.loads(history.as_json()), csv.DictReader(history.as_csv().splitlines())
     assert table.to_pylist() == [as_json | {"date": DATE}]
-    assert table.schema.field("gap").type == "double"
+    assert {str(table.schema.field(name).type) for name in ("gap", "paid_hours", "waiting_hours")} == {"double"}
     assert (as_json["site"], as_csv["site"], as_csv["cost"]) == (name, f"'{name}", "70.0")
 
 

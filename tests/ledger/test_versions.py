@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from fwdrev.ingest import case_digest, read_plan
-from fwdrev.ledger import LedgerError, carried_stocks, database, latest_revision, read_history
+from fwdrev.ledger import LedgerError, carried_stocks, database, finish_interrupted, latest_revision, read_history
 from tests.flows.cases import contents, query
 from tests.ledger.publishing import publish, simple_day
 
@@ -36,6 +36,37 @@ def test_the_released_ledger_is_not_changed_by_reading(out):
 def test_the_released_ledger_takes_new_revisions(out):
     assert publish(out, *simple_day(date=DAY)).name == "r2"
     assert query(out, "PRAGMA user_version") == [(len(database.migrations()),)]
+
+
+def truck_rows(out):
+    with database.reading(out) as ledger:
+        rows = ledger.execute(
+            "SELECT tour, trucks.* FROM tours JOIN trucks USING (date, revision, truck) ORDER BY 2, 3, 1"
+        )
+        return [dict(row) for row in rows]
+
+
+def test_the_released_tours_get_the_trucks_that_a_rebuilt_ledger_gives_them(out):
+    migrated = truck_rows(out)
+    (out / "ledger.sqlite").unlink()
+    finish_interrupted(out)
+    assert len(migrated) == 8
+    assert migrated == [pytest.approx(row) for row in truck_rows(out)]
+
+
+def test_old_days_get_their_waiting_from_the_plan_that_the_ledger_holds(out):
+    with closing(sqlite3.connect(out / "ledger.sqlite")) as ledger, ledger:
+        ledger.execute(
+            "UPDATE revisions SET plan = json_set(plan, '$.tours[0].stops[0].arrive_min', 10,"
+            " '$.tours[0].stops[0].start_min', 100, '$.tours[1].stops[0].arrive_min', NULL) WHERE date = ?",
+            [DAY.isoformat()],
+        )
+    tours = latest_revision(out, DAY).plan.tours
+    shutil.rmtree(out / DAY.isoformat())
+    publish(out, *simple_day(date=NEXT_DAY))
+    [row] = read_history(out, first=DAY, last=DAY).rows
+    paid_hours = sum(tour.return_min - tour.depart_min for tour in tours) / 60
+    assert (row["trucks"], row["paid_hours"], row["waiting_hours"]) == (2, pytest.approx(paid_hours), 1.5)
 
 
 def test_released_migrations_are_never_edited():

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Case, Plan, Roads, Stock
-from ..model.notes import day_notes
+from ..model.notes import with_notes
 from ..model.plan import Status, StoppedBy
 from ..model.progress import relative_gap
 from .metrics import Floats
@@ -85,7 +85,7 @@ def merge_plans(case: Case, plans: Sequence[Plan]) -> Plan:
     cost = math.fsum(plan.cost for plan in plans)
     # A proof holds within a tolerance, which must not pile up over hundreds of regions.
     lower_bound = _total(plan.cost if plan.status == "optimal" else plan.lower_bound for plan in plans)
-    return Plan(
+    merged = Plan(
         date=case.date,
         status=status,
         stopped_by=min((plan.stopped_by for plan in plans), key=_WEAKEST_FIRST.index),
@@ -105,8 +105,8 @@ def merge_plans(case: Case, plans: Sequence[Plan]) -> Plan:
         ),
         method=plans[0].method,
         linear_solution=_total(plan.linear_solution for plan in plans),
-        notes=day_notes(case),  # a region's own need not be true of the day
     )
+    return with_notes(case, merged)  # a region's own need not be true of the day
 
 
 def _total(figures: Iterable[float | None]) -> float | None:

@@ -25,7 +25,7 @@ def solve(
     from ..pipeline import steps
     from ..pipeline.interrupts import interrupt_on_ctrl_c
     from ..pipeline.loading import load_case
-    from ..pipeline.summary import plan_lines, tour_lines
+    from ..pipeline.summary import plan_lines, tour_lines, trucks_to_show
 
     case = load_case(folder, date, out)
     network = steps.matrices(case)
@@ -35,9 +35,9 @@ def solve(
         if json_path == "-":
             print(plan.model_dump_json(indent=2, ensure_ascii=True))
         elif json_path is None:
-            print("\n".join([*tour_lines(plan, case.settings.day), *plan_lines(plan)]))
+            print("\n".join([*tour_lines(case, plan), *plan_lines(plan, trucks_to_show(case, plan))]))
         else:
             Path(json_path).write_text(plan.model_dump_json(indent=2) + "\n", encoding="utf-8")
-            print("\n".join(plan_lines(plan)))
+            print("\n".join(plan_lines(plan, trucks_to_show(case, plan))))
     if plan.status == "partial":
         raise typer.Exit(PARTIAL)

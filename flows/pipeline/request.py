@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fwdrev.model import Plan
+from fwdrev.model.truck_figures import TruckFigures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,3 +30,4 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
     has_orders: bool = True
+    trucks: TruckFigures | None = None  # None: the case has no truck rules

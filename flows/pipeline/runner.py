@@ -16,6 +16,7 @@ from . import steps
 from .interrupts import interrupt_on_ctrl_c
 from .request import Outcome, Request
 from .rerun_rules import build_rerun, minute_of_clock, with_removed_customers
+from .summary import trucks_to_show
 
 _log = logging.getLogger(__name__)
 P = ParamSpec("P")
@@ -73,7 +74,8 @@ class Pipeline:
 
 
 def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
-    return Outcome(plan=plan, folder=folder, has_orders=any(customer.deliver for customer in case.customers), **more)
+    has_orders = any(customer.deliver for customer in case.customers)
+    return Outcome(plan=plan, folder=folder, has_orders=has_orders, trucks=trucks_to_show(case, plan), **more)
 
 
 def _has_same_inputs(case: Case, last: Revision) -> bool:

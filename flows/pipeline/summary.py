@@ -1,7 +1,8 @@
 """A plan in a few lines, for the terminal, the run's page in Prefect and notifications."""
 
-from fwdrev.model import Plan
+from fwdrev.model import Case, Plan
 from fwdrev.model.settings import DaySettings
+from fwdrev.model.truck_figures import TruckDay, TruckFigures, truck_days, truck_figures
 
 from .request import Outcome
 
@@ -21,7 +22,11 @@ def headline(plan: Plan) -> str:
     return f"{plan.date}: {plan.status}, cost {plan.cost:,.2f}{bound}{gap}{_STOPPED_BY[plan.stopped_by]}"
 
 
-def plan_lines(plan: Plan) -> list[str]:
+def trucks_to_show(case: Case, plan: Plan) -> TruckFigures | None:
+    return truck_figures(case, plan) if case.has_truck_rules else None
+
+
+def plan_lines(plan: Plan, trucks: TruckFigures | None = None) -> list[str]:
     exceptions = [
         *(
             f"Unserved: {left.customer}, {left.deliver:,} to deliver and {left.collect:,} to collect. {left.message}"
@@ -37,16 +42,24 @@ def plan_lines(plan: Plan) -> list[str]:
         f" {_count(len(plan.recoveries), 'recovery', 'recoveries')}; solved in {plan.solve_seconds:.1f} s"
     )
     linear = [] if plan.linear_solution is None else [f"Linear solution {plan.linear_solution:,.2f} (not a bound)"]
-    return [headline(plan), totals, *linear, *exceptions, *plan.notes]
+    return [headline(plan), totals, *([_fleet_line(trucks)] if trucks else []), *linear, *exceptions, *plan.notes]
 
 
-def tour_lines(plan: Plan, day: DaySettings) -> list[str]:
-    width = max((len(tour.id) for tour in plan.tours), default=0)
-    tours = [
-        f"{tour.id:<{width}}  {day.clock(tour.depart_min)}-{day.clock(tour.return_min)}  {tour.km:6.1f} km"
+def tour_lines(case: Case, plan: Plan) -> list[str]:
+    day, width = case.settings.day, max((len(tour.id) for tour in plan.tours), default=0)
+    line_of = {
+        tour.id: f"{tour.id:<{width}}  {day.clock(tour.depart_min)}-{day.clock(tour.return_min)}  {tour.km:6.1f} km"
         f"  {' > '.join(stop.customer for stop in tour.stops)}"
         for tour in plan.tours
-    ]
+    }
+    tours = list(line_of.values())
+    if case.has_truck_rules:
+        trucks = sorted(truck_days(case, plan), key=lambda truck: (truck.site, len(truck.id), truck.id))
+        tours = [
+            line
+            for truck in trucks
+            for line in (_truck_line(truck, day), *(f"  {line_of[tour.id]}" for tour in truck.tours))
+        ]
     trunk_trips = [
         f"{kind} {trip.origin} > {trip.destination}: {trip.quantity:,}"
         for kind, trips in (("Replenishment", plan.replenishments), ("Recovery", plan.recoveries))
@@ -59,11 +72,25 @@ def outcome_lines(outcome: Outcome) -> list[str]:
     number = outcome.plan.revision
     unchanged = f"Nothing new: revision {number} was planned from the same inputs. --force plans again."
     return [
-        *plan_lines(outcome.plan),
+        *plan_lines(outcome.plan, outcome.trucks),
         *outcome.changes.splitlines(),
         f"Published revision {number}." if outcome.is_new else unchanged,
         f"Sheets: {outcome.folder / 'index.html'}",
     ]
+
+
+def _fleet_line(trucks: TruckFigures) -> str:
+    return (
+        f"{_count(trucks.trucks, 'truck', 'trucks')}, paid for {trucks.paid_hours:,.1f} h,"
+        f" of which {trucks.waiting_hours:,.1f} h waiting; day costs and wages {trucks.cost:,.2f}"
+    )
+
+
+def _truck_line(truck: TruckDay, day: DaySettings) -> str:
+    kind = f" ({truck.vehicle_type})" if truck.vehicle_type else ""
+    rest = f", break {day.clock(truck.rest.start_min)}-{day.clock(truck.rest.end_min)}" if truck.rest else ""
+    waiting = f", waiting {truck.waiting_min:,.0f} min" if round(truck.waiting_min) else ""
+    return f"Truck {truck.id}{kind}: {day.clock(truck.start_min)}-{day.clock(truck.end_min)}{rest}{waiting}"
 
 
 def _count(number: int, one: str, several: str) -> str:

@@ -7,6 +7,7 @@ from pathlib import Path
 import plutoprint
 
 from ..model import Case, Customer, Plan
+from ..model.truck_figures import TruckFigures
 from .drawings.day_map import day_map
 from .drawings.sketch import route_sketch
 from .drawings.time_axis import time_axis
@@ -121,6 +122,7 @@ class _Sheets:
             alerts=found,
             sites=[(sheet, totals(sheet.tours)) for sheet in sites],
             totals=totals(day.tours),
+            truck_figures=TruckFigures.of(day.truck_days),
             costs=cost_split(day),
             map=day_map(day),
             customers=customer_days(day),
@@ -129,7 +131,9 @@ class _Sheets:
         self._save("index.html", overview)
         if self._changes:
             figures = totals(self._changes.before.tours), totals(day.tours)
-            self._save("changes.html", pages.render("changes.html", pdf_pages=pdf_pages, figures=figures))
+            trucks = TruckFigures.of(self._changes.before.truck_days), TruckFigures.of(day.truck_days)
+            html = pages.render("changes.html", pdf_pages=pdf_pages, figures=figures, truck_figures=trucks)
+            self._save("changes.html", html)
 
     def _write_drivers(self, pages: Pages) -> dict[str, range]:
         """Returns the pages of drivers.pdf that each tour is on."""
@@ -159,9 +163,12 @@ class _Sheets:
         settings = self._day.case.settings
         garbled = {line.number for line in sheet.lines if not self._unprintable.isdisjoint(_printed(line.customer))}
         banner_lines = 4 if self._day.no_orders else 0
-        fit = page_fit(sheet, settings.report.paper, extra_lines=2 * len(garbled) + banner_lines)
+        waits = sum((sheet.tour.id, line.number) in self._day.long_waits for line in sheet.lines)
+        truck = self._day.truck_sheet_of.get(sheet.tour.id)
+        fit = page_fit(sheet, truck, settings.report.paper, extra_lines=2 * len(garbled) + banner_lines + waits)
         sketch = route_sketch(sheet, settings.travel.km_per_unit, fit.sketch_mm)
-        return pages.render("tour.html", sheet=sheet, fit=fit, garbled=garbled, sketch=sketch, links=route_links(sheet))
+        links = route_links(sheet)
+        return pages.render("tour.html", sheet=sheet, truck=truck, fit=fit, garbled=garbled, sketch=sketch, links=links)
 
     def _pdf_title(self, subject: str) -> str:
         plan = self._day.plan

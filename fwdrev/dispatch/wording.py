@@ -64,6 +64,14 @@ class Words:
             return self("both", first=self.quantity(full), second=self("n_empties", n=empties))
         return self("n_empties", n=empties) if empties else self.quantity(full)
 
+    def duration(self, minutes: float) -> str:
+        """Such as "45 min" or "2 h 05 min"."""
+        hours, rest = divmod(round(minutes), 60)
+        return (f"{self.number(hours)} h {rest:02} min" if hours else f"{rest} min").replace(" ", NO_BREAK_SPACE)
+
+    def span(self, start_min: float, end_min: float) -> str:
+        return f"{self.clock(start_min)}–{self.clock(end_min)}"
+
     def date(self, day: dt.date) -> str:
         weekday, month = self._formats["weekdays"][day.weekday()], self._formats["months"][day.month - 1]
         return str(self._formats["date"].format(weekday=weekday, day=day.day, month=month, year=day.year))

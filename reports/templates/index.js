@@ -30,7 +30,7 @@ const map = byId("map");
 if (map) {
   const [, , width, height] = map.getAttribute("viewBox").split(" ").map(Number);
   const routes = new Map(all(".route", map).map((route) => [route.dataset.tour, route]));
-  const rows = new Map(all("#timeline a.row").map((row) => [row.dataset.tour, row]));
+  const rows = new Map(all("#timeline a[data-tour]").map((row) => [row.dataset.tour, row]));
   const [caption, link, showAll] = byId("chosen").children;
   const pointsOf = (element) => all("polyline", element).flatMap((line) => Array.from(line.points));
   const pixel = () => map.viewBox.baseVal.width / map.clientWidth;
@@ -94,7 +94,7 @@ if (map) {
     const section = all("#timeline section").find(({ dataset }) => dataset.site === site);
     if (!section) return show([]);
     const heading = section.querySelector("h3 a");
-    show(all("a.row", section).map(({ dataset }) => dataset.tour), heading.textContent, heading.href);
+    show(all("a[data-tour]", section).map(({ dataset }) => dataset.tour), heading.textContent, heading.href);
     reveal(heading);
   }
 

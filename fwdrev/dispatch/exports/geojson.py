@@ -25,7 +25,8 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
     for sheet in day.tours:
         tour, route = sheet.tour, (sheet.site, *(line.customer for line in sheet.lines), sheet.site)
         times = {"depart": clock(tour.depart_min), "return": clock(tour.return_min)}
-        yield _feature("tour", *route, tour=tour.id, site=tour.site, **times, km=tour.km, cost=tour.cost)
+        figures = {"km": tour.km, "cost": tour.cost, "truck": tour.truck}
+        yield _feature("tour", *route, tour=tour.id, site=tour.site, **times, **figures)
         for line in sheet.lines:
             who = {"customer": line.customer.id, "name": line.customer.name, "tour": tour.id, "stop": line.number}
             work = {"start": clock(line.stop.start_min), "deliver": line.deliver, "collect": line.collect}

@@ -40,7 +40,11 @@ STOP_COLUMNS = {
     "y": _REAL,
     "lat": _REAL,
     "lon": _REAL,
+    "truck": _TEXT,
+    "waiting_min": _REAL,
+    "break_start_min": _REAL,
 }
+_DECIMALS = 6
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 Row = dict[str, object]
@@ -50,9 +54,11 @@ def stop_rows(day: Day) -> Iterator[Row]:
     def clock(minute: float | None) -> str | None:
         return None if minute is None else day.words.clock(minute)
 
+    waits = {(wait.tour.id, wait.stop): wait.minutes for truck in day.truck_days for wait in truck.door_waits}
+    breaks = {(rest.tour, rest.stop): rest.start_min for truck in day.truck_days if (rest := truck.rest)}
     for sheet in day.tours:
         for line in sheet.lines:
-            stop, customer = line.stop, line.customer
+            stop, customer, here = line.stop, line.customer, (sheet.tour.id, line.number)
             values = (
                 *(day.plan.date, day.plan.revision, sheet.tour.id, sheet.site.id, sheet.tour.vehicle_type, line.number),
                 *(customer.id, customer.name, customer.address, customer.phone, customer.notes),
@@ -60,6 +66,7 @@ def stop_rows(day: Day) -> Iterator[Row]:
                 *(stop.arrive_min, stop.start_min, stop.deliver, stop.collect, *line.cancelled),
                 *(line.full_after, line.empties_after, stop.part, stop.parts),
                 *(customer.x, customer.y, customer.lat, customer.lon),
+                *(sheet.tour.truck, round(waits.get(here, 0.0), _DECIMALS), breaks.get(here)),
             )
             yield dict(zip(STOP_COLUMNS, values, strict=True))
 

@@ -9,6 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from ...model import stock_accounts
+from ...model.truck_figures import TruckFigures
 from ..sheets.day import Day
 from ..sheets.overview import cost_split
 from ..sheets.quality import quality_sentence
@@ -33,6 +34,7 @@ def write_workbook(path: Path, day: Day, stops: list[Row]) -> None:
         "trunk": list(_trunk(day)),
         "stocks": list(_stocks(day)),
         "exceptions": list(_exceptions(day)),
+        "trucks": list(_trucks(day)),
     }
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
@@ -68,8 +70,11 @@ def _summary(day: Day) -> Iterator[Cells]:
     plan = day.plan
     yield "figure", "value"
     yield from ((name, getattr(plan, name)) for name in ("date", "revision", "status", "cost", "lower_bound", "gap"))
-    yield from ((f"{part}_cost", cost) for part, cost in cost_split(day).items())
+    costs, trucks = cost_split(day), TruckFigures.of(day.truck_days)
+    yield from ((f"{part}_cost", costs[part]) for part in ("fixed", "distance", "trunk"))
     yield "quality", quality_sentence(plan, day.words)
+    yield "trucks_cost", costs.get("trucks", 0)
+    yield from ((name, getattr(trucks, name)) for name in ("trucks", "paid_hours", "waiting_hours"))
     yield from (("warning", warning) for warning in day.case.warnings)
     yield from (("note", note) for note in plan.notes)
 
@@ -81,6 +86,15 @@ def _tours(day: Day) -> Iterator[Cells]:
         times = day.words.clock(tour.depart_min), day.words.clock(tour.return_min)
         work = len(tour.stops), tour.deliver, sheet.empties_back, tour.km, tour.cost
         yield tour.id, tour.site, tour.vehicle_type, day.truck_of[tour.id], *times, *work
+
+
+def _trucks(day: Day) -> Iterator[Cells]:
+    yield "truck", "site", "vehicle_type", "tours", "start", "end", "break_start", "paid_hours", "waiting_hours", "cost"
+    clock, rank = day.words.clock, {site: number for number, site in enumerate(day.sites)}
+    for truck in sorted(day.truck_days, key=lambda truck: rank[truck.site]):
+        times = clock(truck.start_min), clock(truck.end_min), truck.rest and clock(truck.rest.start_min)
+        figures = truck.paid_min / 60, truck.waiting_min / 60, truck.cost
+        yield truck.id, truck.site, truck.vehicle_type, ", ".join(tour.id for tour in truck.tours), *times, *figures
 
 
 def _trunk(day: Day) -> Iterator[Cells]:

@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 
 from ..sheets.tour_sheet import StopLine, TourSheet
+from ..sheets.truck_sheet import TruckSheet
 
 # In mm, as drivers.css sets them. Room is what the margins, the head and the row for the return leave.
 _ROOM = {"A4": 207, "Letter": 189}
 _WAIT_BANNER = 10
+_OUTLINE_ROW, _ASIDE_ROW = 16, 7.5
+_OUTLINE_ENTRIES = 6  # to a row
 _NAME_LINE, _TEXT_LINE = 5.3, 4.4
 _ROOMY_ROW, _DENSE_ROW = (4.4, 9.8), (2.0, 9.0)  # padding, and the least height inside it
 _NAME_LETTERS, _TEXT_LETTERS = 29, 40  # to a line
@@ -31,8 +34,11 @@ class PageFit:
         return self.sketch_mm[1] >= _FAIR_SKETCH
 
 
-def page_fit(sheet: TourSheet, paper: str, extra_lines: int) -> PageFit:
+def page_fit(sheet: TourSheet, truck: TruckSheet | None, paper: str, extra_lines: int) -> PageFit:
     room = _ROOM[paper] - _SKETCH_CAPTION - _WAIT_BANNER * sheet.awaits_replenishment - _TEXT_LINE * extra_lines
+    if truck:
+        room -= _OUTLINE_ROW * math.ceil(len(truck.outline(sheet)) / _OUTLINE_ENTRIES)
+        room -= _ASIDE_ROW * (2 if truck.break_on(sheet) else 1)
     texts = [_text_height(line) for line in sheet.lines]
     roomy, dense = (room - sum(pad + max(least, text) for text in texts) for pad, least in (_ROOMY_ROW, _DENSE_ROW))
     if dense < _LOW_SKETCH:

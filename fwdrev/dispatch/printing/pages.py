@@ -13,6 +13,7 @@ from markupsafe import Markup
 from ..drawings.projection import svg_points
 from ..sheets.day import title
 from ..sheets.navigation import directions_url
+from ..sheets.truck_sheet import break_place
 from ..wording import printable
 
 _LONG_WORD = re.compile(r"\S{24}")
@@ -38,7 +39,7 @@ class Pages:
             lstrip_blocks=True,
             auto_reload=False,
         )
-        self._jinja.globals.update(shared, directions_url=directions_url)
+        self._jinja.globals.update(shared, directions_url=directions_url, break_place=break_place)
         self._jinja.filters.update(
             name=title, points=svg_points, text=_text, url=quote, dial=_dial, css_string=_css_string
         )

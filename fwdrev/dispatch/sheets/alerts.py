@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import Unserved
+from ...model.notes import long_waits, shift_without
 from ...network import Travel
 from ..wording import Words
 from .day import Day, full_title
@@ -22,8 +23,8 @@ class Alert:
 
 
 def alerts(day: Day) -> list[Alert]:
-    """The most pressing first: trucks on the road, then customers who wait, then empties."""
-    return [*_cancellations(day), *_unserved(day), *_shortfalls(day)]
+    """The most pressing first: trucks on the road, then customers who wait, then empties, then drivers who wait."""
+    return [*_cancellations(day), *_unserved(day), *_shortfalls(day), *_long_waits(day)]
 
 
 def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
@@ -75,3 +76,15 @@ def _shortfalls(day: Day) -> Iterator[Alert]:
     for short in day.plan.shortfalls:
         headline = day.words("short_of_empties", site=full_title(day.sites[short.site]), n=short.quantity)
         yield Alert(headline, day.words.explain(short), short.site)
+
+
+def _long_waits(day: Day) -> Iterator[Alert]:
+    words = day.words
+    for truck, wait in long_waits(day.truck_days):
+        stop = wait.tour.stops[wait.stop - 1]
+        headline = words("long_wait", tour=wait.tour.id, customer=full_title(day.customers[stop.customer]))
+        detail = words("long_wait_detail", duration=words.duration(wait.minutes), time=words.clock(stop.start_min))
+        if not wait.tour.frozen:
+            # As text, because a setting takes no separator of thousands.
+            detail += " " + words("long_wait_remedy", minutes=str(shift_without(truck, wait)))
+        yield Alert(headline, detail, truck.site)

@@ -10,6 +10,7 @@ from .alerts import Alert, alerts, phone_call
 from .day import Day, Lane, full_title
 from .site_sheet import SiteSheet, site_sheets
 from .tour_sheet import StopLine, TourSheet
+from .truck_sheet import TruckSheet, break_place
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +79,11 @@ def _tour_changes(before: Day, after: Day) -> Iterator[TourChange]:
         old = before.tour_by_id.get(sheet.tour.id)
         if old is None:
             yield TourChange("new", sheet, list(differences.stops((), sheet.lines)))
-        elif details := [*differences.heading(old, sheet), *differences.stops(old.lines, sheet.lines)]:
+        elif details := [
+            *differences.heading(old, sheet),
+            *differences.stops(old.lines, sheet.lines),
+            *differences.other_tours(old, sheet),
+        ]:
             yield TourChange("changed", sheet, details, now_min is not None and sheet.tour.depart_min < now_min)
     for old in before.tours:
         if old.tour.id not in after.tour_by_id:
@@ -89,16 +94,22 @@ class _Differences:
     """Puts into words how one tour differs from its earlier self."""
 
     def __init__(self, before: Day, after: Day) -> None:
-        self._before, self._words = before, after.words
+        self._before, self._after, self._words = before, after, after.words
         self._was_on, self._is_on = _tours_by_customer(before), _tours_by_customer(after)
 
     def heading(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
-        was, now = _heading(old, self._before.words), _heading(new, self._words)
+        was, now = _heading(old, self._before), _heading(new, self._after)
         for label, value in now.items():
             if was[label] != value:
                 yield self._words("was_now", what=self._words(label), was=was[label], now=value)
         if old.awaits_replenishment != new.awaits_replenishment:
             yield self._words("now_waits" if new.awaits_replenishment else "no_longer_waits")
+
+    def other_tours(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
+        """A tour's page shows the rest of its truck's day too."""
+        was, now = _other_tours(old, self._before), _other_tours(new, self._after)
+        if differing := [name for name in now | was if was.get(name) != now.get(name)]:
+            yield self._words("truck_day_changed", tours=", ".join(differing))
 
     def stops(self, old_lines: tuple[StopLine, ...], new_lines: tuple[StopLine, ...]) -> Iterator[str]:
         words = self._words
@@ -147,14 +158,29 @@ def _tours_by_customer(day: Day) -> dict[str, set[str]]:
     return tours
 
 
-def _heading(sheet: TourSheet, words: Words) -> dict[str, str]:
+def _heading(sheet: TourSheet, day: Day) -> dict[str, str]:
+    words, truck = day.words, day.truck_sheet_of.get(sheet.tour.id)
+    kind = sheet.tour.vehicle_type or words("standard_truck")
     return {
         "site": full_title(sheet.site),
-        "truck": sheet.tour.vehicle_type or words("standard_truck"),
+        "truck": f"{truck.day.id} ({kind})" if truck else kind,
         "depart": words.clock(sheet.tour.depart_min),
         "load": words.quantity(sheet.tour.deliver),
         "return": words.clock(sheet.tour.return_min),
+        "break": _break(truck, words),
     }
+
+
+def _break(truck: TruckSheet | None, words: Words) -> str:
+    if truck is None or (rest := truck.day.rest) is None:
+        return words("no_break")
+    return f"{words.span(rest.start_min, rest.end_min)} {break_place(rest, words)}"
+
+
+def _other_tours(sheet: TourSheet, day: Day) -> dict[str, tuple[str, int]]:
+    truck = day.truck_sheet_of.get(sheet.tour.id)
+    others = (tour for tour in (truck.day.tours if truck else ()) if tour.id != sheet.tour.id)
+    return {tour.id: (day.words.span(tour.depart_min, tour.return_min), tour.deliver) for tour in others}
 
 
 def _times(line: StopLine, words: Words) -> list[str]:

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from typing import Self
 
 from ...model import Case, Customer, Place, Plan, Site, TrunkTrip
+from ...model.notes import LONG_WAIT, long_waits
+from ...model.truck_figures import truck_days
 from ..wording import Words, catalogue
 from .file_names import site_file_stems
 from .roster import roster
 from .shortening import shortened
 from .tour_sheet import TourSheet, tour_sheets
+from .truck_sheet import TruckSheet
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +39,7 @@ class Day:
     """A kept tour may name a place that the case has since lost; `earlier` still knows it, or its id stands in."""
 
     def __init__(self, case: Case, plan: Plan, earlier: Case | None = None) -> None:
-        self.case, self.plan = case, plan
+        self.case, self.plan = case, (plan := plan.with_all_trucks())
         self.words = Words(case.settings)
         known = earlier or case
         self.sites = {site.id: site for site in sorted(case.sites, key=_plants_first)}
@@ -53,21 +56,34 @@ class Day:
 
         self.no_orders = _lack_of_orders(case, self.words)
         said_at_the_top = [catalogue("en")["phrases"][phrase] for phrase in ("no_orders", "only_returns")]
-        self.notes = [note for note in plan.notes if note not in said_at_the_top]
+        self.notes = [note for note in plan.notes if note not in said_at_the_top and not note.startswith(LONG_WAIT)]
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = self._lanes(plan.replenishments), self._lanes(plan.recoveries)
-        self.tours = tour_sheets(case, plan, self.sites, self.customers)
-        self.tour_by_id = {sheet.tour.id: sheet for sheet in self.tours}
+        self.tour_by_id = {sheet.tour.id: sheet for sheet in tour_sheets(case, plan, self.sites, self.customers)}
         self.tours_by_site: dict[str, list[TourSheet]] = {site: [] for site in self.sites}
-        for sheet in self.tours:
+        for sheet in self.tour_by_id.values():
             self.tours_by_site[sheet.site.id].append(sheet)
-        self.trucks_by_site = {site: self._trucks(sheets) for site, sheets in self.tours_by_site.items()}
-        self.truck_of = {
-            sheet.tour.id: number
+
+        self.truck_days = sorted(truck_days(case, plan), key=lambda own: natural_order(own.id))
+        self.long_waits = {(wait.tour.id, wait.stop): wait for _, wait in long_waits(self.truck_days)}
+        # Otherwise each tour simply has a truck of its own, and the sheets suggest a roster instead.
+        self.has_truck_days = case.has_truck_rules or any(len(own.tours) > 1 or own.cost for own in self.truck_days)
+        self.truck_sheets: dict[str, list[TruckSheet]] = {site: [] for site in self.sites}
+        self.truck_sheet_of: dict[str, TruckSheet] = {}
+        for own in self.truck_days if self.has_truck_days else ():
+            truck = TruckSheet(own, [self.tour_by_id[tour.id] for tour in own.tours])
+            self.truck_sheets[own.site].append(truck)
+            self.truck_sheet_of |= {tour.id: truck for tour in own.tours}
+        self.trucks_by_site = {site: self._trucks(site) for site in self.sites}
+        self.truck_of: dict[str, int | str] = {
+            sheet.tour.id: str(sheet.tour.truck) if self.has_truck_days else number
             for trucks in self.trucks_by_site.values()
             for number, truck in enumerate(trucks, 1)
             for sheet in truck
         }
+        self.tours = list(self.tour_by_id.values())  # in the order of printing
+        if self.has_truck_days:
+            self.tours = [sheet for trucks in self.trucks_by_site.values() for truck in trucks for sheet in truck]
 
     @classmethod
     def to_print(cls, case: Case, plan: Plan, earlier: Case | None = None) -> Self:
@@ -85,9 +101,16 @@ class Day:
             for (start, end), run in by_ends.items()
         ]
 
-    def _trucks(self, sheets: Iterable[TourSheet]) -> list[list[TourSheet]]:
-        trucks = roster((sheet.tour for sheet in sheets), self.case.settings.report.reload_min)
-        return [[self.tour_by_id[tour.id] for tour in truck] for truck in trucks]
+    def _trucks(self, site: str) -> list[list[TourSheet]]:
+        if self.has_truck_days:
+            return [truck.tours for truck in self.truck_sheets[site]]
+        sheets = self.tours_by_site[site]
+        trucks = [
+            [self.tour_by_id[tour.id] for tour in truck]
+            for minutes in dict.fromkeys(sheet.reload_min for sheet in sheets)
+            for truck in roster((sheet.tour for sheet in sheets if sheet.reload_min == minutes), minutes)
+        ]
+        return sorted(trucks, key=lambda truck: truck[0].tour.depart_min)
 
 
 def _lack_of_orders(case: Case, words: Words) -> str:

@@ -7,6 +7,8 @@ from ...model import Customer, Unserved
 from .day import Day, natural_order, title
 from .tour_sheet import StopLine, TourSheet
 
+_NOISE = 1e-9
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Totals:
@@ -45,8 +47,11 @@ def cost_split(day: Day) -> dict[str, float]:
     tours = totals(day.tours)
     trunk_cost = sum(lane.cost for lane in day.replenishments + day.recoveries)
     exact = {"fixed": tours.fixed_cost, "distance": tours.distance_cost, "trunk": trunk_cost}
+    if day.has_truck_days:
+        exact["trucks"] = sum(truck.cost for truck in day.truck_days)
     split = {part: round(cost, 2) for part, cost in exact.items()}
-    split[max(split, key=lambda part: split[part])] += round(day.plan.cost, 2) - sum(split.values())
+    rounded = [part for part in split if abs(split[part] - exact[part]) > _NOISE] or list(split)
+    split[max(rounded, key=lambda part: split[part])] += round(day.plan.cost, 2) - sum(split.values())
     return split
 
 

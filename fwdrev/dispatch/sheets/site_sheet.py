@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...model import Site, Stock, StockAccount, stock_accounts
+from ...model.truck_figures import TruckFigures
 from .alerts import Alert
 from .day import Day, Lane
 from .tour_sheet import TourSheet
+from .truck_sheet import TruckSheet
 
 Kind = Literal["replenishment_out", "replenishment_in", "departure", "return", "recovery_out", "recovery_in"]
 
@@ -31,9 +33,18 @@ class SiteSheet:
     alerts: list[Alert]
     tours: list[TourSheet]
     trucks: list[list[TourSheet]]
+    truck_sheets: list[TruckSheet]  # none on a day without truck rules
     movements: list[Movement]
     stock: Stock
     account: StockAccount
+
+    @property
+    def truck_figures(self) -> TruckFigures:
+        return TruckFigures.of(truck.day for truck in self.truck_sheets)
+
+    @property
+    def reload_range(self) -> tuple[float, float]:
+        return min(tour.reload_min for tour in self.tours), max(tour.reload_min for tour in self.tours)
 
     def of_kind(self, *kinds: Kind) -> list[Movement]:
         return [movement for movement in self.movements if movement.kind in kinds]
@@ -58,6 +69,7 @@ def site_sheets(day: Day, alerts: list[Alert]) -> list[SiteSheet]:
             alerts=alerts_by_site[site.id],
             tours=day.tours_by_site[site.id],
             trucks=day.trucks_by_site[site.id],
+            truck_sheets=day.truck_sheets[site.id],
             movements=sorted(movements[site.id], key=lambda movement: round(movement.minute, 3)),
             stock=day.case.stock_by_site[site.id],
             account=accounts[site.id],

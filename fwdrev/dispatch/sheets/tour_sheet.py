@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from ...model import Cancellation, Case, Customer, Plan, Site, Stop, Tour
+from ...model import Cancellation, Case, Customer, Plan, Site, Stop, Tour, VehicleType
 
 _MOST_NOTE_LINES = 12
 
@@ -44,6 +44,7 @@ class TourSheet:
     lines: tuple[StopLine, ...]
     capacity: int
     fixed_cost: float
+    reload_min: float
     awaits_replenishment: bool
 
     @property
@@ -62,17 +63,18 @@ class TourSheet:
 def tour_sheets(
     case: Case, plan: Plan, sites: Mapping[str, Site], customers: Mapping[str, Customer]
 ) -> list[TourSheet]:
-    """In the order of printing: site by site, and by departure within a site."""
+    """Site by site, and by departure within a site."""
     rank = {site: number for number, site in enumerate(sites)}
     tours = sorted(plan.tours, key=lambda tour: (rank[tour.site], tour.depart_min))
     vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
+    usual = VehicleType.of(case.settings.vehicle, case.settings, site="", type=None, count=None)
     awaiting = set(_awaiting_replenishment(case, plan, tours))
     cancellations = defaultdict(list)
     for cancellation in plan.cancellations:
         cancellations[cancellation.tour].append(cancellation)
     sheets = []
     for number, tour in enumerate(tours, 1):
-        vehicle = vehicles.get((tour.site, tour.vehicle_type)) or case.settings.vehicle
+        vehicle = vehicles.get((tour.site, tour.vehicle_type)) or usual
         sheet = TourSheet(
             anchor=f"tour-{number}",
             tour=tour,
@@ -80,6 +82,7 @@ def tour_sheets(
             lines=tuple(_stop_lines(tour, cancellations[tour.id], customers)),
             capacity=vehicle.capacity,
             fixed_cost=min(vehicle.fixed_cost, tour.cost),
+            reload_min=vehicle.rules.reload_min,
             awaits_replenishment=tour.id in awaiting,
         )
         sheets.append(sheet)

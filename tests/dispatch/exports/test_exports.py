@@ -31,7 +31,7 @@ def test_csv_and_parquet_hold_every_stop(folder):
 def test_the_workbook_holds_the_whole_plan(folder):
     tables = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(folder / "plan.xlsx")}
     lengths = {name: len(rows) - 1 for name, rows in tables.items() if name != "summary"}
-    assert lengths == {"tours": 3, "stops": 4, "trunk": 2, "stocks": 2, "exceptions": 0}
+    assert lengths == {"tours": 3, "stops": 4, "trunk": 2, "stocks": 2, "exceptions": 0, "trucks": 3}
     costs = [row[-1] for name in ("tours", "trunk") for row in tables[name][1:]]
     assert sum(costs) == pytest.approx(dict(tables["summary"])["cost"]) == PLAN.cost
     assert dict(zip(tables["stocks"][0], tables["stocks"][2], strict=True))["closing_full"] == 1130

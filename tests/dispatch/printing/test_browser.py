@@ -13,6 +13,7 @@ from fwdrev.dispatch import render, render_day_index
 from fwdrev.model import Settings
 from tests.builders import edited, unserved
 from tests.dispatch.days import shop, town
+from tests.truck_days import truck_day
 
 PHONE, DESKTOP = 360, 1366
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -32,7 +33,10 @@ def browser():
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """r1 is a small town; r2 is the same in Spanish, with awkward text and large figures; city has 300 customers."""
+    """r1 is a small town; r2 is the same in Spanish, with awkward text and large figures; city has 300 customers.
+
+    r3 has trucks that reload and rest.
+    """
     folder = tmp_path_factory.mktemp("pages")
     case, plan = town()
     case = replace(case, customers=(*case.customers, shop("x", 1, 1, name=MARKUP)))
@@ -49,6 +53,8 @@ def folder(tmp_path_factory):
         stocks=tuple(replace(stock, full=10**9, empties=10**9) for stock in case.stocks),
     )
     render(awkward, edited(plan, revision=2, cost=1e8), folder / "r2", previous=plan, previous_case=case)
+    case, plan = truck_day("before_stop", report={"language": "es"})
+    render(case, plan, folder / "r3", previous=truck_day()[1])
     render(*synthetic_day(300), folder / "city")
     return folder
 
@@ -68,7 +74,7 @@ def tab(browser, width, **options):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_page_scrolls_sideways(browser, folder, width):
     files = [*folder.glob("r?/*.html"), folder / "city/index.html"]
-    assert len(files) == 10
+    assert len(files) == 14
     with tab(browser, width) as page:
         for file in files:
             page.goto(file.as_uri())
@@ -118,6 +124,16 @@ def test_choosing_a_tour_highlights_it(browser, folder, width):
         page.get_by_text("Open the sheet").click()
         expect(page.get_by_role("heading", name="S4-3", exact=True)).to_be_in_viewport()
         expect(page.locator(".tour:visible")).to_have_count(1)
+
+
+def test_a_trucks_line_leads_to_each_of_its_tours_and_they_to_each_other(browser, folder):
+    with tab(browser, PHONE) as page:
+        page.goto((folder / "r3/index.html").as_uri())
+        page.locator(".row.shift", has_text="P-T1").locator("a").last.click()
+        expect(page.locator(".route.chosen > title")).to_have_text("P-3")
+        page.get_by_text("Abrir la hoja").click()
+        page.locator(".tour:visible .outline").get_by_role("link", name="P-1").click()
+        expect(page.locator(".tour:visible h1")).to_have_text("P-1")
 
 
 def test_everything_can_be_found_without_javascript(browser, folder):

@@ -14,7 +14,7 @@ class Result(BaseModel):
     case: str
     solver: str
     limit_s: float
-    status: str  # a plan's status, or "no_plan", "invalid" (it failed the audit) or "crashed"
+    status: str  # a plan's status, or "no_plan", "invalid" (it failed the audit), "refused" or "crashed"
     stopped_by: str | None = None
     cost: float | None = None
     lower_bound: float | None = None

@@ -8,6 +8,8 @@ A peer plans tours only. It runs once with every truck free to leave at t = 0 an
 more, for as long again, with that depot's trucks waiting for stock. Its result is the best plan that any run passed
 through, after adding the cheapest trunk trips that make the tours valid; the time for those is not counted.
 
+PyVRP is given reloads, shifts, day costs and wages, and refuses a case with breaks. The other peers refuse them all.
+
 DIR gets results.csv, progress.csv, results.md, progress.png and plans/. Running into the same DIR adds to it, and a
 repeated run replaces the earlier one in the table and the plot. The exit code is 1 if results.md lists a fault.
 """
@@ -28,7 +30,7 @@ from fwdrev.model import Case, Plan, Progress
 
 from . import results, tables
 from .peers.completion import complete
-from .peers.instance import CORES, Budget
+from .peers.instance import CORES, Budget, refusal
 from .results import Point, Result
 from .worker import ONE_CORE_PEERS, PEERS, SOLVERS, Findings
 
@@ -40,6 +42,8 @@ def measure(
 ) -> tuple[Result, list[Point], Plan | None]:
     """`peer_steps` ends a peer's search by the work that it has done, whatever the machine's speed."""
     result = Result(case=name, solver=solver, limit_s=limit_s, status="no_plan")
+    if solver in PEERS and (reason := refusal(case, solver)):
+        return result.model_copy(update={"status": "refused", "remark": reason}), [], None
     try:
         findings = _on_all_cores(case, solver, Budget(limit_s, peer_steps))
     except ChildProcessError as error:

@@ -1,8 +1,9 @@
-"""Write benchmark cases as folders inside OUT: `python -m benchmarks.cases paper|city|public --help`."""
+"""Write benchmark cases as folders inside OUT: `python -m benchmarks.cases KIND --help`."""
 
 import argparse
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 
 from fwdrev.ingest import write_case
@@ -10,6 +11,7 @@ from fwdrev.ingest.limits import MAX_CUSTOMERS
 from fwdrev.model import Case
 
 from .city import city
+from .distributor import RULES, distributor
 from .paper import SCENARIOS, paper_case
 from .public import FORMATS, FormatError, public_case
 
@@ -19,19 +21,22 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     kinds = parser.add_subparsers(dest="kind", required=True)
     paper = kinds.add_parser("paper", help="the 47 scenarios of Dondo and Méndez (2016)")
     cities = kinds.add_parser("city", help="synthetic cities")
+    days = kinds.add_parser("distributor", help="synthetic cities with counted trucks")
     public = kinds.add_parser("public", help="public instances, from files that you have fetched")
-    for kind in (paper, cities, public):
+    for kind in (paper, cities, days, public):
         kind.add_argument("out", type=Path, metavar="OUT")
     paper.add_argument("names", nargs="*", metavar="NAME", help="all, unless given")
-    cities.add_argument("sizes", nargs="+", type=int, metavar="CUSTOMERS")
-    cities.add_argument("--seeds", nargs="+", type=int, default=[1], metavar="SEED")
-    cities.add_argument("--ample", action="store_true", help="no site is short of anything")
+    for kind in (cities, days):
+        kind.add_argument("sizes", nargs="+", type=int, metavar="CUSTOMERS")
+        kind.add_argument("--seeds", nargs="+", type=int, default=[1], metavar="SEED")
+        kind.add_argument("--ample", action="store_true", help="no site is short of anything")
+    days.add_argument("--rules", nargs="+", choices=RULES, default=RULES, help="all, unless given")
     public.add_argument("format", choices=FORMATS)
     public.add_argument("files", nargs="+", type=Path, metavar="FILE")
     options = parser.parse_args(arguments)
     if options.kind == "paper" and (unknown := [name for name in options.names if name not in SCENARIOS]):
         parser.error(f"unknown scenario {unknown[0]}; choose from {', '.join(SCENARIOS)}")
-    if options.kind == "city" and not all(1 <= size <= MAX_CUSTOMERS for size in options.sizes):
+    if options.kind in ("city", "distributor") and not all(1 <= size <= MAX_CUSTOMERS for size in options.sizes):
         parser.error(f"a city has 1 to {MAX_CUSTOMERS:,} customers")
     return options
 
@@ -41,6 +46,9 @@ def _cases(options: argparse.Namespace) -> Iterator[Case]:
         return map(paper_case, options.names or SCENARIOS)
     if options.kind == "city":
         return (city(size, seed, ample=options.ample) for size in options.sizes for seed in options.seeds)
+    if options.kind == "distributor":
+        wanted = product(options.sizes, options.seeds)
+        return (distributor(size, seed, options.rules, ample=options.ample) for size, seed in wanted)
     return (public_case(options.format, file) for file in options.files)
 
 

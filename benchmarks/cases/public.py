@@ -5,15 +5,17 @@ Every depot becomes a plant that cannot run short, and a kilometre takes a minut
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fwdrev.model import Case, Customer, Roads, Settings, Site, Stock, VehicleType
+from fwdrev.model import Case, Customer, Roads, Settings, Site, Stock, TruckRules, VehicleType
 from fwdrev.model.settings import MAX_QUANTITY
 
 from . import DAY
@@ -117,6 +119,50 @@ def _cordeau(text: str) -> Case:
     return replace(_case(sites, customers, capacity, horizon_min=longest or _ENDLESS_DAY_MIN), fleet=fleet)
 
 
+def _multitrip(text: str) -> Case:
+    """Distances are cut to one decimal, and reloading takes no time. Release times are left out: we have none."""
+    keys, sections = _tsplib(text)
+    count = len(_counted(sections["VEHICLES_RELOAD_DEPOT_SECTION"], int(keys["VEHICLES"])))
+    case = _with_windows(keys, sections, {"1": count}, TruckRules(tours_per_truck=math.inf, reload_min=0))
+    nodes = sections["NODE_COORD_SECTION"]
+    return replace(case, roads=_roads((_id(node[0]) for node in nodes), np.floor(10 * _straight_lines(nodes)) / 10))
+
+
+def _vidal(text: str) -> Case:
+    """Several depots, each with its own trucks, whose time out is limited."""
+    keys, sections = _tsplib(text, has_one_depot=False)
+    counts = Counter(_id(depot) for _, depot in _counted(sections["VEHICLES_DEPOT_SECTION"], int(keys["VEHICLES"])))
+    return _with_windows(keys, sections, counts, TruckRules(max_shift_min=float(keys["VEHICLES_MAX_DURATION"])))
+
+
+def _with_windows(keys: dict[str, str], sections: dict[str, Rows], counts: dict[str, int], rules: TruckRules) -> Case:
+    """PyVRP's dialect of VRPLIB. `counts` gives each depot's trucks."""
+    if keys["EDGE_WEIGHT_TYPE"] != "EUC_2D":
+        raise ValueError("only EDGE_WEIGHT_TYPE EUC_2D is supported")
+    size, capacity = int(keys["DIMENSION"]), int(keys["CAPACITY"])
+    nodes, demands, windows = (
+        _counted(sections[f"{name}_SECTION"], size) for name in ("NODE_COORD", "DEMAND", "TIME_WINDOW")
+    )
+    services = sections.get("SERVICE_TIME_SECTION") or [[node[0], float(keys["SERVICE_TIME"])] for node in nodes]
+    depots = {node for (node,) in sections["DEPOT_SECTION"]}
+    hours = {(opens, closes) for node, opens, closes in windows if node in depots}
+    if len(hours) != 1 or min(hours)[0]:
+        raise ValueError("all depots must open at 0 and close together")
+    customers = [
+        Customer(id=_id(node), x=x, y=y, deliver=int(demand), earliest_min=ready, latest_min=due, service_min=service)
+        for (node, x, y), (_, demand), (_, ready, due), (_, service) in zip(
+            nodes, demands, windows, _counted(services, size), strict=True
+        )
+        if node not in depots
+    ]
+    fleet = tuple(
+        VehicleType(site=site, type="truck", count=count, capacity=capacity, fixed_cost=0, cost_per_km=1, rules=rules)
+        for site, count in counts.items()
+    )
+    sites = [_plant(node) for node in nodes if node[0] in depots]
+    return replace(_case(sites, customers, capacity, horizon_min=min(hours)[1]), fleet=fleet)
+
+
 FORMATS: dict[str, Callable[[str], Case]] = {
     "solomon": _solomon,
     "homberger": _solomon,
@@ -124,6 +170,8 @@ FORMATS: dict[str, Callable[[str], Case]] = {
     "taillard": _taillard,
     "cordeau": _cordeau,
     "uchoa": _uchoa,
+    "multitrip": _multitrip,
+    "vidal": _vidal,
 }
 
 
@@ -182,10 +230,11 @@ def _counted(rows: Rows, announced: int) -> Rows:
     return rows
 
 
-def _tsplib(text: str) -> tuple[dict[str, str], dict[str, Rows]]:
+def _tsplib(text: str, *, has_one_depot: bool = True) -> tuple[dict[str, str], dict[str, Rows]]:
     """The `KEY : value` lines, and the rows of each section."""
     heading, *parts = re.split(r"(\w+_SECTION)", text)
     sections = {name: _figures(body) for name, body in zip(parts[::2], parts[1::2], strict=True)}
-    if sections["DEPOT_SECTION"][:2] != [[1], [-1]]:
+    sections["DEPOT_SECTION"] = list(takewhile(lambda row: row != [-1], sections["DEPOT_SECTION"]))
+    if has_one_depot and sections["DEPOT_SECTION"] != [[1]]:
         raise ValueError("node 1 must be the only depot")
     return dict(re.findall(r"(\w+)[ \t]*:[ \t]*(\S+)", heading)), sections

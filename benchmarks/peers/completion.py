@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import highspy
 
-from fwdrev.model import Case, Plan, Shortfall, Stop, Tour, TrunkTrip, Unserved
+from fwdrev.model import Case, Plan, Shortfall, Tour, TrunkTrip, Unserved
 from fwdrev.network import Travel
 
 from .instance import Route
+from .timetable import timetable
 
 _SLACK_MIN = 1e-6
 
@@ -26,7 +27,8 @@ class _Lane(NamedTuple):
 def complete(case: Case, routes: Sequence[Route]) -> Plan | None:
     """None where no trunk trips can supply the routes. Empties that cannot be had become shortfalls."""
     travel = Travel(case)
-    tours = [_tour(case, travel, route, f"T{number}") for number, route in enumerate(routes, 1)]
+    days = [timetable(case, travel, route, f"T{number}") for number, route in enumerate(routes, 1)]
+    trucks, tours = tuple(truck for truck, _ in days), [tour for _, own in days for tour in own]
     program = _TrunkProgram(case, travel, tours)
     if _overdraws_opening_stock(case, tours) or not program.solve():
         return None
@@ -36,8 +38,9 @@ def complete(case: Case, routes: Sequence[Route]) -> Plan | None:
         date=case.date,
         status="partial" if unserved or shortfalls else "feasible",
         stopped_by="time_limit",
-        cost=sum(tour.cost for tour in tours) + sum(trip.cost for trip in replenishments + recoveries),
+        cost=sum(record.cost for records in (tours, trucks, replenishments, recoveries) for record in records),
         tours=tuple(tours),
+        trucks=trucks,
         replenishments=replenishments,
         recoveries=recoveries,
         unserved=unserved,
@@ -45,37 +48,10 @@ def complete(case: Case, routes: Sequence[Route]) -> Plan | None:
     )
 
 
-def _tour(case: Case, travel: Travel, route: Route, name: str) -> Tour:
-    """It waits for the replenishment if it can, which spares a depot's opening stock."""
-    truck, home = route.truck, travel.site_index[route.truck.site]
-    places = [home, *(len(case.sites) + visit.customer for visit in route.visits), home]
-    km, minutes = (legs.tolist() for legs in travel.legs(places[:-1], places[1:]))
-    for depart_min in (case.settings.trunk.arrival_min, 0):
-        clock, stops, late_min = depart_min, [], 0.0
-        for visit, drive_min in zip(route.visits, minutes, strict=False):
-            clock = max(clock + drive_min, visit.opens_min)
-            customer = case.customers[visit.customer].id
-            stops.append(Stop(customer=customer, start_min=clock, deliver=visit.deliver, collect=visit.collect))
-            late_min = max(late_min, clock - visit.closes_min)
-            clock += visit.service_min
-        if max(late_min, clock + minutes[-1] - case.settings.day.horizon_min) <= _SLACK_MIN:
-            break
-    return Tour(
-        id=name,
-        site=truck.site,
-        vehicle_type=truck.type,
-        depart_min=depart_min,
-        return_min=clock + minutes[-1],
-        km=sum(km),
-        cost=truck.fixed_cost + truck.cost_per_km * sum(km),
-        stops=tuple(stops),
-    )
-
-
 def _overdraws_opening_stock(case: Case, tours: Sequence[Tour]) -> bool:
     early: Counter[str] = Counter()
     for tour in tours:
-        early[tour.site] += tour.deliver if tour.depart_min < case.settings.trunk.arrival_min else 0
+        early[tour.site] += tour.deliver if tour.depart_min < case.settings.trunk.arrival_min - _SLACK_MIN else 0
     return any(units > case.stock_by_site[site].available for site, units in early.items())
 
 

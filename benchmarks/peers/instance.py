@@ -2,8 +2,9 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from fwdrev.network import Network
 CORES = 2  # as many as fwdrev uses
 TICKS_PER_MIN = 1000
 _DEAREST_LEG_TICKS = 1e6  # VROOM adds its costs up in 32 bits
+_FEWEST_LEG_TICKS = 1e4
+_MOST_MONEY_SCALE = 6000  # makes a whole number of any wage that is given in cents
 _SNAPSHOT_SPACING = 1.3
 
 Integers = NDArray[np.int64]
@@ -35,8 +38,11 @@ class Visit(NamedTuple):
 
 
 class Route(NamedTuple):
+    """One truck's day."""
+
     truck: VehicleType
     visits: tuple[Visit, ...]
+    reloads: tuple[int, ...] = ()  # it goes back to its site before the visits at these positions
 
 
 class Snapshot(NamedTuple):
@@ -53,7 +59,9 @@ class Squad:
     count: int
     capacity: int
     ready: int
+    due: int
     reaches: NDArray[np.bool_]  # by visit
+    waits: bool = False  # for the replenishment
 
 
 class Instance:
@@ -72,13 +80,13 @@ class Instance:
             random.Random(seed).shuffle(self.visits)
         customers = np.array([visit.customer for visit in self.visits], np.int64)
         self._km, minutes = network.travel.matrices([*range(self.sites), *(self.sites + customers)])
-        self.horizon = _ticks_down(case.settings.day.horizon_min)
+        self.horizon = ticks_down(case.settings.day.horizon_min)
         self.durations = np.minimum(np.ceil(minutes * TICKS_PER_MIN - 1e-6), self.horizon + 1).astype(np.int64)
-        self.services = [_ticks_up(visit.service_min) for visit in self.visits]
-        self.windows = [(_ticks_up(visit.opens_min), _ticks_down(visit.closes_min)) for visit in self.visits]
+        self.services = [ticks_up(visit.service_min) for visit in self.visits]
+        self.windows = [(ticks_up(visit.opens_min), ticks_down(visit.closes_min)) for visit in self.visits]
         longest_km = self._km[np.isfinite(self._km)].max()
         dearest = max(truck.fixed_cost + truck.cost_per_km * longest_km for truck in case.vehicle_types)
-        self._ticks_per_money = 10.0 ** math.floor(math.log10(_DEAREST_LEG_TICKS / (dearest or 1)))
+        self.ticks_per_money = _money_scale(case, dearest or 1)
         self._km[np.isinf(self._km)] = longest_km  # the duration already forbids such a leg
         reaches = np.array([np.isin(customers, served) for served in network.reach])
         nearest = np.where(reaches, self._km[: self.sites, self.sites :], np.inf).argmin(axis=0)
@@ -86,22 +94,23 @@ class Instance:
         for truck in case.vehicle_types:
             site = network.travel.site_index[truck.site]
             count = min(int(reaches[site].sum()), self._enough(truck, nearest == site))
-            squad = Squad(truck, site, count, truck.capacity, 0, reaches[site])
+            first_min, last_min = shift_of(case, truck)
+            squad = Squad(truck, site, count, truck.capacity, ticks_up(first_min), ticks_down(last_min), reaches[site])
             squads = self._in_waves(squad) if wait_for_stock else [squad]
-            self.squads += [each for each in squads if each.count and each.capacity]
+            self.squads += [each for each in squads if each.count and each.capacity and each.ready <= each.due]
 
     @property
     def waits(self) -> bool:
-        return any(squad.ready for squad in self.squads)
+        return any(squad.waits for squad in self.squads)
 
     def leg_costs(self, cost_per_km: float) -> Integers:
-        return np.rint(self._km * cost_per_km * self._ticks_per_money).astype(np.int64)
+        return np.rint(self._km * cost_per_km * self.ticks_per_money).astype(np.int64)
 
     def fixed_cost(self, squad: Squad) -> int:
-        return round(squad.truck.fixed_cost * self._ticks_per_money)
+        return round(squad.truck.fixed_cost * self.ticks_per_money)
 
-    def route(self, squad: Squad, visits: list[int]) -> Route:
-        return Route(squad.truck, tuple(self.visits[number] for number in visits))
+    def route(self, squad: Squad, visits: list[int], reloads: Sequence[int] = ()) -> Route:
+        return Route(squad.truck, tuple(self.visits[number] for number in visits), tuple(reloads))
 
     def _enough(self, truck: VehicleType, is_nearest: NDArray[np.bool_]) -> int:
         """The libraries need a finite fleet, and slow down with a vast one: twice what the nearest visits fill."""
@@ -109,17 +118,19 @@ class Instance:
             return truck.count
         own = [self.visits[number] for number in np.flatnonzero(is_nearest)]
         loads = max(sum(visit.deliver for visit in own), sum(visit.collect for visit in own)) / truck.capacity
-        shifts = sum(visit.service_min for visit in own) / self.case.settings.day.horizon_min
+        first_min, last_min = shift_of(self.case, truck)
+        shift_min = min(last_min - first_min, truck.rules.max_shift_min or math.inf)
+        shifts = sum(visit.service_min for visit in own) / shift_min if shift_min > 0 else 0
         return max(5, len(own) // 4, math.ceil(2 * max(loads, shifts)))
 
     def _in_waves(self, squad: Squad) -> list[Squad]:
         opening = self.case.stock_by_site[squad.truck.site].available
         in_reach = sum(self.visits[number].deliver for number in np.flatnonzero(squad.reaches))
-        ready = _ticks_up(self.case.settings.trunk.arrival_min)
-        if self.case.sites[squad.site].kind == "plant" or opening >= in_reach or ready >= self.horizon:
+        ready = ticks_up(self.case.settings.trunk.arrival_min)
+        if self.case.sites[squad.site].kind == "plant" or opening >= in_reach or not squad.ready < ready < self.horizon:
             return [squad]
-        late = replace(squad, ready=ready)
-        if self.case.fleet is not None:  # counts and types would have to share the stock between them
+        late = replace(squad, ready=ready, waits=True)
+        if self.case.fleet is not None or self.case.has_truck_rules:  # types or reloads would have to share the stock
             return [late]
         full_trucks, rest = divmod(opening, squad.capacity)
         return [late, replace(squad, count=min(squad.count, full_trucks)), replace(squad, count=1, capacity=rest)]
@@ -137,14 +148,39 @@ def visits_of(case: Case) -> Iterator[Visit]:
             yield Visit(number, deliver, collect, service_min, max(0, customer.earliest_min or 0), closes_min)
 
 
+def shift_of(case: Case, truck: VehicleType) -> tuple[float, float]:
+    """The earliest departure and the latest return."""
+    rules, horizon_min = truck.rules, case.settings.day.horizon_min
+    last_min = horizon_min if rules.shift_end_min is None else min(horizon_min, rules.shift_end_min)
+    return max(0, rules.shift_start_min or 0), last_min
+
+
+def refusal(case: Case, peer: str) -> str | None:
+    """Why the peer cannot be given this case, if it cannot."""
+    if peer != "pyvrp" and case.has_truck_rules:
+        return f"the {peer} peer is not modelled with reloads, shifts, wages or breaks"
+    if any(truck.rules.rest for truck in case.vehicle_types):
+        return "PyVRP has no breaks"
+    return None
+
+
 def is_worth_keeping(elapsed_s: float, kept: list[Snapshot]) -> bool:
     """Snapshots thin out as time passes, for each costs an integer program later."""
     return not kept or elapsed_s >= _SNAPSHOT_SPACING * kept[-1].elapsed_s
 
 
-def _ticks_up(minutes: float) -> int:
+def _money_scale(case: Case, dearest_leg: float) -> float:
+    """With trucks, the least multiple of the scale of time at which the wage for one tick is a whole number."""
+    if not case.has_truck_rules:
+        return 10.0 ** math.floor(math.log10(_DEAREST_LEG_TICKS / dearest_leg))
+    wages = [Fraction(truck.rules.cost_per_hour / 60).limit_denominator(10**6) for truck in case.vehicle_types]
+    scale = TICKS_PER_MIN * min(math.lcm(*(wage.denominator for wage in wages)), _MOST_MONEY_SCALE)
+    return scale * 10.0 ** max(0, math.ceil(math.log10(_FEWEST_LEG_TICKS / (scale * dearest_leg))))
+
+
+def ticks_up(minutes: float) -> int:
     return math.ceil(minutes * TICKS_PER_MIN - 1e-6)
 
 
-def _ticks_down(minutes: float) -> int:
+def ticks_down(minutes: float) -> int:
     return math.floor(minutes * TICKS_PER_MIN + 1e-6)

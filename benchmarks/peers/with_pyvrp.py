@@ -1,5 +1,11 @@
-"""PyVRP's iterated local search with its default parameters. It uses one core."""
+"""PyVRP's iterated local search with its default parameters, put on our scales. It uses one core.
 
+A route of PyVRP's is a truck's day. Its fixed cost is charged once a route, so where a truck may reload, the fixed cost
+of a tour lies on the legs out of the site. A depot's service time precedes every trip from it and counts as duration,
+so trucks start from a depot that has none, and reload at a twin of it that has.
+"""
+
+import math
 from collections.abc import Callable
 from itertools import count
 from types import SimpleNamespace
@@ -7,10 +13,12 @@ from typing import Any
 
 import numpy as np
 import pyvrp
+from pyvrp.search import NeighbourhoodParams
 
-from .instance import Budget, Instance, Route, Snapshot, is_worth_keeping
+from .instance import TICKS_PER_MIN, Budget, Instance, Route, Snapshot, Squad, is_worth_keeping, ticks_down, ticks_up
 
 _FORBIDDEN_COST = 10**9
+_DEAREST_OVERLOAD = 1000  # in money, for each unit
 _MAX_MATRIX_CELLS = 2 * 10**8  # about 6 GB, with PyVRP's copies
 
 
@@ -19,26 +27,30 @@ def search(instance: Instance, budget: Budget, elapsed_s: Callable[[], float]) -
 
     def keep(solution: Any) -> None:
         if solution.is_feasible() and is_worth_keeping(elapsed_s(), snapshots):
-            snapshots.append(Snapshot(elapsed_s(), _routes(instance, solution)))
+            snapshots.append(Snapshot(elapsed_s(), routes_of(instance, solution)))
 
     callbacks = SimpleNamespace(
         on_start=lambda ils: keep(ils.initial_solution),
         on_best=keep,
         **dict.fromkeys(("on_iteration", "on_restart", "on_end"), lambda *_: None),
     )
-    params = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=callbacks))
+    ils = pyvrp.IteratedLocalSearchParams(callbacks=callbacks)
+    params = pyvrp.SolveParams(ils=ils, neighbourhood=_neighbourhood(instance))
     steps = count()
 
     def is_spent(_: int) -> bool:
         return next(steps) == budget.steps or elapsed_s() >= budget.seconds
 
-    best = pyvrp.solve(_data(instance), is_spent, instance.seed, False, params=params).best
-    return [*snapshots, Snapshot(elapsed_s(), _routes(instance, best))] if best.is_feasible() else snapshots
+    best = pyvrp.solve(problem_data(instance), is_spent, instance.seed, False, params=params).best
+    return [*snapshots, Snapshot(elapsed_s(), routes_of(instance, best))] if best.is_feasible() else snapshots
 
 
-def _data(instance: Instance) -> Any:
+def problem_data(instance: Instance) -> Any:
     """A profile, which is a pair of matrices, is PyVRP's way to keep some trucks from some clients."""
-    keys = [(squad.reaches.tobytes(), squad.truck.cost_per_km) for squad in instance.squads]
+    keys = [
+        (squad.reaches.tobytes(), squad.truck.cost_per_km, _cost_of_leaving(instance, squad))
+        for squad in instance.squads
+    ]
     profiles = dict(zip(keys, instance.squads, strict=True))
     if len(profiles) * instance.durations.size > _MAX_MATRIX_CELLS:
         raise MemoryError(f"PyVRP would need {len(profiles)} pairs of matrices of {len(instance.durations)} places")
@@ -46,32 +58,81 @@ def _data(instance: Instance) -> Any:
     for squad in profiles.values():
         barred = np.concatenate([np.zeros(instance.sites, bool), ~squad.reaches])
         barred = barred[None, :] & ~np.eye(len(barred), dtype=bool)
-        costs.append(np.where(barred, _FORBIDDEN_COST, instance.leg_costs(squad.truck.cost_per_km)))
+        leg_costs = instance.leg_costs(squad.truck.cost_per_km)
+        leg_costs[: instance.sites, instance.sites :] += _cost_of_leaving(instance, squad)
+        costs.append(np.where(barred, _FORBIDDEN_COST, leg_costs))
         durations.append(np.where(barred, instance.horizon + 1, instance.durations))
+    scale = _load_scale(instance)
     clients = [
-        pyvrp.Client(instance.sites + k, [visit.deliver], [visit.collect], instance.services[k], *instance.windows[k])
+        pyvrp.Client(
+            instance.sites + k,
+            [scale * visit.deliver],
+            [scale * visit.collect],
+            instance.services[k],
+            *instance.windows[k],
+        )
         for k, visit in enumerate(instance.visits)
     ]
-    trucks = [
-        pyvrp.VehicleType(
-            num_available=squad.count,
-            capacity=[squad.capacity],
-            start_depot=squad.site,
-            end_depot=squad.site,
-            fixed_cost=instance.fixed_cost(squad),
-            tw_early=squad.ready,
-            tw_late=instance.horizon,
-            profile=list(profiles).index(key),
-        )
-        for squad, key in zip(instance.squads, keys, strict=True)
-    ]
+    depots, trucks = [pyvrp.Depot(site) for site in range(instance.sites)], []
+    for squad, key in zip(instance.squads, keys, strict=True):
+        truck, rules = _vehicle_type(instance, squad, scale, list(profiles).index(key)), squad.truck.rules
+        if rules.tours_per_truck > 1:
+            truck = truck.replace(reload_depots=[len(depots)])
+            depots.append(pyvrp.Depot(squad.site, service_duration=ticks_up(rules.reload_min)))
+        trucks.append(truck)
     locations = [pyvrp.Location(0, 0) for _ in instance.durations]  # the search reads only the matrices
-    depots = [pyvrp.Depot(site) for site in range(instance.sites)]
     return pyvrp.ProblemData(locations, clients, depots, trucks, costs, durations)
 
 
-def _routes(instance: Instance, solution: Any) -> tuple[Route, ...]:
-    return tuple(
-        instance.route(instance.squads[route.vehicle_type()], [step.idx for step in route if step.is_client()])
-        for route in solution.routes()
+def _vehicle_type(instance: Instance, squad: Squad, load_scale: int, profile: int) -> Any:
+    rules, limits = squad.truck.rules, {}
+    if rules.max_shift_min is not None:
+        limits["shift_duration"] = ticks_down(rules.max_shift_min)
+    if 1 < rules.tours_per_truck < math.inf:
+        limits["max_reloads"] = int(rules.tours_per_truck) - 1
+    day_cost = round(rules.day_cost * instance.ticks_per_money)
+    return pyvrp.VehicleType(
+        num_available=squad.count,
+        capacity=[load_scale * squad.capacity],
+        start_depot=squad.site,
+        end_depot=squad.site,
+        fixed_cost=day_cost + instance.fixed_cost(squad) - _cost_of_leaving(instance, squad),
+        unit_duration_cost=round(rules.cost_per_hour / 60 * instance.ticks_per_money / TICKS_PER_MIN),
+        tw_early=squad.ready,
+        tw_late=squad.due,
+        profile=profile,
+        **limits,
     )
+
+
+def _cost_of_leaving(instance: Instance, squad: Squad) -> int:
+    return instance.fixed_cost(squad) if squad.truck.rules.tours_per_truck > 1 else 0
+
+
+def _load_scale(instance: Instance) -> int:
+    """PyVRP caps its penalty for a unit of excess load, which must still outweigh what a truck's day costs."""
+    if not instance.case.has_truck_rules:
+        return 1
+    return math.ceil(_DEAREST_OVERLOAD * instance.ticks_per_money / float(pyvrp.PenaltyParams().max_penalty))
+
+
+def _neighbourhood(instance: Instance) -> Any:
+    """The default weight of waiting is meant for data in which a tick of driving costs 1."""
+    case, usual = instance.case, NeighbourhoodParams()
+    if not case.has_truck_rules:
+        return usual
+    per_min = min(truck.cost_per_km for truck in case.vehicle_types) * case.settings.travel.speed_kmh / 60
+    return NeighbourhoodParams(usual.weight_wait_time * per_min * instance.ticks_per_money / TICKS_PER_MIN)
+
+
+def routes_of(instance: Instance, solution: Any) -> tuple[Route, ...]:
+    routes = []
+    for route in solution.routes():
+        visits, reloads = list[int](), []
+        for step in route:
+            if step.is_client():
+                visits.append(step.idx)
+            else:
+                reloads.append(len(visits))
+        routes.append(instance.route(instance.squads[route.vehicle_type()], visits, reloads[1:-1]))
+    return tuple(routes)

@@ -1,3 +1,4 @@
+import math
 from collections import Counter
 
 import pytest
@@ -5,11 +6,14 @@ import pytest
 from benchmarks.cases import DAY
 from benchmarks.cases.__main__ import main
 from benchmarks.cases.city import city
+from benchmarks.cases.distributor import distributor
 from benchmarks.cases.paper import SCENARIOS, paper_case
 from fwdrev import read_case, solve
 from fwdrev.ingest import case_digest
+from fwdrev.model import TruckRules
 from fwdrev.network import Network
 from fwdrev.samples import write_demo
+from tests.brute_force import best_outcome
 
 SOLOMON = """TINY
 
@@ -58,6 +62,68 @@ DEMAND_SECTION\t
 DEPOT_SECTION\t
 \t1\t
 \t-1\t
+EOF
+"""
+MULTITRIP = """NAME: TINY
+EDGE_WEIGHT_TYPE: EUC_2D
+DIMENSION: 3
+VEHICLES: 1
+CAPACITY: 10
+SERVICE_TIME: 5
+NODE_COORD_SECTION
+1 0 0
+2 2 3
+3 4 4
+DEMAND_SECTION
+1 0
+2 8
+3 8
+TIME_WINDOW_SECTION
+1 0 90
+2 0 4
+3 0 18
+RELEASE_TIME_SECTION
+1 0
+2 0
+3 50
+VEHICLES_RELOAD_DEPOT_SECTION
+1 1
+DEPOT_SECTION
+1
+EOF
+"""
+VIDAL = """NAME: TINY
+EDGE_WEIGHT_TYPE: EUC_2D
+DIMENSION: 4
+VEHICLES: 2
+CAPACITY: 10
+VEHICLES_MAX_DURATION: 50
+NODE_COORD_SECTION
+1 0 0
+2 3 24
+3 3 4
+4 0 4
+DEMAND_SECTION
+1 0
+2 0
+3 1
+4 1
+SERVICE_TIME_SECTION
+1 0
+2 0
+3 2
+4 2
+TIME_WINDOW_SECTION
+1 0 200
+2 0 200
+3 100 110
+4 0 10
+VEHICLES_DEPOT_SECTION
+1 1
+2 2
+DEPOT_SECTION
+1
+2
 EOF
 """
 TAILLARD = "2\n0 0 0 0\n1 3 4 8\n2 -3 -4 8\n2\n10 5 1.0 0 1\n12 7 1.5 0 2\n"
@@ -118,6 +184,34 @@ def test_a_public_format_keeps_its_rules_and_its_rounding(tmp_path, format_name,
 
 
 @pytest.mark.parametrize(
+    ("format_name", "text", "rules", "cost"),
+    [
+        ("multitrip", MULTITRIP, TruckRules(tours_per_truck=math.inf, reload_min=0), 2 * 3.6 + 2 * 5.6),
+        ("vidal", VIDAL, TruckRules(max_shift_min=50), 2 * 4 + 2 * 20),  # one truck would be out too long
+    ],
+    ids=["multitrip", "vidal"],
+)
+def test_a_public_format_keeps_its_trucks(tmp_path, format_name, text, rules, cost):
+    (tmp_path / "tiny.txt").write_text(text)
+    assert main(["public", str(tmp_path), format_name, str(tmp_path / "tiny.txt")]) == 0
+    case = read_case(tmp_path / f"{format_name}-tiny")
+    assert {(truck.count, truck.rules) for truck in case.fleet} == {(1, rules)}
+    assert best_outcome(case) == pytest.approx((0, 0, cost))
+
+
+@pytest.mark.parametrize("rules", [["reload"], ["shift"], ["reload", "shift", "break"]])
+def test_a_written_distributors_day_reads_back_with_just_the_rules_named(tmp_path, rules):
+    assert main(["distributor", str(tmp_path), "80", "--seeds", "4", "--rules", *rules]) == 0
+    case = read_case(tmp_path / "-".join(["distributor-80-4", *rules]))
+    assert (case.warnings, case_digest(case)) == ((), case_digest(distributor(80, 4, rules)))
+    for truck in case.fleet:
+        has = {"reload": truck.rules.tours_per_truck > 1, "shift": truck.rules.max_shift_min, "break": truck.rules.rest}
+        assert [rule for rule in has if has[rule]] == rules
+    room = sum(truck.count * truck.capacity for truck in case.fleet)
+    assert (room < sum(customer.deliver for customer in case.customers)) == ("reload" in rules)
+
+
+@pytest.mark.parametrize(
     ("format_name", "text", "cause"),
     [
         ("uchoa", UCHOA.replace("3\t5\n", ""), "2 rows where it announces 3"),
@@ -125,8 +219,10 @@ def test_a_public_format_keeps_its_rules_and_its_rounding(tmp_path, format_name,
         ("dethloff", DETHLOFF.replace("DISTANCE : 0", "DISTANCE : 9"), "DISTANCE is not supported"),
         ("cordeau", "6" + CORDEAU[1:], "type 2"),
         ("solomon", "", "solomon format"),
+        ("multitrip", VIDAL, "the only depot"),
+        ("vidal", VIDAL.replace("2 0 200", "2 0 150"), "close together"),
     ],
-    ids=["cut short", "another format", "distance limit", "another problem", "empty"],
+    ids=["cut short", "another format", "distance limit", "another problem", "empty", "two depots", "depots' hours"],
 )
 def test_a_file_that_does_not_fit_its_format_is_refused(tmp_path, capsys, format_name, text, cause):
     (tmp_path / "bad.txt").write_text(text)

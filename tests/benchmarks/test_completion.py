@@ -6,7 +6,7 @@ from benchmarks.peers.completion import complete
 from benchmarks.peers.instance import TICKS_PER_MIN, Instance, Route, visits_of
 from fwdrev.auditor import audit
 from tests.brute_force import best_outcome, outcome_of
-from tests.builders import customer, day, depot, plant, stock
+from tests.builders import customer, day, depot, plant, stock, trucks
 
 FAR = (plant(), depot(), customer("a", 21, 0, 40, 10))
 
@@ -35,6 +35,16 @@ def test_the_best_routes_become_the_best_plan(case):
 @pytest.mark.parametrize("case", [day(*FAR, stock("P", 900)), day(plant(), depot(), customer("a", 21, window=(0, 30)))])
 def test_routes_that_no_trunk_trips_can_supply_make_no_plan(case):
     assert from_the_depot(case) is None
+
+
+@pytest.mark.parametrize("window", [(None, None), (0, 3), (0, 60)])
+def test_a_truck_is_paid_no_longer_than_it_must_be_and_its_second_tour_waits_for_stock(window):
+    van = trucks("D", count=1, capacity=10, tours_per_truck=2, day_cost=9, cost_per_hour=60, shift_end_min=200)
+    people = customer("a", 21, window=window), customer("b", 21, window=(120, 300))
+    case = day(plant(), depot(), *people, stock("D", 10), van)
+    plan = complete(case, [Route(van, tuple(visits_of(case)), reloads=(1,))])
+    assert audit(case, plan).violations == ()
+    assert outcome_of(plan) == best_outcome(case)
 
 
 def test_times_are_rounded_against_the_truck():

@@ -5,14 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.problem import Problem
+from ..problem.problem import UNLIMITED, Problem
 from ..problem.routes import Draft, Route, drive
-from ..runtime.arrays import Ints, Records, ints, offsets
+from ..rules import shift
+from ..runtime.arrays import Ints, Records, floats, ints, offsets
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE
 from ..runtime.tuning import NEIGHBOUR_VISITS
 from .moves import Scratch, Snapshot, anneal, take_snapshot
-from .state import FLEET, LEG, SETTINGS, STOP, TOTALS, TOUR, AnnealingData, AnnealingState
+from .state import (
+    ANY_TRUCK,
+    DAY_TOTALS,
+    FLEET,
+    LEG,
+    OUTING,
+    SETTINGS,
+    STOP,
+    TOTALS,
+    TOUR,
+    TRUCK,
+    AnnealingData,
+    AnnealingState,
+    Days,
+)
 from .supply import Inflows, fixed_terms, site_terms
 
 _NO_ROAD_KM = 1e12  # finite, so that sums stay numbers; the leg's infinite minutes keep tours off it
@@ -45,6 +60,7 @@ class Annealer:
         neighbours = np.argsort(closeness, axis=1, kind="stable")[:, :NEIGHBOUR_VISITS].astype(np.int32)
         has_road = remoteness < _NO_ROAD_KM
         dearest = records["fixed_cost"].max() + records["cost_per_km"].max() * remoteness[has_road].max(initial=0)
+        dearest += max((rules.day_cost + rules.wage * rules.max_duration for rules in problem.shifts or ()), default=0)
         stops = self._stops()
         stops["remoteness"] = remoteness
         self._data = AnnealingData(
@@ -70,7 +86,7 @@ class Annealer:
         """
         size, state = self.problem.size, self._initial_state(start, seed, inflows)
         state.totals["sharpness"] = schedule.sharpness
-        snapshot = Snapshot(*np.zeros((3, size), np.int64))
+        snapshot = Snapshot(*np.zeros((len(Snapshot._fields), size), np.int64))
         scratch = Scratch(np.zeros(2 * size), np.zeros(2 * size, np.int64))
         scale = self._cost_per_visit(start)
         heat = scale * schedule.hot, scale * schedule.cold
@@ -82,10 +98,12 @@ class Annealer:
     def _cost_per_visit(self, drafts: Sequence[Draft]) -> float:
         """Driving alone, as moves seldom change the number of tours."""
         data, cost, visits = self._data, 0.0, 0
-        for number, chosen in drafts:
+        for number, chosen, *_ in drafts:
             fleet = data.fleets[number]
             path = [fleet["place"], *chosen, fleet["place"]]
             cost, visits = cost + fleet["cost_per_km"] * data.km[path[:-1], path[1:]].sum(), visits + len(chosen)
+            if self.problem.shifts:
+                cost += self.problem.shifts[fleet["vehicle"]].wage * data.minutes[path[:-1], path[1:]].sum()
         return max(float(cost) / max(visits, 1), IMPROVEMENT)
 
     def _stops(self) -> Records:
@@ -100,7 +118,8 @@ class Annealer:
         lanes = np.concatenate([cost[np.isfinite(cost)] for cost in (trunk.replenish_cost, trunk.recover_cost)])
         per_short = 4 * (dearest_tour + lanes.max(initial=0) + problem.change_cost) + 1
         per_unserved = per_short * (2 * int(problem.visits.collect.max()) + 1)
-        times = problem.start_min, problem.late_start_min, problem.horizon_min + SEARCH_TIME_TOLERANCE
+        late_start_min = problem.start_min if problem.shifts else problem.late_start_min  # the days see to the waves
+        times = problem.start_min, late_start_min, problem.horizon_min + SEARCH_TIME_TOLERANCE
         return np.array([(*times, problem.change_cost, trunk.capacity, per_short, per_unserved)], SETTINGS)
 
     def _initial_state(self, start: Sequence[Draft], seed: int, inflows: Inflows | None) -> AnnealingState:
@@ -112,19 +131,45 @@ class Annealer:
             came_from=np.zeros(size, np.int64),
             waiting=np.zeros(2 * size, np.int64),
             sites=site_terms(problem, start, self._nearest_site) if inflows is None else fixed_terms(problem, inflows),
-            trucks=problem.trucks.copy(),
+            trucks=np.full_like(problem.trucks, UNLIMITED) if problem.shifts else problem.trucks.copy(),
             fleet_tours=np.zeros(len(problem.fleets), np.int64),
             totals=np.zeros(1, TOTALS),
             saved_tours=np.zeros((size, 3), np.int64),
             saved_stops=np.empty((size, self._max_stops + 1), np.int32),
+            days=self._initial_days(start),
         )
-        for number, (fleet, visits) in enumerate(start):
+        for number, (fleet, visits, *_) in enumerate(start):
             state.tours["fleet"][number], state.tours["size"][number] = fleet, len(visits)
             state.legs["to"][number, : len(visits)], state.tour_of[list(visits)] = visits, number
         waiting = np.flatnonzero(state.tour_of < 0)
         state.waiting[: len(waiting)], state.totals["waiting"] = waiting, len(waiting)
         state.totals["random"] = np.random.default_rng(seed).integers(1, 2**63)
         return state
+
+    def _initial_days(self, start: Sequence[Draft]) -> Days | None:
+        problem, size = self.problem, self.problem.size
+        if not problem.shifts:
+            return None
+        site, first_outings = np.zeros(len(problem.shifts), np.int64), np.zeros((size, 2), np.int64)
+        site[self._data.fleets["vehicle"]] = self._data.fleets["site"]
+        first_outings[: len(start)] = ints([(draft.rank, draft.late) for draft in start]).reshape(-1, 2)
+        trucks = min(size, int(np.minimum(problem.trucks, size).sum())) + 1
+        tours = int(min(size, max(rules.max_tours for rules in problem.shifts))) + 1
+        return Days(
+            shifts=floats([shift.loosened(rules, SEARCH_TIME_TOLERANCE) for rules in problem.shifts]),
+            site=site,
+            free=problem.trucks.copy(),
+            trucks=np.zeros(trucks, TRUCK),
+            outings=np.zeros((trucks, tours), OUTING),
+            truck_of=np.full(size, -1, np.int64),
+            around_legs=np.empty((size, self._max_stops + 2, 2, 6)),
+            around_slots=np.empty((trucks, tours + 1, 2, 6)),
+            totals=np.array([(problem.late_start_min, 0, 0, ANY_TRUCK, 0, 0)], DAY_TOTALS),
+            saved_trucks=np.zeros((trucks, 3), np.int64),
+            saved_outings=np.zeros((trucks, tours), OUTING),
+            homeless=np.zeros(tours, np.int64),
+            first_outings=first_outings,
+        )
 
 
 def _drafts(snapshot: Snapshot) -> list[Draft]:
@@ -133,8 +178,11 @@ def _drafts(snapshot: Snapshot) -> list[Draft]:
     for visit, tour in zip(order.tolist(), snapshot.tour_of[order].tolist(), strict=True):
         if tour >= 0:
             tours.setdefault(tour, []).append(visit)
-    return [(int(snapshot.fleets[tour]), visits) for tour, visits in tours.items()]
+    return [
+        Draft(int(snapshot.fleets[tour]), tours[tour], int(snapshot.rank[tour]), bool(snapshot.late[tour]))
+        for tour in sorted(tours, key=lambda tour: (snapshot.truck_of[tour], snapshot.rank[tour]))
+    ]
 
 
 def drafts_of(routes: Sequence[Route]) -> list[Draft]:
-    return [(route.fleet, route.visits) for route in routes]
+    return [route.draft for route in routes]

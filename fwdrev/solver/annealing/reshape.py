@@ -3,17 +3,22 @@
 from ..rules import load, time
 from ..runtime.arrays import Records
 from ..runtime.kernels import routine, step
+from .days import settle, shift_of, stretch_in
+from .edits import end_edit
 from .state import (
+    PREFIX,
+    SUFFIX,
     AnnealingData,
     AnnealingState,
+    Days,
     begin_edit,
-    end_edit,
     has_truck,
     load_after,
     load_before,
     load_of,
     pick,
     refresh,
+    span_of,
     unassign,
 )
 
@@ -56,11 +61,16 @@ def reverse(data: AnnealingData, state: AnnealingState, number: int) -> bool:
     legs, size = state.legs[number], state.tours[number]["size"]
     begin_edit(data, state, number)
     _mirror(legs, size)
-    works = refresh(data, state, number)
+    works = refresh(data, state, number) and _suits_its_day(data, state, state.days, number)
     if not works:
         _mirror(legs, size)
     end_edit(data, state, number)
     return works
+
+
+@step
+def _suits_its_day(data: AnnealingData, state: AnnealingState, days: Days | None, number: int) -> bool:
+    return True if days is None else settle(data, state, days, days.truck_of[number])
 
 
 @step
@@ -73,7 +83,10 @@ def _mirror(legs: Records, size: int) -> None:
 @routine
 def swap_tails(data: AnnealingData, state: AnnealingState, one: int, cut: int, other: int, other_cut: int) -> None:
     """Each tour ends as the other did from its cut on, if there is time and room for that."""
-    if not (_can_take(data, state, one, cut, other, other_cut) and _can_take(data, state, other, other_cut, one, cut)):
+    if not (
+        _can_take(data, state, state.days, one, cut, other, other_cut)
+        and _can_take(data, state, state.days, other, other_cut, one, cut)
+    ):
         return
     begin_edit(data, state, one)
     begin_edit(data, state, other)
@@ -87,7 +100,9 @@ def swap_tails(data: AnnealingData, state: AnnealingState, one: int, cut: int, o
 
 
 @step
-def _can_take(data: AnnealingData, state: AnnealingState, number: int, cut: int, giver: int, giver_cut: int) -> bool:
+def _can_take(
+    data: AnnealingData, state: AnnealingState, days: Days | None, number: int, cut: int, giver: int, giver_cut: int
+) -> bool:
     legs, given, fleet = state.legs[number], state.legs[giver], state.tours[number]["fleet"]
     tail = state.tours[giver]["size"] - giver_cut
     here = legs[cut - 1]["to"] if cut else data.fleets[fleet]["place"]
@@ -97,4 +112,12 @@ def _can_take(data: AnnealingData, state: AnnealingState, number: int, cut: int,
     fits &= time.is_allowed(span)
     for k in range(tail if fits else 0):
         fits &= data.allowed[given[giver_cut + k]["to"], fleet]
+    if days is not None and fits and days.truck_of[number] != days.truck_of[giver]:
+        around, home = days.around_legs[number], data.fleets[fleet]["place"]
+        span = stretch_in(around[cut, PREFIX]).plain
+        for k in range(tail):
+            there = given[giver_cut + k]["to"]
+            span, here = time.join(span, data.minutes[here, there], span_of(data.stops[there])), there
+        span = time.join(span, data.minutes[here, home], stretch_in(around[state.tours[number]["size"], SUFFIX]).plain)
+        fits = span.duration <= shift_of(days, data.fleets[fleet]["vehicle"]).max_duration
     return fits

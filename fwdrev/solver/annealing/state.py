@@ -22,10 +22,37 @@ SITE = record_type(
 # Leg p leads to stop p, or home. It starts at `ready` (`ready_late` if the tour waits for the replenishment), and
 # must arrive by `latest`. The rest is the load of the stops before it, and of those from its end on.
 LEG = record_type(f8="km ready ready_late latest", i4="to collected_before peak_before delivered_after peak_after")
-TOUR = record_type(f8="cost", i8="fleet size deliver collect worth early saved_in seen_in")
+TOUR = record_type(f8="cost", i8="fleet size deliver collect worth early booked saved_in seen_in")
 TOTALS = record_type(
     f8="cost sharpness", i8="short unserved tours waiting saved turn insertion same_sites", u8="random"
 )
+
+
+TRUCK = record_type(f8="cost idle", i8="vehicle size early_load booked saved_in")
+# A tour in its truck's day. It is `late` if it waits for the replenishment, and `early` if it could leave before that.
+OUTING = record_type(i4="tour late early")
+# `truck`, `slot` and `late` say where the next tour without a truck is to go.
+DAY_TOTALS = record_type(f8="ready", i8="saved trucks truck slot late")
+NEW_TRUCK, ANY_TRUCK = -1, -2
+PREFIX, SUFFIX = 0, 1
+
+
+class Days(NamedTuple):
+    """The trucks' days. With these, the tours themselves take no truck and no opening stock."""
+
+    shifts: Floats  # [vehicle, field]
+    site: Ints  # by vehicle
+    free: Ints  # by vehicle
+    trucks: Records
+    outings: Records  # [truck, rank]
+    truck_of: Ints  # by tour; -1 while it has none
+    around_legs: Floats  # [tour, position, prefix or suffix, field]: the day before the leg, and after it
+    around_slots: Floats  # [truck, rank, ...]: the same for a new tour of that rank
+    totals: Records
+    saved_trucks: Ints  # [k]: truck, vehicle and size before this turn
+    saved_outings: Records
+    homeless: Ints  # the tours of a truck that is being emptied
+    first_outings: Ints  # [tour]: its rank and whether it is late, in the plan to start from
 
 
 class AnnealingData(NamedTuple):
@@ -54,6 +81,7 @@ class AnnealingState(NamedTuple):
     totals: Records
     saved_tours: Ints  # [k]: tour, fleet and size before this turn
     saved_stops: NDArray[np.int32]
+    days: Days | None  # None: each tour has a truck of its own, and the kernel is compiled without the rest
 
 
 @step
@@ -120,9 +148,9 @@ def has_truck(data: AnnealingData, state: AnnealingState, number: int) -> bool:
 def book(data: AnnealingData, state: AnnealingState, number: int, sign: int) -> None:
     """Enter a tour in the totals, or with sign -1 take it out."""
     tour, totals = state.tours[number], state.totals[0]
-    if tour["size"] == 0:
+    if tour["size"] == 0 or tour["booked"] == (sign > 0):
         return
-    fleet = data.fleets[tour["fleet"]]
+    fleet, tour["booked"] = data.fleets[tour["fleet"]], sign > 0
     site, deliver, collect = state.sites[fleet["site"]], sign * tour["deliver"], sign * tour["collect"]
     cost, short = supply_change(data, state, site, deliver, collect)
     site["full_spare"] -= deliver
@@ -212,33 +240,9 @@ def unassign(state: AnnealingState, visit: int) -> None:
 
 
 @routine
-def end_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
-    """Book an edited tour. If it no longer works, its visits wait instead."""
-    tour = state.tours[number]
-    works = refresh(data, state, number) and has_truck(data, state, tour["fleet"])
-    site = state.sites[data.fleets[tour["fleet"]]["site"]]
-    works &= tour["deliver"] <= max(site["full_spare"] + site["full_credit"], 0)
-    works &= tour["deliver"] * tour["early"] <= site["opening_spare"]
-    if not works:
-        for position in range(tour["size"]):
-            unassign(state, state.legs[number, position]["to"])
-        tour["size"] = 0
-    book(data, state, number, 1)
-
-
-@routine
-def undo(data: AnnealingData, state: AnnealingState) -> None:
-    count = state.totals[0]["saved"]
-    for k in range(count):
-        number = state.saved_tours[k, 0]
-        book(data, state, number, -1)
-        for position in range(state.tours[number]["size"]):
-            state.tour_of[state.legs[number, position]["to"]] = -1
-    for k in range(count):
-        number = state.saved_tours[k, 0]
-        tour = state.tours[number]
-        tour["fleet"], tour["size"] = state.saved_tours[k, 1], state.saved_tours[k, 2]
-        for position in range(tour["size"]):
-            state.legs[number, position]["to"] = state.saved_stops[k, position]
-        refresh(data, state, number)
-        book(data, state, number, 1)
+def dissolve(data: AnnealingData, state: AnnealingState, number: int) -> None:
+    """The tour's visits wait instead."""
+    begin_edit(data, state, number)
+    for position in range(state.tours[number]["size"]):
+        unassign(state, state.legs[number, position]["to"])
+    state.tours[number]["size"] = 0

@@ -29,8 +29,8 @@ def fixed_terms(problem: Problem, inflows: Inflows) -> Records:
 def site_terms(problem: Problem, drafts: Sequence[Draft], nearest_site: Ints) -> Records:
     """Terms under which these tours, with the other visits at their nearest sites, can be supplied as far as can be."""
     site_of = np.full(problem.size, -1)
-    for fleet, chosen in drafts:
-        site_of[list(chosen)] = problem.fleets[fleet].site
+    for draft in drafts:
+        site_of[list(draft.visits)] = problem.fleets[draft.fleet].site
     loaded, collected = _totals(problem, site_of)
     sites = _terms(problem, *_totals(problem, np.where(site_of < 0, nearest_site, site_of)))
     if (site_of < 0).any() and len(drafts) and (sites["full_spare"] + sites["full_credit"] < loaded).any():

@@ -78,7 +78,7 @@ class PartSearch:
     def _polish(self, deadline: Deadline) -> None:
         """Only improvements from here on."""
         while deadline.left_s:
-            if self._working.current.has_short_tours:
+            if self._working.current.has_short_tours and not self._problem.shifts:
                 self._solve_part(deadline)
             else:
                 self._anneal_part(Schedule(50_000, COLD, COLD / 10), deadline)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..problem.problem import Problem, Stocks
 from ..problem.routes import Route
-from ..problem.solution import Solution, checked, site_totals
+from ..problem.solution import Solution, checked, site_totals, trucks_used
 from ..problem.trunks import Haul, net_inflow
 from ..runtime.arrays import Bools, Ints, ints
 
@@ -42,8 +42,8 @@ def cut_out(
     freed = Counter(route.fleet for route in routes)
     in_use = Counter(route.fleet for route in current.routes) - freed
     trucks, fleets, previous_tours = whole.trucks.copy(), {}, set(whole.visits.previous_tour[visits].tolist())
-    for number, count in in_use.items():
-        trucks[whole.fleets[number].vehicle] -= count
+    for vehicle, count in (trucks_used(whole, current.routes) - trucks_used(whole, routes)).items():
+        trucks[vehicle] -= count
     for number, fleet in enumerate(whole.fleets):
         is_free = fleet.keeps < 0 or freed[number] or (not in_use[number] and fleet.keeps in previous_tours)
         if sites[fleet.site] and is_free and (own := number_of[fleet.visits]).max() >= 0:

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..problem.routes import Route
+from ..problem.routes import Route, by_truck
 from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Bools, Ints, ints
 from .parts import Part, cut_out
@@ -29,7 +29,7 @@ class WorkingPlan:
 
     @contextmanager
     def checked_out(self, size: int, focus: Focus = "any") -> Iterator[Part | None]:
-        """The tours around the visit in focus that has had the least attention; None if there is no such visit."""
+        """The trucks' days around the visit in focus that has had the least attention; None if there is none."""
         with self._lock:
             routes, visits = self._neighbourhood(size, focus)
             sites = np.zeros(self.problem.site_count, np.bool_)
@@ -66,10 +66,10 @@ class WorkingPlan:
 
     def _neighbourhood(self, size: int, focus: Focus) -> tuple[list[Route], Ints]:
         place = self.problem.visits.place
-        route_of = {visit: route for route in self.current.routes for visit in route.visits}
+        day_of = {visit: day for day in by_truck(self.current.routes) for route in day for visit in route.visits}
         seeds = free = np.flatnonzero(~self._busy_visits)
         if focus != "any":
-            seeds = np.setdiff1d(free, ints(list(route_of)))
+            seeds = np.setdiff1d(free, ints(list(day_of)))
         if focus == "untried":
             seeds = free = seeds[self._attention[seeds] == 0]
         if not len(seeds):
@@ -79,9 +79,9 @@ class WorkingPlan:
         for visit in free[np.argsort(self.problem.travel.legs(place[seed], place[free])[0], kind="stable")].tolist():
             if len(visits) >= size:
                 break
-            if visit in route_of and visit not in visits:
-                routes.append(route_of[visit])
-                visits.update(route_of[visit].visits)
+            if visit in day_of and visit not in visits:
+                routes += day_of[visit]
+                visits.update(own for route in day_of[visit] for own in route.visits)
             visits.add(visit)
         return routes, ints(sorted(visits))
 

@@ -11,16 +11,20 @@ from ..problem.solution import Solution
 from ..problem.trunks import Haul
 from ..runtime.tolerances import DECIMALS
 from .explain import explain_shortfalls, explain_unserved
-from .tours import timed_tours
+from .tours import tours_and_trucks
 
 
 def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy) -> Plan:
     """`bound` is in the case's money. `stopped_by` is "proof" only if that meets the solution."""
     history = day.history
-    tours = timed_tours(day, solution.routes)
+    tours, trucks = tours_and_trucks(day, solution.routes)
     replenishments = _trips(day, solution.replenishments) + (history.replenishments or ())
     recoveries = _trips(day, solution.recoveries) + (history.recoveries or ())
-    costs = [*(tour.cost for tour in tours), *(trip.cost for trip in replenishments + recoveries)]
+    costs = [
+        *(tour.cost for tour in tours),
+        *(truck.cost for truck in trucks),
+        *(trip.cost for trip in replenishments + recoveries),
+    ]
     cost = round(math.fsum(costs), DECIMALS)
     plan = Plan(
         date=day.case.date,
@@ -28,6 +32,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         stopped_by=stopped_by,
         cost=cost,
         tours=tuple(tours),
+        trucks=tuple(trucks),
         replenishments=replenishments,
         recoveries=recoveries,
         unserved=explain_unserved(day, solution),

@@ -7,7 +7,7 @@ import numpy as np
 from ..exact.master.columns import columns_of
 from ..exact.master.master import Prices
 from ..problem.problem import Problem
-from ..problem.routes import Route, drive
+from ..problem.routes import Draft, Route, drive
 from ..runtime.arrays import floats
 from ..runtime.tolerances import ZERO
 from .branching import Decisions
@@ -20,7 +20,7 @@ class Pool:
         self._problem, self._limit = problem, limit
         self._routes: dict[tuple[int, bool, frozenset[int]], Route] = {}
         for number, fleet in enumerate(problem.fleets):
-            self.add(drive(problem, [(number, [visit]) for visit in fleet.visits.tolist()]))
+            self.add(drive(problem, [Draft(number, [visit]) for visit in fleet.visits.tolist()]))
 
     def add(self, routes: Iterable[Route]) -> int:
         """Returns how many were new or cheaper."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..exact.master.columns import Columns
 from ..exact.master.master import Prices
 from ..problem.problem import Problem
-from ..problem.routes import Route, drive
+from ..problem.routes import Draft, Route, drive
 from ..runtime.arrays import Floats, Ints, ints, offsets
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import TIME_TOLERANCE
@@ -40,7 +40,7 @@ def resequence(problem: Problem, route: Route, deadline: Deadline) -> Route:
     program = TourProgram(problem, waves[0 if route.early else -1], ints(route.visits))
     program.make_every_visit()
     tours = program.solve(np.zeros(len(route.visits)), math.inf, deadline)
-    return min([route, *drive(problem, [(route.fleet, tour) for tour in tours])], key=lambda route: route.cost)
+    return min([route, *drive(problem, [Draft(route.fleet, tour) for tour in tours])], key=lambda route: route.cost)
 
 
 def _price(problem: Problem, number: int, prices: Prices, decisions: Decisions, deadline: Deadline) -> list[Route]:
@@ -63,7 +63,7 @@ def _price(problem: Problem, number: int, prices: Prices, decisions: Decisions, 
     program.obey(decisions)
     cutoff = per_tour - prices.cost_weight * fleet.fixed_cost - _WORTHWHILE
     tours = program.solve(prizes[useful], cutoff, deadline, _PATIENCE_NODES)
-    return drive(problem, [(group.fleet, tour) for tour in tours])
+    return drive(problem, [Draft(group.fleet, tour) for tour in tours])
 
 
 def _earnings(prices: Prices, group: int, visits: Ints) -> tuple[float, Floats]:

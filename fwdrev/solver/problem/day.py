@@ -1,22 +1,26 @@
 """From a case to the solver's problem."""
 
+import sys
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Case, Rerun, Tour
+from ...model import Case, Rerun
 from ...network import Network
-from ..runtime.arrays import Bools, Floats, Ints, floats, ints
+from ..rules import shift
+from ..runtime.arrays import Bools, Ints, floats, ints
 from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
 from ..runtime.tuning import MAX_DETOUR_VISITS
 from .history import History, history_of
 from .load_sizes import LoadSizes, largest_truck, service_min
 from .money import in_solver_money
+from .previous_tours import with_previous_tours
 from .problem import UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
 from .routes import Draft
 from .trunks import cheapest_hauls, net_inflow
+from .vehicles import Vehicles, vehicles_of
 from .windows import open_vertices
 
 MAX_LOADS = 500  # for one customer, so that a mistyped quantity cannot swamp the day
@@ -28,6 +32,7 @@ class Day:
     network: Network
     rerun: Rerun | None
     history: History
+    vehicles: Vehicles
     problem: Problem
     parts: Ints  # [visit]: which of its customer's visits this is, and how many there are
     impossible: Visits  # those that no fleet can make
@@ -38,17 +43,23 @@ class Day:
     is_overdrawn: bool  # frozen tours have taken stock or trucks that the case no longer has
 
 
+class _Hours(NamedTuple):
+    start_min: float
+    end_min: float
+    longest_min: float = sys.float_info.max
+
+
 def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     history, settings = history_of(case, rerun), case.settings
     start_min = max(rerun.now_min or 0.0, 0.0) if rerun else 0.0
-    trucks, stocks, trunk = _trucks_left(case, history), _stocks_left(case, history), _trunk(case, network, history)
-    is_overdrawn = min(trucks.min(initial=0), np.min(stocks, initial=0)) < 0
-    trucks = np.maximum(trucks, 0)
+    vehicles, stocks, trunk = vehicles_of(case, history), _stocks_left(case, history), _trunk(case, network, history)
+    is_overdrawn = min(vehicles.counts.min(initial=0), np.min(stocks, initial=0)) < 0
+    trucks = np.maximum(vehicles.counts, 0)
     stocks = stocks._replace(opening=np.maximum(stocks.opening, 0), empties=np.maximum(stocks.empties, 0))
     sizes, unsettled = _load_sizes(case, history, LoadSizes(case, network, trucks, stocks, trunk, start_min))
     _write_off_debts(stocks, trunk)
     visits, parts, excess, excess_loads = _visits(case, history, sizes)
-    fleets = _fleets(case, network, visits, start_min)
+    fleets = _fleets(case, network, vehicles, visits, start_min)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
         possible[fleet.visits] = True
@@ -58,18 +69,20 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
         visits=visits.take(np.flatnonzero(possible)),
         fleets=tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
         trucks=trucks,
+        shifts=vehicles.shifts,
         stocks=stocks,
         trunk=trunk,
         start_min=start_min,
         horizon_min=settings.day.horizon_min,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
     )
-    problem, drafts = _with_previous_tours(case, history, in_solver_money(problem))
+    problem, drafts = with_previous_tours(history, vehicles, in_solver_money(problem))
     return Day(
         case=case,
         network=network,
         rerun=rerun,
         history=history,
+        vehicles=vehicles,
         problem=problem,
         parts=parts[possible],
         impossible=visits.take(np.flatnonzero(~possible)),
@@ -135,45 +148,37 @@ def _as_visits(rows: list[tuple[int, int, int, float, float, float, int]]) -> Vi
     )
 
 
-def _fleets(case: Case, network: Network, visits: Visits, start_min: float) -> list[Fleet]:
-    in_time: dict[int, Ints] = {}
+def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, start_min: float) -> list[Fleet]:
+    in_time: dict[tuple[int, _Hours], Ints] = {}
     fleets = []
-    for number, vehicle in enumerate(case.vehicle_types):
-        site = network.travel.site_index[vehicle.site]
-        if site not in in_time:
+    for number, vehicle in enumerate(vehicles.types):
+        site, hours = network.travel.site_index[vehicle.site], _Hours(start_min, case.settings.day.horizon_min)
+        if vehicles.shifts:
+            own = vehicles.shifts[number]
+            last_min = own.start + own.max_duration if shift.is_out(own) else own.end
+            hours = _Hours(max(start_min, shift.ready(own)), min(own.end, last_min), own.max_duration)
+        if (site, hours) not in in_time:
             reached = np.flatnonzero(np.isin(visits.place, network.reach[site] + len(case.sites), kind="table"))
-            in_time[site] = reached[_can_be_in_time(case, network, site, visits.take(reached), start_min)]
-        chosen = in_time[site]
+            in_time[site, hours] = reached[_can_be_in_time(case, network, site, visits.take(reached), hours)]
+        chosen = in_time[site, hours]
         chosen = chosen[np.maximum(visits.deliver[chosen], visits.collect[chosen]) <= vehicle.capacity]
         if len(chosen) and vehicle.count != 0:
             fleets.append(Fleet(site, number, vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_km, chosen))
     return fleets
 
 
-def _direct_times(network: Network, site: int, visits: Visits, start_min: float) -> tuple[Floats, Floats]:
-    """When service starts and when the truck is back, on a tour of its own."""
-    start = np.maximum(start_min + network.travel.legs(site, visits.place)[1], visits.earliest)
-    return start, start + visits.service + network.travel.legs(visits.place, site)[1]
-
-
-def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, start_min: float) -> Bools:
-    horizon_min = case.settings.day.horizon_min
-    start, back = _direct_times(network, site, visits, start_min)
-    direct: Bools = (start <= visits.latest + SEARCH_TIME_TOLERANCE) & (back <= horizon_min + SEARCH_TIME_TOLERANCE)
+def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, hours: _Hours) -> Bools:
+    """On a tour of its own, or by a detour where a distances table has quicker ones."""
+    there, home = network.travel.legs(site, visits.place)[1], network.travel.legs(visits.place, site)[1]
+    start = np.maximum(hours.start_min + there, visits.earliest)
+    lateness = start - visits.latest, start + visits.service + home - hours.end_min
+    direct: Bools = (
+        np.max([*lateness, there + visits.service + home - hours.longest_min], axis=0) <= SEARCH_TIME_TOLERANCE
+    )
     if direct.all() or case.roads is None or len(direct) > MAX_DETOUR_VISITS:
         return direct
     minutes = network.travel.matrices(np.append(site, visits.place))[1]
-    return open_vertices(visits, minutes, start_min, horizon_min)[1:]
-
-
-def _trucks_left(case: Case, history: History) -> Ints:
-    gone = Counter((tour.site, tour.vehicle_type) for tour in history.tours)
-    return ints(
-        [
-            UNLIMITED if vehicle.count is None else vehicle.count - gone[vehicle.site, vehicle.type]
-            for vehicle in case.vehicle_types
-        ]
-    )
+    return open_vertices(visits, minutes, hours.start_min, hours.end_min)[1:]
 
 
 def _trunk(case: Case, network: Network, history: History) -> Trunk:
@@ -215,26 +220,3 @@ def _stocks_left(case: Case, history: History) -> Stocks:
         ints([empties[site.id] for site in case.sites]),
         ints([case.stock_by_site[site.id].empties_required for site in case.sites]),
     )
-
-
-def in_order_of(tour: Tour, problem: Problem, visits: Sequence[int]) -> list[int]:
-    """The visits must be to customers of the tour."""
-    rank = {problem.travel.customer_index.get(stop.customer): k for k, stop in enumerate(tour.stops)}
-    return sorted(visits, key=lambda visit: rank[int(problem.visits.place[visit])])
-
-
-def _with_previous_tours(case: Case, history: History, problem: Problem) -> tuple[Problem, list[Draft]]:
-    """Give each previous tour a fleet of its own, in which its visits are free of the price of change."""
-    fleets, drafts = list(problem.fleets), list[Draft]()
-    vehicles = case.vehicle_types
-    by_type = {(vehicles[fleet.vehicle].site, vehicles[fleet.vehicle].type): k for k, fleet in enumerate(fleets)}
-    for number, tour in enumerate(history.open_tours):
-        if (fleet := by_type.get((tour.site, tour.vehicle_type))) is None:
-            continue
-        own = np.intersect1d(np.flatnonzero(problem.visits.previous_tour == number), fleets[fleet].visits).tolist()
-        if own and problem.change_cost:
-            fleets.append(replace(fleets[fleet], keeps=number))
-            fleet = len(fleets) - 1
-        if own:
-            drafts.append((fleet, in_order_of(tour, problem, own)))
-    return replace(problem, fleets=tuple(fleets)), drafts

@@ -3,12 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ...model import Cancellation, Case, Rerun, Tour, TrunkTrip
+from ...model import Cancellation, Case, Rerun, Tour, Truck, TrunkTrip
+from ..runtime.tolerances import DECIMALS
 
 
 @dataclass(frozen=True)
 class History:
     tours: tuple[Tour, ...] = ()
+    trucks: tuple[Truck, ...] = ()  # of those tours, each with its day so far and the cost of that
     replenishments: tuple[TrunkTrip, ...] | None = None  # None while they have not left
     recoveries: tuple[TrunkTrip, ...] | None = None
     cancellations: tuple[Cancellation, ...] = ()
@@ -20,13 +22,17 @@ class History:
     @property
     def cost(self) -> float:
         trips = (self.replenishments or ()) + (self.recoveries or ())
-        return sum(tour.cost for tour in self.tours) + sum(trip.cost for trip in trips)
+        return (
+            sum(tour.cost for tour in self.tours)
+            + sum(truck.cost for truck in self.trucks)
+            + sum(trip.cost for trip in trips)
+        )
 
 
 def history_of(case: Case, rerun: Rerun | None) -> History:
     if rerun is None:
         return History()
-    previous, frozen = rerun.previous, rerun.frozen_tours
+    previous, frozen = rerun.with_trucks, rerun.frozen_tours
     delivered, collected, calls = Counter[str](), Counter[str](), Counter[str]()
     cancellations = []
     for tour in frozen:
@@ -43,6 +49,7 @@ def history_of(case: Case, rerun: Rerun | None) -> History:
     frozen_ids = {tour.id for tour in frozen}
     return History(
         tours=tuple(tour.model_copy(update={"frozen": True}) for tour in frozen),
+        trucks=tuple(_costed(case, truck) for truck in rerun.trucks_out),
         replenishments=_frozen(previous.replenishments) if rerun.is_past(0) else None,
         recoveries=_frozen(previous.recoveries) if rerun.is_past(case.settings.day.horizon_min) else None,
         cancellations=tuple(cancellations),
@@ -51,6 +58,15 @@ def history_of(case: Case, rerun: Rerun | None) -> History:
         calls=calls,
         open_tours=tuple(tour for tour in previous.tours if tour.id not in frozen_ids),
     )
+
+
+def _costed(case: Case, truck: Truck) -> Truck:
+    """By today's figures."""
+    vehicle = next(
+        (own for own in case.vehicle_types if (own.site, own.type) == (truck.site, truck.vehicle_type)), None
+    )
+    cost = vehicle.rules.day_cost + vehicle.rules.cost_per_hour * truck.paid_min / 60 if vehicle else 0.0
+    return truck.model_copy(update={"cost": round(cost, DECIMALS)})
 
 
 def _frozen(trips: tuple[TrunkTrip, ...]) -> tuple[TrunkTrip, ...]:

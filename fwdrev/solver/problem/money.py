@@ -22,6 +22,8 @@ def in_solver_money(problem: Problem) -> Problem:
             for fleet in problem.fleets
         ),
         trunk=replace(trunk, replenish_cost=trunk.replenish_cost / unit, recover_cost=trunk.recover_cost / unit),
+        shifts=problem.shifts
+        and tuple(shift._replace(day_cost=shift.day_cost / unit, wage=shift.wage / unit) for shift in problem.shifts),
         change_cost=problem.change_cost / unit,
         money_unit=unit,
     )
@@ -32,8 +34,11 @@ def _typical_cost(problem: Problem) -> float:
     tours = [np.zeros(0)]
     for fleet in problem.fleets:
         sample = fleet.visits[:: 1 + len(fleet.visits) // SAMPLED_VISITS]
-        km = problem.travel.legs(fleet.site, problem.visits.place[sample])[0]
+        km, minutes = problem.travel.legs(fleet.site, problem.visits.place[sample])
         tours.append(fleet.fixed_cost + 2 * fleet.cost_per_km * km[np.isfinite(km)])
+        if problem.shifts:
+            shift = problem.shifts[fleet.vehicle]
+            tours[-1] += shift.day_cost + 2 * shift.wage * minutes[np.isfinite(km)]
     for costs in (np.concatenate(tours), np.append(problem.trunk.replenish_cost, problem.trunk.recover_cost)):
         if len(priced := costs[np.isfinite(costs) & (costs > 0)]):
             return float(np.quantile(priced, 0.5, method="lower"))

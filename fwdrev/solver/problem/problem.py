@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...network import Travel
+from ..rules import shift
+from ..rules.shift import Shift
 from ..runtime.arrays import Floats, Ints, ints
 
 UNLIMITED = 2**60
@@ -54,7 +56,7 @@ class Fleet:
     """Interchangeable trucks at one site."""
 
     site: int
-    vehicle: int  # position in the case's vehicle types, and in `Problem.trucks`
+    vehicle: int  # position in `Day.vehicle_types`, `Problem.trucks` and `Problem.shifts`
     capacity: int
     fixed_cost: float
     cost_per_km: float
@@ -68,6 +70,7 @@ class Group(NamedTuple):
     fleet: int
     site: int
     start_min: float
+    end_min: float
     early: bool  # leaves before the replenishment, and so draws on the opening stock
 
 
@@ -76,7 +79,8 @@ class Problem:
     travel: Travel  # a site's number is also its place
     visits: Visits
     fleets: tuple[Fleet, ...]
-    trucks: Ints  # how many tours each vehicle type may still run
+    trucks: Ints  # how many of each vehicle type are left
+    shifts: tuple[Shift, ...] | None = None  # by vehicle type; None where each tour simply has a truck of its own
     stocks: Stocks
     trunk: Trunk
     start_min: float
@@ -116,10 +120,14 @@ class Problem:
         most = np.where(replenished, self.reachable_demand, np.minimum(self.reachable_demand, self.stocks.full))
         groups = []
         for number, fleet in enumerate(self.fleets):
-            two_waves = self.start_min < self.trunk.arrival_min and self.stocks.opening[fleet.site] < most[fleet.site]
-            groups.append(Group(number, fleet.site, self.start_min, early=bool(two_waves)))
-            if two_waves and self.late_start_min <= self.horizon_min:
-                groups.append(Group(number, fleet.site, self.late_start_min, early=False))
+            start_min, end_min = self.start_min, self.horizon_min
+            if self.shifts:
+                own = self.shifts[fleet.vehicle]
+                start_min, end_min = max(start_min, shift.ready(own)), own.end
+            two_waves = start_min < self.trunk.arrival_min and self.stocks.opening[fleet.site] < most[fleet.site]
+            groups.append(Group(number, fleet.site, start_min, end_min, early=bool(two_waves)))
+            if two_waves and self.late_start_min <= end_min:
+                groups.append(Group(number, fleet.site, self.late_start_min, end_min, early=False))
         return tuple(groups)
 
     def surcharges(self, fleet: Fleet, visits: Ints) -> Floats:

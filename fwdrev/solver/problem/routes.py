@@ -1,18 +1,27 @@
-"""Driving a sequence of visits: whether it works, what it costs, and when it happens."""
+"""Driving a sequence of visits: whether it works, and what it costs."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..rules import load, time
-from ..rules.time import Span
 from ..runtime.arrays import ints
-from ..runtime.tolerances import DECIMALS, ROUNDING, TIME_TOLERANCE
+from ..runtime.tolerances import TIME_TOLERANCE
 from .problem import Problem
+from .timetable import Outing, time_day, tour_span
 
-Draft = tuple[int, Sequence[int]]  # a fleet and its visits in order
+NO_TRUCK = -1  # as a rank: the annealing is to find it one
+
+
+class Draft(NamedTuple):
+    """A tour that is not yet checked. In a list of drafts or routes, the tours of one truck follow each other."""
+
+    fleet: int
+    visits: Sequence[int]
+    rank: int = 0  # how many new tours its truck runs before it
+    late: bool = False  # on a day with shifts: it waits for the replenishment
 
 
 class Route(NamedTuple):
@@ -20,81 +29,74 @@ class Route(NamedTuple):
 
     fleet: int
     visits: tuple[int, ...]
-    early: bool  # cannot wait for the replenishment
+    early: bool  # draws on the opening stock: it cannot wait for the replenishment, or its truck's day does not
     km: float
     cost: float
     surcharge: float
     deliver: int
     collect: int
+    work: float  # minutes of driving and service
+    wait: float  # minutes that no time of departure avoids
+    rank: int = 0
+    truck_cost: float = 0.0  # on a truck's first tour, that of its whole day
+
+    @property
+    def draft(self) -> Draft:
+        return Draft(self.fleet, self.visits, self.rank, not self.early)
 
 
-class Timetable(NamedTuple):
-    depart: float
-    arrivals: list[float]
-    starts: list[float]
-    back: float
+_Tour = TypeVar("_Tour", Draft, Route)
+
+
+def by_truck(tours: Sequence[_Tour]) -> list[list[_Tour]]:
+    days: list[list[_Tour]] = []
+    for tour in tours:
+        if tour.rank <= 0 or not days:
+            days.append([])
+        days[-1].append(tour)
+    return days
+
+
+def cost_of(routes: Iterable[Route]) -> float:
+    """With their trucks."""
+    return math.fsum(route.cost + route.truck_cost for route in routes)
 
 
 def drive(problem: Problem, drafts: Sequence[Draft]) -> list[Route]:
-    """Those of the drafts that keep the rules of a single tour."""
-    return [
-        route
-        for (fleet, visits), (km, minutes) in zip(drafts, legs_of(problem, drafts), strict=True)
-        if (route := _drive(problem, fleet, visits, sum(km), minutes)) is not None
-    ]
+    """Those of the drafts that keep the rules of a tour, and with the others of their truck those of a day."""
+    legs = legs_of(problem, drafts)
+    routes = [_drive(problem, draft, sum(km), minutes) for draft, (km, minutes) in zip(drafts, legs, strict=True)]
+    if not problem.shifts:
+        return [route for route in routes if route is not None]
+    driven, first = [], 0
+    for day in by_truck(drafts):
+        own, first = slice(first, first + len(day)), first + len(day)
+        if len(tours := [route for route in routes[own] if route is not None]) == len(day):
+            driven += _as_a_day(problem, day, tours, [minutes for _, minutes in legs[own]])
+    return driven
 
 
-def legs_of(problem: Problem, drafts: Sequence[Draft]) -> list[tuple[list[float], list[float]]]:
-    """The km and minutes of each draft's legs, the way back included."""
+def legs_of(problem: Problem, tours: Sequence[Draft] | Sequence[Route]) -> list[tuple[list[float], list[float]]]:
+    """The km and minutes of each tour's legs, the way back included."""
     places: list[int] = []
-    for fleet, visits in drafts:
-        site = problem.fleets[fleet].site
-        places += [site, *problem.visits.place[ints(visits)].tolist(), site]
+    for tour in tours:
+        site = problem.fleets[tour.fleet].site
+        places += [site, *problem.visits.place[ints(tour.visits)].tolist(), site]
     km, minutes = (figures.tolist() for figures in problem.travel.legs(places[:-1], places[1:]))
-    ends = list(accumulate((len(visits) + 2 for _, visits in drafts), initial=0))
-    return [(km[ends[k] : ends[k + 1] - 1], minutes[ends[k] : ends[k + 1] - 1]) for k in range(len(drafts))]
+    ends = list(accumulate((len(tour.visits) + 2 for tour in tours), initial=0))
+    return [(km[ends[k] : ends[k + 1] - 1], minutes[ends[k] : ends[k + 1] - 1]) for k in range(len(tours))]
 
 
-def timetable(problem: Problem, visits: Sequence[int], minutes: list[float], soonest: float) -> Timetable | None:
-    """For a departure at `soonest`, or as much later as saves waiting. None if a window or the horizon is missed."""
-    if not time.is_allowed(span := _span(problem, visits, minutes, soonest, TIME_TOLERANCE)):
-        return None
-    on_time = _span(problem, visits, minutes, soonest, ROUNDING)
-    later = math.floor((min(span.earliest, on_time.earliest) + 10 * ROUNDING) * 10**DECIMALS) / 10**DECIMALS
-    clock = time.ready_at(depart := max(soonest, later))
-    arrivals, starts = [], []
-    for stop, leg in zip(_stops(problem, visits, math.inf), minutes, strict=False):
-        arrivals.append(time.end(clock) + leg)
-        clock = time.join(clock, leg, stop)
-        starts.append(time.end(clock) - stop.duration)
-    return Timetable(depart, arrivals, starts, time.end(clock) + minutes[-1])
-
-
-def _stops(problem: Problem, visits: Sequence[int], tolerance: float) -> Iterator[Span]:
-    own, chosen = problem.visits, ints(visits)
-    earliest, latest, service = own.earliest[chosen], own.latest[chosen] + tolerance, own.service[chosen]
-    return map(time.of_stop, earliest.tolist(), latest.tolist(), service.tolist())
-
-
-def _span(problem: Problem, visits: Sequence[int], minutes: list[float], soonest: float, tolerance: float) -> Span:
-    span = time.of_stop(soonest, math.inf, 0.0)
-    home = time.due_by(problem.horizon_min + tolerance)
-    for stop, leg in zip((*_stops(problem, visits, tolerance), home), minutes, strict=True):
-        span = time.join(span, leg, stop)
-    return span
-
-
-def _drive(problem: Problem, number: int, visits: Sequence[int], km: float, minutes: list[float]) -> Route | None:
-    fleet, chosen = problem.fleets[number], ints(visits)
+def _drive(problem: Problem, draft: Draft, km: float, minutes: list[float]) -> Route | None:
+    fleet, chosen = problem.fleets[draft.fleet], ints(draft.visits)
     stops = map(load.of_stop, problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist())
-    carried, span = (
-        reduce(load.join, stops, load.NOTHING),
-        _span(problem, visits, minutes, problem.start_min, TIME_TOLERANCE),
-    )
+    carried = reduce(load.join, stops, load.NOTHING)
+    span = tour_span(problem, Outing(draft.visits, minutes, problem.start_min), TIME_TOLERANCE)
     if not (load.fits(carried, fleet.capacity) and time.is_allowed(span) and math.isfinite(km)):
         return None
+    work = sum(minutes) + float(problem.visits.service[chosen].sum())
     return Route(
-        fleet=number,
+        fleet=draft.fleet,
         visits=tuple(chosen.tolist()),
         early=span.latest < problem.late_start_min,
         km=km,
@@ -102,4 +104,23 @@ def _drive(problem: Problem, number: int, visits: Sequence[int], km: float, minu
         surcharge=float(problem.surcharges(fleet, chosen).sum()) if problem.change_cost else 0.0,
         deliver=carried.delivered,
         collect=carried.collected,
+        work=work,
+        wait=max(span.duration - work, 0.0),
     )
+
+
+def _as_a_day(problem: Problem, drafts: list[Draft], routes: list[Route], minutes: list[list[float]]) -> list[Route]:
+    assert problem.shifts
+    vehicle, *others = {problem.fleets[route.fleet].vehicle for route in routes}
+    rules = problem.shifts[vehicle]
+    outings = [
+        Outing(draft.visits, own, problem.late_start_min if draft.late else problem.start_min)
+        for draft, own in zip(drafts, minutes, strict=True)
+    ]
+    day = None if others or len(routes) > rules.max_tours else time_day(problem, rules, outings)
+    if day is None:
+        return []
+    return [
+        route._replace(early=times.depart < problem.trunk.arrival_min, rank=rank, truck_cost=0.0 if rank else day.cost)
+        for rank, (route, times) in enumerate(zip(routes, day.tours, strict=True))
+    ]

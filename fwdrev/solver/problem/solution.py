@@ -13,7 +13,7 @@ from ..runtime.arrays import Ints, ints
 from ..runtime.tolerances import IMPROVEMENT
 from ..runtime.tuning import SHORT_TOUR_STOPS
 from .problem import Problem, Stocks
-from .routes import Route
+from .routes import Route, cost_of
 from .trunks import Haul, cheapest_hauls, net_inflow
 
 
@@ -87,15 +87,20 @@ def checked(
     if len(set(visits)) < len(visits) or np.min(closing, initial=0) < 0 or _lacks_trucks(problem, routes):
         return None
     unserved = int(problem.visits.worth.sum() - problem.visits.worth[ints(visits)].sum())
-    cost = math.fsum([*(route.cost for route in routes), *(haul.cost for haul in replenishments + recoveries)])
+    cost = math.fsum([cost_of(routes), *(haul.cost for haul in replenishments + recoveries)])
     objective = cost + sum(route.surcharge for route in routes)
     return Solution(tuple(routes), replenishments, recoveries, closing, unserved, cost, objective)
+
+
+def trucks_used(problem: Problem, routes: Iterable[Route]) -> Counter[int]:
+    """By vehicle type."""
+    return Counter(problem.fleets[route.fleet].vehicle for route in routes if not route.rank)
 
 
 def _lacks_trucks(problem: Problem, routes: Sequence[Route]) -> bool:
     fleets = [problem.fleets[route.fleet] for route in routes]
     kept = [fleet.keeps for fleet in fleets if fleet.keeps >= 0]
-    used = Counter(fleet.vehicle for fleet in fleets)
+    used = trucks_used(problem, routes)
     return len(set(kept)) < len(kept) or any(count > problem.trucks[vehicle] for vehicle, count in used.items())
 
 

@@ -14,6 +14,9 @@ class Span(NamedTuple):
     latest: float
 
 
+NEVER = Span(math.inf, 0.0, -math.inf)
+
+
 @rule
 def of_stop(earliest: float, latest: float, service: float) -> Span:
     return Span(service, earliest, latest)
@@ -35,12 +38,18 @@ def due_by(minute: float) -> Span:
 def join(a: Span, leg: float, b: Span) -> Span:
     lead = a.duration + leg
     if a.earliest + lead > b.latest:
-        return Span(math.inf, 0.0, -math.inf)
+        return NEVER
     return Span(
         max(lead, b.earliest - a.latest) + b.duration,
         min(max(b.earliest - lead, a.earliest), a.latest),
         min(b.latest - lead, a.latest),
     )
+
+
+@rule
+def mirrored(span: Span, horizon: float) -> Span:
+    """The same stretch with the clock running back from the horizon."""
+    return Span(span.duration, horizon - span.latest - span.duration, horizon - span.earliest - span.duration)
 
 
 @rule

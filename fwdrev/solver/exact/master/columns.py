@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problem.problem import Problem
-from ...problem.routes import Draft, Route
+from ...problem.routes import NO_TRUCK, Draft, Route
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.kernels import allocating_kernel
 
@@ -44,7 +44,11 @@ class Columns(NamedTuple):
         )
 
     def drafts(self, problem: Problem) -> list[Draft]:
-        return [(problem.groups[self.group[column]].fleet, self.visits_of(column)) for column in range(self.size)]
+        groups = [problem.groups[number] for number in self.group.tolist()]
+        return [
+            Draft(group.fleet, self.visits_of(column), NO_TRUCK, group.start_min >= problem.trunk.arrival_min)
+            for column, group in enumerate(groups)
+        ]
 
     def have_cycles(self, visit_count: int) -> Bools:
         return _have_cycles(self.start, self.visits, visit_count)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...problem.problem import Problem
-from ...problem.routes import drive
+from ...problem.routes import Draft, drive
 from ..master.columns import Columns, columns_of
 from .graph import FORWARD, Graph
 
 
 def single_visit_tours(problem: Problem, graphs: Sequence[Graph]) -> Columns | None:
-    """None if trucks can run out, or if some visit is in time only by way of another."""
-    if any(problem.trucks[fleet.vehicle] < problem.size for fleet in problem.fleets):
+    """None if trucks have shifts or can run out, or if some visit is in time only by way of another."""
+    if problem.shifts or any(problem.trucks[fleet.vehicle] < problem.size for fleet in problem.fleets):
         return None
-    drafts = [(number, [visit]) for number, fleet in enumerate(problem.fleets) for visit in fleet.visits.tolist()]
+    drafts = [Draft(number, [visit]) for number, fleet in enumerate(problem.fleets) for visit in fleet.visits.tolist()]
     routes = drive(problem, drafts)
     if len(routes) < len(drafts):
         return None

@@ -6,7 +6,7 @@ from ....model import Case, Plan, TrunkTrip, Unserved
 from ....model.causes import MESSAGES, Obstacle, pack, word
 from ....network import Network
 from ...problem.day import MAX_LOADS, Day, build_day
-from ...problem.routes import drive
+from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
 from ...problem.trunks import Haul
 from .approach import Approach, Approaches
@@ -64,13 +64,12 @@ def _solution_of(day: Day, plan: Plan) -> Solution:
     alike = defaultdict(list)
     for visit, key in enumerate(zip(*(column.tolist() for column in problem.visits[:3]), strict=True)):
         alike[key].append(visit)
-    drafts = [
-        (
-            fleets[tour.site, tour.vehicle_type],
-            [alike[travel.customer_index[stop.customer], stop.deliver, stop.collect].pop() for stop in tour.stops],
-        )
-        for tour in plan.tours
-    ]
+    tours, drafts = {tour.id: tour for tour in plan.tours}, []
+    for truck in plan.trucks:
+        for rank, tour in enumerate(tours[name] for name in truck.tours):
+            own = [alike[travel.customer_index[stop.customer], stop.deliver, stop.collect].pop() for stop in tour.stops]
+            late = tour.depart_min >= problem.trunk.arrival_min
+            drafts.append(Draft(fleets[tour.site, tour.vehicle_type], own, rank, late))
 
     def hauls(trips: tuple[TrunkTrip, ...]) -> tuple[Haul, ...]:
         number, unit = travel.site_index, problem.money_unit

@@ -1,0 +1,180 @@
+"""Keeping a truck's day timed and booked while its tours change."""
+
+import numpy as np
+
+from ..rules import shift, time
+from ..rules.shift import Shift, Stretch
+from ..rules.time import Span
+from ..runtime.arrays import Floats
+from ..runtime.kernels import routine, step
+from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, dissolve, span_of
+
+
+@step
+def shift_of(days: Days, vehicle: int) -> Shift:
+    row = days.shifts[vehicle]
+    return Shift(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9], row[10])
+
+
+@step
+def stretch_in(row: Floats) -> Stretch:
+    return Stretch(Span(row[0], row[1], row[2]), Span(row[3], row[4], row[5]))
+
+
+@step
+def _store(row: Floats, stretch: Stretch) -> None:
+    row[0], row[1], row[2] = stretch.plain
+    row[3], row[4], row[5] = stretch.rested
+
+
+@step
+def soonest(data: AnnealingData, days: Days, late: bool) -> float:
+    return float(days.totals[0]["ready"] if late else data.settings[0]["start"])
+
+
+@step
+def save(state: AnnealingState, days: Days, number: int) -> None:
+    """For undoing, if this is the truck's first change in the turn."""
+    truck, totals = days.trucks[number], days.totals[0]
+    if truck["saved_in"] != state.totals[0]["turn"]:
+        truck["saved_in"], saved = state.totals[0]["turn"], days.saved_trucks[totals["saved"]]
+        saved[0], saved[1], saved[2] = number, truck["vehicle"], truck["size"]
+        for rank in range(truck["size"]):
+            days.saved_outings[totals["saved"], rank] = days.outings[number, rank]
+        totals["saved"] += 1
+
+
+@step
+def book_truck(state: AnnealingState, days: Days, number: int, sign: int) -> None:
+    truck = days.trucks[number]
+    if truck["booked"] != (sign > 0):
+        truck["booked"] = sign > 0
+        state.totals[0]["cost"] += sign * truck["cost"]
+        state.sites[days.site[truck["vehicle"]]]["opening_spare"] -= sign * truck["early_load"]
+        days.free[truck["vehicle"]] -= sign
+
+
+@routine
+def attach(state: AnnealingState, days: Days, tour: int, number: int, slot: int, late: bool) -> None:
+    save(state, days, number)
+    truck, outings = days.trucks[number], days.outings[number]
+    for rank in range(truck["size"], slot, -1):
+        outings[rank] = outings[rank - 1]
+    outings[slot]["tour"], outings[slot]["late"] = tour, late
+    truck["size"], days.truck_of[tour] = truck["size"] + 1, number
+
+
+@routine
+def settle(data: AnnealingData, state: AnnealingState, days: Days, number: int) -> bool:
+    """Time and book the day, less the tours that are empty or have left it. If it is impossible it stays unbooked."""
+    save(state, days, number)
+    book_truck(state, days, number, -1)
+    truck, outings, kept = days.trucks[number], days.outings[number], 0
+    for rank in range(truck["size"]):
+        tour = outings[rank]["tour"]
+        if days.truck_of[tour] == number and state.tours[tour]["size"]:
+            outings[kept] = outings[rank]
+            kept += 1
+        elif days.truck_of[tour] == number:
+            days.truck_of[tour] = -1
+    truck["size"] = kept
+    if not kept:
+        return True
+    rules = shift_of(days, truck["vehicle"])
+    day, work = _time_forward(data, state, days, number, rules)
+    if kept > rules.max_tours or day.duration > rules.max_duration:
+        return False
+    duration = _time_backward(data, state, days, number, rules, shift.needs_break(rules, day))
+    duration = duration if shift.needs_break(rules, day) else day.duration
+    truck["cost"], truck["idle"] = shift.cost(rules, duration), duration - work
+    if truck["cost"] < np.inf:
+        book_truck(state, days, number, 1)
+    return bool(truck["booked"])
+
+
+@routine
+def settle_or_empty(data: AnnealingData, state: AnnealingState, days: Days, number: int) -> None:
+    if not settle(data, state, days, number):
+        for rank in range(days.trucks[number]["size"]):
+            dissolve(data, state, days.outings[number, rank]["tour"])
+        settle(data, state, days, number)
+
+
+@step
+def _time_forward(
+    data: AnnealingData, state: AnnealingState, days: Days, number: int, rules: Shift
+) -> tuple[Span, float]:
+    """The whole day without a break, and its minutes of work. A tour that the opening stock cannot load turns late."""
+    truck, prefix = days.trucks[number], shift.first_prefix(rules)
+    opening, day, work = state.sites[days.site[truck["vehicle"]]]["opening_spare"], time.NEVER, prefix.plain.duration
+    truck["early_load"] = 0
+    for rank in range(truck["size"]):
+        _store(days.around_slots[number, rank, PREFIX], prefix)
+        outing = days.outings[number, rank]
+        tour, legs, around = state.tours[outing["tour"]], state.legs[outing["tour"]], days.around_legs[outing["tour"]]
+        could_be_early = max(time.end(prefix.plain), soonest(data, days, False)) < soonest(data, days, True)
+        outing["late"] |= could_be_early and truck["early_load"] + tour["deliver"] > opening
+        outing["early"] = could_be_early and not outing["late"]
+        truck["early_load"] += tour["deliver"] * outing["early"]
+        prefix = shift.leave(prefix, soonest(data, days, outing["late"] != 0))
+        here = home = data.fleets[tour["fleet"]]["place"]
+        for position in range(tour["size"] + 1):
+            _store(around[position, PREFIX], prefix)
+            is_back = position == tour["size"]
+            there = home if is_back else legs[position]["to"]
+            stop, leg = shift.reloading(rules) if is_back else span_of(data.stops[there]), data.minutes[here, there]
+            if is_back:
+                day = time.join(prefix.plain, leg, time.due_by(rules.end))
+            prefix, here, work = shift.append(rules, prefix, leg, stop), there, work + leg + stop.duration
+    _store(days.around_slots[number, truck["size"], PREFIX], prefix)
+    return day, work - rules.reload
+
+
+@step
+def _time_backward(
+    data: AnnealingData, state: AnnealingState, days: Days, number: int, rules: Shift, needs_break: bool
+) -> float:
+    """The day's least duration with a break, if it needs one."""
+    size, suffix, least, onward = days.trucks[number]["size"], shift.last_suffix(rules), np.inf, 0.0
+    for rank in range(size - 1, -1, -1):
+        outing = days.outings[number, rank]
+        tour, legs, around = state.tours[outing["tour"]], state.legs[outing["tour"]], days.around_legs[outing["tour"]]
+        there = home = data.fleets[tour["fleet"]]["place"]
+        for position in range(tour["size"], -1, -1):
+            here, is_back = legs[position - 1]["to"] if position else home, position == tour["size"]
+            leg = data.minutes[here, there]
+            if not is_back or rank + 1 < size:
+                stop = shift.reloading(rules) if is_back else span_of(data.stops[there])
+                if needs_break:
+                    prefix = stretch_in(around[position, PREFIX]).plain
+                    least = min(least, shift.with_break_at(rules, prefix, leg, stop, onward, suffix.plain))
+                suffix = shift.prepend(rules, stop, onward, suffix)
+            _store(around[position, SUFFIX], suffix)
+            there, onward = here, leg
+        _store(days.around_slots[number, rank + 1, SUFFIX], stretch_in(around[tour["size"], SUFFIX]))
+        suffix, onward = shift.leaving(soonest(data, days, outing["late"] != 0), onward, suffix), 0.0
+    _store(days.around_slots[number, 0, SUFFIX], shift.prepend(rules, shift.reloading(rules), 0.0, suffix))
+    if needs_break and shift.is_out(rules):
+        least = min(
+            least, shift.with_break_at(rules, shift.beginning(rules), 0.0, shift.reloading(rules), 0.0, suffix.plain)
+        )
+    return least
+
+
+@routine
+def undo_days(data: AnnealingData, state: AnnealingState, days: Days | None) -> None:
+    """Once the tours are as they were."""
+    if days is None:
+        return
+    for k in range(days.totals[0]["saved"]):
+        number = days.saved_trucks[k, 0]
+        book_truck(state, days, number, -1)
+        for rank in range(days.trucks[number]["size"]):
+            days.truck_of[days.outings[number, rank]["tour"]] = -1
+    for k in range(days.totals[0]["saved"]):
+        number = days.saved_trucks[k, 0]
+        days.trucks[number]["vehicle"], days.trucks[number]["size"] = days.saved_trucks[k, 1], days.saved_trucks[k, 2]
+        for rank in range(days.trucks[number]["size"]):
+            days.outings[number, rank] = days.saved_outings[k, rank]
+            days.truck_of[days.outings[number, rank]["tour"]] = number
+        settle(data, state, days, number)

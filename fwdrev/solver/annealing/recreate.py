@@ -1,0 +1,174 @@
+"""Inserting the waiting visits, each where it costs least."""
+
+import numpy as np
+
+from ..rules import load, time
+from ..runtime.arrays import Floats
+from ..runtime.kernels import routine, step
+from ..runtime.tuning import BLINK_RATE, NEAR_VISITS
+from .edits import end_edit
+from .slots import cheapest_slot, cost_of_stop, outing_of
+from .state import (
+    AnnealingData,
+    AnnealingState,
+    Days,
+    begin_edit,
+    has_truck,
+    load_after,
+    load_before,
+    load_of,
+    pick,
+    span_of,
+    supply_change,
+    surcharge,
+    uniform,
+)
+
+
+@routine
+def recreate(data: AnnealingData, state: AnnealingState, keys: Floats, resting: int, favour_new: bool) -> None:
+    """Insert the waiting visits after the first `resting`, in one of several orders."""
+    totals, waiting, order = state.totals[0], state.waiting, pick(state, 13)
+    end = totals["waiting"]
+    for k in range(resting, end):
+        visit, slot = waiting[k], k
+        stop, key = data.stops[visit], uniform(state)
+        if order >= 11:
+            key += stop["latest"] - stop["earliest"]
+        elif order >= 8:
+            key = stop["remoteness"] * (1 if order == 10 else -1)
+        elif order >= 4:
+            key -= max(stop["deliver"], stop["collect"])
+        while slot > resting and keys[slot - 1] > key:
+            keys[slot], waiting[slot], slot = keys[slot - 1], waiting[slot - 1], slot - 1
+        keys[slot], waiting[slot] = key, visit
+    for k in range(resting, end):
+        if not _insert(data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3):
+            waiting[resting] = waiting[k]
+            resting += 1
+    for k in range(end, totals["waiting"]):  # only where rounding made a tour fail after all
+        waiting[resting] = waiting[k]
+        resting += 1
+    totals["waiting"] = resting
+
+
+@step
+def _insert(data: AnnealingData, state: AnnealingState, days: Days | None, visit: int, favour_new: bool) -> bool:
+    totals = state.totals[0]
+    totals["insertion"] += 1
+    best, best_fleet, best_tour, best_position = np.inf, -1, -1, 0
+    if days is None:
+        best, best_fleet = _cheapest_new_tour(data, state, visit, favour_new)
+    for rank in range(data.neighbours.shape[1]):
+        number = state.tour_of[data.neighbours[visit, rank]]
+        if rank == NEAR_VISITS and best < np.inf:
+            break
+        if number >= 0 and state.tours[number]["seen_in"] != totals["insertion"]:
+            state.tours[number]["seen_in"] = totals["insertion"]
+            cost, position = _cheapest_position(data, state, days, visit, number, best)
+            if position >= 0:
+                best, best_tour, best_position = cost, number, position
+    if days is not None:  # last, because it is dear and a good place in some tour spares most of it
+        cost, best_fleet = _cheapest_new_outing(data, state, days, visit, favour_new, best)
+        if best_fleet >= 0:
+            best, best_tour, best_position = cost, -1, 0
+    if best == np.inf:
+        return False
+    is_new = best_tour < 0
+    while best_tour < 0 or (is_new and state.tours[best_tour]["size"]):
+        best_tour += 1
+    begin_edit(data, state, best_tour)
+    tour, legs = state.tours[best_tour], state.legs[best_tour]
+    for position in range(tour["size"], best_position, -1):
+        legs[position]["to"] = legs[position - 1]["to"]
+    legs[best_position]["to"], tour["size"] = visit, tour["size"] + 1
+    tour["fleet"] = best_fleet if is_new else tour["fleet"]
+    end_edit(data, state, best_tour)
+    return True
+
+
+@step
+def _side_cost(data: AnnealingData, state: AnnealingState, visit: int, number: int) -> float:
+    """What giving the visit to this fleet costs besides driving; infinite if its site has no stock for it."""
+    stop, fleet = data.stops[visit], data.fleets[number]
+    site = state.sites[fleet["site"]]
+    if stop["deliver"] > max(site["full_spare"] + site["full_credit"], 0):
+        return np.inf
+    if state.totals[0]["same_sites"] and data.fleets[state.came_from[visit]]["site"] != fleet["site"]:
+        return np.inf
+    cost, short = supply_change(data, state, site, stop["deliver"], stop["collect"])
+    return float(cost + data.settings[0]["per_short"] * short + surcharge(data, visit, fleet))
+
+
+@step
+def _cheapest_new_tour(data: AnnealingData, state: AnnealingState, visit: int, favoured: bool) -> tuple[float, int]:
+    stop, settings, best, best_fleet = data.stops[visit], data.settings[0], np.inf, -1
+    for number in data.options[data.option_start[visit] : data.option_start[visit + 1]]:
+        if not has_truck(data, state, number):
+            continue
+        fleet = data.fleets[number]
+        home = fleet["place"]
+        rest = time.join(span_of(stop), data.minutes[visit, home], time.due_by(settings["horizon"]))
+        departure = rest.latest - data.minutes[home, visit]
+        if departure < settings["start"]:
+            continue
+        if departure < settings["late_start"] and stop["deliver"] > state.sites[fleet["site"]]["opening_spare"]:
+            continue
+        cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km[home, visit] + data.km[visit, home])
+        cost = cost * (uniform(state) ** 2 if favoured else 1.0) + _side_cost(data, state, visit, number)
+        if cost < best:
+            best, best_fleet = cost, number
+    return best, best_fleet
+
+
+@step
+def _cheapest_new_outing(
+    data: AnnealingData, state: AnnealingState, days: Days, visit: int, favoured: bool, best: float
+) -> tuple[float, int]:
+    """A new tour in some truck's day that costs less than `best`, and its fleet, or -1."""
+    best_fleet = -1
+    for number in data.options[data.option_start[visit] : data.option_start[visit + 1]]:
+        fleet, share = data.fleets[number], uniform(state) ** 2 if favoured else 1.0
+        home, extra = fleet["place"], _side_cost(data, state, visit, number)
+        cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km[home, visit] + data.km[visit, home])
+        if share * cost + extra < best and has_truck(data, state, number):
+            cost += cheapest_slot(data, state, days, number, -1, visit, (best - extra) / share - cost)
+            if cost < np.inf:
+                best, best_fleet = share * cost + extra, number
+    return best, best_fleet
+
+
+@step
+def _cheapest_position(
+    data: AnnealingData, state: AnnealingState, days: Days | None, visit: int, number: int, best: float
+) -> tuple[float, int]:
+    """Where in the tour the visit costs less than `best`, or -1."""
+    stop, tour, legs = data.stops[visit], state.tours[number], state.legs[number]
+    fleet, best_position = data.fleets[tour["fleet"]], -1
+    capacity, own = fleet["capacity"], load_of(stop)
+    at_best = load.of_stop(tour["deliver"] + own.delivered, tour["collect"] + own.collected)
+    if not (load.fits(at_best, capacity) and data.allowed[visit, tour["fleet"]]):
+        return best, best_position
+    extra, opening = _side_cost(data, state, visit, tour["fleet"]), state.sites[fleet["site"]]["opening_spare"]
+    may_leave_early = stop["deliver"] + (0 if tour["early"] else tour["deliver"]) <= opening
+    if tour["early"] and not may_leave_early:
+        return best, best_position
+    if days is not None and stop["deliver"] > opening and outing_of(days, number)["early"]:
+        return best, best_position
+    there = fleet["place"]
+    for position in range(tour["size"] + 1):
+        leg = legs[position]
+        here, there = there, leg["to"]
+        cost = extra + fleet["cost_per_km"] * (data.km[here, visit] + data.km[visit, there] - leg["km"])
+        if cost >= best or not load.fits(load.join(load.join(load_before(leg), own), load_after(leg)), capacity):
+            continue
+        span = time.ready_at(leg["ready"] if may_leave_early else leg["ready_late"])
+        span = time.join(span, data.minutes[here, visit], span_of(stop))
+        span = time.join(span, data.minutes[visit, there], time.due_by(leg["latest"]))
+        if not time.is_allowed(span):
+            continue
+        if days is not None:
+            cost += cost_of_stop(data, state, days, visit, number, position, best - cost)
+        if cost < best and uniform(state) >= BLINK_RATE:
+            best, best_position = cost, position
+    return best, best_position

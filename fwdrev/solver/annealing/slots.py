@@ -1,0 +1,135 @@
+"""Where in the trucks' days a visit or a whole tour could go, and at what cost."""
+
+import numpy as np
+
+from ..rules import shift
+from ..runtime.arrays import Record
+from ..runtime.kernels import routine, step
+from ..runtime.tolerances import IMPROVEMENT
+from .days import attach, save, settle, settle_or_empty, shift_of, soonest, stretch_in
+from .state import (
+    ANY_TRUCK,
+    NEW_TRUCK,
+    PREFIX,
+    SUFFIX,
+    AnnealingData,
+    AnnealingState,
+    Days,
+    dissolve,
+    span_of,
+    uniform,
+)
+
+
+@step
+def cost_of_stop(
+    data: AnnealingData, state: AnnealingState, days: Days, visit: int, tour: int, position: int, budget: float
+) -> float:
+    """What the visit, at this place in the tour, adds to the truck's cost. Infinite if that is not below `budget`."""
+    truck, legs, stop = days.trucks[days.truck_of[tour]], state.legs[tour], span_of(data.stops[visit])
+    rules, there = shift_of(days, truck["vehicle"]), legs[position]["to"]
+    here = legs[position - 1]["to"] if position else data.fleets[state.tours[tour]["fleet"]]["place"]
+    leg, onward = data.minutes[here, visit], data.minutes[visit, there]
+    if rules.wage * (leg + stop.duration + onward - data.minutes[here, there] - truck["idle"]) >= budget:
+        return np.inf
+    around = days.around_legs[tour, position]
+    duration = shift.duration_with(rules, stretch_in(around[PREFIX]), leg, stop, onward, stretch_in(around[SUFFIX]))
+    return float(shift.cost(rules, duration) - truck["cost"])
+
+
+@step
+def outing_of(days: Days, tour: int) -> Record:
+    outings, rank = days.outings[days.truck_of[tour]], 0
+    while outings[rank]["tour"] != tour:
+        rank += 1
+    return outings[rank]
+
+
+@routine
+def cheapest_slot(
+    data: AnnealingData, state: AnnealingState, days: Days, fleet: int, tour: int, last: int, budget: float
+) -> float:
+    """For a tour that has no truck, or with `tour` -1 for a new one to `last` alone: what it adds to the trucks' cost.
+    If that is below `budget`, the days' totals say where it goes. Ties fall at random."""
+    vehicle, home, totals = data.fleets[fleet]["vehicle"], data.fleets[fleet]["place"], days.totals[0]
+    rules, stops = shift_of(days, vehicle), state.tours[tour]["size"] if tour >= 0 else 1
+    deliver = state.tours[tour]["deliver"] if tour >= 0 else data.stops[last]["deliver"]
+    late, best = deliver > state.sites[days.site[vehicle]]["opening_spare"], np.inf
+    for number in range(NEW_TRUCK if days.free[vehicle] > 0 else 0, totals["trucks"]):
+        truck = days.trucks[max(number, 0)]
+        if number >= 0 and not (truck["booked"] and truck["vehicle"] == vehicle and truck["size"] < rules.max_tours):
+            continue
+        for slot in range(truck["size"] + 1 if number >= 0 else 1):
+            prefix, suffix, here = shift.first_prefix(rules), shift.last_suffix(rules), home
+            if number >= 0:
+                prefix, suffix = (
+                    stretch_in(days.around_slots[number, slot, PREFIX]),
+                    stretch_in(days.around_slots[number, slot, SUFFIX]),
+                )
+            prefix = shift.leave(prefix, soonest(data, days, late))
+            for position in range(stops - 1):
+                there = state.legs[tour, position]["to"]
+                prefix, here = shift.append(rules, prefix, data.minutes[here, there], span_of(data.stops[there])), there
+            leg, onward = data.minutes[here, last], data.minutes[last, home]
+            cost = shift.cost(rules, shift.duration_with(rules, prefix, leg, span_of(data.stops[last]), onward, suffix))
+            if cost < np.inf and (cost := cost + IMPROVEMENT * uniform(state) - (number >= 0) * truck["cost"]) < budget:
+                best = budget = cost
+                totals["truck"], totals["slot"], totals["late"] = number, slot, late
+    return best
+
+
+@routine
+def fit_into_day(data: AnnealingData, state: AnnealingState, days: Days | None, tour: int) -> None:
+    """After an edit of the tour. If it has no truck, it takes the one that is wished for, or else the cheapest."""
+    if days is None:
+        return
+    number, fleet = days.truck_of[tour], state.tours[tour]["fleet"]
+    if number >= 0 and days.trucks[number]["vehicle"] != data.fleets[fleet]["vehicle"]:
+        detach(data, state, days, tour)
+    if days.truck_of[tour] < 0 and state.tours[tour]["size"]:
+        _give_a_truck(data, state, days, tour)
+    number, days.totals[0]["truck"] = days.truck_of[tour], ANY_TRUCK
+    if number < 0 or not settle(data, state, days, number):
+        dissolve(data, state, tour)
+        if number >= 0:
+            settle_or_empty(data, state, days, number)
+
+
+@routine
+def detach(data: AnnealingData, state: AnnealingState, days: Days, tour: int) -> None:
+    number, days.truck_of[tour] = days.truck_of[tour], -1
+    settle_or_empty(data, state, days, number)
+
+
+@step
+def _give_a_truck(data: AnnealingData, state: AnnealingState, days: Days, tour: int) -> None:
+    totals, fleet = days.totals[0], state.tours[tour]["fleet"]
+    vehicle, last = data.fleets[fleet]["vehicle"], state.legs[tour, state.tours[tour]["size"] - 1]["to"]
+    if totals["truck"] == ANY_TRUCK or (totals["truck"] == NEW_TRUCK and days.free[vehicle] <= 0):
+        totals["truck"] = ANY_TRUCK
+        cheapest_slot(data, state, days, fleet, tour, last, np.inf)
+    number = totals["truck"]
+    if number == NEW_TRUCK:
+        number = 0
+        while days.trucks[number]["size"]:
+            number += 1
+        save(state, days, number)
+        days.trucks[number]["vehicle"], totals["trucks"] = vehicle, max(totals["trucks"], number + 1)
+    if number >= 0:
+        attach(state, days, tour, number, totals["slot"], totals["late"] != 0)
+
+
+@step
+def wish_as_at_first(days: Days | None, tour: int) -> None:
+    """For a tour of the plan to start from. Those before it are booked already."""
+    if days is None:
+        return
+    totals, rank = days.totals[0], days.first_outings[tour, 0]
+    totals["truck"], totals["slot"], totals["late"] = (
+        NEW_TRUCK if rank >= 0 else ANY_TRUCK,
+        0,
+        days.first_outings[tour, 1],
+    )
+    for earlier in range(tour - rank, tour):
+        if (number := days.truck_of[earlier]) >= 0:
+            totals["truck"], totals["slot"] = number, days.trucks[number]["size"]

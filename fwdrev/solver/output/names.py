@@ -1,0 +1,63 @@
+"""What tours and trucks are called. In a rerun they keep their names, and a name is never given to another."""
+
+import re
+from collections import Counter
+from itertools import islice
+
+from ...model import Tour, Truck
+from ...model.plan import TruckNames
+from ..problem.day import Day
+from ..problem.routes import Route
+from ..problem.timetable import TruckDay
+from ..runtime.tolerances import DECIMALS
+
+
+def with_names(
+    day: Day, tours: list[Tour], days: list[list[Route]], timed: list[TruckDay]
+) -> tuple[list[Tour], list[Truck]]:
+    """`tours` follow the days' routes. Each has the id and truck of its predecessor, if it has one."""
+    numbered = iter(_numbered(day, tours))
+    own_tours = [list(islice(numbered, len(routes))) for routes in days]
+    previous = {truck.id: truck for truck in day.rerun.with_trucks.trucks} if day.rerun else {}
+    trucks, names, named = (
+        {truck.id: truck for truck in day.history.trucks},
+        TruckNames(previous),
+        list(day.history.tours),
+    )
+    for k in sorted(range(len(days)), key=lambda k: (own_tours[k][0].site, own_tours[k][0].depart_min)):
+        own, (_, break_start, cost) = own_tours[k], timed[k]
+        site, kind = own[0].site, own[0].vehicle_type
+        so_far = day.vehicles.out.get(day.problem.fleets[days[k][0].fleet].vehicle)
+        if so_far is None:
+            free = (
+                t.truck for t in own if t.truck and t.truck not in trucks and previous[t.truck].vehicle_type == kind
+            )
+            name, start_min = next(free, None) or names.new(site), own[0].depart_min
+            so_far = Truck(id=name, site=site, vehicle_type=kind, tours=(), start_min=start_min, end_min=start_min)
+        trucks[so_far.id] = so_far.model_copy(
+            update={
+                "tours": so_far.tours + tuple(tour.id for tour in own),
+                "end_min": own[-1].return_min,
+                "break_start_min": so_far.break_start_min if break_start is None else round(break_start, DECIMALS),
+                "cost": round(so_far.cost + cost * day.problem.money_unit, DECIMALS),
+            }
+        )
+        named += [tour.model_copy(update={"truck": so_far.id}) for tour in own]
+    return sorted(named, key=_by_number), sorted(trucks.values(), key=_by_number)
+
+
+def _numbered(day: Day, tours: list[Tour]) -> list[Tour]:
+    """New tours are numbered by site in order of departure, after any number that the previous plan used."""
+    last, numbered = Counter[str](), tours.copy()
+    for tour in day.rerun.previous.tours if day.rerun else ():
+        if number := re.search(r"-([0-9]{1,9})$", tour.id):
+            last[tour.site] = max(last[tour.site], int(number[1]))
+    for k, tour in sorted(enumerate(tours), key=lambda entry: entry[1].depart_min):
+        if not tour.id:
+            last[tour.site] += 1
+            numbered[k] = tour.model_copy(update={"id": f"{tour.site}-{last[tour.site]}"})
+    return numbered
+
+
+def _by_number(record: Tour | Truck) -> tuple[str, int, str]:
+    return record.site, len(record.id), record.id

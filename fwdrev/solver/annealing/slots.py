@@ -72,7 +72,9 @@ def cheapest_slot(
                 prefix, here = shift.append(rules, prefix, data.minutes[here, there], span_of(data.stops[there])), there
             leg, onward = data.minutes[here, last], data.minutes[last, home]
             cost = shift.cost(rules, shift.duration_with(rules, prefix, leg, span_of(data.stops[last]), onward, suffix))
-            if cost < np.inf and (cost := cost + IMPROVEMENT * uniform(state) - (number >= 0) * truck["cost"]) < budget:
+            if cost < np.inf:
+                cost += IMPROVEMENT * uniform(state) - (number >= 0) * truck["cost"]
+            if cost < budget:
                 best = budget = cost
                 totals["truck"], totals["slot"], totals["late"] = number, slot, late
     return best
@@ -125,11 +127,9 @@ def wish_as_at_first(days: Days | None, tour: int) -> None:
     if days is None:
         return
     totals, rank = days.totals[0], days.first_outings[tour, 0]
-    totals["truck"], totals["slot"], totals["late"] = (
-        NEW_TRUCK if rank >= 0 else ANY_TRUCK,
-        0,
-        days.first_outings[tour, 1],
-    )
+    totals["truck"] = NEW_TRUCK if rank >= 0 else ANY_TRUCK
+    totals["slot"], totals["late"] = 0, days.first_outings[tour, 1]
     for earlier in range(tour - rank, tour):
-        if (number := days.truck_of[earlier]) >= 0:
+        number = days.truck_of[earlier]
+        if number >= 0:
             totals["truck"], totals["slot"] = number, days.trucks[number]["size"]

@@ -59,7 +59,7 @@ def on_fewer_trucks(problem: Problem, days: list[list[Route]]) -> list[list[Rout
     timed = timetables(problem, days, {})
     kept: list[list[Route]] = []
     back: defaultdict[int, list[tuple[float, int]]] = defaultdict(list)
-    for day, times in sorted(zip(days, timed, strict=True), key=lambda pair: pair[1].tours[-1].back):
+    for day, _ in sorted(zip(days, timed, strict=True), key=lambda pair: pair[1].tours[-1].back):
         waiting, number = back[vehicle := problem.fleets[day[0].fleet].vehicle], len(kept)
         apart = [*kept[waiting[0][1]], *day] if waiting else []
         joined = []

@@ -155,8 +155,7 @@ def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, st
         site, hours = network.travel.site_index[vehicle.site], _Hours(start_min, case.settings.day.horizon_min)
         if vehicles.shifts:
             own = vehicles.shifts[number]
-            last_min = own.start + own.max_duration if shift.is_out(own) else own.end
-            hours = _Hours(max(start_min, shift.ready(own)), min(own.end, last_min), own.max_duration)
+            hours = _Hours(max(start_min, shift.ready(own)), shift.last_return(own), own.max_duration)
         if (site, hours) not in in_time:
             reached = np.flatnonzero(np.isin(visits.place, network.reach[site] + len(case.sites), kind="table"))
             in_time[site, hours] = reached[_can_be_in_time(case, network, site, visits.take(reached), hours)]

@@ -101,6 +101,11 @@ class Problem:
         return max(self.start_min, self.trunk.arrival_min)
 
     @cached_property
+    def has_truck_days(self) -> bool:
+        """Whether a tour's place in a day matters. If not, it works or fails alone, and what it costs is its own."""
+        return any(own.max_tours > 1 or own.break_min or shift.is_out(own) for own in self.shifts or ())
+
+    @cached_property
     def reach(self) -> list[Ints]:
         """For each site, the visits that some fleet of it may make."""
         reach = [ints([])] * self.site_count
@@ -123,7 +128,7 @@ class Problem:
             start_min, end_min = self.start_min, self.horizon_min
             if self.shifts:
                 own = self.shifts[fleet.vehicle]
-                start_min, end_min = max(start_min, shift.ready(own)), own.end
+                start_min, end_min = max(start_min, shift.ready(own)), shift.last_return(own)
             two_waves = start_min < self.trunk.arrival_min and self.stocks.opening[fleet.site] < most[fleet.site]
             groups.append(Group(number, fleet.site, start_min, end_min, early=bool(two_waves)))
             if two_waves and self.late_start_min <= end_min:

@@ -46,6 +46,11 @@ def ready(shift: Shift) -> float:
 
 
 @rule
+def last_return(shift: Shift) -> float:
+    return min(shift.end, shift.start + shift.max_duration) if is_out(shift) else shift.end
+
+
+@rule
 def beginning(shift: Shift) -> Span:
     """A fresh truck's start floats. One that is out goes on with a reload."""
     return Span(shift.worked, shift.start, shift.start) if is_out(shift) else time.of_stop(shift.start, math.inf, 0.0)

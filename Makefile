@@ -8,7 +8,7 @@ demo: .venv/product
 	$(BIN)/fwdrev demo
 
 test: lint
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from fwdrev.solver import compile_kernels; compile_kernels()"
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from fwdrev.solver import compile_kernels; compile_kernels(); compile_kernels(with_trucks=True)"
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: .venv/development

@@ -81,7 +81,7 @@ def solve_job(job: Job) -> Plan:
 
     if job.version != fwdrev.__version__:
         raise Failure(f"a worker has fwdrev {fwdrev.__version__} and this machine {job.version}. Install the same.")
-    solver.compile_kernels()
+    solver.compile_kernels(with_trucks=job.case.has_truck_rules)
     client = get_client()
     day_start = Variable(job.day_key, client)
     started = day_start.get(timeout=_SCHEDULER_TIMEOUT_S)

@@ -61,7 +61,7 @@ def solve_here(
     time_limit_s: float | None = None,
     method: Literal["auto", "paper"] = "auto",
 ) -> Plan:
-    solver.compile_kernels(announce_compile)
+    solver.compile_kernels(announce_compile, with_trucks=case.has_truck_rules)
     try:
         return solver.solve(
             case,

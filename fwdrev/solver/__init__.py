@@ -28,7 +28,9 @@ def solve(
     """
     if method not in ("auto", "paper"):
         raise ValueError(f"method is 'auto' or 'paper', not {method!r}")
-    compile_kernels()
+    if method == "paper" and case.has_truck_rules:
+        raise ValueError("the paper's method knows no reloads, shifts, wages or breaks; use the default method")
+    compile_kernels(with_trucks=case.has_truck_rules)
     return plan_day(
         case,
         time_limit_s=case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s,

@@ -7,10 +7,11 @@ from collections.abc import Callable
 
 from numba.core import event
 
-from ..model import Case, Customer, Site, Stock
+from ..model import Case, Customer, Site, Stock, TruckRules, VehicleType
 from ..network import Network
 from .annealing import Annealer, Schedule, first_solution
 from .exact import cuts
+from .exact.chaining import chain_into_days
 from .exact.master.columns import joined
 from .exact.master.formulation import Formulation
 from .exact.master.master import Master, Snapshot
@@ -22,7 +23,7 @@ from .problem.solution import Incumbent
 from .runtime.deadline import Deadline
 
 _lock = threading.Lock()
-_is_warm = threading.Event()
+_warm: set[bool] = set()
 
 
 class _FirstCompile(event.Listener):  # type: ignore[misc]
@@ -38,19 +39,23 @@ class _FirstCompile(event.Listener):  # type: ignore[misc]
         pass
 
 
-def compile_kernels(on_cold_start: Callable[[], None] | None = None) -> None:
-    """`on_cold_start` is called first if the kernels are not in Numba's cache and must be compiled."""
+def compile_kernels(on_cold_start: Callable[[], None] | None = None, *, with_trucks: bool = False) -> None:
+    """`on_cold_start` is called first if the kernels are not in Numba's cache and must be compiled.
+
+    Days with truck rules have kernels of their own, for which other days do not wait.
+    """
     with _lock:
-        if not _is_warm.is_set():
+        if with_trucks not in _warm:
             with event.install_listener("numba:compile", _FirstCompile(on_cold_start)):
-                _run_every_kernel()
-            _is_warm.set()
+                _run_every_kernel(TruckRules(tours_per_truck=2) if with_trucks else TruckRules())
+            _warm.add(with_trucks)
 
 
-def _run_every_kernel() -> None:
+def _run_every_kernel(rules: TruckRules) -> None:
     customers = tuple(Customer(id=str(k), x=k, y=1, deliver=120) for k in range(3))
     site, stock = Site(id="P", kind="plant", x=0, y=0), Stock(site="P", full=1000)
-    case = Case(date=dt.date.min, sites=(site,), customers=customers, stocks=(stock,))
+    van = VehicleType(site="P", type="van", count=None, capacity=300, fixed_cost=1, cost_per_km=1, rules=rules)
+    case = Case(date=dt.date.min, sites=(site,), customers=customers, stocks=(stock,), fleet=(van,))
     problem, deadline = build_day(case, Network(case), None).problem, Deadline(math.inf)
     first_solution(Incumbent(problem), [], 0, deadline, 1)
     Annealer(problem).run([], Schedule(0, 1, 1, keep_last=True), 0, deadline)
@@ -60,6 +65,8 @@ def _run_every_kernel() -> None:
     master.add_columns(labeller.price(prices, EXACT, 0.0, deadline)[0])
     labeller.enumerate(labeller.narrow(prices, 0.0, deadline), 0.0, 100)
     prices.reduced_costs(master.columns)
+    if problem.shifts:
+        chain_into_days(master, master.columns, prices, 0.0, 100, deadline)
     support = Support(master, master.solve(deadline))
     support.columns.have_cycles(problem.size)
     cuts.capacity_cuts(support, 1, enumerated=True)

@@ -1,5 +1,6 @@
 """Days and problems for testing the solver's parts."""
 
+from fwdrev.solver.problem.routes import Draft
 import itertools
 import math
 import random
@@ -60,7 +61,7 @@ def fractional_day(seed, size=8):
 def every_route(problem, longest):
     """Every feasible elementary tour, found by trying each order."""
     drafts = [
-        (number, visits)
+        Draft(number, visits)
         for number, fleet in enumerate(problem.fleets)
         for length in range(1, longest + 1)
         for chosen in itertools.combinations(fleet.visits.tolist(), length)

@@ -1,6 +1,7 @@
 """Where to split a node: on sums that are whole in every plan and fractional in this solution."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from ..runtime.arrays import Floats, Ints, floats, ints
 from ..runtime.threads import in_turn
 from ..runtime.tolerances import FRACTIONAL, ZERO
 from ..runtime.tuning import TRIAL_ITERATIONS, TWO_THREAD_ROWS
+from .master.day_formulation import DayFormulation
 from .master.master import Master
 from .master.rows import ALL_PAIRS, ARC, Row
 from .master.support import Support
@@ -36,9 +38,10 @@ def choose_split(
     count, gap = search.tuning.strong_candidates, search.cutoff - objective
     # While money does not count, which site serves whom matters more than how many tours it takes.
     middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
-    usual = [on_trunk_totals, on_lanes, on_unserved, *middle, on_pairs if enumerated else on_edges]
+    usual = [on_trunk_totals, on_lanes, on_truck_counts, on_unserved, *middle, on_pairs if enumerated else on_edges]
     splits = [split for family in usual for split in family(support, count if family is usual[-1] else count // 3 + 1)]
-    splits = splits or on_arcs(support, 1) or on_groups(support, 1)
+    if not isinstance(support.formulation, DayFormulation):
+        splits = splits or on_arcs(support, 1) or on_groups(support, 1)
     if len(splits) <= 1 or count <= 1:
         return splits[0] if splits else None
     gains = np.clip(_try_both_sides(search, master, splits) - objective, ZERO, max(gap, 10 * ZERO))
@@ -67,6 +70,19 @@ def on_lanes(support: Support, count: int) -> list[Split]:
     if on_trunk_totals(support, 1):
         return []
     return _on_variable_sums(support, [(lane.trips,) for lane in support.formulation.lanes], count)
+
+
+def on_truck_counts(support: Support, count: int) -> list[Split]:
+    """All trucks, those of a site, those of a type, and those of a type that take a break or none."""
+    formulation, by_site = support.formulation, defaultdict[int, list[int]](list)
+    site_of = dict(zip(formulation.group_vehicle.tolist(), formulation.group_site.tolist(), strict=True))
+    for vehicle, trucks in formulation.truck_counts.items():
+        by_site[site_of[vehicle]] += trucks
+    every = [truck for trucks in by_site.values() for truck in trucks]
+    splits = []
+    for sums in ([every], by_site.values(), formulation.truck_counts.values(), ([truck] for truck in every)):
+        splits += _on_variable_sums(support, list(map(tuple, sums)), count)
+    return list({tuple(split.row.variables): split for split in splits}.values())[: 2 * count]
 
 
 def on_unserved(support: Support, count: int) -> list[Split]:
@@ -121,6 +137,18 @@ def on_whole_assignment(support: Support, rows: Sequence[Row]) -> Split | None:
     ]
     left_out = [variable for variable in formulation.unserved.values() if support.variables[variable] > 0.5]
     sums.append((Row(variables=dict.fromkeys(left_out, 1.0)), len(left_out)))
+    return _first_unsettled(sums, rows)
+
+
+def on_whole_tours(support: Support, rows: Sequence[Row]) -> Split | None:
+    """For whole tours that do not fit the trucks as the relaxation thinks: an arc of theirs is taken, or it is not."""
+    tails, heads, flow = support.arcs
+    arcs = zip(tails[flow > 0.5].tolist(), heads[flow > 0.5].tolist(), strict=True)
+    sums = [(Row(per_tour=1), round(support.shares.sum()))]
+    return _first_unsettled(sums + [(Row(ARC, ints(arc), floats([0, 1])), 1) for arc in arcs], rows)
+
+
+def _first_unsettled(sums: list[tuple[Row, int]], rows: Sequence[Row]) -> Split | None:
     for row, count in sums:
         if count and not any(other.lower == count and other.has_terms_of(row) for other in rows):
             return Split(row, count - 0.5)

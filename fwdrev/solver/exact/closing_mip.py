@@ -1,23 +1,21 @@
 """Settling a node whose tours are all listed, as one integer program."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..runtime import highs
 from ..runtime.tolerances import MIP_FEASIBILITY
 from ..runtime.tuning import MIP_NODES, mip_s
 from .master.master import Master, Snapshot
-from .master.rows import Row
 from .pricing import Pool
 from .search import Search
 
 
-def close_by_mip(search: Search, rows: Sequence[Row], pool: Pool) -> bool:
+def close_by_mip(search: Search, master: Master, pool: Pool) -> bool:
     """True if that settles the node. After a failure, only pools of half the size are tried."""
-    if not search.wants_mip or pool.columns.size > search.mip_columns:
+    formulation = master.formulation
+    if not (search.wants_mip and formulation.is_exact) or pool.columns.size > search.mip_columns:
         return False
-    master = Master.restored(search.formulation, Snapshot(tuple(rows), pool.columns, None, 0.0))
+    master = Master.restored(formulation, Snapshot(tuple(master.rows), pool.columns, None, 0.0))
     model = master.integer_program(
         mip_rel_gap=0.0,
         objective_bound=search.cutoff,
@@ -26,7 +24,7 @@ def close_by_mip(search: Search, rows: Sequence[Row], pool: Pool) -> bool:
     )
     values = highs.run_mip(model, search.deadline)
     if values is not None:
-        search.offer(pool.columns.take(np.flatnonzero(values[len(search.formulation.cost) :] > 0.5)))
+        search.offer(formulation, pool.columns.take(np.flatnonzero(values[len(formulation.cost) :] > 0.5)))
     search.deadline.check()
     search.advance(mip_s(model.getInfo().simplex_iteration_count, pool.columns.size))
     status = model.getModelStatus()

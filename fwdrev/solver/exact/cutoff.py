@@ -22,6 +22,8 @@ class Cutoff:
             unit = formulation.problem.money_unit
             grain = MONEY_GRAIN * 10 ** round(math.log10(unit)) / unit
             self.step = _common_step([formulation.cost, *(_tour_cost_terms(graph) for graph in graphs)], grain)
+            if any(rules.wage for rules in formulation.problem.shifts or ()):
+                self.step = 0.0
             self._least_tolerance /= max(unit, 1.0)
 
     def tolerance(self, value: float) -> float:

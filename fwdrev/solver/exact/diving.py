@@ -11,8 +11,8 @@ from .search import Search
 
 def dive(search: Search, node: Node, master: Master, support: Support) -> None:
     """Round the trucks into each site, the clearest cases first."""
-    node = Node(node.bound, master.snapshot(), node.pricer.copy())
-    master = Master.restored(search.formulation, node.snapshot)
+    node = Node(node.bound, node.formulation, master.snapshot(), node.pricer.copy())
+    master = Master.restored(node.formulation, node.snapshot)
     while support.inflows() is None:
         doubts = sorted(
             (abs(trucks - round(trucks)), trips, round(trucks)) for trips, trucks in support.trucks_into.items()

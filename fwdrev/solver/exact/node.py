@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from .column_generation import ColumnGeneration, Round
+from .master.formulation import Formulation
 from .master.master import Master, Snapshot
 from .master.rows import Row
 from .pricing import Labeller, Pricer
@@ -13,11 +14,13 @@ from .search import Search
 @dataclass
 class Node:
     bound: float
+    formulation: Formulation
     snapshot: Snapshot
     pricer: Pricer
     decision: Row | None = None
     narrowed_at: float = math.inf  # the gap at the last arc elimination
     enumerates_at: float = math.inf  # the gap below which enumeration is worth another try
+    chains_at: float = math.inf  # the same for chaining the tours into days
     depth: int = 0
 
 

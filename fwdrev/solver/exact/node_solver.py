@@ -1,11 +1,13 @@
 """The work at one node of the tree: price, narrow, cut, and close or branch."""
 
+from ..runtime.tuning import QUICK_PRICING_S
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from ..runtime.tolerances import CEILING_MARGIN
+from ..runtime.arrays import ints
+from ..runtime.tolerances import CEILING_MARGIN, FRACTIONAL
 from ..runtime.tuning import (
     ENUMERATE_AGAIN_AT,
     HARD_PRICING_S,
@@ -18,10 +20,13 @@ from ..runtime.tuning import (
     WIDEST_GAP,
 )
 from . import cuts
-from .branching import choose_split, on_lanes, on_trunk_totals, on_whole_assignment
+from .branching import choose_split, on_lanes, on_truck_counts, on_trunk_totals, on_whole_assignment, on_whole_tours
+from .chaining import chain_into_days
 from .closing_mip import close_by_mip
 from .column_generation import Round
 from .diving import dive
+from .master.columns import joined
+from .master.day_formulation import NUMBER, DayFormulation
 from .master.master import Master, Snapshot, Unsolvable
 from .master.support import Support
 from .node import Node, converge
@@ -32,7 +37,7 @@ from .search import Search
 class NodeSolver:
     def __init__(self, search: Search, node: Node) -> None:
         self.search, self.node, self.tuning, self.deadline = search, node, search.tuning, search.deadline
-        self.master = Master.restored(search.formulation, node.snapshot)
+        self.master = Master.restored(node.formulation, node.snapshot)
         self._rounds = 0
         if node.decision is not None:
             self.master.add_rows([node.decision])
@@ -46,12 +51,12 @@ class NodeSolver:
             if self._is_closed():
                 break
             gap = self.search.cutoff - last.bound
-            if self._narrow(last, gap):
-                previous = -math.inf
+            if self._narrow(last, gap) or self._chain(last, gap):
+                slow_rounds, previous = slow_rounds * (not self._has_days), -math.inf
                 continue
-            if isinstance(self.node.pricer, Pool) and close_by_mip(self.search, self.master.rows, self.node.pricer):
+            if isinstance(self.node.pricer, Pool) and close_by_mip(self.search, self.master, self.node.pricer):
                 break
-            splits_trunks = bool(on_trunk_totals(support, 1) or on_lanes(support, 1))
+            splits_trunks = any(family(support, 1) for family in (on_trunk_totals, on_lanes, on_truck_counts))
             if splits_trunks and self._is_time_to_dive():
                 dive(self.search, self.node, self.master, support)
             closed = (last.relaxation.objective - previous) / self._gap_to_close(gap)
@@ -71,6 +76,10 @@ class NodeSolver:
         """A wide gap is more likely the fault of the best plan than of the bound."""
         return min(gap, WIDEST_GAP * self.search.cutoff) if self.search.formulation.goal.counts_money else gap
 
+    @property
+    def _has_days(self) -> bool:
+        return isinstance(self.node.formulation, DayFormulation)
+
     def _is_closed(self) -> bool:
         return self.node.bound > self.search.cutoff
 
@@ -83,7 +92,9 @@ class NodeSolver:
             pricer.narrow(last.prices, ceiling)
             return False
         tour_cost = last.relaxation.objective / max(last.relaxation.shares.sum(), 1)
-        is_wide = gap > self.tuning.narrowing_gap * tour_cost and not self.search.wants_mip
+        # Only chaining closes a gap that comes from the trucks' days, however wide it is.
+        must_list = self.search.wants_mip or (not node.formulation.is_exact and pricer.exact_work_s < QUICK_PRICING_S)
+        is_wide = gap > self.tuning.narrowing_gap * tour_cost and not must_list
         if is_wide or gap > NARROW_AGAIN_AT * node.narrowed_at:
             return False
         node.narrowed_at = gap
@@ -103,12 +114,28 @@ class NodeSolver:
         self.master = Master.restored(master.formulation, snapshot)
         return True
 
+    def _chain(self, last: Round, gap: float) -> bool:
+        """True if the tours of the pool have just been chained into days, which are the node's columns from now on."""
+        node, master = self.node, self.master
+        if node.formulation.is_exact or not isinstance(node.pricer, Pool) or gap > node.chains_at:
+            return False
+        ceiling, most = gap + CEILING_MARGIN, self.search.day_chains
+        days = chain_into_days(master, node.pricer.columns, last.prices, ceiling, most, self.deadline)
+        if days is None:
+            node.chains_at = ENUMERATE_AGAIN_AT * gap
+            return False
+        node.formulation, node.pricer = days.formulation, node.pricer.of(days.columns)
+        rows = (*days.formulation.rows, *days.formulation.carried_over(master.rows))
+        self.master = Master.restored(days.formulation, Snapshot(rows, joined([]), None, master.penalty))
+        self.master.work = master.work
+        return True
+
     def _tighten(self, support: Support, splits_trunks: bool) -> bool:
         """Forbid cycles and add cuts. False if there is nothing to add."""
         master, pricer, tuning = self.master, self.node.pricer, self.tuning
         enumerated, size = isinstance(pricer, Pool), master.problem.size
         rows = cuts.stock_cuts(support) if tuning.stock_cuts else []
-        if tuning.capacity_cuts and size:
+        if tuning.capacity_cuts and size and not self._has_days:
             rows += cuts.capacity_cuts(support, 20 + size // 4, enumerated=enumerated)
         grown = isinstance(pricer, Labeller) and pricer.forbid_cycles(
             support.columns, support.columns.have_cycles(size), tuning.max_neighbours
@@ -128,10 +155,33 @@ class NodeSolver:
         node, master = self.node, self.master
         split = choose_split(self.search, master, support, objective, enumerated=isinstance(node.pricer, Pool))
         self.search.advance(master.work)
-        if (split := split or on_whole_assignment(support, master.rows)) is None:
+        if split is None and self._has_days and (children := self._without_and_with_a_day(support)):
+            return children
+        split = split or on_whole_assignment(support, master.rows)
+        if split is None and not self.search.formulation.is_exact:
+            split = None if self._has_days else on_whole_tours(support, master.rows)
+            if split is None:
+                raise Unsolvable
+        if split is None:
             return []  # only this solution's site totals are left, and `learn_from` has tried their cheapest plan
         snapshot = master.snapshot()
         return [
             replace(node, snapshot=snapshot, pricer=node.pricer.copy(), decision=side, depth=node.depth + 1)
             for side in split.sides
+        ]
+
+    def _without_and_with_a_day(self, support: Support) -> list[Node]:
+        """For days that differ in their opening stock alone, which no row tells apart. Empty if all are whole."""
+        node, doubts = self.node, np.abs(support.shares - 0.5)
+        if not isinstance(node.pricer, Pool) or doubts.min(initial=0.5) > 0.5 - FRACTIONAL:
+            return []
+        pool, day = node.pricer.columns, support.columns.take(ints([doubts.argmin()]))
+        is_it = pool.measures[:, NUMBER] == day.measures[0, NUMBER]
+        overlaps = np.logical_or.reduceat(np.isin(pool.visits, day.visits), pool.start[:-1])
+        snapshot = Snapshot(tuple(self.master.rows), joined([]), None, self.master.penalty)
+        return [
+            replace(
+                node, snapshot=snapshot, pricer=node.pricer.of(pool.take(kept)), decision=None, depth=node.depth + 1
+            )
+            for kept in (np.flatnonzero(~is_it), np.flatnonzero(is_it | ~overlaps))
         ]

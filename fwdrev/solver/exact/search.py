@@ -72,9 +72,16 @@ class Search:
 
     @property
     def enumeration_labels(self) -> int:
+        return int(min(self.tuning.enumeration_labels, self._affordable_labels))
+
+    @property
+    def day_chains(self) -> int:
+        return int(min(self.tuning.day_chains, 5 * self._affordable_labels))
+
+    @property
+    def _affordable_labels(self) -> float:
         """An attempt may cost about as much as the search has so far."""
-        affordable = FIRST_ENUMERATION_LABELS + ENUMERATION_LABELS_PER_S * self._work_s
-        return int(min(self.tuning.enumeration_labels, affordable))
+        return FIRST_ENUMERATION_LABELS + ENUMERATION_LABELS_PER_S * self._work_s
 
     @property
     def wants_mip(self) -> bool:
@@ -102,13 +109,13 @@ class Search:
         """Try the fractional solution's rounding as a plan, and as a start for the annealing."""
         chosen, worth = support.columns.take(ints(support.rounded())), self.problem.visits.worth
         if worth.sum() - worth[chosen.visits].sum() <= self.goal.max_unserved:
-            self.offer(chosen)
+            self.offer(support.formulation, chosen)
         if self.on_suggestion is not None:
-            self.on_suggestion(Suggestion(chosen.drafts(self.problem), support.inflows()))
+            self.on_suggestion(Suggestion(support.formulation.drafts(chosen), support.inflows()))
 
-    def offer(self, columns: Columns) -> None:
-        routes = drive(self.problem, columns.drafts(self.problem))
-        if len(routes) == columns.size:
+    def offer(self, formulation: Formulation, columns: Columns) -> None:
+        routes = drive(self.problem, formulation.drafts(columns))
+        if len(routes) == columns.size and formulation is self.formulation:
             _check_costs([route.cost + route.surcharge for route in routes], columns)
         self._accept(self._shared.offer(routes))
 

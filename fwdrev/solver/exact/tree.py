@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 
+from ..problem.routes import by_truck, cost_of
 from ..runtime.tuning import NODE_S
 from .master.columns import columns_of
 from .master.master import Snapshot, Unsolvable
@@ -40,9 +41,10 @@ def _root(search: Search) -> Node:
     problem, goal, formulation = search.problem, search.goal, search.formulation
     columns, singles = columns_of(problem, search.best.routes), None
     if goal.counts_money:
-        penalty = 2 * float(columns.cost.max(initial=0) + formulation.cost.max(initial=0)) + 1
+        dearest = max((cost_of(day) for day in by_truck(search.best.routes)), default=0)
+        penalty = 2 * float(max(dearest, columns.cost.max(initial=0)) + formulation.cost.max(initial=0)) + 1
     else:
         penalty = 2 * max(float(problem.visits.worth.max(initial=0)), goal.value(search.best)) + 1
         singles = single_visit_tours(problem, search.labeller.graphs) if search.tuning.single_visit_pool else None
     pricer = search.labeller if singles is None else Pool(singles)
-    return Node(0.0, Snapshot(tuple(formulation.rows), columns, None, penalty), pricer)
+    return Node(0.0, formulation, Snapshot(tuple(formulation.rows), columns, None, penalty), pricer)

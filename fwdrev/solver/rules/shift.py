@@ -162,6 +162,28 @@ def cost(shift: Shift, duration: float) -> float:
     return shift.day_cost + shift.wage * (duration - max(shift.worked, 0.0))
 
 
+def longest_days(shift: Shift, now: float) -> list[float]:
+    """The most time that is still to be paid for: without a break, and then with one, if that allows more."""
+    if is_out(shift):
+        back = shift.start + shift.worked
+        longest, unrested = last_return(shift) - back, shift.break_end - back
+    else:
+        start = max(shift.start, now)
+        longest = min(shift.max_duration, shift.end - start)
+        unrested = max(shift.break_end - start, shift.end - max(shift.break_start, start))
+    return [max(unrested, 0.0), longest] if shift.break_min and unrested < longest else [longest]
+
+
+def spared_reload(shift: Shift) -> float:
+    """A fresh truck is loaded before its paid time."""
+    return 0.0 if is_out(shift) else shift.reload
+
+
+def idle_until(shift: Shift, now: float) -> float:
+    """Paid time that a truck which is out has already spent at the site, besides reloading."""
+    return max(now - ready(shift), 0.0) if is_out(shift) else 0.0
+
+
 def loosened(shift: Shift, minutes: float) -> Shift:
     return shift._replace(
         end=shift.end + minutes,

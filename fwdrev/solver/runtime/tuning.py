@@ -16,6 +16,7 @@ class Tuning:
     narrowing_gap: float = 0.3  # of a tour's cost: below it, arcs are eliminated and enumeration is tried
     enumeration_labels: int = 600_000  # in one attempt; larger pools are slower than labelling
     closing_mip_columns: int = 20_000  # the largest pool of a partial day that goes to HiGHS
+    day_chains: int = 600_000  # beginnings of days, of one vehicle type, in one attempt to list them
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
     diving_visits: int = 100  # from here on the root dives for whole trunk trucks
@@ -79,6 +80,8 @@ NARROW_AGAIN_AT = 0.75  # of the gap at the last arc elimination, which costs th
 ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
 FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
 ENUMERATION_LABELS_PER_S = 200_000  # of work so far: a failed attempt costs a fraction of the search
+QUICK_PRICING_S = 0.02  # of work in an exact pass; below it, listing tours is worth a try at any gap
+STEPS_PER_CHAIN = 300  # of work, for each day that there is room to list
 SLOW_ROUND = 0.02  # share of the gap; a round of cuts that closes less is slow
 SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.08  # the same where a strong branch is at hand
 MAX_SLOW_ROUNDS = 2  # then the node branches
@@ -124,6 +127,7 @@ TURNS_PER_S = 200_000  # of the annealing on a core of its own
 LABELLING_STEP_S = 2.5e-9  # about one comparison of two labels
 LABELLING_RUN_S = 4e-4  # to lay out one graph
 ENUMERATED_LABEL_S = 1e-6
+CHAINING_STEP_S = 3e-9  # about one look at a tour
 NODE_S = 0.003  # to build a node's master
 
 

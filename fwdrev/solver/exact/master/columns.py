@@ -11,12 +11,16 @@ from ...problem.routes import NO_TRUCK, Draft, Route
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.kernels import allocating_kernel
 
+WORK, WAIT = 0, 1  # a tour's measures, in minutes
+NO_MEASURES = np.zeros((0, 0))
+
 
 class Columns(NamedTuple):
     start: Ints  # column k visits `visits[start[k]:start[k + 1]]`, and may visit one twice
     visits: NDArray[np.int32]
     group: Ints
     cost: Floats  # with a rerun's surcharges
+    measures: Floats = NO_MEASURES  # [column, measure]: on a day with shifts, what rows count besides visits
 
     @property
     def size(self) -> int:
@@ -31,16 +35,16 @@ class Columns(NamedTuple):
 
     def take(self, chosen: Ints) -> "Columns":
         start = offsets(self.start[chosen + 1] - self.start[chosen])
-        return Columns(
-            start, _gather(self.start, self.visits, chosen, start[-1]), self.group[chosen], self.cost[chosen]
-        )
+        visits = _gather(self.start, self.visits, chosen, start[-1])
+        measures = self.measures[chosen] if self.measures.size else NO_MEASURES
+        return Columns(start, visits, self.group[chosen], self.cost[chosen], measures)
 
     def halves(self) -> tuple["Columns", "Columns"]:
         """Views, for two threads."""
-        middle = self.size // 2
+        half = self.size // 2
         return (
-            Columns(self.start[: middle + 1], self.visits, self.group[:middle], self.cost[:middle]),
-            Columns(self.start[middle:], self.visits, self.group[middle:], self.cost[middle:]),
+            Columns(self.start[: half + 1], self.visits, self.group[:half], self.cost[:half], self.measures[:half]),
+            Columns(self.start[half:], self.visits, self.group[half:], self.cost[half:], self.measures[half:]),
         )
 
     def drafts(self, problem: Problem) -> list[Draft]:
@@ -66,10 +70,12 @@ def columns_of(problem: Problem, routes: Sequence[Route]) -> Columns:
         np.array([visit for route in routes for visit in route.visits], np.int32),
         ints([(first if route.early else last)[route.fleet] for route in routes]),
         floats([route.cost + route.surcharge for route in routes]),
+        floats([(route.work, route.wait) for route in routes]) if problem.shifts and routes else NO_MEASURES,
     )
 
 
 def joined(parts: Sequence[Columns]) -> Columns:
+    parts = [part for part in parts if part.size]
     if len(parts) == 1:
         return parts[0]
     if not parts:
@@ -79,6 +85,7 @@ def joined(parts: Sequence[Columns]) -> Columns:
         np.concatenate([part.visits for part in parts]),
         np.concatenate([part.group for part in parts]),
         np.concatenate([part.cost for part in parts]),
+        np.concatenate([part.measures for part in parts]),
     )
 
 

@@ -2,12 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...problem.goal import Goal
 from ...problem.problem import Problem
+from ...problem.routes import Draft
+from ...rules import shift
+from ...rules.shift import Shift
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
+from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
+from .columns import Columns
 from .rows import Row
 
 
@@ -18,6 +24,14 @@ class Lane:
     recovers: bool
     trips: int  # the variable that counts its trucks
     load: int  # the variable that says what they carry, in truckloads
+
+
+class TruckRows(NamedTuple):
+    """Where the rows of one vehicle type's shift stand. Each of them holds for every truck's day on its own."""
+
+    all: list[int]
+    with_waiting: int  # the paid time covers the tours with their waiting
+    with_breaks: int | None  # it covers their work and the breaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +60,21 @@ class Formulation:
         self.unserved = self._add_visit_rows()
         self._add_full_stock_rows()
         self._add_empties_rows()
+        self.supply_variables = len(self._cost)
+        self.truck_counts: dict[int, list[int]] = {}  # by vehicle type, the variables that add up to its trucks
+        self.truck_rows: dict[int, TruckRows] = {}
         self._add_fleet_rows()
         self.cost, self.upper = floats(self._cost), floats(self._upper)
         self.trip_variables = ints([lane.trips for lane in self.lanes])
+        self.whole_variables = np.concatenate([self.trip_variables, *map(ints, self.truck_counts.values())])
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether a whole solution is a plan. Tours that have time enough in sum may not fit the trucks' days."""
+        return not self.problem.has_truck_days
+
+    def drafts(self, columns: Columns) -> list[Draft]:
+        return columns.drafts(self.problem)
 
     def at_site(self, site: int) -> Bools:
         return np.asarray(self.group_site == site)
@@ -82,8 +108,10 @@ class Formulation:
         for site in range(problem.site_count):
             row = self._add_balance(site, floats(problem.visits.deliver), int(stocks.full[site]), int(spare[site]))
             if row is not None and (early & self.at_site(site)).any():
-                opening = float(stocks.opening[site])
-                self.rows.append(replace(row, groups=early & self.at_site(site), variables={}, upper=opening))
+                self.rows.append(self._opening_stock_row(site, replace(row, groups=early & self.at_site(site))))
+
+    def _opening_stock_row(self, site: int, early_deliveries: Row) -> Row:
+        return replace(early_deliveries, variables={}, upper=float(self.problem.stocks.opening[site]))
 
     def _add_empties_rows(self) -> None:
         """(6) and (7) in one form, and the cap on shortfalls."""
@@ -143,7 +171,9 @@ class Formulation:
     def _add_fleet_rows(self) -> None:
         problem = self.problem
         for vehicle in np.unique(self.group_vehicle).tolist():
-            if problem.trucks[vehicle] < problem.size:
+            if problem.shifts:
+                self._add_truck_rows(vehicle, problem.shifts[vehicle])
+            elif problem.trucks[vehicle] < problem.size:
                 self.rows.append(
                     Row(per_tour=1, groups=self.group_vehicle == vehicle, upper=int(problem.trucks[vehicle]))
                 )
@@ -151,3 +181,32 @@ class Formulation:
         for number, fleet in enumerate(problem.fleets):
             if fleet.keeps >= 0:
                 self.rows.append(Row(per_tour=1, groups=group_fleet == number, upper=1))
+
+    def _add_truck_rows(self, vehicle: int, rules: Shift) -> None:
+        """A whole number of trucks, with a break or without, whose paid time is enough for the tours in sum."""
+        problem, money, groups = self.problem, self.goal.counts_money, self.group_vehicle == vehicle
+        most, first = min(int(problem.trucks[vehicle]), problem.size), len(self.rows)
+        longest = {
+            self._variable(rules.day_cost * money, most): minutes + SEARCH_TIME_TOLERANCE
+            for minutes in shift.longest_days(rules, problem.start_min)
+        }
+        trucks = self.truck_counts[vehicle] = list(longest)
+        paid = self._variable(rules.wage * money, most * max(longest.values()))
+
+        def add(variables: dict[int, float], per_tour: float = 0, per_measure: tuple[float, float] = (0, 0)) -> None:
+            terms = {variable: weight for variable, weight in variables.items() if weight}
+            self.rows.append(Row(per_tour=per_tour, per_measure=per_measure, groups=groups, variables=terms, upper=0))
+
+        each = dict.fromkeys(trucks, -shift.spared_reload(rules)) | {paid: -1.0}
+        idle = shift.idle_until(rules, problem.start_min)
+        add(each | {truck: each[truck] + idle for truck in trucks}, rules.reload, (1, 1))
+        if len(trucks) > 1:
+            add(each | {trucks[-1]: each[trucks[-1]] + rules.break_min}, rules.reload, (1, 0))
+        add({paid: 1.0} | {truck: -minutes for truck, minutes in longest.items()})
+        add(dict.fromkeys(trucks, 1.0), -1)
+        if rules.max_tours < problem.size:
+            add(dict.fromkeys(trucks, -rules.max_tours), 1)
+        own = list(range(first, len(self.rows)))
+        self.truck_rows[vehicle] = TruckRows(own, first, first + 1 if len(trucks) > 1 else None)
+        if len(trucks) > 1:
+            self.rows.append(Row(variables=dict.fromkeys(trucks, 1.0), upper=most))

@@ -154,9 +154,13 @@ class Master:
     def dual_objective(self, duals: Floats) -> float:
         """A bound on every plan, if no tour has a negative reduced cost. It trusts nothing that HiGHS computed."""
         sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0.0))
+        reduced_costs = self.formulation.cost - self.earnings(duals)
+        return float(duals @ sides + np.minimum(reduced_costs, 0) @ self.formulation.upper)
+
+    def earnings(self, duals: Floats) -> Floats:
+        """Of each of the formulation's variables."""
         row, variable, weight = self._variable_terms
-        earned = np.bincount(variable, duals[row] * weight, minlength=self._variable_count)
-        return float(duals @ sides + np.minimum(self.formulation.cost - earned, 0) @ self.formulation.upper)
+        return floats(np.bincount(variable, duals[row] * weight, minlength=self._variable_count))
 
     def objectives_with(self, alternatives: Sequence[Row], iterations: int, deadline: Deadline) -> list[float]:
         """Estimates of the objective under each further row in turn, without new columns."""
@@ -174,13 +178,13 @@ class Master:
         return objectives
 
     def integer_program(self, *, whole_tours: bool = True, **options: bool | int | float | str) -> highspy.Highs:
-        """A copy with whole trunk trips and no artificial variables. Its columns are variables, then tours."""
+        """A copy with whole trucks and no artificial variables. Its columns are variables, then tours."""
         model = highs.new_model(**options)
         model.passModel(self._model.getLp())
         artificials = np.arange(self._variable_count, self._first_tour, dtype=np.int32)
         model.deleteCols(len(artificials), artificials)
         tours = np.arange(self.columns.size if whole_tours else 0) + self._variable_count
-        highs.require_integers(model, np.concatenate([self.formulation.trip_variables, tours]))
+        highs.require_integers(model, np.concatenate([self.formulation.whole_variables, tours]))
         return model
 
     def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:

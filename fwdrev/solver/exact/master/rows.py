@@ -14,7 +14,7 @@ from ...runtime.kernels import kernel, step
 from .columns import Columns
 
 # How a tour's coefficient follows from the row's visits and weights.
-SUM = 0  # the weights of the visits it makes, plus `per_tour`
+SUM = 0  # the weights of the visits it makes, plus `per_tour`, plus its measures times `per_measure`
 ENTRIES = 1  # how often it enters the set
 ARC = 2  # the weight of a visit that it makes directly after another of the row's
 PAIRS = 3  # how many pairs of weighted visits it makes without leaving the row's visits in between
@@ -29,15 +29,21 @@ class Row:
     visits: Ints = field(default_factory=lambda: ints([]))
     weights: Floats = field(default_factory=lambda: floats([]))
     per_tour: float = 0.0
+    per_measure: tuple[float, float] = 0.0, 0.0
     groups: Bools | None = None  # the groups whose tours count; None: all
     variables: Mapping[int, float] = field(default_factory=dict)
     lower: float = -math.inf
     upper: float = math.inf
     is_cut: bool = False  # a cut may be dropped at will
 
+    @property
+    def counts_tours(self) -> bool:
+        return bool(self.per_tour or any(self.per_measure))
+
     def has_terms_of(self, other: "Row") -> bool:
         return (
-            (self.kind, self.per_tour, self.variables) == (other.kind, other.per_tour, other.variables)
+            (self.kind, self.per_tour, self.per_measure) == (other.kind, other.per_tour, other.per_measure)
+            and self.variables == other.variables
             and np.array_equal(self.visits, other.visits)
             and np.array_equal(self.weights, other.weights)
             and np.array_equal(np.asarray(self.groups), np.asarray(other.groups))
@@ -55,6 +61,7 @@ class RowTable(NamedTuple):
 
     kind: Ints
     applies: Bools  # [group, row]
+    per_measure: Floats  # [row, measure]
     row_start: Ints
     row_visits: Ints
     row_weights: Floats
@@ -78,14 +85,15 @@ def tabulate(rows: Sequence[Row], visit_count: int, group_count: int) -> RowTabl
     for number, row in enumerate(rows):
         if row.groups is not None:
             applies[:, number] = row.groups
-        visits.append(np.append(row.visits, visit_count) if row.per_tour else row.visits)
-        weights.append(np.append(row.weights, row.per_tour) if row.per_tour else row.weights)
+        visits.append(np.append(row.visits, visit_count) if row.counts_tours else row.visits)
+        weights.append(np.append(row.weights, row.per_tour) if row.counts_tours else row.weights)
     sizes = ints([len(listed) for listed in visits[1:]])
     all_visits, all_weights = np.concatenate(visits), np.concatenate(weights)
     by_visit = np.argsort(all_visits, kind="stable")
     return RowTable(
         kind=ints([row.kind for row in rows]),
         applies=applies,
+        per_measure=floats([row.per_measure for row in rows]).reshape(-1, 2),
         row_start=offsets(sizes),
         row_visits=all_visits,
         row_weights=all_weights,
@@ -133,6 +141,8 @@ def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int
             row, weight = table.visit_rows[entry], table.visit_weights[entry]
             if not table.applies[columns.group[column], row]:
                 continue
+            for measure in range(columns.measures.shape[1] if position == end else 0):
+                weight += table.per_measure[row, measure] * columns.measures[column, measure]
             is_new = tally.last_seen[row] < first + column
             follows = not is_new and tally.last_seen[row] == now - 1
             tally.last_seen[row] = now

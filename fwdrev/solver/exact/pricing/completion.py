@@ -13,7 +13,7 @@ def into_buckets(paths: Paths) -> LabelBuckets:
     count = len(paths.front_size)
     entries = np.empty(paths.front_size.sum(), ENTRY)
     buckets = LabelBuckets(
-        entries, np.zeros((count, BUCKETS + 1), np.int64), np.empty((count, BUCKETS)), paths.unpaired
+        entries, np.zeros((count, BUCKETS + 1), np.int64), np.empty((count, BUCKETS)), paths.unpaired, paths.labels
     )
     _fill_buckets(paths, buckets)
     return buckets

@@ -1,11 +1,12 @@
-"""The enumeration kernel: every elementary tour whose reduced cost is below a ceiling, the cheapest for each set."""
+"""The enumeration kernel: every elementary tour whose reduced cost is below a ceiling, the best for each set."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...problem.windows import SITE
-from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...rules import time
+from ...runtime.arrays import Bytes, Floats, Ints, Record, Records
 from ...runtime.kernels import kernel, step
 from .labels import (
     LABEL,
@@ -17,6 +18,8 @@ from .labels import (
     consume,
     is_no_worse,
     pair_up,
+    pass_time,
+    span_of,
 )
 
 _DETAIL = np.dtype([("money", "i8"), ("key", "i8"), ("next", "i4"), ("alive", "i4")], align=True)
@@ -31,9 +34,10 @@ class Listing(NamedTuple):
     unpaired: Ints
     chains: Ints  # a hash table on vertex and set; 0 ends a chain
     vertex_keys: Ints
+    keeps_orders: bool  # where a break could fall depends on the order, so none is as good as another
 
 
-def new_listing(priced: PricedGraph, labels: int) -> Listing:
+def new_listing(priced: PricedGraph, labels: int, *, keeps_orders: bool) -> Listing:
     count = len(priced.vertices)
     listing = Listing(
         np.empty(labels, LABEL),
@@ -42,8 +46,10 @@ def new_listing(priced: PricedGraph, labels: int) -> Listing:
         np.empty((labels, priced.cuts.counted.shape[1]), np.int64),
         np.zeros(1 << labels.bit_length(), np.int64),
         np.random.default_rng(0).integers(2**62, size=count),
+        keeps_orders,
     )
     listing.labels[0], listing.details[0], listing.visited[0], listing.unpaired[0] = 0, (0, 0, 0, 1), 0, 0
+    listing.labels["latest"][0] = priced.scale.horizon
     return listing
 
 
@@ -76,19 +82,19 @@ def enumerate_tours(
             cost, lowest = label["cost"] + arc["cost"], 0.0 if head == SITE else floor[head, bucket_of(progress)]
             if not feasible or cost + lowest >= ceiling:
                 continue
-            cost += pair_up(priced.cuts, listing.unpaired, parent, count, head)
+            child = labels[count]
+            cost += pair_up(priced.cuts, listing.unpaired, parent, count, head) + pass_time(priced, label, arc, child)
             if cost + lowest >= ceiling:
                 continue
-            child = labels[count]
             child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
             child["progress"], child["vertex"], child["parent"] = progress, head, parent
             child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
             if head == SITE:
-                child["time"], child["peak"] = 0, 0  # between tours, money alone decides
+                child["time"], child["peak"] = clock * priced.timing.is_on, 0  # load no longer tells tours apart
             elif cheapest_completion(priced, child, listing.unpaired[count], opposite, ceiling, True)[1] < 0:
                 continue
             _describe(listing, parent, count, money[vertex, head])
-            if _admit(listing, count):
+            if listing.keeps_orders or _admit(priced, listing, count):
                 count += 1
     return count
 
@@ -105,7 +111,7 @@ def _describe(listing: Listing, parent: int, child: int, arc_money: int) -> None
 
 
 @step
-def _admit(listing: Listing, number: int) -> bool:
+def _admit(priced: PricedGraph, listing: Listing, number: int) -> bool:
     """File the label, unless one with the same visits and end is as good. Those that it betters die."""
     label, detail = listing.labels[number], listing.details[number]
     slot = (detail["key"] ^ (listing.vertex_keys[label["vertex"]] >> 20)) & (len(listing.chains) - 1)
@@ -116,10 +122,15 @@ def _admit(listing: Listing, number: int) -> bool:
         for word in range(listing.visited.shape[1] if same else 0):
             same &= listing.visited[rival, word] == listing.visited[number, word]
         if same:
-            if known["money"] <= detail["money"] and is_no_worse(other, label):
+            if known["money"] <= detail["money"] and _is_as_good(priced, other, label):
                 return False
-            if detail["money"] <= known["money"] and is_no_worse(label, other):
+            if detail["money"] <= known["money"] and _is_as_good(priced, label, other):
                 known["alive"] = 0
         rival = known["next"]
     detail["next"], listing.chains[slot] = listing.chains[slot], number
     return True
+
+
+@step
+def _is_as_good(priced: PricedGraph, a: Record, b: Record) -> bool:
+    return is_no_worse(a, b) and (not priced.timing.is_on or time.is_no_worse(span_of(a), span_of(b)))

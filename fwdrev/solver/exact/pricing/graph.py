@@ -35,13 +35,19 @@ class Graph:
         self.group = number
         # Only a path that circles could carry more than everything, so this also ends circling.
         self.capacity = min(fleet.capacity, int(np.maximum(visits.deliver, visits.collect)[fleet.visits].sum()))
-        self.horizon = problem.horizon_min - group.start_min
+        self.horizon = group.end_min - group.start_min
+        rules = problem.shifts[fleet.vehicle] if problem.shifts else None
+        self.has_shift, self.has_break = rules is not None, bool(rules and rules.break_min)
+        is_limited = rules and rules.max_duration < self.horizon
+        self.max_duration = rules.max_duration + SEARCH_TIME_TOLERANCE if rules and is_limited else math.inf
+        self.is_timed = bool(rules and (is_limited or rules.wage or problem.has_truck_days))
+        self.limits_duration = False  # until a priced tour is too long, as it weakens dominance
         self.visits = np.append(-1, fleet.visits)
         self.vertex_of = np.full(problem.size + 1, -1, np.int64)
         self.vertex_of[fleet.visits], self.vertex_of[problem.size] = np.arange(1, len(self.visits)), SITE
         km, minutes = problem.travel.matrices(np.append(fleet.site, visits.place[fleet.visits]))
         own = visits.take(fleet.visits)
-        vertices = vertices_of(own, group.start_min, problem.horizon_min)
+        vertices = vertices_of(own, group.start_min, group.end_min)
         has_windows = bool(((vertices["earliest"] > 0) | (vertices["latest"] < self.horizon)).any())
         tighten_windows(vertices, minutes, self.horizon)
         usable = _usable_arcs(vertices, minutes, self.capacity) & ~_needless_between_twins(own, km, minutes)
@@ -54,7 +60,7 @@ class Graph:
         self.vertices[FORWARD]["latest"] += SEARCH_TIME_TOLERANCE
         self.vertices[BACKWARD]["latest"] += SEARCH_TIME_TOLERANCE
         self.by_time = self._is_time_tighter(usable, has_windows)
-        self.is_relaxed = True
+        self.is_relaxed = not self.is_timed
         self.run_sizes = RunSizes(), RunSizes()  # for heuristic and for exact runs
         self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours)
 

@@ -20,8 +20,10 @@ from .labels import (
     consume,
     is_no_worse,
     pair_up,
+    pass_time,
     penalties,
     remembers,
+    waiting_risk,
 )
 
 DONE, OUT_OF_LABELS, OUT_OF_FRONT, STOPPED = range(4)
@@ -65,6 +67,7 @@ def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling:
         np.array([(1, 0, 0, 0, ceiling)], _COUNTS),
     )
     paths.labels[0], paths.unpaired[0], paths.front[SITE, 0], paths.front_size[SITE] = 0, 0, 0, 1
+    paths.labels["latest"][0] = priced.scale.horizon
     return paths
 
 
@@ -117,6 +120,7 @@ def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, pare
             continue
         if head == SITE:
             is_back = time.is_allowed(time.join(time.ready_at(label["time"]), arc["minutes"], home))
+            is_back &= not priced.timing.is_on or label["duration"] + arc["minutes"] <= priced.timing.max_duration
             if is_back and cost < counts["ceiling"] and not stage.completes:
                 _record(paths, cost, parent, 0)
             continue
@@ -127,10 +131,10 @@ def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, pare
         if cost + lowest >= counts["ceiling"] or remembers(priced, label["memory"], vertex, head):
             continue
         number = counts["labels"]
-        cost += pair_up(priced.cuts, paths.unpaired, parent, number, head)
+        child = paths.labels[number]
+        cost += pair_up(priced.cuts, paths.unpaired, parent, number, head) + pass_time(priced, label, arc, child)
         if cost + lowest >= counts["ceiling"]:
             continue
-        child = paths.labels[number]
         child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
         child["progress"], child["vertex"], child["parent"] = progress, head, parent
         child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
@@ -153,6 +157,8 @@ def _is_dominated(priced: PricedGraph, paths: Paths, number: int, loose_dominanc
         if loose_dominance:
             dominated = True
         elif is_no_worse(other, label) & (other["memory"] & forgotten == 0):
+            if priced.timing.is_on:
+                margin -= waiting_risk(priced.timing, paths.labels[other["label"]], label)
             for word in range(paths.unpaired.shape[1]):
                 risks = paths.unpaired[other["label"], word] & ~paths.unpaired[number, word]
                 margin -= penalties(priced.cuts, word, risks)

@@ -19,11 +19,13 @@ from .completion import fill_floor, into_buckets, limit_opposite_arcs
 from .enumeration import enumerate_tours, new_listing
 from .graph import BACKWARD, FORWARD, Graph
 from .labelling import Paths, Stage
-from .labels import BUCKETS, ENTRY, LabelBuckets, PricedGraph
+from .labels import BUCKETS, ENTRY, LABEL, LabelBuckets, PricedGraph
 from .priced_graph import in_direction, price_graph
 from .tracing import trace
 
-_NO_LABELS = LabelBuckets(np.empty(0, ENTRY), np.empty((0, 0), np.int64), np.empty((0, 0)), np.empty((0, 0), np.int64))
+_NO_LABELS = LabelBuckets(
+    np.empty(0, ENTRY), np.empty((0, 0), np.int64), np.empty((0, 0)), np.empty((0, 0), np.int64), np.empty(0, LABEL)
+)
 
 
 class Effort(NamedTuple):
@@ -66,6 +68,9 @@ class Run:
         if self.graph.is_relaxed and 2 * feasible.sum() < len(feasible):
             self.graph.is_relaxed = False
             return self.cheapest_tours(effort, count, ceiling)
+        if self.graph.is_timed and not self.graph.limits_duration and not feasible.all():
+            self.graph.limits_duration = True
+            return self.cheapest_tours(effort, count, ceiling)
         return columns if feasible.all() else columns.take(np.flatnonzero(feasible)), found["cost"].min(initial=ceiling)
 
     def eliminate_arcs(self, ceiling: float) -> None:
@@ -87,7 +92,8 @@ class Run:
         """After `eliminate_arcs`: every tour below that ceiling or a lower one, or None if they are too many."""
         graph = self.graph
         priced = in_direction(graph, self._costs, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
-        listing = new_listing(priced, max_labels + len(graph.visits))
+        priced = priced._replace(timing=priced.timing._replace(max_duration=graph.max_duration))
+        listing = new_listing(priced, max_labels + len(graph.visits), keeps_orders=graph.has_break)
         floor = _floor(priced, self._completions, 0.0)
         count = enumerate_tours(
             priced, _without_ties(graph.money), self._completions, floor, ceiling, listing, self._deadline.flag

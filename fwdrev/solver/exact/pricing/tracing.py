@@ -6,13 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...problem.windows import SITE
-from ...rules import load
+from ...rules import load, time
 from ...runtime.arrays import Bools, Floats, Ints, Records, offsets
 from ...runtime.kernels import kernel, step
 from ...runtime.tolerances import ROUNDING
-from ..master.columns import Columns
+from ..master.columns import NO_MEASURES, WAIT, WORK, Columns
 from .graph import FORWARD, Graph
-from .labels import visit
 
 
 class _Roads(NamedTuple):
@@ -20,6 +19,7 @@ class _Roads(NamedTuple):
     minutes: Floats
     money: Floats
     capacity: int
+    max_duration: float
 
 
 def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partners: Ints) -> tuple[Columns, Bools]:
@@ -29,11 +29,12 @@ def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partner
     start = offsets(lengths)
     path = np.empty(start[-1], np.int32)
     _write_paths(forward, ends, backward, partners, start, path)
-    columns = Columns(start, graph.visits[path].astype(np.int32), np.full(len(ends), graph.group), np.zeros(len(ends)))
+    visits, measures = graph.visits[path].astype(np.int32), np.zeros((len(ends), 2))
+    columns = Columns(start, visits, np.full(len(ends), graph.group), np.zeros(len(ends)), measures)
     feasible = np.ones(len(ends), np.bool_)
-    _drive(
-        _Roads(graph.vertices[FORWARD], graph.minutes[FORWARD], graph.money, graph.capacity), path, columns, feasible
-    )
+    roads = _Roads(graph.vertices[FORWARD], graph.minutes[FORWARD], graph.money, graph.capacity, graph.max_duration)
+    _drive(roads, path, columns, feasible)
+    columns = columns if graph.has_shift else columns._replace(measures=NO_MEASURES)
     return columns, feasible
 
 
@@ -67,10 +68,16 @@ def _write_paths(
 @kernel
 def _drive(roads: _Roads, path: NDArray[np.int32], columns: Columns, feasible: Bools) -> None:
     for tour in range(len(feasible)):
-        here, clock, carried, end = SITE, 0.0, load.NOTHING, columns.start[tour + 1]
-        for position in range(columns.start[tour], end + 1):
-            there = path[position] if position < end else SITE
-            clock, carried = visit(clock - ROUNDING, carried, roads.minutes[here, there], roads.vertices[there])
+        here, span, carried, work = SITE, time.of_stop(0.0, np.inf, 0.0), load.NOTHING, 0.0
+        for position in range(columns.start[tour], columns.start[tour + 1] + 1):
+            there = path[position] if position < columns.start[tour + 1] else SITE
+            vertex, minutes = roads.vertices[there], roads.minutes[here, there]
+            span = time.join(
+                span, minutes, time.of_stop(vertex["earliest"], vertex["latest"] + ROUNDING, vertex["service"])
+            )
+            carried = load.join(carried, load.of_stop(vertex["drop"], vertex["pick"]))
             columns.cost[tour] += roads.money[here, there]
-            here = there
-        feasible[tour] = (clock < np.inf) & load.fits(carried, roads.capacity)
+            here, work = there, work + minutes + vertex["service"]
+        columns.measures[tour, WORK], columns.measures[tour, WAIT] = work, max(span.duration - work, 0.0)
+        is_in_time = time.is_allowed(span) & (span.duration <= roads.max_duration + ROUNDING)
+        feasible[tour] = is_in_time & load.fits(carried, roads.capacity)

@@ -1,0 +1,148 @@
+"""Every truck day that a better plan could use, given every tour that it could use.
+
+A plan's cost exceeds the bound by the reduced costs of its days, none of which is negative. A day's is that of its
+tours, plus the slack that it leaves in its shift's rows at their duals. So none in a better plan exceeds the gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problem.problem import Problem
+from ...rules import shift
+from ...rules.shift import Shift
+from ...runtime.arrays import Floats, Ints, Records, floats, ints, offsets
+from ...runtime.deadline import Deadline
+from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
+from ...runtime.tuning import CHAINING_STEP_S, STEPS_PER_CHAIN
+from ..master.columns import Columns, joined
+from ..master.day_formulation import NUMBER, DayFormulation
+from ..master.formulation import Formulation
+from ..master.master import Master, Prices
+from .chains import TOUR, Chains, DayPrices, Links, grow_chains, new_chains
+from .pieces import Tours, pieces_of
+
+
+class DayPool(NamedTuple):
+    formulation: DayFormulation
+    columns: Columns
+
+
+class _Days(NamedTuple):
+    columns: Columns
+    tour_counts: Ints
+    tours: Ints  # by their place in the pool
+
+
+def chain_into_days(
+    master: Master, pool: Columns, prices: Prices, ceiling: float, max_chains: int, deadline: Deadline
+) -> DayPool | None:
+    """None if there are too many. The work is added to the master's."""
+    formulation, found = master.formulation, list[_Days]()
+    without_shifts = prices.duals.copy()
+    without_shifts[[row for rows in formulation.truck_rows.values() for row in rows.all]] = 0
+    prizes, reduced = -prices._replace(duals=without_shifts).reduced_costs(pool), prices.reduced_costs(pool)
+    earnings, vehicles = master.earnings(without_shifts), formulation.group_vehicle[pool.group]
+    for vehicle in np.argsort(-np.bincount(vehicles), kind="stable")[: len(np.unique(vehicles))].tolist():
+        assert formulation.problem.shifts
+        rules = shift.loosened(formulation.problem.shifts[vehicle], SEARCH_TIME_TOLERANCE)
+        own = np.flatnonzero(vehicles == vehicle)
+        own = own[np.argsort(reduced[own], kind="stable")]
+        links = _links(formulation.problem, rules, pool.take(own), prizes[own], reduced[own])
+        listed, day_prices = (
+            new_chains(rules, links.visited.shape[1], max_chains),
+            _day_prices(master, prices, vehicle, ceiling),
+        )
+        fits = grow_chains(rules, links, day_prices, listed, STEPS_PER_CHAIN * max_chains, deadline.flag)
+        deadline.check()
+        master.work += CHAINING_STEP_S * float(listed.counts[1] + 100 * len(links.pieces))
+        if not fits:
+            return None
+        chains = listed.chains[: listed.counts[0]]
+        truck_cost = rules.day_cost + rules.wage * (chains["duration"] - max(rules.worked, 0))
+        earned = chains["prize"] + earnings[formulation.truck_counts[vehicle]].max()
+        is_wanted = (
+            (prices.cost_weight * truck_cost - earned <= ceiling) & (chains["alive"] != 0) & (chains["size"] > 0)
+        )
+        days = _best_days(listed, np.flatnonzero(is_wanted), chains["money"] + truck_cost, own[links.pieces["tour"]])
+        days.columns.group[:] = np.argmax(formulation.group_vehicle == vehicle)
+        found.append(days)
+    return _as_a_pool(formulation, pool, found)
+
+
+def _day_prices(master: Master, prices: Prices, vehicle: int, ceiling: float) -> DayPrices:
+    """Only the two rows that cover the tours' time count here, since only their slack grows with every tour."""
+    problem, rows = master.problem, master.formulation.truck_rows[vehicle]
+    assert problem.shifts
+    rules, waiting = problem.shifts[vehicle], -prices.duals[rows.with_waiting]
+    breaks = 0.0 if rows.with_breaks is None else -prices.duals[rows.with_breaks]
+    others = [row for row in rows.all if row not in (rows.with_waiting, rows.with_breaks)]
+    return DayPrices(
+        per_minute=float(waiting + breaks),
+        per_tour=-float(sum(prices.duals[row] * master.rows[row].per_tour for row in others)),
+        per_break=-float(breaks * rules.break_min),
+        constant=float(
+            (waiting + breaks) * shift.spared_reload(rules) - waiting * shift.idle_until(rules, problem.start_min)
+        ),
+        ceiling=ceiling,
+    )
+
+
+def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduced: Floats) -> Links:
+    groups, visits = [problem.groups[group] for group in tours.group.tolist()], problem.visits.take(ints(tours.visits))
+    site, firsts, before = groups[0].site, tours.start[:-1], np.roll(visits.place, 1)
+    before[firsts] = site
+    legs = problem.travel.legs(before, visits.place)[1]
+    timed = Tours(
+        start=tours.start,
+        stops=np.column_stack([legs, visits.service, visits.earliest, visits.latest + SEARCH_TIME_TOLERANCE]),
+        way_home=problem.travel.legs(visits.place[tours.start[1:] - 1], site)[1],
+        soonest=floats([group.start_min for group in groups]),
+    )
+    records = np.zeros(tours.size, TOUR)
+    records["money"], records["prize"], records["reduced_cost"], records["size"] = (
+        tours.cost,
+        prizes,
+        reduced,
+        tours.lengths,
+    )
+    records["early_load"] = np.add.reduceat(visits.deliver, firsts) * [group.early for group in groups]
+    keys = np.random.default_rng(0).integers(2**62, size=problem.size)
+    records["key"] = np.bitwise_xor.reduceat(keys[tours.visits], firsts)
+    visited = np.zeros((tours.size, problem.size // 64 + 1), np.int64)
+    cells = np.repeat(np.arange(tours.size), tours.lengths), tours.visits >> 6
+    np.bitwise_or.at(visited, cells, 1 << ints(tours.visits & 63))
+    return Links(pieces_of(rules, timed), records, visited)
+
+
+def _best_days(listed: Chains, chosen: Ints, cost: Floats, tour_of_piece: Ints) -> _Days:
+    """For each set of visits the cheapest day, and any dearer one that takes less opening stock."""
+    chains = listed.chains
+    chosen = chosen[np.lexsort((chains["early_load"][chosen], cost[chosen], *listed.visited[chosen].T))]
+    visited, loads = listed.visited[chosen], np.unique(chains["early_load"][chosen], return_inverse=True)[1]
+    sets = np.cumsum((visited != np.roll(visited, 1, axis=0)).any(axis=1))
+    least = np.minimum.accumulate(loads - sets * len(chosen))
+    chosen = chosen[np.diff(least, prepend=len(chosen)) < 0]
+    bits = np.unpackbits(listed.visited[chosen].astype("<i8").view(np.uint8), axis=1, bitorder="little")
+    measures = np.column_stack([floats(chains["early_load"][chosen]), np.zeros(len(chosen))])
+    visits, groups = np.nonzero(bits)[1].astype(np.int32), np.zeros(len(chosen), np.int64)
+    columns = Columns(offsets(chains["size"][chosen]), visits, groups, cost[chosen], measures)
+    return _Days(columns, ints(chains["tours"][chosen]), tour_of_piece[_pieces_in_order(chains, chosen)])
+
+
+def _pieces_in_order(chains: Records, chosen: Ints) -> Ints:
+    start = offsets(chains["tours"][chosen])
+    pieces, firsts = np.empty(start[-1], np.int64), start[:-1]
+    while len(chosen):
+        pieces[firsts + chains["tours"][chosen] - 1], parents = chains["piece"][chosen], chains["parent"][chosen]
+        firsts, chosen = firsts[parents > 0], parents[parents > 0]
+    return pieces
+
+
+def _as_a_pool(formulation: Formulation, tours: Columns, found: list[_Days]) -> DayPool:
+    columns = joined([days.columns for days in found])
+    if columns.size:
+        columns.measures[:, NUMBER] = np.arange(columns.size)
+    start = offsets(np.concatenate([ints([]), *(days.tour_counts for days in found)]))
+    chained = np.concatenate([ints([]), *(days.tours for days in found)])
+    return DayPool(DayFormulation(formulation, tours, start, chained), columns)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..errors import PARTIAL
+from ..errors import PARTIAL, Refusal
 from .options import CaseFolder, Date, JsonPath, Out, TimeLimit
 
 
@@ -28,6 +28,8 @@ def solve(
     from ..pipeline.summary import plan_lines, tour_lines, trucks_to_show
 
     case = load_case(folder, date, out)
+    if method is Method.paper and case.has_truck_rules:
+        raise Refusal("the paper's method knows no reloads, shifts, wages or breaks. Leave out --method paper.")
     network = steps.matrices(case)
     with interrupt_on_ctrl_c() as interrupt:
         plan = steps.solve_here(case, network, time_limit_s=time_limit, interrupt=interrupt, method=method.value)

@@ -1,6 +1,5 @@
 """Days and problems for testing the solver's parts."""
 
-from fwdrev.solver.problem.routes import Draft
 import itertools
 import math
 import random
@@ -9,7 +8,7 @@ from fwdrev.network import Network
 from fwdrev.solver import compile_kernels
 from fwdrev.solver.planning import plan_day
 from fwdrev.solver.problem.day import build_day
-from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.problem.routes import Draft, drive
 from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.tuning import Tuning
 from tests.builders import customer, day, depot, plant, roads, stock, trucks
@@ -22,7 +21,7 @@ def problem_of(case):
 
 
 def tuned_plan(case, time_limit_s=600, **tuning):
-    compile_kernels()
+    compile_kernels(with_trucks=case.has_truck_rules)
     return plan_day(case, time_limit_s=time_limit_s, tuning=Tuning(**tuning))
 
 

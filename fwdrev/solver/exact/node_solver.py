@@ -1,6 +1,5 @@
 """The work at one node of the tree: price, narrow, cut, and close or branch."""
 
-from ..runtime.tuning import QUICK_PRICING_S
 import math
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from ..runtime.tuning import (
     KEPT_COLUMNS_PER_ROW,
     MAX_SLOW_ROUNDS,
     NARROW_AGAIN_AT,
+    QUICK_PRICING_S,
     SLOW_ROUND,
     SLOW_ROUND_BEFORE_TRUNK_SPLIT,
     TRUNKS_FIRST_VISITS,

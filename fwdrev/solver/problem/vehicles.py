@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model import Case, Truck, TruckRules, VehicleType
-from ..rules.shift import Shift
+from ..rules.shift import Shift, ready
 from ..runtime.arrays import Ints, ints
 from ..runtime.tolerances import ROUNDING
 from .history import History
@@ -30,11 +30,14 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
     position = {(each.site, each.type): k for k, each in enumerate(types)}
     for truck in history.trucks:
         own = position.get((truck.site, truck.vehicle_type))
-        if own is not None and counts[own] >= 0 and len(truck.tours) < shifts[own].max_tours:
+        if own is None:
+            continue
+        rest = _rest_of_the_day(types[own].rules, case.settings.day.horizon_min, truck)
+        if rest.max_tours > 0 and ready(rest) >= shifts[own].start:
             out[len(types)] = truck
-            types.append(types[own])
+            types.append(replace(types[own], count=1))
             counts.append(1)
-            shifts.append(_rest_of_the_day(types[own].rules, case.settings.day.horizon_min, truck))
+            shifts.append(rest)
     return Vehicles(tuple(types), ints(counts), tuple(shifts), out)
 
 

@@ -14,7 +14,7 @@ from fwdrev.solver.paper.pool import Pool
 from fwdrev.solver.paper.two_stages import relax
 from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.goal import Goal
-from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.problem.routes import Draft, drive
 from fwdrev.solver.problem.solution import Incumbent
 from fwdrev.solver.runtime.arrays import floats
 from fwdrev.solver.runtime.deadline import Deadline
@@ -117,7 +117,7 @@ def test_an_interrupt_returns_a_valid_plan():
 
 
 def test_ryan_and_foster_branch_on_the_pair_nearest_to_a_half():
-    routes = drive(problem_of(TRIO), [(0, [0, 1]), (0, [2, 1]), (0, [0, 2])])
+    routes = drive(problem_of(TRIO), [Draft(0, [0, 1]), Draft(0, [2, 1]), Draft(0, [0, 2])])
     same, differ = Decisions().children(routes, floats([0.2, 0.45, 0.3]))
     assert [same.allow(visits) for visits in ([1, 2], [0], [1], [0, 2])] == [True, True, False, False]
     assert [differ.allow(visits) for visits in ([1, 2], [0], [1], [0, 2])] == [False, True, True, True]
@@ -132,12 +132,16 @@ class TestPool:
 
     def test_it_keeps_the_cheapest_order_of_a_set(self):
         pool = Pool(self.problem, 100)
-        assert [pool.add(drive(self.problem, [(0, order)])) for order in ([0, 2, 1], [0, 1, 2], [1, 0, 2])] == [1, 1, 0]
+        assert [pool.add(drive(self.problem, [Draft(0, order)])) for order in ([0, 2, 1], [0, 1, 2], [1, 0, 2])] == [
+            1,
+            1,
+            0,
+        ]
         assert self.longer_tours(pool) == [(0, 1, 2)]
 
     def test_over_its_limit_it_drops_what_promises_least(self):
         pool = Pool(self.problem, 5)
-        pool.add(drive(self.problem, [(0, [0, 2, 1, 3]), (0, [0, 1, 2]), (0, [0, 3, 2])]))
+        pool.add(drive(self.problem, [Draft(0, [0, 2, 1, 3]), Draft(0, [0, 1, 2]), Draft(0, [0, 3, 2])]))
         pool.trim(relax(Formulation(self.problem, Goal()), pool.allowed_by(Decisions()), Deadline(30)).prices)
         assert len(pool.allowed_by(Decisions())) == 5
         assert self.longer_tours(pool) == [(0, 1, 2)]

@@ -12,7 +12,7 @@ from fwdrev.solver.paper.branching import Decisions
 from fwdrev.solver.paper.slave import resequence
 from fwdrev.solver.paper.tour_program import TourProgram, reduced_windows
 from fwdrev.solver.problem.day import build_day
-from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.problem.routes import Draft, drive
 from fwdrev.solver.runtime.arrays import floats
 from fwdrev.solver.runtime.deadline import Deadline
 from tests.brute_force import random_day
@@ -24,7 +24,7 @@ def problem_of(case):
 
 
 def tours_of(problem, group, sequences):
-    routes = drive(problem, [(group.fleet, sequence) for sequence in sequences])
+    routes = drive(problem, [Draft(group.fleet, sequence) for sequence in sequences])
     return [route for route in routes if not route.early or group.start_min == problem.start_min]
 
 
@@ -81,5 +81,5 @@ def test_windows_are_cut_to_the_drives_and_the_service():
 
 def test_resequencing_uncrosses_a_tour():
     problem = problem_of(day(customer("a", 0, 3), customer("b", 3, 3), customer("c", 3, 0)))
-    (crossed,) = drive(problem, [(0, [0, 2, 1])])
+    (crossed,) = drive(problem, [Draft(0, [0, 2, 1])])
     assert (crossed.km, resequence(problem, crossed, Deadline(30)).km) == (18, 12)

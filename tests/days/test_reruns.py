@@ -12,7 +12,9 @@ from tests.days.solving import planned, sequences, stops_at
 EAST = customer("e1", 4, 0, 60, 10), customer("e2", 5, 0, 60)
 WEST = customer("w1", -4, 0, 60), customer("w2", -5, 0, 60)
 MORNING = day(*EAST, *WEST, vehicle={"capacity": 150})
-PREVIOUS = plan_of(MORNING, tour(MORNING, "P", "e1", "e2"), tour(MORNING, "P", "w2", "w1", depart_min=120))
+PREVIOUS = plan_of(
+    MORNING, tour(MORNING, "P", "e1", "e2"), tour(MORNING, "P", "w2", "w1", depart_min=120)
+).with_all_trucks()
 EASTBOUND, WESTBOUND = PREVIOUS.tours
 
 
@@ -50,7 +52,7 @@ class TestChangeCost:
     """Moving either customer to the other's tour saves 70."""
 
     case = day(customer("a", 1), customer("b", 2))
-    apart = plan_of(case, tour(case, "P", "a"), tour(case, "P", "b"))
+    apart = plan_of(case, tour(case, "P", "a"), tour(case, "P", "b")).with_all_trucks()
 
     @pytest.mark.parametrize("change_cost", [0, 30])
     def test_a_move_that_saves_more_than_its_price_is_made_and_the_price_is_not_in_the_cost(self, change_cost):

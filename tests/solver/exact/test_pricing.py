@@ -46,7 +46,7 @@ def random_prices(problem, columns, rng):
         priced += [
             (Row(rows.ENTRIES, some[:3], np.ones(3)), rng.uniform(0, 0.5)),
             (Row(rows.ARC, some[:2], floats([rng.integers(2), 1])), rng.uniform(-1, 1)),
-            (Row(rows.SUM, some, rng.random(size), 1.0, rng.random(groups) < 0.5), rng.uniform(-0.3, 0.3)),
+            (Row(rows.SUM, some, rng.random(size), 1.0, groups=rng.random(groups) < 0.5), rng.uniform(-0.3, 0.3)),
         ]
     table = tabulate([row for row, _ in priced], size, groups)
     return Prices(table, scale * floats([dual for _, dual in priced]), 1.0)

@@ -41,7 +41,7 @@ class Outcome:
         return truck_figures(self.variant.case, self.plan)
 
     @property
-    def truck_cost(self) -> float:
+    def trucks_cost(self) -> float:
         return self.trucks.cost
 
     @property

@@ -79,7 +79,7 @@ def test_trucks_their_hours_and_their_cost():
     plan = plan_of(case, *tours, trucks=[van], cost=300)
     comparison = Comparison(build_variants([Source(case, None)], []), [plan])
     [record] = json.loads(as_json(comparison))
-    assert [record[name] for name in ("truck_cost", "trucks", "paid_hours")] == [160, 1, 2]
+    assert [record[name] for name in ("trucks_cost", "trucks", "paid_hours")] == [160, 1, 2]
     assert record["waiting_hours"] == pytest.approx((94 - 26 - 15) / 60)
     header, row = (" ".join(line.split()) for line in as_text(comparison).splitlines())
     assert "trunk wages trucks paid h waiting h tours" in header

@@ -32,7 +32,9 @@ class Flaw:
     @property
     def predicate(self) -> str:
         """What to say after naming the figure."""
-        verdict = {"error": "cannot be kept", "warning": "may be a slip", "idle": "has no effect"}[self.weight]
+        verdict = {"error": "cannot be kept", "warning": "may be a slip", "idle": "has no effect on the plan"}[
+            self.weight
+        ]
         return f"{verdict}: {self.cause}"
 
 

@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from fwdrev.flows.cli import main
 from fwdrev.flows.compare.sources import read_sources
 from fwdrev.ingest import write_case
 from fwdrev.model import TruckRules
+from fwdrev.model.settings import SolverSettings
 from fwdrev.whatif import build_variants, parse_vary
 from tests.builders import customer, day, depot, edited, plant, stock
 
@@ -164,6 +166,23 @@ def test_the_fixed_cost_study_finds_the_known_optima():
     assert len(variants) == 16
     plans = [solver.solve(variants[row].case) for row in (0, 6, 11, 14)]
     assert [plan.cost for plan in plans] == pytest.approx([700, 1442.5, 2696.875, 2202.5])
+
+
+def test_the_fleet_size_study_gives_the_documented_answer(tmp_path, compare, monkeypatch):
+    solve = solver.solve
+
+    def without_waiting_for_a_lone_van(case, **options):
+        if case.fleet[0].count > 1:
+            return solve(replace(case, settings=case.settings.model_copy(update={"solver": SolverSettings()})))
+        enough = threading.Event()
+        return solve(case, **options | {"interrupt": enough, "on_progress": lambda _: enough.set()})
+
+    monkeypatch.setattr(solver, "solve", without_waiting_for_a_lone_van)
+    code, text, _ = compare(*documented_command("fleet-size"), "--out", tmp_path, "--json", "-")
+    answers = [
+        (row["trucks"], row["cost"]) if row["status"] == "optimal" else row["status"] for row in json.loads(text)
+    ]
+    assert (code, answers) == (3, [(4, 538.88), *["partial"] * 3, *[(2, 444.08)] * 3, "partial"])
 
 
 def test_the_new_depot_study_runs_as_documented(tmp_path, compare, monkeypatch):

@@ -12,7 +12,7 @@ def write_demo(folder: str | Path) -> None:
 
 
 def write_starter(folder: str | Path) -> None:
-    """Write a small case to edit, with every table explained."""
+    """Write a small case to edit, with a fleet, and every table explained."""
     _copy("starter", Path(folder))
 
 

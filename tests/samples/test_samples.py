@@ -1,4 +1,6 @@
-from fwdrev.ingest import read_case
+import re
+
+from fwdrev.ingest import read_case, read_settings
 from fwdrev.model import Settings
 from fwdrev.samples import write_demo, write_starter
 
@@ -10,7 +12,22 @@ def test_the_demo_is_the_82_customer_day_with_its_credit(tmp_path):
     assert "Dondo" in (tmp_path / "README.md").read_text("utf-8")
 
 
-def test_the_starter_shows_the_true_defaults(tmp_path):
+def test_the_starter_has_a_real_fleet(tmp_path):
     write_starter(tmp_path)
     case = read_case(tmp_path)
-    assert (case.settings, case.warnings) == (Settings(), ())
+    assert ({truck.site for truck in case.fleet}, case.warnings) == (case.site_by_id.keys(), ())
+    for truck in case.fleet:
+        rules = truck.rules
+        assert all([truck.count, rules.tours_per_truck > 1, rules.cost_per_hour, rules.max_shift_min, rules.rest])
+
+
+def test_the_starter_shows_the_true_defaults(tmp_path):
+    """Each key has its default, or a comment that names it. Those in words stand for a key that is left out."""
+    write_starter(tmp_path)
+    path = tmp_path / "settings.toml"
+    text = re.sub(r"^(\w+) = .*; default ([\w.]+).*", r"\1 = \2", path.read_text("utf-8"), flags=re.MULTILINE)
+    path.write_text(re.sub(r".*; default: .*|^break_(start|end) .*", "", text, flags=re.MULTILINE), "utf-8")
+    settings, usual = read_settings(tmp_path), Settings()
+    assert settings.truck_rules(settings.vehicle) == usual.truck_rules(usual.vehicle)
+    unset = {"vehicle": {"reload_min", "max_shift_min", "break_min"}}  # by default; the rules above cover them
+    assert settings.model_dump(exclude=unset) == usual.model_dump(exclude=unset)

@@ -11,10 +11,10 @@ _MOST_WAITS = 10
 
 
 def with_notes(case: Case, plan: Plan) -> Plan:
-    return plan.model_copy(update={"notes": day_notes(case) + _wait_notes(case, plan)})
+    return plan.model_copy(update={"notes": _order_notes(case) + _wait_notes(case, plan)})
 
 
-def day_notes(case: Case) -> tuple[str, ...]:
+def _order_notes(case: Case) -> tuple[str, ...]:
     if any(customer.deliver for customer in case.customers):
         return ()
     has_returns = any(customer.collect for customer in case.customers)

@@ -24,7 +24,7 @@ from fwdrev.flows.server.local_server import embedded_server
 from fwdrev.ingest import read_plan, write_case
 from fwdrev.model.cluster_settings import ClusterSettings
 from fwdrev.solver import compile_kernels
-from tests.builders import customer, day, depot, plant, stock
+from tests.builders import customer, day, depot, plant, stock, trucks
 
 LOOPBACK_ONLY = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -147,6 +147,20 @@ def test_proven_costs_equal_the_local_ones(cluster):
     case = towns(5, 6, cluster.address)
     plan = solve_on_cluster(case)
     assert fwdrev.audit(case, plan).passed
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(fwdrev.solve(case).cost))
+
+
+def test_trucks_come_back_from_every_region(cluster):
+    case = towns(3, 4, cluster.address)
+    rules = {"tours_per_truck": 4, "reload_min": 10, "day_cost": 90, "cost_per_hour": 20, "rest": (15, 100, 110)}
+    fleet = tuple(trucks(site.id, count=1, capacity=40, **rules) for site in case.sites)
+    windows = {"0": {"latest_min": 60}, "1": {"earliest_min": 150}}  # so that every truck is out over its break
+    customers = tuple(replace(each, **windows.get(each.id[-1], {})) for each in case.customers)
+    case = replace(case, fleet=fleet, customers=customers)
+    plan = solve_on_cluster(case)
+    assert fwdrev.audit(case, plan).passed
+    assert [(truck.id, len(truck.tours) > 1) for truck in plan.trucks] == [(f"S{k}-T1", True) for k in range(3)]
+    assert all(truck.break_start_min for truck in plan.trucks)
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(fwdrev.solve(case).cost))
 
 

@@ -3,7 +3,7 @@
 import math
 
 from ...model import Plan, TrunkTrip
-from ...model.notes import day_notes
+from ...model.notes import with_notes
 from ...model.plan import Status, StoppedBy
 from ...model.progress import relative_gap
 from ..problem.day import Day
@@ -38,7 +38,6 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         unserved=explain_unserved(day, solution),
         cancellations=history.cancellations,
         now_min=day.rerun.now_min if day.rerun else None,
-        notes=day_notes(day.case),
     )
     shortfalls = explain_shortfalls(day, solution, plan)
     if bound is not None:
@@ -46,7 +45,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
     is_optimal = stopped_by == "proof" and bound is not None
     status: Status = "partial" if plan.unserved or shortfalls else "optimal" if is_optimal else "feasible"
     verdict = {"status": status, "lower_bound": bound, "gap": relative_gap(cost, bound), "shortfalls": shortfalls}
-    return plan.model_copy(update=verdict)
+    return with_notes(day.case, plan.model_copy(update=verdict))
 
 
 def is_constrained(day: Day) -> bool:

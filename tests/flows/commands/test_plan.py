@@ -171,7 +171,9 @@ def test_history_prints_and_exports(fwdrev, case, tmp_path):
     assert "No published days" in fwdrev("history", case).err
     fwdrev("plan", case, *PLAN)
     table = fwdrev("history", case, "--csv", tmp_path / "days.csv", "--parquet", tmp_path / "days.parquet").out
-    assert table.splitlines()[1].split() == [DAY, "1", "optimal", "260.00", "0.619", "2", "16.0", "70%", "0", "0.00%"]
+    *figures, trucks, paid_hours, waiting_hours = table.splitlines()[1].split()
+    assert figures == [DAY, "1", "optimal", "260.00", "0.619", "2", "16.0", "70%", "0", "0.00%"]
+    assert (trucks, paid_hours, waiting_hours) == ("2", "5.3", "0.0")
     assert DAY in (tmp_path / "days.csv").read_text()
     assert (tmp_path / "days.parquet").read_bytes().startswith(b"PAR1")
     (row,) = json.loads(fwdrev("history", case, "--by", "site", "--json", "-").out)

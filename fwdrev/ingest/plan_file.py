@@ -42,10 +42,11 @@ def _with_text_ids(record: dict[str, object]) -> dict[str, object]:
     """An id typed as the number 17 is "17"."""
     result = dict(record)
     for key, value in record.items():
-        if key in ("id", "site", "customer", "from", "to", "vehicle_type") and type(value) is int:
+        if key in ("id", "site", "customer", "from", "to", "vehicle_type", "truck") and type(value) is int:
             result[key] = str(value)
         elif isinstance(value, list):
-            result[key] = [_with_text_ids(item) if isinstance(item, dict) else item for item in value]
+            items = [str(item) if key == "tours" and type(item) is int else item for item in value]
+            result[key] = [_with_text_ids(item) if isinstance(item, dict) else item for item in items]
     return result
 
 

@@ -32,6 +32,22 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
     ),
     "fleet_short": ("fleet", "Too few trucks. Add more of the largest type at {sites}."),
     "fleet_may_run_short": ("fleet", "Trucks may run short at {sites}: if so, add more of the largest type."),
+    "type_busy": (
+        "fleet",
+        "Every truck at {sites} that could take it is in use ({trucks} in all), and {missing} units stay unserved."
+        " Add a truck at {fleet}.",
+    ),
+    "type_short": ("fleet", "Too few trucks. Add more at {fleet}."),
+    "type_may_run_short": ("fleet", "Trucks may run short at {fleet}: if so, add more."),
+    "or_second_tour": (
+        "fleet",
+        "Or set tours_per_truck to {tours}: a second tour for the {type} at {site} would serve it.",
+    ),
+    "or_one_more_tour": (
+        "fleet",
+        "Or raise tours_per_truck to {tours}: one more tour for the {type} at {site} would serve it.",
+    ),
+    "or_more_tours": ("fleet", "Or raise tours_per_truck at {fleet}: more tours would serve it."),
     "window_closed": (
         "window",
         "The window closes at {latest}, but a loaded truck from {site} is there at {arrive} at the earliest."
@@ -43,6 +59,37 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         "A truck from {site} would be back at {back}, and the day ends at {end}. Raise horizon_min by {minutes}.",
     ),
     "day_too_short": ("window", "The day ends at {end}, before a truck from {site} is back. Raise horizon_min."),
+    "shift_starts_late_by": (
+        "window",
+        "The shift at {fleet} starts at {start}, too late for this visit. Move shift_start {minutes} min earlier.",
+    ),
+    "shift_starts_late": (
+        "window",
+        "The shift at {fleet} starts at {start}, too late for this visit. Move shift_start earlier.",
+    ),
+    "shift_ends_early_by": (
+        "window",
+        "The shift at {fleet} ends at {end}, and the truck would be back at {back}."
+        " Move shift_end {minutes} min later.",
+    ),
+    "shift_ends_early": (
+        "window",
+        "The shift at {fleet} ends at {end}, before the truck is back. Move shift_end later.",
+    ),
+    "shift_too_short_by": (
+        "window",
+        "The longest shift at {fleet}, {longest} min, is too short to go there and back."
+        " Raise max_shift_min by {minutes}.",
+    ),
+    "shift_too_short": (
+        "window",
+        "The longest shift at {fleet}, {longest} min, is too short to go there and back. Raise max_shift_min.",
+    ),
+    "break_does_not_fit": (
+        "window",
+        "The break at {fleet}, {length} min starting between {start} and {end}, cannot be fitted around this visit."
+        " Move break_end later.",
+    ),
     "detour_only": (
         "window",
         "A tour from {site} has to go or return by way of other customers."

@@ -9,12 +9,20 @@ from tests.builders import AMPLE, edited, roads, trucks
 # These ask to check the inputs, or for more time: there is no one way to follow them.
 NO_PROMISE = {"no_location", "no_road", "too_many_loads", "time_limit"}
 
+# Each stands in place of the rest of its message.
+ALTERNATIVES = {"or_second_tour", "or_one_more_tour", "or_more_tours"}
+
 # cause -> its figure, and the step to the next smaller one
 FIGURES = {
     "too_far": ("km", 0.01),
     "truck_too_small": ("units", 1),
     "window_closed": ("minutes", 1),
     "back_too_late": ("minutes", 1),
+    "shift_starts_late_by": ("minutes", 1),
+    "shift_ends_early_by": ("minutes", 1),
+    "shift_too_short_by": ("minutes", 1),
+    "or_second_tour": ("tours", 1),
+    "or_one_more_tour": ("tours", 1),
     "stock_short": ("missing", 1),
     "stock_arrives_late": ("missing", 1),
     "stock_convoy_left": ("missing", 1),
@@ -22,14 +30,21 @@ FIGURES = {
 }
 
 
-def followed(case, plan, exception, stinting=None):
+def ways(exception):
+    """The remedies that a message offers, each as its causes with their figures."""
+    obstacles = unpack(exception.cause, exception.figures)
+    first = [each for each in obstacles if each[0] not in ALTERNATIVES]
+    return [first, *([each] for each in obstacles if each[0] in ALTERNATIVES)]
+
+
+def followed(case, plan, exception, way, stinting=None):
     """The case after the whole remedy, with the figure of the cause `stinting` one step too small."""
     customer = getattr(exception, "customer", None)
     others = [short for short in plan.shortfalls if short is not exception]
-    for cause, figures in unpack(exception.cause, exception.figures):
+    for cause, figures in way:
         if cause == stinting:
             name, step = FIGURES[cause]
-            figures[name] -= step
+            figures = figures | {name: figures[name] - step}
         case = FOLLOW[cause](case, customer=customer, others=others, **figures)
     return case
 
@@ -58,6 +73,36 @@ def _add_trucks(case, sites, more):
         largest = max((row for row in case.fleet if row.site == site and row.count != 0), key=lambda row: row.capacity)
         case = replace(case, fleet=_replaced(case.fleet, largest, count=largest.count and largest.count + more))
     return case
+
+
+def _with_rows(case, fleet, change):
+    """Without a fleet table a message names only the site, and `[vehicle]` changes for all."""
+    named = fleet.split(", ")
+    rows = [row for row in case.vehicle_types if row.type is None or f"{row.site} ({row.type})" in named]
+    assert rows, fleet
+    return replace(case, fleet=tuple(change(row) if row in rows else row for row in case.vehicle_types))
+
+
+def _add_of_type(case, fleet, more):
+    return _with_rows(case, fleet, lambda row: replace(row, count=row.count + more))
+
+
+def _with_rule(case, fleet, name, change):
+    return _with_rows(
+        case, fleet, lambda row: replace(row, rules=replace(row.rules, **{name: change(getattr(row.rules, name))}))
+    )
+
+
+def _move(name, direction):
+    return lambda case, fleet, minutes=AMPLE, **_: _with_rule(case, fleet, name, lambda old: old + direction * minutes)
+
+
+def _allow_tours(case, site, type, tours, **_):
+    return _with_rule(case, f"{site} ({type})", "tours_per_truck", lambda _: tours)
+
+
+def _allow_a_later_break(case, fleet, **_):
+    return _with_rule(case, fleet, "rest", lambda rest: replace(rest, end_min=AMPLE))
 
 
 def _extend_window(case, customer, minutes=AMPLE, **_):
@@ -116,6 +161,19 @@ FOLLOW = {
     "fleet_busy": lambda case, sites, **_: _add_trucks(case, sites, 1),
     "fleet_short": lambda case, sites, **_: _add_trucks(case, sites, AMPLE),
     "fleet_may_run_short": lambda case, sites, **_: _add_trucks(case, sites, AMPLE),
+    "type_busy": lambda case, fleet, **_: _add_of_type(case, fleet, 1),
+    "type_short": lambda case, fleet, **_: _add_of_type(case, fleet, AMPLE),
+    "type_may_run_short": lambda case, fleet, **_: _add_of_type(case, fleet, AMPLE),
+    "or_second_tour": _allow_tours,
+    "or_one_more_tour": _allow_tours,
+    "or_more_tours": lambda case, fleet, **_: _with_rule(case, fleet, "tours_per_truck", lambda _: math.inf),
+    "shift_starts_late_by": _move("shift_start_min", -1),
+    "shift_starts_late": _move("shift_start_min", -1),
+    "shift_ends_early_by": _move("shift_end_min", 1),
+    "shift_ends_early": _move("shift_end_min", 1),
+    "shift_too_short_by": _move("max_shift_min", 1),
+    "shift_too_short": _move("max_shift_min", 1),
+    "break_does_not_fit": _allow_a_later_break,
     "window_closed": _extend_window,
     "window_too_short": _extend_window,
     "back_too_late": _extend_day,

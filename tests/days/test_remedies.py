@@ -15,7 +15,7 @@ from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.solution import Incumbent
 from tests.brute_force import outcome_of
 from tests.builders import customer, day, depot, edited, plant, roads, stock, trucks
-from tests.days.remedies import FIGURES, FOLLOW, NO_PROMISE, followed
+from tests.days.remedies import FIGURES, FOLLOW, NO_PROMISE, followed, ways
 from tests.days.solving import planned
 from tests.days.test_oversize import oversize_day
 from tests.days.test_reruns import at_change_cost, random_rerun
@@ -29,11 +29,11 @@ def assert_remedies_work(case, plan, rerun=None):
     for exception in (*plan.unserved, *plan.shortfalls):
         if exception.cause in NO_PROMISE:
             continue
-        mended = planned(followed(case, plan, exception), rerun)
-        assert not stands(exception, mended), f"fails: {exception}"
-        for cause, _ in unpack(exception.cause, exception.figures):
-            if cause in FIGURES:
-                stinted = planned(followed(case, plan, exception, stinting=cause), rerun)
+        for way in ways(exception):
+            mended = planned(followed(case, plan, exception, way), rerun)
+            assert not stands(exception, mended), f"{way} fails: {exception}"
+            for cause in (cause for cause, _ in way if cause in FIGURES):
+                stinted = planned(followed(case, plan, exception, way, stinting=cause), rerun)
                 leaves_more = cause in SERVES_ALL and outcome_of(stinted)[:2] > outcome_of(mended)[:2]
                 assert leaves_more or stands(exception, stinted), f"less would do for {cause}: {exception}"
 

@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ....model import TruckRules
 from ....model.causes import Obstacle
 from ...problem.load_sizes import obtainable, service_min
+from ...problem.problem import UNLIMITED
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
-from ...runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
-from .leftovers import Leftovers, OpenOrder
+from ...runtime.tolerances import ROUNDING
+from .hours import DAY, LIMITS, SHIFT_START, WINDOW, Hours, LoneTours, hours_table
+from .lateness import Lateness, tidy
+from .leftovers import LARGEST, Leftovers, OpenOrder
 from .shortcuts import Shortcuts
 
 _EARLY, _LATE = 0, 1  # the rows of a figure by wave and site
@@ -17,13 +21,15 @@ _EARLY, _LATE = 0, 1  # the rows of a figure by wave and site
 
 @dataclass(eq=False)
 class Approach:
-    """The site and wave from which an order could be served with the least change, and what must change."""
+    """The site, type of truck and wave that could serve an order with the least change, and what must change."""
 
     order: OpenOrder
     deliver: int  # of its largest part
     collect: int
     is_recut: bool  # a remedy may change its parts, and so must work for loads of the largest truck in reach
     site: int = -1
+    vehicle: int = LARGEST  # the type to add more of, should trucks run short
+    vehicles: list[int] = field(default_factory=list)  # the site's types that are in time after the remedy
     early: bool = False  # leaves before the replenishment
     access: list[Obstacle] = field(default_factory=list)  # of zone, radius and truck size
     timing: list[Obstacle] = field(default_factory=list)
@@ -54,6 +60,9 @@ class Approaches:
         at_best = obtainable(problem.stocks.full, problem.trunk)
         self._stock_at_best = ints([np.minimum(problem.stocks.opening, at_best), at_best])
         self._stock_left = ints([np.minimum(left.closing.opening, left.on_offer), left.on_offer])
+        # Each ends with the truck that a remedy adds, at LARGEST.
+        self._hours = hours_table([*(vehicle.rules for vehicle in self._case.vehicle_types), TruckRules()])
+        self._capacity, self._is_free = np.append(left.capacity, UNLIMITED), np.append(left.free_trucks > 0, True)
         self._row = {order.position: row for row, order in enumerate(left.orders)}
         self._direct = np.full((len(left.orders), 2, len(self._case.sites)), np.inf)
         positions = ints([order.position for order in left.orders])
@@ -99,7 +108,7 @@ class Approaches:
             return ints([])
         if km[nearest] > limit_km + ROUNDING:
             needed_km = math.ceil((km[nearest] - ROUNDING / 10) * 100) / 100
-            distances = {"km": _tidy(needed_km), "limit_km": _tidy(limit_km)}
+            distances = {"km": tidy(needed_km), "limit_km": tidy(limit_km)}
             approach.access.append(Obstacle("too_far", {"site": case.sites[nearest].id, **distances}))
             sites = sites[km[sites] <= needed_km + ROUNDING]
         self._direct[self._row[position]][:, sites] = minutes[sites], self._travel.legs(place, sites)[1]
@@ -128,80 +137,84 @@ class Approaches:
         return usable
 
     def _in_time(self, approach: Approach, sites: Ints, direct: Floats, quickest: Floats) -> None:
-        """Choose among the sites and the waves, and say how late the choice is."""
-        is_detour = not np.isfinite(direct).all(axis=0).any()
-        start, back, late = self._times(approach, quickest if is_detour else direct)
-        lateness, can_be_stocked = late.sum(axis=0), self._stock_at_best[:, sites] >= approach.deliver
-        if lateness.min() == 0:
-            lack = np.maximum(approach.deliver - self._stock_left[:, sites], 0)
-            lacks = (lack > 0) * 1 + (self._left.largest_free[sites] < approach.size)
-            keys = [lack, lacks, lateness > 0]
-        else:
-            keys = [lateness, ~can_be_stocked, np.isinf(lateness)]
-        # Of equals the last is taken, which waits for the replenishment and so spares the opening stock.
-        order = np.lexsort((-np.arange(lateness.size), *(key.ravel() for key in keys)))
-        wave, best = divmod(int(order[0]), len(sites))
-        approach.site, approach.early, approach.has_one_site = int(sites[best]), wave == _EARLY, len(sites) == 1
-        needed = late[:, wave, best]
-        if not needed.any() and not is_detour:
+        """Choose among the sites' types of truck and the waves, and say how late the choice is."""
+        approach.has_one_site = len(sites) == 1
+        types = [[LARGEST] if approach.gets_a_truck else self._left.types_at[site] for site in sites.tolist()]
+        vehicles = ints([vehicle for own in types for vehicle in own])
+        of_site = np.repeat(np.arange(len(sites)), [len(own) for own in types])
+        sites, direct, quickest = sites[of_site], direct[:, of_site], quickest[:, of_site]
+        has_road, is_large = np.isfinite(direct), self._capacity[vehicles] >= approach.size
+        is_detour = not has_road.all(axis=0).any()
+        tours = self._tours(approach, vehicles, np.where(has_road, direct, quickest))
+        late = tours.needed()
+        can_rest = tours.can_rest(late)
+        lateness = np.where(is_large & (has_road.all(axis=0) | is_detour), late.sum(axis=0) + ~can_rest, np.inf)
+        wave, best = self._choose(approach, sites, vehicles, lateness)
+        approach.site, approach.early = int(sites[best]), wave == _EARLY
+        if self._case.has_truck_rules:
+            approach.vehicle = int(vehicles[best])
+
+        # Without a fleet table, one shift is that of every site.
+        is_eased = (vehicles == vehicles[best]) | (self._case.fleet is None)
+        needed, works = late[:, wave, best], lateness[wave] == 0
+        more = needed[:, None] * (is_eased | (np.arange(len(LIMITS)) < SHIFT_START)[:, None])
+        if not works[best] or not is_large.all():
+            works = (tours.fit(more) & tours.can_rest(more))[wave] | (vehicles == vehicles[best])
+        approach.vehicles = vehicles[works & (sites == approach.site) & (vehicles != LARGEST)].tolist()
+        if not lateness[wave, best] and not is_detour:
             return
 
-        at_best = self._times(approach, quickest)[2]
-        approach.may_slip_in = not approach.access and bool(at_best.sum(axis=0).min() == 0)
-        approach.frees_others |= is_detour or bool(needed[1])
-        can_tell = not approach.is_recut and math.isfinite(direct[0, best])
-        times = float(start[wave, best]), float(back[wave, best])
-        for obstacles, options in (
-            (approach.timing, at_best[:, can_be_stocked] if can_be_stocked[wave, best] else at_best.reshape(2, -1)),
-            (approach.timing_with_stock, at_best.reshape(2, -1)),
+        at_best = tours if self._case.roads is None else self._tours(approach, vehicles, quickest)
+        approach.may_slip_in = not approach.access and bool((at_best.fit(np.zeros_like(more)) & is_large).any())
+        approach.frees_others |= is_detour or bool(needed[DAY:].any()) or not can_rest[wave, best]
+        can_tell = not (approach.is_recut or self._left.has_unlisted_trucks) and has_road[0, best]
+        with_less = {
+            limit: at_best.fit(_stinted(more, limit)) & is_large
+            for limit in LIMITS
+            if needed[limit] and can_tell and (limit == WINDOW or not is_detour)
+        }
+        times = float(tours.start[wave, best]), float(tours.back[wave, best])
+        missed = Lateness(self._left, approach.order, approach.site, int(vehicles[best]), needed, *times)
+        can_be_stocked = self._stock_at_best[:, sites] >= approach.deliver
+        for obstacles, counts in (
+            (approach.timing, can_be_stocked | ~can_be_stocked[wave, best]),
+            (approach.timing_with_stock, True),
         ):
-            is_least = _is_least(needed, options) & [can_tell, can_tell and not is_detour]
-            obstacles += self._lateness(approach, needed, is_least, *times)
+            least = {limit for limit, fits in with_less.items() if not (fits & counts).any()}
+            obstacles += [missed.of_limit(limit, limit in least) for limit in LIMITS if needed[limit]]
+            if not can_rest[wave, best]:
+                obstacles.append(missed.of_break())
             if is_detour:
                 obstacles.append(Obstacle("detour_only", {"site": self._case.sites[approach.site].id}))
-        approach.cannot_wait = bool(is_least[0] and at_best[0, _LATE, best] > needed[0])
+        approach.cannot_wait = WINDOW in least and bool(at_best.needed()[WINDOW, _LATE, best] > needed[WINDOW])
 
-    def _times(self, approach: Approach, minutes: Floats) -> tuple[Floats, Floats, Floats]:
-        """By wave and site: the start, the return, and the whole minutes by which window and day are too short."""
-        customer = approach.order.customer
-        start = np.maximum(self._depart_min + minutes[0], customer.earliest_min or 0.0)
-        back = start + service_min(self._case, customer, approach.deliver + approach.collect) + minutes[1]
-        after_window = np.zeros_like(start) if customer.latest_min is None else start - customer.latest_min
-        late = floats([after_window, back - self._case.settings.day.horizon_min])
-        return start, back, np.maximum(np.ceil(late - SEARCH_TIME_TOLERANCE), 0)
+    def _tours(self, approach: Approach, vehicles: Ints, minutes: Floats) -> LoneTours:
+        customer, hours = approach.order.customer, Hours(*self._hours[:, vehicles])
+        window = customer.earliest_min or 0.0, math.inf if customer.latest_min is None else customer.latest_min
+        service = service_min(self._case, customer, approach.deliver + approach.collect)
+        return LoneTours(self._depart_min, minutes, window, service, self._case.settings.day.horizon_min, hours)
 
-    def _lateness(
-        self, approach: Approach, needed: Floats, is_least: Bools, start: float, back: float
-    ) -> list[Obstacle]:
-        day, site = self._case.settings.day, self._case.sites[approach.site].id
-        obstacles = []
-        if needed[0]:
-            latest = day.clock(approach.order.customer.latest_min or 0)
-            obstacle = Obstacle("window_too_short", {"site": site, "latest": latest})
-            if is_least[0]:
-                arrive = day.clock(math.ceil(start))
-                obstacle = Obstacle("window_closed", obstacle.figures | {"arrive": arrive, "minutes": int(needed[0])})
-            obstacles.append(obstacle)
-        if needed[1]:
-            obstacle = Obstacle("day_too_short", {"site": site, "end": day.clock(day.horizon_min)})
-            if is_least[1]:
-                home = day.clock(math.ceil(back))
-                obstacle = Obstacle("back_too_late", obstacle.figures | {"back": home, "minutes": int(needed[1])})
-            obstacles.append(obstacle)
-        return obstacles
+    def _choose(self, approach: Approach, sites: Ints, vehicles: Ints, lateness: Floats) -> tuple[int, int]:
+        """The wave, and the position among the vehicles."""
+        if lateness.min() == 0:
+            lack = np.maximum(approach.deliver - self._stock_left[:, sites], 0)
+            keys = [lack, (lack > 0) * 1 + ~self._is_free[vehicles], lateness > 0]
+        else:
+            keys = [lateness, self._stock_at_best[:, sites] < approach.deliver, np.isinf(lateness)]
+        # Of equals the last is taken, which waits for the replenishment and so spares the opening stock.
+        order = np.lexsort((-np.arange(lateness.size), *(key.ravel() for key in keys)))
+        return divmod(int(order[0]), len(sites))
 
     def _note_lacks(self, approach: Approach) -> None:
         left, order = self._left, approach.order
         wanted = order.deliver if approach.is_recut else approach.deliver
         approach.lacks_stock = bool(wanted > self._stock_left[_EARLY if approach.early else _LATE, approach.site])
-        approach.lacks_truck = not approach.gets_a_truck and bool(left.largest_free[approach.site] < approach.size)
+        has_one = any(self._is_free[k] and left.capacity[k] >= approach.size for k in approach.vehicles)
+        approach.lacks_truck = not (approach.gets_a_truck or has_one)
 
 
-def _is_least(needed: Floats, options: Floats) -> Bools:
-    """For window and day: whether a minute less leaves no option in time. The other may be raised without a figure."""
-    fits_other = (options <= np.where(needed > 0, np.inf, 0)[:, None])[::-1]
-    return np.asarray(~((options < needed[:, None]) & fits_other).any(axis=1))
-
-
-def _tidy(number: float) -> int | float:
-    return int(number) if float(number).is_integer() else number
+def _stinted(more: Floats, limit: int) -> Floats:
+    """A minute less for this limit. Each of the others that is eased may be so without a figure."""
+    stinted = np.where(more > 0, np.inf, 0)
+    stinted[limit] = np.maximum(more[limit] - 1, 0)
+    return stinted

@@ -3,11 +3,12 @@
 The solver serves the most units, so what is added for one customer may go to another. Two arguments rule that out:
 
 - Enough for all. The plan, with a tour of its own for every open order that competes, is valid. So the best plan serves
-  them all. Only this argument gives figures.
+  them all. Only this argument gives figures, or offers further tours in place of further trucks.
 - Enough at one site. Neither stock nor trucks can run out there. So a plan without the order could be bettered.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +17,8 @@ from ....model.causes import Obstacle
 from ....model.plan import Figures
 from ...runtime.arrays import Bools, Ints, ints
 from .approach import Approach
-from .leftovers import Leftovers
+from .leftovers import LARGEST, Leftovers
+from .more_tours import MoreTours
 from .shortcuts import Shortcuts
 from .stock import Balances, cannot_run_out, share_out, stock_to_add
 
@@ -32,8 +34,9 @@ class _Needs:
     stock: Ints  # by site
     opening_stock: Ints
     free_trucks: Ints  # by type, after those tours
-    more_trucks: Counter[int] = field(default_factory=Counter)  # by site
+    more_trucks: Counter[tuple[int, int]] = field(default_factory=Counter)  # by site and type
     units: int = 0
+    without_truck: list[tuple[Approach, int]] = field(default_factory=list)  # the visits; a copy starts without them
 
     def copy(self) -> "_Needs":
         changing = self.stock.copy(), self.opening_stock.copy(), self.free_trucks.copy(), self.more_trucks.copy()
@@ -44,10 +47,11 @@ class _Needs:
         self.stock[site] += order.deliver
         self.opening_stock[site] += order.deliver * approach.early
         self.units += order.deliver + order.collect
-        for part in order.parts[approach.gets_a_truck :]:
-            types = (k for k in left.types_at[site] if left.capacity[k] >= max(part) and self.free_trucks[k] > 0)
+        for part, visit in list(zip(order.parts, order.visits, strict=True))[approach.gets_a_truck :]:
+            types = (k for k in approach.vehicles if left.capacity[k] >= max(part) and self.free_trucks[k] > 0)
             if (vehicle := next(types, None)) is None:
-                self.more_trucks[site] += 1
+                self.more_trucks[site, approach.vehicle] += 1
+                self.without_truck.append((approach, visit))
             else:
                 self.free_trucks[vehicle] -= 1
 
@@ -58,6 +62,7 @@ class _Lack:
 
     sites: list[int]
     in_figures: Obstacle | None = None
+    vehicles: Sequence[int] = ()  # of trucks: the type for each entry of `sites`
 
 
 class Rivals:
@@ -83,20 +88,23 @@ class Rivals:
             self._unforeseeable.update(self._group[left.reaches[position]][:1].tolist())
         self._needs: dict[int, _Needs] = {}
         self._stock_lacks: dict[tuple[int, int], _Lack] = {}
+        self._more_tours, self._tours_beyond = MoreTours(left), dict[int, Counter[int] | None]()
 
     def obstacles(self, approach: Approach) -> list[Obstacle]:
         """All that must change for the order to be served, with the chief obstacle first."""
         is_free = not (approach.is_blocked or approach.lacks_stock or approach.lacks_truck)
         if is_free and not approach.is_recut:
             return [Obstacle("time_limit", {})]
-        lacks = self._enough_at_one_site(approach)
+        lacks, shared = self._enough_at_one_site(approach), None
         if any(lack.sites for lack in lacks) and (shared := self._enough_for_all(approach)):
             lacks = min(shared, lacks, key=_effort)
         stock, trucks = lacks
         timing = approach.timing_with_stock if stock.sites else approach.timing
         of_stock = [self._of_stock(approach, stock)] if stock.sites else []
         is_alone = not (approach.is_blocked or of_stock)
-        of_trucks = [self._of_trucks(approach, trucks, is_alone)] if trucks.sites else []
+        of_trucks = self._of_trucks(approach, trucks, is_alone) if trucks.sites else []
+        if of_trucks and is_alone and shared and not shared[0].sites:
+            of_trucks += self._of_more_tours(int(self._group[approach.site]))
         trucks_first = approach.lacks_truck and not (approach.lacks_stock and stock.in_figures)
         shortages = of_trucks + of_stock if trucks_first else of_stock + of_trucks
         return approach.access + timing + shortages or [Obstacle("time_limit", {})]
@@ -106,9 +114,9 @@ class Rivals:
         row = int(not left.reaches[approach.order.position, site])
         opening_suffices = not approach.early or self._problem.stocks.opening[site] >= self._demand[row, site]
         has_stock = not approach.deliver or (self._is_stocked[row, site] and opening_suffices)
-        trucks = sum(int(self._problem.trucks[k]) for k in left.types_at[site] if left.capacity[k] >= approach.size)
+        trucks = sum(int(self._problem.trucks[k]) for k in approach.vehicles if left.capacity[k] >= approach.size)
         has_trucks = trucks + approach.gets_a_truck >= self._calls[row, site]
-        return _Lack([] if has_stock else [site]), _Lack([] if has_trucks else [site])
+        return _Lack([] if has_stock else [site]), _Lack([] if has_trucks else [site], None, [approach.vehicle])
 
     def _enough_for_all(self, approach: Approach) -> tuple[_Lack, _Lack] | None:
         left = self._left
@@ -179,13 +187,17 @@ class Rivals:
         return None
 
     def _truck_lack(self, needs: _Needs, approach: Approach) -> _Lack:
-        left, site = self._left, approach.site
-        if not approach.lacks_truck or needs.more_trucks != {site: 1}:
-            return _Lack(sorted(needs.more_trucks))
-        types = (self._case.vehicle_types[k] for k in left.types_at[site] if left.capacity[k] >= approach.size)
+        left, site, short = self._left, approach.site, sorted(needs.more_trucks)
+        if not approach.lacks_truck or needs.more_trucks != {(site, approach.vehicle): 1}:
+            return _Lack([site for site, _ in short], None, [vehicle for _, vehicle in short])
+        types = (self._case.vehicle_types[k] for k in approach.vehicles if left.capacity[k] >= approach.size)
         trucks = sum(vehicle.count or 0 for vehicle in types)
         figures: Figures = {"sites": left.names([site]), "trucks": trucks, "missing": needs.units}
-        return _Lack([site], Obstacle("fleet_busy", figures))
+        if approach.vehicle == LARGEST:
+            return _Lack([site], Obstacle("fleet_busy", figures), [LARGEST])
+        return _Lack(
+            [site], Obstacle("type_busy", figures | left.fleet_figures([approach.vehicle])), [approach.vehicle]
+        )
 
     def _of_stock(self, approach: Approach, lack: _Lack) -> Obstacle:
         if lack.in_figures:
@@ -197,12 +209,31 @@ class Rivals:
             return Obstacle("opening_stock_low", figures | {"arrival": self._arrival})
         return Obstacle("stock_low", figures)
 
-    def _of_trucks(self, approach: Approach, lack: _Lack, is_alone: bool) -> Obstacle:
+    def _of_trucks(self, approach: Approach, lack: _Lack, is_alone: bool) -> list[Obstacle]:
         """With other obstacles lifted, a tour that runs already might have room: then even one truck is too many."""
         if lack.in_figures and is_alone:
-            return lack.in_figures
-        figures: Figures = {"site": self._case.sites[approach.site].id, "sites": self._left.names(lack.sites)}
-        return Obstacle("fleet_short" if approach.lacks_truck and is_alone else "fleet_may_run_short", figures)
+            return [lack.in_figures]
+        is_sure, obstacles = approach.lacks_truck and is_alone, []
+        if sites := [site for site, vehicle in zip(lack.sites, lack.vehicles, strict=True) if vehicle == LARGEST]:
+            figures: Figures = {"site": self._case.sites[approach.site].id, "sites": self._left.names(sites)}
+            obstacles.append(Obstacle("fleet_short" if is_sure else "fleet_may_run_short", figures))
+        if named := [vehicle for vehicle in lack.vehicles if vehicle != LARGEST]:
+            cause = "type_short" if is_sure else "type_may_run_short"
+            obstacles.append(Obstacle(cause, self._left.fleet_figures(named)))
+        return obstacles
+
+    def _of_more_tours(self, group: int) -> list[Obstacle]:
+        """What would do in place of more trucks, for a group that lacks nothing else."""
+        if group not in self._tours_beyond:
+            needs = self._needs_of(group)
+            self._tours_beyond[group] = self._more_tours.beyond_the_limit(needs.without_truck, needs.stock)
+        if not (beyond := self._tours_beyond[group]) or len(beyond) > _MAX_SITES_NAMED:
+            return []
+        if beyond.total() > 1:
+            return [Obstacle("or_more_tours", self._left.fleet_figures(sorted(beyond)))]
+        row = self._case.vehicle_types[next(iter(beyond))]
+        figures: Figures = {"site": row.site, "type": row.type or "", "tours": int(row.rules.tours_per_truck) + 1}
+        return [Obstacle("or_second_tour" if figures["tours"] == 2 else "or_one_more_tour", figures)]
 
     @property
     def _arrival(self) -> str:

@@ -1,0 +1,104 @@
+"""The limits of time on a tour to one customer, and by how much each is too tight for it."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model import TruckRules
+from ...runtime.arrays import Bools, Floats, floats
+from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
+
+WINDOW, DAY, SHIFT_START, SHIFT_END, LONGEST = LIMITS = range(5)  # the rows of a figure by limit
+
+
+class Hours(NamedTuple):
+    """By type of truck. A limit that is not set is infinite."""
+
+    start: Floats
+    end: Floats
+    longest: Floats
+    break_min: Floats
+    break_start: Floats
+    break_end: Floats
+
+
+def hours_table(of: Iterable[TruckRules]) -> Floats:
+    """A row for each field of `Hours`."""
+
+    def column(rules: TruckRules) -> tuple[float, ...]:
+        end, longest = (math.inf if limit is None else limit for limit in (rules.shift_end_min, rules.max_shift_min))
+        rest = (rules.rest.minutes, rules.rest.start_min, rules.rest.end_min) if rules.rest else (0, 0, math.inf)
+        return rules.shift_start_min or 0, end, longest, *rest
+
+    return floats([column(rules) for rules in of]).T
+
+
+class LoneTours:
+    """Straight there and back, each on a truck that does nothing else. Results are by wave and type of truck.
+
+    `more` is by limit: the minutes by which it is eased.
+    """
+
+    def __init__(
+        self, depart: Floats, minutes: Floats, window: tuple[float, float], service: float, horizon: float, hours: Hours
+    ) -> None:
+        self._there, self._home = minutes
+        self._opens, self._closes = window
+        self._service, self._horizon, self._hours = service, horizon, hours
+        self._work = self._there + service + self._home
+        self.start = np.maximum(depart + self._there, self._opens)  # of the service, were there no shift
+        self.back = self.start + service + self._home
+        self._depart = depart
+
+    def needed(self) -> Floats:
+        """By limit: the whole minutes that make the tour fit, but for a break. Only the shift's start has a choice."""
+        hours, more = self._hours, np.zeros((len(LIMITS), *self.start.shape))
+        more[WINDOW], more[DAY] = self.start - self._closes, self.back - self._horizon
+        more[SHIFT_END], more[LONGEST] = self.back - hours.end, self._work - hours.longest
+        more = _whole(more)
+        more[SHIFT_START] = _whole(hours.start + self._there - self._last_start(more))
+        return more
+
+    def fit(self, more: Floats) -> Bools:
+        """But for a break. Where this fails with the quickest ways, no day of any truck of the type has the visit."""
+        in_time = _by(np.maximum(self._arrival(more), self._opens), self._last_start(more))
+        return in_time & _by(self._work, self._hours.longest + more[LONGEST])
+
+    def can_rest(self, more: Floats) -> Bools:
+        """Of tours that fit: whether they do so with the break, or can go at a time when none is due."""
+        hours, service = self._hours, self._service
+        if not hours.break_min.any():
+            return np.ones(self.start.shape, np.bool_)
+        arrival, last_start = self._arrival(more), self._last_start(more)
+        done = np.maximum(arrival, self._opens) + service
+        spare = hours.longest + more[LONGEST] - self._work - hours.break_min
+
+        def rests(soonest: Floats, latest: Floats, wait: Floats) -> Bools:
+            in_time = _by(np.maximum(soonest, hours.break_start), np.minimum(latest, hours.break_end))
+            return in_time & _by(np.maximum(wait, 0), spare)
+
+        none_due = _by(done + self._home, hours.break_end) | _by(hours.break_start + self._there, last_start)
+        before = rests(arrival, last_start - hours.break_min, self._opens - hours.break_end - hours.break_min)
+        after = rests(
+            done, self._last_return(more) - self._home - hours.break_min, hours.break_start - last_start - service
+        )
+        return none_due | before | after
+
+    def _arrival(self, more: Floats) -> Floats:
+        return floats(np.maximum(self._depart, self._hours.start - more[SHIFT_START]) + self._there)
+
+    def _last_return(self, more: Floats) -> Floats:
+        return floats(np.minimum(self._horizon + more[DAY], self._hours.end + more[SHIFT_END]))
+
+    def _last_start(self, more: Floats) -> Floats:
+        return floats(np.minimum(self._closes + more[WINDOW], self._last_return(more) - self._home - self._service))
+
+
+def _by(minute: Floats, limit: Floats) -> Bools:
+    return minute <= limit + SEARCH_TIME_TOLERANCE
+
+
+def _whole(minutes: Floats) -> Floats:
+    return floats(np.maximum(np.ceil(minutes - SEARCH_TIME_TOLERANCE), 0))

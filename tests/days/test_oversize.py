@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from fwdrev.auditor import audit
-from fwdrev.model import Rerun
+from fwdrev.model import Rerun, TruckRules
 from tests.brute_force import assert_matches_brute_force, best_outcome, outcome_of, random_day
 from tests.builders import customer, day, depot, plan_of, plant, roads, stock, tour, trucks, unserved
 from tests.days.solving import planned, stops_at
@@ -15,12 +15,13 @@ from tests.days.solving import planned, stops_at
 VANS = trucks("P", "van", capacity=100)
 ORDER = customer("a", 2, 0, 350)
 IN_VANS, IN_LORRIES = [50, 100, 100, 100], [50, 300]
+LONG_DAY = {"horizon_min": 600}
 NO_CONVOY = roads({("P", "D"): math.inf})
 
 
-def town(*rows, count=None, **settings):
+def town(*rows, count=None, lorry=None, **settings):
     """Vans at the plant, and lorries at a depot 8 km from the customer."""
-    return day(plant(), depot(x=10), VANS, trucks("D", "lorry", count), *rows, **settings)
+    return day(plant(), depot(x=10), VANS, trucks("D", "lorry", count, **lorry or {}), *rows, **settings)
 
 
 DAYS = {
@@ -36,6 +37,10 @@ DAYS = {
     "no lorry": (town(ORDER, count=0), IN_VANS),
     "one lorry, and a van for the rest": (town(ORDER, count=1), IN_LORRIES),
     "one lorry, and too much for a van": (town(replace(ORDER, deliver=420), count=1), [20, 100, 100, 100, 100]),
+    "one lorry that goes twice": (
+        town(replace(ORDER, deliver=420), stock("D", 420), count=1, lorry={"tours_per_truck": 2}, day=LONG_DAY),
+        [120, 300],
+    ),
     "returns need no stock": (town(replace(ORDER, deliver=0, collect=350), roads=NO_CONVOY), IN_LORRIES),
 }
 
@@ -45,6 +50,33 @@ def test_the_whole_order_arrives(case, parts):
     plan = planned(case)
     assert sorted(stop.deliver + stop.collect for stop in stops_at(plan, "a")) == parts
     assert_matches_brute_force(case, plan)
+
+
+@pytest.mark.parametrize(
+    ("shift", "parts"),
+    [
+        ({"shift_start_min": 147}, IN_LORRIES),
+        ({"shift_start_min": 148}, IN_VANS),
+        ({"shift_end_min": 213}, IN_LORRIES),
+        ({"shift_end_min": 212}, IN_VANS),
+        ({"max_shift_min": 213}, IN_LORRIES),
+        ({"max_shift_min": 212}, IN_VANS),
+    ],
+)
+def test_a_truck_sets_the_size_only_if_its_shift_has_time_for_a_load(shift, parts):
+    """A full lorry is out for 213 min, and the day has 360."""
+    plan = planned(town(ORDER, stock("D", 999), lorry=shift))
+    assert sorted(stop.deliver for stop in stops_at(plan, "a")) == parts
+
+
+def test_in_a_rerun_a_lorry_that_is_out_counts_with_the_tours_that_it_has_left():
+    rows = customer("first", 10, 1, 250), stock("D", 999)
+    before, after = (town(*rows, *more, count=1, lorry={"tours_per_truck": 2}, day=LONG_DAY) for more in ([], [ORDER]))
+    previous = planned(before)
+    rerun = Rerun(previous, previous.tours[0].depart_min + 1)
+    plan = planned(after, rerun)
+    assert sorted(stop.deliver for stop in stops_at(plan, "a")) == IN_LORRIES
+    assert outcome_of(plan) == pytest.approx(best_outcome(after, rerun))
 
 
 def test_in_a_rerun_a_convoy_that_has_not_been_sent_brings_nothing():
@@ -83,4 +115,18 @@ def oversize_day(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_solver_auditor_and_brute_force_agree(seed):
     case = oversize_day(seed)
+    assert_matches_brute_force(case, planned(case))
+
+
+def reloading_day(seed):
+    """An oversize day on which most trucks can go again."""
+    rng, case = random.Random(f"reloading {seed}"), oversize_day(seed)
+    rules = (TruckRules(tours_per_truck=rng.choice([1, 2, 3, math.inf]), reload_min=5) for _ in case.fleet)
+    fleet = (replace(row, count=row.count and 1, rules=own) for row, own in zip(case.fleet, rules, strict=True))
+    return replace(case, fleet=tuple(fleet))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_they_agree_where_trucks_reload(seed):
+    case = reloading_day(seed)
     assert_matches_brute_force(case, planned(case))

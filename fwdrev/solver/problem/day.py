@@ -56,7 +56,7 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     is_overdrawn = min(vehicles.counts.min(initial=0), np.min(stocks, initial=0)) < 0
     trucks = np.maximum(vehicles.counts, 0)
     stocks = stocks._replace(opening=np.maximum(stocks.opening, 0), empties=np.maximum(stocks.empties, 0))
-    sizes, unsettled = _load_sizes(case, history, LoadSizes(case, network, trucks, stocks, trunk, start_min))
+    sizes, unsettled = _load_sizes(case, history, LoadSizes(case, network, vehicles, stocks, trunk, start_min))
     _write_off_debts(stocks, trunk)
     visits, parts, excess, excess_loads = _visits(case, history, sizes)
     fleets = _fleets(case, network, vehicles, visits, start_min)

@@ -7,20 +7,23 @@ from dataclasses import replace
 import pytest
 
 from fwdrev.dispatch.wording import Words, catalogue
+from fwdrev.model import Rerun
 from fwdrev.model.causes import MESSAGES, unpack, word
 from fwdrev.network import Network
 from fwdrev.network.travel import Travel
-from fwdrev.solver.output.explain import explain_shortfalls, explain_unserved
+from fwdrev.solver.output.explain import explain_shortfalls, explain_unserved, more_tours
 from fwdrev.solver.problem.day import build_day
-from fwdrev.solver.problem.solution import Incumbent
+from fwdrev.solver.problem.routes import Draft, drive
+from fwdrev.solver.problem.solution import Incumbent, complete
 from tests.brute_force import outcome_of
 from tests.builders import customer, day, depot, edited, plant, roads, stock, trucks
 from tests.days.remedies import FIGURES, FOLLOW, NO_PROMISE, followed, ways
 from tests.days.solving import planned
-from tests.days.test_oversize import oversize_day
+from tests.days.test_oversize import oversize_day, reloading_day
 from tests.days.test_reruns import at_change_cost, random_rerun
+from tests.days.test_truck_days import RULE_SETS, a_rerun
 from tests.network.test_regions import random_towns, towns_that_split
-from tests.random_days import random_day
+from tests.random_days import random_day, truck_day
 
 SERVES_ALL = {"stock_short", "stock_arrives_late", "stock_convoy_left", "empties_short"}
 
@@ -64,6 +67,25 @@ def tight_day(seed):
     return replace(case, customers=customers, settings=settings, fleet=fleet)
 
 
+def tight_truck_day(seed, rules):
+    """A day with trucks that are few, and whose shifts and breaks often rule out even a tour to one customer."""
+    rng, case = random.Random(f"tight trucks {seed}"), truck_day(seed, rules, customers=4)
+
+    def tightened(row):
+        own = row.rules
+        if "shift" in rules:
+            limits = {"shift_start_min": [30, 70], "shift_end_min": [75, 110], "max_shift_min": [25, 45, 60]}
+            own = replace(own, **{name: rng.choice(limits[name]) for name in limits if rng.random() < 0.4})
+        if own.rest:
+            opens = rng.choice([10, 20, 40, 70])
+            own = replace(own, rest=replace(own.rest, start_min=opens, end_min=opens + rng.choice([0, 5, 15])))
+        own = replace(own, tours_per_truck=min(own.tours_per_truck, rng.choice([1, 2, 2])))
+        return replace(row, count=rng.choice([1, 1, row.count]), rules=own)
+
+    settings = edited(case.settings, day=edited(case.settings.day, horizon_min=rng.choice([110, 200, 200, 400])))
+    return replace(case, settings=settings, fleet=tuple(map(tightened, case.fleet)))
+
+
 def test_every_cause_can_be_followed_or_promises_nothing():
     assert sorted([*FOLLOW, *NO_PROMISE]) == sorted(MESSAGES)
 
@@ -82,6 +104,27 @@ def test_in_a_rerun(seed):
     assert_remedies_work(case, planned(case, rerun), rerun)
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("rules", RULE_SETS, ids="+".join)
+@pytest.mark.parametrize("make", [truck_day, tight_truck_day])
+def test_on_a_day_with_trucks(make, rules, seed):
+    case = make(seed, rules)
+    assert_remedies_work(case, planned(case))
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("rules", RULE_SETS, ids="+".join)
+def test_in_a_rerun_with_trucks_out(rules, seed):
+    case, rerun = a_rerun(seed, rules)
+    assert_remedies_work(case, planned(case, rerun), rerun)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_an_oversize_order_and_reloads(seed):
+    case = reloading_day(seed)
+    assert_remedies_work(case, planned(case))
+
+
 @pytest.mark.parametrize("seed", towns_that_split(6))
 def test_on_a_day_of_several_regions(seed):
     case = random_towns(seed)
@@ -91,6 +134,8 @@ def test_on_a_day_of_several_regions(seed):
 TOWN = plant(), depot()
 PARTIAL = {"partial_loads": True}
 NO_WAY_BACK = roads({("P", "a"): 4, ("a", "P"): math.inf})
+LOADS = [customer(id, 1, 0, units, service_min=30) for id, units in zip("abcd", (160, 200, 250, 260), strict=True)]
+FAR = customer("a", 10, service_min=20)  # half an hour away
 SLOW_ROAD = roads({("P", "a"): (1, 200), ("a", "P"): 1})
 
 DAYS = {
@@ -151,6 +196,62 @@ DAYS = {
         ),
         {"fleet_short": {"sites": "D"}},
     ),
+    "a second tour would do": (
+        day(*LOADS[:2], trucks(count=1)),
+        {"fleet_busy": {"trucks": 1}, "or_second_tour": {"site": "P", "type": "van", "tours": 2}},
+    ),
+    "one further tour takes two small orders": (
+        day(customer("a"), customer("b"), customer("c", 1, 0, 300), trucks(count=1)),
+        {"fleet_short": {}, "or_second_tour": {}},
+    ),
+    "two more tours would do": (
+        day(*LOADS[:3], trucks(count=1)),
+        {"fleet_short": {}, "or_more_tours": {"fleet": "P (van)"}},
+    ),
+    "a third tour would do": (
+        day(*LOADS[:3], trucks(count=1, tours_per_truck=2)),
+        {"type_busy": {"fleet": "P (van)", "trucks": 1}, "or_one_more_tour": {"tours": 3}},
+    ),
+    "the shift has no time for another tour": (
+        day(*LOADS, trucks(count=1, tours_per_truck=2, max_shift_min=140)),
+        {"type_short": {"fleet": "P (van)"}},
+    ),
+    "the largest type is not at work in time": (
+        day(
+            *(replace(who, latest_min=10) for who in LOADS[:2]),
+            trucks(count=1),
+            trucks("P", "lorry", capacity=900, shift_start_min=120),
+        ),
+        {"type_busy": {"fleet": "P (van)"}},
+    ),
+    "the shift starts too late": (
+        day(replace(FAR, latest_min=75), trucks(shift_start_min=60)),
+        {"shift_starts_late_by": {"fleet": "P (van)", "start": "07:00", "minutes": 15}},
+    ),
+    "the shift ends too early": (
+        day(replace(FAR, earliest_min=100), trucks(shift_end_min=120)),
+        {"shift_ends_early_by": {"end": "08:00", "back": "08:30", "minutes": 30}},
+    ),
+    "the shift ends with the day": (
+        day(replace(FAR, earliest_min=320), trucks(shift_end_min=360)),
+        {"back_too_late": {"minutes": 10}, "shift_ends_early_by": {"minutes": 10}},
+    ),
+    "the longest shift is too short, with no fleet table": (
+        day(FAR, vehicle={"max_shift_min": 60}),
+        {"shift_too_short_by": {"fleet": "P", "longest": 60, "minutes": 20}},
+    ),
+    "a detour would do with a shorter shift": (
+        day(customer("a"), customer("b", 2), trucks(max_shift_min=30), roads=SLOW_ROAD),
+        {"shift_too_short": {"longest": 30}},
+    ),
+    "the break falls on the road": (
+        day(replace(FAR, latest_min=35), trucks(rest=(30, 10, 20))),
+        {"break_does_not_fit": {"fleet": "P (van)", "length": 30, "start": "06:10", "end": "06:20"}},
+    ),
+    "the break makes the shift too long": (
+        day(replace(FAR, latest_min=35), trucks(max_shift_min=100, rest=(30, 50, 60))),
+        {"break_does_not_fit": {}},
+    ),
     "the zone is not all": (
         day(plant(zones=("north",)), customer("a", 13, zone="south")),
         {"no_zone": {"site": "P"}, "too_far": {"km": 13}},
@@ -167,6 +268,21 @@ def test_a_remedy_names_every_obstacle_with_the_least_figure(case, expected):
     assert {cause: {name: found[cause][name] for name in expected[cause]} for cause in found} == expected
     assert entry.reason == MESSAGES[next(iter(expected))][0]
     assert_remedies_work(case, plan)
+
+
+def test_a_second_tour_is_offered_in_each_language():
+    (entry,) = planned(DAYS["a second tour would do"][0]).unserved
+    assert entry.message.endswith("Or set tours_per_truck to 2: a second tour for the van at P would serve it.")
+    assert "ponga tours_per_truck en 2" in Words(day(report={"language": "es"}).settings).explain(entry)
+
+
+def test_a_truck_that_is_out_is_offered_a_second_tour():
+    before = day(LOADS[1], trucks(count=1))
+    previous = planned(before)
+    case, rerun = day(*LOADS[:2], trucks(count=1)), Rerun(previous, previous.tours[0].depart_min + 1)
+    plan = planned(case, rerun)
+    assert [entry.figures["also"] for entry in plan.unserved] == ["or_second_tour"]
+    assert_remedies_work(case, plan, rerun)
 
 
 def test_every_obstacle_is_worded_in_each_language():
@@ -217,3 +333,15 @@ def test_roads_are_looked_up_by_the_site_and_not_for_each_unserved_customer(monk
     monkeypatch.setattr(Travel, "legs", lambda *given: lookups.append(1) or legs(*given))
     assert len(explain_unserved(whole, Incumbent(whole.problem).best)) == 2000
     assert len(lookups) < 20
+
+
+def test_the_search_for_further_tours_is_bounded(monkeypatch):
+    case = day(*(customer(f"c{k}", 1, 0, 200, service_min=1) for k in range(2000)), trucks(count=200, reload_min=1))
+    whole, timed, time_day = build_day(case, Network(case), None), [], more_tours.time_day
+    solution = complete(whole.problem, drive(whole.problem, [Draft(0, [visit]) for visit in range(200)]))
+    monkeypatch.setattr(more_tours, "_MAX_STOPS_TRIED", 500)
+    monkeypatch.setattr(more_tours, "time_day", lambda *given: timed.append(1) or time_day(*given))
+    assert {entry.message for entry in explain_unserved(whole, solution)} == {
+        "Too few trucks. Add more of the largest type at P."
+    }
+    assert 0 < len(timed) < 500

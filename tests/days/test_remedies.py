@@ -339,9 +339,9 @@ def test_the_search_for_further_tours_is_bounded(monkeypatch):
     case = day(*(customer(f"c{k}", 1, 0, 200, service_min=1) for k in range(2000)), trucks(count=200, reload_min=1))
     whole, timed, time_day = build_day(case, Network(case), None), [], more_tours.time_day
     solution = complete(whole.problem, drive(whole.problem, [Draft(0, [visit]) for visit in range(200)]))
-    monkeypatch.setattr(more_tours, "_MAX_STOPS_TRIED", 500)
+    monkeypatch.setattr(more_tours, "_MAX_STEPS", 5000)
     monkeypatch.setattr(more_tours, "time_day", lambda *given: timed.append(1) or time_day(*given))
     assert {entry.message for entry in explain_unserved(whole, solution)} == {
         "Too few trucks. Add more of the largest type at P."
     }
-    assert 0 < len(timed) < 500
+    assert 0 < len(timed) < 100

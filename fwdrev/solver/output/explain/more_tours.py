@@ -15,7 +15,7 @@ from ...runtime.arrays import Ints, ints
 from .approach import Approach
 from .leftovers import Leftovers
 
-_MAX_STOPS_TRIED = 50_000  # in a whole day, so that explaining stays quick
+_MAX_STEPS = 50_000  # stops and trucks looked at in a whole day, so that explaining stays quick
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class MoreTours:
 
     def __init__(self, left: Leftovers) -> None:
         self._left, self._case, self._problem = left, left.day.case, left.day.problem
-        self._stops_left = _MAX_STOPS_TRIED
+        self._steps_left = _MAX_STEPS
 
     def beyond_the_limit(self, visits: Sequence[tuple[Approach, int]], stock: Ints) -> Counter[int] | None:
         """By type, the tours to allow on top of tours_per_truck. None if no way was found.
@@ -55,9 +55,10 @@ class MoreTours:
             tour = _Tour((visit,), waits=not approach.early)
             trucks = [truck for vehicle in approach.vehicles for truck in self._trucks[vehicle]]
             trucks.sort(key=lambda truck: (self._excess(truck, 1), not beyond[truck.vehicle]))
+            self._steps_left -= len(trucks)
             for truck, tours in self._places(trucks, tour):
-                self._stops_left -= sum(len(each.visits) for each in tours)
-                if visit < 0 or self._stops_left < 0:
+                self._steps_left -= sum(len(each.visits) for each in tours)
+                if visit < 0 or self._steps_left < 0:
                     return None
                 if self._works(truck, tours, approach.site, bool(can_leave_early[approach.site])):
                     truck.tours = tours
@@ -86,7 +87,7 @@ class MoreTours:
     def _fits(self, truck: _Truck, visits: Sequence[int]) -> bool:
         own = self._problem.visits
         stops = (load.of_stop(int(own.deliver[visit]), int(own.collect[visit])) for visit in visits)
-        self._stops_left -= 1
+        self._steps_left -= len(visits)
         return load.fits(reduce(load.join, stops, load.NOTHING), int(self._left.capacity[truck.vehicle]))
 
     def _works(self, truck: _Truck, tours: list[_Tour], site: int, can_leave_early: bool) -> bool:

@@ -81,6 +81,7 @@ ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
 FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
 ENUMERATION_LABELS_PER_S = 200_000  # of work so far: a failed attempt costs a fraction of the search
 QUICK_PRICING_S = 0.02  # of work in an exact pass; below it, listing tours is worth a try at any gap
+LATEST_START_BUCKETS = 16  # of the shift, so that a day looks only at the tours that it is back in time for
 STEPS_PER_CHAIN = 300  # of work, for each day that there is room to list
 SLOW_ROUND = 0.02  # share of the gap; a round of cuts that closes less is slow
 SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.08  # the same where a strong branch is at hand
@@ -127,7 +128,7 @@ TURNS_PER_S = 200_000  # of the annealing on a core of its own
 LABELLING_STEP_S = 2.5e-9  # about one comparison of two labels
 LABELLING_RUN_S = 4e-4  # to lay out one graph
 ENUMERATED_LABEL_S = 1e-6
-CHAINING_STEP_S = 3e-9  # about one look at a tour
+CHAINING_STEP_S = 2e-9  # about one look at a tour
 NODE_S = 0.003  # to build a node's master
 
 

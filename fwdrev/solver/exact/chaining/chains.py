@@ -7,8 +7,8 @@ import numpy as np
 from ...rules import shift, time
 from ...rules.shift import Shift
 from ...rules.time import Span
-from ...runtime.arrays import Bytes, Ints, Record, Records, record_type
-from ...runtime.kernels import kernel, routine, step
+from ...runtime.arrays import Bytes, Floats, Ints, Record, Records, record_type
+from ...runtime.kernels import kernel, step
 from .pieces import span_of
 
 # Its `prize` is what its tours earn less what they cost, but for the rows of the shift.
@@ -16,6 +16,7 @@ CHAIN = record_type(
     f8="duration earliest latest money prize", i8="key early_load", i4="parent piece tours size rested alive next"
 )
 TOUR = record_type(f8="money prize reduced_cost", i8="key early_load size")
+GLANCE = record_type(f8="reduced_cost duration", i8="visited")  # the first word of its visits
 
 
 class DayPrices(NamedTuple):
@@ -25,13 +26,19 @@ class DayPrices(NamedTuple):
     per_tour: float
     per_break: float
     constant: float
+    per_paid_minute: float  # these two give the reduced cost of a day that ends there
+    per_truck: float
+    shortest: float  # minutes that one more tour would take at least
     ceiling: float
 
 
 class Links(NamedTuple):
-    pieces: Records  # the least reduced cost first
+    pieces: Records  # by bucket of latest start, and then the least reduced cost first
     tours: Records
     visited: Ints  # [tour, word]
+    bucket_start: Ints
+    bucket_latest: Floats  # of any piece in it
+    glances: Records  # by piece: what rules most of them out, packed for the cache
 
 
 class Chains(NamedTuple):
@@ -88,27 +95,38 @@ def _extend(rules: Shift, links: Links, prices: DayPrices, listed: Chains, numbe
             )
     if number:
         room -= _reduced_cost(rules, prices, chain["duration"], chain["prize"], chain["tours"], chain["rested"])
-    for k in range(len(links.pieces)):
-        piece = links.pieces[k]
-        listed.counts[1] += 1
-        if links.tours[piece["tour"]]["reduced_cost"] > room:
-            break
-        clash = time.end(loaded) > piece["latest"] or (piece["rested"] & chain["rested"]) != 0
-        for word in range(0 if clash else links.visited.shape[1]):
-            clash |= (links.visited[piece["tour"], word] & listed.visited[number, word]) != 0
-        if clash:
+    ready, spare, visited = time.end(loaded), rules.max_duration - loaded.duration, listed.visited[number, 0]
+    for bucket in range(len(links.bucket_latest)):
+        if links.bucket_latest[bucket] < ready or (
+            chain["rested"] and links.pieces[links.bucket_start[bucket]]["rested"]
+        ):
             continue
-        if listed.counts[0] + 3 >= len(listed.chains):
-            return False
-        own = span_of(piece)
-        _link(rules, links, prices, listed, (number, k), time.join(loaded, 0.0, own), piece["rested"] | chain["rested"])
-        for before in (rested_first, rested_last):
-            if time.is_allowed(before) and not piece["rested"]:
-                _link(rules, links, prices, listed, (number, k), time.join(before, 0.0, own), 1)
+        for k in range(links.bucket_start[bucket], links.bucket_start[bucket + 1]):
+            glance = links.glances[k]
+            listed.counts[1] += 1
+            if glance["reduced_cost"] > room:
+                break
+            if (glance["duration"] > spare) | (glance["visited"] & visited != 0) or _clashes(links, listed, number, k):
+                continue
+            if listed.counts[0] + 3 >= len(listed.chains):
+                return False
+            own, has_break = span_of(links.pieces[k]), links.pieces[k]["rested"]
+            _link(rules, links, prices, listed, (number, k), time.join(loaded, 0.0, own), has_break | chain["rested"])
+            for before in (rested_first, rested_last):
+                if time.is_allowed(before) and not has_break:
+                    _link(rules, links, prices, listed, (number, k), time.join(before, 0.0, own), 1)
     return True
 
 
-@routine
+@step
+def _clashes(links: Links, listed: Chains, number: int, piece: int) -> bool:
+    clash = False
+    for word in range(1, links.visited.shape[1]):
+        clash |= (links.visited[links.pieces[piece]["tour"], word] & listed.visited[number, word]) != 0
+    return clash
+
+
+@step
 def _link(
     rules: Shift, links: Links, prices: DayPrices, listed: Chains, parts: tuple[int, int], span: Span, rested: int
 ) -> None:
@@ -118,6 +136,16 @@ def _link(
     if span.duration > rules.max_duration or (not rested and shift.needs_break(rules, span)):
         return
     if _reduced_cost(rules, prices, span.duration, prize, tours, rested) > prices.ceiling:
+        return
+    is_last = (
+        tours >= rules.max_tours
+        or min(rules.max_duration - span.duration, rules.end - time.end(span)) < prices.shortest
+    )
+    if (
+        is_last
+        and prices.per_paid_minute * (span.duration - max(rules.worked, 0.0)) + prices.per_truck - prize
+        > prices.ceiling
+    ):
         return
     number = listed.counts[0]
     chain = listed.chains[number]

@@ -14,13 +14,13 @@ from ...rules.shift import Shift
 from ...runtime.arrays import Floats, Ints, Records, floats, ints, offsets
 from ...runtime.deadline import Deadline
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
-from ...runtime.tuning import CHAINING_STEP_S, STEPS_PER_CHAIN
+from ...runtime.tuning import CHAINING_STEP_S, LATEST_START_BUCKETS, STEPS_PER_CHAIN
 from ..master.columns import Columns, joined
 from ..master.day_formulation import NUMBER, DayFormulation
 from ..master.formulation import Formulation
 from ..master.master import Master, Prices
-from .chains import TOUR, Chains, DayPrices, Links, grow_chains, new_chains
-from .pieces import Tours, pieces_of
+from .chains import GLANCE, TOUR, Chains, DayPrices, Links, grow_chains, new_chains
+from .pieces import Tours, best_orders, pieces_of
 
 
 class DayPool(NamedTuple):
@@ -49,43 +49,41 @@ def chain_into_days(
         own = np.flatnonzero(vehicles == vehicle)
         own = own[np.argsort(reduced[own], kind="stable")]
         links = _links(formulation.problem, rules, pool.take(own), prizes[own], reduced[own])
-        listed, day_prices = (
-            new_chains(rules, links.visited.shape[1], max_chains),
-            _day_prices(master, prices, vehicle, ceiling),
+        day_prices = DayPrices(
+            *_slack_prices(master, prices, vehicle),
+            per_paid_minute=prices.cost_weight * rules.wage,
+            per_truck=prices.cost_weight * rules.day_cost - earnings[formulation.truck_counts[vehicle]].max(),
+            shortest=rules.reload + links.pieces["duration"].min(initial=np.inf),
+            ceiling=ceiling,
         )
+        listed = new_chains(rules, links.visited.shape[1], max_chains)
         fits = grow_chains(rules, links, day_prices, listed, STEPS_PER_CHAIN * max_chains, deadline.flag)
         deadline.check()
         master.work += CHAINING_STEP_S * float(listed.counts[1] + 100 * len(links.pieces))
         if not fits:
             return None
         chains = listed.chains[: listed.counts[0]]
-        truck_cost = rules.day_cost + rules.wage * (chains["duration"] - max(rules.worked, 0))
-        earned = chains["prize"] + earnings[formulation.truck_counts[vehicle]].max()
-        is_wanted = (
-            (prices.cost_weight * truck_cost - earned <= ceiling) & (chains["alive"] != 0) & (chains["size"] > 0)
+        paid = chains["duration"] - max(rules.worked, 0)
+        is_wanted = day_prices.per_paid_minute * paid + day_prices.per_truck - chains["prize"] <= ceiling
+        chosen = np.flatnonzero(is_wanted & (chains["alive"] != 0) & (chains["size"] > 0))
+        days = _best_days(
+            listed, chosen, chains["money"] + rules.day_cost + rules.wage * paid, own[links.pieces["tour"]]
         )
-        days = _best_days(listed, np.flatnonzero(is_wanted), chains["money"] + truck_cost, own[links.pieces["tour"]])
         days.columns.group[:] = np.argmax(formulation.group_vehicle == vehicle)
         found.append(days)
     return _as_a_pool(formulation, pool, found)
 
 
-def _day_prices(master: Master, prices: Prices, vehicle: int, ceiling: float) -> DayPrices:
-    """Only the two rows that cover the tours' time count here, since only their slack grows with every tour."""
+def _slack_prices(master: Master, prices: Prices, vehicle: int) -> tuple[float, float, float, float]:
+    """The first four of `DayPrices`. Only the rows that cover the tours' time have slack that grows with every tour."""
     problem, rows = master.problem, master.formulation.truck_rows[vehicle]
     assert problem.shifts
     rules, waiting = problem.shifts[vehicle], -prices.duals[rows.with_waiting]
     breaks = 0.0 if rows.with_breaks is None else -prices.duals[rows.with_breaks]
     others = [row for row in rows.all if row not in (rows.with_waiting, rows.with_breaks)]
-    return DayPrices(
-        per_minute=float(waiting + breaks),
-        per_tour=-float(sum(prices.duals[row] * master.rows[row].per_tour for row in others)),
-        per_break=-float(breaks * rules.break_min),
-        constant=float(
-            (waiting + breaks) * shift.spared_reload(rules) - waiting * shift.idle_until(rules, problem.start_min)
-        ),
-        ceiling=ceiling,
-    )
+    per_tour = -sum(prices.duals[row] * master.rows[row].per_tour for row in others)
+    constant = (waiting + breaks) * shift.spared_reload(rules) - waiting * shift.idle_until(rules, problem.start_min)
+    return float(waiting + breaks), float(per_tour), -float(breaks * rules.break_min), float(constant)
 
 
 def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduced: Floats) -> Links:
@@ -112,7 +110,16 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     visited = np.zeros((tours.size, problem.size // 64 + 1), np.int64)
     cells = np.repeat(np.arange(tours.size), tours.lengths), tours.visits >> 6
     np.bitwise_or.at(visited, cells, 1 << ints(tours.visits & 63))
-    return Links(pieces_of(rules, timed), records, visited)
+    pieces = best_orders(pieces_of(rules, timed), records, visited)
+    width = (rules.end - rules.start) / LATEST_START_BUCKETS
+    buckets = 2 * ints((pieces["latest"] - rules.start) // width) + pieces["rested"]
+    order = np.lexsort((records["reduced_cost"][pieces["tour"]], buckets))
+    pieces, starts = pieces[order], np.unique(buckets[order], return_index=True)[1]
+    glances = np.empty(len(pieces), GLANCE)
+    glances["reduced_cost"], glances["duration"] = records["reduced_cost"][pieces["tour"]], pieces["duration"]
+    glances["visited"] = visited[pieces["tour"], 0]
+    latest = np.maximum.reduceat(pieces["latest"], starts) if len(pieces) else floats([])
+    return Links(pieces, records, visited, np.append(starts, len(pieces)), floats(latest), glances)
 
 
 def _best_days(listed: Chains, chosen: Ints, cost: Floats, tour_of_piece: Ints) -> _Days:

@@ -64,3 +64,33 @@ def _add(pieces: Records, first: int, count: int, span: Span, tour: int, rested:
     piece["duration"], piece["earliest"], piece["latest"] = span
     piece["tour"], piece["rested"] = tour, rested
     return count + time.is_allowed(span)
+
+
+def best_orders(pieces: Records, tours: Records, visited: Ints) -> Records:
+    """Those that no piece with the same visits betters. A tour whose piece stands for another's takes on its prize and
+    reduced cost, so as to pass every ceiling that the other would."""
+    sets, tour = np.unique(visited, axis=0, return_inverse=True)[1].ravel(), pieces["tour"]
+    families = 2 * sets[tour] + pieces["rested"]
+    order = np.lexsort((pieces["duration"], tours["money"][tour], families))
+    pieces = pieces[order]
+    return pieces[: _keep_best(pieces, families[order], tours)]
+
+
+@kernel
+def _keep_best(pieces: Records, families: Ints, tours: Records) -> int:
+    count = first = 0
+    for k in range(len(pieces)):
+        first = first if k and families[k] == families[k - 1] else count
+        tour, is_bettered = tours[pieces[k]["tour"]], False
+        for rival in range(first, count):
+            other = tours[pieces[rival]["tour"]]
+            if other["early_load"] <= tour["early_load"] and time.is_no_worse(
+                span_of(pieces[rival]), span_of(pieces[k])
+            ):
+                other["prize"], is_bettered = max(other["prize"], tour["prize"]), True
+                other["reduced_cost"] = min(other["reduced_cost"], tour["reduced_cost"])
+                break
+        if not is_bettered:
+            pieces[count] = pieces[k]
+            count += 1
+    return count

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..runtime.arrays import ints
-from ..runtime.tolerances import CEILING_MARGIN, FRACTIONAL
+from ..runtime.tolerances import CEILING_MARGIN
 from ..runtime.tuning import (
     ENUMERATE_AGAIN_AT,
     HARD_PRICING_S,
@@ -21,12 +20,11 @@ from ..runtime.tuning import (
 )
 from . import cuts
 from .branching import choose_split, on_lanes, on_truck_counts, on_trunk_totals, on_whole_assignment, on_whole_tours
-from .chaining import chain_into_days
 from .closing_mip import close_by_mip
 from .column_generation import Round
+from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .diving import dive
-from .master.columns import joined
-from .master.day_formulation import NUMBER, DayFormulation
+from .master.day_formulation import DayFormulation
 from .master.master import Master, Snapshot, Unsolvable
 from .master.support import Support
 from .node import Node, converge
@@ -51,9 +49,11 @@ class NodeSolver:
             if self._is_closed():
                 break
             gap = self.search.cutoff - last.bound
-            if self._narrow(last, gap) or self._chain(last, gap):
-                slow_rounds, previous = slow_rounds * (not self._has_days), -math.inf
+            if self._narrow(last, gap):
+                previous = -math.inf
                 continue
+            if isinstance(self.node.pricer, Pool) and (days := as_days(self.search, self.node, self.master, last, gap)):
+                return [days]
             if isinstance(self.node.pricer, Pool) and close_by_mip(self.search, self.master, self.node.pricer):
                 break
             splits_trunks = any(family(support, 1) for family in (on_trunk_totals, on_lanes, on_truck_counts))
@@ -64,7 +64,8 @@ class NodeSolver:
             previous = last.relaxation.objective
             self.master.drop_slack_cuts()
             if slow_rounds >= MAX_SLOW_ROUNDS or not self._tighten(support, splits_trunks):
-                return self._branch(support, last.relaxation.objective)
+                children = [] if splits_trunks else split_by_cost(self.search, self.node, self.master, last)
+                return children or self._branch(support, last.relaxation.objective)
         return []
 
     def _is_time_to_dive(self) -> bool:
@@ -114,22 +115,6 @@ class NodeSolver:
         self.master = Master.restored(master.formulation, snapshot)
         return True
 
-    def _chain(self, last: Round, gap: float) -> bool:
-        """True if the tours of the pool have just been chained into days, which are the node's columns from now on."""
-        node, master = self.node, self.master
-        if node.formulation.is_exact or not isinstance(node.pricer, Pool) or gap > node.chains_at:
-            return False
-        ceiling, most = gap + CEILING_MARGIN, self.search.day_chains
-        days = chain_into_days(master, node.pricer.columns, last.prices, ceiling, most, self.deadline)
-        if days is None:
-            node.chains_at = ENUMERATE_AGAIN_AT * gap
-            return False
-        node.formulation, node.pricer = days.formulation, node.pricer.of(days.columns)
-        rows = (*days.formulation.rows, *days.formulation.carried_over(master.rows))
-        self.master = Master.restored(days.formulation, Snapshot(rows, joined([]), None, master.penalty))
-        self.master.work = master.work
-        return True
-
     def _tighten(self, support: Support, splits_trunks: bool) -> bool:
         """Forbid cycles and add cuts. False if there is nothing to add."""
         master, pricer, tuning = self.master, self.node.pricer, self.tuning
@@ -155,7 +140,7 @@ class NodeSolver:
         node, master = self.node, self.master
         split = choose_split(self.search, master, support, objective, enumerated=isinstance(node.pricer, Pool))
         self.search.advance(master.work)
-        if split is None and self._has_days and (children := self._without_and_with_a_day(support)):
+        if split is None and self._has_days and (children := split_on_a_day(node, master, support)):
             return children
         split = split or on_whole_assignment(support, master.rows)
         if split is None and not self.search.formulation.is_exact:
@@ -168,20 +153,4 @@ class NodeSolver:
         return [
             replace(node, snapshot=snapshot, pricer=node.pricer.copy(), decision=side, depth=node.depth + 1)
             for side in split.sides
-        ]
-
-    def _without_and_with_a_day(self, support: Support) -> list[Node]:
-        """For days that differ in their opening stock alone, which no row tells apart. Empty if all are whole."""
-        node, doubts = self.node, np.abs(support.shares - 0.5)
-        if not isinstance(node.pricer, Pool) or doubts.min(initial=0.5) > 0.5 - FRACTIONAL:
-            return []
-        pool, day = node.pricer.columns, support.columns.take(ints([doubts.argmin()]))
-        is_it = pool.measures[:, NUMBER] == day.measures[0, NUMBER]
-        overlaps = np.logical_or.reduceat(np.isin(pool.visits, day.visits), pool.start[:-1])
-        snapshot = Snapshot(tuple(self.master.rows), joined([]), None, self.master.penalty)
-        return [
-            replace(
-                node, snapshot=snapshot, pricer=node.pricer.of(pool.take(kept)), decision=None, depth=node.depth + 1
-            )
-            for kept in (np.flatnonzero(~is_it), np.flatnonzero(is_it | ~overlaps))
         ]

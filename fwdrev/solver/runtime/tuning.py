@@ -82,6 +82,7 @@ FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
 ENUMERATION_LABELS_PER_S = 200_000  # of work so far: a failed attempt costs a fraction of the search
 QUICK_PRICING_S = 0.02  # of work in an exact pass; below it, listing tours is worth a try at any gap
 LATEST_START_BUCKETS = 16  # of the shift, so that a day looks only at the tours that it is back in time for
+LEAST_COST_SPLIT = 0.1  # of a node's gap; listing its cheapest days must raise its bound by this much
 STEPS_PER_CHAIN = 300  # of work, for each day that there is room to list
 SLOW_ROUND = 0.02  # share of the gap; a round of cuts that closes less is slow
 SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.08  # the same where a strong branch is at hand

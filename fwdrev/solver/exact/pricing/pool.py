@@ -17,10 +17,7 @@ class Pool:
         self.work_s = 0.0
 
     def copy(self) -> "Pool":
-        return self.of(self.columns)
-
-    def of(self, columns: Columns) -> "Pool":
-        return Pool(columns, two_threads=self._two_threads)
+        return Pool(self.columns, two_threads=self._two_threads)
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         return (EXACT,)

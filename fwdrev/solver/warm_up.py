@@ -67,6 +67,7 @@ def _run_every_kernel(rules: TruckRules) -> None:
     prices.reduced_costs(master.columns)
     if problem.shifts:
         chain_into_days(master, master.columns, prices, 0.0, 100, deadline)
+        Labeller.of(problem, 2, deadline, two_threads=False, of_days=True).price(prices, EXACT, 0.0, deadline)
     support = Support(master, master.solve(deadline))
     support.columns.have_cycles(problem.size)
     cuts.capacity_cuts(support, 1, enumerated=True)

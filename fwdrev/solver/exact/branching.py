@@ -40,7 +40,7 @@ def choose_split(
     middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
     usual = [on_trunk_totals, on_lanes, on_truck_counts, on_unserved, *middle, on_pairs if enumerated else on_edges]
     splits = [split for family in usual for split in family(support, count if family is usual[-1] else count // 3 + 1)]
-    if not isinstance(support.formulation, DayFormulation):
+    if not (enumerated and isinstance(support.formulation, DayFormulation)):
         splits = splits or on_arcs(support, 1) or on_groups(support, 1)
     if len(splits) <= 1 or count <= 1:
         return splits[0] if splits else None

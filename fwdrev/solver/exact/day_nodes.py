@@ -9,8 +9,7 @@ from ..runtime.tolerances import CEILING_MARGIN, FRACTIONAL
 from ..runtime.tuning import ENUMERATE_AGAIN_AT, LEAST_COST_SPLIT
 from .chaining import chain_into_days
 from .column_generation import Round
-from .master.columns import Columns, joined
-from .master.day_formulation import NUMBER
+from .master.columns import NUMBER, Columns, joined
 from .master.master import Master, Snapshot, Unsolvable
 from .master.support import Support
 from .node import Node

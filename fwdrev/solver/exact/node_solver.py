@@ -10,6 +10,7 @@ from ..runtime.tuning import (
     ENUMERATE_AGAIN_AT,
     HARD_PRICING_S,
     KEPT_COLUMNS_PER_ROW,
+    MAX_DAY_NEIGHBOURS,
     MAX_SLOW_ROUNDS,
     NARROW_AGAIN_AT,
     QUICK_PRICING_S,
@@ -24,8 +25,10 @@ from .closing_mip import close_by_mip
 from .column_generation import Round
 from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .diving import dive
+from .master.columns import joined
 from .master.day_formulation import DayFormulation
 from .master.master import Master, Snapshot, Unsolvable
+from .master.rows import ARC
 from .master.support import Support
 from .node import Node, converge
 from .pricing import Labeller, Pool
@@ -111,7 +114,10 @@ class NodeSolver:
             return False
         node.pricer = pool
         columns = master.columns.take(np.flatnonzero(~master.columns.have_cycles(master.problem.size)))
-        snapshot = Snapshot(cuts.without_memory(master.rows), columns, None, master.penalty)
+        rows = cuts.without_memory(master.rows)
+        if self._has_days:  # the pool has one order of each set, whichever a branch on an arc would have chosen
+            rows, columns = tuple(row for row in rows if row.kind != ARC), joined([])
+        snapshot = Snapshot(rows, columns, None, master.penalty)
         self.master = Master.restored(master.formulation, snapshot)
         return True
 
@@ -123,7 +129,9 @@ class NodeSolver:
         if tuning.capacity_cuts and size and not self._has_days:
             rows += cuts.capacity_cuts(support, 20 + size // 4, enumerated=enumerated)
         grown = isinstance(pricer, Labeller) and pricer.forbid_cycles(
-            support.columns, support.columns.have_cycles(size), tuning.max_neighbours
+            support.columns,
+            support.columns.have_cycles(size),
+            MAX_DAY_NEIGHBOURS if self._has_days else tuning.max_neighbours,
         )
         if grown:
             master.ban(master.columns.have_cycles(size))

@@ -50,20 +50,21 @@ class Search:
         self.labeller = Labeller.of(self.problem, tuning.neighbours, deadline, two_threads=annealing is not None)
         self.best = start
         self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
+        self.proven_bound = -math.inf  # by another tree
         self.mip_columns = tuning.closing_mip_columns if self.problem.visits.units.sum() <= MIP_EXACT_UNITS else 0
         self.on_suggestion: Callable[[Suggestion], None] | None = annealing.suggest if annealing else None
         self._shared, self._annealing, self._reports_bound = shared, annealing, reports_bound
         self._steps = Cutoff(self.formulation, self.labeller.graphs)
         self.cutoff = self._steps.below(goal.value(start))
         self._max_tours = self._most_tours()
-        self._work_s = self._improved_at_s = 0.0
+        self.work_s = self._improved_at_s = 0.0
         is_revision = self.problem.change_cost and goal.counts_money
         self._patience_s = tuning.revision_patience_s if is_revision else math.inf
 
     @property
     def bound(self) -> float:
         """No plan within the goal's caps is worth less."""
-        lowest, value = min(self.node_bound, self.others_bound), self.goal.value(self.best)
+        lowest, value = max(min(self.node_bound, self.others_bound), self.proven_bound), self.goal.value(self.best)
         return value if lowest > self.cutoff else min(self._steps.rounded_up(lowest), value)
 
     @property
@@ -81,7 +82,7 @@ class Search:
     @property
     def _affordable_labels(self) -> float:
         """An attempt may cost about as much as the search has so far."""
-        return FIRST_ENUMERATION_LABELS + ENUMERATION_LABELS_PER_S * self._work_s
+        return FIRST_ENUMERATION_LABELS + ENUMERATION_LABELS_PER_S * self.work_s
 
     @property
     def wants_mip(self) -> bool:
@@ -95,14 +96,18 @@ class Search:
             return None
         return side_by_side if self._annealing.is_idle else in_turn
 
+    def day_labeller(self) -> Labeller:
+        two_threads = self.labeller.two_threads
+        return Labeller.of(self.problem, self.tuning.neighbours, self.deadline, two_threads=two_threads, of_days=True)
+
     def advance(self, work_s: float) -> None:
         """Count work done, hear from the annealing if it is due, and report the bound."""
-        self._work_s += work_s
+        self.work_s += work_s
         if self._annealing is not None:
             self._accept(self._annealing.exchange(work_s, self.best))
         if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
             self._shared.bound = max(bound, self._shared.bound or 0.0)
-        if self._work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:
+        if self.work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:
             raise Stalled
 
     def learn_from(self, support: Support) -> None:
@@ -121,7 +126,7 @@ class Search:
 
     def _accept(self, solution: Solution | None) -> None:
         if solution is not None and self.goal.value(solution) < self.goal.value(self.best) - ROUNDING:
-            self.best, self._improved_at_s = solution, self._work_s
+            self.best, self._improved_at_s = solution, self.work_s
             self.cutoff = self._steps.below(self.goal.value(solution))
 
     def _most_tours(self) -> float:

@@ -4,47 +4,81 @@ import heapq
 import itertools
 import math
 
+import numpy as np
+
+from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
-from ..runtime.tuning import NODE_S
-from .master.columns import columns_of
+from ..rules import shift
+from ..runtime.tuning import MAX_DAY_STOPS, NODE_S
+from .master.day_formulation import DayFormulation
+from .master.formulation import Formulation
 from .master.master import Snapshot, Unsolvable
 from .node import Node
 from .node_solver import NodeSolver
-from .pricing import Pool
+from .pricing import Labeller, Pool, Pricer
 from .pricing.singles import single_visit_tours
 from .search import Search
 
 
 def search_tree(search: Search) -> bool:
-    """True once `search.best` is proven. Raises Expired at the deadline, and Stalled in a revision."""
-    waiting, order, unsolved_bound = [(-math.inf, 0, _root(search))], itertools.count(), math.inf
+    """True once `search.best` is proven. Raises Expired at the deadline, and Stalled in a revision.
 
-    def least_bound() -> float:
-        return min(unsolved_bound, waiting[0][0] if waiting else math.inf)
-
-    for solved in itertools.count():
-        if not waiting or waiting[0][0] > search.cutoff or solved == search.tuning.max_nodes:
-            break
-        node = heapq.heappop(waiting)[2]
-        search.node_bound, search.others_bound = node.bound, least_bound()
-        try:
-            for child in NodeSolver(search, node).children():
-                heapq.heappush(waiting, (child.bound, -next(order), child))
-        except Unsolvable:
-            unsolved_bound = min(unsolved_bound, node.bound)
-        search.node_bound, search.others_bound = math.inf, least_bound()
-        search.advance(NODE_S)
-    return search.bound > search.cutoff
+    Where trucks have days, a tree of tours gives a bound at once and settles a small day. A tree of whole days is
+    slower to start but much tighter, and takes over if it can.
+    """
+    tours = _Tree(search, search.formulation, search.labeller)
+    if _can_label_days(search.problem) and search.problem.size <= search.tuning.day_labelling_visits:
+        if tours.grow(until_s=search.work_s + search.tuning.tour_tree_s):
+            return True
+        if _Tree(search, DayFormulation(search.problem, search.goal), search.day_labeller()).grow():
+            return True
+    return tours.grow()
 
 
-def _root(search: Search) -> Node:
-    problem, goal, formulation = search.problem, search.goal, search.formulation
-    columns, singles = columns_of(problem, search.best.routes), None
+class _Tree:
+    def __init__(self, search: Search, formulation: Formulation, labeller: Labeller) -> None:
+        self._search, self._order, self._solved = search, itertools.count(), 0
+        self._waiting, self._unsolved_bound = [(-math.inf, 0, _root(search, formulation, labeller))], math.inf
+
+    def grow(self, until_s: float = math.inf) -> bool:
+        """True once the best plan is proven."""
+        search, waiting = self._search, self._waiting
+        search.proven_bound = max(search.proven_bound, min(search.node_bound, search.others_bound))
+        while waiting and max(waiting[0][0], search.proven_bound) <= search.cutoff:
+            if self._solved == search.tuning.max_nodes or search.work_s >= until_s:
+                break
+            node, self._solved = heapq.heappop(waiting)[2], self._solved + 1
+            search.node_bound, search.others_bound = node.bound, self._least_bound
+            try:
+                for child in NodeSolver(search, node).children():
+                    heapq.heappush(waiting, (child.bound, -next(self._order), child))
+            except Unsolvable:
+                self._unsolved_bound = min(self._unsolved_bound, node.bound)
+            search.node_bound, search.others_bound = math.inf, self._least_bound
+            search.advance(NODE_S)
+        return search.bound > search.cutoff
+
+    @property
+    def _least_bound(self) -> float:
+        return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
+
+
+def _can_label_days(problem: Problem) -> bool:
+    """Labels know neither trucks that are out nor the price of change, and need time to pass at every stop."""
+    if not problem.has_truck_days or problem.change_cost or any(map(shift.is_out, problem.shifts or ())):
+        return False
+    longest = max((group.end_min - group.start_min for group in problem.groups), default=0)
+    return bool(0 < longest <= MAX_DAY_STOPS * problem.visits.service.min(initial=np.inf))
+
+
+def _root(search: Search, formulation: Formulation, labeller: Labeller) -> Node:
+    problem, goal, columns = search.problem, search.goal, formulation.columns_of(search.best.routes)
+    pricer: Pricer = labeller
     if goal.counts_money:
         dearest = max((cost_of(day) for day in by_truck(search.best.routes)), default=0)
         penalty = 2 * float(max(dearest, columns.cost.max(initial=0)) + formulation.cost.max(initial=0)) + 1
     else:
         penalty = 2 * max(float(problem.visits.worth.max(initial=0)), goal.value(search.best)) + 1
-        singles = single_visit_tours(problem, search.labeller.graphs) if search.tuning.single_visit_pool else None
-    pricer = search.labeller if singles is None else Pool(singles)
+        singles = single_visit_tours(problem, labeller.graphs) if search.tuning.single_visit_pool else None
+        pricer = labeller if singles is None else Pool(singles)
     return Node(0.0, formulation, Snapshot(tuple(formulation.rows), columns, None, penalty), pricer)

@@ -14,16 +14,16 @@ from .time import NEVER, Span
 class Shift(NamedTuple):
     """The rules of one type of truck, or of one truck that is out already. Times are in minutes."""
 
-    max_tours: float
-    reload: float
-    day_cost: float
-    wage: float  # a minute
-    start: float  # the earliest first departure
-    end: float  # the latest return
-    max_duration: float
-    break_min: float  # 0: it needs none
-    break_start: float
-    break_end: float
+    max_tours: float = 1.0
+    reload: float = 0.0
+    day_cost: float = 0.0
+    wage: float = 0.0  # a minute
+    start: float = 0.0  # the earliest first departure
+    end: float = math.inf  # the latest return
+    max_duration: float = math.inf
+    break_min: float = 0.0  # 0: it needs none
+    break_start: float = 0.0
+    break_end: float = 0.0
     worked: float = -1.0  # of a truck that is out: from `start`, when it left, to its last return; else negative
 
 

@@ -15,8 +15,8 @@ from ...runtime.arrays import Floats, Ints, Records, floats, ints, offsets
 from ...runtime.deadline import Deadline
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 from ...runtime.tuning import CHAINING_STEP_S, LATEST_START_BUCKETS, STEPS_PER_CHAIN
-from ..master.columns import Columns, joined
-from ..master.day_formulation import NUMBER, DayFormulation
+from ..master.columns import NUMBER, Columns, joined
+from ..master.day_formulation import ChainedFormulation, best_of_each_set
 from ..master.formulation import Formulation
 from ..master.master import Master, Prices
 from .chains import GLANCE, TOUR, Chains, DayPrices, Links, grow_chains, new_chains
@@ -24,7 +24,7 @@ from .pieces import Tours, best_orders, pieces_of
 
 
 class DayPool(NamedTuple):
-    formulation: DayFormulation
+    formulation: ChainedFormulation
     columns: Columns
 
 
@@ -107,9 +107,7 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     records["early_load"] = np.add.reduceat(visits.deliver, firsts) * [group.early for group in groups]
     keys = np.random.default_rng(0).integers(2**62, size=problem.size)
     records["key"] = np.bitwise_xor.reduceat(keys[tours.visits], firsts)
-    visited = np.zeros((tours.size, problem.size // 64 + 1), np.int64)
-    cells = np.repeat(np.arange(tours.size), tours.lengths), tours.visits >> 6
-    np.bitwise_or.at(visited, cells, 1 << ints(tours.visits & 63))
+    visited = tours.visited(problem.size)
     pieces = best_orders(pieces_of(rules, timed), records, visited)
     width = (rules.end - rules.start) / LATEST_START_BUCKETS
     buckets = 2 * ints((pieces["latest"] - rules.start) // width) + pieces["rested"]
@@ -123,13 +121,8 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
 
 
 def _best_days(listed: Chains, chosen: Ints, cost: Floats, tour_of_piece: Ints) -> _Days:
-    """For each set of visits the cheapest day, and any dearer one that takes less opening stock."""
     chains = listed.chains
-    chosen = chosen[np.lexsort((chains["early_load"][chosen], cost[chosen], *listed.visited[chosen].T))]
-    visited, loads = listed.visited[chosen], np.unique(chains["early_load"][chosen], return_inverse=True)[1]
-    sets = np.cumsum((visited != np.roll(visited, 1, axis=0)).any(axis=1))
-    least = np.minimum.accumulate(loads - sets * len(chosen))
-    chosen = chosen[np.diff(least, prepend=len(chosen)) < 0]
+    chosen = chosen[best_of_each_set(listed.visited[chosen], cost[chosen], chains["early_load"][chosen])]
     bits = np.unpackbits(listed.visited[chosen].astype("<i8").view(np.uint8), axis=1, bitorder="little")
     measures = np.column_stack([floats(chains["early_load"][chosen]), np.zeros(len(chosen))])
     visits, groups = np.nonzero(bits)[1].astype(np.int32), np.zeros(len(chosen), np.int64)
@@ -152,4 +145,4 @@ def _as_a_pool(formulation: Formulation, tours: Columns, found: list[_Days]) -> 
         columns.measures[:, NUMBER] = np.arange(columns.size)
     start = offsets(np.concatenate([ints([]), *(days.tour_counts for days in found)]))
     chained = np.concatenate([ints([]), *(days.tours for days in found)])
-    return DayPool(DayFormulation(formulation, tours, start, chained), columns)
+    return DayPool(ChainedFormulation(formulation, tours, start, chained), columns)

@@ -12,6 +12,8 @@ from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.kernels import allocating_kernel
 
 WORK, WAIT = 0, 1  # a tour's measures, in minutes
+# A day's: what it takes of the opening stock, its place in a pool, and a bit for each visit that follows a reload.
+EARLY_LOAD, NUMBER, RELOADS = 0, 1, 2
 NO_MEASURES = np.zeros((0, 0))
 
 
@@ -33,6 +35,13 @@ class Columns(NamedTuple):
     def visits_of(self, column: int) -> list[int]:
         return list(self.visits[self.start[column] : self.start[column + 1]].tolist())
 
+    def follow_reloads(self) -> Bools:
+        """For each of `visits`."""
+        if self.measures.shape[1] <= RELOADS:
+            return np.zeros(len(self.visits), np.bool_)
+        places = np.arange(len(self.visits)) - np.repeat(self.start[:-1], self.lengths)
+        return np.asarray(np.repeat(ints(self.measures[:, RELOADS]), self.lengths) >> places & 1, np.bool_)
+
     def take(self, chosen: Ints) -> "Columns":
         start = offsets(self.start[chosen + 1] - self.start[chosen])
         visits = _gather(self.start, self.visits, chosen, start[-1])
@@ -53,6 +62,13 @@ class Columns(NamedTuple):
             Draft(group.fleet, self.visits_of(column), NO_TRUCK, group.start_min >= problem.trunk.arrival_min)
             for column, group in enumerate(groups)
         ]
+
+    def visited(self, visit_count: int) -> Ints:
+        """[column, word]: a bit for each visit."""
+        words = np.zeros((self.size, visit_count // 64 + 1), np.int64)
+        cells = np.repeat(np.arange(self.size), self.lengths), self.visits >> 6
+        np.bitwise_or.at(words, cells, 1 << ints(self.visits & 63))
+        return words
 
     def have_cycles(self, visit_count: int) -> Bools:
         return _have_cycles(self.start, self.visits, visit_count)

@@ -1,6 +1,7 @@
 """The master problem's own rows and its variables other than tours: equations (2) to (7) of the paper."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,12 +9,12 @@ import numpy as np
 
 from ...problem.goal import Goal
 from ...problem.problem import Problem
-from ...problem.routes import Draft
+from ...problem.routes import Draft, Route
 from ...rules import shift
 from ...rules.shift import Shift
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
-from .columns import Columns
+from .columns import Columns, columns_of
 from .rows import Row
 
 
@@ -75,6 +76,9 @@ class Formulation:
 
     def drafts(self, columns: Columns) -> list[Draft]:
         return columns.drafts(self.problem)
+
+    def columns_of(self, routes: Sequence[Route]) -> Columns:
+        return columns_of(self.problem, routes)
 
     def at_site(self, site: int) -> Bools:
         return np.asarray(self.group_site == site)

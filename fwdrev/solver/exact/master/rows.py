@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.kernels import kernel, step
-from .columns import Columns
+from .columns import RELOADS, Columns
 
 # How a tour's coefficient follows from the row's visits and weights.
 SUM = 0  # the weights of the visits it makes, plus `per_tour`, plus its measures times `per_measure`
@@ -134,6 +134,7 @@ def _new_tally(table: RowTable) -> _Tally:
 def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int:
     """Work out one column's coefficients, and return how many rows it touches."""
     first, end, touched = columns.start[column], columns.start[column + 1], 0
+    reloads = int(columns.measures[column, RELOADS]) if columns.measures.shape[1] > RELOADS else 0
     for position in range(first, end + 1):
         visit = columns.visits[position] if position < end else len(table.visit_start) - 2
         now = position + column  # never the same for two columns
@@ -141,7 +142,7 @@ def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int
             row, weight = table.visit_rows[entry], table.visit_weights[entry]
             if not table.applies[columns.group[column], row]:
                 continue
-            for measure in range(columns.measures.shape[1] if position == end else 0):
+            for measure in range(min(columns.measures.shape[1], 2) if position == end else 0):
                 weight += table.per_measure[row, measure] * columns.measures[column, measure]
             is_new = tally.last_seen[row] < first + column
             follows = not is_new and tally.last_seen[row] == now - 1
@@ -151,7 +152,7 @@ def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int
                 touched += 1
                 tally.coefficient[row] = tally.unpaired[row] = 0
             kind = table.kind[row]
-            if kind == SUM or (kind == ARC and follows):
+            if kind == SUM or (kind == ARC and follows and not (reloads >> (position - first)) & 1):
                 tally.coefficient[row] += weight
             elif (kind == ENTRIES and not follows) or (kind == TOUCHES and is_new):
                 tally.coefficient[row] += 1

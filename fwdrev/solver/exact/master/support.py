@@ -23,7 +23,7 @@ class Support:
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """Tails, heads and flows of the arcs between visits."""
         visits, size = ints(self.columns.visits), self.problem.size
-        inner = np.flatnonzero(self.column_of[1:] == self.column_of[:-1])
+        inner = np.flatnonzero((self.column_of[1:] == self.column_of[:-1]) & ~self.columns.follow_reloads()[1:])
         keys, arc_of = np.unique(visits[inner] * size + visits[inner + 1], return_inverse=True)
         return keys // size, keys % size, _sums(arc_of, self.shares[self.column_of[inner]], len(keys))
 

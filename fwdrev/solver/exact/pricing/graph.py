@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...problem.problem import Problem, Visits
+from ...problem.problem import Group, Problem, Visits
 from ...problem.windows import SITE, mirrored, tighten_windows, vertices_of
-from ...runtime.arrays import Bools, Floats, Ints, Records
+from ...rules import shift, time
+from ...rules.shift import Shift
+from ...runtime.arrays import Bools, Floats, Ints, Records, ints
 from ...runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE
 from .labels import BUCKETS, Neighbourhoods, Scale
+from .timing import ANY_RELOADS, NO_RELOAD, Timing
 
 FORWARD, BACKWARD = 0, 1
 MAX_NEIGHBOURS = 63
@@ -29,40 +32,94 @@ class RunSizes:
 class Graph:
     """Progress is measured on time or on load, whichever is tighter. The other is ignored until a tour breaks it."""
 
-    def __init__(self, problem: Problem, number: int, neighbours: int) -> None:
+    def __init__(self, problem: Problem, number: int, neighbours: int, *, of_days: bool = False) -> None:
+        """On a graph of days, one more vertex stands for a reload at the site, and a path may have the break in it."""
         group = problem.groups[number]
-        fleet, visits = problem.fleets[group.fleet], problem.visits
-        self.group = number
+        fleet, own = problem.fleets[group.fleet], problem.visits.take(problem.fleets[group.fleet].visits)
+        self.group, self.of_days, self.horizon = number, of_days, group.end_min - group.start_min
         # Only a path that circles could carry more than everything, so this also ends circling.
-        self.capacity = min(fleet.capacity, int(np.maximum(visits.deliver, visits.collect)[fleet.visits].sum()))
-        self.horizon = group.end_min - group.start_min
-        rules = problem.shifts[fleet.vehicle] if problem.shifts else None
-        self.has_shift, self.has_break = rules is not None, bool(rules and rules.break_min)
-        is_limited = rules and rules.max_duration < self.horizon
-        self.max_duration = rules.max_duration + SEARCH_TIME_TOLERANCE if rules and is_limited else math.inf
-        self.is_timed = bool(rules and (is_limited or rules.wage or problem.has_truck_days))
-        self.limits_duration = False  # until a priced tour is too long, as it weakens dominance
-        self.visits = np.append(-1, fleet.visits)
+        self.capacity = min(fleet.capacity, int(np.maximum(own.deliver, own.collect).sum()))
+        self._take_shift(problem, group)
+        self.visits = np.concatenate([[-1], fleet.visits, ints([-1] * of_days)])
+        self.reload = len(self.visits) - 1 if of_days else NO_RELOAD
         self.vertex_of = np.full(problem.size + 1, -1, np.int64)
-        self.vertex_of[fleet.visits], self.vertex_of[problem.size] = np.arange(1, len(self.visits)), SITE
-        km, minutes = problem.travel.matrices(np.append(fleet.site, visits.place[fleet.visits]))
-        own = visits.take(fleet.visits)
+        self.vertex_of[fleet.visits], self.vertex_of[problem.size] = np.arange(len(fleet.visits)) + 1, SITE
+        km, minutes = problem.travel.matrices(np.concatenate([[fleet.site], own.place, ints([fleet.site] * of_days)]))
         vertices = vertices_of(own, group.start_min, group.end_min)
         has_windows = bool(((vertices["earliest"] > 0) | (vertices["latest"] < self.horizon)).any())
+        if of_days:
+            vertices = np.append(vertices, np.array([(0, self.horizon, self.rules.reload, 0, 0)], vertices.dtype))
         tighten_windows(vertices, minutes, self.horizon)
-        usable = _usable_arcs(vertices, minutes, self.capacity) & ~_needless_between_twins(own, km, minutes)
-        self.money = np.where(usable, km, 0) * fleet.cost_per_km + np.append(0, problem.surcharges(fleet, fleet.visits))
-        self.money[SITE] += fleet.fixed_cost
+        usable, real = _usable_arcs(vertices, minutes, self.capacity), slice(len(fleet.visits) + 1)
+        usable[real, real] &= ~_needless_between_twins(own, km[real, real], minutes[real, real])
+        if of_days:
+            usable[self.reload] &= self.rules.max_tours > 1
+            usable[SITE, self.reload] = usable[self.reload, SITE] = False
+        self.money = np.where(usable, km, 0) * fleet.cost_per_km
+        self.money[:, 1 : real.stop] += problem.surcharges(fleet, fleet.visits)
+        self.money[self.visits < 0] += fleet.fixed_cost
+        self.money[SITE] += self.rules.day_cost * of_days
         self.limits = (np.stack([usable, usable.T]) * BUCKETS).astype(np.uint8)  # [direction, tail, head]
         minutes = np.where(usable, minutes, 0)
         self.minutes = minutes, np.ascontiguousarray(minutes.T)
         self.vertices = vertices, mirrored(vertices, self.horizon)
         self.vertices[FORWARD]["latest"] += SEARCH_TIME_TOLERANCE
         self.vertices[BACKWARD]["latest"] += SEARCH_TIME_TOLERANCE
-        self.by_time = self._is_time_tighter(usable, has_windows)
+        self.by_time = of_days or self._is_time_tighter(usable, has_windows)
         self.is_relaxed = not self.is_timed
         self.run_sizes = RunSizes(), RunSizes()  # for heuristic and for exact runs
-        self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours)
+        self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours, self.reload)
+        self._timings = self._timing(FORWARD), self._timing(BACKWARD)
+
+    def _take_shift(self, problem: Problem, group: Group) -> None:
+        """`rules` count time from the group's start. A tour alone need not have the break."""
+        self.has_shift = problem.shifts is not None
+        own = problem.shifts[problem.fleets[group.fleet].vehicle] if problem.shifts else Shift()
+        own = shift.loosened(own, SEARCH_TIME_TOLERANCE)
+        end = self.horizon + SEARCH_TIME_TOLERANCE
+        self.max_duration = min(own.max_duration, end + SEARCH_TIME_TOLERANCE)
+        self.rules = own._replace(
+            end=end,
+            max_duration=self.max_duration,
+            break_min=own.break_min * self.of_days,
+            break_start=own.break_start - group.start_min,
+            break_end=own.break_end - group.start_min,
+        )
+        self.is_timed = bool(self.max_duration < end or own.wage or problem.has_truck_days)
+        self.limits_duration = False  # until a priced tour is too long, as it weakens dominance
+        self.keeps_orders = bool(own.break_min) and not self.of_days
+        self.counts_early_load = group.early and self.of_days
+
+    def _timing(self, direction: int) -> Timing:
+        rules, rest, plain = self.rules, shift.resting(self.rules), self.vertices[direction]
+        if direction == BACKWARD:
+            rest = time.mirrored(rest, self.horizon)
+            rules = rules._replace(
+                break_start=self.horizon - rules.break_end, break_end=self.horizon - rules.break_start
+            )
+        with_break = np.tile(plain if rules.break_min else plain[:0], (2, 1))
+        for vertex, (earliest, latest, service, *_) in enumerate(with_break[0].tolist()):
+            stop = time.of_stop(earliest, latest, service)
+            for way, span in zip(with_break, (time.join(rest, 0.0, stop), time.join(stop, 0.0, rest)), strict=True):
+                way["service"][vertex], way["earliest"][vertex], way["latest"][vertex] = span if vertex else time.NEVER
+        return Timing(
+            is_on=self.is_timed,
+            is_forward=direction == FORWARD,
+            rules=rules,
+            wait_price=0.0,
+            reload=self.reload,
+            max_reloads=int(min(rules.max_tours - 1, ANY_RELOADS)),
+            early_price=0.0,
+            with_break=with_break,
+            rest_by=rest.latest if rules.break_min else -math.inf,
+        )
+
+    def timing(self, direction: int, wait_price: float, early_price: float) -> Timing:
+        own = self._timings[direction]
+        if not self.is_timed:
+            return own
+        rules = own.rules if self.limits_duration else own.rules._replace(max_duration=2 * own.rules.end)
+        return own._replace(rules=rules, wait_price=wait_price, early_price=early_price)
 
     def resources(self, direction: int, *, relaxed: bool) -> tuple[Scale, Records, bool]:
         """The limits and vertices that a run sees, and whether arcs take time in it."""
@@ -129,14 +186,18 @@ def _needless_between_twins(visits: Visits, km: Floats, minutes: Floats) -> Bool
     return needless
 
 
-def _nearest(distance: Floats, count: int) -> Neighbourhoods:
+def _nearest(distance: Floats, count: int, reload: int) -> Neighbourhoods:
     size = len(distance)
-    distance[:, SITE] = math.inf
+    distance[:, [SITE, reload] if reload != NO_RELOAD else SITE] = math.inf
     np.fill_diagonal(distance, -1)
     count = min(count, size)
     members: Ints = np.full((size, MAX_NEIGHBOURS), -1, np.int64)
     members[:, :count] = np.argsort(distance, axis=1, kind="stable")[:, :count]
     bit = np.full((size, size), -1, np.int8)
     bit[np.arange(size)[:, None], members[:, :count]] = np.arange(count)
+    if reload != NO_RELOAD:  # a path remembers across a reload what it did before, and may reload again
+        most = min(size, MAX_NEIGHBOURS)
+        members[reload, :most] = np.argsort(distance[reload], kind="stable")[:most]
+        bit[reload, members[reload, :most]], bit[:, reload] = np.arange(most), -1
     bit[:, SITE] = -1
     return Neighbourhoods(members, bit)

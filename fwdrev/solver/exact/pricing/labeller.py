@@ -11,7 +11,8 @@ from ...runtime.arrays import Bools, Bytes
 from ...runtime.deadline import Deadline
 from ...runtime.threads import in_turn, side_by_side
 from ...runtime.tuning import LABELLING_RUN_S, NEW_COLUMNS_PER_VISIT, TWO_THREAD_PRICING_S
-from ..master.columns import Columns, joined
+from ..master.columns import EARLY_LOAD, NUMBER, Columns, joined
+from ..master.day_formulation import best_of_each_set
 from ..master.master import Prices
 from .graph import Graph
 from .pool import Pool
@@ -32,11 +33,13 @@ class Labeller:
     _last_work_s: float = 0.0
 
     @classmethod
-    def of(cls, problem: Problem, neighbours: int, deadline: Deadline, *, two_threads: bool) -> "Labeller":
+    def of(
+        cls, problem: Problem, neighbours: int, deadline: Deadline, *, two_threads: bool, of_days: bool = False
+    ) -> "Labeller":
         graphs = []
         for group in range(len(problem.groups)):
             deadline.check()
-            graphs.append(Graph(problem, group, neighbours))
+            graphs.append(Graph(problem, group, neighbours, of_days=of_days))
         return cls(graphs, [graph.limits for graph in graphs], two_threads)
 
     def copy(self) -> "Labeller":
@@ -77,8 +80,11 @@ class Labeller:
             if columns is None:
                 return None
             max_labels = max(max_labels - 2 * columns.size, 0)
-            parts.append(columns)
-        return Pool(joined(parts), two_threads=self.two_threads)
+            parts.append(_best_days(columns, len(run.graph.vertex_of)) if run.graph.of_days else columns)
+        listed = joined(parts)
+        if listed.size and self.graphs[0].of_days:
+            listed.measures[:, NUMBER] = np.arange(listed.size)
+        return Pool(listed, two_threads=self.two_threads)
 
     def forbid_cycles(self, columns: Columns, cyclic: Bools, max_neighbours: int) -> bool:
         """Grow the neighbourhoods against the cycles of these columns. False if none can be forbidden."""
@@ -106,3 +112,11 @@ class Labeller:
         self._last_work_s = sum(work_s for _, work_s in outcomes)
         self.work_s += self._last_work_s
         return [result for result, _ in outcomes]
+
+
+def _best_days(days: Columns, visit_count: int) -> Columns:
+    return (
+        days.take(best_of_each_set(days.visited(visit_count), days.cost, days.measures[:, EARLY_LOAD]))
+        if days.size
+        else days
+    )

@@ -20,11 +20,10 @@ from .labels import (
     consume,
     is_no_worse,
     pair_up,
-    pass_time,
     penalties,
     remembers,
-    waiting_risk,
 )
+from .timing import joining_cost, pass_time, risk, ways_to_stop
 
 DONE, OUT_OF_LABELS, OUT_OF_FRONT, STOPPED = range(4)
 
@@ -106,13 +105,21 @@ def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets
 @routine
 def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int) -> bool:
     """Queue the label's extensions. False if there is no room for them."""
+    fits = True
+    for way in range(ways_to_stop(priced.timing, paths.labels[parent])):
+        fits &= _extend_one_way(priced, paths, stage, floor, parent, way)
+    return fits
+
+
+@step
+def _extend_one_way(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int, way: int) -> bool:
     counts, label = paths.counts[0], paths.labels[parent]
     vertex, bucket = label["vertex"], bucket_of(label["progress"])
-    first, end = priced.arc_start[vertex], priced.arc_start[vertex + 1]
+    first, end, timing = priced.arc_start[vertex], priced.arc_start[vertex + 1], priced.timing
     if counts["labels"] + end - first > len(paths.labels):
         return False
     counts["work"] += 2 * (end - first)
-    home = time.due_by(priced.scale.horizon)
+    home, vertices = time.due_by(priced.scale.horizon), timing.with_break[way - 1] if way else priced.vertices
     for position in range(first, end):
         arc = priced.arcs[position]
         head, cost = arc["head"], label["cost"] + arc["cost"]
@@ -120,11 +127,12 @@ def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, pare
             continue
         if head == SITE:
             is_back = time.is_allowed(time.join(time.ready_at(label["time"]), arc["minutes"], home))
-            is_back &= not priced.timing.is_on or label["duration"] + arc["minutes"] <= priced.timing.max_duration
-            if is_back and cost < counts["ceiling"] and not stage.completes:
-                _record(paths, cost, parent, 0)
+            if is_back and not stage.completes and not way:
+                cost += joining_cost(timing, label, arc["minutes"], paths.labels[0]) if timing.is_on else 0.0
+                if cost < counts["ceiling"]:
+                    _record(paths, cost, parent, 0)
             continue
-        feasible, clock, carried, progress = consume(priced, label, arc)
+        feasible, clock, carried, progress = consume(priced, label, arc, vertices[head])
         if not (feasible & (progress > stage.above) & (progress <= stage.up_to)):
             continue
         lowest = floor[head, bucket_of(progress)]
@@ -132,8 +140,10 @@ def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, pare
             continue
         number = counts["labels"]
         child = paths.labels[number]
-        cost += pair_up(priced.cuts, paths.unpaired, parent, number, head) + pass_time(priced, label, arc, child)
-        if cost + lowest >= counts["ceiling"]:
+        cost += pair_up(priced.cuts, paths.unpaired, parent, number, head)
+        if timing.is_on:
+            cost += pass_time(timing, label, arc, vertices[head], priced.vertices[head], child)
+        if cost == np.inf or cost + lowest >= counts["ceiling"]:
             continue
         child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
         child["progress"], child["vertex"], child["parent"] = progress, head, parent
@@ -155,10 +165,10 @@ def _is_dominated(priced: PricedGraph, paths: Paths, number: int, loose_dominanc
         if margin < 0:
             break
         if loose_dominance:
-            dominated = True
+            dominated = not priced.timing.is_on or paths.labels[other["label"]]["rested"] == label["rested"]
         elif is_no_worse(other, label) & (other["memory"] & forgotten == 0):
             if priced.timing.is_on:
-                margin -= waiting_risk(priced.timing, paths.labels[other["label"]], label)
+                margin -= risk(priced.timing, paths.labels[other["label"]], label)
             for word in range(paths.unpaired.shape[1]):
                 risks = paths.unpaired[other["label"], word] & ~paths.unpaired[number, word]
                 margin -= penalties(priced.cuts, word, risks)

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from ...rules import load, time
 from ...rules.load import Load
-from ...rules.time import Span
 from ...runtime.arrays import Floats, Ints, Record, Records
 from ...runtime.kernels import step, trailing_zeros
 from ...runtime.tolerances import ROUNDING
+from .timing import Timing, joining_cost
 
 BUCKETS = 64
 
@@ -24,7 +24,8 @@ ARC = np.dtype([("cost", "f8"), ("travel_cost", "f8"), ("minutes", "f8"), ("head
 _STATE = [("cost", "f8"), ("time", "f8"), ("memory", "i8"), ("picked", "i4"), ("peak", "i4")]
 # On a timed graph, the rest of its span: the least duration and the latest start.
 _TIMING = [("duration", "f8"), ("latest", "f8")]
-LABEL = np.dtype([*_STATE, ("progress", "f8"), *_TIMING, ("vertex", "i4"), ("parent", "i4")], align=True)
+_DAY = [("reloads", "i1"), ("rested", "i1")]  # on a graph of whole days
+LABEL = np.dtype([*_STATE, ("progress", "f8"), *_TIMING, ("vertex", "i2"), *_DAY, ("parent", "i4")], align=True)
 ENTRY = np.dtype([*_STATE, ("label", "i8")], align=True)
 
 
@@ -54,14 +55,6 @@ class Cuts(NamedTuple):
     penalty: Floats
     counted: Ints  # [vertex, word]
     remembered: Ints
-
-
-class Timing(NamedTuple):
-    """What a tour's duration means. Unless `is_on`, labels carry just the clock."""
-
-    is_on: bool
-    wait_price: float  # a minute; work is priced on the arcs
-    max_duration: float
 
 
 class PricedGraph(NamedTuple):
@@ -97,47 +90,15 @@ def load_of(label: Record) -> Load:
 
 
 @step
-def consume(priced: PricedGraph, label: Record, arc: Record) -> tuple[bool, float, Load, float]:
+def consume(priced: PricedGraph, label: Record, arc: Record, head: Record) -> tuple[bool, float, Load, float]:
     """Whether the label may take the arc, and its clock, load and progress if it does."""
-    scale, head = priced.scale, priced.vertices[arc["head"]]
+    scale = priced.scale
     stop = time.of_stop(head["earliest"], head["latest"], head["service"])
     clock = time.join(time.ready_at(label["time"]), arc["minutes"], stop).duration
     carried = load.join(load_of(label), load.of_stop(head["drop"], head["pick"]))
+    carried = load.NOTHING if arc["head"] == priced.timing.reload else carried
     progress = scale.per_minute * clock + scale.per_picked * carried.collected + scale.per_peak * carried.peak
     return (clock < np.inf) & load.fits(carried, scale.capacity), clock, carried, progress
-
-
-@step
-def span_of(label: Record) -> Span:
-    return Span(label["duration"], label["time"] - label["duration"], label["latest"])
-
-
-@step
-def _waiting_cost(timing: Timing, a: Span, minutes: float, b: Span) -> float:
-    """Of the waiting that joining them forces. Infinite if together they take too long."""
-    duration = time.join(a, minutes, b).duration
-    if duration > timing.max_duration:
-        return np.inf
-    return timing.wait_price * (duration - a.duration - minutes - b.duration) if duration < np.inf else 0.0
-
-
-@step
-def pass_time(priced: PricedGraph, label: Record, arc: Record, child: Record) -> float:
-    """Set the child's span, and return the cost of the waiting that the arc adds."""
-    if not priced.timing.is_on:
-        return 0.0
-    head = priced.vertices[arc["head"]]
-    stop = time.of_stop(head["earliest"], head["latest"] + ROUNDING, head["service"])
-    child["duration"], _, child["latest"] = time.join(span_of(label), arc["minutes"], stop)
-    return _waiting_cost(priced.timing, span_of(label), arc["minutes"], stop)
-
-
-@step
-def waiting_risk(timing: Timing, a: Record, b: Record) -> float:
-    """The most by which later waiting could cost `a` more than `b`, which ends no sooner."""
-    if timing.max_duration < np.inf and not time.is_no_worse(span_of(a), span_of(b)):
-        return np.inf
-    return float(timing.wait_price * max(b["latest"] + b["duration"] - a["latest"] - a["duration"], 0.0))
 
 
 @step
@@ -223,8 +184,7 @@ def cheapest_across(
             if not (can_join(scale, label, arc["minutes"], other) & (other["memory"] & memory == 0)):
                 continue
             if priced.timing.is_on:
-                rest = time.mirrored(span_of(opposite.labels[other["label"]]), scale.horizon + ROUNDING)
-                cost += _waiting_cost(priced.timing, span_of(label), arc["minutes"], rest)
+                cost += joining_cost(priced.timing, label, arc["minutes"], opposite.labels[other["label"]])
             for word in range(len(unpaired)):
                 cost += penalties(priced.cuts, word, unpaired[word] & opposite.unpaired[other["label"], word])
             if cost < ceiling:

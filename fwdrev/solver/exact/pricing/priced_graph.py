@@ -8,10 +8,10 @@ from ...problem.windows import SITE
 from ...runtime.arrays import Bytes, Floats, Ints, Records
 from ...runtime.kernels import kernel, step
 from ..master import rows
-from ..master.columns import WAIT, WORK
+from ..master.columns import EARLY_LOAD, WAIT, WORK
 from ..master.master import Prices
 from .graph import BACKWARD, FORWARD, Graph
-from .labels import ARC, Cuts, PricedGraph, Timing
+from .labels import ARC, Cuts, PricedGraph
 
 
 class ReducedCosts(NamedTuple):
@@ -21,17 +21,25 @@ class ReducedCosts(NamedTuple):
     prize: Floats
     cuts: Cuts
     wait_price: float
+    early_price: float
 
 
 def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
     size, table = len(graph.visits), prices.table
     words = (int(np.count_nonzero(prices.duals[table.kind == rows.PAIRS])) + 63) // 64
     cuts = Cuts(np.zeros(64 * words), np.zeros((size, words), np.int64), np.zeros((size, words), np.int64))
-    costs = ReducedCosts(graph.money * prices.cost_weight, np.zeros(size), cuts, 0.0)
+    costs = ReducedCosts(graph.money * prices.cost_weight, np.zeros(size), cuts, 0.0, 0.0)
     if graph.has_shift:
-        per_minute = -(prices.duals * table.applies[graph.group]) @ table.per_measure
+        per_measure = -(prices.duals * table.applies[graph.group]) @ table.per_measure
+        per_work, per_wait, per_early_unit = float(per_measure[WORK]), float(per_measure[WAIT]), 0.0
+        if graph.of_days:
+            per_work = per_wait = prices.cost_weight * graph.rules.wage
+            per_early_unit = float(per_measure[EARLY_LOAD]) * graph.counts_early_load
+            cuts.remembered[graph.reload] = -1
         work = graph.minutes[FORWARD] + graph.vertices[FORWARD]["service"]
-        costs = costs._replace(arc_cost=costs.arc_cost + per_minute[WORK] * work, wait_price=float(per_minute[WAIT]))
+        costs = costs._replace(
+            arc_cost=costs.arc_cost + per_work * work, wait_price=per_wait, early_price=per_early_unit
+        )
     words = (_apply_duals(table, prices.duals, graph.group, graph.vertex_of, costs) + 63) // 64
     if words < cuts.counted.shape[1]:
         cuts = Cuts(cuts.penalty, cuts.counted[:, :words].copy(), cuts.remembered[:, :words].copy())
@@ -44,7 +52,7 @@ def in_direction(
     """One direction, with the `fan_out` cheapest arcs out of each vertex, and always those of the site."""
     scale, vertices, timed = graph.resources(direction, relaxed=relaxed)
     size = len(vertices)
-    timing = Timing(graph.is_timed, costs.wait_price, graph.max_duration if graph.limits_duration else np.inf)
+    timing = graph.timing(direction, costs.wait_price, costs.early_price)
     arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
     priced = PricedGraph(scale, vertices, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts, timing)
     arc_cost = np.ascontiguousarray(costs.arc_cost.T) if direction == BACKWARD else costs.arc_cost

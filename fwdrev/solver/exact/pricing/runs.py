@@ -92,8 +92,14 @@ class Run:
         """After `eliminate_arcs`: every tour below that ceiling or a lower one, or None if they are too many."""
         graph = self.graph
         priced = in_direction(graph, self._costs, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
-        priced = priced._replace(timing=priced.timing._replace(max_duration=graph.max_duration))
-        listing = new_listing(priced, max_labels + len(graph.visits), keeps_orders=graph.has_break)
+        rules = priced.timing.rules._replace(max_duration=graph.max_duration)
+        priced = priced._replace(timing=priced.timing._replace(rules=rules))
+        listing = new_listing(
+            priced,
+            max_labels + 3 * len(graph.visits),
+            keeps_orders=graph.keeps_orders,
+            counts_early_load=graph.counts_early_load,
+        )
         floor = _floor(priced, self._completions, 0.0)
         count = enumerate_tours(
             priced, _without_ties(graph.money), self._completions, floor, ceiling, listing, self._deadline.flag

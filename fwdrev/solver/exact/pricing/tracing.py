@@ -11,6 +11,7 @@ from ...runtime.arrays import Bools, Floats, Ints, Records, offsets
 from ...runtime.kernels import kernel, step
 from ...runtime.tolerances import ROUNDING
 from ..master.columns import NO_MEASURES, WAIT, WORK, Columns
+from .day_tracing import drive_days
 from .graph import FORWARD, Graph
 
 
@@ -29,6 +30,8 @@ def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partner
     start = offsets(lengths)
     path = np.empty(start[-1], np.int32)
     _write_paths(forward, ends, backward, partners, start, path)
+    if graph.of_days:
+        return drive_days(graph, start, path)
     visits, measures = graph.visits[path].astype(np.int32), np.zeros((len(ends), 2))
     columns = Columns(start, visits, np.full(len(ends), graph.group), np.zeros(len(ends)), measures)
     feasible = np.ones(len(ends), np.bool_)

@@ -1,5 +1,6 @@
 """One independent region of a day, from its case to its plan."""
 
+import math
 from typing import Literal
 
 from ..model import Plan
@@ -23,7 +24,9 @@ class Region:
         self.day, self.incumbent = day, Incumbent(day.problem)
         self.stopped_by: StoppedBy | None = None
         self._method, self._tuning, self._seed = method, tuning, day.case.settings.solver.seed
-        self._is_large = day.problem.size > tuning.large_day_visits
+        self._is_large = day.problem.size > min(
+            tuning.large_day_visits, tuning.large_truck_day_visits if day.problem.shifts else math.inf
+        )
         self._linear_solution: float | None = None
 
     @property

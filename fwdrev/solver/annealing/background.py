@@ -7,7 +7,15 @@ from typing import NamedTuple
 from ..problem.routes import Draft
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
-from ..runtime.tuning import FIRST_RUN_TURNS, LONGEST_RUN_TURNS, REHEATS, RUN_GROWTH, SHORT_RUN_TURNS, TURN_S
+from ..runtime.tuning import (
+    FIRST_RUN_TURNS,
+    LONGEST_RUN_TURNS,
+    REHEATS,
+    RUN_GROWTH,
+    SHIFT_SLOWDOWN,
+    SHORT_RUN_TURNS,
+    TURN_S,
+)
 from .annealer import Annealer, Schedule, drafts_of
 from .supply import Inflows
 
@@ -28,7 +36,7 @@ class BackgroundAnnealing:
         self._thread = ThreadPoolExecutor(1)
         self._run: Future[Solution | None] | None = None
         self._runs = self._fruitless = 0
-        self._due_in_s = 0.0
+        self._due_in_s, self._turn_s = 0.0, TURN_S * (SHIFT_SLOWDOWN if shared.problem.shifts else 1)
         self._suggestion: Suggestion | None = None
 
     @property
@@ -62,7 +70,7 @@ class BackgroundAnnealing:
         )
         self._runs += 1
         self._run = self._thread.submit(self._improve, *self._next_start(best, turns), self._seed * 1000 + self._runs)
-        self._due_in_s = turns * TURN_S * max(1, self._fruitless / 6)
+        self._due_in_s = turns * self._turn_s * max(1, self._fruitless / 6)
         return found
 
     def _next_start(self, best: Solution, turns: int) -> tuple[Suggestion, list[Schedule]]:

@@ -18,6 +18,7 @@ from ..runtime.tuning import (
     HOT,
     LEFT_FOR_ADVICE,
     SHARP_FROM,
+    SHIFT_SLOWDOWN,
     SWEEPS,
     TURNS_PER_S,
     Tuning,
@@ -41,7 +42,8 @@ class PartSearch:
         with deadline.within(ANNEALING_SHARE * deadline.left_s) as stage:
             span_s = stage.left_s
             share = self._threads * self._part_visits / self._problem.size
-            turns = int(min(max(TURNS_PER_S * span_s * share / SWEEPS, 5e3), 2e5))
+            turns_per_s = TURNS_PER_S / (SHIFT_SLOWDOWN if self._problem.shifts else 1)
+            turns = int(min(max(turns_per_s * span_s * share / SWEEPS, 5e3), 2e5))
 
             def is_advised() -> bool:
                 return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s

@@ -24,6 +24,7 @@ class Tuning:
     diving_visits: int = 100  # from here on the root dives for whole trunk trucks
     annealing: bool = True
     large_day_visits: int = 300  # beyond it, the day is improved part by part
+    large_truck_day_visits: int = 120  # the same where trucks have shifts, and proof ends sooner
     part_visits: int = 400  # in a part that is annealed: its matrices stay in the cache
     exact_part_visits: int = 60  # in a part that is solved exactly, mostly within a second
     bounded_visits: int = 280  # that can be bounded in a second; the time grows faster than their square
@@ -129,6 +130,7 @@ GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search t
 
 # Work is counted in seconds of a usual core, so that choices do not depend on the clock
 TURN_S = 8e-6  # of the annealing, beside the tree
+SHIFT_SLOWDOWN = 3  # a turn that times whole truck days, over one that does not
 TURNS_PER_S = 200_000  # of the annealing on a core of its own
 LABELLING_STEP_S = 2.5e-9  # about one comparison of two labels
 LABELLING_RUN_S = 4e-4  # to lay out one graph

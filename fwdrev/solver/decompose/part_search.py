@@ -14,8 +14,10 @@ from ..runtime.tuning import (
     ADVICE_TURNS,
     ANNEALING_SHARE,
     COLD,
+    COLD_WITH_SHIFTS,
     EXACT_PART_S,
     HOT,
+    HOT_WITH_SHIFTS,
     LEFT_FOR_ADVICE,
     SHARP_FROM,
     SHIFT_SLOWDOWN,
@@ -31,6 +33,7 @@ class PartSearch:
         self._working, self._tuning, self._threads = WorkingPlan(incumbent, seed), tuning, threads
         self._problem, self._seeds = incumbent.problem, itertools.count(seed * 1_000_000)
         self._part_visits = min(tuning.part_visits, self._problem.size // threads)
+        self._hot, self._cold = (HOT_WITH_SHIFTS, COLD_WITH_SHIFTS) if self._problem.shifts else (HOT, COLD)
         self._advice: Suggestion | None = None
 
     def suggest(self, suggestion: Suggestion) -> None:
@@ -64,7 +67,10 @@ class PartSearch:
         span_s = deadline.left_s
         while (left_s := deadline.left_s) and not is_over():
             done = 1 - left_s / span_s
-            heat, sharpness = HOT * (COLD / HOT) ** done, min(1.0, first_sharpness + 2 * done / SHARP_FROM)
+            heat, sharpness = (
+                self._hot * (self._cold / self._hot) ** done,
+                min(1.0, first_sharpness + 2 * done / SHARP_FROM),
+            )
             self._anneal_part(Schedule(turns, heat, heat, sharpness, keep_last=True), deadline)
 
     def _follow(self, advice: Suggestion, deadline: Deadline) -> bool:

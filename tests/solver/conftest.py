@@ -26,6 +26,7 @@ class WorkClock:
 @pytest.fixture
 def work_clock(monkeypatch):
     compile_kernels()
+    compile_kernels(with_trucks=True)
     clock, anneal, run = WorkClock(), Annealer.run, highs.run
 
     def counted_annealing(self, start, schedule, *args):

@@ -17,7 +17,7 @@ class Tuning:
     enumeration_labels: int = 600_000  # in one attempt; larger pools are slower than labelling
     closing_mip_columns: int = 20_000  # the largest pool of a partial day that goes to HiGHS
     day_chains: int = 600_000  # beginnings of days, of one vehicle type, in one attempt to list them
-    day_labelling_visits: int = 100  # up to here, whole truck days are priced; beyond it their labels are too many
+    day_labelling_visits: int = 60  # up to here, whole truck days are priced; beyond it their labels are too many
     tour_tree_s: float = 0.5  # of work in the tree of tours before that
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
@@ -64,6 +64,7 @@ NEW_COLUMNS_FROM_POOL = 300  # in one pass; they cost nothing to find
 MAX_LABELS = 3_000_000  # in one direction: some 200 MB
 MAX_FRONT_ENTRIES = 30_000_000  # settled labels in one direction: 1.2 GB of address space, mostly untouched
 MAX_DAY_STOPS = 52  # that could fit a labelled day: its reloads are bits of a float
+MAX_DAY_PRICING_S = 0.25  # of work in a heuristic pass over days; an exact one takes thirty times that
 MAX_DAY_NEIGHBOURS = 14  # that a labelled day remembers; its long paths cannot afford more
 SHORT_TOUR_STOPS = 16  # on average; with more, labelling is too slow for parts and large bounds
 

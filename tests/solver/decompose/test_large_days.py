@@ -6,13 +6,17 @@ import numpy as np
 import pytest
 
 from fwdrev import audit
+from fwdrev.network import Network
 from fwdrev.solver.annealing import Annealer, Inflows, Schedule, first_solution
 from fwdrev.solver.decompose import large_day
 from fwdrev.solver.decompose.working_plan import WorkingPlan
+from fwdrev.solver.output.assemble import assemble
+from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.solution import Incumbent, complete
 from fwdrev.solver.runtime.tuning import Tuning
 from tests.brute_force import best_outcome, outcome_of
-from tests.random_days import random_day
+from tests.builders import trucks
+from tests.random_days import TRUCK_RULES, random_day, truck_day
 from tests.solver.problems import NEVER, problem_of, town, tuned_plan
 
 IN_PARTS = {"large_day_visits": 0, "part_visits": 30, "exact_part_visits": 12}
@@ -77,3 +81,24 @@ def test_two_parts_at_once_share_no_visit_and_no_spare_stock():
     saved = sum(part.start.cost - solution.cost for part, solution in zip((one, other), improved, strict=True))
     assert saved > 0
     assert working.current.cost == pytest.approx(before.cost - saved)
+
+
+def test_parts_take_whole_trucks_and_are_as_cheap_as_a_day_annealed_whole(work_clock):
+    rules = {"tours_per_truck": 3, "day_cost": 100, "cost_per_hour": 20, "rest": (30, 120, 180), "max_shift_min": 330}
+    case = town(0, 60, sites=4, service={"fixed_min": 10, "per_unit_min": 0.1})
+    case = replace(case, fleet=tuple(trucks(site.id, count=4, **rules) for site in case.sites))
+    plan = tuned_plan(case, 1, **IN_PARTS, bounded_visits=0)
+    whole = first_solution(Incumbent(problem_of(case)), [], 0, NEVER, 300)
+    assert (audit(case, plan).passed, plan.status) == (True, "feasible")
+    assert len(plan.trucks) < len(plan.tours)
+    assert plan.cost <= 1.03 * whole.cost
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_annealing_alone_finds_the_best_truck_days(seed):
+    case = truck_day(seed, TRUCK_RULES)
+    day = build_day(case, Network(case), None)
+    best = first_solution(Incumbent(day.problem), [], 0, NEVER, 2000)
+    plan = assemble(day, best, None, "time_limit")
+    assert audit(case, plan).passed
+    assert outcome_of(plan) == pytest.approx(best_outcome(case), abs=1e-3)

@@ -10,10 +10,10 @@ from ...problem.problem import Problem
 from ...runtime.arrays import Bools, Bytes
 from ...runtime.deadline import Deadline
 from ...runtime.threads import in_turn, side_by_side
-from ...runtime.tuning import LABELLING_RUN_S, NEW_COLUMNS_PER_VISIT, TWO_THREAD_PRICING_S
+from ...runtime.tuning import LABELLING_RUN_S, MAX_DAY_PRICING_S, NEW_COLUMNS_PER_VISIT, TWO_THREAD_PRICING_S
 from ..master.columns import EARLY_LOAD, NUMBER, Columns, joined
 from ..master.day_formulation import best_of_each_set
-from ..master.master import Prices
+from ..master.master import Prices, Unsolvable
 from .graph import Graph
 from .pool import Pool
 from .runs import EXACT, Effort, Run
@@ -58,6 +58,8 @@ class Labeller:
         found = self._on_each(prices, deadline, expected_s, lambda run: run.cheapest_tours(effort, count, ceiling))
         if effort.is_exact:
             self.exact_work_s = self._last_work_s
+        elif not self.exact_work_s and self._last_work_s > MAX_DAY_PRICING_S and self.graphs[0].of_days:
+            raise Unsolvable
         return joined([columns for columns, _ in found]), min((lowest for _, lowest in found), default=ceiling)
 
     def narrow(self, prices: Prices, ceiling: float, deadline: Deadline) -> list[Run]:

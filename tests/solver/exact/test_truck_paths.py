@@ -1,0 +1,83 @@
+"""Each way of proving a day with trucks, forced on without the annealing, must reach what brute force finds."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from fwdrev import audit
+from fwdrev.solver.exact import day_nodes, node_solver
+from fwdrev.solver.exact.pricing import Labeller, tracing
+from tests.brute_force import best_outcome, outcome_of
+from tests.random_days import TRUCK_RULES, truck_day
+from tests.solver.exact.test_proving_paths import count_successes
+from tests.solver.problems import tuned_plan
+
+DAYS = [(seed, (rule,)) for rule in sorted(TRUCK_RULES) for seed in range(20, 23)]
+DAYS += [(seed, tuple(sorted(TRUCK_RULES))) for seed in range(20, 28)]
+BARE = {"annealing": False, "closing_mip_columns": 0, "strong_candidates": 1, "neighbours": 2}
+TOURS = BARE | {"day_labelling_visits": 0}
+DAYS_AT_ONCE = BARE | {"tour_tree_s": 0}
+
+
+@cache
+def day_and_truth(seed, rules):
+    """Every stop takes some time, as labelling whole days needs."""
+    case = truck_day(seed, rules)
+    case = replace(case, customers=tuple(replace(who, service_min=who.service_min or 8) for who in case.customers))
+    return case, best_outcome(case)
+
+
+def assert_proves_every_day(**tuning):
+    for key in DAYS:
+        case, truth = day_and_truth(*key)
+        plan = tuned_plan(case, **tuning)
+        assert (audit(case, plan).passed, plan.stopped_by) == (True, "proof"), key
+        assert outcome_of(plan) == pytest.approx(truth, abs=1e-3), key
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "tuning"),
+    [
+        (node_solver, "as_days", TOURS),
+        (node_solver, "close_by_mip", TOURS | {"closing_mip_columns": 10**4}),
+        (tracing, "drive_days", DAYS_AT_ONCE | {"narrowing_gap": 0}),
+        (Labeller, "enumerate", DAYS_AT_ONCE | {"narrowing_gap": 1e9}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuning):
+    calls = count_successes(monkeypatch, owner, name)
+    assert_proves_every_day(**tuning)
+    assert calls[name]
+
+
+def test_a_node_is_split_by_cost_where_its_days_are_too_many(monkeypatch):
+    chain, refused = day_nodes.chain_into_days, set()
+
+    def too_many_at_first(master, *args):
+        is_first = master.formulation not in refused
+        refused.add(master.formulation)
+        return None if is_first else chain(master, *args)
+
+    monkeypatch.setattr(day_nodes, "chain_into_days", too_many_at_first)
+    calls = count_successes(monkeypatch, node_solver, "split_by_cost")
+    for key in DAYS:
+        case, truth = day_and_truth(*key)
+        assert_claims_nothing_false(case, tuned_plan(case, **TOURS, max_nodes=40), truth)
+    assert calls["split_by_cost"]
+
+
+@pytest.mark.parametrize("tuning", [TOURS, DAYS_AT_ONCE], ids=["tours", "days"])
+def test_the_bound_is_true_where_no_days_can_be_listed(tuning):
+    for key in DAYS:
+        case, truth = day_and_truth(*key)
+        assert_claims_nothing_false(case, tuned_plan(case, **tuning, enumeration_labels=0, max_nodes=4), truth)
+
+
+def assert_claims_nothing_false(case, plan, truth):
+    assert audit(case, plan).passed
+    if plan.stopped_by == "proof":
+        assert outcome_of(plan) == pytest.approx(truth, abs=1e-3), case.name
+    if plan.lower_bound is not None and outcome_of(plan)[:2] == truth[:2]:
+        assert plan.lower_bound <= truth.cost + 1e-3, case.name

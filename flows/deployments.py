@@ -27,6 +27,7 @@ from .errors import Refusal
 from .pipeline.request import Request
 from .schedule.nightly import missed_run
 from .schedule.working_folder import outside_working_folder
+from .server.retries import with_retries
 
 _log = logging.getLogger(__name__)
 
@@ -52,7 +53,8 @@ def register(cases: Sequence[Request], work_pool: str | None = None) -> list[Run
 def serve_until_stopped(deployments: Sequence[RunnerDeployment]) -> None:
     # No limit, because a run that waits for its inputs must not hold up another case's.
     with outside_working_folder():
-        serve(*deployments, pause_on_shutdown=False, print_starting_message=False, limit=None)
+        # The runner outlasts a busy server once it polls, but not while it starts.
+        with_retries(lambda: serve(*deployments, pause_on_shutdown=False, print_starting_message=False, limit=None))
 
 
 def _deployment(

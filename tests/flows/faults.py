@@ -1,6 +1,7 @@
 """Makes every fifth HTTP request of a process fail, in the ways that a busy Prefect server does."""
 
 import itertools
+import random
 import sys
 from pathlib import Path
 
@@ -16,7 +17,8 @@ def inject(replace=setattr):
     def next_fault(request):
         fault = next(turns)
         if fault and (client := sys.modules.get("prefect.client.base")):
-            replace(client, "clamped_poisson_interval", lambda *_: 0.01)  # its retries, without their seconds of pause
+            # Its retries without their seconds of pause, but with jitter: in step, one request would meet every fault.
+            replace(client, "clamped_poisson_interval", lambda *_: random.uniform(0.005, 0.05))
         # A webhook that took a notice and did not say so rightly gets it twice, which would blur the tests' counts.
         return "reset" if fault == "answer lost" and not request.url.path.startswith("/api/") else fault
 

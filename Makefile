@@ -2,14 +2,17 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint
+.PHONY: demo test lint kernels
 
 demo: .venv/product
 	$(BIN)/fwdrev demo
 
-test: lint
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from fwdrev.solver import compile_kernels; compile_kernels(); compile_kernels(with_trucks=True)"
+test: .venv/development
+	$(MAKE) --no-print-directory -j 2 lint kernels
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+kernels: .venv/development
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from fwdrev.solver import compile_kernels; compile_kernels(); compile_kernels(with_trucks=True)"
 
 lint: .venv/development
 	$(BIN)/ruff check .

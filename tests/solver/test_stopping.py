@@ -24,7 +24,8 @@ def test_an_interrupt_returns_the_best_plan_so_far():
 
     plan = solve(case, time_limit_s=FOR_EVER_S, on_progress=interrupt_once_complete, interrupt=interrupt)
     assert (plan.status, plan.stopped_by) == ("feasible", "interrupt")
-    assert plan.cost <= min(progress.cost for progress in seen if progress.complete) + 1e-6
+    rounding = 5e-7 * (len(plan.tours + plan.replenishments + plan.recoveries) + 1)  # each cost, to six decimals
+    assert plan.cost <= min(progress.cost for progress in seen if progress.complete) + rounding
     assert audit(case, plan).passed
 
 

@@ -30,7 +30,8 @@ def test_the_solver_runs_without_compiling():
     script = """
 from tests.brute_force import assert_matches_brute_force, random_day
 from tests.days.solving import planned
-for seed in range(3):
-    assert_matches_brute_force(random_day(seed, 3), planned(random_day(seed, 3)))
+from tests.random_days import TRUCK_RULES, truck_day
+for case in (random_day(0, 2), truck_day(0, TRUCK_RULES, 2)):
+    assert_matches_brute_force(case, planned(case))
 """
     subprocess.run([sys.executable, "-c", script], cwd=ROOT, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True)

@@ -2,7 +2,8 @@
 
 from .accounts import StockAccount, stock_accounts
 from .case import Case, Customer, Place, Roads, Site, Stock, VehicleType
-from .plan import Cancellation, Plan, Shortfall, Stop, Tour, Truck, TrunkTrip, Unserved
+from .plan import Cancellation, Plan, Shortfall, Stop, StopLine, Tour, Truck, TrunkTrip, Unserved
+from .products import Line, Product
 from .progress import Progress
 from .rerun import Rerun
 from .settings import Settings
@@ -13,8 +14,10 @@ __all__ = [
     "Cancellation",
     "Case",
     "Customer",
+    "Line",
     "Place",
     "Plan",
+    "Product",
     "Progress",
     "Rerun",
     "Roads",
@@ -24,6 +27,7 @@ __all__ = [
     "Stock",
     "StockAccount",
     "Stop",
+    "StopLine",
     "Tour",
     "Truck",
     "TruckRules",

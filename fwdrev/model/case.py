@@ -1,6 +1,7 @@
 """One day's input, after reading and checking."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Self
@@ -8,6 +9,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .products import Line, Product
 from .settings import Settings, VehicleSettings
 from .truck_rules import TruckRules
 
@@ -29,6 +31,8 @@ class Place:
 class Site(Place):
     kind: Literal["plant", "depot"]
     zones: tuple[str, ...] = ()
+    earliest_min: float | None = None  # tours leave and return within these
+    latest_min: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,6 +47,16 @@ class Customer(Place):
     earliest_min: float | None = None
     latest_min: float | None = None
     service_min: float | None = None
+    lines: tuple[Line, ...] = ()  # by product, where its rows name any; the totals are then their `bulk_of`
+    deliver_kg: float = 0
+    collect_kg: float = 0
+    hours: str = ""  # as written
+    open_spans: tuple[tuple[float, float], ...] | None = None  # `hours` on this day, in order; (): closed
+    vehicle_types: tuple[str, ...] = ()  # (): any
+    priority: int = 0
+
+    def admits(self, vehicle_type: str | None) -> bool:
+        return not self.vehicle_types or vehicle_type in self.vehicle_types
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,11 +68,17 @@ class Stock:
     produced: int = 0
     full_carried_from: dt.date | None = None  # None: the figure was counted
     empties_carried_from: dt.date | None = None
+    ready_min: float | None = None  # `ready_at`
 
     @property
     def available(self) -> int:
-        """Full units on hand at t = 0."""
+        """Full units of the whole day, without replenishments."""
         return self.full + self.produced
+
+    @property
+    def opening(self) -> int:
+        """Full units on hand at t = 0."""
+        return self.available if self.ready_min is None else self.full
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,6 +90,7 @@ class VehicleType:
     fixed_cost: float
     cost_per_km: float
     rules: TruckRules = field(default_factory=TruckRules)
+    max_kg: float | None = None
 
     @classmethod
     def of(
@@ -83,6 +104,7 @@ class VehicleType:
             fixed_cost=figures.fixed_cost,
             cost_per_km=figures.cost_per_km,
             rules=settings.truck_rules(figures),
+            max_kg=None if figures.max_kg == math.inf else figures.max_kg,
         )
 
 
@@ -111,6 +133,11 @@ class Case:
     fleet: tuple[VehicleType, ...] | None = None  # None: there is no fleet table
     roads: Roads | None = None
     warnings: tuple[str, ...] = ()
+    products: tuple[Product, ...] = ()
+
+    @cached_property
+    def product_by_id(self) -> dict[str, Product]:
+        return {product.id: product for product in self.products}
 
     @cached_property
     def site_by_id(self) -> dict[str, Site]:
@@ -136,3 +163,9 @@ class Case:
     @cached_property
     def has_truck_rules(self) -> bool:
         return not all(vehicle.rules.are_plain for vehicle in self.vehicle_types)
+
+    def ready_min(self, site: str) -> float:
+        """From when the site's incoming stock can be loaded. Tours that leave sooner draw on `Stock.opening`."""
+        usual = self.settings.trunk.arrival_min if self.site_by_id[site].kind == "depot" else 0.0
+        own = self.stock_by_site[site].ready_min
+        return usual if own is None else own

@@ -17,6 +17,14 @@ class _Record(BaseModel):
     model_config = ConfigDict(frozen=True, validate_by_name=True, serialize_by_alias=True, allow_inf_nan=False)
 
 
+class StopLine(_Record):
+    """Items of one product."""
+
+    product: str
+    deliver: int = 0
+    collect: int = 0
+
+
 class Stop(_Record):
     customer: str
     start_min: float
@@ -25,6 +33,9 @@ class Stop(_Record):
     arrive_min: float | None = None
     part: int = 1  # this is visit `part` of the `parts` that the customer's quantities take
     parts: int = 1
+    deliver_kg: float = 0
+    collect_kg: float = 0
+    lines: tuple[StopLine, ...] = ()  # where the customer's rows name products
 
 
 class Tour(_Record):
@@ -81,6 +92,9 @@ class Unserved(_Record):
     message: str
     cause: str = ""  # a key of `causes.MESSAGES`; with `figures` it lets a sheet say the same in another language
     figures: Figures = Field(default_factory=dict)
+    deliver_kg: float = 0
+    collect_kg: float = 0
+    lines: tuple[StopLine, ...] = ()
 
 
 class Shortfall(_Record):
@@ -98,6 +112,7 @@ class Cancellation(_Record):
     customer: str
     deliver: int
     collect: int
+    lines: tuple[StopLine, ...] = ()
 
 
 class Plan(_Record):

@@ -66,6 +66,7 @@ class VehicleSettings(Section):
     break_min: float | None = Field(default=None, ge=0)
     break_start: Reading | None = None
     break_end: Reading | None = None
+    max_kg: float | None = Field(default=None, gt=0, allow_inf_nan=True)
 
     @field_validator("tours_per_truck")
     @classmethod

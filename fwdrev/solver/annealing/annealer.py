@@ -118,7 +118,9 @@ class Annealer:
         lanes = np.concatenate([cost[np.isfinite(cost)] for cost in (trunk.replenish_cost, trunk.recover_cost)])
         per_short = 4 * (dearest_tour + lanes.max(initial=0) + problem.change_cost) + 1
         per_unserved = per_short * (2 * int(problem.visits.collect.max()) + 1)
-        late_start_min = problem.start_min if problem.shifts else problem.late_start_min  # the days see to the waves
+        late_start_min = (
+            problem.start_min if problem.shifts else problem.sites.late_start.max()
+        )  # the days see to the waves
         times = problem.start_min, late_start_min, problem.horizon_min + SEARCH_TIME_TOLERANCE
         return np.array([(*times, problem.change_cost, trunk.capacity, per_short, per_unserved)], SETTINGS)
 
@@ -164,7 +166,7 @@ class Annealer:
             truck_of=np.full(size, -1, np.int64),
             around_legs=np.empty((size, self._max_stops + 2, 2, 6)),
             around_slots=np.empty((trucks, tours + 1, 2, 6)),
-            totals=np.array([(problem.late_start_min, 0, 0, ANY_TRUCK, 0, 0)], DAY_TOTALS),
+            totals=np.array([(problem.sites.late_start.max(), 0, 0, ANY_TRUCK, 0, 0)], DAY_TOTALS),
             saved_trucks=np.zeros((trucks, 3), np.int64),
             saved_outings=np.zeros((trucks, tours), OUTING),
             homeless=np.zeros(tours, np.int64),

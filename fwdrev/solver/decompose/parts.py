@@ -9,7 +9,7 @@ import numpy as np
 from ..problem.problem import Problem, Stocks
 from ..problem.routes import Route
 from ..problem.solution import Solution, checked, site_totals, trucks_used
-from ..problem.trunks import Haul, net_inflow
+from ..problem.trunks import Haul, net_inflow, outflow
 from ..runtime.arrays import Bools, Ints, ints
 
 
@@ -55,7 +55,9 @@ def cut_out(
     scarce = shared & (closing.full < whole.reachable_demand)
     stocks = Stocks(
         np.where(scarce, 0, closing.full) + totals.loaded - net_inflow(replenishments, whole.site_count),
-        np.where(shared & (closing.opening < whole.reachable_demand), 0, closing.opening) + totals.loaded_early,
+        np.where(shared & (closing.opening < whole.reachable_demand), 0, closing.opening)
+        + totals.loaded_early
+        + outflow(replenishments, whole.site_count),
         closing.empties - totals.collected - net_inflow(recoveries, whole.site_count),
         np.where(owns, closing.required, np.minimum(closing.required, closing.empties)),
     )

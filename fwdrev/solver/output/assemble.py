@@ -17,7 +17,7 @@ from .tours import tours_and_trucks
 def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy) -> Plan:
     """`bound` is in the case's money. `stopped_by` is "proof" only if that meets the solution."""
     history = day.history
-    tours, trucks = tours_and_trucks(day, solution.routes)
+    tours, trucks = tours_and_trucks(day, solution)
     replenishments = _trips(day, solution.replenishments) + (history.replenishments or ())
     recoveries = _trips(day, solution.recoveries) + (history.recoveries or ())
     costs = [

@@ -7,36 +7,39 @@ from collections.abc import Mapping
 from ..problem.problem import Problem
 from ..problem.routes import Route, cost_of, drive, legs_of
 from ..problem.timetable import Outing, TruckDay, time_day, time_tour
+from ..runtime.arrays import Ints
 from ..runtime.tolerances import IMPROVEMENT
 
 
-def timetables(problem: Problem, days: list[list[Route]], previous: Mapping[frozenset[int], float]) -> list[TruckDay]:
-    """A tour keeps its previous departure if it can. It waits for the replenishment only if the opening stock will not
-    stretch to it."""
+def timetables(
+    problem: Problem, days: list[list[Route]], previous: Mapping[frozenset[int], float], spare: Ints
+) -> list[TruckDay]:
+    """A tour keeps its previous departure if it can. It waits for the replenishment only if the `spare` opening stock
+    will not stretch to it."""
     routes = [route for day in days for route in day]
     minutes = {route.visits: legs for route, (_, legs) in zip(routes, legs_of(problem, routes), strict=True)}
-    opening, timed = problem.stocks.opening.copy(), {}
-    for route in routes:
-        opening[problem.fleets[route.fleet].site] -= route.deliver * route.early
+    opening, timed = spare.copy(), {}
 
     def claim(k: int) -> tuple[bool, int]:
         return frozenset(days[k][0].visits) not in previous, -len(days[k][0].visits)
 
     for number in sorted(range(len(days)), key=claim):
         day, site = days[number], problem.fleets[days[number][0].fleet].site
-        own = [problem.start_min if route.early else problem.late_start_min for route in day]
+        opens, closes, ready = (float(column[site]) for column in problem.sites)
+        own = [opens if route.early else max(opens, ready) for route in day]
         for soonest in (
-            [max(previous.get(frozenset(route.visits), 0.0), problem.start_min) for route in day],
+            [max(previous.get(frozenset(route.visits), 0.0), opens) for route in day],
             [max(previous.get(frozenset(route.visits), 0.0), minute) for route, minute in zip(day, own, strict=True)],
-            [problem.start_min] * len(day),
+            [opens] * len(day),
             own,
         ):
             outings = [
-                Outing(route.visits, minutes[route.visits], minute) for route, minute in zip(day, soonest, strict=True)
+                Outing(route.visits, minutes[route.visits], minute, closes)
+                for route, minute in zip(day, soonest, strict=True)
             ]
             if (times := _time(problem, day, outings)) is None:
                 continue
-            leaves_early = [tour.depart < problem.trunk.arrival_min for tour in times.tours]
+            leaves_early = [tour.depart < ready for tour in times.tours]
             more = sum(route.deliver for route, early in zip(day, leaves_early, strict=True) if early > route.early)
             if soonest is own or (more <= opening[site] and times.cost <= day[0].truck_cost + IMPROVEMENT):
                 opening[site], timed[number] = opening[site] - more, times
@@ -51,12 +54,12 @@ def _time(problem: Problem, day: list[Route], outings: list[Outing]) -> TruckDay
     return None if times is None else TruckDay([times], None, 0.0)
 
 
-def on_fewer_trucks(problem: Problem, days: list[list[Route]]) -> list[list[Route]]:
+def on_fewer_trucks(problem: Problem, days: list[list[Route]], spare: Ints) -> list[list[Route]]:
     """Where a truck costs nothing by itself, the search is indifferent. So each day, in order of return, follows
     that of the truck which is back first, if that works and costs no more."""
     if not problem.shifts:
         return days
-    timed = timetables(problem, days, {})
+    timed = timetables(problem, days, {}, spare)
     kept: list[list[Route]] = []
     back: defaultdict[int, list[tuple[float, int]]] = defaultdict(list)
     for day, _ in sorted(zip(days, timed, strict=True), key=lambda pair: pair[1].tours[-1].back):
@@ -70,5 +73,5 @@ def on_fewer_trucks(problem: Problem, days: list[list[Route]]) -> list[list[Rout
         else:
             kept.append(day)
         if len(kept[number]) < problem.shifts[vehicle].max_tours:
-            heapq.heappush(waiting, (timetables(problem, [kept[number]], {})[0].tours[-1].back, number))
+            heapq.heappush(waiting, (timetables(problem, [kept[number]], {}, spare)[0].tours[-1].back, number))
     return kept

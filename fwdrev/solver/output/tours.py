@@ -2,25 +2,29 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 from ...model import Stop, Tour, Truck
 from ..problem.day import Day
 from ..problem.previous_tours import in_order_of
 from ..problem.routes import Route, by_truck, cost_of, drive
+from ..problem.solution import Solution, site_totals
 from ..problem.timetable import Timetable
 from ..runtime.tolerances import DECIMALS, IMPROVEMENT, SAME_TOUR
 from .departures import on_fewer_trucks, timetables
 from .names import with_names
 
 
-def tours_and_trucks(day: Day, routes: Sequence[Route]) -> tuple[list[Tour], list[Truck]]:
+def tours_and_trucks(day: Day, solution: Solution) -> tuple[list[Tour], list[Truck]]:
     """With those that a rerun has frozen."""
     problem, case = day.problem, day.case
-    days = sorted(by_truck(routes), key=lambda own: own[0].visits)
-    days = days if problem.change_cost else on_fewer_trucks(problem, days)
+    days = sorted(by_truck(solution.routes), key=lambda own: own[0].visits)
+    days = days if problem.change_cost else on_fewer_trucks(problem, days, solution.closing.opening)
     previous = _predecessors(day, [route for own in days for route in own])
     days = [_in_previous_order(day, own, previous) for own in days]
-    timed = timetables(problem, days, {visits: tour.depart_min for visits, tour in previous.items()})
+    freed = site_totals(problem, solution.routes).loaded_early - site_totals(problem, chain(*days)).loaded_early
+    departures = {visits: tour.depart_min for visits, tour in previous.items()}
+    timed = timetables(problem, days, departures, solution.closing.opening + freed)
     tours = []
     for own, (times_of, _, _) in zip(days, timed, strict=True):
         for route, times in zip(own, times_of, strict=True):

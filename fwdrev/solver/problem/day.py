@@ -1,8 +1,10 @@
 """From a case to the solver's problem."""
 
+import math
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +12,19 @@ import numpy as np
 from ...model import Case, Rerun
 from ...network import Network
 from ..rules import shift
-from ..runtime.arrays import Bools, Ints, floats, ints
-from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
+from ..runtime.arrays import Bools, Ints, ints
+from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from ..runtime.tuning import MAX_DETOUR_VISITS
 from .history import History, history_of
-from .load_sizes import LoadSizes, largest_truck, service_min
+from .load_sizes import LoadSizes
 from .money import in_solver_money
 from .previous_tours import with_previous_tours
-from .problem import UNLIMITED, Fleet, Problem, Stocks, Trunk, Visits
+from .problem import UNLIMITED, Fleet, Problem, SiteHours, Stocks, Trunk, Visits
 from .routes import Draft
-from .trunks import cheapest_hauls, net_inflow
+from .trunks import cheapest_hauls, net_inflow, sendable
 from .vehicles import Vehicles, vehicles_of
-from .windows import open_vertices
-
-MAX_LOADS = 500  # for one customer, so that a mistyped quantity cannot swamp the day
+from .visits import load_sizes, visits_of
+from .windows import first_start, open_vertices, site_hours
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,13 +54,14 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     history, settings = history_of(case, rerun), case.settings
     start_min = max(rerun.now_min or 0.0, 0.0) if rerun else 0.0
     vehicles, stocks, trunk = vehicles_of(case, history), _stocks_left(case, history), _trunk(case, network, history)
+    sites = site_hours(case, start_min)
     is_overdrawn = min(vehicles.counts.min(initial=0), np.min(stocks, initial=0)) < 0
     trucks = np.maximum(vehicles.counts, 0)
     stocks = stocks._replace(opening=np.maximum(stocks.opening, 0), empties=np.maximum(stocks.empties, 0))
-    sizes, unsettled = _load_sizes(case, history, LoadSizes(case, network, vehicles, stocks, trunk, start_min))
+    sizes, unsettled = load_sizes(case, history, LoadSizes(case, network, vehicles, stocks, trunk, sites))
     _write_off_debts(stocks, trunk)
-    visits, parts, excess, excess_loads = _visits(case, history, sizes)
-    fleets = _fleets(case, network, vehicles, visits, start_min)
+    visits, parts, excess, excess_loads = visits_of(case, history, sizes)
+    fleets = _fleets(case, network, vehicles, visits, sites)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
         possible[fleet.visits] = True
@@ -74,6 +76,7 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
         trunk=trunk,
         start_min=start_min,
         horizon_min=settings.day.horizon_min,
+        sites=sites,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
     )
     problem, drafts = with_previous_tours(history, vehicles, in_solver_money(problem))
@@ -94,82 +97,38 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     )
 
 
-def _load_sizes(case: Case, history: History, chooser: LoadSizes) -> tuple[dict[int, int], frozenset[int]]:
-    """For the customers who fill more than the largest truck, by position; and those of them who are unsettled."""
-    sizes, unsettled, largest = {}, set(), largest_truck(case)
-    for position, customer in enumerate(case.customers):
-        due = customer.deliver - history.delivered[customer.id], customer.collect - history.collected[customer.id]
-        if max(due) > largest:
-            sizes[position], is_settled = chooser.choose(position, *due)
-            if not is_settled:
-                unsettled.add(position)
-    return sizes, frozenset(unsettled)
+def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, sites: SiteHours) -> list[Fleet]:
+    @cache
+    def admits(vehicle_type: str | None) -> Bools:
+        willing = np.array([customer.admits(vehicle_type) for customer in case.customers], np.bool_)
+        return willing[visits.place - len(case.sites)]
 
-
-def _visits(case: Case, history: History, sizes: dict[int, int]) -> tuple[Visits, Ints, Visits, list[int]]:
-    """One for each customer; more for one who has a load size."""
-    settings = case.settings
-    previous_tours = defaultdict(list)
-    for number, tour in enumerate(history.open_tours):
-        for stop in tour.stops:
-            previous_tours[stop.customer].append((stop.part, number))
-    rows, parts, excess, excess_loads = [], [], [], []
-    for position, customer in enumerate(case.customers):
-        deliver = customer.deliver - history.delivered[customer.id]
-        collect = customer.collect - history.collected[customer.id]
-        load = sizes.get(position, max(deliver, collect, 1))
-        count, done = -(-max(deliver, collect) // load), history.calls[customer.id]
-        latest = settings.day.horizon_min if customer.latest_min is None else customer.latest_min
-        place, window = len(case.sites) + position, (customer.earliest_min or 0.0, latest)
-        tours = [number for _, number in sorted(previous_tours.get(customer.id, []))]
-        for part in range(min(count, MAX_LOADS)):
-            dropped, picked = min(load, deliver), min(load, collect)
-            deliver, collect = deliver - dropped, collect - picked
-            service = service_min(case, customer, dropped + picked)
-            rows.append((place, dropped, picked, *window, service, tours[part] if part < len(tours) else -1))
-            parts.append((done + part + 1, done + count))
-        if deliver or collect:
-            excess.append((place, deliver, collect, *window, 0.0, -1))
-            excess_loads.append(count)
-    return _as_visits(rows), ints(parts).reshape(-1, 2), _as_visits(excess), excess_loads
-
-
-def _as_visits(rows: list[tuple[int, int, int, float, float, float, int]]) -> Visits:
-    place, deliver, collect, earliest, latest, service, previous = np.ascontiguousarray(floats(rows).reshape(-1, 7).T)
-    return Visits(
-        place=ints(place),
-        deliver=ints(deliver),
-        collect=ints(collect),
-        earliest=earliest,
-        latest=latest,
-        service=service,
-        previous_tour=ints(previous),
-        worth=ints(deliver + collect),
-    )
-
-
-def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, start_min: float) -> list[Fleet]:
+    room, kg = np.maximum(visits.deliver, visits.collect), np.maximum(visits.deliver_kg, visits.collect_kg)
     in_time: dict[tuple[int, _Hours], Ints] = {}
     fleets = []
     for number, vehicle in enumerate(vehicles.types):
-        site, hours = network.travel.site_index[vehicle.site], _Hours(start_min, case.settings.day.horizon_min)
+        site = network.travel.site_index[vehicle.site]
+        hours = _Hours(sites.opens[site], sites.closes[site])
         if vehicles.shifts:
             own = vehicles.shifts[number]
-            hours = _Hours(max(start_min, shift.ready(own)), shift.last_return(own), own.max_duration)
+            hours = _Hours(max(hours.start_min, shift.ready(own)), shift.last_return(own), own.max_duration)
         if (site, hours) not in in_time:
             reached = np.flatnonzero(np.isin(visits.place, network.reach[site] + len(case.sites), kind="table"))
             in_time[site, hours] = reached[_can_be_in_time(case, network, site, visits.take(reached), hours)]
         chosen = in_time[site, hours]
-        chosen = chosen[np.maximum(visits.deliver[chosen], visits.collect[chosen]) <= vehicle.capacity]
+        max_kg = vehicle.max_kg or math.inf
+        fits = (room[chosen] <= vehicle.capacity) & (kg[chosen] <= max_kg + SEARCH_WEIGHT_TOLERANCE)
+        chosen = chosen[fits & admits(vehicle.type)[chosen]]
         if len(chosen) and vehicle.count != 0:
-            fleets.append(Fleet(site, number, vehicle.capacity, vehicle.fixed_cost, vehicle.cost_per_km, chosen))
+            costs = vehicle.fixed_cost, vehicle.cost_per_km
+            fleets.append(Fleet(site, number, vehicle.capacity, *costs, chosen, max_kg=max_kg))
     return fleets
 
 
 def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, hours: _Hours) -> Bools:
     """On a tour of its own, or by a detour where a distances table has quicker ones."""
     there, home = network.travel.legs(site, visits.place)[1], network.travel.legs(visits.place, site)[1]
-    start = np.maximum(hours.start_min + there, visits.earliest)
+    start = first_start(visits, hours.start_min + there)
     lateness = start - visits.latest, start + visits.service + home - hours.end_min
     direct: Bools = (
         np.max([*lateness, there + visits.service + home - hours.longest_min], axis=0) <= SEARCH_TIME_TOLERANCE
@@ -189,23 +148,26 @@ def _trunk(case: Case, network: Network, history: History) -> Trunk:
     outward = is_plant[:, None] & ~is_plant
     replenish = np.where(has_road & outward & (history.replenishments is None), cost, np.inf)
     recover = np.where(has_road & outward.T & (history.recoveries is None), cost, np.inf)
-    return Trunk(rules.capacity, rules.partial_loads, rules.arrival_min, replenish, recover)
+    return Trunk(rules.capacity, rules.partial_loads, replenish, recover)
 
 
 def _write_off_debts(stocks: Stocks, trunk: Trunk) -> None:
     """Frozen tours may take more than a recount has left. Where nothing can make that good, they leave nothing."""
-    owed = cheapest_hauls(trunk, trunk.replenish_cost, stocks.full, np.zeros_like(stocks.full))
+    owed = cheapest_hauls(
+        trunk, trunk.replenish_cost, sendable(trunk, stocks.full, stocks.opening), np.zeros_like(stocks.full)
+    )
     overdrawn = stocks.full + net_inflow(owed, len(stocks.full)) < 0
     stocks.full[overdrawn], trunk.replenish_cost[:, overdrawn] = 0, np.inf
 
 
 def _stocks_left(case: Case, history: History) -> Stocks:
     full = Counter({site: stock.available for site, stock in case.stock_by_site.items()})
+    opening = Counter({site: stock.opening for site, stock in case.stock_by_site.items()})
     empties = Counter({site: stock.empties for site, stock in case.stock_by_site.items()})
-    opening, site_of = full.copy(), {tour.id: tour.site for tour in history.tours}
+    site_of = {tour.id: tour.site for tour in history.tours}
     for tour in history.tours:
         full[tour.site] -= tour.deliver
-        opening[tour.site] -= tour.deliver * (tour.depart_min < case.settings.trunk.arrival_min - ROUNDING)
+        opening[tour.site] -= tour.deliver * (tour.depart_min < case.ready_min(tour.site) - ROUNDING)
         empties[tour.site] += tour.collect
     for cancelled in history.cancellations:
         empties[site_of[cancelled.tour]] -= cancelled.collect
@@ -213,9 +175,14 @@ def _stocks_left(case: Case, history: History) -> Stocks:
         for trip in trips or ():
             held[trip.origin] -= trip.quantity
             held[trip.destination] += trip.quantity
+    for trip in history.replenishments or ():
+        opening[trip.origin] -= trip.quantity
+    all_there = {
+        site.id for site in case.sites if site.kind == "plant" and case.stock_by_site[site.id].ready_min is None
+    }
     return Stocks(
         ints([full[site.id] for site in case.sites]),
-        ints([UNLIMITED if site.kind == "plant" else opening[site.id] for site in case.sites]),
+        ints([UNLIMITED if site.id in all_there else opening[site.id] for site in case.sites]),
         ints([empties[site.id] for site in case.sites]),
         ints([case.stock_by_site[site.id].empties_required for site in case.sites]),
     )

@@ -44,8 +44,8 @@ def history_of(case: Case, rerun: Rerun | None) -> History:
             collected[name] += collect
             calls[name] += 1
             if (deliver, collect) != (stop.deliver, stop.collect):
-                excess = {"deliver": stop.deliver - deliver, "collect": stop.collect - collect}
-                cancellations.append(Cancellation(tour=tour.id, customer=name, **excess))
+                full, empties = stop.deliver - deliver, stop.collect - collect
+                cancellations.append(Cancellation(tour=tour.id, customer=name, deliver=full, collect=empties))
     frozen_ids = {tour.id for tour in frozen}
     return History(
         tours=tuple(tour.model_copy(update={"frozen": True}) for tour in frozen),

@@ -8,7 +8,7 @@ from ...model import Case, Customer
 from ...network import Network
 from ..runtime.arrays import Ints, floats, ints
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE
-from .problem import UNLIMITED, Stocks, Trunk
+from .problem import UNLIMITED, SiteHours, Stocks, Trunk
 from .vehicles import Vehicles
 
 
@@ -41,7 +41,7 @@ class LoadSizes:
     """Of the trucks in reach, the size that brings most if nobody else is served; of equals, the largest."""
 
     def __init__(
-        self, case: Case, network: Network, vehicles: Vehicles, stocks: Stocks, trunk: Trunk, start_min: float
+        self, case: Case, network: Network, vehicles: Vehicles, stocks: Stocks, trunk: Trunk, sites: SiteHours
     ) -> None:
         self._case, self._travel = case, network.travel
         on_the_road = [k for k, vehicle in enumerate(case.vehicle_types) if vehicle.count != 0]
@@ -56,8 +56,8 @@ class LoadSizes:
             self._reaches[customers, site] = True
         late_stock = np.maximum(obtainable(stocks.full, trunk), 0)
         self._waves = (
-            (start_min, np.minimum(stocks.opening, late_stock)),
-            (max(start_min, trunk.arrival_min), late_stock),
+            (sites.opens, np.minimum(stocks.opening, late_stock)),
+            (sites.late_start, late_stock),
         )
 
     def choose(self, position: int, deliver: int, collect: int) -> tuple[int, bool]:
@@ -85,7 +85,7 @@ class LoadSizes:
         first, last, longest = self._hours[able].T
         tours = np.zeros(len(case.sites), np.int64)
         for depart_min, stock in self._waves:
-            start = np.maximum(np.maximum(depart_min, first) + there, customer.earliest_min or 0.0)
+            start = np.maximum(np.maximum(depart_min[sites], first) + there, customer.earliest_min or 0.0)
             start -= SEARCH_TIME_TOLERANCE
             in_time = (start <= closes) & (start + back <= last) & (there + back - SEARCH_TIME_TOLERANCE <= longest)
             driven = np.zeros_like(tours)

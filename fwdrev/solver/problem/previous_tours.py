@@ -35,6 +35,9 @@ def with_previous_tours(history: History, vehicles: Vehicles, problem: Problem) 
             fleets.append(replace(fleets[fleet], keeps=number))
             fleet = len(fleets) - 1
         if own:
-            day, late = days.setdefault(tour.truck, []), tour.depart_min >= problem.trunk.arrival_min
+            day, late = (
+                days.setdefault(tour.truck, []),
+                bool(tour.depart_min >= problem.sites.ready[fleets[fleet].site]),
+            )
             day.append(Draft(fleet, in_order_of(tour, problem, own), len(day) if problem.shifts else 0, late))
     return replace(problem, fleets=tuple(fleets)), [draft for day in days.values() for draft in day]

@@ -1,5 +1,6 @@
 """What is left to decide on a day, or in a part of it, as numbered visits, sites and fleets."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,11 +19,15 @@ class Visits(NamedTuple):
     place: Ints  # as `Travel` numbers them
     deliver: Ints
     collect: Ints
+    deliver_kg: Floats
+    collect_kg: Floats
     earliest: Floats
-    latest: Floats
+    latest: Floats  # below `earliest` where the shop is closed all day
+    gaps: Floats  # [visit, k, (from, to)]: service cannot start in between; in order, and padded with infinities
     service: Floats
     previous_tour: Ints  # in a rerun, the tour that held the visit; else -1
     worth: Ints  # what the first aim loses if it stays unserved
+    tier: Ints  # 0 for the day's highest priority
 
     @property
     def units(self) -> Ints:
@@ -37,16 +42,25 @@ class Stocks(NamedTuple):
     """By site, after whatever is already decided."""
 
     full: Ints  # negative where decided tours still wait for a replenishment
-    opening: Ints  # what tours that leave before the replenishment may take
+    opening: Ints  # what tours that leave before the stock is ready, and a plant's replenishments, may take
     empties: Ints
     required: Ints
+
+
+class SiteHours(NamedTuple):
+    opens: Floats  # the first departure of a new tour
+    closes: Floats  # the last return
+    ready: Floats  # when the incoming stock can be loaded
+
+    @property
+    def late_start(self) -> Floats:
+        return np.maximum(self.opens, self.ready)
 
 
 @dataclass(frozen=True, eq=False)
 class Trunk:
     capacity: int
     partial_loads: bool
-    arrival_min: float
     replenish_cost: Floats  # [from site, to site]; infinite where there is no such lane
     recover_cost: Floats
 
@@ -62,6 +76,7 @@ class Fleet:
     cost_per_km: float
     visits: Ints  # those it may be able to make, in ascending order
     keeps: int = -1  # in a rerun, a fleet of one truck that stands for this previous tour
+    max_kg: float = math.inf
 
 
 class Group(NamedTuple):
@@ -85,6 +100,7 @@ class Problem:
     trunk: Trunk
     start_min: float
     horizon_min: float
+    sites: SiteHours
     change_cost: float = 0.0
     money_unit: float = 1.0  # what 1 of the costs here is worth in the case's money
 
@@ -95,10 +111,6 @@ class Problem:
     @property
     def site_count(self) -> int:
         return len(self.stocks.full)
-
-    @property
-    def late_start_min(self) -> float:
-        return max(self.start_min, self.trunk.arrival_min)
 
     @cached_property
     def has_truck_days(self) -> bool:
@@ -123,16 +135,19 @@ class Problem:
         """Two waves where the opening stock can bind, else one."""
         replenished = np.isfinite(self.trunk.replenish_cost).any(axis=0)
         most = np.where(replenished, self.reachable_demand, np.minimum(self.reachable_demand, self.stocks.full))
+        sends = np.isfinite(self.trunk.replenish_cost).any(axis=1)
+        most = np.where(sends, np.where(most > 0, self.stocks.full, 0), most)
         groups = []
         for number, fleet in enumerate(self.fleets):
-            start_min, end_min = self.start_min, self.horizon_min
+            start_min, end_min = float(self.sites.opens[fleet.site]), float(self.sites.closes[fleet.site])
             if self.shifts:
                 own = self.shifts[fleet.vehicle]
                 start_min, end_min = max(start_min, shift.ready(own)), shift.last_return(own)
-            two_waves = start_min < self.trunk.arrival_min and self.stocks.opening[fleet.site] < most[fleet.site]
+            ready_min = float(self.sites.ready[fleet.site])
+            two_waves = start_min < ready_min and self.stocks.opening[fleet.site] < most[fleet.site]
             groups.append(Group(number, fleet.site, start_min, end_min, early=bool(two_waves)))
-            if two_waves and self.late_start_min <= end_min:
-                groups.append(Group(number, fleet.site, self.late_start_min, end_min, early=False))
+            if two_waves and ready_min <= end_min:
+                groups.append(Group(number, fleet.site, ready_min, end_min, early=False))
         return tuple(groups)
 
     def surcharges(self, fleet: Fleet, visits: Ints) -> Floats:

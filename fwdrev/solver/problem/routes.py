@@ -91,14 +91,15 @@ def _drive(problem: Problem, draft: Draft, km: float, minutes: list[float]) -> R
     fleet, chosen = problem.fleets[draft.fleet], ints(draft.visits)
     stops = map(load.of_stop, problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist())
     carried = reduce(load.join, stops, load.NOTHING)
-    span = tour_span(problem, Outing(draft.visits, minutes, problem.start_min), TIME_TOLERANCE)
+    opens, closes, ready = (float(column[fleet.site]) for column in problem.sites)
+    span = tour_span(problem, Outing(draft.visits, minutes, opens, closes), TIME_TOLERANCE)
     if not (load.fits(carried, fleet.capacity) and time.is_allowed(span) and math.isfinite(km)):
         return None
     work = sum(minutes) + float(problem.visits.service[chosen].sum())
     return Route(
         fleet=draft.fleet,
         visits=tuple(chosen.tolist()),
-        early=span.latest < problem.late_start_min,
+        early=span.latest < ready,
         km=km,
         cost=fleet.fixed_cost + fleet.cost_per_km * km,
         surcharge=float(problem.surcharges(fleet, chosen).sum()) if problem.change_cost else 0.0,
@@ -113,14 +114,15 @@ def _as_a_day(problem: Problem, drafts: list[Draft], routes: list[Route], minute
     assert problem.shifts
     vehicle, *others = {problem.fleets[route.fleet].vehicle for route in routes}
     rules = problem.shifts[vehicle]
+    opens, _, ready = (float(column[problem.fleets[routes[0].fleet].site]) for column in problem.sites)
     outings = [
-        Outing(draft.visits, own, problem.late_start_min if draft.late else problem.start_min)
+        Outing(draft.visits, own, max(opens, ready) if draft.late else opens)
         for draft, own in zip(drafts, minutes, strict=True)
     ]
     day = None if others or len(routes) > rules.max_tours else time_day(problem, rules, outings)
     if day is None:
         return []
     return [
-        route._replace(early=times.depart < problem.trunk.arrival_min, rank=rank, truck_cost=0.0 if rank else day.cost)
+        route._replace(early=times.depart < ready, rank=rank, truck_cost=0.0 if rank else day.cost)
         for rank, (route, times) in enumerate(zip(routes, day.tours, strict=True))
     ]

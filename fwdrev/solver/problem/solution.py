@@ -14,7 +14,7 @@ from ..runtime.tolerances import IMPROVEMENT
 from ..runtime.tuning import SHORT_TOUR_STOPS
 from .problem import Problem, Stocks
 from .routes import Route, cost_of
-from .trunks import Haul, cheapest_hauls, net_inflow
+from .trunks import Haul, cheapest_hauls, net_inflow, outflow, sendable
 
 
 class SiteTotals(NamedTuple):
@@ -68,7 +68,8 @@ def complete(problem: Problem, routes: Sequence[Route]) -> Solution | None:
     """Add the cheapest trunk trips to these routes. None if they overlap, or take more stock or trucks than exist."""
     stocks, trunk, totals = problem.stocks, problem.trunk, site_totals(problem, routes)
     left = stocks.full - totals.loaded
-    replenishments = cheapest_hauls(trunk, trunk.replenish_cost, left, np.zeros_like(left))
+    held = sendable(trunk, left, stocks.opening - totals.loaded_early)
+    replenishments = cheapest_hauls(trunk, trunk.replenish_cost, held, np.zeros_like(left))
     recoveries = cheapest_hauls(trunk, trunk.recover_cost, stocks.empties + totals.collected, stocks.required)
     return checked(problem, routes, replenishments, recoveries)
 
@@ -79,7 +80,7 @@ def checked(
     stocks, totals = problem.stocks, site_totals(problem, routes)
     closing = Stocks(
         stocks.full - totals.loaded + net_inflow(replenishments, problem.site_count),
-        stocks.opening - totals.loaded_early,
+        stocks.opening - totals.loaded_early - outflow(replenishments, problem.site_count),
         stocks.empties + totals.collected + net_inflow(recoveries, problem.site_count),
         stocks.required,
     )

@@ -19,6 +19,7 @@ class Outing(NamedTuple):
     visits: Sequence[int]
     minutes: list[float]  # of its legs, the way back included
     soonest: float
+    due: float = math.inf  # when its site closes, if before the horizon
 
 
 class Timetable(NamedTuple):
@@ -81,7 +82,7 @@ def _events(problem: Problem, outing: Outing, tolerance: float) -> list[_Event]:
     return [
         _Event("leave", 0.0, shift.departure(outing.soonest)),
         *(_Event("serve", leg, stop) for leg, stop in zip(outing.minutes, stops, strict=False)),
-        _Event("return", outing.minutes[-1], time.due_by(problem.horizon_min + tolerance)),
+        _Event("return", outing.minutes[-1], time.due_by(min(outing.due, problem.horizon_min) + tolerance)),
     ]
 
 

@@ -53,6 +53,16 @@ def net_inflow(hauls: list[Haul] | tuple[Haul, ...], site_count: int) -> Ints:
     return inflow
 
 
+def outflow(hauls: tuple[Haul, ...], site_count: int) -> Ints:
+    """Of replenishments, which no site both sends and gets."""
+    return np.maximum(-net_inflow(hauls, site_count), 0)
+
+
+def sendable(trunk: Trunk, full: Ints, opening: Ints) -> Ints:
+    """`full`, but that a plant cannot send what it has not yet produced."""
+    return np.where(np.isfinite(trunk.replenish_cost).any(axis=1), np.minimum(full, opening), full)
+
+
 def _haul(trunk: Trunk, cost: Floats, origin: int, destination: int, quantity: int) -> Haul:
     trips = -(-quantity // trunk.capacity)
     carried = quantity if trunk.partial_loads else trips * trunk.capacity

@@ -11,6 +11,7 @@ from ..runtime.arrays import Ints, ints
 from ..runtime.tolerances import ROUNDING
 from .history import History
 from .problem import UNLIMITED
+from .windows import site_hours
 
 
 class Vehicles(NamedTuple):
@@ -26,14 +27,15 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
     counts = [UNLIMITED if each.count is None else each.count - gone[each.site, each.type] for each in types]
     if not case.has_truck_rules:
         return Vehicles(tuple(types), ints(counts), None, {})
-    shifts = [_shift(each.rules, case.settings.day.horizon_min) for each in types]
+    opens, closes, _ = (dict(zip(case.site_by_id, own.tolist(), strict=True)) for own in site_hours(case, 0.0))
+    shifts = [_shift(each.rules, opens[each.site], closes[each.site]) for each in types]
     position = {(each.site, each.type): k for k, each in enumerate(types)}
     for truck in history.trucks:
         own = position.get((truck.site, truck.vehicle_type))
         if own is None:
             continue
-        rest = _rest_of_the_day(types[own].rules, case.settings.day.horizon_min, truck)
-        if rest.max_tours > 0 and ready(rest) >= shifts[own].start:
+        rest = _rest_of_the_day(types[own].rules, closes[truck.site], truck)
+        if rest.max_tours > 0 and ready(rest) >= (types[own].rules.shift_start_min or 0):
             out[len(types)] = truck
             types.append(replace(types[own], count=1))
             counts.append(1)
@@ -41,9 +43,9 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
     return Vehicles(tuple(types), ints(counts), tuple(shifts), out)
 
 
-def _shift(rules: TruckRules, horizon_min: float) -> Shift:
-    start = max(rules.shift_start_min or 0, 0)
-    end = horizon_min if rules.shift_end_min is None else min(rules.shift_end_min, horizon_min)
+def _shift(rules: TruckRules, opens_min: float, closes_min: float) -> Shift:
+    start = max(rules.shift_start_min or 0, opens_min)
+    end = closes_min if rules.shift_end_min is None else min(rules.shift_end_min, closes_min)
     rest = rules.rest if rules.rest and start < rules.rest.start_min - ROUNDING and rules.rest.end_min < end else None
     return Shift(
         max_tours=float(rules.tours_per_truck),
@@ -59,9 +61,9 @@ def _shift(rules: TruckRules, horizon_min: float) -> Shift:
     )
 
 
-def _rest_of_the_day(rules: TruckRules, horizon_min: float, truck: Truck) -> Shift:
+def _rest_of_the_day(rules: TruckRules, closes_min: float, truck: Truck) -> Shift:
     rest = rules.rest if truck.break_start_min is None else None
-    shift = _shift(replace(rules, shift_start_min=truck.start_min, rest=rest), horizon_min)
+    shift = _shift(replace(rules, shift_start_min=truck.start_min, rest=rest), 0.0, closes_min)
     return shift._replace(
         max_tours=shift.max_tours - len(truck.tours),
         day_cost=0.0,

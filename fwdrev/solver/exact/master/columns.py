@@ -59,7 +59,9 @@ class Columns(NamedTuple):
     def drafts(self, problem: Problem) -> list[Draft]:
         groups = [problem.groups[number] for number in self.group.tolist()]
         return [
-            Draft(group.fleet, self.visits_of(column), NO_TRUCK, group.start_min >= problem.trunk.arrival_min)
+            Draft(
+                group.fleet, self.visits_of(column), NO_TRUCK, bool(group.start_min >= problem.sites.ready[group.site])
+            )
             for column, group in enumerate(groups)
         ]
 

@@ -56,7 +56,7 @@ class Approaches:
         problem = left.day.problem
         self._left, self._case, self._travel = left, left.day.case, left.day.network.travel
         self._shortcuts = shortcuts
-        self._depart_min = floats([[problem.start_min], [problem.late_start_min]])
+        self._depart_min = floats([[problem.start_min], [problem.sites.late_start.max()]])
         at_best = obtainable(problem.stocks.full, problem.trunk)
         self._stock_at_best = ints([np.minimum(problem.stocks.opening, at_best), at_best])
         self._stock_left = ints([np.minimum(left.closing.opening, left.on_offer), left.on_offer])

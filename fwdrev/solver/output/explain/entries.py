@@ -5,10 +5,11 @@ from collections import defaultdict
 from ....model import Case, Plan, TrunkTrip, Unserved
 from ....model.causes import MESSAGES, Obstacle, pack, word
 from ....network import Network
-from ...problem.day import MAX_LOADS, Day, build_day
+from ...problem.day import Day, build_day
 from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
 from ...problem.trunks import Haul
+from ...problem.visits import MAX_LOADS
 from .approach import Approach, Approaches
 from .leftovers import Leftovers
 from .rivals import Rivals
@@ -68,7 +69,7 @@ def _solution_of(day: Day, plan: Plan) -> Solution:
     for truck in plan.trucks:
         for rank, tour in enumerate(tours[name] for name in truck.tours):
             own = [alike[travel.customer_index[stop.customer], stop.deliver, stop.collect].pop() for stop in tour.stops]
-            late = tour.depart_min >= problem.trunk.arrival_min
+            late = bool(tour.depart_min >= problem.sites.ready[travel.site_index[tour.site]])
             drafts.append(Draft(fleets[tour.site, tour.vehicle_type], own, rank, late))
 
     def hauls(trips: tuple[TrunkTrip, ...]) -> tuple[Haul, ...]:

@@ -97,7 +97,7 @@ class MoreTours:
             minutes = problem.travel.legs(places[:-1], places[1:])[1].tolist()
             if math.inf in minutes:
                 return False
-            soonest = problem.late_start_min if tour.waits and not can_leave_early else problem.start_min
+            soonest = (problem.sites.late_start if tour.waits and not can_leave_early else problem.sites.opens)[site]
             outings.append(Outing(tour.visits, minutes, soonest))
         return time_day(problem, truck.shift, outings) is not None
 

@@ -237,7 +237,7 @@ class Rivals:
 
     @property
     def _arrival(self) -> str:
-        return self._case.settings.day.clock(self._problem.trunk.arrival_min)
+        return self._case.settings.day.clock(self._problem.sites.ready.max())
 
     @staticmethod
     def _is_unforeseeable(approach: Approach) -> bool:

@@ -81,7 +81,7 @@ class Balances:
             problem = self._problem
             visits = problem.visits.take(self._own_visits[site])
             there, home = self._shortcuts.minutes(site, visits.place - problem.site_count)
-            start = np.maximum(problem.late_start_min + there, visits.earliest)
+            start = np.maximum(problem.sites.late_start[site] + there, visits.earliest)
             late = np.maximum(start - visits.latest, start + visits.service + home - problem.horizon_min)
             ordered = visits.deliver[late > TIME_TOLERANCE].sum()
             self._early[site] = Balance(int(ordered), int(problem.stocks.opening[site]))

@@ -1,5 +1,6 @@
 """What is wrong with the input, said so that the person who made the file can mend it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -56,6 +57,11 @@ class Findings:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self.setting_places: dict[tuple[str, str], str] = {}  # ("vehicle", "break_min"): "settings.toml, line 7"
+        self.left_out: dict[str, Counter[str]] = {}  # table -> reason -> rows
+
+    def note_left_out(self, table: str, reason: str, rows: int) -> None:
+        if rows:
+            self.left_out.setdefault(table, Counter())[reason] += rows
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

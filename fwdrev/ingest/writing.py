@@ -16,7 +16,7 @@ from .formats.files import SETTINGS_FILE
 from .values.trucks import RULE_KEYS, stated
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
-_NOT_OF_THE_DAY = {"input", "columns", "geocoding", "schedule", "cluster"}
+_NOT_OF_THE_DAY = {"input", "columns", "tables", "geocoding", "schedule", "cluster"}
 _SITE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "name", "address", "zones")
 _CUSTOMER_COLUMNS = (
     *("id", "x", "y", "lat", "lon", "name", "address", "phone", "notes", "zone"),

@@ -1,9 +1,9 @@
 """How the case's files are to be read, and where addresses are looked up."""
 
 import datetime as dt
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from .section import Section
 
@@ -15,6 +15,40 @@ class InputSettings(Section):
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     date: dt.date | None = None  # the day to plan when neither the command nor the orders name one
+    distance_unit: Literal["km", "m", "mi"] = "km"  # of the distances table
+    duration_unit: Literal["min", "s", "h"] = "min"
+
+
+def _as_texts(value: object) -> object:
+    """One value stands for a list of one, and a number, a date or a truth value for its spelling."""
+    values = value if isinstance(value, list | tuple) else [value]
+    return [str(item) if isinstance(item, int | float | dt.date) else item for item in values]
+
+
+Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
+
+
+class JoinSettings(Section):
+    """Another sheet or file with more columns for the same ids."""
+
+    file: str | None = None  # None: the table's own workbook
+    sheet: str | None = None
+    on: str | None = None  # the header of its ids
+
+
+class TableSettings(Section):
+    """Where a table's rows are, and which of them count. Headers are the file's own."""
+
+    file: str | None = None
+    sheet: str | None = None
+    keep: dict[str, Texts] = Field(default_factory=dict)
+    drop: dict[str, Texts] = Field(default_factory=dict)
+    ignore: Texts = ()
+    fill_down: Texts = ()
+    add: dict[str, Annotated[str, Field(coerce_numbers_to_str=True)]] = Field(default_factory=dict)
+    join: tuple[JoinSettings, ...] = ()
+    hidden_rows: Literal["read", "skip"] | None = None
+    negative: bool = False
 
 
 class GeocodingSettings(Section):

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from .clock_times import MINUTES_PER_DAY as MINUTES_PER_DAY
 from .clock_times import Reading, minutes_of, span_on_day
 from .cluster_settings import ClusterSettings
-from .input_settings import GeocodingSettings, InputSettings
+from .input_settings import GeocodingSettings, InputSettings, TableSettings
 from .report_settings import ReportSettings
 from .schedule_settings import ScheduleSettings
 from .section import Section
@@ -107,6 +107,7 @@ class Settings(Section):
     report: ReportSettings = ReportSettings()
     input: InputSettings = InputSettings()
     columns: dict[str, dict[str, str]] = Field(default_factory=dict)  # table -> our column -> the export's header
+    tables: dict[str, TableSettings] = Field(default_factory=dict)
     geocoding: GeocodingSettings = GeocodingSettings()
     cluster: ClusterSettings = ClusterSettings()
 

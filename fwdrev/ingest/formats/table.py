@@ -36,12 +36,23 @@ class Table:
     delimiter: str | None = None  # None: the format has typed cells
     parts: tuple[tuple[int, str], ...] = ()  # for a Parquet folder, the rows before each of its files
     cut_row: int | None = None  # a last row that looks cut short
+    accounted: frozenset[int] = frozenset()  # places that `[tables]` names, or that another table of the file uses
 
     def __len__(self) -> int:
         return len(self.cells)
 
     def __contains__(self, column: str) -> bool:
         return column in self.positions
+
+    @property
+    def unused(self) -> list[int]:
+        """The places of the columns that nothing reads, and that the settings do not speak of."""
+        known = self.accounted.union(self.positions.values())
+        return [place for place, title in enumerate(self.header) if title.strip() and place not in known]
+
+    def note_left_out(self, rows: Mask, reason: str) -> None:
+        """For the account that `check` gives."""
+        self.findings.note_left_out(self.schema.name, reason, int(rows.sum()))
 
     def text(self, column: str) -> "pd.Series[str]":
         """The column's cells; all blank if the table lacks it."""

@@ -11,6 +11,9 @@ from ..spelling import did_you_mean
 from ..values.numbers import Numbers
 from .repeats import first_rows
 
+_METRES = {"m": 1, "mi": 1609.344}
+_SECONDS = {"s": 1, "h": 3600}
+
 
 def read_roads(table: Table, sites: Collection[str], customers: Collection[str], settings: Settings) -> Roads | None:
     """The rows between known places, sorted by their ids. None if there are none."""
@@ -19,6 +22,10 @@ def read_roads(table: Table, sites: Collection[str], customers: Collection[str],
     origin, destination = (_place_numbers(table, column, ids, shared) for column in ("from", "to"))
     numbers = Numbers(table, settings.input.decimal)
     km, minutes = numbers.real("km", required=True, infinite=True), numbers.real("minutes", infinite=True)
+    km = km * _METRES[settings.input.distance_unit] / 1000 if settings.input.distance_unit != "km" else km
+    minutes = (
+        minutes * _SECONDS[settings.input.duration_unit] / 60 if settings.input.duration_unit != "min" else minutes
+    )
     km[np.isinf(minutes)] = np.inf
     minutes[np.isinf(km)] = np.nan
     remedy = "Keep one row for each direction."

@@ -70,3 +70,12 @@ def test_faulty_rows(tmp_path, row, cause):
 def test_an_id_shared_by_a_site_and_a_customer_is_ambiguous(tmp_path):
     files = {"customers": "id,x,y\nP,1,1\n", "orders": "customer,quantity\nP,5\n", "distances": "from,to,km\nP,D,4\n"}
     assert "both a site and a customer" in only_problem(tmp_path, **files).cause
+
+
+@pytest.mark.parametrize(
+    ("units", "km", "minutes"), [(("m", "s"), 0.09, 0.5), (("mi", "h"), 144.84096, 1800), (("km", "min"), 90, 30)]
+)
+def test_other_units(tmp_path, units, km, minutes):
+    settings = '[input]\ndistance_unit = "{}"\nduration_unit = "{}"'.format(*units)
+    roads = read(tmp_path, distances="from,to,distance,minutes\nP,7,90,30\n", settings=settings).roads
+    assert (*roads.km, *roads.minutes) == pytest.approx((km, minutes))

@@ -1,4 +1,5 @@
-"""Every day that one truck could work: each order of tours, each place for the break, each split into waves.
+"""Every day that one truck could work: each order of tours, each place for the break, each split into waves,
+and each choice of opening spans.
 
 A day is a list of steps, and is timed by walking along it. Only a day that would be too dear even with no
 waiting goes untimed.
@@ -11,11 +12,10 @@ SLACK_MIN = 1e-5  # a rerun starts from times that were rounded
 
 
 class Step(NamedTuple):
-    """Starts between `opens` and `closes`; the truck may wait before it."""
+    """Starts within one of `spans`, which are in order; the truck may wait before it."""
 
     minutes: float
-    opens: float = -math.inf
-    closes: float = math.inf
+    spans: tuple[tuple[float, float], ...] = ((-math.inf, math.inf),)
     is_restful: bool = False  # a break may lie just before it or just after it
 
 
@@ -31,11 +31,11 @@ class Trip(NamedTuple):
 class Driver:
     """A truck that has not left yet, or, with `so_far`, one of `Rerun.trucks_out`."""
 
-    def __init__(self, rules, now_min, horizon_min, stock_min=None, so_far=None):
-        """Tours that leave before `stock_min` draw on the opening stock."""
+    def __init__(self, rules, opens_min, closes_min, stock_min=None, so_far=None):
+        """The hours are its site's. Tours that leave before `stock_min` draw on the opening stock."""
         self.rules, self.stock_min, self.so_far = rules, stock_min, so_far
-        self.first_min = max(now_min, rules.shift_start_min or 0)
-        self.last_min = horizon_min if rules.shift_end_min is None else min(horizon_min, rules.shift_end_min)
+        self.first_min = max(opens_min, rules.shift_start_min or 0)
+        self.last_min = closes_min if rules.shift_end_min is None else min(closes_min, rules.shift_end_min)
         self.longest_min = math.inf if rules.max_shift_min is None else rules.max_shift_min
         self.tours_left = rules.tours_per_truck - (len(so_far.tours) if so_far else 0)
         self.worked_min = so_far.paid_min if so_far else 0
@@ -59,7 +59,7 @@ class Driver:
         """Each way to go on from `day` that is possible with no break and no wait for stock."""
         reload_min = self.rules.reload_min
         for trip, minutes in trips if len(day) < self.tours_left else ():
-            back_min = _finish(trip.steps, max(ready_min, self.first_min))
+            back_min = finish(trip.steps, max(ready_min, self.first_min))
             if back_min > self.last_min + SLACK_MIN:
                 continue
             if self.worked_min + busy_min + minutes <= self.longest_min + SLACK_MIN:
@@ -76,8 +76,8 @@ class Driver:
             if number or self.so_far:
                 steps.append(Step(self.rules.reload_min, is_restful=True))
             leaves_min = self.first_min if number < early_tours else max(self.first_min, self.stock_min or 0)
-            steps += [Step(0, opens=leaves_min), *trip.steps]
-        return [*steps, Step(0, closes=self.last_min)]
+            steps += [_not_before(leaves_min), *trip.steps]
+        return [*steps, _not_after(self.last_min)]
 
     def _with_and_without_break(self, steps):
         """No break is due from one who has had it, who starts once it may start, or who is done by its latest start."""
@@ -88,30 +88,48 @@ class Driver:
             yield steps
             return
         if not so_far:
-            yield [Step(0, opens=rest.start_min), *steps]
-        yield [*steps, Step(0, closes=rest.end_min)]
+            yield [_not_before(rest.start_min), *steps]
+        yield [*steps, _not_after(rest.end_min)]
         for position in (k + side for k, step in enumerate(steps) if step.is_restful for side in (0, 1)):
-            yield [*steps[:position], Step(rest.minutes, rest.start_min, rest.end_min), *steps[position:]]
+            yield [*steps[:position], Step(rest.minutes, ((rest.start_min, rest.end_min),)), *steps[position:]]
 
     def _paid_min(self, steps):
-        """Infinite if the steps cannot be done. No day is made longer by starting later, so it starts at the latest."""
-        start_min = self.so_far.end_min if self.so_far else _latest_start(steps)
-        minutes = _finish(steps, start_min) - start_min
+        """Infinite if the steps cannot be done."""
+        starts = [self.so_far.end_min] if self.so_far else _latest_starts(steps)
+        minutes = min((finish(steps, start_min) - start_min for start_min in starts), default=math.inf)
         return minutes if self.worked_min + minutes <= self.longest_min + SLACK_MIN else math.inf
 
 
-def _finish(steps, clock):
-    for minutes, opens, closes, _ in steps:
-        if clock < opens:
-            clock = opens
-        if clock > closes + SLACK_MIN:
+def finish(steps, clock):
+    """The soonest end of the steps for one who is free from `clock`; infinite if a step cannot start in time."""
+    for minutes, spans, _ in steps:
+        for opens, closes in spans:
+            if clock <= closes + SLACK_MIN:
+                clock = (opens if clock < opens else clock) + minutes
+                break
+        else:
             return math.inf
-        clock += minutes
     return clock
 
 
-def _latest_start(steps):
-    clock = math.inf
-    for step in reversed(steps):
-        clock = min(clock - step.minutes, step.closes)
-    return clock
+def _latest_starts(steps):
+    """One for each choice of spans that works. Within one choice, no day is made longer by starting later."""
+    clocks = {math.inf}
+    for minutes, spans, _ in reversed(steps):
+        clocks = {
+            min(clock - minutes, closes)
+            for clock in clocks
+            for opens, closes in spans
+            if opens <= clock - minutes + SLACK_MIN
+        }
+        if not clocks:
+            break
+    return clocks
+
+
+def _not_before(minute):
+    return Step(0, ((minute, math.inf),))
+
+
+def _not_after(minute):
+    return Step(0, ((-math.inf, minute),))

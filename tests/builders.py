@@ -63,11 +63,11 @@ def stock(site, full=0, empties=0, required=0, **fields):
 
 
 def trucks(site="P", type="van", count=None, capacity=300, fixed_cost=50, cost_per_km=10, *, rest=None, **rules):
-    """A row of the fleet. `rules` are fields of TruckRules, and `rest` is (minutes, earliest start, latest start)."""
+    """A row of the fleet. `rules` are `max_kg` and fields of TruckRules; `rest` is (minutes, first and last start)."""
     if rest is not None:
         rules["rest"] = Break(minutes=rest[0], start_min=rest[1], end_min=rest[2])
     figures = {"count": count, "capacity": capacity, "fixed_cost": fixed_cost, "cost_per_km": cost_per_km}
-    return VehicleType(site=site, type=type, rules=TruckRules(**rules), **figures)
+    return VehicleType(site=site, type=type, max_kg=rules.pop("max_kg", None), rules=TruckRules(**rules), **figures)
 
 
 def roads(legs):

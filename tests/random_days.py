@@ -58,7 +58,7 @@ def truck_day(seed, rules, customers=None):
     rng = random.Random(f"trucks {seed} {sorted(rules)}")
     case = random_day(rng.randrange(2**32), customers or rng.choice([3, 4, 5, 5, 5, 6]))
     sizes = rng.choice([[CAPACITY], [18], [CAPACITY, 18], [CAPACITY, 18]])
-    stocks = case.stocks if rng.random() < 0.5 else tuple(_restocked(row, case) for row in case.stocks)
+    stocks = case.stocks if rng.random() < 0.5 else restocked(case).stocks
     fleet = []
     for site in case.sites:
         for capacity in sizes:
@@ -75,9 +75,11 @@ def truck_day(seed, rules, customers=None):
     return replace(case, name=f"trucks-{seed}", customers=people, stocks=stocks, fleet=tuple(fleet))
 
 
-def _restocked(row, case):
+def restocked(case):
     """Plants with plenty, so that it is the trucks that limit the day."""
-    return replace(row, full=row.full + 100 * len(case.customers)) if row.site.startswith("P") else row
+    more = 100 * len(case.customers)
+    stocks = (replace(row, full=row.full + more) if row.site.startswith("P") else row for row in case.stocks)
+    return replace(case, stocks=tuple(stocks))
 
 
 def _pressed_for_time(rng, people):

@@ -10,6 +10,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -44,7 +45,7 @@ def split_regions(case: Case, network: Network) -> list[Case]:
 
     Customers out of reach go to a last region that has every site, so that they are given the same reasons.
     """
-    has_work = np.array([bool(customer.deliver or customer.collect) for customer in case.customers], bool)
+    has_work = np.array([bool(who.deliver or who.collect or who.lines) for who in case.customers], bool)
     reach = [customers[has_work[customers]] for customers in network.reach]
     group = np.arange(len(case.sites))
     a_site_of = np.full(len(case.customers), -1)
@@ -61,14 +62,15 @@ def split_regions(case: Case, network: Network) -> list[Case]:
     home_of_customer = np.where(a_site_of >= 0, home[a_site_of], _REST)
     stocks = _share_out_stocks(case, home, reservations)
     roads = _RoadIndex(case.roads) if case.roads is not None else None
-    largest_trucks_at = _sites_of_largest_trucks(case)
+    largest_trucks_at = cache(partial(_sites_of_largest_trucks, case))
 
     regions: list[Case] = []
     for region in [*busy.tolist(), _REST]:
         members = tuple(case.customers[k] for k in np.flatnonzero(has_work & (home_of_customer == region)))
         part = replace(case, customers=members, stocks=tuple(stocks[region].values()), warnings=())
         if region != _REST:
-            part = _with_sites_only(part, stocks[region].keys() | largest_trucks_at, roads)
+            admitted = {None, *(name for customer in members for name in customer.vehicle_types)}
+            part = _with_sites_only(part, set(stocks[region]).union(*map(largest_trucks_at, admitted)), roads)
         if members or any(stock.empties < stock.empties_required for stock in part.stocks):
             regions.append(replace(part, name=f"{case.name}, region {len(regions) + 1}"))
     return regions
@@ -125,11 +127,12 @@ def _join_by_trunk(case: Case, network: Network, reach: list[Ints], group: Ints)
     stocks = [case.stock_by_site[site.id] for site in case.sites]
     deliver = np.array([customer.deliver for customer in case.customers], np.int64)
     collect = np.array([customer.collect for customer in case.customers], np.int64)
-    most_full = np.array([stock.available for stock in stocks], np.int64)
+    is_plant = np.array([site.kind == "plant" for site in case.sites], bool)
+    # What a plant produces during the day comes too late to be sent.
+    most_full = np.where(is_plant, [stock.opening for stock in stocks], [stock.available for stock in stocks])
     least_full = most_full - np.array([deliver[customers].sum() for customers in reach], np.int64)
     least_empties = np.array([stock.empties - stock.empties_required for stock in stocks], np.int64)
     most_empties = least_empties + np.array([collect[customers].sum() for customers in reach], np.int64)
-    is_plant = np.array([site.kind == "plant" for site in case.sites], bool)
     trunk = case.settings.trunk
     load = 1 if trunk.partial_loads else trunk.capacity
 
@@ -182,16 +185,28 @@ def _share_out_stocks(case: Case, home: Ints, reservations: list[_Reservation]) 
         name = case.sites[number].id
         stock = stocks[region].get(name, Stock(site=name))
         stocks[region][name] = replace(
-            stock, full=stock.available + units["full"], produced=0, empties=stock.empties + units["empties"]
+            stock,
+            full=stock.opening + units["full"],
+            produced=stock.available - stock.opening,
+            empties=stock.empties + units["empties"],
         )
     return stocks
 
 
-def _sites_of_largest_trucks(case: Case) -> set[str]:
-    """The largest truck of the whole fleet decides how an oversize order is split, so every region must see it."""
-    listed = case.fleet or ()
-    on_the_road = [truck for truck in listed if truck.count != 0]
-    return {max(trucks, key=lambda truck: truck.capacity).site for trucks in (listed, on_the_road) if trucks}
+def _sites_of_largest_trucks(case: Case, vehicle_type: str | None) -> set[str]:
+    """Of one type, or with None of any. The whole fleet decides whether an order is split, so a region must see them.
+
+    A truck is among the largest if no other has as much room and may carry as much.
+    """
+    listed = [truck for truck in case.fleet or () if vehicle_type in (None, truck.type)]
+    sites = set()
+    for trucks in (listed, [truck for truck in listed if truck.count != 0]):
+        most_kg = -math.inf
+        for truck in sorted(trucks, key=lambda truck: (-truck.capacity, -(truck.max_kg or math.inf))):
+            if (truck.max_kg or math.inf) > most_kg:
+                most_kg = truck.max_kg or math.inf
+                sites.add(truck.site)
+    return sites
 
 
 class _RoadIndex:

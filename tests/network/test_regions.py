@@ -9,6 +9,7 @@ from fwdrev.network import Network
 from fwdrev.network.regions import merge_plans, split_regions
 from tests.brute_force import assert_matches_brute_force, best_outcome
 from tests.builders import AMPLE, customer, day, depot, plan_of, plant, roads, stock, tour, trucks, unserved
+from tests.shop_days import PRODUCTS
 
 TWO_TOWNS = (plant("P", 0), customer("p", 1), depot("D", 100), customer("d", 101))
 
@@ -66,6 +67,25 @@ def test_the_best_plans_of_the_regions_add_up_to_the_best_of_the_day(seed):
     assert [sum(figures) for figures in zip(*parts, strict=True)] == pytest.approx(best_outcome(case), abs=1e-4)
 
 
+def with_late_stock(case, rng):
+    """Customers who cannot wait for it, and some who come first."""
+    stocks = (replace(row, ready_min=rng.choice([None, 30, 120]), full=row.full + 20) for row in case.stocks)
+    people = (replace(who, latest_min=rng.choice([None, 60]), priority=rng.choice([0, 1])) for who in case.customers)
+    return replace(case, stocks=tuple(stocks), customers=tuple(people))
+
+
+@pytest.mark.parametrize("seed", towns_that_split(20))
+def test_they_add_up_with_late_stock_and_priorities(seed):
+    def outcome(part):
+        """With the units of both priorities in their places, even where one has no customer."""
+        idle = customer("low", deliver=0), customer("high", deliver=0, priority=1)
+        return best_outcome(replace(part, customers=part.customers + idle))
+
+    case = with_late_stock(random_towns(seed), random.Random(seed))
+    parts = map(outcome, split(case))
+    assert [sum(figures) for figures in zip(*parts, strict=True)] == pytest.approx(outcome(case), abs=1e-4)
+
+
 @pytest.mark.parametrize("seed", towns_that_split(20))
 def test_the_merged_plan_is_valid_and_the_best(seed):
     case = random_towns(seed)
@@ -104,6 +124,13 @@ def test_a_plant_that_could_run_out_stays_with_its_depot():
     assert len(split(day(*TWO_TOWNS, stock("P", 1209)))) == 1
 
 
+def test_what_a_plant_produces_later_is_not_lent_and_stays_late():
+    assert len(split(day(*TWO_TOWNS, stock("P", 1209, produced=5000, ready_min=60)))) == 1
+    home, borrower = split(day(*TWO_TOWNS, stock("P", 1210, produced=5000, ready_min=60)))
+    assert home.stock_by_site["P"] == stock("P", 10, produced=5000, ready_min=60)
+    assert borrower.stock_by_site["P"].opening == 1200
+
+
 def test_a_plant_borrows_a_depot_with_empties_to_spare():
     case = day(*TWO_TOWNS, stock("P", AMPLE, required=1), stock("D", 10, empties=1205, required=5))
     borrower, home = split(case)
@@ -130,6 +157,21 @@ def test_customers_out_of_reach_keep_their_reasons():
 def test_every_region_sees_the_largest_truck():
     case = day(*TWO_TOWNS, stock("D", 10), trucks("P", capacity=500), trucks("D", capacity=100))
     assert [max(truck.capacity for truck in region.vehicle_types) for region in split(case)] == [500, 500]
+
+
+@pytest.mark.parametrize(("admits", "sites"), [((), "PQR"), (("van",), "PQRS")])
+def test_a_region_sees_the_products_and_whichever_trucks_decide_on_a_split(admits, sites):
+    fleet = (
+        trucks("P", "van", capacity=50, max_kg=500),
+        trucks("Q", "roomy", capacity=500, max_kg=1000),
+        trucks("R", "strong", count=0, capacity=100, max_kg=9000),
+        trucks("S", "van", capacity=80, max_kg=900),
+        trucks("T", "van", capacity=80, max_kg=800),
+    )
+    towns = [plant(row.site, 100 * k) for k, row in enumerate(fleet)]
+    case = day(*towns, *fleet, customer("p", vehicle_types=admits), customer("t", 401))
+    region = split(replace(case, products=PRODUCTS))[0]
+    assert ("".join(region.site_by_id), region.products) == (sites, PRODUCTS)
 
 
 def test_a_region_takes_only_its_own_roads():

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TruckRules, TrunkTrip, VehicleType
+from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TruckRules, TrunkTrip, Unserved, VehicleType
 from ..model.settings import MAX_QUANTITY
 from ..network import Travel
+from .orders import Side, orders_with_lines, units_of
 from .truck_days import TruckDay, truck_days
 
 _RADIUS_TOLERANCE_KM = 1e-9
@@ -66,6 +67,7 @@ class Evidence:
         self.drives = list(self._drive([tour for tour in self.new_tours if self._can_be_driven(tour)]))
         self.hauls = [*self._haul("replenishment", plan.replenishments), *self._haul("recovery", plan.recoveries)]
         self.truck_days = list(truck_days(plan, self.vehicles))
+        self.orders = {(order.customer.id, order.side): order for order in orders_with_lines(case, plan)}
 
     @property
     def days_to_judge(self) -> list[tuple[TruckDay, TruckRules]]:
@@ -79,6 +81,16 @@ class Evidence:
         records: list[Tour | TrunkTrip] = [*self.plan.tours, *self.plan.replenishments, *self.plan.recoveries]
         driving = sum((measured.get(id(record), record.cost) for record in records), 0.0)
         return driving + sum(day.cost for day in self.truck_days)
+
+    def kg(self, record: Stop | Unserved, side: Side) -> float | None:
+        """By the order, whatever weight the plan states. None where the plan leaves open which items it means."""
+        customer = self.case.customer_by_id[record.customer]
+        if customer.lines:
+            order = self.orders[customer.id, side]
+            items = order.items_at(record)
+            return None if items is None else order.kg(items)
+        whole_kg, units = customer.deliver_kg if side == "deliver" else customer.collect_kg, units_of(record, side)
+        return whole_kg * units / max(units_of(customer, side), 1) if is_quantity(units) else None
 
     def is_within_radius(self, km: float) -> bool:
         return km <= self.case.settings.travel.service_radius_km + _RADIUS_TOLERANCE_KM
@@ -135,6 +147,10 @@ def serves_zone(site: Site, customer: Customer) -> bool:
     return not site.zones or not customer.zone or customer.zone in site.zones
 
 
+def type_in_words(vehicle_type: str | None) -> str:
+    return "without a type" if vehicle_type is None else f"of type {vehicle_type}"
+
+
 def figure(number: float) -> str:
-    """Minutes, km or money, with enough digits to show any difference that the audit minds."""
+    """Minutes, km, kg or money, with enough digits to show any difference that the audit minds."""
     return f"{round(number, 4):.15g}"

@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 
 from ..model import Cancellation, Rerun, Stop, TrunkTrip
+from ..model.products import whole_units
 from .evidence import Evidence, figure
+from .orders import SIDES, Items, Side, in_words, items_of, units_of
 from .tolerances import TOLERANCE_MIN
 from .visits import Units, total, units_by_customer
 
@@ -62,13 +64,7 @@ def now(evidence: Evidence) -> Iterator[str]:
 
 def cancellations(evidence: Evidence) -> Iterator[str]:
     """What frozen tours list beyond today's quantities is cancelled, on the tours that list it, and nothing else is."""
-    stops: defaultdict[tuple[str, str], list[Stop]] = defaultdict(list)
-    for tour in evidence.frozen_tours:
-        for stop in tour.stops:
-            stops[tour.id, stop.customer].append(stop)
-    entries: defaultdict[tuple[str, str], list[Cancellation]] = defaultdict(list)
-    for entry in evidence.plan.cancellations:
-        entries[entry.tour, entry.customer].append(entry)
+    stops, entries = _frozen_stops_and_cancellations(evidence)
     for (tour_id, name), listed in entries.items():
         if (tour_id, name) not in stops:
             yield f"A cancellation names {name} on tour {tour_id}, but no frozen tour has that stop."
@@ -77,9 +73,55 @@ def cancellations(evidence: Evidence) -> Iterator[str]:
     cancelled = units_by_customer(evidence.plan.cancellations)
     for name, carried in units_by_customer(stop for tour in evidence.frozen_tours for stop in tour.stops).items():
         customer = evidence.case.customer_by_id.get(name)
+        if customer and customer.lines:
+            continue
         surplus = total(carried).beyond(Units(customer.deliver, customer.collect) if customer else Units())
         if total(cancelled[name]) != surplus:
             yield f"{name} no longer needs {surplus} on frozen tours, but {total(cancelled[name])} are cancelled."
+
+
+def cancelled_lines(evidence: Evidence) -> Iterator[str]:
+    """The same by items, for an order that names products. Cancelled items free the room that the rest do not take."""
+    stops, entries = _frozen_stops_and_cancellations(evidence)
+    items: defaultdict[tuple[str, Side], Items] = defaultdict(Items)
+    units_without_lines = Counter[tuple[str, Side]]()
+    for ((tour_id, name), listed), side in product(entries.items(), SIDES):
+        there, units = stops.get((tour_id, name), []), sum(units_of(entry, side) for entry in listed)
+        carried, cancelled = items_of(there, side), items_of(listed, side)
+        items[name, side] += cancelled
+        if there and cancelled - carried:
+            yield f"Tour {tour_id} has {in_words(carried)} to {side} at {name}, but cancels {in_words(cancelled)}."
+        elif not any(stop.lines for stop in there):
+            units_without_lines[name, side] += units
+        elif len(there) == 1 and (order := evidence.orders.get((name, side))):
+            freed = units_of(there[0], side) - whole_units(order.room(carried - cancelled)) if cancelled else 0
+            if units != max(freed, 0):
+                yield f"Tour {tour_id} cancels {units} units to {side} at {name}, but its items free {max(freed, 0)}."
+    for (name, side), order in evidence.orders.items():
+        if order.frozen and items[name, side] != order.surplus_items:
+            yield (
+                f"Frozen tours have {in_words(order.surplus_items)} too many to {side} at {name},"
+                f" but {in_words(items[name, side])} are cancelled."
+            )
+        if order.frozen and units_without_lines[name, side] != order.surplus_units:
+            yield (
+                f"Frozen tours have {order.surplus_units} units too many to {side} at {name},"
+                f" but {units_without_lines[name, side]} are cancelled."
+            )
+
+
+def _frozen_stops_and_cancellations(
+    evidence: Evidence,
+) -> tuple[dict[tuple[str, str], list[Stop]], dict[tuple[str, str], list[Cancellation]]]:
+    """Each by tour and customer."""
+    stops: defaultdict[tuple[str, str], list[Stop]] = defaultdict(list)
+    for tour in evidence.frozen_tours:
+        for stop in tour.stops:
+            stops[tour.id, stop.customer].append(stop)
+    entries: defaultdict[tuple[str, str], list[Cancellation]] = defaultdict(list)
+    for entry in evidence.plan.cancellations:
+        entries[entry.tour, entry.customer].append(entry)
+    return stops, entries
 
 
 def _now_min(evidence: Evidence) -> float | None:

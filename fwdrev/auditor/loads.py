@@ -27,15 +27,18 @@ class LoadRule:
                 self._held.update({trip.destination: trip.quantity})
                 self._held.subtract({trip.origin: trip.quantity})
         self._convoys: dict[str, int] = {}
+        site_times = [minute for site in case.sites for minute in (site.earliest_min, site.latest_min)]
+        self._sites_are_plain = {*site_times, *(stock.ready_min for stock in case.stocks)} <= {None}
 
     def sizes(self, customer: Customer, deliver: int, collect: int) -> list[int]:
         """The size that brings the customer most, and that of the largest truck in reach, which older plans use.
 
-        With reloads or shifts, what a size brings depends on the trucks' whole days, so any size in reach will do.
+        With reloads, shifts, opening hours or late stock, what a size brings depends on much else, so any will do.
         """
-        trucks = self._trucks_in_reach(customer)
+        trucks = self.callers(customer)
         capacities = sorted({truck.capacity for truck in trucks}, reverse=True)
-        if len(capacities) < 2 or not all(truck.rules.are_plain for truck in trucks):
+        is_plain = self._sites_are_plain and customer.open_spans is None
+        if len(capacities) < 2 or not is_plain or not all(truck.rules.are_plain for truck in trucks):
             return capacities
 
         def units_brought(size: int) -> int:
@@ -47,7 +50,8 @@ class LoadRule:
 
         return [max(capacities, key=units_brought), capacities[0]]
 
-    def _trucks_in_reach(self, customer: Customer) -> list[VehicleType]:
+    def callers(self, customer: Customer) -> list[VehicleType]:
+        """The trucks that may call: on the road, in reach and admitted."""
         sites, travel = self._case.sites, self._evidence.travel
         distances_km, _ = travel.legs(range(len(sites)), travel.customer_index[customer.id])
         near = {
@@ -55,7 +59,8 @@ class LoadRule:
             for site, km in zip(sites, distances_km.tolist(), strict=True)
             if self._evidence.is_within_radius(km) and serves_zone(site, customer)
         }
-        return [truck for truck in self._case.vehicle_types if truck.site in near and truck.count != 0]
+        trucks = (truck for truck in self._case.vehicle_types if truck.site in near and truck.count != 0)
+        return [truck for truck in trucks if customer.admits(truck.type)]
 
     def _possible_tours(
         self, customer: Customer, trucks: list[VehicleType], ordered: int, part: tuple[int, int]

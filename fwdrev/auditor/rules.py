@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from ..model import Case, Plan, Rerun
 from .breaks import rest_break
 from .evidence import Evidence
-from .history import cancellations, frozen, now, trucks_out
+from .history import cancellations, cancelled_lines, frozen, now, trucks_out
+from .products import lines, room, stated_weight, weight
 from .report import AuditReport, Violation
 from .statements import bound, cost, ids, quantities, roster, status
-from .stocks import depot_stock, empties, opening_stock, plant_stock, trunk
-from .tours import horizon, load, reach, round_trip, timing, window
+from .stocks import depot_stock, empties, late_production, opening_stock, plant_stock, trunk
+from .tours import access, horizon, load, opening_hours, reach, round_trip, site_hours, timing, window
 from .trucks import fleet, longest_shift, reload, shift, tours_per_truck
 from .visits import visit
 
@@ -17,11 +18,18 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     ids,
     quantities,
     visit,
+    lines,
+    room,
+    stated_weight,
     round_trip,
     reach,
+    access,
     load,
+    weight,
     timing,
     window,
+    opening_hours,
+    site_hours,
     horizon,
     roster,
     fleet,
@@ -33,12 +41,14 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     trunk,
     plant_stock,
     opening_stock,
+    late_production,
     depot_stock,
     empties,
     frozen,
     trucks_out,
     now,
     cancellations,
+    cancelled_lines,
     cost,
     status,
     bound,

@@ -41,6 +41,8 @@ def quantities(evidence: Evidence) -> Iterator[str]:
         for units in (record.deliver, record.collect):
             if not is_quantity(units):
                 yield f"{record.customer} is listed with {units} units; a quantity lies between 0 and {MAX_QUANTITY}."
+        for line in (line for line in record.lines if min(line.deliver, line.collect) < 0):
+            yield f"{record.customer} is listed with {min(line.deliver, line.collect)} items of {line.product}."
     for shortfall in plan.shortfalls:
         if shortfall.quantity <= 0:
             yield f"{shortfall.site} is listed with a shortfall of {shortfall.quantity}, which is none."

@@ -39,13 +39,24 @@ def plant_stock(evidence: Evidence) -> Iterator[str]:
 
 
 def opening_stock(evidence: Evidence) -> Iterator[str]:
-    """Tours that leave a depot before the replenishments arrive take no more than its opening stock."""
-    arrival_min = evidence.case.settings.trunk.arrival_min
-    taken = _Withdrawals(tours=(tour for tour in evidence.plan.tours if tour.depart_min < arrival_min - TOLERANCE_MIN))
+    """Tours that leave a depot before the replenishments can be loaded take no more than its opening stock."""
+    taken = _Withdrawals(_early_tours(evidence))
     for site in _sites(evidence, "depot"):
-        held = evidence.case.stock_by_site[site].available
+        held, ready_min = evidence.case.stock_by_site[site].opening, evidence.case.ready_min(site)
         if taken.overdraw(site, held):
-            yield f"{site} loads {taken.total[site]} units before minute {arrival_min:g}, but opens with {held}."
+            yield f"{site} loads {taken.total[site]} units before minute {ready_min:g}, but opens with {held}."
+
+
+def late_production(evidence: Evidence) -> Iterator[str]:
+    """Where production has a time, a plant's earlier tours and all its replenishments take only what it opens with."""
+    taken = _Withdrawals(_early_tours(evidence), evidence.plan.replenishments)
+    for site in _sites(evidence, "plant"):
+        stock = evidence.case.stock_by_site[site]
+        if stock.ready_min is not None and stock.produced and taken.overdraw(site, stock.full):
+            yield (
+                f"{site} ships {taken.total[site]} units before its production is ready at minute"
+                f" {stock.ready_min:g}, but opens with {stock.full}."
+            )
 
 
 def depot_stock(evidence: Evidence) -> Iterator[str]:
@@ -96,6 +107,13 @@ class _Withdrawals:
 
     def overdraw(self, site: str, held: int) -> bool:
         return self.total[site] > max(held, self._frozen[site])
+
+
+def _early_tours(evidence: Evidence) -> Iterator[Tour]:
+    case = evidence.case
+    for tour in evidence.plan.tours:
+        if tour.site in case.site_by_id and tour.depart_min < case.ready_min(tour.site) - TOLERANCE_MIN:
+            yield tour
 
 
 def _arrivals(trips: Iterable[TrunkTrip]) -> Counter[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from .evidence import Evidence, figure, serves_zone
+from .evidence import Evidence, figure, serves_zone, type_in_words
 from .tolerances import TOLERANCE_MIN, lies_between
 
 
@@ -30,6 +30,18 @@ def reach(evidence: Evidence) -> Iterator[str]:
                 yield f"{subject}, but {drive.site.id} does not serve the zone {customer.zone}."
             if not evidence.is_within_radius(direct.km):
                 yield f"{subject}, {figure(direct.km)} km from {drive.site.id}; the limit is {figure(radius_km)} km."
+
+
+def access(evidence: Evidence) -> Iterator[str]:
+    """A truck calls only where its type is admitted."""
+    for drive in evidence.drives:
+        kind = drive.tour.vehicle_type
+        for customer in drive.customers:
+            if customer.vehicle_types and kind not in customer.vehicle_types:
+                yield (
+                    f"Tour {drive.tour.id} visits {customer.id} with a truck {type_in_words(kind)};"
+                    f" it admits only {', '.join(customer.vehicle_types)}."
+                )
 
 
 def load(evidence: Evidence) -> Iterator[str]:
@@ -88,6 +100,35 @@ def window(evidence: Evidence) -> Iterator[str]:
                     f"Tour {drive.tour.id} starts to serve {customer.id} at minute {figure(stop.start_min)};"
                     f" the window is {figure(opens_min)} to {figure(closes_min)}."
                 )
+
+
+def opening_hours(evidence: Evidence) -> Iterator[str]:
+    """Service starts while the customer is open."""
+    for drive in evidence.drives:
+        for stop, customer in zip(drive.tour.stops, drive.customers, strict=True):
+            spans = customer.open_spans
+            if spans is not None and not any(lies_between(stop.start_min, *span) for span in spans):
+                hours = " and ".join(f"from {figure(opens)} to {figure(closes)}" for opens, closes in spans)
+                yield (
+                    f"Tour {drive.tour.id} starts to serve {customer.id} at minute {figure(stop.start_min)};"
+                    f" it is {f'open {hours}' if spans else 'closed all day'}."
+                )
+
+
+def site_hours(evidence: Evidence) -> Iterator[str]:
+    """A tour leaves and returns within its site's window."""
+    for drive in evidence.drives:
+        tour, opens_min, closes_min = drive.tour, drive.site.earliest_min, drive.site.latest_min
+        if opens_min is not None and tour.depart_min < opens_min - TOLERANCE_MIN:
+            yield (
+                f"Tour {tour.id} leaves at minute {figure(tour.depart_min)};"
+                f" {tour.site} does not open before {figure(opens_min)}."
+            )
+        if closes_min is not None and tour.return_min > closes_min + TOLERANCE_MIN:
+            yield (
+                f"Tour {tour.id} returns at minute {figure(tour.return_min)};"
+                f" {tour.site} closes at {figure(closes_min)}."
+            )
 
 
 def horizon(evidence: Evidence) -> Iterator[str]:

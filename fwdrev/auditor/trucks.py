@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from .evidence import Evidence, figure
+from .evidence import Evidence, figure, type_in_words
 from .tolerances import TOLERANCE_MIN
 
 
@@ -14,7 +14,7 @@ def fleet(evidence: Evidence) -> Iterator[str]:
     fresh = Counter(day.kind for day in evidence.truck_days if not day.is_out)
     for site, kind in dict.fromkeys((tour.site, tour.vehicle_type) for tour in evidence.new_tours):
         vehicle, sent = evidence.vehicles.get((site, kind)), out[site, kind] + fresh[site, kind]
-        described = "without a type" if kind is None else f"of type {kind}"
+        described = type_in_words(kind)
         if vehicle is None and site in evidence.case.site_by_id:
             yield f"{site} has no truck {described}."
         elif vehicle is not None and vehicle.count is not None and fresh[site, kind] and sent > vehicle.count:

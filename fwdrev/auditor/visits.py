@@ -5,9 +5,13 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..model import Cancellation, Stop, Unserved
-from .evidence import Evidence
+from ..model import Cancellation, Customer, Stop, Unserved, VehicleType
+from ..model.products import whole_units
+from .evidence import Evidence, type_in_words
 from .loads import LoadRule
+from .orders import SIDES
+
+_ROUNDING_KG = 1e-9
 
 
 class Units(NamedTuple):
@@ -34,7 +38,7 @@ def units_by_customer(records: Iterable[Stop | Unserved | Cancellation]) -> defa
 
 
 def visit(evidence: Evidence) -> Iterator[str]:
-    """A customer is visited once, for all that frozen tours leave to do. Only an oversize one is split."""
+    """A customer is visited once, for all that frozen tours leave to do. Only one too large or too heavy is split."""
     kept = units_by_customer(stop for tour in evidence.frozen_tours for stop in tour.stops)
     served = units_by_customer(stop for tour in evidence.new_tours for stop in tour.stops)
     declared = units_by_customer(evidence.plan.unserved)
@@ -43,14 +47,44 @@ def visit(evidence: Evidence) -> Iterator[str]:
     for customer in evidence.case.customers:
         due = Units(customer.deliver, customer.collect).beyond(total(kept[customer.id]))
         stops, entries = served[customer.id], declared[customer.id]
-        listed = total(stops + entries)
-        if listed != due:
+        listed, is_counted_by_items = total(stops + entries), bool(customer.lines and kept[customer.id])
+        if listed != due and not is_counted_by_items:
             yield f"{customer.id} has {due}, but its stops and unserved entries come to {listed}."
-            continue
-        sizes = rule.sizes(customer, *due) if max(due) > largest else []
-        faults = [_fault(_parts(due, size), stops, len(entries)) for size in sizes or [largest]]
-        if all(faults):
-            yield f"{customer.id} {faults[0]}"
+        elif customer.lines or customer.deliver_kg or customer.collect_kg:
+            yield from _needless_visits(evidence, rule, customer, due, len(stops + entries))
+        else:
+            may_be_oversize = max(due) > largest or (customer.vehicle_types and len(stops + entries) > 1)
+            sizes = rule.sizes(customer, *due) if may_be_oversize else []
+            if customer.vehicle_types and sizes and max(due) <= max(sizes):
+                sizes = [max(sizes)]
+            faults = [_fault(_parts(due, size), stops, len(entries)) for size in sizes or [largest]]
+            if all(faults):
+                yield f"{customer.id} {faults[0]}"
+
+
+def _needless_visits(evidence: Evidence, rule: LoadRule, customer: Customer, due: Units, count: int) -> Iterator[str]:
+    """Whole items can be shared out in many ways, so only the need to split is judged."""
+    if customer.lines:
+        orders = [evidence.orders[customer.id, side] for side in SIDES]
+        is_due = any(order.due for order in orders)
+        units, kg = max(whole_units(own.room(own.due)) for own in orders), max(own.kg(own.due) for own in orders)
+    else:
+        is_due, units = any(due), max(due)
+        kg = max(
+            customer.deliver_kg * due.deliver / max(customer.deliver, 1),
+            customer.collect_kg * due.collect / max(customer.collect, 1),
+        )
+    if count and not is_due:
+        yield f"{customer.id} takes no visit, but is listed for {count}."
+    elif count > 1 and (able := [truck for truck in rule.callers(customer) if _surely_takes(truck, units, kg)]):
+        yield (
+            f"{customer.id} is listed for {count} visits,"
+            f" but a truck {type_in_words(able[0].type)} from {able[0].site} could take it all."
+        )
+
+
+def _surely_takes(truck: VehicleType, units: int, kg: float) -> bool:
+    return units <= truck.capacity and (truck.max_kg is None or kg <= truck.max_kg + _ROUNDING_KG)
 
 
 def _fault(parts: Counter[Units], stops: list[Units], entries: int) -> str | None:

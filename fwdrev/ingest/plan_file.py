@@ -42,7 +42,7 @@ def _with_text_ids(record: dict[str, object]) -> dict[str, object]:
     """An id typed as the number 17 is "17"."""
     result = dict(record)
     for key, value in record.items():
-        if key in ("id", "site", "customer", "from", "to", "vehicle_type", "truck") and type(value) is int:
+        if key in ("id", "site", "customer", "product", "from", "to", "vehicle_type", "truck") and type(value) is int:
             result[key] = str(value)
         elif isinstance(value, list):
             items = [str(item) if key == "tours" and type(item) is int else item for item in value]

@@ -5,7 +5,9 @@ import pytest
 from pydantic import ValidationError
 
 from fwdrev.auditor import audit
-from fwdrev.model import Cancellation, Plan, Rerun, Shortfall
+from fwdrev.model import Cancellation, Plan, Rerun, Shortfall, StopLine
+from tests.auditor.test_rules import with_first_stop
+from tests.auditor.test_shops import as_lines, brewery, part, shop
 from tests.builders import customer, day, depot, next_tour, plan_of, plant, stock, tour, trip, trucks, unserved
 
 CASE = day(
@@ -33,7 +35,21 @@ RULES = {"tours_per_truck": 3, "day_cost": 90, "cost_per_hour": 100, "shift_end_
 TRUCK_CASE = day(*(customer(name, 1 / 3) for name in "abc"), trucks(count=1, rest=(30, 40, 70), **RULES))
 GONE = tour(TRUCK_CASE, "P", "a", vehicle_type="van", truck="T", frozen=True)
 TRUCK_PLAN = plan_of(TRUCK_CASE, GONE, next_tour(TRUCK_CASE, GONE, "b", 30, "c"), breaks={"T": 63}, now_min=10)
-DAYS = pytest.mark.parametrize(("case", "plan"), [(CASE, PLAN), (TRUCK_CASE, TRUCK_PLAN)], ids=["stocks", "trucks"])
+SHOP_CASE = brewery(shop(keg=4, cans=(9, 2)), trucks(max_kg=100))
+SHOP_PLAN = plan_of(
+    SHOP_CASE,
+    part(SHOP_CASE, 5, keg=2, crate=1, frozen=True),
+    with_first_stop(part(SHOP_CASE, 5, 1, keg=1, cans=(9, 2)), deliver_kg=60),
+    unserved=[unserved(SHOP_CASE, "a", deliver=2, collect=0, lines=as_lines(StopLine, {"keg": 1}))],
+    cancellations=[
+        Cancellation(tour="P-1", customer="a", deliver=1, collect=0, lines=as_lines(StopLine, {"crate": 1}))
+    ],
+)
+DAYS = pytest.mark.parametrize(
+    ("case", "plan"),
+    [(CASE, PLAN), (TRUCK_CASE, TRUCK_PLAN), (SHOP_CASE, SHOP_PLAN)],
+    ids=["stocks", "trucks", "products"],
+)
 SLIPS = ["", "?", "P", "D", "a", "nowhere", None, True, False, 0, -1, 10**400, 1e308, -1e308, []]
 
 

@@ -1,0 +1,114 @@
+"""An order that names products, set against what the plan lists for it. Full and empty items are kept apart."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from ..model import Cancellation, Case, Customer, Plan, Stop, Unserved
+from ..model.products import product_of, whole_units
+
+Side = Literal["deliver", "collect"]
+SIDES: tuple[Side, ...] = ("deliver", "collect")
+Items = Counter[str]  # by product
+Record = Customer | Stop | Unserved | Cancellation
+
+_MOST_ITEMS = 10**18  # of a hand-edited line, so that its weight is still a number
+
+
+def units_of(record: Record, side: Side) -> int:
+    return record.deliver if side == "deliver" else record.collect
+
+
+def items_of(records: Iterable[Record], side: Side) -> Items:
+    items = Items()
+    for line in (line for record in records for line in record.lines):
+        if (count := line.deliver if side == "deliver" else line.collect) > 0:
+            items[line.product] += min(count, _MOST_ITEMS)
+    return items
+
+
+def in_words(items: Items) -> str:
+    return ", ".join(f"{count} {name or 'without a product'}" for name, count in items.items()) or "nothing"
+
+
+@dataclass(frozen=True)
+class Order:
+    """One side of a customer's lines. A plan need not list lines where the order leaves no doubt about them."""
+
+    case: Case
+    customer: Customer
+    side: Side
+    frozen: Sequence[Stop]
+    stops: Sequence[Stop]
+    unserved: Sequence[Unserved]
+
+    def room(self, items: Items) -> float:
+        return math.fsum(count * product_of(name, self.case.product_by_id).units for name, count in items.items())
+
+    def kg(self, items: Items) -> float:
+        products = ((product_of(name, self.case.product_by_id), count) for name, count in items.items())
+        return math.fsum(count * (own.kg if self.side == "deliver" else own.empty_kg) for own, count in products)
+
+    @cached_property
+    def due(self) -> Items:
+        """What frozen tours leave to do."""
+        return self._after_frozen_stops_without_lines[0] - items_of(self.frozen, self.side)
+
+    @property
+    def surplus_items(self) -> Items:
+        """What frozen stops list beyond the order."""
+        return items_of(self.frozen, self.side) - self._after_frozen_stops_without_lines[0]
+
+    @property
+    def surplus_units(self) -> int:
+        """The same, of frozen stops that list no lines."""
+        return self._after_frozen_stops_without_lines[1]
+
+    @cached_property
+    def _after_frozen_stops_without_lines(self) -> tuple[Items, int]:
+        """Such a stop has all that is due if it has just the room for that, and else an item for each unit."""
+        left, surplus = items_of([self.customer], self.side), 0
+        for units in (units_of(stop, self.side) for stop in self.frozen if not stop.lines):
+            count = left.total() if units == whole_units(self.room(left)) else max(units, 0)
+            for name, wanted in left.items():
+                left[name], count = max(wanted - count, 0), max(count - wanted, 0)
+            surplus += count
+        return +left, surplus
+
+    @cached_property
+    def listed(self) -> Items:
+        return items_of([*self.stops, *self.unserved], self.side)
+
+    @cached_property
+    def unlisted(self) -> Items:
+        return self.due - self.listed
+
+    @cached_property
+    def holders_of_unlisted(self) -> list[Stop | Unserved]:
+        """The new stops and unserved entries that give no lines, and between them have whatever no other lists."""
+        records: list[Stop | Unserved] = [*self.stops, *self.unserved]
+        bare = [record for record in records if not record.lines]
+        return [record for record in bare if units_of(record, self.side)] or bare[:1]
+
+    def items_at(self, record: Stop | Unserved) -> Items | None:
+        """None where the plan leaves them open."""
+        if record.lines or not any(record is holder for holder in self.holders_of_unlisted):
+            return items_of([record], self.side)
+        return self.unlisted if len(self.holders_of_unlisted) == 1 else None
+
+
+def orders_with_lines(case: Case, plan: Plan) -> Iterator[Order]:
+    stops: defaultdict[tuple[str, bool], list[Stop]] = defaultdict(list)
+    for tour in plan.tours:
+        for stop in tour.stops:
+            stops[stop.customer, tour.frozen].append(stop)
+    unserved: defaultdict[str, list[Unserved]] = defaultdict(list)
+    for entry in plan.unserved:
+        unserved[entry.customer].append(entry)
+    for customer in (customer for customer in case.customers if customer.lines):
+        for side in SIDES:
+            name = customer.id
+            yield Order(case, customer, side, stops[name, True], stops[name, False], unserved[name])

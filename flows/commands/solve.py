@@ -28,8 +28,8 @@ def solve(
     from ..pipeline.summary import plan_lines, tour_lines, trucks_to_show
 
     case = load_case(folder, date, out)
-    if method is Method.paper and case.has_truck_rules:
-        raise Refusal("the paper's method knows no reloads, shifts, wages or breaks. Leave out --method paper.")
+    if method is Method.paper and (rules := ", and no ".join(case.rules_beyond_the_paper)):
+        raise Refusal(f"the paper's method knows no {rules}. Leave out --method paper.")
     network = steps.matrices(case)
     with interrupt_on_ctrl_c() as interrupt:
         plan = steps.solve_here(case, network, time_limit_s=time_limit, interrupt=interrupt, method=method.value)

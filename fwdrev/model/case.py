@@ -164,6 +164,21 @@ class Case:
     def has_truck_rules(self) -> bool:
         return not all(vehicle.rules.are_plain for vehicle in self.vehicle_types)
 
+    @cached_property
+    def rules_beyond_the_paper(self) -> tuple[str, ...]:
+        """Those in use that the published model lacks."""
+        customers = self.customers
+        in_use = {
+            "reloads, shifts, wages or breaks": self.has_truck_rules,
+            "weight limits": any(vehicle.max_kg for vehicle in self.vehicle_types),
+            "opening hours": any(customer.open_spans is not None for customer in customers),
+            "limits on truck types": any(customer.vehicle_types for customer in customers),
+            "priorities": len({customer.priority for customer in customers}) > 1,
+            "site windows": any((site.earliest_min, site.latest_min) != (None, None) for site in self.sites),
+            "ready_at": any(stock.ready_min is not None for stock in self.stocks),
+        }
+        return tuple(rule for rule, is_used in in_use.items() if is_used)
+
     def ready_min(self, site: str) -> float:
         """From when the site's incoming stock can be loaded. Tours that leave sooner draw on `Stock.opening`."""
         usual = self.settings.trunk.arrival_min if self.site_by_id[site].kind == "depot" else 0.0

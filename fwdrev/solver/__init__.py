@@ -28,8 +28,8 @@ def solve(
     """
     if method not in ("auto", "paper"):
         raise ValueError(f"method is 'auto' or 'paper', not {method!r}")
-    if method == "paper" and case.has_truck_rules:
-        raise ValueError("the paper's method knows no reloads, shifts, wages or breaks; use the default method")
+    if method == "paper" and (rules := ", and no ".join(case.rules_beyond_the_paper)):
+        raise ValueError(f"the paper's method knows no {rules}; use the default method")
     compile_kernels(with_trucks=case.has_truck_rules)
     return plan_day(
         case,

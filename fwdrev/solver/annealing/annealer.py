@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.problem import UNLIMITED, Problem
-from ..problem.routes import Draft, Route, drive
-from ..rules import shift
+from ..problem.problem import UNLIMITED, Fleet, Problem
+from ..problem.routes import Draft, Route, drive, service_starts
+from ..rules import hours, shift
 from ..runtime.arrays import Ints, Records, floats, ints, offsets
 from ..runtime.deadline import Deadline
-from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE
+from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE, TIME_TOLERANCE
 from ..runtime.tuning import NEIGHBOUR_VISITS
 from .moves import Scratch, Snapshot, anneal, take_snapshot
 from .state import (
     ANY_TRUCK,
+    CHOICE,
     DAY_TOTALS,
     FLEET,
     LEG,
@@ -29,6 +30,7 @@ from .state import (
     Days,
 )
 from .supply import Inflows, fixed_terms, site_terms
+from .weights import LEG_WEIGHTS
 
 _NO_ROAD_KM = 1e12  # finite, so that sums stay numbers; the leg's infinite minutes keep tours off it
 
@@ -51,8 +53,7 @@ class Annealer:
         allowed, records = np.zeros((size, len(fleets)), np.bool_), np.zeros(len(fleets), FLEET)
         for number, fleet in enumerate(fleets):
             allowed[fleet.visits, number] = True
-            figures = fleet.fixed_cost, fleet.cost_per_km, size + site_place[number]
-            records[number] = (*figures, fleet.site, fleet.vehicle, fleet.capacity, fleet.keeps)
+            records[number] = _fleet_record(problem, fleet, size + site_place[number])
         round_trip = np.where(allowed, km[:size, records["place"]] + km[records["place"], :size].T, np.inf)
         self._nearest_site = records["site"][round_trip.argmin(axis=1)]
         remoteness = round_trip.min(axis=1)
@@ -67,6 +68,7 @@ class Annealer:
             km=km,
             minutes=minutes,
             stops=stops,
+            spans=problem.visits.spans + np.array([0, SEARCH_TIME_TOLERANCE]),
             neighbours=neighbours,
             fleets=records,
             allowed=allowed,
@@ -87,7 +89,7 @@ class Annealer:
         size, state = self.problem.size, self._initial_state(start, seed, inflows)
         state.totals["sharpness"] = schedule.sharpness
         snapshot = Snapshot(*np.zeros((len(Snapshot._fields), size), np.int64))
-        scratch = Scratch(np.zeros(2 * size), np.zeros(2 * size, np.int64))
+        scratch = Scratch(np.zeros(2 * size), np.zeros(2 * size, np.int64), np.zeros(self.problem.tier_count, np.int64))
         scale = self._cost_per_visit(start)
         heat = scale * schedule.hot, scale * schedule.cold
         anneal(self._data, state, scratch, schedule.turns, heat, snapshot, deadline.flag)
@@ -108,7 +110,7 @@ class Annealer:
 
     def _stops(self) -> Records:
         stops = np.zeros(self.problem.size, STOP)
-        for name in ("earliest", "latest", "service", "deliver", "collect", "previous_tour", "worth"):
+        for name in set(STOP.names or ()) - {"remoteness"}:
             stops[name] = getattr(self.problem.visits, name)
         stops["latest"] += SEARCH_TIME_TOLERANCE
         return stops
@@ -117,17 +119,15 @@ class Annealer:
         problem, trunk = self.problem, self.problem.trunk
         lanes = np.concatenate([cost[np.isfinite(cost)] for cost in (trunk.replenish_cost, trunk.recover_cost)])
         per_short = 4 * (dearest_tour + lanes.max(initial=0) + problem.change_cost) + 1
-        per_unserved = per_short * (2 * int(problem.visits.collect.max()) + 1)
-        late_start_min = (
-            problem.start_min if problem.shifts else problem.sites.late_start.max()
-        )  # the days see to the waves
-        times = problem.start_min, late_start_min, problem.horizon_min + SEARCH_TIME_TOLERANCE
-        return np.array([(*times, problem.change_cost, trunk.capacity, per_short, per_unserved)], SETTINGS)
+        return np.array([(problem.change_cost, trunk.capacity, per_short)], SETTINGS)
 
     def _initial_state(self, start: Sequence[Draft], seed: int, inflows: Inflows | None) -> AnnealingState:
         problem, size = self.problem, self.problem.size
         state = AnnealingState(
             legs=np.empty((size, self._max_stops + 2), LEG),
+            weights=np.empty(
+                (size, self._max_stops + 2 if np.isfinite(self._data.fleets["max_kg"]).any() else 0), LEG_WEIGHTS
+            ),
             tours=np.zeros(size, TOUR),
             tour_of=np.full(size, -1, np.int64),
             came_from=np.zeros(size, np.int64),
@@ -160,18 +160,39 @@ class Annealer:
         return Days(
             shifts=floats([shift.loosened(rules, SEARCH_TIME_TOLERANCE) for rules in problem.shifts]),
             site=site,
+            soonest=np.column_stack([problem.sites.opens[site], problem.sites.late_start[site]]),
             free=problem.trucks.copy(),
+            choices=self._initial_choices(start),
+            saved_spans=np.zeros(size, np.int64),
             trucks=np.zeros(trucks, TRUCK),
             outings=np.zeros((trucks, tours), OUTING),
             truck_of=np.full(size, -1, np.int64),
             around_legs=np.empty((size, self._max_stops + 2, 2, 6)),
             around_slots=np.empty((trucks, tours + 1, 2, 6)),
-            totals=np.array([(problem.sites.late_start.max(), 0, 0, ANY_TRUCK, 0, 0)], DAY_TOTALS),
+            totals=np.array([(0, 0, 0, ANY_TRUCK, 0, 0, 0)], DAY_TOTALS),
             saved_trucks=np.zeros((trucks, 3), np.int64),
             saved_outings=np.zeros((trucks, tours), OUTING),
             homeless=np.zeros(tours, np.int64),
             first_outings=first_outings,
         )
+
+    def _initial_choices(self, start: Sequence[Draft]) -> Records:
+        problem, spans, choices = self.problem, self._data.spans, np.zeros(self.problem.size, CHOICE)
+        for visit, minute in service_starts(problem, start).items() if problem.several_spans else ():
+            choices["span"][visit] = hours.last_open(
+                spans[visit], self._data.stops["span_counts"][visit], minute + TIME_TOLERANCE
+            )
+        choices["earliest"], choices["latest"] = spans[np.arange(problem.size), choices["span"]].T
+        choices["service"] = problem.visits.service
+        return choices
+
+
+def _fleet_record(problem: Problem, fleet: Fleet, place: int) -> tuple[float, ...]:
+    opens, closes, ready = (column[fleet.site] for column in problem.sites)
+    late_start = opens if problem.shifts else max(opens, ready)  # the days see to the waves
+    max_kg = fleet.max_kg + SEARCH_WEIGHT_TOLERANCE if problem.weight_binds(fleet) else np.inf
+    figures = fleet.fixed_cost, fleet.cost_per_km, max_kg, opens, late_start, closes + SEARCH_TIME_TOLERANCE
+    return *figures, place, fleet.site, fleet.vehicle, fleet.capacity, fleet.keeps
 
 
 def _drafts(snapshot: Snapshot) -> list[Draft]:

@@ -7,7 +7,7 @@ from ..rules.shift import Shift, Stretch
 from ..rules.time import Span
 from ..runtime.arrays import Floats
 from ..runtime.kernels import routine, step
-from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, dissolve, span_of
+from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, dissolve, opening_span, span_of
 
 
 @step
@@ -28,8 +28,16 @@ def _store(row: Floats, stretch: Stretch) -> None:
 
 
 @step
-def soonest(data: AnnealingData, days: Days, late: bool) -> float:
-    return float(days.totals[0]["ready"] if late else data.settings[0]["start"])
+def choose_span(data: AnnealingData, state: AnnealingState, days: Days, visit: int, k: int) -> None:
+    choice, totals = days.choices[visit], days.totals[0]
+    if choice["span"] == k:
+        return
+    if choice["saved_in"] != state.totals[0]["turn"]:
+        choice["saved_in"], choice["before"] = state.totals[0]["turn"], choice["span"]
+        days.saved_spans[totals["saved_spans"]] = visit
+        totals["saved_spans"] += 1
+    choice["span"] = k
+    choice["service"], choice["earliest"], choice["latest"] = opening_span(data, visit, k)
 
 
 @step
@@ -107,22 +115,22 @@ def _time_forward(
     """The whole day without a break, and its minutes of work. A tour that the opening stock cannot load turns late."""
     truck, prefix = days.trucks[number], shift.first_prefix(rules)
     opening, day, work = state.sites[days.site[truck["vehicle"]]]["opening_spare"], time.NEVER, prefix.plain.duration
-    truck["early_load"] = 0
+    truck["early_load"], soonest = 0, days.soonest[truck["vehicle"]]
     for rank in range(truck["size"]):
         _store(days.around_slots[number, rank, PREFIX], prefix)
         outing = days.outings[number, rank]
         tour, legs, around = state.tours[outing["tour"]], state.legs[outing["tour"]], days.around_legs[outing["tour"]]
-        could_be_early = max(time.end(prefix.plain), soonest(data, days, False)) < soonest(data, days, True)
+        could_be_early = max(time.end(prefix.plain), soonest[0]) < soonest[1]
         outing["late"] |= could_be_early and truck["early_load"] + tour["deliver"] > opening
         outing["early"] = could_be_early and not outing["late"]
         truck["early_load"] += tour["deliver"] * outing["early"]
-        prefix = shift.leave(prefix, soonest(data, days, outing["late"] != 0))
+        prefix = shift.leave(prefix, soonest[outing["late"]])
         here = home = data.fleets[tour["fleet"]]["place"]
         for position in range(tour["size"] + 1):
             _store(around[position, PREFIX], prefix)
             is_back = position == tour["size"]
             there = home if is_back else legs[position]["to"]
-            stop, leg = shift.reloading(rules) if is_back else span_of(data.stops[there]), data.minutes[here, there]
+            stop, leg = shift.reloading(rules) if is_back else span_of(days.choices[there]), data.minutes[here, there]
             if is_back:
                 day = time.join(prefix.plain, leg, time.due_by(rules.end))
             prefix, here, work = shift.append(rules, prefix, leg, stop), there, work + leg + stop.duration
@@ -144,7 +152,7 @@ def _time_backward(
             here, is_back = legs[position - 1]["to"] if position else home, position == tour["size"]
             leg = data.minutes[here, there]
             if not is_back or rank + 1 < size:
-                stop = shift.reloading(rules) if is_back else span_of(data.stops[there])
+                stop = shift.reloading(rules) if is_back else span_of(days.choices[there])
                 if needs_break:
                     prefix = stretch_in(around[position, PREFIX]).plain
                     least = min(least, shift.with_break_at(rules, prefix, leg, stop, onward, suffix.plain))
@@ -152,7 +160,10 @@ def _time_backward(
             _store(around[position, SUFFIX], suffix)
             there, onward = here, leg
         _store(days.around_slots[number, rank + 1, SUFFIX], stretch_in(around[tour["size"], SUFFIX]))
-        suffix, onward = shift.leaving(soonest(data, days, outing["late"] != 0), onward, suffix), 0.0
+        suffix, onward = (
+            shift.leaving(days.soonest[days.trucks[number]["vehicle"], outing["late"]], onward, suffix),
+            0.0,
+        )
     _store(days.around_slots[number, 0, SUFFIX], shift.prepend(rules, shift.reloading(rules), 0.0, suffix))
     if needs_break and shift.is_out(rules):
         least = min(
@@ -166,6 +177,8 @@ def undo_days(data: AnnealingData, state: AnnealingState, days: Days | None) -> 
     """Once the tours are as they were."""
     if days is None:
         return
+    for visit in days.saved_spans[: days.totals[0]["saved_spans"]]:
+        choose_span(data, state, days, visit, days.choices[visit]["before"])
     for k in range(days.totals[0]["saved"]):
         number = days.saved_trucks[k, 0]
         book_truck(state, days, number, -1)

@@ -25,7 +25,7 @@ def begin_turn(state: AnnealingState, days: Days | None) -> None:
     state.totals[0]["turn"] += 1
     state.totals[0]["saved"] = 0
     if days is not None:
-        days.totals[0]["saved"] = 0
+        days.totals[0]["saved"] = days.totals[0]["saved_spans"] = 0
 
 
 @routine

@@ -7,22 +7,13 @@ import numpy as np
 from ..runtime.arrays import Bytes, Floats, Ints
 from ..runtime.kernels import kernel, step
 from ..runtime.tolerances import IMPROVEMENT
-from ..runtime.tuning import (
-    NEW_TOUR_RATE,
-    RETRIED_VISITS,
-    SAME_SITES_RATE,
-)
+from ..runtime.tuning import SAME_SITES_RATE
 from .edits import begin_turn, end_edit, undo
 from .recreate import recreate
 from .ruin import ruin
 from .slots import wish_as_at_first
-from .state import (
-    AnnealingData,
-    AnnealingState,
-    Days,
-    pick,
-    uniform,
-)
+from .state import AnnealingData, AnnealingState, Days, uniform
+from .unserved import choose_retries, gain
 
 
 class Snapshot(NamedTuple):
@@ -39,6 +30,7 @@ class Snapshot(NamedTuple):
 class Scratch(NamedTuple):
     keys: Floats
     unserved: Ints
+    tiers: Ints
 
 
 @kernel
@@ -57,30 +49,31 @@ def anneal(
         if state.tours[number]["size"]:
             wish_as_at_first(state.days, number)
             end_edit(data, state, number)
-    recreate(data, state, scratch.keys, 0, False)
+    recreate(data, state, scratch.keys, 0, True)
     take_snapshot(state, best)
     above_best, temperature, cooling = 0.0, heat[0], (heat[1] / heat[0]) ** (1 / max(turns, 1))
-    best_short, best_unserved = totals["short"], totals["unserved"]
+    best_short = totals["short"]
     for _ in range(turns):
         if stop[0]:
             break
-        cost, short, unserved, waiting = totals["cost"], totals["short"], totals["unserved"], totals["waiting"]
+        cost, short, waiting = totals["cost"], totals["short"], totals["waiting"]
         begin_turn(state, state.days)
         temperature *= cooling
         # Where stock has run out, few other turns serve as much again.
-        totals["same_sites"] = (unserved > 0 or short > 0) and uniform(state) < SAME_SITES_RATE
-        resting = waiting if totals["same_sites"] else _choose_retries(state)
+        totals["same_sites"] = (waiting > 0 or short > 0) and uniform(state) < SAME_SITES_RATE
+        resting = waiting if totals["same_sites"] else choose_retries(state)
         for k in range(resting, waiting):
             scratch.unserved[k] = state.waiting[k]
         ruin(data, state, state.waiting[resting] if waiting > resting and uniform(state) < 0.5 else -1)
-        recreate(data, state, scratch.keys, resting, uniform(state) < NEW_TOUR_RATE)
-        missed = settings["per_short"] * (totals["short"] - short) + settings["per_unserved"] * (
-            totals["unserved"] - unserved
+        recreate(data, state, scratch.keys, resting, waiting > 0)
+        served = gain(
+            data, scratch.unserved[resting:waiting], state.waiting[resting : totals["waiting"]], scratch.tiers
         )
-        if totals["cost"] - cost + missed < -temperature * np.log(uniform(state)):
+        loss = totals["cost"] - cost + settings["per_short"] * (totals["short"] - short)
+        if served > 0 or (served == 0 and loss < -temperature * np.log(uniform(state))):
             above_best += totals["cost"] - cost
-            if (totals["unserved"], totals["short"], above_best) < (best_unserved, best_short, -IMPROVEMENT):
-                above_best, best_short, best_unserved = 0.0, totals["short"], totals["unserved"]
+            if served > 0 or (totals["short"], above_best) < (best_short, -IMPROVEMENT):
+                above_best, best_short = 0.0, totals["short"]
                 take_snapshot(state, best)
         else:
             undo(data, state)
@@ -107,14 +100,3 @@ def _note_trucks(days: Days | None, snapshot: Snapshot) -> None:
             for rank in range(days.trucks[number]["size"]):
                 tour, late = days.outings[number, rank]["tour"], days.outings[number, rank]["late"]
                 snapshot.truck_of[tour], snapshot.rank[tour], snapshot.late[tour] = number, rank, late
-
-
-@step
-def _choose_retries(state: AnnealingState) -> int:
-    """Move a few unserved visits to the end of the waiting list, and return how many stay before them."""
-    waiting, count = state.waiting, state.totals[0]["waiting"]
-    resting = max(count - RETRIED_VISITS, 0)
-    for last in range(count - 1, resting - 1, -1):
-        other = pick(state, last + 1)
-        waiting[last], waiting[other] = waiting[other], waiting[last]
-    return int(resting)

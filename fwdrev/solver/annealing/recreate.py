@@ -5,7 +5,8 @@ import numpy as np
 from ..rules import load, time
 from ..runtime.arrays import Floats
 from ..runtime.kernels import routine, step
-from ..runtime.tuning import BLINK_RATE, NEAR_VISITS
+from ..runtime.tuning import BLINK_RATE, BY_PRIORITY_RATE, NEAR_VISITS, NEW_TOUR_RATE
+from .days import choose_span
 from .edits import end_edit
 from .slots import cheapest_slot, cost_of_stop, outing_of
 from .state import (
@@ -14,22 +15,25 @@ from .state import (
     Days,
     begin_edit,
     has_truck,
+    latest_start,
     load_after,
     load_before,
     load_of,
     pick,
-    span_of,
+    serve,
     supply_change,
     surcharge,
     uniform,
 )
+from .weights import weight_after, weight_before, weight_of
 
 
 @routine
-def recreate(data: AnnealingData, state: AnnealingState, keys: Floats, resting: int, favour_new: bool) -> None:
+def recreate(data: AnnealingData, state: AnnealingState, keys: Floats, resting: int, is_partial: bool) -> None:
     """Insert the waiting visits after the first `resting`, in one of several orders."""
     totals, waiting, order = state.totals[0], state.waiting, pick(state, 13)
-    end = totals["waiting"]
+    end, favour_new = totals["waiting"], totals["turn"] > 0 and uniform(state) < NEW_TOUR_RATE
+    by_tier = is_partial and (totals["turn"] == 0 or uniform(state) < BY_PRIORITY_RATE)
     for k in range(resting, end):
         visit, slot = waiting[k], k
         stop, key = data.stops[visit], uniform(state)
@@ -39,7 +43,10 @@ def recreate(data: AnnealingData, state: AnnealingState, keys: Floats, resting: 
             key = stop["remoteness"] * (1 if order == 10 else -1)
         elif order >= 4:
             key -= max(stop["deliver"], stop["collect"])
-        while slot > resting and keys[slot - 1] > key:
+        while slot > resting:
+            lower_by = (data.stops[waiting[slot - 1]]["tier"] - stop["tier"]) if by_tier else 0
+            if lower_by < 0 or (lower_by == 0 and keys[slot - 1] <= key):
+                break
             keys[slot], waiting[slot], slot = keys[slot - 1], waiting[slot - 1], slot - 1
         keys[slot], waiting[slot] = key, visit
     for k in range(resting, end):
@@ -74,6 +81,8 @@ def _insert(data: AnnealingData, state: AnnealingState, days: Days | None, visit
             best, best_tour, best_position = cost, -1, 0
     if best == np.inf:
         return False
+    if days is not None:
+        choose_span(data, state, days, visit, days.totals[0]["span"])
     is_new = best_tour < 0
     while best_tour < 0 or (is_new and state.tours[best_tour]["size"]):
         best_tour += 1
@@ -102,17 +111,16 @@ def _side_cost(data: AnnealingData, state: AnnealingState, visit: int, number: i
 
 @step
 def _cheapest_new_tour(data: AnnealingData, state: AnnealingState, visit: int, favoured: bool) -> tuple[float, int]:
-    stop, settings, best, best_fleet = data.stops[visit], data.settings[0], np.inf, -1
+    stop, best, best_fleet = data.stops[visit], np.inf, -1
     for number in data.options[data.option_start[visit] : data.option_start[visit + 1]]:
         if not has_truck(data, state, number):
             continue
         fleet = data.fleets[number]
         home = fleet["place"]
-        rest = time.join(span_of(stop), data.minutes[visit, home], time.due_by(settings["horizon"]))
-        departure = rest.latest - data.minutes[home, visit]
-        if departure < settings["start"]:
+        departure = latest_start(data, visit, data.minutes[visit, home], fleet["end"]) - data.minutes[home, visit]
+        if departure < fleet["start"]:
             continue
-        if departure < settings["late_start"] and stop["deliver"] > state.sites[fleet["site"]]["opening_spare"]:
+        if departure < fleet["late_start"] and stop["deliver"] > state.sites[fleet["site"]]["opening_spare"]:
             continue
         cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km[home, visit] + data.km[visit, home])
         cost = cost * (uniform(state) ** 2 if favoured else 1.0) + _side_cost(data, state, visit, number)
@@ -149,6 +157,9 @@ def _cheapest_position(
     at_best = load.of_stop(tour["deliver"] + own.delivered, tour["collect"] + own.collected)
     if not (load.fits(at_best, capacity) and data.allowed[visit, tour["fleet"]]):
         return best, best_position
+    max_kg, weights = fleet["max_kg"], state.weights[number]
+    if max_kg < np.inf and weights[0]["delivered_after"] + stop["deliver_kg"] > max_kg:
+        return best, best_position
     extra, opening = _side_cost(data, state, visit, tour["fleet"]), state.sites[fleet["site"]]["opening_spare"]
     may_leave_early = stop["deliver"] + (0 if tour["early"] else tour["deliver"]) <= opening
     if tour["early"] and not may_leave_early:
@@ -162,13 +173,19 @@ def _cheapest_position(
         cost = extra + fleet["cost_per_km"] * (data.km[here, visit] + data.km[visit, there] - leg["km"])
         if cost >= best or not load.fits(load.join(load.join(load_before(leg), own), load_after(leg)), capacity):
             continue
-        span = time.ready_at(leg["ready"] if may_leave_early else leg["ready_late"])
-        span = time.join(span, data.minutes[here, visit], span_of(stop))
+        if max_kg < np.inf:
+            before, after = weight_before(weights[position]), weight_after(weights[position])
+            if not load.fits(load.join(load.join(before, weight_of(stop)), after), max_kg):
+                continue
+        span = serve(data, leg["ready"] if may_leave_early else leg["ready_late"], data.minutes[here, visit], visit)
         span = time.join(span, data.minutes[visit, there], time.due_by(leg["latest"]))
         if not time.is_allowed(span):
             continue
         if days is not None:
-            cost += cost_of_stop(data, state, days, visit, number, position, best - cost)
+            wages, chosen = cost_of_stop(data, state, days, visit, number, position, best - cost)
+            cost += wages
         if cost < best and uniform(state) >= BLINK_RATE:
             best, best_position = cost, position
+            if days is not None:
+                days.totals[0]["span"] = chosen
     return best, best_position

@@ -1,5 +1,7 @@
 """Changes to whole tours, which removing and inserting visits one by one would seldom find."""
 
+import numpy as np
+
 from ..rules import load, time
 from ..runtime.arrays import Records
 from ..runtime.kernels import routine, step
@@ -21,6 +23,7 @@ from .state import (
     span_of,
     unassign,
 )
+from .weights import weight_before, weight_of
 
 
 @step
@@ -43,12 +46,13 @@ def switch_fleet(data: AnnealingData, state: AnnealingState, number: int) -> Non
 
 @routine
 def _hand_over(data: AnnealingData, state: AnnealingState, number: int, fleet: int) -> None:
-    legs, kept, carried = state.legs[number], 0, load.NOTHING
+    legs, kept, carried, weight = state.legs[number], 0, load.NOTHING, load.WEIGHTLESS
+    truck = data.fleets[fleet]
     for position in range(state.tours[number]["size"]):
         visit = legs[position]["to"]
-        more = load.join(carried, load_of(data.stops[visit]))
-        if data.allowed[visit, fleet] and load.fits(more, data.fleets[fleet]["capacity"]):
-            legs[kept]["to"], kept, carried = visit, kept + 1, more
+        more, heavier = load.join(carried, load_of(data.stops[visit])), load.join(weight, weight_of(data.stops[visit]))
+        if data.allowed[visit, fleet] and load.fits(more, truck["capacity"]) and load.fits(heavier, truck["max_kg"]):
+            legs[kept]["to"], kept, carried, weight = visit, kept + 1, more, heavier
         else:
             unassign(state, visit)
     state.tours[number]["size"], state.tours[number]["fleet"] = kept, fleet
@@ -112,12 +116,17 @@ def _can_take(
     fits &= time.is_allowed(span)
     for k in range(tail if fits else 0):
         fits &= data.allowed[given[giver_cut + k]["to"], fleet]
+    if fits and data.fleets[fleet]["max_kg"] < np.inf:
+        weight = weight_before(state.weights[number, cut])
+        for k in range(tail):
+            weight = load.join(weight, weight_of(data.stops[given[giver_cut + k]["to"]]))
+        fits = load.fits(weight, data.fleets[fleet]["max_kg"])
     if days is not None and fits and days.truck_of[number] != days.truck_of[giver]:
         around, home = days.around_legs[number], data.fleets[fleet]["place"]
         span = stretch_in(around[cut, PREFIX]).plain
         for k in range(tail):
             there = given[giver_cut + k]["to"]
-            span, here = time.join(span, data.minutes[here, there], span_of(data.stops[there])), there
+            span, here = time.join(span, data.minutes[here, there], span_of(days.choices[there])), there
         span = time.join(span, data.minutes[here, home], stretch_in(around[state.tours[number]["size"], SUFFIX]).plain)
         fits = span.duration <= shift_of(days, data.fleets[fleet]["vehicle"]).max_duration
     return fits

@@ -6,7 +6,7 @@ from ..rules import shift
 from ..runtime.arrays import Record
 from ..runtime.kernels import routine, step
 from ..runtime.tolerances import IMPROVEMENT
-from .days import attach, save, settle, settle_or_empty, shift_of, soonest, stretch_in
+from .days import attach, save, settle, settle_or_empty, shift_of, stretch_in
 from .state import (
     ANY_TRUCK,
     NEW_TRUCK,
@@ -16,6 +16,7 @@ from .state import (
     AnnealingState,
     Days,
     dissolve,
+    opening_span,
     span_of,
     uniform,
 )
@@ -24,17 +25,22 @@ from .state import (
 @step
 def cost_of_stop(
     data: AnnealingData, state: AnnealingState, days: Days, visit: int, tour: int, position: int, budget: float
-) -> float:
-    """What the visit, at this place in the tour, adds to the truck's cost. Infinite if that is not below `budget`."""
-    truck, legs, stop = days.trucks[days.truck_of[tour]], state.legs[tour], span_of(data.stops[visit])
+) -> tuple[float, int]:
+    """What the visit, at this place in the tour, adds to the truck's cost, and in which of its opening spans.
+    Infinite if that is not below `budget`."""
+    truck, legs, stop = days.trucks[days.truck_of[tour]], state.legs[tour], data.stops[visit]
     rules, there = shift_of(days, truck["vehicle"]), legs[position]["to"]
     here = legs[position - 1]["to"] if position else data.fleets[state.tours[tour]["fleet"]]["place"]
     leg, onward = data.minutes[here, visit], data.minutes[visit, there]
-    if rules.wage * (leg + stop.duration + onward - data.minutes[here, there] - truck["idle"]) >= budget:
-        return np.inf
-    around = days.around_legs[tour, position]
-    duration = shift.duration_with(rules, stretch_in(around[PREFIX]), leg, stop, onward, stretch_in(around[SUFFIX]))
-    return float(shift.cost(rules, duration) - truck["cost"])
+    if rules.wage * (leg + stop["service"] + onward - data.minutes[here, there] - truck["idle"]) >= budget:
+        return np.inf, 0
+    around, shortest, chosen = days.around_legs[tour, position], np.inf, 0
+    prefix, suffix = stretch_in(around[PREFIX]), stretch_in(around[SUFFIX])
+    for k in range(stop["span_counts"]):
+        duration = shift.duration_with(rules, prefix, leg, opening_span(data, visit, k), onward, suffix)
+        if duration < shortest:
+            shortest, chosen = duration, k
+    return float(shift.cost(rules, shortest) - truck["cost"]), chosen
 
 
 @step
@@ -55,6 +61,8 @@ def cheapest_slot(
     rules, stops = shift_of(days, vehicle), state.tours[tour]["size"] if tour >= 0 else 1
     deliver = state.tours[tour]["deliver"] if tour >= 0 else data.stops[last]["deliver"]
     late, best = deliver > state.sites[days.site[vehicle]]["opening_spare"], np.inf
+    first_span = days.choices[last]["span"] if tour >= 0 else 0
+    span_count = 1 if tour >= 0 else data.stops[last]["span_counts"]
     for number in range(NEW_TRUCK if days.free[vehicle] > 0 else 0, totals["trucks"]):
         truck = days.trucks[max(number, 0)]
         if number >= 0 and not (truck["booked"] and truck["vehicle"] == vehicle and truck["size"] < rules.max_tours):
@@ -66,17 +74,22 @@ def cheapest_slot(
                     stretch_in(days.around_slots[number, slot, PREFIX]),
                     stretch_in(days.around_slots[number, slot, SUFFIX]),
                 )
-            prefix = shift.leave(prefix, soonest(data, days, late))
+            prefix = shift.leave(prefix, days.soonest[vehicle, int(late)])
             for position in range(stops - 1):
                 there = state.legs[tour, position]["to"]
-                prefix, here = shift.append(rules, prefix, data.minutes[here, there], span_of(data.stops[there])), there
+                prefix, here = (
+                    shift.append(rules, prefix, data.minutes[here, there], span_of(days.choices[there])),
+                    there,
+                )
             leg, onward = data.minutes[here, last], data.minutes[last, home]
-            cost = shift.cost(rules, shift.duration_with(rules, prefix, leg, span_of(data.stops[last]), onward, suffix))
-            if cost < np.inf:
-                cost += IMPROVEMENT * uniform(state) - (number >= 0) * truck["cost"]
-            if cost < budget:
-                best = budget = cost
-                totals["truck"], totals["slot"], totals["late"] = number, slot, late
+            for k in range(first_span, first_span + span_count):
+                stop = opening_span(data, last, k)
+                cost = shift.cost(rules, shift.duration_with(rules, prefix, leg, stop, onward, suffix))
+                if cost < np.inf:
+                    cost += IMPROVEMENT * uniform(state) - (number >= 0) * truck["cost"]
+                if cost < budget:
+                    best = budget = cost
+                    totals["truck"], totals["slot"], totals["late"], totals["span"] = number, slot, late, k
     return best
 
 

@@ -6,15 +6,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..rules import load, time
+from ..rules import hours, load, time
 from ..rules.load import Load
 from ..rules.time import Span
 from ..runtime.arrays import Bools, Floats, Ints, Record, Records, record_type
 from ..runtime.kernels import routine, step
+from .weights import weigh
 
-STOP = record_type(f8="earliest latest service remoteness", i8="deliver collect previous_tour worth")
-FLEET = record_type(f8="fixed_cost cost_per_km", i8="place site vehicle capacity keeps")
-SETTINGS = record_type(f8="start late_start horizon change_cost truckload per_short per_unserved")
+STOP = record_type(
+    f8="earliest latest service remoteness deliver_kg collect_kg",
+    i8="deliver collect worth",
+    i4="previous_tour span_counts tier",
+)
+# Its tours leave from `start` on, or from `late_start` if they wait for the stock, and are back by `end`.
+FLEET = record_type(f8="fixed_cost cost_per_km max_kg start late_start end", i8="place site vehicle capacity keeps")
+SETTINGS = record_type(f8="change_cost truckload per_short")
 # A site's full units and empties: `spare` is what is left, which may go negative down to -`credit` at `price` a truck.
 SITE = record_type(
     f8="full_price empties_price", i8="full_spare full_credit empties_spare empties_credit opening_spare"
@@ -22,17 +28,17 @@ SITE = record_type(
 # Leg p leads to stop p, or home. It starts at `ready` (`ready_late` if the tour waits for the replenishment), and
 # must arrive by `latest`. The rest is the load of the stops before it, and of those from its end on.
 LEG = record_type(f8="km ready ready_late latest", i4="to collected_before peak_before delivered_after peak_after")
-TOUR = record_type(f8="cost", i8="fleet size deliver collect worth early booked saved_in seen_in")
-TOTALS = record_type(
-    f8="cost sharpness", i8="short unserved tours waiting saved turn insertion same_sites", u8="random"
-)
+TOUR = record_type(f8="cost", i8="fleet size deliver collect early booked saved_in seen_in")
+TOTALS = record_type(f8="cost sharpness", i8="short tours waiting saved turn insertion same_sites", u8="random")
 
 
 TRUCK = record_type(f8="cost idle", i8="vehicle size early_load booked saved_in")
 # A tour in its truck's day. It is `late` if it waits for the replenishment, and `early` if it could leave before that.
 OUTING = record_type(i4="tour late early")
-# `truck`, `slot` and `late` say where the next tour without a truck is to go.
-DAY_TOTALS = record_type(f8="ready", i8="saved trucks truck slot late")
+# `truck`, `slot` and `late` say where the next tour without a truck is to go, and `span` when the next visit is.
+DAY_TOTALS = record_type(i8="saved saved_spans trucks truck slot late span")
+# The opening span that a visit has in its truck's day, and the one that it had before turn `saved_in`.
+CHOICE = record_type(f8="earliest latest service", i8="span before saved_in")
 NEW_TRUCK, ANY_TRUCK = -1, -2
 PREFIX, SUFFIX = 0, 1
 
@@ -42,7 +48,10 @@ class Days(NamedTuple):
 
     shifts: Floats  # [vehicle, field]
     site: Ints  # by vehicle
+    soonest: Floats  # [vehicle, whether the tour waits for the stock]
     free: Ints  # by vehicle
+    choices: Records  # by visit
+    saved_spans: Ints  # the visits whose choice this turn has changed
     trucks: Records
     outings: Records  # [truck, rank]
     truck_of: Ints  # by tour; -1 while it has none
@@ -61,6 +70,7 @@ class AnnealingData(NamedTuple):
     km: Floats
     minutes: Floats
     stops: Records
+    spans: Floats  # [visit, k, (opens, closes)]
     neighbours: NDArray[np.int32]  # nearest first, starting with the visit itself
     fleets: Records
     allowed: Bools  # [visit, fleet]
@@ -71,6 +81,7 @@ class AnnealingData(NamedTuple):
 
 class AnnealingState(NamedTuple):
     legs: Records  # [tour, position]
+    weights: Records  # the same
     tours: Records
     tour_of: Ints  # by visit; -1 while it waits
     came_from: Ints  # by waiting visit: its last fleet
@@ -160,7 +171,6 @@ def book(data: AnnealingData, state: AnnealingState, number: int, sign: int) -> 
     state.fleet_tours[tour["fleet"]] += sign
     totals["cost"] += cost + sign * tour["cost"]
     totals["short"] += short
-    totals["unserved"] -= sign * tour["worth"]
     totals["tours"] += sign
 
 
@@ -170,38 +180,64 @@ def span_of(stop: Record) -> Span:
 
 
 @step
-def load_of(stop: Record) -> Load:
+def opening_span(data: AnnealingData, visit: int, k: int) -> Span:
+    return time.of_stop(data.spans[visit, k, 0], data.spans[visit, k, 1], data.stops[visit]["service"])
+
+
+@step
+def serve(data: AnnealingData, ready: float, leg: float, visit: int) -> Span:
+    """The clock after the visit, for a truck that can set out for it at `ready`."""
+    stop = data.stops[visit]
+    own = span_of(stop)
+    if stop["span_counts"] > 1:
+        own = opening_span(data, visit, hours.first_open(data.spans[visit], stop["span_counts"], ready + leg))
+    return time.join(time.ready_at(ready), leg, own)
+
+
+@step
+def latest_start(data: AnnealingData, visit: int, leg: float, due: float) -> float:
+    """Of the visit's service, so that the truck ends the leg after it by `due`."""
+    stop = data.stops[visit]
+    own = span_of(stop)
+    if stop["span_counts"] > 1:
+        k = hours.last_open(data.spans[visit], stop["span_counts"], due - leg - own.duration)
+        own = opening_span(data, visit, k)
+    return time.join(own, leg, time.due_by(due)).latest
+
+
+@step
+def load_of(stop: Record) -> Load[int]:
     return load.of_stop(stop["deliver"], stop["collect"])
 
 
 @step
-def load_before(leg: Record) -> Load:
+def load_before(leg: Record) -> Load[int]:
     return load.of_prefix(leg["collected_before"], leg["peak_before"])
 
 
 @step
-def load_after(leg: Record) -> Load:
+def load_after(leg: Record) -> Load[int]:
     return load.mirrored(load.of_prefix(leg["delivered_after"], leg["peak_after"]))
 
 
 @routine
 def refresh(data: AnnealingData, state: AnnealingState, number: int) -> bool:
     """Work out an unbooked tour's figures from its stops. False if it breaks a rule of its own."""
-    tour, legs, settings = state.tours[number], state.legs[number], data.settings[0]
+    tour, legs = state.tours[number], state.legs[number]
     fleet, size = data.fleets[tour["fleet"]], tour["size"]
     legs[size]["to"] = fleet["place"]
-    rest, carried, cost, worth = time.due_by(settings["horizon"]), load.NOTHING, fleet["fixed_cost"], 0
+    latest, carried, cost = fleet["end"], load.NOTHING, fleet["fixed_cost"]
     for position in range(size, -1, -1):
         leg = legs[position]
         if position < size:
             visit = leg["to"]
             stop, state.tour_of[visit] = data.stops[visit], number
-            rest = time.join(span_of(stop), data.minutes[visit, legs[position + 1]["to"]], time.due_by(rest.latest))
+            latest = latest_start(data, visit, data.minutes[visit, legs[position + 1]["to"]], latest)
             carried = load.join(load_of(stop), carried)
-            cost, worth = cost + surcharge(data, visit, fleet), worth + stop["worth"]
-        leg["latest"], leg["delivered_after"], leg["peak_after"] = rest.latest, carried.delivered, carried.peak
-    departure = rest.latest - data.minutes[fleet["place"], legs[0]["to"]]
-    here, ready, ready_late, carried = fleet["place"], settings["start"], settings["late_start"], load.NOTHING
+            cost += surcharge(data, visit, fleet)
+        leg["latest"], leg["delivered_after"], leg["peak_after"] = latest, carried.delivered, carried.peak
+    departure = latest - data.minutes[fleet["place"], legs[0]["to"]]
+    here, ready, ready_late, carried = fleet["place"], fleet["start"], fleet["late_start"], load.NOTHING
     for position in range(size + 1):
         leg = legs[position]
         there = leg["to"]
@@ -210,12 +246,16 @@ def refresh(data: AnnealingData, state: AnnealingState, number: int) -> bool:
         cost += fleet["cost_per_km"] * leg["km"]
         if position < size:
             stop, minutes = data.stops[there], data.minutes[here, there]
-            ready = time.join(time.ready_at(ready), minutes, span_of(stop)).duration
-            ready_late = time.join(time.ready_at(ready_late), minutes, span_of(stop)).duration
+            ready = serve(data, ready, minutes, there).duration
+            ready_late = serve(data, ready_late, minutes, there).duration
             here, carried = there, load.join(carried, load_of(stop))
-    tour["cost"], tour["deliver"], tour["collect"], tour["worth"] = cost, carried.delivered, carried.collected, worth
-    tour["early"] = departure < settings["late_start"]
-    return bool(departure >= settings["start"] and load.fits(carried, fleet["capacity"]))
+    tour["cost"], tour["deliver"], tour["collect"] = cost, carried.delivered, carried.collected
+    tour["early"] = departure < fleet["late_start"]
+    if fleet["max_kg"] < np.inf and not load.fits(
+        weigh(data.stops, legs, size, state.weights[number]), fleet["max_kg"]
+    ):
+        return False
+    return bool(departure >= fleet["start"] and load.fits(carried, fleet["capacity"]))
 
 
 @routine

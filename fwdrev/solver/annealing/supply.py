@@ -7,7 +7,7 @@ import numpy as np
 
 from ..problem.problem import UNLIMITED, Problem
 from ..problem.routes import Draft
-from ..problem.trunks import cheapest_hauls, net_inflow
+from ..problem.trunks import cheapest_hauls, net_inflow, sendable
 from ..runtime.arrays import Floats, Ints, Records
 from .state import SITE
 
@@ -21,20 +21,23 @@ class Inflows(NamedTuple):
 
 def fixed_terms(problem: Problem, inflows: Inflows) -> Records:
     stocks, sites = problem.stocks, np.zeros(problem.site_count, SITE)
-    sites["opening_spare"], sites["full_spare"] = np.minimum(stocks.opening, UNLIMITED), stocks.full + inflows.full
+    sites["opening_spare"] = np.clip(stocks.opening + np.minimum(inflows.full, 0), 0, UNLIMITED)
+    sites["full_spare"] = stocks.full + inflows.full
     sites["empties_spare"] = stocks.empties - stocks.required + inflows.empties
     return sites
 
 
 def site_terms(problem: Problem, drafts: Sequence[Draft], nearest_site: Ints) -> Records:
     """Terms under which these tours, with the other visits at their nearest sites, can be supplied as far as can be."""
-    site_of = np.full(problem.size, -1)
+    site_of, opening = np.full(problem.size, -1), problem.stocks.opening.copy()
     for draft in drafts:
-        site_of[list(draft.visits)] = problem.fleets[draft.fleet].site
+        site_of[list(draft.visits)] = site = problem.fleets[draft.fleet].site
+        if not draft.late and problem.sites.opens[site] < problem.sites.ready[site]:
+            opening[site] -= problem.visits.deliver[list(draft.visits)].sum()
     loaded, collected = _totals(problem, site_of)
-    sites = _terms(problem, *_totals(problem, np.where(site_of < 0, nearest_site, site_of)))
+    sites = _terms(problem, opening, *_totals(problem, np.where(site_of < 0, nearest_site, site_of)))
     if (site_of < 0).any() and len(drafts) and (sites["full_spare"] + sites["full_credit"] < loaded).any():
-        return _terms(problem, loaded, collected)  # the tours at hand come first
+        return _terms(problem, opening, loaded, collected)  # the tours at hand come first
     return sites
 
 
@@ -46,10 +49,12 @@ def _totals(problem: Problem, site_of: Ints) -> tuple[Ints, Ints]:
     return loaded, collected
 
 
-def _terms(problem: Problem, loaded: Ints, collected: Ints) -> Records:
+def _terms(problem: Problem, opening_left: Ints, loaded: Ints, collected: Ints) -> Records:
     stocks, trunk = problem.stocks, problem.trunk
-    surplus, worst = stocks.empties - stocks.required, stocks.full - problem.reachable_demand
-    full = _hand_out(problem, trunk.replenish_cost, stocks.full - loaded, np.zeros_like(loaded), worst)
+    surplus, demand = stocks.empties - stocks.required, problem.reachable_demand
+    held = sendable(trunk, stocks.full - loaded, np.maximum(opening_left, 0))
+    worst = sendable(trunk, stocks.full - demand, stocks.opening - demand * (problem.sites.opens < problem.sites.ready))
+    full = _hand_out(problem, trunk.replenish_cost, held, np.zeros_like(loaded), worst)
     empties = _hand_out(problem, trunk.recover_cost, stocks.empties + collected, stocks.required, surplus)
     sites = fixed_terms(problem, Inflows(-full[0], -empties[0]))
     (sites["full_credit"], sites["full_price"]), (sites["empties_credit"], sites["empties_price"]) = (

@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from ..annealing import Suggestion, drafts_of, first_solution
 from ..exact.aims import Outcome
 from ..exact.search import Search
@@ -12,26 +14,39 @@ from ..problem.goal import Goal
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
 from ..runtime.threads import side_by_side
-from ..runtime.tuning import MAX_BOUNDED_ARCS, MENDING_TRIES, REVISION_S_PER_VISIT, Tuning
+from ..runtime.tuning import MAX_BOUNDED_ARCS, MENDING_TRIES, PRIORITY_PASSES, REVISION_S_PER_VISIT, Tuning
 from .part_search import PartSearch
 from .working_plan import WorkingPlan
 
 
 def construct(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> None:
-    """A first plan: place the unserved visits a neighbourhood at a time, then mend the seams while that helps."""
-    working = WorkingPlan(incumbent, seed)
+    """A first plan. If it leaves out a higher tier, whose stock or trucks may have gone to a lower one far away, a
+    second is built from the highest tier down."""
+    problem, start = incumbent.problem, incumbent.best
+    _place_visits(WorkingPlan(incumbent, seed), tuning, seed, deadline)
+    if any(incumbent.best.unserved_by_tier[:-1]) and not start.routes:
+        working = WorkingPlan(Incumbent(problem, start), seed)
+        for tiers in np.array_split(np.arange(problem.tier_count), min(problem.tier_count, PRIORITY_PASSES)):
+            working.last_tier = int(tiers[-1])
+            _place_visits(working, tuning, seed, deadline)
+            incumbent.accept(working.incumbent.best)
+
+
+def _place_visits(working: WorkingPlan, tuning: Tuning, seed: int, deadline: Deadline) -> None:
+    """A neighbourhood of unserved visits at a time. Then mend the seams while that helps."""
     while deadline.left_s:
         with working.checked_out(tuning.part_visits, "untried") as part:
             if part is None:
                 break
             working.check_in(part, first_solution(Incumbent(part.problem, part.start), [], seed, deadline, 10))
     fruitless = 0
-    while deadline.left_s and (unserved := working.current.unserved) and fruitless < MENDING_TRIES:
+    while deadline.left_s and working.current.unserved and fruitless < MENDING_TRIES:
+        unserved = working.current.unserved_by_tier
         with working.checked_out(tuning.part_visits, "unserved") as part:
             if part is not None:
                 local, drafts = Incumbent(part.problem, part.start), drafts_of(part.start.routes)
                 working.check_in(part, first_solution(local, drafts, seed + fruitless, deadline, 20))
-        fruitless = 0 if working.current.unserved < unserved else fruitless + 1
+        fruitless = 0 if working.current.unserved_by_tier < unserved else fruitless + 1
     if deadline.left_s:
         working.return_to_best()
 

@@ -25,6 +25,7 @@ class WorkingPlan:
         self._attention = np.zeros(self.problem.size)
         self._busy_visits = np.zeros(self.problem.size, np.bool_)
         self._busy_sites = np.zeros(self.problem.site_count, np.bool_)
+        self.last_tier = self.problem.tier_count - 1  # no part takes in an unserved visit of a later one
         self._nearest_sites = self._two_nearest_sites()
 
     @contextmanager
@@ -51,10 +52,7 @@ class WorkingPlan:
     def check_in(self, part: Part, solution: Solution | None) -> None:
         with self._lock:
             whole = None if solution is None else part.put_back(self.problem, self.current, solution)
-            if whole is not None and (whole.unserved, whole.shortfall) <= (
-                self.current.unserved,
-                self.current.shortfall,
-            ):
+            if whole is not None and whole.undone <= self.current.undone:
                 self.current = whole
                 self.incumbent.accept(whole)
 
@@ -67,7 +65,7 @@ class WorkingPlan:
     def _neighbourhood(self, size: int, focus: Focus) -> tuple[list[Route], Ints]:
         place = self.problem.visits.place
         day_of = {visit: day for day in by_truck(self.current.routes) for route in day for visit in route.visits}
-        seeds = free = np.flatnonzero(~self._busy_visits)
+        seeds = free = np.flatnonzero(~self._busy_visits & (self.problem.visits.tier <= self.last_tier))
         if focus != "any":
             seeds = np.setdiff1d(free, ints(list(day_of)))
         if focus == "untried":

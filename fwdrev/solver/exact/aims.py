@@ -7,7 +7,7 @@ from ..annealing import Annealer, BackgroundAnnealing
 from ..problem.goal import Goal
 from ..problem.solution import Incumbent
 from ..runtime.deadline import Deadline
-from ..runtime.tuning import EARLIER_AIM_SHARE, Tuning
+from ..runtime.tuning import EARLIER_AIM_SHARE, TIERS_SHARE, Tuning
 from .search import Search, Stalled
 from .tree import search_tree
 
@@ -17,13 +17,20 @@ Outcome = Literal["proof", "time_limit", "node_limit"]
 def solve_exactly(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
     """If an earlier aim is not proven in its share of the time, the next starts from the best that it reached."""
     outcomes: list[Outcome] = []
-    if incumbent.best.unserved:
-        goal = Goal("unserved", incumbent.best.unserved, math.inf)
-        outcomes.append(_pursue(incumbent, goal, tuning, seed, deadline, EARLIER_AIM_SHARE))
+    short_tiers = sum(map(bool, incumbent.best.unserved_by_tier))
+    with deadline.within((EARLIER_AIM_SHARE if short_tiers < 2 else TIERS_SHARE) * deadline.left_s) as serving:
+        for tier in range(incumbent.problem.tier_count):
+            left = incumbent.best.unserved_by_tier
+            if left[tier] and not serving.left_s:
+                outcomes.append("time_limit")
+            elif left[tier]:
+                lower = left[tier + 1 :]
+                goal = Goal("unserved", (*left[: tier + 1], *[math.inf] * len(lower)), math.inf, tier)
+                outcomes.append(_pursue(incumbent, goal, tuning, seed, serving, 0.5 if any(lower) else 1.0))
     if incumbent.best.shortfall:
-        goal = Goal("shortfall", incumbent.best.unserved, incumbent.best.shortfall)
+        goal = Goal("shortfall", incumbent.best.unserved_by_tier, incumbent.best.shortfall)
         outcomes.append(_pursue(incumbent, goal, tuning, seed, deadline, EARLIER_AIM_SHARE))
-    goal = Goal("objective", incumbent.best.unserved, incumbent.best.shortfall)
+    goal = Goal("objective", incumbent.best.unserved_by_tier, incumbent.best.shortfall)
     unproven = [outcome for outcome in outcomes if outcome != "proof" and not incumbent.best.is_complete]
     last = _pursue(incumbent, goal, tuning, seed, deadline, 1.0, reports_bound=not unproven)
     return unproven[0] if unproven else last
@@ -63,6 +70,6 @@ def _pursue(
             stage.expire()
             if annealing is not None:
                 annealing.close()
-    if outcome == "proof":
+    if outcome == "proof" and goal.earlier_aims(search.best) <= goal.earlier_aims(incumbent.best):
         incumbent.best = search.best  # not whichever equally good plan the annealing happened to find last
     return outcome

@@ -112,8 +112,8 @@ class Search:
 
     def learn_from(self, support: Support) -> None:
         """Try the fractional solution's rounding as a plan, and as a start for the annealing."""
-        chosen, worth = support.columns.take(ints(support.rounded())), self.problem.visits.worth
-        if worth.sum() - worth[chosen.visits].sum() <= self.goal.max_unserved:
+        chosen = support.columns.take(ints(support.rounded()))
+        if self.goal.allows(self.problem.unserved_by_tier(ints(chosen.visits))):
             self.offer(support.formulation, chosen)
         if self.on_suggestion is not None:
             self.on_suggestion(Suggestion(support.formulation.drafts(chosen), support.inflows()))

@@ -54,9 +54,9 @@ def _goals(incumbent: Incumbent) -> Iterator[Goal]:
     """The paper knows only the first. Where that finds no complete plan, the same tree takes each aim in turn."""
     yield Goal()
     if not incumbent.best.is_complete:
-        yield Goal("unserved", UNLIMITED, math.inf)
-        yield Goal("shortfall", incumbent.best.unserved, math.inf)
-        yield Goal("objective", incumbent.best.unserved, incumbent.best.shortfall)
+        yield Goal("unserved", (UNLIMITED,), math.inf)
+        yield Goal("shortfall", incumbent.best.unserved_by_tier, math.inf)
+        yield Goal("objective", incumbent.best.unserved_by_tier, incumbent.best.shortfall)
 
 
 def _resequence_tours(problem: Problem, incumbent: Incumbent, limits: Limits, deadline: Deadline) -> None:

@@ -7,11 +7,12 @@ from .solution import Solution
 
 @dataclass(frozen=True)
 class Goal:
-    """One stage of the order of aims: serve the most, then miss the fewest empties, then spend the least."""
+    """One stage of the order of aims: serve the most of each tier, then miss the fewest empties, then spend least."""
 
     minimise: Literal["unserved", "shortfall", "objective"] = "objective"
-    max_unserved: int = 0
+    max_unserved: tuple[float, ...] = ()  # by tier; of those not listed, nothing may be left
     max_shortfall: float = 0
+    tier: int = 0  # whose unserved units are minimised
 
     @property
     def counts_money(self) -> bool:
@@ -19,9 +20,20 @@ class Goal:
 
     @property
     def is_partial(self) -> bool:
-        return bool(self.max_unserved or self.max_shortfall)
+        return bool(any(self.max_unserved) or self.max_shortfall)
+
+    def cap(self, tier: int) -> float:
+        return self.max_unserved[tier] if tier < len(self.max_unserved) else 0
+
+    def allows(self, unserved_by_tier: tuple[int, ...]) -> bool:
+        return all(units <= self.cap(tier) for tier, units in enumerate(unserved_by_tier))
 
     def value(self, solution: Solution) -> float:
-        if solution.unserved > self.max_unserved or solution.shortfall > self.max_shortfall:
+        if not self.allows(solution.unserved_by_tier) or solution.shortfall > self.max_shortfall:
             return math.inf
-        return float(getattr(solution, self.minimise))
+        return float(
+            solution.unserved_by_tier[self.tier] if self.minimise == "unserved" else getattr(solution, self.minimise)
+        )
+
+    def earlier_aims(self, solution: Solution) -> tuple[int, ...]:
+        return solution.undone[: {"unserved": self.tier, "shortfall": -1, "objective": None}[self.minimise]]

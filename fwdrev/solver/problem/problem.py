@@ -10,7 +10,7 @@ import numpy as np
 from ...network import Travel
 from ..rules import shift
 from ..rules.shift import Shift
-from ..runtime.arrays import Floats, Ints, ints
+from ..runtime.arrays import Floats, Ints, floats, ints
 
 UNLIMITED = 2**60
 
@@ -33,6 +33,19 @@ class Visits(NamedTuple):
     def units(self) -> Ints:
         """Those handled."""
         return self.deliver + self.collect
+
+    @property
+    def span_counts(self) -> Ints:
+        return ints(1 + np.isfinite(self.gaps[:, :, 0]).sum(axis=1))
+
+    @property
+    def spans(self) -> Floats:
+        """[visit, k, (opens, closes)], padded with the last."""
+        count, rows = self.span_counts, np.arange(len(self.place))
+        bounds = np.column_stack([self.earliest, self.gaps.reshape(len(rows), 2 * self.gaps.shape[1]), self.latest])
+        bounds[rows, 2 * count - 1] = self.latest
+        spans = bounds.reshape(len(rows), self.gaps.shape[1] + 1, 2)
+        return floats(spans[rows[:, None], np.minimum(np.arange(spans.shape[1]), count[:, None] - 1)])
 
     def take(self, chosen: Ints) -> "Visits":
         return Visits._make(column[chosen] for column in self)
@@ -118,6 +131,16 @@ class Problem:
         return any(own.max_tours > 1 or own.break_min or shift.is_out(own) for own in self.shifts or ())
 
     @cached_property
+    def tier_count(self) -> int:
+        return int(self.visits.tier.max(initial=0)) + 1
+
+    @cached_property
+    def several_spans(self) -> dict[int, list[list[float]]]:
+        """The opening spans of the visits that have more than one."""
+        counts, spans = self.visits.span_counts, self.visits.spans
+        return {visit: spans[visit, : counts[visit]].tolist() for visit in np.flatnonzero(counts > 1).tolist()}
+
+    @cached_property
     def reach(self) -> list[Ints]:
         """For each site, the visits that some fleet of it may make."""
         reach = [ints([])] * self.site_count
@@ -149,6 +172,21 @@ class Problem:
             if two_waves and ready_min <= end_min:
                 groups.append(Group(number, fleet.site, ready_min, end_min, early=False))
         return tuple(groups)
+
+    def weight_binds(self, fleet: Fleet) -> bool:
+        """Not if a truckload of its heaviest goods is light enough."""
+        own, kg_per_unit = self.visits, fleet.max_kg / fleet.capacity
+        sides = (own.deliver, own.deliver_kg), (own.collect, own.collect_kg)
+        return fleet.max_kg < math.inf and any(
+            (kg[fleet.visits] > kg_per_unit * units[fleet.visits]).any() for units, kg in sides
+        )
+
+    def unserved_by_tier(self, served: Ints) -> tuple[int, ...]:
+        """The worth of all other visits."""
+        worth, left = self.visits.worth.copy(), np.zeros(self.tier_count, np.int64)
+        worth[served] = 0
+        np.add.at(left, self.visits.tier, worth)
+        return tuple(left.tolist())
 
     def surcharges(self, fleet: Fleet, visits: Ints) -> Floats:
         """The price of taking each of these visits away from its previous tour."""

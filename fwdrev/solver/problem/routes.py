@@ -6,11 +6,11 @@ from functools import reduce
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
-from ..rules import load, time
-from ..runtime.arrays import ints
-from ..runtime.tolerances import TIME_TOLERANCE
-from .problem import Problem
-from .timetable import Outing, time_day, tour_span
+from ..rules import load
+from ..runtime.arrays import Ints, ints
+from ..runtime.tolerances import TIME_TOLERANCE, WEIGHT_TOLERANCE
+from .problem import Fleet, Problem
+from .timetable import Outing, time_day, time_tour, tour_spans
 
 NO_TRUCK = -1  # as a rank: the annealing is to find it one
 
@@ -92,33 +92,60 @@ def _drive(problem: Problem, draft: Draft, km: float, minutes: list[float]) -> R
     stops = map(load.of_stop, problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist())
     carried = reduce(load.join, stops, load.NOTHING)
     opens, closes, ready = (float(column[fleet.site]) for column in problem.sites)
-    span = tour_span(problem, Outing(draft.visits, minutes, opens, closes), TIME_TOLERANCE)
-    if not (load.fits(carried, fleet.capacity) and time.is_allowed(span) and math.isfinite(km)):
+    spans = tour_spans(problem, Outing(draft.visits, minutes, opens, closes), TIME_TOLERANCE)
+    if not (load.fits(carried, fleet.capacity) and spans and math.isfinite(km) and _is_light(problem, fleet, chosen)):
         return None
+    late = [span for span in spans if span.latest >= ready]
     work = sum(minutes) + float(problem.visits.service[chosen].sum())
     return Route(
         fleet=draft.fleet,
         visits=tuple(chosen.tolist()),
-        early=span.latest < ready,
+        early=not late,
         km=km,
         cost=fleet.fixed_cost + fleet.cost_per_km * km,
         surcharge=float(problem.surcharges(fleet, chosen).sum()) if problem.change_cost else 0.0,
         deliver=carried.delivered,
         collect=carried.collected,
         work=work,
-        wait=max(span.duration - work, 0.0),
+        wait=max((late or spans)[0].duration - work, 0.0),
     )
+
+
+def _is_light(problem: Problem, fleet: Fleet, visits: Ints) -> bool:
+    if fleet.max_kg == math.inf:
+        return True
+    stops = map(load.of_stop, problem.visits.deliver_kg[visits].tolist(), problem.visits.collect_kg[visits].tolist())
+    return load.fits(reduce(load.join, stops, load.WEIGHTLESS), fleet.max_kg + WEIGHT_TOLERANCE)
+
+
+def service_starts(problem: Problem, drafts: Sequence[Draft]) -> dict[int, float]:
+    """By visit, in its truck's day if that works, or else on its tour alone, if that does."""
+    assert problem.shifts
+    starts: dict[int, float] = {}
+    legs = iter(legs_of(problem, drafts))
+    for day in by_truck(drafts):
+        outings = _outings(problem, day, [next(legs)[1] for _ in day])
+        timed = time_day(problem, problem.shifts[problem.fleets[day[0].fleet].vehicle], outings)
+        for draft, times in zip(
+            day, timed.tours if timed else [time_tour(problem, own) for own in outings], strict=True
+        ):
+            starts.update(zip(draft.visits, times.starts if times else (), strict=False))
+    return starts
+
+
+def _outings(problem: Problem, day: Sequence[Draft], minutes: list[list[float]]) -> list[Outing]:
+    opens, closes, ready = (float(column[problem.fleets[day[0].fleet].site]) for column in problem.sites)
+    return [
+        Outing(draft.visits, own, max(opens, ready) if draft.late else opens, closes)
+        for draft, own in zip(day, minutes, strict=True)
+    ]
 
 
 def _as_a_day(problem: Problem, drafts: list[Draft], routes: list[Route], minutes: list[list[float]]) -> list[Route]:
     assert problem.shifts
     vehicle, *others = {problem.fleets[route.fleet].vehicle for route in routes}
-    rules = problem.shifts[vehicle]
-    opens, _, ready = (float(column[problem.fleets[routes[0].fleet].site]) for column in problem.sites)
-    outings = [
-        Outing(draft.visits, own, max(opens, ready) if draft.late else opens)
-        for draft, own in zip(drafts, minutes, strict=True)
-    ]
+    rules, ready = problem.shifts[vehicle], float(problem.sites.ready[problem.fleets[routes[0].fleet].site])
+    outings = _outings(problem, drafts, minutes)
     day = None if others or len(routes) > rules.max_tours else time_day(problem, rules, outings)
     if day is None:
         return []

@@ -29,13 +29,22 @@ class Solution:
     replenishments: tuple[Haul, ...]
     recoveries: tuple[Haul, ...]
     closing: Stocks  # what it leaves
-    unserved: int  # the worth of the visits that it leaves out
+    unserved_by_tier: tuple[int, ...]  # the worth of the visits that it leaves out
     cost: float
     objective: float  # the cost, plus a rerun's price of changes
 
     @property
     def shortfall(self) -> int:
         return int(np.maximum(self.closing.required - self.closing.empties, 0).sum())
+
+    @property
+    def unserved(self) -> int:
+        return sum(self.unserved_by_tier)
+
+    @property
+    def undone(self) -> tuple[int, ...]:
+        """The aims that come before cost, in their order."""
+        return *self.unserved_by_tier, self.shortfall
 
     @property
     def is_complete(self) -> bool:
@@ -47,11 +56,7 @@ class Solution:
         return sum(len(route.visits) for route in self.routes) <= SHORT_TOUR_STOPS * len(self.routes)
 
     def beats(self, other: "Solution") -> bool:
-        return (self.unserved, self.shortfall, self.objective + IMPROVEMENT) < (
-            other.unserved,
-            other.shortfall,
-            other.objective,
-        )
+        return (self.undone, self.objective + IMPROVEMENT) < (other.undone, other.objective)
 
 
 def site_totals(problem: Problem, routes: Iterable[Route]) -> SiteTotals:
@@ -87,7 +92,7 @@ def checked(
     visits = [visit for route in routes for visit in route.visits]
     if len(set(visits)) < len(visits) or np.min(closing, initial=0) < 0 or _lacks_trucks(problem, routes):
         return None
-    unserved = int(problem.visits.worth.sum() - problem.visits.worth[ints(visits)].sum())
+    unserved = problem.unserved_by_tier(ints(visits))
     cost = math.fsum([cost_of(routes), *(haul.cost for haul in replenishments + recoveries)])
     objective = cost + sum(route.surcharge for route in routes)
     return Solution(tuple(routes), replenishments, recoveries, closing, unserved, cost, objective)

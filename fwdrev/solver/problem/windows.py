@@ -11,7 +11,7 @@ from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE
 from .problem import SiteHours, Visits
 
 SITE = 0
-VERTEX = record_type(f8="earliest latest service", i8="drop pick")
+VERTEX = record_type(f8="earliest latest service drop_kg pick_kg", i8="drop pick span_count")
 
 
 def site_hours(case: Case, start_min: float) -> SiteHours:
@@ -63,6 +63,8 @@ def vertices_of(visits: Visits, start_min: float, horizon_min: float) -> Records
     vertices["earliest"][1:], vertices["service"][1:] = visits.earliest - start_min, visits.service
     vertices["latest"] = np.append(horizon_min, visits.latest) - start_min
     vertices["drop"][1:], vertices["pick"][1:] = visits.deliver, visits.collect
+    vertices["drop_kg"][1:], vertices["pick_kg"][1:] = visits.deliver_kg, visits.collect_kg
+    vertices["span_count"] = 1
     return vertices
 
 
@@ -91,4 +93,5 @@ def mirrored(vertices: Records, horizon: float) -> Records:
     mirror["earliest"] = horizon - vertices["latest"] - vertices["service"]
     mirror["latest"] = horizon - vertices["earliest"] - vertices["service"]
     mirror["drop"], mirror["pick"] = vertices["pick"], vertices["drop"]
+    mirror["drop_kg"], mirror["pick_kg"] = vertices["pick_kg"], vertices["drop_kg"]
     return mirror

@@ -44,6 +44,7 @@ SWAP_DAYS_RATE = 0.1  # share of turns in which two trucks exchange the rest of 
 EMPTY_TRUCK_RATE = 0.03  # share of turns; a day cost is saved only with a truck's last visit
 SWITCH_WAVE_RATE = 0.2  # share of turns, so that scarce opening stock goes to the trucks that gain most by it
 SAME_SITES_RATE = 0.4  # share of turns on a partial day that leave each visit at its site
+BY_PRIORITY_RATE = 0.7  # share of turns on a partial day that insert the higher tiers first
 NEW_TOUR_RATE = 0.15  # share of turns that discount a new tour, whose first stop bears all its cost
 RETRIED_VISITS = 6  # unserved visits that a turn tries again; more would slow partial days
 NEAR_VISITS = 40  # neighbours whose tours an insertion looks at, if it finds a place there
@@ -82,6 +83,7 @@ TRUNKS_FIRST_VISITS = 100  # below it, splitting trunk trucks is cheaper than su
 
 # The tree
 EARLIER_AIM_SHARE = 0.35  # of the time left, so that cost is always reached
+TIERS_SHARE = 0.55  # the same for all tiers of priority together, if several are left short
 NARROW_AGAIN_AT = 0.75  # of the gap at the last arc elimination, which costs three pricing passes
 ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
 FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
@@ -105,6 +107,7 @@ TWO_THREAD_PRICING_S = 0.004  # of work in a pass
 
 # Large days
 MENDING_TRIES = 4  # fruitless ones in a row, on the seams of a first plan
+PRIORITY_PASSES = 4  # of a first plan that is built again, the higher tiers first
 REVISION_S_PER_VISIT = 0.005  # someone is waiting for a revision
 MAX_BOUNDED_ARCS = 30_000_000  # over all groups: about 1 GB
 HOT = 0.4  # temperature at the start of the cooling, as a share of a visit's cost

@@ -93,7 +93,10 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     legs = problem.travel.legs(before, visits.place)[1]
     timed = Tours(
         start=tours.start,
-        stops=np.column_stack([legs, visits.service, visits.earliest, visits.latest + SEARCH_TIME_TOLERANCE]),
+        legs=legs,
+        service=visits.service,
+        spans=visits.spans + np.array([0, SEARCH_TIME_TOLERANCE]),
+        span_counts=visits.span_counts,
         way_home=problem.travel.legs(visits.place[tours.start[1:] - 1], site)[1],
         soonest=floats([group.start_min for group in groups]),
     )

@@ -1,4 +1,4 @@
-"""Each tour of a pool as a span, and as one more for each worthwhile place of the break in it."""
+"""Each tour of a pool as one span for each worthwhile choice of opening spans, without the break and with it."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from ...rules import shift, time
 from ...rules.shift import Shift
 from ...rules.time import Span
 from ...runtime.arrays import Floats, Ints, Record, Records, record_type
-from ...runtime.kernels import kernel, step
+from ...runtime.kernels import kernel, routine, step
 
 PIECE = record_type(f8="duration earliest latest", i4="tour rested")
 
@@ -17,7 +17,10 @@ class Tours(NamedTuple):
     """Tour k has the stops from `start[k]` to `start[k + 1]`."""
 
     start: Ints
-    stops: Floats  # [stop]: the leg that leads to it, then its span
+    legs: Floats  # by stop: the one that leads to it
+    service: Floats
+    spans: Floats  # [stop, k, (opens, closes)]
+    span_counts: Ints
     way_home: Floats
     soonest: Floats
 
@@ -28,42 +31,54 @@ def span_of(record: Record) -> Span:
 
 
 def pieces_of(rules: Shift, tours: Tours) -> Records:
-    pieces = np.empty(len(tours.soonest) + (2 * len(tours.stops) if rules.break_min else 0), PIECE)
-    suffixes = np.empty((int(np.diff(tours.start).max(initial=0)) + 1, 3))
-    return pieces[: _fill_pieces(rules, tours, suffixes, pieces)]
+    room, front = len(tours.soonest) + len(tours.legs), 64
+    while (count := _fill_pieces(rules, tours, np.empty((2, front), PIECE), pieces := np.empty(room, PIECE))) < 0:
+        room, front = 2 * room, 2 * front
+    return pieces[:count]
 
 
 @kernel
-def _fill_pieces(rules: Shift, tours: Tours, suffixes: Floats, pieces: Records) -> int:
-    count = 0
+def _fill_pieces(rules: Shift, tours: Tours, fronts: Records, pieces: Records) -> int:
+    """Returns -1 if the arrays are too small. The two `fronts` hold the ways to begin a tour, in turn."""
+    count, rest = 0, shift.resting(rules)
     for tour in range(len(tours.soonest)):
-        stops = tours.stops[tours.start[tour] : tours.start[tour + 1]]
-        suffix, onward = time.due_by(shift.last_return(rules)), tours.way_home[tour]
-        for k in range(len(stops) - 1, -1, -1):
-            suffixes[k, 0], suffixes[k, 1], suffixes[k, 2] = suffix
-            suffix, onward = time.join(Span(stops[k, 1], stops[k, 2], stops[k, 3]), onward, suffix), stops[k, 0]
-        prefix = shift.departure(tours.soonest[tour])
-        first = count = _add(pieces, count, count, time.join(prefix, onward, suffix), tour, False)
-        for k in range(len(stops) if rules.break_min else 0):
-            leg, stop = stops[k, 0], Span(stops[k, 1], stops[k, 2], stops[k, 3])
-            suffix = Span(suffixes[k, 0], suffixes[k, 1], suffixes[k, 2])
-            onward = stops[k + 1, 0] if k + 1 < len(stops) else tours.way_home[tour]
-            before, prefix = shift.rest_before(rules, prefix, leg, stop), time.join(prefix, leg, stop)
-            for rested in (before, time.join(prefix, 0.0, shift.resting(rules))):
-                count = _add(pieces, first, count, time.join(rested, onward, suffix), tour, True)
+        side, ways = 0, _add(fronts[0], 0, shift.departure(tours.soonest[tour]), 0)
+        for stop in range(tours.start[tour], tours.start[tour + 1]):
+            leg, longer, made = tours.legs[stop], fronts[1 - side], 0
+            if 3 * ways * tours.span_counts[stop] > len(longer):
+                return -1
+            for way in fronts[side, :ways]:
+                for k in range(tours.span_counts[stop]):
+                    own = time.of_stop(tours.spans[stop, k, 0], tours.spans[stop, k, 1], tours.service[stop])
+                    served = time.join(span_of(way), leg, own)
+                    made = _add(longer, made, served, way["rested"])
+                    if rules.break_min and not way["rested"]:
+                        made = _add(longer, made, shift.rest_before(rules, span_of(way), leg, own), 1)
+                        made = _add(longer, made, time.join(served, 0.0, rest), 1)
+            side, ways = 1 - side, made
+        if count + ways > len(pieces):
+            return -1
+        made, home = 0, time.due_by(shift.last_return(rules))
+        for way in fronts[side, :ways]:
+            made = _add(pieces[count:], made, time.join(span_of(way), tours.way_home[tour], home), way["rested"])
+        for piece in pieces[count : count + made]:
+            piece["tour"] = tour
+        count += made
     return count
 
 
-@step
-def _add(pieces: Records, first: int, count: int, span: Span, tour: int, rested: bool) -> int:
-    """Unless it is impossible, or a piece from `first` on is no worse. Returns the new count."""
-    for k in range(first, count):
-        if time.is_no_worse(span_of(pieces[k]), span):
+@routine
+def _add(pieces: Records, count: int, span: Span, rested: int) -> int:
+    """Unless it is impossible, or one of the first `count` is no worse. Returns the new count."""
+    if not time.is_allowed(span):
+        return count
+    for k in range(count):
+        if pieces[k]["rested"] == rested and time.is_no_worse(span_of(pieces[k]), span):
             return count
     piece = pieces[count]
     piece["duration"], piece["earliest"], piece["latest"] = span
-    piece["tour"], piece["rested"] = tour, rested
-    return count + time.is_allowed(span)
+    piece["rested"] = rested
+    return count + 1
 
 
 def best_orders(pieces: Records, tours: Records, visited: Ints) -> Records:

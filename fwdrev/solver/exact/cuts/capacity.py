@@ -1,12 +1,14 @@
 """Rounded capacity cuts: a set of visits is entered at least as often as its deliveries or collections fill trucks."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Floats, Ints, ints, offsets
+from ...problem.problem import Problem
+from ...runtime.arrays import Floats, Ints, floats, ints, offsets
 from ...runtime.kernels import allocating_kernel
-from ...runtime.tolerances import ZERO
+from ...runtime.tolerances import WEIGHT_TOLERANCE, ZERO
 from ...runtime.tuning import LOAD_APPEALS, MAX_CAPACITY_SET, MIN_CAPACITY_VIOLATION
 from ..master.rows import ENTRIES, TOUCHES, Row
 from ..master.support import Support
@@ -16,20 +18,16 @@ class _Flows(NamedTuple):
     start: Ints
     other: Ints
     flow: Floats
-    deliver: Ints
-    collect: Ints
-    capacity: Ints  # of the largest truck that can make each visit
+    loads: Floats  # [visit]: its deliveries and its collections, in units and perhaps in kg
+    limits: Floats  # the same, of the largest truck that can make it
 
 
 def capacity_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row]:
     problem, (tails, heads, flow) = support.problem, support.arcs
-    capacity = np.ones(problem.size, np.int64)
-    for fleet in problem.fleets:
-        capacity[fleet.visits] = np.maximum(capacity[fleet.visits], fleet.capacity)
     ends = np.concatenate([tails, heads])
     order = np.argsort(ends, kind="stable")
     start, others = offsets(np.bincount(ends, minlength=problem.size)), np.concatenate([heads, tails])[order]
-    flows = _Flows(start, others, np.tile(flow, 2)[order], problem.visits.deliver, problem.visits.collect, capacity)
+    flows = _Flows(start, others, np.tile(flow, 2)[order], *_loads_and_limits(problem))
     found = {}
     for appeal in LOAD_APPEALS:
         members, sizes, violations = _grow_sets(flows, appeal, min(problem.size, MAX_CAPACITY_SET))
@@ -53,35 +51,50 @@ def capacity_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row
     ]
 
 
+def _loads_and_limits(problem: Problem) -> tuple[Floats, Floats]:
+    own, limits = problem.visits, np.full((problem.size, 2), WEIGHT_TOLERANCE)
+    for fleet in problem.fleets:
+        most = fleet.capacity, fleet.max_kg + 2 * WEIGHT_TOLERANCE
+        limits[fleet.visits] = np.maximum(limits[fleet.visits], most)
+    kinds = 4 if np.isfinite(limits[:, 1]).any() else 2
+    loads = np.column_stack([own.deliver, own.collect, own.deliver_kg, own.collect_kg][:kinds])
+    return floats(loads), np.repeat(limits[:, : kinds // 2], 2, axis=1)
+
+
 def _trucks(flows: _Flows, visits: Ints) -> int:
-    return int(-(-max(flows.deliver[visits].sum(), flows.collect[visits].sum()) // flows.capacity[visits].max()))
+    return math.ceil(float((flows.loads[visits].sum(axis=0) / flows.limits[visits].max(axis=0)).max()))
 
 
 @allocating_kernel
 def _grow_sets(flows: _Flows, load_appeal: float, max_size: int) -> tuple[Ints, Ints, Floats]:
     """From each visit, keep adding the one most tied to the set. Returns the orders, and where each was best."""
-    count = len(flows.deliver)
+    count, kinds = flows.loads.shape
+    fill, carried, limits = np.zeros(count), np.empty(kinds), np.empty(kinds)
+    for visit in range(count):
+        for kind in range(kinds):
+            fill[visit] = max(fill[visit], flows.loads[visit, kind] / flows.limits[visit, kind])
     members, sizes, violations = np.empty((count, max_size), np.int64), np.zeros(count, np.int64), np.zeros(count)
     tie, frontier, seen_from = np.zeros(count), np.empty(count, np.int64), np.zeros(count, np.int64)
     for seed in range(count):
         frontier[0], tie[seed], seen_from[seed], waiting = seed, 0.0, seed + 1, 1
-        entries, deliver, collect, capacity = 0.0, 0, 0, 1
+        entries, carried[:], limits[:] = 0.0, 0.0, 0.0
         for size in range(max_size):
             best, best_score = -1, -np.inf
             for position in range(waiting):
                 visit = frontier[position]
-                score = (
-                    tie[visit] + load_appeal * max(flows.deliver[visit], flows.collect[visit]) / flows.capacity[visit]
-                )
+                score = tie[visit] + load_appeal * fill[visit]
                 if score > best_score:
                     best, best_score = position, score
             if best < 0:
                 break
             visit, waiting = frontier[best], waiting - 1
             frontier[best], members[seed, size] = frontier[waiting], visit
-            entries, capacity = entries + 1 - tie[visit], max(capacity, flows.capacity[visit])
-            deliver, collect = deliver + flows.deliver[visit], collect + flows.collect[visit]
-            violation = (max(deliver, collect) + capacity - 1) // capacity - entries
+            entries, trucks = entries + 1 - tie[visit], 0.0
+            for kind in range(kinds):
+                carried[kind] += flows.loads[visit, kind]
+                limits[kind] = max(limits[kind], flows.limits[visit, kind])
+                trucks = max(trucks, carried[kind] / limits[kind])
+            violation = math.ceil(trucks) - entries
             if violation > violations[seed] + ZERO:
                 sizes[seed], violations[seed] = size + 1, violation
             for entry in range(flows.start[visit], flows.start[visit + 1]):

@@ -38,8 +38,8 @@ class DayFormulation(Formulation):
             measures[k, RELOADS] = sum(1 << place for place in accumulate(len(route.visits) for route in day[:-1]))
         return columns._replace(measures=measures)
 
-    def _opening_stock_row(self, site: int, early_deliveries: Row) -> Row:
-        return Row(per_measure=(1, 0), groups=self.at_site(site), upper=float(self.problem.stocks.opening[site]))
+    def _opening_stock_row(self, site: int, by_visit: Row) -> Row:
+        return Row(per_measure=(1, 0), groups=self.at_site(site), variables=by_visit.variables, upper=by_visit.upper)
 
     def _add_truck_rows(self, vehicle: int, rules: Shift) -> None:
         if self.problem.trucks[vehicle] < self.problem.size:

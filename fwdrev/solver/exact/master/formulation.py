@@ -10,6 +10,7 @@ import numpy as np
 from ...problem.goal import Goal
 from ...problem.problem import Problem
 from ...problem.routes import Draft, Route
+from ...problem.trunks import sendable
 from ...rules import shift
 from ...rules.shift import Shift
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
@@ -89,33 +90,40 @@ class Formulation:
         return len(self._cost) - 1
 
     def _add_visit_rows(self) -> dict[int, int]:
-        """(2), and the cap on unserved units. Returns the variable of each visit that may stay unserved."""
-        goal, worth = self.goal, self.problem.visits.worth.tolist()
+        """(2), and the caps on unserved units. Returns the variable of each visit that may stay unserved."""
+        goal, worth, tiers = self.goal, self.problem.visits.worth.tolist(), self.problem.visits.tier.tolist()
+        minimised = goal.tier if goal.minimise == "unserved" else None
         unserved = {
-            visit: self._variable(loss * (goal.minimise == "unserved"), 1)
+            visit: self._variable(loss * (tiers[visit] == minimised), 1)
             for visit, loss in enumerate(worth)
-            if loss <= goal.max_unserved
+            if loss <= goal.cap(tiers[visit])
         }
         for visit in range(len(worth)):
             variables = {unserved[visit]: 1.0} if visit in unserved else {}
             self.rows.append(Row(visits=ints([visit]), weights=np.ones(1), variables=variables, lower=1, upper=1))
-        if unserved and goal.minimise != "unserved":
-            self.rows.append(Row(variables={unserved[v]: worth[v] for v in unserved}, upper=goal.max_unserved))
+        for tier in sorted({tiers[visit] for visit in unserved}):
+            if tier != minimised and goal.cap(tier) < math.inf:
+                losses = {unserved[visit]: worth[visit] for visit in unserved if tiers[visit] == tier}
+                self.rows.append(Row(variables=losses, upper=goal.cap(tier)))
         return unserved
 
     def _add_full_stock_rows(self) -> None:
         """(3) and (5) in one form, and (4)."""
         problem, stocks = self.problem, self.problem.stocks
         spare = stocks.full - problem.reachable_demand
-        self._add_lanes(problem.trunk.replenish_cost, spare, recovers=False)
+        can_send = sendable(problem.trunk, spare, stocks.opening - problem.reachable_demand)
+        self._add_lanes(problem.trunk.replenish_cost, spare, can_send, recovers=False)
         early = np.array([group.early for group in problem.groups], np.bool_)
         for site in range(problem.site_count):
             row = self._add_balance(site, floats(problem.visits.deliver), int(stocks.full[site]), int(spare[site]))
-            if row is not None and (early & self.at_site(site)).any():
-                self.rows.append(self._opening_stock_row(site, replace(row, groups=early & self.at_site(site))))
+            sent = {variable: units for variable, units in row.variables.items() if units > 0}
+            if (early & self.at_site(site)).any() or (sent and stocks.opening[site] < stocks.full[site]):
+                row = replace(row, groups=early & self.at_site(site), variables=sent, upper=float(stocks.opening[site]))
+                self.rows.append(self._opening_stock_row(site, row))
 
-    def _opening_stock_row(self, site: int, early_deliveries: Row) -> Row:
-        return replace(early_deliveries, variables={}, upper=float(self.problem.stocks.opening[site]))
+    def _opening_stock_row(self, site: int, by_visit: Row) -> Row:
+        """The early tours' loads, and what a plant sends before its production is ready."""
+        return by_visit
 
     def _add_empties_rows(self) -> None:
         """(6) and (7) in one form, and the cap on shortfalls."""
@@ -123,7 +131,7 @@ class Formulation:
         if goal.minimise == "unserved":
             return
         spare = stocks.empties - stocks.required
-        self._add_lanes(problem.trunk.recover_cost, spare, recovers=True)
+        self._add_lanes(problem.trunk.recover_cost, spare, spare, recovers=True)
         shortfalls = []
         for site in range(problem.site_count):
             relief = None
@@ -134,7 +142,7 @@ class Formulation:
         if shortfalls and goal.minimise != "shortfall":
             self.rows.append(Row(variables=dict.fromkeys(shortfalls, 1.0), upper=goal.max_shortfall))
 
-    def _add_lanes(self, cost: Floats, spare: Ints, *, recovers: bool) -> None:
+    def _add_lanes(self, cost: Floats, spare: Ints, can_send: Ints, *, recovers: bool) -> None:
         """Lanes into the sites that may lack something, up to the cheapest origin that can never run out."""
         trunk = self.problem.trunk
         most_trips = np.where(np.isfinite(cost).any(axis=0), -(np.minimum(spare, 0) // trunk.capacity), 0)
@@ -148,12 +156,12 @@ class Formulation:
                     load = self._variable(0, most)
                     self.rows.append(Row(variables={load: 1, trips: -1}, upper=0))
                 self.lanes.append(Lane(origin, destination, recovers, trips, load))
-                if spare[origin] >= most_trips.sum() * trunk.capacity:
+                if can_send[origin] >= most_trips.sum() * trunk.capacity:
                     break
 
     def _add_balance(
         self, site: int, weights: Floats, limit: int, spare: int, recovers: bool = False, relief: int | None = None
-    ) -> Row | None:
+    ) -> Row:
         """What the site's tours and outgoing trucks take, less what comes in, is at most `limit`."""
         inward = [lane for lane in self.lanes if lane.recovers == recovers and lane.destination == site]
         outward = [lane for lane in self.lanes if lane.recovers == recovers and lane.origin == site]

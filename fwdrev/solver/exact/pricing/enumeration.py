@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problem.windows import SITE
 from ...rules import time
-from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...runtime.arrays import Bytes, Floats, Ints, Record, Records
 from ...runtime.kernels import kernel, step
 from .labels import (
     LABEL,
@@ -16,8 +16,11 @@ from .labels import (
     carry_memory,
     cheapest_completion,
     consume,
+    has_best_span,
+    is_as_light,
     is_no_worse,
     pair_up,
+    weigh,
 )
 from .timing import is_as_far, pass_time, span_of, ways_to_stop
 
@@ -35,6 +38,12 @@ class Listing(NamedTuple):
     vertex_keys: Ints
     keeps_orders: bool  # where a break could fall depends on the order, so none is as good as another
     counts_early_load: bool
+
+
+class Bounds(NamedTuple):
+    opposite: LabelBuckets
+    floor: Floats  # [vertex, bucket]: no completion costs less
+    ceiling: float
 
 
 def new_listing(priced: PricedGraph, labels: int, *, keeps_orders: bool, counts_early_load: bool) -> Listing:
@@ -55,69 +64,73 @@ def new_listing(priced: PricedGraph, labels: int, *, keeps_orders: bool, counts_
 
 
 @kernel
-def enumerate_tours(
-    priced: PricedGraph,
-    money: Ints,
-    opposite: LabelBuckets,
-    floor: Floats,
-    ceiling: float,
-    listing: Listing,
-    stop: Bytes,
-) -> int:
+def enumerate_tours(priced: PricedGraph, money: Ints, bounds: Bounds, listing: Listing, stop: Bytes) -> int:
     """Returns the number of labels, or -1 if they do not fit. Labels are made and extended in order of length."""
-    labels, details, count, parent = listing.labels, listing.details, 1, -1
-    timing = priced.timing
+    labels, count, parent = listing.labels, 1, -1
     while parent + 1 < count:
         parent += 1
         label = labels[parent]
-        vertex = label["vertex"]
-        if not details[parent]["alive"] or (vertex == SITE and parent > 0):
+        vertex, bucket = label["vertex"], bucket_of(label["progress"])
+        if not listing.details[parent]["alive"] or (vertex == SITE and parent > 0):
             continue
-        if stop[0] or count + 3 * len(priced.vertices) > len(labels):
+        if stop[0] or count + priced.stops.size > len(labels):
             return -1
-        first, arc_count = priced.arc_start[vertex], priced.arc_start[vertex + 1] - priced.arc_start[vertex]
-        way, position = 0, first - 1
-        for _ in range(arc_count * ways_to_stop(timing, label)):
-            way, position = (way + 1, first) if position + 1 == first + arc_count else (way, position + 1)
-            arc = priced.arcs[position]
-            head = arc["head"]
-            plain = priced.vertices[head]
-            stop_at = timing.with_break[way - 1, head] if way else plain
-            if bucket_of(label["progress"]) >= arc["limit"] or (listing.visited[parent, head >> 6] >> (head & 63)) & 1:
-                continue
-            feasible, clock, carried, progress = consume(priced, label, arc, stop_at)
-            cost, lowest = label["cost"] + arc["cost"], 0.0 if head == SITE else floor[head, bucket_of(progress)]
-            if not feasible or cost + lowest >= ceiling:
-                continue
-            child = labels[count]
-            cost += pair_up(priced.cuts, listing.unpaired, parent, count, head)
-            if timing.is_on:
-                cost += pass_time(timing, label, arc, stop_at, plain, child)
-            if cost + lowest >= ceiling:
-                continue
-            child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
-            child["progress"], child["vertex"], child["parent"] = progress, head, parent
-            child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
-            if head == SITE:
-                child["time"], child["peak"] = clock * priced.timing.is_on, 0  # load no longer tells tours apart
-            elif cheapest_completion(priced, child, listing.unpaired[count], opposite, ceiling, True)[1] < 0:
-                continue
-            _describe(listing, parent, count, money[vertex, head], head != SITE and head != timing.reload)
-            if listing.counts_early_load and child["reloads"] == 0:
-                details[count]["early_load"] += plain["drop"]
-            if listing.keeps_orders or _admit(priced, listing, count):
-                count += 1
+        for way in range(ways_to_stop(priced.timing, label)):
+            for position in range(priced.arc_start[vertex], priced.arc_start[vertex + 1]):
+                arc = priced.arcs[position]
+                head = arc["head"]
+                if bucket >= arc["limit"] or (listing.visited[parent, head >> 6] >> (head & 63)) & 1:
+                    continue
+                for span in range(priced.vertices[head]["span_count"]):
+                    if _extend(priced, listing, bounds, (parent, way, span, count), arc):
+                        _describe(priced, listing, count, money[vertex, head])
+                        count += listing.keeps_orders or _admit(priced, listing, count)
+                        if has_best_span(priced, label, arc, priced.stops[way, span, head]):
+                            break
     return count
 
 
 @step
-def _describe(listing: Listing, parent: int, child: int, arc_money: int, is_visit: bool) -> None:
-    head, detail, before = listing.labels[child]["vertex"], listing.details[child], listing.details[parent]
+def _extend(
+    priced: PricedGraph, listing: Listing, bounds: Bounds, choice: tuple[int, int, int, int], arc: Record
+) -> bool:
+    """Fill in the child's label. False if no tour below the ceiling begins so."""
+    (parent, way, span, number), head = choice, arc["head"]
+    label, child, stop = listing.labels[parent], listing.labels[number], priced.stops[way, span, head]
+    feasible, clock, carried, progress = consume(priced, label, arc, stop)
+    if not feasible:
+        return False
+    cost, lowest = label["cost"] + arc["cost"], 0.0 if head == SITE else bounds.floor[head, bucket_of(progress)]
+    if cost + lowest >= bounds.ceiling or not weigh(priced, label, arc, stop, child):
+        return False
+    cost += pair_up(priced.cuts, listing.unpaired, parent, number, head)
+    if priced.timing.is_on:
+        child["span"] = span
+        cost += pass_time(priced.timing, label, arc, stop, priced.vertices[head], child)
+    if cost + lowest >= bounds.ceiling:
+        return False
+    child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
+    child["progress"], child["vertex"], child["parent"] = progress, head, parent
+    child["memory"] = carry_memory(priced, label["memory"], label["vertex"], head) | 1
+    if head == SITE:  # load no longer tells tours apart
+        child["time"], child["peak"], child["peak_kg"] = clock * priced.timing.is_on, 0, 0.0
+        child["picked_kg"] = 0.0
+        return True
+    return cheapest_completion(priced, child, listing.unpaired[number], bounds.opposite, bounds.ceiling, True)[1] >= 0
+
+
+@step
+def _describe(priced: PricedGraph, listing: Listing, child: int, arc_money: int) -> None:
+    label = listing.labels[child]
+    head, parent = label["vertex"], label["parent"]
+    detail, before = listing.details[child], listing.details[parent]
     detail["money"], detail["key"], detail["alive"] = before["money"] + arc_money, before["key"], 1
     for word in range(listing.visited.shape[1]):
         listing.visited[child, word] = listing.visited[parent, word]
     detail["early_load"] = before["early_load"]
-    if is_visit:
+    if listing.counts_early_load and label["reloads"] == 0:
+        detail["early_load"] += priced.vertices[head]["drop"]
+    if head != SITE and head != priced.timing.reload:
         listing.visited[child, head >> 6] |= 1 << (head & 63)
         detail["key"] ^= listing.vertex_keys[head]
 
@@ -146,7 +159,9 @@ def _admit(priced: PricedGraph, listing: Listing, number: int) -> bool:
 @step
 def _is_as_good(priced: PricedGraph, listing: Listing, one: int, other: int) -> bool:
     a, b, detail, rival = listing.labels[one], listing.labels[other], listing.details[one], listing.details[other]
-    if detail["money"] > rival["money"] or not is_no_worse(a, b):
+    if detail["money"] > rival["money"] or not (
+        is_no_worse(a, b) and is_as_light(priced.scale, listing.labels, one, other)
+    ):
         return False
     if not priced.timing.is_on:
         return True

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...problem.problem import Group, Problem, Visits
-from ...problem.windows import SITE, mirrored, tighten_windows, vertices_of
+from ...problem.windows import SITE, tighten_windows, vertices_of
 from ...rules import shift, time
 from ...rules.shift import Shift
 from ...runtime.arrays import Bools, Floats, Ints, Records, ints
-from ...runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE
+from ...runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from .labels import BUCKETS, Neighbourhoods, Scale
+from .stops import stops_both_ways
 from .timing import ANY_RELOADS, NO_RELOAD, Timing
 
 FORWARD, BACKWARD = 0, 1
 MAX_NEIGHBOURS = 63
 # They must agree in every other field of `Visits`, so a new one is safe until it is listed here.
-_TWINS_MAY_DIFFER_IN = "place", "deliver", "collect", "previous_tour", "worth"
+_TWINS_MAY_DIFFER_IN = "place", "deliver", "collect", "previous_tour", "worth", "tier"
 
 
 @dataclass
@@ -39,6 +40,7 @@ class Graph:
         self.group, self.of_days, self.horizon = number, of_days, group.end_min - group.start_min
         # Only a path that circles could carry more than everything, so this also ends circling.
         self.capacity = min(fleet.capacity, int(np.maximum(own.deliver, own.collect).sum()))
+        self.max_kg = fleet.max_kg + SEARCH_WEIGHT_TOLERANCE if problem.weight_binds(fleet) else math.inf
         self._take_shift(problem, group)
         self.visits = np.concatenate([[-1], fleet.visits, ints([-1] * of_days)])
         self.reload = len(self.visits) - 1 if of_days else NO_RELOAD
@@ -46,11 +48,13 @@ class Graph:
         self.vertex_of[fleet.visits], self.vertex_of[problem.size] = np.arange(len(fleet.visits)) + 1, SITE
         km, minutes = problem.travel.matrices(np.concatenate([[fleet.site], own.place, ints([fleet.site] * of_days)]))
         vertices = vertices_of(own, group.start_min, group.end_min)
-        has_windows = bool(((vertices["earliest"] > 0) | (vertices["latest"] < self.horizon)).any())
+        has_windows = bool(((vertices["earliest"] > 0) | (vertices["latest"] < self.horizon)).any() or own.gaps.size)
         if of_days:
-            vertices = np.append(vertices, np.array([(0, self.horizon, self.rules.reload, 0, 0)], vertices.dtype))
+            vertices = np.append(
+                vertices, np.array([(0, self.horizon, self.rules.reload, 0, 0, 0, 0, 1)], vertices.dtype)
+            )
         tighten_windows(vertices, minutes, self.horizon)
-        usable, real = _usable_arcs(vertices, minutes, self.capacity), slice(len(fleet.visits) + 1)
+        usable, real = _usable_arcs(vertices, minutes, self.capacity, self.max_kg), slice(len(fleet.visits) + 1)
         usable[real, real] &= ~_needless_between_twins(own, km[real, real], minutes[real, real])
         if of_days:
             usable[self.reload] &= self.rules.max_tours > 1
@@ -62,9 +66,8 @@ class Graph:
         self.limits = (np.stack([usable, usable.T]) * BUCKETS).astype(np.uint8)  # [direction, tail, head]
         minutes = np.where(usable, minutes, 0)
         self.minutes = minutes, np.ascontiguousarray(minutes.T)
-        self.vertices = vertices, mirrored(vertices, self.horizon)
-        self.vertices[FORWARD]["latest"] += SEARCH_TIME_TOLERANCE
-        self.vertices[BACKWARD]["latest"] += SEARCH_TIME_TOLERANCE
+        self.vertices, rest = vertices, shift.resting(self.rules)
+        self.stops = stops_both_ways(vertices, own.spans - group.start_min, own.span_counts, rest, self.horizon)
         self.by_time = of_days or self._is_time_tighter(usable, has_windows)
         self.is_relaxed = not self.is_timed
         self.run_sizes = RunSizes(), RunSizes()  # for heuristic and for exact runs
@@ -91,17 +94,12 @@ class Graph:
         self.counts_early_load = group.early and self.of_days
 
     def _timing(self, direction: int) -> Timing:
-        rules, rest, plain = self.rules, shift.resting(self.rules), self.vertices[direction]
+        rules, rest = self.rules, shift.resting(self.rules)
         if direction == BACKWARD:
             rest = time.mirrored(rest, self.horizon)
             rules = rules._replace(
                 break_start=self.horizon - rules.break_end, break_end=self.horizon - rules.break_start
             )
-        with_break = np.tile(plain if rules.break_min else plain[:0], (2, 1))
-        for vertex, (earliest, latest, service, *_) in enumerate(with_break[0].tolist()):
-            stop = time.of_stop(earliest, latest, service)
-            for way, span in zip(with_break, (time.join(rest, 0.0, stop), time.join(stop, 0.0, rest)), strict=True):
-                way["service"][vertex], way["earliest"][vertex], way["latest"][vertex] = span if vertex else time.NEVER
         return Timing(
             is_on=self.is_timed,
             is_forward=direction == FORWARD,
@@ -110,7 +108,6 @@ class Graph:
             reload=self.reload,
             max_reloads=int(min(rules.max_tours - 1, ANY_RELOADS)),
             early_price=0.0,
-            with_break=with_break,
             rest_by=rest.latest if rules.break_min else -math.inf,
         )
 
@@ -122,18 +119,26 @@ class Graph:
         return own._replace(rules=rules, wait_price=wait_price, early_price=early_price)
 
     def resources(self, direction: int, *, relaxed: bool) -> tuple[Scale, Records, bool]:
-        """The limits and vertices that a run sees, and whether arcs take time in it."""
-        vertices, horizon = self.vertices[direction].copy(), self.horizon + SEARCH_TIME_TOLERANCE
+        """The limits and stops that a run sees, and whether arcs take time in it."""
+        stops, horizon = self.stops[direction].copy(), self.horizon + SEARCH_TIME_TOLERANCE
         if self.by_time:
             if relaxed:
-                vertices["drop"] = vertices["pick"] = 0
-            return Scale(horizon, self.capacity, 1 / horizon, 0.0, 0.0), vertices, True
+                stops["drop"] = stops["pick"] = 0
+            return (
+                Scale(horizon, self.capacity, math.inf if relaxed else self.max_kg, 1 / horizon, 0.0, 0.0),
+                stops,
+                True,
+            )
         if relaxed:
-            vertices["earliest"] = vertices["service"] = 0
-            vertices["latest"] = horizon
-        dropped, picked = float(vertices["drop"].sum()), float(vertices["pick"].sum())
+            stops["earliest"] = stops["service"] = 0
+            stops["latest"], stops["span_count"] = horizon, 1
+        dropped, picked = float(stops["drop"][0, 0].sum()), float(stops["pick"][0, 0].sum())
         per_unit = 1 / (self.capacity * max(dropped + picked, 1))
-        return Scale(horizon, self.capacity, 0.0, picked * per_unit, dropped * per_unit), vertices, not relaxed
+        return (
+            Scale(horizon, self.capacity, self.max_kg, 0.0, picked * per_unit, dropped * per_unit),
+            stops,
+            not relaxed,
+        )
 
     def forbid_cycle(self, visit: int, between: list[int], most: int) -> bool:
         """Let the vertices between two calls at `visit` remember it. False if that changes nothing or is too much."""
@@ -149,23 +154,32 @@ class Graph:
         return True
 
     def _is_time_tighter(self, usable: Bools, has_windows: bool) -> bool:
-        vertices = self.vertices[FORWARD][1:]
+        vertices = self.vertices[1:]
         steps = np.where(usable, self.minutes[FORWARD], np.inf)[1:, 1:] + vertices["service"][:, None]
         if not usable[1:, 1:].any() or steps.min() <= LEAST_PROGRESS * self.horizon:
             return False  # time hardly moves on some arc, and a path could circle there without end
         nearest = steps.min(axis=1)
         stops_by_time = self.horizon / (1.5 * nearest[np.isfinite(nearest)].mean())
         stops_by_load = self.capacity / max(vertices["drop"].mean(), vertices["pick"].mean())
+        if self.max_kg < math.inf:
+            stops_by_load = min(
+                stops_by_load, self.max_kg / max(vertices["drop_kg"].mean(), vertices["pick_kg"].mean())
+            )
         openness = float(np.maximum(vertices["latest"] - vertices["earliest"], 0).mean()) / self.horizon
         return bool(stops_by_time * (openness if has_windows else 1) < stops_by_load)
 
 
-def _usable_arcs(vertices: Records, minutes: Floats, capacity: int) -> Bools:
-    drop, pick, latest = vertices["drop"], vertices["pick"], vertices["latest"] + SEARCH_TIME_TOLERANCE
+def _usable_arcs(vertices: Records, minutes: Floats, capacity: int, max_kg: float) -> Bools:
+    latest = vertices["latest"] + SEARCH_TIME_TOLERANCE
     is_open = vertices["earliest"] <= latest
     usable: Bools = (vertices["earliest"] + vertices["service"])[:, None] + minutes <= latest
     usable &= is_open[:, None] & is_open
-    usable &= (np.maximum(drop, pick)[:, None] + drop <= capacity) & (pick[:, None] + pick <= capacity)
+    for drop, pick, most in (
+        (vertices["drop"], vertices["pick"], capacity),
+        (vertices["drop_kg"], vertices["pick_kg"], max_kg),
+    ):
+        if most < math.inf:
+            usable &= (np.maximum(drop, pick)[:, None] + drop <= most) & (pick[:, None] + pick <= most)
     np.fill_diagonal(usable, False)
     return usable
 
@@ -177,7 +191,7 @@ def _needless_between_twins(visits: Visits, km: Floats, minutes: Floats) -> Bool
     traits = [column for name, column in visits._asdict().items() if name not in _TWINS_MAY_DIFFER_IN]
     twins: dict[bytes, list[int]] = {}
     for vertex in np.flatnonzero((km[1:, 1:] == 0).sum(axis=1) > 1) + 1:
-        own = np.hstack([column[vertex - 1] for column in traits])
+        own = np.hstack([np.ravel(column[vertex - 1]) for column in traits])
         key = np.concatenate([own, km[vertex], km[:, vertex], minutes[vertex], minutes[:, vertex]]).tobytes()
         twins.setdefault(key, []).append(int(vertex))
     for family in twins.values():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problem.windows import SITE
 from ...rules import time
-from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...runtime.arrays import Bytes, Floats, Ints, Record, Records
 from ...runtime.kernels import kernel, routine, step
 from ...runtime.tolerances import REDUCED_COST_NOISE
 from .labels import (
@@ -18,10 +18,13 @@ from .labels import (
     carry_memory,
     cheapest_completion,
     consume,
+    has_best_span,
+    is_as_light,
     is_no_worse,
     pair_up,
     penalties,
     remembers,
+    weigh,
 )
 from .timing import joining_cost, pass_time, risk, ways_to_stop
 
@@ -116,42 +119,60 @@ def _extend_one_way(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floa
     counts, label = paths.counts[0], paths.labels[parent]
     vertex, bucket = label["vertex"], bucket_of(label["progress"])
     first, end, timing = priced.arc_start[vertex], priced.arc_start[vertex + 1], priced.timing
-    if counts["labels"] + end - first > len(paths.labels):
+    if counts["labels"] + (end - first) * priced.stops.shape[1] > len(paths.labels):
         return False
     counts["work"] += 2 * (end - first)
-    home, vertices = time.due_by(priced.scale.horizon), timing.with_break[way - 1] if way else priced.vertices
+    home = time.due_by(priced.scale.horizon)
     for position in range(first, end):
         arc = priced.arcs[position]
-        head, cost = arc["head"], label["cost"] + arc["cost"]
         if bucket >= arc["limit"]:
             continue
-        if head == SITE:
-            is_back = time.is_allowed(time.join(time.ready_at(label["time"]), arc["minutes"], home))
-            if is_back and not stage.completes and not way:
+        if arc["head"] != SITE:
+            for span in range(priced.vertices[arc["head"]]["span_count"]):
+                if _extend_to(priced, paths, stage, floor, (parent, way, span), arc):
+                    break
+        elif not (stage.completes or way):
+            cost = label["cost"] + arc["cost"]
+            if time.is_allowed(time.join(time.ready_at(label["time"]), arc["minutes"], home)):
                 cost += joining_cost(timing, label, arc["minutes"], paths.labels[0]) if timing.is_on else 0.0
                 if cost < counts["ceiling"]:
                     _record(paths, cost, parent, 0)
-            continue
-        feasible, clock, carried, progress = consume(priced, label, arc, vertices[head])
-        if not (feasible & (progress > stage.above) & (progress <= stage.up_to)):
-            continue
-        lowest = floor[head, bucket_of(progress)]
-        if cost + lowest >= counts["ceiling"] or remembers(priced, label["memory"], vertex, head):
-            continue
-        number = counts["labels"]
-        child = paths.labels[number]
-        cost += pair_up(priced.cuts, paths.unpaired, parent, number, head)
-        if timing.is_on:
-            cost += pass_time(timing, label, arc, vertices[head], priced.vertices[head], child)
-        if cost == np.inf or cost + lowest >= counts["ceiling"]:
-            continue
-        child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
-        child["progress"], child["vertex"], child["parent"] = progress, head, parent
-        child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
-        if not _is_dominated(priced, paths, number, stage.loose_dominance):
-            counts["labels"] += 1
-            _push(paths, number)
     return True
+
+
+@step
+def _extend_to(
+    priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, choice: tuple[int, int, int], arc: Record
+) -> bool:
+    """Queue one child, unless it is hopeless. True if the head's later opening spans need no try."""
+    (parent, way, span), head, counts = choice, arc["head"], paths.counts[0]
+    label, stop, timing = paths.labels[parent], priced.stops[way, span, head], priced.timing
+    feasible, clock, carried, progress = consume(priced, label, arc, stop)
+    if not feasible:
+        return bool(clock < np.inf)
+    is_last = has_best_span(priced, label, arc, stop)
+    if not ((progress > stage.above) & (progress <= stage.up_to)):
+        return is_last
+    cost, lowest, vertex = label["cost"] + arc["cost"], floor[head, bucket_of(progress)], label["vertex"]
+    if cost + lowest >= counts["ceiling"] or remembers(priced, label["memory"], vertex, head):
+        return is_last
+    number = counts["labels"]
+    child = paths.labels[number]
+    if not weigh(priced, label, arc, stop, child):
+        return True
+    cost += pair_up(priced.cuts, paths.unpaired, parent, number, head)
+    if timing.is_on:
+        child["span"] = span
+        cost += pass_time(timing, label, arc, stop, priced.vertices[head], child)
+    if cost == np.inf or cost + lowest >= counts["ceiling"]:
+        return is_last
+    child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
+    child["progress"], child["vertex"], child["parent"] = progress, head, parent
+    child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
+    if not _is_dominated(priced, paths, number, stage.loose_dominance):
+        counts["labels"] += 1
+        _push(paths, number)
+    return is_last
 
 
 @step
@@ -167,7 +188,9 @@ def _is_dominated(priced: PricedGraph, paths: Paths, number: int, loose_dominanc
         if loose_dominance:
             dominated = not priced.timing.is_on or paths.labels[other["label"]]["rested"] == label["rested"]
         elif is_no_worse(other, label) & (other["memory"] & forgotten == 0):
-            if priced.timing.is_on:
+            if not is_as_light(priced.scale, paths.labels, other["label"], number):
+                margin = -1.0
+            elif priced.timing.is_on:
                 margin -= risk(priced.timing, paths.labels[other["label"]], label)
             for word in range(paths.unpaired.shape[1]):
                 risks = paths.unpaired[other["label"], word] & ~paths.unpaired[number, word]

@@ -22,10 +22,12 @@ BUCKETS = 64
 ARC = np.dtype([("cost", "f8"), ("travel_cost", "f8"), ("minutes", "f8"), ("head", "i4"), ("limit", "i4")], align=True)
 # `time` is when the service ends. `memory` has a bit for each neighbour of the vertex that may not come next.
 _STATE = [("cost", "f8"), ("time", "f8"), ("memory", "i8"), ("picked", "i4"), ("peak", "i4")]
-# On a timed graph, the rest of its span: the least duration and the latest start.
-_TIMING = [("duration", "f8"), ("latest", "f8")]
+# On a timed graph, the rest of its span: the least duration and the latest start. Then the opening span that it chose.
+_TIMING = [("duration", "f8"), ("latest", "f8"), ("span", "i8")]
 _DAY = [("reloads", "i1"), ("rested", "i1")]  # on a graph of whole days
-LABEL = np.dtype([*_STATE, ("progress", "f8"), *_TIMING, ("vertex", "i2"), *_DAY, ("parent", "i4")], align=True)
+_WEIGHT = [("picked_kg", "f8"), ("peak_kg", "f8")]  # where the weight can bind
+_PATH = [("progress", "f8"), ("parent", "i4"), ("vertex", "i2")]
+LABEL = np.dtype([*_STATE, *_PATH, *_DAY, *_TIMING, *_WEIGHT], align=True)
 ENTRY = np.dtype([*_STATE, ("label", "i8")], align=True)
 
 
@@ -37,6 +39,7 @@ class Scale(NamedTuple):
 
     horizon: float
     capacity: int
+    max_kg: float  # infinite where it cannot bind, and then labels carry no weights
     per_minute: float
     per_picked: float
     per_peak: float
@@ -62,6 +65,7 @@ class PricedGraph(NamedTuple):
 
     scale: Scale
     vertices: Records
+    stops: Records  # [way, opening span, vertex]: plainly, and perhaps with the break before and after
     arc_start: Ints
     arcs: Records
     neighbourhoods: Neighbourhoods
@@ -85,12 +89,12 @@ def bucket_of(progress: float) -> int:
 
 
 @step
-def load_of(label: Record) -> Load:
+def load_of(label: Record) -> Load[int]:
     return load.of_prefix(label["picked"], label["peak"])
 
 
 @step
-def consume(priced: PricedGraph, label: Record, arc: Record, head: Record) -> tuple[bool, float, Load, float]:
+def consume(priced: PricedGraph, label: Record, arc: Record, head: Record) -> tuple[bool, float, Load[int], float]:
     """Whether the label may take the arc, and its clock, load and progress if it does."""
     scale = priced.scale
     stop = time.of_stop(head["earliest"], head["latest"], head["service"])
@@ -99,6 +103,34 @@ def consume(priced: PricedGraph, label: Record, arc: Record, head: Record) -> tu
     carried = load.NOTHING if arc["head"] == priced.timing.reload else carried
     progress = scale.per_minute * clock + scale.per_picked * carried.collected + scale.per_peak * carried.peak
     return (clock < np.inf) & load.fits(carried, scale.capacity), clock, carried, progress
+
+
+@step
+def weight_of(label: Record) -> Load[float]:
+    return load.of_prefix(label["picked_kg"], label["peak_kg"])
+
+
+@step
+def weigh(priced: PricedGraph, label: Record, arc: Record, head: Record, child: Record) -> bool:
+    """Fill in the child's weight. False if that is too much."""
+    if priced.scale.max_kg == np.inf:
+        return True
+    weight = load.join(weight_of(label), load.of_stop(head["drop_kg"], head["pick_kg"]))
+    weight = load.WEIGHTLESS if arc["head"] == priced.timing.reload else weight
+    child["picked_kg"], child["peak_kg"] = weight.collected, weight.peak
+    return load.fits(weight, priced.scale.max_kg)
+
+
+@step
+def is_as_light(scale: Scale, labels: Records, a: int, b: int) -> bool:
+    return scale.max_kg == np.inf or load.is_no_worse(weight_of(labels[a]), weight_of(labels[b]))
+
+
+@step
+def has_best_span(priced: PricedGraph, label: Record, arc: Record, stop: Record) -> bool:
+    """Whether no later opening span can better this one, which the label is in time for: it already lets the path
+    start as late as it could."""
+    return not priced.timing.is_on or label["latest"] + label["duration"] + arc["minutes"] <= stop["latest"]
 
 
 @step
@@ -183,6 +215,10 @@ def cheapest_across(
                 break
             if not (can_join(scale, label, arc["minutes"], other) & (other["memory"] & memory == 0)):
                 continue
+            if scale.max_kg < np.inf:
+                rest = load.mirrored(weight_of(opposite.labels[other["label"]]))
+                if not load.fits(load.join(weight_of(label), rest), scale.max_kg):
+                    continue
             if priced.timing.is_on:
                 cost += joining_cost(priced.timing, label, arc["minutes"], opposite.labels[other["label"]])
             for word in range(len(unpaired)):

@@ -36,7 +36,7 @@ def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
             per_work = per_wait = prices.cost_weight * graph.rules.wage
             per_early_unit = float(per_measure[EARLY_LOAD]) * graph.counts_early_load
             cuts.remembered[graph.reload] = -1
-        work = graph.minutes[FORWARD] + graph.vertices[FORWARD]["service"]
+        work = graph.minutes[FORWARD] + graph.vertices["service"]
         costs = costs._replace(
             arc_cost=costs.arc_cost + per_work * work, wait_price=per_wait, early_price=per_early_unit
         )
@@ -50,11 +50,13 @@ def in_direction(
     graph: Graph, costs: ReducedCosts, limits: Bytes, direction: int, fan_out: int, *, relaxed: bool
 ) -> PricedGraph:
     """One direction, with the `fan_out` cheapest arcs out of each vertex, and always those of the site."""
-    scale, vertices, timed = graph.resources(direction, relaxed=relaxed)
-    size = len(vertices)
+    scale, stops, timed = graph.resources(direction, relaxed=relaxed)
+    size = len(graph.visits)
     timing = graph.timing(direction, costs.wait_price, costs.early_price)
     arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
-    priced = PricedGraph(scale, vertices, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts, timing)
+    priced = PricedGraph(
+        scale, stops[0, 0], stops, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts, timing
+    )
     arc_cost = np.ascontiguousarray(costs.arc_cost.T) if direction == BACKWARD else costs.arc_cost
     _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], timed, fan_out)
     return priced

@@ -16,7 +16,7 @@ from ..master.columns import Columns
 from ..master.master import Prices, Unsolvable
 from . import labelling
 from .completion import fill_floor, into_buckets, limit_opposite_arcs
-from .enumeration import enumerate_tours, new_listing
+from .enumeration import Bounds, enumerate_tours, new_listing
 from .graph import BACKWARD, FORWARD, Graph
 from .labelling import Paths, Stage
 from .labels import BUCKETS, ENTRY, LABEL, LabelBuckets, PricedGraph
@@ -96,14 +96,12 @@ class Run:
         priced = priced._replace(timing=priced.timing._replace(rules=rules))
         listing = new_listing(
             priced,
-            max_labels + 3 * len(graph.visits),
+            max_labels + priced.stops.size,
             keeps_orders=graph.keeps_orders,
             counts_early_load=graph.counts_early_load,
         )
-        floor = _floor(priced, self._completions, 0.0)
-        count = enumerate_tours(
-            priced, _without_ties(graph.money), self._completions, floor, ceiling, listing, self._deadline.flag
-        )
+        bounds = Bounds(self._completions, _floor(priced, self._completions, 0.0), ceiling)
+        count = enumerate_tours(priced, _without_ties(graph.money), bounds, listing, self._deadline.flag)
         self._deadline.check()
         self.work_s += ENUMERATED_LABEL_S * (max_labels if count < 0 else count)
         if count < 0:

@@ -21,6 +21,8 @@ def single_visit_tours(problem: Problem, graphs: Sequence[Graph]) -> Columns | N
     must_leave_early = {(route.fleet, route.visits[0]) for route in routes if route.early}
     for group, graph in zip(problem.groups, graphs, strict=True):
         reached = graph.visits[np.flatnonzero(graph.limits[FORWARD].any(axis=0))].tolist()
-        if group.start_min > problem.start_min and any((group.fleet, visit) in must_leave_early for visit in reached):
+        if group.start_min > problem.sites.opens[group.site] and any(
+            (group.fleet, visit) in must_leave_early for visit in reached
+        ):
             return None
     return columns_of(problem, [route for route in routes if problem.fleets[route.fleet].keeps < 0])

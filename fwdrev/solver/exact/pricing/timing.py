@@ -7,7 +7,7 @@ import numpy as np
 from ...rules import shift, time
 from ...rules.shift import Shift
 from ...rules.time import Span
-from ...runtime.arrays import Record, Records
+from ...runtime.arrays import Record
 from ...runtime.kernels import step
 from ...runtime.tolerances import ROUNDING
 
@@ -25,7 +25,6 @@ class Timing(NamedTuple):
     reload: int  # the vertex, on a graph of days
     max_reloads: int
     early_price: float  # of a unit delivered on the day's first tour
-    with_break: Records  # [before or after, vertex]: the vertex with the break next to it
     rest_by: float  # no break starts later
 
 

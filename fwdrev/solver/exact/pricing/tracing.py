@@ -7,19 +7,20 @@ from numpy.typing import NDArray
 
 from ...problem.windows import SITE
 from ...rules import load, time
-from ...runtime.arrays import Bools, Floats, Ints, Records, offsets
+from ...runtime.arrays import Bools, Floats, Ints, Records, ints, offsets
 from ...runtime.kernels import kernel, step
 from ...runtime.tolerances import ROUNDING
 from ..master.columns import NO_MEASURES, WAIT, WORK, Columns
-from .day_tracing import drive_days
+from .day_tracing import drive_days, span_of
 from .graph import FORWARD, Graph
 
 
 class _Roads(NamedTuple):
-    vertices: Records
+    stops: Records  # [opening span, vertex]
     minutes: Floats
     money: Floats
     capacity: int
+    max_kg: float
     max_duration: float
 
 
@@ -28,15 +29,17 @@ def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partner
     lengths = np.empty(len(ends), np.int64)
     _measure(forward, ends, backward, partners, lengths)
     start = offsets(lengths)
-    path = np.empty(start[-1], np.int32)
+    path = np.empty((2, start[-1]), np.int32)
     _write_paths(forward, ends, backward, partners, start, path)
+    spans, stops = path[1] * graph.is_timed, graph.stops[FORWARD][0]
+    spans = np.where(spans < 0, spans + stops["span_count"][0, path[0]], spans)
     if graph.of_days:
-        return drive_days(graph, start, path)
-    visits, measures = graph.visits[path].astype(np.int32), np.zeros((len(ends), 2))
+        return drive_days(graph, start, path[0], stops[spans, path[0]])
+    visits, measures = graph.visits[path[0]].astype(np.int32), np.zeros((len(ends), 2))
     columns = Columns(start, visits, np.full(len(ends), graph.group), np.zeros(len(ends)), measures)
     feasible = np.ones(len(ends), np.bool_)
-    roads = _Roads(graph.vertices[FORWARD], graph.minutes[FORWARD], graph.money, graph.capacity, graph.max_duration)
-    _drive(roads, path, columns, feasible)
+    roads = _Roads(stops, graph.minutes[FORWARD], graph.money, graph.capacity, graph.max_kg, graph.max_duration)
+    _drive(roads, path[0], ints(spans), columns, feasible)
     columns = columns if graph.has_shift else columns._replace(measures=NO_MEASURES)
     return columns, feasible
 
@@ -59,28 +62,36 @@ def _measure(forward: Records, ends: Ints, backward: Records, partners: Ints, le
 def _write_paths(
     forward: Records, ends: Ints, backward: Records, partners: Ints, start: Ints, path: NDArray[np.int32]
 ) -> None:
+    """Vertices, and the opening spans chosen: those of a backward label are counted from the end."""
     for tour in range(len(ends)):
         label, partner = ends[tour], partners[tour]
         middle = start[tour] + _depth(forward, label)
         for position in range(middle - 1, start[tour] - 1, -1):
-            path[position], label = forward[label]["vertex"], forward[label]["parent"]
+            own = forward[label]
+            path[0, position], path[1, position], label = own["vertex"], own["span"], own["parent"]
         for position in range(middle, start[tour + 1]):
-            path[position], partner = backward[partner]["vertex"], backward[partner]["parent"]
+            own = backward[partner]
+            path[0, position], path[1, position], partner = own["vertex"], -1 - own["span"], own["parent"]
 
 
 @kernel
-def _drive(roads: _Roads, path: NDArray[np.int32], columns: Columns, feasible: Bools) -> None:
+def _drive(roads: _Roads, path: NDArray[np.int32], spans: Ints, columns: Columns, feasible: Bools) -> None:
+    """Each stop is in the first opening span, from its own in `spans` on, that the tour is in time for."""
     for tour in range(len(feasible)):
         here, span, carried, work = SITE, time.of_stop(0.0, np.inf, 0.0), load.NOTHING, 0.0
+        weight = load.WEIGHTLESS
         for position in range(columns.start[tour], columns.start[tour + 1] + 1):
-            there = path[position] if position < columns.start[tour + 1] else SITE
-            vertex, minutes = roads.vertices[there], roads.minutes[here, there]
-            span = time.join(
-                span, minutes, time.of_stop(vertex["earliest"], vertex["latest"] + ROUNDING, vertex["service"])
-            )
+            is_back = position == columns.start[tour + 1]
+            there = SITE if is_back else path[position]
+            vertex, minutes, before = roads.stops[0, there], roads.minutes[here, there], span
+            for k in range(0 if is_back else spans[position], vertex["span_count"]):
+                span = time.join(before, minutes, span_of(roads.stops[k, there]))
+                if time.is_allowed(span):
+                    break
+            weight = load.join(weight, load.of_stop(vertex["drop_kg"], vertex["pick_kg"]))
             carried = load.join(carried, load.of_stop(vertex["drop"], vertex["pick"]))
             columns.cost[tour] += roads.money[here, there]
             here, work = there, work + minutes + vertex["service"]
         columns.measures[tour, WORK], columns.measures[tour, WAIT] = work, max(span.duration - work, 0.0)
         is_in_time = time.is_allowed(span) & (span.duration <= roads.max_duration + ROUNDING)
-        feasible[tour] = is_in_time & load.fits(carried, roads.capacity)
+        feasible[tour] = is_in_time & load.fits(carried, roads.capacity) & load.fits(weight, roads.max_kg + ROUNDING)

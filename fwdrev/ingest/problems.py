@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 SHOWN_PER_KIND = 10
 _WARNINGS_SHOWN_PER_KIND = 5
@@ -70,6 +70,17 @@ class Findings:
             yield
         except InputError as error:
             self.errors.extend(error.problems)
+
+    @contextmanager
+    def excusing(self, outcome: str) -> Iterator[None]:
+        """For input that the first release did not read: its errors are warnings. `outcome` is that of a refusal."""
+        before = len(self.errors)
+        try:
+            yield
+        except InputError as error:
+            self.warnings.extend(replace(problem, cause=f"{problem.cause}, {outcome}") for problem in error.problems)
+        self.warnings.extend(self.errors[before:])
+        del self.errors[before:]
 
     def warning_sentences(self) -> tuple[str, ...]:
         return tuple(_grouped(self.warnings, _WARNINGS_SHOWN_PER_KIND))

@@ -1,6 +1,6 @@
 """The tables of a case, their columns, and the other headers that those go by."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Content = Literal["key", "text", "number", "time"]
@@ -22,6 +22,7 @@ class Schema:
     name: str
     columns: tuple[Column, ...]
     required: bool = True
+    later: bool = False  # as for a column
 
     def names(self, content: Content | None = None) -> list[str]:
         return [column.name for column in self.columns if content in (None, column.content)]
@@ -38,12 +39,23 @@ _DATE = Column("date", "time", "delivery_date plan_date fecha fecha_entrega", "d
 _SITE = Column("site", "key", "site_id site_code depot_id sitio", "id depot plant warehouse", required=True)
 _CUSTOMER_IDS = "customer_id customer_code customer_no customer_number cust_id client_id id_cliente"
 _ORDER_ID = Column("order_id", "key", "order_no order_number order_ref return_id")
+_PRODUCT_IDS = "product_id product_code sku item_id item_code producto articulo"
+_PRODUCT = Column("product", "key", _PRODUCT_IDS, "item article", later=True)
+_WINDOW = (
+    Column("window_start", "time", "window_from window_open time_window_start tw_start", hints="window open desde"),
+    Column("window_end", "time", "window_to window_close time_window_end tw_end", hints="window clos hasta"),
+)
+_LATER_WINDOW = tuple(replace(column, later=True) for column in _WINDOW)
+_TERMS = (
+    Column("hours", "time", "opening_hours horario", later=True),
+    Column("priority", "number", "prioridad", later=True),
+)
 
 
 def _movements(name: str, quantity_synonyms: str, *, required: bool) -> Schema:
     customer = Column("customer", "key", _CUSTOMER_IDS, "client cliente id", required=True)
     quantity = Column("quantity", "number", "qty cantidad", f"units crates {quantity_synonyms}", required=True)
-    return Schema(name, (customer, quantity, _DATE, _ORDER_ID), required)
+    return Schema(name, (customer, quantity, _DATE, _ORDER_ID, _PRODUCT, *_LATER_WINDOW, *_TERMS), required)
 
 
 _SITES = (
@@ -52,6 +64,7 @@ _SITES = (
     *_PLACE,
     Column("name", "text", "site_name nombre"),
     Column("zones", "key", "zone zonas zona", hints="zone"),
+    *_LATER_WINDOW,
 )
 _CUSTOMERS = (
     Column("id", "key", _CUSTOMER_IDS, "customer client cliente code codigo", required=True),
@@ -60,11 +73,19 @@ _CUSTOMERS = (
     Column("phone", "text", "telephone phone_number tel telefono mobile"),
     Column("notes", "text", "note comments comment remarks instructions notas observaciones"),
     Column("zone", "key", "zona zones delivery_zone", hints="zone"),
-    Column("window_start", "time", "window_from window_open time_window_start tw_start", hints="window open desde"),
-    Column("window_end", "time", "window_to window_close time_window_end tw_end", hints="window clos hasta"),
+    *_WINDOW,
     Column("earliest_min", "number", "earliest_minutes", hints="earliest"),
     Column("latest_min", "number", "latest_minutes", hints="latest"),
     Column("service_min", "number", "service_minutes service_time_min", hints="service"),
+    *_TERMS,
+    Column("vehicle_types", "key", "vehicle_type truck_types allowed_vehicles", later=True),
+)
+_PRODUCTS = (
+    Column("id", "key", f"product {_PRODUCT_IDS}", "item article code codigo", required=True),
+    Column("name", "text", "product_name nombre", "description descripcion", later=True),
+    Column("units", "number", "room", later=True),
+    Column("kg", "number", "weight_kg full_kg peso_kg", "weight peso", later=True),
+    Column("empty_kg", "number", "empty_weight_kg tare_kg", "tare tara", later=True),
 )
 _STOCKS = (
     _SITE,
@@ -73,6 +94,8 @@ _STOCKS = (
     Column("empties_required", "number", "required_empties empties_needed", hints="requ"),
     Column("produced", "number", "production produccion"),
     _DATE,
+    _PRODUCT,
+    Column("ready_at", "time", "ready_time available_at available_from", later=True),
 )
 _DISTANCES = (
     Column("from", "key", "from_id origin origen", "source", required=True),
@@ -131,6 +154,7 @@ _FLEET = (
         "break_start", "time", "break_from break_earliest inicio_descanso", hints="break lunch descanso", later=True
     ),
     Column("break_end", "time", "break_to break_latest fin_descanso", hints="break lunch descanso", later=True),
+    Column("max_kg", "number", "payload_kg max_weight_kg capacity_kg", "payload max_weight", later=True),
 )
 
 SCHEMAS = {
@@ -143,5 +167,6 @@ SCHEMAS = {
         Schema("stocks", _STOCKS),
         Schema("distances", _DISTANCES, required=False),
         Schema("fleet", _FLEET, required=False),
+        Schema("products", _PRODUCTS, required=False, later=True),
     )
 }

@@ -1,8 +1,11 @@
 """One canonical form of a day: to keep beside its plan, and to tell whether the inputs have changed."""
 
+import datetime as dt
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +13,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..model import Case, Roads, Settings, VehicleType
+from ..model import Case, Customer, Line, Product, Roads, Settings, VehicleType
+from ..model.clock_times import reading_of
+from ..model.settings import DaySettings
 from .formats.cells import cell_text, guarded, mark_exact
 from .formats.files import SETTINGS_FILE
+from .values.hours import hours_text
 from .values.trucks import RULE_KEYS, stated
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
@@ -24,6 +30,9 @@ _CUSTOMER_COLUMNS = (
 )
 _STOCK_COLUMNS = ("site", "full", "empties", "empties_required", "produced")
 _FLEET_COLUMNS = ("site", "type", "count", "capacity", "fixed_cost", "cost_per_km")
+_PRODUCT_COLUMNS = ("id", "name", "units", "kg", "empty_kg")
+
+Columns = Mapping[str, Sequence[object]]
 
 
 def write_case(case: Case, folder: str | Path) -> None:
@@ -35,7 +44,7 @@ def write_case(case: Case, folder: str | Path) -> None:
     sections["vehicle"] = {
         key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
     }
-    for name, text in (*_tables(case), (SETTINGS_FILE, _toml(sections))):
+    for name, text in (*_tables(case, case.products), (SETTINGS_FILE, _toml(sections))):
         (folder / name).write_text(text, "utf-8", newline="")
 
 
@@ -45,7 +54,8 @@ def case_digest(case: Case) -> str:
     settings = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_defaults=True)
     changed = {name: section for name, section in settings.items() if section}
     digest = hashlib.sha256(json.dumps([case.date, changed], sort_keys=True, default=str).encode())
-    for name, text in _tables(case):
+    named = {line.product for customer in case.customers for line in customer.lines}
+    for name, text in _tables(case, [product for product in case.products if product.id in named]):
         digest.update(f"\0{name}\0{text}".encode())
     return digest.hexdigest()
 
@@ -65,34 +75,77 @@ def roads_csv(roads: Roads) -> str:
     return "\n".join(["from,to,km,minutes", *pc.binary_join_element_wise(*columns, ",").to_pylist(), ""])
 
 
-def _tables(case: Case) -> Iterator[tuple[str, str]]:
-    places = [*case.sites, *case.customers]
+def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]]:
+    """What the first release did not read is written only where it is used, so that other days keep their digest."""
+    places, day = [*case.sites, *case.customers], case.settings.day
     unused = ("x", "y") if any(place.lat is not None for place in places) else ("lat", "lon")
-    customers = sorted(case.customers, key=lambda customer: customer.id)
-    yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused])
-    yield "customers.csv", _records(customers, [name for name in _CUSTOMER_COLUMNS if name not in unused])
+    customers, stocks = sorted(case.customers, key=lambda customer: customer.id), list(case.stock_by_site.values())
+    site_windows = {
+        "window_start": [_clock(site.earliest_min, day) for site in case.sites],
+        "window_end": [_clock(site.latest_min, day) for site in case.sites],
+    }
+    terms: Columns = {
+        "hours": [_hours(customer, case) for customer in customers],
+        "vehicle_types": [customer.vehicle_types or None for customer in customers],
+        "priority": [customer.priority or None for customer in customers],
+    }
+    yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_windows)
+    yield "customers.csv", _records(customers, [name for name in _CUSTOMER_COLUMNS if name not in unused], terms)
     for name, field in (("orders.csv", "deliver"), ("returns.csv", "collect")):
-        rows = [(row.id, getattr(row, field), case.date) for row in customers if getattr(row, field)]
-        yield name, "".join(map(csv_line, [("customer", "quantity", "date"), *rows]))
-    yield "stocks.csv", _records(case.stock_by_site.values(), _STOCK_COLUMNS)
+        yield name, _movements_csv(customers, field, case.date)
+    yield "stocks.csv", _records(stocks, _STOCK_COLUMNS, {"ready_at": [_clock(row.ready_min, day) for row in stocks]})
     if case.fleet is not None:
         yield "fleet.csv", _fleet_csv(case.fleet, case.settings)
     if case.roads is not None and len(case.roads.km):
         yield "distances.csv", roads_csv(case.roads)
+    if products:
+        listed = {product.id for product in products}
+        unlisted = {line.product for customer in customers for line in customer.lines} - listed - {""}
+        yield "products.csv", _records([*products, *(Product(id=name) for name in unlisted)], _PRODUCT_COLUMNS, {})
+
+
+def _clock(minute: float | None, day: DaySettings) -> str | None:
+    return None if minute is None else reading_of(max(0, day.start_min + minute))
+
+
+def _hours(customer: Customer, case: Case) -> str | None:
+    if customer.hours or customer.open_spans is None:
+        return customer.hours or None
+    return hours_text(customer.open_spans, case.date, case.settings.day)
+
+
+def _movements_csv(customers: Sequence[Customer], field: str, date: dt.date) -> str:
+    if not any(customer.lines for customer in customers):
+        rows = [(row.id, getattr(row, field), date) for row in customers if getattr(row, field)]
+        return "".join(map(csv_line, [("customer", "quantity", "date"), *rows]))
+    cell, day = cache(_csv_cell), date.isoformat()
+    return "customer,quantity,date,product\n" + "".join(
+        f"{cell(row.id)},{items},{day},{cell(line.product)}\n"
+        for row in customers
+        for line in sorted(row.lines) or [Line("", row.deliver, row.collect)]
+        if (items := getattr(line, field))
+    )
 
 
 def _fleet_csv(fleet: Sequence[VehicleType], settings: Settings) -> str:
-    """The trucks' rules stand only in a table that has some of its own, so that other days keep their digest."""
-    usual = settings.truck_rules(settings.vehicle)
-    if all(truck.rules == usual for truck in fleet):
-        return _records(fleet, _FLEET_COLUMNS)
-    rows = ({name: getattr(truck, name) for name in _FLEET_COLUMNS} | stated(truck.rules, settings) for truck in fleet)
-    columns = (*_FLEET_COLUMNS, *RULE_KEYS)
-    return csv_line(columns) + "".join(sorted(csv_line(row[name] for name in columns) for row in rows))
+    usual = VehicleType.of(settings.vehicle, settings, site="", type=None, count=None)
+    later: dict[str, Sequence[object]] = {}
+    if any(truck.rules != usual.rules for truck in fleet):
+        cells = [stated(truck.rules, settings) for truck in fleet]
+        later = {name: [row[name] for row in cells] for name in RULE_KEYS}
+    if any(truck.max_kg != usual.max_kg for truck in fleet):
+        later["max_kg"] = [truck.max_kg or math.inf for truck in fleet]
+    return _records(fleet, _FLEET_COLUMNS, later)
 
 
-def _records(records: Iterable[object], columns: Sequence[str]) -> str:
-    return csv_line(columns) + "".join(sorted(csv_line(getattr(row, name) for name in columns) for row in records))
+def _records(records: Sequence[object], columns: Sequence[str], later: Columns) -> str:
+    """A later column whose cells are all None is left out."""
+    used = {name: cells for name, cells in later.items() if any(cell is not None for cell in cells)}
+    rows = (
+        [*(getattr(record, name) for name in columns), *(cells[k] for cells in used.values())]
+        for k, record in enumerate(records)
+    )
+    return csv_line([*columns, *used]) + "".join(sorted(map(csv_line, rows)))
 
 
 def _csv_cell(value: object, delimiter: str = ",") -> str:

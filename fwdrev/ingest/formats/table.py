@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..problems import SHOWN_PER_KIND, Findings, Problem
 from ..schema import Schema
-from ..spelling import did_you_mean
+from ..spelling import did_you_mean, folded
 from .cells import tidy
 
 Mask = NDArray[np.bool_]
@@ -53,6 +53,12 @@ class Table:
     def note_left_out(self, rows: Mask, reason: str) -> None:
         """For the account that `check` gives."""
         self.findings.note_left_out(self.schema.name, reason, int(rows.sum()))
+
+    def is_meant(self, column: str) -> bool:
+        """Whether the column stands under our name for it, or one that the settings give, and not under a synonym."""
+        (ours,) = (each for each in self.schema.columns if each.name == column)
+        synonyms = map(folded, f"{ours.synonyms} {ours.last_resorts}".split())
+        return column in self and folded(self.header[self.positions[column]]) not in synonyms
 
     def text(self, column: str) -> "pd.Series[str]":
         """The column's cells; all blank if the table lacks it."""

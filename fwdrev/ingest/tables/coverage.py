@@ -31,7 +31,7 @@ def check_places(case: Case, sites: PlaceRows, customers: PlaceRows, swapped: Ma
     else:
         table.warn(lost & ~swapped, "id", "has no location, so it cannot be served", _LOCATE)
 
-    outside = (customers.figures["latest_min"] < 0) | (customers.figures["earliest_min"] > day.horizon_min)
+    outside = np.array([(row.latest_min or 0) < 0 or (row.earliest_min or 0) > day.horizon_min for row in rows], bool)
     cause = f"has a window outside the day, {day.clock(0)} to {day.clock(day.horizon_min)}, so it cannot be served"
     table.warn(due & outside, "id", cause, "Change the window, or [day] start and horizon_min.")
 

@@ -58,6 +58,7 @@ def _rule_columns(table: Table, settings: Settings) -> dict[str, Sequence[object
         figures = {
             "tours_per_truck": numbers.whole("tours_per_truck", least=1, infinite=True),
             "max_shift_min": numbers.real("max_shift_min", infinite=True, positive=True),
+            "max_kg": numbers.real("max_kg", infinite=True, positive=True),
             **{key: numbers.real(key) for key in ("reload_min", "day_cost", "cost_per_hour", "break_min")},
         }
         times = {

@@ -1,13 +1,12 @@
 """The sites and customers tables."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model import Customer, Settings, Site
+from ...model import Settings, Site
 from ..formats.table import Table
 from ..limits import MAX_SITES
 from ..problems import Problem, refusal
@@ -55,7 +54,15 @@ def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
     texts = {name: table.text(name).tolist() for name in ("id", "name", "address")}
     zones = ["|".join(sorted({zone.strip() for zone in text.split("|")} - {""})) for text in table.text("zones")]
     coordinates = _coordinates(table, Numbers(table, settings.input.decimal))
-    return _one_row_each(table, texts | {"kind": list(kinds), "zones": zones}, coordinates)
+    rows = _one_row_each(table, texts | {"kind": list(kinds), "zones": zones}, coordinates)
+    with rows.table.forgiving() as lenient:
+        earliest, latest = read_windows(lenient, Numbers(lenient, settings.input.decimal), settings.day)
+    day = settings.day
+    cause = f"has a window outside the day, {day.clock(0)} to {day.clock(day.horizon_min)}, so no tour leaves it"
+    outside = (latest <= 0) | (earliest >= day.horizon_min)
+    rows.table.warn(outside, "id", cause, "Change the window, or [day] start and horizon_min.")
+    rows.figures.update(earliest_min=earliest, latest_min=latest)
+    return rows
 
 
 def read_customer_rows(table: Table, settings: Settings) -> PlaceRows:
@@ -69,12 +76,6 @@ def read_customer_rows(table: Table, settings: Settings) -> PlaceRows:
 
 def make_sites(rows: PlaceRows) -> tuple[Site, ...]:
     return tuple(Site(zones=tuple(filter(None, row.pop("zones").split("|"))), **row) for row in rows.records())
-
-
-def make_customers(rows: PlaceRows, deliver: Mapping[str, int], collect: Mapping[str, int]) -> tuple[Customer, ...]:
-    return tuple(
-        Customer(**row, deliver=deliver.get(row["id"], 0), collect=collect.get(row["id"], 0)) for row in rows.records()
-    )
 
 
 def _coordinates(table: Table, numbers: Numbers) -> dict[str, Floats]:

@@ -7,32 +7,67 @@ from dataclasses import replace
 import numpy as np
 
 from ...model import Settings, Stock
-from ..formats.table import Table
+from ...model.clock_times import span_on_day
+from ...model.settings import MAX_QUANTITY, DaySettings
+from ..formats.table import Mask, Table
 from ..problems import Problem
+from ..values.clock import clock_minutes
 from ..values.numbers import Numbers
 from .day_rows import is_undated
 from .repeats import first_rows
 
 Carried = Callable[[dt.date], Mapping[str, Stock]]
-Counts = dict[str, dict[str, int]]  # site -> the figures that its row gives
+Counts = dict[str, dict[str, float]]  # site -> the figures that its rows give
 
 
 def read_counts(table: Table, sites: Collection[str] | None, settings: Settings) -> Counts:
-    if "date" in table:  # a row for the day replaces the site's standing row
-        undated = is_undated(table)
-        table = table.where(~(undated & table.text("site").isin(table.text("site")[~undated]).to_numpy(bool)))
+    """A site's rows for different products add up, and its stock is ready when the last of them is."""
+    if "date" in table:
+        table = table.where(~_is_replaced(table))
     known = table.refers_to("site", sites, "site")
     numbers = Numbers(table, settings.input.decimal)
     figures = {
         name: numbers.whole(name, required=name == "full" and "date" not in table)
         for name in table.schema.names("number")
     }
-    keep = known & first_rows(table, ["site"], figures, "Keep one row for each site and day.")
-    ids = table.text("site").tolist()
-    return {
-        ids[k]: {name: int(column[k]) for name, column in figures.items() if not np.isnan(column[k])}
-        for k in np.flatnonzero(keep)
-    }
+    keep = known & first_rows(table, ["product", "site"], figures, "Keep one row for each site and day.")
+    ids, ready = table.text("site").tolist(), _ready_minutes(table, settings.day)
+    counts: Counts = {}
+    for k in np.flatnonzero(known).tolist():
+        site = counts.setdefault(ids[k], {})
+        for name, column in figures.items():
+            if keep[k] and not np.isnan(column[k]):
+                site[name] = site.get(name, 0) + int(column[k])
+        if (minute := ready[k]) is not None:
+            site["ready_min"] = max(minute, site.get("ready_min", 0.0))
+    too_large = [site for site, each in counts.items() if max(each.values(), default=0) > MAX_QUANTITY]
+    first = ~table.text("site").duplicated().to_numpy(bool)
+    cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
+    table.reject(first & table.text("site").isin(too_large).to_numpy(bool), "site", cause, "Use larger units.")
+    return counts
+
+
+def _is_replaced(table: Table) -> Mask:
+    """A row for the day replaces the site's standing rows, but for those of other products."""
+    undated = is_undated(table)
+    rows = list(zip(table.text("site").tolist(), table.text("product").tolist(), strict=True))
+    dated = {row for row, standing in zip(rows, undated, strict=True) if not standing}
+    sites = {site for site, _ in dated}
+    replaced = [
+        (site, product) in dated or (site, "") in dated or (site in sites and not product) for site, product in rows
+    ]
+    mask: Mask = undated & np.array(replaced, bool)
+    return mask
+
+
+def _ready_minutes(table: Table, day: DaySettings) -> list[float | None]:
+    with table.forgiving() as lenient:
+        times = lenient.parsed("ready_at", clock_minutes, "is not a clock time", "Write it as 08:30.")
+    minutes = [span_on_day(time, None, start=day.start_min, end=day.start_min + day.horizon_min)[0] for time in times]
+    late = np.array([(minute or 0) >= day.horizon_min for minute in minutes], bool)
+    cause = f"is not before the day ends, at {day.clock(day.horizon_min)}, so no tour can load that stock"
+    table.warn(late, "ready_at", cause, "Correct it, or raise [day] horizon_min.")
+    return minutes
 
 
 def opening_stocks(

@@ -13,12 +13,16 @@ _PRINTED_COLUMNS = {
     "sites": ("id", "name", "address"),
     "customers": ("id", "name", "address", "phone", "notes", "zone"),
     "fleet": ("type",),
+    "products": ("id", "name"),
+    "orders": ("product",),
+    "returns": ("product",),
 }
 
 
 def warn_of_long_cells(table: Table) -> None:
     for column in _PRINTED_COLUMNS.get(table.schema.name, ()):
-        table.warn((table.text(column).str.len() > LONGEST_TEXT).to_numpy(bool), column, _CAUSE)
+        if column in table:
+            table.warn((table.text(column).str.len() > LONGEST_TEXT).to_numpy(bool), column, _CAUSE)
 
 
 def long_settings(settings: Settings) -> Iterator[Problem]:

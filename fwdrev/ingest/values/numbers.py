@@ -40,8 +40,9 @@ class Numbers:
         values = self._read(column, "whole", required=required, infinite=infinite)
         endless = np.isinf(values)
         values[endless] = least
-        remedy = f"Give a whole number, {least} or more."
-        self._drop(values, values < 0, column, cause="is negative", remedy=remedy)
+        remedy = f"Give a whole number, {least} or more." if least >= 0 else "Give a whole number."
+        if least >= 0:
+            self._drop(values, values < 0, column, cause="is negative", remedy=remedy)
         self._drop(values, values < least, column, cause=f"is less than {least}", remedy=remedy)
         self._drop(
             values,
@@ -138,6 +139,8 @@ class _Spellings:
             texts = texts.str.strip("$€£ ")
         elif column in _DURATIONS:
             texts = texts.str.replace(r"(?i)([0-9]) ?min(?:\.|s|utes|utos)?$", r"\1", regex=True)
+        elif column.endswith("kg"):
+            texts = texts.str.replace(r"(?i)([0-9]) ?kgs?\.?$", r"\1", regex=True)
         spaced = texts.str.fullmatch(_SPACED)
         self.texts = texts.mask(spaced, texts.str.replace(r"[^0-9.,+-]", "", regex=True)) if spaced.any() else texts
         self.with_point = self.texts.str.fullmatch(_WITH_POINT).to_numpy(bool)
@@ -171,6 +174,8 @@ def _remedy(column: str) -> str:
         return "Give minutes from the start of the day; clock times belong in window_start and window_end."
     if column in _DURATIONS:
         return "Give it in minutes, as 450 for seven and a half hours."
+    if column == "priority":
+        return "Give a whole number; the higher is served first."
     if column == "tours_per_truck":
         return "Give a whole number, or inf for no limit."
     if column in ("lat", "lon"):

@@ -1,4 +1,4 @@
-"""Customers' time windows, as minutes from the start of the day."""
+"""Time windows, as minutes from the start of the day."""
 
 import numpy as np
 
@@ -27,6 +27,7 @@ def read_windows(table: Table, numbers: Numbers, day: DaySettings) -> tuple[Floa
     remedy = "Correct or swap the two ends; a time on the next day is written 01:30+1."
     table.reject(backwards & ~np.isnan(by_clock[:, 1]), "window_end", cause, remedy)
     table.reject(backwards & np.isnan(by_clock[:, 1]), "latest_min", cause, "Correct or swap the two ends.")
+    earliest[backwards] = latest[backwards] = np.nan
     return earliest, latest
 
 

@@ -1,0 +1,100 @@
+"""From the day's tables to a case. Each is read as far as it can be, so that all problems are reported at once."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from ...model import Case, Customer, Settings
+from ..formats.table import Table
+from ..limits import MAX_CUSTOMERS
+from ..problems import Findings, Problem
+from ..values.hours import Calendar
+from .access import read_access
+from .coordinates import settle_coordinates
+from .coverage import check_places, check_road_pairs
+from .distances import read_roads
+from .fleet import check_usual_truck, read_fleet
+from .loads import Loads, loads_of
+from .orders import read_movements
+from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
+from .products import read_products
+from .stocks import Carried, opening_stocks, read_counts
+from .terms import Terms, read_standing_terms
+
+Result = TypeVar("Result")
+
+
+def case_of(
+    tables: Mapping[str, Table], day: dt.date, settings: Settings, findings: Findings, *, carried: Carried | None
+) -> Case:
+    def read(name: str, reader: Callable[[Table], Result]) -> Result | None:
+        with findings.collecting():
+            return reader(tables[name]) if name in tables else None
+        return None
+
+    calendar = Calendar(day, settings.day)
+    sites = read("sites", lambda table: read_site_rows(table, settings))
+    customers = read("customers", lambda table: read_customer_rows(table, settings))
+    site_ids, customer_ids = (None if rows is None else set(rows.ids) for rows in (sites, customers))
+    standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}
+    catalogue = read("products", lambda table: read_products(table, settings))
+    products = catalogue.products if catalogue else {}
+    orders, returns = (
+        read(name, lambda table: read_movements(table, customer_ids, catalogue, calendar, settings))
+        for name in ("orders", "returns")
+    )
+    loads = loads_of([orders] if orders else [], [returns] if returns else [], products)
+    counts = read("stocks", lambda table: read_counts(table, site_ids, settings)) or {}
+    fleet = read("fleet", lambda table: read_fleet(table, site_ids, settings))
+    if "fleet" not in tables:
+        check_usual_truck(settings, findings)
+    types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
+    access = read("customers", lambda table: read_access(table, types, loads)) or {}
+    if len(loads) > MAX_CUSTOMERS:
+        cause = f"{len(loads):,} customers have an order or a return on {day}, and the limit is {MAX_CUSTOMERS:,} a day"
+        file = tables["orders" if any(load["deliver"] for load in loads.values()) else "returns"].file
+        findings.errors.append(Problem(file, cause, "Split the case by region."))
+        findings.raise_errors()
+    if sites is None or customers is None:
+        findings.raise_errors()
+    assert sites is not None and customers is not None
+
+    swapped = settle_coordinates(sites, customers, settings)
+    roads = read("distances", lambda table: read_roads(table, sites.ids, customers.ids, settings))
+    findings.raise_errors()  # what follows would only echo these, as places without a location
+    terms = [standing, *(each.terms for each in (returns, orders) if each)]
+    case = Case(
+        date=day,
+        settings=settings,
+        sites=make_sites(sites),
+        customers=_customers(customers, loads, terms, access, calendar),
+        stocks=opening_stocks(tables["stocks"], counts, sites=sites.ids, day=day, carried=carried),
+        fleet=fleet,
+        roads=roads,
+        products=tuple(products.values()),
+    )
+    check_places(case, sites, customers, swapped)
+    if roads is not None and not findings.errors:
+        check_road_pairs(case, tables["distances"].file, findings)
+    findings.raise_errors()
+    return case
+
+
+def _customers(
+    rows: PlaceRows,
+    loads: Loads,
+    terms: list[dict[str, Terms]],
+    access: Mapping[str, tuple[str, ...]],
+    calendar: Calendar,
+) -> tuple[Customer, ...]:
+    """Later `terms` take the place of earlier ones."""
+    customers = []
+    for row in rows.records():
+        name = row["id"]
+        if stated := [each[name] for each in terms if name in each]:
+            settled = Terms(row["earliest_min"], row["latest_min"])
+            for later in stated:
+                settled = later.over(settled)
+            row |= settled.fields(calendar)
+        customers.append(Customer(**row, **loads.get(name, {}), vehicle_types=access.get(name, ())))
+    return tuple(customers)

@@ -1,0 +1,142 @@
+"""When a customer may be served, and before whom: as `customers` has it, and as the day's orders change it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model import Settings
+from ...model.settings import MAX_QUANTITY
+from ..formats.table import Table
+from ..values.hours import Calendar, Spans, hours_text, merged
+from ..values.numbers import Numbers, optional
+from ..values.windows import read_windows
+
+_COLUMNS = ("window_start", "window_end", "hours", "priority")
+_HOURS_REMEDY = "Write them as 08:00-12:00,15:00-18:00, or as Mo-Fr 08:00-12:00; Sa off."
+
+
+class Terms(NamedTuple):
+    """None, or "" for `hours`, where nothing is said."""
+
+    earliest_min: float | None = None
+    latest_min: float | None = None
+    hours: str = ""
+    priority: int | None = None
+
+    def over(self, usual: "Terms") -> "Terms":
+        """These terms in place of the usual ones. A usual end that would close the new window goes too."""
+        earliest = usual.earliest_min if self.earliest_min is None else self.earliest_min
+        latest = usual.latest_min if self.latest_min is None else self.latest_min
+        if earliest is not None and latest is not None and earliest >= latest and self[:2] != (None, None):
+            earliest, latest = self.earliest_min, self.latest_min
+        priority = usual.priority if self.priority is None else self.priority
+        return Terms(earliest, latest, self.hours or usual.hours, priority)
+
+    def fields(self, calendar: Calendar) -> dict[str, Any]:
+        """Those of a `Customer`."""
+        spans = calendar.spans(self.hours) if self.hours else None
+        return self._asdict() | {"open_spans": spans, "priority": self.priority or 0}
+
+
+def read_standing_terms(table: Table, calendar: Calendar, settings: Settings) -> dict[str, Terms]:
+    """The hours and priority of `customers`. A customer with several rows is open in the hours of each."""
+    if "hours" not in table and "priority" not in table:
+        return {}
+    with table.forgiving() as lenient:
+        hours, priorities = _hours(lenient, calendar), _priorities(lenient, settings)
+    rows = (Terms(hours=text, priority=priority) for text, priority in zip(hours, priorities, strict=True))
+    return {
+        name: Terms(hours=_any_of(each, calendar), priority=_highest(each)) if len(each) > 1 else each[0]
+        for name, each in _by_customer(table.text("id").tolist(), rows).items()
+    }
+
+
+def read_order_terms(table: Table, calendar: Calendar, settings: Settings) -> dict[str, Terms]:
+    """A customer has one visit, which must suit all of its lines."""
+    columns = [table.positions[name] for name in _COLUMNS if name in table]
+    if not columns:
+        return {}
+    table = table.where(~table.cells[[table.positions["customer"], *columns]].duplicated().to_numpy(bool))
+    with table.forgiving() as lenient:
+        earliest, latest = read_windows(lenient, Numbers(lenient, None), settings.day)
+        columns_read = optional(earliest), optional(latest), _hours(lenient, calendar), _priorities(lenient, settings)
+    ids = table.text("customer").tolist()
+    terms, clashing = {}, set()
+    for name, each in _by_customer(ids, map(Terms, *columns_read)).items():
+        terms[name], agree = _all_of(each, calendar) if len(each) > 1 else (each[0], True)
+        if not agree:
+            clashing.add(name)
+    first = ~table.text("customer").duplicated().to_numpy(bool)
+    table.warn(
+        first & table.text("customer").isin(list(clashing)).to_numpy(bool),
+        "customer",
+        "has lines whose times do not overlap; it is visited once, at the earliest of them",
+        "For two visits, list it as two customers.",
+    )
+    return terms
+
+
+def _hours(table: Table, calendar: Calendar) -> list[str]:
+    def readable(text: str) -> str | None:
+        return None if calendar.spans(text) is None else text
+
+    hours = [text or "" for text in table.parsed("hours", readable, "cannot be read as opening hours", _HOURS_REMEDY)]
+    doubts = {text: calendar.doubt(text) for text in set(hours)}
+    for doubt in sorted(set(doubts.values()) - {""}):
+        table.warn(np.array([doubts[text] == doubt for text in hours], bool), "hours", doubt)
+    return hours
+
+
+def _priorities(table: Table, settings: Settings) -> list[int | None]:
+    if "priority" not in table:
+        return [None] * len(table)
+    figures = Numbers(table, settings.input.decimal, later_columns=True).whole("priority", least=-MAX_QUANTITY)
+    return [None if figure is None else int(figure) for figure in optional(figures)]
+
+
+def _by_customer(ids: Sequence[str], rows: Iterable[Terms]) -> dict[str, list[Terms]]:
+    found: dict[str, list[Terms]] = {}
+    for name, row in zip(ids, rows, strict=True):
+        found.setdefault(name, []).append(row)
+    return found
+
+
+def _highest(rows: Sequence[Terms]) -> int | None:
+    return max((row.priority for row in rows if row.priority is not None), default=None)
+
+
+def _any_of(rows: Sequence[Terms], calendar: Calendar) -> str:
+    texts = {row.hours for row in rows} - {""}
+    if len(texts) < 2:
+        return min(texts, default="")
+    return hours_text(
+        merged(span for text in texts for span in calendar.spans(text) or ()), calendar.date, calendar.day
+    )
+
+
+def _all_of(rows: Sequence[Terms], calendar: Calendar) -> tuple[Terms, bool]:
+    """What suits every row, and whether anything does. Failing that, the rows that close first have their way."""
+    latest = min((row.latest_min for row in rows if row.latest_min is not None), default=None)
+    starts = [row.earliest_min for row in rows if row.earliest_min is not None]
+    # Windows that only touch, as 08:00-10:00 and 10:00-12:00, leave no time worth the name.
+    in_time = [
+        row.earliest_min
+        for row in rows
+        if row.earliest_min is not None and (latest is None or row.earliest_min < latest or row.latest_min == latest)
+    ]
+    hours, agree = _common_hours({row.hours for row in rows} - {""}, calendar)
+    return Terms(max(in_time, default=None), latest, hours, _highest(rows)), agree and len(in_time) == len(starts)
+
+
+def _common_hours(texts: set[str], calendar: Calendar) -> tuple[str, bool]:
+    if len(texts) < 2:
+        return min(texts, default=""), True
+    spans = {text: calendar.spans(text) or () for text in sorted(texts)}
+    common: Spans = ((-np.inf, np.inf),)
+    for each in spans.values():
+        common = tuple((max(a, c), min(b, d)) for a, b in common for c, d in each if max(a, c) < min(b, d))
+    if not common:
+        return min(spans, key=lambda text: spans[text][-1][1] if spans[text] else np.inf), not any(spans.values())
+    same = (text for text, each in spans.items() if each == common)
+    return next(same, hours_text(common, calendar.date, calendar.day)), True

@@ -45,24 +45,22 @@ def tours_and_trucks(day: Day, solution: Solution) -> tuple[list[Tour], list[Tru
 
 
 def _stops(day: Day, route: Route, times: Timetable) -> tuple[Stop, ...]:
-    visits, customers = day.problem.visits, day.case.customers
     return tuple(
         Stop(
-            customer=customers[visits.place[visit] - len(day.case.sites)].id,
+            customer=day.case.customers[call.position].id,
             arrive_min=round(arrival, DECIMALS),
             start_min=round(start, DECIMALS),
-            deliver=int(visits.deliver[visit]),
-            collect=int(visits.collect[visit]),
-            part=int(day.parts[visit, 0]),
-            parts=int(day.parts[visit, 1]),
+            part=call.part,
+            parts=call.parts,
+            **call.goods.as_listed(),
         )
-        for visit, arrival, start in zip(route.visits, times.arrivals, times.starts, strict=True)
+        for call, arrival, start in zip((day.calls[k] for k in route.visits), times.arrivals, times.starts, strict=True)
     )
 
 
 def _is_same(before: Tour, tour: Tour) -> bool:
     def facts(tour: Tour) -> object:
-        return tour.vehicle_type, [(stop.customer, stop.deliver, stop.collect, stop.parts) for stop in tour.stops]
+        return tour.vehicle_type, [stop.model_dump(exclude={"arrive_min", "start_min", "part"}) for stop in tour.stops]
 
     def figures(tour: Tour) -> list[float]:
         return [tour.depart_min, tour.return_min, tour.cost, *(stop.start_min for stop in tour.stops)]

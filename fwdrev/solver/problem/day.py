@@ -23,7 +23,7 @@ from .problem import UNLIMITED, Fleet, Problem, SiteHours, Stocks, Trunk, Visits
 from .routes import Draft
 from .trunks import cheapest_hauls, net_inflow, sendable
 from .vehicles import Vehicles, vehicles_of
-from .visits import load_sizes, visits_of
+from .visits import Call, Orders, as_visits, orders_of
 from .windows import first_start, open_vertices, site_hours
 
 
@@ -35,12 +35,10 @@ class Day:
     history: History
     vehicles: Vehicles
     problem: Problem
-    parts: Ints  # [visit]: which of its customer's visits this is, and how many there are
-    impossible: Visits  # those that no fleet can make
-    excess: Visits  # what lies beyond MAX_LOADS
-    excess_loads: list[int]  # how many truckloads each of those customers has in all
+    orders: Orders
+    calls: list[Call]  # by visit
+    impossible: list[Call]  # those that no fleet can make
     previous_drafts: list[Draft]
-    unsettled: frozenset[int]  # customers whose loads might change in size with more stock, trucks or time
     is_overdrawn: bool  # frozen tours have taken stock or trucks that the case no longer has
 
 
@@ -58,9 +56,9 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
     is_overdrawn = min(vehicles.counts.min(initial=0), np.min(stocks, initial=0)) < 0
     trucks = np.maximum(vehicles.counts, 0)
     stocks = stocks._replace(opening=np.maximum(stocks.opening, 0), empties=np.maximum(stocks.empties, 0))
-    sizes, unsettled = load_sizes(case, history, LoadSizes(case, network, vehicles, stocks, trunk, sites))
+    orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks, trunk, sites))
     _write_off_debts(stocks, trunk)
-    visits, parts, excess, excess_loads = visits_of(case, history, sizes)
+    visits = as_visits(case, orders.calls)
     fleets = _fleets(case, network, vehicles, visits, sites)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
@@ -87,12 +85,10 @@ def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
         history=history,
         vehicles=vehicles,
         problem=problem,
-        parts=parts[possible],
-        impossible=visits.take(np.flatnonzero(~possible)),
-        excess=excess,
-        excess_loads=excess_loads,
+        orders=orders,
+        calls=orders.chosen(possible),
+        impossible=orders.chosen(~possible),
         previous_drafts=drafts,
-        unsettled=unsettled,
         is_overdrawn=bool(is_overdrawn),
     )
 

@@ -1,14 +1,19 @@
-"""The size of a full load, for a customer who fills more than the largest truck."""
+"""The size of a full load, for a customer who fills more than any truck that may call."""
 
 import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model import Case, Customer
 from ...network import Network
-from ..runtime.arrays import Ints, floats, ints
-from ..runtime.tolerances import SEARCH_TIME_TOLERANCE
+from ..runtime.arrays import Bools, Floats, Ints, floats, ints
+from ..runtime.tolerances import SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
+from .goods import Goods, Size, envelope, products_of
 from .problem import UNLIMITED, SiteHours, Stocks, Trunk
+from .splitting import Run, split
 from .vehicles import Vehicles
 
 
@@ -17,16 +22,35 @@ def service_min(case: Case, customer: Customer, units: int) -> float:
     return usual.fixed_min + usual.per_unit_min * units if customer.service_min is None else customer.service_min
 
 
-def obtainable(full: Ints, trunk: Trunk) -> Ints:
+def obtainable(full: Ints, opening: Ints, trunk: Trunk) -> Ints:
     """By site, the most that it could load if the plants supplied no other."""
-    spare = np.maximum(full, 0)
+    spare = np.maximum(np.minimum(full, opening), 0)
     sent = spare if trunk.partial_loads else spare - spare % trunk.capacity
     return ints(full + sent @ np.isfinite(trunk.replenish_cost))
 
 
 def largest_truck(case: Case) -> int:
-    """What fits it is never split, even if none of that type is on the road."""
     return max((vehicle.capacity for vehicle in case.vehicle_types), default=case.settings.vehicle.capacity)
+
+
+class Cut(NamedTuple):
+    """An order in loads of one size."""
+
+    size: Size
+    runs: list[Run]
+
+    @property
+    def rank(self) -> tuple[bool, int, Size]:
+        """The highest takes every item, in the fewest parts."""
+        return all(run.size == self.size for run in self.runs), -sum(run.times for run in self.runs), self.size
+
+
+def cuts_of(case: Case, customer: Customer, due: Goods, sizes: Iterable[Size]) -> list[Cut]:
+    """One for each size, the highest in rank first."""
+    distinct = {size if size.max_kg < due.kg else Size(size.capacity) for size in sizes}
+    products, largest_first = products_of(case, customer), sorted(distinct, reverse=True)
+    cuts = [Cut(size, split(due, products, [size, *largest_first])) for size in largest_first]
+    return sorted(cuts, key=lambda cut: cut.rank, reverse=True)
 
 
 def _tours_left(vehicles: Vehicles, vehicle: int) -> float:
@@ -38,58 +62,99 @@ def _tours_left(vehicles: Vehicles, vehicle: int) -> float:
 
 
 class LoadSizes:
-    """Of the trucks in reach, the size that brings most if nobody else is served; of equals, the largest."""
+    """Of the trucks in reach, the size that brings most if nobody else is served; of equals, the highest in rank."""
 
     def __init__(
         self, case: Case, network: Network, vehicles: Vehicles, stocks: Stocks, trunk: Trunk, sites: SiteHours
     ) -> None:
         self._case, self._travel = case, network.travel
         on_the_road = [k for k, vehicle in enumerate(case.vehicle_types) if vehicle.count != 0]
-        self._site = ints([network.travel.site_index[case.vehicle_types[k].site] for k in on_the_road])
-        self._capacity = ints([case.vehicle_types[k].capacity for k in on_the_road])
+        self._types = [case.vehicle_types[k] for k in on_the_road]
+        self._site = ints([network.travel.site_index[vehicle.site] for vehicle in self._types])
+        self._sizes = [Size.of(vehicle) for vehicle in self._types]
+        self._capacity, self._max_kg = floats(self._sizes).reshape(-1, 2).T
         self._tours_left = ints([min(_tours_left(vehicles, k), UNLIMITED // len(on_the_road)) for k in on_the_road])
         shifts = [vehicles.shifts[k] for k in on_the_road] if vehicles.shifts else []
-        whole_day = [(0.0, case.settings.day.horizon_min, math.inf)] * len(on_the_road)
+        whole_day = [(0.0, closes, math.inf) for closes in sites.closes[self._site]]
         self._hours = floats([(own.start, own.end, own.max_duration) for own in shifts] or whole_day).reshape(-1, 3)
         self._reaches = np.zeros((len(case.customers), len(case.sites)), np.bool_)
         for site, customers in enumerate(network.reach):
             self._reaches[customers, site] = True
-        late_stock = np.maximum(obtainable(stocks.full, trunk), 0)
+        late_stock = np.maximum(obtainable(stocks.full, stocks.opening, trunk), 0)
         self._waves = (
             (sites.opens, np.minimum(stocks.opening, late_stock)),
             (sites.late_start, late_stock),
         )
+        self._admitted: dict[tuple[str, ...], tuple[Sequence[Size], Bools]] = {}
 
-    def choose(self, position: int, deliver: int, collect: int) -> tuple[int, bool]:
-        """The size, and whether it would stay so with more stock, trucks or time."""
-        sizes = np.unique(self._capacity[self._reaches[position, self._site]]).tolist()
-        if len(sizes) < 2:
-            return (sizes[0], True) if sizes else (max(deliver, collect), False)
-        units, size = max((self._units_carried(position, deliver, collect, size), size) for size in sizes)
-        return size, (units, size) == (max(deliver, collect), sizes[-1])
+    def is_oversize(self, customer: Customer, due: Goods) -> bool:
+        """What fits a type that may call is never split, even if none of that type is in reach or on the road."""
+        return not any(size.takes(due) for size in self._admitted_by(customer)[0])
 
-    def _units_carried(self, position: int, deliver: int, collect: int, size: int) -> int:
-        loads, rest = divmod(max(deliver, collect), size)
-        carried = min(loads, self._tours(position, deliver, min(deliver, size), min(collect, size)))
-        last = max(deliver - loads * size, 0), max(collect - loads * size, 0)
-        return carried * size + (rest if rest and self._tours(position, deliver, *last) > carried else 0)
+    def choose(self, position: int, due: Goods) -> tuple[list[Run], bool]:
+        """The parts, and whether they would stay so with more stock, trucks or time."""
+        customer = self._case.customers[position]
+        may_call = np.flatnonzero(self._reaches[position, self._site] & self._admitted_by(customer)[1])
+        if not (cuts := cuts_of(self._case, customer, due, {self._sizes[k] for k in may_call.tolist()})):
+            return [Run(due, 1, None)], False
+        if len(cuts) == 1:
+            return cuts[0].runs, cuts[0].rank[0]
+        sites, place = self._site[may_call], len(self._case.sites) + position
+        legs = self._travel.legs(sites, place)[1], self._travel.legs(place, sites)[1]
+        tours, carried = partial(self._tours, customer, may_call, legs, due.deliver), []
+        for cut in cuts:
+            carried.append(_units_carried(cut, tours))
+            if carried[-1] == math.inf:
+                break
+        return cuts[carried.index(max(carried))].runs, carried[0] == math.inf
 
-    def _tours(self, position: int, ordered: int, deliver: int, collect: int) -> int:
+    def _admitted_by(self, customer: Customer) -> tuple[Sequence[Size], Bools]:
+        """The sizes of the whole fleet, and which of the types on the road."""
+        if customer.vehicle_types not in self._admitted:
+            case = self._case
+            sizes = {Size.of(vehicle) for vehicle in case.vehicle_types if customer.admits(vehicle.type)}
+            self._admitted[customer.vehicle_types] = (
+                sorted(sizes, reverse=True) if case.vehicle_types else [Size(largest_truck(case))],
+                np.array([customer.admits(vehicle.type) for vehicle in self._types], np.bool_),
+            )
+        return self._admitted[customer.vehicle_types]
+
+    def _tours(self, customer: Customer, types: Ints, legs: tuple[Floats, Floats], ordered: int, part: Goods) -> int:
         """How many tours with just this part the sites have the trucks, the time and the stock for."""
-        case, customer = self._case, self._case.customers[position]
-        able = np.flatnonzero(self._reaches[position, self._site] & (self._capacity >= max(deliver, collect)))
-        sites, place = self._site[able], len(case.sites) + position
-        there = self._travel.legs(sites, place)[1]
-        back = service_min(case, customer, deliver + collect) + self._travel.legs(place, sites)[1]
-        closes = np.inf if customer.latest_min is None else customer.latest_min
-        first, last, longest = self._hours[able].T
+        case, sites, (there, home) = self._case, self._site[types], legs
+        back = service_min(case, customer, part.deliver + part.collect) + home
+        first, last, longest = self._hours[types].T
+        is_able = (self._capacity[types] >= part.room) & (self._max_kg[types] + SEARCH_WEIGHT_TOLERANCE >= part.kg)
+        is_able &= there + back - SEARCH_TIME_TOLERANCE <= longest
+        opens, closes = floats(_open_spans(customer)).reshape(-1, 2, 1).transpose(1, 0, 2)
         tours = np.zeros(len(case.sites), np.int64)
         for depart_min, stock in self._waves:
-            start = np.maximum(np.maximum(depart_min[sites], first) + there, customer.earliest_min or 0.0)
-            start -= SEARCH_TIME_TOLERANCE
-            in_time = (start <= closes) & (start + back <= last) & (there + back - SEARCH_TIME_TOLERANCE <= longest)
+            start = np.maximum(np.maximum(depart_min[sites], first) + there, opens) - SEARCH_TIME_TOLERANCE
+            in_time = ((start <= closes) & (start + back <= last)).any(axis=0)
             driven = np.zeros_like(tours)
-            np.add.at(driven, sites, self._tours_left[able] * in_time)
-            stocked = np.where((stock >= ordered) | (not deliver), UNLIMITED, stock // max(deliver, 1))
+            np.add.at(driven, sites, self._tours_left[types] * (is_able & in_time))
+            stocked = np.where((stock >= ordered) | (not part.deliver), UNLIMITED, stock // max(part.deliver, 1))
             tours = np.maximum(tours, np.minimum(driven, stocked))
         return int(tours.sum())
+
+
+def _units_carried(cut: Cut, tours: Callable[[Goods], int]) -> float:
+    """Infinite for the whole order."""
+    if not (full := [run for run in cut.runs if run.size == cut.size]):
+        return 0
+    rest = full.pop().goods if full[-1].times == 1 and full[-1].goods.room < cut.size.capacity else None
+    most = tours(envelope(run.goods for run in full)) if full else 0
+    loads = units = 0
+    for run in full:
+        more = min(run.times, most - loads)
+        loads, units = loads + more, units + more * run.goods.room
+    if rest and tours(rest) > loads:
+        loads, units = loads + 1, units + rest.room
+    return math.inf if loads == sum(run.times for run in cut.runs) else units
+
+
+def _open_spans(customer: Customer) -> list[tuple[float, float]]:
+    """When service may start, by its hours and its window. A span may be empty."""
+    earliest, latest = customer.earliest_min or 0.0, math.inf if customer.latest_min is None else customer.latest_min
+    spans = [(earliest, latest)] if customer.open_spans is None else customer.open_spans
+    return [(max(opens, earliest), min(closes, latest)) for opens, closes in spans]

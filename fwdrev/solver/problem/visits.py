@@ -2,95 +2,114 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Case, Customer
-from ..runtime.arrays import Ints, floats, ints
+from ...model import Case, Customer, Stop
+from ...model.products import bulk_of
+from ..runtime.arrays import Bools, floats, ints
+from .goods import Goods, Size, lines_of, together
 from .history import History
-from .load_sizes import LoadSizes, largest_truck, service_min
+from .load_sizes import LoadSizes, service_min
 from .problem import Visits
+from .splitting import Run, adding_up
 from .windows import spans_of
 
 MAX_LOADS = 500  # for one customer, so that a mistyped quantity cannot swamp the day
 
 
 class Call(NamedTuple):
-    """One visit, before it becomes a row of `Visits`."""
+    """One visit, in the case's terms."""
 
     position: int  # of its customer
-    deliver: int
-    collect: int
-    deliver_kg: float
-    collect_kg: float
-    service_min: float
+    goods: Goods
+    part: int  # which of its customer's visits this is
+    parts: int
     previous_tour: int = -1
 
 
-def load_sizes(case: Case, history: History, chooser: LoadSizes) -> tuple[dict[int, int], frozenset[int]]:
-    """For the customers who fill more than the largest truck, by position; and those of them who are unsettled."""
-    sizes, unsettled, largest = {}, set(), largest_truck(case)
-    for position, customer in enumerate(case.customers):
-        due = customer.deliver - history.delivered[customer.id], customer.collect - history.collected[customer.id]
-        if max(due) > largest:
-            sizes[position], is_settled = chooser.choose(position, *due)
-            if not is_settled:
-                unsettled.add(position)
-    return sizes, frozenset(unsettled)
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """What is due, as visits."""
+
+    calls: list[Call] = field(default_factory=list)
+    excess: list[Call] = field(default_factory=list)  # for each customer, all that lies beyond MAX_LOADS
+    oversize: set[int] = field(default_factory=set)  # by position, the customers who fill more than a truck
+    unsettled: set[int] = field(default_factory=set)  # those whose parts might change with more stock, trucks or time
+
+    def chosen(self, which: Bools) -> list[Call]:
+        return list(compress(self.calls, which.tolist()))
 
 
-def visits_of(case: Case, history: History, sizes: dict[int, int]) -> tuple[Visits, Ints, Visits, list[int]]:
-    previous_tours = defaultdict(list)
+def orders_of(case: Case, history: History, sizes: LoadSizes) -> Orders:
+    orders, previous_stops = Orders(), defaultdict[str, list[tuple[Stop, int]]](list)
     for number, tour in enumerate(history.open_tours):
         for stop in tour.stops:
-            previous_tours[stop.customer].append((stop.part, number))
-    calls, parts, excess, excess_loads = [], [], [], []
+            previous_stops[stop.customer].append((stop, number))
     for position, customer in enumerate(case.customers):
-        deliver = customer.deliver - history.delivered[customer.id]
-        collect = customer.collect - history.collected[customer.id]
-        load = sizes.get(position, max(deliver, collect, 1))
-        count, done = -(-max(deliver, collect) // load), history.calls[customer.id]
-        tours = [number for _, number in sorted(previous_tours.get(customer.id, []))]
-        for part in range(min(count, MAX_LOADS)):
-            dropped, picked = min(load, deliver), min(load, collect)
-            deliver, collect = deliver - dropped, collect - picked
-            kg = _weights(customer, dropped, picked)
-            service = service_min(case, customer, dropped + picked)
-            calls.append(Call(position, dropped, picked, *kg, service, tours[part] if part < len(tours) else -1))
-            parts.append((done + part + 1, done + count))
-        if deliver or collect:
-            excess.append(Call(position, deliver, collect, *_weights(customer, deliver, collect), 0.0))
-            excess_loads.append(count)
-    return as_visits(case, calls), ints(parts).reshape(-1, 2), as_visits(case, excess), excess_loads
+        if (due := history.due(case, customer)).is_nothing:
+            continue
+        previous = sorted(previous_stops.get(customer.id, []), key=lambda entry: (entry[0].part, entry[1]))
+        runs = [Run(due, 1, None)]
+        if sizes.is_oversize(customer, due):
+            runs, is_settled = sizes.choose(position, due)
+            runs = _as_before(case, customer, runs, [stop for stop, _ in previous]) or runs
+            orders.oversize.add(position)
+            orders.unsettled.update([] if is_settled else [position])
+        if customer.lines:
+            runs = adding_up(runs, case.product_by_id, *history.units_due(customer))
+        _add(orders, position, customer, runs, history.calls[customer.id], [number for _, number in previous])
+    return orders
 
 
-def _weights(customer: Customer, deliver: int, collect: int) -> tuple[float, float]:
-    return (
-        customer.deliver_kg * (deliver / max(customer.deliver, 1)),
-        customer.collect_kg * (collect / max(customer.collect, 1)),
-    )
+def _as_before(case: Case, customer: Customer, runs: list[Run], stops: list[Stop]) -> list[Run]:
+    """The previous plan's parts, if they will do as well: items can be packed in many ways."""
+    if not customer.lines or not stops or len(stops) > sum(run.times for run in runs):
+        return []
+    parts = [Goods(*bulk_of(lines := lines_of(stop.lines), case.product_by_id), lines) for stop in stops]
+    size = runs[0].size or Size(0)
+    due = together((run.goods.times(run.times) for run in runs), customer)
+    known = {line.product for line in due.lines}
+    will_do = all(part.lines and known.issuperset(line.product for line in part.lines) for part in parts)
+    will_do = will_do and all(map(size.takes, parts)) and together(parts, customer).lines == due.lines
+    return [Run(part, 1, size) for part in parts] if will_do else []
+
+
+def _add(orders: Orders, position: int, customer: Customer, runs: list[Run], done: int, tours: list[int]) -> None:
+    count, made, beyond = sum(run.times for run in runs), 0, []
+    for goods, times, _ in runs:
+        listed = min(times, MAX_LOADS - made)
+        orders.calls.extend(
+            Call(position, goods, done + part + 1, done + count, tours[part] if part < len(tours) else -1)
+            for part in range(made, made + listed)
+        )
+        made += listed
+        beyond += [goods.times(times - listed)] if times > listed else []
+    if beyond:
+        orders.excess.append(Call(position, together(beyond, customer), made + 1, count))
 
 
 def as_visits(case: Case, calls: Sequence[Call]) -> Visits:
-    position, deliver, collect, deliver_kg, collect_kg, service, previous = np.ascontiguousarray(
-        floats(calls).reshape(-1, len(Call._fields)).T
-    )
     customers = [case.customers[call.position] for call in calls]
+    deliver, collect = ints([call.goods.deliver for call in calls]), ints([call.goods.collect for call in calls])
+    units = deliver + collect
     earliest, latest, gaps = spans_of(customers, case.settings.day.horizon_min)
     priorities = sorted({customer.priority for customer in case.customers}, reverse=True)
     tier_of = {priority: tier for tier, priority in enumerate(priorities)}
     return Visits(
-        place=ints(position) + len(case.sites),
-        deliver=ints(deliver),
-        collect=ints(collect),
-        deliver_kg=deliver_kg,
-        collect_kg=collect_kg,
+        place=ints([call.position for call in calls]) + len(case.sites),
+        deliver=deliver,
+        collect=collect,
+        deliver_kg=floats([call.goods.deliver_kg for call in calls]),
+        collect_kg=floats([call.goods.collect_kg for call in calls]),
         earliest=earliest,
         latest=latest,
         gaps=gaps,
-        service=service,
-        previous_tour=ints(previous),
-        worth=ints(deliver + collect),
+        service=floats([service_min(case, who, own) for who, own in zip(customers, units.tolist(), strict=True)]),
+        previous_tour=ints([call.previous_tour for call in calls]),
+        worth=np.maximum(units, 1),  # a part of less than a unit may be rounded down to none
         tier=ints([tier_of[customer.priority] for customer in customers]),
     )

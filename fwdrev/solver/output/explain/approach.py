@@ -57,7 +57,7 @@ class Approaches:
         self._left, self._case, self._travel = left, left.day.case, left.day.network.travel
         self._shortcuts = shortcuts
         self._depart_min = floats([[problem.start_min], [problem.sites.late_start.max()]])
-        at_best = obtainable(problem.stocks.full, problem.trunk)
+        at_best = obtainable(problem.stocks.full, problem.stocks.opening, problem.trunk)
         self._stock_at_best = ints([np.minimum(problem.stocks.opening, at_best), at_best])
         self._stock_left = ints([np.minimum(left.closing.opening, left.on_offer), left.on_offer])
         # Each ends with the truck that a remedy adds, at LARGEST.
@@ -77,7 +77,7 @@ class Approaches:
         """An obstacle alone is a gap in the inputs, which hides whatever lies behind it."""
         if not self._travel.is_located(order.position + len(self._case.sites)):
             return Obstacle("no_location", {})
-        approach = Approach(order, *order.parts[0], is_recut=order.position in self._left.day.unsettled)
+        approach = Approach(order, *order.parts[0][:2], is_recut=order.position in self._left.day.orders.unsettled)
         sites = self._in_reach(approach)
         direct = self._direct[self._row[order.position]][:, sites]
         quickest = direct

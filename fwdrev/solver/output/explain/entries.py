@@ -6,12 +6,13 @@ from ....model import Case, Plan, TrunkTrip, Unserved
 from ....model.causes import MESSAGES, Obstacle, pack, word
 from ....network import Network
 from ...problem.day import Day, build_day
+from ...problem.goods import Goods, lines_of
 from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
 from ...problem.trunks import Haul
 from ...problem.visits import MAX_LOADS
 from .approach import Approach, Approaches
-from .leftovers import Leftovers
+from .leftovers import Leftovers, serves_all
 from .rivals import Rivals
 from .shortcuts import Shortcuts
 from .shortfalls import explain_shortfalls
@@ -20,7 +21,7 @@ from .shortfalls import explain_shortfalls
 def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
     """One entry for each customer, and one more for what lies beyond MAX_LOADS."""
     entries = []
-    if solution.unserved or len(day.impossible.place):
+    if not serves_all(day, solution) or day.impossible:
         left = Leftovers(day, solution)
         shortcuts = Shortcuts(left)
         finder = Approaches(left, shortcuts)
@@ -28,11 +29,10 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
         rivals = Rivals(left, shortcuts, [approach for approach in found if isinstance(approach, Approach)])
         for order, approach in zip(left.orders, found, strict=True):
             obstacles = rivals.obstacles(approach) if isinstance(approach, Approach) else [approach]
-            entries.append(_entry(order.customer.id, order.deliver, order.collect, obstacles))
-    for k, loads in enumerate(day.excess_loads):
-        customer = day.case.customers[day.excess.place[k] - len(day.case.sites)]
-        obstacle = Obstacle("too_many_loads", {"loads": loads, "limit": MAX_LOADS})
-        entries.append(_entry(customer.id, int(day.excess.deliver[k]), int(day.excess.collect[k]), [obstacle]))
+            entries.append(_entry(order.customer.id, order.goods, obstacles))
+    for call in day.orders.excess:
+        obstacle = Obstacle("too_many_loads", {"loads": call.parts, "limit": MAX_LOADS})
+        entries.append(_entry(day.case.customers[call.position].id, call.goods, [obstacle]))
     return tuple(sorted(entries, key=lambda entry: (entry.customer, entry.cause)))
 
 
@@ -46,16 +46,15 @@ def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
     return plan.model_copy(update={"unserved": unserved, "shortfalls": shortfalls})
 
 
-def _entry(customer: str, deliver: int, collect: int, obstacles: list[Obstacle]) -> Unserved:
+def _entry(customer: str, goods: Goods, obstacles: list[Obstacle]) -> Unserved:
     cause, figures = pack(obstacles)
     return Unserved(
         customer=customer,
-        deliver=deliver,
-        collect=collect,
         reason=MESSAGES[cause][0],
         message=word(cause, figures),
         cause=cause,
         figures=figures,
+        **goods.as_listed(),
     )
 
 
@@ -63,12 +62,12 @@ def _solution_of(day: Day, plan: Plan) -> Solution:
     problem, travel, vehicles = day.problem, day.network.travel, day.case.vehicle_types
     fleets = {(vehicles[fleet.vehicle].site, vehicles[fleet.vehicle].type): k for k, fleet in enumerate(problem.fleets)}
     alike = defaultdict(list)
-    for visit, key in enumerate(zip(*(column.tolist() for column in problem.visits[:3]), strict=True)):
-        alike[key].append(visit)
+    for visit, (position, goods, *_) in enumerate(day.calls):
+        alike[day.case.customers[position].id, goods.deliver, goods.collect, goods.lines].append(visit)
     tours, drafts = {tour.id: tour for tour in plan.tours}, []
     for truck in plan.trucks:
         for rank, tour in enumerate(tours[name] for name in truck.tours):
-            own = [alike[travel.customer_index[stop.customer], stop.deliver, stop.collect].pop() for stop in tour.stops]
+            own = [alike[stop.customer, stop.deliver, stop.collect, lines_of(stop.lines)].pop() for stop in tour.stops]
             late = bool(tour.depart_min >= problem.sites.ready[travel.site_index[tour.site]])
             drafts.append(Draft(fleets[tour.site, tour.vehicle_type], own, rank, late))
 

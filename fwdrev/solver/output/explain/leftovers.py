@@ -9,6 +9,7 @@ import numpy as np
 from ....model import Customer
 from ....model.plan import Figures
 from ...problem.day import Day
+from ...problem.goods import Goods, together
 from ...problem.load_sizes import largest_truck, obtainable
 from ...problem.solution import Solution, site_totals, trucks_used
 from ...runtime.arrays import Ints, ints
@@ -22,17 +23,22 @@ class OpenOrder:
 
     customer: Customer
     position: int  # in the case's customers
-    parts: list[tuple[int, int]]  # deliver and collect, the largest first
+    parts: list[Goods]  # the largest first
     visits: list[int]  # of each part, its number in the problem; negative if no fleet can make it
     is_possible: bool  # the search had a visit to this customer before it
 
     @cached_property
-    def deliver(self) -> int:
-        return sum(deliver for deliver, _ in self.parts)
+    def goods(self) -> Goods:
+        return together(self.parts, self.customer)
 
-    @cached_property
-    def collect(self) -> int:
-        return sum(collect for _, collect in self.parts)
+    @property
+    def deliver(self) -> int:
+        return self.goods.deliver
+
+
+def serves_all(day: Day, solution: Solution) -> bool:
+    """Of the visits that some fleet can make."""
+    return sum(len(route.visits) for route in solution.routes) == day.problem.size
 
 
 class Leftovers:
@@ -40,7 +46,7 @@ class Leftovers:
         case, problem = day.case, day.problem
         self.day, self.routes, self.closing = day, solution.routes, solution.closing
         self.loaded = site_totals(problem, solution.routes).loaded
-        self.on_offer = obtainable(solution.closing.full, problem.trunk)
+        self.on_offer = obtainable(solution.closing.full, solution.closing.opening, problem.trunk)
         self.orders = _open_orders(day, solution)
 
         self.capacity = ints([vehicle.capacity for vehicle in case.vehicle_types])
@@ -54,15 +60,16 @@ class Leftovers:
         withdrawn = {(vehicle.site, vehicle.type) for vehicle in case.vehicle_types if vehicle.count == 0}
         self.has_unlisted_trucks = any((out.site, out.vehicle_type) in withdrawn for out in day.vehicles.out.values())
 
-        history = day.history
-        due = [
-            (who.deliver - history.delivered[who.id], who.collect - history.collected[who.id]) for who in case.customers
-        ]
-        self.due_deliver, self.due_collect = ints(due).reshape(-1, 2).T  # by customer, served or not
+        self.due_deliver, self.due_collect = np.zeros((2, len(case.customers)), np.int64)  # served or not
+        self.has_work, self.is_oversize = np.zeros((2, len(case.customers)), np.bool_)
+        for position, goods, *_ in (*day.orders.calls, *day.orders.excess):
+            self.due_deliver[position] += goods.deliver
+            self.due_collect[position] += goods.collect
+            self.has_work[position] = True
+        self.is_oversize[list(day.orders.oversize)] = True
         self.due_size: Ints = np.maximum(self.due_deliver, self.due_collect)
         self.largest_of_all = largest_truck(case)
-        self.is_oversize = self.due_size > self.largest_of_all
-        self.reach = [customers[self.due_size[customers] > 0] for customers in day.network.reach]
+        self.reach = [customers[self.has_work[customers]] for customers in day.network.reach]
         self.reaches = np.zeros((len(case.customers), len(case.sites)), np.bool_)
         for site, customers in enumerate(self.reach):
             self.reaches[customers, site] = True
@@ -77,15 +84,13 @@ class Leftovers:
 
 
 def _open_orders(day: Day, solution: Solution) -> list[OpenOrder]:
-    problem, first = day.problem, len(day.case.sites)
-    served = ints([visit for route in solution.routes for visit in route.visits])
-    unserved, parts = np.setdiff1d(np.arange(problem.size), served), defaultdict(list)
-    for visits, numbers in ((problem.visits.take(unserved), unserved), (day.impossible, -day.impossible.place)):
-        for place, deliver, collect, number in zip(*(each.tolist() for each in (*visits[:3], numbers)), strict=True):
-            parts[place].append(((deliver, collect), number))
-    possible, orders = set(problem.visits.place.tolist()), []
-    for place, own in sorted(parts.items()):
+    served, parts = {visit for route in solution.routes for visit in route.visits}, defaultdict(list)
+    for visit, call in (*enumerate(day.calls), *((-1, call) for call in day.impossible)):
+        if visit not in served:
+            parts[call.position].append((call.goods, visit))
+    possible, orders = {call.position for call in day.calls}, []
+    for position, own in sorted(parts.items()):
         own.sort(reverse=True)
-        loads, position = [load for load, _ in own], place - first
-        orders.append(OpenOrder(day.case.customers[position], position, loads, [k for _, k in own], place in possible))
+        loads, visits = [goods for goods, _ in own], [visit for _, visit in own]
+        orders.append(OpenOrder(day.case.customers[position], position, loads, visits, position in possible))
     return orders

@@ -46,9 +46,9 @@ class _Needs:
         order, site = approach.order, approach.site
         self.stock[site] += order.deliver
         self.opening_stock[site] += order.deliver * approach.early
-        self.units += order.deliver + order.collect
+        self.units += order.deliver + order.goods.collect
         for part, visit in list(zip(order.parts, order.visits, strict=True))[approach.gets_a_truck :]:
-            types = (k for k in approach.vehicles if left.capacity[k] >= max(part) and self.free_trucks[k] > 0)
+            types = (k for k in approach.vehicles if left.capacity[k] >= part.room and self.free_trucks[k] > 0)
             if (vehicle := next(types, None)) is None:
                 self.more_trucks[site, approach.vehicle] += 1
                 self.without_truck.append((approach, visit))
@@ -79,7 +79,7 @@ class Rivals:
         self._blocked = sum(approach.is_blocked for approach in approaches)
         self._members: dict[int, list[Approach]] = {_WHOLE_DAY: approaches}
         self._unforeseeable = Counter[int]()  # by group, the customers whose needs no tour of their own shows
-        unforeseeable = set(left.day.unsettled)
+        unforeseeable = set(left.day.orders.unsettled)
         for approach in approaches:
             self._members.setdefault(int(self._group[approach.site]), []).append(approach)
             if self._is_unforeseeable(approach):
@@ -124,7 +124,7 @@ class Rivals:
             return None
         if approach.frees_others:
             group, others_oversize = _WHOLE_DAY, left.is_oversize.sum() - left.is_oversize[approach.order.position]
-            if self._blocked > 1 or left.day.unsettled or (approach.access and others_oversize):
+            if self._blocked > 1 or left.day.orders.unsettled or (approach.access and others_oversize):
                 return None
         elif self._unforeseeable[group := int(self._group[approach.site])] > self._is_unforeseeable(approach):
             return None

@@ -7,6 +7,7 @@ from ....model.causes import Obstacle, pack, word
 from ....model.plan import Figures
 from ...problem.day import Day
 from ...problem.solution import Solution
+from .leftovers import serves_all
 from .stock import share_out
 
 
@@ -21,7 +22,7 @@ def explain_shortfalls(day: Day, solution: Solution, plan: Plan) -> tuple[Shortf
         return ()
     lanes, lack = np.isfinite(trunk.recover_cost), closing.required - closing.empties
     # Partial loads may serve more customers too, which comes first and can leave their empties anywhere.
-    tours_would_stand = not solution.unserved and not day.unsettled and not day.is_overdrawn
+    tours_would_stand = serves_all(day, solution) and not day.orders.unsettled and not day.is_overdrawn
     partial_loads_suffice = tours_would_stand and not trunk.partial_loads and (share_out(lack, lanes, 1) <= 0).all()
     shortfalls = []
     for site, missing in short.items():

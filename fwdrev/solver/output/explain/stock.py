@@ -99,4 +99,6 @@ class Balances:
     @cached_property
     def _own_supply(self) -> Ints:
         problem = self._problem
-        return obtainable(problem.stocks.full - self._own_demand, problem.trunk) + self._own_demand
+        return (
+            obtainable(problem.stocks.full - self._own_demand, problem.stocks.opening, problem.trunk) + self._own_demand
+        )

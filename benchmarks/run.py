@@ -8,7 +8,8 @@ A peer plans tours only. It runs once with every truck free to leave at t = 0 an
 more, for as long again, with that depot's trucks waiting for stock. Its result is the best plan that any run passed
 through, after adding the cheapest trunk trips that make the tours valid; the time for those is not counted.
 
-PyVRP is given reloads, shifts, day costs and wages, and refuses a case with breaks. The other peers refuse them all.
+PyVRP is given reloads, shifts, day costs, wages, weights, opening hours and access; the other peers refuse them. All
+refuse breaks, production that is ready later, and an order of products that must be split.
 
 DIR gets results.csv, progress.csv, results.md, progress.png and plans/. Running into the same DIR adds to it, and a
 repeated run replaces the earlier one in the table and the plot. The exit code is 1 if results.md lists a fault.
@@ -30,7 +31,8 @@ from fwdrev.model import Case, Plan, Progress
 
 from . import results, tables
 from .peers.completion import complete
-from .peers.instance import CORES, Budget, refusal
+from .peers.instance import CORES, Budget
+from .peers.refusals import refusal
 from .results import Point, Result
 from .worker import ONE_CORE_PEERS, PEERS, SOLVERS, Findings
 

@@ -11,7 +11,7 @@ from fwdrev.ingest.limits import MAX_CUSTOMERS
 from fwdrev.model import Case
 
 from .city import city
-from .distributor import RULES, distributor
+from .distributor import RULES, TRUCK_RULES, distributor
 from .paper import SCENARIOS, paper_case
 from .public import FORMATS, FormatError, public_case
 
@@ -30,7 +30,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         kind.add_argument("sizes", nargs="+", type=int, metavar="CUSTOMERS")
         kind.add_argument("--seeds", nargs="+", type=int, default=[1], metavar="SEED")
         kind.add_argument("--ample", action="store_true", help="no site is short of anything")
-    days.add_argument("--rules", nargs="+", choices=RULES, default=RULES, help="all, unless given")
+    days.add_argument("--rules", nargs="+", choices=RULES, default=TRUCK_RULES, help="the first three, unless given")
     public.add_argument("format", choices=FORMATS)
     public.add_argument("files", nargs="+", type=Path, metavar="FILE")
     options = parser.parse_args(arguments)

@@ -8,8 +8,10 @@ from random import Random
 from fwdrev.model import Break, Case, Settings, TruckRules, VehicleType
 
 from .city import city
+from .shops import SHOP_RULES, with_shop_rules
 
-RULES = ("reload", "shift", "break")
+TRUCK_RULES = ("reload", "shift", "break")
+RULES = (*TRUCK_RULES, *SHOP_RULES)
 
 _SETTINGS = {"day": {"horizon_min": 600}, "service": {"fixed_min": 8, "per_unit_min": 0.125}}
 _TYPES = {  # capacity, cost per km, day cost, cost per hour
@@ -21,14 +23,15 @@ _SPARE_ROOM = 1.6  # all trucks together can carry this multiple of the orders
 _USUAL_TOURS = 2.5  # of a truck that reloads
 
 
-def distributor(size: int, seed: int, rules: Collection[str] = RULES, *, ample: bool = False) -> Case:
+def distributor(size: int, seed: int, rules: Collection[str] = TRUCK_RULES, *, ample: bool = False) -> Case:
     """The same arguments give the same day. `shift` brings wages too."""
     town = city(size, seed, ample=ample)
     ordered = sum(customer.deliver for customer in town.customers) / len(town.sites)
     draw = Random(f"distributor {size} {seed}")
     fleet = tuple(truck for site in town.sites for truck in _trucks(draw, site.id, ordered, rules))
     words = ["distributor", str(size), str(seed), *(rule for rule in RULES if rule in rules), *["ample"] * ample]
-    return replace(town, name="-".join(words), settings=Settings.model_validate(_SETTINGS), fleet=fleet)
+    case = replace(town, name="-".join(words), settings=Settings.model_validate(_SETTINGS), fleet=fleet)
+    return with_shop_rules(case, rules, seed)
 
 
 def _trucks(draw: Random, site: str, ordered: float, named: Collection[str]) -> Iterator[VehicleType]:

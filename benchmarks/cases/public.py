@@ -5,7 +5,7 @@ Every depot becomes a plant that cannot run short, and a kilometre takes a minut
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import takewhile
@@ -112,10 +112,7 @@ def _cordeau(text: str) -> Case:
         Customer(id=_id(node), x=x, y=y, deliver=int(demand), service_min=service)
         for node, x, y, service, demand, *_ in rows[depots:-depots]
     ]
-    fleet = tuple(
-        VehicleType(site=site.id, type="truck", count=trucks, capacity=int(capacity), fixed_cost=0, cost_per_km=1)
-        for site in sites
-    )
+    fleet = tuple(_trucks(site.id, trucks, capacity, TruckRules()) for site in sites)
     return replace(_case(sites, customers, capacity, horizon_min=longest or _ENDLESS_DAY_MIN), fleet=fleet)
 
 
@@ -123,7 +120,8 @@ def _multitrip(text: str) -> Case:
     """Distances are cut to one decimal, and reloading takes no time. Release times are left out: we have none."""
     keys, sections = _tsplib(text)
     count = len(_counted(sections["VEHICLES_RELOAD_DEPOT_SECTION"], int(keys["VEHICLES"])))
-    case = _with_windows(keys, sections, {"1": count}, TruckRules(tours_per_truck=math.inf, reload_min=0))
+    rules = TruckRules(tours_per_truck=math.inf, reload_min=0)
+    case = _with_windows(keys, sections, [_trucks("1", count, float(keys["CAPACITY"]), rules)])
     nodes = sections["NODE_COORD_SECTION"]
     return replace(case, roads=_roads((_id(node[0]) for node in nodes), np.floor(10 * _straight_lines(nodes)) / 10))
 
@@ -132,14 +130,41 @@ def _vidal(text: str) -> Case:
     """Several depots, each with its own trucks, whose time out is limited."""
     keys, sections = _tsplib(text, has_one_depot=False)
     counts = Counter(_id(depot) for _, depot in _counted(sections["VEHICLES_DEPOT_SECTION"], int(keys["VEHICLES"])))
-    return _with_windows(keys, sections, counts, TruckRules(max_shift_min=float(keys["VEHICLES_MAX_DURATION"])))
+    rules = TruckRules(max_shift_min=float(keys["VEHICLES_MAX_DURATION"]))
+    fleet = [_trucks(site, count, float(keys["CAPACITY"]), rules) for site, count in counts.items()]
+    return _with_windows(keys, sections, fleet)
 
 
-def _with_windows(keys: dict[str, str], sections: dict[str, Rows], counts: dict[str, int], rules: TruckRules) -> Case:
-    """PyVRP's dialect of VRPLIB. `counts` gives each depot's trucks."""
+def _sitedependent(text: str) -> Case:
+    """Each truck has its own capacity and customers. Trucks that agree in both are one type."""
+    keys, sections = _tsplib(text if "DEPOT_SECTION" in text else f"{text}\nDEPOT_SECTION\n1")
+    capacities = _counted(sections["CAPACITY_SECTION"], int(keys["VEHICLES"]))
+    allowed = _counted(sections["VEHICLES_ALLOWED_CLIENTS_SECTION"], len(capacities))
+    alike = Counter(
+        (capacity, frozenset(map(_id, nodes))) for (_, capacity), (_, *nodes) in zip(capacities, allowed, strict=True)
+    )
+    rules, fleet, admitted = TruckRules(max_shift_min=float(keys["VEHICLES_MAX_DURATION"])), [], defaultdict(list)
+    for k, ((capacity, names), count) in enumerate(alike.items(), 1):
+        fleet.append(replace(_trucks("1", count, capacity, rules), type=f"type{k}"))
+        for name in names:
+            admitted[name].append(f"type{k}")
+    case = _with_windows(keys, sections, fleet)
+    if barred := [customer.id for customer in case.customers if customer.id not in admitted]:
+        raise ValueError(f"no truck may call at node {barred[0]}")
+    return replace(case, customers=tuple(replace(who, vehicle_types=tuple(admitted[who.id])) for who in case.customers))
+
+
+def _trucks(site: str, count: int, capacity: float, rules: TruckRules) -> VehicleType:
+    return VehicleType(
+        site=site, type="truck", count=count, capacity=int(capacity), fixed_cost=0, cost_per_km=1, rules=rules
+    )
+
+
+def _with_windows(keys: dict[str, str], sections: dict[str, Rows], fleet: Sequence[VehicleType]) -> Case:
+    """PyVRP's dialect of VRPLIB."""
     if keys["EDGE_WEIGHT_TYPE"] != "EUC_2D":
         raise ValueError("only EDGE_WEIGHT_TYPE EUC_2D is supported")
-    size, capacity = int(keys["DIMENSION"]), int(keys["CAPACITY"])
+    size, capacity = int(keys["DIMENSION"]), max(truck.capacity for truck in fleet)
     nodes, demands, windows = (
         _counted(sections[f"{name}_SECTION"], size) for name in ("NODE_COORD", "DEMAND", "TIME_WINDOW")
     )
@@ -155,12 +180,8 @@ def _with_windows(keys: dict[str, str], sections: dict[str, Rows], counts: dict[
         )
         if node not in depots
     ]
-    fleet = tuple(
-        VehicleType(site=site, type="truck", count=count, capacity=capacity, fixed_cost=0, cost_per_km=1, rules=rules)
-        for site, count in counts.items()
-    )
     sites = [_plant(node) for node in nodes if node[0] in depots]
-    return replace(_case(sites, customers, capacity, horizon_min=min(hours)[1]), fleet=fleet)
+    return replace(_case(sites, customers, capacity, horizon_min=min(hours)[1]), fleet=tuple(fleet))
 
 
 FORMATS: dict[str, Callable[[str], Case]] = {
@@ -172,6 +193,7 @@ FORMATS: dict[str, Callable[[str], Case]] = {
     "uchoa": _uchoa,
     "multitrip": _multitrip,
     "vidal": _vidal,
+    "sitedependent": _sitedependent,
 }
 
 

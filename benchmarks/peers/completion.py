@@ -51,8 +51,8 @@ def complete(case: Case, routes: Sequence[Route]) -> Plan | None:
 def _overdraws_opening_stock(case: Case, tours: Sequence[Tour]) -> bool:
     early: Counter[str] = Counter()
     for tour in tours:
-        early[tour.site] += tour.deliver if tour.depart_min < case.settings.trunk.arrival_min - _SLACK_MIN else 0
-    return any(units > case.stock_by_site[site].available for site, units in early.items())
+        early[tour.site] += tour.deliver if tour.depart_min < case.ready_min(tour.site) - _SLACK_MIN else 0
+    return any(units > case.stock_by_site[site].opening for site, units in early.items())
 
 
 def _unserved(case: Case, tours: Sequence[Tour]) -> Iterator[Unserved]:

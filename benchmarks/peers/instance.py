@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fwdrev.model import Case, VehicleType
+from fwdrev.model import Case, Customer, VehicleType
 from fwdrev.network import Network
 
 CORES = 2  # as many as fwdrev uses
@@ -33,8 +33,15 @@ class Visit(NamedTuple):
     deliver: int
     collect: int
     service_min: float
-    opens_min: float
-    closes_min: float
+    spans: tuple[tuple[float, float], ...]  # service starts within one; on a route, only the chosen one is left
+
+    @property
+    def opens_min(self) -> float:
+        return self.spans[0][0]
+
+    @property
+    def closes_min(self) -> float:
+        return self.spans[-1][1]
 
 
 class Route(NamedTuple):
@@ -74,8 +81,13 @@ class Instance:
     def __init__(self, case: Case, *, wait_for_stock: bool, seed: int = 0) -> None:
         network = Network(case)
         self.case, self.sites, self.seed = case, len(case.sites), seed
-        in_reach = {int(customer) for customers in network.reach for customer in customers}
-        self.visits = [visit for visit in visits_of(case) if visit.customer in in_reach]
+        in_reach = {
+            customer
+            for truck in case.vehicle_types
+            for customer in network.reach[network.travel.site_index[truck.site]].tolist()
+            if case.customers[customer].admits(truck.type)
+        }
+        self.visits = [visit for visit in visits_of(case) if visit.customer in in_reach and visit.spans]
         if seed:
             random.Random(seed).shuffle(self.visits)
         customers = np.array([visit.customer for visit in self.visits], np.int64)
@@ -93,9 +105,10 @@ class Instance:
         self.squads = []
         for truck in case.vehicle_types:
             site = network.travel.site_index[truck.site]
-            count = min(int(reaches[site].sum()), self._enough(truck, nearest == site))
+            may_call = reaches[site] & np.array([case.customers[k].admits(truck.type) for k in customers], bool)
+            count = min(int(may_call.sum()), self._enough(truck, nearest == site))
             first_min, last_min = shift_of(case, truck)
-            squad = Squad(truck, site, count, truck.capacity, ticks_up(first_min), ticks_down(last_min), reaches[site])
+            squad = Squad(truck, site, count, truck.capacity, ticks_up(first_min), ticks_down(last_min), may_call)
             squads = self._in_waves(squad) if wait_for_stock else [squad]
             self.squads += [each for each in squads if each.count and each.capacity and each.ready <= each.due]
 
@@ -109,8 +122,13 @@ class Instance:
     def fixed_cost(self, squad: Squad) -> int:
         return round(squad.truck.fixed_cost * self.ticks_per_money)
 
-    def route(self, squad: Squad, visits: list[int], reloads: Sequence[int] = ()) -> Route:
-        return Route(squad.truck, tuple(self.visits[number] for number in visits), tuple(reloads))
+    def route(self, squad: Squad, visits: list[int]) -> Route:
+        return Route(squad.truck, tuple(self.visits[number] for number in visits))
+
+    def kg(self, visit: Visit) -> tuple[float, float]:
+        """To deliver and to collect. An order that weighs anything is never split."""
+        customer = self.case.customers[visit.customer]
+        return customer.deliver_kg, customer.collect_kg
 
     def _enough(self, truck: VehicleType, is_nearest: NDArray[np.bool_]) -> int:
         """The libraries need a finite fleet, and slow down with a vast one: twice what the nearest visits fill."""
@@ -118,15 +136,16 @@ class Instance:
             return truck.count
         own = [self.visits[number] for number in np.flatnonzero(is_nearest)]
         loads = max(sum(visit.deliver for visit in own), sum(visit.collect for visit in own)) / truck.capacity
+        loads = max(loads, sum(max(self.kg(visit)) for visit in own) / (truck.max_kg or math.inf))
         first_min, last_min = shift_of(self.case, truck)
         shift_min = min(last_min - first_min, truck.rules.max_shift_min or math.inf)
         shifts = sum(visit.service_min for visit in own) / shift_min if shift_min > 0 else 0
         return max(5, len(own) // 4, math.ceil(2 * max(loads, shifts)))
 
     def _in_waves(self, squad: Squad) -> list[Squad]:
-        opening = self.case.stock_by_site[squad.truck.site].available
+        opening = self.case.stock_by_site[squad.truck.site].opening
         in_reach = sum(self.visits[number].deliver for number in np.flatnonzero(squad.reaches))
-        ready = ticks_up(self.case.settings.trunk.arrival_min)
+        ready = ticks_up(self.case.ready_min(squad.truck.site))
         if self.case.sites[squad.site].kind == "plant" or opening >= in_reach or not squad.ready < ready < self.horizon:
             return [squad]
         late = replace(squad, ready=ready, waits=True)
@@ -137,31 +156,30 @@ class Instance:
 
 
 def visits_of(case: Case) -> Iterator[Visit]:
-    largest = max(truck.capacity for truck in case.vehicle_types)
-    service, horizon_min = case.settings.service, case.settings.day.horizon_min
+    service = case.settings.service
     for number, customer in enumerate(case.customers):
-        closes_min = horizon_min if customer.latest_min is None else min(customer.latest_min, horizon_min)
+        whole = max(customer.deliver, customer.collect, 1)
+        largest = max((truck.capacity for truck in case.vehicle_types if customer.admits(truck.type)), default=whole)
         for done in range(0, max(customer.deliver, customer.collect), largest):
             deliver, collect = (min(largest, max(0, units - done)) for units in (customer.deliver, customer.collect))
             usual_min = service.fixed_min + service.per_unit_min * (deliver + collect)
             service_min = usual_min if customer.service_min is None else customer.service_min
-            yield Visit(number, deliver, collect, service_min, max(0, customer.earliest_min or 0), closes_min)
+            yield Visit(number, deliver, collect, service_min, _spans_of(customer, case.settings.day.horizon_min))
+
+
+def _spans_of(customer: Customer, horizon_min: float) -> tuple[tuple[float, float], ...]:
+    first_min = max(0, customer.earliest_min or 0)
+    last_min = horizon_min if customer.latest_min is None else min(customer.latest_min, horizon_min)
+    hours = [(first_min, last_min)] if customer.open_spans is None else customer.open_spans
+    spans = ((max(opens, first_min), min(closes, last_min)) for opens, closes in hours)
+    return tuple((opens, closes) for opens, closes in spans if opens <= closes)
 
 
 def shift_of(case: Case, truck: VehicleType) -> tuple[float, float]:
     """The earliest departure and the latest return."""
-    rules, horizon_min = truck.rules, case.settings.day.horizon_min
-    last_min = horizon_min if rules.shift_end_min is None else min(horizon_min, rules.shift_end_min)
-    return max(0, rules.shift_start_min or 0), last_min
-
-
-def refusal(case: Case, peer: str) -> str | None:
-    """Why the peer cannot be given this case, if it cannot."""
-    if peer != "pyvrp" and case.has_truck_rules:
-        return f"the {peer} peer is not modelled with reloads, shifts, wages or breaks"
-    if any(truck.rules.rest for truck in case.vehicle_types):
-        return "PyVRP has no breaks"
-    return None
+    rules, site = truck.rules, case.site_by_id[truck.site]
+    ends = case.settings.day.horizon_min, rules.shift_end_min, site.latest_min
+    return max(0, rules.shift_start_min or 0, site.earliest_min or 0), min(end for end in ends if end is not None)
 
 
 def is_worth_keeping(elapsed_s: float, kept: list[Snapshot]) -> bool:

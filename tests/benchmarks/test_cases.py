@@ -126,6 +126,34 @@ DEPOT_SECTION
 2
 EOF
 """
+SITEDEPENDENT = """NAME: TINY
+EDGE_WEIGHT_TYPE: EUC_2D
+DIMENSION: 3
+VEHICLES: 3
+VEHICLES_MAX_DURATION: 50
+SERVICE_TIME: 2
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 0 4
+DEMAND_SECTION
+1 0
+2 1
+3 1
+TIME_WINDOW_SECTION
+1 0 200
+2 0 200
+3 0 200
+CAPACITY_SECTION
+1 10
+2 10
+3 20
+VEHICLES_ALLOWED_CLIENTS_SECTION
+1 2
+2 2
+3 3
+EOF
+"""
 TAILLARD = "2\n0 0 0 0\n1 3 4 8\n2 -3 -4 8\n2\n10 5 1.0 0 1\n12 7 1.5 0 2\n"
 CORDEAU = "2 1 2 2\n0 10\n0 10\n1 3 4 0 8 1 2 1 2\n2 0 4 0 8 1 2 1 2\n3 0 0 0 0 0 0\n4 3 24 0 0 0 0\n"
 
@@ -197,6 +225,30 @@ def test_a_public_format_keeps_its_trucks(tmp_path, format_name, text, rules, co
     case = read_case(tmp_path / f"{format_name}-tiny")
     assert {(truck.count, truck.rules) for truck in case.fleet} == {(1, rules)}
     assert best_outcome(case) == pytest.approx((0, 0, cost))
+
+
+def test_a_public_format_keeps_its_access(tmp_path):
+    (tmp_path / "tiny.txt").write_text(SITEDEPENDENT)
+    assert main(["public", str(tmp_path), "sitedependent", str(tmp_path / "tiny.txt")]) == 0
+    case = read_case(tmp_path / "sitedependent-tiny")
+    assert [(row.count, row.capacity, row.rules.max_shift_min) for row in case.fleet] == [(2, 10, 50), (1, 20, 50)]
+    assert best_outcome(case) == pytest.approx((0, 0, 2 * 5 + 2 * 4))
+
+
+@pytest.mark.parametrize("rules", [["weight"], ["hours"], ["access"], ["priority"], ["arrival"]], ids="+".join)
+def test_a_written_distributors_day_reads_back_with_just_the_shop_rules_named(tmp_path, rules):
+    assert main(["distributor", str(tmp_path), "30", "--rules", *rules]) == 0
+    case = read_case(tmp_path / "-".join(["distributor-30-1", *rules]))
+    assert (case.warnings, case_digest(case)) == ((), case_digest(distributor(30, 1, rules)))
+    has = {
+        "weight": all(truck.max_kg for truck in case.fleet) and all(who.deliver_kg for who in case.customers),
+        "hours": any(len(who.open_spans or ()) > 1 for who in case.customers),
+        "access": any(who.vehicle_types for who in case.customers),
+        "priority": any(who.priority for who in case.customers),
+        "arrival": any(stock.opening < stock.available for stock in case.stocks),
+    }
+    assert [rule for rule in has if has[rule]] == rules
+    assert all(who.deliver == case.customer_by_id[who.id].deliver for who in city(30, 1).customers)
 
 
 @pytest.mark.parametrize("rules", [["reload"], ["shift"], ["reload", "shift", "break"]])

@@ -9,15 +9,24 @@ from benchmarks.peers.completion import complete
 from benchmarks.peers.instance import Budget, Instance
 from benchmarks.run import measure
 from fwdrev.auditor import audit
-from tests.brute_force import best_outcome
+from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, trucks
+from tests.days.test_oracle import SHOP_DAYS
 
 pyvrp = pytest.importorskip("pyvrp")
 peer = pytest.importorskip("benchmarks.peers.with_pyvrp")
 
 
-def test_its_objective_is_the_audited_cost():
-    case = distributor(40, 1, ["reload", "shift"], ample=True)
+def audited_plan(case):
+    *_, last = peer.search(Instance(case, wait_for_stock=False), Budget(math.inf, 50), lambda: 1)
+    plan = complete(case, last.routes)
+    assert audit(case, plan).violations == ()
+    return plan
+
+
+@pytest.mark.parametrize("more_rules", [[], ["weight", "hours", "access"]], ids="+".join)
+def test_its_objective_is_the_audited_cost(more_rules):
+    case = distributor(40, 1, ["reload", "shift", *more_rules], ample=True)
     instance = Instance(case, wait_for_stock=False)
     result = pyvrp.solve(peer.problem_data(instance), pyvrp.stop.MaxIterations(30))
     plan = complete(case, peer.routes_of(instance, result.best))
@@ -47,10 +56,28 @@ def test_it_finds_the_optimum_at_the_edge_of_each_rule(rules, trucks_used):
     """Each customer fills a truck, and a tour takes 3 + 20 + 3 minutes."""
     people = customer("a", window=(0, 10)), customer("b"), customer("c", window=(101, 101))
     case = day(*people, trucks(capacity=10, **{"tours_per_truck": math.inf, "day_cost": 90, "reload_min": 15} | rules))
-    *_, last = peer.search(Instance(case, wait_for_stock=False), Budget(math.inf, 50), lambda: 1)
-    plan = complete(case, last.routes)
-    assert audit(case, plan).violations == ()
+    plan = audited_plan(case)
     assert (len(plan.trucks), plan.cost) == (trucks_used, pytest.approx(best_outcome(case).cost))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "just light enough",
+        "too heavy on the first leg",
+        "on a middle leg",
+        "on the last leg",
+        "the wait for a span",
+        "a later span saves wages",
+        "a later span keeps the shift",
+        "only a van",
+        "split for the van",
+        "a site just open long enough",
+    ],
+)
+def test_it_finds_the_optimum_with_weights_hours_and_access(name):
+    case, outcome = SHOP_DAYS[name]
+    assert outcome_of(audited_plan(case)) == pytest.approx(outcome)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,37 @@
+"""A peer is not run on a case with a rule that it would ignore."""
+
+from fwdrev.model import Case, Customer, VehicleType
+
+
+def refusal(case: Case, peer: str) -> str | None:
+    """Why the peer cannot be given this case, if it cannot.
+
+    Priority is no reason: a peer serves every customer that a truck may call at, or has no plan.
+    """
+    if peer != "pyvrp" and case.has_truck_rules:
+        return f"the {peer} peer is not modelled with reloads, shifts, wages or breaks"
+    if peer != "pyvrp" and _has_weights_hours_or_access(case):
+        return f"the {peer} peer is not modelled with weights, opening hours or access"
+    if any(truck.rules.rest for truck in case.vehicle_types):
+        return "PyVRP has no breaks"
+    stocks = (case.stock_by_site[site.id] for site in case.sites if site.kind == "plant")
+    if any(stock.opening < stock.available for stock in stocks):
+        return "no peer is modelled with production that is ready later"
+    for customer in case.customers:
+        admitted = [truck for truck in case.vehicle_types if customer.admits(truck.type)]
+        if customer.lines and admitted and not any(_takes(truck, customer) for truck in admitted):
+            return f"no peer can split the order of {customer.id} into whole items"
+    return None
+
+
+def _has_weights_hours_or_access(case: Case) -> bool:
+    return (
+        any(truck.max_kg for truck in case.vehicle_types)
+        or any(customer.open_spans is not None or customer.vehicle_types for customer in case.customers)
+        or any(site.earliest_min is not None or site.latest_min is not None for site in case.sites)
+    )
+
+
+def _takes(truck: VehicleType, customer: Customer) -> bool:
+    is_light_enough = truck.max_kg is None or max(customer.deliver_kg, customer.collect_kg) <= truck.max_kg
+    return is_light_enough and max(customer.deliver, customer.collect) <= truck.capacity

@@ -1,6 +1,7 @@
 """A revision as rows of the ledger's tables."""
 
 import json
+import math
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -25,9 +26,12 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
         "stocks": _stocks(case, plan, stamp),
         "trucks": _trucks(case, plan),
         "tours": _tours(case, plan.with_all_trucks()),
+        "products": _products(case),
         "stops": _stops(plan),
+        "stop_lines": _stop_lines(plan),
         "trunk_trips": _numbered(_trunk_trips(plan, travel)),
         "exceptions": _numbered(_exceptions(case, plan, travel)),
+        "exception_lines": _exception_lines(plan),
     }
     for table, rows in tables.items():
         for row in rows:
@@ -75,23 +79,54 @@ def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
 
 
 def _tours(case: Case, plan: Plan) -> Iterator[Row]:
-    capacity = {(vehicle.site, vehicle.type): vehicle.capacity for vehicle in case.vehicle_types}
+    vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
     for tour in plan.tours:
         loads = accumulate((stop.collect - stop.deliver for stop in tour.stops), initial=tour.deliver)
+        load_kg = math.fsum(stop.deliver_kg for stop in tour.stops)
+        weights = accumulate((stop.collect_kg - stop.deliver_kg for stop in tour.stops), initial=load_kg)
+        vehicle = vehicles.get((tour.site, tour.vehicle_type))
         yield {
             **tour.model_dump(include={"site", "vehicle_type", "depart_min", "return_min", "km", "cost", "frozen"}),
             "tour": tour.id,
             "truck": tour.truck,
-            "capacity": capacity.get((tour.site, tour.vehicle_type)),
+            "capacity": vehicle and vehicle.capacity,
             "peak_load": max(loads),
+            "max_kg": vehicle and vehicle.max_kg,
+            "peak_kg": max(weights),
         }
+
+
+def _products(case: Case) -> Iterator[Row]:
+    for product in case.products:
+        figures = {column: getattr(product, column) for column in ("name", "units", "kg", "empty_kg")}
+        yield {"product": product.id, **figures}
 
 
 def _stops(plan: Plan) -> Iterator[Row]:
     for tour in plan.tours:
         for position, stop in enumerate(tour.stops, start=1):
-            figures = stop.model_dump(include={"customer", "start_min", "deliver", "collect"})
+            figures = stop.model_dump(
+                include={"customer", "start_min", "deliver", "collect", "deliver_kg", "collect_kg"}
+            )
             yield {"tour": tour.id, "position": position, **figures}
+
+
+def _stop_lines(plan: Plan) -> Iterator[Row]:
+    for tour in plan.tours:
+        for position, stop in enumerate(tour.stops, start=1):
+            yield from ({"tour": tour.id, "position": position, **line.model_dump()} for line in stop.lines)
+
+
+def _exception_lines(plan: Plan) -> Iterator[Row]:
+    """Numbered as `_exceptions` are."""
+    lines_of_each = (
+        *(unserved.lines for unserved in plan.unserved),
+        *(() for _ in plan.shortfalls),
+        *(cancelled.lines for cancelled in plan.cancellations),
+    )
+    for position, lines in enumerate(lines_of_each, start=1):
+        for line in lines:
+            yield {"position": position, "product": line.product, "full": line.deliver, "empties": line.collect}
 
 
 def _trunk_trips(plan: Plan, travel: Travel) -> Iterator[Row]:
@@ -111,6 +146,9 @@ def _exceptions(case: Case, plan: Plan, travel: Travel) -> Iterator[Row]:
             "site": case.sites[int(km.argmin())].id if np.isfinite(km).any() else None,
             "full": unserved.deliver,
             "empties": unserved.collect,
+            "full_kg": unserved.deliver_kg,
+            "empties_kg": unserved.collect_kg,
+            "priority": case.customer_by_id[unserved.customer].priority,
         }
     for short in plan.shortfalls:
         yield {"kind": "shortfall", "site": short.site, "full": 0, "empties": short.quantity, "message": short.message}

@@ -38,5 +38,13 @@ class Stamp(BaseModel):
 
 
 def orders_hash(case: Case) -> str:
-    orders = sorted((customer.id, customer.deliver) for customer in case.customers if customer.deliver)
+    orders = sorted(
+        (
+            customer.id,
+            customer.deliver,
+            *sorted((line.product, line.deliver) for line in customer.lines if line.deliver),
+        )
+        for customer in case.customers
+        if customer.deliver
+    )
     return hashlib.sha256(json.dumps(orders).encode()).hexdigest()

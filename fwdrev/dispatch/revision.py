@@ -6,17 +6,17 @@ from pathlib import Path
 
 import plutoprint
 
-from ..model import Case, Customer, Plan
+from ..model import Case, Plan
 from ..model.truck_figures import TruckFigures
 from .drawings.day_map import day_map
 from .drawings.sketch import route_sketch
 from .drawings.time_axis import time_axis
 from .exports.geojson import write_geojson
-from .exports.stops import stop_rows, write_stops
+from .exports.stops import LINE_COLUMNS, STOP_COLUMNS, line_rows, stop_rows, write_table
 from .exports.workbook import write_workbook
 from .printing.glyphs import unprintable_characters
 from .printing.logo import MOST_KB, logo_uri
-from .printing.page_fit import page_fit
+from .printing.page_fit import PHONE_SKETCH_MM, page_fits
 from .printing.pages import OverrideError, Pages
 from .printing.pdf import lay_out, lay_out_sheets, write_pdf
 from .sheets.alerts import alerts
@@ -25,8 +25,9 @@ from .sheets.day import Day, full_title, title
 from .sheets.navigation import route_links
 from .sheets.overview import cost_split, customer_days, totals
 from .sheets.quality import quality_sentence
+from .sheets.remarks import concerns_the_yard, input_warnings
 from .sheets.site_sheet import site_sheets
-from .sheets.tour_sheet import TourSheet
+from .sheets.tour_sheet import StopLine, TourSheet
 from .wording import Words, printable
 
 _log = logging.getLogger(__name__)
@@ -50,9 +51,11 @@ def render(
     """
     whole = Day(case, plan, previous_case)
     folder.mkdir(parents=True, exist_ok=True)
-    stops = list(stop_rows(whole))
-    write_stops(folder, stops)
-    write_workbook(folder / "plan.xlsx", whole, stops)
+    stops, lines = list(stop_rows(whole)), list(line_rows(whole))
+    write_table(folder, "stops", STOP_COLUMNS, stops)
+    if whole.assortment.is_used:
+        write_table(folder, "lines", LINE_COLUMNS, lines)
+    write_workbook(folder / "plan.xlsx", whole, stops, lines)
     write_geojson(folder / "plan.geojson", whole)
 
     day = Day.to_print(case, plan, previous_case)
@@ -76,7 +79,7 @@ class _Sheets:
 
     def __init__(self, day: Day, changes: Changes | None, folder: Path, assets: Path) -> None:
         self._day, self._changes, self._folder = day, changes, folder
-        self._warnings = list(day.case.warnings)
+        self._faults: list[str] = []  # in making the sheets
         report = day.case.settings.report
         self._logo = logo_uri(assets / report.logo) if report.logo else None
         if report.logo and not self._logo:
@@ -93,10 +96,11 @@ class _Sheets:
 
     def drop_overrides(self, error: OverrideError) -> None:
         self._overrides = None
-        self._warn("bad_template", error=str(error))
+        self._warn("bad_template", place=error.place, cause=error.cause)
 
     def write(self) -> None:
         day, found = self._day, alerts(self._day)
+        of_the_input = [warning for warning in day.case.warnings if not concerns_the_yard(warning)]
         pages = Pages(
             self._overrides,
             day=day,
@@ -106,7 +110,9 @@ class _Sheets:
             t=day.words,
             changes=self._changes,
             logo=self._logo,
-            warnings=self._warnings,
+            warnings=list(filter(concerns_the_yard, day.case.warnings)),
+            input_warnings=input_warnings(of_the_input, day.words),
+            faults=self._faults,
             axis=time_axis(day.case, day.plan),
             quality=quality_sentence(day.plan, day.words),
         )
@@ -138,37 +144,41 @@ class _Sheets:
     def _write_drivers(self, pages: Pages) -> dict[str, range]:
         """Returns the pages of drivers.pdf that each tour is on."""
         day = self._day
-        sheets = [self._tour_sheet(pages, sheet) for sheet in day.tours]
-        whole = pages.render("drivers.html", sheets=sheets, part_of_pdf=False)
-        self._save("drivers.html", whole)
-        lengths: list[int] = []
+        versions = [self._tour_sheet(pages, sheet) for sheet in day.tours]
+        printed: list[tuple[str, int]] = []
 
         def part_of_pdf(batch: Sequence[str]) -> str:
             return pages.render("drivers.html", sheets=batch, part_of_pdf=True)
 
         def books() -> Iterator[plutoprint.Book]:
-            for book, pages_per_sheet in lay_out_sheets(sheets, part_of_pdf):
-                lengths.extend(pages_per_sheet)
+            for book, sheets in lay_out_sheets(versions, part_of_pdf):
+                printed.extend(sheets)
                 yield book
 
         heading = self._pdf_title(day.words("driver_sheets"))
-        write_pdf(self._folder / "drivers.pdf", heading, books() if sheets else [lay_out(whole)])
+        write_pdf(self._folder / "drivers.pdf", heading, books() if versions else [lay_out(part_of_pdf([]))])
+        self._save(
+            "drivers.html", pages.render("drivers.html", sheets=[html for html, _ in printed], part_of_pdf=False)
+        )
         pdf_pages, first = {}, 1
-        for sheet, length in zip(day.tours, lengths, strict=True):
+        for sheet, (_, length) in zip(day.tours, printed, strict=True):
             pdf_pages[sheet.tour.id] = range(first, first + length)
             first += length
         return pdf_pages
 
-    def _tour_sheet(self, pages: Pages, sheet: TourSheet) -> str:
+    def _tour_sheet(self, pages: Pages, sheet: TourSheet) -> Iterator[str]:
+        """In ever tighter versions."""
         settings = self._day.case.settings
-        garbled = {line.number for line in sheet.lines if not self._unprintable.isdisjoint(_printed(line.customer))}
+        garbled = {line.number for line in sheet.lines if not self._unprintable.isdisjoint(_printed(line))}
         banner_lines = 4 if self._day.no_orders else 0
         waits = sum((sheet.tour.id, line.number) in self._day.long_waits for line in sheet.lines)
         truck = self._day.truck_sheet_of.get(sheet.tour.id)
-        fit = page_fit(sheet, truck, settings.report.paper, extra_lines=2 * len(garbled) + banner_lines + waits)
-        sketch = route_sketch(sheet, settings.travel.km_per_unit, fit.sketch_mm)
-        links = route_links(sheet)
-        return pages.render("tour.html", sheet=sheet, truck=truck, fit=fit, garbled=garbled, sketch=sketch, links=links)
+        extra_lines = 2 * len(garbled) + banner_lines + waits + bool(sheet.empty_items_back)
+        shared = {"sheet": sheet, "truck": truck, "garbled": garbled, "links": route_links(sheet)}
+        for fit in page_fits(sheet, truck, settings.report.paper, extra_lines):
+            sketch = route_sketch(sheet, settings.travel.km_per_unit, fit.sketch_mm)
+            on_phone = route_sketch(sheet, settings.travel.km_per_unit, PHONE_SKETCH_MM) if fit.is_long else None
+            yield pages.render("tour.html", fit=fit, sketch=sketch, phone_sketch=on_phone, **shared)
 
     def _pdf_title(self, subject: str) -> str:
         plan = self._day.plan
@@ -177,9 +187,12 @@ class _Sheets:
     def _save(self, name: str, html: str) -> None:
         (self._folder / name).write_text(html, encoding="utf-8")
 
-    def _warn(self, phrase: str, **values: object) -> None:
-        self._warnings.append(self._day.words(phrase, **values))
-        _log.warning("%s", printable(self._warnings[-1]))
+    def _warn(self, phrase: str, cause: str = "", **values: object) -> None:
+        """`cause` is in English, so a sheet in another language leaves it to the terminal."""
+        words = self._day.words
+        whole = words(phrase, **values) + (f": {cause}" if cause else "")
+        self._faults.append(whole if words.language == "en" else words(phrase, **values))
+        _log.warning("%s", printable(whole))
 
 
 def _folder(path: Path) -> Path | None:
@@ -197,10 +210,12 @@ def _texts(day: Day) -> Iterator[str]:
         yield from (site.id, site.name, site.address)
     for missed in day.plan.unserved:
         yield full_title(day.customers[missed.customer])
+        yield from (item.label for item in day.assortment.items_of(missed))
     for sheet in day.tours:
         yield sheet.tour.vehicle_type or ""
-        yield from (_printed(line.customer) for line in sheet.lines)
+        yield from map(_printed, sheet.lines)
 
 
-def _printed(customer: Customer) -> str:
-    return customer.id + customer.name + customer.address + customer.phone + customer.notes
+def _printed(line: StopLine) -> str:
+    customer, products = line.customer, "".join(item.label for item in line.planned_items)
+    return customer.id + customer.name + customer.address + customer.phone + customer.notes + products

@@ -44,7 +44,7 @@ def _lines(day: Day, changes: Changes) -> Iterator[str]:
 
 
 def _details(day: Day, changes: Changes) -> Iterator[str]:
-    yield from (f"! {alert.headline} {alert.detail}" for alert in changes.new_alerts)
+    yield from (f"! {alert.headline} {alert.rest}" for alert in changes.new_alerts)
     yield from (f"  {day.words('settled')}: {alert.headline}" for alert in changes.settled_alerts)
     for name, change in changes.tours.items():
         yield f"  {day.words('tour')} {name}: {day.words(change.kind)}"

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import tomllib
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -27,6 +28,7 @@ def printable(text: str) -> str:
 class Words:
     def __init__(self, settings: Settings) -> None:
         report = settings.report
+        self.language = report.language
         self._catalogue = catalogue(report.language)
         self._formats = self._catalogue["formats"]
         self._separators = str.maketrans({",": self._formats["thousands"], ".": self._formats["decimal"]})
@@ -64,6 +66,21 @@ class Words:
             return self("both", first=self.quantity(full), second=self("n_empties", n=empties))
         return self("n_empties", n=empties) if empties else self.quantity(full)
 
+    def times(self, count: int, product: str) -> str:
+        return f"{self.number(count)}{NO_BREAK_SPACE}×{NO_BREAK_SPACE}{product}"
+
+    def weight(self, kg: float) -> str:
+        return f"{self.number(kg)}{NO_BREAK_SPACE}kg"
+
+    def spans(self, spans: Iterable[tuple[float, float]]) -> str:
+        return ", ".join(self.span(*span) for span in spans)
+
+    def between(self, start_min: float | None, end_min: float | None) -> str:
+        """A window, of which either end may be open; blank if both are."""
+        if start_min is None:
+            return "" if end_min is None else self("window_until", time=self.clock(end_min))
+        return self("window_from", time=self.clock(start_min)) if end_min is None else self.span(start_min, end_min)
+
     def duration(self, minutes: float) -> str:
         """Such as "45 min" or "2 h 05 min"."""
         hours, rest = divmod(round(minutes), 60)
@@ -93,6 +110,10 @@ class Words:
             if match := re.fullmatch(re.escape(english).replace(r"\{\}", "(.+)"), text):
                 return str(translation.format(*match.groups()))
         return text
+
+    def kind_of_warning(self, english: str) -> str:
+        kinds = self._catalogue["warnings"].items()
+        return str(next((ours for mark, ours in kinds if mark in english), self("other_warning")))
 
     def _figure(self, value: object) -> object:
         if isinstance(value, int):

@@ -5,12 +5,15 @@ from string import Formatter
 import pytest
 
 import fwdrev.dispatch
+import fwdrev.ingest
 import fwdrev.reports
 from fwdrev.dispatch import changes_summary, render
+from fwdrev.dispatch.sheets.remarks import input_warnings
 from fwdrev.dispatch.wording import Words, catalogue
+from fwdrev.ingest import read_case
 from fwdrev.model import Settings, Shortfall
 from fwdrev.model.causes import MESSAGES
-from tests.dispatch.days import pdf_pages, town
+from tests.dispatch.days import page_text, pdf_pages, town
 
 
 def words(**report):
@@ -61,6 +64,41 @@ def test_known_remarks_are_translated_and_others_kept():
     stale = "The orders have no dates and are identical to those of 2026-12-21. Check that they are new."
     assert "idénticos a los del 2026-12-21." in words(language="es").remark(stale)
     assert words(language="es").remark("Mind {this}.") == "Mind {this}."
+
+
+def test_only_a_warning_that_concerns_the_yard_heads_a_sheet(tmp_path):
+    stale = "The orders have no dates and are identical to those of 2026-12-21. Check that they are new."
+    harmless = "orders.csv, row 4: repeats row 2, and counts once."
+    case, plan = town(warnings=(harmless, stale))
+    render(case, plan, tmp_path, previous=plan)
+    texts = {page.stem: page_text(page) for page in tmp_path.glob("*.html")}
+    assert {page for page, text in texts.items() if harmless in text} == {"index"}
+    assert {page for page, text in texts.items() if stale in text} == {"index", "changes", "site-P", "site-D"}
+    assert texts["index"].index(stale) < texts["index"].index("Cost of the day") < texts["index"].index(harmless)
+
+
+def test_warnings_about_the_input_are_summed_up_in_spanish(tmp_path):
+    lost = [f"c{k}" for k in range(7)]
+    for name, rows in {
+        "sites": ["id,kind,x,y", "P,plant,0,0", "D,depot,1,1"],
+        "stocks": ["site,full", "P,99"],
+        "customers": ["id,x,y", *(f"{name},," for name in lost), "a,1,1"],
+        "orders": ["customer,quantity", *(f"{name},1" for name in lost)],
+    }.items():
+        (tmp_path / f"{name}.csv").write_text("\n".join(rows))
+    warnings = *read_case(tmp_path).warnings, "x.csv, row 2: is of a kind to come.", "So is this."
+    assert sorted(input_warnings(warnings, words(language="es"))) == [
+        "customers.csv, columna id: el cliente no tiene ubicación, y queda sin atender"
+        ' (fila 2 "c0"; fila 3 "c1"; fila 4 "c2"; fila 5 "c3"; fila 6 "c4"; 2 más).',
+        "hay algo que revisar.",
+        'stocks.csv: el centro no tiene fila, y se toma sin existencias ("D").',
+        "x.csv: hay algo que revisar (fila 2).",
+    ]
+
+
+def test_each_kind_of_warning_is_known_by_words_that_the_reading_uses():
+    source = "".join(file.read_text("utf-8") for file in Path(fwdrev.ingest.__file__).parent.rglob("*.py"))
+    assert [mark for mark in catalogue("es")["warnings"] if mark not in source] == []
 
 
 def test_numbers_money_and_units():

@@ -14,8 +14,17 @@ _WIDTH, _MARGIN = 1000, 45
 _COLOURS, _REMEMBERED_PER_COLOUR = 8, 50
 _MOST_NAMED_TOURS = 40
 _LETTER_WIDTH, _LINE_HEIGHT = 9, 16
-_DOT = 5 + 5j
+_DOT, _CROSS = 5 + 5j, 16
 _SITE_NAME_OFFSET = -22j
+_LONGEST_NAME = 20
+# Letters keep their size on the screen, so on the map they are largest in the narrowest window that shows them.
+_WIDEST_LETTER, _WIDEST_TOUR_LETTER, _TALLEST_NAME = 32, 16, 80
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    text: str
+    align: str  # as SVG's text-anchor: near an edge, a name runs away from it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -26,6 +35,7 @@ class Route:
     numbers: str
     site_legs: str
     dots: str
+    name: Name
     anchor: Point  # the stop that bears the name when the map is zoomed
     label: Point | None  # where the name stands on the whole map, if there is room
 
@@ -35,6 +45,11 @@ class SiteMark:
     site: Site
     point: Point
     named: bool
+    name: Name
+
+    @property
+    def is_at_the_top(self) -> bool:
+        return self.point.imag < _TALLEST_NAME
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,16 +92,13 @@ def day_map(day: Day) -> DayMap | None:
         return None
     project = Projection(places, day.case.settings.travel.km_per_unit, width=_WIDTH, margin=_MARGIN)
     labels = _Labels()
-    sites = [
-        SiteMark(site, project(site), labels.claim(project(site) + _SITE_NAME_OFFSET, site.id))
-        for site in day.sites.values()
-        if is_located(site)
-    ]
+    sites = [_site_mark(site, project(site), labels) for site in day.sites.values() if is_located(site)]
     for mark in sites:
         labels.keep_clear(mark.point)
     missed = [day.customers[unserved.customer] for unserved in day.plan.unserved]
     crosses = [project(customer) for customer in missed if is_located(customer)]
     crosses = [point for point in crosses if 0 <= point.real <= project.width and 0 <= point.imag <= project.height]
+    crosses = [_inside(point, project) for point in crosses]
     crowded = len(day.tours) > _MOST_NAMED_TOURS
     return DayMap(
         width=project.width,
@@ -100,6 +112,26 @@ def day_map(day: Day) -> DayMap | None:
         scale=project.scale_bar,
         left_out=sum(not is_located(place) for place in places) + len(missed) - len(crosses),
     )
+
+
+def _inside(point: Point, project: Projection) -> Point:
+    """Far enough from the edge to be drawn whole."""
+    x, y = min(point.real, project.width - _CROSS), min(point.imag, project.height - _CROSS)
+    return Point(max(x, _CROSS), max(y, _CROSS))
+
+
+def _site_mark(site: Site, point: Point, labels: _Labels) -> SiteMark:
+    name = _name(site.id, point)
+    shift = {"start": 1, "middle": 0, "end": -1}[name.align] * len(name.text) * _LETTER_WIDTH / 2
+    offset = -_SITE_NAME_OFFSET if point.imag < _TALLEST_NAME else _SITE_NAME_OFFSET
+    return SiteMark(site, point, labels.claim(point + shift + offset, name.text), name)
+
+
+def _name(text: str, point: Point) -> Name:
+    if len(text) > _LONGEST_NAME:
+        text = f"{text[: _LONGEST_NAME // 2]}…{text[-_LONGEST_NAME // 2 + 1 :]}"
+    half = min(len(text) * _WIDEST_LETTER, _WIDTH) / 2
+    return Name(text, "start" if point.real < half else "end" if point.real > _WIDTH - half else "middle")
 
 
 def _routes(day: Day, project: Projection, labels: _Labels | None) -> Iterator[Route]:
@@ -118,7 +150,8 @@ def _routes(day: Day, project: Projection, labels: _Labels | None) -> Iterator[R
         if stops := points.get(sheet.anchor):
             home = project(sheet.site) if is_located(sheet.site) else stops[0]
             outermost_first = sorted(stops, key=lambda stop: -abs(stop - home))
-            label = _label_point(sheet.tour.id, outermost_first, labels) if labels else None
+            name = _name(sheet.tour.id, outermost_first[0])
+            label = _label_point(name.text, outermost_first, labels) if labels else None
             yield Route(
                 sheet=sheet,
                 colour=colours[sheet.site.id if by_site else sheet.anchor],
@@ -126,6 +159,7 @@ def _routes(day: Day, project: Projection, labels: _Labels | None) -> Iterator[R
                 numbers=" ".join(str(line.number) for line in lines),
                 site_legs=svg_points([stops[-1], home, stops[0]]) if is_located(sheet.site) else "",
                 dots="".join(f"M{svg_points([stop])}h0" for stop in stops),
+                name=name,
                 anchor=outermost_first[0],
                 label=label,
             )
@@ -144,8 +178,10 @@ def _colours(centres: dict[str, Point]) -> dict[str, int]:
 
 def _label_point(name: str, stops: list[Point], labels: _Labels) -> Point | None:
     across, down = len(name) * _LETTER_WIDTH / 2 + 9, 15j
-    spots = (stop + side for stop in stops for side in (across, -across, -down, down))
-    return next((spot for spot in spots if labels.claim(spot, name)), None)
+    sides = across, -across, -down, down, 1.5 * across - down, -1.5 * across - down
+    spots = (stop + side for stop in stops for side in sides)
+    half = len(name) * _WIDEST_TOUR_LETTER / 2
+    return next((spot for spot in spots if half <= spot.real <= _WIDTH - half and labels.claim(spot, name)), None)
 
 
 def _arcs(lanes: list[Lane], project: Projection) -> list[str]:

@@ -32,18 +32,18 @@ class Projection:
         span = Point(max(point.real for point in points), max(point.imag for point in points)) - low
         shape = span.imag / span.real if span.real else 1
         self.width, self.height = width, height or round(width * min(max(shape, 0.5), 0.85))
-        self._km_per_step = max(span.real / (width - 2 * margin), span.imag / (self.height - 2 * margin)) or 1 / width
+        self.km_per_step = max(span.real / (width - 2 * margin), span.imag / (self.height - 2 * margin)) or 1 / width
         self._centre = low + span / 2
 
     def __call__(self, place: Place) -> Point:
-        return (self._in_km(place) - self._centre) / self._km_per_step + Point(self.width, self.height) / 2
+        return (self._in_km(place) - self._centre) / self.km_per_step + Point(self.width, self.height) / 2
 
     @property
     def scale_bar(self) -> ScaleBar:
-        most_km = self._km_per_step * self.width / 5
+        most_km = self.km_per_step * self.width / 5
         power = 10 ** math.floor(math.log10(most_km))
         km = max((step * power for step in (2, 5) if step * power <= most_km), default=power)
-        return ScaleBar(round(km / self._km_per_step, 1), float(km))
+        return ScaleBar(round(km / self.km_per_step, 1), float(km))
 
     def _in_km(self, place: Place) -> Point:
         if place.lat is None or place.lon is None:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from ...model import Case, Plan
 from ...model.settings import MINUTES_PER_DAY
+from ..sheets.tour_sheet import ready_min
 
 _STEPS_MIN = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 _MOST_STEPS = 8
 _ROOM_FOR_RECOVERIES = 1.14
+_INDENT_PX, _LETTER_PX = 8, 7.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,12 +21,20 @@ class TimeAxis:
     def percent(self, minute: float) -> float:
         return round(100 * minute / self.end_min, 2)
 
+    def caption(self, tour: str, minutes: float, track_px: int) -> str:
+        """The tour's id if so many minutes of the track have room for it, or else its number, or else nothing."""
+        letters = (track_px * minutes / self.end_min - _INDENT_PX) / _LETTER_PX
+        return next((text for text in (tour, tour.rpartition("-")[2]) if len(text) <= letters), "")
+
 
 def time_axis(case: Case, plan: Plan) -> TimeAxis:
     day = case.settings.day
-    # Twice the trunk trip leaves room for its caption.
-    unloaded_min = case.settings.trunk.arrival_min if plan.replenishments else 0
-    busy_min = max([2 * unloaded_min, 1, *(tour.return_min for tour in plan.tours)])
+    supplied = {trip.destination for trip in plan.replenishments}
+    supplied |= {site for site, stock in case.stock_by_site.items() if stock.opening < stock.available}
+    supplied_min = max((ready_min(case, site) for site in supplied), default=0)
+    # Twice a usual trunk trip leaves room for its caption. A longer one holds its caption.
+    captioned_min = max(supplied_min, 2 * min(supplied_min, case.settings.trunk.arrival_min))
+    busy_min = max([captioned_min, 1, *(tour.return_min for tour in plan.tours)])
     if plan.recoveries:
         end_min = max(busy_min, day.horizon_min * _ROOM_FOR_RECOVERIES)
     else:  # a horizon that is no real limit would squeeze the tours into a corner

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...model import Place
 from ..sheets.day import Day
+from ..sheets.items import Item, weights
 
 
 def write_geojson(path: Path, day: Day) -> None:
@@ -26,15 +27,29 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
         tour, route = sheet.tour, (sheet.site, *(line.customer for line in sheet.lines), sheet.site)
         times = {"depart": clock(tour.depart_min), "return": clock(tour.return_min)}
         figures = {"km": tour.km, "cost": tour.cost, "truck": tour.truck}
+        if day.assortment.is_used:
+            figures |= {"load_kg": sheet.load_kg, "peak_kg": sheet.peak_kg, "max_kg": sheet.max_kg}
         yield _feature("tour", *route, tour=tour.id, site=tour.site, **times, **figures)
         for line in sheet.lines:
             who = {"customer": line.customer.id, "name": line.customer.name, "tour": tour.id, "stop": line.number}
             work = {"start": clock(line.stop.start_min), "deliver": line.deliver, "collect": line.collect}
-            yield _feature("stop", line.customer, **who, **work)
+            yield _feature("stop", line.customer, **who, **work, **_lines(day, line.items))
     for missed in day.plan.unserved:
         customer = day.customers[missed.customer]
-        why = {"reason": missed.reason, "message": day.words.explain(missed)}
-        yield _feature("unserved", customer, customer=customer.id, name=customer.name, **why)
+        why = {"reason": missed.reason, "message": day.words.explain(missed), "priority": customer.priority}
+        lines = _lines(day, day.assortment.items_of(missed))
+        yield _feature("unserved", customer, customer=customer.id, name=customer.name, **why, **lines)
+
+
+def _lines(day: Day, items: tuple[Item, ...]) -> dict[str, object]:
+    if not day.assortment.is_used:
+        return {}
+    deliver_kg, collect_kg = weights(items)
+    lines = [
+        {"product": item.product.id, "name": item.product.name, "deliver": item.deliver, "collect": item.collect}
+        for item in items
+    ]
+    return {"deliver_kg": deliver_kg, "collect_kg": collect_kg, "lines": lines}
 
 
 def _feature(kind: str, /, *places: Place, **properties: object) -> dict[str, object] | None:

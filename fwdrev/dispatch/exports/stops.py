@@ -1,7 +1,7 @@
-"""The stops as a table, for other programs. Column names are the same in every language."""
+"""The stops and their lines as tables, for other programs. Column names are the same in every language."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import pyarrow as pa
@@ -43,6 +43,22 @@ STOP_COLUMNS = {
     "truck": _TEXT,
     "waiting_min": _REAL,
     "break_start_min": _REAL,
+    "deliver_kg": _REAL,
+    "collect_kg": _REAL,
+    "kg_after": _REAL,
+    "hours": _TEXT,
+    "priority": _WHOLE,
+}
+LINE_COLUMNS = {
+    **{name: STOP_COLUMNS[name] for name in ("date", "revision", "tour", "site", "stop", "customer")},
+    "product": _TEXT,
+    "product_name": _TEXT,
+    "deliver": _WHOLE,
+    "collect": _WHOLE,
+    "deliver_kg": _REAL,
+    "collect_kg": _REAL,
+    "cancelled_deliver": _WHOLE,
+    "cancelled_collect": _WHOLE,
 }
 _DECIMALS = 6
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -67,16 +83,32 @@ def stop_rows(day: Day) -> Iterator[Row]:
                 *(line.full_after, line.empties_after, stop.part, stop.parts),
                 *(customer.x, customer.y, customer.lat, customer.lon),
                 *(sheet.tour.truck, round(waits.get(here, 0.0), _DECIMALS), breaks.get(here)),
+                *(stop.deliver_kg, stop.collect_kg, line.kg_after, customer.hours, customer.priority),
             )
             yield dict(zip(STOP_COLUMNS, values, strict=True))
 
 
-def write_stops(folder: Path, rows: list[Row]) -> None:
-    with (folder / "stops.parquet").open("wb") as file:
-        pq.write_table(pa.Table.from_pylist(rows, pa.schema(STOP_COLUMNS)), file)
-    with (folder / "stops.csv").open("w", encoding="utf-8", newline="") as file:
+def line_rows(day: Day) -> Iterator[Row]:
+    for sheet in day.tours:
+        for line in sheet.lines:
+            cancelled = {item.product.id: (item.deliver, item.collect) for item in line.cancelled_items}
+            for item in line.planned_items:
+                values = (
+                    *(day.plan.date, day.plan.revision, sheet.tour.id, sheet.site.id, line.number, line.customer.id),
+                    *(item.product.id, item.product.name, item.deliver, item.collect),
+                    *(round(item.deliver_kg, _DECIMALS), round(item.collect_kg, _DECIMALS)),
+                    *cancelled.get(item.product.id, (0, 0)),
+                )
+                yield dict(zip(LINE_COLUMNS, values, strict=True))
+
+
+def write_table(folder: Path, name: str, columns: Mapping[str, pa.DataType], rows: list[Row]) -> None:
+    """As Parquet and as CSV."""
+    with (folder / f"{name}.parquet").open("wb") as file:
+        pq.write_table(pa.Table.from_pylist(rows, pa.schema(columns)), file)
+    with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(STOP_COLUMNS)
+        writer.writerow(columns)
         writer.writerows(map(_never_a_formula, row.values()) for row in rows)
 
 

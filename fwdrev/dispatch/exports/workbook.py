@@ -11,9 +11,10 @@ import xlsxwriter
 from ...model import stock_accounts
 from ...model.truck_figures import TruckFigures
 from ..sheets.day import Day
+from ..sheets.items import Item
 from ..sheets.overview import cost_split
 from ..sheets.quality import quality_sentence
-from .stops import STOP_COLUMNS, Row
+from .stops import LINE_COLUMNS, STOP_COLUMNS, Row
 
 Cells = Sequence[object]
 
@@ -26,7 +27,7 @@ _STOCK_COLUMNS = (
 )
 
 
-def write_workbook(path: Path, day: Day, stops: list[Row]) -> None:
+def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row]) -> None:
     tables: dict[str, list[Cells]] = {
         "summary": list(_summary(day)),
         "tours": list(_tours(day)),
@@ -36,6 +37,11 @@ def write_workbook(path: Path, day: Day, stops: list[Row]) -> None:
         "exceptions": list(_exceptions(day)),
         "trucks": list(_trucks(day)),
     }
+    if day.assortment.is_used:
+        tables["lines"] = [tuple(LINE_COLUMNS), *(tuple(row.values()) for row in lines)]
+        tables["products"] = list(_products(day))
+        tables["unserved_lines"] = list(_unserved_lines(day))
+        tables["tours"] = [(*row, *more) for row, more in zip(tables["tours"], _tour_weights(day), strict=True)]
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
         bold = workbook.add_format({"bold": True, "bottom": 1})
@@ -86,6 +92,28 @@ def _tours(day: Day) -> Iterator[Cells]:
         times = day.words.clock(tour.depart_min), day.words.clock(tour.return_min)
         work = len(tour.stops), tour.deliver, sheet.empties_back, tour.km, tour.cost
         yield tour.id, tour.site, tour.vehicle_type, day.truck_of[tour.id], *times, *work
+
+
+def _tour_weights(day: Day) -> Iterator[Cells]:
+    yield "load_kg", "peak_kg", "max_kg"
+    yield from ((sheet.load_kg, sheet.peak_kg, sheet.max_kg) for sheet in day.tours)
+
+
+def _products(day: Day) -> Iterator[Cells]:
+    yield "site", "product", "product_name", "load", "empties_back", "load_kg", "empties_back_kg"
+    for site, sheets in day.tours_by_site.items():
+        yield from ((site, *_item_cells(item)) for item in day.items_of(sheets))
+
+
+def _unserved_lines(day: Day) -> Iterator[Cells]:
+    yield "customer", "priority", "product", "product_name", "deliver", "collect", "deliver_kg", "collect_kg"
+    for missed in day.plan.unserved:
+        priority = day.customers[missed.customer].priority
+        yield from ((missed.customer, priority, *_item_cells(item)) for item in day.assortment.items_of(missed))
+
+
+def _item_cells(item: Item) -> Cells:
+    return item.product.id, item.product.name, item.deliver, item.collect, item.deliver_kg, item.collect_kg
 
 
 def _trucks(day: Day) -> Iterator[Cells]:

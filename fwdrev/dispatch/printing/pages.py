@@ -11,7 +11,9 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from ..drawings.projection import svg_points
+from ..sheets.alerts import unserved_order
 from ..sheets.day import title
+from ..sheets.items import in_words, listed, weights
 from ..sheets.navigation import directions_url
 from ..sheets.truck_sheet import break_place
 from ..wording import printable
@@ -21,6 +23,10 @@ _LONG_WORD = re.compile(r"\S{24}")
 
 class OverrideError(Exception):
     """One of the user's templates cannot be used."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
 
 
 class Pages:
@@ -39,7 +45,15 @@ class Pages:
             lstrip_blocks=True,
             auto_reload=False,
         )
-        self._jinja.globals.update(shared, directions_url=directions_url, break_place=break_place)
+        self._jinja.globals.update(
+            shared,
+            directions_url=directions_url,
+            break_place=break_place,
+            in_words=in_words,
+            listed=listed,
+            unserved_order=unserved_order,
+            weights=weights,
+        )
         self._jinja.filters.update(
             name=title, points=svg_points, text=_text, url=quote, dial=_dial, css_string=_css_string
         )
@@ -50,7 +64,7 @@ class Pages:
         except Exception as error:
             if self._overrides is None:
                 raise
-            raise OverrideError(f"{self._place_of_fault(error) or template}: {error}") from error
+            raise OverrideError(self._place_of_fault(error) or template, str(error)) from error
 
     def _place_of_fault(self, error: Exception) -> str | None:
         if isinstance(error, TemplateSyntaxError):

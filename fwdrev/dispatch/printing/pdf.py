@@ -34,13 +34,14 @@ def lay_out(html: str) -> plutoprint.Book:
 
 
 def lay_out_sheets(
-    sheets: Sequence[str], document: Callable[[Sequence[str]], str]
-) -> Iterator[tuple[plutoprint.Book, list[int]]]:
-    """Books, each with the number of pages that each of its sheets takes.
+    versions: Sequence[Iterator[str]], document: Callable[[Sequence[str]], str]
+) -> Iterator[tuple[plutoprint.Book, list[tuple[str, int]]]]:
+    """Books, with their sheets and the pages that each takes. A sheet is its first version that fits, or its last.
 
     Sheets of one page share a book, and so one copy of the font. A longer one is a book of its own, which numbers
     its pages from 1.
     """
+    sheets = [next(own) for own in versions]
     start, size = 0, _SHEETS_PER_BOOK
     while batch := sheets[start : start + size]:
         book = lay_out(document(batch))
@@ -48,7 +49,10 @@ def lay_out_sheets(
         if len(batch) > 1 and pages != len(batch):
             size = max(1, len(batch) // 4)
             continue
-        yield book, [pages] if len(batch) == 1 else [1] * pages
+        if pages > len(batch) and (tighter := next(versions[start], None)):
+            sheets[start] = tighter
+            continue
+        yield book, [(sheet, pages // len(batch)) for sheet in batch]
         start += len(batch)
         if pages == len(batch):
             size = min(2 * size, _SHEETS_PER_BOOK)

@@ -10,6 +10,7 @@ from ...model.notes import long_waits, shift_without
 from ...network import Travel
 from ..wording import Words
 from .day import Day, full_title
+from .items import in_words, listed
 from .tour_sheet import StopLine, TourSheet
 
 
@@ -20,6 +21,11 @@ class Alert:
     site: str | None  # None: it is no one site's business
     phone: str = ""
     is_call: bool = False
+    order: str = ""  # the lines and the priority of what is unserved
+
+    @property
+    def rest(self) -> str:
+        return f"{self.order} {self.detail}".lstrip()
 
 
 def alerts(day: Day) -> list[Alert]:
@@ -32,18 +38,22 @@ def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
     stop = {"number": line.number, "customer": full_title(line.customer)}
     if line.skipped:
         detail = words("call_skip", **stop)
+    elif line.is_told_by_lines:
+        detail = f"{words('call_lines', **stop)} {in_words(line.items, words)}"
     else:
         detail = words(
             "call_change", deliver=words.quantity(line.deliver), collect=words("n_empties", n=line.collect), **stop
         )
-    if kept := line.cancelled[0]:
-        detail += " " + words("bring_back", goods=words.quantity(kept))
+    if kept := listed(line.cancelled_items, "deliver", words) or (
+        line.cancelled[0] and words.quantity(line.cancelled[0])
+    ):
+        detail += " " + words("bring_back", goods=kept)
     return Alert(words("phone_driver", tour=sheet.tour.id), detail, sheet.site.id, is_call=True)
 
 
 def _cancellations(day: Day) -> Iterator[Alert]:
     for sheet in day.tours:
-        yield from (phone_call(sheet, line, day.words) for line in sheet.lines if any(line.cancelled))
+        yield from (phone_call(sheet, line, day.words) for line in sheet.lines if line.is_reduced)
 
 
 def _unserved(day: Day) -> Iterator[Alert]:
@@ -51,11 +61,19 @@ def _unserved(day: Day) -> Iterator[Alert]:
         return
     words, travel = day.words, Travel(day.case)
     visited = {line.customer.id for sheet in day.tours for line in sheet.lines}
-    for missed in day.plan.unserved:
+    for missed in sorted(day.plan.unserved, key=lambda missed: -day.customers[missed.customer].priority):
         customer = day.customers[missed.customer]
         phrase = "partly_served" if customer.id in visited else "not_served"
         headline = words(phrase, customer=full_title(customer), goods=words.goods(missed.deliver, missed.collect))
-        yield Alert(headline, words.explain(missed), _responsible_site(day, travel, missed), customer.phone)
+        site = _responsible_site(day, travel, missed)
+        yield Alert(headline, words.explain(missed), site, customer.phone, order=unserved_order(day, missed))
+
+
+def unserved_order(day: Day, missed: Unserved) -> str:
+    """Its lines and its priority, as far as the day has such things."""
+    lines = in_words(day.assortment.items_of(missed), day.words) if missed.lines else ""
+    priority = day.words("priority_n", n=day.customers[missed.customer].priority) if day.has_priorities else ""
+    return f"{lines} {priority}".strip()
 
 
 def _responsible_site(day: Day, travel: Travel, missed: Unserved) -> str | None:

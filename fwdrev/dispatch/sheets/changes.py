@@ -1,5 +1,6 @@
 """What differs between two revisions, as far as it shows on a sheet."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -8,6 +9,7 @@ from ...model import Customer, Site
 from ..wording import Words
 from .alerts import Alert, alerts, phone_call
 from .day import Day, Lane, full_title
+from .items import in_words
 from .site_sheet import SiteSheet, site_sheets
 from .tour_sheet import StopLine, TourSheet
 from .truck_sheet import TruckSheet, break_place
@@ -54,7 +56,11 @@ def compare(before: Day, after: Day) -> Changes:
             *_lane_changes("replenishment", before.replenishments, after.replenishments, after.words),
             *_lane_changes("recovery", before.recoveries, after.recoveries, after.words),
         ],
-        new_alerts=[alert for headline, alert in open_after.items() if headline not in open_before],
+        new_alerts=[
+            alert
+            for headline, alert in open_after.items()
+            if headline not in open_before or alert.order != open_before[headline].order
+        ],
         settled_alerts=[alert for headline, alert in open_before.items() if headline not in open_after],
         sites_to_reprint=[
             sheet.site
@@ -66,11 +72,16 @@ def compare(before: Day, after: Day) -> Changes:
 
 def _calls(before: Day, after: Day) -> Iterator[Alert]:
     """Only what the driver has not been told yet, which includes an order that is on again."""
-    told = {(sheet.tour.id, line.customer.id): line.cancelled for sheet in before.tours for line in sheet.lines}
+    told = {(sheet.tour.id, line.customer.id): _cancelled(line) for sheet in before.tours for line in sheet.lines}
     for sheet in after.tours:
         for line in sheet.lines:
-            if sheet.tour.frozen and line.cancelled != told.get((sheet.tour.id, line.customer.id), (0, 0)):
+            if sheet.tour.frozen and _cancelled(line) != told.get((sheet.tour.id, line.customer.id)):
                 yield phone_call(sheet, line, after.words)
+
+
+def _cancelled(line: StopLine) -> object:
+    items = {item.product.id: (item.deliver, item.collect) for item in line.cancelled_items if line.stop.lines}
+    return (line.cancelled, items) if line.is_reduced else None
 
 
 def _tour_changes(before: Day, after: Day) -> Iterator[TourChange]:
@@ -100,10 +111,14 @@ class _Differences:
     def heading(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
         was, now = _heading(old, self._before), _heading(new, self._after)
         for label, value in now.items():
-            if was[label] != value:
+            if was.get(label, value) != value:
                 yield self._words("was_now", what=self._words(label), was=was[label], now=value)
-        if old.awaits_replenishment != new.awaits_replenishment:
-            yield self._words("now_waits" if new.awaits_replenishment else "no_longer_waits")
+        if old.awaits != new.awaits:
+            yield self._words(f"now_awaits_{new.awaits}" if new.awaits else f"no_longer_awaits_{old.awaits}")
+        elif new.awaits:
+            ready = self._before.words.clock(old.ready_min), self._words.clock(new.ready_min)
+            if ready[0] != ready[1]:
+                yield self._words("was_now", what=self._words("stock_ready"), was=ready[0], now=ready[1])
 
     def other_tours(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
         """A tour's page shows the rest of its truck's day too."""
@@ -131,23 +146,35 @@ class _Differences:
     def _moved(self, phrase: str, line: StopLine, there: dict[str, set[str]], here: dict[str, set[str]]) -> str:
         customer = line.customer
         tours = sorted(there.get(customer.id, set()) - here[customer.id])
-        return self._words(
-            f"{phrase}_moved" if tours else phrase,
-            customer=full_title(customer),
-            goods=self._words.goods(line.deliver, line.collect),
-            tours=", ".join(tours),
-        )
+        goods = self._words.goods(line.deliver, line.collect)
+        if line.stop.lines and line.items:
+            goods += ". " + in_words(line.items, self._words).removesuffix(".")
+        phrase = f"{phrase}_moved" if tours else phrase
+        return self._words(phrase, customer=full_title(customer), goods=goods, tours=", ".join(tours))
 
     def _stop(self, old: StopLine, new: StopLine) -> Iterator[str]:
         name = full_title(new.customer)
-        if old.deliver != new.deliver:
-            yield self._words("deliver_changed", customer=name, was=old.deliver, now=new.deliver)
-        if old.collect != new.collect:
-            yield self._words("collect_changed", customer=name, was=old.collect, now=new.collect)
+        yield from self._quantities(name, old, new)
         if (old.stop.part, old.stop.parts) != (new.stop.part, new.stop.parts):
             yield self._words("part_changed", customer=name, part=new.stop.part, parts=new.stop.parts)
         if _particulars(old.customer) != _particulars(new.customer):
             yield self._words("details_changed", customer=name)
+        was, now = _hours(old.customer, self._before.words), _hours(new.customer, self._words)
+        if was != now:
+            yield self._words("hours_changed", customer=name, was=was, now=now)
+
+    def _quantities(self, customer: str, old: StopLine, new: StopLine) -> Iterator[str]:
+        """By product, or else in units. A renamed product counts as another, because the driver goes by the name."""
+        words, by_product = self._words, bool(old.stop.lines or new.stop.lines)
+        for side in ("deliver", "collect"):
+            was, now = (Counter({item.label: getattr(item, side) for item in line.items}) for line in (old, new))
+            if by_product and was != now:
+                for label in {**now, **was}:
+                    if was[label] != now[label]:
+                        goods = words.times(now[label], label)
+                        yield words(f"{side}_changed", customer=customer, was=was[label], now=goods)
+            elif getattr(old, side) != getattr(new, side):
+                yield words(f"{side}_changed", customer=customer, was=getattr(old, side), now=getattr(new, side))
 
 
 def _tours_by_customer(day: Day) -> dict[str, set[str]]:
@@ -161,6 +188,11 @@ def _tours_by_customer(day: Day) -> dict[str, set[str]]:
 def _heading(sheet: TourSheet, day: Day) -> dict[str, str]:
     words, truck = day.words, day.truck_sheet_of.get(sheet.tour.id)
     kind = sheet.tour.vehicle_type or words("standard_truck")
+    weights = {
+        "weight": words.weight(sheet.load_kg),
+        "weight_back": words.weight(sheet.kg_back),
+        "weight_limit": words("none") if sheet.max_kg is None else words.weight(sheet.max_kg),
+    }
     return {
         "site": full_title(sheet.site),
         "truck": f"{truck.day.id} ({kind})" if truck else kind,
@@ -168,6 +200,7 @@ def _heading(sheet: TourSheet, day: Day) -> dict[str, str]:
         "load": words.quantity(sheet.tour.deliver),
         "return": words.clock(sheet.tour.return_min),
         "break": _break(truck, words),
+        **(weights if day.assortment.has_weights else {}),
     }
 
 
@@ -188,6 +221,12 @@ def _times(line: StopLine, words: Words) -> list[str]:
     return [words.clock(stop.start_min), words.clock(stop.start_min if stop.arrive_min is None else stop.arrive_min)]
 
 
+def _hours(customer: Customer, words: Words) -> str:
+    if customer.open_spans is None:
+        return words("any_time")
+    return words.spans(customer.open_spans) or words("closed_today").lower()
+
+
 def _particulars(customer: Customer) -> tuple[object, ...]:
     place = customer.name, customer.address, customer.x, customer.y, customer.lat, customer.lon
     return *place, customer.phone, customer.notes, customer.earliest_min, customer.latest_min
@@ -200,7 +239,7 @@ def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
         for move in sheet.movements
     ]
     trucks = [[tour.tour.id for tour in truck] for truck in sheet.trucks]
-    headlines = [day.no_orders, *(alert.headline for alert in sheet.alerts)]
+    headlines = [day.no_orders, *((alert.headline, alert.order) for alert in sheet.alerts)]
     return sorted(map(repr, movements)), trucks, sheet.site, sheet.stock, headlines
 
 

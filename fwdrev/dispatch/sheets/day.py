@@ -11,9 +11,10 @@ from ...model.notes import LONG_WAIT, long_waits
 from ...model.truck_figures import truck_days
 from ..wording import Words, catalogue
 from .file_names import site_file_stems
+from .items import Assortment, Item
 from .roster import roster
 from .shortening import shortened
-from .tour_sheet import TourSheet, tour_sheets
+from .tour_sheet import TourSheet, ready_min, tour_sheets
 from .truck_sheet import TruckSheet
 
 
@@ -59,7 +60,10 @@ class Day:
         self.notes = [note for note in plan.notes if note not in said_at_the_top and not note.startswith(LONG_WAIT)]
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = self._lanes(plan.replenishments), self._lanes(plan.recoveries)
-        self.tour_by_id = {sheet.tour.id: sheet for sheet in tour_sheets(case, plan, self.sites, self.customers)}
+        self.assortment = Assortment(case, plan, known, self.words)
+        self.has_priorities = any(customer.priority for customer in case.customers)
+        sheets = tour_sheets(case, plan, self.sites, self.customers, self.assortment)
+        self.tour_by_id = {sheet.tour.id: sheet for sheet in sheets}
         self.tours_by_site: dict[str, list[TourSheet]] = {site: [] for site in self.sites}
         for sheet in self.tour_by_id.values():
             self.tours_by_site[sheet.site.id].append(sheet)
@@ -91,6 +95,13 @@ class Day:
         day = cls(shortened(case), shortened(plan), shortened(earlier))
         day.file_stems = {shortened(site, "id"): stem for site, stem in site_file_stems(case.site_by_id).items()}
         return day
+
+    def items_of(self, sheets: Iterable[TourSheet]) -> tuple[Item, ...]:
+        """By product, what these tours load and the empties that they bring back."""
+        return self.assortment.summed(item for sheet in sheets for item in sheet.items_loaded + sheet.empty_items_back)
+
+    def ready_min(self, site: Site) -> float:
+        return ready_min(self.case, site.id)
 
     def _lanes(self, trips: Iterable[TrunkTrip]) -> list[Lane]:
         by_ends: dict[tuple[str, str], list[TrunkTrip]] = {}

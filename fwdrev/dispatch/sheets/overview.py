@@ -19,6 +19,7 @@ class Totals:
     delivered: int
     collected: int
     fill: float  # the trucks at their fullest, over their capacity
+    weight_fill: float | None  # the same by weight, for the trucks that have a limit
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,7 @@ class CustomerDay:
 def totals(sheets: list[TourSheet]) -> Totals:
     lines = [line for sheet in sheets for line in sheet.lines]
     room = sum(sheet.capacity for sheet in sheets)
+    limits = [(sheet.peak_kg, sheet.max_kg) for sheet in sheets if sheet.max_kg]
     return Totals(
         fixed_cost=sum(sheet.fixed_cost for sheet in sheets),
         distance_cost=sum(sheet.tour.cost - sheet.fixed_cost for sheet in sheets),
@@ -39,6 +41,7 @@ def totals(sheets: list[TourSheet]) -> Totals:
         delivered=sum(line.deliver for line in lines),
         collected=sum(line.collect for line in lines),
         fill=sum(sheet.peak_load for sheet in sheets) / room if room else 0,
+        weight_fill=sum(kg for kg, _ in limits) / sum(most for _, most in limits) if limits else None,
     )
 
 

@@ -9,15 +9,18 @@ from ...model import Site, Stock, StockAccount, stock_accounts
 from ...model.truck_figures import TruckFigures
 from .alerts import Alert
 from .day import Day, Lane
+from .items import Item
 from .tour_sheet import TourSheet
 from .truck_sheet import TruckSheet
 
-Kind = Literal["replenishment_out", "replenishment_in", "departure", "return", "recovery_out", "recovery_in"]
+Kind = Literal[
+    "replenishment_out", "replenishment_in", "production", "departure", "return", "recovery_out", "recovery_in"
+]
 
 
 @dataclass(frozen=True, slots=True)
 class Movement:
-    """A truck at the gate, and what it does to the stock."""
+    """A truck at the gate or the day's production, and what it does to the stock."""
 
     minute: float
     kind: Kind
@@ -37,6 +40,7 @@ class SiteSheet:
     movements: list[Movement]
     stock: Stock
     account: StockAccount
+    items: tuple[Item, ...]
 
     @property
     def truck_figures(self) -> TruckFigures:
@@ -52,7 +56,7 @@ class SiteSheet:
     @property
     def ledger(self) -> Iterator[tuple[Movement, int, int]]:
         """Each movement with the full units and the empties that are in stock after it."""
-        full, empties = self.stock.available, self.stock.empties
+        full, empties = self.stock.opening, self.stock.empties
         for movement in self.movements:
             full, empties = full + movement.full, empties + movement.empties
             yield movement, full, empties
@@ -73,6 +77,7 @@ def site_sheets(day: Day, alerts: list[Alert]) -> list[SiteSheet]:
             movements=sorted(movements[site.id], key=lambda movement: round(movement.minute, 3)),
             stock=day.case.stock_by_site[site.id],
             account=accounts[site.id],
+            items=day.items_of(day.tours_by_site[site.id]),
         )
         for site in day.sites.values()
         if site.id in accounts
@@ -81,11 +86,15 @@ def site_sheets(day: Day, alerts: list[Alert]) -> list[SiteSheet]:
 
 def _movements(day: Day) -> defaultdict[str, list[Movement]]:
     """By site. Movements of the same minute are to stay in this order, in which goods come in before they go out."""
-    arrival_min, horizon_min = day.case.settings.trunk.arrival_min, day.case.settings.day.horizon_min
+    horizon_min = day.case.settings.day.horizon_min
     at: defaultdict[str, list[Movement]] = defaultdict(list)
     for lane in day.replenishments:
         at[lane.origin.id].append(Movement(0, "replenishment_out", full=-lane.quantity, lane=lane))
-        at[lane.destination.id].append(Movement(arrival_min, "replenishment_in", full=lane.quantity, lane=lane))
+        ready_min = day.ready_min(lane.destination)
+        at[lane.destination.id].append(Movement(ready_min, "replenishment_in", full=lane.quantity, lane=lane))
+    for site, stock in day.case.stock_by_site.items():
+        if stock.opening < stock.available:
+            at[site].append(Movement(day.case.ready_min(site), "production", full=stock.produced))
     for sheet in day.tours:
         tour = sheet.tour
         at[tour.site].append(Movement(tour.depart_min, "departure", full=-tour.deliver, tour=sheet))

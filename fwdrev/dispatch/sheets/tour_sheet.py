@@ -1,29 +1,49 @@
 """What a driver needs to know of a tour."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from ...model import Cancellation, Case, Customer, Plan, Site, Stop, Tour, VehicleType
+from .items import Assortment, Item, weights
+
+Supply = Literal["replenishment", "production"]
 
 _MOST_NOTE_LINES = 12
+_KG_DECIMALS = 6
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StopLine:
-    """`deliver` and `collect` are what is to happen at the door: the stop's figures less what was cancelled."""
+    """`deliver`, `collect` and `items` are what is to happen at the door: the stop's, less what was cancelled."""
 
     number: int
     stop: Stop
     customer: Customer
     deliver: int
     collect: int
+    items: tuple[Item, ...]
+    planned_items: tuple[Item, ...]
+    cancelled_items: tuple[Item, ...]
     full_after: int
     empties_after: int
+    kg_after: float
 
     @property
     def cancelled(self) -> tuple[int, int]:
         return self.stop.deliver - self.deliver, self.stop.collect - self.collect
+
+    @property
+    def is_reduced(self) -> bool:
+        """A few small items fewer may leave the units as they were."""
+        return any(self.cancelled) or bool(self.cancelled_items)
+
+    @property
+    def is_told_by_lines(self) -> bool:
+        """Not where units were cancelled without saying of which product."""
+        return bool(self.stop.lines) and (bool(self.cancelled_items) or not self.is_reduced)
 
     @property
     def note_lines(self) -> list[str]:
@@ -33,7 +53,7 @@ class StopLine:
 
     @property
     def skipped(self) -> bool:
-        return any(self.cancelled) and not self.deliver and not self.collect
+        return self.is_reduced and not self.deliver and not self.collect and not self.items
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,9 +63,17 @@ class TourSheet:
     site: Site
     lines: tuple[StopLine, ...]
     capacity: int
+    max_kg: float | None
     fixed_cost: float
     reload_min: float
-    awaits_replenishment: bool
+    awaits: Supply | None  # its load is not all at the site before `ready_min`
+    ready_min: float
+    items_loaded: tuple[Item, ...]
+    empty_items_back: tuple[Item, ...]
+
+    @property
+    def awaits_replenishment(self) -> bool:
+        return self.awaits == "replenishment"
 
     @property
     def empties_back(self) -> int:
@@ -59,67 +87,116 @@ class TourSheet:
     def full_back(self) -> int:
         return self.tour.deliver - sum(line.deliver for line in self.lines)
 
+    @property
+    def load_kg(self) -> float:
+        return _load_kg(self.tour)
+
+    @property
+    def peak_kg(self) -> float:
+        return max([self.load_kg, *(line.kg_after for line in self.lines)])
+
+    @property
+    def kg_back(self) -> float:
+        return self.lines[-1].kg_after if self.lines else 0
+
 
 def tour_sheets(
-    case: Case, plan: Plan, sites: Mapping[str, Site], customers: Mapping[str, Customer]
+    case: Case, plan: Plan, sites: Mapping[str, Site], customers: Mapping[str, Customer], assortment: Assortment
 ) -> list[TourSheet]:
     """Site by site, and by departure within a site."""
     rank = {site: number for number, site in enumerate(sites)}
     tours = sorted(plan.tours, key=lambda tour: (rank[tour.site], tour.depart_min))
     vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
     usual = VehicleType.of(case.settings.vehicle, case.settings, site="", type=None, count=None)
-    awaiting = set(_awaiting_replenishment(case, plan, tours))
+    awaited = dict(_awaited_supplies(case, plan, tours))
     cancellations = defaultdict(list)
     for cancellation in plan.cancellations:
         cancellations[cancellation.tour].append(cancellation)
     sheets = []
     for number, tour in enumerate(tours, 1):
         vehicle = vehicles.get((tour.site, tour.vehicle_type)) or usual
+        lines = tuple(_stop_lines(tour, cancellations[tour.id], customers, assortment))
         sheet = TourSheet(
             anchor=f"tour-{number}",
             tour=tour,
             site=sites[tour.site],
-            lines=tuple(_stop_lines(tour, cancellations[tour.id], customers)),
+            lines=lines,
             capacity=vehicle.capacity,
+            max_kg=vehicle.max_kg,
             fixed_cost=min(vehicle.fixed_cost, tour.cost),
             reload_min=vehicle.rules.reload_min,
-            awaits_replenishment=tour.id in awaiting,
+            awaits=awaited.get(tour.id),
+            ready_min=ready_min(case, tour.site),
+            items_loaded=assortment.summed(
+                Item(item.product, item.label, item.deliver, 0) for line in lines for item in line.planned_items
+            ),
+            empty_items_back=assortment.summed(
+                Item(item.product, item.label, 0, item.collect) for line in lines for item in line.items
+            ),
         )
         sheets.append(sheet)
     return sheets
 
 
-def _awaiting_replenishment(case: Case, plan: Plan, by_departure: Iterable[Tour]) -> Iterator[str]:
+def ready_min(case: Case, site: str) -> float:
+    """As `Case.ready_min`, also for a site that only a kept trip still names."""
+    return case.ready_min(site) if site in case.site_by_id else case.settings.trunk.arrival_min
+
+
+def _awaited_supplies(case: Case, plan: Plan, by_departure: Iterable[Tour]) -> Iterator[tuple[str, Supply]]:
     """The tours that the opening stock does not cover, when trucks are loaded in the order in which they leave."""
-    replenished = {trip.destination for trip in plan.replenishments}
-    left = {site: stock.available for site, stock in case.stock_by_site.items() if site in replenished}
+    stocks = case.stock_by_site
+    supply: dict[str, Supply] = {site: "production" for site, own in stocks.items() if own.opening < own.available}
+    supply |= {trip.destination: "replenishment" for trip in plan.replenishments if trip.destination in stocks}
+    left = {site: stocks[site].opening for site in supply}
+    for trip in plan.replenishments:
+        if trip.origin in left:
+            left[trip.origin] -= trip.quantity
     for tour in by_departure:
         if tour.site in left and tour.deliver:
             left[tour.site] -= tour.deliver
             # A kept tour may have left early with stock that was recounted since.
-            if left[tour.site] < 0 and round(tour.depart_min, 3) >= round(case.settings.trunk.arrival_min, 3):
-                yield tour.id
+            if left[tour.site] < 0 and round(tour.depart_min, 3) >= round(case.ready_min(tour.site), 3):
+                yield tour.id, supply[tour.site]
 
 
-def _stop_lines(tour: Tour, cancelled: list[Cancellation], customers: Mapping[str, Customer]) -> Iterator[StopLine]:
+def _load_kg(tour: Tour) -> float:
+    return round(math.fsum(stop.deliver_kg for stop in tour.stops), _KG_DECIMALS)
+
+
+def _stop_lines(
+    tour: Tour, cancelled: list[Cancellation], customers: Mapping[str, Customer], assortment: Assortment
+) -> Iterator[StopLine]:
     to_keep: defaultdict[str, int] = defaultdict(int)
     to_leave: defaultdict[str, int] = defaultdict(int)
+    unwanted: defaultdict[str, tuple[Item, ...]] = defaultdict(tuple)
     for cancellation in cancelled:
         to_keep[cancellation.customer] += cancellation.deliver
         to_leave[cancellation.customer] += cancellation.collect
-    full, empties = tour.deliver, 0
+        unwanted[cancellation.customer] += assortment.items_of(cancellation)
+    full, empties, kg = tour.deliver, 0, _load_kg(tour)
     for number, stop in enumerate(tour.stops, 1):
         kept, left = min(stop.deliver, to_keep[stop.customer]), min(stop.collect, to_leave[stop.customer])
         to_keep[stop.customer] -= kept
         to_leave[stop.customer] -= left
+        planned = assortment.items_of(stop)
+        items = assortment.summed(planned, less=unwanted[stop.customer])
+        dropped = assortment.summed(planned, less=items)
+        unwanted[stop.customer] = assortment.summed(unwanted[stop.customer], less=dropped)
+        kept_kg, left_kg = weights(dropped)
         full -= stop.deliver - kept
         empties += stop.collect - left
+        kg += stop.collect_kg - left_kg - stop.deliver_kg + kept_kg
         yield StopLine(
             number=number,
             stop=stop,
             customer=customers[stop.customer],
             deliver=stop.deliver - kept,
             collect=stop.collect - left,
+            items=items,
+            planned_items=planned,
+            cancelled_items=dropped,
             full_after=full,
             empties_after=empties,
+            kg_after=max(0.0, round(kg, _KG_DECIMALS)),
         )

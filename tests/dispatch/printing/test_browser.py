@@ -11,13 +11,20 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.sheets import synthetic_day
 from fwdrev.dispatch import render, render_day_index
 from fwdrev.model import Settings
-from tests.builders import edited, unserved
+from tests.builders import customer, day, edited, plan_of, plant, tour, unserved
 from tests.dispatch.days import shop, town
+from tests.product_days import PRODUCTS, product_day
 from tests.truck_days import truck_day
 
 PHONE, DESKTOP = 360, 1366
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 MARKUP = '<img src="x" onerror="console.error(1)">'
+CLIPPED_LABELS = """[...document.querySelectorAll('#map text, .timeline text, .row > span')].filter(label => {
+    const own = label.getBoundingClientRect(), frame = (label.closest('svg') ?? label).getBoundingClientRect();
+    const beyond = Math.max(frame.left - own.left, own.right - frame.right,
+        frame.top - own.top, own.bottom - frame.bottom);
+    return own.width && (beyond > 1.5 || (!label.closest('svg') && label.scrollWidth > label.clientWidth));
+}).map(label => label.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +42,7 @@ def browser():
 def folder(tmp_path_factory):
     """r1 is a small town; r2 is the same in Spanish, with awkward text and large figures; city has 300 customers.
 
-    r3 has trucks that reload and rest.
+    r3 has trucks that reload and rest, r4 has products, and r5 has long ids at every edge of the map.
     """
     folder = tmp_path_factory.mktemp("pages")
     case, plan = town()
@@ -55,6 +62,11 @@ def folder(tmp_path_factory):
     render(awkward, edited(plan, revision=2, cost=1e8), folder / "r2", previous=plan, previous_case=case)
     case, plan = truck_day("before_stop", report={"language": "es"})
     render(case, plan, folder / "r3", previous=truck_day()[1])
+    products = (replace(PRODUCTS[0], name="W" * 80), replace(PRODUCTS[1], name=MARKUP), PRODUCTS[2])
+    render(*product_day(products, {"LAG": (10**5, 10**5)}, report={"language": "es"}), folder / "r4")
+    corners = [plant(f"Warehouse-{x}{y}", x, y) for x in (0, 9) for y in (0, 5)]
+    case = day(*corners, *(customer(site.id, site.x, 2 + site.y / 5) for site in corners))
+    render(case, plan_of(case, *(tour(case, site.id, site.id) for site in corners)), folder / "r5")
     render(*synthetic_day(300), folder / "city")
     return folder
 
@@ -72,15 +84,16 @@ def tab(browser, width, **options):
 
 
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
-def test_no_page_scrolls_sideways(browser, folder, width):
+def test_no_page_scrolls_sideways_or_clips_a_label(browser, folder, width):
     files = [*folder.glob("r?/*.html"), folder / "city/index.html"]
-    assert len(files) == 14
+    assert len(files) == 24
     with tab(browser, width) as page:
         for file in files:
             page.goto(file.as_uri())
             page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
             assert page.evaluate("document.documentElement.scrollWidth") <= width, file
             assert page.evaluate("[...document.querySelectorAll('.sheet')].every(s => s.scrollWidth <= s.clientWidth)")
+            assert page.evaluate(CLIPPED_LABELS) == [], file
 
 
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])

@@ -62,11 +62,29 @@ def test_a_long_tour_repeats_its_header_and_numbers_its_own_pages(tmp_path):
 
 
 @pytest.mark.parametrize(("paper", "size"), [("A4", (595, 842)), ("Letter", (612, 792))])
-def test_tours_of_up_to_eight_stops_with_addresses_fit_one_page(tmp_path, paper, size):
-    case, ids = shops_in_a_row(8, report={"paper": paper})
-    render(case, plan_of(case, *(tour(case, "P", *ids[:count]) for count in range(1, 9))), tmp_path)
+def test_tours_of_up_to_fifteen_stops_with_addresses_fit_one_page(tmp_path, paper, size):
+    case, ids = shops_in_a_row(15, report={"paper": paper})
+    counts = 1, 5, 7, 8, 9, 12, 15
+    render(case, plan_of(case, *(tour(case, "P", *ids[:count]) for count in counts)), tmp_path)
     pages = PdfReader(tmp_path / "drivers.pdf").pages
-    assert [(round(page.mediabox.width), round(page.mediabox.height)) for page in pages] == [size] * 8
+    assert [(round(page.mediabox.width), round(page.mediabox.height)) for page in pages] == [size] * len(counts)
+
+
+def test_a_sheet_that_is_longer_than_estimated_is_tightened_until_it_fits(tmp_path):
+    """Capitals are far wider than the letters that the estimate counts."""
+    shops = [shop(f"s{k}", k, 1, name="WWW " * 6, address="MMMM " * 8) for k in range(12)]
+    case = day(HOME, *shops)
+    render(case, plan_of(case, tour(case, "P", *case.customer_by_id)), tmp_path)
+    [page] = pdf_pages(tmp_path / "drivers.pdf")
+    assert "Map: stops 9–12" in page
+
+
+def test_no_page_holds_only_codes(tmp_path):
+    case, ids = shops_in_a_row(60)
+    render(case, plan_of(case, tour(case, "P", *ids)), tmp_path)
+    pages = pdf_pages(tmp_path / "drivers.pdf")
+    assert " ".join(pages).count("Map: stops") == 15
+    assert all("Shop" in page for page in pages if "Map: stops" in page)
 
 
 def test_truck_type_and_parts_of_a_split_order(tmp_path):
@@ -113,6 +131,15 @@ def test_pins_of_stops_at_one_address_do_not_cover_each_other():
     sheet = Day(case, plan_of(case, tour(case, "P", *case.customer_by_id))).tours[0]
     labels = [pin.label for pin in route_sketch(sheet, 1, (104, 60)).pins]
     assert min(abs(a - b) for k, a in enumerate(labels) for b in labels[:k]) >= 19
+
+
+def test_a_distant_site_does_not_shrink_the_stops_to_a_heap():
+    case = day(*(customer(f"c{k}", 40 + k % 7, 30 + k // 7) for k in range(28)))
+    sheet = Day(case, plan_of(case, tour(case, "P", *case.customer_by_id))).tours[0]
+    sketch = route_sketch(sheet, 1, (186, 130))
+    assert all(pin.label == pytest.approx(pin.place) for pin in sketch.pins)
+    assert 0 < sketch.site.real < sketch.width / 2 and sketch.height / 2 < sketch.site.imag < sketch.height
+    assert sketch.site_km == pytest.approx(abs(43 + 31.5j))
 
 
 def test_the_sketch_has_north_up_and_crosses_the_date_line():

@@ -52,7 +52,7 @@ def test_the_pdf_tells_the_day_in_order_and_loads_the_last_stop_first(tmp_path):
 
 def test_exceptions_come_first_on_the_sheet_of_the_site_concerned(tmp_path):
     customers = customer("near-D", 19), customer("blames-P", 19), Customer(id="nowhere", deliver=3), customer("half")
-    case = day(plant(), depot(), *customers, stock("D", required=7), warnings=("Old orders.",))
+    case = day(plant(), depot(), *customers, stock("D", required=7))
     missed = [unserved(case, "near-D"), unserved(case, "blames-P", figures={"site": "P"}), unserved(case, "nowhere")]
     missed.append(unserved(case, "half", deliver=4))
     short = [Shortfall(site="D", quantity=7)]
@@ -66,7 +66,7 @@ def test_exceptions_come_first_on_the_sheet_of_the_site_concerned(tmp_path):
     assert "near-D" not in at_plant
     assert "blames-P" not in at_depot
     for text in at_plant, at_depot, page_text(tmp_path / "index.html"):
-        assert all(words in text for words in ("nowhere is not served", "Warning: Old orders.", "Note: Mind this."))
+        assert all(words in text for words in ("nowhere is not served", "Note: Mind this."))
 
 
 def test_a_truck_goes_out_again_once_it_is_reloaded():

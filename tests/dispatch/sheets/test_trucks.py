@@ -11,7 +11,7 @@ from fwdrev.dispatch.sheets.day import Day
 from fwdrev.dispatch.sheets.overview import cost_split
 from fwdrev.model.notes import with_notes
 from tests.builders import customer, day, edited, next_tour, plan_of, tour, trucks
-from tests.dispatch.days import page_text, pdf_pages
+from tests.dispatch.days import assert_in_order, page_text, pdf_pages
 from tests.truck_days import truck_day
 
 CASE, PLAN = truck_day()
@@ -23,12 +23,6 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("trucks")
     render(CASE, with_notes(CASE, PLAN), folder)
     return folder
-
-
-def assert_in_order(text, *phrases):
-    for phrase in phrases:
-        assert phrase in text
-        text = text.partition(phrase)[2]
 
 
 def test_a_trucks_pages_follow_each_other_and_each_shows_the_day(folder):

@@ -1,0 +1,84 @@
+"""Quantities by product."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from ...model import Cancellation, Case, Plan, Product, Stop, StopLine, Unserved
+from ...model.products import product_of
+from ..wording import Words
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """So many items of one product."""
+
+    product: Product
+    label: str
+    deliver: int
+    collect: int
+
+    @property
+    def deliver_kg(self) -> float:
+        return self.deliver * self.product.kg
+
+    @property
+    def collect_kg(self) -> float:
+        return self.collect * self.product.empty_kg
+
+
+class Assortment:
+    """The day's products. A kept tour may carry one that the case has since lost, and `earlier` still knows."""
+
+    def __init__(self, case: Case, plan: Plan, earlier: Case, words: Words) -> None:
+        self._products = case.product_by_id | {
+            product.id: product for product in earlier.products if product.id not in case.product_by_id
+        }
+        self._rank = {name: number for number, name in enumerate(self._products)}
+        self._names = Counter(product.name for product in self._products.values())
+        self._unnamed = words("no_product")
+        loads: list[Stop | Unserved] = [*(stop for tour in plan.tours for stop in tour.stops), *plan.unserved]
+        self.is_used = any(load.lines for load in loads)
+        self.has_weights = any(load.deliver_kg or load.collect_kg for load in loads)
+
+    def items_of(self, load: Stop | Unserved | Cancellation) -> tuple[Item, ...]:
+        """None on a day without products. On others, what names no product is an item too, so that totals are whole."""
+        if not self.is_used:
+            return ()
+        lines = load.lines or [StopLine(product="", deliver=load.deliver, collect=load.collect)]
+        products = ((product_of(line.product, self._products), line) for line in lines)
+        return self.summed(Item(each, self._label(each), line.deliver, line.collect) for each, line in products)
+
+    def summed(self, items: Iterable[Item], less: Iterable[Item] = ()) -> tuple[Item, ...]:
+        """One for each product that has any, in the order of the products table."""
+        sums: dict[str, Item] = {}
+        for sign, group in ((1, items), (-1, less)):
+            for item in group:
+                so_far = sums.get(item.product.id) or replace(item, deliver=0, collect=0)
+                counts = max(0, so_far.deliver + sign * item.deliver), max(0, so_far.collect + sign * item.collect)
+                sums[item.product.id] = Item(item.product, item.label, *counts)
+        in_order = sorted(sums, key=lambda name: (self._rank.get(name, math.inf), not name, name))
+        return tuple(sums[name] for name in in_order if sums[name].deliver or sums[name].collect)
+
+    def _label(self, product: Product) -> str:
+        if product.name and self._names[product.name] > 1:
+            return f"{product.name} ({product.id})"
+        return product.name or product.id or self._unnamed
+
+
+def weights(items: Iterable[Item]) -> tuple[float, float]:
+    """Of what is delivered, and of what is collected."""
+    items = list(items)
+    return math.fsum(item.deliver_kg for item in items), math.fsum(item.collect_kg for item in items)
+
+
+def listed(items: Iterable[Item], side: str, words: Words) -> str:
+    """The counts and names in a row. `side` is "deliver" or "collect"."""
+    return ", ".join(words.times(count, item.label) for item in items if (count := getattr(item, side)))
+
+
+def in_words(items: tuple[Item, ...], words: Words) -> str:
+    """A sentence for what is delivered and one for what is collected, where there is any."""
+    sides = ((side, listed(items, side, words)) for side in ("deliver", "collect"))
+    return " ".join(f"{words(side)}: {text}." for side, text in sides if text)

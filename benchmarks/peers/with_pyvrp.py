@@ -163,12 +163,12 @@ def _kg_scale(instance: Instance) -> int:
 
 
 def _neighbourhood(instance: Instance) -> Any:
-    """The default weight of waiting is meant for data in which a tick of driving costs 1."""
+    """The defaults are meant for data in which a tick of driving costs 1, and each client is another customer."""
     case, usual = instance.case, NeighbourhoodParams()
-    if not case.has_truck_rules:
-        return usual
+    neighbours = usual.num_neighbours * math.ceil(len(_calls(instance)) / len(instance.visits))
     per_min = min(truck.cost_per_km for truck in case.vehicle_types) * case.settings.travel.speed_kmh / 60
-    return NeighbourhoodParams(usual.weight_wait_time * per_min * instance.ticks_per_money / TICKS_PER_MIN)
+    per_tick = per_min * instance.ticks_per_money / TICKS_PER_MIN if case.has_truck_rules else 1
+    return NeighbourhoodParams(usual.weight_wait_time * per_tick, neighbours)
 
 
 def routes_of(instance: Instance, solution: Any) -> tuple[Route, ...]:

@@ -1,15 +1,18 @@
+import json
+import math
 import re
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..errors import FAILED, Refusal
-from .options import CaseFolder, Date, Out
+from .options import CaseFolder, Date, JsonPath, Out
 
 if TYPE_CHECKING:
+    from fwdrev.auditor.report import AuditReport
     from fwdrev.model import Case, Plan
 
 
@@ -20,19 +23,39 @@ def check(
     ] = None,
     date: Date = None,
     out: Out = None,
+    json_path: JsonPath = None,
 ) -> None:
-    """List every problem in the inputs; with --plan, every rule that a plan breaks."""
-    from fwdrev.ingest import read_plan
+    """Show what was read, and every problem in it; with --plan, every rule that a plan breaks."""
+    from fwdrev.ingest import InputError, read_plan
 
-    from ..pipeline.loading import load_case
+    from ..pipeline.loading import read_day_fully, with_warnings_shown
+    from .check_report import as_json, description, table_lines
 
-    if plan_file is None:
-        print(_description(_with_cron_checked(load_case(folder, date, out))))
-        return
-    plan = read_plan(plan_file)
-    if date not in (None, plan.date):
+    plan = None if plan_file is None else read_plan(plan_file)
+    if plan_file and plan and date not in (None, plan.date):
         raise Refusal(f"{plan_file.name} is a plan for {plan.date}, not for {date}. Leave out --date.")
-    _report_audit(load_case(folder, plan.date, out), plan)
+    reading = read_day_fully(folder, plan.date if plan else date, out)
+    if isinstance(reading.outcome, InputError):
+        _write_json(as_json(reading.outcome, reading.tables), json_path)
+        if plan is None and reading.tables:
+            print("\n".join([*table_lines(reading.tables), ""]), file=sys.stderr)
+        raise reading.outcome
+    case = with_warnings_shown(reading.outcome)
+    if plan is not None:
+        _report_audit(case, plan, as_json(case, reading.tables) if json_path else {}, json_path)
+        return
+    case = _with_cron_checked(case)
+    if json_path:
+        _write_json(as_json(case, reading.tables), json_path)
+    if json_path != "-":
+        print(description(case, reading.tables))
+
+
+def _write_json(content: dict[str, Any], path: str | None) -> None:
+    if path == "-":
+        print(json.dumps(content, indent=2))
+    elif path:
+        Path(path).write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 def _with_cron_checked(case: "Case") -> "Case":
@@ -48,25 +71,22 @@ def _with_cron_checked(case: "Case") -> "Case":
     return replace(case, warnings=(*case.warnings, problem))
 
 
-def _description(case: "Case") -> str:
-    from fwdrev.ingest.problems import counted
-
-    plants = sum(site.kind == "plant" for site in case.sites)
-    due = [customer for customer in case.customers if customer.deliver or customer.collect]
-    warned = f", with {counted(len(case.warnings), 'warning')}" if case.warnings else ""
-    return (
-        f"The input for {case.date} is valid{warned}.\n"
-        f"{counted(plants, 'plant')}, {counted(len(case.sites) - plants, 'depot')}, "
-        f"{counted(len(due), 'customer')} to visit: {counted(sum(row.deliver for row in due), 'unit')} to deliver, "
-        f"{sum(row.collect for row in due):,} to collect."
-    )
-
-
-def _report_audit(case: "Case", plan: "Plan") -> None:
+def _report_audit(case: "Case", plan: "Plan", inputs: dict[str, Any], json_path: str | None) -> None:
     from fwdrev.auditor import audit
-    from fwdrev.ingest.problems import counted
 
     report = audit(case, plan)
+    cost = report.cost if math.isfinite(report.cost) else None
+    verdict = {"valid": report.passed, "cost": cost, "breaches": list(map(str, report.violations))}
+    _write_json(inputs | {"plan": verdict}, json_path)
+    if json_path != "-":
+        _print_audit(case, plan, report)
+    if not report.passed:
+        raise typer.Exit(FAILED)
+
+
+def _print_audit(case: "Case", plan: "Plan", report: "AuditReport") -> None:
+    from fwdrev.ingest.problems import counted
+
     verdict = (
         "is valid" if report.passed else f"has {counted(len(report.violations), 'breach', 'breaches')} of the rules"
     )
@@ -83,5 +103,3 @@ def _report_audit(case: "Case", plan: "Plan") -> None:
         print(f"Taken to have a truck each, because none is named: {counted(alone, 'tour')}.")
     if frozen := sum(tour.frozen for tour in plan.tours):
         print(f"Taken as stated, because marked frozen by a rerun: {counted(frozen, 'tour')}.")
-    if not report.passed:
-        raise typer.Exit(FAILED)

@@ -29,5 +29,8 @@ def geocode(folder: CaseFolder) -> None:
         print(f"All that need a look are in {done.review}.")
     for copy, original in done.copies:
         print(f"Wrote {copy}. When you are content with it, put it in the place of {original}.")
+    for path, table in done.joins:
+        join = f'join = [{{ file = "{path.relative_to(folder).as_posix()}" }}]'
+        print(f"Wrote {path}. When you are content with it, have this under [tables.{table}] in settings.toml: {join}")
     if results["failed"]:
         raise typer.Exit(PARTIAL)

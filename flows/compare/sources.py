@@ -1,20 +1,17 @@
 """The cases of a what-if, read as they stand and as if their settings.toml said something else."""
 
 import datetime as dt
-import json
-import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
-from fwdrev.ingest import table_files
+from fwdrev.ingest.settings.toml_text import toml_text
 from fwdrev.model import Case, Settings
 from fwdrev.whatif import PLANNING_SECTIONS, Source
 
-from ..pipeline.loading import load_case, plans_folder, read_day
+from ..pipeline.loading import load_case, plans_folder, read_day_fully
 
 
 def read_sources(
@@ -36,25 +33,8 @@ def read_sources(
 
 def _read_with(folder: Path, plans: Path, case: Case, settings: Settings) -> Case:
     with TemporaryDirectory() as scratch:
-        for table in table_files(folder).values():
-            _link(table, Path(scratch, table.name))
-        sections = settings.model_dump(include={*PLANNING_SECTIONS, "input", "columns"}, exclude_none=True)
+        sections = settings.model_dump(include={*PLANNING_SECTIONS, "input", "columns", "tables"}, exclude_none=True)
         sections["report"] = {"reload_min": settings.report.reload_min}
-        Path(scratch, "settings.toml").write_text("\n".join(_toml_lines(sections)), "utf-8")
-        return replace(read_day(Path(scratch), case.date, plans), name=case.name, settings=settings)
-
-
-def _link(table: Path, link: Path) -> None:
-    try:
-        link.symlink_to(table.resolve(), table.is_dir())
-    except OSError:  # Windows allows links only in developer mode
-        (shutil.copytree if table.is_dir() else shutil.copyfile)(table, link)
-
-
-def _toml_lines(table: dict[str, Any], prefix: str = "") -> Iterator[str]:
-    for name, value in table.items():
-        key = prefix + json.dumps(name)
-        if isinstance(value, dict):
-            yield from _toml_lines(value, f"{key}.")
-        else:
-            yield f"{key} = {value if isinstance(value, float) else json.dumps(value, default=str, ensure_ascii=False)}"
+        Path(scratch, "settings.toml").write_text(toml_text(sections), "utf-8")
+        varied = read_day_fully(folder, case.date, plans, settings_folder=Path(scratch)).case()
+        return replace(varied, name=case.name, settings=settings)

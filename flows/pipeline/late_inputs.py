@@ -4,7 +4,7 @@ import datetime as dt
 import time
 from pathlib import Path
 
-from fwdrev.ingest import InputError, read_settings, table_files
+from fwdrev.ingest import InputError, input_files, read_settings
 from fwdrev.model import Case
 
 from ..errors import Failure
@@ -42,7 +42,7 @@ def read_when_whole(request: Request, until: dt.datetime) -> Case:
 def _file_states(folder: Path) -> dict[Path, tuple[float, int]]:
     """When each table's files changed, and their sizes."""
     states = {}
-    for table in table_files(folder).values():
+    for table in {path for paths in input_files(folder).values() for path in paths}:
         for path in table.rglob("*") if table.is_dir() else [table]:
             try:
                 status = path.stat()

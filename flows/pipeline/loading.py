@@ -5,7 +5,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from fwdrev.ingest import read_case
+from fwdrev.ingest.case_folder import Reading, read_folder
 from fwdrev.ledger import carried_stocks
 from fwdrev.model import Case
 
@@ -15,12 +15,22 @@ def plans_folder(folder: Path, out: Path | None) -> Path:
 
 
 def read_day(folder: Path, date: dt.date | None, out: Path | None = None) -> Case:
-    return read_case(folder, date, carried=partial(carried_stocks, plans_folder(folder, out)))
+    return read_day_fully(folder, date, out).case()
+
+
+def read_day_fully(
+    folder: Path, date: dt.date | None, out: Path | None, *, settings_folder: Path | None = None
+) -> Reading:
+    carried = partial(carried_stocks, plans_folder(folder, out))
+    return read_folder(folder, date, carried=carried, settings_folder=settings_folder)
 
 
 def load_case(folder: Path, date: dt.date | None, out: Path | None = None) -> Case:
     """`read_day`, with its warnings on standard error."""
-    case = read_day(folder, date, out)
+    return with_warnings_shown(read_day(folder, date, out))
+
+
+def with_warnings_shown(case: Case) -> Case:
     for warning in case.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return case

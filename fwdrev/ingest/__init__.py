@@ -1,7 +1,6 @@
 """A case folder becomes a `Case`, or an `InputError` that lists every problem in it."""
 
-from .case_folder import has_date_column, read_case
-from .formats.files import table_files
+from .case_folder import has_date_column, input_files, read_case, table_files
 from .plan_file import read_plan
 from .problems import InputError, Problem
 from .settings.settings_file import read_settings, unchecked_settings
@@ -12,6 +11,7 @@ __all__ = [
     "Problem",
     "case_digest",
     "has_date_column",
+    "input_files",
     "read_case",
     "read_plan",
     "read_settings",

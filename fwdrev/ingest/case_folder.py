@@ -1,21 +1,33 @@
 """Reading a whole case: every table is read as far as it can be, so that all problems are reported at once."""
 
 import datetime as dt
-from contextlib import AbstractContextManager
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..model import Case, Settings
-from .formats.sources import Source, open_source
-from .formats.table import Table
-from .problems import Findings
+from .account import TableAccount, account_of
+from .formats.files import files_named
+from .formats.locations import Locations
+from .formats.sources import Sources
+from .opening import tables_of_day, whole_table
+from .problems import STUB, Findings, InputError
 from .schema import SCHEMAS
 from .settings.settings_file import load_settings, read_settings
 from .tables.day import case_of
-from .tables.day_rows import default_day, rows_of_day
 from .tables.places import PlaceRows, read_customer_rows, read_site_rows
 from .tables.stocks import Carried
-from .values.long_texts import warn_of_long_cells
+
+
+@dataclass(frozen=True)
+class Reading:
+    outcome: Case | InputError
+    tables: list[TableAccount]  # those that could be opened
+
+    def case(self) -> Case:
+        if isinstance(self.outcome, InputError):
+            raise self.outcome
+        return self.outcome
 
 
 def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carried | None = None) -> Case:
@@ -25,50 +37,63 @@ def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carri
     `carried(day)` gives each site's stock at the close of the last published day before `day`. It is called only if
     a dated stocks table leaves a figure out.
     """
-    folder, findings = Path(folder), Findings()
-    settings = load_settings(folder, findings)
-    day, tables = _tables_of_day(folder, date, settings, findings)
-    case = case_of(tables, day, settings, findings, carried=carried)
-    return replace(case, name=folder.resolve().name, warnings=findings.warning_sentences())
+    return read_folder(Path(folder), date, carried=carried).case()
+
+
+def read_folder(
+    folder: Path, date: dt.date | None, *, carried: Carried | None, settings_folder: Path | None = None
+) -> Reading:
+    """As `read_case`, with an account of what was read, and if wanted by the settings.toml of another folder."""
+    findings = Findings()
+    settings = load_settings(settings_folder or folder, findings)
+    day, tables = tables_of_day(folder, date, settings, findings)
+    outcome: Case | InputError
+    try:
+        case = case_of(tables, day, settings, findings, carried=carried)
+        outcome = replace(case, name=folder.resolve().name, warnings=findings.warning_sentences())
+    except InputError as error:
+        outcome = error
+    return Reading(outcome, [account_of(table, findings) for table in tables.values()])
 
 
 def read_places(folder: Path) -> tuple[Settings, PlaceRows, PlaceRows]:
     """The settings, sites and customers alone, for work that precedes any day. Places may lack a location."""
     findings = Findings()
     settings = load_settings(folder, findings)
-    places = []
+    findings.errors = [problem for problem in findings.errors if problem.kind != STUB]  # trucks do not matter yet
+    files, places = Sources(folder, settings, findings), []
     for name, reader in (("sites", read_site_rows), ("customers", read_customer_rows)):
         with findings.collecting():
-            if source := open_source(folder, name, settings, findings):
-                places.append(reader(source.table(), settings))
+            if (table := whole_table(files, name, settings)) is not None:
+                places.append(reader(table, settings))
     findings.raise_errors()
     sites, customers = places
     return settings, sites, customers
 
 
 def has_date_column(folder: str | Path, table: str) -> bool:
-    source = open_source(Path(folder), table, read_settings(folder), Findings())
+    source = Sources(Path(folder), read_settings(folder), Findings()).open(table)
     return source is not None and source.is_dated
 
 
-def _tables_of_day(
-    folder: Path, date: dt.date | None, settings: Settings, findings: Findings
-) -> tuple[dt.date, dict[str, Table]]:
-    sources: dict[str, Source] = {}
+def table_files(folder: str | Path) -> dict[str, Path]:
+    """The file or Parquet folder of each table that is there. Reading the case reports any that are not."""
+    return {table: paths[0] for table, paths in input_files(folder).items()}
 
-    def reading(name: str) -> AbstractContextManager[None]:
-        may_be_stray = SCHEMAS[name].later and name not in settings.columns
-        return findings.excusing(f"so it is not used as the table {name}") if may_be_stray else findings.collecting()
 
-    for name in SCHEMAS:
-        with reading(name):
-            if (source := open_source(folder, name, settings, findings)) is not None:
-                source.date_texts()
-                sources[name] = source
-    day = date or default_day(sources.get("orders"), settings)
-    tables: dict[str, Table] = {}
-    for name, source in sources.items():
-        with reading(name):
-            tables[name] = rows_of_day(source, day, settings, tables)
-            warn_of_long_cells(tables[name])
-    return day, tables
+def input_files(folder: str | Path) -> dict[str, list[Path]]:
+    """For each table that is there, its file and then those that are joined to it."""
+    if not Path(folder).is_dir():
+        return {}
+    locations = Locations(Path(folder), load_settings(Path(folder), Findings()), Findings())
+    files: dict[str, list[Path]] = {}
+    for table in SCHEMAS:
+        try:
+            path = locations.path(table)
+        except InputError:
+            path = next(iter(files_named(table, locations.entries)), None)
+        if path is not None:
+            files[table] = [path]
+            with suppress(InputError):
+                files[table].extend(filter(None, locations.joined_paths(table)))
+    return files

@@ -1,10 +1,12 @@
 """What is wrong with the input, said so that the person who made the file can mend it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+STUB = "<fill in>"  # what a drafted case has where only its owner knows the value
 SHOWN_PER_KIND = 10
 _WARNINGS_SHOWN_PER_KIND = 5
 _LONGEST_VALUE = 60
@@ -57,6 +59,8 @@ class Findings:
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self.setting_places: dict[tuple[str, str], str] = {}  # ("vehicle", "break_min"): "settings.toml, line 7"
+        self.unreadable_tables: set[str] = set()  # their section of `[tables]` is faulty
+        self.rows_read: dict[str, int] = {}  # by table
         self.left_out: dict[str, Counter[str]] = {}  # table -> reason -> rows
 
     def note_left_out(self, table: str, reason: str, rows: int) -> None:
@@ -83,11 +87,11 @@ class Findings:
         del self.errors[before:]
 
     def warning_sentences(self) -> tuple[str, ...]:
-        return tuple(_grouped(self.warnings, _WARNINGS_SHOWN_PER_KIND))
+        return tuple(_grouped(dict.fromkeys(self.warnings), _WARNINGS_SHOWN_PER_KIND))
 
     def raise_errors(self) -> None:
         if self.errors:
-            raise InputError(self.errors, self.warning_sentences())
+            raise InputError(dict.fromkeys(self.errors), self.warning_sentences())  # tables may share a faulty file
 
 
 def refusal(file: str, cause: str, remedy: str = "", *, row: int | None = None, unfinished: bool = False) -> InputError:
@@ -114,7 +118,7 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 def _grouped(problems: Iterable[Problem], shown: int) -> Iterator[str]:
     groups: dict[tuple[str, str | None, str], list[Problem]] = {}
     for problem in problems:
-        table = problem.file.partition("/")[0]  # the parts of a Parquet folder are one table
+        table = re.sub(r"(?i)(\.parquet)/.*", r"\1", problem.file)  # the parts of a Parquet folder are one table
         groups.setdefault((table, problem.column, problem.kind or problem.cause), []).append(problem)
     file_order = list(dict.fromkeys(table for table, _, _ in groups))
     for (table, _, _), group in sorted(groups.items(), key=lambda item: file_order.index(item[0][0])):

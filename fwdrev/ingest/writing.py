@@ -7,7 +7,6 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +17,7 @@ from ..model.clock_times import reading_of
 from ..model.settings import DaySettings
 from .formats.cells import cell_text, guarded, mark_exact
 from .formats.files import SETTINGS_FILE
+from .settings.toml_text import toml_text
 from .values.hours import hours_text
 from .values.trucks import RULE_KEYS, stated
 
@@ -44,7 +44,7 @@ def write_case(case: Case, folder: str | Path) -> None:
     sections["vehicle"] = {
         key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
     }
-    for name, text in (*_tables(case, case.products), (SETTINGS_FILE, _toml(sections))):
+    for name, text in (*_tables(case, case.products), (SETTINGS_FILE, toml_text(sections))):
         (folder / name).write_text(text, "utf-8", newline="")
 
 
@@ -155,23 +155,3 @@ def _csv_cell(value: object, delimiter: str = ",") -> str:
         return cell_text(float(value) if isinstance(value, float) else value)
     text = guarded(value)
     return '"' + text.replace('"', '""') + '"' if any(sign in text for sign in f'{delimiter}"\n\r') else text
-
-
-def _toml(sections: dict[str, dict[str, Any]]) -> str:
-    blocks = [
-        "\n".join([f"[{name}]", *(f"{key} = {_toml_value(value)}" for key, value in section.items())])
-        for name, section in sections.items()
-    ]
-    return "\n\n".join(blocks) + "\n"
-
-
-def _toml_value(value: object) -> str:
-    match value:
-        case bool():
-            return str(value).lower()
-        case int() | float():
-            return cell_text(value)
-        case list() | tuple():
-            return f"[{', '.join(map(_toml_value, value))}]"
-        case _:
-            return json.dumps(cell_text(value), ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -25,6 +25,7 @@ def _as_texts(value: object) -> object:
     return [str(item) if isinstance(item, int | float | dt.date) else item for item in values]
 
 
+Name = Annotated[str, Field(coerce_numbers_to_str=True)]
 Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 
@@ -32,7 +33,7 @@ class JoinSettings(Section):
     """Another sheet or file with more columns for the same ids."""
 
     file: str | None = None  # None: the table's own workbook
-    sheet: str | None = None
+    sheet: Name | None = None
     on: str | None = None  # the header of its ids
 
 
@@ -40,12 +41,12 @@ class TableSettings(Section):
     """Where a table's rows are, and which of them count. Headers are the file's own."""
 
     file: str | None = None
-    sheet: str | None = None
+    sheet: Name | None = None
     keep: dict[str, Texts] = Field(default_factory=dict)
     drop: dict[str, Texts] = Field(default_factory=dict)
     ignore: Texts = ()
     fill_down: Texts = ()
-    add: dict[str, Annotated[str, Field(coerce_numbers_to_str=True)]] = Field(default_factory=dict)
+    add: dict[str, Name] = Field(default_factory=dict)
     join: tuple[JoinSettings, ...] = ()
     hidden_rows: Literal["read", "skip"] | None = None
     negative: bool = False

@@ -39,6 +39,7 @@ class Geocoded:
     lookups: tuple[Lookup, ...] = ()
     copies: tuple[tuple[Path, str], ...] = ()  # each new table, and the file that it is meant to replace
     review: Path | None = None
+    joins: tuple[tuple[Path, str], ...] = ()  # each list of coordinates, and the table that it is to be joined to
 
 
 def geocode_case(folder: Path, on_progress: Callable[[int, int], None] | None = None) -> Geocoded:
@@ -59,7 +60,7 @@ def geocode_case(folder: Path, on_progress: Callable[[int, int], None] | None = 
             on_progress(len(answers), len(wanted))
 
     best = {
-        (rows.table.file, k): found[0]
+        (rows.table.schema.name, k): found[0]
         for (rows, k), found in zip(wanted, answers, strict=True)
         if isinstance(found, list)
     }
@@ -77,13 +78,20 @@ def geocode_case(folder: Path, on_progress: Callable[[int, int], None] | None = 
         for (rows, k), answer in zip(wanted, answers, strict=True)
     )
     out.mkdir(exist_ok=True)
-    copies = []
+    copies, joins = [], []
     for rows in (sites, customers):
-        if found := {k: match for (file, k), match in best.items() if file == rows.table.file}:
-            copies.append((out / f"{rows.table.schema.name}.csv", rows.table.file))
-            write_whole(copies[-1][0], _filled_in(rows, found), "utf-8-sig")  # the mark tells Excel the encoding
+        name = rows.table.schema.name
+        if found := {k: match for (table, k), match in best.items() if table == name}:
+            path = out / f"{name}.csv"
+            # An export is written anew each day, and may hold other tables, so no copy can take its place.
+            if name in settings.tables or Path(rows.table.file).stem.strip().lower() != name or "weekday" in rows.table:
+                joins.append((path, name))
+                write_whole(path, _coordinates_alone(rows, found), "utf-8-sig")
+            else:
+                copies.append((path, rows.table.file))
+                write_whole(path, _filled_in(rows, found), "utf-8-sig")  # the mark tells Excel the encoding
     write_whole(out / "review.csv", _review(lookups), "utf-8-sig")
-    return Geocoded(lookups, tuple(copies), out / "review.csv")
+    return Geocoded(lookups, tuple(copies), out / "review.csv", tuple(joins))
 
 
 def _points(rows: PlaceRows) -> list[Point | None]:
@@ -110,7 +118,8 @@ def _anchors(
         [
             place
             for k, point in enumerate(_points(rows))
-            if (place := match[:2] if (match := best.get((rows.table.file, k))) else point) and abs(place[0]) <= 90
+            if (place := match[:2] if (match := best.get((rows.table.schema.name, k))) else point)
+            and abs(place[0]) <= 90
         ]
         for rows in (sites, customers)
     )
@@ -153,6 +162,16 @@ def _filled_in(rows: PlaceRows, found: dict[int, Match]) -> str:
                 cells[places[name]] = f"{degrees:.6f}".replace(".", "," if delimiter == ";" else ".")
         lines.append(csv_line(cells, delimiter))
     return "".join(lines)
+
+
+def _coordinates_alone(rows: PlaceRows, found: dict[int, Match]) -> str:
+    """With those that an earlier run found, also of customers who are not in today's export."""
+    points = {name: found[k][:2] for k, name in enumerate(rows.ids) if k in found}
+    lines = {name: (f"{lat:.6f}", f"{lon:.6f}") for name, (lat, lon) in points.items()}
+    if (earlier := rows.table.origins.get("lat")) is not None and earlier.file.startswith(f"{OUTPUT_FOLDER}/"):
+        ids, lats, lons = (earlier.text(name).tolist() for name in ("id", "lat", "lon"))
+        lines = dict(zip(ids, zip(lats, lons, strict=True), strict=True)) | lines
+    return "".join(map(csv_line, [("id", "lat", "lon"), *((name, *lines[name]) for name in sorted(lines))]))
 
 
 def _review(lookups: Sequence[Lookup]) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..ingest import limits, table_files
 from ..ingest.case_folder import read_places
+from ..ingest.formats.files import SETTINGS_FILE
 from ..ingest.problems import refusal
 from ..ingest.tables.coordinates import settle_coordinates
 from ..ingest.tables.places import PlaceRows
 from ..ingest.writing import roads_csv
-from ..model import Roads
+from ..model import Roads, Settings
 from .osrm import DEFAULT_TABLE_SIZE, Floats, RoadMatrix
 from .service_error import ServiceError
 from .whole_file import write_whole
@@ -43,7 +44,7 @@ def write_distances(
 ) -> RoadTable:
     """Write both directions between all sites and customers, so that the table serves for any day's orders."""
     settings, sites, customers = read_places(folder)
-    _check_target(folder, overwrite)
+    _check_target(folder, settings, overwrite)
     findings = sites.table.findings
     settle_coordinates(sites, customers, settings)
     shared = np.isin(customers.ids, sites.ids)
@@ -75,7 +76,11 @@ def write_distances(
     )
 
 
-def _check_target(folder: Path, overwrite: bool) -> None:
+def _check_target(folder: Path, settings: Settings, overwrite: bool) -> None:
+    units = settings.input.distance_unit, settings.input.duration_unit
+    if "distances" in settings.tables or units != ("km", "min"):
+        cause = f"describes another table of distances, so {_FILE} would be passed over or misread"
+        raise refusal(SETTINGS_FILE, cause, "Remove [tables.distances], distance_unit and duration_unit first.")
     existing = table_files(folder).get("distances")
     if existing is not None and not (overwrite and existing.name == _FILE):
         remedy = (

@@ -1,20 +1,18 @@
 """Which file of a case folder holds which table."""
 
-from pathlib import Path
+import os
+import unicodedata
+from pathlib import Path, PureWindowsPath
 
 from ..problems import Findings, Problem, quoted, refusal
 from ..schema import SCHEMAS
-from ..spelling import nearest
+from ..spelling import did_you_mean, nearest
 
 SETTINGS_FILE = "settings.toml"
-SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx")
+FIRST_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+SUFFIXES = (*FIRST_SUFFIXES, *WORKBOOK_SUFFIXES[1:])
 _LOOKALIKE_CUTOFF = 0.8
-
-
-def table_files(folder: str | Path) -> dict[str, Path]:
-    """The file or Parquet folder of each table that is there. Reading the case reports any that are not."""
-    entries = folder_entries(Path(folder)) if Path(folder).is_dir() else []
-    return {table: paths[0] for table in SCHEMAS if (paths := _files_of(table, entries))}
 
 
 def folder_entries(folder: Path) -> list[Path]:
@@ -25,22 +23,53 @@ def folder_entries(folder: Path) -> list[Path]:
         raise refusal(str(folder), f"cannot be opened as a case folder ({error.strerror})", remedy) from None
 
 
-def find_table(folder: Path, table: str, findings: Findings) -> Path | None:
-    """The table's one file, or None for an optional table that is not there."""
-    entries = folder_entries(folder)
-    paths = _files_of(table, entries)
+def own_file(table: str, entries: list[Path], findings: Findings) -> Path | None:
+    """The one file that is named after the table."""
+    paths = files_named(table, entries)
+    # The first release passed over the other formats, so a case may keep its original beside the table made from it.
+    if first := [path for path in paths if path.suffix.lower() in FIRST_SUFFIXES]:
+        spare = [path.name for path in paths if path not in first]
+        findings.warnings.extend(Problem(name, f"is not read, because {first[0].name} is there") for name in spare)
+        paths = first
     if len(paths) > 1:
         raise refusal(" and ".join(path.name for path in paths), f"each hold the table {table}", "Keep only one.")
-    if paths:
-        return paths[0]
+    return paths[0] if paths else None
+
+
+def report_absence(table: str, entries: list[Path], findings: Findings) -> None:
+    """`entries` are the files that no table is read from."""
     stray = lookalike_file(table, entries)
-    names = f"{table}.csv (or {', '.join(SUFFIXES[1:])})"
+    names = f"{table}.csv (or .xlsx, .parquet)"
     if SCHEMAS[table].required:
-        remedy = f"Add {names}" + (f"; {quoted(stray.name)} is not read." if stray else ".")
+        remedy = f"Add {names}, or name its file under [tables.{table}] in {SETTINGS_FILE}"
+        remedy += f"; {quoted(stray.name)} is not read." if stray else "."
         raise refusal(table, "the table is missing", remedy, unfinished=True)
     if stray:
         findings.warnings.append(Problem(stray.name, "is not read", f"If it is the table {table}, save it as {names}."))
-    return None
+
+
+def file_inside(folder: Path, name: str, setting: str) -> Path:
+    """The file that a setting names. Neither its name nor a link on the way may lead out of the case folder."""
+    steps = PureWindowsPath(name)  # which takes either slash
+    remedy = "Copy the file into the case folder, and give its name there."
+    outside = refusal(SETTINGS_FILE, f"{setting} = {quoted(name)} leads outside the case folder", remedy)
+    if steps.anchor or ".." in steps.parts:
+        raise outside
+    path, home = folder, Path(os.path.realpath(folder))
+    for step in steps.parts:
+        entries = {entry.name: entry for entry in folder_entries(path)} if path.is_dir() else {}
+        alike = (entry for own, entry in entries.items() if _plain(own) == _plain(step))
+        if (found := entries.get(step) or next(alike, None)) is None:
+            cause = f"{setting} = {quoted(name)} is not in the case folder"
+            raise refusal(SETTINGS_FILE, cause, did_you_mean(step, entries, "Put it there."), unfinished=True)
+        if not Path(os.path.realpath(path := found)).is_relative_to(home):
+            raise outside
+    if path.is_dir() and path.suffix.lower() == ".parquet":
+        if not all(Path(os.path.realpath(part)).is_relative_to(home) for part in path.rglob("*")):
+            raise outside
+    elif not path.is_file():
+        raise refusal(SETTINGS_FILE, f"{setting} = {quoted(name)} is not a file", unfinished=not path.exists())
+    return path
 
 
 def lookalike_file(stem: str, entries: list[Path]) -> Path | None:
@@ -57,5 +86,10 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
         raise refusal(path.name, f"cannot be read ({error.strerror})") from None
 
 
-def _files_of(table: str, entries: list[Path]) -> list[Path]:
+def files_named(table: str, entries: list[Path]) -> list[Path]:
     return [path for path in entries if path.stem.strip().lower() == table and path.suffix.lower() in SUFFIXES]
+
+
+def _plain(name: str) -> str:
+    """A name as Windows and macOS compare it, so that a case made there reads anywhere."""
+    return unicodedata.normalize("NFC", name).casefold()

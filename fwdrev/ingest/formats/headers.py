@@ -40,13 +40,9 @@ class Headers:
         found = [k for column in self.schema.columns if column.name == name for k in self._candidates(column, names)]
         return row[found[0]] if found else None
 
-    def find_row(self, rows: Sequence[Sequence[str]]) -> int:
-        """The position of the header among the first rows, below any title."""
-
-        def merit(position: int) -> tuple[tuple[int, int], bool]:
-            return self.score(rows[position]), any(cell.strip() for cell in rows[position])
-
-        return max(range(min(len(rows), ROWS_SEARCHED)), key=merit)
+    def usual_row(self) -> list[str]:
+        """A header that has every column."""
+        return [title for name in self.schema.names() if (title := self._mapped.get(name, name))]
 
     def match(self, file: str, row: Sequence[str], row_number: int | None, findings: Findings) -> dict[str, int]:
         """The position of each column that the header row has."""

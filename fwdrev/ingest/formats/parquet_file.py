@@ -1,7 +1,7 @@
 """Parquet files and partitioned folders, of which only the planned day's rows are unpacked."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -13,17 +13,19 @@ from numpy.typing import NDArray
 from ..limits import check_table_size
 from ..problems import Findings, refusal
 from .cells import mark_exact, tidy
+from .grid import Grid
 from .headers import Headers
 from .parquet_part import BYTES_PER_CELL, Part, as_text, parts_of, spelt_out_bytes
-from .table import Table, cell_frame
 
 Selection = dict[Part, list[int]]  # the row groups to read
 
 
-class ParquetSource:
-    def __init__(self, path: Path, headers: Headers, findings: Findings) -> None:
-        self._file, self._headers, self._findings = path.name, headers, findings
+class ParquetRows:
+    def __init__(self, path: Path, file: str, headers: Headers, *, in_full: bool) -> None:
+        """`headers` find the date, and unless the rows are wanted `in_full`, the columns to unpack."""
+        self._file, self._headers, self._in_full = file, headers, in_full
         self._parts = parts_of(path)
+        self._grids: dict[frozenset[str] | None, Grid] = {}
         # Where folder names give the date, the files of other days are never opened. A key "day" goes with "month".
         keys = list({key: None for part in self._parts for key in part.partition if key.lower() != "day"})
         self._date = headers.header_of("date", keys) or headers.header_of("date", _header(self._parts))
@@ -31,36 +33,38 @@ class ParquetSource:
         days_named = {day for part in self._parts for day in re.findall(r"\d{4}-\d\d-\d\d", part.name)}
         if not self.is_dated and "date" in headers.schema.names() and len(days_named) > 1:
             cause = "has files for several days but no date column, so the days would be added together"
-            raise refusal(path.name, cause, "Add the column, or name the folders like date=2026-12-22.")
+            raise refusal(file, cause, "Add the column, or name the folders like date=2026-12-22.")
 
     def date_texts(self) -> set[str]:
         return {text for groups in self._dates.values() for texts in groups for text in texts}
 
-    def table(self, dates: Collection[str] | None = None) -> Table:
+    def grid(self, dates: Collection[str] | None = None) -> Grid:
         """The rows whose date is spelt in one of these ways, or all rows."""
-        wanted = set(dates) if dates is not None and self.is_dated else None
+        wanted = frozenset(dates) if dates is not None and self.is_dated else None
+        if wanted not in self._grids:
+            self._grids[wanted] = self._unpack(wanted)
+        return self._grids[wanted]
+
+    def _unpack(self, wanted: frozenset[str] | None) -> Grid:
         selection = self._select(wanted)
-        if selection:
-            header = _header(selection)
-            positions = self._headers.match(self._file, header, None, self._findings)
-        else:
-            header = tuple(self._headers.schema.names())
-            positions = {name: place for place, name in enumerate(header)}
-        in_full = "order_id" in positions or "id" in positions  # to compare repeated rows, and to copy the table
-        places = range(len(header)) if in_full else sorted(positions.values())
-        numeric = {header[positions[name]] for name in self._headers.schema.names("number") if name in positions}
-        columns, rows = self._read(selection, [header[place] for place in places], numeric, wanted)
+        header = _header(selection) or self._bare_header()
+        places: Sequence[int] = range(len(header))
+        if selection and not self._in_full:
+            positions = self._headers.match(self._file, header, None, Findings())
+            if "order_id" not in positions and "id" not in positions:  # else repeats are compared, or the table copied
+                places = sorted(positions.values())
+        texts, rows = self._read(selection, [header[place] for place in places], wanted)
+        columns = dict(zip(places, texts, strict=True))
+        typed = {name for part in selection for name in part.fractional}
+        exact = {place: mark_exact(column) for place, column in columns.items() if header[place] in typed}
         rows_before = np.cumsum([0, *(sum(part.group_sizes) for part in selection)]).tolist()
         numbers = [before + found + 2 for before, found in zip(rows_before, rows, strict=False)]
-        return Table(
-            schema=self._headers.schema,
-            file=self._file,
-            header=header,
-            positions=positions,
-            cells=cell_frame(header, dict(zip(places, columns, strict=True)), _joined(numbers)),
-            findings=self._findings,
-            parts=tuple(zip(rows_before, (part.name for part in selection), strict=False)),
-        )
+        parts = tuple(zip(rows_before, (part.name for part in selection), strict=False))
+        return Grid.of(self._file, header, columns, _joined(numbers), exact, parts=parts)
+
+    def _bare_header(self) -> tuple[str, ...]:
+        """For a day that no file holds. Other days' files are opened only if the settings speak of their headers."""
+        return _header(self._parts[:1]) if self._in_full else tuple(self._headers.usual_row())
 
     @cached_property
     def _dates(self) -> dict[Part, list[set[str]]]:
@@ -81,7 +85,7 @@ class ParquetSource:
                 dates[part].append(set(tidy(as_text(values)).to_pylist()))
         return dates
 
-    def _select(self, wanted: set[str] | None) -> Selection:
+    def _select(self, wanted: frozenset[str] | None) -> Selection:
         selection = {}
         for part in self._parts:
             if wanted is None or (len(self._dates[part]) == 1 and self._dates[part][0] & wanted):
@@ -91,7 +95,7 @@ class ParquetSource:
         return selection
 
     def _read(
-        self, selection: Selection, names: list[str], numeric: set[str], wanted: set[str] | None
+        self, selection: Selection, names: list[str], wanted: frozenset[str] | None
     ) -> tuple[list[pa.Array], list[NDArray[np.int64]]]:
         """The columns as text, and for each file the positions of the rows that were taken from it."""
         check_table_size(
@@ -110,7 +114,7 @@ class ParquetSource:
                 check_table_size(self._file, text_bytes)
                 for name, arrays in zip(names, pieces, strict=True):
                     if name in part.stored:
-                        arrays.append(_texts(stored[name].combine_chunks(), name in numeric))
+                        arrays.append(as_text(stored[name].combine_chunks()))
                     else:
                         arrays.append(pa.repeat(part.partition.get(name, ""), len(rows)))
                 taken.append(starts[group] + rows)
@@ -126,14 +130,8 @@ def _joined(arrays: list[NDArray[np.int64]]) -> NDArray[np.int64]:
     return np.concatenate([np.zeros(0, np.int64), *arrays])
 
 
-def _rows_among(dates: pa.Array, wanted: set[str]) -> NDArray[np.int64]:
+def _rows_among(dates: pa.Array, wanted: frozenset[str]) -> NDArray[np.int64]:
     encoded = dates.dictionary_encode()
     chosen = [text in wanted for text in tidy(as_text(encoded.dictionary)).to_pylist()]
     codes = encoded.indices.cast(pa.int64()).fill_null(len(chosen)).to_numpy()
     return np.flatnonzero(np.array([*chosen, "" in wanted])[codes])
-
-
-def _texts(column: pa.Array, numeric: bool) -> pa.Array:
-    kind = getattr(column.type, "value_type", column.type)
-    exact = numeric and (pa.types.is_floating(kind) or pa.types.is_decimal(kind))
-    return mark_exact(as_text(column)) if exact else as_text(column)

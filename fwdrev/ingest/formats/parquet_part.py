@@ -38,6 +38,14 @@ class Part:
             raise refusal(self.name, "has two columns of one name", "Rename or remove one.")
         return [name for name in names if name not in self.partition]
 
+    @cached_property
+    def fractional(self) -> list[str]:
+        """The columns of typed numbers that may have decimals."""
+        with self._reading():
+            fields = self._metadata.schema.to_arrow_schema()
+        kinds = ((field.name, getattr(field.type, "value_type", field.type)) for field in fields)
+        return [name for name, kind in kinds if pa.types.is_floating(kind) or pa.types.is_decimal(kind)]
+
     def unpacked_bytes(self, group: int, columns: int) -> int:
         """At least. The figures for single columns are not used: on a damaged file, pyarrow aborts the process."""
         return int(

@@ -1,16 +1,29 @@
-"""Opening a table, whatever its format."""
+"""Opening the tables of a case. A file is read once, however many tables come from it."""
 
 from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ...model import Settings
-from ..problems import Findings, Problem, refusal
+from ...model.input_settings import JoinSettings, TableSettings
+from ..problems import Findings, InputError, Problem, quoted, refusal
 from ..schema import SCHEMAS
-from .files import find_table
+from ..spelling import folded
+from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
+from .grid import Grid, HeaderSearch
 from .headers import Headers
+from .locations import Locations, opening
+from .shaping import named_headers
+from .sharing import Reader, readers_of
 from .table import Table
+from .taking import GridSource
 from .text_file import read_text_file
+
+if TYPE_CHECKING:
+    from .parquet_file import ParquetRows
 
 
 class Source(Protocol):
@@ -25,40 +38,160 @@ class Source(Protocol):
         """The rows whose date is spelt in one of these ways, or all rows."""
 
 
-class _LoadedSource:
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self.is_dated = "date" in table
+@dataclass(frozen=True)
+class _Spot:
+    path: Path
+    sheet: str | None = None
+
+
+class Sources:
+    def __init__(self, folder: Path, settings: Settings, findings: Findings) -> None:
+        self._settings, self._findings = settings, findings
+        self._locations = Locations(folder, settings, findings)
+        self._opened: dict[_Spot, Grid | ParquetRows | InputError] = {}
+
+    def open(self, table: str) -> Source | None:
+        """None for an optional table that is not there; an `InputError` for a table that cannot be read at all."""
+        spot = self._spots[table]
+        if isinstance(spot, InputError):
+            raise spot
+        if spot is None:
+            self._report_absence(table)
+            return None
+        readers = readers_of(self.sharing(table), self._settings, self._joined_titles)
+        if table == "returns" and len(readers) == 1 and _is_empty_csv(spot.path):
+            self._findings.warnings.append(Problem(self._label(spot), "is empty, so no empties are collected"))
+            return None
+        rows = self._read(spot, readers)
+        if isinstance(rows, Grid):
+            return GridSource(rows, table, readers, self._findings)
+        return _ParquetSource(rows, table, readers, self._findings)
+
+    def sharing(self, table: str) -> list[str]:
+        """The tables that come from the same rows as this one, itself included."""
+        spot = self._spots[table]
+        return [name for name, other in self._spots.items() if other == spot and isinstance(spot, _Spot)]
+
+    def is_in_later_format(self, table: str) -> bool:
+        """Whether the table has a file of its own, in a format that the first release did not read."""
+        paths = files_named(table, self._locations.entries)
+        return bool(paths) and not any(path.suffix.lower() in FIRST_SUFFIXES for path in paths)
+
+    def joined(self, table: str) -> list[Grid]:
+        paths = self._locations.joined_paths(table)
+        grids = []
+        for join, path in zip(self._rules(table).join, paths, strict=True):
+            assert path is not None
+            reader = Reader(table, self._join_columns(table, join), TableSettings())
+            search = HeaderSearch([reader.headers], ["id"])
+            spot = self._spot(path, join.sheet, table, search)
+            if spot == self._spots[table]:
+                raise refusal(SETTINGS_FILE, f"[tables.{table}] join names the table's own rows", "Name another sheet.")
+            rows = self._read(spot, {table: reader}, search)
+            grids.append(rows if isinstance(rows, Grid) else rows.grid())
+        return grids
+
+    def _join_columns(self, table: str, join: JoinSettings) -> dict[str, str]:
+        return self._settings.columns.get(table, {}) | ({"id": join.on} if join.on else {})
+
+    def _joined_titles(self, table: str) -> set[str]:
+        return {folded(title) for grid in self.joined(table) for title in grid.header}
+
+    def _rules(self, table: str) -> TableSettings:
+        return self._settings.tables.get(table, TableSettings())
+
+    @cached_property
+    def _spots(self) -> dict[str, _Spot | InputError | None]:
+        spots: dict[str, _Spot | InputError | None] = {}
+        for table, schema in SCHEMAS.items():
+            rules = self._rules(table)
+            search = HeaderSearch([Headers(schema, self._settings.columns.get(table, {}))], list(rules.add))
+            try:
+                path = self._locations.path(table)
+                spots[table] = None if path is None else self._spot(path, rules.sheet, table, search)
+            except InputError as error:
+                spots[table] = error
+        return spots
+
+    def _spot(self, path: Path, sheet: str | None, table: str, search: HeaderSearch) -> _Spot:
+        if book := self._locations.workbook(path):
+            return _Spot(path, book.sheet_for(table, search) if sheet is None else book.sheet_named(sheet))
+        if sheet is not None and path.suffix.lower() != ".xls":
+            cause = f"is not a workbook, so it has no sheet {quoted(sheet)}"
+            raise refusal(self._locations.name(path), cause, f"Remove sheet from [tables.{table}].")
+        return _Spot(path)
+
+    def _label(self, spot: _Spot) -> str:
+        name, book = self._locations.name(spot.path), self._locations.workbook(spot.path)
+        is_plain = book is None or len(book.visible) < 2 or not (self._settings.tables or self._serves_several(spot))
+        return name if is_plain or spot.sheet is None else f"{name}, sheet {quoted(spot.sheet)[1:-1]}"
+
+    def _serves_several(self, spot: _Spot) -> bool:
+        return sum(isinstance(other, _Spot) and other.path == spot.path for other in self._spots.values()) > 1
+
+    def _read(
+        self, spot: _Spot, readers: dict[str, Reader], search: HeaderSearch | None = None
+    ) -> "Grid | ParquetRows":
+        if spot not in self._opened:
+            try:
+                with opening(self._label(spot)):
+                    self._opened[spot] = self._load(spot, readers, search)
+            except InputError as error:
+                self._opened[spot] = error
+        if isinstance(rows := self._opened[spot], InputError):
+            raise rows
+        return rows
+
+    def _load(self, spot: _Spot, readers: dict[str, Reader], search: HeaderSearch | None) -> "Grid | ParquetRows":
+        label = self._label(spot)
+        if spot.path.suffix.lower() == ".parquet":
+            from .parquet_file import ParquetRows
+
+            by_day = [reader for reader in readers.values() if "date" in reader.headers.schema.names()]
+            is_shaped = any(table in self._settings.tables for table in readers)
+            rows = ParquetRows(spot.path, label, (by_day or [*readers.values()])[0].headers, in_full=is_shaped)
+            are_alike = len({reader.columns.get("date") for reader in by_day}) == 1 and len(by_day) == len(readers)
+            return (
+                rows
+                if are_alike and not any(each.rules.fill_down or each.rules.add for each in by_day)
+                else rows.grid()
+            )
+        search = search or HeaderSearch(
+            [reader.headers for reader in readers.values()],
+            [name for reader in readers.values() for name in reader.rules.add],
+            [title for reader in readers.values() for title in named_headers(reader.rules)],
+        )
+        if (book := self._locations.workbook(spot.path)) and spot.sheet is not None:
+            return book.grid(spot.sheet, label, search)
+        return read_text_file(spot.path, label, search, self._settings.input.encoding, self._findings)
+
+    def _report_absence(self, table: str) -> None:
+        if SCHEMAS[table].required:  # the table may be a sheet of one of these
+            self._findings.errors.extend(
+                each for error in self._locations.unreadable_workbooks() for each in error.problems
+            )
+        elif table in self._settings.tables:
+            cause = f"[tables.{table}] names no file, and the case has none called {table}"
+            self._findings.warnings.append(Problem(SETTINGS_FILE, cause, 'Add file = "..." to it.'))
+        used = {spot.path for spot in self._spots.values() if isinstance(spot, _Spot)}
+        for name in SCHEMAS:
+            with suppress(InputError):
+                used.update(filter(None, self._locations.joined_paths(name)))
+        report_absence(table, [path for path in self._locations.entries if path not in used], self._findings)
+
+
+class _ParquetSource:
+    def __init__(self, rows: "ParquetRows", table: str, readers: dict[str, Reader], findings: Findings) -> None:
+        self._rows, self._table, self._readers, self._findings = rows, table, readers, findings
+        self.is_dated = rows.is_dated
 
     def date_texts(self) -> set[str]:
-        return set(self._table.distinct("date")[1]) if self.is_dated else set()
+        return self._rows.date_texts()
 
     def table(self, dates: Collection[str] | None = None) -> Table:
-        if dates is None or not self.is_dated:
-            return self._table
-        return self._table.where(self._table.text("date").isin(list(dates)).to_numpy(bool))
+        return GridSource(self._rows.grid(dates), self._table, self._readers, self._findings).table()
 
 
-def open_source(folder: Path, table: str, settings: Settings, findings: Findings) -> Source | None:
-    """None for an optional table that is not there; an `InputError` for a table that cannot be read at all."""
-    path = find_table(folder, table, findings)
-    if path is None:
-        return None
-    headers = Headers(SCHEMAS[table], settings.columns.get(table, {}))
-    try:
-        if table == "returns" and path.is_file() and path.stat().st_size == 0 and path.suffix.lower() == ".csv":
-            findings.warnings.append(Problem(path.name, "is empty, so no empties are collected"))
-            return None
-        match path.suffix.lower():
-            case ".parquet":
-                from .parquet_file import ParquetSource
-
-                return ParquetSource(path, headers, findings)
-            case ".xlsx":
-                from .workbook import read_workbook
-
-                return _LoadedSource(read_workbook(path, headers, findings))
-            case _:
-                return _LoadedSource(read_text_file(path, headers, settings.input.encoding, findings))
-    except OSError as error:
-        raise refusal(path.name, f"cannot be read ({error.strerror})") from None
+def _is_empty_csv(path: Path) -> bool:
+    with opening(path.name):
+        return path.suffix.lower() == ".csv" and path.is_file() and path.stat().st_size == 0

@@ -1,9 +1,9 @@
 """A table as text, which knows where each cell came from."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
 import numpy as np
@@ -37,6 +37,9 @@ class Table:
     parts: tuple[tuple[int, str], ...] = ()  # for a Parquet folder, the rows before each of its files
     cut_row: int | None = None  # a last row that looks cut short
     accounted: frozenset[int] = frozenset()  # places that `[tables]` names, or that another table of the file uses
+    ignored: frozenset[int] = frozenset()  # those of them that `[tables]` switches off
+    is_export: bool = False  # made for another purpose, so ids repeat: a customer's on its lines, an order's too
+    origins: Mapping[str, "Table"] = field(default_factory=dict)  # for a joined column, the table that it is from
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -76,6 +79,11 @@ class Table:
 
     def where(self, keep: Mask) -> Self:
         return self if keep.all() else replace(self, cells=self.cells[keep])
+
+    def with_text(self, column: str, texts: "pd.Series[str]") -> Self:
+        cells = self.cells.copy(deep=False)
+        cells[self.positions[column]] = texts.array
+        return replace(self, cells=cells)
 
     def row_number(self, position: int) -> int:
         return self._locate(position)[1]
@@ -125,7 +133,7 @@ class Table:
         shown = positions[:SHOWN_PER_KIND].tolist()
         problems: list[Problem] = []
         for k in shown:
-            file, row = self._locate(k)
+            file, row = self._locate(k, column)
             wording = cause if isinstance(cause, str) else cause(k)
             problem = Problem(
                 file,
@@ -141,7 +149,11 @@ class Table:
             problems.append(problem)
         return problems
 
-    def _locate(self, position: int) -> tuple[str, int]:
+    def _locate(self, position: int, column: str | None = None) -> tuple[str, int]:
+        if column is not None and (other := self.origins.get(column)) is not None:
+            same = [(other.text(name) == self.text(name).iloc[position]).to_numpy(bool) for name in ("id", column)]
+            if len(found := np.flatnonzero(same[0] & same[1])):
+                return other._locate(int(found[0]))
         row = int(self.cells.index[position])
         if not self.parts:
             return self.file, row
@@ -151,11 +163,12 @@ class Table:
 
 def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:
     """Tidy cells, without unnamed columns, blank rows, or the repeated headers of exports joined end to end."""
-    columns = {place: column for place, column in columns.items() if header[place].strip()}
-    cells = pd.DataFrame({place: pd.array(tidy(column), dtype="str") for place, column in columns.items()}, index=rows)
+    named = [place for place in columns if header[place].strip()]
+    # Each column is given up once it is tidied, so that a large file is not held twice.
+    cells = pd.DataFrame({place: pd.array(tidy(columns.pop(place)), dtype="str") for place in named}, index=rows)
     titles = tidy(pa.array(header, pa.string())).to_pylist()
     blank, repeated = np.ones(len(rows), bool), np.ones(len(rows), bool)
-    for place in columns:
+    for place in named:
         blank &= (cells[place] == "").to_numpy(bool)
         repeated &= (cells[place] == titles[place]).to_numpy(bool)
     return cells[~(blank | repeated)] if (blank | repeated).any() else cells

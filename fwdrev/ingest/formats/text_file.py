@@ -1,10 +1,8 @@
 """CSV, TSV and their relatives."""
 
 import csv
-import io
 import re
-from collections.abc import Iterator
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,128 +11,99 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from ..limits import MAX_TABLE_BYTES, check_table_size
-from ..problems import Findings, Problem, refusal
+from ..problems import Findings, refusal
 from .decoding import decode, unix_lines
 from .files import read_bytes
-from .headers import ROWS_SEARCHED, Headers
-from .table import Table, cell_frame
+from .grid import Grid, HeaderSearch
+from .headers import ROWS_SEARCHED
+from .irregular_text import irregular_columns
 
 _DELIMITERS = ",;\t|"
 _SEP_LINE = re.compile(r'"?sep=([^"\w \n])"?[,;\t ]*\n', re.IGNORECASE)
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
-_ROWS_PER_BATCH = 20_000
 _OTHER_FORMATS = {b"PK\x03\x04": "an xlsx workbook", b"PAR1": "Parquet", b"\xd0\xcf\x11\xe0": "an old Excel workbook"}
 
 
-def read_text_file(path: Path, headers: Headers, encoding: str | None, findings: Findings) -> Table:
-    text = _text_of(path, encoding, findings)
+def read_text_file(path: Path, file: str, search: HeaderSearch, encoding: str | None, findings: Findings) -> Grid:
+    text = _text_of(path, file, encoding, findings)
     delimiters = _DELIMITERS
     if declared := _SEP_LINE.match(text):  # a spreadsheet neither shows nor counts this line
         delimiters, text = declared[1], text[declared.end() :]
-    if not text.strip():
-        raise refusal(path.name, "is empty", "A table needs at least its header row.", unfinished=True)
+    if not text or text.isspace():
+        raise refusal(file, "is empty", "A table needs at least its header row.", unfinished=True)
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES))
-    delimiter, header_row, header, body_start = _find_header(text, delimiters, headers)
-    positions = headers.match(path.name, header, header_row, findings)
-    body = text[body_start:]
+    delimiter, header_row, header, body_start = _find_header(text, delimiters, search)
+    if not search.is_worth_reading(header):
+        body_start = len(text)
+    is_cut = _ends_in_mid_row(text[max(text.rfind("\n") + 1, body_start) :], delimiter, len(header))
+    body = text[body_start:].encode()
+    del text
     columns = _regular_columns(body, delimiter, len(header))
     if columns is None:
-        rows = _rows(path.name, body, delimiter, width=len(header), header_row=header_row, findings=findings)
-        columns = _transposed(rows, len(header))
+        columns = irregular_columns(file, body, delimiter, width=len(header), header_row=header_row, findings=findings)
+    del body
     numbers = np.arange(len(columns[0]), dtype=np.int64) + header_row + 1
-    return Table(
-        schema=headers.schema,
-        file=path.name,
-        header=tuple(header),
-        positions=positions,
-        cells=cell_frame(header, dict(enumerate(columns)), numbers),
-        findings=findings,
-        delimiter=delimiter,
-        cut_row=int(numbers[-1]) if len(numbers) and _ends_in_mid_row(body, delimiter, len(header)) else None,
-    )
+    cut_row = int(numbers[-1]) if len(numbers) and is_cut else None
+    header = search.titled(header)
+    return Grid.of(file, header, columns, numbers, header_row=header_row, delimiter=delimiter, cut_row=cut_row)
 
 
-def _text_of(path: Path, encoding: str | None, findings: Findings) -> str:
-    check_table_size(path.name, path.stat().st_size)
+def _text_of(path: Path, file: str, encoding: str | None, findings: Findings) -> str:
+    check_table_size(file, path.stat().st_size)
     content = read_bytes(path)
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
-            raise refusal(path.name, f"is {kind}, not text", "Give it the right extension, or save it as CSV.")
-    return unix_lines(decode(path.name, content, encoding, findings))
+            raise refusal(file, f"is {kind}, not text", "Give it the right extension, or save it as CSV.")
+    text = decode(file, content, encoding, findings)
+    del content
+    return unix_lines(text)
 
 
-def _find_header(text: str, delimiters: str, headers: Headers) -> tuple[str, int, list[str], int]:
+def _find_header(text: str, delimiters: str, search: HeaderSearch) -> tuple[str, int, list[str], int]:
     """The delimiter under which some early line best matches the table; that line's number, cells and end."""
-    candidates = []
+    candidates, merits = [], []
     lines = list(islice(_LINE.finditer(text), 2 * ROWS_SEARCHED))
     for delimiter in delimiters:
         reader = csv.reader((line[0] for line in lines), delimiter=delimiter, skipinitialspace=True)
         rows, ends = zip(*((row, lines[reader.line_num - 1].end()) for row in reader), strict=True)
-        k = headers.find_row(rows)
+        k = search.find_row(rows)
         candidates.append((delimiter, k + 1, rows[k], ends[k]))
-    return max(candidates, key=lambda candidate: (headers.score(candidate[2]), len(candidate[2])))
+        is_titles = not any(other in cell for other in ";\t" for cell in rows[k])  # and not a row of decimal commas
+        merits.append((search.score(rows[k]), len(rows[k]) > 1 and is_titles, len(rows[k])))
+    return candidates[merits.index(max(merits))]
 
 
-def _regular_columns(body: str, delimiter: str, width: int) -> list[pa.Array] | None:
-    """The quick way, for a table whose quotes are regular and whose rows are one line and as long as its header."""
+def _regular_columns(body: bytes, delimiter: str, width: int) -> dict[int, pa.Array] | None:
+    """The quick way, for a table whose quotes are regular and whose rows are as long as its header."""
     if delimiter not in _DELIMITERS:
         return None
-    cell = f'(?:"(?:[^"\\n]|"")*"|[^"\\n{delimiter}]*)'
-    if '"' in body and not pc.match_substring_regex(body, f"^{cell}(?:[\\n{delimiter}]{cell})*$").as_py():
-        return None
+    quoted = b'"' in body
+    if quoted:
+        cell = f'(?:"(?:[^"]|"")*"|[^" \\n{delimiter}][^\\n{delimiter}]*| +(?:[^" \\n{delimiter}][^\\n{delimiter}]*)?|)'
+        whole = pa.Array.from_buffers(
+            pa.string(), 1, [None, pa.array([0, len(body)], pa.int32()).buffers()[1], pa.py_buffer(body)]
+        )
+        if not pc.match_substring_regex(whole, f"^{cell}(?:[\\n{delimiter}]{cell})*$")[0].as_py():
+            return None
     names = [str(place) for place in range(width)]
     try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(body.encode()),
+        columns = arrow_csv.read_csv(
+            pa.BufferReader(body),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
+        ).columns
     except pa.ArrowInvalid:
         return None
-    return [column.combine_chunks() for column in table.columns]
+    if quoted and len(columns[0]) < body.count(b"\n") + (not body.endswith(b"\n")):
+        # A cell of several lines may be rows between two stray quotation marks, if it has delimiters enough.
+        swallowing = (
+            f"(?s)\\n(?:.*[{delimiter}]){{{min(width // 2, 1000)}}}|(?:[{delimiter}].*){{{min(width // 2, 1000)}}}\\n"
+        )
+        if any(pc.any(pc.match_substring_regex(column, swallowing)).as_py() for column in columns):
+            return None
+    return {place: columns.pop(0).combine_chunks() for place in range(width)}
 
 
-def _rows(
-    file: str, body: str, delimiter: str, *, width: int, header_row: int, findings: Findings
-) -> Iterator[list[str]]:
-    lines = io.StringIO(body).readlines()
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    lines_read = 0
-    lengths: dict[int, int] = {}  # the first row of each length
-    for number, row in enumerate(reader, header_row + 1):
-        if reader.line_num > lines_read + 1 and not _quotes_close(lines[lines_read : reader.line_num], delimiter):
-            cause = "has a quotation mark that is never closed, which would swallow the rows below"
-            raise refusal(file, cause, "Close or remove it.", row=number)
-        lines_read = reader.line_num
-        if len(row) > width and any(cell.strip() for cell in row[width:]):
-            cause = f"has {len(row)} cells, but the header has {width}"
-            remedy = f"Put quotation marks around any value that contains {delimiter!r}."
-            findings.errors.append(Problem(file, cause, remedy, number, kind="too many cells"))
-        elif any(row):
-            lengths.setdefault(len(row), number)
-        yield row
-    if len(lengths) > 1 and max(lengths) > width:  # spare delimiters are harmless only if every row has them
-        cause = f"has more cells than the header and than other rows, so a {delimiter!r} may have split a value"
-        findings.warnings.append(Problem(file, cause, "Check the row.", lengths[max(lengths)]))
-
-
-def _quotes_close(lines: list[str], delimiter: str) -> bool:
-    try:
-        return bool(list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)))
-    except csv.Error:
-        return False
-
-
-def _transposed(rows: Iterator[list[str]], width: int) -> list[pa.Array]:
-    batches: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(width)]
-    while batch := list(islice(rows, _ROWS_PER_BATCH)):
-        columns = zip_longest([""] * width, *batch, fillvalue="")  # the first row makes every column exist
-        for arrays, column in zip(batches, columns, strict=False):
-            arrays.append(pa.array(column[1:], pa.string()))
-    return [pa.concat_arrays(arrays) for arrays in batches]
-
-
-def _ends_in_mid_row(body: str, delimiter: str, width: int) -> bool:
-    last_line = body[body.rfind("\n") + 1 :]
+def _ends_in_mid_row(last_line: str, delimiter: str, width: int) -> bool:
     return bool(last_line) and last_line.rstrip(delimiter).count(delimiter) < width - 1

@@ -12,19 +12,20 @@ from pydantic import BaseModel, ValidationError
 
 from ...model import Settings
 from ...model.clock_times import MINUTES_PER_DAY, reading_of
+from ...model.input_settings import JoinSettings, TableSettings
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
 from ..limits import MAX_MAGNITUDE
-from ..problems import Findings, Problem, abridged, quoted, refusal
+from ..problems import STUB, Findings, Problem, abridged, quoted, refusal
 from ..schema import SCHEMAS
 from ..spelling import did_you_mean, nearest
 from ..values.clock import clock_minutes
 from ..values.long_texts import long_settings
 from ..values.trucks import CLOCK_KEYS, RULE_KEYS
-from .settings_text import Document, read_document
-
-Fault = tuple[Sequence[str | int], str, str]  # the path to a key, the cause, the remedy
+from .settings_text import Document, Fault, read_document
+from .table_rules import respell_tables, table_faults
 
 _FAULTS_LISTED = 50
+_UNFILLED = "is still to be filled in"
 _SECTIONS = {
     name: field.annotation.model_fields
     for name, field in Settings.model_fields.items()
@@ -77,8 +78,14 @@ def _validated(document: Document, file: str, text: str, findings: Findings) -> 
             if (listed := listed + 1) > _FAULTS_LISTED:
                 raise refusal(file, f"has more faults than these {_FAULTS_LISTED}", "Check that it is the right file.")
             key = f"[{path[0]}] {'.'.join(map(str, path[1:]))}".strip() if len(path) > 1 else str(path[0])
-            findings.errors.append(Problem(file + _line_of(path, text), f"{abridged(key)} {cause}", remedy))
+            findings.errors.append(
+                Problem(
+                    file + _line_of(path, text), f"{abridged(key)} {cause}", remedy, kind=STUB * (cause == _UNFILLED)
+                )
+            )
             _discard(document, path)
+            if path[0] == "tables" and len(path) > 1:
+                findings.unreadable_tables.add(str(path[1]))
         try:
             return Settings.model_validate(document)
         except ValidationError as error:
@@ -88,7 +95,7 @@ def _validated(document: Document, file: str, text: str, findings: Findings) -> 
 
 def _respell(document: Document) -> None:
     """Bring values that can mean only one thing into the form that the model takes."""
-    day, travel = _section(document, "day"), _section(document, "travel")
+    day = _section(document, "day")
     for name, key in _CLOCK_KEYS:
         value = _section(document, name).get(key)
         minutes = clock_minutes(value) if isinstance(value, str) else None
@@ -100,15 +107,19 @@ def _respell(document: Document) -> None:
             document["vehicle"][key] = reading_of(minutes)
     if isinstance(day.get("timezone"), str):
         day["timezone"] = day["timezone"].strip()
-    if isinstance(travel.get("metric"), str):
-        travel["metric"] = travel["metric"].strip().lower()
+    for name, key in (("travel", "metric"), ("input", "distance_unit"), ("input", "duration_unit")):
+        if isinstance(value := _section(document, name).get(key), str):
+            document[name][key] = value.strip().lower()
+    respell_tables(_section(document, "tables"))
 
 
 def _own_faults(document: Document) -> Iterator[Fault]:
     """What the model cannot know, or would let through with another meaning."""
     for name, fields in _SECTIONS.items():
         for key, value in _section(document, name).items():
-            if key in fields and fields[key].annotation in (int, float, float | None):
+            if value == STUB:
+                yield (name, key), _UNFILLED, ""
+            elif key in fields and fields[key].annotation in (int, float, float | None):
                 if isinstance(value, bool) or (isinstance(value, str) and re.search(r"\d[.,]\d{3}\b", value)):
                     yield (name, key), f"= {_shown(value)} is not a number", "Write it without quotes, as 1200.5."
                 elif isinstance(value, int | float) and MAX_MAGNITUDE < abs(value) != float("inf"):
@@ -124,6 +135,7 @@ def _own_faults(document: Document) -> Iterator[Fault]:
     if isinstance(encoding := _section(document, "input").get("encoding"), str) and not _is_encoding(encoding):
         yield ("input", "encoding"), f"= {quoted(encoding)} is not an encoding", 'Give one such as "cp1252".'
     yield from _column_faults(_section(document, "columns"))
+    yield from table_faults(_section(document, "tables"))
 
 
 def _column_faults(tables: Document) -> Iterator[Fault]:
@@ -162,6 +174,10 @@ def _model_fault(detail: dict[str, Any]) -> Fault:
 
 def _nearest_setting(path: Sequence[str]) -> str:
     key, siblings = path[-1], _SECTIONS.get(path[0], {}) if len(path) > 1 else Settings.model_fields
+    if path[0] == "tables":
+        siblings = JoinSettings.model_fields if "join" in path[2:-1] else TableSettings.model_fields
+        if key in SCHEMAS[path[1]].names():
+            return f"Headers are named under [columns.{path[1]}]."
     if homes := [f"[{name}]" for name, fields in _SECTIONS.items() if key in fields]:
         return f"It belongs under {' or '.join(homes)}."
     longer = next((name for name in siblings if len(key) > 3 and key in name), None)

@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..limits import MAX_SETTINGS_BYTES, MAX_SETTINGS_DEPTH
 from ..problems import Findings, Problem, abridged, quoted, refusal
 
 Document = dict[str, Any]
+Fault = tuple[Sequence[str | int], str, str]  # the path to a key, the cause, the remedy
 
 # Closing quotes are optional, so that a text that is never closed is passed over once.
 _TEXT_OR_COMMENT = re.compile(

@@ -14,7 +14,7 @@ from ..formats.table import Mask, Table
 from ..values.hours import Calendar
 from ..values.numbers import Floats, Numbers
 from .products import Catalogue, named_products
-from .repeats import first_rows
+from .repeats import first_lines, first_rows
 from .terms import Terms, read_order_terms
 
 
@@ -51,6 +51,8 @@ def read_movements(
 
 def _first_rows(table: Table, content: dict[str, ArrayLike]) -> Mask:
     """An order has one row for each product."""
+    if table.is_export:
+        return first_lines(table, "order_id")
     key = [*(["product"] if "product" in table else []), "order_id"]
     understood = {table.positions.get(name) for name in (*key, *content, "date")}
     for place, header in enumerate(table.header):

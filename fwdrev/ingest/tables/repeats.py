@@ -32,6 +32,26 @@ def first_rows(
         return f"is also in row {table.row_number(first[k])}, which differs in {names}"
 
     table.reject(repeated & differs, key[-1], conflict, remedy)
+    table.note_left_out(repeated & ~differs, "repeats")
     if not quietly:
         table.warn(repeated & ~differs, key[-1], lambda k: f"repeats row {table.row_number(first[k])}, and counts once")
+    return ~repeated
+
+
+def first_lines(table: Table, key: str) -> Mask:
+    """In an export an order has many lines, so only a line that agrees with another in every cell is a repeat."""
+    rows = np.flatnonzero(~table.is_blank(key))
+    groups = np.zeros(len(rows), np.int64)
+    for place in dict.fromkeys([table.positions[key], *table.positions.values(), *map(int, table.cells.columns)]):
+        codes, texts = pd.factorize(table.cells[place].array.take(rows))
+        groups = pd.factorize(groups * len(texts) + codes)[0]
+        shared = np.bincount(groups)[groups] > 1
+        rows, groups = rows[shared], groups[shared]
+    first = np.arange(len(table))
+    _, earliest, group = np.unique(groups, return_index=True, return_inverse=True)
+    first[rows] = rows[earliest][group]
+    repeated: Mask = first != np.arange(len(table))
+    table.note_left_out(repeated, "repeats")
+    remedy = f'If such lines are meant, set [columns.{table.schema.name}] {key} = "".'
+    table.warn(repeated, key, lambda k: f"repeats row {table.row_number(first[k])}, and counts once", remedy)
     return ~repeated

@@ -20,16 +20,17 @@ def without_total_row(table: Table, places: Mapping[str, Table]) -> Table:
     key, known = table.text(column).iloc[-1], places.get(_IDS_IN[column])
     if key and known is not None and (known.text("id") == key).any():
         return table
-    label = next((cell for cell in table.cells.iloc[-1] if _is_label(cell)), None)
-    if label is None or not (key.lower() in NULL_WORDS or _is_label(key)):
+    label = next((cell for cell in table.cells.iloc[-1] if is_total_label(cell)), None)
+    if label is None or not (key.lower() in NULL_WORDS or is_total_label(key)):
         return table
     last = np.arange(len(table)) == len(table) - 1
-    if _is_label(key):
+    if is_total_label(key):
         table.warn(last, column, "is taken for the table's total, and left out")
     else:
         table.warn(last, None, f"{quoted(label)} is taken for the table's total, and left out")
+    table.note_left_out(last, "the total")
     return table.where(~last)
 
 
-def _is_label(cell: str) -> bool:
+def is_total_label(cell: str) -> bool:
     return folded(cell[:100]) in _LABELS

@@ -128,3 +128,22 @@ def test_row_order_does_not_matter(tmp_path):
 )
 def test_only_a_missing_or_cut_file_is_worth_waiting_for(tmp_path, orders, unfinished):
     assert refusal(tmp_path, orders=orders).may_be_unfinished is unfinished
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        'customer,quantity,memo\n007,40,"side door\n7,1250,ok\nNA,60,hatch is 30"\n',
+        'memo;customer;quantity\n"side door;007;40\n\nok;7;1250\nhatch is 30";NA;60\n',
+        'customer,quantity,memo,rep\n007,40,"side door,Ana\n7,1250,30",Luis\nNA,60,"a, b",Ana\n',
+    ],
+)
+def test_two_stray_quotes_do_not_swallow_the_rows_between(tmp_path, orders):
+    case = read(tmp_path, orders=orders)
+    assert deliveries(case) == EXPECTED
+    assert case.warnings[0].startswith("orders.csv, row 2: has a quotation mark")
+
+
+def test_a_note_that_only_looks_like_rows_stays_a_note(tmp_path):
+    case = read(tmp_path, orders='customer,quantity,memo\n007,40,"Ring\nfloor 2, door 3, left"\n7,1250,\nNA,60,\n')
+    assert (deliveries(case), "look like rows" in case.warnings[0]) == (EXPECTED, True)

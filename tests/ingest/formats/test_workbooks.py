@@ -72,3 +72,35 @@ def test_a_half_written_workbook_is_worth_waiting_for(tmp_path):
 def test_a_workbook_named_csv_is_recognised(tmp_path):
     save(tmp_path / "orders.csv", Sheet=[HEADER])
     assert only_problem(tmp_path, orders=None).cause == "is an xlsx workbook, not text"
+
+
+def save_merged(path, rows, *ranges):
+    workbook = openpyxl.Workbook()
+    for row in rows:
+        workbook.active.append(row)
+    for cells in ranges:
+        workbook.active.merge_cells(cells)
+    workbook.save(path)
+
+
+def test_a_merged_cell_holds_for_its_rows_but_not_for_spare_ones(tmp_path):
+    rows = [["date", *HEADER], [DAY, 7, 1], [None, None, 2], [], [dt.date(2026, 12, 23), "NA", 4], [None, "007", 8]]
+    rows += [[DAY], [None, "NA", 16], [None, "007", 32]]
+    save_merged(tmp_path / "orders.xlsx", rows, "A2:A4", "B2:B3", "A5:A6", "A7:A900")
+    case = read(tmp_path, orders=None)
+    assert (deliveries(case), case.warnings) == ({"7": 3, "NA": 16, "007": 32}, ())
+
+
+def test_a_merged_quantity_counts_once_for_each_customer_and_is_named(tmp_path):
+    rows = [[*HEADER, "memo"], [7, 10, "a"], [7, None, "b"], ["NA", None, "c"]]
+    save_merged(tmp_path / "orders.xlsx", rows, "B2:B4")
+    case = read(tmp_path, orders=None)
+    assert deliveries(case) == {"7": 10, "NA": 10}
+    assert [warning.split(",")[1] for warning in case.warnings] == [" row 4", " row 3"]
+
+
+def test_a_header_of_two_tiers(tmp_path):
+    rows = [["Shops"], ["id", "Position", None, "Window"], [None, "x", "y", "from", "to"], [7, 1, 2, "8:00", "9:00"]]
+    save_merged(tmp_path / "customers.xlsx", rows, "A1:E1", "A2:A3", "B2:C2", "D2:E2")
+    (shop,) = read(tmp_path, customers=None, orders="customer,quantity\n7,1\n").customers
+    assert (shop.x, shop.y, shop.earliest_min, shop.latest_min) == (1, 2, 120, 180)

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from fwdrev.ingest import case_digest
 from fwdrev.network import Travel
 from tests.ingest.cases import only_problem, read
 
@@ -79,3 +80,11 @@ def test_other_units(tmp_path, units, km, minutes):
     settings = '[input]\ndistance_unit = "{}"\nduration_unit = "{}"'.format(*units)
     roads = read(tmp_path, distances="from,to,distance,minutes\nP,7,90,30\n", settings=settings).roads
     assert (*roads.km, *roads.minutes) == pytest.approx((km, minutes))
+
+
+@pytest.mark.parametrize("corner", ["", "from", "from/to", "Road km\n\n"])
+def test_a_square_table_has_origins_for_rows(tmp_path, corner):
+    square = f"{corner},P,007,7\nP,0,5,4\n007,6,-,\n7,,2.5,0\n"
+    pairs = "from,to,km\nP,007,5\nP,7,4\n007,P,6\n7,007,2.5\n"
+    first, second = (read(tmp_path, distances=text) for text in (square, pairs))
+    assert case_digest(first) == case_digest(second)

@@ -1,0 +1,140 @@
+"""The day in a few figures, in which a misread unit or column stands out."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fwdrev.ingest.problems import counted, quoted
+from fwdrev.model import Case, Customer
+from fwdrev.network import Travel
+
+
+@dataclass(frozen=True)
+class Largest:
+    customer: str
+    units: int
+
+
+@dataclass(frozen=True)
+class Farthest:
+    customer: str
+    site: str  # the nearest
+    km: float
+
+
+@dataclass(frozen=True)
+class DayTotals:
+    plants: int
+    depots: int
+    customers: int
+    deliver: int
+    collect: int
+    deliver_kg: float
+    collect_kg: float
+    with_windows: int
+    closed: int
+    without_location: int
+    beyond_radius: int
+    largest: Largest | None
+    farthest: Farthest | None
+    stock: int
+    trucks: int | None  # None: as many as are needed
+    truck_room: int | None  # of one tour with each truck
+    day_room: int | None  # of all the tours that they may run
+    largest_truck: int
+
+
+def totals_of(case: Case) -> DayTotals:
+    due = [customer for customer in case.customers if customer.deliver or customer.collect]
+    travel = Travel(case)
+    places = np.array([travel.customer_index[customer.id] for customer in due], np.int64)
+    km = np.array([travel.legs(site, places)[0] for site in range(len(case.sites))]).reshape(len(case.sites), -1)
+    nearest_km = km.min(axis=0)
+    farthest = None
+    if np.isfinite(nearest_km).any():
+        k = int(np.where(np.isfinite(nearest_km), nearest_km, -1).argmax())
+        farthest = Farthest(due[k].id, case.sites[int(km[:, k].argmin())].id, round(float(nearest_km[k]), 3))
+    largest = max(due, key=_units, default=None)
+    kinds = Counter(site.kind for site in case.sites)
+    types = [truck for truck in case.vehicle_types if truck.count != 0]
+    counts = [math.inf if truck.count is None else truck.count for truck in types]
+    rooms = [count * truck.capacity for count, truck in zip(counts, types, strict=True)]
+    return DayTotals(
+        plants=kinds["plant"],
+        depots=kinds["depot"],
+        customers=len(due),
+        deliver=sum(customer.deliver for customer in due),
+        collect=sum(customer.collect for customer in due),
+        deliver_kg=round(math.fsum(customer.deliver_kg for customer in due), 3),
+        collect_kg=round(math.fsum(customer.collect_kg for customer in due), 3),
+        with_windows=sum(map(_has_window, due)),
+        closed=sum(customer.open_spans == () for customer in due),
+        without_location=sum(not travel.is_located(place) for place in places.tolist()),
+        beyond_radius=int((np.isfinite(nearest_km) & (nearest_km > case.settings.travel.service_radius_km)).sum()),
+        largest=None if largest is None else Largest(largest.id, _units(largest)),
+        farthest=farthest,
+        stock=sum(stock.available for stock in case.stocks),
+        trucks=_whole(sum(counts)),
+        truck_room=_whole(sum(rooms)),
+        day_room=_whole(sum(room * truck.rules.tours_per_truck for room, truck in zip(rooms, types, strict=True))),
+        largest_truck=max((truck.capacity for truck in types), default=0),
+    )
+
+
+def headline(day: DayTotals) -> str:
+    return (
+        f"{counted(day.plants, 'plant')}, {counted(day.depots, 'depot')}, "
+        f"{counted(day.customers, 'customer')} to visit: "
+        f"{counted(day.deliver, 'unit')} to deliver, {day.collect:,} to collect."
+    )
+
+
+def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
+    """Each with its label."""
+    troubles = {
+        "closed all day": day.closed,
+        "without a location": day.without_location,
+        "beyond service_radius_km": day.beyond_radius,
+    }
+    remarks = "".join(f", {count:,} {trouble}" for trouble, count in troubles.items() if count)
+    yield "customers", f"{day.customers:,}, of which {day.with_windows:,} with a window or hours{remarks}"
+    for label, units, kg in (("out", day.deliver, day.deliver_kg), ("back", day.collect, day.collect_kg)):
+        yield label, counted(units, "unit") + (f", {kg:,.0f} kg" if kg else "")
+    if day.largest:
+        truck = f"the largest truck takes {day.largest_truck:,}"
+        yield "largest", f"{quoted(day.largest.customer)}, {counted(day.largest.units, 'unit')}; {truck}"
+    if day.farthest:
+        yield "farthest", f"{quoted(day.farthest.customer)}, {day.farthest.km:,.1f} km from {quoted(day.farthest.site)}"
+    yield "stock", f"{counted(day.stock, 'full unit')} for {day.deliver:,} ordered{_lack(day.stock, day.deliver)}"
+    yield "trucks", _trucks(day)
+
+
+def _trucks(day: DayTotals) -> str:
+    needed = max(day.deliver, day.collect)
+    if day.trucks is None:
+        return f"as many as are needed; the day fills at least {-(-needed // day.largest_truck):,}"
+    if day.day_room == day.truck_room:
+        reloading = ""
+    else:
+        reloading = ", and reload without limit" if day.day_room is None else f", or {day.day_room:,} with reloading"
+    lack = "" if day.day_room is None else _lack(day.day_room, needed)
+    return f"{day.trucks:,} with room for {day.truck_room:,}{reloading}; the day needs {needed:,}{lack}"
+
+
+def _lack(supply: int, demand: int) -> str:
+    return f": {demand - supply:,} SHORT" if supply < demand else ""
+
+
+def _units(customer: Customer) -> int:
+    return max(customer.deliver, customer.collect)
+
+
+def _has_window(customer: Customer) -> bool:
+    return (customer.earliest_min, customer.latest_min, customer.open_spans) != (None, None, None)
+
+
+def _whole(number: float) -> int | None:
+    return int(number) if math.isfinite(number) else None

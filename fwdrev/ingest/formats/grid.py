@@ -1,0 +1,137 @@
+"""A file or a sheet as text, before any table is taken from it."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..problems import Findings
+from ..spelling import folded
+from .cells import tidy
+from .headers import ROWS_SEARCHED, Headers
+from .table import Table, cell_frame
+
+Places = Collection[int]  # in a header
+RowNumbers = NDArray[np.int64]  # as a spreadsheet shows them
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    file: str
+    header: tuple[str, ...]
+    cells: pd.DataFrame  # as in a `Table`
+    header_row: int | None = None
+    delimiter: str | None = None
+    parts: tuple[tuple[int, str], ...] = ()
+    cut_row: int | None = None
+    exact: Mapping[int, "pd.Series[str]"] = field(default_factory=dict)  # columns respelt for use as numbers
+    hidden: RowNumbers = field(default_factory=lambda: np.zeros(0, np.int64))
+    continued: Mapping[int, RowNumbers] = field(default_factory=dict)  # rows that lie under a merged cell
+
+    @classmethod
+    def of(
+        cls,
+        file: str,
+        header: Sequence[str],
+        columns: dict[int, pa.Array],
+        rows: RowNumbers,
+        exact: Mapping[int, pa.Array] | None = None,
+        **about: Any,
+    ) -> Self:
+        cells = cell_frame(header, columns, rows)
+        respelt = {
+            place: pd.Series(pd.array(tidy(column), dtype="str"), rows).loc[cells.index]
+            for place, column in (exact or {}).items()
+        }
+        return cls(file=file, header=tuple(header), cells=cells, exact=respelt, **about)
+
+    def place_of(self, title: str) -> int | None:
+        """Of titles that differ only in case or punctuation, the one that is spelt just so."""
+        named = [(place, own.strip()) for place, own in enumerate(self.header) if own.strip()]
+        exact = (place for place, own in named if own == title.strip())
+        return next(exact, next((place for place, own in named if folded(own) == folded(title) != ""), None))
+
+    def table(self, headers: Headers, findings: Findings, *, ignored: Places = (), accounted: Places = ()) -> Table:
+        """`ignored` columns are not read. `accounted` ones may be, and otherwise draw no warning."""
+        offered = self.titles_but(ignored)
+        own = headers.match(self.file, offered, self.header_row, Findings()).values()
+        offered = self.titles_but({*ignored, *accounted}.difference(own))
+        positions = headers.match(self.file, offered, self.header_row, findings)
+        cells = self.cells.copy(deep=False)
+        for name in headers.schema.names("number"):
+            if positions.get(name) in self.exact:
+                cells[positions[name]] = self.exact[positions[name]]
+        return Table(
+            schema=headers.schema,
+            file=self.file,
+            header=self.header,
+            positions=positions,
+            cells=cells,
+            findings=findings,
+            delimiter=self.delimiter,
+            parts=self.parts,
+            cut_row=self.cut_row,
+            accounted=frozenset({*ignored, *accounted}),
+            ignored=frozenset(ignored),
+        )
+
+    def titles_but(self, places: Places) -> list[str]:
+        return ["" if place in places else title for place, title in enumerate(self.header)]
+
+
+@dataclass(frozen=True)
+class HeaderSearch:
+    """Finds the header row for all the tables that share it. Without any, it goes by the rows' looks."""
+
+    tables: Sequence[Headers] = ()
+    added: Sequence[str] = ()  # columns that the settings supply
+    named: Sequence[str] = ()  # other headers that the settings speak of
+
+    @property
+    def allows_square(self) -> bool:
+        return [headers.schema.name for headers in self.tables] == ["distances"]
+
+    def score(self, row: Sequence[str]) -> tuple[int, int]:
+        scores = [headers.score(row) for headers in self.tables]
+        named = len({*map(folded, self.named)} & {folded(cell[:100]) for cell in row}) if self.named else 0
+        return sum(score[0] for score in scores), sum(score[1] for score in scores) + named
+
+    def knows(self, title: str) -> bool:
+        return any(self.score([title]))
+
+    def is_complete(self, row: Sequence[str]) -> bool:
+        return any(headers.is_complete([*row, *self.added]) for headers in self.tables)
+
+    def is_worth_reading(self, row: Sequence[str]) -> bool:
+        """Below a header that no table can use, faults would only hide that one."""
+        return not self.tables or self.allows_square or self.is_complete(row)
+
+    def find_row(self, rows: Sequence[Sequence[str]]) -> int:
+        """The position of the header among the first rows, below any title."""
+        rows = rows[:ROWS_SEARCHED]
+        scores = [self.score(row) for row in rows]
+        best = max(range(len(rows)), key=scores.__getitem__)
+        if self.is_complete(rows[best]):
+            return best
+        filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+        usual = sorted(count for count in filled if count)[sum(map(bool, filled)) * 3 // 4 :][:1] or [0]
+        if self.allows_square:
+            return next(k for k, count in enumerate(filled) if count >= max(usual[0] - 1, min(usual[0], 2)))
+        wide = [k for k, count in enumerate(filled) if count >= max(0.6 * usual[0], min(usual[0], 2))][:3]
+        words = {k: len({cell for cell in rows[k] if re.search(r"^\W*[^\W\d]", cell)}) for k in wide}
+        return (
+            best
+            if any(scores[best]) and best in wide
+            else next(k for k in wide if words[k] >= 0.75 * max(words.values()))
+        )
+
+    def titled(self, row: Sequence[str]) -> list[str]:
+        """The corner of a square table of distances is often blank, but its column counts."""
+        first = next((place for place, cell in enumerate(row) if cell.strip()), 0)
+        is_square = self.allows_square and first and not self.is_complete(row)
+        return [*row[: first - 1], "from", *row[first:]] if is_square else list(row)

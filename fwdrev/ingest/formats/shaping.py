@@ -1,0 +1,150 @@
+"""What `[tables]` does to a file's rows before a table is taken from them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+
+from ...model.input_settings import TableSettings
+from ..limits import check_table_size
+from ..problems import Findings, Problem, quoted, refusal
+from ..spelling import did_you_mean, nearest
+from .grid import Grid
+from .table import Mask
+
+_PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+_VALUES_NAMED = 8
+_TYPO_CUTOFF = 0.85
+
+
+def named_headers(rules: TableSettings) -> list[str]:
+    placeholders = (title for template in rules.add.values() for title in _PLACEHOLDER.findall(template))
+    return [*rules.keep, *rules.drop, *rules.ignore, *rules.fill_down, *placeholders]
+
+
+def places_of(grid: Grid, titles: Iterable[str]) -> set[int]:
+    return {place for title in titles if (place := grid.place_of(title)) is not None}
+
+
+def filled_down(grid: Grid, titles: Sequence[str], table: str) -> Grid:
+    """A blank cell takes the last value above it, as in a report that names each customer once."""
+    cells = grid.cells.copy(deep=False)
+    exact = dict(grid.exact)
+    for place in [_place(grid, title, f"[tables.{table}] fill_down") for title in titles]:
+        above = np.maximum.accumulate(np.where((cells[place] != "").to_numpy(bool), np.arange(len(cells)), 0))
+        check_table_size(grid.file, int(cells[place].str.len().to_numpy()[above].sum()))
+        cells[place] = cells[place].array.take(above)
+        if place in exact:
+            exact[place] = pd.Series(exact[place].array.take(above), cells.index)
+    return replace(grid, cells=cells, exact=exact)
+
+
+def with_added(grid: Grid, rules: TableSettings, table: str) -> tuple[Grid, set[int]]:
+    """The grid with the columns of `add`, and the places of those that they stand in for."""
+    cells = grid.cells.copy(deep=False)
+    for place, template in enumerate(rules.add.values(), len(grid.header)):
+        words = _PLACEHOLDER.split(template)
+        columns = [grid.cells[_place(grid, title, f"[tables.{table}] add")] for title in words[1::2]]
+        check_table_size(grid.file, len(template) * len(cells) + sum(int(each.str.len().sum()) for each in columns))
+        texts = pd.Series(words[0], cells.index, dtype="str")
+        for column, following in zip(columns, words[2::2], strict=True):
+            texts = texts + column + following
+        if columns:
+            texts = texts.mask(np.logical_and.reduce([column == "" for column in columns]), "")
+        cells[place] = texts.str.strip(" ,")
+    return replace(grid, header=(*grid.header, *rules.add), cells=cells), places_of(grid, rules.add)
+
+
+def chosen_rows(grid: Grid, rules: TableSettings, table: str, findings: Findings) -> Mask:
+    """A row stays if it matches every `keep` and no `drop`. The others are counted by their reason."""
+    chosen = np.ones(len(grid.cells), bool)
+    if rules.hidden_rows == "skip":
+        chosen = ~np.isin(grid.cells.index, grid.hidden)
+        findings.note_left_out(table, "hidden in the sheet", int((~chosen).sum()))
+    for key, title, values in _rules(rules):
+        setting = f"[tables.{table}] {key}"
+        place = _place(grid, title, setting)
+        codes, texts = _distinct(grid, place)
+        matches = _matches(texts, values)
+        leaving = chosen & (matches if key == "drop" else ~matches)[codes]
+        counts = np.bincount(codes[leaving], minlength=len(texts))
+        commonest = np.argsort(-counts, kind="stable")[:_VALUES_NAMED]
+        header = grid.header[place].strip()
+        for code in commonest:
+            findings.note_left_out(
+                table, f"{header} is {quoted(texts[code]) if texts[code] else 'blank'}", int(counts[code])
+            )
+        findings.note_left_out(table, f"{header} has another value", int(counts.sum() - counts[commonest].sum()))
+        chosen &= ~leaving
+        unmatched = [text for text, match in zip(texts, matches, strict=True) if text and not match]
+        findings.warnings.extend(_typos(grid.file, setting, header, values, texts=texts, unmatched=unmatched))
+        if key == "keep" and len(texts) and not matches.any() and table == "orders":
+            cause = f"has no row that {setting} lets through; it holds {', '.join(map(quoted, texts[:_VALUES_NAMED]))}"
+            findings.warnings.append(Problem(grid.file, cause, column=header))
+    return chosen
+
+
+def dropped_rows(grid: Grid, title: str, values: Sequence[str]) -> Mask:
+    place = grid.place_of(title)
+    if place is None:
+        return np.zeros(len(grid.cells), bool)
+    codes, texts = _distinct(grid, place)
+    dropped: Mask = _matches(texts, values)[codes]
+    return dropped
+
+
+def negated(quantities: "pd.Series[str]") -> "pd.Series[str]":
+    bare = quantities.str.replace(r"^[-−]\s*(.*)$|^(.*?)\s*-$|^\((.*)\)$", r"\1\2\3", regex=True)
+    return bare.mask((bare == quantities) & quantities.str.contains("[1-9]"), "-" + quantities.str.lstrip("+"))
+
+
+def _rules(rules: TableSettings) -> Iterator[tuple[str, str, Sequence[str]]]:
+    for key, by_title in (("keep", rules.keep), ("drop", rules.drop)):
+        yield from ((key, title, values) for title, values in by_title.items())
+
+
+def _place(grid: Grid, title: str, setting: str) -> int:
+    if (place := grid.place_of(title)) is None:
+        titles = [own.strip() for own in grid.header if own.strip()]
+        remedy = did_you_mean(title, titles, f"Its headers are {', '.join(map(quoted, titles[:30]))}.")
+        raise refusal(grid.file, f"has no column {quoted(title)}, which {setting} names", remedy, row=grid.header_row)
+    return place
+
+
+def _distinct(grid: Grid, place: int) -> tuple[np.ndarray, list[str]]:
+    codes, texts = pd.factorize(grid.cells[place])
+    return codes, texts.tolist()
+
+
+def _matches(texts: Sequence[str], values: Sequence[str]) -> Mask:
+    """`*` stands for any text, and alone for any but a blank."""
+    plain = {_plain(value) for value in values}
+    patterns = [re.sub(r"([\[?])", r"[\1]", value) for value in plain if "*" in value]
+    return np.array(
+        [text in plain or (text != "" and any(fnmatchcase(text, p) for p in patterns)) for text in map(_plain, texts)],
+        bool,
+    )
+
+
+def _plain(text: str) -> str:
+    """Unlike in a header, punctuation counts: 1.5 is not 15."""
+    text = "".join(text.split()).casefold()
+    if text.isascii():
+        return text
+    return "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
+
+
+def _typos(
+    file: str, setting: str, header: str, values: Sequence[str], *, texts: list[str], unmatched: list[str]
+) -> Iterator[Problem]:
+    """A value may just not occur today. But if one very like it does, the rule misses its rows."""
+    words = [value for value in values[:100] if "*" not in value and not re.search(r"\d", value)]
+    present = set(map(_plain, texts)) if words else set()
+    for value in words:
+        if _plain(value) not in present and (meant := nearest(value, unmatched[:1000], _TYPO_CUTOFF)):
+            cause = f"never holds {quoted(value)}, which {setting} names, but does hold {quoted(meant)}"
+            yield Problem(file, cause, "If that is meant, add it to the list.", column=header)

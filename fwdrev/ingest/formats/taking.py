@@ -1,0 +1,156 @@
+"""Taking one table from a file's rows."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..problems import Findings, InputError, Problem, counted, quoted
+from ..schema import SCHEMAS
+from ..spelling import folded
+from .grid import Grid
+from .headers import Headers
+from .shaping import chosen_rows, dropped_rows, filled_down, named_headers, negated, places_of, with_added
+from .sharing import KEY_IN_LINES, MOVEMENTS, Reader
+from .square import as_pairs, is_square
+from .table import NULL_WORDS, Mask, Table
+
+_ROWS_NAMED = 10
+_ADDED_UP = {"orders": "customer", "returns": "customer", "stocks": "site"}  # and by what
+
+
+class GridSource:
+    def __init__(self, grid: Grid, table: str, readers: Mapping[str, Reader], findings: Findings) -> None:
+        self._reader, self._readers = readers[table], readers
+        rules = self._reader.rules
+        if table == "distances" and not self._reader.headers.is_complete(grid.header) and is_square(grid):
+            grid = as_pairs(grid)
+        findings.rows_read[table] = len(grid.cells)
+        self._grid = grid = filled_down(grid, rules.fill_down, table)
+        self._chosen = chosen_rows(grid, rules, table, findings)
+        self._others = {name: self._positions(readers[name]) for name in readers if name != table}
+        accounted = {place for positions in self._others.values() for place in positions.values()}
+        accounted |= places_of(grid, (title for each in readers.values() for title in named_headers(each.rules)))
+        widened, replaced = with_added(grid, rules, table)
+        ignored = replaced | places_of(grid, rules.ignore) | self._taken_by_others()
+        headers = self._headers(self._reader, widened)
+        self._table = replace(
+            widened.table(headers, findings, ignored=ignored, accounted=accounted),
+            ignored=frozenset(places_of(grid, rules.ignore)),
+            is_export=bool(rules.file or rules.keep or rules.drop) or len(readers) > 1,
+        )
+        self.is_dated = "date" in self._table
+        if table in MOVEMENTS:
+            self._leave_out_other_lines()
+
+    def date_texts(self) -> set[str]:
+        return set(self._table.text("date")[self._chosen].unique().tolist()) if self.is_dated else set()
+
+    def table(self, dates: Collection[str] | None = None) -> Table:
+        chosen = self._chosen
+        if dates is not None and self.is_dated:
+            chosen = chosen & self._table.text("date").isin(list(dates)).to_numpy(bool)
+            self._table.note_left_out(self._chosen & ~chosen, "of other days")
+        self._warn_of_hidden_rows(chosen)
+        self._warn_of_rows_dropped_elsewhere(chosen)
+        table = self._with_merged_figures(self._table.where(chosen))
+        if self._reader.rules.negative and "quantity" in table:
+            table = table.with_text("quantity", negated(table.text("quantity")))
+        return table
+
+    def _headers(self, reader: Reader, grid: Grid) -> Headers:
+        """A mapped header may be in a joined sheet; and in order lines, "id" is rarely the customer's."""
+        columns = {
+            name: title
+            for name, title in reader.columns.items()
+            if name in SCHEMAS[reader.table].names()
+            and (name == "id" or folded(title) not in reader.joined_titles or grid.place_of(title) is not None)
+        }
+        orders = self._readers.get("orders")
+        if orders and reader.table in KEY_IN_LINES and "id" not in {*columns, *reader.rules.add}:
+            title = orders.headers.header_of(KEY_IN_LINES[reader.table], grid.header)
+            columns |= {"id": title} if title else {}
+        return Headers(SCHEMAS[reader.table], columns)
+
+    def _positions(self, reader: Reader) -> dict[str, int]:
+        """Another table's columns. Its faults are reported when it is opened."""
+        grid = replace(self._grid, header=(*self._grid.header, *reader.rules.add))
+        ignored = places_of(self._grid, [*reader.rules.ignore, *reader.rules.add])
+        with suppress(InputError):
+            found = self._headers(reader, grid).match(grid.file, grid.titles_but(ignored), None, Findings())
+            return {name: place for name, place in found.items() if place < len(self._grid.header)}
+        return {}
+
+    def _taken_by_others(self) -> set[int]:
+        """In order lines, "units" and "name" are not the product's, nor is "lat" the site's."""
+        if self._reader.table not in ("products", "sites") or not self._others.keys() & MOVEMENTS:
+            return set()
+        lines = (self._others.get(name, {}) for name in ("customers", *MOVEMENTS))
+        taken = {place for positions in lines for name, place in positions.items() if name != "product"}
+        return taken - places_of(self._grid, self._reader.columns.values())
+
+    def _leave_out_other_lines(self) -> None:
+        """Where a line has a column for each way, a blank one means none."""
+        other = self._others.get("returns" if self._reader.table == "orders" else "orders", {}).get("quantity")
+        if other is None:
+            return
+        if other != self._table.positions["quantity"]:
+            blank = self._table.text("quantity").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
+            self._table.note_left_out(self._chosen & blank, "without a quantity")
+            self._chosen &= ~blank
+        elif self._reader.table == "returns":
+            orders = self._readers["orders"]
+            both = self._chosen & self._chosen_by(orders)
+            is_meant = orders.rules.keep == self._reader.rules.keep and "quantity" in self._reader.columns
+            if both.any() and not is_meant:
+                rows = self._rows(both)
+                cause = f"has {rows} in both the orders and the returns, with the same quantity"
+                remedy = "Tell them apart with keep or drop under [tables.orders] and [tables.returns]."
+                self._table.findings.warnings.append(Problem(self._grid.file, cause, remedy))
+
+    def _chosen_by(self, reader: Reader) -> Mask:
+        with suppress(InputError):  # reported when that table is opened
+            return chosen_rows(self._grid, reader.rules, reader.table, Findings())
+        return np.zeros(len(self._grid.cells), bool)
+
+    def _warn_of_hidden_rows(self, chosen: Mask) -> None:
+        name = self._reader.table
+        if self._reader.rules.hidden_rows or (name not in MOVEMENTS and self._others.keys() & MOVEMENTS):
+            return
+        if len(self._grid.hidden) and (hidden := chosen & np.isin(self._grid.cells.index, self._grid.hidden)).any():
+            remedy = f'Set [tables.{name}] hidden_rows = "skip" to leave such rows out, or "read" to keep them.'
+            self._table.warn(hidden, None, "is hidden, by a filter or by hand, but counts all the same", remedy)
+
+    def _warn_of_rows_dropped_elsewhere(self, chosen: Mask) -> None:
+        """A cancelled line of empties is most likely as cancelled as one of beer."""
+        name, rules = self._reader.table, self._reader.rules
+        if name != "returns" or "orders" not in self._readers:
+            return
+        own = places_of(self._grid, [*rules.keep, *rules.drop, *rules.ignore])
+        for title, values in self._readers["orders"].rules.drop.items():
+            dropped = chosen & dropped_rows(self._grid, title, values)
+            if self._grid.place_of(title) not in own and dropped.any():
+                cause = f"has {self._rows(dropped)} that the orders drop by {quoted(title)}, but the returns keep"
+                remedy = f"Give [tables.returns] the same drop, or set ignore = [{quoted(title)}] there."
+                self._table.findings.warnings.append(Problem(self._grid.file, cause, remedy))
+
+    def _with_merged_figures(self, table: Table) -> Table:
+        """A figure that is merged over rows that add up must not be multiplied by them."""
+        key = _ADDED_UP.get(table.schema.name)
+        for name in ("quantity", "full", "empties", "empties_required", "produced") if key else ():
+            under = np.isin(table.cells.index, self._grid.continued.get(table.positions.get(name, -1), []))
+            if key is None or not under.any():
+                continue
+            ids = table.text(key).to_numpy()
+            again = under & np.concatenate([[False], (ids[1:] == ids[:-1]) & (np.diff(table.cells.index) == 1)])
+            remedy = "If that is not meant, unmerge it and give each row its own."
+            table.warn(under & ~again, name, f"is merged over several {key}s, and counts in full for each", remedy)
+            if name == "quantity" or "product" in table:
+                table.warn(again, name, f"is merged over several rows of one {key}, and counts once", remedy)
+                table = table.with_text(name, table.text(name).mask(again, "0"))
+        return table
+
+    def _rows(self, which: Mask) -> str:
+        numbers = [str(self._table.row_number(k)) for k in np.flatnonzero(which)[:_ROWS_NAMED]]
+        return f"{counted(int(which.sum()), 'row')} ({', '.join(numbers)}{', …' * (int(which.sum()) > len(numbers))})"

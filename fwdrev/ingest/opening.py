@@ -1,0 +1,78 @@
+"""From a folder to the day's tables, as text."""
+
+import datetime as dt
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..model import Settings
+from .formats.sharing import MOVEMENTS
+from .formats.sources import Source, Sources
+from .formats.table import Table
+from .problems import STUB, Findings, InputError
+from .schema import SCHEMAS
+from .tables.day_rows import default_day, rows_of_day
+from .tables.from_lines import one_row_each, without_repeats
+from .tables.joining import joined
+from .values.long_texts import warn_of_long_cells
+
+_LISTS = ("sites", "customers", "products")  # which have a row for each id
+
+
+def tables_of_day(
+    folder: Path, date: dt.date | None, settings: Settings, findings: Findings
+) -> tuple[dt.date, dict[str, Table]]:
+    files = Sources(folder, settings, findings)
+
+    def reading(name: str, *, opening: bool = False) -> AbstractContextManager[None]:
+        """A file that the first release passed over may be there for another purpose."""
+        is_new = SCHEMAS[name].later or (opening and not SCHEMAS[name].required and files.is_in_later_format(name))
+        may_be_stray = is_new and name not in settings.columns and name not in settings.tables
+        return findings.excusing(f"so it is not used as the table {name}") if may_be_stray else findings.collecting()
+
+    sources: dict[str, Source] = {}
+    for name in [name for name in SCHEMAS if name not in findings.unreadable_tables]:
+        with reading(name, opening=True):
+            if (source := files.open(name)) is not None:
+                source.date_texts()
+                sources[name] = source
+    day = date or default_day(sources.get("orders"), settings)
+    tables: dict[str, Table] = {}
+    from_lines = [name for name in sources if name in _LISTS and set(MOVEMENTS) & set(files.sharing(name))]
+    for name in sorted(sources, key=from_lines.__contains__):
+        with reading(name):
+            table = rows_of_day(sources[name], day, settings, tables)
+            lines = [tables[other] for other in files.sharing(name) if other in MOVEMENTS and other in tables]
+            tables[name] = _finished(table, lines, files, settings)
+    return day, {name: tables[name] for name in SCHEMAS if name in tables}
+
+
+def whole_table(files: Sources, name: str, settings: Settings) -> Table | None:
+    """Sites or customers, for work that precedes any day."""
+    source = files.open(name)
+    return None if source is None else _finished(source.table(), [], files, settings)
+
+
+def _finished(table: Table, lines: list[Table], files: Sources, settings: Settings) -> Table:
+    name = table.schema.name
+    if name in _LISTS and set(MOVEMENTS) & set(files.sharing(name)):
+        table = one_row_each(table, lines)
+    elif name in _LISTS and table.is_export:
+        table = without_repeats(table)
+    if rules := settings.tables.get(name):
+        for join, grid in zip(rules.join, files.joined(name), strict=True):
+            table = joined(table, grid, join, settings.columns.get(name, {}), rules.ignore)
+    _refuse_stubs(table)
+    warn_of_long_cells(table)
+    return table
+
+
+def _refuse_stubs(table: Table) -> None:
+    own = Findings()
+    for column in table.positions:
+        is_stub = (table.text(column) == STUB).to_numpy(np.bool_)
+        replace(table, findings=own).reject(is_stub, column, "is still to be filled in")
+    if own.errors:
+        raise InputError(own.errors)

@@ -1,0 +1,49 @@
+"""The `[tables]` section: what its model cannot know, or could not say as plainly."""
+
+from collections.abc import Iterator
+
+from ..problems import quoted
+from ..schema import SCHEMAS
+from ..spelling import did_you_mean
+from .settings_text import Document, Fault
+
+_JOINABLE = ("sites", "customers", "products")
+_MOST_JOINS = 10
+
+
+def respell_tables(tables: Document) -> None:
+    for rules in tables.values():
+        if isinstance(rules, dict) and isinstance(rules.get("join"), dict):
+            rules["join"] = [rules["join"]]
+
+
+def table_faults(tables: Document) -> Iterator[Fault]:
+    for table, rules in tables.items():
+        if table not in SCHEMAS or not isinstance(rules, dict):
+            example = f'Write [tables.{table if table in SCHEMAS else "orders"}] and below it file = "export.csv".'
+            yield (
+                ("tables", table),
+                "is not a table",
+                example if table in SCHEMAS else did_you_mean(table, SCHEMAS, example),
+            )
+        else:
+            yield from ((("tables", table, key), cause, remedy) for key, cause, remedy in _faults(table, rules))
+
+
+def _faults(table: str, rules: Document) -> Iterator[tuple[str, str, str]]:
+    for key in ("keep", "drop"):
+        if not isinstance(rules.get(key, {}), dict):
+            yield key, "names no header", f'Write it as {key} = {{ status = ["one value", "another"] }}.'
+    if isinstance(rules.get("keep"), dict) and [] in rules["keep"].values():
+        yield "keep", "has an empty list, which would keep no row", "List the values to keep."
+    if isinstance(rules.get("add"), dict):
+        names = SCHEMAS[table].names()
+        if unknown := [name for name in rules["add"] if name not in names]:
+            remedy = did_you_mean(unknown[0], names, f"The columns are {', '.join(names)}.")
+            yield "add", f"names {quoted(unknown[0])}, which is not a column of {table}", remedy
+    if rules.get("join") and table not in _JOINABLE:
+        yield "join", f"works only for {', '.join(_JOINABLE)}", ""
+    elif isinstance(rules.get("join"), list) and len(rules["join"]) > _MOST_JOINS:
+        yield "join", f"lists more than the limit of {_MOST_JOINS}", ""
+    if rules.get("negative") is True and table not in ("orders", "returns"):
+        yield "negative", "works only for orders and returns", ""

@@ -9,7 +9,8 @@ import numpy as np
 from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
 from ..rules import shift
-from ..runtime.tuning import MAX_DAY_STOPS, NODE_S
+from ..runtime.tuning import LIST_SEARCH_SHARE, MAX_DAY_STOPS, NODE_S
+from .day_listing import ever_more_days
 from .master.day_formulation import DayFormulation
 from .master.formulation import Formulation
 from .master.master import Snapshot, Unsolvable
@@ -24,21 +25,34 @@ def search_tree(search: Search) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled in a revision.
 
     Where trucks have days, a tree of tours gives a bound at once and settles a small day. A tree of whole days is
-    slower to start but much tighter, and takes over if it can.
+    slower to start but much tighter, and takes over if it can. If not, lists of the best days raise the bound.
     """
-    tours = _Tree(search, search.formulation, search.labeller)
-    if _can_label_days(search.problem) and search.problem.size <= search.tuning.day_labelling_visits:
-        if tours.grow(until_s=search.work_s + search.tuning.tour_tree_s):
+    problem, tuning = search.problem, search.tuning
+    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
+    if not problem.has_truck_days or problem.change_cost or any(map(shift.is_out, problem.shifts or ())):
+        return tours.grow()  # days know neither trucks that are out nor the price of change
+    if tours.grow(until_s=search.work_s + tuning.tour_tree_s):
+        return True
+    if _can_label_days(problem) and problem.size <= tuning.day_labelling_visits:
+        root = _root(search, DayFormulation(problem, search.goal), search.day_labeller())
+        if _Tree(search, root).grow():
             return True
-        if _Tree(search, DayFormulation(search.problem, search.goal), search.day_labeller()).grow():
+    return (search.goal.counts_money and _grow_lists(search)) or tours.grow()
+
+
+def _grow_lists(search: Search) -> bool:
+    tree, started_s = None, search.work_s
+    for root in ever_more_days(search, _root(search, search.formulation, search.labeller.copy())):
+        tree = _Tree(search, root)
+        if tree.grow(until_s=search.work_s + LIST_SEARCH_SHARE * (search.work_s - started_s)):
             return True
-    return tours.grow()
+    return tree is not None and tree.grow()
 
 
 class _Tree:
-    def __init__(self, search: Search, formulation: Formulation, labeller: Labeller) -> None:
+    def __init__(self, search: Search, root: Node) -> None:
         self._search, self._order, self._solved = search, itertools.count(), 0
-        self._waiting, self._unsolved_bound = [(-math.inf, 0, _root(search, formulation, labeller))], math.inf
+        self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], math.inf
 
     def grow(self, until_s: float = math.inf) -> bool:
         """True once the best plan is proven."""
@@ -64,9 +78,7 @@ class _Tree:
 
 
 def _can_label_days(problem: Problem) -> bool:
-    """Labels know neither trucks that are out nor the price of change, and need time to pass at every stop."""
-    if not problem.has_truck_days or problem.change_cost or any(map(shift.is_out, problem.shifts or ())):
-        return False
+    """Labels need time to pass at every stop."""
     longest = max((group.end_min - group.start_min for group in problem.groups), default=0)
     return bool(0 < longest <= MAX_DAY_STOPS * problem.visits.service.min(initial=np.inf))
 

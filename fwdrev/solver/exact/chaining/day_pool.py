@@ -39,10 +39,9 @@ def chain_into_days(
 ) -> DayPool | None:
     """None if there are too many. The work is added to the master's."""
     formulation, found = master.formulation, list[_Days]()
-    without_shifts = prices.duals.copy()
-    without_shifts[[row for rows in formulation.truck_rows.values() for row in rows.all]] = 0
-    prizes, reduced = -prices._replace(duals=without_shifts).reduced_costs(pool), prices.reduced_costs(pool)
-    earnings, vehicles = master.earnings(without_shifts), formulation.group_vehicle[pool.group]
+    others = without_shifts(master, prices)
+    prizes, reduced = -others.reduced_costs(pool), prices.reduced_costs(pool)
+    earnings, vehicles = master.earnings(others.duals), formulation.group_vehicle[pool.group]
     for vehicle in np.argsort(-np.bincount(vehicles), kind="stable")[: len(np.unique(vehicles))].tolist():
         assert formulation.problem.shifts
         rules = shift.loosened(formulation.problem.shifts[vehicle], SEARCH_TIME_TOLERANCE)
@@ -72,6 +71,12 @@ def chain_into_days(
         days.columns.group[:] = np.argmax(formulation.group_vehicle == vehicle)
         found.append(days)
     return _as_a_pool(formulation, pool, found)
+
+
+def without_shifts(master: Master, prices: Prices) -> Prices:
+    duals = prices.duals.copy()
+    duals[[row for rows in master.formulation.truck_rows.values() for row in rows.all]] = 0
+    return prices._replace(duals=duals)
 
 
 def _slack_prices(master: Master, prices: Prices, vehicle: int) -> tuple[float, float, float, float]:

@@ -34,6 +34,8 @@ class TruckRows(NamedTuple):
     all: list[int]
     with_waiting: int  # the paid time covers the tours with their waiting
     with_breaks: int | None  # it covers their work and the breaks
+    paid: int  # the variable of that time
+    longest_min: float  # of one truck's
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +221,8 @@ class Formulation:
         if rules.max_tours < problem.size:
             add(dict.fromkeys(trucks, -rules.max_tours), 1)
         own = list(range(first, len(self.rows)))
-        self.truck_rows[vehicle] = TruckRows(own, first, first + 1 if len(trucks) > 1 else None)
+        self.truck_rows[vehicle] = TruckRows(
+            own, first, first + 1 if len(trucks) > 1 else None, paid, max(longest.values())
+        )
         if len(trucks) > 1:
             self.rows.append(Row(variables=dict.fromkeys(trucks, 1.0), upper=most))

@@ -165,7 +165,8 @@ class Graph:
             stops_by_load = min(
                 stops_by_load, self.max_kg / max(vertices["drop_kg"].mean(), vertices["pick_kg"].mean())
             )
-        openness = float(np.maximum(vertices["latest"] - vertices["earliest"], 0).mean()) / self.horizon
+        widths = np.maximum(vertices["latest"] - vertices["earliest"], 0)
+        openness = max(widths.mean(), np.median(widths)) / self.horizon  # a few short windows do not spread the tours
         return bool(stops_by_time * (openness if has_windows else 1) < stops_by_load)
 
 

@@ -20,7 +20,7 @@ from .printing.page_fit import PHONE_SKETCH_MM, page_fits
 from .printing.pages import OverrideError, Pages
 from .printing.pdf import lay_out, lay_out_sheets, write_pdf
 from .sheets.alerts import alerts
-from .sheets.changes import Changes, compare
+from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day, full_title, title
 from .sheets.navigation import route_links
 from .sheets.overview import cost_split, customer_days, totals
@@ -59,7 +59,7 @@ def render(
     write_geojson(folder / "plan.geojson", whole)
 
     day = Day.to_print(case, plan, previous_case)
-    changes = compare(Day.to_print(previous_case or case, previous), day) if previous else None
+    changes = compare(day_before(case, previous, previous_case), day) if previous else None
     sheets = _Sheets(day, changes, folder, assets or Path())
     try:
         sheets.write()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..model import Case, Plan
-from .sheets.changes import Changes, compare
+from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day
 from .sheets.quality import quality_sentence
 from .wording import printable
@@ -18,7 +18,7 @@ def changes_summary(case: Case, previous: Plan, plan: Plan, *, previous_case: Ca
     leaves the tours as they were goes unnoticed.
     """
     day = Day.to_print(case, plan, previous_case)
-    changes = compare(Day.to_print(previous_case or case, previous), day)
+    changes = compare(day_before(case, previous, previous_case), day)
     return "\n".join(map(printable, _lines(day, changes)))
 
 

@@ -117,4 +117,4 @@ def test_spanish_sheets(tmp_path):
     expected = "Martes 22 de diciembre de 2026", "Espere el reabastecimiento", "80 unidades", "Página 1 de 1"
     assert all(text in page for text in expected)
     assert all('<html lang="es">' in file.read_text("utf-8") for file in tmp_path.glob("*.html"))
-    assert changes_summary(case, plan, plan).endswith("No hay que reimprimir ninguna hoja.")
+    assert changes_summary(case, plan, plan, previous_case=town()[0]).endswith("No hay que reimprimir ninguna hoja.")

@@ -13,7 +13,7 @@ from .projection import Point, Projection, ScaleBar, is_located, svg_points
 _WIDTH, _MARGIN = 1000, 45
 _COLOURS, _REMEMBERED_PER_COLOUR = 8, 50
 _MOST_NAMED_TOURS = 40
-_LETTER_WIDTH, _LINE_HEIGHT = 9, 16
+_LETTER_WIDTH, _LINE_HEIGHT = 11, 16
 _DOT, _CROSS = 5 + 5j, 16
 _SITE_NAME_OFFSET = -22j
 _LONGEST_NAME = 20

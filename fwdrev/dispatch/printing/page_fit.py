@@ -9,7 +9,7 @@ from ..sheets.tour_sheet import StopLine, TourSheet
 from ..sheets.truck_sheet import TruckSheet
 
 PHONE_SKETCH_MM = 92, 120  # for a long tour, whose printed sketch a phone would shrink to half
-_MOST_STOPS_SQUEEZED = 15
+_MOST_STOPS_SQUEEZED, _MOST_STOPS_IN_LOW_SKETCH = 15, 8
 
 # In mm, as drivers.css sets them. Room is what the margins, the head and the row for the return leave.
 _ROOM = {"A4": 207, "Letter": 189}
@@ -68,6 +68,8 @@ def page_fits(sheet: TourSheet, truck: TruckSheet | None, paper: str, extra_line
         yield PageFit(dense=False, sketch_mm=(_HALF_WIDTH, min(roomy, _TALL_SKETCH)))
     if dense >= _LOW_SKETCH:
         yield PageFit(dense=True, sketch_mm=(_HALF_WIDTH, min(dense, _TALL_SKETCH)))
+    if dense > _LOW_SKETCH - _SKETCH_STEP and len(sheet.lines) <= _MOST_STOPS_IN_LOW_SKETCH:
+        yield PageFit(dense=True, sketch_mm=(_HALF_WIDTH, _LOW_SKETCH))
     tight += _TIGHT_GAIN + _TIGHT_TRUCK_GAIN * bool(truck)
     if len(sheet.lines) <= _MOST_STOPS_SQUEEZED and tight > _HOPELESS:
         for height in range(round(min(tight, _TALL_SKETCH)), _LOW_SKETCH, -_SKETCH_STEP):

@@ -2,11 +2,22 @@
 
 import re
 import traceback
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
-from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError
+from jinja2 import (
+    ChoiceLoader,
+    Environment,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    TemplateNotFound,
+    TemplateSyntaxError,
+)
+from jinja2.environment import TemplateModule
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
@@ -29,6 +40,15 @@ class OverrideError(Exception):
         self.place, self.cause = place, cause
 
 
+class _Overridden(SandboxedEnvironment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """A macro that the user's copy of a template lacks, such as one added since, is taken from ours."""
+        if isinstance(obj, TemplateModule) and not hasattr(obj, attribute):
+            with suppress(TemplateNotFound):
+                obj = self.get_template(f"fwdrev/{obj.__name__}").module
+        return super().getattr(obj, attribute)
+
+
 class Pages:
     """Renders templates with the same `shared` variables. An override reaches ours as `fwdrev/NAME`."""
 
@@ -36,7 +56,7 @@ class Pages:
         self._overrides = overrides
         ours = FileSystemLoader(str(files("fwdrev.reports") / "templates"))
         loaders = [ours, PrefixLoader({"fwdrev": ours})]
-        self._jinja = (SandboxedEnvironment if overrides else Environment)(
+        self._jinja = (_Overridden if overrides else Environment)(
             loader=ChoiceLoader([FileSystemLoader(overrides, "utf-8-sig"), *loaders] if overrides else loaders),
             autoescape=True,
             undefined=StrictUndefined,

@@ -21,6 +21,7 @@ class Alert:
     site: str | None  # None: it is no one site's business
     phone: str = ""
     is_call: bool = False
+    is_advice: bool = False  # for whoever keeps the settings
     order: str = ""  # the lines and the priority of what is unserved
 
     @property
@@ -105,4 +106,4 @@ def _long_waits(day: Day) -> Iterator[Alert]:
         if not wait.tour.frozen:
             # As text, because a setting takes no separator of thousands.
             detail += " " + words("long_wait_remedy", minutes=str(shift_without(truck, wait)))
-        yield Alert(headline, detail, truck.site)
+        yield Alert(headline, detail, truck.site, is_advice=True)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from ...model import Customer, Site
+from ...model import Case, Customer, Plan, Site
 from ..wording import Words
 from .alerts import Alert, alerts, phone_call
 from .day import Day, Lane, full_title
@@ -40,6 +40,13 @@ class Changes:
     @property
     def withdrawn(self) -> list[TourSheet]:
         return [change.sheet for change in self.tours.values() if change.kind == "withdrawn"]
+
+
+def day_before(case: Case, previous: Plan, previous_case: Case | None) -> Day:
+    """The last revision as it was printed, but in today's language, so that a change of that alone is none."""
+    earlier = previous_case or case
+    report = earlier.settings.report.model_copy(update={"language": case.settings.report.language})
+    return Day.to_print(replace(earlier, settings=earlier.settings.model_copy(update={"report": report})), previous)
 
 
 def compare(before: Day, after: Day) -> Changes:

@@ -51,7 +51,7 @@ class Assortment:
         return self.summed(Item(each, self._label(each), line.deliver, line.collect) for each, line in products)
 
     def summed(self, items: Iterable[Item], less: Iterable[Item] = ()) -> tuple[Item, ...]:
-        """One for each product that has any, in the order of the products table."""
+        """One for each product that has any, in the order of `Case.products`."""
         sums: dict[str, Item] = {}
         for sign, group in ((1, items), (-1, less)):
             for item in group:

@@ -56,9 +56,10 @@ def test_a_template_can_extend_or_replace_ours(tmp_path):
         "site.html": '{% extends "fwdrev/site.html" %}{% block body %}<p>Helmets on</p>{{ super() }}{% endblock %}',
         "tour.html": '<section class="tour">Run {{ sheet.tour.id }} {{ "<b>" }}</section>',
         "custom.css": "h1 { color: teal }",
+        "timeline.html": "{% macro hours() %}Our hours{% endmacro %}",
     }
     out = render_with(tmp_path, templates)
-    assert all(text in pdf_pages(out / "site-P.pdf")[0] for text in ("Helmets on", "Brewery"))
+    assert all(text in pdf_pages(out / "site-P.pdf")[0] for text in ("Helmets on", "Brewery", "Our hours", "To D"))
     assert "Run P-1 <b>" in pdf_pages(out / "drivers.pdf")[0]
     assert "teal" in (out / "index.html").read_text("utf-8")
 

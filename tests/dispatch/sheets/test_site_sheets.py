@@ -65,8 +65,11 @@ def test_exceptions_come_first_on_the_sheet_of_the_site_concerned(tmp_path):
     assert "half is served only in part; left over: 4 units." in at_plant
     assert "near-D" not in at_plant
     assert "blames-P" not in at_depot
-    for text in at_plant, at_depot, page_text(tmp_path / "index.html"):
-        assert all(words in text for words in ("nowhere is not served", "Note: Mind this."))
+    assert "nowhere" not in at_plant + at_depot
+    assert all("Note: Mind this." in text for text in (at_plant, at_depot, page_text(tmp_path / "index.html")))
+    assert all(
+        "nowhere is not served" in page_text(tmp_path / f"{page}.html") for page in ("site-P", "site-D", "index")
+    )
 
 
 def test_a_truck_goes_out_again_once_it_is_reloaded():

@@ -115,6 +115,7 @@ def test_a_long_wait_is_flagged_once_with_its_setting(folder, tmp_path):
         text = page_text(folder / page)
         assert "P-1 has a long wait at Bell Inn (b). It stands for 1 h 04 min, until 07:30." in text
         assert text.count("max_shift_min = 236") == 1
+    assert_in_order(page_text(folder / "site-P.html"), "No exceptions at this site.", "Loading list", "a long wait")
     assert "Long wait: 1 h 04 min" in pdf_pages(folder / "drivers.pdf")[0]
 
     plain = day(customer("a", window=(1303, None)), report={"language": "es"}, day={"horizon_min": 1400})

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 from fwdrev.ingest import read_case, read_settings
 from fwdrev.model import Settings
@@ -31,3 +32,15 @@ def test_the_starter_shows_the_true_defaults(tmp_path):
     assert settings.truck_rules(settings.vehicle) == usual.truck_rules(usual.vehicle)
     unset = {"vehicle": {"reload_min", "max_shift_min", "break_min"}}  # by default; the rules above cover them
     assert settings.model_dump(exclude=unset) == usual.model_dump(exclude=unset)
+
+
+def test_the_brewery_example_reads_without_a_warning_and_uses_every_rule():
+    case = read_case(Path(__file__).parents[2] / "examples/brewery")
+    assert case.warnings == ()
+    assert {len(customer.open_spans) for customer in case.customers if customer.hours} == {0, 1, 2}
+    assert all(
+        any(getattr(customer, field) for customer in case.customers)
+        for field in ("lines", "collect_kg", "vehicle_types", "priority")
+    )
+    assert all(truck.max_kg and truck.rules.rest and truck.rules.tours_per_truck > 1 for truck in case.fleet)
+    assert all(site.latest_min and case.stock_by_site[site.id].ready_min for site in case.sites)

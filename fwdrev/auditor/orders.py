@@ -53,30 +53,34 @@ class Order:
         return math.fsum(count * (own.kg if self.side == "deliver" else own.empty_kg) for own, count in products)
 
     @cached_property
+    def _after_frozen(self) -> tuple[Items, Items, int]:
+        """A frozen stop without lines has all that is due if it has just the room for that, else an item a unit."""
+        left, surplus_items, surplus_units = items_of([self.customer], self.side), Items(), 0
+        for stop in self.frozen:
+            carried, units = items_of([stop], self.side), units_of(stop, self.side)
+            if not stop.lines:
+                count = left.total() if units == whole_units(self.room(left)) else max(units, 0)
+                for name, wanted in left.items():
+                    carried[name], count = min(wanted, count), max(count - wanted, 0)
+                surplus_units += count
+            surplus_items += carried - left
+            left -= carried
+        return left, surplus_items, surplus_units
+
+    @property
     def due(self) -> Items:
         """What frozen tours leave to do."""
-        return self._after_frozen_stops_without_lines[0] - items_of(self.frozen, self.side)
+        return self._after_frozen[0]
 
     @property
     def surplus_items(self) -> Items:
         """What frozen stops list beyond the order."""
-        return items_of(self.frozen, self.side) - self._after_frozen_stops_without_lines[0]
+        return self._after_frozen[1]
 
     @property
     def surplus_units(self) -> int:
         """The same, of frozen stops that list no lines."""
-        return self._after_frozen_stops_without_lines[1]
-
-    @cached_property
-    def _after_frozen_stops_without_lines(self) -> tuple[Items, int]:
-        """Such a stop has all that is due if it has just the room for that, and else an item for each unit."""
-        left, surplus = items_of([self.customer], self.side), 0
-        for units in (units_of(stop, self.side) for stop in self.frozen if not stop.lines):
-            count = left.total() if units == whole_units(self.room(left)) else max(units, 0)
-            for name, wanted in left.items():
-                left[name], count = max(wanted - count, 0), max(count - wanted, 0)
-            surplus += count
-        return +left, surplus
+        return self._after_frozen[2]
 
     @cached_property
     def listed(self) -> Items:

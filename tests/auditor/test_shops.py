@@ -240,3 +240,7 @@ class TestRerun:
         assert self.broken_by(more, part(more, 3, crate=1, keg=1), left_with={}) == set()
         assert self.broken_by(less, cancelled=(2, {}), left_with={}) == set()
         assert self.broken_by(less, left_with={}) == {"cancelled_lines"}
+
+    def test_frozen_stops_with_and_without_lines_count_in_their_order(self):
+        case = brewery(shop(crate=4, keg=1), trucks())
+        assert broken(case, part(case, 4, crate=4, frozen=True), part(case, 2, frozen=True)) == set()

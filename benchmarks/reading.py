@@ -66,6 +66,35 @@ def write_distances(folder: Path, rows: int, _layout: str) -> int:
     return customers
 
 
+def write_wide_export(folder: Path, rows: int, _layout: str) -> int:
+    """Orders, returns and customers in one file of 22 columns, some 230 bytes a line."""
+    write_places(folder, CUSTOMERS)
+    shops = pd.read_csv(folder / "customers.csv").rename(columns={"id": "customer"})
+    (folder / "customers.csv").unlink()
+    numbers = shops.index.astype(str)
+    shops = shops.assign(name="Almacén Núñez " + numbers, address="Calle de la Constitución " + numbers + ", bajo")
+    shops = shops.assign(town="Alcalá de Henares", postcode=28801, phone=600_000_000 + shops.index)
+    random = np.random.default_rng(3)
+    table = orders(rows).merge(shops.assign(window_start="08:00", window_end="11:00"), how="left", on="customer")
+    table = table.assign(
+        order_id=table.order_id // 5,
+        line=table.order_id % 5,
+        product=random.choice([f"A{k}" for k in range(300)], rows),
+        description=lambda lines: "Cerveza rubia, caja de 24 botellas " + lines["product"],
+        kind=random.choice(["Venta", "Envase"], rows, p=[0.75, 0.25]),
+        status=random.choice(["Abierto", "Anulado"], rows, p=[0.95, 0.05]),
+        price=random.integers(100, 10**4, rows),
+        amount=random.integers(100, 10**6, rows),
+        seller="Peña",
+        notes=random.choice(["", "llamar antes", "puerta trasera"], rows),
+    )
+    table.to_csv(folder / "export.csv", sep=";", decimal=",", index=False)
+    rules = '[tables.{}]\nfile = "export.csv"\nkeep = {{ kind = "{}" }}\ndrop = {{ status = "Anulado" }}\n'
+    lines = rules.format("orders", "Venta") + rules.format("returns", "Envase")
+    (folder / "settings.toml").write_text(lines + '[tables.customers]\nfile = "export.csv"\n')
+    return int(table.quantity[(table.kind == "Venta") & (table.status == "Abierto")].sum())
+
+
 LAYOUTS: dict[str, Callable[[Path, int, str], int]] = {
     "CSV": write_orders,
     "CSV, quoted": write_orders,
@@ -73,6 +102,7 @@ LAYOUTS: dict[str, Callable[[Path, int, str], int]] = {
     f"CSV history of {HISTORY_DAYS} days": write_orders,
     f"Parquet history of {HISTORY_DAYS} days": write_orders,
     f"Parquet history of {HISTORY_DAYS} days, partitioned": write_orders,
+    "CSV export with orders, returns and customers": write_wide_export,
     "CSV distances": write_distances,
 }
 

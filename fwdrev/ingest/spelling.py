@@ -3,10 +3,12 @@
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 
 from .problems import quoted
 
 
+@lru_cache(maxsize=4096)  # a file's first rows are tried as the header of each table
 def folded(text: str) -> str:
     return "".join(sign for sign in unicodedata.normalize("NFKD", text).casefold() if sign.isalnum())
 

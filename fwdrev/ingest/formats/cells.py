@@ -5,6 +5,7 @@ import re
 import unicodedata
 from decimal import Decimal
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -42,13 +43,36 @@ def mark_exact(column: pa.Array) -> pa.Array:
 
 def tidy(column: pa.Array) -> pa.Array:
     """Trim each cell, compose its accents, and take off a guard against spreadsheet formulas."""
+    if _is_plain(column):
+        return column
+    encoded = column.dictionary_encode()
+    tidied = _tidy_each(encoded.dictionary)
+    return column if tidied.equals(encoded.dictionary) else tidied.take(encoded.indices)
+
+
+def _is_plain(column: pa.Array) -> bool:
+    """Whether all is printable ASCII that needs nothing done. A look at the bytes tells, far sooner than a search."""
+    _, offsets, content = column.buffers()
+    if not len(column) or content is None or not content.size:
+        return True
+    kind = np.int64 if pa.types.is_large_string(column.type) else np.int32
+    edges = np.frombuffer(offsets, kind, column.offset + len(column) + 1)[column.offset :]
+    signs = np.frombuffer(content, np.uint8)[: edges[-1]]
+    if edges[0] == edges[-1]:
+        return True
+    if signs.min() < 0x20 or signs.max() > 0x7E:
+        return False
+    first, last = signs.take(edges[:-1], mode="clip"), signs.take(edges[1:] - 1, mode="clip")
+    return not ((first == ord(" ")) | (first == ord("'")) | (first == ord("=")) | (last == ord(" "))).any()
+
+
+def _tidy_each(column: pa.Array) -> pa.Array:
     column = pc.utf8_trim(column, _PADDING)
     special = pc.match_substring_regex(column, r"^['=]|[^\x20-\x7e]")
     if not pc.any(special).as_py():
         return column
-    encoded = column.filter(special).dictionary_encode()
-    tidied = pa.array([_tidy_text(text) for text in encoded.dictionary.to_pylist()], column.type)
-    return pc.replace_with_mask(column, special, tidied.take(encoded.indices))
+    tidied = pa.array([_tidy_text(text) for text in column.filter(special).to_pylist()], column.type)
+    return pc.replace_with_mask(column, special, tidied)
 
 
 def guarded(text: str) -> str:

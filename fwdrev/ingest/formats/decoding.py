@@ -5,6 +5,9 @@ import re
 import unicodedata
 from itertools import islice
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from ..problems import Findings, Problem, quoted, refusal
 
 _MARKS = (
@@ -30,6 +33,7 @@ _ALPHABETS = (
 _COMMON_SIGNS = "\N{NO-BREAK SPACE}°ºª€£–—‘’“”«»¿¡´·…"
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
 _WORDS_SAMPLED = 500
+_PART_BYTES, _PARTS_SAMPLED = 50_000, 100
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
 
 
@@ -51,11 +55,34 @@ def decode(file: str, content: bytes, encoding: str | None, findings: Findings) 
     return text
 
 
-def unix_lines(text: str) -> str:
+def as_utf8(file: str, content: bytes, encoding: str | None, findings: Findings) -> bytes:
+    """As `decode` and `unix_lines`. A large file that is UTF-8 already is never made a string, which takes long."""
+    if b"\0" in content or content.endswith(b"\x1a") or not _is_utf8(content):
+        content = decode(file, content, encoding, findings).encode(errors="replace")
+    while content.startswith(codecs.BOM_UTF8):
+        content = content[len(codecs.BOM_UTF8) :]
+    return unix_lines(content) if b"\r" in content else content
+
+
+def whole_text(content: bytes | pa.Buffer) -> pa.Array:
+    """An array of one text, which shares the bytes."""
+    edges = pa.array([0, len(content)], pa.int64()).buffers()[1]
+    return pa.Array.from_buffers(pa.large_string(), 1, [None, edges, pa.py_buffer(content)])
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        whole_text(content).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def unix_lines(content: bytes) -> bytes:
     """A file that was converted twice ends its lines in CR CR LF, which is one line end too."""
-    if "\r\r" in text:
-        return re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    if not pc.match_substring_regex(whole_text(content), r"\r(?:[^\n]|$)")[0].as_py():
+        return content.replace(b"\r", b"")
+    return re.sub(rb"(?<!\r)\r+\n|\r", b"\n", content)
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -65,8 +92,14 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
+def _foreign_parts(content: bytes) -> bytes:
+    """Enough of the parts that are not ASCII to judge by."""
+    parts = (content[start : start + _PART_BYTES] for start in range(0, len(content), _PART_BYTES))
+    return b"".join(islice((part for part in parts if not part.isascii()), _PARTS_SAMPLED))
+
+
 def _is_mostly_utf8(content: bytes) -> bool:
-    text = content.decode("utf-8", "replace")
+    text = _foreign_parts(content).decode("utf-8", "replace")
     foreign = len(text) - len(text.encode("ascii", "ignore"))
     return foreign >= 2 * text.count("\N{REPLACEMENT CHARACTER}")
 
@@ -79,7 +112,9 @@ def _undecodable(file: str, content: bytes, error: UnicodeDecodeError) -> Except
 
 def _guess(file: str, content: bytes, findings: Findings) -> str:
     """Detection libraries need running prose; on a few place names, a spelling test tells the code pages apart."""
-    words = list(dict.fromkeys(match[0] for match in islice(_FOREIGN_WORD.finditer(content), _WORDS_SAMPLED)))
+    words = list(
+        dict.fromkeys(match[0] for match in islice(_FOREIGN_WORD.finditer(_foreign_parts(content)), _WORDS_SAMPLED))
+    )
     oddities = {page: _oddity([word.decode(page, "replace") for word in words]) for page in _CODE_PAGES}
     encoding = min(oddities, key=oddities.__getitem__)
     if oddities[encoding] > 2 * len(words):

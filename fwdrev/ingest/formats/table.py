@@ -9,6 +9,7 @@ from typing import Self, TypeVar
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..problems import SHOWN_PER_KIND, Findings, Problem
@@ -78,7 +79,7 @@ class Table:
         return (self.text(column) == "").to_numpy(bool)
 
     def where(self, keep: Mask) -> Self:
-        return self if keep.all() else replace(self, cells=self.cells[keep])
+        return self if keep.all() else replace(self, cells=filtered(self.cells, keep))
 
     def with_text(self, column: str, texts: "pd.Series[str]") -> Self:
         cells = self.cells.copy(deep=False)
@@ -161,6 +162,13 @@ class Table:
         return file, row - rows_before
 
 
+def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
+    """As `cells[keep]`, which gathers row by row and so takes several times as long."""
+    mask = pa.array(keep, pa.bool_())
+    columns = {place: pd.array(pc.filter(pa.array(cells[place].array), mask), dtype="str") for place in cells}
+    return pd.DataFrame(columns, index=cells.index[keep], copy=False)
+
+
 def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:
     """Tidy cells, without unnamed columns, blank rows, or the repeated headers of exports joined end to end."""
     named = [place for place in columns if header[place].strip()]
@@ -169,6 +177,8 @@ def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArra
     titles = tidy(pa.array(header, pa.string())).to_pylist()
     blank, repeated = np.ones(len(rows), bool), np.ones(len(rows), bool)
     for place in named:
-        blank &= (cells[place] == "").to_numpy(bool)
-        repeated &= (cells[place] == titles[place]).to_numpy(bool)
-    return cells[~(blank | repeated)] if (blank | repeated).any() else cells
+        if blank.any():
+            blank &= (cells[place] == "").to_numpy(bool)
+        if repeated.any():
+            repeated &= (cells[place] == titles[place]).to_numpy(bool)
+    return filtered(cells, ~(blank | repeated)) if (blank | repeated).any() else cells

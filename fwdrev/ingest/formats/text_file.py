@@ -12,59 +12,59 @@ import pyarrow.csv as arrow_csv
 
 from ..limits import MAX_TABLE_BYTES, check_table_size
 from ..problems import Findings, refusal
-from .decoding import decode, unix_lines
+from .decoding import as_utf8, whole_text
 from .files import read_bytes
 from .grid import Grid, HeaderSearch
 from .headers import ROWS_SEARCHED
 from .irregular_text import irregular_columns
 
 _DELIMITERS = ",;\t|"
-_SEP_LINE = re.compile(r'"?sep=([^"\w \n])"?[,;\t ]*\n', re.IGNORECASE)
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_SEP_LINE = re.compile(rb'"?sep=([^"\w \n\x80-\xff]|[\xc2-\xf4][\x80-\xbf]+)"?[,;\t ]*\n', re.IGNORECASE)
+_LINE = re.compile(rb"[^\n]*\n|[^\n]+")
+_MOST_SHORT_ROWS = 10_000
 _OTHER_FORMATS = {b"PK\x03\x04": "an xlsx workbook", b"PAR1": "Parquet", b"\xd0\xcf\x11\xe0": "an old Excel workbook"}
 
 
 def read_text_file(path: Path, file: str, search: HeaderSearch, encoding: str | None, findings: Findings) -> Grid:
-    text = _text_of(path, file, encoding, findings)
+    content = _content_of(path, file, encoding, findings)
     delimiters = _DELIMITERS
-    if declared := _SEP_LINE.match(text):  # a spreadsheet neither shows nor counts this line
-        delimiters, text = declared[1], text[declared.end() :]
-    if not text or text.isspace():
+    if declared := _SEP_LINE.match(content):  # a spreadsheet neither shows nor counts this line
+        delimiters, content = declared[1].decode(), content[declared.end() :]
+    if not content or content.isspace():
         raise refusal(file, "is empty", "A table needs at least its header row.", unfinished=True)
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TABLE_BYTES))
-    delimiter, header_row, header, body_start = _find_header(text, delimiters, search)
+    delimiter, header_row, header, body_start = _find_header(content, delimiters, search)
     if not search.is_worth_reading(header):
-        body_start = len(text)
-    is_cut = _ends_in_mid_row(text[max(text.rfind("\n") + 1, body_start) :], delimiter, len(header))
-    body = text[body_start:].encode()
-    del text
-    columns = _regular_columns(body, delimiter, len(header))
+        body_start = len(content)
+    last_line = content[max(content.rfind(b"\n") + 1, body_start) :].decode()
+    is_cut = bool(last_line) and last_line.rstrip(delimiter).count(delimiter) < len(header) - 1
+    columns = _regular_columns(content, body_start, delimiter, len(header))
     if columns is None:
+        body = content[body_start:]
+        del content
         columns = irregular_columns(file, body, delimiter, width=len(header), header_row=header_row, findings=findings)
-    del body
+    content = body = b""
     numbers = np.arange(len(columns[0]), dtype=np.int64) + header_row + 1
     cut_row = int(numbers[-1]) if len(numbers) and is_cut else None
     header = search.titled(header)
     return Grid.of(file, header, columns, numbers, header_row=header_row, delimiter=delimiter, cut_row=cut_row)
 
 
-def _text_of(path: Path, file: str, encoding: str | None, findings: Findings) -> str:
+def _content_of(path: Path, file: str, encoding: str | None, findings: Findings) -> bytes:
     check_table_size(file, path.stat().st_size)
     content = read_bytes(path)
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise refusal(file, f"is {kind}, not text", "Give it the right extension, or save it as CSV.")
-    text = decode(file, content, encoding, findings)
-    del content
-    return unix_lines(text)
+    return as_utf8(file, content, encoding, findings)
 
 
-def _find_header(text: str, delimiters: str, search: HeaderSearch) -> tuple[str, int, list[str], int]:
+def _find_header(content: bytes, delimiters: str, search: HeaderSearch) -> tuple[str, int, list[str], int]:
     """The delimiter under which some early line best matches the table; that line's number, cells and end."""
     candidates, merits = [], []
-    lines = list(islice(_LINE.finditer(text), 2 * ROWS_SEARCHED))
+    lines = list(islice(_LINE.finditer(content), 2 * ROWS_SEARCHED))
     for delimiter in delimiters:
-        reader = csv.reader((line[0] for line in lines), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader((line[0].decode() for line in lines), delimiter=delimiter, skipinitialspace=True)
         rows, ends = zip(*((row, lines[reader.line_num - 1].end()) for row in reader), strict=True)
         k = search.find_row(rows)
         candidates.append((delimiter, k + 1, rows[k], ends[k]))
@@ -73,37 +73,62 @@ def _find_header(text: str, delimiters: str, search: HeaderSearch) -> tuple[str,
     return candidates[merits.index(max(merits))]
 
 
-def _regular_columns(body: bytes, delimiter: str, width: int) -> dict[int, pa.Array] | None:
-    """The quick way, for a table whose quotes are regular and whose rows are as long as its header."""
-    if delimiter not in _DELIMITERS:
+def _regular_columns(content: bytes, start: int, delimiter: str, width: int) -> dict[int, pa.Array] | None:
+    """The quick way, for a table whose quotes are regular, and whose rows are all of one length but for a few."""
+    body = pa.py_buffer(content).slice(start)
+    is_quoted = content.find(b'"', start) >= 0
+    if delimiter not in _DELIMITERS or (is_quoted and not _are_quotes_regular(body, delimiter)):
         return None
-    quoted = b'"' in body
-    if quoted:
-        cell = f'(?:"(?:[^"]|"")*"|[^" \\n{delimiter}][^\\n{delimiter}]*| +(?:[^" \\n{delimiter}][^\\n{delimiter}]*)?|)'
-        whole = pa.Array.from_buffers(
-            pa.string(), 1, [None, pa.array([0, len(body)], pa.int32()).buffers()[1], pa.py_buffer(body)]
-        )
-        if not pc.match_substring_regex(whole, f"^{cell}(?:[\\n{delimiter}]{cell})*$")[0].as_py():
-            return None
-    names = [str(place) for place in range(width)]
+    first_line = _LINE.match(content, start)
+    has_spare = (
+        first_line is not None and len(next(csv.reader([first_line[0].decode()], delimiter=delimiter))) == width + 1
+    )
+    names = [str(place) for place in range(width + has_spare)]
+    short_rows: dict[int, str] = {}
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        short_rows[row.number - 1] = row.text
+        is_short = row.actual_columns < width and not has_spare and "\n" not in row.text
+        return "skip" if is_short and len(short_rows) <= _MOST_SHORT_ROWS else "error"
+
     try:
         columns = arrow_csv.read_csv(
             pa.BufferReader(body),
             arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=quoted),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter,
+                ignore_empty_lines=False,
+                newlines_in_values=is_quoted,
+                invalid_row_handler=set_aside,
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
         ).columns
     except pa.ArrowInvalid:
         return None
-    if quoted and len(columns[0]) < body.count(b"\n") + (not body.endswith(b"\n")):
+    if has_spare and pc.max(pc.binary_length(columns.pop())).as_py():
+        return None
+    if is_quoted and len(columns[0]) + len(short_rows) < content.count(b"\n", start) + (not content.endswith(b"\n")):
         # A cell of several lines may be rows between two stray quotation marks, if it has delimiters enough.
-        swallowing = (
-            f"(?s)\\n(?:.*[{delimiter}]){{{min(width // 2, 1000)}}}|(?:[{delimiter}].*){{{min(width // 2, 1000)}}}\\n"
-        )
-        if any(pc.any(pc.match_substring_regex(column, swallowing)).as_py() for column in columns):
+        swallowing = f"(?s)^(?:[^{delimiter}]*[{delimiter}]){{{min(max(width - 1, 1) // 2 + 1, 1000)}}}"
+        folded = (column.filter(pc.match_substring(column, "\n")) for column in columns)
+        if any(pc.any(pc.match_substring_regex(cells, swallowing)).as_py() for cells in folded):
             return None
-    return {place: columns.pop(0).combine_chunks() for place in range(width)}
+    rows = dict(
+        zip(short_rows, csv.reader(short_rows.values(), delimiter=delimiter, skipinitialspace=True), strict=True)
+    )
+    return {place: _with_rows(columns.pop(0), rows, place) for place in range(width)}
 
 
-def _ends_in_mid_row(last_line: str, delimiter: str, width: int) -> bool:
-    return bool(last_line) and last_line.rstrip(delimiter).count(delimiter) < width - 1
+def _are_quotes_regular(body: pa.Buffer, delimiter: str) -> bool:
+    """A quotation mark inside a cell, as an inch mark, is harmless. One after spaces would be misread."""
+    cell = f'(?:"(?:[^"]|"")*"| *(?:[^" \\n{delimiter}][^\\n{delimiter}]*)?)'
+    return bool(pc.match_substring_regex(whole_text(body), f"^{cell}(?:[\\n{delimiter}]{cell})*$")[0].as_py())
+
+
+def _with_rows(column: pa.ChunkedArray, rows: dict[int, list[str]], place: int) -> pa.Array:
+    """The column with its cells of the rows that were set aside, each at its position."""
+    chunks, done = [], 0
+    for count, (position, cells) in enumerate(rows.items()):
+        chunks += [*column[done : position - count].chunks, pa.array(cells[place : place + 1] or [""], column.type)]
+        done = position - count
+    return pa.concat_arrays([pa.array([], column.type), *chunks, *column[done:].chunks])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..formats.decoding import decode, unix_lines
+from ..formats.decoding import as_utf8
 from ..formats.files import read_bytes
 from ..limits import MAX_SETTINGS_BYTES, MAX_SETTINGS_DEPTH
 from ..problems import Findings, Problem, abridged, quoted, refusal
@@ -34,7 +34,7 @@ def read_document(path: Path, findings: Findings) -> tuple[Document, str]:
     if len(content) > MAX_SETTINGS_BYTES:
         cause = f"is larger than the limit of {MAX_SETTINGS_BYTES // 10**6} MB"
         raise refusal(path.name, cause, "Check that it is the right file.")
-    text = unix_lines(decode(path.name, content, None, findings))
+    text = as_utf8(path.name, content, None, findings).decode()
     text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
     if not text.strip():
         remedy = "If a copy failed, restore the file; if not, remove it."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..formats.table import Mask, Table
 from ..problems import quoted
@@ -30,7 +31,7 @@ def one_row_each(table: Table, movements: Sequence[Table]) -> Table:
     is_id = np.array([bool(text) and not is_total_label(text) for text in ids], bool)[codes]
     today = np.zeros(len(table), bool)
     for lines in movements:
-        today |= np.isin(table.cells.index, lines.cells.index)
+        today |= table.cells.index.isin(lines.cells.index)
     is_due = np.bincount(codes[today], minlength=len(ids)) > 0
     is_last = ~pd.Series(codes).duplicated(keep="last").to_numpy(bool)
     chosen = np.where(is_due[codes], today & (table.text("id") != "").to_numpy(bool), is_last & is_id)
@@ -44,8 +45,10 @@ def one_row_each(table: Table, movements: Sequence[Table]) -> Table:
 
 
 def _differs_from_earlier(table: Table, among: Mask) -> Mask:
+    columns = {str(place): pa.array(table.cells[place].array) for place in table.positions.values()}
+    rows = pa.table(columns | {"row": np.arange(len(table))}).filter(pa.array(among, pa.bool_()))
     differs = np.zeros(len(table), bool)
-    differs[among] = ~table.cells[sorted(set(table.positions.values()))][among].duplicated().to_numpy(bool)
+    differs[rows.group_by(list(columns), use_threads=False).aggregate([("row", "min")])["row_min"].to_numpy()] = True
     return differs
 
 

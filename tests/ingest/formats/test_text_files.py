@@ -144,6 +144,14 @@ def test_two_stray_quotes_do_not_swallow_the_rows_between(tmp_path, orders):
     assert case.warnings[0].startswith("orders.csv, row 2: has a quotation mark")
 
 
+def test_short_rows_keep_their_places(tmp_path):
+    orders = 'customer,quantity,memo\n007,40\n\n7,1250,"a\nb"\nNA,x\nNA,60\nNA,y,\n'
+    assert [(problem.row, problem.value) for problem in refusal(tmp_path, orders=orders).problems] == [
+        (5, "x"),
+        (7, "y"),
+    ]
+
+
 def test_a_note_that_only_looks_like_rows_stays_a_note(tmp_path):
     case = read(tmp_path, orders='customer,quantity,memo\n007,40,"Ring\nfloor 2, door 3, left"\n7,1250,\nNA,60,\n')
     assert (deliveries(case), "look like rows" in case.warnings[0]) == (EXPECTED, True)

@@ -97,6 +97,7 @@ class HeaderSearch:
         return [headers.schema.name for headers in self.tables] == ["distances"]
 
     def score(self, row: Sequence[str]) -> tuple[int, int]:
+        row = [cell for cell in row if cell]
         scores = [headers.score(row) for headers in self.tables]
         named = len({*map(folded, self.named)} & {folded(cell[:100]) for cell in row}) if self.named else 0
         return sum(score[0] for score in scores), sum(score[1] for score in scores) + named
@@ -105,7 +106,7 @@ class HeaderSearch:
         return any(self.score([title]))
 
     def is_complete(self, row: Sequence[str]) -> bool:
-        return any(headers.is_complete([*row, *self.added]) for headers in self.tables)
+        return any(headers.is_complete([*filter(None, row), *self.added]) for headers in self.tables)
 
     def is_worth_reading(self, row: Sequence[str]) -> bool:
         """Below a header that no table can use, faults would only hide that one."""

@@ -7,6 +7,7 @@ from ... import limits
 from ...problems import abridged, refusal
 
 _BYTES_PER_CELL = 32  # the loader holds the whole rectangle, blanks included
+_MOST_COLUMNS = 16_384  # as in any spreadsheet program
 
 
 class Merged(NamedTuple):
@@ -39,6 +40,8 @@ class Sheet:
 
 def check_extent(file: str, sheet: str, rows: int, columns: int) -> int:
     """Returns the bytes that the sheet will take."""
+    if columns > _MOST_COLUMNS:
+        raise refusal(file, f"sheet {abridged(sheet)} has more than the limit of {_MOST_COLUMNS:,} columns")
     if (size := rows * columns * _BYTES_PER_CELL) > limits.MAX_TABLE_BYTES:
         cause = (
             f"sheet {abridged(sheet)} reaches to column {_letters(columns)} and row {rows:,}, "

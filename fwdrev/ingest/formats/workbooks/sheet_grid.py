@@ -21,7 +21,9 @@ def grid_of(sheet: Sheet, file: str, top: list[list[str]], search: HeaderSearch)
     merged = _within(sheet.merged, height, width)
     header_at, header = _header(top, merged, search)
     body = sheet.rows[header_at + 1 :]
-    values = [[row[place] for row in body] for place in range(width)]
+    named = max((place + 1 for place, title in enumerate(header) if title.strip()), default=1)
+    header, merged = header[:named], _within(merged, height, named)
+    values = [[row[place] for row in body] for place in range(named)]
     in_body = [cell._replace(top=cell.top - header_at - 1, bottom=cell.bottom - header_at - 1) for cell in merged]
     continued = _spread(values, [cell for cell in in_body if cell.top >= 0], header, file)
     columns, exact = {}, {}

@@ -1,12 +1,16 @@
 """Why something was left undone, and what would fix it. docs/remedies.md says what a remedy promises."""
 
 from collections.abc import Mapping, Sequence
+from string import Formatter
 from typing import NamedTuple, TypeVar
 
 from .plan import Figures, Reason
 
 _Figure = TypeVar("_Figure")
 _FURTHER = "also"
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+CLOSED_ON = tuple(f"closed_on_{weekday.lower()}s" for weekday in _WEEKDAYS)
+_ANOTHER_DAY = "Deliver on another day, or agree on a time and give it as the order's hours."
 
 # cause -> (reason, message). The fields of a message are the keys of the exception's `figures`.
 # Published plans are worded again from these, so a cause keeps its name and gains no field.
@@ -24,6 +28,32 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         "fleet",
         "Needs a truck of {units} units; the largest in reach, at {site}, takes {capacity}. Add such a truck there.",
     ),
+    "type_not_there": (
+        "fleet",
+        "Admits only trucks of type {types}, and {site} has none. Add a large enough one at {fleet}.",
+    ),
+    "admits_only": ("fleet", "Admits only trucks of type {types}."),
+    "too_bulky": (
+        "fleet",
+        "{units:,} units; the {type} at {site} takes {capacity:,}."
+        " Send a larger one: raise capacity at {fleet} to {units}.",
+    ),
+    "too_heavy": (
+        "fleet",
+        "{kg:,} kg; the {type} at {site} takes {max_kg:,}. Send one that takes more: raise max_kg at {fleet} to {kg}.",
+    ),
+    "item_too_bulky": (
+        "fleet",
+        "One item of {product} needs {units:,} units; a truck at {fleet} takes {capacity:,}."
+        " If the products table is right, raise capacity there to {units}.",
+    ),
+    "item_too_heavy": (
+        "fleet",
+        "One item of {product} weighs {kg:,} kg; a truck at {fleet} takes {max_kg:,}."
+        " If the products table is right, raise max_kg there to {kg}.",
+    ),
+    "outranked_for_trucks": ("fleet", "Left out for customers of higher priority."),
+    "outranked_for_stock": ("stock", "Left out for customers of higher priority."),
     "too_many_loads": ("fleet", "Needs {loads} full trucks; one customer gets {limit} at most. Check the quantity."),
     "fleet_busy": (
         "fleet",
@@ -54,6 +84,27 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         " Extend the window by {minutes} min.",
     ),
     "window_too_short": ("window", "The window closes at {latest}, too soon for a truck from {site}. Extend it."),
+    **{cause: ("window", f"Closed on {day}s. {_ANOTHER_DAY}") for cause, day in zip(CLOSED_ON, _WEEKDAYS, strict=True)},
+    "closed_that_day": ("window", f"Closed on {{date}}. {_ANOTHER_DAY}"),
+    "closed_between": ("window", "Closed from {closes} to {opens}."),
+    "closed_until": ("window", "Closed until {opens}."),
+    "window_opens_at": ("window", "The window opens at {opens}."),
+    "shop_closes_early_by": (
+        "window",
+        "A loaded truck from {site} can start at {arrive} at the earliest, after closing time at {closes}."
+        " Extend the hours by {minutes} min.",
+    ),
+    "shop_closes_early": ("window", "Closing time, {closes}, is too soon for a truck from {site}. Extend the hours."),
+    "site_opens_late_by": (
+        "window",
+        "{site} opens at {opens}, too late for this visit. Move its window_start {minutes} min earlier.",
+    ),
+    "site_opens_late": ("window", "{site} opens at {opens}, too late for this visit. Move its window_start earlier."),
+    "site_closes_early_by": (
+        "window",
+        "{site} closes at {closes}, and the truck would be back at {back}. Move its window_end {minutes} min later.",
+    ),
+    "site_closes_early": ("window", "{site} closes at {closes}, before the truck is back. Move its window_end later."),
     "back_too_late": (
         "window",
         "A truck from {site} would be back at {back}, and the day ends at {end}. Raise horizon_min by {minutes}.",
@@ -116,6 +167,20 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         "stock",
         "Must leave {site} before the replenishment arrives at {arrival}. Add opening stock at {sites}.",
     ),
+    "made_too_late_by": (
+        "stock",
+        "Must leave {site} before its production is ready at {arrival}."
+        " Add at least {missing} units of opening stock there to serve all who cannot wait.",
+    ),
+    "made_too_late": (
+        "stock",
+        "Must leave {site} before its production is ready at {arrival}. Add opening stock at {sites}.",
+    ),
+    "made_after_convoy": (
+        "stock",
+        "Only the opening stock of {site} can go to a depot, not its production, which is ready at {arrival}.",
+    ),
+    "stock_ready_at": ("stock", "The stock for it is ready at {site} at {arrival}."),
     "stock_convoy_left": (
         "stock",
         "{site} is {missing} units short, and the day's replenishments have left."
@@ -142,6 +207,12 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
 _ENGLISH = {cause: message for cause, (_, message) in MESSAGES.items()}
 
 
+class _Wording(Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        """A sheet gives its figures as text, written in its own way already."""
+        return value if isinstance(value, str) else format(value, format_spec)
+
+
 class Obstacle(NamedTuple):
     cause: str
     figures: Figures
@@ -164,4 +235,4 @@ def unpack(cause: str, figures: Mapping[str, _Figure]) -> list[tuple[str, dict[s
 
 def word(cause: str, figures: Mapping[str, object], messages: Mapping[str, str] = _ENGLISH) -> str:
     """An exception's whole message. Raises KeyError for a cause or a figure that is missing."""
-    return " ".join(messages[each].format(**own) for each, own in unpack(cause, figures))
+    return " ".join(_Wording().format(messages[each], **own) for each, own in unpack(cause, figures))

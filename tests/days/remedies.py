@@ -3,7 +3,9 @@
 import math
 from dataclasses import replace
 
-from fwdrev.model.causes import unpack
+from fwdrev.ingest.values.hours import merged
+from fwdrev.model.causes import CLOSED_ON, unpack
+from fwdrev.model.products import product_of
 from tests.builders import AMPLE, edited, roads, trucks
 
 # These ask to check the inputs, or for more time: there is no one way to follow them.
@@ -12,11 +14,25 @@ NO_PROMISE = {"no_location", "no_road", "too_many_loads", "time_limit"}
 # Each stands in place of the rest of its message.
 ALTERNATIVES = {"or_second_tour", "or_one_more_tour", "or_more_tours"}
 
+# These say why, beside a cause that says what to do.
+REMARKS = {
+    *("admits_only", "outranked_for_trucks", "outranked_for_stock", "made_after_convoy", "stock_ready_at"),
+    *("closed_between", "closed_until", "window_opens_at"),
+}
+
 # cause -> its figure, and the step to the next smaller one
 FIGURES = {
     "too_far": ("km", 0.01),
     "truck_too_small": ("units", 1),
+    "too_bulky": ("units", 1),
+    "too_heavy": ("kg", 1),
+    "item_too_bulky": ("units", 1),
+    "item_too_heavy": ("kg", 1),
     "window_closed": ("minutes", 1),
+    "shop_closes_early_by": ("minutes", 1),
+    "site_opens_late_by": ("minutes", 1),
+    "site_closes_early_by": ("minutes", 1),
+    "made_too_late_by": ("missing", 1),
     "back_too_late": ("minutes", 1),
     "shift_starts_late_by": ("minutes", 1),
     "shift_ends_early_by": ("minutes", 1),
@@ -62,10 +78,25 @@ def _add_zone(case, zone, site, **_):
     return replace(case, sites=_replaced(case.sites, site, zones=(*site.zones, zone)))
 
 
+def _enough_room(case, who):
+    """For the order or a full load of it, and for any one of its items."""
+    items = [math.ceil(product_of(line.product, case.product_by_id).units) for line in who.lines]
+    return max([min(max(who.deliver, who.collect), max(truck.capacity for truck in case.fleet)), *items])
+
+
 def _add_type(case, customer, site, units=None, **_):
+    enough = units or _enough_room(case, case.customer_by_id[customer])
+    return replace(case, fleet=(*case.fleet, trucks(site, "added", 1, enough)))
+
+
+def _add_admitted_type(case, customer, site, **_):
     who = case.customer_by_id[customer]
-    enough = min(max(who.deliver, who.collect), max(truck.capacity for truck in case.fleet))
-    return replace(case, fleet=(*case.fleet, trucks(site, "added", 1, units or enough)))
+    added = trucks(site, who.vehicle_types[0], 1, _enough_room(case, who))
+    return replace(case, fleet=(*(row for row in case.fleet if (row.site, row.type) != (site, added.type)), added))
+
+
+def _raise(column, figure):
+    return lambda case, fleet, **own: _with_rows(case, fleet, lambda row: replace(row, **{column: own[figure]}))
 
 
 def _add_trucks(case, sites, more):
@@ -108,6 +139,24 @@ def _allow_a_later_break(case, fleet, **_):
 def _extend_window(case, customer, minutes=AMPLE, **_):
     who = case.customer_by_id[customer]
     return replace(case, customers=_replaced(case.customers, who, latest_min=who.latest_min + minutes))
+
+
+def _open_up(case, customer, **_):
+    return replace(case, customers=_replaced(case.customers, case.customer_by_id[customer], open_spans=None))
+
+
+def _extend_hours(case, customer, closes, minutes=AMPLE, **_):
+    who, clock = case.customer_by_id[customer], case.settings.day.clock
+    spans = merged((start, end + minutes * (clock(end) == closes)) for start, end in who.open_spans)
+    return replace(case, customers=_replaced(case.customers, who, open_spans=spans))
+
+
+def _move_at_site(name, direction):
+    def moved(case, site, minutes=AMPLE, **_):
+        site = case.site_by_id[site]
+        return replace(case, sites=_replaced(case.sites, site, **{name: getattr(site, name) + direction * minutes}))
+
+    return moved
 
 
 def _extend_day(case, minutes=1000, **_):
@@ -154,6 +203,21 @@ def _allow_partial_loads(case, **_):
 
 
 FOLLOW = {
+    **dict.fromkeys(REMARKS, lambda case, **_: case),
+    **dict.fromkeys([*CLOSED_ON, "closed_that_day"], _open_up),
+    "type_not_there": _add_admitted_type,
+    "too_bulky": _raise("capacity", "units"),
+    "too_heavy": _raise("max_kg", "kg"),
+    "item_too_bulky": _raise("capacity", "units"),
+    "item_too_heavy": _raise("max_kg", "kg"),
+    "shop_closes_early_by": _extend_hours,
+    "shop_closes_early": _extend_hours,
+    "site_opens_late_by": _move_at_site("earliest_min", -1),
+    "site_opens_late": _move_at_site("earliest_min", -1),
+    "site_closes_early_by": _move_at_site("latest_min", 1),
+    "site_closes_early": _move_at_site("latest_min", 1),
+    "made_too_late_by": _add_stock,
+    "made_too_late": _add_ample_stock,
     "no_zone": _add_zone,
     "too_far": lambda case, km, **_: _setting(case, "travel", service_radius_km=km),
     "no_trucks": _add_type,

@@ -24,8 +24,9 @@ from tests.days.test_reruns import at_change_cost, random_rerun
 from tests.days.test_truck_days import RULE_SETS, a_rerun
 from tests.network.test_regions import random_towns, towns_that_split
 from tests.random_days import random_day, truck_day
+from tests.shop_days import SHOP_RULES, shop_day
 
-SERVES_ALL = {"stock_short", "stock_arrives_late", "stock_convoy_left", "empties_short"}
+SERVES_ALL = {"stock_short", "stock_arrives_late", "made_too_late_by", "stock_convoy_left", "empties_short"}
 
 
 def assert_remedies_work(case, plan, rerun=None):
@@ -84,6 +85,24 @@ def tight_truck_day(seed, rules):
 
     settings = edited(case.settings, day=edited(case.settings.day, horizon_min=rng.choice([110, 200, 200, 400])))
     return replace(case, settings=settings, fleet=tuple(map(tightened, case.fleet)))
+
+
+def tight_shop_day(seed, rules=SHOP_RULES, truck_rules=()):
+    """With types of truck missing or out of reach, and orders and items that are too much for those that are left."""
+    rng, case = random.Random(f"tight shops {seed}"), shop_day(seed, rules, truck_rules, customers=4)
+
+    def tightened(row):
+        max_kg = row.max_kg and rng.choice(
+            [row.max_kg, row.max_kg, row.max_kg * 0.6, 60 if case.fleet[0] is row else 400]
+        )
+        return replace(row, count=rng.choice([0, 1, 1, row.count, row.count]), max_kg=max_kg)
+
+    settings = edited(
+        case.settings,
+        day=edited(case.settings.day, horizon_min=rng.choice([110, 200, 200])),
+        travel=edited(case.settings.travel, service_radius_km=rng.choice([6, 12, math.inf])),
+    )
+    return replace(case, settings=settings, fleet=case.fleet and tuple(map(tightened, case.fleet)))
 
 
 def test_every_cause_can_be_followed_or_promises_nothing():

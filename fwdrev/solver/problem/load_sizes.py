@@ -40,9 +40,13 @@ class Cut(NamedTuple):
     runs: list[Run]
 
     @property
+    def takes_all(self) -> bool:
+        return all(run.size == self.size for run in self.runs)
+
+    @property
     def rank(self) -> tuple[bool, int, Size]:
         """The highest takes every item, in the fewest parts."""
-        return all(run.size == self.size for run in self.runs), -sum(run.times for run in self.runs), self.size
+        return self.takes_all, -sum(run.times for run in self.runs), self.size
 
 
 def cuts_of(case: Case, customer: Customer, due: Goods, sizes: Iterable[Size]) -> list[Cut]:
@@ -98,7 +102,7 @@ class LoadSizes:
         if not (cuts := cuts_of(self._case, customer, due, {self._sizes[k] for k in may_call.tolist()})):
             return [Run(due, 1, None)], False
         if len(cuts) == 1:
-            return cuts[0].runs, cuts[0].rank[0]
+            return cuts[0].runs, cuts[0].takes_all
         sites, place = self._site[may_call], len(self._case.sites) + position
         legs = self._travel.legs(sites, place)[1], self._travel.legs(place, sites)[1]
         tours, carried = partial(self._tours, customer, may_call, legs, due.deliver), []

@@ -11,7 +11,8 @@ from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
 from ...problem.trunks import Haul
 from ...problem.visits import MAX_LOADS
-from .approach import Approach, Approaches
+from .approach import Approach
+from .approaches import Approaches
 from .leftovers import Leftovers, serves_all
 from .rivals import Rivals
 from .shortcuts import Shortcuts

@@ -10,7 +10,8 @@ from ....model import TruckRules
 from ...runtime.arrays import Bools, Floats, floats
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 
-WINDOW, DAY, SHIFT_START, SHIFT_END, LONGEST = LIMITS = range(5)  # the rows of a figure by limit
+# The rows of a figure by limit. The customer's own come first.
+WINDOW, HOURS, DAY, SITE_OPENS, SITE_CLOSES, SHIFT_START, SHIFT_END, LONGEST = LIMITS = range(8)
 
 
 class Hours(NamedTuple):
@@ -22,6 +23,16 @@ class Hours(NamedTuple):
     break_min: Floats
     break_start: Floats
     break_end: Floats
+
+
+class Doors(NamedTuple):
+    """When the customer and the site are open. A limit that is not set is infinite."""
+
+    opens: Floats  # by one span of the customer's hours, and by its window
+    closes: Floats  # that span
+    latest: float  # the window
+    site_opens: Floats
+    site_closes: Floats
 
 
 def hours_table(of: Iterable[TruckRules]) -> Floats:
@@ -36,29 +47,31 @@ def hours_table(of: Iterable[TruckRules]) -> Floats:
 
 
 class LoneTours:
-    """Straight there and back, each on a truck that does nothing else. Results are by wave and type of truck.
+    """Straight there and back, each on a truck that does nothing else. Results are by wave and option.
 
     `more` is by limit: the minutes by which it is eased.
     """
 
     def __init__(
-        self, depart: Floats, minutes: Floats, window: tuple[float, float], service: float, horizon: float, hours: Hours
+        self, depart: Floats, minutes: Floats, doors: Doors, service: float, horizon: float, hours: Hours
     ) -> None:
         self._there, self._home = minutes
-        self._opens, self._closes = window
+        self._doors, self._opens = doors, doors.opens
         self._service, self._horizon, self._hours = service, horizon, hours
         self._work = self._there + service + self._home
-        self.start = np.maximum(depart + self._there, self._opens)  # of the service, were there no shift
+        self.start = np.maximum(depart + self._there, self._opens)  # of the service, were the site and the truck ready
         self.back = self.start + service + self._home
         self._depart = depart
 
     def needed(self) -> Floats:
-        """By limit: the whole minutes that make the tour fit, but for a break. Only the shift's start has a choice."""
-        hours, more = self._hours, np.zeros((len(LIMITS), *self.start.shape))
-        more[WINDOW], more[DAY] = self.start - self._closes, self.back - self._horizon
+        """By limit: the whole minutes that make the tour fit, but for a break. Limits on its start give way last."""
+        hours, doors, more = self._hours, self._doors, np.zeros((len(LIMITS), *self.start.shape))
+        more[WINDOW], more[HOURS] = self.start - doors.latest, self.start - doors.closes
+        more[DAY], more[SITE_CLOSES] = self.back - self._horizon, self.back - doors.site_closes
         more[SHIFT_END], more[LONGEST] = self.back - hours.end, self._work - hours.longest
         more = _whole(more)
-        more[SHIFT_START] = _whole(hours.start + self._there - self._last_start(more))
+        last_departure = self._last_start(more) - self._there
+        more[SHIFT_START], more[SITE_OPENS] = (_whole(own - last_departure) for own in (hours.start, doors.site_opens))
         return more
 
     def fit(self, more: Floats) -> Bools:
@@ -87,13 +100,16 @@ class LoneTours:
         return none_due | before | after
 
     def _arrival(self, more: Floats) -> Floats:
-        return floats(np.maximum(self._depart, self._hours.start - more[SHIFT_START]) + self._there)
+        soonest = np.maximum(self._hours.start - more[SHIFT_START], self._doors.site_opens - more[SITE_OPENS])
+        return floats(np.maximum(self._depart, soonest) + self._there)
 
     def _last_return(self, more: Floats) -> Floats:
-        return floats(np.minimum(self._horizon + more[DAY], self._hours.end + more[SHIFT_END]))
+        closes = np.minimum(self._horizon + more[DAY], self._doors.site_closes + more[SITE_CLOSES])
+        return floats(np.minimum(closes, self._hours.end + more[SHIFT_END]))
 
     def _last_start(self, more: Floats) -> Floats:
-        return floats(np.minimum(self._closes + more[WINDOW], self._last_return(more) - self._home - self._service))
+        closes = np.minimum(self._doors.latest + more[WINDOW], self._doors.closes + more[HOURS])
+        return floats(np.minimum(closes, self._last_return(more) - self._home - self._service))
 
 
 def _by(minute: Floats, limit: Floats) -> Bools:

@@ -1,5 +1,6 @@
 """What a solution leaves: the orders that are still open, and the trucks and stock to serve them with."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +10,15 @@ import numpy as np
 from ....model import Customer
 from ....model.plan import Figures
 from ...problem.day import Day
-from ...problem.goods import Goods, together
+from ...problem.goods import Goods, Size, together
 from ...problem.load_sizes import largest_truck, obtainable
+from ...problem.problem import Stocks, Trunk
 from ...problem.solution import Solution, site_totals, trucks_used
 from ...runtime.arrays import Ints, ints
 
 LARGEST = -1  # in place of a vehicle type: the site's largest, or the one that a remedy adds
+ADDED = -2  # the type that a remedy adds because the customer admits it
+EARLY, LATE = 0, 1  # the rows of a figure by wave and site
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +50,19 @@ class Leftovers:
         case, problem = day.case, day.problem
         self.day, self.routes, self.closing = day, solution.routes, solution.closing
         self.loaded = site_totals(problem, solution.routes).loaded
-        self.on_offer = obtainable(solution.closing.full, solution.closing.opening, problem.trunk)
+        self.stock_left, self.stock_at_best = (_by_wave(own, problem.trunk) for own in (self.closing, problem.stocks))
         self.orders = _open_orders(day, solution)
 
-        self.capacity = ints([vehicle.capacity for vehicle in case.vehicle_types])
+        self.sizes = [Size.of(vehicle) for vehicle in case.vehicle_types]
+        self.capacity = ints([size.capacity for size in self.sizes])
+        self.least_kg = min((size.max_kg for size in self.sizes), default=math.inf)
+        self.site_of = [day.network.travel.site_index[vehicle.site] for vehicle in case.vehicle_types]
         used = trucks_used(problem, solution.routes)
         self.free_trucks = ints([problem.trucks[k] - used[k] for k in range(len(case.vehicle_types))])  # unused all day
         self.types_at: list[list[int]] = [[] for _ in case.sites]  # those on the road, the smallest first
         for vehicle in np.argsort(self.capacity, kind="stable").tolist():
             if case.vehicle_types[vehicle].count != 0:
-                self.types_at[day.network.travel.site_index[case.vehicle_types[vehicle].site]].append(vehicle)
+                self.types_at[self.site_of[vehicle]].append(vehicle)
         self.largest = ints([self.capacity[types].max(initial=0) for types in self.types_at])
         withdrawn = {(vehicle.site, vehicle.type) for vehicle in case.vehicle_types if vehicle.count == 0}
         self.has_unlisted_trucks = any((out.site, out.vehicle_type) in withdrawn for out in day.vehicles.out.values())
@@ -67,20 +74,53 @@ class Leftovers:
             self.due_collect[position] += goods.collect
             self.has_work[position] = True
         self.is_oversize[list(day.orders.oversize)] = True
-        self.due_size: Ints = np.maximum(self.due_deliver, self.due_collect)
         self.largest_of_all = largest_truck(case)
         self.reach = [customers[self.has_work[customers]] for customers in day.network.reach]
         self.reaches = np.zeros((len(case.customers), len(case.sites)), np.bool_)
         for site, customers in enumerate(self.reach):
             self.reaches[customers, site] = True
 
+    def most_visits(self) -> Ints:
+        """By customer, whatever truck its order is cut for."""
+        case, smallest = self.day.case, self.capacity.min(initial=self.largest_of_all)
+        visits = np.where(
+            self.is_oversize, -(-np.maximum(self.due_deliver, self.due_collect) // smallest), self.has_work
+        )
+        for position in self.day.orders.oversize:
+            due = self.day.history.due(case, case.customers[position])
+            if due.lines or due.kg:  # any two loads of one size are too much for one truck
+                half_full = 2 * math.ceil(due.room / smallest + due.kg / self.least_kg) + len(self.sizes)
+                visits[position] = min(half_full, sum(line.deliver + line.collect for line in due.items))
+        return ints(visits)
+
+    def is_choosy(self, order: OpenOrder) -> bool:
+        """Whether the largest type at a site may not be the one for it."""
+        customer = order.customer
+        has_weight = bool(customer.deliver_kg or customer.collect_kg) and self.least_kg < math.inf
+        return has_weight or bool(customer.vehicle_types) or bool(customer.lines and self.is_oversize[order.position])
+
+    def added_row(self, site: int, customer: Customer) -> str:
+        return f"{self.day.case.sites[site].id} ({customer.vehicle_types[0]})"
+
     def names(self, sites: list[int]) -> str:
         return ", ".join(self.day.case.sites[site].id for site in sites)
 
+    def row_name(self, vehicle: int) -> str:
+        """A row of the fleet table, named alike in every language."""
+        row = self.day.case.vehicle_types[vehicle]
+        return f"{row.site} ({row.type})" if row.type else row.site
+
     def fleet_figures(self, vehicles: list[int]) -> Figures:
-        """Rows of the fleet table, named alike in every language."""
-        rows = (self.day.case.vehicle_types[vehicle] for vehicle in vehicles)
-        return {"fleet": ", ".join(f"{row.site} ({row.type})" if row.type else row.site for row in rows)}
+        return {"fleet": ", ".join(map(self.row_name, vehicles))}
+
+    def ready_figures(self, site: int) -> Figures:
+        case = self.day.case
+        return {"site": case.sites[site].id, "arrival": case.settings.day.clock(self.day.problem.sites.ready[site])}
+
+
+def _by_wave(stocks: Stocks, trunk: Trunk) -> Ints:
+    late = obtainable(stocks.full, stocks.opening, trunk)
+    return ints([np.minimum(stocks.opening, late), late])
 
 
 def _open_orders(day: Day, solution: Solution) -> list[OpenOrder]:

@@ -6,12 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
+import numpy as np
+
 from ...problem.routes import by_truck
 from ...problem.timetable import Outing, time_day
 from ...problem.vehicles import vehicles_of
 from ...rules import load
 from ...rules.shift import Shift
 from ...runtime.arrays import Ints, ints
+from ...runtime.tolerances import SEARCH_WEIGHT_TOLERANCE
 from .approach import Approach
 from .leftovers import Leftovers
 
@@ -21,7 +24,7 @@ _MAX_STEPS = 50_000  # stops and trucks looked at in a whole day, so that explai
 @dataclass(frozen=True)
 class _Tour:
     visits: tuple[int, ...]
-    waits: bool  # for the replenishment
+    waits: bool  # for the incoming stock
     is_new: bool = True
 
 
@@ -50,15 +53,18 @@ class MoreTours:
         `stock` is what the sites load for these and all other open visits. Ask about each site only once.
         """
         beyond = Counter[int]()
-        can_leave_early = self._problem.stocks.opening >= self._left.loaded + stock
+        stocks, sends = self._problem.stocks, np.isfinite(self._problem.trunk.replenish_cost).any(axis=1)
+        can_leave_early = stocks.opening >= np.where(sends, stocks.full, self._left.loaded + stock)
         for approach, visit in visits:
+            if visit < 0:
+                return None
             tour = _Tour((visit,), waits=not approach.early)
             trucks = [truck for vehicle in approach.vehicles for truck in self._trucks[vehicle]]
             trucks.sort(key=lambda truck: (self._excess(truck, 1), not beyond[truck.vehicle]))
             self._steps_left -= len(trucks)
             for truck, tours in self._places(trucks, tour):
                 self._steps_left -= sum(len(each.visits) for each in tours)
-                if visit < 0 or self._steps_left < 0:
+                if self._steps_left < 0:
                     return None
                 if self._works(truck, tours, approach.site, bool(can_leave_early[approach.site])):
                     truck.tours = tours
@@ -85,10 +91,11 @@ class MoreTours:
                 yield truck, [*truck.tours[:k], alone, *truck.tours[k:]]
 
     def _fits(self, truck: _Truck, visits: Sequence[int]) -> bool:
-        own = self._problem.visits
-        stops = (load.of_stop(int(own.deliver[visit]), int(own.collect[visit])) for visit in visits)
+        size, parts = self._left.sizes[truck.vehicle], [self._left.day.calls[visit].goods for visit in visits]
         self._steps_left -= len(visits)
-        return load.fits(reduce(load.join, stops, load.NOTHING), int(self._left.capacity[truck.vehicle]))
+        room = reduce(load.join, (load.of_stop(part.deliver, part.collect) for part in parts), load.NOTHING)
+        kg = reduce(load.join, (load.of_stop(part.deliver_kg, part.collect_kg) for part in parts), load.WEIGHTLESS)
+        return load.fits(room, size.capacity) and load.fits(kg, size.max_kg + SEARCH_WEIGHT_TOLERANCE)
 
     def _works(self, truck: _Truck, tours: list[_Tour], site: int, can_leave_early: bool) -> bool:
         problem, outings = self._problem, []

@@ -17,10 +17,11 @@ from ....model.causes import Obstacle
 from ....model.plan import Figures
 from ...runtime.arrays import Bools, Ints, ints
 from .approach import Approach
-from .leftovers import LARGEST, Leftovers
+from .leftovers import ADDED, LARGEST, Leftovers
 from .more_tours import MoreTours
+from .priorities import Priorities
 from .shortcuts import Shortcuts
-from .stock import Balances, cannot_run_out, share_out, stock_to_add
+from .stock import Balances, cannot_run_out, late_production, must_leave_early, share_out, stock_to_add
 
 _MAX_SITES_NAMED = 4
 _WHOLE_DAY = -1
@@ -48,8 +49,8 @@ class _Needs:
         self.opening_stock[site] += order.deliver * approach.early
         self.units += order.deliver + order.goods.collect
         for part, visit in list(zip(order.parts, order.visits, strict=True))[approach.gets_a_truck :]:
-            types = (k for k in approach.vehicles if left.capacity[k] >= part.room and self.free_trucks[k] > 0)
-            if (vehicle := next(types, None)) is None:
+            types = (k for k in approach.vehicles if k in approach.able or left.sizes[k].takes(part))
+            if (vehicle := next((k for k in types if self.free_trucks[k] > 0), None)) is None:
                 self.more_trucks[site, approach.vehicle] += 1
                 self.without_truck.append((approach, visit))
             else:
@@ -69,13 +70,14 @@ class Rivals:
     def __init__(self, left: Leftovers, shortcuts: Shortcuts, approaches: list[Approach]) -> None:
         self._left, self._case, self._problem = left, left.day.case, left.day.problem
         self._balances, self._approaches = Balances(left, shortcuts), approaches
-        calls = np.where(left.is_oversize, -(-left.due_size // left.capacity.min(initial=left.largest_of_all)), 1)
+        calls = left.most_visits()
         # By site, the most that it could be asked for. The second row is for a remedy that widens its reach.
-        self._calls = ints([[calls[near].sum(), calls[left.due_size > 0].sum()] for near in left.reach]).T
+        self._calls = ints([[calls[near].sum(), calls.sum()] for near in left.reach]).T
         self._demand = ints([[left.due_deliver[near].sum(), left.due_deliver.sum()] for near in left.reach]).T
         self._is_stocked = np.array([cannot_run_out(left, demand) for demand in self._demand])
         self._group = self._competing_sites()
 
+        self._priorities = Priorities(left, self._group)
         self._blocked = sum(approach.is_blocked for approach in approaches)
         self._members: dict[int, list[Approach]] = {_WHOLE_DAY: approaches}
         self._unforeseeable = Counter[int]()  # by group, the customers whose needs no tour of their own shows
@@ -100,21 +102,28 @@ class Rivals:
             lacks = min(shared, lacks, key=_effort)
         stock, trucks = lacks
         timing = approach.timing_with_stock if stock.sites else approach.timing
-        of_stock = [self._of_stock(approach, stock)] if stock.sites else []
+        of_stock = [self._of_stock(approach, stock), *late_production(self._left, approach)] if stock.sites else []
         is_alone = not (approach.is_blocked or of_stock)
         of_trucks = self._of_trucks(approach, trucks, is_alone) if trucks.sites else []
         if of_trucks and is_alone and shared and not shared[0].sites:
             of_trucks += self._of_more_tours(int(self._group[approach.site]))
+        if of_trucks and approach.lacks_truck and approach.barred:
+            of_trucks.insert(0, approach.admission)
         trucks_first = approach.lacks_truck and not (approach.lacks_stock and stock.in_figures)
         shortages = of_trucks + of_stock if trucks_first else of_stock + of_trucks
-        return approach.access + timing + shortages or [Obstacle("time_limit", {})]
+        if shortages and not approach.is_blocked:
+            shortages[:0] = self._priorities.outranking(
+                approach, of_trucks=bool(of_trucks and trucks_first) or not of_stock
+            )
+        obstacles = {obstacle.cause: obstacle for obstacle in approach.access + timing + shortages}
+        return list(obstacles.values()) or [Obstacle("time_limit", {})]
 
     def _enough_at_one_site(self, approach: Approach) -> tuple[_Lack, _Lack]:
         left, site = self._left, approach.site
         row = int(not left.reaches[approach.order.position, site])
         opening_suffices = not approach.early or self._problem.stocks.opening[site] >= self._demand[row, site]
         has_stock = not approach.deliver or (self._is_stocked[row, site] and opening_suffices)
-        trucks = sum(int(self._problem.trucks[k]) for k in approach.vehicles if left.capacity[k] >= approach.size)
+        trucks = sum(int(self._problem.trucks[k]) for k in approach.able_in_time)
         has_trucks = trucks + approach.gets_a_truck >= self._calls[row, site]
         return _Lack([] if has_stock else [site]), _Lack([] if has_trucks else [site], None, [approach.vehicle])
 
@@ -155,8 +164,9 @@ class Rivals:
     def _stock_lack(self, needs: _Needs, approach: Approach) -> _Lack:
         closing, trunk = self._left.closing, self._problem.trunk
         may_lack = needs.sites if approach.frees_others else needs.sites & ~self._is_stocked[0]
-        lack = np.where(may_lack, needs.stock - closing.full, 0)
-        opening_lack = np.maximum(needs.opening_stock - closing.opening, 0)
+        lack, opening_lack = needs.stock - closing.full, needs.opening_stock - closing.opening
+        lack = np.where(may_lack, np.maximum(lack, opening_lack), 0)  # a plant can spare only opening stock
+        opening_lack = np.maximum(opening_lack, 0)
         added = stock_to_add(lack, opening_lack, trunk)
         if not (sites := np.flatnonzero(added).tolist()):
             return _Lack([])
@@ -178,7 +188,7 @@ class Rivals:
             if approach.early and approach.site == site:
                 early = self._balances.of_opening_stock(site, own * approach.cannot_wait)
                 if early.missing == figures["missing"]:
-                    return Obstacle("stock_arrives_late", figures | {"arrival": self._arrival})
+                    return must_leave_early(self._left, site, figures)
         for balance in balances:
             if balance.missing == figures["missing"]:
                 if self._case.sites[site].kind == "depot" and self._left.day.history.replenishments is not None:
@@ -190,8 +200,7 @@ class Rivals:
         left, site, short = self._left, approach.site, sorted(needs.more_trucks)
         if not approach.lacks_truck or needs.more_trucks != {(site, approach.vehicle): 1}:
             return _Lack([site for site, _ in short], None, [vehicle for _, vehicle in short])
-        types = (self._case.vehicle_types[k] for k in approach.vehicles if left.capacity[k] >= approach.size)
-        trucks = sum(vehicle.count or 0 for vehicle in types)
+        trucks = sum(self._case.vehicle_types[k].count or 0 for k in approach.able_in_time)
         figures: Figures = {"sites": left.names([site]), "trucks": trucks, "missing": needs.units}
         if approach.vehicle == LARGEST:
             return _Lack([site], Obstacle("fleet_busy", figures), [LARGEST])
@@ -206,7 +215,7 @@ class Rivals:
         if not approach.lacks_stock:
             return Obstacle("stock_may_run_short", figures)
         if approach.early and approach.deliver > self._left.closing.opening[approach.site]:
-            return Obstacle("opening_stock_low", figures | {"arrival": self._arrival})
+            return must_leave_early(self._left, approach.site, figures)
         return Obstacle("stock_low", figures)
 
     def _of_trucks(self, approach: Approach, lack: _Lack, is_alone: bool) -> list[Obstacle]:
@@ -217,10 +226,14 @@ class Rivals:
         if sites := [site for site, vehicle in zip(lack.sites, lack.vehicles, strict=True) if vehicle == LARGEST]:
             figures: Figures = {"site": self._case.sites[approach.site].id, "sites": self._left.names(sites)}
             obstacles.append(Obstacle("fleet_short" if is_sure else "fleet_may_run_short", figures))
-        if named := [vehicle for vehicle in lack.vehicles if vehicle != LARGEST]:
-            cause = "type_short" if is_sure else "type_may_run_short"
-            obstacles.append(Obstacle(cause, self._left.fleet_figures(named)))
+        named = [vehicle for vehicle in lack.vehicles if vehicle != LARGEST]
+        if fleet := ", ".join(self._row_name(approach, vehicle) for vehicle in named):
+            obstacles.append(Obstacle("type_short" if is_sure else "type_may_run_short", {"fleet": fleet}))
         return obstacles
+
+    def _row_name(self, approach: Approach, vehicle: int) -> str:
+        left = self._left
+        return left.added_row(approach.site, approach.order.customer) if vehicle == ADDED else left.row_name(vehicle)
 
     def _of_more_tours(self, group: int) -> list[Obstacle]:
         """What would do in place of more trucks, for a group that lacks nothing else."""
@@ -234,10 +247,6 @@ class Rivals:
         row = self._case.vehicle_types[next(iter(beyond))]
         figures: Figures = {"site": row.site, "type": row.type or "", "tours": int(row.rules.tours_per_truck) + 1}
         return [Obstacle("or_second_tour" if figures["tours"] == 2 else "or_one_more_tour", figures)]
-
-    @property
-    def _arrival(self) -> str:
-        return self._case.settings.day.clock(self._problem.sites.ready.max())
 
     @staticmethod
     def _is_unforeseeable(approach: Approach) -> bool:

@@ -5,10 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....model.causes import Obstacle
+from ....model.plan import Figures
 from ...problem.load_sizes import obtainable
 from ...problem.problem import Trunk
+from ...problem.trunks import sendable
+from ...problem.windows import first_start
 from ...runtime.arrays import Bools, Ints, ints
 from ...runtime.tolerances import TIME_TOLERANCE
+from .approach import Approach
 from .leftovers import Leftovers
 from .shortcuts import Shortcuts
 
@@ -29,7 +34,7 @@ def cannot_run_out(left: Leftovers, demand: Ints) -> Bools:
     full, trunk = left.day.problem.stocks.full, left.day.problem.trunk
     lanes, load = np.isfinite(trunk.replenish_cost), 1 if trunk.partial_loads else trunk.capacity
     wanted = -(np.minimum(full - demand, 0) // load) * load
-    is_ample = full >= demand + lanes @ wanted
+    is_ample = sendable(trunk, full, left.day.problem.stocks.opening) >= demand + lanes @ wanted
     return np.asarray(is_ample | lanes[is_ample].any(axis=0))
 
 
@@ -59,6 +64,20 @@ def stock_to_add(lack: Ints, opening_lack: Ints, trunk: Trunk) -> Ints:
     return ints(rest + opening_lack)
 
 
+def must_leave_early(left: Leftovers, site: int, figures: Figures) -> Obstacle:
+    """With the least amount to add, if the figures have it."""
+    is_plant = left.day.case.sites[site].kind == "plant"
+    least, more = ("made_too_late_by", "made_too_late") if is_plant else ("stock_arrives_late", "opening_stock_low")
+    return Obstacle(least if "missing" in figures else more, figures | left.ready_figures(site))
+
+
+def late_production(left: Leftovers, approach: Approach) -> list[Obstacle]:
+    """Of a plant that has stock left which it cannot send to the depot."""
+    supplies = np.isfinite(left.day.problem.trunk.replenish_cost[:, approach.site])
+    plants = np.flatnonzero(supplies & (left.closing.opening < left.closing.full)).tolist()
+    return [] if approach.early else [Obstacle("made_after_convoy", left.ready_figures(plant)) for plant in plants[:1]]
+
+
 class Balances:
     """Each is a lower bound on the stock that must be added before every possible visit can be served."""
 
@@ -68,21 +87,23 @@ class Balances:
 
     def of_sites(self, sites: Bools, more: int) -> Balance:
         """For sites that share no customer with others, if they had `more` to deliver."""
-        suppliers = sites | np.isfinite(self._problem.trunk.replenish_cost[:, sites]).any(axis=1)
-        return Balance(int(self._left.loaded[sites].sum()) + more, int(self._problem.stocks.full[suppliers].sum()))
+        problem, stocks = self._problem, self._problem.stocks
+        suppliers = ~sites & np.isfinite(problem.trunk.replenish_cost[:, sites]).any(axis=1)
+        supply = stocks.full[sites].sum() + sendable(problem.trunk, stocks.full, stocks.opening)[suppliers].sum()
+        return Balance(int(self._left.loaded[sites].sum()) + more, int(supply))
 
     def of_site(self, site: int, more: int) -> Balance:
         """For the visits that only this site can make."""
         return Balance(int(self._own_demand[site]) + more, int(self._own_supply[site]))
 
     def of_opening_stock(self, site: int, more: int) -> Balance:
-        """For those of them that cannot wait for the replenishment."""
+        """For those of them that cannot wait for its incoming stock."""
         if site not in self._early:
             problem = self._problem
             visits = problem.visits.take(self._own_visits[site])
             there, home = self._shortcuts.minutes(site, visits.place - problem.site_count)
-            start = np.maximum(problem.sites.late_start[site] + there, visits.earliest)
-            late = np.maximum(start - visits.latest, start + visits.service + home - problem.horizon_min)
+            start = first_start(visits, problem.sites.late_start[site] + there)
+            late = np.maximum(start - visits.latest, start + visits.service + home - problem.sites.closes[site])
             ordered = visits.deliver[late > TIME_TOLERANCE].sum()
             self._early[site] = Balance(int(ordered), int(problem.stocks.opening[site]))
         return Balance(self._early[site].ordered + more, self._early[site].stock)

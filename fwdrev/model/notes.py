@@ -32,6 +32,14 @@ def shift_without(truck: TruckDay, wait: DoorWait) -> int:
     return math.floor(truck.paid_min - wait.minutes + LONG_WAIT_MIN)
 
 
+def is_for_opening(case: Case, wait: DoorWait) -> bool:
+    """Whether the wait ends as the shop opens."""
+    stop = wait.tour.stops[wait.stop - 1]
+    customer = case.customer_by_id.get(stop.customer)
+    spans = customer.open_spans if customer else None
+    return any(round(opens) == round(stop.start_min) for opens, _ in spans or ())
+
+
 def _wait_notes(case: Case, plan: Plan) -> tuple[str, ...]:
     waits = long_waits(truck_days(case, plan))
     notes = [_wait_note(case, truck, wait) for truck, wait in waits[:_MOST_WAITS]]
@@ -44,6 +52,8 @@ def _wait_note(case: Case, truck: TruckDay, wait: DoorWait) -> str:
     stop = wait.tour.stops[wait.stop - 1]
     until = case.settings.day.clock(stop.start_min)
     fact = f"{LONG_WAIT}{wait.tour.id} stands {wait.minutes:,.0f} min at {stop.customer}, until {until}."
+    if is_for_opening(case, wait):
+        fact += " The shop is closed until then."
     if wait.tour.frozen:
         return fact
     return (

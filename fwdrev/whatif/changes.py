@@ -1,5 +1,6 @@
 """The changes that a what-if can make to a day. Keys and values come as the user typed them."""
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Literal
@@ -12,7 +13,7 @@ from .fleet import fleet_keys
 PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "solver")
 
 _COLUMNS: dict[str, dict[str, Any]] = {
-    "stocks": dict.fromkeys(("full", "empties", "empties_required", "produced"), Quantity),
+    "stocks": dict.fromkeys(("full", "empties", "empties_required", "produced"), Quantity) | {"ready_at": dt.time},
     "sites": {"kind": Literal["plant", "depot"]},
 }
 
@@ -38,7 +39,10 @@ def with_cell(case: Case, key: str, text: str) -> Case:
     rows = _rows(case, table)
     if row_name not in rows or column not in _COLUMNS[table]:
         raise VariationError(_unknown_key(case, key))
-    changed = replace(rows[row_name], **{column: checked(_COLUMNS[table][column], text, key, text)})
+    value = checked(_COLUMNS[table][column], respelt(column, text), key, text)
+    if column == "ready_at":
+        column, value = "ready_min", max(case.settings.day.span(f"{value:%H:%M}", None)[0] or 0.0, 0.0)
+    changed = replace(rows[row_name], **{column: value})
     update: dict[str, Any] = {table: tuple((rows | {row_name: changed}).values())}
     return replace(case, **update)
 

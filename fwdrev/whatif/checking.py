@@ -33,8 +33,8 @@ def checked(kind: Any, value: object, key: str, text: str) -> Any:
 
 
 def respelt(name: str, text: str) -> str:
-    """A truck's clock time may be spelt as in a table."""
-    minutes = clock_minutes(text) if name in CLOCK_KEYS else None
+    """The clock time of a truck or a stock may be spelt as in a table."""
+    minutes = clock_minutes(text) if name in (*CLOCK_KEYS, "ready_at") else None
     return text if minutes is None else reading_of(minutes)
 
 

@@ -65,10 +65,10 @@ def with_fleet_figures(case: Case, values: Mapping[str, str]) -> Case:
 
 
 def _figures(truck: VehicleType, changes: Mapping[str, _Change], settings: Settings) -> VehicleSettings:
-    prices = {"capacity": truck.capacity, "fixed_cost": truck.fixed_cost, "cost_per_km": truck.cost_per_km}
+    own = {name: getattr(truck, name) for name in ("capacity", "max_kg", "fixed_cost", "cost_per_km")}
     rules = {key: cell for key, cell in stated(truck.rules, settings).items() if cell is not None}
     changed = {column: change.value for column, change in changes.items() if column != "count"}
-    return settings.vehicle.model_copy(update=prices | rules | changed)
+    return settings.vehicle.model_copy(update=own | rules | changed)
 
 
 def _flaws_of_changes(figures: VehicleSettings, changes: Mapping[str, _Change], settings: Settings) -> Iterator[Flaw]:

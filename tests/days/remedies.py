@@ -4,9 +4,11 @@ import math
 from dataclasses import replace
 
 from fwdrev.ingest.values.hours import merged
-from fwdrev.model.causes import CLOSED_ON, unpack
+from fwdrev.model.causes import CLOSED_ON, MESSAGES, unpack
 from fwdrev.model.products import product_of
+from tests.brute_force import outcome_of
 from tests.builders import AMPLE, edited, roads, trucks
+from tests.days.solving import planned
 
 # These ask to check the inputs, or for more time: there is no one way to follow them.
 NO_PROMISE = {"no_location", "no_road", "too_many_loads", "time_limit"}
@@ -44,6 +46,40 @@ FIGURES = {
     "stock_convoy_left": ("missing", 1),
     "empties_short": ("missing", 1),
 }
+
+
+SERVES_ALL = {"stock_short", "stock_arrives_late", "made_too_late_by", "stock_convoy_left", "empties_short"}
+
+
+def assert_remedies_work(case, plan, rerun=None):
+    for exception in (*plan.unserved, *plan.shortfalls):
+        if exception.cause in NO_PROMISE:
+            continue
+        for way in ways(exception):
+            mended = planned(followed(case, plan, exception, way), rerun)
+            assert not stands(exception, mended), f"{way} fails: {exception}"
+            for cause in (cause for cause, _ in way if cause in FIGURES):
+                stinted = planned(followed(case, plan, exception, way, stinting=cause), rerun)
+                leaves_more = cause in SERVES_ALL and outcome_of(stinted)[:2] > outcome_of(mended)[:2]
+                assert leaves_more or stands(exception, stinted), f"less would do for {cause}: {exception}"
+
+
+def stands(exception, plan):
+    if hasattr(exception, "customer"):
+        return any(entry.customer == exception.customer for entry in plan.unserved)
+    return any(entry.site == exception.site for entry in plan.shortfalls)
+
+
+def assert_names(case, expected):
+    """That customer a has just these causes, in order, with these among their figures; and that all remedies work."""
+    plan = planned(case)
+    (entry,) = (entry for entry in plan.unserved if entry.customer == "a")
+    found = dict(unpack(entry.cause, entry.figures))
+    assert list(found) == list(expected)
+    assert {cause: {name: found[cause][name] for name in expected[cause]} for cause in found} == expected
+    assert entry.reason == MESSAGES[next(iter(expected))][0]
+    assert_remedies_work(case, plan)
+    return entry
 
 
 def ways(exception):

@@ -8,44 +8,21 @@ import pytest
 
 from fwdrev.dispatch.wording import Words, catalogue
 from fwdrev.model import Rerun
-from fwdrev.model.causes import MESSAGES, unpack, word
+from fwdrev.model.causes import MESSAGES, word
 from fwdrev.network import Network
 from fwdrev.network.travel import Travel
 from fwdrev.solver.output.explain import explain_shortfalls, explain_unserved, more_tours
 from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.routes import Draft, drive
 from fwdrev.solver.problem.solution import Incumbent, complete
-from tests.brute_force import outcome_of
 from tests.builders import customer, day, depot, edited, plant, roads, stock, trucks
-from tests.days.remedies import FIGURES, FOLLOW, NO_PROMISE, followed, ways
+from tests.days.remedies import FOLLOW, NO_PROMISE, assert_names, assert_remedies_work
 from tests.days.solving import planned
 from tests.days.test_oversize import oversize_day, reloading_day
 from tests.days.test_reruns import at_change_cost, random_rerun
 from tests.days.test_truck_days import RULE_SETS, a_rerun
 from tests.network.test_regions import random_towns, towns_that_split
 from tests.random_days import random_day, truck_day
-from tests.shop_days import SHOP_RULES, shop_day
-
-SERVES_ALL = {"stock_short", "stock_arrives_late", "made_too_late_by", "stock_convoy_left", "empties_short"}
-
-
-def assert_remedies_work(case, plan, rerun=None):
-    for exception in (*plan.unserved, *plan.shortfalls):
-        if exception.cause in NO_PROMISE:
-            continue
-        for way in ways(exception):
-            mended = planned(followed(case, plan, exception, way), rerun)
-            assert not stands(exception, mended), f"{way} fails: {exception}"
-            for cause in (cause for cause, _ in way if cause in FIGURES):
-                stinted = planned(followed(case, plan, exception, way, stinting=cause), rerun)
-                leaves_more = cause in SERVES_ALL and outcome_of(stinted)[:2] > outcome_of(mended)[:2]
-                assert leaves_more or stands(exception, stinted), f"less would do for {cause}: {exception}"
-
-
-def stands(exception, plan):
-    if hasattr(exception, "customer"):
-        return any(entry.customer == exception.customer for entry in plan.unserved)
-    return any(entry.site == exception.site for entry in plan.shortfalls)
 
 
 def tight_day(seed):
@@ -85,24 +62,6 @@ def tight_truck_day(seed, rules):
 
     settings = edited(case.settings, day=edited(case.settings.day, horizon_min=rng.choice([110, 200, 200, 400])))
     return replace(case, settings=settings, fleet=tuple(map(tightened, case.fleet)))
-
-
-def tight_shop_day(seed, rules=SHOP_RULES, truck_rules=()):
-    """With types of truck missing or out of reach, and orders and items that are too much for those that are left."""
-    rng, case = random.Random(f"tight shops {seed}"), shop_day(seed, rules, truck_rules, customers=4)
-
-    def tightened(row):
-        max_kg = row.max_kg and rng.choice(
-            [row.max_kg, row.max_kg, row.max_kg * 0.6, 60 if case.fleet[0] is row else 400]
-        )
-        return replace(row, count=rng.choice([0, 1, 1, row.count, row.count]), max_kg=max_kg)
-
-    settings = edited(
-        case.settings,
-        day=edited(case.settings.day, horizon_min=rng.choice([110, 200, 200])),
-        travel=edited(case.settings.travel, service_radius_km=rng.choice([6, 12, math.inf])),
-    )
-    return replace(case, settings=settings, fleet=case.fleet and tuple(map(tightened, case.fleet)))
 
 
 def test_every_cause_can_be_followed_or_promises_nothing():
@@ -280,13 +239,7 @@ DAYS = {
 
 @pytest.mark.parametrize(("case", "expected"), DAYS.values(), ids=DAYS)
 def test_a_remedy_names_every_obstacle_with_the_least_figure(case, expected):
-    plan = planned(case)
-    (entry,) = (entry for entry in plan.unserved if entry.customer == "a")
-    found = dict(unpack(entry.cause, entry.figures))
-    assert list(found) == list(expected)
-    assert {cause: {name: found[cause][name] for name in expected[cause]} for cause in found} == expected
-    assert entry.reason == MESSAGES[next(iter(expected))][0]
-    assert_remedies_work(case, plan)
+    assert_names(case, expected)
 
 
 def test_a_second_tour_is_offered_in_each_language():

@@ -11,6 +11,12 @@ def test_a_wait_of_over_an_hour_is_noted_with_its_setting():
     )
 
 
+def test_a_wait_for_a_shop_to_open_says_so():
+    case = day(customer("a", 1, window=(90, None), open_spans=((-60, 0), (90, 200))))
+    (note,) = with_notes(case, plan_of(case, tour(case, "P", "a"))).notes
+    assert "until 07:30. The shop is closed until then." in note
+
+
 def test_an_hour_is_not_a_long_wait_and_neither_is_a_break():
     case = day(customer("a", 1, window=(63, None)))
     assert with_notes(case, plan_of(case, tour(case, "P", "a"))).notes == ()

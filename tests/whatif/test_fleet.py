@@ -59,6 +59,23 @@ def test_each_rule_can_be_varied_alone(figure, change):
     assert fleet(f"fleet.P.van.{figure}") == (replace(CASE.fleet[0], rules=replace(RULES, **change)), *CASE.fleet[1:])
 
 
+@pytest.mark.parametrize(
+    ("vary", "limits"),
+    [
+        ("fleet.count=5", [1200, None]),
+        ("fleet.max_kg=900.5", [900.5, 900.5]),
+        ("fleet.van.max_kg=inf", [None, None]),
+    ],
+)
+def test_a_weight_limit_stays_unless_it_is_varied(vary, limits):
+    case = day(trucks(max_kg=1200), trucks("P", "lorry"), vehicle={"max_kg": 3000})
+    assert [truck.max_kg for truck in fleet(vary, case=case)] == limits
+
+
+def test_the_usual_weight_limit_can_be_varied():
+    assert [truck.max_kg for truck in fleet("vehicle.max_kg=800", "fleet.count=2", case=day(*PLACES))] == [800, 800]
+
+
 def test_trucks_can_be_counted_without_a_fleet_table():
     made = fleet("fleet.P.count=2", "vehicle.tours_per_truck=3", case=day(*PLACES))
     assert [(truck.site, truck.count, truck.rules.tours_per_truck) for truck in made] == [("P", 2, 3), ("D.1", None, 3)]

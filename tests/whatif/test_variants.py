@@ -29,6 +29,13 @@ def test_several_keys_give_every_combination_in_the_order_given():
     assert (made[1].name, made[1].group) == ("vehicle.fixed_cost=100, stocks.D.1.full=8", "vehicle.fixed_cost=100")
 
 
+def test_stock_can_be_ready_at_another_time():
+    made = variants("stocks.P.ready_at=05:00,08:30,9am")
+    assert [each.case.ready_min("P") for each in made] == [0, 150, 180]
+    with pytest.raises(VariationError, match="should be a clock time"):
+        variants("stocks.P.ready_at=soon")
+
+
 def test_keys_can_move_together():
     made = variants("vehicle.fixed_cost=0, 50 with trunk.fixed_cost=0, 75")
     costs = [(each.case.vehicle_types[0].fixed_cost, each.case.settings.trunk.fixed_cost) for each in made]

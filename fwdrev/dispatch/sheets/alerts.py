@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model import Unserved
-from ...model.notes import long_waits, shift_without
+from ...model.notes import is_for_opening, long_waits, shift_without
 from ...network import Travel
 from ..wording import Words
 from .day import Day, full_title
@@ -103,6 +103,8 @@ def _long_waits(day: Day) -> Iterator[Alert]:
         stop = wait.tour.stops[wait.stop - 1]
         headline = words("long_wait", tour=wait.tour.id, customer=full_title(day.customers[stop.customer]))
         detail = words("long_wait_detail", duration=words.duration(wait.minutes), time=words.clock(stop.start_min))
+        if is_for_opening(day.case, wait):
+            detail += " " + words("long_wait_closed")
         if not wait.tour.frozen:
             # As text, because a setting takes no separator of thousands.
             detail += " " + words("long_wait_remedy", minutes=str(shift_without(truck, wait)))

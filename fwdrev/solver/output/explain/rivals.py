@@ -185,6 +185,11 @@ class Rivals:
         if not (approach.is_blocked and changes_reach):
             own = approach.order.deliver * (approach.is_blocked and approach.has_one_site and approach.site == site)
             balances.append(self._balances.of_site(site, own))
+            if (
+                self._problem.trunk.partial_loads
+                and self._problem.stocks.opening[site] < self._problem.stocks.full[site]
+            ):
+                balances.append(self._balances.of_site(approach.site, 0))  # a depot, which late production is no use to
             if approach.early and approach.site == site:
                 early = self._balances.of_opening_stock(site, own * approach.cannot_wait)
                 if early.missing == figures["missing"]:

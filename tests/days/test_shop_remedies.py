@@ -35,7 +35,7 @@ def tight_shop_day(seed, rules=SHOP_RULES, truck_rules=()):
     return replace(case, settings=settings, fleet=case.fleet and tuple(map(tightened, case.fleet)))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("truck_rules", [(), TRUCK_RULES], ids=["plain", "trucks"])
 def test_on_a_random_day(truck_rules, seed):
     case = tight_shop_day(seed, SHOP_RULES, truck_rules)

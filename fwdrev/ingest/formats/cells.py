@@ -8,7 +8,6 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 _PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)
@@ -56,8 +55,8 @@ def _is_plain(column: pa.Array) -> bool:
     _, offsets, content = column.buffers()
     if not len(column) or content is None or not content.size:
         return True
-    kind = np.int64 if pa.types.is_large_string(column.type) else np.int32
-    edges: NDArray[np.integer] = np.frombuffer(offsets, kind, column.offset + len(column) + 1)[column.offset :]
+    kind = "int64" if pa.types.is_large_string(column.type) else "int32"
+    edges = np.frombuffer(offsets, kind, column.offset + len(column) + 1)[column.offset :]
     signs = np.frombuffer(content, np.uint8)[: edges[-1]]
     if edges[0] == edges[-1]:
         return True

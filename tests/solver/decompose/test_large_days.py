@@ -15,8 +15,9 @@ from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.solution import Incumbent, complete
 from fwdrev.solver.runtime.tuning import Tuning
 from tests.brute_force import best_outcome, outcome_of
-from tests.builders import trucks
+from tests.builders import customer, day, depot, plant, stock, trucks
 from tests.random_days import TRUCK_RULES, random_day, truck_day
+from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.problems import NEVER, problem_of, town, tuned_plan
 
 IN_PARTS = {"large_day_visits": 0, "part_visits": 30, "exact_part_visits": 12}
@@ -94,11 +95,35 @@ def test_parts_take_whole_trucks_and_are_as_cheap_as_a_day_annealed_whole(work_c
     assert plan.cost <= 1.03 * whole.cost
 
 
-@pytest.mark.parametrize("seed", range(15))
-def test_the_annealing_alone_finds_the_best_truck_days(seed):
-    case = truck_day(seed, TRUCK_RULES)
+def test_a_first_plan_keeps_the_stock_for_a_higher_tier_far_away():
+    for far_tier, near_tier in ((1, 0), (0, 1)):
+        people = [replace(customer(f"n{k}", 1, k / 10, 10), priority=near_tier) for k in range(20)]
+        people += [replace(customer(f"f{k}", 101, k / 10, 10), priority=far_tier) for k in range(20)]
+        case = day(plant(), depot("D", 100, 0), *people, stock("P", 200), trunk={"capacity": 50})
+        incumbent = Incumbent(problem_of(case))
+        large_day.construct(incumbent, Tuning(part_visits=10), 0, NEVER)
+        assert incumbent.best.unserved_by_tier == (0, 200)
+
+
+@pytest.mark.parametrize("truck_rules", [(), TRUCK_RULES], ids=["tours", "trucks"])
+@pytest.mark.parametrize("seed", range(4))
+def test_parts_keep_the_rules_of_shops_and_sites(work_clock, seed, truck_rules):
+    case = shop_day(seed, SHOP_RULES, truck_rules, customers=25)
+    plan = tuned_plan(case, 0.15, large_day_visits=0, part_visits=8, exact_part_visits=5, bounded_visits=0)
+    assert (audit(case, plan).violations, bool(plan.tours)) == ((), True)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        *(truck_day(seed, TRUCK_RULES) for seed in range(15)),
+        *(shop_day(seed, SHOP_RULES[:4], rules) for seed in range(8) for rules in ((), TRUCK_RULES)),
+    ],
+    ids=lambda case: case.name,
+)
+def test_the_annealing_alone_finds_the_best_plan(case):
     day = build_day(case, Network(case), None)
     best = first_solution(Incumbent(day.problem), [], 0, NEVER, 2000)
     plan = assemble(day, best, None, "time_limit")
     assert audit(case, plan).passed
-    assert outcome_of(plan) == pytest.approx(best_outcome(case), abs=1e-3)
+    assert outcome_of(plan, case) == pytest.approx(best_outcome(case), abs=1e-3)

@@ -39,7 +39,7 @@ class Graph:
         fleet, own = problem.fleets[group.fleet], problem.visits.take(problem.fleets[group.fleet].visits)
         self.group, self.of_days, self.horizon = number, of_days, group.end_min - group.start_min
         # Only a path that circles could carry more than everything, so this also ends circling.
-        self.capacity = min(fleet.capacity, int(np.maximum(own.deliver, own.collect).sum()))
+        self.capacity = min(fleet.capacity, max(int(np.maximum(own.deliver, own.collect).sum()), 1))
         self.max_kg = fleet.max_kg + SEARCH_WEIGHT_TOLERANCE if problem.weight_binds(fleet) else math.inf
         self._take_shift(problem, group)
         self.visits = np.concatenate([[-1], fleet.visits, ints([-1] * of_days)])
@@ -158,6 +158,8 @@ class Graph:
         steps = np.where(usable, self.minutes[FORWARD], np.inf)[1:, 1:] + vertices["service"][:, None]
         if not usable[1:, 1:].any() or steps.min() <= LEAST_PROGRESS * self.horizon:
             return False  # time hardly moves on some arc, and a path could circle there without end
+        if not (vertices["drop"] + vertices["pick"]).all():
+            return True  # the same for the load, where some items round to no unit
         nearest = steps.min(axis=1)
         stops_by_time = self.horizon / (1.5 * nearest[np.isfinite(nearest)].mean())
         stops_by_load = self.capacity / max(vertices["drop"].mean(), vertices["pick"].mean())

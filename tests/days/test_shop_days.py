@@ -34,7 +34,8 @@ def test_a_rerun_is_the_best_there_is(seed, truck_rules):
 
 
 @pytest.mark.parametrize(
-    ("rule", "named"), zip(SHOP_RULES, ["weight", "hours", "types", "priorities", "site", "ready_at"], strict=True)
+    ("rule", "named"),
+    list(zip(SHOP_RULES, ["weight", "hours", "types", "priorities", "site", "ready_at"], strict=True)),
 )
 def test_the_papers_method_refuses_a_rule_that_it_lacks(rule, named):
     with pytest.raises(ValueError, match=named):

@@ -188,7 +188,7 @@ class Annealer:
 
 
 def _fleet_record(problem: Problem, fleet: Fleet, place: int) -> tuple[float, ...]:
-    opens, closes, ready = (column[fleet.site] for column in problem.sites)
+    opens, closes, ready = problem.sites.of(fleet.site)
     late_start = opens if problem.shifts else max(opens, ready)  # the days see to the waves
     max_kg = fleet.max_kg + SEARCH_WEIGHT_TOLERANCE if problem.weight_binds(fleet) else np.inf
     figures = fleet.fixed_cost, fleet.cost_per_km, max_kg, opens, late_start, closes + SEARCH_TIME_TOLERANCE

@@ -25,7 +25,7 @@ def timetables(
 
     for number in sorted(range(len(days)), key=claim):
         day, site = days[number], problem.fleets[days[number][0].fleet].site
-        opens, closes, ready = (float(column[site]) for column in problem.sites)
+        opens, closes, ready = problem.sites.of(site)
         own = [opens if route.early else max(opens, ready) for route in day]
         for soonest in (
             [max(previous.get(frozenset(route.visits), 0.0), opens) for route in day],

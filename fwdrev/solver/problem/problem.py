@@ -65,6 +65,9 @@ class SiteHours(NamedTuple):
     closes: Floats  # the last return
     ready: Floats  # when the incoming stock can be loaded
 
+    def of(self, site: int) -> tuple[float, float, float]:
+        return float(self.opens[site]), float(self.closes[site]), float(self.ready[site])
+
     @property
     def late_start(self) -> Floats:
         return np.maximum(self.opens, self.ready)

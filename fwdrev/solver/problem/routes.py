@@ -91,7 +91,7 @@ def _drive(problem: Problem, draft: Draft, km: float, minutes: list[float]) -> R
     fleet, chosen = problem.fleets[draft.fleet], ints(draft.visits)
     stops = map(load.of_stop, problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist())
     carried = reduce(load.join, stops, load.NOTHING)
-    opens, closes, ready = (float(column[fleet.site]) for column in problem.sites)
+    opens, closes, ready = problem.sites.of(fleet.site)
     spans = tour_spans(problem, Outing(draft.visits, minutes, opens, closes), TIME_TOLERANCE)
     if not (load.fits(carried, fleet.capacity) and spans and math.isfinite(km) and _is_light(problem, fleet, chosen)):
         return None
@@ -134,7 +134,7 @@ def service_starts(problem: Problem, drafts: Sequence[Draft]) -> dict[int, float
 
 
 def _outings(problem: Problem, day: Sequence[Draft], minutes: list[list[float]]) -> list[Outing]:
-    opens, closes, ready = (float(column[problem.fleets[day[0].fleet].site]) for column in problem.sites)
+    opens, closes, ready = problem.sites.of(problem.fleets[day[0].fleet].site)
     return [
         Outing(draft.visits, own, max(opens, ready) if draft.late else opens, closes)
         for draft, own in zip(day, minutes, strict=True)

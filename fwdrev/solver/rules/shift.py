@@ -53,17 +53,17 @@ def last_return(shift: Shift) -> float:
 @rule
 def beginning(shift: Shift) -> Span:
     """A fresh truck's start floats. One that is out goes on with a reload."""
-    return Span(shift.worked, shift.start, shift.start) if is_out(shift) else time.of_stop(shift.start, math.inf, 0.0)
+    return Span(shift.worked, shift.start, shift.start) if is_out(shift) else departure(shift.start)
 
 
 @rule
 def departure(soonest: float) -> Span:
-    return time.of_stop(soonest, math.inf, 0.0)
+    return time.of_stop(soonest, time.WHENEVER, 0.0)
 
 
 @rule
 def reloading(shift: Shift) -> Span:
-    return time.of_stop(-math.inf, math.inf, shift.reload)
+    return time.of_stop(-time.WHENEVER, time.WHENEVER, shift.reload)
 
 
 @rule

@@ -113,17 +113,23 @@ def test_parts_keep_the_rules_of_shops_and_sites(work_clock, seed, truck_rules):
     assert (audit(case, plan).violations, bool(plan.tours)) == ((), True)
 
 
-@pytest.mark.parametrize(
-    "case",
-    [
-        *(truck_day(seed, TRUCK_RULES) for seed in range(15)),
-        *(shop_day(seed, SHOP_RULES[:4], rules) for seed in range(8) for rules in ((), TRUCK_RULES)),
-    ],
-    ids=lambda case: case.name,
-)
-def test_the_annealing_alone_finds_the_best_plan(case):
+@pytest.mark.parametrize("truck_rules", [(), TRUCK_RULES], ids=["tours", "trucks"])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_hot_annealing_alone_finds_the_best_day_with_the_rules_of_shops(seed, truck_rules):
+    case = shop_day(seed, SHOP_RULES[:4], truck_rules)
+    day = build_day(case, Network(case), None)
+    best = complete(day.problem, Annealer(day.problem).run([], Schedule(10_000, 4.0, 0.02), 0, NEVER))
+    assert_is_valid_and_best(case, assemble(day, best, None, "time_limit"))
+
+
+def assert_is_valid_and_best(case, plan):
+    assert audit(case, plan).passed
+    assert tuple(outcome_of(plan, case)) == pytest.approx(tuple(best_outcome(case)), abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_annealing_alone_finds_the_best_truck_days(seed):
+    case = truck_day(seed, TRUCK_RULES)
     day = build_day(case, Network(case), None)
     best = first_solution(Incumbent(day.problem), [], 0, NEVER, 2000)
-    plan = assemble(day, best, None, "time_limit")
-    assert audit(case, plan).passed
-    assert outcome_of(plan, case) == pytest.approx(best_outcome(case), abs=1e-3)
+    assert_is_valid_and_best(case, assemble(day, best, None, "time_limit"))

@@ -2,11 +2,12 @@
 
 import math
 import random
-from itertools import accumulate
+from itertools import accumulate, product
 
+import numpy as np
 import pytest
 
-from fwdrev.solver.rules import load, time
+from fwdrev.solver.rules import hours, load, shift, time
 
 
 def joined_at_random(rng, summaries, join):
@@ -70,3 +71,27 @@ def test_a_summary_that_is_no_worse_stays_so_when_joined(side):
         if load.is_no_worse(a, b):
             assert load.is_no_worse(*(load.join(*(each, rest)[::side]) for each in (a, b)))
     assert compared > 100
+
+
+def test_a_break_that_was_taken_survives_a_reload_too_late_for_one():
+    rules = shift.Shift(max_tours=2, reload=20, end=500, break_min=30, break_start=60, break_end=90)
+    served = shift.append(rules, shift.first_prefix(rules), 10, time.of_stop(50, 50, 20))
+    reloaded = shift.append(rules, served, 100, shift.reloading(rules))
+    assert (reloaded.plain.duration, reloaded.rested.duration) == (150, 180)
+
+
+def test_the_best_choices_of_opening_spans_end_soonest_from_every_start():
+    for seed in range(60):
+        rng = random.Random(seed)
+        shops = [np.reshape(sorted(rng.sample(range(100), 2 * rng.randint(1, 3))), (-1, 2)) for _ in range(3)]
+        ways = [(time.of_stop(0, time.WHENEVER, 0), ())]
+        for spans in shops:
+            stops = [time.of_stop(*span, 5) for span in spans.tolist()]
+            ways = hours.best_choices((time.join(way, 3, stop), ()) for way, _ in ways for stop in stops)
+        for start in range(0, 100, 3):
+            ends = (end_if_started_at(start, [(*span, 5) for span in chosen], [3] * 3) for chosen in product(*shops))
+            clock = start
+            for spans in shops:
+                clock = end_if_started_at(clock, [(*spans[hours.first_open(spans, len(spans), clock + 3)], 5)], [3])
+            by_ways = min((time.join(time.ready_at(start), 0, way).duration for way, _ in ways), default=math.inf)
+            assert by_ways == clock == min(ends), seed

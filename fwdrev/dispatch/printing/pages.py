@@ -17,6 +17,7 @@ from jinja2 import (
     TemplateNotFound,
     TemplateSyntaxError,
 )
+from jinja2.bccache import Bucket, BytecodeCache
 from jinja2.environment import TemplateModule
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -49,6 +50,23 @@ class _Overridden(SandboxedEnvironment):
         return super().getattr(obj, attribute)
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Compiling takes longer than rendering a small day, so a process does it once. Jinja notices a changed source."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if code := self._code.get(bucket.key):
+            bucket.bytecode_from_string(code)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_PLAIN, _SANDBOXED = _CompiledTemplates(), _CompiledTemplates()  # the sandbox's checks are compiled in
+
+
 class Pages:
     """Renders templates with the same `shared` variables. An override reaches ours as `fwdrev/NAME`."""
 
@@ -64,6 +82,7 @@ class Pages:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            bytecode_cache=_SANDBOXED if overrides else _PLAIN,
         )
         self._jinja.globals.update(
             shared,

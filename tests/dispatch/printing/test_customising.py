@@ -6,6 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from fwdrev.dispatch import render
+from fwdrev.dispatch.printing.pages import Pages
 from tests.dispatch.days import page_text, pdf_pages, town
 
 
@@ -62,6 +63,12 @@ def test_a_template_can_extend_or_replace_ours(tmp_path):
     assert all(text in pdf_pages(out / "site-P.pdf")[0] for text in ("Helmets on", "Brewery", "Our hours", "To D"))
     assert "Run P-1 <b>" in pdf_pages(out / "drivers.pdf")[0]
     assert "teal" in (out / "index.html").read_text("utf-8")
+
+
+def test_a_template_that_is_edited_while_the_process_runs_is_used_anew(tmp_path):
+    for text in ("first", "later"):
+        (tmp_path / "tour.html").write_text(text, encoding="utf-8")
+        assert Pages(tmp_path).render("tour.html") == text
 
 
 @pytest.mark.parametrize(

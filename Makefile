@@ -1,15 +1,22 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --constraint constraints.txt --editable
+# These need no kernels, and so run while the other core compiles them.
+WITHOUT_SOLVER := $(addprefix tests/,auditor dispatch ingest ledger model places)
 
-.PHONY: demo test lint kernels
+.PHONY: demo test test-without-solver test-with-solver lint kernels
 
 demo: .venv/product
 	$(BIN)/fwdrev demo
 
 test: .venv/development
-	$(MAKE) --no-print-directory -j 2 lint kernels
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(MAKE) --no-print-directory -j 2 kernels lint test-without-solver test-with-solver
+
+test-without-solver: .venv/development
+	$(BIN)/pytest -q $(WITHOUT_SOLVER)
+
+test-with-solver: kernels
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(addprefix --ignore=,$(WITHOUT_SOLVER))
 
 kernels: .venv/development
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from fwdrev.solver import compile_kernels; compile_kernels(); compile_kernels(with_trucks=True)"

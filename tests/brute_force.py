@@ -79,6 +79,7 @@ class _Program:
         self.highs.silent()
         self.highs.setOptionValue("mip_rel_gap", 0)
         self.highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
+        self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # slower than solving so small a program
         self.zero = self.highs.addIntegral(0, 0)  # keeps an empty sum an expression
         self.days = [(work, self.highs.addBinary()) for work in day.candidates()]
         self.cost = self._sum(work.cost * used for work, used in self.days)

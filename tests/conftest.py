@@ -1,4 +1,5 @@
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -12,3 +13,24 @@ for name in [name for name in os.environ if name.startswith("PREFECT_")]:
 _prefect_home = tempfile.mkdtemp(prefix="fwdrev-prefect-")
 atexit.register(shutil.rmtree, _prefect_home, ignore_errors=True)
 os.environ.update(PREFECT_HOME=_prefect_home, DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false")
+
+# These files start first, so that neither worker is left with a long one at the end.
+LONGEST_FIRST = (
+    "test_proving_paths.py",
+    "test_schedule.py",
+    "test_scale.py",
+    "test_truck_paths.py",
+    "test_progress.py",
+    "test_cluster.py",
+    "test_large_days.py",
+    "test_stopping.py",
+)
+
+
+def pytest_collection_modifyitems(items):
+    rank = {name: position for position, name in enumerate(LONGEST_FIRST)}
+    items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # else every full collection walks all of Prefect, pandas and Numba

@@ -15,7 +15,7 @@ from .problems import STUB, Findings, InputError
 from .schema import SCHEMAS
 from .settings.settings_file import load_settings, read_settings
 from .tables.day import case_of
-from .tables.places import PlaceRows, read_customer_rows, read_site_rows
+from .tables.places import PlaceRows, read_any_day_customers, read_site_rows
 from .tables.stocks import Carried
 
 
@@ -62,7 +62,7 @@ def read_places(folder: Path) -> tuple[Settings, PlaceRows, PlaceRows]:
     settings = load_settings(folder, findings)
     findings.errors = [problem for problem in findings.errors if problem.kind != STUB]  # trucks do not matter yet
     files, places = Sources(folder, settings, findings), []
-    for name, reader in (("sites", read_site_rows), ("customers", read_customer_rows)):
+    for name, reader in (("sites", read_site_rows), ("customers", read_any_day_customers)):
         with findings.collecting():
             if (table := whole_table(files, name, settings)) is not None:
                 places.append(reader(table, settings))

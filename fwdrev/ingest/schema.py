@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from . import vocabulary as usual
+from .weekdays import DAY_NAMES
+
 Content = Literal["key", "text", "number", "time"]
 
 
@@ -15,6 +18,8 @@ class Column:
     hints: str = ""  # parts of a header that suggest this column, but not surely enough to use it
     required: bool = False
     later: bool = False  # the first release ignored it, so nothing that it holds may make a case unreadable
+    usual: tuple[str, ...] = ()  # patterns for more headers; under those, too, the first release ignored it
+    partner: str = ""  # the last pattern is vague, and counts only beside this column
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,85 +36,132 @@ class Schema:
 _PLACE = (
     Column("x", "number", "x_coord x_coordinate coord_x easting"),
     Column("y", "number", "y_coord y_coordinate coord_y northing"),
-    Column("lat", "number", "latitude latitud", hints="latit"),
-    Column("lon", "number", "lng long longitude longitud", hints="longit"),
-    Column("address", "text", "street_address full_address street direccion domicilio"),
+    Column("lat", "number", "latitude latitud", hints="latit", usual=usual.LAT),
+    Column("lon", "number", "lng long longitude longitud", hints="longit", usual=usual.LON),
+    Column("coordinates", "key", later=True, usual=usual.COORDINATES),
+    Column("address", "text", "street_address full_address street direccion domicilio", usual=usual.ADDRESS),
 )
-_DATE = Column("date", "time", "delivery_date plan_date fecha fecha_entrega", "day", hints="date fecha datum")
-_SITE = Column("site", "key", "site_id site_code depot_id sitio", "id depot plant warehouse", required=True)
+_DATE = Column(
+    "date", "time", "delivery_date plan_date fecha fecha_entrega", "day", hints="date fecha datum", usual=usual.DATE
+)
+_SITE = Column(
+    "site", "key", "site_id site_code depot_id sitio", "id depot plant warehouse", required=True, usual=usual.SITE
+)
 _CUSTOMER_IDS = "customer_id customer_code customer_no customer_number cust_id client_id id_cliente"
 _ORDER_ID = Column("order_id", "key", "order_no order_number order_ref return_id")
-_PRODUCT_IDS = "product_id product_code sku item_id item_code producto articulo"
-_PRODUCT = Column("product", "key", _PRODUCT_IDS, "item article", later=True)
+_PRODUCT = Column("product", "key", later=True, usual=usual.PRODUCT)
 _WINDOW = (
-    Column("window_start", "time", "window_from window_open time_window_start tw_start", hints="window open desde"),
-    Column("window_end", "time", "window_to window_close time_window_end tw_end", hints="window clos hasta"),
+    Column(
+        "window_start",
+        "time",
+        "window_from window_open time_window_start tw_start",
+        hints="window open desde",
+        usual=usual.WINDOW_START,
+        partner="window_end",
+    ),
+    Column(
+        "window_end",
+        "time",
+        "window_to window_close time_window_end tw_end",
+        hints="window clos hasta",
+        usual=usual.WINDOW_END,
+        partner="window_start",
+    ),
+    Column("window", "time", later=True, usual=usual.WINDOW),
 )
-_LATER_WINDOW = tuple(replace(column, later=True) for column in _WINDOW)
+_LATER_WINDOW = tuple(replace(column, later=True, hints="") for column in _WINDOW)
 _TERMS = (
-    Column("hours", "time", "opening_hours horario", later=True),
-    Column("priority", "number", "prioridad", later=True),
+    Column("hours", "time", later=True, usual=usual.HOURS),
+    Column("priority", "number", later=True, usual=usual.PRIORITY),
+)
+_WEEK = (
+    Column("weekday", "time", later=True, usual=usual.WEEKDAY),
+    *(Column(day + ending, "time", later=True) for day in DAY_NAMES for ending in ("", "_start", "_end")),
 )
 
 
-def _movements(name: str, quantity_synonyms: str, *, required: bool) -> Schema:
-    customer = Column("customer", "key", _CUSTOMER_IDS, "client cliente id", required=True)
-    quantity = Column("quantity", "number", "qty cantidad", f"units crates {quantity_synonyms}", required=True)
-    return Schema(name, (customer, quantity, _DATE, _ORDER_ID, _PRODUCT, *_LATER_WINDOW, *_TERMS), required)
+def _movements(name: str, quantity: Column, *more: Column, required: bool) -> Schema:
+    customer = Column("customer", "key", _CUSTOMER_IDS, "client cliente id", required=True, usual=usual.CUSTOMER)
+    line = Column("line", "key", later=True, usual=usual.LINE)
+    return Schema(
+        name, (customer, quantity, _DATE, _ORDER_ID, line, _PRODUCT, *_LATER_WINDOW, *_TERMS, *more), required
+    )
 
 
+def _quantity(last_resorts: str, usual_headers: tuple[str, ...]) -> Column:
+    return Column(
+        "quantity", "number", "qty cantidad", f"units crates {last_resorts}", required=True, usual=usual_headers
+    )
+
+
+_ORDERED, _RETURNED = _quantity("demand deliver", usual.ORDERED), _quantity("empties collect", usual.RETURNED)
+_COLLECT = Column("collect", "number", later=True, usual=usual.COLLECT)
 _SITES = (
-    Column("id", "key", "site_id site_code", "site code codigo", required=True),
-    Column("kind", "key", "site_kind site_type", "type tipo", required=True),
+    Column("id", "key", "site_id site_code", "site code codigo", required=True, usual=usual.SITE_ID),
+    Column("kind", "key", "site_kind site_type", "type tipo", required=True, usual=usual.KIND),
     *_PLACE,
-    Column("name", "text", "site_name nombre"),
-    Column("zones", "key", "zone zonas zona", hints="zone"),
+    Column("name", "text", "site_name nombre", usual=usual.NAME),
+    Column("zones", "key", "zone zonas zona", hints="zone", usual=usual.ZONE),
     *_LATER_WINDOW,
 )
 _CUSTOMERS = (
-    Column("id", "key", _CUSTOMER_IDS, "customer client cliente code codigo", required=True),
+    Column("id", "key", _CUSTOMER_IDS, "customer client cliente code codigo", required=True, usual=usual.CUSTOMER_ID),
     *_PLACE,
-    Column("name", "text", "customer_name client_name nombre"),
-    Column("phone", "text", "telephone phone_number tel telefono mobile"),
-    Column("notes", "text", "note comments comment remarks instructions notas observaciones"),
-    Column("zone", "key", "zona zones delivery_zone", hints="zone"),
+    Column("name", "text", "customer_name client_name nombre", usual=usual.NAME),
+    Column("phone", "text", "telephone phone_number tel telefono mobile", usual=usual.PHONE),
+    Column("notes", "text", "note comments comment remarks instructions notas observaciones", usual=usual.NOTES),
+    Column("zone", "key", "zona zones delivery_zone", hints="zone", usual=usual.ZONE),
     *_WINDOW,
     Column("earliest_min", "number", "earliest_minutes", hints="earliest"),
     Column("latest_min", "number", "latest_minutes", hints="latest"),
-    Column("service_min", "number", "service_minutes service_time_min", hints="service"),
+    Column("service_min", "number", "service_minutes service_time_min", hints="service", usual=usual.SERVICE),
     *_TERMS,
-    Column("vehicle_types", "key", "vehicle_type truck_types allowed_vehicles", later=True),
+    *_WEEK,
+    Column("vehicle_types", "key", later=True, usual=usual.VEHICLE_TYPES),
 )
 _PRODUCTS = (
-    Column("id", "key", f"product {_PRODUCT_IDS}", "item article code codigo", required=True),
-    Column("name", "text", "product_name nombre", "description descripcion", later=True),
-    Column("units", "number", "room", later=True),
-    Column("kg", "number", "weight_kg full_kg peso_kg", "weight peso", later=True),
-    Column("empty_kg", "number", "empty_weight_kg tare_kg", "tare tara", later=True),
+    Column("id", "key", required=True, usual=usual.PRODUCT_ID),
+    Column("name", "text", later=True, usual=usual.PRODUCT_NAME),
+    Column("units", "number", later=True, usual=usual.UNITS_OF_ROOM),
+    Column("kg", "number", later=True, usual=usual.KG),
+    Column("empty_kg", "number", later=True, usual=usual.EMPTY_KG),
 )
 _STOCKS = (
     _SITE,
-    Column("full", "number", "full_units fulls llenos", "stock", required=True),
-    Column("empties", "number", "empty empty_units vacios"),
+    Column("full", "number", "full_units fulls llenos", "stock", required=True, usual=usual.FULL),
+    Column("empties", "number", "empty empty_units vacios", usual=usual.EMPTIES),
     Column("empties_required", "number", "required_empties empties_needed", hints="requ"),
-    Column("produced", "number", "production produccion"),
+    Column("produced", "number", "production produccion", usual=usual.PRODUCED),
     _DATE,
     _PRODUCT,
-    Column("ready_at", "time", "ready_time available_at available_from", later=True),
+    Column("ready_at", "time", later=True, usual=usual.READY_AT),
 )
 _DISTANCES = (
-    Column("from", "key", "from_id origin origen", "source", required=True),
-    Column("to", "key", "to_id destination destino", "target", required=True),
-    Column("km", "number", "distance_km kilometres kilometers", "distance", required=True),
-    Column("minutes", "number", "min mins time_min duration_min travel_min minutos", hints="duration time"),
+    Column("from", "key", "from_id origin origen", "source", required=True, usual=usual.FROM),
+    Column("to", "key", "to_id destination destino", "target", required=True, usual=usual.TO),
+    Column("km", "number", "distance_km kilometres kilometers", "distance", required=True, usual=usual.KM),
+    Column(
+        "minutes",
+        "number",
+        "min mins time_min duration_min travel_min minutos",
+        hints="duration time",
+        usual=usual.MINUTES,
+    ),
 )
 _FLEET = (
     _SITE,
-    Column("type", "key", "vehicle_type truck_type tipo", "vehicle truck", required=True),
-    Column("count", "number", "trucks vehicles", "quantity qty cantidad", hints="count number avail"),
-    Column("capacity", "number", "capacidad", hints="capac"),
-    Column("fixed_cost", "number", "costo_fijo", hints="fixed"),
-    Column("cost_per_km", "number", "km_cost costo_por_km", hints="perkm"),
+    Column("type", "key", "vehicle_type truck_type tipo", "vehicle truck", required=True, usual=usual.TRUCK_TYPE),
+    Column(
+        "count",
+        "number",
+        "trucks vehicles",
+        "quantity qty cantidad",
+        hints="count number avail",
+        usual=usual.TRUCK_COUNT,
+    ),
+    Column("capacity", "number", "capacidad", hints="capac", usual=usual.CAPACITY),
+    Column("fixed_cost", "number", "costo_fijo", hints="fixed", usual=usual.FIXED_COST),
+    Column("cost_per_km", "number", "km_cost costo_por_km", hints="perkm", usual=usual.COST_PER_KM),
     Column(
         "tours_per_truck",
         "number",
@@ -154,7 +206,7 @@ _FLEET = (
         "break_start", "time", "break_from break_earliest inicio_descanso", hints="break lunch descanso", later=True
     ),
     Column("break_end", "time", "break_to break_latest fin_descanso", hints="break lunch descanso", later=True),
-    Column("max_kg", "number", "payload_kg max_weight_kg capacity_kg", "payload max_weight", later=True),
+    Column("max_kg", "number", later=True, usual=usual.MAX_KG),
 )
 
 SCHEMAS = {
@@ -162,8 +214,8 @@ SCHEMAS = {
     for schema in (
         Schema("sites", _SITES),
         Schema("customers", _CUSTOMERS),
-        _movements("orders", "demand deliver", required=True),
-        _movements("returns", "empties collect", required=False),
+        _movements("orders", _ORDERED, _COLLECT, required=True),
+        _movements("returns", _RETURNED, required=False),
         Schema("stocks", _STOCKS),
         Schema("distances", _DISTANCES, required=False),
         Schema("fleet", _FLEET, required=False),

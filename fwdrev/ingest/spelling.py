@@ -1,5 +1,6 @@
 """Comparing names as people do: without regard to case, accents or spacing."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -11,6 +12,16 @@ from .problems import quoted
 @lru_cache(maxsize=4096)  # a file's first rows are tried as the header of each table
 def folded(text: str) -> str:
     return "".join(sign for sign in unicodedata.normalize("NFKD", text).casefold() if sign.isalnum())
+
+
+def unaccented(text: str) -> str:
+    """In lower case, with its spaces and punctuation."""
+    return "".join(sign for sign in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(sign))
+
+
+def words_of(text: str) -> str:
+    """Its words and numbers, with one space between them: "DeliveryDate_2" is "delivery date 2"."""
+    return " ".join(re.findall(r"[a-z0-9]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

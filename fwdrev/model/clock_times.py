@@ -10,6 +10,7 @@ MINUTES_PER_DAY = 24 * 60
 
 _READING = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?(?:\+([0-9]{1,2}))?")
 _LONGEST_NIGHT_MIN = 12 * 60
+_DAWN_MIN = 5 * 60
 
 
 def reading_of(minutes: float) -> str:
@@ -33,6 +34,12 @@ def _tidied(value: object) -> str:
 Reading = Annotated[str, BeforeValidator(_tidied)]  # not a `dt.time`, which could not say "on the next day"
 
 
+def runs_overnight(opens: float, closes: float, *, start: float) -> bool:
+    """Whether hours that close before they open are a pub's, rather than a slip. The day begins at `start`."""
+    is_short = closes + MINUTES_PER_DAY - opens <= _LONGEST_NIGHT_MIN
+    return closes <= start and (is_short or closes < _DAWN_MIN <= opens)
+
+
 def span_on_day(
     opens: float | None, closes: float | None, *, start: float, end: float
 ) -> tuple[float | None, float | None]:
@@ -46,9 +53,8 @@ def span_on_day(
         if closes is not None and closes <= start and overnight:
             closes += MINUTES_PER_DAY
     elif closes < opens:
-        short_night = closes + MINUTES_PER_DAY - opens <= _LONGEST_NIGHT_MIN
         opens_before_midnight = opens >= start or opens + MINUTES_PER_DAY > end
-        if (closes <= start and opens_before_midnight) if overnight else (closes < start and short_night):
+        if (closes <= start and opens_before_midnight) if overnight else runs_overnight(opens, closes, start=start):
             closes += MINUTES_PER_DAY
     elif overnight and opens == 0 and closes >= MINUTES_PER_DAY - 1:
         return None, None  # open round the clock

@@ -17,6 +17,7 @@ class InputSettings(Section):
     date: dt.date | None = None  # the day to plan when neither the command nor the orders name one
     distance_unit: Literal["km", "m", "mi"] = "km"  # of the distances table
     duration_unit: Literal["min", "s", "h"] = "min"
+    quantity_per_unit: float | None = Field(default=None, ge=1e-6)  # for quantities in kg or litres, with decimals
 
 
 def _as_texts(value: object) -> object:

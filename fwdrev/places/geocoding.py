@@ -148,17 +148,17 @@ def _km(a: Point, b: Point) -> float:
 
 def _filled_in(rows: PlaceRows, found: dict[int, Match]) -> str:
     """Every column as it was, and with the same delimiter, so that its numbers keep their meaning."""
-    table = rows.table
+    table, by_id = rows.all_rows, {rows.ids[k]: match for k, match in found.items()}
     delimiter = ";" if table.delimiter == ";" else ","
     added = [name for name in ("lat", "lon") if name not in table]
     kept = [place for place in range(len(table.header)) if place in table.cells]
     places = {name: kept.index(place) for name, place in table.positions.items()}
     places |= {name: len(kept) + k for k, name in enumerate(added)}
     lines = [csv_line([*(table.header[place] for place in kept), *added], delimiter)]
-    for k, row in enumerate(table.cells.itertuples(index=False)):
+    for place, row in zip(table.text("id"), table.cells.itertuples(index=False), strict=True):
         cells = [*row, *[""] * len(added)]
-        if k in found:
-            for name, degrees in (("lat", found[k].lat), ("lon", found[k].lon)):
+        if match := by_id.get(place):
+            for name, degrees in (("lat", match.lat), ("lon", match.lon)):
                 cells[places[name]] = f"{degrees:.6f}".replace(".", "," if delimiter == ";" else ".")
         lines.append(csv_line(cells, delimiter))
     return "".join(lines)

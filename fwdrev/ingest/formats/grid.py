@@ -71,6 +71,7 @@ class Grid:
             file=self.file,
             header=self.header,
             positions=positions,
+            guessed=headers.guessed(offered, positions),
             cells=cells,
             findings=findings,
             delimiter=self.delimiter,

@@ -1,44 +1,50 @@
 """Finding a table's header row, and which of its headers is which column."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 
 from ..problems import Findings, InputError, Problem, quoted
 from ..schema import Column, Schema
-from ..spelling import folded, nearest
+from ..spelling import folded, nearest, words_of
+from ..vocabulary import BESIDE_A_WEEKDAY
+from ..weekdays import DAY_NAMES, days_of, is_day
 
 ROWS_SEARCHED = 50
+LOOKALIKE = "is not used, but looks like the column"
 _LOOKALIKE_CUTOFF = 0.75
+_TYPO_CUTOFF = 0.88
+_USUAL = 3  # the rank of a column's first pattern, after its name, its synonyms and its last resorts
+_LONGEST_HEADER = 100
+_FEWEST_WEEKDAYS = 3
 
 
 class Headers:
-    """The headers that one table answers to: those of `[columns]`, then its own, then their synonyms."""
+    """The headers that one table answers to: those of `[columns]`, its own, their synonyms, then the usual ones."""
 
     def __init__(self, schema: Schema, mapped: Mapping[str, str]) -> None:
         self.schema = schema
         self._mapped = mapped
-        claimed = {folded(header) for header in mapped.values()}
-        self._ranks: dict[str, list[list[str]]] = {}
-        for column in schema.columns:
-            if column.name in mapped:
-                self._ranks[column.name] = [[folded(mapped[column.name])]]
-            else:
-                ranks = [map(folded, names.split()) for names in (column.name, column.synonyms, column.last_resorts)]
-                self._ranks[column.name] = [[name for name in rank if name not in claimed] for rank in ranks]
+        self._claimed = {folded(header) for header in mapped.values()}
+        self._ranks: dict[str, dict[str, int]] = {}
 
     def score(self, row: Sequence[str]) -> tuple[int, int]:
         """How much a row looks like the header: the required columns that it names, then all that it names."""
-        names = [folded(cell[:100]) for cell in row]
-        found = [column for column in self.schema.columns if self._candidates(column, names)]
-        return sum(column.required for column in found), len(found)
+        found = self._candidates(row)
+        return sum(column.required for column in self.schema.columns if column.name in found), len(found)
 
     def is_complete(self, row: Sequence[str]) -> bool:
         return self.score(row)[0] == sum(column.required for column in self.schema.columns)
 
     def header_of(self, name: str, row: Sequence[str]) -> str | None:
         """The header in `row` that stands for one of our columns."""
-        names = [folded(cell) for cell in row]
-        found = [k for column in self.schema.columns if column.name == name for k in self._candidates(column, names)]
+        found = self._candidates(row).get(name)
         return row[found[0]] if found else None
+
+    def guessed(self, row: Sequence[str], positions: Mapping[str, int]) -> frozenset[str]:
+        """The columns that stand under one of the usual headers, which the first release did not know."""
+        return frozenset(name for name, k in positions.items() if self._ranks_of(row[k]).get(name, _USUAL) >= _USUAL)
 
     def usual_row(self) -> list[str]:
         """A header that has every column."""
@@ -46,17 +52,18 @@ class Headers:
 
     def match(self, file: str, row: Sequence[str], row_number: int | None, findings: Findings) -> dict[str, int]:
         """The position of each column that the header row has."""
-        names = [folded(cell) for cell in row]
+        found = self._candidates(row)
+        guessed = self.guessed(row, {name: places[0] for name, places in found.items()})
         positions: dict[str, int] = {}
         problems = []
         disputed: set[int] = set()
         for column in self.schema.columns:
-            candidates = self._candidates(column, names)
+            candidates = found.get(column.name, [])
             if len(candidates) > 1 and column.content != "text":
                 rivals = " and ".join(quoted(row[position]) for position in candidates)
                 remedy = f"Remove one, or choose in settings.toml: {self._setting(column, row[candidates[0]])}."
                 cause = f"{rivals} could each be the column {column.name}"
-                if column.later:
+                if column.later or (column.name in guessed and not column.required):
                     findings.warnings.append(Problem(file, f"{cause}, so they are ignored", remedy, row_number))
                     disputed.update(candidates)
                     continue
@@ -76,11 +83,46 @@ class Headers:
         findings.warnings.extend(self._lookalikes(file, unused, absent))
         return positions
 
-    def _candidates(self, column: Column, names: list[str]) -> list[int]:
-        for rank in self._ranks[column.name]:
-            if found := [position for position, name in enumerate(names) if name and name in rank]:
-                return found
-        return []
+    def _ranks_of(self, header: str) -> dict[str, int]:
+        """The columns that a header may stand for; the lower the rank, the surer."""
+        if header not in self._ranks:
+            name = folded(header[:_LONGEST_HEADER])
+            ranks = {
+                column: 0 for column, title in self._mapped.items() if title and folded(title) == folded(header) != ""
+            }
+            if name and not name[0].isdecimal() and name not in self._claimed:
+                for column in self.schema.columns:
+                    if column.name not in self._mapped and (rank := _rank(column, name)) is not None:
+                        ranks[column.name] = rank
+            self._ranks[header] = ranks
+        return self._ranks[header]
+
+    def _candidates(self, row: Sequence[str]) -> dict[str, list[int]]:
+        """For each column that the row has, the places that have the best claim to it."""
+        claims: dict[str, dict[int, list[int]]] = {}
+        for place, header in enumerate(row):
+            for name, rank in self._ranks_of(header).items():
+                claims.setdefault(name, {}).setdefault(rank, []).append(place)
+        if not claims:
+            return {}
+        found = {name: own[min(own)] for name, own in claims.items() if min(own) < _USUAL}
+        for column in sorted(
+            (each for each in self.schema.columns if each.name in claims), key=lambda each: not each.required
+        ):
+            taken = {place for places in found.values() for place in places}
+            own = claims[column.name]
+            for rank in sorted(own):
+                is_vague = column.partner and rank == _USUAL + len(column.usual) - 1
+                free = [place for place in own[rank] if place not in taken]
+                if free and column.name not in found and not (is_vague and column.partner not in claims):
+                    found[column.name] = free
+            if column.required and column.content == "key" and len(found.get(column.name, [])) > 1:
+                found[column.name] = _likeliest(column, row, found[column.name])
+        if self.schema.name == "customers" and len(row) > _FEWEST_WEEKDAYS:
+            taken = {place for places in found.values() for place in places}
+            weekly = _weekday_places(["" if k in taken else header for k, header in enumerate(row)], found)
+            found |= {name: places for name, places in weekly.items() if name not in {*found, *self._mapped}}
+        return found
 
     def _needed(self, column: Column) -> bool:
         return column.required or bool(self._mapped.get(column.name))
@@ -99,11 +141,54 @@ class Headers:
 
     def _lookalikes(self, file: str, unused: list[str], absent: list[Column]) -> Iterable[Problem]:
         spellings = {name: column for column in absent for name in (column.name, *column.synonyms.split())}
+        # These have short names that many words come near, and their cells give them away as well.
+        plain = {name for name, column in spellings.items() if column.later and not column.hints}
         for header in unused:
             outline = folded(header).replace("update", "")
-            spelling = nearest(header, spellings, _LOOKALIKE_CUTOFF)
+            spelling = nearest(header, spellings.keys() - plain, _LOOKALIKE_CUTOFF) or nearest(
+                header, plain, _TYPO_CUTOFF
+            )
             hinted = (column for column in absent if any(hint in outline for hint in column.hints.split()))
             column = spellings[spelling] if spelling else next(hinted, None)
             if column is not None and column.name not in self._mapped:
                 remedy = f'If it is, rename it or set {self._setting(column, header)}; if not, set that key to "".'
-                yield Problem(file, f"is not used, but looks like the column {column.name}", remedy, value=header)
+                yield Problem(file, f"{LOOKALIKE} {column.name}", remedy, value=header)
+
+
+@cache
+def _spelt_out(column: Column) -> list[set[str]]:
+    return [set(map(folded, names.split())) for names in (column.name, column.synonyms, column.last_resorts)]
+
+
+def _rank(column: Column, name: str) -> int | None:
+    spelt_out = (rank for rank, names in enumerate(_spelt_out(column)) if name in names)
+    return next(spelt_out, _usual_rank(column, name))
+
+
+def _usual_rank(column: Column, name: str) -> int | None:
+    return next((rank for rank, pattern in enumerate(column.usual, _USUAL) if re.fullmatch(pattern, name)), None)
+
+
+def _likeliest(column: Column, row: Sequence[str], places: list[int]) -> list[int]:
+    """Of "Código" and "Cliente", the code is the id."""
+    ranks = {place: _usual_rank(column, folded(row[place])) or math.inf for place in places}
+    return [place for place in places if ranks[place] == min(ranks.values())]
+
+
+def _weekday_places(row: Sequence[str], found: Collection[str]) -> dict[str, list[int]]:
+    """Headers such as "Mo", "horario_lunes" or "Tue open", which tell their language only together."""
+    parts: dict[int, tuple[str, str]] = {}
+    for place, header in enumerate(row):
+        words = words_of(header[:_LONGEST_HEADER]).split()
+        days = [word for word in words if is_day(word)] if len(words) <= 4 else []
+        rest = "".join(word for word in words if word not in days)
+        suffix = next((suffix for suffix, pattern in BESIDE_A_WEEKDAY.items() if re.fullmatch(pattern, rest)), None)
+        if len(days) == 1 and suffix is not None:
+            parts[place] = days[0], suffix
+    meanings = days_of(word for word, _ in parts.values()) or {}
+    places: dict[str, list[int]] = {}
+    if len(set(meanings.values())) + sum(name.startswith(DAY_NAMES) for name in found) >= _FEWEST_WEEKDAYS:
+        for place, (word, suffix) in parts.items():
+            for day in meanings.get(word, ()):
+                places.setdefault(DAY_NAMES[day] + suffix, []).append(place)
+    return places

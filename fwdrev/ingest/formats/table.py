@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..problems import SHOWN_PER_KIND, Findings, Problem
 from ..schema import Schema
-from ..spelling import did_you_mean, folded
+from ..spelling import did_you_mean
 from .cells import tidy
 
 Mask = NDArray[np.bool_]
@@ -39,6 +40,8 @@ class Table:
     cut_row: int | None = None  # a last row that looks cut short
     accounted: frozenset[int] = frozenset()  # places that `[tables]` names, or that another table of the file uses
     ignored: frozenset[int] = frozenset()  # those of them that `[tables]` switches off
+    guessed: frozenset[str] = frozenset()  # our columns that stand under one of the usual headers
+    spared: NDArray[np.int64] | None = None  # the labels of rows that the day does not use
     is_export: bool = False  # made for another purpose, so ids repeat: a customer's on its lines, an order's too
     origins: Mapping[str, "Table"] = field(default_factory=dict)  # for a joined column, the table that it is from
 
@@ -58,20 +61,31 @@ class Table:
         """For the account that `check` gives."""
         self.findings.note_left_out(self.schema.name, reason, int(rows.sum()))
 
-    def is_meant(self, column: str) -> bool:
-        """Whether the column stands under our name for it, or one that the settings give, and not under a synonym."""
-        (ours,) = (each for each in self.schema.columns if each.name == column)
-        synonyms = map(folded, f"{ours.synonyms} {ours.last_resorts}".split())
-        return column in self and folded(self.header[self.positions[column]]) not in synonyms
+    @property
+    def lenient(self) -> frozenset[str]:
+        """The optional columns that the first release passed over for their header. Their faults are warnings."""
+        return self.guessed.difference(column.name for column in self.schema.columns if column.required)
+
+    @property
+    def is_used(self) -> Mask:
+        return np.ones(len(self), bool) if self.spared is None else ~np.isin(self.cells.index, self.spared)
+
+    def sparing(self, rows: Mask) -> Self:
+        """The table, knowing that the day does not use these rows. Their faults are warnings."""
+        return replace(self, spared=self.cells.index[rows | ~self.is_used].to_numpy()) if rows.any() else self
 
     def text(self, column: str) -> "pd.Series[str]":
         """The column's cells; all blank if the table lacks it."""
-        if column in self:
-            return self.cells[self.positions[column]]
+        return self.cells[self.positions[column]] if column in self else self._blanks
+
+    @cached_property
+    def _blanks(self) -> "pd.Series[str]":
         return pd.Series("", index=self.cells.index, dtype="str")
 
     def distinct(self, column: str) -> tuple[NDArray[np.intp], list[str]]:
         """For each row a number, and the different texts that those numbers stand for."""
+        if column not in self:
+            return np.zeros(len(self), np.intp), [""] if len(self) else []
         codes, texts = pd.factorize(self.text(column))
         return codes, texts.tolist()
 
@@ -91,6 +105,8 @@ class Table:
 
     def parsed(self, column: str, parse: Callable[[str], Value | None], cause: str, remedy: str) -> list[Value | None]:
         """Each cell's value, or None for a blank. A cell for which `parse` gives None is an error."""
+        if column not in self:
+            return [None] * len(self)
         codes, texts = self.distinct(column)
         values = [None if text.lower() in NULL_WORDS else parse(text) for text in texts]
         bad = [value is None and text.lower() not in NULL_WORDS for text, value in zip(texts, values, strict=True)]
@@ -120,17 +136,27 @@ class Table:
         """The table, for reading columns whose unreadable cells count as blank and draw only a warning."""
         own = Findings()
         yield replace(self, findings=own)
-        ignored = (replace(problem, cause=f"{problem.cause}, and is ignored") for problem in own.errors)
-        self.findings.warnings.extend([*own.warnings, *ignored])
+        self.findings.warnings.extend([*own.warnings, *_amended(own.errors, "and is ignored")])
 
     def reject(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
-        self.findings.errors.extend(self._problems(rows, column, cause, remedy))
+        if not rows.any():
+            return
+        used = self.is_used
+        problems = self._problems(rows & used, column, cause, remedy)
+        if column in self.lenient:
+            self.findings.warnings.extend(_amended(problems, "and is ignored"))
+        else:
+            self.findings.errors.extend(problems)
+        spared = self._problems(rows & ~used, column, cause, remedy)
+        self.findings.warnings.extend(_amended(spared, "but the day does not use that row"))
 
     def warn(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         self.findings.warnings.extend(self._problems(rows, column, cause, remedy))
 
     def _problems(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording) -> list[Problem]:
         positions = np.flatnonzero(rows)
+        if column in ("lat", "lon") and column not in self and "coordinates" in self:
+            column = "coordinates"
         shown = positions[:SHOWN_PER_KIND].tolist()
         problems: list[Problem] = []
         for k in shown:
@@ -167,6 +193,10 @@ def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
     mask = pa.array(keep, pa.bool_())
     columns = {place: pd.array(pc.filter(pa.array(cells[place].array), mask), dtype="str") for place in cells}
     return pd.DataFrame(columns, index=cells.index[keep], copy=False)
+
+
+def _amended(problems: list[Problem], outcome: str) -> list[Problem]:
+    return [replace(problem, cause=f"{problem.cause}, {outcome}") for problem in problems]
 
 
 def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:

@@ -12,7 +12,10 @@ from ..spelling import did_you_mean, folded, nearest
 _ANY = frozenset({"", "any", "all", "todos", "cualquiera", "qualquer", "tous", "alle", "tutti"})
 
 
-def read_access(table: Table, types: Collection[str] | None, due: Collection[str]) -> dict[str, tuple[str, ...]]:
+def read_access(
+    table: Table,
+    types: Collection[str] | None,
+) -> dict[str, tuple[str, ...]]:
     """The types of each customer who names any. `types` are the fleet's; None without that table."""
     if "vehicle_types" not in table:
         return {}
@@ -33,8 +36,8 @@ def read_access(table: Table, types: Collection[str] | None, due: Collection[str
     # Words in a column that names no type anywhere are a remark, as they were before the column had a meaning.
     is_about_types = any(names & known for names in named)
     is_remark = [" " in text and not is_about_types and nearest(text, known) is None for text in texts]
-    grave = table.text("id").isin(list(due)).to_numpy(bool) & ~np.array(is_remark, bool)[codes]
-    grave &= table.is_meant("vehicle_types")
+    grave = table.is_used & ~np.array(is_remark, bool)[codes]
+    grave &= "vehicle_types" not in table.guessed
     table.reject(faulty & grave, "vehicle_types", "names an unknown type of truck", remedy)
     table.warn(faulty & ~grave, "vehicle_types", "names an unknown type of truck, which is ignored", remedy)
     access: dict[str, set[str]] = {}

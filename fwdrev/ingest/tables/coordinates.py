@@ -1,18 +1,20 @@
 """One system of coordinates for the whole case, and the usual slips in them."""
 
-import re
-from importlib.resources import files
+from dataclasses import replace
 
 import numpy as np
 
 from ...model import Settings
 from ..formats.table import Mask
-from ..problems import Problem
+from ..problems import Findings, Problem
 from ..values.numbers import Floats
+from ..values.time_zones import city_of
 from .places import PlaceRows
 
 _PLANE, _GLOBE = ("x", "y"), ("lat", "lon")
 _EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = np.radians(_EARTH_RADIUS_KM)
+_REGION_DEGREES = 5  # the widest case whose x and y may be degrees
 _NEARBY_KM = 100  # a place this close to the others is where it should be
 _SAME_REGION_KM = 1500
 _SWAP_GAIN = 5  # swapping must bring a place this many times closer before it is blamed
@@ -20,8 +22,26 @@ _BLOCK = 500
 _SWAP_BACK = "Swap them back."
 
 
-def settle_coordinates(sites: PlaceRows, customers: PlaceRows, settings: Settings) -> Mask:
-    """Blank the coordinates that are not to be used, and say why. Returns the customers whose pair was swapped."""
+def settle_coordinates(sites: PlaceRows, customers: PlaceRows, settings: Settings, *, has_roads: bool = False) -> Mask:
+    """Blank the coordinates that are not to be used, and say why. Returns the customers whose pair was swapped.
+
+    With a distances table, the first release did without coordinates that it could not read, so those stop nothing.
+    """
+    later = [rows for rows in (sites, customers) if rows.has_later_coordinates and _has(rows, _GLOBE).any()]
+    findings = sites.table.findings
+    own = Findings() if later and has_roads else findings
+    strict = [
+        replace(rows, table=replace(rows.table, guessed=frozenset(), findings=own)) for rows in (sites, customers)
+    ]
+    swapped = _settle(strict[0], strict[1], settings)
+    if own is not findings:
+        findings.warnings += [*own.warnings, *own.errors]
+        for rows in later if own.errors else ():
+            _blank(rows, _GLOBE, np.ones(len(rows.ids), bool))
+    return swapped
+
+
+def _settle(sites: PlaceRows, customers: PlaceRows, settings: Settings) -> Mask:
     both = (sites, customers)
     counts = {pair: sum(int(_has(rows, pair).sum()) for rows in both) for pair in (_GLOBE, _PLANE)}
     used, unused = sorted(counts, key=lambda pair: -counts[pair])
@@ -40,7 +60,7 @@ def settle_coordinates(sites: PlaceRows, customers: PlaceRows, settings: Setting
     if used == _GLOBE and counts[used]:
         return _check_globe(sites, customers, settings.day.timezone)
     if counts[used] and settings.travel.km_per_unit == 1:
-        _check_plane(sites, customers)
+        _check_plane(sites, customers, settings.day.timezone)
     return np.zeros(len(customers.ids), bool)
 
 
@@ -57,11 +77,23 @@ def _points(rows: PlaceRows, pair: tuple[str, str] = _GLOBE) -> Floats:
     return np.column_stack([rows.figures[name] for name in pair])
 
 
-def _check_plane(sites: PlaceRows, customers: PlaceRows) -> None:
+def _check_plane(sites: PlaceRows, customers: PlaceRows, timezone: str) -> None:
+    """Degrees lie close together, far from the origin; and they have many decimals, or lie in the time zone."""
     points = np.vstack([_points(rows, _PLANE)[_has(rows, _PLANE)] for rows in (sites, customers)])
-    if 0 < np.ptp(points, axis=0).max() < 0.5 and np.abs(points).min() > 2 and np.abs(points).max() <= 180:
-        cause = "x and y look like degrees, but are read as km"
-        sites.table.findings.warnings.append(Problem(sites.table.file, cause, "If so, name the columns lon and lat."))
+    low, centre, high = np.percentile(points, [5, 50, 95], axis=0)
+    extent = (high - low).max()
+    if not 0 < extent < _REGION_DEGREES or np.abs(centre).max() > 180 or np.abs(centre).min() > 90:
+        return
+    city = city_of(timezone)
+    near = _km_to_nearest(np.array([centre[::-1], centre]), np.array([city[1:]])) if city else np.full(2, np.inf)
+    is_exact = (np.abs(points * 100 - np.rint(points * 100)) > 1e-6).mean() >= 0.25
+    if np.abs(centre).max() > max(2, 4 * extent) and (extent < 0.5 or is_exact or near.min() < _SAME_REGION_KM):
+        lon, lat = _PLANE[:: -1 if near[1] < near[0] or abs(centre[1]) > 90 else 1]
+        cause = f"x and y look like degrees, with {lon} for lon and {lat} for lat, but are read as km"
+        remedy = (
+            f'If so, rename them, or set lon = "{lon}" and lat = "{lat}" under [columns.sites] and [columns.customers].'
+        )
+        sites.table.findings.warnings.append(Problem(sites.table.file, cause, remedy))
 
 
 def _check_globe(sites: PlaceRows, customers: PlaceRows, timezone: str) -> Mask:
@@ -129,11 +161,9 @@ def _look_swapped(points: Floats, others: Floats) -> Mask:
 
 def _swapped_for_zone(points: Floats, timezone: str) -> bool:
     """Whether the places are near the city that names the time zone only when they are swapped."""
-    listing = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text("utf-8")
-    city = re.search(rf"\t([+-]\d\d)\d+([+-]\d\d\d)\d+\t{re.escape(timezone)}\s", listing)
-    if city is None:
+    if (city := city_of(timezone)) is None:
         return False
-    centre = np.array([[float(city[1]), float(city[2])]])
+    centre = np.array([[city.lat, city.lon]])
     far = _km_to_nearest(points, centre) > _SAME_REGION_KM
     return bool((far & _look_swapped(points, centre)).mean() > 0.5)
 

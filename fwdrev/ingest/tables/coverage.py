@@ -10,6 +10,7 @@ from ...network import Network
 from ..formats.table import Mask
 from ..problems import SHOWN_PER_KIND, Findings, Problem, counted, quoted
 from ..spelling import did_you_mean
+from ..weekdays import DAY_NAMES
 from .places import PlaceRows
 
 _LOCATE = "Give it coordinates or rows in the distances table; `fwdrev geocode` finds coordinates for addresses."
@@ -25,7 +26,13 @@ def check_places(case: Case, sites: PlaceRows, customers: PlaceRows, swapped: Ma
     rows = [case.customer_by_id[name] for name in customers.ids]
     due = np.array([bool(row.deliver or row.collect) for row in rows], bool)
     lost = due & np.array([not _has_coordinates(row) and row.id not in on_roads for row in rows], bool)
-    if lost.any() and not on_roads and "x" not in table and "lat" not in table:
+    if (
+        lost.any()
+        and not on_roads
+        and "x" not in table
+        and "lat" not in table
+        and np.isnan(customers.figures["lat"]).all()
+    ):
         remedy = "Add x and y, or lat and lon, or a distances table; `fwdrev geocode` finds coordinates for addresses."
         table.findings.errors.append(Problem(table.file, "has no columns of coordinates", remedy))
     else:
@@ -34,6 +41,14 @@ def check_places(case: Case, sites: PlaceRows, customers: PlaceRows, swapped: Ma
     outside = np.array([(row.latest_min or 0) < 0 or (row.earliest_min or 0) > day.horizon_min for row in rows], bool)
     cause = f"has a window outside the day, {day.clock(0)} to {day.clock(day.horizon_min)}, so it cannot be served"
     table.warn(due & outside, "id", cause, "Change the window, or [day] start and horizon_min.")
+
+    closed = [
+        row.open_spans is not None and not any(a <= day.horizon_min and b >= 0 for a, b in row.open_spans)
+        for row in rows
+    ]
+    when = f"{DAY_NAMES[case.date.weekday()].title()} from {day.clock(0)} to {day.clock(day.horizon_min)}"
+    cause = f"is closed on {when}, so it cannot be served"
+    table.warn(due & np.array(closed, bool), "id", cause, "Change its hours, or move the order to another day.")
 
     if all(site.zones for site in case.sites):
         zones = {zone for site in case.sites for zone in site.zones}

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 from ...model import Case, Customer, Settings
@@ -9,6 +10,7 @@ from ..formats.table import Table
 from ..limits import MAX_CUSTOMERS
 from ..problems import Findings, Problem
 from ..values.hours import Calendar
+from ..values.ids import warn_of_rounded_ids
 from .access import read_access
 from .coordinates import settle_coordinates
 from .coverage import check_places, check_road_pairs
@@ -17,9 +19,12 @@ from .fleet import check_usual_truck, read_fleet
 from .loads import Loads, loads_of
 from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
-from .products import read_products
+from .plausibility import implausible_figures
+from .products import Catalogue, read_products
 from .stocks import Carried, opening_stocks, read_counts
 from .terms import Terms, read_standing_terms
+from .unused import point_to_ids, warn_of_unused
+from .weekly import by_week
 
 Result = TypeVar("Result")
 
@@ -27,6 +32,8 @@ Result = TypeVar("Result")
 def case_of(
     tables: Mapping[str, Table], day: dt.date, settings: Settings, findings: Findings, *, carried: Carried | None
 ) -> Case:
+    tables = dict(tables)
+
     def read(name: str, reader: Callable[[Table], Result]) -> Result | None:
         with findings.collecting():
             return reader(tables[name]) if name in tables else None
@@ -34,22 +41,33 @@ def case_of(
 
     calendar = Calendar(day, settings.day)
     sites = read("sites", lambda table: read_site_rows(table, settings))
-    customers = read("customers", lambda table: read_customer_rows(table, settings))
-    site_ids, customer_ids = (None if rows is None else set(rows.ids) for rows in (sites, customers))
-    standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}
+    site_ids = None if sites is None else set(sites.ids)
+    customer_ids = read("customers", lambda table: set(table.distinct("id")[1]) - {""})
     catalogue = read("products", lambda table: read_products(table, settings))
     products = catalogue.products if catalogue else {}
+    _choose_returns(tables)
+    faults = len(findings.errors)
     orders, returns = (
         read(name, lambda table: read_movements(table, customer_ids, catalogue, calendar, settings))
         for name in ("orders", "returns")
     )
+    returns = returns or (orders and orders.as_returns())
     loads = loads_of([orders] if orders else [], [returns] if returns else [], products)
+    weekly: dict[str, str] = {}
+    if "customers" in tables:
+        table = tables["customers"]
+        if orders and len(findings.errors) == faults:  # else it is not known who needs a visit
+            table = table.sparing(~table.text("id").isin(list(loads)).to_numpy(bool))
+        tables["customers"], weekly = by_week(table, settings, day.weekday())
+    customers = read("customers", lambda table: read_customer_rows(table, settings))
+    standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}
     counts = read("stocks", lambda table: read_counts(table, site_ids, settings)) or {}
     fleet = read("fleet", lambda table: read_fleet(table, site_ids, settings))
     if "fleet" not in tables:
         check_usual_truck(settings, findings)
     types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
-    access = read("customers", lambda table: read_access(table, types, loads)) or {}
+    access = read("customers", lambda table: read_access(table, types)) or {}
+    _warn_of_oddities(tables, catalogue, settings, findings)
     if len(loads) > MAX_CUSTOMERS:
         cause = f"{len(loads):,} customers have an order or a return on {day}, and the limit is {MAX_CUSTOMERS:,} a day"
         file = tables["orders" if any(load["deliver"] for load in loads.values()) else "returns"].file
@@ -59,10 +77,14 @@ def case_of(
         findings.raise_errors()
     assert sites is not None and customers is not None
 
-    swapped = settle_coordinates(sites, customers, settings)
-    roads = read("distances", lambda table: read_roads(table, sites.ids, customers.ids, settings))
+    swapped = settle_coordinates(sites, customers, settings, has_roads="distances" in tables)
+    roads = read("distances", lambda table: read_roads(table, set(sites.ids), customers.ids, loads, settings))
     findings.raise_errors()  # what follows would only echo these, as places without a location
-    terms = [standing, *(each.terms for each in (returns, orders) if each)]
+    terms = [
+        {name: Terms(hours=text) for name, text in weekly.items()},
+        standing,
+        *(each.terms for each in (returns, orders) if each),
+    ]
     case = Case(
         date=day,
         settings=settings,
@@ -73,11 +95,38 @@ def case_of(
         roads=roads,
         products=tuple(products.values()),
     )
+    findings.warnings.extend(implausible_figures(case, tables))
     check_places(case, sites, customers, swapped)
     if roads is not None and not findings.errors:
         check_road_pairs(case, tables["distances"].file, findings)
     findings.raise_errors()
     return case
+
+
+def _choose_returns(tables: dict[str, Table]) -> None:
+    """A returns table takes the place of the orders' own column of empties, lest they be collected twice."""
+    orders = tables.get("orders")
+    if orders is None or "collect" not in orders or "returns" not in tables:
+        return
+    place = orders.positions["collect"]
+    if tables["returns"].file != orders.file and orders.text("collect").str.contains("[1-9]").any():
+        cause = f"is not used, as the empties come from {tables['returns'].file}"
+        remedy = 'Keep them in one place, or set [columns.orders] collect = "".'
+        orders.findings.warnings.append(Problem(orders.file, cause, remedy, value=orders.header[place].strip()))
+    positions = {name: own for name, own in orders.positions.items() if name != "collect"}
+    tables["orders"] = replace(orders, positions=positions, accounted=orders.accounted | {place})
+
+
+def _warn_of_oddities(
+    tables: Mapping[str, Table], catalogue: Catalogue | None, settings: Settings, findings: Findings
+) -> None:
+    for table in tables.values():
+        warn_of_rounded_ids(table)
+    for lines in (tables[name] for name in ("orders", "returns") if name in tables):
+        for column, listed in (("customer", "customers"), ("product", "products")):
+            if listed in tables and column in lines and (findings.errors or column in lines.lenient):
+                point_to_ids(lines, column, tables[listed])
+    warn_of_unused(tables, catalogue, settings, findings)
 
 
 def _customers(

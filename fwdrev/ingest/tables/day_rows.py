@@ -18,7 +18,8 @@ def default_day(orders: Source | None, settings: Settings) -> dt.date:
     """The only date in the orders, else that of the settings, else tomorrow where the case is."""
     meanings = {frozenset(dates) for dates in _meanings(orders, settings).values() if dates} if orders else set()
     if len(meanings) == 1:
-        return min(meanings.pop())  # if the date is in doubt, `rows_of_day` refuses it
+        today = dt.date.today()  # if the date is in doubt, `rows_of_day` refuses it or warns
+        return min(meanings.pop(), key=lambda date: (abs(date - today), date))
     return settings.input.date or dt.datetime.now(ZoneInfo(settings.day.timezone)).date() + dt.timedelta(1)
 
 
@@ -50,13 +51,16 @@ def rows_of_day(source: Source, day: dt.date, settings: Settings, earlier: Mappi
 
     order = {None: "", True: " with the day first", False: " with the month first"}[settings.input.day_first]
     table.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
-    table.reject(rows(doubtful), "date", choices, _SET_DAY_FIRST)
+    if is_lenient := "date" in table.lenient:
+        table.warn(rows(doubtful), "date", lambda k: f"{choices(k)}, and counts on {day}", _SET_DAY_FIRST)
+    else:
+        table.reject(rows(doubtful), "date", choices, _SET_DAY_FIRST)
     table.warn(rows(blank), None, "has no date, so it counts on every day", "Give it a date if it is for one day.")
     if not (sure or doubtful or unreadable) and table.schema.name != "stocks":
         dates = set().union(*meanings.values())
         span = f"{min(dates)}" if len(dates) == 1 else f"{min(dates)} to {max(dates)}"
         table.findings.warnings.append(Problem(table.file, f"has no {table.schema.name} for {day}, only for {span}"))
-    return table.where(rows(sure | blank))
+    return table if is_lenient else table.where(rows(sure | blank))
 
 
 def is_undated(table: Table) -> Mask:

@@ -1,5 +1,6 @@
 """The distances table."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -7,29 +8,30 @@ from numpy.typing import NDArray
 
 from ...model import Roads, Settings
 from ..formats.table import Table
-from ..spelling import did_you_mean
-from ..values.numbers import Numbers
+from ..problems import Problem
+from ..spelling import did_you_mean, folded
+from ..values.numbers import Floats, Numbers
+from ..vocabulary import UNITS
+from .plausibility import usual_speed_kmh
 from .repeats import first_rows
 
-_METRES = {"m": 1, "mi": 1609.344}
-_SECONDS = {"s": 1, "h": 3600}
+_METRES = {"km": 1000, "m": 1, "mi": 1609.344}
+_SECONDS = {"min": 60, "s": 1, "h": 3600}
 
 
-def read_roads(table: Table, sites: Collection[str], customers: Collection[str], settings: Settings) -> Roads | None:
+def read_roads(
+    table: Table, sites: Collection[str], customers: Collection[str], due: Collection[str], settings: Settings
+) -> Roads | None:
     """The rows between known places, sorted by their ids. None if there are none."""
     ids = sorted({*sites, *customers})
     shared = set(sites) & set(customers)
     origin, destination = (_place_numbers(table, column, ids, shared) for column in ("from", "to"))
-    numbers = Numbers(table, settings.input.decimal)
-    km, minutes = numbers.real("km", required=True, infinite=True), numbers.real("minutes", infinite=True)
-    km = km * _METRES[settings.input.distance_unit] / 1000 if settings.input.distance_unit != "km" else km
-    minutes = (
-        minutes * _SECONDS[settings.input.duration_unit] / 60 if settings.input.duration_unit != "min" else minutes
-    )
-    km[np.isinf(minutes)] = np.inf
-    minutes[np.isinf(km)] = np.nan
+    is_needed = np.array([*(name in sites or name in due for name in ids), False])
+    table = table.sparing(~is_needed[origin] | ~is_needed[destination] | (origin == destination))
+    km, minutes = _figures(table, settings)
     remedy = "Keep one row for each direction."
-    keep = first_rows(table, ["from", "to"], {"km": km, "minutes": minutes}, remedy, quietly=True)
+    compared = {"km": km} if "minutes" in table.lenient else {"km": km, "minutes": minutes}
+    keep = first_rows(table, ["from", "to"], compared, remedy, quietly=True) & ~np.isnan(km)
     rows = np.flatnonzero(keep & (origin >= 0) & (destination >= 0) & (origin != destination))
     if not len(rows):
         return None
@@ -45,6 +47,43 @@ def read_roads(table: Table, sites: Collection[str], customers: Collection[str],
         km=km[rows],
         minutes=minutes[rows],
     )
+
+
+def _figures(table: Table, settings: Settings) -> tuple[Floats, Floats]:
+    """In km and minutes. A row without km is of no use."""
+    numbers = Numbers(table, settings.input.decimal)
+    km = numbers.real("km", required=True, signed=True, infinite=True)
+    minutes = numbers.real("minutes", signed=True, infinite=True)
+    length = _unit(table, "km", _METRES, settings.input.distance_unit)
+    time = _unit(table, "minutes", _SECONDS, settings.input.duration_unit)
+    km = km if length == "km" else km * _METRES[length] / 1000
+    minutes = minutes if time == "min" else minutes * _SECONDS[time] / 60
+    for column, figures in (("km", km), ("minutes", minutes)):
+        slight = (figures < 0) & (figures > -1)
+        table.reject((figures < 0) & ~slight, column, "is negative", "Give 0 or more.")
+        cause = (
+            "is just below 0, as a routing server may give for two places on one spot, so the pair counts as missing"
+        )
+        table.warn(slight & table.is_used, column, cause)
+        km[slight] = figures[figures < 0] = np.nan
+    if "minutes" in table.guessed and time == "min" and usual_speed_kmh(km, minutes) is not None:
+        cause = "is not used, as its figures do not look like minutes for those distances"
+        remedy = 'State the units: [input] duration_unit = "s" or "h", and distance_unit = "m".'
+        table.findings.warnings.append(
+            Problem(table.file, cause, remedy, value=table.header[table.positions["minutes"]])
+        )
+        minutes[:] = np.nan
+    km[np.isinf(minutes)] = np.inf
+    minutes[np.isinf(km)] = np.nan
+    return km, minutes
+
+
+def _unit(table: Table, column: str, units: Collection[str], setting: str) -> str:
+    """A header such as "distance (m)" states it too, but the setting goes first."""
+    if setting != next(iter(units)) or column not in table.guessed:
+        return setting
+    header = folded(table.header[table.positions[column]])
+    return next((unit for unit in units if re.fullmatch(UNITS[unit], header)), setting)
 
 
 def _place_numbers(table: Table, column: str, ids: list[str], shared: set[str]) -> NDArray[np.int64]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...model import Line, Product
 from ...model.products import product_of, whole_units
-from ..values.numbers import Floats
+from ..values.numbers import ROUNDING, Floats
 from .orders import Movements
 
 Loads = dict[str, dict[str, Any]]  # for each customer with a visit, those fields of a `Customer`
@@ -31,7 +31,7 @@ def loads_of(out: Sequence[Movements], back: Sequence[Movements], products: Mapp
     line_of_row, key = _numbered(np.concatenate(keys), len(ids) * len(names))
     items, rows_out = np.concatenate([each.items for each in both]), sum(len(each.items) for each in out)
     deliver, collect = (
-        np.bincount(line_of_row[rows], items[rows], len(key)).astype(np.float64, copy=False)
+        np.maximum(np.ceil(np.bincount(line_of_row[rows], items[rows], len(key)) - ROUNDING), 0)
         for rows in (slice(rows_out), slice(rows_out, None))
     )
     filled = (deliver > 0) | (collect > 0)

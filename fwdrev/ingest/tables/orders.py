@@ -1,7 +1,7 @@
 """The orders and returns tables."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,10 @@ from ...model import Settings
 from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY
 from ..formats.table import Mask, Table
+from ..problems import quoted
 from ..values.hours import Calendar
-from ..values.numbers import Floats, Numbers
+from ..values.ids import is_rounded
+from ..values.numbers import ROUNDING, Floats, Numbers
 from .products import Catalogue, named_products
 from .repeats import first_lines, first_rows
 from .terms import Terms, read_order_terms
@@ -27,33 +29,71 @@ class Movements:
     customer: NDArray[np.intp]
     product: NDArray[np.intp]
     items: Floats
-    terms: dict[str, Terms] = field(default_factory=dict)
+    empties: Floats | None  # the column `collect` of the orders
+    terms: dict[str, Terms]
+
+    def as_returns(self) -> "Movements | None":
+        return None if self.empties is None else replace(self, items=self.empties, empties=None, terms={})
 
 
 def read_movements(
     table: Table, customers: Collection[str] | None, catalogue: Catalogue | None, calendar: Calendar, settings: Settings
 ) -> Movements:
-    counted = table.refers_to("customer", customers, "customer")
-    quantities = Numbers(table, settings.input.decimal).whole("quantity", required=True)
+    per_unit = settings.input.quantity_per_unit
+    with table.forgiving() as lenient:
+        collect = Numbers(lenient, settings.input.decimal, later_columns=True).quantity("collect", per_unit)
+    if "collect" in table:  # a row may be for its empties alone
+        table = table.with_text(
+            "quantity", table.text("quantity").mask(table.is_blank("quantity") & (collect >= 0), "0")
+        )
+    quantities = Numbers(table, settings.input.decimal).quantity("quantity", per_unit, required=True, signed=True)
+    counted = table.sparing((quantities == 0) & ~(collect > 0)).refers_to("customer", customers, "customer")
     codes, ids = table.distinct("customer")
     if "order_id" in table:
-        counted = counted & _first_rows(table, {"customer": codes, "quantity": quantities})
+        counted = counted & _first_rows(table, {"customer": codes, "quantity": quantities}, quantities < 0)
     items = np.where(counted, np.nan_to_num(quantities), 0)
-    product, names = named_products(table, items != 0, catalogue)
+    empties = np.where(counted, np.nan_to_num(collect), 0) if "collect" in table else None
+    product, names = named_products(table, items != 0 if empties is None else (items != 0) | (empties != 0), catalogue)
+    if (items < 0).any():
+        _check_corrections(table, codes * len(names) + product, items)
     room = np.array([product_of(name, catalogue.products if catalogue else {}).units for name in names], np.float64)
-    totals = np.bincount(codes, items * np.maximum(room, 1)[product], len(ids))
-    if (totals > MAX_QUANTITY).any():
-        first = ~table.text("customer").duplicated().to_numpy(bool)
-        cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
-        table.reject(first & (totals > MAX_QUANTITY)[codes], "customer", cause, "Use larger units.")
-    return Movements(ids, names, codes, product, items, read_order_terms(table.where(counted), calendar, settings))
+    for each in [items] if empties is None else [items, empties]:
+        totals = np.bincount(codes, each * np.maximum(room, 1)[product], len(ids))
+        if (totals > MAX_QUANTITY).any():
+            first = ~table.text("customer").duplicated().to_numpy(bool)
+            cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
+            table.reject(first & (totals > MAX_QUANTITY)[codes], "customer", cause, "Use larger units.")
+            each[(totals > MAX_QUANTITY)[codes]] = 0
+    terms = read_order_terms(table.where(counted), calendar, settings)
+    return Movements(ids, names, codes, product, items, empties, terms)
 
 
-def _first_rows(table: Table, content: dict[str, ArrayLike]) -> Mask:
-    """An order has one row for each product."""
+def _check_corrections(table: Table, lines: NDArray[np.intp], items: Floats) -> None:
+    """A negative row takes back part of the others for the same customer and product."""
+    line = pd.factorize(lines)[0]
+    overdrawn = (np.bincount(line, items) < -ROUNDING)[line]
+    header = quoted(table.header[table.positions["quantity"]].strip())
+    if table.schema.name == "returns":
+        credits = "If empties are written as credits, set [tables.returns] negative = true."
+    else:
+        rule = f'{{ {header} = "-*" }}'
+        credits = (
+            f"If negative rows are empties, set [tables.orders] drop = {rule}, and [tables.returns] "
+            f"file = {quoted(table.file)}, keep = {rule} and negative = true."
+        )
+    remedy = f"Give a whole number, 0 or more. A correction cannot take back more than the other rows hold. {credits}"
+    table.reject((items < 0) & overdrawn, "quantity", "is negative", remedy)
+    table.warn((items < 0) & ~overdrawn, "quantity", "is taken for a correction, and lowers the total", credits)
+
+
+def _first_rows(table: Table, content: dict[str, ArrayLike], is_correction: Mask) -> Mask:
+    """An order has one row for each product, or for each number of a line. A rounded id tells no orders apart."""
+    unsure = is_correction | is_rounded(table, "order_id")
+    if unsure.any():
+        table = table.with_text("order_id", table.text("order_id").mask(unsure, ""))
     if table.is_export:
         return first_lines(table, "order_id")
-    key = [*(["product"] if "product" in table else []), "order_id"]
+    key = [name for name in ("line", "product", "order_id") if name in table]
     understood = {table.positions.get(name) for name in (*key, *content, "date")}
     for place, header in enumerate(table.header):
         if place in table.cells and place not in understood:  # two products may be ordered alike

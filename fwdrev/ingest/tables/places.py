@@ -1,7 +1,8 @@
 """The sites and customers tables."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +13,14 @@ from ..limits import MAX_SITES
 from ..problems import Problem, refusal
 from ..spelling import folded
 from ..values.numbers import Floats, Numbers, optional
-from ..values.windows import read_windows
+from ..values.points import point_of
+from ..values.windows import one_span, read_windows
 from .repeats import first_rows
+from .weekly import by_week
 
-_KINDS: dict[str, Literal["plant", "depot"]] = {
-    "plant": "plant",
-    "planta": "plant",
-    "depot": "depot",
-    "deposito": "depot",
+_KINDS = {
+    **dict.fromkeys(("plant", "planta", "fabrica", "usine", "werk", "stabilimento"), "plant"),
+    **dict.fromkeys(("depot", "deposito", "almacen", "armazem", "entrepot", "lager", "magazzino"), "depot"),
 }
 _COORDINATE_PAIRS = (("x", "y"), ("lat", "lon"))
 
@@ -31,6 +32,12 @@ class PlaceRows:
     table: Table
     texts: dict[str, list[str]]
     figures: dict[str, Floats]
+    all_rows: Table  # with those that repeat an id
+
+    @property
+    def has_later_coordinates(self) -> bool:
+        """Whether they come from columns that the first release passed over."""
+        return "x" not in self.table and ("lat" in self.table.guessed or "lat" not in self.table)
 
     @property
     def ids(self) -> list[str]:
@@ -61,6 +68,14 @@ def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
     cause = f"has a window outside the day, {day.clock(0)} to {day.clock(day.horizon_min)}, so no tour leaves it"
     outside = (latest <= 0) | (earliest >= day.horizon_min)
     rows.table.warn(outside, "id", cause, "Change the window, or [day] start and horizon_min.")
+    if "window" in table:
+        with rows.table.forgiving() as lenient:
+            lenient.parsed(
+                "window",
+                partial(one_span, timezone=day.timezone),
+                "is not one span of time",
+                "Write it as 06:00-14:00.",
+            )
     rows.figures.update(earliest_min=earliest, latest_min=latest)
     return rows
 
@@ -74,6 +89,10 @@ def read_customer_rows(table: Table, settings: Settings) -> PlaceRows:
     return _one_row_each(table, texts, figures)
 
 
+def read_any_day_customers(table: Table, settings: Settings) -> PlaceRows:
+    return replace(read_customer_rows(by_week(table, settings, None)[0], settings), all_rows=table)
+
+
 def make_sites(rows: PlaceRows) -> tuple[Site, ...]:
     return tuple(Site(zones=tuple(filter(None, row.pop("zones").split("|"))), **row) for row in rows.records())
 
@@ -82,18 +101,40 @@ def _coordinates(table: Table, numbers: Numbers) -> dict[str, Floats]:
     for pair in _COORDINATE_PAIRS:
         for present, absent in (pair, pair[::-1]):
             if present in table and absent not in table:
-                cause = f"has a column {present} but no column {absent}"
-                table.findings.errors.append(Problem(table.file, cause, "Add or rename it."))
-    planar = {name: numbers.real(name, signed=True) for name in ("x", "y")}
-    return planar | {name: numbers.degrees(name) for name in ("lat", "lon")}
+                problem = Problem(table.file, f"has a column {present} but no column {absent}", "Add or rename it.")
+                (table.findings.warnings if present in table.guessed else table.findings.errors).append(problem)
+    figures = {name: numbers.real(name, signed=True) for name in ("x", "y")}
+    if "x" in table and ("lat" in table.guessed or "lat" not in table):
+        return figures | {name: np.full(len(table), np.nan) for name in ("lat", "lon")}
+    figures |= {name: numbers.degrees(name) for name in ("lat", "lon")}
+    if "coordinates" in table:
+        blank = np.isnan(figures["lat"]) & np.isnan(figures["lon"])
+        figures["lat"][blank], figures["lon"][blank] = _points(table.where(blank)).T
+    return figures
+
+
+def _points(table: Table) -> Floats:
+    header = folded(table.header[table.positions["coordinates"]])
+    read = partial(point_of, lon_first=header.startswith(("lon", "lng")))
+    if "coordinates" in table.guessed and not any(map(read, table.distinct("coordinates")[1][:100])):
+        return np.full((len(table), 2), np.nan)  # a "location" may be the name of a town
+    with table.forgiving() as lenient:
+        points = lenient.parsed("coordinates", read, "is not a pair of degrees", "Write it as 48.137, 11.575.")
+    return np.array([point or (np.nan, np.nan) for point in points], np.float64).reshape(-1, 2)
 
 
 def _one_row_each(table: Table, texts: dict[str, list[str]], figures: dict[str, Floats]) -> PlaceRows:
     content: dict[str, ArrayLike] = {**{name: np.array(column, object) for name, column in texts.items()}, **figures}
-    keep = table.require("id") & first_rows(table, ["id"], content, "Keep one row, or give each its own id.")
+    for name in table.lenient - {"lat", "lon"}:
+        content.pop(name, None)
+    remedy = "Keep one row, or give each its own id."
+    if "window_start" in table and table.schema.name == "customers":
+        remedy += " Rows for different days need a column weekday; two spans of one day go in hours."
+    keep = table.require("id") & first_rows(table, ["id"], content, remedy)
     positions = np.flatnonzero(keep).tolist()
     return PlaceRows(
         table.where(keep),
         {name: [column[k] for k in positions] for name, column in texts.items()},
         {name: column[keep] for name, column in figures.items()},
+        table,
     )

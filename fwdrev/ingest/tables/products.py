@@ -57,7 +57,7 @@ def named_products(table: Table, used: Mask, catalogue: Catalogue | None) -> tup
         def remedy(k: int) -> str:
             return did_you_mean(names[codes[k]], known, f"Correct it, or add it to {catalogue.file}.")
 
-        if catalogue.has_figures and table.is_meant("product"):
+        if catalogue.has_figures and "product" not in table.guessed:
             table.reject(unknown, "product", "is not a known product", remedy)
         else:
             table.warn(unknown, "product", "is not a known product, so an item is one unit and weighs nothing", remedy)

@@ -1,6 +1,7 @@
 """The stocks table, and what it carries over from the last published day."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from ...model.settings import MAX_QUANTITY, DaySettings
 from ..formats.table import Mask, Table
 from ..problems import Problem
 from ..values.clock import clock_minutes
-from ..values.numbers import Numbers
+from ..values.numbers import ROUNDING, Numbers
 from .day_rows import is_undated
 from .repeats import first_rows
 
@@ -27,24 +28,32 @@ def read_counts(table: Table, sites: Collection[str] | None, settings: Settings)
     known = table.refers_to("site", sites, "site")
     numbers = Numbers(table, settings.input.decimal)
     figures = {
-        name: numbers.whole(name, required=name == "full" and "date" not in table)
+        name: numbers.quantity(name, settings.input.quantity_per_unit, required=name == "full" and "date" not in table)
         for name in table.schema.names("number")
     }
-    keep = known & first_rows(table, ["product", "site"], figures, "Keep one row for each site and day.")
+    compared = {name: column for name, column in figures.items() if name not in table.lenient}
+    keep = known & first_rows(table, ["product", "site"], compared, "Keep one row for each site and day.")
     ids, ready = table.text("site").tolist(), _ready_minutes(table, settings.day)
     counts: Counts = {}
     for k in np.flatnonzero(known).tolist():
         site = counts.setdefault(ids[k], {})
         for name, column in figures.items():
             if keep[k] and not np.isnan(column[k]):
-                site[name] = site.get(name, 0) + int(column[k])
+                site[name] = site.get(name, 0) + float(column[k])
         if (minute := ready[k]) is not None:
             site["ready_min"] = max(minute, site.get("ready_min", 0.0))
     too_large = [site for site, each in counts.items() if max(each.values(), default=0) > MAX_QUANTITY]
     first = ~table.text("site").duplicated().to_numpy(bool)
     cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
     table.reject(first & table.text("site").isin(too_large).to_numpy(bool), "site", cause, "Use larger units.")
-    return counts
+    return {site: {name: _rounded(name, figure) for name, figure in each.items()} for site, each in counts.items()}
+
+
+def _rounded(name: str, figure: float) -> float:
+    """Part of a unit cannot be loaded, and does not meet a requirement."""
+    if name == "ready_min":
+        return figure
+    return math.ceil(figure - ROUNDING) if name == "empties_required" else math.floor(figure + ROUNDING)
 
 
 def _is_replaced(table: Table) -> Mask:

@@ -1,18 +1,23 @@
 """When a customer may be served, and before whom: as `customers` has it, and as the day's orders change it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ...model import Settings
 from ...model.settings import MAX_QUANTITY
 from ..formats.table import Table
+from ..problems import quoted
+from ..values.dates import possible_dates
 from ..values.hours import Calendar, Spans, hours_text, merged
 from ..values.numbers import Numbers, optional
-from ..values.windows import read_windows
+from ..values.windows import one_span, read_windows
 
-_COLUMNS = ("window_start", "window_end", "hours", "priority")
+_COLUMNS = ("window_start", "window_end", "window", "hours", "priority")
+_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{4}"
 _HOURS_REMEDY = "Write them as 08:00-12:00,15:00-18:00, or as Mo-Fr 08:00-12:00; Sa off."
 
 
@@ -41,7 +46,7 @@ class Terms(NamedTuple):
 
 def read_standing_terms(table: Table, calendar: Calendar, settings: Settings) -> dict[str, Terms]:
     """The hours and priority of `customers`. A customer with several rows is open in the hours of each."""
-    if "hours" not in table and "priority" not in table:
+    if not any(name in table for name in _COLUMNS[2:]):
         return {}
     with table.forgiving() as lenient:
         hours, priorities = _hours(lenient, calendar), _priorities(lenient, settings)
@@ -61,6 +66,7 @@ def read_order_terms(table: Table, calendar: Calendar, settings: Settings) -> di
     with table.forgiving() as lenient:
         earliest, latest = read_windows(lenient, Numbers(lenient, None), settings.day)
         columns_read = optional(earliest), optional(latest), _hours(lenient, calendar), _priorities(lenient, settings)
+    _warn_of_other_days(table, calendar, settings)
     ids = table.text("customer").tolist()
     terms, clashing = {}, set()
     for name, each in _by_customer(ids, map(Terms, *columns_read)).items():
@@ -78,14 +84,43 @@ def read_order_terms(table: Table, calendar: Calendar, settings: Settings) -> di
 
 
 def _hours(table: Table, calendar: Calendar) -> list[str]:
+    """A `window` of several spans, or one that goes by the weekday, is hours as well."""
+    hours = _readable_hours(table, "hours", calendar)
+    if "window" not in table:
+        return hours
+    plain = [text for text in table.distinct("window")[1] if one_span(text, calendar.day.timezone)]
+    others = table.with_text("window", table.text("window").mask(table.text("window").isin(plain), ""))
+    pairs = list(zip(hours, _readable_hours(others, "window", calendar), strict=True))
+    both = {pair: _common_hours(set(pair) - {""}, calendar)[0] for pair in set(pairs)}
+    return [both[pair] for pair in pairs]
+
+
+def _readable_hours(table: Table, column: str, calendar: Calendar) -> list[str]:
     def readable(text: str) -> str | None:
         return None if calendar.spans(text) is None else text
 
-    hours = [text or "" for text in table.parsed("hours", readable, "cannot be read as opening hours", _HOURS_REMEDY)]
+    hours = [text or "" for text in table.parsed(column, readable, "cannot be read as a span of time", _HOURS_REMEDY)]
     doubts = {text: calendar.doubt(text) for text in set(hours)}
     for doubt in sorted(set(doubts.values()) - {""}):
-        table.warn(np.array([doubts[text] == doubt for text in hours], bool), "hours", doubt)
+        table.warn(np.array([doubts[text] == doubt for text in hours], bool) & table.is_used, column, doubt)
     return hours
+
+
+def _warn_of_other_days(table: Table, calendar: Calendar, settings: Settings) -> None:
+    """An app's export may say only in its slots which day a line is for."""
+    column = next((name for name in _COLUMNS[:3] if name in table), None)
+    if column is None or "date" in table:
+        return
+    codes, texts = table.distinct(column)
+    dates = [found[0] if (found := re.search(_DATE, text[:100])) else "" for text in texts]
+    meanings = possible_dates(set(dates) - {""}, settings.input.day_first, ZoneInfo(calendar.day.timezone))
+    other = [
+        any(each.year >= 2001 for each in days) and calendar.date not in days
+        for days in (meanings.get(date, ()) for date in dates)
+    ]
+    header = quoted(table.header[table.positions[column]].strip())
+    remedy = f"To plan only that day's rows, set [columns.{table.schema.name}] date = {header}."
+    table.warn(np.array(other, bool)[codes], column, f"is not on {calendar.date}, but its row counts", remedy)
 
 
 def _priorities(table: Table, settings: Settings) -> list[int | None]:

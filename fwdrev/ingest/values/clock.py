@@ -7,10 +7,11 @@ from ...model.clock_times import MINUTES_PER_DAY
 TIME_OF_DAY = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? *(?:[ap]\.? ?m\.?)?"
 
 _CLOCK = re.compile(
-    r"(?P<hour>[0-9]{1,2})(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:\.[0-9]+)?))?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hs|hrs)?(?: ?\+(?P<days>[0-9]))?"
+    r"(?P<hour>[0-9]{1,2})(?:(?::| ?h ?)(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:\.[0-9]+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hs|hr|hrs|horas|uhr)?(?: ?\+(?P<days>[0-9]))?"
 )
-_LEADING_DATE = re.compile(r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[t ]")  # spreadsheets and databases attach one to a time
+# Spreadsheets and databases attach one to a time.
+_LEADING_DATE = re.compile(r"^(?:[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}),?[t ]")
 _LATEST_HOUR = 47
 
 

@@ -2,30 +2,31 @@
 
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
+from ..spelling import unaccented
+from ..weekdays import is_day
 from .clock import TIME_OF_DAY
 
 Readings = dict[str, dt.date]  # by the order of the fields, such as "dmy"; under "" where the spelling leaves no choice
 
 _MONTHS = (
-    "january enero",
-    "february febrero",
-    "march marzo",
-    "april abril",
-    "may mayo",
-    "june junio",
-    "july julio",
-    "august agosto",
-    "september septiembre setiembre",
-    "october octubre",
-    "november noviembre",
-    "december diciembre",
+    "january enero janeiro janvier januar janner gennaio",
+    "february febrero fevereiro fevrier februar febbraio",
+    "march marzo marco mars marz maerz mrz",
+    "april abril avril aprile",
+    "may mayo maio mai maggio",
+    "june junio junho juin juni giugno",
+    "july julio julho juillet juli luglio",
+    "august agosto aout",
+    "september septiembre setiembre setembro septembre settembre",
+    "october octubre outubro octobre oktober ottobre",
+    "november noviembre novembro novembre",
+    "december diciembre dezembro decembre dezember dicembre",
 )
-_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom)[a-z]*|martes)\.?,? *")
-_TRAILING_TIME = re.compile(rf"(?:t|,? +){TIME_OF_DAY}$")
+_FIRST_WORD = re.compile(r"([a-z]+)(?:-feira)?\.?,? *(?:den +|le +)?")
+_TRAILING_TIME = re.compile(rf"(?:t|,? +){TIME_OF_DAY}(?: ?[-–] ?{TIME_OF_DAY})?$")
 _LONGEST_DATE = 1000
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 _SPREADSHEET_DAYS = range(36_526, 73_051)  # the years 2000 to 2099
@@ -51,13 +52,20 @@ def possible_dates(texts: Iterable[str], day_first: bool | None, zone: ZoneInfo)
 def _readings(text: str, zone: ZoneInfo) -> Readings:
     if len(text) > _LONGEST_DATE:  # the patterns below would take long to find that out
         return {}
+    text = re.sub(r"^([0-9-]{10})[T ][0-9]{2}:[0-9]{2}-[0-9]{2}:[0-9]{2}$|/[0-9-]{10}T.*", r"\1", text)  # a slot
     if stamped := _iso_date(text, zone):
         return {"": stamped}
     if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", text) and int(text[:5]) in _SPREADSHEET_DAYS:
         return {"": _SPREADSHEET_EPOCH + dt.timedelta(int(text[:5]))}
-    plain = unicodedata.normalize("NFKD", text.lower())
-    plain = _TRAILING_TIME.sub("", _WEEKDAY.sub("", re.sub("[\u0300-\u036f]", "", plain)))
-    fields = re.findall(r"[0-9]+|[^\W\d]+|:", re.sub(r"(?<=[0-9])(st|nd|rd|th)\b|\b(de|del|of)\b", " ", plain))
+    plain = _TRAILING_TIME.sub("", unaccented(text))
+    word = _FIRST_WORD.match(plain)
+    if word and is_day(word[1]) and (without_weekday := _spelt_readings(plain[word.end() :])):
+        return without_weekday
+    return _spelt_readings(plain)  # "mar" may also be March
+
+
+def _spelt_readings(plain: str) -> Readings:
+    fields = re.findall(r"[0-9]+|[^\W\d]+|:", re.sub(r"(?<=[0-9])(st|nd|rd|th|er)\b|\b(de|del|of)\b", " ", plain))
     if len(fields) != 3:
         return {}
     if named := [k for k, field in enumerate(fields) if not field.isdecimal()]:

@@ -1,22 +1,26 @@
-"""Opening hours, in OpenStreetMap's syntax, as spans of the planned day."""
+"""Opening hours, in OpenStreetMap's syntax or as people type them, as spans of the planned day."""
 
 import datetime as dt
 import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
-from importlib.resources import files
 
 from opening_hours import OpeningHours, State, validate
 
 from ...model.clock_times import MINUTES_PER_DAY
 from ...model.settings import DaySettings
 from ...model.texts import LONGEST_TEXT
+from ..weekdays import Span, week_text
+from .spans import week_of
+from .time_zones import city_of
 
 Spans = tuple[tuple[float, float], ...]
 
 _COMMENT = re.compile(r'"[^"]*"')
 _CLOSURE = re.compile(r".+\b(?:off|closed)", re.IGNORECASE)
+# By the letter, "9:00-5:00" lasts all night, and in "08:00-12:00; 14:00-18:00" the second span replaces the first.
+_TYPED_FREELY = re.compile(r"- ?[0-9]:[0-9]{2}|[0-9]; ?[0-9]{1,2}:")
 _LONGEST_DAY_MIN = 366 * MINUTES_PER_DAY
 
 
@@ -50,11 +54,10 @@ class Calendar:
     @cached_property
     def _country(self) -> str | None:
         """That of the time zone, if the library has its holidays."""
-        listing = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text("utf-8")
-        if found := re.search(rf"^([A-Z]{{2}})\t\S+\t{re.escape(self.day.timezone)}\s", listing, re.MULTILINE):
+        if city := city_of(self.day.timezone):
             with suppress(Exception):  # the library does not export its errors
-                OpeningHours("24/7", country=found[1])
-                return found[1]
+                OpeningHours("24/7", country=city.country)
+                return city.country
         return None
 
     def _open_spans(self, rules: str) -> Spans:
@@ -92,22 +95,24 @@ def merged(spans: Iterable[tuple[float, float]]) -> Spans:
 
 def hours_text(spans: Spans, date: dt.date, day: DaySettings) -> str:
     """Hours that have these spans on this day."""
-    by_day: dict[int, list[str]] = {}
+    week: dict[int, list[Span]] = {}
     for opens, closes in spans:
         first, last = max(0, round(day.start_min + opens)), round(day.start_min + closes)
         while first < last:
             days, since = divmod(first, MINUTES_PER_DAY)
-            until = min(since + last - first, since + MINUTES_PER_DAY)
-            by_day.setdefault(days, []).append("-".join(f"{t // 60:02}:{t % 60:02}" for t in (since, until)))
-            first += until - since
-    weekdays = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
-    return ", ".join(f"{weekdays[(date.weekday() + k) % 7]} {','.join(each)}" for k, each in by_day.items()) or "off"
+            length = min(last - first, MINUTES_PER_DAY)
+            week.setdefault((date.weekday() + days) % 7, []).append((since, since + length))
+            first += length
+    return week_text(week)
 
 
 def _rules(text: str) -> str | None:
     """The text as the library must be given it. A bare number would pass for a year, and a remark for all day."""
     bare = _COMMENT.sub("", text).strip()
-    if len(text) > LONGEST_TEXT or re.fullmatch(r"[0-9\s,+-]*", bare) or not validate(text):
+    is_valid = len(text) <= LONGEST_TEXT and not re.fullmatch(r"[0-9\s,+-]*", bare) and validate(text)
+    if (not is_valid or _TYPED_FREELY.search(text)) and (week := week_of(text)) is not None:
+        return week_text(week)
+    if not is_valid:
         return None
     if all(_CLOSURE.fullmatch(rule.strip()) for rule in bare.split(";")):
         return f"24/7; {text}"  # to the library, "Mo off" alone never opens

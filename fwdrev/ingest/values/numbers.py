@@ -10,17 +10,22 @@ from numpy.typing import NDArray
 from ...model.settings import MAX_QUANTITY
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..limits import MAX_MAGNITUDE
+from .points import degrees_of
 
 Floats = NDArray[np.float64]
 Kind = Literal["whole", "real", "degrees"]
 
+ROUNDING = 1e-6  # of a unit, in a sum of quantities with decimals
+
+_PLAIN = r"(?:-?[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,20}))?)?"
 _DOUBTFUL = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _SPACED = "[+-]?[0-9]{1,3}(?:[ '’\u2009\u202f][0-9]{3})+(?:[.,][0-9]*)?"
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
 _WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
 _WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
 _NO_ROAD = ("inf", "infinity", "no road", "unreachable")
-_DURATIONS = ("reload_min", "max_shift_min", "break_min")
+_DECIMALS = " For kg or litres with decimals, say how many make one unit: [input] quantity_per_unit = 10."
+_DURATIONS = ("service_min", "reload_min", "max_shift_min", "break_min")
 _NO_LIMIT = ("inf", "infinity", "∞", "unlimited", "no limit", "ilimitado")
 
 
@@ -30,13 +35,21 @@ class Numbers:
     def __init__(self, table: Table, decimal: str | None, *, later_columns: bool = False) -> None:
         """Later columns have no say in the decimal mark of the others, which read as they always did."""
         self._table, self._decimal = table, decimal
-        self._columns = {
-            column.name: _Spellings(table, column.name)
-            for column in table.schema.columns
-            if column.content == "number" and column.name in table and (later_columns or not column.later)
-        }
+        later = {column.name for column in table.schema.columns if column.later} | table.lenient
+        self._witnesses = [
+            name for name in table.schema.names("number") if name in table and (later_columns or name not in later)
+        ]
+        self._columns: dict[str, _Spellings] = {}
 
-    def whole(self, column: str, *, required: bool = False, least: int = 0, infinite: bool = False) -> Floats:
+    def quantity(self, column: str, per_unit: float | None, *, required: bool = False, signed: bool = False) -> Floats:
+        """In units, which are whole unless `[input] quantity_per_unit` is set."""
+        if per_unit is None:
+            return self.whole(column, required=required, least=-MAX_QUANTITY if signed else 0, hint=_DECIMALS)
+        return self.real(column, required=required, signed=signed) / per_unit
+
+    def whole(
+        self, column: str, *, required: bool = False, least: int = 0, infinite: bool = False, hint: str = ""
+    ) -> Floats:
         values = self._read(column, "whole", required=required, infinite=infinite)
         endless = np.isinf(values)
         values[endless] = least
@@ -53,7 +66,7 @@ class Numbers:
         )
         # A spreadsheet's own arithmetic leaves sums such as 39.99999999999999.
         self._drop(
-            values, np.abs(values - np.rint(values)) > 1e-9, column, cause="is not a whole number", remedy=remedy
+            values, np.abs(values - np.rint(values)) > 1e-9, column, cause="is not a whole number", remedy=remedy + hint
         )
         return np.where(endless, np.inf, np.rint(values) + 0.0)
 
@@ -77,9 +90,9 @@ class Numbers:
         return self._read(column, "degrees", required=False)
 
     def _read(self, column: str, kind: Kind, *, required: bool, infinite: bool = False) -> Floats:
-        if column not in self._columns:
+        if column not in self._table:
             return np.full(len(self._table), np.nan)
-        cells = self._columns[column]
+        cells = self._spellings(column)
         mark = "either" if kind == "degrees" else self._decimal_mark(cells, kind) if cells.doubtful.any() else "."
         values = cells.values(mark)[cells.codes]
         self._drop(
@@ -95,6 +108,13 @@ class Numbers:
             endless = words.isin(_NO_ROAD if column == "km" else _NO_LIMIT).to_numpy(bool) & infinite
             values[endless[cells.codes]] = np.inf
             unread &= ~endless & ~words.isin([""] if required else list(NULL_WORDS)).to_numpy(bool)
+            if kind == "degrees":
+                angles = np.array(
+                    [degrees_of(text) if odd else None for text, odd in zip(cells.texts, unread, strict=True)],
+                    np.float64,
+                )
+                values = np.where(unread[cells.codes], angles[cells.codes], values)
+                unread &= np.isnan(angles)
             self._table.reject(unread[cells.codes], column, "is not a number", _remedy(column))
         if required:
             self._table.require(column)
@@ -103,6 +123,11 @@ class Numbers:
             remedy = 'Say which mark is the decimal one in settings.toml: [input] decimal = "." or ",".'
             self._table.reject(cells.doubtful[cells.codes], column, cause, remedy)
         return values
+
+    def _spellings(self, column: str) -> "_Spellings":
+        if column not in self._columns:
+            self._columns[column] = _Spellings(self._table, column)
+        return self._columns[column]
 
     def _drop(self, values: Floats, bad: Mask, column: str, *, cause: str, remedy: str) -> None:
         self._table.reject(bad, column, cause, remedy)
@@ -114,7 +139,7 @@ class Numbers:
             return next(iter(cells.marks_shown))
         if self._decimal:
             return self._decimal
-        if shown := {mark for column in self._columns.values() for mark in column.marks_shown}:
+        if shown := {mark for name in self._witnesses for mark in self._spellings(name).marks_shown}:
             return next(iter(shown)) if len(shown) == 1 else None
         used = {mark for mark in ".," if cells.texts[cells.doubtful].str.contains(mark, regex=False).any()}
         customary = "," if self._table.delimiter == ";" else "."
@@ -132,20 +157,17 @@ class _Spellings:
 
     def __init__(self, table: Table, column: str) -> None:
         self.codes, distinct = pd.factorize(table.text(column))
-        texts = pd.Series(distinct, dtype="str").str.replace("\N{MINUS SIGN}", "-")
-        if texts.str.endswith("-").any():  # as ERP systems write a negative number
-            texts = texts.str.replace(r"^([0-9.,]+)-$", r"-\1", regex=True)
-        if "cost" in column:
-            texts = texts.str.strip("$€£ ")
-        elif column in _DURATIONS:
-            texts = texts.str.replace(r"(?i)([0-9]) ?min(?:\.|s|utes|utos)?$", r"\1", regex=True)
-        elif column.endswith("kg"):
-            texts = texts.str.replace(r"(?i)([0-9]) ?kgs?\.?$", r"\1", regex=True)
-        spaced = texts.str.fullmatch(_SPACED)
-        self.texts = texts.mask(spaced, texts.str.replace(r"[^0-9.,+-]", "", regex=True)) if spaced.any() else texts
-        self.with_point = self.texts.str.fullmatch(_WITH_POINT).to_numpy(bool)
-        self.with_comma = self.texts.str.fullmatch(_WITH_COMMA).to_numpy(bool)
-        self.doubtful = self.texts.str.fullmatch(_DOUBTFUL).to_numpy(bool)
+        self.texts = pd.Series(distinct, dtype="str")
+        self._is_plain = bool(self.texts.str.fullmatch(_PLAIN).all())
+        if self._is_plain:  # as most columns are, and then the patterns below only cost time
+            self.with_point = (self.texts != "").to_numpy(bool)
+            self.with_comma = self.with_point & ~self.texts.str.contains(".", regex=False).to_numpy(bool)
+            self.doubtful = np.zeros(len(distinct), bool)
+        else:
+            self.texts = _bare(self.texts, column)
+            self.with_point = self.texts.str.fullmatch(_WITH_POINT).to_numpy(bool)
+            self.with_comma = self.texts.str.fullmatch(_WITH_COMMA).to_numpy(bool)
+            self.doubtful = self.texts.str.fullmatch(_DOUBTFUL).to_numpy(bool)
         only = {".": self.with_point & ~self.with_comma, ",": self.with_comma & ~self.with_point}
         self.marks_shown = {mark for mark, cells in only.items() if cells.any()}
         if table.delimiter is None:
@@ -154,6 +176,9 @@ class _Spellings:
     def values(self, mark: str | None) -> Floats:
         """`mark` is the decimal mark of doubtful cells: "either" if any mark is one, None to leave them out."""
         values: Floats = np.full(len(self.texts), np.nan)
+        if self._is_plain:
+            values[self.with_point] = pa.array(self.texts).filter(self.with_point).cast(pa.float64()).to_numpy()
+            return values + 0.0
         for decimal, separator, readable in ((".", ",", self.with_point), (",", ".", self.with_comma)):
             settled = (
                 self.texts.str.contains(decimal, regex=False).to_numpy(bool) if mark == "either" else mark == decimal
@@ -163,6 +188,23 @@ class _Spellings:
                 plain = self.texts[chosen].str.replace(separator, "").str.replace(decimal, ".")
                 values[chosen] = pa.array(plain).cast(pa.float64()).to_numpy()
         return values + 0.0  # no negative zero
+
+
+def _bare(texts: "pd.Series[str]", column: str) -> "pd.Series[str]":
+    """Without units and spaces, and with any minus in front."""
+    texts = texts.str.replace("\N{MINUS SIGN}", "-")
+    if texts.str.endswith("-").any():  # as ERP systems write a negative number
+        texts = texts.str.replace(r"^([0-9.,]+)-$", r"-\1", regex=True)
+    if column == "quantity":  # as accountants do
+        texts = texts.str.replace(r"^\(([0-9.,]+)\)$", r"-\1", regex=True)
+    elif "cost" in column:
+        texts = texts.str.strip("$€£ ")
+    elif column in _DURATIONS:
+        texts = texts.str.replace(r"(?i)([0-9]) ?min(?:\.|s|utes|utos)?$", r"\1", regex=True)
+    elif column.endswith("kg"):
+        texts = texts.str.replace(r"(?i)([0-9]) ?kgs?\.?$", r"\1", regex=True)
+    spaced = texts.str.fullmatch(_SPACED)
+    return texts.mask(spaced, texts.str.replace(r"[^0-9.,+-]", "", regex=True)) if spaced.any() else texts
 
 
 def optional(values: Floats) -> list[float | None]:

@@ -27,7 +27,7 @@ def test_two_headers_for_one_column_are_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "column"),
-    [("windw_end", "window_end"), ("Closing time", "window_end"), ("servce_min", "service_min"), ("zome", "zone")],
+    [("windw_end", "window_end"), ("Gate closing", "window_end"), ("servce_min", "service_min"), ("zome", "zone")],
 )
 def test_an_unused_column_that_looks_like_ours_draws_a_warning(tmp_path, header, column):
     customers = f"id,x,y,{header}\n007,1,2,\n7,3,1,\nNA,9,-1,\n"

@@ -89,9 +89,9 @@ def test_a_partition_value_is_text(tmp_path):
 
 def test_a_problem_names_the_part_and_its_row(tmp_path):
     save(tmp_path / "orders.parquet" / "a.parquet", customer=[7, 7], quantity=[1, 1], date=[DAY] * 2)
-    save(tmp_path / "orders.parquet" / "b.parquet", 1, customer=[7, 7], quantity=[-1, -2], date=[NEXT_DAY, DAY])
+    save(tmp_path / "orders.parquet" / "b.parquet", 1, customer=[7, 7], quantity=[-1, -3], date=[NEXT_DAY, DAY])
     problem = only_problem(tmp_path, orders=None)
-    assert (problem.file, problem.row, problem.value) == ("orders.parquet/b.parquet", 3, "-2")
+    assert (problem.file, problem.row, problem.value) == ("orders.parquet/b.parquet", 3, "-3")
 
 
 def test_days_in_file_names_alone_are_not_added_together(tmp_path):

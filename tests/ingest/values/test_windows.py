@@ -33,7 +33,11 @@ def test_clock_times(minutes, texts):
         ("", "", "9:00", (None, 180)),
         ("", "05:00", "", (-60, None)),
         ("", "08:00", "00:00", (120, 1080)),
-        ("", "00:00", "00:00", (-360, 1080)),
+        ("", "11:00", "01:00", (300, 1140)),
+        ("", "08:00", "04:00", (120, 1320)),
+        ("[day]\nhorizon_min = 1000", "22:00", "06:00", (960, 1440)),
+        ("", "22/12/2026 8:00", "10 h 30", (120, 270)),
+        ('[day]\ntimezone = "Europe/Rome"', "2026-12-22T07:00:00Z", "2026-12-22 11:30:00+02:00", (120, 270)),
         ('[day]\nstart = "14:00"', "18:00", "02:00", (240, 720)),
         (NIGHT, "23:00", "01:00", (180, 300)),
         (NIGHT, "01:00", "03:00", (300, 420)),
@@ -75,6 +79,17 @@ def test_a_window_outside_the_day_is_only_a_warning(tmp_path, window):
     case = read(tmp_path, customers=customer(*window), orders=ORDER)
     assert case.customers[0].deliver == 5
     assert "outside the day, 06:00 to 12:00" in case.warnings[0]
+
+
+def test_midnight_to_midnight_may_mean_closed(tmp_path):
+    case = read(tmp_path, customers=customer("00:00", "00:00"), orders=ORDER)
+    assert (case.customers[0].earliest_min, case.customers[0].latest_min) == (-360, 1080)
+    assert "row 2, column window_end" in case.warnings[0] and "may mean closed" in case.warnings[0]
+
+
+def test_nine_to_four_may_lack_its_pm(tmp_path):
+    case = read(tmp_path, settings="[day]\nhorizon_min = 720", customers=customer("9:00", "4:00"), orders=ORDER)
+    assert "small hours of the next day" in case.warnings[0]
 
 
 def test_clock_and_minutes_must_agree(tmp_path):

@@ -1,0 +1,158 @@
+"""The usual headers in English, Spanish, Portuguese, French, German and Italian.
+
+Each entry is a list of patterns for a folded header, the surest first. They yield to the names in `schema`.
+"""
+
+_LINK = "(?:de|del|dela|do|da|du|des|di|della|d|of)?"
+
+
+def _of(one: str, other: str) -> str:
+    """Two words in either order, as in "customer code" and "código de cliente"."""
+    return f"(?:{one}){_LINK}(?:{other})|(?:{other}){_LINK}(?:{one})"
+
+
+def _maybe(one: str, other: str) -> str:
+    return f"{one}|{_of(one, other)}"
+
+
+_CODE = "id|code|cod|codigo|codice|clave|no|nr|n|nro|num|number|numero|nummer|ref|reference"
+_NAME = "name|nombre|nome|nom|bezeichnung"
+_TYPE = "types?|tipos?|tipi|typ|typen|art|kind|class|clase"
+_CUSTOMER = "customer|cust|client|cliente|cli|kunden?|kd"
+_OUTLET = "account|outlet|shop|store|shipto|consignee|debitor|destinatario|destinataire|pdv|puntodeventa|tienda|loja"
+_SITE = (
+    "site|depot|plant|warehouse|sitio|planta|deposito|almacen|bodega|armazem|fabrica|entrepot|usine|standort|lager"
+    "|werk|magazzino|stabilimento|sede"
+)
+_PRODUCT = "product|producto|produto|produit|produkt|prodotto|item|article|articulo|artigo|artikel|articolo|material"
+_TRUCK = "vehicles?|trucks?|vehiculos?|camion|camiones|camions|veiculos?|caminhao|vehicules?|fahrzeuge?|lkw|veicol[oi]"
+_AMOUNT = "quantity|qty|cantidad|cant|quantidade|qtde?|quantite|qte|menge|anzahl|quantita|qta"
+_PACKS = (
+    "units|cases|crates|boxes|pallets|pieces|pcs|packages|unidades|cajas|cajones|bultos|palets|caixas|volumes|unites"
+    "|caisses|colis|palettes|einheiten|kisten|kasten|kaesten|stuck|stk|paletten|unita|casse|colli|pezzi"
+)
+_ORDERED = (
+    "order|ordered|delivery|deliver|pedida|pedido|entrega|encomendada|commandee?|livraison|bestell|bestellt|liefer"
+    "|ordinata|consegna"
+)
+_EMPTIES = "empties|vacios|envases|envasesvacios|vazios|vasilhames?|vides|leergut|vuoti"
+_TAKEN_BACK = (
+    f"{_EMPTIES}|collect|pickups?|returns|recogidas?|devoluciones|recolha|coleta|retours|reprises?|retouren|resi|ritiro"
+)
+_RETURN = f"{_TAKEN_BACK}|empty|return|returned|collection|devolucion|retorno|devolucao|retour|ruck|reso"
+_DELIVERY = (
+    "delivery|entrega|reparto|livraison|liefer|lieferung|anlieferung|consegna|recepcion|recebimento|reception|receiving"
+)
+_DATE = "date|fecha|data|datum"
+_SLOT = (
+    "(?:time)?window|(?:time)?slot|tw|(?:ventana|franja|janela|fascia|finestra)(?:h?oraria)?"
+    "|(?:creneau|plage|fenetre)(?:horaire)?|(?:zeit)?fenster"
+)
+_TIME = "time|hour|hora|horario|heure|horaire|zeit|uhrzeit|ora|orario"
+_WHEN = _maybe(f"{_SLOT}|{_TIME}", _DELIVERY)
+_OPENS = "opens?|opening|apertura|abre|abertura|ouverture|o?e?ffnung|offnet|geoffnet"
+_CLOSES = "closes?|closing|cierre|cierra|fecho|fechamento|fermeture|schliesst|schliessung|chiusura"
+STARTS = f"{_OPENS}|start|from|begin|earliest|inicio|inicial|ini|desde|debut|von|ab|beginn|anfang|inizio|dalle"
+ENDS = f"{_CLOSES}|end|to|until|latest|fin|final|hasta|fim|ate|bis|ende|fine|alle"
+_WEIGHT = "weight|peso|poids|gewicht"
+_MOST = "max|maximum|maxim[oa]|maximal|massim[oa]"
+_CAPACITY = "capacity|capacidad|capacidade|capacite|kapazita?e?t|capacita"
+_COST = "cost|costo|coste|custo|cout|kosten"
+_MINUTES = "min|mins|minutes|minutos|minuten|minuti"
+_IN = "(?:in|en|em)?"
+_LENGTH = "distance|dist|distancia|distanz|entfernung|strecke|distanza"
+_DURATION = "duration|(?:travel|drive|driving)?time|duracion|tiempo|duracao|tempo|duree|temps|dauer|fahrt?zeit|durata"
+_METRES, _MILES = "meters|metres|metros|meter|metri", "miles|millas"
+_SECONDS = "secs?|seconds|seg|segundos|secondes|sek|sekunden|secondi"
+
+UNITS = {  # that a header of the distances table may state
+    "km": f"(?:{_LENGTH})?{_IN}(?:kms?|kilomet(?:er|re|ro)s?|chilometri)",
+    "m": f"{_METRES}|(?:{_LENGTH}){_IN}(?:m|{_METRES})",
+    "mi": f"{_MILES}|(?:{_LENGTH}){_IN}(?:mi|{_MILES})",
+    "min": f"(?:{_DURATION})?{_IN}(?:{_MINUTES})",
+    "s": f"{_SECONDS}|(?:{_DURATION}){_IN}(?:s|{_SECONDS})",
+    "h": f"(?:{_DURATION}){_IN}(?:h|hrs|hours|horas|heures|std|stunden|ore)",
+}
+BESIDE_A_WEEKDAY = {  # the rest of a header, by the ending of our column
+    "": f"(?:{_WHEN}|(?:opening)?hours|horarios|horaires|orari|feira)?",
+    "_start": f"(?:{_maybe(STARTS, _WHEN)})1?",
+    "_end": f"(?:{_maybe(ENDS, _WHEN)})1?",
+}
+
+CUSTOMER = (_of(_CODE, _CUSTOMER), _of(_CODE, _OUTLET), _CUSTOMER, _OUTLET)
+CUSTOMER_ID = (*CUSTOMER[:2], _CODE, *CUSTOMER[2:])
+SITE = (_of(_CODE, _SITE), _SITE)
+SITE_ID = (SITE[0], _CODE, SITE[1])
+PRODUCT = (_of(_CODE, f"{_PRODUCT}|art|sku") + "|sku", _PRODUCT)
+PRODUCT_ID = (PRODUCT[0], _CODE, PRODUCT[1])
+LINE = (_maybe("line|orderline|linea|renglon|linha|ligne|pos|position|riga", _CODE),)
+
+NAME = (_maybe("nombre|nome|nom", f"{_CUSTOMER}|{_SITE}") + "|kundenname|ra(?:zon|zao|ison|gione)sociale?|firma",)
+PRODUCT_NAME = (_maybe(f"{_NAME}|description|descripcion|descricao|designation|libelle|descrizione", _PRODUCT),)
+ADDRESS = (_maybe("direccion|domicilio|endereco|morada|adresse|anschrift|indirizzo", _DELIVERY), "strasse|calle|rua")
+PHONE = ("telefone?|telefonnummer|celular|telemovel|cellulare",)
+NOTES = ("observacion|comentarios?|observac(?:ao|oes)|remarques?|commentaires?|bemerkung(?:en)?|hinweise?",)
+ZONE = ("(?:liefer)?gebiete?|" + _of("zona|zone", "entrega|reparto|livraison|consegna"),)
+KIND = (_maybe(_TYPE, _SITE),)
+
+_GEO = "geo|gps|coord|coordenada|customer|cliente?|delivery"
+LAT = (_maybe("lat|latitud|latitude|latitudine", _GEO) + "|breitengrad|geobreite",)
+LON = (_maybe("lon|lng|long|longitud|longitude|longitudine", _GEO) + "|lae?ngengrad|geolae?nge",)
+COORDINATES = (
+    "(?:gps|geo)?(?:coord(?:s|inates?|enadas?|onnees)|koordinaten)(?:gps)?|lat[a-z]*l(?:on|ng)[a-z]*|l(?:on|ng)[a-z]*lat"
+    "|gps|geo|geolocation|geolocalizacion|geoloc|geopoint|geom|geometry|wkt",
+    "location|position|point|ubicacion|localizacao|localisation|standort|posizione",
+)
+
+DATE = (
+    _of(_DATE, f"{_DELIVERY}|ship|shipping|dispatch|route|visit|despacho|visita|tournee|tour") + "|liefertag",
+    "datum|data",
+)
+WEEKDAY = (
+    "dow|wochentage?|" + _of("days?|dias?|jours?|giorn[oi]", "week|theweek|semana|semaine|settimana"),
+    "days?|dias?|tag|jours?|giorn[oi]",
+)
+WINDOW_START = (f"(?:{_of(f'{_WHEN}|{_DELIVERY}|deliver|{_OPENS}', STARTS)})1?|(?:{STARTS})(?:at|a|um)", STARTS)
+WINDOW_END = (f"(?:{_of(f'{_WHEN}|{_DELIVERY}|deliver|{_OPENS}', ENDS)})1?|(?:{_CLOSES})(?:at|a|um)", ENDS)
+WINDOW = (_maybe(_SLOT, _DELIVERY), _of(_TIME, _DELIVERY))
+HOURS = (
+    _of("hours|times|horarios?|horaires?|heures|orario?", f"{_OPENS}|{_DELIVERY}|business|atencion|funcionamento")
+    + "|(?:oe?ffnungs|annahme|warenannahme)zeit(?:en)?",
+    "horarios?|horaires?|orario?",
+)
+PRIORITY = (_maybe("prio|priority|prioridade?|priorite|priorita(?:e?t)?", f"{_CUSTOMER}|{_ORDERED}"),)
+_SERVICE = "service|unloading|stop|servicio|descarga|servico|dechargement|entlade|scarico"
+SERVICE = (f"(?:{_of(f'{_DURATION}|zeit|{_MINUTES}', _SERVICE)}){_IN}(?:{_MINUTES})?",)
+VEHICLE_TYPES = (_of(f"{_TYPE}|allowed|permitted|permitidos?|autorises?|erlaubte|ammessi", _TRUCK),)
+
+_COUNT = f"{_AMOUNT}|{_PACKS}"
+ORDERED = (_of(_COUNT, _ORDERED), _maybe(_AMOUNT, _PACKS), _PACKS, "delivery|demanda")
+COLLECT = (_of(_COUNT, _RETURN) + f"|{_TAKEN_BACK}",)
+RETURNED = (*COLLECT, *ORDERED[1:3])
+
+_STOCK = "stock|inventory|onhand|existencias?|inventario|estoque|bestand|lagerbestand|giacenza|scorte"
+FULL = (_maybe("full|llenos|cheios|pleins|vollgut|pieni", f"{_STOCK}|{_COUNT}"), _maybe(_STOCK, _COUNT), _COUNT)
+EMPTIES = (_maybe(_EMPTIES, f"{_STOCK}|{_COUNT}"),)
+PRODUCED = ("producido|producao|produzido|produktion|produziert|produzione",)
+READY_AT = ("readytime|available(?:at|from)|disponible(?:desde|alas|a)|disponivelas|verfue?gbarab|bereitab|prontoalle",)
+
+TRUCK_TYPE = (_of(_TYPE, _TRUCK) + "|typ", _TRUCK)
+TRUCK_COUNT = (
+    _maybe("anzahl|quantidade|quantite|quantita", _TRUCK) + f"|{_of('number|numero|nombre|cantidad', _TRUCK)}",
+)
+CAPACITY = (_maybe(_CAPACITY, _PACKS),)
+FIXED_COST = (_of(_COST, "fix|fijo|fixo|fixe|fisso"),)
+COST_PER_KM = (f"(?:{_COST})(?:per|por|par|pro|je|al)?km|kmkosten",)
+MAX_KG = (
+    f"(?:{_of(_MOST, f'{_WEIGHT}|kg')}|payload|cargautil|chargeutile|nutzlast|zuladung|portata)(?:kg)?"
+    f"|(?:{_CAPACITY}|{_of(_MOST, 'load|carga|charge|carico')}){_IN}kg",
+)
+UNITS_OF_ROOM = ("room|space",)
+_GROSS = "gross|full|unit|bruto|lleno|unitario|cheio|brut|plein|brutto|voll|lordo|pieno"
+KG = (f"fullkg|(?:{_maybe(_WEIGHT, _GROSS)})(?:kg)?",)
+EMPTY_KG = (f"(?:{_of(f'{_WEIGHT}|kg', 'empty|tare|vacio|vazio|a?vide|leer|a?vuoto')}|tar[ae])(?:kg)?",)
+
+FROM = (_maybe("from|origin|origen|origem|origine|von|desde|depart|partenza|start", _CODE), "de|da")
+TO = (_maybe("to|destination|dest|destino|destinazione|nach|ziel|hasta|arrivee|arrivo", _CODE), "a|para|vers|end")
+KM = (UNITS["km"], f"{UNITS['m']}|{UNITS['mi']}", _LENGTH)
+MINUTES = (UNITS["min"], f"{UNITS['s']}|{UNITS['h']}", _DURATION)

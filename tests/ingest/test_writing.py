@@ -79,6 +79,38 @@ def test_any_change_to_the_day_changes_the_digest(tmp_path, change):
     assert case_digest(read(tmp_path / "a", **FULL | change)) != case_digest(read(tmp_path / "b", **FULL))
 
 
+LATER = {
+    "sites": "id,kind,x,y,window_start,window_end\nP,plant,0,0,6:30,\nD,depot,10,0,,11:00\n",
+    "customers": "id,x,y,hours,vehicle_types,priority\n007,1,2,Di 8-9 Uhr,van,2\n7,3,1,,,\nNA,9,-1,,,\n",
+    "orders": "customer,product,quantity,hours\n007,keg,4,\n007,,1,\n7,,5,7-9\n7,,5,8-10\n",
+    "returns": "customer,product,quantity\nNA,=cans,9\n",
+    "products": "id,name,units,kg,empty_kg\nkeg,Keg,2,63.1250,13\n=cans,,0.1250,9,0\nidle,,,,\n",
+    "stocks": "site,full,ready_at\nP,900,\nD,5,9:15\n",
+    "fleet": "site,type,max_kg\nP,van,1200\nP,lorry,inf\nD,van,\n",
+    "settings": "[vehicle]\nmax_kg = 800",
+}
+
+
+def test_products_hours_and_weights_read_back_and_each_counts_in_the_digest(tmp_path):
+    case = read(tmp_path / "given", **LATER)
+    write_case(case, tmp_path / "kept")
+    again = read_case(tmp_path / "kept")
+    for field in ("sites", "customers", "stocks", "fleet", "products"):
+        assert getattr(again, field) == getattr(case, field)
+    assert (case_digest(again), again.warnings) == (case_digest(case), ())
+    changes = {
+        "sites": [{"earliest_min": 5}, {"latest_min": 5}],
+        "customers": [{"hours": "off"}, {"vehicle_types": ()}, {"priority": 1}, {"lines": case.customers[0].lines[1:]}],
+        "stocks": [{"ready_min": 5}],
+        "fleet": [{"max_kg": 5}],
+        "products": [{"name": "a"}, {"units": 5}, {"kg": 5}, {"empty_kg": 5}],
+    }
+    for field, each in changes.items():
+        first, *rest = getattr(case, field)
+        for change in each:
+            assert case_digest(replace(case, **{field: (replace(first, **change), *rest)})) != case_digest(case), change
+
+
 def test_the_digest_ignores_what_is_not_of_the_day(tmp_path):
     case = read(tmp_path / "a")
     spelt_out = read(tmp_path / "b", settings='[vehicle]\nfixed_cost = 50.0\n[schedule]\ncron = "0 21 * * *"')

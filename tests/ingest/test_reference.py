@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from fwdrev.ingest.schema import SCHEMAS
+from fwdrev.ingest.weekdays import DAY_NAMES
 from fwdrev.model import Settings
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -16,7 +17,8 @@ def words(*pages):
 def test_every_header():
     columns = [column for schema in SCHEMAS.values() for column in schema.columns]
     headers = {name for column in columns for name in f"{column.name} {column.synonyms} {column.last_resorts}".split()}
-    assert headers - words("inputs.md") == set()
+    midweek = {name for name in headers if name.startswith(DAY_NAMES[1:])}  # the manual says "monday to sunday"
+    assert headers - midweek - words("inputs.md") == set()
 
 
 def test_every_setting():

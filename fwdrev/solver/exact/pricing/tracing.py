@@ -29,17 +29,18 @@ def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partner
     lengths = np.empty(len(ends), np.int64)
     _measure(forward, ends, backward, partners, lengths)
     start = offsets(lengths)
-    path = np.empty((2, start[-1]), np.int32)
-    _write_paths(forward, ends, backward, partners, start, path)
-    spans, stops = path[1] * graph.is_timed, graph.stops[FORWARD][0]
-    spans = np.where(spans < 0, spans + stops["span_count"][0, path[0]], spans)
+    steps = np.empty((2, start[-1]), np.int64)
+    _write_paths(forward, ends, backward, partners, start, steps)
+    path, stops = steps[0].astype(np.int32), graph.stops[FORWARD][0]
+    spans = steps[1] * graph.is_timed  # other labels choose none
+    spans = np.where(spans < 0, spans + stops["span_count"][0, path], spans)
     if graph.of_days:
-        return drive_days(graph, start, path[0], stops[spans, path[0]])
-    visits, measures = graph.visits[path[0]].astype(np.int32), np.zeros((len(ends), 2))
+        return drive_days(graph, start, path, stops[spans, path])
+    visits, measures = graph.visits[path].astype(np.int32), np.zeros((len(ends), 2))
     columns = Columns(start, visits, np.full(len(ends), graph.group), np.zeros(len(ends)), measures)
     feasible = np.ones(len(ends), np.bool_)
     roads = _Roads(stops, graph.minutes[FORWARD], graph.money, graph.capacity, graph.max_kg, graph.max_duration)
-    _drive(roads, path[0], ints(spans), columns, feasible)
+    _drive(roads, path, ints(spans), columns, feasible)
     columns = columns if graph.has_shift else columns._replace(measures=NO_MEASURES)
     return columns, feasible
 
@@ -59,9 +60,7 @@ def _measure(forward: Records, ends: Ints, backward: Records, partners: Ints, le
 
 
 @kernel
-def _write_paths(
-    forward: Records, ends: Ints, backward: Records, partners: Ints, start: Ints, path: NDArray[np.int32]
-) -> None:
+def _write_paths(forward: Records, ends: Ints, backward: Records, partners: Ints, start: Ints, path: Ints) -> None:
     """Vertices, and the opening spans chosen: those of a backward label are counted from the end."""
     for tour in range(len(ends)):
         label, partner = ends[tour], partners[tour]
@@ -71,7 +70,7 @@ def _write_paths(
             path[0, position], path[1, position], label = own["vertex"], own["span"], own["parent"]
         for position in range(middle, start[tour + 1]):
             own = backward[partner]
-            path[0, position], path[1, position], partner = own["vertex"], -1 - own["span"], own["parent"]
+            path[0, position], path[1, position], partner = own["vertex"], ~own["span"], own["parent"]
 
 
 @kernel

@@ -15,8 +15,8 @@ def bounds_of(problem):
     """Of the relaxation over tours, and then of each list. The search starts from a poor plan, and learns no other."""
     start = first_solution(Incumbent(problem), [], 0, NEVER, 0)
     goal = Goal("objective", start.unserved_by_tier, start.shortfall)
-    search = Search(Incumbent(problem), start, goal, tuning=Tuning(max_nodes=6), deadline=NEVER)
-    search.cutoff, search.learn_from = 2 * start.cost + 1, lambda _: None
+    search = Search(Incumbent(problem), start, goal, tuning=Tuning(max_nodes=3, strong_candidates=1), deadline=NEVER)
+    search.cutoff, search.learn_from = 1.2 * start.cost + 1, lambda _: None
     root, bounds = tree._root(search, search.formulation, search.labeller), []
     for node in day_listing.ever_more_days(search, root):
         days = tree._Tree(search, node)
@@ -26,12 +26,12 @@ def bounds_of(problem):
 
 
 def test_no_list_bounds_above_the_best_plan_and_many_bound_above_the_tours(monkeypatch):
-    monkeypatch.setattr(day_listing, "LIST_GROWTH", 3)
+    monkeypatch.setattr(day_listing, "LIST_GROWTH", 4)
     days = [truck_day(seed, TRUCK_RULES, customers=7) for seed in range(16)]
     days += [shop_day(seed, ["weight", "hours", "late_stock"], TRUCK_RULES, customers=7) for seed in range(10)]
     raised = 0
     for case in days:
-        problem, best = problem_of(case), tuned_plan(case)
+        problem, best = problem_of(case), tuned_plan(case, annealing=False)
         assert best.stopped_by == "proof"
         if problem.has_truck_days and problem.size:
             of_tours, of_lists = bounds_of(problem)

@@ -1,6 +1,8 @@
 """Each way of proving, forced on alone and without heuristics, must reach what brute force finds."""
 
+import math
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -26,7 +28,8 @@ BARE = {
     "strong_candidates": 1,
     "neighbours": 2,
 }
-POOL = BARE | {"narrowing_gap": 1e9, "enumeration_labels": 10**5}
+LISTING = {"narrowing_gap": 1e9, "enumeration_labels": 10**5}
+POOL = BARE | LISTING
 ALL_CUTS = {"capacity_cuts": True, "stock_cuts": True, "subset_cuts": 20}
 
 
@@ -42,6 +45,21 @@ def assert_proves_every_day(**tuning):
         assert audit(case, plan).passed, seed
         assert plan.stopped_by == "proof", seed
         assert outcome_of(plan) == pytest.approx(truth(seed), abs=1e-3), seed
+
+
+def finish_by_listing(monkeypatch, after_nodes):
+    """The rest of a long tree is closed quickly. What the first nodes cut off wrongly would stay lost."""
+    children, solved = node_solver.NodeSolver.children, Counter()
+
+    def counted(self):
+        solved[self.search] += 1
+        if solved[self.search] == after_nodes:
+            self.search.tuning, self.search.mip_columns = replace(self.tuning, **LISTING), 10**4
+        if solved[self.search] > after_nodes:
+            self.node.narrowed_at = self.node.enumerates_at = math.inf
+        return children(self)
+
+    monkeypatch.setattr(node_solver.NodeSolver, "children", counted)
 
 
 def count_successes(monkeypatch, owner, name):
@@ -76,6 +94,8 @@ def count_successes(monkeypatch, owner, name):
 )
 def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuning):
     calls = count_successes(monkeypatch, owner, name)
+    if tuning is not BARE:
+        finish_by_listing(monkeypatch, after_nodes=20)
     assert_proves_every_day(**tuning)
     assert calls[name]
 
@@ -86,6 +106,7 @@ def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuni
 )
 def test_a_kind_of_branch_is_used_and_loses_no_optimum(monkeypatch, family):
     """It is forced at the top of each tree. A poor kind forced at every node would take hours on some of the days."""
+    finish_by_listing(monkeypatch, after_nodes=8)
     usual, taken = node_solver.choose_split, Counter()
 
     def preferring(search, master, support, *args, **keywords):

@@ -207,6 +207,7 @@ _FLEET = (
     ),
     Column("break_end", "time", "break_to break_latest fin_descanso", hints="break lunch descanso", later=True),
     Column("max_kg", "number", later=True, usual=usual.MAX_KG),
+    Column("date", "time", "plan_date fecha", later=True),
 )
 
 SCHEMAS = {

@@ -50,6 +50,15 @@ def rows_of_day(source: Source, day: dt.date, settings: Settings, earlier: Mappi
         return "could be " + " or ".join(map(_in_words, sorted(meanings[table.text("date").iloc[position]])))
 
     order = {None: "", True: " with the day first", False: " with the month first"}[settings.input.day_first]
+    if table.schema.name == "fleet":  # its rows stand for every day as a rule, and the first release read no date
+        with table.forgiving() as lenient:
+            lenient.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
+            lenient.reject(rows(doubtful), "date", choices, _SET_DAY_FIRST)
+        if not len(table):
+            table.findings.warnings.append(
+                Problem(table.file, f"has no row for {day}", "Leave the usual rows undated.")
+            )
+        return table.with_text("date", table.text("date").where(rows(sure), ""))
     table.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
     if is_lenient := "date" in table.lenient:
         table.warn(rows(doubtful), "date", lambda k: f"{choices(k)}, and counts on {day}", _SET_DAY_FIRST)

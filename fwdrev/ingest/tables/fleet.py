@@ -13,12 +13,14 @@ from ..problems import Findings, Problem
 from ..values.clock import clock_minutes
 from ..values.numbers import Numbers, optional
 from ..values.trucks import CLOCK_KEYS, Flaw, flaws
+from .day_rows import is_undated
 
 Cells = Mapping[str, object]  # the figures that a row gives itself
 
 
 def read_fleet(table: Table, sites: Collection[str] | None, settings: Settings) -> tuple[VehicleType, ...]:
     """A blank count is unlimited; other blanks take the figures of `[vehicle]`."""
+    table = _without_replaced(table)
     complete = table.refers_to("site", sites, "site") & table.require("type")
     numbers = Numbers(table, settings.input.decimal)
     count = optional(numbers.whole("count"))
@@ -50,6 +52,18 @@ def check_usual_truck(settings: Settings, findings: Findings) -> None:
     """For a case without a fleet table."""
     for flaw in flaws(settings.vehicle, settings):
         _blame_settings(flaw, settings, findings)
+
+
+def _without_replaced(table: Table) -> Table:
+    """A row for the day replaces the undated row of its site and type, as a whole."""
+    undated, kinds = is_undated(table), pd.MultiIndex.from_arrays([table.text("site"), table.text("type")])
+    replaced = undated & kinds.isin(kinds[~undated])
+    for column in [name for name in table.positions if name != "date"]:
+        blank = table.is_blank(column)
+        forgotten = ~undated & blank & kinds.isin(kinds[replaced & ~blank])
+        remedy = "Repeat the figure if it holds on this day too."
+        table.warn(forgotten, column, "is blank, and does not take the figure of the undated row", remedy)
+    return table.where(~replaced)
 
 
 def _rule_columns(table: Table, settings: Settings) -> dict[str, Sequence[object]]:

@@ -25,12 +25,16 @@ def description(case: Case, tables: Sequence[TableAccount]) -> str:
 
 
 def table_lines(tables: Sequence[TableAccount]) -> Iterator[str]:
+    listed: list[tuple[str, list[str]]] = []
     for table in tables:
         rows = counted(table.rows, "row")
         yield f"{table.table}: {table.file}, {rows if table.kept == table.rows else f'{table.kept:,} of {rows}'}"
         columns = [name if name == header else f"{name} = {quoted(header)}" for name, header in table.columns.items()]
         unused = list(map(quoted, table.unused[:_MOST_HEADERS]))
         unused += [f"and {len(table.unused) - len(unused):,} more"] * (len(table.unused) > len(unused))
+        if unused and (table.file, unused) in listed:
+            unused = ["as above"]
+        listed.append((table.file, unused))
         dropped = [f"{rows:,} {'where ' * (' is ' in reason)}{reason}" for reason, rows in table.dropped.items()]
         lists = (("columns", columns), ("not used", unused), ("left out", dropped))
         yield from _labelled(

@@ -11,7 +11,7 @@ from .formats.files import files_named
 from .formats.locations import Locations
 from .formats.sources import Sources
 from .opening import tables_of_day, whole_table
-from .problems import STUB, Findings, InputError
+from .problems import UNFILLED, Findings, InputError
 from .schema import SCHEMAS
 from .settings.settings_file import load_settings, read_settings
 from .tables.day import case_of
@@ -60,7 +60,7 @@ def read_places(folder: Path) -> tuple[Settings, PlaceRows, PlaceRows]:
     """The settings, sites and customers alone, for work that precedes any day. Places may lack a location."""
     findings = Findings()
     settings = load_settings(folder, findings)
-    findings.errors = [problem for problem in findings.errors if problem.kind != STUB]  # trucks do not matter yet
+    findings.errors = [problem for problem in findings.errors if problem.kind != UNFILLED]  # trucks do not matter yet
     files, places = Sources(folder, settings, findings), []
     for name, reader in (("sites", read_site_rows), ("customers", read_any_day_customers)):
         with findings.collecting():

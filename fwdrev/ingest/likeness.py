@@ -40,7 +40,7 @@ _NAMES: dict[What, str] = {
     r"|lift ?gate|restri|\bacces+o?\b(?! code)|\bacesso|zufahrt|\bztl\b|\bskills?\b|max\w* (height|length|tonnage)",
 }
 _STOPPED = (
-    r"cancel|\bvoid|delet|reject|refus|\bhold\b|block|suspend|inactiv|\bdraft|\bquot(e|ation)|\ban+ul|rechaz|bloqu"
+    r"cancel|refund|\bvoid|delet|reject|refus|\bhold\b|block|suspend|inactiv|\bdraft|\bquot(e|ation)|\ban+ul|rechaz|bloqu"
     r"|\bbaja\b"
     r"|borrador|eliminad|retenid|inativ|rejeit|suspens|inactif|supprim|storn|gesperrt|geloe?scht|abgelehnt|inaktiv"
     r"|sospes|blocca|inattiv"
@@ -138,7 +138,7 @@ def _by_name(table: str, words: str, values: list[str]) -> Iterator[Clue]:
 
 
 def _by_sort(words: str, values: list[str], truck_types: Collection[str]) -> Iterator[Clue]:
-    if not re.search(_RECORD, words) and _mostly(lambda cell: _is_clock(cell) or _is_span(cell), values):
+    if not re.search(_RECORD, words) and _mostly(lambda cell: _is_clock(cell) or is_span(cell), values):
         yield "window", ()
     if _mostly(lambda cell: _says(r"^[0-9][0-9 ]* ?(kgs?|kilos|lbs?)$", cell), values):
         yield "weight", ()
@@ -150,7 +150,7 @@ def _by_sort(words: str, values: list[str], truck_types: Collection[str]) -> Ite
 
 def _column(table: str, what: What, words: str, values: list[str], marks: tuple[str, ...]) -> str | None:
     match what:
-        case "window" if not _mostly(_is_span, values):
+        case "window" if not _mostly(is_span, values):
             if any(re.fullmatch(vocabulary.ENDS + "|by|before|due|deadline|limite", word) for word in words.split()):
                 return "window_end"
             return "window_start" if _mostly(_is_clock, values) or re.search(vocabulary.STARTS, words) else "window"
@@ -208,7 +208,7 @@ def _is_clock(cell: str) -> bool:
     )
 
 
-def _is_span(cell: str) -> bool:
+def is_span(cell: str) -> bool:
     """ "1-12" may be a house number or a pack, so a time must show itself."""
     week = week_of(cell) if re.search(r"(?i)[0-9](:[0-9]| ?h| ?[ap]\.?m| uhr)|[a-z]{2}.* [0-9]", cell[:200]) else None
     return week is not None and any(spans not in ([], [ALL_DAY]) for spans in week.values())
@@ -217,7 +217,7 @@ def _is_span(cell: str) -> bool:
 def _has_times(words: str, values: list[str]) -> bool:
     """An opening balance, or the date on which an account was opened, is no window."""
     if re.search(r"\b(open|clos|apertura|cierre|abertura|ouverture|latest|earliest)", words):
-        return _mostly(lambda cell: clock_minutes(cell[:40]) is not None or _is_span(cell), values)
+        return _mostly(lambda cell: clock_minutes(cell[:40]) is not None or is_span(cell), values)
     return True
 
 

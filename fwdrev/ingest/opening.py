@@ -11,7 +11,7 @@ from ..model import Settings
 from .formats.sharing import MOVEMENTS
 from .formats.sources import Source, Sources
 from .formats.table import Table
-from .problems import STUB, Findings, InputError
+from .problems import STUB, UNFILLED, Findings, InputError
 from .schema import SCHEMAS
 from .tables.day_rows import default_day, rows_of_day
 from .tables.from_lines import one_row_each, without_repeats
@@ -52,18 +52,24 @@ def tables_of_day(
 def whole_table(files: Sources, name: str, settings: Settings) -> Table | None:
     """Sites or customers, for work that precedes any day."""
     source = files.open(name)
-    return None if source is None else _finished(source.table(), [], files, settings)
+    if source is None:
+        return None
+    table = _finished(source.table(), [], files, settings)
+    table.reject_overlong_rows()
+    return table
 
 
 def _finished(table: Table, lines: list[Table], files: Sources, settings: Settings) -> Table:
     name = table.schema.name
     if name in _LISTS and set(MOVEMENTS) & set(files.sharing(name)):
-        table = one_row_each(table, lines)
+        table = replace(one_row_each(table, lines), overlong={})
     elif name in _LISTS and table.is_export:
         table = without_repeats(table)
     if rules := settings.tables.get(name):
         for join, grid in zip(rules.join, files.joined(name), strict=True):
             table = joined(table, grid, join, settings.columns.get(name, {}), rules.ignore)
+    if name != "customers":  # of whom some may not matter today
+        table.reject_overlong_rows()
     _refuse_stubs(table)
     warn_of_long_cells(table)
     return table
@@ -73,6 +79,6 @@ def _refuse_stubs(table: Table) -> None:
     own = Findings()
     for column in table.positions:
         is_stub = (table.text(column) == STUB).to_numpy(np.bool_)
-        replace(table, findings=own).reject(is_stub, column, "is still to be filled in")
+        replace(table, findings=own).reject(is_stub, column, UNFILLED)
     if own.errors:
         raise InputError(own.errors)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 STUB = "<fill in>"  # what a drafted case has where only its owner knows the value
+UNFILLED = "is still to be filled in"
 SHOWN_PER_KIND = 10
 _WARNINGS_SHOWN_PER_KIND = 5
 _LONGEST_VALUE = 60
@@ -60,6 +61,7 @@ class Findings:
         self.warnings: list[Problem] = []
         self.setting_places: dict[tuple[str, str], str] = {}  # ("vehicle", "break_min"): "settings.toml, line 7"
         self.unreadable_tables: set[str] = set()  # their section of `[tables]` is faulty
+        self.encodings: dict[str, tuple[str, str]] = {}  # file -> the encoding guessed, and a word in it
         self.rows_read: dict[str, int] = {}  # by table
         self.left_out: dict[str, Counter[str]] = {}  # table -> reason -> rows
 

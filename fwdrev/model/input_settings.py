@@ -47,6 +47,7 @@ class TableSettings(Section):
     drop: dict[str, Texts] = Field(default_factory=dict)
     ignore: Texts = ()
     fill_down: Texts = ()
+    replace: dict[str, dict[str, Name]] = Field(default_factory=dict)
     add: dict[str, Name] = Field(default_factory=dict)
     join: tuple[JoinSettings, ...] = ()
     hidden_rows: Literal["read", "skip"] | None = None

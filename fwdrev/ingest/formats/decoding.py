@@ -121,7 +121,8 @@ def _guess(file: str, content: bytes, findings: Findings) -> str:
         from charset_normalizer import from_bytes
 
         encoding = match.encoding if (match := from_bytes(content[:100_000]).best()) else encoding
-    cause = f"is not UTF-8, and was read as {encoding}, which gives {quoted(words[0].decode(encoding, 'replace'))}"
+    findings.encodings[file] = encoding, (word := words[0].decode(encoding, "replace"))
+    cause = f"is not UTF-8, and was read as {encoding}, which gives {quoted(word)}"
     remedy = f'Set [input] encoding = "{encoding}" to confirm that, or name another.'
     findings.warnings.append(Problem(file, cause, remedy))
     return encoding

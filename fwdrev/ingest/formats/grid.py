@@ -1,6 +1,7 @@
 """A file or a sheet as text, before any table is taken from it."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -29,6 +30,7 @@ class Grid:
     delimiter: str | None = None
     parts: tuple[tuple[int, str], ...] = ()
     cut_row: int | None = None
+    overlong: Mapping[int, int] = field(default_factory=dict)
     exact: Mapping[int, "pd.Series[str]"] = field(default_factory=dict)  # columns respelt for use as numbers
     hidden: RowNumbers = field(default_factory=lambda: np.zeros(0, np.int64))
     continued: Mapping[int, RowNumbers] = field(default_factory=dict)  # rows that lie under a merged cell
@@ -77,6 +79,7 @@ class Grid:
             delimiter=self.delimiter,
             parts=self.parts,
             cut_row=self.cut_row,
+            overlong=self.overlong,
             accounted=frozenset({*ignored, *accounted}),
             ignored=frozenset(ignored),
         )
@@ -91,14 +94,14 @@ class HeaderSearch:
 
     tables: Sequence[Headers] = ()
     added: Sequence[str] = ()  # columns that the settings supply
-    named: Sequence[str] = ()  # other headers that the settings speak of
+    named: Sequence[str] = ()  # the headers that the settings speak of
 
     @property
     def allows_square(self) -> bool:
         return [headers.schema.name for headers in self.tables] == ["distances"]
 
     def score(self, row: Sequence[str]) -> tuple[int, int]:
-        row = [cell for cell in row if cell]
+        row = self._numbered([cell for cell in row if cell])
         scores = [headers.score(row) for headers in self.tables]
         named = len({*map(folded, self.named)} & {folded(cell[:100]) for cell in row}) if self.named else 0
         return sum(score[0] for score in scores), sum(score[1] for score in scores) + named
@@ -107,7 +110,8 @@ class HeaderSearch:
         return any(self.score([title]))
 
     def is_complete(self, row: Sequence[str]) -> bool:
-        return any(headers.is_complete([*filter(None, row), *self.added]) for headers in self.tables)
+        titles = [*self._numbered([cell for cell in row if cell]), *self.added]
+        return any(headers.is_complete(titles) for headers in self.tables)
 
     def is_worth_reading(self, row: Sequence[str]) -> bool:
         """Below a header that no table can use, faults would only hide that one."""
@@ -136,4 +140,17 @@ class HeaderSearch:
         """The corner of a square table of distances is often blank, but its column counts."""
         first = next((place for place, cell in enumerate(row) if cell.strip()), 0)
         is_square = self.allows_square and first and not self.is_complete(row)
-        return [*row[: first - 1], "from", *row[first:]] if is_square else list(row)
+        return [*row[: first - 1], "from", *row[first:]] if is_square else self._numbered(row)
+
+    def _numbered(self, row: Sequence[str]) -> list[str]:
+        """Two columns "Date" are "Date (1)" and "Date (2)", if the settings speak of either that way."""
+        wanted = {folded(match[1]) for title in self.named if (match := re.fullmatch(r"(.+)\(\d+\)", title))}
+        if self.tables and not wanted:
+            return list(row)
+        names = [folded(title[:100]) for title in row]
+        total, seen, titles = Counter(names), Counter[str](), []
+        for name, title in zip(names, row, strict=True):
+            seen[name] += 1
+            is_numbered = name and total[name] > 1 and (name in wanted or not self.tables)
+            titles.append(f"{title.strip()} ({seen[name]})" if is_numbered else title)
+        return titles

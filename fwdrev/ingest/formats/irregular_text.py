@@ -15,19 +15,25 @@ _ROWS_PER_BATCH = 20_000
 
 def irregular_columns(
     file: str, body: bytes, delimiter: str, *, width: int, header_row: int, findings: Findings
-) -> dict[int, pa.Array]:
-    return _transposed(_rows(file, body, delimiter, width=width, header_row=header_row, findings=findings), width)
+) -> tuple[dict[int, pa.Array], dict[int, int]]:
+    """The columns, and for each row that has cells beyond the header its length."""
+    overlong: dict[int, int] = {}
+    records = _records(file, body, delimiter, width=width, header_row=header_row, findings=findings)
+    return _transposed(_measured(file, records, delimiter, width, overlong, findings), width), overlong
 
 
-def _rows(
-    file: str, body: bytes, delimiter: str, *, width: int, header_row: int, findings: Findings
+def _measured(
+    file: str,
+    records: Iterator[tuple[int, list[str]]],
+    delimiter: str,
+    width: int,
+    overlong: dict[int, int],
+    findings: Findings,
 ) -> Iterator[list[str]]:
     lengths: dict[int, int] = {}  # the first row of each length
-    for number, row in _records(file, body, delimiter, width=width, header_row=header_row, findings=findings):
+    for number, row in records:
         if len(row) > width and any(cell.strip() for cell in row[width:]):
-            cause = f"has {len(row)} cells, but the header has {width}"
-            remedy = f"Put quotation marks around any value that contains {delimiter!r}."
-            findings.errors.append(Problem(file, cause, remedy, number, kind="too many cells"))
+            overlong[number] = len(row)
         elif len(row) not in lengths and any(row):
             lengths[len(row)] = number
         yield row

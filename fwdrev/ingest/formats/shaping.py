@@ -17,13 +17,13 @@ from .grid import Grid
 from .table import Mask
 
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
-_VALUES_NAMED = 8
+_VALUES_NAMED, _VALUES_COUNTED = 8, 4
 _TYPO_CUTOFF = 0.85
 
 
 def named_headers(rules: TableSettings) -> list[str]:
     placeholders = (title for template in rules.add.values() for title in _PLACEHOLDER.findall(template))
-    return [*rules.keep, *rules.drop, *rules.ignore, *rules.fill_down, *placeholders]
+    return [*rules.keep, *rules.drop, *rules.ignore, *rules.fill_down, *rules.replace, *placeholders]
 
 
 def places_of(grid: Grid, titles: Iterable[str]) -> set[int]:
@@ -40,6 +40,22 @@ def filled_down(grid: Grid, titles: Sequence[str], table: str) -> Grid:
         cells[place] = cells[place].array.take(above)
         if place in exact:
             exact[place] = pd.Series(exact[place].array.take(above), cells.index)
+    return replace(grid, cells=cells, exact=exact)
+
+
+def with_replaced(grid: Grid, rules: TableSettings, table: str) -> Grid:
+    """A company's own words, such as "AM" or "gold", as the times or figures that they stand for."""
+    cells = grid.cells.copy(deep=False)
+    exact = dict(grid.exact)
+    for title, meanings in rules.replace.items():
+        place = _place(grid, title, f"[tables.{table}] replace")
+        codes, texts = _distinct(grid, place)
+        by_word = {_plain(word): meaning for word, meaning in meanings.items()}
+        meant = [by_word.get(_plain(text), text).strip() for text in texts]
+        check_table_size(grid.file, int(np.array(list(map(len, meant)), np.int64)[codes].sum()))
+        cells[place] = pd.array(meant, dtype="str").take(codes)
+        if place in exact:
+            exact[place] = exact[place].mask(cells[place] != grid.cells[place], cells[place])
     return replace(grid, cells=cells, exact=exact)
 
 
@@ -72,13 +88,13 @@ def chosen_rows(grid: Grid, rules: TableSettings, table: str, findings: Findings
         matches = _matches(texts, values)
         leaving = chosen & (matches if key == "drop" else ~matches)[codes]
         counts = np.bincount(codes[leaving], minlength=len(texts))
-        commonest = np.argsort(-counts, kind="stable")[:_VALUES_NAMED]
+        commonest = np.argsort(-counts, kind="stable")[:_VALUES_COUNTED]
         header = grid.header[place].strip()
         for code in commonest:
             findings.note_left_out(
                 table, f"{header} is {quoted(texts[code]) if texts[code] else 'blank'}", int(counts[code])
             )
-        findings.note_left_out(table, f"{header} has another value", int(counts.sum() - counts[commonest].sum()))
+        findings.note_left_out(table, f"{header} is something else", int(counts.sum() - counts[commonest].sum()))
         chosen &= ~leaving
         unmatched = [text for text, match in zip(texts, matches, strict=True) if text and not match]
         findings.warnings.extend(_typos(grid.file, setting, header, values, texts=texts, unmatched=unmatched))

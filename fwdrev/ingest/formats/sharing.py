@@ -8,6 +8,7 @@ from ...model import Settings
 from ...model.input_settings import TableSettings
 from ..schema import SCHEMAS
 from .headers import Headers
+from .shaping import named_headers
 
 Value = TypeVar("Value")
 
@@ -26,6 +27,11 @@ class Reader:
     joined_titles: Collection[str] = ()  # folded
 
     @property
+    def titles(self) -> list[str]:
+        """The headers that the settings speak of."""
+        return [*filter(None, self.columns.values()), *named_headers(self.rules)]
+
+    @property
     def headers(self) -> Headers:
         return Headers(SCHEMAS[self.table], self.columns)
 
@@ -38,8 +44,9 @@ def readers_of(
     added = {table: rules[table].add for table in tables}
     of_the_sheet = {
         "fill_down": tuple(dict.fromkeys(title for each in rules.values() for title in each.fill_down)),
-        "hidden_rows": next((each.hidden_rows for each in rules.values() if each.hidden_rows), None),
+        "replace": {title: words for each in rules.values() for title, words in each.replace.items()},
     }
+    hidden_rows = next((each.hidden_rows for each in rules.values() if each.hidden_rows), None)
     # Where the same lines give both, their quantities stand in two columns.
     same_lines = len({repr((rules[table].keep, rules[table].drop)) for table in MOVEMENTS if table in rules}) == 1
     readers = {}
@@ -48,10 +55,8 @@ def readers_of(
         own_columns = _inherited(table, columns, same_lines) | columns[table]
         for name in own_add.keys() - columns[table].keys():
             own_columns.pop(name, None)
-        shared = {
-            key: value for key, value in of_the_sheet.items() if key == "fill_down" or not rules[table].hidden_rows
-        }
-        own_rules = rules[table].model_copy(update=shared | {"add": own_add})
+        own = {"add": own_add, "hidden_rows": rules[table].hidden_rows or hidden_rows}
+        own_rules = rules[table].model_copy(update=of_the_sheet | own)
         readers[table] = Reader(table, own_columns, own_rules, joined_titles(table))
     return readers
 

@@ -14,9 +14,7 @@ from ..schema import SCHEMAS
 from ..spelling import folded
 from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
 from .grid import Grid, HeaderSearch
-from .headers import Headers
 from .locations import Locations, opening
-from .shaping import named_headers
 from .sharing import Reader, readers_of
 from .table import Table
 from .taking import GridSource
@@ -83,7 +81,7 @@ class Sources:
         for join, path in zip(self._rules(table).join, paths, strict=True):
             assert path is not None
             reader = Reader(table, self._join_columns(table, join), TableSettings())
-            search = HeaderSearch([reader.headers], ["id"])
+            search = HeaderSearch([reader.headers], ["id", "kind"], reader.titles)
             spot = self._spot(path, join.sheet, table, search)
             if spot == self._spots[table]:
                 raise refusal(SETTINGS_FILE, f"[tables.{table}] join names the table's own rows", "Name another sheet.")
@@ -103,9 +101,10 @@ class Sources:
     @cached_property
     def _spots(self) -> dict[str, _Spot | InputError | None]:
         spots: dict[str, _Spot | InputError | None] = {}
-        for table, schema in SCHEMAS.items():
+        for table in SCHEMAS:
             rules = self._rules(table)
-            search = HeaderSearch([Headers(schema, self._settings.columns.get(table, {}))], list(rules.add))
+            reader = Reader(table, self._settings.columns.get(table, {}), rules)
+            search = HeaderSearch([reader.headers], list(rules.add), reader.titles)
             try:
                 path = self._locations.path(table)
                 spots[table] = None if path is None else self._spot(path, rules.sheet, table, search)
@@ -153,13 +152,14 @@ class Sources:
             are_alike = len({reader.columns.get("date") for reader in by_day}) == 1 and len(by_day) == len(readers)
             return (
                 rows
-                if are_alike and not any(each.rules.fill_down or each.rules.add for each in by_day)
+                if are_alike
+                and not any(each.rules.fill_down or each.rules.add or each.rules.replace for each in by_day)
                 else rows.grid()
             )
         search = search or HeaderSearch(
             [reader.headers for reader in readers.values()],
             [name for reader in readers.values() for name in reader.rules.add],
-            [title for reader in readers.values() for title in named_headers(reader.rules)],
+            [title for reader in readers.values() for title in reader.titles],
         )
         if (book := self._locations.workbook(spot.path)) and spot.sheet is not None:
             return book.grid(spot.sheet, label, search)

@@ -38,6 +38,7 @@ class Table:
     delimiter: str | None = None  # None: the format has typed cells
     parts: tuple[tuple[int, str], ...] = ()  # for a Parquet folder, the rows before each of its files
     cut_row: int | None = None  # a last row that looks cut short
+    overlong: Mapping[int, int] = field(default_factory=dict)  # row number -> its cells, if more than the header's
     accounted: frozenset[int] = frozenset()  # places that `[tables]` names, or that another table of the file uses
     ignored: frozenset[int] = frozenset()  # those of them that `[tables]` switches off
     guessed: frozenset[str] = frozenset()  # our columns that stand under one of the usual headers
@@ -118,6 +119,14 @@ class Table:
         blank = self.is_blank(column)
         self.reject(blank, column, "is blank", "Fill it in, or remove the row.")
         return ~blank
+
+    def reject_overlong_rows(self) -> None:
+        def cause(position: int) -> str:
+            return f"has {self.overlong[self.row_number(position)]} cells, which is more than the header has"
+
+        if self.overlong:
+            remedy = f"Put quotation marks around any value that contains {self.delimiter!r}."
+            self.reject(self.cells.index.isin(list(self.overlong)), None, cause, remedy)
 
     def refers_to(self, column: str, known: Collection[str] | None, noun: str) -> Mask:
         """Reject the rows whose id is not known, and return the others. None: the ids could not be read."""

@@ -11,7 +11,16 @@ from ..schema import SCHEMAS
 from ..spelling import folded
 from .grid import Grid
 from .headers import Headers
-from .shaping import chosen_rows, dropped_rows, filled_down, named_headers, negated, places_of, with_added
+from .shaping import (
+    chosen_rows,
+    dropped_rows,
+    filled_down,
+    named_headers,
+    negated,
+    places_of,
+    with_added,
+    with_replaced,
+)
 from .sharing import KEY_IN_LINES, MOVEMENTS, Reader
 from .square import as_pairs, is_square
 from .table import NULL_WORDS, Mask, Table
@@ -32,7 +41,7 @@ class GridSource:
         self._others = {name: self._positions(readers[name]) for name in readers if name != table}
         accounted = {place for positions in self._others.values() for place in positions.values()}
         accounted |= places_of(grid, (title for each in readers.values() for title in named_headers(each.rules)))
-        widened, replaced = with_added(grid, rules, table)
+        widened, replaced = with_added(with_replaced(grid, rules, table), rules, table)
         ignored = replaced | places_of(grid, rules.ignore) | self._taken_by_others()
         headers = self._headers(self._reader, widened)
         self._table = replace(
@@ -52,6 +61,9 @@ class GridSource:
         if dates is not None and self.is_dated:
             chosen = chosen & self._table.text("date").isin(list(dates)).to_numpy(bool)
             self._table.note_left_out(self._chosen & ~chosen, "of other days")
+        if self._grid.overlong and self._reader.table == "orders":  # its cells have slipped, so the rules misread it
+            slipped = ~self._chosen & self._grid.cells.index.isin(list(self._grid.overlong))
+            self._table.warn(slipped, None, "has more cells than the header, and is left out", "Check the row.")
         self._warn_of_hidden_rows(chosen)
         self._warn_of_rows_dropped_elsewhere(chosen)
         table = self._with_merged_figures(self._table.where(chosen))

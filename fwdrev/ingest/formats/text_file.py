@@ -39,15 +39,20 @@ def read_text_file(path: Path, file: str, search: HeaderSearch, encoding: str | 
     last_line = content[max(content.rfind(b"\n") + 1, body_start) :].decode()
     is_cut = bool(last_line) and last_line.rstrip(delimiter).count(delimiter) < len(header) - 1
     columns = _regular_columns(content, body_start, delimiter, len(header))
+    overlong: dict[int, int] = {}
     if columns is None:
         body = content[body_start:]
         del content
-        columns = irregular_columns(file, body, delimiter, width=len(header), header_row=header_row, findings=findings)
+        columns, overlong = irregular_columns(
+            file, body, delimiter, width=len(header), header_row=header_row, findings=findings
+        )
     content = body = b""
     numbers = np.arange(len(columns[0]), dtype=np.int64) + header_row + 1
     cut_row = int(numbers[-1]) if len(numbers) and is_cut else None
     header = search.titled(header)
-    return Grid.of(file, header, columns, numbers, header_row=header_row, delimiter=delimiter, cut_row=cut_row)
+    return Grid.of(
+        file, header, columns, numbers, header_row=header_row, delimiter=delimiter, cut_row=cut_row, overlong=overlong
+    )
 
 
 def _content_of(path: Path, file: str, encoding: str | None, findings: Findings) -> bytes:

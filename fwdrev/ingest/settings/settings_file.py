@@ -15,7 +15,7 @@ from ...model.clock_times import MINUTES_PER_DAY, reading_of
 from ...model.input_settings import JoinSettings, TableSettings
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
 from ..limits import MAX_MAGNITUDE
-from ..problems import STUB, Findings, Problem, abridged, quoted, refusal
+from ..problems import STUB, UNFILLED, Findings, Problem, abridged, quoted, refusal
 from ..schema import SCHEMAS
 from ..spelling import did_you_mean, nearest
 from ..values.clock import clock_minutes
@@ -25,7 +25,6 @@ from .settings_text import Document, Fault, read_document
 from .table_rules import respell_tables, table_faults
 
 _FAULTS_LISTED = 50
-_UNFILLED = "is still to be filled in"
 _SECTIONS = {
     name: field.annotation.model_fields
     for name, field in Settings.model_fields.items()
@@ -80,7 +79,7 @@ def _validated(document: Document, file: str, text: str, findings: Findings) -> 
             key = f"[{path[0]}] {'.'.join(map(str, path[1:]))}".strip() if len(path) > 1 else str(path[0])
             findings.errors.append(
                 Problem(
-                    file + _line_of(path, text), f"{abridged(key)} {cause}", remedy, kind=STUB * (cause == _UNFILLED)
+                    file + _line_of(path, text), f"{abridged(key)} {cause}", remedy, kind=UNFILLED * (cause == UNFILLED)
                 )
             )
             _discard(document, path)
@@ -118,7 +117,7 @@ def _own_faults(document: Document) -> Iterator[Fault]:
     for name, fields in _SECTIONS.items():
         for key, value in _section(document, name).items():
             if value == STUB:
-                yield (name, key), _UNFILLED, ""
+                yield (name, key), UNFILLED, ""
             elif key in fields and fields[key].annotation in (int, float, float | None):
                 if isinstance(value, bool) or (isinstance(value, str) and re.search(r"\d[.,]\d{3}\b", value)):
                     yield (name, key), f"= {_shown(value)} is not a number", "Write it without quotes, as 1200.5."
@@ -150,7 +149,9 @@ def _column_faults(tables: Document) -> Iterator[Fault]:
             continue
         names = SCHEMAS[table].names()
         for name, header in mapping.items():
-            if name not in names:
+            if header == STUB:
+                yield ("columns", table, name), UNFILLED, ""
+            elif name not in names:
                 remedy = did_you_mean(name, names, f"The columns are {', '.join(names)}.")
                 if header in names:
                     remedy = f"Our name comes first: {header} = {quoted(name)}."

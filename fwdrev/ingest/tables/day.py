@@ -58,6 +58,7 @@ def case_of(
         table = tables["customers"]
         if orders and len(findings.errors) == faults:  # else it is not known who needs a visit
             table = table.sparing(~table.text("id").isin(list(loads)).to_numpy(bool))
+        table.reject_overlong_rows()
         tables["customers"], weekly = by_week(table, settings, day.weekday())
     customers = read("customers", lambda table: read_customer_rows(table, settings))
     standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}

@@ -19,6 +19,7 @@ from ..spelling import folded
 def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, str], ignore: tuple[str, ...]) -> Table:
     """An id with several rows there, as one for each weekday, gets as many here. Filled cells there prevail."""
     other = _as_table(table, grid, join, columns, ignore)
+    other.reject_overlong_rows()
     ids = table.text("id")
     is_known = other.text("id").isin(ids).to_numpy(bool)
     _warn_of_strangers(table, other, is_known)
@@ -26,6 +27,7 @@ def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, s
     there = pd.DataFrame({"id": other.text("id").array, "there": np.arange(len(other))})
     rows = int(ids.map(there["id"].value_counts()).fillna(1).sum())
     check_table_size(other.file, rows * 8 * (len(table.header) + len(other.header)))
+    table.findings.rows_read[table.schema.name] += rows - len(table)
     pairs = here.merge(there, how="left", on="id")
     cells, taken = table.cells.iloc[pairs["here"]].copy(), pairs["there"].fillna(-1).to_numpy(np.int64)
     header, positions, origins = list(table.header), dict(table.positions), dict(table.origins)

@@ -50,12 +50,17 @@ class PlaceRows:
         return sorted(rows, key=lambda row: row["id"])
 
 
+def site_kind(text: str) -> str:
+    """Blank for a word that is neither plant nor depot."""
+    return _KINDS.get(folded(text), "")
+
+
 def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
     if not len(table):
         raise refusal(table.file, "has no rows", "A case needs at least one plant or depot.", unfinished=True)
     if (count := table.text("id").nunique()) > MAX_SITES:
         raise refusal(table.file, f"has {count:,} sites, and the limit is {MAX_SITES}", "Split the case by region.")
-    kinds = [_KINDS.get(folded(text), "") for text in table.text("kind").tolist()]
+    kinds = [site_kind(text) for text in table.text("kind").tolist()]
     unknown = table.require("kind") & np.array([not kind for kind in kinds])
     table.reject(unknown, "kind", "is not a kind of site", "Write plant or depot.")
     texts = {name: table.text(name).tolist() for name in ("id", "name", "address")}

@@ -109,6 +109,17 @@ def test_an_unquoted_thousands_comma_is_noticed(tmp_path):
     assert "row 3" in read(tmp_path, orders="customer,quantity,memo\n007,40,\n7,1,250,\n").warnings[0]
 
 
+def test_too_many_cells_matter_only_in_a_row_that_the_day_uses(tmp_path):
+    orders = "date,customer,quantity\n2026-12-22,7,5\n2026-12-21,7,1,250\n"
+    customers = "id,x,y,name\n7,1,1,Inn\n8,2,2,Smith, Sons\n"
+    case = read(tmp_path, orders=orders, customers=customers)
+    assert (deliveries(case), [warning[:33] for warning in case.warnings]) == (
+        {"7": 5},
+        ["customers.csv, row 3: has 5 cells"],
+    )
+    assert only_problem(tmp_path, orders=orders + "2026-12-22,8,1\n", customers=customers).row == 3
+
+
 def test_a_total_row_is_left_out_with_a_warning(tmp_path):
     case = read(tmp_path, orders=ORDERS + "Total,1350\n")
     assert deliveries(case) == EXPECTED

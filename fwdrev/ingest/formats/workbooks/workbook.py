@@ -61,6 +61,9 @@ class Workbook:
         self._last: tuple[str, Sheet] | None = None
         self._tops: dict[str, list[list[str]]] = {}
 
+    def filled_sheets(self) -> list[str]:
+        return [name for name in self.visible if self._top(name)]
+
     def sheet_named(self, wanted: str) -> str:
         names = list(self._book.is_visible)
         if found := [name for name in names if name == wanted] or [n for n in names if folded(n) == folded(wanted)]:

@@ -1,0 +1,1 @@
+"""A case drafted around a company's exports: which file is which table, and which header which column."""

@@ -1,0 +1,105 @@
+"""From a company's files to the settings and stubs of a case."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from ..formats.files import SETTINGS_FILE
+from ..problems import STUB, Findings, quoted, refusal
+from ..values.clock import clock_minutes
+from ..values.dates import possible_dates
+from ..values.spans import week_of
+from .exports import Export, exports_in
+from .guessing import guess_roles
+from .orders import Demand, draft_demand
+from .outline import Outline, examples
+from .supply import draft_supply
+
+_START_HOUR, _END_HOUR = 6, 18
+
+
+def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
+    """Only reads. The settings name each file as if it lay in the case folder, which holds `names_taken` too."""
+    findings = Findings()
+    exports: list[Export] = []
+    for path in paths:
+        with findings.collecting():
+            exports.extend(export for export in exports_in(path, findings) if export.columns)
+    if not exports or any(problem.row is None for problem in findings.errors):  # a faulty row can be mended later
+        findings.raise_errors()
+    roles = guess_roles(exports)
+    if "orders" not in roles.tables:
+        titles = ", ".join(quoted(column.title) for export in exports[:1] for column in export.columns[:12])
+        cause = "has no table that looks like orders" + f"; its headers are {titles}" * bool(titles)
+        remedy = "Give the export of the orders too, with a customer and a quantity on each row."
+        raise refusal(" and ".join(path.name for path in paths), cause, remedy)
+    outline = Outline(names_taken=[*names_taken, *(path.name for path in paths)])
+    demand = draft_demand(outline, roles)
+    draft_supply(outline, roles, demand)
+    if demand.kinds.implied:
+        outline.set("tables.orders", "ignore", demand.kinds.implied, "other columns or tables say the same")
+    _draft_day(outline, demand)
+    _draft_input(outline, demand, findings)
+    for export in roles.spare:
+        outline.remarks.append(
+            f"{export.label} is not used. If it should be, name it under [tables] in {SETTINGS_FILE}."
+        )
+    return outline
+
+
+def _draft_day(outline: Outline, demand: Demand) -> None:
+    """The defaults are those of a paper's small town, and would leave most of a real day unserved."""
+    date = demand.columns.get("date")
+    if date and date.mostly(lambda text: re.search(r"\d:\d\d.*(Z|[+-]\d\d:?\d\d)$", text)):
+        outline.set("day", "timezone", STUB, 'such as "Europe/Madrid"; the dates have UTC offsets')
+        outline.to_do.append(f"{SETTINGS_FILE}, [day] timezone: it decides on which day an order falls.")
+    else:
+        outline.offer("day", "timezone", "Europe/Madrid", "it decides which day is tomorrow; default UTC")
+    opens, closes = _window_edges(demand)
+    start = min(_START_HOUR, max(int(min(closes, default=24 * 60) // 60) - 1, 0))
+    end = max(_END_HOUR, min(int(max(opens, default=0) // 60) + 3, start + 24))
+    outline.set("day", "start", f"{start:02}:00", guess="the first trucks may leave")
+    outline.set("day", "horizon_min", (end - start) * 60, guess=f"all are back by {end % 24:02}:00")
+    outline.set("travel", "service_radius_km", float("inf"), guess="a site serves any customer, however far")
+    outline.offer("travel", "speed_kmh", 20, "on average, in traffic")
+    outline.offer("service", "fixed_min", 15, "at each stop")
+    outline.offer("service", "per_unit_min", 0.5, "more for each unit delivered or collected")
+    outline.offer("vehicle", "fixed_cost", 50, "for each tour")
+    outline.offer("vehicle", "cost_per_km", 10, "in the same currency")
+    outline.offer("vehicle", "tours_per_truck", 1, "more lets a truck reload")
+
+
+def _window_edges(demand: Demand) -> tuple[list[float], list[float]]:
+    edges: dict[str, list[float]] = {"window_start": [], "window_end": []}
+    for name, column in (*demand.columns.items(), *demand.place.items()):
+        if name in edges:
+            edges[name] += filter(None, map(clock_minutes, column.values[:500]))
+        elif name == "window":
+            days = [spans for text in column.values[:500] for spans in (week_of(text) or {}).values() if spans]
+            edges["window_start"] += [spans[0][0] for spans in days]
+            edges["window_end"] += [spans[-1][1] for spans in days]
+    first_opening = min(edges["window_start"], default=0)
+    return edges["window_start"], [minutes for minutes in edges["window_end"] if minutes > first_opening]
+
+
+def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
+    if len(guessed := dict(findings.encodings.values())) == 1:
+        ((encoding, word),) = guessed.items()
+        outline.set("input", "encoding", encoding, guess=f"it gives {quoted(word)}")
+    if date := demand.columns.get("date"):
+        meanings = possible_dates(date.values[:2000], None, ZoneInfo("UTC"))
+        if len(days := {min(dates) for dates in meanings.values() if len(dates) == 1}) > 1:
+            outline.day = min((day for day in days if day > dt.date.today()), default=max(days))
+        first, last = (possible_dates(date.values[:2000], order, ZoneInfo("UTC")) for order in (True, False))
+        if first == last:
+            return
+        # Stated even where today's dates leave no doubt, because those of the 1st to the 12th will.
+        if meanings in (first, last):
+            outline.set("input", "day_first", meanings == first, f"as in {examples(date)}")
+        elif demand.lines.grid.delimiter == ";" or date.says("fecha|data|datum|livraison"):
+            outline.set("input", "day_first", True, guess=f"the day comes before the month in {examples(date)}")
+        else:
+            outline.set("input", "day_first", STUB, f"true or false: does the day come first in {examples(date)}?")
+            outline.to_do.append(f"{SETTINGS_FILE}, [input] day_first: whether the day comes before the month.")

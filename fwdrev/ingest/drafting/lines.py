@@ -1,0 +1,147 @@
+"""Which order lines are deliveries, which are empties, and which are neither."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..likeness import is_return, resemblance
+from ..problems import quoted
+from ..spelling import words_of
+from ..tables.totals import is_total_label
+from . import words
+from .exports import Column, Export
+from .outline import Outline
+
+Rules = dict[str, list[str]]  # header -> values
+
+_MOST_KINDS, _MOST_NAMED = 40, 10
+_MOST_LOOKED_AT = 5000
+_NEGATIVE = ["-*", "*-"]
+_CREDITS_SHARE = 0.08  # fewer negative lines are likelier to be corrections
+_NOT_GOODS = (
+    r"^(freight|shipping|(delivery |service )?(fee|charge)s?|discount|text|comment|portes?|flete|descuento"
+    r"|frete|desconto|frais( de port)?|remise|fracht(kosten)?|rabatt|sconto|spese)$"
+)
+
+
+@dataclass
+class LineKinds:
+    void: Rules = field(default_factory=dict)  # lines that count in neither table
+    empties: Rules = field(default_factory=dict)
+    are_credits: bool = False  # the empties have negative quantities
+    listed: list[Column] = field(default_factory=list)
+    implied: list[str] = field(default_factory=list)  # headers that say nothing new, as a second mark of the empties
+
+
+def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere: Collection[Column] = ()) -> LineKinds:
+    """`elsewhere` are the columns that another table takes from the same rows."""
+    kinds, returning = LineKinds(), {}
+    for column in export.columns:
+        if column in elsewhere or (column in used.values() and column is not used.get("product")):
+            continue
+        values = list(column.counts)[:_MOST_LOOKED_AT]
+        likeness = resemblance(table, column.title, values)
+        what, marks = (likeness.what, list(likeness.values)) if likeness else (None, [])
+        is_few = 0 < len(column.values) <= _MOST_KINDS
+        if what == "status" and marks:
+            kinds.void[column.title] = marks if len(marks) <= _MOST_KINDS // 4 or "" not in values else ["*"]
+        if what in ("status", "kind") or (is_few and column.says(words.KIND_WORDS)):
+            kinds.listed.append(column)
+            if extras := [text for text in values if re.search(_NOT_GOODS, words_of(text))]:
+                kinds.void.setdefault(column.title, []).extend(extras)
+        if what == "return" and len(column.values) <= 2 and likeness and not likeness.column:
+            marks = [text for text in column.values if text[:1].lower() not in "0nf"]
+        elif what not in ("kind", "status"):
+            continue
+        else:
+            marks = list(filter(is_return, values))
+        if table == "orders" and marks:
+            returning[column] = marks
+    if "customer" in used:
+        kinds.void |= _subtotals(export, used["customer"])
+    if table == "orders" and "quantity" in used:
+        _choose_empties(kinds, returning, used["quantity"])
+    return kinds
+
+
+def state_kinds(outline: Outline, table: str, export: Export, kinds: LineKinds) -> None:
+    section = f"tables.{table}"
+    for column in kinds.listed:
+        outline.list_values(section, column)
+    dropped = {
+        title: [*kinds.void.get(title, []), *kinds.empties.get(title, [])] for title in kinds.void | kinds.empties
+    }
+    if dropped:
+        outline.set(section, "drop", dropped, guess=f"these rows are not for the {table}")
+    for column in kinds.listed:
+        if column.title not in dropped and column.title not in kinds.implied and len(column.values) > 1:
+            outline.offer(section, "keep", {column.title: column.values[:3]}, "if only some of these count")
+            break
+    for column in (column for column in kinds.listed if column.title in dropped):
+        if 1 < len(left := [text for text in column.values if text not in dropped[column.title]]) <= _MOST_NAMED:
+            values = ", ".join(map(quoted, left))
+            outline.remarks.append(f"{export.label}: rows count as {table} where {quoted(column.title)} is {values}.")
+    if kinds.empties:
+        outline.take("returns", export)
+        outline.set("tables.returns", "keep", kinds.empties, guess="these lines are empties to collect")
+        if kinds.void:
+            outline.set("tables.returns", "drop", kinds.void, guess="as for the orders")
+        if kinds.are_credits:
+            outline.set("tables.returns", "negative", True, guess="their quantities are written below zero")
+
+
+def carried_down(export: Export, used: Mapping[str, Column]) -> list[str]:
+    """The headers that a report fills only on the first line of each customer or day."""
+    if "quantity" not in used or not export.rows:
+        return []
+    is_line = used["quantity"].sample != ""
+    titles = []
+    for key in (used[name] for name in ("customer", "date") if name in used):
+        blank = (key.sample == "")[is_line]
+        if key.sample.iloc[0] and blank.mean() >= 0.2 and not _has_totals(export, key):
+            titles.append(key.title)
+    return titles
+
+
+def _choose_empties(kinds: LineKinds, returning: Mapping[Column, list[str]], quantity: Column) -> None:
+    """The column that marks the most lines; of equals the one with the fewest values, which is the kind of line."""
+    rows = {column: column.sample.isin(marks) for column, marks in returning.items()}
+    is_negative = quantity.numbers < 0
+    if rows:
+        best = max(rows, key=lambda column: (column.says(words.KIND_WORDS), rows[column].sum(), -len(column.values)))
+        kinds.empties = {best.title: returning[best]}
+        kinds.are_credits = bool(is_negative[rows[best]].mean() > 0.5)
+        kinds.implied = [
+            column.title
+            for column in rows
+            if column is not best and not (rows[column] & ~rows[best]).any() and column.title not in kinds.void
+        ]
+        kinds.listed = [column for column in kinds.listed if column.title not in kinds.implied]
+    elif is_negative.mean() >= _CREDITS_SHARE:
+        kinds.empties, kinds.are_credits = {quantity.title: _NEGATIVE}, True
+
+
+def _is_total(cells: "pd.Series[str]") -> "pd.Series[bool]":
+    return cells.str.contains(r"(?i)^(?:sub ?-?|zwischen)?(?:total[ei]?|summe)\b")
+
+
+def _has_totals(export: Export, key: Column) -> bool:
+    """Whether the rows without this key are sums."""
+    is_sum = pd.concat([_is_total(column.sample) for column in export.columns], axis=1).any(axis=1)
+    return bool(is_sum[key.sample == ""].all())
+
+
+def _subtotals(export: Export, customer: Column) -> Rules:
+    """A sum is labelled where the customer should be, or names none. A shop may well be called Total."""
+    rules = {}
+    for column in export.columns:
+        labels = column.sample[_is_total(column.sample)]
+        if column is customer:
+            labels = labels[[is_total_label(text) or text.partition(" ")[2] in customer.counts for text in labels]]
+        elif (customer.sample[labels.index] != "").any():
+            continue
+        if len(labels):
+            rules[column.title] = sorted({text.split()[0] + "*" * (" " in text) for text in labels})
+    return rules

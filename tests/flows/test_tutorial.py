@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -12,6 +13,7 @@ TUTORIAL = (DOCS / "tutorial.md").read_text("utf-8")
 
 def test_each_command_prints_what_is_shown(fwdrev, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copy(DOCS / "pedidos.csv", tmp_path)
     steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", TUTORIAL, re.MULTILINE)
     assert {"init", "check", "plan", "replan"} <= {command.split()[1] for command, _ in steps}
     for command, shown in steps:

@@ -41,6 +41,10 @@ def _is_point(column: Column) -> bool:
     return not column.is_numeric and column.mostly(lambda text: re.search(r"[.,]\d{3}|°", text) and point_of(text))
 
 
+def _is_pair(column: Column) -> bool:
+    return not column.is_numeric and column.mostly(point_of)
+
+
 def _is_angle(most: int) -> Test:
     def test(text: str) -> bool:
         degrees = degrees_of(text)
@@ -117,7 +121,7 @@ _DATE = Clue(
 _PLACE = {
     "lat": Clue(r"\blat|lat\b|latitud|breite", "", f"{words.ORIGIN}|{words.SITE}|\\blate|{words.TIME}", _is_angle(90)),
     "lon": Clue(r"\blon|\blng|(lon|lng)\b|longitud|lae?nge", "", f"{words.ORIGIN}|{words.SITE}", _is_angle(180)),
-    "coordinates": Clue(r"coord|gps|\bgeo|\blat", "", f"{words.ORIGIN}|{words.SITE}", _is_point, _is_point),
+    "coordinates": Clue(r"coord|gps|\bgeo|\blat", "", f"{words.ORIGIN}|{words.SITE}", _is_pair, _is_point),
     "x": Clue(r"\bx\b|\bx ?coord|easting", "", "", _is_figure),
     "y": Clue(r"\by\b|\by ?coord|northing", "", "", _is_figure),
     "address": Clue(

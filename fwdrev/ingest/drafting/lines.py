@@ -29,6 +29,7 @@ _NOT_GOODS = (
 @dataclass
 class LineKinds:
     void: Rules = field(default_factory=dict)  # lines that count in neither table
+    sums: Rules = field(default_factory=dict)  # those of them that name no customer either
     empties: Rules = field(default_factory=dict)
     are_credits: bool = False  # the empties have negative quantities
     listed: list[Column] = field(default_factory=list)
@@ -60,7 +61,8 @@ def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere
         if table == "orders" and marks:
             returning[column] = marks
     if "customer" in used:
-        kinds.void |= _subtotals(export, used["customer"])
+        kinds.sums = _subtotals(export, used["customer"])
+        kinds.void = _both(kinds.void, kinds.sums)
     if table == "orders" and "quantity" in used:
         _choose_empties(kinds, returning, used["quantity"])
     return kinds
@@ -70,10 +72,7 @@ def state_kinds(outline: Outline, table: str, export: Export, kinds: LineKinds) 
     section = f"tables.{table}"
     for column in kinds.listed:
         outline.list_values(section, column)
-    dropped = {
-        title: [*kinds.void.get(title, []), *kinds.empties.get(title, [])] for title in kinds.void | kinds.empties
-    }
-    if dropped:
+    if dropped := _both(kinds.void, kinds.empties):
         outline.set(section, "drop", dropped, guess=f"these rows are not for the {table}")
     for column in kinds.listed:
         if column.title not in dropped and column.title not in kinds.implied and len(column.values) > 1:
@@ -103,6 +102,10 @@ def carried_down(export: Export, used: Mapping[str, Column]) -> list[str]:
         if key.sample.iloc[0] and blank.mean() >= 0.2 and not _has_totals(export, key):
             titles.append(key.title)
     return titles
+
+
+def _both(one: Rules, other: Rules) -> Rules:
+    return {title: [*one.get(title, []), *other.get(title, [])] for title in one | other}
 
 
 def _choose_empties(kinds: LineKinds, returning: Mapping[Column, list[str]], quantity: Column) -> None:
@@ -135,13 +138,16 @@ def _has_totals(export: Export, key: Column) -> bool:
 
 def _subtotals(export: Export, customer: Column) -> Rules:
     """A sum is labelled where the customer should be, or names none. A shop may well be called Total."""
-    rules = {}
+    rules: Rules = {}
     for column in export.columns:
-        labels = column.sample[_is_total(column.sample)]
+        alike = labels = column.sample[_is_total(column.sample)]
         if column is customer:
             labels = labels[[is_total_label(text) or text.partition(" ")[2] in customer.counts for text in labels]]
         elif (customer.sample[labels.index] != "").any():
             continue
-        if len(labels):
+        if len(alike) > len(labels) > 0:
+            blank = (each for each in export.columns if each.sample.index[each.sample == ""].equals(labels.index))
+            rules |= next(({each.title: [""]} for each in blank), {column.title: sorted(set(labels))})
+        elif len(labels):
             rules[column.title] = sorted({text.split()[0] + "*" * (" " in text) for text in labels})
     return rules

@@ -78,8 +78,8 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
         _draft_returns(outline, returns, shop_key)
     if shops is not lines:
         _offer_meanings(outline, "customers", shops, place)
-    if depot_rows:
-        outline.set("tables.customers", "drop", depot_rows, guess="these rows are sites")
+    if others := depot_rows | (kinds.sums if shops is lines else {}):
+        outline.set("tables.customers", "drop", others, guess="these rows are not customers")
     own = {} if shops is lines else {"id": shop_key} | _more_columns("customers", shops, place | {"id": shop_key})
     place |= _draft_customers(outline, shops, own | place, shop_key, roles)
     return Demand(lines, columns, kinds, shops, shop_key, place, depot_rows)

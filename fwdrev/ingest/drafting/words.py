@@ -6,8 +6,8 @@ CODE = (
 )
 NAME = r"name|nombre|\bnome?\b|razon|razao|raison|ragione|denomina|fantasia|firma|bezeichnung|descri|libelle|designa"
 CUSTOMER = (
-    r"custom|\bcust|client|\bcli\b|\bclte|\bcte\b|kunde|\bkd|kunnr|debit|deudor|account|\bacct|compte|\bcard ?code|klant|ship ?to"
-    r"|shipping name|outlet|\bshop|\bstore"
+    r"custom|\bcust|client|\bcli\b|\bclte|\bcte\b|kunde|\bkd|kunnr|debit|deudor|account|\bacct|compte|\bcard ?code"
+    r"|klant|ship ?to|shipping name|outlet|\bshop|\bstore"
     r"|consignee|destinat|recipient|empfa|tienda|\bloja|\bpdv\b|\bpub\b|venue|comercio|establecim|magasin|partner|buyer"
 )
 STOP = (
@@ -54,7 +54,8 @@ VOLUME = r"lit(er|re|ro|ri)|\blts?\b|\bhl\b|hecto|volum|\bm3\b|\bcbm\b"
 PACKS = (
     r"crate|\bcases?\b|\bbox|pallet|parcel|package|carton|\bkegs?\b|\bcajas?\b|cajon|bulto|palet|caixa|caisse"
     r"|casier|\bcoll?is?\b"
-    r"|kisten|ka?e?sten|gebinde|\bcasse\b|barril|\btotes?\b|\bcages?\b"
+    r"|kisten|ka?e?sten|gebinde|\bcasse\b|barril|\btotes?\b|\bcages?\b|\bcasks?\b|firkin|barrel|\bfuts?\b"
+    r"|\bfae?sser|\bfusti|\bbarris|engradado|\bgrades\b|\bfardo|garraf|bidon|\btrays?\b|\bpacks?\b|\bsacos|\bbags\b"
 )
 AMOUNT = r"quant|\bqty|\bcant|\bctd|\bqtd|\bqte|menge|aantal|anzahl|\bqta|\bq ta\b|demand|ordered|kwmeng|lfimg"
 BACK = (

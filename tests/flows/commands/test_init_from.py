@@ -28,12 +28,6 @@ def twin(folder, horizon_min, capacity=300, **tables):
     return write(folder, settings=settings, **tables)
 
 
-def assert_same_day(drafted, tidy):
-    first, second = read_case(drafted, DAY), read_case(tidy, DAY)
-    assert (first.warnings, first.sites, first.customers) == ((), second.sites, second.customers)
-    assert case_digest(first) == case_digest(second)
-
-
 def erp_case(fwdrev, folder):
     assert fwdrev("init", folder / "case", "--from", ERP_LINES).code == 0
     fill_in(folder / "case", sites=[41.62, -4.73], stocks=[5000], settings=[200])
@@ -68,7 +62,7 @@ def workbook_case(fwdrev, folder):
             [[11, "Eel", 52.3991, 0.2625], [12, "Mill", 52.412, 0.2904], [13, "Punt", 52.3712, 0.2451]], 2
         ):
             pubs.write_row(row, 0, cells)
-        hours.write_row("A1", ["Pub", "Mon", "Tue", "Wed", "Thu", "Fri"])
+        hours.write_row("A1", ["Pub", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"])
         hours.write_row("A2", [11, "closed", "9:00-11:00", "9:00-11:00", "closed", "8:00-9:00"])
         hours.write("A3", 12)
         hours.merge_range("B3:F3", "7:00-8:00, 14:00-16:00")
@@ -82,7 +76,7 @@ def workbook_case(fwdrev, folder):
         720,
         sites="id,kind,lat,lon\nmain,plant,52.39,0.27\n",
         stocks="site,full\nmain,500\n",
-        customers='id,name,lat,lon,hours\n11,Eel,52.3991,0.2625,"Tu,We 09:00-11:00; Fr 08:00-09:00"\n'
+        customers='id,name,lat,lon,hours\n11,Eel,52.3991,0.2625,"Tu,We 09:00-11:00, Fr 08:00-09:00"\n'
         '12,Mill,52.412,0.2904,"Mo-Fr 07:00-08:00,14:00-16:00"\n13,Punt,52.3712,0.2451,\n',
         orders="customer,quantity\n11,12\n12,30\n",
         returns="customer,quantity\n11,10\n13,6\n",
@@ -121,14 +115,13 @@ def app_case(fwdrev, folder):
 
 
 @pytest.mark.parametrize("make", [erp_case, workbook_case, app_case])
-def test_an_export_reads_as_its_tidy_twin(fwdrev, tmp_path, make):
-    assert_same_day(*make(fwdrev, tmp_path))
-
-
-def test_and_is_planned_as_it(fwdrev, tmp_path):
-    plans = [json.loads(fwdrev("solve", case, "--date", DAY, "--json", "-").out) for case in erp_case(fwdrev, tmp_path)]
-    assert plans[0]["status"] == "optimal"
-    assert plans[0]["tours"] == plans[1]["tours"]
+def test_an_export_is_read_and_planned_as_its_tidy_twin(fwdrev, tmp_path, make):
+    folders = make(fwdrev, tmp_path)
+    first, second = (read_case(folder, DAY) for folder in folders)
+    assert (first.warnings, first.sites, first.customers) == ((), second.sites, second.customers)
+    assert case_digest(first) == case_digest(second)
+    plans = [json.loads(fwdrev("solve", folder, "--date", DAY, "--json", "-").out) for folder in folders]
+    assert (plans[0]["status"], plans[0]["tours"]) == ("optimal", plans[1]["tours"])
 
 
 @pytest.mark.parametrize("left", ["sites", "stocks", "settings"])
@@ -174,7 +167,8 @@ def test_odd_headers_and_values_stay_text_in_the_settings(fwdrev, tmp_path):
 
 
 def test_two_columns_of_one_name_and_weights_by_the_line(fwdrev, tmp_path):
-    lines = "Cliente,Material,Cantidad,Peso kg,Cliente\nLuis,A,2,35,7001\nLuis,B,1,40,7001\nLuis,A,4,70,7002\nLuis,B,2,80,7002\n"
+    lines = "Cliente,Material,Cantidad,Peso kg,Cliente\nLuis,A,2,35,7001\nLuis,B,1,40,7001\n"
+    lines += "Luis,A,4,70,7002\nLuis,B,2,80,7002\n"
     case = drafted(fwdrev, tmp_path, ventas=lines, direcciones="Deudor,x,y\n7001,1,1\n7002,2,2\n")
     assert [(row.id, row.deliver, row.deliver_kg) for row in case.customers] == [("7001", 3, 75), ("7002", 6, 150)]
 

@@ -12,6 +12,7 @@ import typer
 from fwdrev import __version__
 
 from .commands.check import check
+from .commands.close import close
 from .commands.compare import compare
 from .commands.demo import demo
 from .commands.distances import distances
@@ -34,7 +35,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (demo, init, check, solve, plan, replan, schedule, history, compare, geocode, distances):
+for _command in (demo, init, check, solve, plan, replan, close, schedule, history, compare, geocode, distances):
     app.command()(_command)
 
 

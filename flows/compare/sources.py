@@ -33,7 +33,9 @@ def read_sources(
 
 def _read_with(folder: Path, plans: Path, case: Case, settings: Settings) -> Case:
     with TemporaryDirectory() as scratch:
-        sections = settings.model_dump(include={*PLANNING_SECTIONS, "input", "columns", "tables"}, exclude_none=True)
+        sections = settings.model_dump(
+            include={*PLANNING_SECTIONS, "input", "columns", "tables", "backlog"}, exclude_none=True
+        )
         sections["report"] = {"reload_min": settings.report.reload_min}
         Path(scratch, "settings.toml").write_text(toml_text(sections), "utf-8")
         varied = read_day_fully(folder, case.date, plans, settings_folder=Path(scratch)).case()

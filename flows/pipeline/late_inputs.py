@@ -33,8 +33,8 @@ def read_when_whole(request: Request, until: dt.datetime) -> Case:
     late = InputsLate if can_wait else Failure
     if _file_states(request.folder) != before:
         raise late("the inputs are still being written.")
-    has_returns = any(customer.collect for customer in case.customers)
-    if not any(customer.deliver for customer in case.customers) and (can_wait or not has_returns):
+    has_work = any(customer.deliver or customer.collect for customer in case.customers)
+    if not case.has_orders and (can_wait or not has_work):
         raise late(f"there are no orders for {case.date}.")
     return case
 

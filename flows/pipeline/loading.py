@@ -1,12 +1,15 @@
-"""Reading a day for a command: the case folder, plus the stock that the ledger carries over."""
+"""Reading a day for a command: the case folder, plus the stock and the backlog that the ledger carries over."""
 
 import datetime as dt
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from fwdrev.closing import with_backlog
+from fwdrev.ingest import InputError
 from fwdrev.ingest.case_folder import Reading, read_folder
-from fwdrev.ledger import carried_stocks
+from fwdrev.ledger import backlog_before, carried_stocks, inputs_behind_backlog
 from fwdrev.model import Case
 
 
@@ -21,8 +24,12 @@ def read_day(folder: Path, date: dt.date | None, out: Path | None = None) -> Cas
 def read_day_fully(
     folder: Path, date: dt.date | None, out: Path | None, *, settings_folder: Path | None = None
 ) -> Reading:
-    carried = partial(carried_stocks, plans_folder(folder, out))
-    return read_folder(folder, date, carried=carried, settings_folder=settings_folder)
+    plans = plans_folder(folder, out)
+    reading = read_folder(folder, date, carried=partial(carried_stocks, plans), settings_folder=settings_folder)
+    if isinstance(case := reading.outcome, InputError) or not case.settings.backlog.carry:
+        return reading
+    backlog, earlier = backlog_before(plans, case.date), inputs_behind_backlog(plans, case.date)
+    return replace(reading, outcome=with_backlog(case, backlog, earlier))
 
 
 def load_case(folder: Path, date: dt.date | None, out: Path | None = None) -> Case:

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from fwdrev.ingest import case_digest
-from fwdrev.ledger import Archive, Revision, is_inside_a_revision, latest_revision, open_archive, stale_days
+from fwdrev.ledger import Archive, Revision, is_inside_a_revision, latest_revision, open_archive
 from fwdrev.model import Case, Plan, Rerun
 
 from ..errors import Refusal
 from . import steps
+from .consequences import warn_if_closed, warn_of_stale_days
 from .interrupts import interrupt_on_ctrl_c
 from .request import Outcome, Request
 from .rerun_rules import build_rerun, minute_of_clock, with_removed_customers
@@ -69,16 +70,21 @@ class Pipeline:
             self.step(steps.audit, case, plan, rerun)
             changes = self.step(steps.render, case, plan, last=last, draft=archive.draft, assets=self.request.folder)
             folder = self.step(steps.publish, archive, case, plan, command="replan" if rerun else "plan")
-        warnings = (*case.warnings, *_warn_of_stale_days(archive, case.date))
+        warnings = (
+            *case.warnings,
+            *warn_if_closed(archive.out, case.date),
+            *warn_of_stale_days(archive.out, case.date),
+        )
         return _outcome(case, plan, folder, changes=changes, warnings=warnings, interrupted=interrupt.is_set())
 
 
 def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
-    has_orders = any(customer.deliver for customer in case.customers)
-    return Outcome(plan=plan, folder=folder, has_orders=has_orders, trucks=trucks_to_show(case, plan), **more)
+    return Outcome(plan=plan, folder=folder, has_orders=case.has_orders, trucks=trucks_to_show(case, plan), **more)
 
 
 def _has_same_inputs(case: Case, last: Revision) -> bool:
+    if case.backlog.is_closed and case.backlog.lines != last.read_backlog().lines:
+        return False  # the sheets list it, even where it is not carried
     kept = (tour for tour in last.plan.tours if tour.frozen)
     return last.is_on_disk and last.input_hash == case_digest(with_removed_customers(case, kept, last))
 
@@ -91,15 +97,3 @@ def _warn_of_trucks_on_the_road(case: Case, last: Revision, rerun: Rerun | None)
             _log.warning("Trucks may have left, and this plans the day afresh. `fwdrev replan` would keep them.")
     elif earlier is not None and (rerun.now_min or 0) < earlier:
         _log.warning("--now is earlier than the last revision's, %s.", case.settings.day.clock(earlier))
-
-
-def _warn_of_stale_days(archive: Archive, revised: dt.date) -> tuple[str, ...]:
-    days = stale_days(archive.out, after=revised)
-    if not days:
-        return ()
-    warning = (
-        f"Stale: {', '.join(map(str, days))} relied on closing stock that has since changed."
-        f" Plan again with `fwdrev plan --from {days[0]} --to {days[-1]}`."
-    )
-    _log.warning("%s", warning)
-    return (warning,)

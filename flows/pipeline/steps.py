@@ -7,7 +7,7 @@ from typing import Literal
 
 from fwdrev import auditor, solver
 from fwdrev.ingest import has_date_column
-from fwdrev.ledger import Archive, Revision, finish_interrupted, repeated_orders_day
+from fwdrev.ledger import Archive, Revision, backlog_before, finish_interrupted, repeated_orders_day
 from fwdrev.model import Case, Plan, Rerun
 from fwdrev.network import Network
 
@@ -25,9 +25,10 @@ def ingest(request: Request) -> Case:
         case = read_day(request.folder, request.date, request.out)
     else:
         case = read_when_whole(request, request.wait_until)
+    if not case.backlog.is_carried:
+        case = replace(case, backlog=backlog_before(request.out, case.date))
     same_as = repeated_orders_day(request.out, case)
-    has_orders = any(customer.deliver for customer in case.customers)
-    if same_as and has_orders and not has_date_column(request.folder, "orders"):
+    if same_as and case.has_orders and not has_date_column(request.folder, "orders"):
         warning = f"The orders have no dates and are identical to those of {same_as}. Check that they are new."
         return replace(case, warnings=(*case.warnings, warning))
     return case

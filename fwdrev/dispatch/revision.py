@@ -11,6 +11,7 @@ from ..model.truck_figures import TruckFigures
 from .drawings.day_map import day_map
 from .drawings.sketch import route_sketch
 from .drawings.time_axis import time_axis
+from .exports.actuals import write_actuals
 from .exports.geojson import write_geojson
 from .exports.stops import LINE_COLUMNS, STOP_COLUMNS, line_rows, stop_rows, write_table
 from .exports.workbook import write_workbook
@@ -20,6 +21,7 @@ from .printing.page_fit import PHONE_SKETCH_MM, page_fits
 from .printing.pages import OverrideError, Pages
 from .printing.pdf import lay_out, lay_out_sheets, write_pdf
 from .sheets.alerts import alerts
+from .sheets.backlog import backlog_of
 from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day, full_title, title
 from .sheets.navigation import route_links
@@ -57,6 +59,7 @@ def render(
         write_table(folder, "lines", LINE_COLUMNS, lines)
     write_workbook(folder / "plan.xlsx", whole, stops, lines)
     write_geojson(folder / "plan.geojson", whole)
+    write_actuals(folder, whole)
 
     day = Day.to_print(case, plan, previous_case)
     changes = compare(day_before(case, previous, previous_case), day) if previous else None
@@ -113,6 +116,7 @@ class _Sheets:
             warnings=list(filter(concerns_the_yard, day.case.warnings)),
             input_warnings=input_warnings(of_the_input, day.words),
             faults=self._faults,
+            backlog=backlog_of(day),
             axis=time_axis(day.case, day.plan),
             quality=quality_sentence(day.plan, day.words),
         )

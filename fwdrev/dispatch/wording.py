@@ -93,6 +93,9 @@ class Words:
         weekday, month = self._formats["weekdays"][day.weekday()], self._formats["months"][day.month - 1]
         return str(self._formats["date"].format(weekday=weekday, day=day.day, month=month, year=day.year))
 
+    def weekday(self, day: dt.date) -> str:
+        return str(self._formats["weekdays"][day.weekday()][:3])
+
     def short_date(self, day: dt.date) -> str:
         return f"{day.day}{NO_BREAK_SPACE}{self._formats['months'][day.month - 1][:3]}"
 

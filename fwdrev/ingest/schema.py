@@ -223,3 +223,15 @@ SCHEMAS = {
         Schema("products", _PRODUCTS, required=False, later=True),
     )
 }
+
+_ACTUALS = (
+    Column("customer", "key", _CUSTOMER_IDS, "client cliente id", required=True, usual=usual.CUSTOMER),
+    _DATE,
+    _PRODUCT,
+    Column("delivered", "number", "entregado entregados"),
+    Column("collected", "number", "returned recogido recogidos"),
+    Column("note", "text", "notes comment comments nota notas observaciones"),
+    Column("carry", "key", "arrastrar"),
+)
+# Planning reads SCHEMAS. The actuals are read only when a day is closed.
+ALL_SCHEMAS = SCHEMAS | {"actuals": Schema("actuals", _ACTUALS, required=False)}

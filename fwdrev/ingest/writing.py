@@ -22,7 +22,8 @@ from .values.hours import hours_text
 from .values.trucks import RULE_KEYS, stated
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
-_NOT_OF_THE_DAY = {"input", "columns", "tables", "geocoding", "schedule", "cluster"}
+# A carried backlog is written as orders, and must not be added to them again.
+_NOT_OF_THE_DAY = {"input", "columns", "tables", "geocoding", "schedule", "cluster", "backlog"}
 _SITE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "name", "address", "zones")
 _CUSTOMER_COLUMNS = (
     *("id", "x", "y", "lat", "lon", "name", "address", "phone", "notes", "zone"),

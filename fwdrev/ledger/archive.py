@@ -1,7 +1,7 @@
-"""Publishing a revision whole or not at all.
+"""Publishing a revision, or a closing, whole or not at all.
 
-A revision is built in a staging folder and flushed to disk. One rename publishes it. The day's index and the ledger
-follow, and since the folder holds all that they say, the next run completes them if this one dies first.
+Either is built in a staging folder and flushed to disk. One rename publishes it. The indexes and the ledger follow,
+and since the folders hold all that they say, the next run completes them if this one dies first.
 """
 
 import datetime as dt
@@ -9,22 +9,45 @@ import logging
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from filelock import FileLock, Timeout
+from pydantic import BaseModel
 
 from ..held_files import FileHeld, move, once_free
 from ..ingest import InputError, read_case, write_case
 from ..model import Case, Plan
+from ..model.closing import Closing
 from .database import reading, writing
-from .layout import INDEX, INPUTS, LOCK, NEXT_INDEX, PLAN, STAGING, STAMP, revision_folder, revisions_on_disk
-from .rows import record
+from .front_page import front_page
+from .layout import (
+    INDEX,
+    INPUTS,
+    LOCK,
+    NEXT_INDEX,
+    PLAN,
+    STAGING,
+    STAMP,
+    Numbered,
+    closing_file,
+    closings_on_disk,
+    revision_folder,
+    revisions_on_disk,
+)
+from .rows import record, record_closing
+from .settling import settle
 from .stamp import Stamp
 
 _log = logging.getLogger(__name__)
+_DAY_INDEX = "day.html"  # while it is staged
+
+Kind = Literal["revision", "closing"]
+# Revisions first, since a closing refers to one.
+_ON_DISK: dict[Kind, Callable[..., Iterator[Numbered]]] = {"revision": revisions_on_disk, "closing": closings_on_disk}
 
 
 @dataclass(frozen=True)
@@ -40,81 +63,106 @@ class Archive:
         return self.out / STAGING / "revision"
 
     def next_revision(self, day: dt.date) -> int:
-        """A number is never used twice, even where only its folder or only its record is left."""
-        taken = _recorded(self.out) | set(revisions_on_disk(self.out, day))
-        return 1 + max((number for date, number in taken if date == day), default=0)
+        return self._next_number("revision", day)
 
     def publish(self, case: Case, plan: Plan, command: str) -> Path:
         """Completes the draft with the plan and its inputs, and makes it revision `plan.revision`."""
         stamp = Stamp.of(case, command)
-        (self.draft / PLAN).write_text(plan.model_dump_json(indent=2) + "\n", encoding="utf-8")
-        (self.draft / STAMP).write_text(stamp.model_dump_json(indent=2) + "\n", encoding="utf-8")
+        _write_json(self.draft / PLAN, plan)
+        _write_json(self.draft / STAMP, stamp)
         write_case(case, self.draft / INPUTS)
-        self._stage_index(case, plan.revision)
+        self._stage_day_index(case, plan.revision)
         for path in (*self.draft.rglob("*"), self.draft):
             _flush(path)
         folder = revision_folder(self.out, plan.date, plan.revision)
         with writing(self.out) as ledger:
             record(ledger, case, plan, stamp)
+            self._settle(ledger, plan.date, arriving=folder)
             folder.parent.mkdir(exist_ok=True)
             once_free(folder, lambda: self.draft.rename(folder))
-            self._place_index(folder.parent)
+            self._place_index(_DAY_INDEX, folder.parent)
+            self._place_index(INDEX, self.out)
         return folder
+
+    def close(self, closing: Closing) -> Closing:
+        """Publishes it under the day's next number."""
+        closing = closing.model_copy(update={"closing": self._next_number("closing", closing.date)})
+        file = closing_file(self.out, closing.date, closing.closing)
+        staged = self.out / STAGING / file.name
+        _write_json(staged, closing)
+        _flush(staged)
+        with writing(self.out) as ledger:
+            record_closing(ledger, closing)
+            self._settle(ledger, closing.date)
+            move(staged, file)
+            _flush(file.parent)
+            self._place_index(INDEX, self.out)
+        return closing
 
     def recover(self) -> None:
         """Starts a fresh draft, and puts right whatever a run that died has left behind."""
         if (staging := self.out / STAGING).exists():
             once_free(staging, lambda: shutil.rmtree(staging))
         self.draft.mkdir(parents=True)
-        for waiting in self.out.glob(f"????-??-??/{NEXT_INDEX}"):
+        for waiting in (*self.out.glob(f"????-??-??/{NEXT_INDEX}"), *self.out.glob(NEXT_INDEX)):
             _replace_index(waiting.parent)
         if unrecorded := _unrecorded(self.out):
             with writing(self.out) as ledger:
-                for day, number in unrecorded:
-                    self._adopt(ledger, day, number)
+                adopted = [day for kind, day, number in unrecorded if self._adopt(ledger, kind, day, number)]
+                if adopted:
+                    self._settle(ledger, min(adopted))
+                    self._place_index(INDEX, self.out)
         for day_folder in self.out.glob("????-??-??"):
             with suppress(OSError):
                 day_folder.rmdir()  # only an empty one goes
 
-    def _stage_index(self, case: Case, revision: int) -> None:
+    def _next_number(self, kind: Kind, day: dt.date) -> int:
+        """A number is never used twice, even where only its file or only its record is left."""
+        taken = _recorded(self.out, kind) | set(_ON_DISK[kind](self.out, day))
+        return 1 + max((number for date, number in taken if date == day), default=0)
+
+    def _settle(self, ledger: sqlite3.Connection, changed: dt.date, arriving: Path | None = None) -> None:
+        """Brings up to date what follows from the day that changed, and stages the front page."""
+        settle(ledger, changed)
+        self._stage(INDEX, front_page(ledger, self.out, arriving))
+
+    def _stage_day_index(self, case: Case, revision: int) -> None:
         from ..dispatch import render_day_index  # not at the top: commands that only read the ledger need no sheets
 
-        (self.out / STAGING / INDEX).write_text(render_day_index(case, revision), encoding="utf-8")
-        _flush(self.out / STAGING / INDEX)
+        self._stage(_DAY_INDEX, render_day_index(case, revision))
 
-    def _place_index(self, day_folder: Path) -> None:
-        move(self.out / STAGING / INDEX, day_folder / NEXT_INDEX)
-        _replace_index(day_folder)
-        _flush(day_folder)
-        _flush(self.out)
+    def _stage(self, name: str, page: str) -> None:
+        (self.out / STAGING / name).write_text(page, encoding="utf-8")
+        _flush(self.out / STAGING / name)
 
-    def _adopt(self, ledger: sqlite3.Connection, day: dt.date, number: int) -> None:
-        """Records a revision that is on disk but not in the ledger."""
-        folder = revision_folder(self.out, day, number)
+    def _place_index(self, staged: str, folder: Path) -> None:
+        move(self.out / STAGING / staged, folder / NEXT_INDEX)
+        _replace_index(folder)
+        _flush(folder)
+
+    def _adopt(self, ledger: sqlite3.Connection, kind: Kind, day: dt.date, number: int) -> bool:
+        """Records what is on disk but not in the ledger."""
+        path = (revision_folder if kind == "revision" else closing_file)(self.out, day, number)
         ledger.execute("SAVEPOINT adoption")
         try:
-            stamp = Stamp.model_validate_json((folder / STAMP).read_bytes())
-            plan = Plan.model_validate_json((folder / PLAN).read_bytes())
-            if (plan.date, plan.revision) != (day, number):
-                raise ValueError("a copy of another revision")
-            case = read_case(folder / INPUTS, day)
-            record(ledger, case, plan, stamp)
+            case = (_record_folder if kind == "revision" else _record_file)(ledger, path, (day, number))
         except (OSError, ValueError, LookupError, InputError, sqlite3.IntegrityError):
             # One damaged folder must not stop every later day from being planned.
             ledger.execute("ROLLBACK TO adoption")
-            _log.warning("%s is not a revision that this version can read. It is left as it is.", folder)
-            return
+            _log.warning("%s is not a %s that this version can read. It is left as it is.", path, kind)
+            return False
         (newest,) = ledger.execute("SELECT max(revision) FROM revisions WHERE date = ?", [day.isoformat()]).fetchone()
-        if number == newest:
-            self._stage_index(case, number)
-            self._place_index(folder.parent)
-        _log.info("Recorded %s, which the ledger lacked.", folder)
+        if case and number == newest:
+            self._stage_day_index(case, number)
+            self._place_index(_DAY_INDEX, path.parent)
+        _log.info("Recorded %s, which the ledger lacked.", path)
+        return True
 
 
 @contextmanager
 def open_archive(out: Path, *, wait: bool = True) -> Iterator[Archive]:
     """Takes the folder's lock, and recovers. A draft that is not published by the end is discarded."""
-    _recorded(out)  # refuses a ledger that it cannot use, before anything is created beside it
+    _recorded(out, "revision")  # refuses a ledger that it cannot use, before anything is created beside it
     out.mkdir(parents=True, exist_ok=True)
     with _locked(out, wait) as waited:
         archive = Archive(out, waited)
@@ -151,22 +199,46 @@ def _locked(out: Path, wait: bool) -> Iterator[bool]:
         lock.release()
 
 
-def _replace_index(day_folder: Path) -> None:
+def _record_folder(ledger: sqlite3.Connection, folder: Path, expected: Numbered) -> Case:
+    stamp, plan = Stamp.read(folder), Plan.model_validate_json((folder / PLAN).read_bytes())
+    if (plan.date, plan.revision) != expected:
+        raise ValueError("a copy of another revision")
+    case = replace(read_case(folder / INPUTS, plan.date), backlog=stamp.backlog)
+    record(ledger, case, plan, stamp)
+    return case
+
+
+def _record_file(ledger: sqlite3.Connection, file: Path, expected: Numbered) -> None:
+    closing = Closing.model_validate_json(file.read_bytes())
+    if (closing.date, closing.closing) != expected:
+        raise ValueError("a copy of another closing")
+    record_closing(ledger, closing)
+
+
+def _replace_index(folder: Path) -> None:
     """A page that somebody left open must not fail a run whose revision is published, nor any later run."""
     try:
-        move(day_folder / NEXT_INDEX, day_folder / INDEX)
+        move(folder / NEXT_INDEX, folder / INDEX)
     except FileHeld as error:
         _log.warning("%s It leads to an older revision until the next `fwdrev plan` or `replan` replaces it.", error)
 
 
-def _recorded(out: Path) -> set[tuple[dt.date, int]]:
+def _recorded(out: Path, kind: Kind) -> set[Numbered]:
     with reading(out) as ledger:
-        rows = ledger.execute("SELECT date, revision FROM revisions")
+        rows = ledger.execute(f"SELECT date, {kind} FROM {kind}s")
         return {(dt.date.fromisoformat(day), number) for day, number in rows}
 
 
-def _unrecorded(out: Path) -> list[tuple[dt.date, int]]:
-    return sorted(set(revisions_on_disk(out)) - _recorded(out))
+def _unrecorded(out: Path) -> list[tuple[Kind, dt.date, int]]:
+    return [
+        (kind, day, number)
+        for kind, on_disk in _ON_DISK.items()
+        for day, number in sorted(set(on_disk(out)) - _recorded(out, kind))
+    ]
+
+
+def _write_json(path: Path, content: BaseModel) -> None:
+    path.write_text(content.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
 
 def _flush(path: Path) -> None:

@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path, PurePath
@@ -58,6 +58,10 @@ def writing(out: Path) -> Iterator[sqlite3.Connection]:
         _migrate(ledger, version)
         yield ledger
         ledger.execute("COMMIT")
+
+
+def insert(ledger: sqlite3.Connection, table: str, row: Mapping[str, object]) -> None:
+    ledger.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()])
 
 
 def uri_of(path: PurePath) -> str:

@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import io
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -11,7 +12,18 @@ from typing import Any, Literal
 from .database import reading
 
 _TEXT = ("site", "kind", "status")
-_DECIMAL = ("cost", "cost_per_unit", "km", "trunk_km", "truck_fill", "gap", "paid_hours", "waiting_hours")
+_DECIMAL = (
+    "cost",
+    "cost_per_unit",
+    "km",
+    "trunk_km",
+    "truck_fill",
+    "gap",
+    "paid_hours",
+    "waiting_hours",
+    "planned_fill_rate",
+    "fill_rate",
+)
 # column -> (heading, format). The exports have every column of the view.
 _SHOWN = {
     "date": ("date", ""),
@@ -29,6 +41,27 @@ _SHOWN = {
     "paid_hours": ("paid h", ",.1f"),
     "waiting_hours": ("waiting h", ",.1f"),
 }
+_AGAINST_ACTUAL = {
+    "date": ("date", ""),
+    "ordered": ("ordered", ","),
+    "planned_delivered": ("planned", ","),
+    "actual_delivered": ("delivered", ","),
+    "planned_fill_rate": ("planned rate", ".1%"),
+    "fill_rate": ("fill rate", ".1%"),
+    "planned_collected": ("empties planned", ","),
+    "actual_collected": ("returned", ","),
+    "backlog": ("backlog", ","),
+}
+_AGAINST_ACTUAL_BY_SITE = {
+    "date": ("date", ""),
+    "site": ("site", ""),
+    "delivered": ("planned", ","),
+    "actual_delivered": ("delivered", ","),
+    "collected": ("empties planned", ","),
+    "actual_collected": ("returned", ","),
+    "actual_closing_full": ("closing full", ","),
+    "actual_closing_empties": ("closing empties", ","),
+}
 
 
 @dataclass(frozen=True)
@@ -37,17 +70,23 @@ class History:
     rows: list[dict[str, Any]]
 
     def as_table(self) -> str:
+        flags = ["", *("stale" if row["stale"] else "" for row in self.rows)]
+        lines = [f"{line}  {flag}".rstrip() for line, flag in zip(self._lines(_SHOWN), flags, strict=True)]
+        if any(flags):
+            lines.append("stale: carried stock or backlog from an earlier day that has changed since. Plan it again.")
+        if any(row["closing"] for row in self.rows):
+            shown = _AGAINST_ACTUAL_BY_SITE if "site" in self.columns else _AGAINST_ACTUAL
+            lines += ["", "Planned against actual (-: not closed)", *self._lines(shown)]
+        return "\n".join(lines) + "\n"
+
+    def _lines(self, shown: Mapping[str, tuple[str, str]]) -> list[str]:
         columns = []
-        for name in filter(self.columns.__contains__, _SHOWN):
-            heading, style = _SHOWN[name]
+        for name in filter(self.columns.__contains__, shown):
+            heading, style = shown[name]
             cells = [heading, *("-" if row[name] is None else format(row[name], style) for row in self.rows)]
             width = max(map(len, cells))
             columns.append([cell.ljust(width) if name in (*_TEXT, "date") else cell.rjust(width) for cell in cells])
-        flags = ["", *("stale" if row["stale"] else "" for row in self.rows)]
-        lines = ["  ".join(cells).rstrip() for cells in zip(*columns, flags, strict=True)]
-        if any(flags):
-            lines.append("stale: carried stock from an earlier day that has changed since. Plan it again.")
-        return "\n".join(lines) + "\n"
+        return ["  ".join(cells) for cells in zip(*columns, strict=True)]
 
     def as_json(self) -> str:
         return json.dumps(self.rows, indent=2) + "\n"

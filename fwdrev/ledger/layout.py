@@ -12,21 +12,35 @@ PLAN = "plan.json"
 STAMP = "revision.json"
 INPUTS = "inputs"
 INDEX = "index.html"
-NEXT_INDEX = ".index.next"  # in a day's folder, until it can replace the index
+NEXT_INDEX = ".index.next"  # beside an index, until it can replace it
+
+Numbered = tuple[dt.date, int]  # a day, and the number of one of its revisions or closings
 
 
 def revision_folder(out: Path, day: dt.date, revision: int) -> Path:
     return out / day.isoformat() / f"r{revision}"
 
 
+def closing_file(out: Path, day: dt.date, closing: int) -> Path:
+    return out / day.isoformat() / f"close-{closing}.json"
+
+
 def is_inside_a_revision(path: Path) -> bool:
     return any((folder / STAMP).is_file() and (folder / PLAN).is_file() for folder in (path, *path.resolve().parents))
 
 
-def revisions_on_disk(out: Path, day: dt.date | None = None) -> Iterator[tuple[dt.date, int]]:
-    for path in out.glob(f"{day or '????-??-??'}/r*"):
-        if re.fullmatch(r"r[1-9][0-9]{0,8}", path.name):
+def revisions_on_disk(out: Path, day: dt.date | None = None) -> Iterator[Numbered]:
+    return _numbered(out, day, "r", "")
+
+
+def closings_on_disk(out: Path, day: dt.date | None = None) -> Iterator[Numbered]:
+    return _numbered(out, day, "close-", ".json")
+
+
+def _numbered(out: Path, day: dt.date | None, prefix: str, suffix: str) -> Iterator[Numbered]:
+    for path in out.glob(f"{day or '????-??-??'}/{prefix}*{suffix}"):
+        if re.fullmatch(r"[1-9][0-9]{0,8}", number := path.name.removeprefix(prefix).removesuffix(suffix)):
             try:
-                yield dt.date.fromisoformat(path.parent.name), int(path.name[1:])
+                yield dt.date.fromisoformat(path.parent.name), int(number)
             except ValueError:
                 continue

@@ -2,14 +2,18 @@
 
 import datetime as dt
 import json
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..ingest import InputError, read_case
 from ..model import Case, Plan, Stock
+from ..model.backlog import Backlog, Owed
+from ..model.closing import Closing
 from .database import reading
-from .layout import INPUTS, PLAN, revision_folder
-from .stamp import orders_hash
+from .layout import INPUTS, PLAN, closing_file, revision_folder
+from .stamp import Stamp, orders_hash
 
 
 @dataclass(frozen=True)
@@ -23,9 +27,15 @@ class Revision:
     def read_inputs(self) -> Case | None:
         """The day as it was planned, unless its folder has been archived or damaged since."""
         try:
-            return read_case(self.folder / INPUTS, self.plan.date)
+            return replace(read_case(self.folder / INPUTS, self.plan.date), backlog=self.read_backlog())
         except InputError:
             return None
+
+    def read_backlog(self) -> Backlog:
+        try:
+            return Stamp.read(self.folder).backlog
+        except (OSError, ValueError):
+            return Backlog()
 
     @property
     def is_on_disk(self) -> bool:
@@ -53,7 +63,7 @@ def carried_stocks(out: Path, day: dt.date) -> dict[str, Stock]:
     """Each site's close on its last published day before `day`."""
     with reading(out) as ledger:
         rows = ledger.execute(
-            "SELECT site, max(date), closing_full, closing_empties FROM current_stocks WHERE date < ? GROUP BY site",
+            "SELECT site, max(date), closing_full, closing_empties FROM closing_stocks WHERE date < ? GROUP BY site",
             [day.isoformat()],
         ).fetchall()
     # A close is below zero where stock was counted lower after trucks had left with more.
@@ -69,8 +79,60 @@ def carried_stocks(out: Path, day: dt.date) -> dict[str, Stock]:
     }
 
 
+def backlog_before(out: Path, day: dt.date) -> Backlog:
+    """What was owed at the end of the last published day before `day`."""
+    with reading(out) as ledger:
+        (last,) = ledger.execute("SELECT max(date) FROM revisions WHERE date < ?", [day.isoformat()]).fetchone()
+        lines = ledger.execute(
+            "SELECT customer, product, full, empties FROM backlog_lines WHERE date = ? ORDER BY 1, 2", [last]
+        )
+        return Backlog(
+            date=last and dt.date.fromisoformat(last),
+            lines=tuple(Owed(*line) for line in lines),
+            is_closed=ledger.execute("SELECT 1 FROM closings WHERE date = ?", [last]).fetchone() is not None,
+        )
+
+
+class BacklogSize(NamedTuple):
+    customers: int
+    full: int
+    empties: int
+
+
+def backlog_size(out: Path, day: dt.date) -> BacklogSize:
+    """At the end of `day`, in units."""
+    with reading(out) as ledger:
+        sums = ledger.execute("SELECT count(*), total(full), total(empties) FROM backlog WHERE date = ?", [str(day)])
+        return BacklogSize(*map(int, sums.fetchone()))
+
+
+def inputs_behind_backlog(out: Path, day: dt.date) -> Iterator[Case]:
+    """Those of the days before `day`, the latest first, back to one that left no backlog or has been archived."""
+    while (backlog := backlog_before(out, day)).date and backlog.lines:
+        revision = latest_revision(out, day := backlog.date)
+        if revision is None or (case := revision.read_inputs()) is None:
+            return
+        yield case
+
+
+def closed_days(out: Path) -> dict[dt.date, int]:
+    """Each with the number of the closing that holds."""
+    with reading(out) as ledger:
+        rows = ledger.execute("SELECT date, closing FROM current_closings")
+        return {dt.date.fromisoformat(day): number for day, number in rows}
+
+
+def latest_closing(out: Path, day: dt.date) -> Closing | None:
+    """None too if its file has been archived or damaged."""
+    number = closed_days(out).get(day)
+    try:
+        return Closing.model_validate_json(closing_file(out, day, number).read_bytes()) if number else None
+    except (OSError, ValueError):
+        return None
+
+
 def stale_days(out: Path, after: dt.date = dt.date.min) -> list[dt.date]:
-    """The days, in order, whose carried stock a later revision of an earlier day has overtaken."""
+    """The days, in order, whose carried stock or backlog a revision or a closing of an earlier day has overtaken."""
     with reading(out) as ledger:
         # The view looks at every day, and most runs plan the last one.
         if not ledger.execute("SELECT 1 FROM revisions WHERE date > ?", [after.isoformat()]).fetchone():

@@ -1,17 +1,19 @@
-"""A revision as rows of the ledger's tables."""
+"""A revision, or a closing, as rows of the ledger's tables."""
 
 import json
 import math
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from itertools import accumulate
 
 import numpy as np
 
 from ..model import Case, Plan, stock_accounts
+from ..model.closing import Actual, ActualLine, Closing
 from ..model.truck_figures import truck_days
 from ..network import Travel
+from .database import insert
 from .stamp import Stamp
 
 Row = dict[str, object]
@@ -32,12 +34,42 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
         "trunk_trips": _numbered(_trunk_trips(plan, travel)),
         "exceptions": _numbered(_exceptions(case, plan, travel)),
         "exception_lines": _exception_lines(plan),
+        "opening_backlog": _opening_backlog(case),
     }
     for table, rows in tables.items():
         for row in rows:
-            keyed = {"date": plan.date.isoformat(), "revision": plan.revision, **row}
-            marks = ", ".join("?" * len(keyed))
-            ledger.execute(f"INSERT INTO {table} ({', '.join(keyed)}) VALUES ({marks})", list(keyed.values()))
+            insert(ledger, table, {"date": plan.date.isoformat(), "revision": plan.revision, **row})
+
+
+def record_closing(ledger: sqlite3.Connection, closing: Closing) -> None:
+    tables: dict[str, Iterable[Row]] = {
+        "closings": [
+            closing.model_dump(include={"revision", "version"}) | {"closed_at": closing.closed_at.isoformat()}
+        ],
+        "actuals": (
+            each.model_dump(include={"customer", "note", "carry"}) | _tallies(each) for each in closing.customers
+        ),
+        "actual_lines": (
+            {"customer": each.customer, "product": line.product, **_tallies(line)}
+            for each in closing.customers
+            for line in each.lines
+        ),
+        "actual_sites": (site.model_dump() for site in closing.sites),
+    }
+    for table, rows in tables.items():
+        for row in rows:
+            insert(ledger, table, {"date": closing.date.isoformat(), "closing": closing.closing, **row})
+
+
+def _tallies(actual: Actual | ActualLine) -> Row:
+    return {f"{side}_{name}": count for side in ("full", "empties") for name, count in getattr(actual, side)}
+
+
+def _opening_backlog(case: Case) -> Iterator[Row]:
+    for owed in case.backlog.lines:
+        carried = case.backlog.is_carried and owed.customer in case.customer_by_id
+        items = {"product": owed.product, "full": owed.deliver, "empties": owed.collect}
+        yield {"customer": owed.customer, **items, "carried": carried}
 
 
 def _numbered(rows: Iterator[Row]) -> Iterator[Row]:
@@ -53,6 +85,7 @@ def _revision(case: Case, plan: Plan, stamp: Stamp) -> Row:
         "published_at": stamp.published_at.isoformat(),
         "settings": json.dumps(settings),
         "plan": plan.model_dump_json(),
+        "carries_backlog": case.backlog.is_carried,
     }
 
 
@@ -148,7 +181,7 @@ def _exceptions(case: Case, plan: Plan, travel: Travel) -> Iterator[Row]:
             "empties": unserved.collect,
             "full_kg": unserved.deliver_kg,
             "empties_kg": unserved.collect_kg,
-            "priority": case.customer_by_id[unserved.customer].priority,
+            "priority": case.backlog.own_priority(case.customer_by_id[unserved.customer].priority),
         }
     for short in plan.shortfalls:
         yield {"kind": "shortfall", "site": short.site, "full": 0, "empties": short.quantity, "message": short.message}

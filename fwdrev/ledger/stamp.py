@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import BaseModel
@@ -10,6 +11,8 @@ from pydantic import BaseModel
 from .. import __version__
 from ..ingest import case_digest
 from ..model import Case
+from ..model.backlog import Backlog
+from .layout import STAMP
 
 
 class Stamp(BaseModel):
@@ -22,6 +25,7 @@ class Stamp(BaseModel):
     orders_hash: str
     full_carried_from: dict[str, dt.date]
     empties_carried_from: dict[str, dt.date]
+    backlog: Backlog = Backlog()
 
     @classmethod
     def of(cls, case: Case, command: str) -> Self:
@@ -34,7 +38,12 @@ class Stamp(BaseModel):
             orders_hash=orders_hash(case),
             full_carried_from={s.site: s.full_carried_from for s in case.stocks if s.full_carried_from},
             empties_carried_from={s.site: s.empties_carried_from for s in case.stocks if s.empties_carried_from},
+            backlog=case.backlog,
         )
+
+    @classmethod
+    def read(cls, revision: Path) -> Self:
+        return cls.model_validate_json((revision / STAMP).read_bytes())
 
 
 def orders_hash(case: Case) -> str:
@@ -44,7 +53,7 @@ def orders_hash(case: Case) -> str:
             customer.deliver,
             *sorted((line.product, line.deliver) for line in customer.lines if line.deliver),
         )
-        for customer in case.customers
+        for customer in case.own_customers
         if customer.deliver
     )
     return hashlib.sha256(json.dumps(orders).encode()).hexdigest()

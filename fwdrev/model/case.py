@@ -2,14 +2,16 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .products import Line, Product
+from .backlog import Backlog
+from .products import Line, Product, bulk_of
 from .settings import Settings, VehicleSettings
 from .truck_rules import TruckRules
 
@@ -57,6 +59,15 @@ class Customer(Place):
 
     def admits(self, vehicle_type: str | None) -> bool:
         return not self.vehicle_types or vehicle_type in self.vehicle_types
+
+    def plus(self, more: Iterable[Line], products: Mapping[str, Product], *, times: int = 1) -> Self:
+        totals = {line.product: line for line in self.lines or [Line("", self.deliver, self.collect)]}
+        for line in more:
+            _, deliver, collect = totals.get(line.product, ("", 0, 0))
+            totals[line.product] = Line(line.product, deliver + times * line.deliver, collect + times * line.collect)
+        lines = tuple(line for line in sorted(totals.values()) if line.deliver or line.collect)
+        named = lines if any(line.product for line in lines) else ()
+        return replace(self, lines=named, **bulk_of(lines, products)._asdict())
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -134,6 +145,21 @@ class Case:
     roads: Roads | None = None
     warnings: tuple[str, ...] = ()
     products: tuple[Product, ...] = ()
+    backlog: Backlog = field(default_factory=Backlog)
+
+    @cached_property
+    def own_customers(self) -> tuple[Customer, ...]:
+        """With the day's own orders and returns alone, without a carried backlog."""
+        carried = self.backlog.by_customer() if self.backlog.is_carried else {}
+        return tuple(
+            each.plus(carried[each.id], self.product_by_id, times=-1) if each.id in carried else each
+            for each in self.customers
+        )
+
+    @cached_property
+    def has_orders(self) -> bool:
+        """A carried backlog does not count, lest it hide that the day's export is missing."""
+        return any(customer.deliver for customer in self.own_customers)
 
     @cached_property
     def product_by_id(self) -> dict[str, Product]:

@@ -15,9 +15,9 @@ def with_notes(case: Case, plan: Plan) -> Plan:
 
 
 def _order_notes(case: Case) -> tuple[str, ...]:
-    if any(customer.deliver for customer in case.customers):
+    if case.has_orders:
         return ()
-    has_returns = any(customer.collect for customer in case.customers)
+    has_returns = any(customer.collect for customer in case.own_customers)
     return ("There are no orders for this day, only returns." if has_returns else "There are no orders for this day.",)
 
 

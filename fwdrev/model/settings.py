@@ -95,6 +95,10 @@ class ReplanSettings(Section):
     change_cost: float = Field(default=20, ge=0)
 
 
+class BacklogSettings(Section):
+    carry: bool = False
+
+
 class Settings(Section):
     day: DaySettings = DaySettings()
     travel: TravelSettings = TravelSettings()
@@ -103,6 +107,7 @@ class Settings(Section):
     trunk: TrunkSettings = TrunkSettings()
     solver: SolverSettings = SolverSettings()
     replan: ReplanSettings = ReplanSettings()
+    backlog: BacklogSettings = BacklogSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     report: ReportSettings = ReportSettings()
     input: InputSettings = InputSettings()

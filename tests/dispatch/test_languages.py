@@ -4,6 +4,7 @@ from string import Formatter
 
 import pytest
 
+import fwdrev.closing
 import fwdrev.dispatch
 import fwdrev.ingest
 import fwdrev.reports
@@ -97,7 +98,10 @@ def test_warnings_about_the_input_are_summed_up_in_spanish(tmp_path):
 
 
 def test_each_kind_of_warning_is_known_by_words_that_the_reading_uses():
-    source = "".join(file.read_text("utf-8") for file in Path(fwdrev.ingest.__file__).parent.rglob("*.py"))
+    files = [
+        file for package in (fwdrev.ingest, fwdrev.closing) for file in Path(package.__file__).parent.rglob("*.py")
+    ]
+    source = "".join(file.read_text("utf-8") for file in files)
     assert [mark for mark in catalogue("es")["warnings"] if mark not in source] == []
 
 

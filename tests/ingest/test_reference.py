@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from fwdrev.ingest.schema import SCHEMAS
+from fwdrev.ingest.schema import ALL_SCHEMAS, SCHEMAS
 from fwdrev.ingest.weekdays import DAY_NAMES
 from fwdrev.model import Settings
 
@@ -19,6 +19,11 @@ def test_every_header():
     headers = {name for column in columns for name in f"{column.name} {column.synonyms} {column.last_resorts}".split()}
     midweek = {name for name in headers if name.startswith(DAY_NAMES[1:])}  # the manual says "monday to sunday"
     assert headers - midweek - words("inputs.md") == set()
+
+
+def test_every_header_of_the_actuals():
+    own = [column for column in ALL_SCHEMAS["actuals"].columns if column.name not in SCHEMAS["orders"].names()]
+    assert {name for column in own for name in f"{column.name} {column.synonyms}".split()} <= words("closing.md")
 
 
 def test_every_setting():

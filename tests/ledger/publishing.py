@@ -5,6 +5,8 @@ import os
 import signal
 import sys
 
+from fwdrev.closing import closing_of
+from fwdrev.ingest.actuals import Report
 from fwdrev.ledger import database, open_archive
 from tests.builders import DATE, customer, day, plan_of, tour
 
@@ -21,7 +23,23 @@ def publish(out, case, plan):
         return archive.publish(case, plan.model_copy(update={"revision": revision}), "plan")
 
 
-def publish_with_mishap(out, mishap, step):
+def close(out, case, plan, **delivered):
+    """Against the day's newest revision, which was published from this case and plan."""
+    reports = {name: Report(items={"deliver": {"": units}, "collect": {}}) for name, units in delivered.items()}
+    with open_archive(out) as archive:
+        plan = plan.model_copy(update={"revision": archive.next_revision(case.date) - 1})
+        return archive.close(closing_of(case, plan, reports))
+
+
+def publish_again(out):
+    publish(out, *simple_day(20))
+
+
+def close_again(out):
+    close(out, *simple_day(), a=3)
+
+
+def publish_with_mishap(out, mishap, step, work=publish_again):
     """For a child process. A step is any touch of a file under `out`, or any statement that changes the ledger."""
     steps = 0
 
@@ -50,7 +68,7 @@ def publish_with_mishap(out, mishap, step):
     database._connect = connect
     sys.addaudithook(on_file_event)
     try:
-        publish(out, *simple_day(20))
+        work(out)
     except OSError as error:
         os._exit(error.errno)
     os._exit(0)

@@ -53,14 +53,15 @@ def test_key_figures_by_day_and_by_site(tmp_path):
 
 @pytest.mark.parametrize("by", ["day", "site"])
 @pytest.mark.parametrize("ledger", ["kept", "lost"])
-def test_trucks_hours_and_waiting_come_last_and_wages_count_in_the_cost(tmp_path, ledger, by):
+def test_trucks_hours_and_waiting_follow_the_first_columns_and_wages_count_in_the_cost(tmp_path, ledger, by):
     publish(tmp_path, *truck_day())
     if ledger == "lost":
         (tmp_path / "ledger.sqlite").unlink()
         finish_interrupted(tmp_path)
     history = read_history(tmp_path, by)
-    assert history.columns[-4:] == ("stale", "trucks", "paid_hours", "waiting_hours")
-    figures = [history.rows[0][name] for name in ("cost", "tours", *history.columns[-3:])]
+    of_trucks = history.columns[history.columns.index("stale") + 1 :][:3]
+    assert of_trucks == ("trucks", "paid_hours", "waiting_hours")
+    figures = [history.rows[0][name] for name in ("cost", "tours", *of_trucks)]
     assert figures == pytest.approx([678, 3, 2, 256 / 60, 1.7])
     assert history.as_table().split()[-3:] == ["2", "4.3", "1.7"]
     rows = query(tmp_path, "SELECT tour, break_start_min FROM tours JOIN trucks USING (date, revision, truck)")

@@ -1,24 +1,26 @@
 """Whatever befalls a run, only whole revisions are left, and the next run brings ledger and folders level."""
 
+import datetime as dt
 import errno
 import itertools
 import multiprocessing
+import re
 import shutil
 import signal
 import sqlite3
 
 import pytest
 
-from fwdrev.ledger import database, finish_interrupted, latest_revision, open_archive
-from tests.builders import DATE, customer, day, plan_of, tour
+from fwdrev.ledger import backlog_size, carried_stocks, database, finish_interrupted, latest_revision, open_archive
+from tests.builders import AMPLE, DATE, customer, day, plan_of, tour
 from tests.flows.cases import contents, query
-from tests.ledger.publishing import publish, publish_with_mishap, simple_day
+from tests.ledger.publishing import close, close_again, publish, publish_with_mishap, simple_day
 
 
 @pytest.fixture(scope="module")
 def children():
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["fwdrev.dispatch", "tests.ledger.publishing", "pandas", "pytest"])
+    context.set_forkserver_preload(["tests.ledger.warmed_up", "pandas", "pytest"])
     return context
 
 
@@ -31,8 +33,9 @@ def assert_level(out, whole):
         assert query(out, "SELECT count(*) FROM stops") == [(len(folders),)]
         assert query(out, "PRAGMA integrity_check") == [("ok",)]
         assert f"{folders[-1].name}/" in (out / str(DATE) / "index.html").read_text()
+        assert f"{DATE}/{folders[-1].name}/" in (out / "index.html").read_text()
     left = {path.name for path in out.iterdir() if not path.name.startswith("ledger.sqlite")}
-    assert left == {".lock", *(folder.parent.name for folder in folders)}
+    assert left == {".lock", *(name for folder in folders for name in (folder.parent.name, "index.html"))}
 
 
 @pytest.mark.parametrize("earlier", [0, 1], ids=["first revision", "second revision"])
@@ -58,6 +61,27 @@ def test_a_mishap_at_any_step_of_publishing(tmp_path, children, mishap, exit_cod
         if earlier:
             assert contents(out / str(DATE) / "r1") == first
     assert revisions_left == {0, 1}  # mishaps fell on both sides of the rename
+
+
+@pytest.mark.parametrize(("mishap", "exit_code"), [("kill", -signal.SIGKILL), ("full disk", errno.ENOSPC)])
+def test_a_mishap_at_any_step_of_closing(tmp_path, children, mishap, exit_code):
+    publish(tmp_path / "model", *simple_day())
+    close(tmp_path / "model", *simple_day(), a=8)
+    states = set()
+    for step in itertools.count(1):
+        out = shutil.copytree(tmp_path / "model", tmp_path / str(step))
+        child = children.Process(target=publish_with_mishap, args=(out, mishap, step, close_again))
+        child.start()
+        child.join()
+        if child.exitcode == 0:
+            break
+        assert child.exitcode == exit_code
+        finish_interrupted(out)
+        files = sorted(path.name for path in out.glob("2*/close-*"))
+        assert query(out, "SELECT 'close-' || closing || '.json' FROM closings") == [(name,) for name in files]
+        fill_rate = re.search(r"(\d+)\.0%</title>", (out / "index.html").read_text())[1]
+        states.add((len(files), backlog_size(out, DATE).full, carried_stocks(out, dt.date.max)["P"].full, fill_rate))
+    assert states == {(1, 2, AMPLE - 8, "80"), (2, 7, AMPLE - 3, "30")}
 
 
 def test_a_ledger_without_room_publishes_nothing(tmp_path, monkeypatch):
@@ -93,6 +117,7 @@ def test_runs_at_once_get_a_revision_each(tmp_path, children):
 def test_a_lost_ledger_is_rebuilt_from_the_folders(tmp_path):
     for quantity in (10, 20):
         publish(tmp_path, *simple_day(quantity))
+        close(tmp_path, *simple_day(quantity), a=5)
     tables = [name for (name,) in query(tmp_path, "SELECT name FROM sqlite_master WHERE type = 'table'")]
     before = {table: query(tmp_path, f"SELECT * FROM {table}") for table in tables}
     (tmp_path / "ledger.sqlite").unlink()

@@ -1,7 +1,7 @@
 """The stops and their lines as tables, for other programs. Column names are the same in every language."""
 
 import csv
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import pyarrow as pa
@@ -106,10 +106,14 @@ def write_table(folder: Path, name: str, columns: Mapping[str, pa.DataType], row
     """As Parquet and as CSV."""
     with (folder / f"{name}.parquet").open("wb") as file:
         pq.write_table(pa.Table.from_pylist(rows, pa.schema(columns)), file)
-    with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+    write_csv(folder / f"{name}.csv", columns, (row.values() for row in rows))
+
+
+def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(columns)
-        writer.writerows(map(_never_a_formula, row.values()) for row in rows)
+        writer.writerows(map(_never_a_formula, row) for row in rows)
 
 
 def _never_a_formula(value: object) -> object:

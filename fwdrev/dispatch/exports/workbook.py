@@ -42,6 +42,11 @@ def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row]) -> 
         tables["products"] = list(_products(day))
         tables["unserved_lines"] = list(_unserved_lines(day))
         tables["tours"] = [(*row, *more) for row, more in zip(tables["tours"], _tour_weights(day), strict=True)]
+    write_tables(path, tables)
+
+
+def write_tables(path: Path, tables: dict[str, list[Cells]]) -> None:
+    """Each table's first row is its header."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
         bold = workbook.add_format({"bold": True, "bottom": 1})

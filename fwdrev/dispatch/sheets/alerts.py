@@ -73,18 +73,24 @@ def _unserved(day: Day) -> Iterator[Alert]:
 def unserved_order(day: Day, missed: Unserved) -> str:
     """Its lines and its priority, as far as the day has such things."""
     lines = in_words(day.assortment.items_of(missed), day.words) if missed.lines else ""
-    priority = day.words("priority_n", n=day.customers[missed.customer].priority) if day.has_priorities else ""
+    own = day.case.backlog.own_priority(day.customers[missed.customer].priority)
+    priority = day.words("priority_n", n=own) if day.has_priorities else ""
     return f"{lines} {priority}".strip()
 
 
 def _responsible_site(day: Day, travel: Travel, missed: Unserved) -> str | None:
-    """The site that the cause names, or else the nearest, preferring those of the customer's zone."""
+    """The site that the cause names, or else the nearest."""
     if (named := str(missed.figures.get("site", ""))) in day.case.site_by_id:
         return named
-    if missed.customer not in travel.customer_index:
+    return nearest_site(day, travel, missed.customer)
+
+
+def nearest_site(day: Day, travel: Travel, customer: str) -> str | None:
+    """Preferring those of the customer's zone."""
+    if customer not in travel.customer_index:
         return None
-    sites, zone = day.case.sites, day.customers[missed.customer].zone
-    km, _ = travel.legs(np.arange(len(sites)), travel.customer_index[missed.customer])
+    sites, zone = day.case.sites, day.customers[customer].zone
+    km, _ = travel.legs(np.arange(len(sites)), travel.customer_index[customer])
     for number in np.argsort(km, kind="stable")[: np.isfinite(km).sum()]:
         if not zone or not sites[number].zones or zone in sites[number].zones:
             return str(sites[number].id)

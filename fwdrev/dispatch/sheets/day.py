@@ -61,7 +61,7 @@ class Day:
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = self._lanes(plan.replenishments), self._lanes(plan.recoveries)
         self.assortment = Assortment(case, plan, known, self.words)
-        self.has_priorities = any(customer.priority for customer in case.customers)
+        self.has_priorities = any(case.backlog.own_priority(customer.priority) for customer in case.customers)
         sheets = tour_sheets(case, plan, self.sites, self.customers, self.assortment)
         self.tour_by_id = {sheet.tour.id: sheet for sheet in sheets}
         self.tours_by_site: dict[str, list[TourSheet]] = {site: [] for site in self.sites}
@@ -126,9 +126,9 @@ class Day:
 
 def _lack_of_orders(case: Case, words: Words) -> str:
     """What every sheet says first on a day without any order; blank on other days."""
-    if any(customer.deliver for customer in case.customers):
+    if case.has_orders:
         return ""
-    return words("only_returns" if any(customer.collect for customer in case.customers) else "no_orders")
+    return words("only_returns" if any(customer.collect for customer in case.own_customers) else "no_orders")
 
 
 def natural_order(text: str) -> list[str | tuple[int, str]]:

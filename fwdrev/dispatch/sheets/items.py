@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ...model import Cancellation, Case, Plan, Product, Stop, StopLine, Unserved
+from ...model import Cancellation, Case, Line, Plan, Product, Stop, StopLine, Unserved
 from ...model.products import product_of
 from ..wording import Words
 
@@ -46,7 +46,9 @@ class Assortment:
         """None on a day without products. On others, what names no product is an item too, so that totals are whole."""
         if not self.is_used:
             return ()
-        lines = load.lines or [StopLine(product="", deliver=load.deliver, collect=load.collect)]
+        return self.items_in(load.lines or [Line("", load.deliver, load.collect)])
+
+    def items_in(self, lines: Iterable[Line | StopLine]) -> tuple[Item, ...]:
         products = ((product_of(line.product, self._products), line) for line in lines)
         return self.summed(Item(each, self._label(each), line.deliver, line.collect) for each, line in products)
 

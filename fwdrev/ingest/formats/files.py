@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path, PureWindowsPath
 
 from ..problems import Findings, Problem, quoted, refusal
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS
 from ..spelling import did_you_mean, nearest
 
 SETTINGS_FILE = "settings.toml"
@@ -40,7 +40,7 @@ def report_absence(table: str, entries: list[Path], findings: Findings) -> None:
     """`entries` are the files that no table is read from."""
     stray = lookalike_file(table, entries)
     names = f"{table}.csv (or .xlsx, .parquet)"
-    if SCHEMAS[table].required:
+    if ALL_SCHEMAS[table].required:
         remedy = f"Add {names}, or name its file under [tables.{table}] in {SETTINGS_FILE}"
         remedy += f"; {quoted(stray.name)} is not read." if stray else "."
         raise refusal(table, "the table is missing", remedy, unfinished=True)

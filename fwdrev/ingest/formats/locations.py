@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...model import Settings
 from ..problems import Findings, InputError, refusal
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS
 from ..spelling import folded
 from .files import WORKBOOK_SUFFIXES, file_inside, files_named, folder_entries, own_file
 
@@ -26,7 +26,7 @@ class Locations:
         rules = self._settings.tables.get(table)
         if rules is not None and rules.file is not None:
             return file_inside(self._folder, rules.file, f"[tables.{table}] file")
-        if SCHEMAS[table].required or not self._named_by_others(table):
+        if ALL_SCHEMAS[table].required or not self._named_by_others(table):
             return own_file(table, self.entries, self._findings) or self._case_workbook(table)
         return None
 
@@ -73,7 +73,7 @@ class Locations:
     def _case_workbooks(self) -> dict[Path, set[str]]:
         """Those with a sheet for a table that the case cannot do without, and has no other file for."""
         stated = {table for table, rules in self._settings.tables.items() if rules.file is not None}
-        required = {table for table, schema in SCHEMAS.items() if schema.required} - stated
+        required = {table for table, schema in ALL_SCHEMAS.items() if schema.required} - stated
         lacking = {table for table in required if not files_named(table, self.entries)}
         found = {}
         for path in self.entries if lacking else ():

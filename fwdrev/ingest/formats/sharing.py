@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ...model import Settings
 from ...model.input_settings import TableSettings
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS
 from .headers import Headers
 from .shaping import named_headers
 
@@ -33,7 +33,7 @@ class Reader:
 
     @property
     def headers(self) -> Headers:
-        return Headers(SCHEMAS[self.table], self.columns)
+        return Headers(ALL_SCHEMAS[self.table], self.columns)
 
 
 def readers_of(
@@ -70,4 +70,4 @@ def _inherited(table: str, stated: Mapping[str, Mapping[str, Value]], same_lines
     inherited = {name: value for name, value in customers.items() if name in _OF_THE_CUSTOMER}
     inherited |= {key: stated[name]["id"] for name, key in KEY_IN_LINES.items() if "id" in stated.get(name, {})}
     inherited |= {name: value for name, value in orders.items() if name != "quantity" or not same_lines}
-    return {name: value for name, value in inherited.items() if name in SCHEMAS[table].names() or name in orders}
+    return {name: value for name, value in inherited.items() if name in ALL_SCHEMAS[table].names() or name in orders}

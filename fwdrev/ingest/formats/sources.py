@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 from ...model import Settings
 from ...model.input_settings import JoinSettings, TableSettings
 from ..problems import Findings, InputError, Problem, quoted, refusal
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS, SCHEMAS
 from ..spelling import folded
 from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
 from .grid import Grid, HeaderSearch
@@ -43,8 +43,8 @@ class _Spot:
 
 
 class Sources:
-    def __init__(self, folder: Path, settings: Settings, findings: Findings) -> None:
-        self._settings, self._findings = settings, findings
+    def __init__(self, folder: Path, settings: Settings, findings: Findings, tables: Collection[str] = SCHEMAS) -> None:
+        self._settings, self._findings, self._tables = settings, findings, tables
         self._locations = Locations(folder, settings, findings)
         self._opened: dict[_Spot, Grid | ParquetRows | InputError] = {}
 
@@ -101,7 +101,7 @@ class Sources:
     @cached_property
     def _spots(self) -> dict[str, _Spot | InputError | None]:
         spots: dict[str, _Spot | InputError | None] = {}
-        for table in SCHEMAS:
+        for table in self._tables:
             rules = self._rules(table)
             reader = Reader(table, self._settings.columns.get(table, {}), rules)
             search = HeaderSearch([reader.headers], list(rules.add), reader.titles)
@@ -166,7 +166,7 @@ class Sources:
         return read_text_file(spot.path, label, search, self._settings.input.encoding, self._findings)
 
     def _report_absence(self, table: str) -> None:
-        if SCHEMAS[table].required:  # the table may be a sheet of one of these
+        if ALL_SCHEMAS[table].required:  # the table may be a sheet of one of these
             self._findings.errors.extend(
                 each for error in self._locations.unreadable_workbooks() for each in error.problems
             )
@@ -174,7 +174,7 @@ class Sources:
             cause = f"[tables.{table}] names no file, and the case has none called {table}"
             self._findings.warnings.append(Problem(SETTINGS_FILE, cause, 'Add file = "..." to it.'))
         used = {spot.path for spot in self._spots.values() if isinstance(spot, _Spot)}
-        for name in SCHEMAS:
+        for name in self._tables:
             with suppress(InputError):
                 used.update(filter(None, self._locations.joined_paths(name)))
         report_absence(table, [path for path in self._locations.entries if path not in used], self._findings)

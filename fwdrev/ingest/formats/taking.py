@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..problems import Findings, InputError, Problem, counted, quoted
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS
 from ..spelling import folded
 from .grid import Grid
 from .headers import Headers
@@ -76,14 +76,14 @@ class GridSource:
         columns = {
             name: title
             for name, title in reader.columns.items()
-            if name in SCHEMAS[reader.table].names()
+            if name in ALL_SCHEMAS[reader.table].names()
             and (name == "id" or folded(title) not in reader.joined_titles or grid.place_of(title) is not None)
         }
         orders = self._readers.get("orders")
         if orders and reader.table in KEY_IN_LINES and "id" not in {*columns, *reader.rules.add}:
             title = orders.headers.header_of(KEY_IN_LINES[reader.table], grid.header)
             columns |= {"id": title} if title else {}
-        return Headers(SCHEMAS[reader.table], columns)
+        return Headers(ALL_SCHEMAS[reader.table], columns)
 
     def _positions(self, reader: Reader) -> dict[str, int]:
         """Another table's columns. Its faults are reported when it is opened."""

@@ -16,7 +16,7 @@ from ...model.input_settings import JoinSettings, TableSettings
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
 from ..limits import MAX_MAGNITUDE
 from ..problems import STUB, UNFILLED, Findings, Problem, abridged, quoted, refusal
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS
 from ..spelling import did_you_mean, nearest
 from ..values.clock import clock_minutes
 from ..values.long_texts import long_settings
@@ -139,15 +139,15 @@ def _own_faults(document: Document) -> Iterator[Fault]:
 
 def _column_faults(tables: Document) -> Iterator[Fault]:
     for table, mapping in tables.items():
-        if table not in SCHEMAS or not isinstance(mapping, dict):
+        if table not in ALL_SCHEMAS or not isinstance(mapping, dict):
             example = 'Write [columns.orders] and below it, for example, quantity = "Crates".'
             yield (
                 ("columns", table),
                 "is not a table",
-                example if table in SCHEMAS else did_you_mean(table, SCHEMAS, example),
+                example if table in ALL_SCHEMAS else did_you_mean(table, ALL_SCHEMAS, example),
             )
             continue
-        names = SCHEMAS[table].names()
+        names = ALL_SCHEMAS[table].names()
         for name, header in mapping.items():
             if header == STUB:
                 yield ("columns", table, name), UNFILLED, ""
@@ -177,7 +177,7 @@ def _nearest_setting(path: Sequence[str]) -> str:
     key, siblings = path[-1], _SECTIONS.get(path[0], {}) if len(path) > 1 else Settings.model_fields
     if path[0] == "tables":
         siblings = JoinSettings.model_fields if "join" in path[2:-1] else TableSettings.model_fields
-        if key in SCHEMAS[path[1]].names():
+        if key in ALL_SCHEMAS[path[1]].names():
             return f"Headers are named under [columns.{path[1]}]."
     if homes := [f"[{name}]" for name, fields in _SECTIONS.items() if key in fields]:
         return f"It belongs under {' or '.join(homes)}."

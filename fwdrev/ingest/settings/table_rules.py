@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..problems import quoted
-from ..schema import SCHEMAS
+from ..schema import ALL_SCHEMAS
 from ..spelling import did_you_mean
 from .settings_text import Document, Fault
 
@@ -19,12 +19,12 @@ def respell_tables(tables: Document) -> None:
 
 def table_faults(tables: Document) -> Iterator[Fault]:
     for table, rules in tables.items():
-        if table not in SCHEMAS or not isinstance(rules, dict):
-            example = f'Write [tables.{table if table in SCHEMAS else "orders"}] and below it file = "export.csv".'
+        if table not in ALL_SCHEMAS or not isinstance(rules, dict):
+            example = f'Write [tables.{table if table in ALL_SCHEMAS else "orders"}] and below it file = "export.csv".'
             yield (
                 ("tables", table),
                 "is not a table",
-                example if table in SCHEMAS else did_you_mean(table, SCHEMAS, example),
+                example if table in ALL_SCHEMAS else did_you_mean(table, ALL_SCHEMAS, example),
             )
         else:
             yield from ((("tables", table, key), cause, remedy) for key, cause, remedy in _faults(table, rules))
@@ -37,7 +37,7 @@ def _faults(table: str, rules: Document) -> Iterator[tuple[str, str, str]]:
     if isinstance(rules.get("keep"), dict) and [] in rules["keep"].values():
         yield "keep", "has an empty list, which would keep no row", "List the values to keep."
     if isinstance(rules.get("add"), dict):
-        names = SCHEMAS[table].names()
+        names = ALL_SCHEMAS[table].names()
         if unknown := [name for name in rules["add"] if name not in names]:
             remedy = did_you_mean(unknown[0], names, f"The columns are {', '.join(names)}.")
             yield "add", f"names {quoted(unknown[0])}, which is not a column of {table}", remedy

@@ -97,7 +97,8 @@ def test_an_empty_day_has_every_file(tmp_path):
     case = day()
     render(case, plan_of(case, status="optimal"), tmp_path)
     sheets = {"index.html", "drivers.html", "drivers.pdf", "site-P.html", "site-P.pdf"}
-    assert {file.name for file in tmp_path.iterdir()} == sheets | {"stops.csv", "stops.parquet", "plan.xlsx"}
+    exports = {"stops.csv", "stops.parquet", "plan.xlsx", "actuals.csv", "actuals.xlsx"}
+    assert {file.name for file in tmp_path.iterdir()} == sheets | exports
     assert "No tours today." in pdf_pages(tmp_path / "drivers.pdf")[0]
     assert csv_rows(tmp_path / "stops.csv") == []
 

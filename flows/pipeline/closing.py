@@ -1,0 +1,82 @@
+"""Closing a day, the same with and without Prefect."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+from fwdrev.closing import closing_of
+from fwdrev.ingest import read_settings
+from fwdrev.ingest.actuals import Actuals, read_actuals
+from fwdrev.ledger import (
+    BacklogSize,
+    Revision,
+    backlog_size,
+    closed_days,
+    closing_file,
+    finish_interrupted,
+    latest_closing,
+    latest_revision,
+    open_archive,
+)
+from fwdrev.model.closing import Closing
+
+from ..errors import Refusal
+from .consequences import logged, warn_of_stale_days
+
+
+@dataclass(frozen=True, kw_only=True)
+class Closed:
+    closing: Closing
+    file: Path
+    is_new: bool  # False: the day was already closed with the same figures
+    warnings: tuple[str, ...]
+    backlog: BacklogSize
+    is_carried: bool
+
+
+def close(folder: Path, date: dt.date, out: Path) -> Closed:
+    finish_interrupted(out)
+    revision = _revision_to_close(out, date)
+    closing, warnings = _reconciled(folder, revision, out)  # bad input is refused while nothing is written
+    with open_archive(out) as archive:
+        if (newest := _revision_to_close(out, date)) != revision:
+            closing, warnings = _reconciled(folder, newest, out)
+        logged(*warnings)
+        last = latest_closing(out, date)
+        is_new = last is None or not last.has_same_figures(closing)
+        closing = last if last and not is_new else archive.close(closing)
+        return Closed(
+            closing=closing,
+            file=closing_file(out, date, closing.closing),
+            is_new=is_new,
+            warnings=(*warnings, *warn_of_stale_days(out, date)),
+            backlog=backlog_size(out, date),
+            is_carried=read_settings(folder).backlog.carry,
+        )
+
+
+def _revision_to_close(out: Path, date: dt.date) -> Revision:
+    revision = latest_revision(out, date)
+    if revision is None:
+        raise Refusal(f"{date} has no plan in {out} to close. `fwdrev history` lists the days that have one.")
+    return revision
+
+
+def _reconciled(folder: Path, revision: Revision, out: Path) -> tuple[Closing, tuple[str, ...]]:
+    case = revision.read_inputs()
+    if case is None:
+        raise Refusal(f"{revision.folder} has been moved or damaged, and closing its day needs it. Put it back.")
+    actuals = read_actuals(folder, case, revision.plan)
+    return closing_of(case, revision.plan, actuals.reports), (*actuals.warnings, *_doubts(actuals, revision, out))
+
+
+def _doubts(actuals: Actuals, revision: Revision, out: Path) -> list[str]:
+    date = revision.plan.date
+    if not actuals.is_there:
+        return [
+            f"The case has no actuals table, so {date} is taken to have gone as planned. If it did not, copy"
+            f" actuals.xlsx or actuals.csv from {revision.folder} into the case folder, fill it in and close again."
+        ]
+    if actuals.reports and not actuals.is_dated and closed_days(out).keys() - {date}:
+        return [f"The actuals have no dates, and other days are closed already. Check that they are those of {date}."]
+    return []

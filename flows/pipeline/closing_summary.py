@@ -1,0 +1,61 @@
+"""A closing in a few lines, for the terminal and the run's page in Prefect."""
+
+from collections.abc import Iterator
+
+from fwdrev.dispatch.wording import printable
+from fwdrev.ingest.problems import counted
+from fwdrev.model.closing import Actual, Closing
+
+from .closing import Closed
+
+_MOST_CUSTOMERS = 20
+
+
+def closing_headline(closing: Closing) -> str:
+    full, empties = [each.full for each in closing.customers], [each.empties for each in closing.customers]
+    ordered, filled = sum(each.ordered for each in full), sum(min(each.actual, each.ordered) for each in full)
+    rate = f", fill rate {filled / ordered:.1%}" if ordered else ""
+    return (
+        f"{closing.date}: delivered {sum(each.actual for each in full):,} of {ordered:,} ordered{rate};"
+        f" {sum(each.actual for each in empties):,} empties back of {sum(each.planned for each in empties):,} planned"
+    )
+
+
+def closed_lines(closed: Closed) -> list[str]:
+    closing = closed.closing
+    notable = [printable(_customer_line(each)) for each in closing.customers if each.note or not each.is_as_planned]
+    if len(notable) > _MOST_CUSTOMERS:
+        notable[_MOST_CUSTOMERS:] = [f"... and {len(notable) - _MOST_CUSTOMERS:,} more; the record lists all."]
+    verdict = "Recorded" if closed.is_new else "Nothing new: the figures are those of"
+    return [
+        closing_headline(closing),
+        *(notable or ["Every customer went as planned."]),
+        _backlog_line(closed),
+        f"{verdict} closing {closing.closing}, against revision {closing.revision}.",
+        f"Record: {closed.file}",
+    ]
+
+
+def _customer_line(actual: Actual) -> str:
+    differences = ", ".join(_differences(actual)) or "as planned"
+    return f"{actual.customer}: {differences}" + (f" ({actual.note})" if actual.note else "")
+
+
+def _differences(actual: Actual) -> Iterator[str]:
+    for line in actual.lines:
+        for verb, tally in (("delivered", line.full), ("collected", line.empties)):
+            if tally.actual != tally.planned:
+                yield f"{verb} {tally.actual:,} of {tally.planned:,} {line.product}".rstrip()
+
+
+def _backlog_line(closed: Closed) -> str:
+    owed = closed.backlog
+    if not owed.customers:
+        return "No backlog."
+    fate = (
+        "It is added to the next planned day."
+        if closed.is_carried
+        else "The next day's sheets list it; with [backlog] carry = true it is planned too."
+    )
+    where = counted(owed.customers, "customer")
+    return f"Backlog: {owed.full:,} to deliver and {owed.empties:,} to collect, at {where}. {fate}"

@@ -1,0 +1,47 @@
+"""The page above all days: today, tomorrow and the past."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from zoneinfo import ZoneInfo
+
+from ..model import Settings
+from ..model.day_figures import DayFigures
+from .drawings.trends import cost_trend, service_trend
+from .printing.pages import Pages
+from .wording import Words
+
+_DAYS_CHARTED = 30
+
+
+def render_front_page(
+    case_name: str, settings: Settings, days: Sequence[DayFigures], *, older: int, clock: dt.datetime
+) -> str:
+    """`days` are in order, and `older` more came before them."""
+    words, now = Words(settings), clock.astimezone(ZoneInfo(settings.day.timezone))
+    charted = days[-_DAYS_CHARTED:]
+    page = Pages(None, t=words, report=settings.report).render(
+        "front.html",
+        heading=settings.report.company or case_name,
+        now=now,
+        today=now.date(),
+        tomorrow=now.date() + dt.timedelta(days=1),
+        days=days,
+        older=older,
+        exceptions={day.date: list(_exceptions(day, words)) for day in days},
+        costs=cost_trend(charted),
+        service=service_trend(charted),
+    )
+    return str(page)
+
+
+def _exceptions(day: DayFigures, words: Words) -> Iterator[str]:
+    if day.stale:
+        yield words("is_stale")
+    if not day.ordered:
+        yield words("no_orders")
+    if day.unserved_customers:
+        yield words("n_unserved", n=day.unserved_customers)
+    if day.short_customers:
+        yield words("n_got_less", n=day.short_customers)
+    if day.shortfall:
+        yield words("n_empties_short", n=day.shortfall)

@@ -1,0 +1,143 @@
+"""The actuals table: what each customer really got and gave back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..model import Case, Plan, Settings
+from ..model.calls import WAYS, Call, Way, calls_of
+from .formats.sources import Sources
+from .formats.table import NULL_WORDS, Mask, Table
+from .problems import Findings, refusal
+from .settings.settings_file import load_settings
+from .spelling import did_you_mean, folded
+from .tables.day_rows import rows_of_day
+from .values.long_texts import warn_of_long_cells
+from .values.numbers import Numbers
+
+_TABLE = "actuals"
+_COLUMNS: dict[Way, str] = {"deliver": "delivered", "collect": "collected"}
+_CARRY = dict.fromkeys(("yes", "y", "si", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+
+
+@dataclass
+class Report:
+    """A customer's rows. What they leave blank went as planned."""
+
+    items: dict[Way, dict[str, int]] = field(default_factory=lambda: {way: {} for way in WAYS})  # by product
+    units: dict[Way, int] = field(default_factory=dict)  # of an order with products, from a row that names none
+    note: str = ""
+    carry: bool = True
+
+
+@dataclass(frozen=True)
+class Actuals:
+    reports: dict[str, Report] = field(default_factory=dict)
+    is_there: bool = False
+    is_dated: bool = False
+    warnings: tuple[str, ...] = ()
+
+
+def read_actuals(folder: Path, case: Case, plan: Plan) -> Actuals:
+    """`case` is the day that `plan` was made from. Of `folder`, only this table and the settings are read."""
+    findings, actuals = Findings(), Actuals()
+    settings = load_settings(folder, findings)
+    findings.raise_errors()
+    with findings.collecting():
+        if (source := Sources(folder, settings, findings, tables=[_TABLE]).open(_TABLE)) is not None:
+            table = rows_of_day(source, case.date, settings, {})
+            actuals = Actuals(_reports(table, case, calls_of(plan), settings), True, source.is_dated)
+    findings.raise_errors()
+    return replace(actuals, warnings=findings.warning_sentences())
+
+
+def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Settings) -> dict[str, Report]:
+    if not any(column in table for column in (*_COLUMNS.values(), "carry")) and table.unused:
+        remedy = 'Rename them, or name them in settings.toml: [columns.actuals] delivered = "its header".'
+        raise refusal(table.file, "has neither of the columns delivered and collected", remedy)
+    warn_of_long_cells(table)
+    numbers = Numbers(table, settings.input.decimal)
+    figures = {way: numbers.whole(column) for way, column in _COLUMNS.items()}
+    carry = table.parsed("carry", lambda text: _CARRY.get(folded(text)), "is neither yes nor no", "Blank means yes.")
+    ids, notes = table.text("customer").tolist(), table.text("note").tolist()
+    says = ~np.isnan(figures["deliver"]) | ~np.isnan(figures["collect"]) | ~table.is_blank("note")
+    says |= np.array([wanted is False for wanted in carry], bool)
+    # A blank row may be from the sheet of an earlier revision, whose customer has gone since.
+    says[says] = _is_customer(table.where(says), case)
+    products = _products(table, says, case, calls)
+    reports: dict[str, Report] = {}
+    for k in np.flatnonzero(says).tolist():
+        report = reports.setdefault(ids[k], Report())
+        report.carry &= carry[k] is not False
+        if notes[k] and notes[k] not in report.note.split("; "):
+            report.note += f"; {notes[k]}" if report.note else notes[k]
+        for way in WAYS:
+            if math.isnan(figure := figures[way][k]):
+                continue
+            if (product := products[k]) is None:
+                report.units[way] = report.units.get(way, 0) + int(figure)
+            else:
+                report.items[way][product] = report.items[way].get(product, 0) + int(figure)
+    for way in WAYS:
+        _check_figures(table, way, says & ~np.isnan(figures[way]), products, reports=reports, calls=calls)
+    return reports
+
+
+def _is_customer(table: Table, case: Case) -> Mask:
+    ids = table.text("customer")
+    known: Mask = ids.isin(list(case.customer_by_id)).to_numpy(bool)
+    otherwise = "Correct the id. If it is a new customer, add its row and its order, and run `fwdrev replan` first."
+    cause = f"is not a customer of the plan for {case.date}"
+    unknown = table.require("customer") & ~known
+    table.reject(unknown, "customer", cause, lambda k: did_you_mean(ids.iloc[k], case.customer_by_id, otherwise))
+    return known
+
+
+def _products(table: Table, says: Mask, case: Case, calls: Mapping[str, Call]) -> list[str | None]:
+    """Each row's product, or None for a row that stands for the whole of an order with products."""
+    ordered = {name: call.products for name, call in calls.items()}
+    known = {*case.product_by_id, *(product for products in ordered.values() for product in products)} - {""}
+    products: list[str | None] = []
+    for customer, text in zip(table.text("customer").tolist(), table.text("product").tolist(), strict=True):
+        own = ordered.get(customer, [])
+        if known and (text in known or text.lower() not in NULL_WORDS):
+            products.append(text)
+        else:
+            products.append(None if any(own) and not ("" in own and "product" in table) else "")
+    unknown = says & np.array([bool(product) and product not in known for product in products], bool)
+    cause = "is not a product of that day"
+    table.reject(unknown, "product", cause, lambda k: did_you_mean(products[k] or "", known, "Correct the id."))
+    return products
+
+
+def _check_figures(
+    table: Table,
+    way: Way,
+    stated: Mask,
+    products: list[str | None],
+    *,
+    reports: Mapping[str, Report],
+    calls: Mapping[str, Call],
+) -> None:
+    ids, column = table.text("customer").tolist(), _COLUMNS[way]
+    mixed, guessed = np.zeros(len(table), bool), np.zeros(len(table), bool)
+    beyond: dict[int, str] = {}
+    for k in np.flatnonzero(stated).tolist():
+        report, call = reports[ids[k]], calls.get(ids[k], Call())
+        share = call.share(way)
+        if (product := products[k]) is None:
+            total, planned = report.units[way], share.planned_units
+            mixed[k], guessed[k] = bool(report.items[way]), total not in (0, planned)
+        else:
+            total, planned = report.items[way][product], share.planned[product]
+        if total > planned and not call.tours:
+            beyond[k] = "is on no tour, so it counts for the nearest site"
+        elif total > planned and way == "deliver":  # more empties than expected are an everyday thing
+            beyond[k] = f"makes {total:,} in all, where {planned:,} were planned"
+    table.reject(mixed, column, "names no product, while other rows of this customer do", "Name it.")
+    cause = "names no product, so it counts in units, shared in proportion among the order's products"
+    table.warn(guessed & ~mixed, column, cause, "For an exact backlog, give a row for each product.")
+    table.warn(np.isin(np.arange(len(table)), list(beyond)), column, beyond.__getitem__)

@@ -1,0 +1,50 @@
+"""The folder's index.html, from the ledger alone."""
+
+import datetime as dt
+import json
+import sqlite3
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..model import Settings
+from ..model.day_figures import DayFigures
+from .layout import revision_folder
+
+_MOST_DAYS = 120
+_DAYS = """
+SELECT
+    *,
+    (
+        SELECT count(DISTINCT customer) FROM exceptions
+        WHERE date = day.date AND revision = day.revision AND kind = 'unserved'
+    ) AS unserved_customers,
+    (
+        SELECT count(DISTINCT customer) FROM actual_lines
+        WHERE date = day.date AND closing = day.closing AND full_actual < full_planned
+    ) AS short_customers
+FROM history_by_day AS day ORDER BY date DESC LIMIT ?
+"""
+
+
+def front_page(ledger: sqlite3.Connection, out: Path, arriving: Path | None) -> str:
+    """In the language and time zone of the revision published last. The folder `arriving` is about to be there."""
+    from ..dispatch import render_front_page  # not at the top: commands that only read the ledger need no sheets
+
+    name, recorded = ledger.execute("SELECT case_name, settings FROM revisions ORDER BY published_at DESC").fetchone()
+    sections = json.loads(recorded)
+    settings = Settings.model_validate({section: sections[section] for section in ("day", "report")})
+    days = [_figures(row, out, arriving) for row in ledger.execute(_DAYS, [_MOST_DAYS])]
+    (published,) = ledger.execute("SELECT count(*) FROM current_revisions").fetchone()
+    return render_front_page(name, settings, days[::-1], older=published - len(days), clock=dt.datetime.now(dt.UTC))
+
+
+def _figures(row: sqlite3.Row, out: Path, arriving: Path | None) -> DayFigures:
+    date = dt.date.fromisoformat(row["date"])
+    folder = revision_folder(out, date, row["revision"])
+    known: dict[str, Any] = dict(row) | {
+        "date": date,
+        "stale": bool(row["stale"]),
+        "is_on_disk": folder == arriving or folder.is_dir(),
+    }
+    return DayFigures(**{field.name: known[field.name] for field in fields(DayFigures)})

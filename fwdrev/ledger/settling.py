@@ -1,0 +1,87 @@
+"""What each day hands on to the next: its backlog, and once it is closed, its actual stocks."""
+
+import datetime as dt
+import sqlite3
+from collections import defaultdict
+
+from ..model import Line, Product
+from ..model.products import bulk_of
+from .database import insert
+
+# A day that is not closed went as planned. One that carries also passes on what it was not planned with, as when the
+# day before was closed late; the difference is negative where it was planned with more than was owed.
+_OWED = """
+WITH
+    closed AS (SELECT * FROM current_closings WHERE date = :date),
+    carrying AS (
+        SELECT date, revision FROM revisions
+        WHERE date = :date AND carries_backlog AND revision = coalesce((SELECT revision FROM closed), :revision)
+    ),
+    entries (customer, product, full, empties) AS (
+        SELECT customer, product, full_left, empties_left FROM closed JOIN actual_lines USING (date, closing)
+        UNION ALL
+        SELECT customer, product, full, empties FROM unserved_lines
+        WHERE date = :date AND NOT EXISTS (SELECT 1 FROM closed)
+        UNION ALL
+        SELECT customer, product, full, empties FROM backlog_lines
+        WHERE date = (SELECT max(date) FROM revisions WHERE date < :date) AND EXISTS (SELECT 1 FROM carrying)
+        UNION ALL
+        SELECT customer, product, -full, -empties FROM carrying JOIN opening_backlog USING (date, revision)
+        WHERE carried
+    )
+INSERT INTO backlog_lines
+SELECT :date, customer, product, max(sum(full), 0), max(sum(empties), 0) FROM entries
+WHERE customer NOT IN (SELECT customer FROM closed JOIN actuals USING (date, closing) WHERE NOT carry)
+GROUP BY customer, product HAVING sum(full) > 0 OR sum(empties) > 0
+"""
+
+# What was carried is taken as it is known now, so a day that was closed late corrects the closed days after it.
+_OPENING = """coalesce(
+    (
+        SELECT max(closing_{0}, 0) FROM closing_stocks
+        WHERE s.{0}_carried_from IS NOT NULL AND site = s.site AND date < s.date ORDER BY date DESC LIMIT 1
+    ),
+    s.opening_{0}
+)"""
+_ACTUAL_STOCKS = f"""
+INSERT INTO actual_stocks
+SELECT s.date, s.site, {_OPENING.format("full")} + a.full_change, {_OPENING.format("empties")} + a.empties_change
+FROM current_closings AS c
+JOIN actual_sites AS a USING (date, closing)
+JOIN stocks AS s ON (s.date, s.revision, s.site) = (a.date, :revision, a.site)
+WHERE c.date = :date
+"""
+
+_LINES_WITH_ROOM = """
+SELECT *, (
+    SELECT units FROM products AS p WHERE p.product = b.product AND p.date <= b.date
+    ORDER BY p.date DESC, p.revision DESC LIMIT 1
+) AS units
+FROM backlog_lines AS b WHERE date = :date
+"""
+
+
+def settle(ledger: sqlite3.Connection, changed: dt.date) -> None:
+    """Works out again that day and every later one."""
+    days = ledger.execute("SELECT * FROM current_revisions WHERE date >= ? ORDER BY date", [changed.isoformat()])
+    for day in map(dict, days.fetchall()):
+        for table in ("backlog", "backlog_lines", "actual_stocks"):
+            ledger.execute(f"DELETE FROM {table} WHERE date = :date", day)
+        ledger.execute(_ACTUAL_STOCKS, day)
+        ledger.execute(_OWED, day)
+        _add_up_backlog(ledger, day)
+
+
+def _add_up_backlog(ledger: sqlite3.Connection, day: dict[str, object]) -> None:
+    lines, products = defaultdict(list), {}
+    for row in ledger.execute(_LINES_WITH_ROOM, day).fetchall():
+        lines[row["customer"]].append(Line(row["product"], row["full"], row["empties"]))
+        if row["units"] is not None:
+            products[row["product"]] = Product(id=row["product"], units=row["units"])
+    for customer, own in lines.items():
+        bulk = bulk_of(own, products)
+        insert(
+            ledger,
+            "backlog",
+            {"date": day["date"], "customer": customer, "full": bulk.deliver, "empties": bulk.collect},
+        )

@@ -1,0 +1,63 @@
+"""What really happened on a day, field for field as its close-N.json holds it."""
+
+import datetime as dt
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Tally(_Record):
+    ordered: int
+    planned: int
+    actual: int
+    left: int  # for the backlog
+
+
+class ActualLine(_Record):
+    """In items."""
+
+    product: str
+    full: Tally
+    empties: Tally
+
+
+class Actual(_Record):
+    """A customer's day, in units."""
+
+    customer: str
+    name: str = ""
+    note: str = ""
+    carry: bool = True  # False: what it still lacks is no longer wanted
+    full: Tally
+    empties: Tally
+    lines: tuple[ActualLine, ...]
+
+    @property
+    def is_as_planned(self) -> bool:
+        return all(tally.actual == tally.planned for line in self.lines for tally in (line.full, line.empties))
+
+
+class SiteActual(_Record):
+    site: str
+    delivered: int
+    collected: int
+    full_change: int  # from the opening stock to the close
+    empties_change: int
+
+
+class Closing(_Record):
+    format: Literal[1] = 1
+    date: dt.date
+    closing: int = 1  # a day's closings are numbered, and the last one holds
+    revision: int  # of the plan that was carried out
+    closed_at: dt.datetime
+    version: str
+    customers: tuple[Actual, ...]
+    sites: tuple[SiteActual, ...]
+
+    def has_same_figures(self, other: "Closing") -> bool:
+        return (self.revision, self.customers, self.sites) == (other.revision, other.customers, other.sites)

@@ -19,13 +19,14 @@ class LoadRule:
         self._opening = self._held.copy()
         self._trucks_out = Counter(day.kind for day in evidence.truck_days if day.is_out)
         for tour in evidence.frozen_tours:
-            self._held[tour.site] -= tour.deliver
+            self._held[tour.site] -= tour.loaded
             if tour.depart_min < case.settings.trunk.arrival_min - 1e-9:
-                self._opening[tour.site] -= tour.deliver
+                self._opening[tour.site] -= tour.loaded
         for trip in plan.replenishments:
             if trip.frozen:
                 self._held.update({trip.destination: trip.quantity})
                 self._held.subtract({trip.origin: trip.quantity})
+        self._is_disrupted = bool(plan.loaded_min or plan.setbacks or plan.wishes.named_tours)
         self._convoys: dict[str, int] = {}
         site_times = [minute for site in case.sites for minute in (site.earliest_min, site.latest_min)]
         self._sites_are_plain = {*site_times, *(stock.ready_min for stock in case.stocks)} <= {None}
@@ -33,11 +34,12 @@ class LoadRule:
     def sizes(self, customer: Customer, deliver: int, collect: int) -> list[int]:
         """The size that brings the customer most, and that of the largest truck in reach, which older plans use.
 
-        With reloads, shifts, opening hours or late stock, what a size brings depends on much else, so any will do.
+        With reloads, shifts, opening hours, late stock, loading times or wishes, what a size brings depends on much
+        else, so any will do.
         """
         trucks = self.callers(customer)
         capacities = sorted({truck.capacity for truck in trucks}, reverse=True)
-        is_plain = self._sites_are_plain and customer.open_spans is None
+        is_plain = self._sites_are_plain and not self._is_disrupted and customer.open_spans is None
         if len(capacities) < 2 or not is_plain or not all(truck.rules.are_plain for truck in trucks):
             return capacities
 

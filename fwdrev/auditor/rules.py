@@ -9,10 +9,11 @@ from .history import cancellations, cancelled_lines, frozen, now, trucks_out
 from .products import lines, room, stated_weight, weight
 from .report import AuditReport, Violation
 from .statements import bound, cost, ids, quantities, roster, status
-from .stocks import depot_stock, empties, late_production, opening_stock, plant_stock, trunk
+from .stocks import depot_stock, empties, late_production, opening_stock, overdrafts, plant_stock, trunk
 from .tours import access, horizon, load, opening_hours, reach, round_trip, site_hours, timing, window
 from .trucks import fleet, longest_shift, reload, shift, tours_per_truck
 from .visits import visit
+from .wishes import breakdowns, loading, wishes
 
 RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     ids,
@@ -43,10 +44,14 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     opening_stock,
     late_production,
     depot_stock,
+    overdrafts,
     empties,
     frozen,
     trucks_out,
     now,
+    loading,
+    breakdowns,
+    wishes,
     cancellations,
     cancelled_lines,
     cost,

@@ -1,6 +1,7 @@
 """The rules for trunk trips, full units and empties: equations (3) to (7) of the paper.
 
-A stock figure may be corrected after trucks have left, so frozen work may overdraw it. New work gets only what is left.
+A stock figure may be corrected after trucks have left, so frozen work may overdraw it, if the plan says so. New work
+gets only what is left.
 """
 
 import math
@@ -68,6 +69,19 @@ def depot_stock(evidence: Evidence) -> Iterator[str]:
             yield f"{site} loads {taken.total[site]} units, but opens with {held} and receives {received[site]}."
 
 
+def overdrafts(evidence: Evidence) -> Iterator[str]:
+    """Where frozen work takes full units that a site does not have by then, the plan states how many."""
+    plan, stated = evidence.plan, Counter[str]()
+    early = _Withdrawals(_early_tours(evidence), plan.replenishments)
+    taken, received = _Withdrawals(plan.tours, plan.replenishments), _arrivals(plan.replenishments)
+    for overdraft in plan.overdrafts:
+        stated[overdraft.site] += overdraft.quantity
+    for site, stock in evidence.case.stock_by_site.items():
+        missing = max(early.frozen[site] - stock.opening, taken.frozen[site] - stock.available - received[site], 0)
+        if stated[site] != missing:
+            yield f"Frozen work takes {missing} units that {site} does not have, but the plan states {stated[site]}."
+
+
 def empties(evidence: Evidence) -> Iterator[str]:
     """A site sends only empties that it holds, and closes with those required or states exactly what is missing."""
     plan = evidence.plan
@@ -99,14 +113,14 @@ class _Withdrawals:
 
     def __init__(self, tours: Iterable[Tour] = (), trips: Iterable[TrunkTrip] = ()) -> None:
         self.total: Counter[str] = Counter()
-        self._frozen: Counter[str] = Counter()
-        draws = [(tour.site, tour.deliver, tour.frozen) for tour in tours]
+        self.frozen: Counter[str] = Counter()
+        draws = [(tour.site, tour.loaded, tour.frozen) for tour in tours]
         for site, units, frozen in draws + [(trip.origin, trip.quantity, trip.frozen) for trip in trips]:
             self.total[site] += units
-            self._frozen[site] += units if frozen else 0
+            self.frozen[site] += units if frozen else 0
 
     def overdraw(self, site: str, held: int) -> bool:
-        return self.total[site] > max(held, self._frozen[site])
+        return self.total[site] > max(held, self.frozen[site])
 
 
 def _early_tours(evidence: Evidence) -> Iterator[Tour]:

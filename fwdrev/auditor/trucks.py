@@ -4,13 +4,16 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ..model.rerun import broken_trucks
 from .evidence import Evidence, figure, type_in_words
 from .tolerances import TOLERANCE_MIN
 
 
 def fleet(evidence: Evidence) -> Iterator[str]:
-    """A site sends only the types of truck that it has, and no more of each than its count."""
+    """A site sends only the types of truck that it has, and no more of each than its count, less those that are broken."""
+    listed = {tour.truck for tour in evidence.plan.tours}
     out = Counter(day.kind for day in evidence.truck_days if day.is_out)
+    out += Counter(kind for name, kind in broken_trucks(evidence.plan.setbacks).items() if name not in listed)
     fresh = Counter(day.kind for day in evidence.truck_days if not day.is_out)
     for site, kind in dict.fromkeys((tour.site, tour.vehicle_type) for tour in evidence.new_tours):
         vehicle, sent = evidence.vehicles.get((site, kind)), out[site, kind] + fresh[site, kind]

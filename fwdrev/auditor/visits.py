@@ -1,5 +1,6 @@
 """The rule that every unit is either on a tour or declared unserved: equation (2) of the paper."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -44,13 +45,14 @@ def visit(evidence: Evidence) -> Iterator[str]:
     declared = units_by_customer(evidence.plan.unserved)
     rule, capacities = LoadRule(evidence), (truck.capacity for truck in evidence.case.vehicle_types)
     largest = max(capacities, default=evidence.case.settings.vehicle.capacity)
+    settled = _settled_first(evidence)
     for customer in evidence.case.customers:
         due = Units(customer.deliver, customer.collect).beyond(total(kept[customer.id]))
         stops, entries = served[customer.id], declared[customer.id]
         listed, is_counted_by_items = total(stops + entries), bool(customer.lines and kept[customer.id])
         if listed != due and not is_counted_by_items:
             yield f"{customer.id} has {due}, but its stops and unserved entries come to {listed}."
-        elif customer.lines or customer.deliver_kg or customer.collect_kg:
+        elif customer.lines or customer.deliver_kg or customer.collect_kg or customer.id in settled:
             yield from _needless_visits(evidence, rule, customer, due, len(stops + entries))
         else:
             may_be_oversize = max(due) > largest or (customer.vehicle_types and len(stops + entries) > 1)
@@ -60,6 +62,13 @@ def visit(evidence: Evidence) -> Iterator[str]:
             faults = [_fault(_parts(due, size), stops, len(entries)) for size in sizes or [largest]]
             if all(faults):
                 yield f"{customer.id} {faults[0]}"
+
+
+def _settled_first(evidence: Evidence) -> set[str]:
+    """The customers of trucks that are being loaded, or have a wished tour. Their other parts may be cut otherwise."""
+    plan, wished = evidence.plan, evidence.plan.wishes.named_tours
+    trucks = {t.truck for t in evidence.new_tours if t.id in wished or t.depart_min < (plan.loaded_min or -math.inf)}
+    return {stop.customer for tour in evidence.new_tours if tour.truck in trucks for stop in tour.stops}
 
 
 def _needless_visits(evidence: Evidence, rule: LoadRule, customer: Customer, due: Units, count: int) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 Status = Literal["optimal", "feasible", "partial"]
 StoppedBy = Literal["proof", "time_limit", "interrupt", "node_limit", "gap"]
 Reason = Literal["out_of_reach", "window", "stock", "fleet", "no_location", "time_limit"]
+SetbackCause = Literal["held", "broken", "late_stock", "no_stock", "no_truck", "earlier_tour"]
 Figures = dict[str, int | float | str]
 
 
@@ -49,10 +50,16 @@ class Tour(_Record):
     stops: tuple[Stop, ...]
     frozen: bool = False  # a rerun kept it as it was, because it had left or was locked
     truck: str | None = None  # None: it has a truck of its own, which `Plan.trucks` does not list
+    broken: bool = False  # its truck broke down after `stops`, and is out for the day
+    stranded: tuple[Stop, ...] = ()  # those that it then did not make; their goods are back by the close
 
     @property
     def deliver(self) -> int:
         return sum(stop.deliver for stop in self.stops)
+
+    @property
+    def loaded(self) -> int:
+        return self.deliver + sum(stop.deliver for stop in self.stranded)
 
     @property
     def collect(self) -> int:
@@ -74,6 +81,18 @@ class Truck(_Record):
     @property
     def paid_min(self) -> float:
         return self.end_min - self.start_min
+
+    def with_only(self, tours: Sequence[Tour]) -> "Truck":
+        """Its day with just these tours, and its break if that falls among them. `cost` stays as it is."""
+        start_min, end_min = min(tour.depart_min for tour in tours), max(tour.return_min for tour in tours)
+        has_rested = self.break_start_min is not None and start_min <= self.break_start_min < end_min
+        day = {
+            "tours": tuple(tour.id for tour in tours),
+            "start_min": start_min,
+            "end_min": end_min,
+            "break_start_min": self.break_start_min if has_rested else None,
+        }
+        return self.model_copy(update=day)
 
 
 class TrunkTrip(_Record):
@@ -115,6 +134,37 @@ class Cancellation(_Record):
     lines: tuple[StopLine, ...] = ()
 
 
+class Overdraft(_Record):
+    """Full units that kept tours and trunk trips take, although the site does not have them by then."""
+
+    site: str
+    quantity: int
+
+
+class Setback(_Record):
+    """A tour that did not run as a revision had it."""
+
+    cause: SetbackCause
+    planned: Tour  # as that revision had it
+    break_start_min: float | None = None  # of its truck, likewise
+    figures: Figures = Field(default_factory=dict)
+
+
+class Wishes(_Record):
+    """What the dispatcher has decided, for all the day's later revisions."""
+
+    moves: dict[str, str] = Field(default_factory=dict)  # by customer, the tour that serves it
+    tours: dict[str, tuple[str, ...]] = Field(default_factory=dict)  # by tour, its customers, but for those moved to it
+    left: tuple[str, ...] = ()  # tours that left on time, whatever the inputs say
+
+    def customers_of(self, tour: str) -> tuple[str, ...]:
+        return *self.tours.get(tour, ()), *(customer for customer, own in self.moves.items() if own == tour)
+
+    @property
+    def named_tours(self) -> set[str]:
+        return {*self.tours, *self.moves.values()}
+
+
 class Plan(_Record):
     format: Literal[1] = 1
     date: dt.date
@@ -136,6 +186,11 @@ class Plan(_Record):
     linear_solution: float | None = None  # the paper's method reports this, which is not a true bound
     notes: tuple[str, ...] = ()
     trucks: tuple[Truck, ...] = ()
+    loaded_min: float | None = None  # in a rerun, no new or changed tour leaves before it
+    overdrafts: tuple[Overdraft, ...] = ()
+    setbacks: tuple[Setback, ...] = ()  # of the whole day, the latest of each tour
+    wishes: Wishes = Wishes()
+    fresh_cost: float | None = None  # of the cheapest revision that a short search found with no price on changes
 
     def with_all_trucks(self) -> "Plan":
         """The same plan with a truck listed for each tour that names none, as in the plans of earlier releases."""

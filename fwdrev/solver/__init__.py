@@ -2,11 +2,13 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from ..model import Case, Plan, Progress, Rerun
 from ..network import Network
 from .planning import plan_day
 from .region import Method
+from .revising import revise
 from .warm_up import compile_kernels
 
 __all__ = ["compile_kernels", "solve"]
@@ -24,19 +26,13 @@ def solve(
 ) -> Plan:
     """The best plan found within the time limit, which defaults to the case's. There always is one.
 
-    Setting `interrupt`, or Ctrl-C, returns the best plan so far.
+    Setting `interrupt`, or Ctrl-C, returns the best plan so far. A rerun raises `BrokenWish` if a wish breaks a rule.
     """
     if method not in ("auto", "paper"):
         raise ValueError(f"method is 'auto' or 'paper', not {method!r}")
     if method == "paper" and (rules := ", and no ".join(case.rules_beyond_the_paper)):
         raise ValueError(f"the paper's method knows no {rules}; use the default method")
     compile_kernels(with_trucks=case.has_truck_rules)
-    return plan_day(
-        case,
-        time_limit_s=case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s,
-        method=method,
-        rerun=rerun,
-        network=network,
-        on_progress=on_progress,
-        interrupt=interrupt,
-    )
+    limit_s = case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s
+    search = partial(plan_day, case, method=method, network=network, on_progress=on_progress, interrupt=interrupt)
+    return search(time_limit_s=limit_s) if rerun is None else revise(case, network or Network(case), rerun, search, limit_s)

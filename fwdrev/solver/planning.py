@@ -14,6 +14,7 @@ from ..network import Network
 from ..network.regions import merge_plans, split_regions
 from .output.explain import explain_merged
 from .problem.day import build_day
+from .problem.history import Pinned
 from .region import Method, Region
 from .runtime.deadline import Deadline
 from .runtime.tuning import GRACE_S, POLL_S, REPORT_EVERY_S, Tuning
@@ -29,13 +30,14 @@ def plan_day(
     on_progress: Callable[[Progress], None] | None = None,
     interrupt: threading.Event | None = None,
     tuning: Tuning | None = None,
+    pinned: Pinned | None = None,
 ) -> Plan:
     started, clock = time.monotonic(), Deadline(time_limit_s)
     if (ordered := _in_order_of_id(case)) != case:
         case, network = ordered, None
     network = network or Network(case)
     cases = split_regions(case, network) if rerun is None and method == "auto" else [case]
-    days = [build_day(each, network if each is case else Network(each), rerun) for each in cases]
+    days = [build_day(each, network if each is case else Network(each), rerun, pinned) for each in cases]
     regions = [Region(day, method, tuning or Tuning()) for day in days]
     first_plans = Deadline(clock.left_s + GRACE_S / 2)
     search: Future[None] = Future()

@@ -3,6 +3,7 @@
 import math
 
 from ...model import Plan, TrunkTrip
+from ...model.accounts import overdrafts
 from ...model.notes import with_notes
 from ...model.plan import Status, StoppedBy
 from ...model.progress import relative_gap
@@ -37,8 +38,10 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         recoveries=recoveries,
         unserved=explain_unserved(day, solution),
         cancellations=history.cancellations,
-        now_min=day.rerun.now_min if day.rerun else None,
     )
+    if day.rerun:
+        remembered = {name: getattr(day.rerun, name) for name in ("now_min", "loaded_min", "setbacks", "wishes")}
+        plan = plan.model_copy(update=remembered | {"overdrafts": overdrafts(day.case, plan)})
     shortfalls = explain_shortfalls(day, solution, plan)
     if bound is not None:
         bound = cost if stopped_by == "proof" else min(math.floor(bound * 10**DECIMALS) / 10**DECIMALS, cost)
@@ -50,7 +53,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
 
 def is_constrained(day: Day) -> bool:
     """Whether a rerun solves a narrower problem than the day's, so that its bound says nothing of other plans."""
-    return bool(day.history.tours or day.problem.start_min or day.problem.change_cost)
+    return bool(day.history.tours or day.history.broken_trucks or day.problem.start_min or day.problem.change_cost)
 
 
 def _trips(day: Day, hauls: tuple[Haul, ...]) -> tuple[TrunkTrip, ...]:

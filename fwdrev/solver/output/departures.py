@@ -12,10 +12,10 @@ from ..runtime.tolerances import IMPROVEMENT
 
 
 def timetables(
-    problem: Problem, days: list[list[Route]], previous: Mapping[frozenset[int], float], spare: Ints
+    problem: Problem, days: list[list[Route]], previous: Mapping[frozenset[int], float], spare: Ints, leeway: float = 0
 ) -> list[TruckDay]:
-    """A tour keeps its previous departure if it can. It waits for the replenishment only if the `spare` opening stock
-    will not stretch to it."""
+    """A tour keeps its previous departure if it can, for up to `leeway` in wages. It waits for the replenishment only
+    if the `spare` opening stock will not stretch to it."""
     routes = [route for day in days for route in day]
     minutes = {route.visits: legs for route, (_, legs) in zip(routes, legs_of(problem, routes), strict=True)}
     opening, timed = spare.copy(), {}
@@ -41,7 +41,7 @@ def timetables(
                 continue
             leaves_early = [tour.depart < ready for tour in times.tours]
             more = sum(route.deliver for route, early in zip(day, leaves_early, strict=True) if early > route.early)
-            if soonest is own or (more <= opening[site] and times.cost <= day[0].truck_cost + IMPROVEMENT):
+            if soonest is own or (more <= opening[site] and times.cost <= day[0].truck_cost + leeway + IMPROVEMENT):
                 opening[site], timed[number] = opening[site] - more, times
                 break
     return [timed[number] for number in range(len(days))]

@@ -19,9 +19,10 @@ def with_names(
     numbered = iter(_numbered(day, tours))
     own_tours = [list(islice(numbered, len(routes))) for routes in days]
     previous = {truck.id: truck for truck in day.rerun.with_trucks.trucks} if day.rerun else {}
+    retired = {*day.history.broken_trucks, *(truck.id for truck in day.history.trucks)}
     trucks, names, named = (
         {truck.id: truck for truck in day.history.trucks},
-        TruckNames(previous),
+        TruckNames([*previous, *retired]),
         list(day.history.tours),
     )
     for k in sorted(range(len(days)), key=lambda k: (own_tours[k][0].site, own_tours[k][0].depart_min)):
@@ -29,9 +30,8 @@ def with_names(
         site, kind = own[0].site, own[0].vehicle_type
         so_far = day.vehicles.out.get(day.problem.fleets[days[k][0].fleet].vehicle)
         if so_far is None:
-            free = (
-                t.truck for t in own if t.truck and t.truck not in trucks and previous[t.truck].vehicle_type == kind
-            )
+            unused = (t.truck for t in own if t.truck and t.truck not in trucks and t.truck not in retired)
+            free = (name for name in unused if previous[name].vehicle_type == kind)
             name, start_min = next(free, None) or names.new(site), own[0].depart_min
             so_far = Truck(id=name, site=site, vehicle_type=kind, tours=(), start_min=start_min, end_min=start_min)
         trucks[so_far.id] = so_far.model_copy(
@@ -49,7 +49,7 @@ def with_names(
 def _numbered(day: Day, tours: list[Tour]) -> list[Tour]:
     """New tours are numbered by site in order of departure, after any number that the previous plan used."""
     last, numbered = Counter[str](), tours.copy()
-    for tour in day.rerun.previous.tours if day.rerun else ():
+    for tour in (*day.rerun.previous.tours, *(own.planned for own in day.rerun.setbacks)) if day.rerun else ():
         if number := re.search(r"-([0-9]{1,9})$", tour.id):
             last[tour.site] = max(last[tour.site], int(number[1]))
     for k, tour in sorted(enumerate(tours), key=lambda entry: entry[1].depart_min):

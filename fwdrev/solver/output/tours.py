@@ -1,7 +1,7 @@
 """From routes to the plan's tours and trucks."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from ...model import Stop, Tour, Truck
@@ -9,7 +9,8 @@ from ..problem.day import Day
 from ..problem.previous_tours import in_order_of
 from ..problem.routes import Route, by_truck, cost_of, drive
 from ..problem.solution import Solution, site_totals
-from ..problem.timetable import Timetable
+from ..problem.timetable import Timetable, TruckDay
+from ..runtime.arrays import Ints
 from ..runtime.tolerances import DECIMALS, IMPROVEMENT, SAME_TOUR
 from .departures import on_fewer_trucks, timetables
 from .names import with_names
@@ -17,14 +18,23 @@ from .names import with_names
 
 def tours_and_trucks(day: Day, solution: Solution) -> tuple[list[Tour], list[Truck]]:
     """With those that a rerun has frozen."""
-    problem, case = day.problem, day.case
+    problem = day.problem
     days = sorted(by_truck(solution.routes), key=lambda own: own[0].visits)
     days = days if problem.change_cost else on_fewer_trucks(problem, days, solution.closing.opening)
     previous = _predecessors(day, [route for own in days for route in own])
     days = [_in_previous_order(day, own, previous) for own in days]
     freed = site_totals(problem, solution.routes).loaded_early - site_totals(problem, chain(*days)).loaded_early
+    tours, timed = timed_tours(day, days, previous, solution.closing.opening + freed)
+    return with_names(day, tours, days, timed)
+
+
+def timed_tours(
+    day: Day, days: list[list[Route]], previous: Mapping[frozenset[int], Tour], spare: Ints
+) -> tuple[list[Tour], list[TruckDay]]:
+    """Each has the id and truck of its predecessor, which `previous` gives by its visits. `spare` is opening stock."""
+    problem, case = day.problem, day.case
     departures = {visits: tour.depart_min for visits, tour in previous.items()}
-    timed = timetables(problem, days, departures, solution.closing.opening + freed)
+    timed = timetables(problem, days, departures, spare, day.tour_change_cost)
     tours = []
     for own, (times_of, _, _) in zip(days, timed, strict=True):
         for route, times in zip(own, times_of, strict=True):
@@ -41,7 +51,11 @@ def tours_and_trucks(day: Day, solution: Solution) -> tuple[list[Tour], list[Tru
                 truck=before.truck if before else None,
             )
             tours.append(before.model_copy(update={"frozen": False}) if before and _is_same(before, tour) else tour)
-    return with_names(day, tours, days, timed)
+    return tours, timed
+
+
+def is_unchanged(before: Tour, tour: Tour) -> bool:
+    return tour == before.model_copy(update={"frozen": False})
 
 
 def _stops(day: Day, route: Route, times: Timetable) -> tuple[Stop, ...]:

@@ -4,7 +4,7 @@ import math
 import sys
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..rules import shift
 from ..runtime.arrays import Bools, Ints, ints
 from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from ..runtime.tuning import MAX_DETOUR_VISITS
-from .history import History, history_of
+from .history import History, Pinned, history_of
 from .load_sizes import LoadSizes
 from .money import in_solver_money
 from .previous_tours import with_previous_tours
@@ -25,6 +25,8 @@ from .trunks import cheapest_hauls, net_inflow, sendable
 from .vehicles import Vehicles, vehicles_of
 from .visits import Call, Orders, as_visits, orders_of
 from .windows import first_start, open_vertices, site_hours
+
+_TOUR_CHANGE_SHARE = 0.2  # of what a tour costs on average, unless [replan] gives a price
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +43,17 @@ class Day:
     previous_drafts: list[Draft]
     is_overdrawn: bool  # frozen tours have taken stock or trucks that the case no longer has
 
+    @cached_property
+    def tour_change_cost(self) -> float:
+        """In the solver's money."""
+        if not self.problem.change_cost or self.rerun is None:
+            return 0.0
+        price, previous = self.case.settings.replan.tour_change_cost, self.rerun.previous
+        if price is None:
+            driving = math.fsum([*(tour.cost for tour in previous.tours), *(truck.cost for truck in previous.trucks)])
+            price = _TOUR_CHANGE_SHARE * driving / len(previous.tours)
+        return price / self.problem.money_unit
+
 
 class _Hours(NamedTuple):
     start_min: float
@@ -48,9 +61,9 @@ class _Hours(NamedTuple):
     longest_min: float = sys.float_info.max
 
 
-def build_day(case: Case, network: Network, rerun: Rerun | None) -> Day:
-    history, settings = history_of(case, rerun), case.settings
-    start_min = max(rerun.now_min or 0.0, 0.0) if rerun else 0.0
+def build_day(case: Case, network: Network, rerun: Rerun | None, pinned: Pinned | None = None) -> Day:
+    history, settings = history_of(case, rerun, pinned), case.settings
+    start_min = rerun.start_min if rerun else 0.0
     vehicles, stocks, trunk = vehicles_of(case, history), _stocks_left(case, history), _trunk(case, network, history)
     sites = site_hours(case, start_min)
     is_overdrawn = min(vehicles.counts.min(initial=0), np.min(stocks, initial=0)) < 0
@@ -162,8 +175,8 @@ def _stocks_left(case: Case, history: History) -> Stocks:
     empties = Counter({site: stock.empties for site, stock in case.stock_by_site.items()})
     site_of = {tour.id: tour.site for tour in history.tours}
     for tour in history.tours:
-        full[tour.site] -= tour.deliver
-        opening[tour.site] -= tour.deliver * (tour.depart_min < case.ready_min(tour.site) - ROUNDING)
+        full[tour.site] -= tour.loaded
+        opening[tour.site] -= tour.loaded * (tour.depart_min < case.ready_min(tour.site) - ROUNDING)
         empties[tour.site] += tour.collect
     for cancelled in history.cancellations:
         empties[site_of[cancelled.tour]] -= cancelled.collect

@@ -3,16 +3,25 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...model import Cancellation, Case, Customer, Line, Rerun, Stop, Tour, Truck, TrunkTrip
 from ...model.products import bulk_of
+from ...model.rerun import broken_trucks
 from ..runtime.tolerances import DECIMALS
 from .goods import Goods, products_of, stop_lines
 
 
+class Pinned(NamedTuple):
+    """Tours that have not left, but are settled before the search. Each is its truck's next."""
+
+    tours: tuple[Tour, ...] = ()
+    trucks: tuple[Truck, ...] = ()  # each with its day up to the last of them
+
+
 @dataclass(frozen=True)
 class History:
-    tours: tuple[Tour, ...] = ()
+    tours: tuple[Tour, ...] = ()  # frozen or pinned
     trucks: tuple[Truck, ...] = ()  # of those tours, each with its day so far and the cost of that
     replenishments: tuple[TrunkTrip, ...] | None = None  # None while they have not left
     recoveries: tuple[TrunkTrip, ...] | None = None
@@ -22,6 +31,7 @@ class History:
     lines_left: dict[str, tuple[Line, ...]] = field(default_factory=dict)  # of those with lines and a frozen stop
     calls: Counter[str] = field(default_factory=Counter)
     open_tours: tuple[Tour, ...] = ()  # the previous plan's other tours
+    broken_trucks: dict[str, tuple[str, str | None]] = field(default_factory=dict)  # the site and type of each
 
     @property
     def cost(self) -> float:
@@ -45,13 +55,15 @@ class History:
         return customer.deliver - self.delivered[customer.id], customer.collect - self.collected[customer.id]
 
 
-def history_of(case: Case, rerun: Rerun | None) -> History:
+def history_of(case: Case, rerun: Rerun | None, pinned: Pinned | None = None) -> History:
     if rerun is None:
         return History()
-    previous, frozen = rerun.with_trucks, rerun.frozen_tours
+    previous, pinned = rerun.with_trucks, pinned or Pinned()
+    kept = (*(tour.model_copy(update={"frozen": True}) for tour in rerun.frozen_tours), *pinned.tours)
+    trucks = {truck.id: truck for truck in (*rerun.trucks_out, *pinned.trucks)}
     delivered, collected, calls = Counter[str](), Counter[str](), Counter[str]()
     cancellations, lines_left = [], dict[str, tuple[Line, ...]]()
-    for tour in frozen:
+    for tour in kept:
         for stop in tour.stops:
             name = stop.customer
             customer = case.customer_by_id.get(name) or Customer(id=name)
@@ -67,10 +79,10 @@ def history_of(case: Case, rerun: Rerun | None) -> History:
                 cancellations.append(
                     Cancellation(tour=tour.id, customer=name, deliver=full, collect=empties, lines=lines)
                 )
-    frozen_ids = {tour.id for tour in frozen}
+    kept_ids = {tour.id for tour in kept}
     return History(
-        tours=tuple(tour.model_copy(update={"frozen": True}) for tour in frozen),
-        trucks=tuple(_costed(case, truck) for truck in rerun.trucks_out),
+        tours=kept,
+        trucks=tuple(_costed(case, truck) for truck in trucks.values()),
         replenishments=_frozen(previous.replenishments) if rerun.is_past(0) else None,
         recoveries=_frozen(previous.recoveries) if rerun.is_past(case.settings.day.horizon_min) else None,
         cancellations=tuple(cancellations),
@@ -78,7 +90,8 @@ def history_of(case: Case, rerun: Rerun | None) -> History:
         collected=collected,
         lines_left=lines_left,
         calls=calls,
-        open_tours=tuple(tour for tour in previous.tours if tour.id not in frozen_ids),
+        open_tours=tuple(tour for tour in previous.tours if tour.id not in kept_ids),
+        broken_trucks=broken_trucks(rerun.setbacks),
     )
 
 

@@ -130,7 +130,7 @@ class LoadSizes:
         first, last, longest = self._hours[types].T
         is_able = (self._capacity[types] >= part.room) & (self._max_kg[types] + SEARCH_WEIGHT_TOLERANCE >= part.kg)
         is_able &= there + back - SEARCH_TIME_TOLERANCE <= longest
-        opens, closes = floats(_open_spans(customer)).reshape(-1, 2, 1).transpose(1, 0, 2)
+        opens, closes = floats(open_spans(customer)).reshape(-1, 2, 1).transpose(1, 0, 2)
         tours = np.zeros(len(case.sites), np.int64)
         for depart_min, stock in self._waves:
             start = np.maximum(np.maximum(depart_min[sites], first) + there, opens) - SEARCH_TIME_TOLERANCE
@@ -157,7 +157,7 @@ def _units_carried(cut: Cut, tours: Callable[[Goods], int]) -> float:
     return math.inf if loads == sum(run.times for run in cut.runs) else units
 
 
-def _open_spans(customer: Customer) -> list[tuple[float, float]]:
+def open_spans(customer: Customer) -> list[tuple[float, float]]:
     """When service may start, by its hours and its window. A span may be empty."""
     earliest, latest = customer.earliest_min or 0.0, math.inf if customer.latest_min is None else customer.latest_min
     spans = [(earliest, latest)] if customer.open_spans is None else customer.open_spans

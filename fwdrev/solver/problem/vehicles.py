@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model import Case, Truck, TruckRules, VehicleType
-from ..rules.shift import Shift, ready
+from ..rules.shift import Shift
 from ..runtime.arrays import Ints, ints
 from ..runtime.tolerances import ROUNDING
 from .history import History
@@ -22,7 +22,8 @@ class Vehicles(NamedTuple):
 
 
 def vehicles_of(case: Case, history: History) -> Vehicles:
-    gone = Counter((truck.site, truck.vehicle_type) for truck in history.trucks)
+    kinds = {truck.id: (truck.site, truck.vehicle_type) for truck in history.trucks} | history.broken_trucks
+    gone = Counter(kinds.values())
     types, out = list(case.vehicle_types), {}
     counts = [UNLIMITED if each.count is None else each.count - gone[each.site, each.type] for each in types]
     if not case.has_truck_rules:
@@ -32,10 +33,10 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
     position = {(each.site, each.type): k for k, each in enumerate(types)}
     for truck in history.trucks:
         own = position.get((truck.site, truck.vehicle_type))
-        if own is None:
+        if own is None or truck.id in history.broken_trucks:
             continue
         rest = _rest_of_the_day(types[own].rules, closes[truck.site], truck)
-        if rest.max_tours > 0 and ready(rest) >= (types[own].rules.shift_start_min or 0):
+        if rest.max_tours > 0:
             out[len(types)] = truck
             types.append(replace(types[own], count=1))
             counts.append(1)
@@ -64,8 +65,10 @@ def _shift(rules: TruckRules, opens_min: float, closes_min: float) -> Shift:
 def _rest_of_the_day(rules: TruckRules, closes_min: float, truck: Truck) -> Shift:
     rest = rules.rest if truck.break_start_min is None else None
     shift = _shift(replace(rules, shift_start_min=truck.start_min, rest=rest), 0.0, closes_min)
+    # Until today's shift starts it stands idle, which is paid for only if it goes out again.
+    idle_min = max((rules.shift_start_min or 0) - truck.end_min - rules.reload_min, 0)
     return shift._replace(
         max_tours=shift.max_tours - len(truck.tours),
-        day_cost=0.0,
-        worked=float(truck.paid_min),
+        day_cost=shift.wage * idle_min,
+        worked=float(truck.paid_min + idle_min),
     )

@@ -1,0 +1,143 @@
+"""Why a wished tour cannot be run: the first rule that it breaks, with its figures."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+from ...model import Customer, Tour, VehicleType
+from ..problem.day import Day
+from ..problem.load_sizes import obtainable, open_spans, service_min
+from ..problem.routes import Route, legs_of
+from ..problem.solution import site_totals, trucks_used
+from ..problem.timetable import Outing, time_day
+from ..problem.visits import Call
+from ..runtime.tolerances import ROUNDING, TIME_TOLERANCE, WEIGHT_TOLERANCE
+
+
+def breach_of(
+    day: Day, tour: Tour, calls: Sequence[Call], fleet: int | None, earlier: list[Route], taken: list[Route]
+) -> str:
+    """What follows the tour's id in a sentence. Its truck runs `earlier` before it; other trucks run `taken`."""
+    kind = tour.site, tour.vehicle_type
+    vehicle = next((own for own in day.case.vehicle_types if (own.site, own.type) == kind), None)
+    if vehicle is None or (vehicle.count == 0 and fleet is None):
+        return f"has no truck (fleet): {tour.site} has none of its type today."
+    wished = _WishedTour(day, vehicle, calls, fleet, earlier, taken)
+    checks = wished.of_access, wished.of_load, wished.of_time, wished.of_supply
+    return next((breach for check in checks for breach in check()), wished.of_the_day())
+
+
+class _WishedTour:
+    def __init__(
+        self,
+        day: Day,
+        vehicle: VehicleType,
+        calls: Sequence[Call],
+        fleet: int | None,
+        earlier: list[Route],
+        taken: list[Route],
+    ) -> None:
+        self._day, self._vehicle, self._calls, self._earlier, self._taken = day, vehicle, calls, earlier, taken
+        self._case, self._problem, self._clock = day.case, day.problem, day.case.settings.day.clock
+        self._site = day.network.travel.site_index[vehicle.site]
+        self._number = day.case.vehicle_types.index(vehicle) if fleet is None else day.problem.fleets[fleet].vehicle
+        self._customers = [day.case.customers[call.position] for call in calls]
+        self._places = [self._site, *(len(day.case.sites) + call.position for call in calls), self._site]
+        self._names = [vehicle.site, *(customer.id for customer in self._customers), vehicle.site]
+
+    def of_access(self) -> Iterator[str]:
+        site, limit_km = self._case.sites[self._site], self._case.settings.travel.service_radius_km
+        distances = self._day.network.travel.legs(self._site, self._places[1:-1])[0].tolist()
+        for customer, km in zip(self._customers, distances, strict=True):
+            subject = f"cannot serve {customer.id}"
+            if site.zones and customer.zone and customer.zone not in site.zones:
+                yield f"{subject} (reach): {site.id} does not serve the zone {customer.zone}."
+            if not math.isfinite(km):
+                yield f"{subject} (reach): no road or distance from {site.id} is known."
+            if km > limit_km + ROUNDING:
+                yield f"{subject} (reach): it is {km:,.2f} km from {site.id}, and the limit is {limit_km:g} km."
+            if not customer.admits(self._vehicle.type):
+                yield f"{subject} (vehicle_types): it admits only {', '.join(customer.vehicle_types)}."
+
+    def of_load(self) -> Iterator[str]:
+        goods, vehicle = [call.goods for call in self._calls], self._vehicle
+        for rule, unit, most, sides in (
+            ("load", "units", vehicle.capacity, [(own.deliver, own.collect) for own in goods]),
+            ("max_kg", "kg", vehicle.max_kg or math.inf, [(own.deliver_kg, own.collect_kg) for own in goods]),
+        ):
+            loads = list(accumulate((on - off for off, on in sides), initial=sum(off for off, _ in sides)))
+            if (peak := max(loads)) > most + WEIGHT_TOLERANCE:
+                place = self._names[loads.index(peak)]
+                yield f"would leave {place} with {peak:,.10g} {unit} ({rule}): its truck's capacity is {most:,.10g}."
+
+    def of_time(self) -> Iterator[str]:
+        yield from self._lateness(self._first_departure())
+
+    def of_supply(self) -> Iterator[str]:
+        problem, site, name = self._problem, self._site, self._vehicle.site
+        if not self._earlier and trucks_used(problem, self._taken)[self._number] >= problem.trucks[self._number]:
+            yield f"has no truck (fleet): all {self._vehicle.count} of its type at {name} are out or broken."
+        load, totals = sum(call.goods.deliver for call in self._calls), site_totals(problem, self._taken + self._earlier)
+        left = max(obtainable(problem.stocks.full, problem.stocks.opening, problem.trunk)[site] - totals.loaded[site], 0)
+        if load > left:
+            yield f"would load {load:,} units (stock): {name} has {left:,} left."
+        opening, ready_min = max(problem.stocks.opening[site] - totals.loaded_early[site], 0), problem.sites.ready[site]
+        for lateness in self._lateness(max(self._first_departure(), ready_min)) if load > opening else ():
+            yield (
+                f"would load {load:,} units (opening stock): {name} has {opening:,} until {self._clock(ready_min)}."
+                f" If it waits, it {lateness}"
+            )
+
+    def of_the_day(self) -> str:
+        rules = self._vehicle.rules
+        limits = [
+            *([f"max_shift_min is {rules.max_shift_min:g}"] if rules.max_shift_min else []),
+            *([f"tours_per_truck is {rules.tours_per_truck:g}"] if math.isfinite(rules.tours_per_truck) else []),
+        ]
+        if rest := rules.rest:
+            window = f"{self._clock(rest.start_min)} and {self._clock(rest.end_min)}"
+            limits.append(f"a break of {rest.minutes:g} min starts between {window}")
+        return f"does not fit its truck's day (shift): {'; '.join(limits)}."
+
+    def _first_departure(self) -> float:
+        problem, rules = self._problem, self._vehicle.rules
+        soonest = [float(problem.sites.opens[self._site]), rules.shift_start_min or 0]
+        if so_far := self._day.vehicles.out.get(self._number):
+            soonest.append(so_far.end_min + rules.reload_min)
+        if self._earlier and problem.shifts:
+            opens, closes, ready = problem.sites.of(self._site)
+            outings = [
+                Outing(route.visits, minutes, opens if route.early else max(opens, ready), closes)
+                for route, (_, minutes) in zip(self._earlier, legs_of(problem, self._earlier), strict=True)
+            ]
+            timed = time_day(problem, problem.shifts[self._number], outings)
+            soonest += [timed.tours[-1].back + rules.reload_min] if timed else []
+        return max(soonest)
+
+    def _lateness(self, depart_min: float) -> Iterator[str]:
+        clock, minute = self._clock, depart_min
+        legs = self._day.network.travel.legs(self._places[:-1], self._places[1:])[1].tolist()
+        if math.inf in legs:
+            gap = legs.index(math.inf)
+            yield f"cannot go from {self._names[gap]} to {self._names[gap + 1]} (round trip): no road is known."
+            return
+        for customer, call, leg in zip(self._customers, self._calls, legs, strict=False):
+            minute += leg
+            if (start := _first_start(customer, minute)) is None:
+                closes = max((end for begin, end in open_spans(customer) if begin <= end), default=None)
+                limit = "it is closed today" if closes is None else f"its window closes at {clock(closes)}"
+                yield f"would leave at {clock(depart_min)} and reach {customer.id} at {clock(minute)} (window): {limit}."
+                return
+            minute = start + service_min(self._case, customer, call.goods.deliver + call.goods.collect)
+        for rule, what, last in (
+            ("horizon", "the day ends", self._problem.horizon_min),
+            ("site window", f"{self._vehicle.site} closes", self._case.sites[self._site].latest_min),
+            ("shift", "its shift ends", self._vehicle.rules.shift_end_min),
+        ):
+            if last is not None and minute + legs[-1] > last + TIME_TOLERANCE:
+                yield f"would be back at {clock(minute + legs[-1])} ({rule}): {what} at {clock(last)}."
+
+
+def _first_start(customer: Customer, arrive_min: float) -> float | None:
+    starts = ((max(opens, arrive_min), closes) for opens, closes in open_spans(customer))
+    return next((start for start, closes in starts if start <= closes + TIME_TOLERANCE), None)

@@ -1,0 +1,150 @@
+"""The price of a changed tour. It is no sum over arcs, so the search leaves it out, and this puts it in afterwards."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, combinations
+
+import numpy as np
+
+from ..annealing import first_solution
+from ..decompose.parts import cut_out
+from ..output.tours import is_unchanged, tours_and_trucks
+from ..problem.day import Day
+from ..problem.routes import Draft, Route, by_truck, drive
+from ..problem.solution import Incumbent, Solution, complete
+from ..runtime.arrays import Ints, ints
+from ..runtime.deadline import Deadline
+from ..runtime.tolerances import IMPROVEMENT
+
+_NEAR_TRUCKS = 10  # each is tried as one more to change
+_PAIRED_TRUCKS = 6  # of those, the nearest are tried in pairs too
+_TURNS_PER_VISIT, _MOST_TURNS = 150, 6000  # of the annealing, in each try
+_MOST_VISITS = 400  # a larger upheaval is not repaired afresh
+
+
+class Calm:
+    """Keeps the best solution by all of a rerun's prices, the price of each new, changed or withdrawn tour included."""
+
+    def __init__(self, day: Day, searched: Solution, seed: int) -> None:
+        self._day, self._problem, self._seed = day, day.problem, seed
+        self._before = {tour.id: tour for tour in day.history.open_tours}
+        self.best, self._value = searched, self._value_of(searched)
+        self._intact = self._intact_days()
+        self._loose = self._visits_outside(self._intact)
+
+    def improve(self, deadline: Deadline) -> None:
+        """Undo those of the search's changes that do not pay. Then repair the last plan with few trucks' help."""
+        for visits in self._separate_changes():
+            deadline.check()
+            self._offer(self._undone_at(visits))
+        if not 0 < len(self._loose) <= _MOST_VISITS:
+            return
+        near = self._nearest_days()
+        tries = [(), *combinations(near, 1), *combinations(near[:_PAIRED_TRUCKS], 2)]
+        while tries:
+            better = [opened for opened in tries if self._offer(self._repaired(opened, deadline))]
+            more = better[-1] if better else ()
+            tries = [(*more, number) for number in near if number not in more] if len(more) > 1 else []
+
+    def _offer(self, routes: Sequence[Route]) -> bool:
+        solution = complete(self._problem, routes)
+        if solution is None or (solution.undone, solution.objective + IMPROVEMENT) >= self._value:
+            return False
+        undone, objective = value = self._value_of(solution)
+        if is_better := (undone, objective + IMPROVEMENT) < self._value:
+            self.best, self._value = solution, value
+        return is_better
+
+    def _value_of(self, solution: Solution) -> tuple[tuple[int, ...], float]:
+        altered = self._altered(solution)
+        return solution.undone, solution.objective + self._day.tour_change_cost * len(altered)
+
+    def _altered(self, solution: Solution) -> set[str]:
+        """By the tours as they would be printed, so that a changed time or truck counts."""
+        settled = {tour.id for tour in self._day.history.tours}
+        after = {tour.id: tour for tour in tours_and_trucks(self._day, solution)[0] if tour.id not in settled}
+        same = {name for name, tour in after.items() if name in self._before and is_unchanged(self._before[name], tour)}
+        return {*self._before, *after} - same
+
+    def _intact_days(self) -> list[list[Route]]:
+        """The trucks' days that can stay just as they were. Each holds on to the opening stock that it draws on."""
+        problem, tours = self._problem, self._day.history.open_tours
+
+        def as_before(route: Route) -> Route:
+            tour = tours[problem.visits.previous_tour[route.visits[0]]]
+            return route._replace(early=bool(tour.depart_min < problem.sites.ready[problem.fleets[route.fleet].site]))
+
+        days = by_truck(drive(problem, self._day.previous_drafts))
+        days = [own if problem.shifts else [as_before(route) for route in own] for own in days]
+        days = [own for own in days if all(self._could_be_same(route) for route in own)]
+        if (solution := complete(problem, list(chain(*days)))) is None:
+            solution, candidates, days = complete(problem, []), days, []
+            for own in candidates:
+                if (more := complete(problem, list(chain(*days, own)))) is not None:
+                    solution, days = more, [*days, own]
+        assert solution is not None
+        altered = self._altered(solution)
+        names = ({tours[problem.visits.previous_tour[route.visits[0]]].id for route in own} for own in days)
+        return [own for own, ids in zip(days, names, strict=True) if altered.isdisjoint(ids)]
+
+    def _could_be_same(self, route: Route) -> bool:
+        tour = self._day.history.open_tours[self._problem.visits.previous_tour[route.visits[0]]]
+        return (route.deliver, route.collect) == (tour.deliver, tour.collect)
+
+    def _visits_outside(self, days: Sequence[list[Route]]) -> Ints:
+        return ints(np.setdiff1d(np.arange(self._problem.size), ints(_visits_of(chain(*days)))))
+
+    def _separate_changes(self) -> Iterator[set[int]]:
+        """The visits of each group of intact days that the best solution has mixed among themselves alone."""
+        group_of: dict[int, set[int]] = {}
+        for own in (*self._intact, *by_truck(self.best.routes)):
+            visits = _visits_of(own)
+            group = set(visits).union(*(group_of.get(visit, ()) for visit in visits))
+            group_of.update(dict.fromkeys(group, group))
+        now = {route.visits for route in self.best.routes}
+        moved = {min(group_of[route.visits[0]]) for route in chain(*self._intact) if route.visits not in now}
+        yield from (group_of[first] for first in sorted(moved) if group_of[first].isdisjoint(self._loose.tolist()))
+
+    def _undone_at(self, visits: set[int]) -> list[Route]:
+        others = [route for route in self.best.routes if route.visits[0] not in visits]
+        return [*others, *(route for route in chain(*self._intact) if route.visits[0] in visits)]
+
+    def _nearest_days(self) -> list[int]:
+        """To what has come loose. Visits that the last plan left unserved too count only if there are no others."""
+        assert self._day.rerun
+        place, calls, customers = self._problem.visits.place, self._day.calls, self._day.case.customers
+        stale = {entry.customer for entry in self._day.rerun.previous.unserved}
+        news = [visit for visit in self._loose.tolist() if customers[calls[visit].position].id not in stale]
+        km = np.full(self._problem.size, np.inf)
+        for visit in news or self._loose.tolist():
+            km = np.minimum(km, self._problem.travel.legs(place[visit], place)[0])
+        now = {route.visits for route in self.best.routes}
+
+        def remoteness(number: int) -> tuple[bool, float]:
+            own = self._intact[number]
+            return all(route.visits in now for route in own), km[_visits_of(own)].min()
+
+        return sorted(range(len(self._intact)), key=remoteness)[:_NEAR_TRUCKS]
+
+    def _repaired(self, opened: Sequence[int], deadline: Deadline) -> list[Route]:
+        """Anneal what is loose together with these intact days."""
+        deadline.check()
+        problem, kept = self._problem, [own for number, own in enumerate(self._intact) if number not in opened]
+        current, visits = complete(problem, list(chain(*kept))), self._visits_outside(kept)
+        if current is None:
+            return []
+        everywhere = np.ones(problem.site_count, np.bool_)
+        part = cut_out(problem, current, [], visits, everywhere, ~everywhere)
+        own_visit, own_fleet = ({whole: own for own, whole in enumerate(each.tolist())} for each in (visits, part.fleets))
+        start = [
+            Draft(own_fleet[draft.fleet], [own_visit[visit] for visit in draft.visits], draft.rank, draft.late)
+            for draft in self._day.previous_drafts
+            if draft.visits[0] in own_visit
+        ]
+        turns = min(_TURNS_PER_VISIT, _MOST_TURNS // len(visits))
+        repaired = first_solution(Incumbent(part.problem, part.start), start, self._seed, deadline, turns)
+        whole = part.put_back(problem, current, repaired)
+        return list(whole.routes) if whole else []
+
+
+def _visits_of(routes: Iterable[Route]) -> list[int]:
+    return [visit for route in routes for visit in route.visits]

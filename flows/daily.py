@@ -84,6 +84,13 @@ def replan_day(
     time_limit_s: Seconds | None = None,
     out: str | None = None,
     force: bool = False,
+    move: list[str] | None = None,
+    tour: list[str] | None = None,
+    held: list[str] | None = None,
+    broken: list[str] | None = None,
+    left: list[str] | None = None,
+    forget: list[str] | None = None,
+    dry_run: bool = False,
 ) -> State[Any]:
     """Revises a published day after its inputs changed.
 
@@ -95,6 +102,13 @@ def replan_day(
         time_limit_s: Blank: the case's own time limit.
         out: Where plans are published. Blank: the case's plans folder.
         force: Publish a new revision even if the inputs are the same.
+        move: CUSTOMER=TOUR. That tour serves the customer, at the best place in it.
+        tour: TOUR=C1,C2,C3. That tour serves just these, in this order.
+        held: Tours that have not left, although their time has passed.
+        broken: TOUR or TOUR:N. Its truck is out for the rest of the day, after N stops.
+        left: Tours that did leave as first planned, whatever the inputs or an earlier run said.
+        forget: Customers and tours whose move, list of stops or breakdown is taken back.
+        dry_run: Show the changes and their cost in the run's summary, and publish nothing.
     """
     request = Request(
         folder=users_path(case),
@@ -105,6 +119,13 @@ def replan_day(
         replan=True,
         now=now or None,
         locked=tuple(lock or ()),
+        moves=tuple(move or ()),
+        tours=tuple(tour or ()),
+        held=tuple(held or ()),
+        broken=tuple(broken or ()),
+        left=tuple(left or ()),
+        forget=tuple(forget or ()),
+        dry_run=dry_run,
     )
     return _run(request, wait_for_inputs=False)
 
@@ -122,7 +143,10 @@ def run_as_flow(request: Request) -> Outcome:
     token = _results.set(results)
     try:
         if request.replan:
-            state = replan_day(**common, now=request.now, lock=list(request.locked), return_state=True)
+            said = {"lock": request.locked, "move": request.moves, "tour": request.tours, "held": request.held}
+            said |= {"broken": request.broken, "left": request.left, "forget": request.forget}
+            common |= {name: list(values) for name, values in said.items()}
+            state = replan_day(**common, now=request.now, dry_run=request.dry_run, return_state=True)
         else:
             state = plan_day(**common, return_state=True)
     finally:
@@ -189,6 +213,8 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
             )
             lines.insert(0, alarm)
             state = Failed(name="NoOrders", message="\n".join([alarm, *plan_lines(outcome.plan)]), data=Failure(alarm))
+        elif outcome.is_dry_run:
+            state = Completed(name="DryRun", message=headline(outcome.plan), data=outcome)
         elif outcome.plan.status == "partial":
             state = Failed(name="Partial", message="\n".join(plan_lines(outcome.plan)), data=PartialPlan(outcome))
         else:

@@ -1,9 +1,16 @@
 import datetime as dt
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .options import CaseFolder, Direct, Force, Out, TimeLimit, parse_date
+
+
+Repeated = list[str] | None
+
+
+def _repeatable(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=f"{text} Repeatable.")
 
 
 def replan(
@@ -13,13 +20,20 @@ def replan(
         str | None,
         typer.Option(metavar="HH:MM", help="Trucks that left before this are kept. On the day itself: the clock."),
     ] = None,
-    lock: Annotated[list[str] | None, typer.Option(metavar="TOUR", help="Keep this tour as it is. Repeatable.")] = None,
+    lock: Annotated[Repeated, _repeatable("TOUR", "Keep this tour as it is.")] = None,
+    move: Annotated[Repeated, _repeatable("CUSTOMER=TOUR", "That tour serves the customer.")] = None,
+    tour: Annotated[Repeated, _repeatable("TOUR=C1,C2,C3", "That tour serves just these, in this order.")] = None,
+    held: Annotated[Repeated, _repeatable("TOUR", "It has not left, although its time has passed.")] = None,
+    broken: Annotated[Repeated, _repeatable("TOUR[:N]", "Its truck is out for the day, after N stops.")] = None,
+    left: Annotated[Repeated, _repeatable("TOUR", "It did leave as first planned, whatever was said.")] = None,
+    forget: Annotated[Repeated, _repeatable("CUSTOMER|TOUR", "Take back a --move, --tour or --broken.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the changes, and publish nothing.")] = False,
     time_limit: TimeLimit = None,
     out: Out = None,
     direct: Direct = False,
     force: Force = False,
 ) -> None:
-    """Revise a published day after its inputs changed, altering as little as is sensible."""
+    """Revise a published day after its inputs changed or something went wrong, altering as little as is sensible."""
     from ..pipeline.loading import plans_folder
     from ..pipeline.request import Request
     from .running import run_requests
@@ -33,5 +47,12 @@ def replan(
         replan=True,
         now=now,
         locked=tuple(lock or ()),
+        moves=tuple(move or ()),
+        tours=tuple(tour or ()),
+        held=tuple(held or ()),
+        broken=tuple(broken or ()),
+        left=tuple(left or ()),
+        forget=tuple(forget or ()),
+        dry_run=dry_run,
     )
     run_requests([request], direct=direct)

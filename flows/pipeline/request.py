@@ -18,6 +18,13 @@ class Request:
     replan: bool = False
     now: str | None = None
     locked: tuple[str, ...] = ()
+    moves: tuple[str, ...] = ()  # these are as typed
+    tours: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
+    broken: tuple[str, ...] = ()
+    left: tuple[str, ...] = ()
+    forget: tuple[str, ...] = ()
+    dry_run: bool = False
     wait_until: dt.datetime | None = None  # unattended runs wait this long for late inputs
 
 
@@ -26,6 +33,7 @@ class Outcome:
     plan: Plan
     folder: Path  # the revision's
     is_new: bool = True  # False: the day was already planned from the same inputs
+    is_dry_run: bool = False  # the plan is not published, and `folder` is the last revision's
     changes: str = ""
     warnings: tuple[str, ...] = ()
     interrupted: bool = False

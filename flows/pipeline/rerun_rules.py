@@ -1,32 +1,55 @@
-"""From the last revision, `--now` and `--lock` to what a rerun must respect."""
+"""From the last revision, and what the dispatcher says of it, to what a rerun must respect."""
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import partial
 from zoneinfo import ZoneInfo
 
 from fwdrev.ledger import Revision
-from fwdrev.model import Case, Rerun, Tour
+from fwdrev.model import Case, Customer, Plan, Rerun, Tour
+from fwdrev.model.plan import Wishes
+from fwdrev.model.rerun import broken_trucks
 from fwdrev.model.settings import MINUTES_PER_DAY, DaySettings
 
 from ..errors import Refusal
+from . import setbacks
 from .request import Request
+from .wishes import with_new_wishes, without
 
 
 def build_rerun(request: Request, case: Case, last: Revision | None, clock: dt.datetime) -> Rerun:
     if last is None:
         raise Refusal(f"{case.date} has no plan in {request.out} to revise. Run `fwdrev plan` first.")
-    tours = [tour.id for tour in last.plan.tours]
-    for name in request.locked:
-        if name not in tours:
-            nearest = get_close_matches(name.upper(), tours, n=10, cutoff=0)
-            hint = f"The nearest ids are {', '.join(nearest)}." if nearest else "It has no tours at all."
-            raise Refusal(f"--lock {name}: revision {last.plan.revision} of {case.date} has no such tour. {hint}")
-    rerun = Rerun(last.plan, _now_min(request, case, last, clock), frozenset(request.locked))
+    minute, settings = _now_min(request, case, last, clock), case.settings
+    loading_min = settings.replan.loading_min
+    if loading_min is None:
+        loading_min = settings.truck_rules(settings.vehicle).reload_min
+    rerun = Rerun(
+        last.plan.with_all_trucks(),
+        now_min=None if minute is None or minute < 0 else minute,
+        loaded_min=None if minute is None or minute + loading_min <= 0 else minute + loading_min,
+        setbacks=last.plan.setbacks,
+        wishes=_standing_wishes(last.plan),
+    )
+    breakdowns = dict(_breakdown(text, rerun) for text in request.broken)
+    rerun = replace(_taken_back(request, rerun, breakdowns), locked=frozenset(request.locked))
+    for option, names in (("--lock", request.locked), ("--held", request.held), ("--left", request.left)):
+        for name in names:
+            _check_tour(f"{option} {name}", name, rerun.previous)
     _check_it_can_be_kept(rerun, case, last)
-    return rerun
+    rerun = _with_setbacks(request, case, last, rerun, breakdowns)
+    wishes = with_new_wishes(request, case, rerun, partial(_check_tour, plan=rerun.previous))
+    return replace(rerun, wishes=wishes)
+
+
+def has_news(rerun: Rerun, last: Plan) -> bool:
+    """Whether it calls for a revision even if the inputs are the same."""
+    goes_back = any(tour.frozen and not tour.broken and not rerun.is_past(tour.depart_min) for tour in last.tours)
+    goes_back &= (rerun.now_min or 0) < (last.now_min or 0)
+    return goes_back or (rerun.setbacks, rerun.wishes) != (last.setbacks, _standing_wishes(last))
 
 
 def with_removed_customers(case: Case, kept: Iterable[Tour], last: Revision) -> Case:
@@ -39,7 +62,13 @@ def with_removed_customers(case: Case, kept: Iterable[Tour], last: Revision) -> 
         raise Refusal(f"{min(removed)} is on a tour that is kept, but no longer among the customers. Put the row back.")
     restored = (
         replace(
-            before.customer_by_id[name], deliver=0, collect=0, lines=(), deliver_kg=0, collect_kg=0, vehicle_types=()
+            before.customer_by_id.get(name) or Customer(id=name),
+            deliver=0,
+            collect=0,
+            lines=(),
+            deliver_kg=0,
+            collect_kg=0,
+            vehicle_types=(),
         )
         for name in sorted(removed)
     )
@@ -67,10 +96,78 @@ def _now_min(request: Request, case: Case, last: Revision, clock: dt.datetime) -
     day, earlier = case.settings.day, last.plan.now_min
     if request.now is None:
         # Trucks that had left by the last revision have still left.
-        minute = max((known for known in (minute_of_clock(case, clock), earlier) if known is not None), default=None)
-    else:
-        minute = parse_now(request.now, day)
-    return None if minute is None or minute < 0 else minute
+        return max((known for known in (minute_of_clock(case, clock), earlier) if known is not None), default=None)
+    return parse_now(request.now, day)
+
+
+def _standing_wishes(plan: Plan) -> Wishes:
+    """A wish ends with its tour."""
+    return without(plan.wishes, plan.wishes.named_tours - {tour.id for tour in plan.tours})
+
+
+def _check_tour(option: str, name: str, plan: Plan) -> None:
+    if name not in (tours := [tour.id for tour in plan.tours]):
+        nearest = get_close_matches(name.upper(), tours, n=10, cutoff=0)
+        hint = f"The nearest ids are {', '.join(nearest)}." if nearest else "It has no tours at all."
+        raise Refusal(f"{option}: revision {plan.revision} of {plan.date} has no such tour. {hint}")
+
+
+def _breakdown(text: str, rerun: Rerun) -> tuple[str, int]:
+    """The tour, and the stops that it made. An id may itself hold a colon."""
+    known = {tour.id for tour in (*rerun.previous.tours, *(setback.planned for setback in rerun.setbacks))}
+    name, _, stops = text.strip().rpartition(":")
+    if text.strip() in known or not name:
+        return text.strip(), 0
+    if not re.fullmatch("[0-9]{1,6}", stops):
+        raise Refusal(f"--broken {text}: write it as TOUR, or as TOUR:N with the number of stops that it made.")
+    return name, int(stops)
+
+
+def _taken_back(request: Request, rerun: Rerun, breakdowns: Mapping[str, int]) -> Rerun:
+    """By `--forget` and `--left`, and by a breakdown that is told again with another number of stops."""
+    broken = {setback.planned.id for setback in rerun.setbacks if setback.cause == "broken"}
+    known = {*rerun.wishes.moves, *rerun.wishes.named_tours, *rerun.wishes.left, *broken}
+    for name in (name for name in request.forget if name not in known):
+        hint = f"There is something for {', '.join(sorted(known))}." if known else "Nothing is remembered."
+        if any(setback.planned.id == name for setback in rerun.setbacks):
+            hint = f"If it left as first planned, say --left {name}."
+        raise Refusal(f"--forget {name}: no --move, --tour, --broken or --left is remembered for it. {hint}")
+    for setback in rerun.setbacks:
+        name, stops_made = setback.planned.id, setback.figures.get("stops")
+        if name in broken:
+            is_undone = name in request.forget or breakdowns.get(name, stops_made) != stops_made
+        else:
+            is_undone = name in request.left
+        rerun = setbacks.taken_back(rerun, setback) if is_undone else rerun
+    left = {*rerun.wishes.left, *request.left}.difference(request.forget, request.held)
+    wishes = without(rerun.wishes, request.forget).model_copy(update={"left": tuple(sorted(left))})
+    return replace(rerun, wishes=wishes)
+
+
+def _with_setbacks(request: Request, case: Case, last: Revision, rerun: Rerun, breakdowns: Mapping[str, int]) -> Rerun:
+    for name in request.left:
+        if not rerun.is_past((tour := setbacks.tour_named(rerun, name)).depart_min):
+            leaves = case.settings.day.clock(tour.depart_min)
+            raise Refusal(f"--left {name}: it is not due out before {leaves}. Check --now, or use --lock {name}.")
+    told = {setback.planned.id for setback in rerun.setbacks if setback.cause == "broken"}
+    for name in request.held:
+        if name in told and name not in breakdowns:
+            raise Refusal(f"--held {name}: it broke down on the road. If it did not, add --forget {name}.")
+        rerun = rerun if name in told else setbacks.held(rerun, name)
+    for name in (name for name in breakdowns if name not in told):
+        _check_tour(f"--broken {name}", name, rerun.previous)
+        with_its_stops = with_removed_customers(case, [setbacks.tour_named(rerun, name)], last)
+        rerun = setbacks.broken_down(rerun, with_its_stops, name, breakdowns[name])
+    stopped = broken_trucks(rerun.setbacks)
+    for tour in (tour for tour in rerun.previous.tours if tour.id in {*request.locked, *request.left}):
+        if tour.id in rerun.waiting or (tour.truck in stopped and not rerun.is_past(tour.depart_min)):
+            raise Refusal(f"{tour.id} cannot be kept as it is, for its truck is held or has broken down.")
+    left = set(rerun.wishes.left)
+    if setbacks.without_impossible_departures(rerun, case, left).waiting & rerun.locked:
+        left |= {name for name in rerun.locked if rerun.is_past(setbacks.tour_named(rerun, name).depart_min)}
+    rerun = setbacks.without_impossible_departures(rerun, case, left | rerun.locked)
+    wishes = without(rerun.wishes, breakdowns).model_copy(update={"left": tuple(sorted(left))})
+    return replace(rerun, wishes=wishes)
 
 
 def _check_it_can_be_kept(rerun: Rerun, case: Case, last: Revision) -> None:

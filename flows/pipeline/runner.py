@@ -2,6 +2,7 @@
 
 import datetime as dt
 import logging
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -10,13 +11,14 @@ from typing import Any, ParamSpec, TypeVar
 from fwdrev.ingest import case_digest
 from fwdrev.ledger import Archive, Revision, is_inside_a_revision, latest_revision, open_archive
 from fwdrev.model import Case, Plan, Rerun
+from fwdrev.model.rerun import broken_trucks
 
 from ..errors import Refusal
 from . import steps
 from .consequences import warn_if_closed, warn_of_stale_days
 from .interrupts import interrupt_on_ctrl_c
 from .request import Outcome, Request
-from .rerun_rules import build_rerun, minute_of_clock, with_removed_customers
+from .rerun_rules import build_rerun, has_news, minute_of_clock, with_removed_customers
 from .summary import trucks_to_show
 
 _log = logging.getLogger(__name__)
@@ -35,20 +37,12 @@ class Pipeline:
     def run(self) -> Outcome:
         case = self.step(steps.ingest, self.request)
         self.check(case)
+        if self.request.dry_run:
+            return self._next_revision(case, None)
         with open_archive(self.request.out) as archive:
             if archive.waited:
                 case = self.step(steps.ingest, replace(self.request, date=case.date))
-            for warning in case.warnings:
-                _log.warning("%s", warning)
-            last = latest_revision(archive.out, case.date)
-            if last and not self.request.force and _has_same_inputs(case, last):
-                return _outcome(case, last.plan, last.folder, is_new=False, warnings=case.warnings)
-            rerun = self._rerun(case, last)
-            if last and rerun:
-                case = with_removed_customers(case, rerun.frozen_tours, last)
-            if last:
-                _warn_of_trucks_on_the_road(case, last, rerun)
-            return self._revise(archive, case, last, rerun)
+            return self._next_revision(case, archive)
 
     def check(self, case: Case) -> None:
         """Refuses what cannot be done, while nothing is written yet."""
@@ -57,17 +51,28 @@ class Pipeline:
         if self.request.replan:
             self._rerun(case, latest_revision(self.request.out, case.date))
 
+    def _next_revision(self, case: Case, archive: Archive | None) -> Outcome:
+        """Without an archive, it is only shown."""
+        for warning in case.warnings:
+            _log.warning("%s", warning)
+        last = latest_revision(self.request.out, case.date)
+        rerun = self._rerun(case, last)
+        if last is None:
+            assert archive
+            return self._revise(archive, case, None, None)
+        if not self.request.force and _has_same_inputs(case, last) and not (rerun and has_news(rerun, last.plan)):
+            return _outcome(case, last.plan, last.folder, is_new=False, warnings=case.warnings)
+        if rerun:
+            case = with_removed_customers(case, rerun.frozen_tours, last)
+        _warn_of_trucks_on_the_road(case, last, rerun)
+        return self._revise(archive, case, last, rerun) if archive else self._rehearse(case, last, rerun)
+
     def _rerun(self, case: Case, last: Revision | None) -> Rerun | None:
         return build_rerun(self.request, case, last, dt.datetime.now(dt.UTC)) if self.request.replan else None
 
     def _revise(self, archive: Archive, case: Case, last: Revision | None, rerun: Rerun | None) -> Outcome:
-        network = self.step(steps.matrices, case)
         with interrupt_on_ctrl_c() as interrupt:
-            plan = self.step(
-                steps.solve, case, network, rerun=rerun, time_limit_s=self.request.time_limit_s, interrupt=interrupt
-            )
-            plan = plan.model_copy(update={"revision": archive.next_revision(case.date)})
-            self.step(steps.audit, case, plan, rerun)
+            plan = self._audited_plan(case, rerun, archive.next_revision(case.date), interrupt)
             changes = self.step(steps.render, case, plan, last=last, draft=archive.draft, assets=self.request.folder)
             folder = self.step(steps.publish, archive, case, plan, command="replan" if rerun else "plan")
         warnings = (
@@ -76,6 +81,19 @@ class Pipeline:
             *warn_of_stale_days(archive.out, case.date),
         )
         return _outcome(case, plan, folder, changes=changes, warnings=warnings, interrupted=interrupt.is_set())
+
+    def _rehearse(self, case: Case, last: Revision, rerun: Rerun | None) -> Outcome:
+        with interrupt_on_ctrl_c() as interrupt:
+            plan = self._audited_plan(case, rerun, last.plan.revision + 1, interrupt)
+        changes = self.step(steps.compare, case, plan, last)
+        return _outcome(case, plan, last.folder, is_dry_run=True, changes=changes, warnings=case.warnings)
+
+    def _audited_plan(self, case: Case, rerun: Rerun | None, revision: int, interrupt: threading.Event) -> Plan:
+        network, limit_s = self.step(steps.matrices, case), self.request.time_limit_s
+        plan = self.step(steps.solve, case, network, rerun=rerun, time_limit_s=limit_s, interrupt=interrupt)
+        plan = plan.model_copy(update={"revision": revision})
+        self.step(steps.audit, case, plan, rerun)
+        return plan
 
 
 def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
@@ -95,5 +113,7 @@ def _warn_of_trucks_on_the_road(case: Case, last: Revision, rerun: Rerun | None)
         minute = minute_of_clock(case, dt.datetime.now(dt.UTC)) or earlier
         if minute is not None and any(tour.depart_min < minute for tour in last.plan.tours):
             _log.warning("Trucks may have left, and this plans the day afresh. `fwdrev replan` would keep them.")
+        if last.plan.wishes.named_tours or broken_trucks(last.plan.setbacks):
+            _log.warning("Planning afresh forgets every --move, --tour and --broken. `fwdrev replan` would not.")
     elif earlier is not None and (rerun.now_min or 0) < earlier:
         _log.warning("--now is earlier than the last revision's, %s.", case.settings.day.clock(earlier))

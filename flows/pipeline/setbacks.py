@@ -46,8 +46,8 @@ def taken_back(rerun: Rerun, setback: Setback) -> Rerun:
     """The tour is again as it was before the setback."""
     tour, previous = setback.planned, rerun.previous
     rerun = replace(rerun, setbacks=tuple(own for own in rerun.setbacks if own is not setback))
-    if not rerun.is_past(tour.depart_min):
-        return rerun
+    if setback.cause == "broken" and all(own.id != tour.id for own in previous.tours):
+        return rerun  # it broke down at the site, so there is only the truck to give back
     for other in previous.tours:
         overlaps = other.depart_min < tour.return_min and tour.depart_min < other.return_min
         if other.id != tour.id and other.truck == tour.truck and overlaps and rerun.is_past(other.depart_min):
@@ -59,9 +59,9 @@ def taken_back(rerun: Rerun, setback: Setback) -> Rerun:
 
 def without_impossible_departures(rerun: Rerun, case: Case, vouched: Set[str]) -> Rerun:
     """In order of departure, a tour has left only if its truck and its load were there."""
-    last_vouched = {t.truck: t.depart_min for t in _by_departure(rerun) if t.id in vouched or t.broken}
+    last_vouched = {t.truck: t.depart_min for t in _in_order(rerun) if t.id in vouched or t.broken}
     yard = _Yard(case, rerun)
-    for tour in _by_departure(rerun):
+    for tour in _past_due(rerun):
         if tour.id in rerun.waiting:
             continue
         is_certain = tour.depart_min <= last_vouched.get(tour.truck, -math.inf)
@@ -111,10 +111,13 @@ class _Yard:
         return tour.depart_min < self._case.ready_min(tour.site) - _ROUNDING_MIN
 
 
-def _by_departure(rerun: Rerun) -> list[Tour]:
-    """Those whose time has passed. Of two that leave together, one that an earlier revision kept goes first."""
-    past = (tour for tour in rerun.previous.tours if rerun.is_past(tour.depart_min))
-    return sorted(past, key=lambda tour: (tour.depart_min, not tour.frozen))
+def _past_due(rerun: Rerun) -> list[Tour]:
+    return [tour for tour in _in_order(rerun) if rerun.is_past(tour.depart_min)]
+
+
+def _in_order(rerun: Rerun) -> list[Tour]:
+    """Of two that leave together, one that an earlier revision kept goes first."""
+    return sorted(rerun.previous.tours, key=lambda tour: (tour.depart_min, not tour.frozen))
 
 
 def _not_gone(rerun: Rerun, tour: Tour, cause: SetbackCause, figures: Figures) -> Rerun:
@@ -123,14 +126,18 @@ def _not_gone(rerun: Rerun, tour: Tour, cause: SetbackCause, figures: Figures) -
 
 
 def _with_later_tours_waiting(rerun: Rerun, tour: Tour) -> Rerun:
-    for later in _by_departure(rerun):
+    for later in _past_due(rerun):
         if later.truck == tour.truck and later.depart_min > tour.depart_min and later.id not in rerun.waiting:
-            rerun = replace(_noted(rerun, later, "earlier_tour", {"earlier": tour.id}), waiting=rerun.waiting | {later.id})
+            rerun = replace(
+                _noted(rerun, later, "earlier_tour", {"earlier": tour.id}), waiting=rerun.waiting | {later.id}
+            )
     return rerun
 
 
 def _noted(rerun: Rerun, tour: Tour, cause: SetbackCause, figures: Figures) -> Rerun:
-    setback = Setback(cause=cause, planned=tour, break_start_min=_truck_of(rerun, tour).break_start_min, figures=figures)
+    setback = Setback(
+        cause=cause, planned=tour, break_start_min=_truck_of(rerun, tour).break_start_min, figures=figures
+    )
     return replace(rerun, setbacks=(*(own for own in rerun.setbacks if own.planned.id != tour.id), setback))
 
 

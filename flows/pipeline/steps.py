@@ -9,10 +9,12 @@ from fwdrev import auditor, solver
 from fwdrev.ingest import has_date_column
 from fwdrev.ledger import Archive, Revision, backlog_before, finish_interrupted, repeated_orders_day
 from fwdrev.model import Case, Plan, Rerun
+from fwdrev.model.rerun import BrokenWish
 from fwdrev.network import Network
 
 from ..console import clear_live_line
-from ..errors import Failure
+from ..errors import Failure, Refusal
+from .fresh_cost import with_fresh_cost
 from .late_inputs import read_when_whole
 from .loading import read_day
 from .progress import ProgressDisplay, announce_compile
@@ -50,7 +52,16 @@ def solve(
         from ..cluster import solve_on_cluster
 
         return solve_on_cluster(case, time_limit_s=time_limit_s, interrupt=interrupt)
-    return solve_here(case, network, rerun=rerun, time_limit_s=time_limit_s, interrupt=interrupt)
+    if rerun is None:
+        return solve_here(case, network, time_limit_s=time_limit_s, interrupt=interrupt)
+    try:
+        plan = solve_here(case, network, rerun=rerun, time_limit_s=time_limit_s, interrupt=interrupt)
+    except BrokenWish as wish:
+        is_remembered = wish.tour in rerun.previous.wishes.named_tours
+        hint = f" --forget {wish.tour} takes back the earlier wishes for it." if is_remembered else ""
+        raise Refusal(f"the wish cannot be met: {wish}{hint}") from wish
+    left_s = (time_limit_s or case.settings.solver.time_limit_s) - plan.solve_seconds
+    return with_fresh_cost(case, plan, rerun, left_s, interrupt)
 
 
 def solve_here(
@@ -91,6 +102,13 @@ def render(case: Case, plan: Plan, *, last: Revision | None, draft: Path, assets
     previous, previous_case = (last.plan, last.read_inputs()) if last else (None, None)
     dispatch.render(case, plan, draft, previous=previous, previous_case=previous_case, assets=assets)
     return "" if previous is None else dispatch.changes_summary(case, previous, plan, previous_case=previous_case)
+
+
+def compare(case: Case, plan: Plan, last: Revision) -> str:
+    """What `render` returns, without any sheets."""
+    from fwdrev import dispatch
+
+    return dispatch.changes_summary(case, last.plan, plan, previous_case=last.read_inputs())
 
 
 def publish(archive: Archive, case: Case, plan: Plan, *, command: str) -> Path:

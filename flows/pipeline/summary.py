@@ -33,6 +33,7 @@ def plan_lines(plan: Plan, trucks: TruckFigures | None = None) -> list[str]:
             for left in plan.unserved
         ),
         *(f"Shortfall: {short.site}, {short.quantity:,} empties. {short.message}" for short in plan.shortfalls),
+        *(f"Negative stock: {own.site} lacks {own.quantity:,} units that kept trucks take." for own in plan.overdrafts),
     ]
     if len(exceptions) > _MOST_EXCEPTIONS:
         exceptions[_MOST_EXCEPTIONS:] = [f"... and {len(exceptions) - _MOST_EXCEPTIONS:,} more; the JSON lists all."]
@@ -71,12 +72,11 @@ def tour_lines(case: Case, plan: Plan) -> list[str]:
 def outcome_lines(outcome: Outcome) -> list[str]:
     number = outcome.plan.revision
     unchanged = f"Nothing new: revision {number} was planned from the same inputs. --force plans again."
-    return [
-        *plan_lines(outcome.plan, outcome.trucks),
-        *outcome.changes.splitlines(),
-        f"Published revision {number}." if outcome.is_new else unchanged,
-        f"Sheets: {outcome.folder / 'index.html'}",
-    ]
+    lines = [*plan_lines(outcome.plan, outcome.trucks), *outcome.changes.splitlines()]
+    if outcome.is_dry_run:
+        return [*lines, "Dry run: nothing is published."]
+    verdict = f"Published revision {number}." if outcome.is_new else unchanged
+    return [*lines, verdict, f"Sheets: {outcome.folder / 'index.html'}"]
 
 
 def _fleet_line(trucks: TruckFigures) -> str:

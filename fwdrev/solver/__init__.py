@@ -35,4 +35,8 @@ def solve(
     compile_kernels(with_trucks=case.has_truck_rules)
     limit_s = case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s
     search = partial(plan_day, case, method=method, network=network, on_progress=on_progress, interrupt=interrupt)
-    return search(time_limit_s=limit_s) if rerun is None else revise(case, network or Network(case), rerun, search, limit_s)
+    return (
+        search(time_limit_s=limit_s)
+        if rerun is None
+        else revise(case, network or Network(case), rerun, search, limit_s)
+    )

@@ -13,6 +13,7 @@ from .paper import solve_as_published
 from .problem.day import Day
 from .problem.routes import drive
 from .problem.solution import Incumbent
+from .rerun.calm import CALM_S, calmer
 from .runtime.deadline import Deadline
 from .runtime.tuning import FIRST_PLAN_TURNS, Tuning
 
@@ -28,6 +29,7 @@ class Region:
             tuning.large_day_visits, tuning.large_truck_day_visits if day.problem.shifts else math.inf
         )
         self._linear_solution: float | None = None
+        self._is_calmed = False
 
     @property
     def cost(self) -> float:
@@ -39,7 +41,7 @@ class Region:
 
     @property
     def can_use_more_time(self) -> bool:
-        return self._method == "auto" and self.stopped_by in (None, "time_limit")
+        return self._method == "auto" and not self._is_calmed and self.stopped_by in (None, "time_limit")
 
     def start(self, deadline: Deadline) -> None:
         """Find a first plan, quickly."""
@@ -55,14 +57,27 @@ class Region:
         if self._method == "paper":
             outcome = solve_as_published(self.day.problem, self.incumbent, deadline)
             self.stopped_by, self._linear_solution = outcome.stopped_by, self._in_case_money(outcome.linear_solution)
+        elif self.day.tour_change_cost:
+            self._search_calmly(deadline)
         else:
-            search = large_day.improve if self._is_large else solve_exactly
-            self.stopped_by = search(self.incumbent, self._tuning, self._seed, deadline)
+            self._search(deadline)
 
     def plan(self, cut_short_by: StoppedBy) -> Plan:
         stopped_by = cut_short_by if self.stopped_by in (None, "time_limit") else self.stopped_by
         plan = assemble(self.day, self.incumbent.best, self.bound, stopped_by or cut_short_by)
         return plan.model_copy(update={"method": self._method, "linear_solution": self._linear_solution})
+
+    def _search(self, deadline: Deadline) -> None:
+        search = large_day.improve if self._is_large else solve_exactly
+        self.stopped_by = search(self.incumbent, self._tuning, self._seed, deadline)
+
+    def _search_calmly(self, deadline: Deadline) -> None:
+        self._is_calmed = True
+        with deadline.within(max(deadline.left_s - CALM_S, deadline.left_s / 2)) as stage:
+            self._search(stage)
+        for better in calmer(self.day, self.incumbent.best, self._seed, deadline):
+            self.incumbent.best = better
+            self.stopped_by = "node_limit" if self.stopped_by == "proof" else self.stopped_by
 
     def _in_case_money(self, value: float | None) -> float | None:
         return None if value is None else value * self.day.problem.money_unit

@@ -77,8 +77,13 @@ class _WishedTour:
         problem, site, name = self._problem, self._site, self._vehicle.site
         if not self._earlier and trucks_used(problem, self._taken)[self._number] >= problem.trucks[self._number]:
             yield f"has no truck (fleet): all {self._vehicle.count} of its type at {name} are out or broken."
-        load, totals = sum(call.goods.deliver for call in self._calls), site_totals(problem, self._taken + self._earlier)
-        left = max(obtainable(problem.stocks.full, problem.stocks.opening, problem.trunk)[site] - totals.loaded[site], 0)
+        load, totals = (
+            sum(call.goods.deliver for call in self._calls),
+            site_totals(problem, self._taken + self._earlier),
+        )
+        left = max(
+            obtainable(problem.stocks.full, problem.stocks.opening, problem.trunk)[site] - totals.loaded[site], 0
+        )
         if load > left:
             yield f"would load {load:,} units (stock): {name} has {left:,} left."
         opening, ready_min = max(problem.stocks.opening[site] - totals.loaded_early[site], 0), problem.sites.ready[site]

@@ -15,35 +15,44 @@ from ..runtime.arrays import Ints, ints
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT
 
+CALM_S = 10.0  # the most that it takes
 _NEAR_TRUCKS = 10  # each is tried as one more to change
 _PAIRED_TRUCKS = 6  # of those, the nearest are tried in pairs too
 _TURNS_PER_VISIT, _MOST_TURNS = 150, 6000  # of the annealing, in each try
 _MOST_VISITS = 400  # a larger upheaval is not repaired afresh
 
 
-class Calm:
-    """Keeps the best solution by all of a rerun's prices, the price of each new, changed or withdrawn tour included."""
+def calmer(day: Day, searched: Solution, seed: int, deadline: Deadline) -> Iterator[Solution]:
+    """Ever better solutions by all of a rerun's prices, that of each new, changed or withdrawn tour included."""
+    with deadline.within(CALM_S) as stage:
+        yield from _Calm(day, searched, seed).improvements(stage)
 
+
+class _Calm:
     def __init__(self, day: Day, searched: Solution, seed: int) -> None:
         self._day, self._problem, self._seed = day, day.problem, seed
         self._before = {tour.id: tour for tour in day.history.open_tours}
-        self.best, self._value = searched, self._value_of(searched)
+        self._best, self._value = searched, self._value_of(searched)
         self._intact = self._intact_days()
         self._loose = self._visits_outside(self._intact)
 
-    def improve(self, deadline: Deadline) -> None:
+    def improvements(self, deadline: Deadline) -> Iterator[Solution]:
         """Undo those of the search's changes that do not pay. Then repair the last plan with few trucks' help."""
         for visits in self._separate_changes():
             deadline.check()
-            self._offer(self._undone_at(visits))
+            if self._offer(self._undone_at(visits)):
+                yield self._best
         if not 0 < len(self._loose) <= _MOST_VISITS:
             return
         near = self._nearest_days()
         tries = [(), *combinations(near, 1), *combinations(near[:_PAIRED_TRUCKS], 2)]
         while tries:
-            better = [opened for opened in tries if self._offer(self._repaired(opened, deadline))]
-            more = better[-1] if better else ()
-            tries = [(*more, number) for number in near if number not in more] if len(more) > 1 else []
+            helpers: tuple[int, ...] = ()
+            for opened in tries:
+                if self._offer(self._repaired(opened, deadline)):
+                    helpers = opened
+                    yield self._best
+            tries = [(*helpers, number) for number in near if number not in helpers] if len(helpers) > 1 else []
 
     def _offer(self, routes: Sequence[Route]) -> bool:
         solution = complete(self._problem, routes)
@@ -51,7 +60,7 @@ class Calm:
             return False
         undone, objective = value = self._value_of(solution)
         if is_better := (undone, objective + IMPROVEMENT) < self._value:
-            self.best, self._value = solution, value
+            self._best, self._value = solution, value
         return is_better
 
     def _value_of(self, solution: Solution) -> tuple[tuple[int, ...], float]:
@@ -96,16 +105,16 @@ class Calm:
     def _separate_changes(self) -> Iterator[set[int]]:
         """The visits of each group of intact days that the best solution has mixed among themselves alone."""
         group_of: dict[int, set[int]] = {}
-        for own in (*self._intact, *by_truck(self.best.routes)):
+        for own in (*self._intact, *by_truck(self._best.routes)):
             visits = _visits_of(own)
             group = set(visits).union(*(group_of.get(visit, ()) for visit in visits))
             group_of.update(dict.fromkeys(group, group))
-        now = {route.visits for route in self.best.routes}
+        now = {route.visits for route in self._best.routes}
         moved = {min(group_of[route.visits[0]]) for route in chain(*self._intact) if route.visits not in now}
         yield from (group_of[first] for first in sorted(moved) if group_of[first].isdisjoint(self._loose.tolist()))
 
     def _undone_at(self, visits: set[int]) -> list[Route]:
-        others = [route for route in self.best.routes if route.visits[0] not in visits]
+        others = [route for route in self._best.routes if route.visits[0] not in visits]
         return [*others, *(route for route in chain(*self._intact) if route.visits[0] in visits)]
 
     def _nearest_days(self) -> list[int]:
@@ -117,7 +126,7 @@ class Calm:
         km = np.full(self._problem.size, np.inf)
         for visit in news or self._loose.tolist():
             km = np.minimum(km, self._problem.travel.legs(place[visit], place)[0])
-        now = {route.visits for route in self.best.routes}
+        now = {route.visits for route in self._best.routes}
 
         def remoteness(number: int) -> tuple[bool, float]:
             own = self._intact[number]
@@ -134,7 +143,9 @@ class Calm:
             return []
         everywhere = np.ones(problem.site_count, np.bool_)
         part = cut_out(problem, current, [], visits, everywhere, ~everywhere)
-        own_visit, own_fleet = ({whole: own for own, whole in enumerate(each.tolist())} for each in (visits, part.fleets))
+        own_visit, own_fleet = (
+            {whole: own for own, whole in enumerate(each.tolist())} for each in (visits, part.fleets)
+        )
         start = [
             Draft(own_fleet[draft.fleet], [own_visit[visit] for visit in draft.visits], draft.rank, draft.late)
             for draft in self._day.previous_drafts

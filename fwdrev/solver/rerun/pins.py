@@ -22,7 +22,9 @@ from .wishes import WishedDays, unmet_wishes
 def being_loaded(case: Case, network: Network, rerun: Rerun) -> Pinned:
     """The tours that leave before a changed one could, and that today's inputs and the wishes leave as they are."""
     imminent = {
-        tour.id for tour in rerun.previous.tours if not rerun.is_past(tour.depart_min) and tour.depart_min < rerun.start_min
+        tour.id
+        for tour in rerun.previous.tours
+        if not rerun.is_past(tour.depart_min) and tour.depart_min < rerun.start_min
     }
     if rerun.loaded_min is None or not imminent:
         return Pinned()
@@ -40,7 +42,10 @@ def being_loaded(case: Case, network: Network, rerun: Rerun) -> Pinned:
         routes = _longest_start(day, drafts)
         tours = timed_tours(day, [routes] if routes else [], previous, ample)[0]
         as_before = (is_unchanged(previous[frozenset(r.visits)], t) for r, t in zip(routes, tours, strict=True))
-        standing = [tour for tour, _ in takewhile(lambda own: own[0].id in imminent and own[1], zip(tours, as_before, strict=True))]
+        standing = [
+            tour
+            for tour, _ in takewhile(lambda own: own[0].id in imminent and own[1], zip(tours, as_before, strict=True))
+        ]
         ready_min = problem.sites.ready[problem.fleets[drafts[0].fleet].site]
         own = [route._replace(early=bool(t.depart_min < ready_min)) for route, t in zip(routes, standing, strict=False)]
         if standing and complete(problem, [*taken, *own]):

@@ -5,7 +5,6 @@ import typer
 
 from .options import CaseFolder, Direct, Force, Out, TimeLimit, parse_date
 
-
 Repeated = list[str] | None
 
 

@@ -171,8 +171,10 @@ def _with_tour(plan: Plan, name: str, tour: Tour | None, break_start_min: float 
     trucks = {truck.id: truck for truck in plan.trucks}
     if tour is not None:
         tours.insert(next((k for k, own in enumerate(plan.tours) if own.id == name), len(tours)), tour)
-        day = {"site": tour.site, "vehicle_type": tour.vehicle_type, "break_start_min": break_start_min}
-        trucks[str(tour.truck)] = Truck(id=str(tour.truck), tours=(), start_min=0, end_min=0, **day)
+        idle = Truck(id=str(tour.truck), site=tour.site, tours=(), start_min=0, end_min=0)
+        trucks[idle.id] = idle.model_copy(
+            update={"vehicle_type": tour.vehicle_type, "break_start_min": break_start_min}
+        )
     days: dict[str, list[Tour]] = {}
     for own in sorted(tours, key=lambda own: own.depart_min):
         days.setdefault(str(own.truck), []).append(own)

@@ -10,7 +10,7 @@ from .tolerances import TOLERANCE_MIN
 
 
 def fleet(evidence: Evidence) -> Iterator[str]:
-    """A site sends only the types of truck that it has, and no more of each than its count, less those that are broken."""
+    """A site sends only the types of truck that it has, and no more of each than its count less the broken."""
     listed = {tour.truck for tour in evidence.plan.tours}
     out = Counter(day.kind for day in evidence.truck_days if day.is_out)
     out += Counter(kind for name, kind in broken_trucks(evidence.plan.setbacks).items() if name not in listed)

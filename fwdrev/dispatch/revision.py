@@ -26,7 +26,7 @@ from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day, full_title, title
 from .sheets.navigation import route_links
 from .sheets.overview import cost_split, customer_days, totals
-from .sheets.quality import quality_sentence
+from .sheets.quality import calm_sentence, quality_sentence
 from .sheets.remarks import concerns_the_yard, input_warnings
 from .sheets.site_sheet import site_sheets
 from .sheets.tour_sheet import StopLine, TourSheet
@@ -121,7 +121,8 @@ class _Sheets:
             quality=quality_sentence(day.plan, day.words),
         )
         pdf_pages = self._write_drivers(pages)
-        sites, unplaced = site_sheets(day, found), [alert for alert in found if alert.site is None]
+        news = [*self._changes.withdrawals, *self._changes.doubts] if self._changes else []
+        sites, unplaced = site_sheets(day, news + found), [alert for alert in found if alert.site is None]
         for sheet in sites:
             stem = day.file_stems[sheet.site.id]
             html = pages.render("site.html", sheet=sheet, stem=stem, unplaced=unplaced)
@@ -142,7 +143,13 @@ class _Sheets:
         if self._changes:
             figures = totals(self._changes.before.tours), totals(day.tours)
             trucks = TruckFigures.of(self._changes.before.truck_days), TruckFigures.of(day.truck_days)
-            html = pages.render("changes.html", pdf_pages=pdf_pages, figures=figures, truck_figures=trucks)
+            html = pages.render(
+                "changes.html",
+                calm=calm_sentence(day.plan, day.words),
+                pdf_pages=pdf_pages,
+                figures=figures,
+                truck_figures=trucks,
+            )
             self._save("changes.html", html)
 
     def _write_drivers(self, pages: Pages) -> dict[str, range]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..model import Case, Plan
 from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day
-from .sheets.quality import quality_sentence
+from .sheets.quality import calm_sentence, quality_sentence
 from .wording import printable
 
 _MOST_LINES = 40
@@ -25,7 +25,7 @@ def changes_summary(case: Case, previous: Plan, plan: Plan, *, previous_case: Ca
 def _lines(day: Day, changes: Changes) -> Iterator[str]:
     words, plan, previous = day.words, day.plan, changes.before.plan
     yield words("changes_title", was=previous.revision, now=plan.revision)
-    yield from (f"! {call.headline} {call.detail}" for call in changes.calls)
+    yield from (f"! {call.headline} {call.detail}" for call in (*changes.calls, *changes.doubts))
     details = list(_details(day, changes))
     yield from details[:_MOST_LINES] or ["  " + words("no_tour_changes")]
     if len(details) > _MOST_LINES:
@@ -33,6 +33,10 @@ def _lines(day: Day, changes: Changes) -> Iterator[str]:
     difference = words.money(round(plan.cost, 2) - round(previous.cost, 2), signed=True)
     cost = words("was_now", what=words("cost"), was=words.money(previous.cost), now=words.money(plan.cost))
     yield f"{cost} ({difference}). {quality_sentence(plan, words)}"
+    if calm := calm_sentence(plan, words):
+        yield calm
+    if changes.wishes:
+        yield f"{words('wishes')}: {' '.join(changes.wishes)}"
     if tours := [sheet.tour.id for sheet in changes.tours_to_reprint]:
         yield words("reprint_tours", tours=", ".join(tours))
     if sites := [f"{day.file_stems[site.id]}.pdf" for site in changes.sites_to_reprint]:
@@ -50,3 +54,4 @@ def _details(day: Day, changes: Changes) -> Iterator[str]:
         yield f"  {day.words('tour')} {name}: {day.words(change.kind)}"
         yield from (f"    {detail}" for detail in change.details)
     yield from (f"  {line}" for line in changes.trunk)
+    yield from (f"  {call.headline} {call.detail} {call.phone}".rstrip() for call in changes.customer_calls)

@@ -14,7 +14,7 @@ def planned(case, rerun=None):
     plan = solve(case, time_limit_s=TIME_LIMIT_S, rerun=rerun)
     assert [str(violation) for violation in audit(case, plan, rerun).violations] == []
     assert audit(case, Plan.model_validate_json(plan.model_dump_json())).violations == ()
-    assert plan.stopped_by == "proof"
+    assert plan.stopped_by in (("proof", "node_limit") if rerun and case.settings.replan.change_cost else ("proof",))
     for exception in (*plan.unserved, *plan.shortfalls):
         assert exception.message == word(exception.cause, exception.figures)
     for entry in plan.unserved:

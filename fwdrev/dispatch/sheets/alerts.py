@@ -31,7 +31,14 @@ class Alert:
 
 def alerts(day: Day) -> list[Alert]:
     """The most pressing first: trucks on the road, then customers who wait, then empties, then drivers who wait."""
-    return [*_cancellations(day), *_unserved(day), *_shortfalls(day), *_long_waits(day)]
+    return [
+        *_cancellations(day),
+        *_breakdowns(day),
+        *_overdrafts(day),
+        *_unserved(day),
+        *_shortfalls(day),
+        *_long_waits(day),
+    ]
 
 
 def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
@@ -54,14 +61,29 @@ def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
 
 def _cancellations(day: Day) -> Iterator[Alert]:
     for sheet in day.tours:
-        yield from (phone_call(sheet, line, day.words) for line in sheet.lines if line.is_reduced)
+        yield from (phone_call(sheet, line, day.words) for line in sheet.lines if line.is_to_be_told)
+
+
+def _breakdowns(day: Day) -> Iterator[Alert]:
+    words = day.words
+    for tour in (setback.planned for setback in day.plan.setbacks if setback.cause == "broken"):
+        sheet = day.tour_by_id.get(tour.id)
+        headline = words("broke_down_on_tour" if sheet else "broke_down_at_site", truck=tour.truck, tour=tour.id)
+        detail = words("stays_on_board", goods=words.quantity(sheet.full_back)) if sheet and sheet.full_back else ""
+        yield Alert(headline, detail, tour.site)
+
+
+def _overdrafts(day: Day) -> Iterator[Alert]:
+    for own in day.plan.overdrafts:
+        figures = {"site": full_title(day.sites[own.site]), "goods": day.words.quantity(own.quantity)}
+        yield Alert(day.words("negative_stock", **figures), day.words("negative_stock_detail"), own.site)
 
 
 def _unserved(day: Day) -> Iterator[Alert]:
     if not day.plan.unserved:
         return
     words, travel = day.words, Travel(day.case)
-    visited = {line.customer.id for sheet in day.tours for line in sheet.lines}
+    visited = {line.customer.id for sheet in day.tours for line in sheet.lines if not line.is_stranded}
     for missed in sorted(day.plan.unserved, key=lambda missed: -day.customers[missed.customer].priority):
         customer = day.customers[missed.customer]
         phrase = "partly_served" if customer.id in visited else "not_served"

@@ -9,6 +9,7 @@ from ...model import Case, Customer, Plan, Site
 from ..wording import Words
 from .alerts import Alert, alerts, phone_call
 from .day import Day, Lane, full_title
+from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
 from .items import in_words
 from .site_sheet import SiteSheet, site_sheets
 from .tour_sheet import StopLine, TourSheet
@@ -26,7 +27,12 @@ class TourChange:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Changes:
     before: Day
-    calls: list[Alert]
+    calls: list[Alert]  # to drivers
+    customer_calls: list[Alert]
+    doubts: list[Alert]  # tours that cannot have left
+    withdrawals: list[Alert]
+    reloads: list[Alert]
+    wishes: list[str]
     tours: dict[str, TourChange]
     trunk: list[str]
     new_alerts: list[Alert]
@@ -57,7 +63,12 @@ def compare(before: Day, after: Day) -> Changes:
     printed = {sheet.site.id: _site_content(before, sheet) for sheet in site_sheets(before, alerts_before)}
     return Changes(
         before=before,
-        calls=list(_calls(before, after)),
+        calls=[*driver_calls(before, after), *_calls(before, after)],
+        customer_calls=list(customer_calls(before, after)),
+        doubts=list(doubted_departures(before, after)),
+        withdrawals=list(withdrawals((own.sheet for own in tours.values() if own.kind == "withdrawn"), after)),
+        reloads=list(reloads(before, after)),
+        wishes=wish_lines(after),
         tours=tours,
         trunk=[
             *_lane_changes("replenishment", before.replenishments, after.replenishments, after.words),
@@ -82,13 +93,14 @@ def _calls(before: Day, after: Day) -> Iterator[Alert]:
     told = {(sheet.tour.id, line.customer.id): _cancelled(line) for sheet in before.tours for line in sheet.lines}
     for sheet in after.tours:
         for line in sheet.lines:
-            if sheet.tour.frozen and _cancelled(line) != told.get((sheet.tour.id, line.customer.id)):
+            is_ahead = sheet.tour.frozen and not line.is_stranded
+            if is_ahead and _cancelled(line) != told.get((sheet.tour.id, line.customer.id)):
                 yield phone_call(sheet, line, after.words)
 
 
 def _cancelled(line: StopLine) -> object:
     items = {item.product.id: (item.deliver, item.collect) for item in line.cancelled_items if line.stop.lines}
-    return (line.cancelled, items) if line.is_reduced else None
+    return (line.cancelled, items) if line.is_to_be_told else None
 
 
 def _tour_changes(before: Day, after: Day) -> Iterator[TourChange]:
@@ -135,7 +147,9 @@ class _Differences:
 
     def stops(self, old_lines: tuple[StopLine, ...], new_lines: tuple[StopLine, ...]) -> Iterator[str]:
         words = self._words
-        old, new = ({line.customer.id: line for line in lines} for lines in (old_lines, new_lines))
+        old, new = (
+            {line.customer.id: line for line in lines if not line.is_stranded} for lines in (old_lines, new_lines)
+        )
         for customer, line in new.items():
             if customer in old:
                 yield from self._stop(old[customer], line)
@@ -152,7 +166,7 @@ class _Differences:
 
     def _moved(self, phrase: str, line: StopLine, there: dict[str, set[str]], here: dict[str, set[str]]) -> str:
         customer = line.customer
-        tours = sorted(there.get(customer.id, set()) - here[customer.id])
+        tours = sorted(there.get(customer.id, set()) - here.get(customer.id, set()))
         goods = self._words.goods(line.deliver, line.collect)
         if line.stop.lines and line.items:
             goods += ". " + in_words(line.items, self._words).removesuffix(".")
@@ -187,7 +201,7 @@ class _Differences:
 def _tours_by_customer(day: Day) -> dict[str, set[str]]:
     tours: dict[str, set[str]] = {}
     for sheet in day.tours:
-        for line in sheet.lines:
+        for line in (line for line in sheet.lines if not line.is_stranded):
             tours.setdefault(line.customer.id, set()).add(sheet.tour.id)
     return tours
 
@@ -204,7 +218,7 @@ def _heading(sheet: TourSheet, day: Day) -> dict[str, str]:
         "site": full_title(sheet.site),
         "truck": f"{truck.day.id} ({kind})" if truck else kind,
         "depart": words.clock(sheet.tour.depart_min),
-        "load": words.quantity(sheet.tour.deliver),
+        "load": words.quantity(sheet.tour.loaded),
         "return": words.clock(sheet.tour.return_min),
         "break": _break(truck, words),
         **(weights if day.assortment.has_weights else {}),
@@ -247,7 +261,8 @@ def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
     ]
     trucks = [[tour.tour.id for tour in truck] for truck in sheet.trucks]
     headlines = [day.no_orders, *((alert.headline, alert.order) for alert in sheet.alerts)]
-    return sorted(map(repr, movements)), trucks, sheet.site, sheet.stock, headlines
+    stock = replace(sheet.stock, full_carried_from=None, empties_carried_from=None)  # kept inputs do not say these
+    return sorted(map(repr, movements)), trucks, sheet.site, stock, headlines
 
 
 def _lane_changes(kind: str, before: list[Lane], after: list[Lane], words: Words) -> Iterator[str]:

@@ -50,7 +50,7 @@ class Day:
             if site not in self.sites:
                 self.sites[site] = known.site_by_id.get(site) or Site(id=site, kind="depot")
         self.customers = dict(case.customer_by_id)
-        visited = [stop.customer for tour in plan.tours for stop in tour.stops]
+        visited = [stop.customer for tour in plan.tours for stop in tour.stops + tour.stranded]
         for customer in (*visited, *(missed.customer for missed in plan.unserved)):
             if customer not in self.customers:
                 self.customers[customer] = known.customer_by_id.get(customer) or Customer(id=customer)

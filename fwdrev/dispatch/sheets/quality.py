@@ -20,6 +20,15 @@ def quality_sentence(plan: Plan, words: Words) -> str:
     return sentence
 
 
+def calm_sentence(plan: Plan, words: Words) -> str:
+    """What a rerun pays for changing little. Blank if that is not known."""
+    if not plan.fresh_cost:
+        return ""
+    if (extra := plan.cost - plan.fresh_cost) < _HALF_A_CENT:
+        return words("calm_is_free")
+    return words("calm_costs", extra=words.money(extra), percent=words.number(100 * extra / plan.fresh_cost, 1))
+
+
 def _verdict(plan: Plan) -> tuple[str, float]:
     bound = plan.lower_bound
     if plan.status == "partial":

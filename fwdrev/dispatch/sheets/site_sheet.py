@@ -97,8 +97,9 @@ def _movements(day: Day) -> defaultdict[str, list[Movement]]:
             at[site].append(Movement(day.case.ready_min(site), "production", full=stock.produced))
     for sheet in day.tours:
         tour = sheet.tour
-        at[tour.site].append(Movement(tour.depart_min, "departure", full=-tour.deliver, tour=sheet))
-        at[tour.site].append(Movement(tour.return_min, "return", sheet.full_back, sheet.empties_back, tour=sheet))
+        at[tour.site].append(Movement(tour.depart_min, "departure", full=-tour.loaded, tour=sheet))
+        back_min = horizon_min if tour.broken else tour.return_min
+        at[tour.site].append(Movement(back_min, "return", sheet.full_back, sheet.empties_back, tour=sheet))
     for lane in day.recoveries:
         at[lane.origin.id].append(Movement(horizon_min, "recovery_out", empties=-lane.quantity, lane=lane))
         at[lane.destination.id].append(Movement(horizon_min, "recovery_in", empties=lane.quantity, lane=lane))

@@ -30,6 +30,7 @@ class StopLine:
     full_after: int
     empties_after: int
     kg_after: float
+    is_stranded: bool = False  # the truck broke down before it, so all of it counts as cancelled
 
     @property
     def cancelled(self) -> tuple[int, int]:
@@ -39,6 +40,11 @@ class StopLine:
     def is_reduced(self) -> bool:
         """A few small items fewer may leave the units as they were."""
         return any(self.cancelled) or bool(self.cancelled_items)
+
+    @property
+    def is_to_be_told(self) -> bool:
+        """Whether a driver who is on the way to it must hear of a change."""
+        return self.is_reduced and not self.is_stranded
 
     @property
     def is_told_by_lines(self) -> bool:
@@ -81,11 +87,11 @@ class TourSheet:
 
     @property
     def peak_load(self) -> int:
-        return max([self.tour.deliver, *(line.full_after + line.empties_after for line in self.lines)])
+        return max([self.tour.loaded, *(line.full_after + line.empties_after for line in self.lines)])
 
     @property
     def full_back(self) -> int:
-        return self.tour.deliver - sum(line.deliver for line in self.lines)
+        return self.tour.loaded - sum(line.deliver for line in self.lines)
 
     @property
     def load_kg(self) -> float:
@@ -153,15 +159,15 @@ def _awaited_supplies(case: Case, plan: Plan, by_departure: Iterable[Tour]) -> I
         if trip.origin in left:
             left[trip.origin] -= trip.quantity
     for tour in by_departure:
-        if tour.site in left and tour.deliver:
-            left[tour.site] -= tour.deliver
+        if tour.site in left and tour.loaded:
+            left[tour.site] -= tour.loaded
             # A kept tour may have left early with stock that was recounted since.
             if left[tour.site] < 0 and round(tour.depart_min, 3) >= round(case.ready_min(tour.site), 3):
                 yield tour.id, supply[tour.site]
 
 
 def _load_kg(tour: Tour) -> float:
-    return round(math.fsum(stop.deliver_kg for stop in tour.stops), _KG_DECIMALS)
+    return round(math.fsum(stop.deliver_kg for stop in tour.stops + tour.stranded), _KG_DECIMALS)
 
 
 def _stop_lines(
@@ -174,8 +180,11 @@ def _stop_lines(
         to_keep[cancellation.customer] += cancellation.deliver
         to_leave[cancellation.customer] += cancellation.collect
         unwanted[cancellation.customer] += assortment.items_of(cancellation)
-    full, empties, kg = tour.deliver, 0, _load_kg(tour)
-    for number, stop in enumerate(tour.stops, 1):
+    full, empties, kg = tour.loaded, 0, _load_kg(tour)
+    for number, stop in enumerate(tour.stops + tour.stranded, 1):
+        if is_stranded := number > len(tour.stops):
+            to_keep[stop.customer], to_leave[stop.customer] = stop.deliver, stop.collect
+            unwanted[stop.customer] = assortment.items_of(stop)
         kept, left = min(stop.deliver, to_keep[stop.customer]), min(stop.collect, to_leave[stop.customer])
         to_keep[stop.customer] -= kept
         to_leave[stop.customer] -= left
@@ -199,4 +208,5 @@ def _stop_lines(
             full_after=full,
             empties_after=empties,
             kg_after=max(0.0, round(kg, _KG_DECIMALS)),
+            is_stranded=is_stranded,
         )

@@ -131,7 +131,8 @@ class _WishedTour:
             if (start := _first_start(customer, minute)) is None:
                 closes = max((end for begin, end in open_spans(customer) if begin <= end), default=None)
                 limit = "it is closed today" if closes is None else f"its window closes at {clock(closes)}"
-                yield f"would leave at {clock(depart_min)} and reach {customer.id} at {clock(minute)} (window): {limit}."
+                arrival = f"would leave at {clock(depart_min)} and reach {customer.id} at {clock(minute)}"
+                yield f"{arrival} (window): {limit}."
                 return
             minute = start + service_min(self._case, customer, call.goods.deliver + call.goods.collect)
         for rule, what, last in (

@@ -6,6 +6,7 @@ import pytest
 
 from fwdrev.auditor import audit
 from fwdrev.model import Cancellation, Rerun, Shortfall
+from fwdrev.model.plan import Overdraft, Setback, Wishes
 from tests.builders import customer, day, depot, edited, plan_of, plant, stock, tour, trip, trucks, unserved
 
 A, B = customer("a", 1, 0, 40, 10), customer("b", 2)
@@ -151,11 +152,51 @@ def test_a_cancelled_delivery_is_not_there_for_other_tours():
     assert broken(case, GONE, WAITING, cancellations=[cancel(40, 10)]) == {"plant_stock"}
 
 
-@pytest.mark.parametrize(("row", "rule"), [(stock("P", 5), "plant_stock"), (trucks(type=None, count=0), "fleet")])
-def test_frozen_work_may_overdraw_but_new_work_may_not_add_to_it(row, rule):
+@pytest.mark.parametrize(
+    ("row", "rule", "overdrafts"),
+    [(stock("P", 5), "plant_stock", [Overdraft(site="P", quantity=1235)]), (trucks(type=None, count=0), "fleet", [])],
+)
+def test_frozen_work_may_overdraw_but_new_work_may_not_add_to_it(row, rule, overdrafts):
     case = later(A, B, row)
-    assert broken(case, GONE, unserved=[unserved(case, "b")]) == set()
-    assert broken(case, GONE, WAITING) == {rule}
+    assert broken(case, GONE, unserved=[unserved(case, "b")], overdrafts=overdrafts) == set()
+    assert broken(case, GONE, WAITING, overdrafts=overdrafts) == {rule}
+
+
+@pytest.mark.parametrize("overdrafts", [[], [Overdraft(site="P", quantity=1)]])
+def test_negative_stock_must_be_stated_in_full(overdrafts):
+    case = later(A, B, stock("P", 5))
+    assert broken(case, GONE, unserved=[unserved(case, "b")], overdrafts=overdrafts) == {"overdrafts"}
+
+
+def test_only_an_unchanged_tour_leaves_within_the_loading_time():
+    rerun, waiting = replace(RERUN, loaded_min=110), PREVIOUS.with_all_trucks().tours[1]
+    assert rules(MORNING, revised(MORNING, GONE, waiting), rerun) == set()
+    for depart_min, expected in ((105, {"loading"}), (110, set())):
+        changed = tour(MORNING, "P", "b", depart_min=depart_min, id="P-2")
+        assert rules(MORNING, revised(MORNING, GONE, changed), rerun) == expected
+
+
+def test_a_broken_truck_runs_no_more_and_is_missed_from_the_fleet():
+    setbacks = [Setback(cause="broken", planned=edited(WAITING, truck="P-T9"))]
+    case = later(A, B, trucks(type=None, count=2))
+    for truck, expected in (("P-T9", {"breakdowns"}), ("P-T3", {"fleet"})):
+        assert rules(case, revised(case, GONE, edited(WAITING, truck=truck), setbacks=setbacks), None) == expected
+
+
+@pytest.mark.parametrize(
+    ("wishes", "expected"),
+    [
+        (Wishes(moves={"b": "P-2"}, tours={"P-1": ("b",)}), set()),
+        (Wishes(moves={"b": "P-3"}), {"wishes"}),
+        (Wishes(tours={"P-2": ("c", "b")}), set()),
+        (Wishes(tours={"P-2": ("b", "c")}), {"wishes"}),
+        (Wishes(tours={"P-2": ("b",)}), {"wishes"}),
+    ],
+)
+def test_wishes_bind_the_tours_that_have_not_left(wishes, expected):
+    case = later(A, B, customer("c"))
+    plan = revised(case, GONE, tour(case, "P", "c", "b", depart_min=100), wishes=wishes)
+    assert rules(case, plan, None) == expected
 
 
 def test_frozen_tours_use_up_trucks():

@@ -6,6 +6,7 @@ import pytest
 
 from fwdrev.auditor import audit
 from fwdrev.model import Cancellation, Line, Product, Rerun, StopLine
+from fwdrev.model.plan import Overdraft
 from fwdrev.model.products import bulk_of
 from tests.auditor.test_rules import broken, with_first_stop
 from tests.builders import customer, day, depot, edited, plan_of, plant, stock, tour, trip, trucks, unserved
@@ -191,7 +192,8 @@ class TestLateStock:
     @pytest.mark.parametrize(("depart_min", "rules"), [(59, {"late_production"}), (60, set())])
     def test_a_tour_that_has_left_stands_but_leaves_nothing_for_others(self, depart_min, rules):
         case = day(customer("a"), customer("b"), stock("P", 5, produced=500, ready_min=60))
-        assert broken(case, tour(case, "P", "a", frozen=True), tour(case, "P", "b", depart_min=depart_min)) == rules
+        tours = tour(case, "P", "a", frozen=True), tour(case, "P", "b", depart_min=depart_min)
+        assert broken(case, *tours, overdrafts=[Overdraft(site="P", quantity=5)]) == rules
 
 
 class TestRerun:

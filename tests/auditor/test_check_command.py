@@ -6,16 +6,17 @@ import pytest
 import typer
 
 from fwdrev.flows.commands.check import check
+from fwdrev.ingest import write_case
 from tests.builders import customer, day, next_tour, plan_of, tour, trucks
 
-CASE = day(customer("a"), customer("b"), trucks(type=None, count=1, tours_per_truck=2, day_cost=90, cost_per_hour=60))
-FIRST = tour(CASE, "P", "a", truck="T")
+CASE = day(customer("a"), customer("b"), trucks(type="van", count=1, tours_per_truck=2, day_cost=90, cost_per_hour=60))
+FIRST = tour(CASE, "P", "a", truck="T", vehicle_type="van")
 DOCUMENT = plan_of(CASE, FIRST, next_tour(CASE, FIRST, "b")).model_dump(mode="json")
 
 
 @pytest.fixture
-def checked(tmp_path, monkeypatch):
-    monkeypatch.setattr("fwdrev.flows.pipeline.loading.load_case", lambda *_: CASE)
+def checked(tmp_path):
+    write_case(CASE, tmp_path)
 
     def run(**changes):
         (tmp_path / "plan.json").write_text(json.dumps(DOCUMENT | changes))
@@ -36,7 +37,7 @@ def test_tours_without_a_truck_take_one_each(checked, capsys):
     with pytest.raises(typer.Exit):
         checked(trucks=[], tours=[each | {"truck": None} for each in DOCUMENT["tours"]])
     assert capsys.readouterr().out.splitlines()[1:] == [
-        "  fleet: P sends 2 trucks without a type, but has 1.",
+        "  fleet: P sends 2 trucks of type van, but has 1.",
         "  cost: The plan states a cost of 302, but costs 372.",
         "Taken to have a truck each, because none is named: 2 tours.",
     ]

@@ -48,7 +48,8 @@ def test_a_customer_struck_from_a_locked_tour_is_a_cancellation(fwdrev, planned)
         orders="customer,quantity\na,100\nc,200\n",
     )
     assert fwdrev("replan", planned, *ON_THE_DAY, "--lock", locked).code == 0
-    assert published(planned, 2)["cancellations"] == [{"tour": locked, "customer": "b", "deliver": 120, "collect": 0}]
+    cancellation = {"tour": locked, "customer": "b", "deliver": 120, "collect": 0, "lines": []}
+    assert published(planned, 2)["cancellations"] == [cancellation]
     assert "Nothing new" in fwdrev("replan", planned, *ON_THE_DAY).out
     assert "Nothing new" in fwdrev("plan", planned, *ON_THE_DAY).out
 

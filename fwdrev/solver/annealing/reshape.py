@@ -14,49 +14,12 @@ from .state import (
     AnnealingState,
     Days,
     begin_edit,
-    has_truck,
     load_after,
     load_before,
-    load_of,
-    pick,
     refresh,
     span_of,
-    unassign,
 )
 from .weights import weight_before, weight_of
-
-
-@step
-def switch_fleet(data: AnnealingData, state: AnnealingState, number: int) -> None:
-    """Give a tour to another fleet. If that has no truck left, one of its ruined tours gets this tour's truck."""
-    tour = state.tours[number]
-    if tour["size"] == 0:
-        return
-    first = state.legs[number, 0]["to"]
-    options = data.options[data.option_start[first] : data.option_start[first + 1]]
-    old, new = tour["fleet"], options[pick(state, len(options))]
-    begin_edit(data, state, number)
-    for k in range(state.totals[0]["saved"]):
-        other = state.saved_tours[k, 0]
-        if other != number and state.tours[other]["fleet"] == new and not has_truck(data, state, new):
-            begin_edit(data, state, other)
-            _hand_over(data, state, other, old)
-    _hand_over(data, state, number, new)
-
-
-@routine
-def _hand_over(data: AnnealingData, state: AnnealingState, number: int, fleet: int) -> None:
-    legs, kept, carried, weight = state.legs[number], 0, load.NOTHING, load.WEIGHTLESS
-    truck = data.fleets[fleet]
-    for position in range(state.tours[number]["size"]):
-        visit = legs[position]["to"]
-        more, heavier = load.join(carried, load_of(data.stops[visit])), load.join(weight, weight_of(data.stops[visit]))
-        if data.allowed[visit, fleet] and load.fits(more, truck["capacity"]) and load.fits(heavier, truck["max_kg"]):
-            legs[kept]["to"], kept, carried, weight = visit, kept + 1, more, heavier
-        else:
-            unassign(state, visit)
-    state.tours[number]["size"], state.tours[number]["fleet"] = kept, fleet
-    end_edit(data, state, number)
 
 
 @routine

@@ -3,8 +3,9 @@
 from ..runtime.kernels import routine, step
 from ..runtime.tuning import MAX_STRING, REVERSE_RATE, SWAP_TAILS_RATE, SWITCH_FLEET_RATE, USUAL_STRING
 from .edits import end_edit
+from .fleets import switch_fleet
 from .reassign import reassign
-from .reshape import reverse, swap_tails, switch_fleet
+from .reshape import reverse, swap_tails
 from .state import AnnealingData, AnnealingState, begin_edit, pick, unassign, uniform
 
 

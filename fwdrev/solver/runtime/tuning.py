@@ -38,6 +38,7 @@ BLINK_RATE = 0.01  # share of places that an insertion overlooks, so that it is 
 USUAL_STRING = 10  # stops removed in a row, at most, in most turns
 MAX_STRING = 30  # the same in the others, for long tours
 SWITCH_FLEET_RATE = 0.1  # share of turns; single insertions never move a whole tour to another truck
+RIVAL_TRIES = 30  # tours that are asked to swap trucks with it, where a type has none left
 REVERSE_RATE = 0.15  # share of turns; with empties on board, direction matters
 SWAP_TAILS_RATE = 0.25  # share of turns; long tours seldom cross over by insertions alone
 HAND_OVER_RATE = 0.1  # share of turns that give a tour to the truck that suits it best

@@ -14,8 +14,16 @@ from ..problem.goal import Goal
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
 from ..runtime.threads import side_by_side
-from ..runtime.tuning import MAX_BOUNDED_ARCS, MENDING_TRIES, PRIORITY_PASSES, REVISION_S_PER_VISIT, Tuning
+from ..runtime.tuning import (
+    MAX_BOUNDED_ARCS,
+    MENDING_TRIES,
+    PRIORITY_PASSES,
+    REVISION_S_PER_VISIT,
+    SHIFT_BOUND_SHARE,
+    Tuning,
+)
 from .part_search import PartSearch
+from .restarts import Restarts
 from .working_plan import WorkingPlan
 
 
@@ -52,6 +60,32 @@ def _place_visits(working: WorkingPlan, tuning: Tuning, seed: int, deadline: Dea
 
 
 def improve(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
+    problem = incumbent.problem
+    if problem.shifts and problem.size <= tuning.part_visits and not problem.change_cost:
+        return _improve_whole(incumbent, tuning, seed, deadline)
+    return _improve_parts(incumbent, tuning, seed, deadline)
+
+
+def _improve_whole(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
+    start, bound_s, proven = incumbent.best, SHIFT_BOUND_SHARE * deadline.left_s, list[Solution]()
+
+    def work(on_bound: bool) -> None:
+        if on_bound:
+            with search.within(bound_s) as bounding:
+                if (best := _bound(incumbent, start, tuning, restarts.suggest, bounding)) is not None:
+                    proven.append(best)
+                    search.expire()
+        restarts.run()
+
+    with deadline.within(math.inf) as search:
+        restarts = Restarts(incumbent, seed, search)
+        side_by_side(work, [False, _can_be_bounded(incumbent, tuning, bound_s)])
+    if proven:
+        incumbent.best = proven[0]
+    return "proof" if proven else "time_limit"
+
+
+def _improve_parts(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
     problem, start = incumbent.problem, incumbent.best
     is_bounded = _can_be_bounded(incumbent, tuning, deadline.left_s)
     is_revision = problem.change_cost and start.is_complete

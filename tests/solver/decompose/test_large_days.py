@@ -135,3 +135,17 @@ def test_the_annealing_alone_finds_the_best_truck_days(seed):
     day = build_day(case, Network(case), None)
     best = first_solution(Incumbent(day.problem), [], 0, NEVER, 2000)
     assert_is_valid_and_best(case, assemble(day, best, None, "time_limit"))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_restarts_of_a_whole_truck_day_find_the_best(work_clock, seed):
+    case = truck_day(seed, TRUCK_RULES)
+    assert_is_valid_and_best(case, tuned_plan(case, 0.3, large_truck_day_visits=0, bounded_visits=0))
+
+
+def test_the_bound_beside_the_restarts_leads_to_the_same_proof():
+    case = town(1, 12, sites=2)
+    rules = {"tours_per_truck": 2, "day_cost": 100, "cost_per_hour": 20}
+    case = replace(case, fleet=tuple(trucks(site.id, count=4, **rules) for site in case.sites))
+    restarted = tuned_plan(case, large_truck_day_visits=0)
+    assert (restarted.status, restarted.cost) == ("optimal", pytest.approx(tuned_plan(case).cost))

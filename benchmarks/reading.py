@@ -1,23 +1,27 @@
-"""How long reading a case takes as its tables grow: `python -m benchmarks.reading [ROWS ...]`."""
+"""The time and memory that reading a large case takes: `python -m benchmarks.reading [ROWS]`."""
 
 import argparse
 import csv
 import datetime as dt
 import math
+import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from fwdrev.ingest import read_case
+from .memory import peak_mb
 
 DAY = dt.date(2026, 12, 22)
 CUSTOMERS = 2000
+PRODUCTS = 300
 HISTORY_DAYS = 100
-REPEATS = 3
+REPEATS = 5
+PLAIN = "CSV"
 
 
 def write_places(folder: Path, customers: int) -> None:
@@ -55,6 +59,19 @@ def write_orders(folder: Path, rows: int, layout: str) -> int:
     return int(table.quantity[table.date == DAY].sum())
 
 
+def write_order_lines(folder: Path, rows: int, _layout: str) -> int:
+    """Five lines to an order. Products are drawn at random, so that few of a customer's lines add up."""
+    write_places(folder, CUSTOMERS)
+    products = pd.DataFrame({"id": [f"A{k}" for k in range(PRODUCTS)], "units": 2, "kg": 17.5, "empty_kg": 8})
+    products.to_csv(folder / "products.csv", index=False)
+    table = orders(rows)
+    order = table.order_id // 5
+    product = (np.random.default_rng(3).integers(PRODUCTS, size=rows)[order] + table.order_id) % PRODUCTS
+    table = table.assign(order_id=order, customer=table.customer.array[order], product=products.id.array[product])
+    table.to_csv(folder / "orders.csv", index=False)
+    return 2 * int(table.quantity.sum())
+
+
 def write_distances(folder: Path, rows: int, _layout: str) -> int:
     customers = math.isqrt(rows)
     write_places(folder, customers)
@@ -79,7 +96,7 @@ def write_wide_export(folder: Path, rows: int, _layout: str) -> int:
     table = table.assign(
         order_id=table.order_id // 5,
         line=table.order_id % 5,
-        product=random.choice([f"A{k}" for k in range(300)], rows),
+        product=random.choice([f"A{k}" for k in range(PRODUCTS)], rows),
         description=lambda lines: "Cerveza rubia, caja de 24 botellas " + lines["product"],
         kind=random.choice(["Venta", "Envase"], rows, p=[0.75, 0.25]),
         status=random.choice(["Abierto", "Anulado"], rows, p=[0.95, 0.05]),
@@ -96,41 +113,55 @@ def write_wide_export(folder: Path, rows: int, _layout: str) -> int:
 
 
 LAYOUTS: dict[str, Callable[[Path, int, str], int]] = {
-    "CSV": write_orders,
+    PLAIN: write_orders,
     "CSV, quoted": write_orders,
     "Parquet": write_orders,
     f"CSV history of {HISTORY_DAYS} days": write_orders,
     f"Parquet history of {HISTORY_DAYS} days": write_orders,
     f"Parquet history of {HISTORY_DAYS} days, partitioned": write_orders,
+    "CSV order lines with products": write_order_lines,
     "CSV export with orders, returns and customers": write_wide_export,
     "CSV distances": write_distances,
 }
 
 
-def seconds_to_read(layout: str, rows: int) -> float:
-    with tempfile.TemporaryDirectory() as name:
-        units = LAYOUTS[layout](Path(name), rows, layout)
-        times = []
-        for _ in range(REPEATS):
-            start = time.perf_counter()
-            case = read_case(name, DAY)
-            times.append(time.perf_counter() - start)
-    if sum(customer.deliver for customer in case.customers) != units:
+def read_repeatedly(folder: str, checkout: Path | None) -> tuple[float, float | None, int]:
+    """In a fresh process: the least CPU seconds, the peak memory of the first reading, and the units found."""
+    if checkout:
+        sys.path.insert(0, str(checkout))
+    from fwdrev.ingest import read_case
+
+    seconds, peaks = [], []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        units = sum(customer.deliver for customer in read_case(folder, DAY).customers)
+        seconds.append(time.process_time() - start)
+        peaks.append(peak_mb())
+    return min(seconds), peaks[0], units
+
+
+def measure(layout: str, rows: int, checkout: Path | None = None) -> tuple[float, float | None]:
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh_process:
+        written = LAYOUTS[layout](Path(folder), rows, layout)
+        seconds, peak, units = fresh_process.submit(read_repeatedly, folder, checkout).result()
+    if units != written:
         raise SystemExit(f"{layout}: the day was misread")
-    return min(times)
+    return seconds, peak
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", type=int, default=[100_000, 1_000_000])
-    sizes = parser.parse_args().rows
-    print(f"Seconds to read the whole case, best of {REPEATS}. The table is orders unless it says otherwise.\n")
-    print("| Table | " + " | ".join(f"{rows:,} rows" for rows in sizes) + " |")
-    print("|---|" + "---:|" * len(sizes))
-    for layout in LAYOUTS:
-        print(
-            f"| {layout} | " + " | ".join(f"{seconds_to_read(layout, rows):.2f}" for rows in sizes) + " |", flush=True
-        )
+    parser.add_argument("rows", nargs="?", type=int, default=1_000_000)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="compare with its time for plain orders")
+    parser.add_argument("--only", default="", metavar="WORD", help="the layouts with this in their name")
+    options = parser.parse_args()
+    print(f"{options.rows:,} rows, best of {REPEATS}. The table is orders unless it says otherwise.\n")
+    print("| Table | CPU seconds | Plain orders, just before | Ratio | Peak MB |\n|---|--:|--:|--:|--:|")
+    for layout in (name for name in LAYOUTS if options.only in name):
+        plain, _ = measure(PLAIN, options.rows, options.against)
+        seconds, peak = measure(layout, options.rows)
+        memory = "" if peak is None else f"{peak:,.0f}"
+        print(f"| {layout} | {seconds:.2f} | {plain:.2f} | {seconds / plain:.1f} | {memory} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """One solver on one case, in a process of its own: `benchmarks.run` starts it and reads the file that it leaves."""
 
 import pickle
-import re
 import sys
 import time
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from typing import Literal
 
 from fwdrev.model import Case, Plan, Progress
 
+from .memory import peak_mb
 from .peers.instance import Budget, Instance, Snapshot
 
 PEERS = ("pyvrp", "vroom", "ortools")
@@ -34,7 +34,7 @@ def work(case: Case, solver: str, budget: Budget, seed: int) -> Findings:
         findings = _run_peer(case, solver, budget, seed)
     else:
         findings = _run_ours(case, "paper" if solver == "paper" else "auto", budget.seconds)
-    findings.peak_mb = _peak_mb()
+    findings.peak_mb = peak_mb()
     return findings
 
 
@@ -59,13 +59,6 @@ def _run_peer(case: Case, peer: str, budget: Budget, seed: int) -> Findings:
             findings.snapshots += search(instance, budget, lambda since=started: time.perf_counter() - since)
             findings.seconds = max(findings.seconds, time.perf_counter() - started)
     return findings
-
-
-def _peak_mb() -> float | None:
-    """Linux only. `getrusage` will not do: it counts the memory of the process that started this one."""
-    status = Path("/proc/self/status")
-    found = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
-    return int(found[1]) / 1024 if found else None
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from . import vocabulary
 from .formats.table import NULL_WORDS
 from .spelling import folded, words_of
 from .values.clock import clock_minutes
-from .values.spans import ALL_DAY, week_of
+from .values.spans import ALL_DAY, named_days, week_of
 
 What = Literal["window", "weight", "return", "status", "kind", "priority", "truck"]
 
@@ -22,7 +22,7 @@ _NAMES: dict[What, str] = {
     "window": r"window|slot|\btw\d?\b|\bhours?\b|deadline|cutoff|curfew|\bopen(s|ing)?\b|\bclos(es?|ing)\b|earliest"
     r"|latest"
     r"|\b(deliver|due|ready|arriv|appointment|request)\w* (time|by|before|after)|ventana|franja|\bhora|apertura|cierre"
-    r"|janela|abertura|fechamento|creneau|\bplage|\bheure|ouverture|fermeture|fenster|uhrzeit|ffnung|lieferzeit|annahme"
+    r"|janela|abertura|fechamento|creneau|\bplage|\bheure|ouverture|fermeture|[fv]enster|uhrzeit|ffnung|lieferzeit|annahme"
     r"|\borari|fascia|finestra|chiusura|ruhetag",
     "weight": r"weight|\bw[g]?t\b|\bkgs?\b|\bkilos?\b|kilogram|\blbs?\b|\bton(ne)?s\b|tonelad|\bpeso\b|poids|gewicht",
     "return": r"\breturn(s|ed)?\b|\bempt(y|ies)|pick ?up|\bcollect|backhaul|\bvacios?\b|envase|devoluc|retorno|recog"
@@ -36,21 +36,21 @@ _NAMES: dict[What, str] = {
     r"|sentido)$",
     "priority": r"\bprio|urgen|\bvip\b|\brush\b|importan|dringlich|\beilig|must serve",
     "truck": r"vehic|truck|lorry|\bvan only|\bonly van|camion|veicul|caminh|fahrzeug|\blkw|veicol|\bmezzo|furgon"
-    r"|tail ?(lift|gate)"
-    r"|lift ?gate|restri|\bacces+o?\b(?! code)|\bacesso|zufahrt|\bztl\b|\bskills?\b|max\w* (height|length|tonnage)",
+    r"|tail ?(lift|gate)|lift ?gate|\bhayon|hebebu|restri|\bacces+o?\b(?! code)|\bacesso|zufahrt|\bztl\b|\bskills?\b"
+    r"|max\w* (height|length|tonnage)",
 }
 _STOPPED = (
     r"cancel|refund|\bvoid|delet|reject|refus|\bhold\b|block|suspend|inactiv|\bdraft|\bquot(e|ation)|\ban+ul|rechaz|bloqu"
     r"|\bbaja\b"
     r"|borrador|eliminad|retenid|inativ|rejeit|suspens|inactif|supprim|storn|gesperrt|geloe?scht|abgelehnt|inaktiv"
-    r"|sospes|blocca|inattiv"
+    r"|sospes|blocca|inattiv|absage|abgesagt|vervallen|geannul"
 )
 _CLOSED = r"\bclosed\b|cerrad|fechad|\bferme\b|geschlossen|\bchius[oa]\b"
 _LIVE = (
     r"open|ok|new|active?|confirm\w*|pend\w+|released|approved|accepted|ready|planned|scheduled|abiert[oa]"
     r"|a[ck]?tiv[oa]?"
     r"|aprobad[oa]|abert[oa]|aprovad[oa]|ouverte?|actif|validee?|offen|bestatigt|freigegeben|apert[oa]|attivo"
-    r"|confermat[oa]"
+    r"|confermat[oa]|unfulfilled|liberad[oa]"
 )
 _RETURNED = (
     r"\bempt(y|ies)\b|\breturn(s|ed)?\b|\bpick ?up\b|^collect(ion)?\b|\bdeposit\b|(?<!\bal )\bvaci[oa]s?\b|^envases?\b"
@@ -59,7 +59,7 @@ _RETURNED = (
     r"|^reprise|deconsign|leergut|\bleer|^pfand|rue?ck(gabe|nahme)|abholung|(?<!sotto )\bvuot[oiae]\b|^res[oi]\b"
     r"|^ritiro"
 )
-_NO = r"|0+([.,]0*)?|n|no|nao|non|nein|false|falso|faux|falsch"
+_NO = r"|0+([.,]0*)?|n|no|nao|non|nein|nee|nej|nie|false|falso|faux|falsch"
 _RECORD = r"creat|updat|modif|stamp|placed|printed|order(ed)? (time|at)|regist|pedido|erstell|commande|actual"
 _REMARK = r"note|nota|comment|coment|remar|observ|instruc|bemerk|hinweis|name|nombre|\bnom|address|direcc|street|mail"
 _MONEY = r"price|cost|amount|value|precio|importe|preco|prix|preis|prezzo|pay|pago|invoice|factur|\btax|\bcredit"
@@ -85,6 +85,10 @@ class Likeness:
 
 def is_cancelled(cell: str) -> bool:
     return _says(_STOPPED, cell)
+
+
+def calls_off(remark: str) -> bool:
+    return re.match(r"(cancel+(ed|ad[oa])|an+ul+(ad[oa]|at[oa]|ee?)|storn(o|iert))\b", _words(remark)) is not None
 
 
 def is_return(cell: str) -> bool:
@@ -118,6 +122,8 @@ def _by_marks(table: str, words: str, values: list[str]) -> Iterator[Clue]:
             yield "status", marks
         if table == "orders" and (marks := tuple(filter(is_return, values))):
             yield "kind", marks
+    elif table in _LINES and (marks := tuple(filter(calls_off, values))):
+        yield "status", marks
 
 
 def _by_name(table: str, words: str, values: list[str]) -> Iterator[Clue]:
@@ -138,7 +144,7 @@ def _by_name(table: str, words: str, values: list[str]) -> Iterator[Clue]:
 
 
 def _by_sort(words: str, values: list[str], truck_types: Collection[str]) -> Iterator[Clue]:
-    if not re.search(_RECORD, words) and _mostly(lambda cell: _is_clock(cell) or is_span(cell), values):
+    if not re.search(_RECORD, words) and (are_clock_times(values) or _mostly(_is_time, values)):
         yield "window", ()
     if _mostly(lambda cell: _says(r"^[0-9][0-9 ]* ?(kgs?|kilos|lbs?)$", cell), values):
         yield "weight", ()
@@ -150,10 +156,12 @@ def _by_sort(words: str, values: list[str], truck_types: Collection[str]) -> Ite
 
 def _column(table: str, what: What, words: str, values: list[str], marks: tuple[str, ...]) -> str | None:
     match what:
+        case "window" if _mostly(lambda cell: bool(named_days(cell[:_LONGEST_LABEL])), values):
+            return None
         case "window" if not _mostly(is_span, values):
             if any(re.fullmatch(vocabulary.ENDS + "|by|before|due|deadline|limite", word) for word in words.split()):
                 return "window_end"
-            return "window_start" if _mostly(_is_clock, values) or re.search(vocabulary.STARTS, words) else "window"
+            return "window_start" if are_clock_times(values) or re.search(vocabulary.STARTS, words) else "window"
         case "window":
             return "window"
         case "weight":
@@ -206,6 +214,15 @@ def _is_clock(cell: str) -> bool:
         and _says("[0-9][ h][0-9]{2}|[0-9] ?[ap] ?m", cell)
         and ("." not in cell[:3] and "," not in cell and clock_minutes(cell) is not None)
     )
+
+
+def _is_time(cell: str) -> bool:
+    return _is_clock(cell) or is_span(cell)
+
+
+def are_clock_times(values: list[str]) -> bool:
+    """Beside 08:00, even 9.30 is a time."""
+    return any(map(_is_clock, values[:_SAMPLE])) and _mostly(lambda cell: clock_minutes(cell[:40]) is not None, values)
 
 
 def is_span(cell: str) -> bool:

@@ -128,21 +128,21 @@ _PLACE = {
         _both(words.ADDRESS, words.DELIVERY), words.ADDRESS, f"mail|{words.ORIGIN}|{words.CODE}|\\b2$", _is_text
     ),
 }
-_NOT_A_WINDOW = f"{words.RECORD}|{words.ORIGIN}|\\b2$"
+NOT_A_WINDOW = f"{words.RECORD}|{words.ORIGIN}|\\b2$"
 _WINDOW = {
     "window_start": Clue(
         _both(words.TIME, _word(f"{vocabulary.STARTS}|inicia|ready|after|min")),
         _word(f"{vocabulary.STARTS}|after"),
-        _NOT_A_WINDOW,
+        NOT_A_WINDOW,
         _is_time,
     ),
     "window_end": Clue(
         _both(words.TIME, _word(f"{vocabulary.ENDS}|termina|due|before|by|limite|max")),
         _word(f"{vocabulary.ENDS}|before|by|deadline"),
-        _NOT_A_WINDOW,
+        NOT_A_WINDOW,
         _is_time,
     ),
-    "window": Clue(words.TIME, "", _NOT_A_WINDOW, _has_hours, _has_hours),
+    "window": Clue(words.TIME, "", NOT_A_WINDOW, _has_hours, _has_hours),
 }
 
 CLUES: dict[str, dict[str, Clue]] = {

@@ -88,6 +88,7 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
     if len(guessed := dict(findings.encodings.values())) == 1:
         ((encoding, word),) = guessed.items()
         outline.set("input", "encoding", encoding, guess=f"it gives {quoted(word)}")
+    _draft_decimal(outline, demand)
     if date := demand.columns.get("date"):
         meanings = possible_dates(date.values[:2000], None, ZoneInfo("UTC"))
         if len(days := {min(dates) for dates in meanings.values() if len(dates) == 1}) > 1:
@@ -103,3 +104,15 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
         else:
             outline.set("input", "day_first", STUB, f"true or false: does the day come first in {examples(date)}?")
             outline.to_do.append(f"{SETTINGS_FILE}, [input] day_first: whether the day comes before the month.")
+
+
+def _draft_decimal(outline: Outline, demand: Demand) -> None:
+    """The reader settles 30,000 by the day's rows of one table. Here the whole file can."""
+    if (quantity := demand.columns.get("quantity")) is None or not quantity.sample.str.contains(r"[.,]\d{3}-?$").any():
+        return
+    figures = [column.sample for column in demand.lines.columns if column.is_numeric]
+    for mark in ",.":
+        beyond_doubt = rf"-?\d+[{mark}](\d\d?|\d{{4,}})-?|-?\d+[^\d{mark}]\d{{3}}[{mark}]\d+-?"
+        if shown := [cells.iloc[0] for each in figures if len(cells := each[each.str.fullmatch(beyond_doubt)])]:
+            outline.set("input", "decimal", mark, guess=f"as in {quoted(shown[0])}")
+            return

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ..formats.headers import Headers
+from ..likeness import are_clock_times
 from ..schema import SCHEMAS
 from ..spelling import folded
+from ..values.clock import clock_minutes
 from . import clues, words
 from .clues import CLUES, Clue
 from .exports import Column, Export
@@ -15,6 +17,7 @@ from .exports import Column, Export
 Columns = dict[str, Column]  # by our names
 
 _LOCATIONS = ("lat", "coordinates", "x", "address")
+_ROWS_COMPARED = 200
 _MOST_SITES = 30  # in a list that is taken for the sites without being called so
 
 
@@ -218,12 +221,23 @@ def _coherent(table: str, found: Columns, export: Export) -> Columns:
         found |= next(({"lat": a, "lon": b} for a, b in pairs if _are_degrees(b, a)), {})
     if "lat" in found:
         found = {name: column for name, column in found.items() if name not in ("x", "y", "coordinates")}
+    if "window" in CLUES[table] and not found.keys() & {"window", "window_start", "window_end"}:
+        pairs = pairwise(column for column in export.columns if column not in found.values())
+        found |= next(({"window_start": a, "window_end": b} for a, b in pairs if _are_window(a, b)), {})
     timed = [column for column in export.columns if clues.CLUES["orders"]["window"].shows(column)]
     if "window" in found and (
         "window_start" in found or (len(timed) > 3 and not found["window"].says(words.NAMES["hours"]))
     ):
         del found["window"]  # so many are the days of the week
     return found
+
+
+def _are_window(start: Column, end: Column) -> bool:
+    """Two clock times of which the second is never the earlier."""
+    if not all(are_clock_times(each.values) and not each.says(clues.NOT_A_WINDOW) for each in (start, end)):
+        return False
+    rows = zip(*(map(clock_minutes, each.sample.iloc[:_ROWS_COMPARED]) for each in (start, end)), strict=True)
+    return all(first <= last for first, last in rows if first and last)
 
 
 def _are_degrees(x: Column, y: Column) -> bool:

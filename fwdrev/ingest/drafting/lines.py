@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ..likeness import is_return, resemblance
+from ..likeness import is_cancelled, is_return, resemblance
 from ..problems import quoted
 from ..spelling import words_of
 from ..tables.totals import is_total_label
@@ -47,8 +47,11 @@ def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere
         what, marks = (likeness.what, list(likeness.values)) if likeness else (None, [])
         is_few = 0 < len(column.values) <= _MOST_KINDS
         if what == "status" and marks:
-            kinds.void[column.title] = marks if len(marks) <= _MOST_KINDS // 4 or "" not in values else ["*"]
-        if what in ("status", "kind") or (is_few and column.says(words.KIND_WORDS)):
+            # Under "Cancelled at", tomorrow's export will have other cells.
+            is_any = "" in values and {*marks} >= {*column.values} and is_cancelled(column.title)
+            is_any &= not column.mostly(lambda text: len(text) <= len("true"))
+            kinds.void[column.title] = ["*"] if is_any or ("" in values and len(marks) > _MOST_NAMED) else marks
+        if what in ("status", "kind") or (is_few and column.says(words.KIND_WORDS) and not column.says(words.MONEY)):
             kinds.listed.append(column)
             if extras := [text for text in values if re.search(_NOT_GOODS, words_of(text))]:
                 kinds.void.setdefault(column.title, []).extend(extras)
@@ -101,7 +104,16 @@ def carried_down(export: Export, used: Mapping[str, Column]) -> list[str]:
         blank = (key.sample == "")[is_line]
         if key.sample.iloc[0] and blank.mean() >= 0.2 and not _has_totals(export, key):
             titles.append(key.title)
+    if used["customer"].title in titles:  # what is filled on just those lines is the whole order's, as its status
+        is_first = used["customer"].sample != ""
+        alike = (column for column in export.columns if is_first.equals(column.sample != ""))
+        titles += [column.title for column in alike if _is_status(column)]
     return titles
+
+
+def _is_status(column: Column) -> bool:
+    likeness = resemblance("orders", column.title, column.values[:_MOST_LOOKED_AT])
+    return likeness is not None and likeness.what == "status"
 
 
 def _both(one: Rules, other: Rules) -> Rules:

@@ -47,7 +47,7 @@ ADDRESS = (
 )
 RECORD = (
     r"creat|updat|modif|stamp|placed|print|regist|\balta\b|erstell|emis|invoice|factur|birth|expir|caduc|vencim"
-    r"|actual|\breal"
+    r"|actual|\breal|cancel|an+ul|storn"
 )
 WEIGHT = r"weight|\bwg?t\b|\bkgs?\b|kilo|\bpeso|poids|gewicht|\blbs?\b"
 VOLUME = r"lit(er|re|ro|ri)|\blts?\b|\bhl\b|hecto|volum|\bm3\b|\bcbm\b"
@@ -60,9 +60,9 @@ PACKS = (
 AMOUNT = r"quant|\bqty|\bcant|\bctd|\bqtd|\bqte|menge|aantal|anzahl|\bqta|\bq ta\b|demand|ordered|kwmeng|lfimg"
 BACK = (
     r"empt(y|ies)|return|pick ?up|collect|vacio|envase|devol|retorno|recog|vazio|vasilhame|retour|\bvides?\b"
-    r"|leergut|vuot|\bres[oi]\b"
+    r"|leergut|vuot|\bres[oi]\b|reprise|recolha|ritiro"
 )
-TIME = r"time|hora|heure|zeit|\bora|window|slot|\btw|ventana|franja|janela|fenster|fascia|creneau"
+TIME = r"time|hora|heure|zeit|\bora|window|slot|\btw|ventana|franja|janela|[fv]enster|fascia|creneau"
 TRUCK = r"vehic|truck|lorry|\bvans?\b|camion|veic|caminh|fahrzeug|\blkw|furgon|\bmezzo"
 TOWN = r"\bcity|\btown|ciudad|poblac|localidad|municip|cidade|ville|\bort\b|stadt|citta|comune|comuna"
 POSTCODE = r"\bzip|post ?code|postal|\bc ?p\b|\bplz|\bcep\b|\bcap\b"
@@ -85,5 +85,5 @@ DEPOT_WORDS = rf"^({SITE}|distribution cent)\w*$"
 KIND_WORDS = (
     r"\bkind|\btype|\btipo|\btyp\b|\bclase|\bclass|categ|famil|\bgrup|\bgroup|status|\bstate\b|estado|estatus"
     r"|situac|\betat\b|statut"
-    r"|\bstato|\w{3}art\b|nature|\bu ?o ?m\b|\bu ?m\b|\bunit\b|unidad\b|einheit|\bunite\b|movim|operat|causale"
+    r"|\bstato|\w{3}art\b|\wtyp\b|nature|\bu ?o ?m\b|\bu ?m\b|\bunit\b|unidad\b|einheit|\bunite\b|movim|operat|causale"
 )

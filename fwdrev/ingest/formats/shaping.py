@@ -113,6 +113,19 @@ def dropped_rows(grid: Grid, title: str, values: Sequence[str]) -> Mask:
     return dropped
 
 
+def under_dropped_rows(grid: Grid, rules: TableSettings) -> dict[str, Mask]:
+    """By header, the further lines of orders whose first line alone bears the mark for which it is dropped."""
+    if not (carried := places_of(grid, rules.fill_down)):
+        return {}
+    is_first = (grid.cells[sorted(carried)] != "").any(axis=1).to_numpy(bool)
+    first = np.maximum.accumulate(np.where(is_first, np.arange(len(is_first)), 0))
+    found = {}
+    for title, values in rules.drop.items():
+        if (place := grid.place_of(title)) is not None and (grid.cells[place][~is_first] == "").all():
+            found[title] = dropped_rows(grid, title, values)[first] & ~is_first
+    return found
+
+
 def negated(quantities: "pd.Series[str]") -> "pd.Series[str]":
     bare = quantities.str.replace(r"^[-−]\s*(.*)$|^(.*?)\s*-$|^\((.*)\)$", r"\1\2\3", regex=True)
     return bare.mask((bare == quantities) & quantities.str.contains("[1-9]"), "-" + quantities.str.lstrip("+"))

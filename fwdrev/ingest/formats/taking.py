@@ -18,6 +18,7 @@ from .shaping import (
     named_headers,
     negated,
     places_of,
+    under_dropped_rows,
     with_added,
     with_replaced,
 )
@@ -36,8 +37,9 @@ class GridSource:
         if table == "distances" and not self._reader.headers.is_complete(grid.header) and is_square(grid):
             grid = as_pairs(grid)
         findings.rows_read[table] = len(grid.cells)
-        self._grid = grid = filled_down(grid, rules.fill_down, table)
-        self._chosen = chosen_rows(grid, rules, table, findings)
+        as_written, grid = grid, filled_down(grid, rules.fill_down, table)
+        self._grid, self._chosen = grid, chosen_rows(grid, rules, table, findings)
+        self._orphans = under_dropped_rows(as_written, rules)
         self._others = {name: self._positions(readers[name]) for name in readers if name != table}
         accounted = {place for positions in self._others.values() for place in positions.values()}
         accounted |= places_of(grid, (title for each in readers.values() for title in named_headers(each.rules)))
@@ -66,6 +68,9 @@ class GridSource:
             self._table.warn(slipped, None, "has more cells than the header, and is left out", "Check the row.")
         self._warn_of_hidden_rows(chosen)
         self._warn_of_rows_dropped_elsewhere(chosen)
+        for title, rows in self._orphans.items() if self._reader.table in MOVEMENTS else ():
+            cause = f"continues a row that is dropped by {quoted(title)}, but is blank there and so counts"
+            self._table.warn(chosen & rows, None, cause, "Fill that column on each line, or add it to fill_down.")
         table = self._with_merged_figures(self._table.where(chosen))
         if self._reader.rules.negative and "quantity" in table:
             table = table.with_text("quantity", negated(table.text("quantity")))

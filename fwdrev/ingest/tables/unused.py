@@ -3,11 +3,13 @@
 import re
 from collections.abc import Collection, Iterator, Mapping
 
+import numpy as np
+
 from ...model import Settings
 from .. import vocabulary
 from ..formats.headers import LOOKALIKE
 from ..formats.table import Table
-from ..likeness import Likeness, is_cancelled, is_return, resemblance
+from ..likeness import Likeness, calls_off, is_cancelled, is_return, resemblance
 from ..problems import Findings, Problem, counted, quoted
 from ..spelling import folded
 from .products import Catalogue
@@ -42,6 +44,8 @@ def warn_of_unused(
             if problem is not None:
                 reported.add((table.file, header))
                 _report(problem, findings)
+    if "customers" in tables:
+        _warn_of_cancelling_notes(tables["customers"])
     if "orders" in tables and not ((rules := settings.tables.get("orders")) and rules.keep):
         findings.warnings.extend(_empties_as_products(tables["orders"], catalogue, settings))
 
@@ -60,6 +64,12 @@ def point_to_ids(lines: Table, column: str, listed: Table) -> None:
                 remedy = f"To use it, set [columns.{table.schema.name}] {name} = {quoted(header)}."
                 table.findings.warnings.append(Problem(table.file, cause, remedy, value=header))
                 return
+
+
+def _warn_of_cancelling_notes(customers: Table) -> None:
+    codes, notes = customers.distinct("notes")
+    rows = np.array(list(map(calls_off, notes)), bool)[codes] & customers.is_used
+    customers.warn(rows, "notes", "is only a note, so the visit is planned", "Take out the order, or reword the note.")
 
 
 def _report(problem: Problem, findings: Findings) -> None:
@@ -109,9 +119,13 @@ def _way_in(table: Table, header: str, likeness: Likeness, cells: list[str]) -> 
     if likeness.column in table.positions and likeness.what == "window":
         spans = "{From}-{To},{From 2}-{To 2}"
         return f'To join it to the other times, set [tables.{name}] add = {{ hours = "{spans}" }} with your headers.'
+    if likeness.column == "window_start":
+        return f"To use it, set [columns.{name}] window_start = {quoted(header)}, or window_end if it is the last time."
     if likeness.column is not None:
         order = " The higher whole number is served first." if likeness.what == "priority" else ""
         return f"To use it, set [columns.{name}] {likeness.column} = {quoted(header)}.{order}"
+    if likeness.what == "window":
+        return "Days on which a customer is open or closed go in its column hours, as 08:00-18:00; Tu off."
     if likeness.what == "weight":
         return "Weights come from the products table, with the column product in the orders and max_kg for the trucks."
     if likeness.what == "return" and name == "customers":

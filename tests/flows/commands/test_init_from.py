@@ -184,3 +184,16 @@ def test_a_report_with_subtotals_that_names_each_customer_once(fwdrev, tmp_path)
     report = "Open orders\n\nCustomer,x,y,Item,Qty\nTotal Oil,1,1,ale,4\n,,,lager,5\nTotal Total Oil,,,,9\n"
     case = drafted(fwdrev, tmp_path, report=report + "Inn,2,2,ale,1\n,,,lager,2\nTotal Inn,,,,3\n")
     assert [(row.id, row.deliver) for row in case.customers] == [("Inn", 3), ("Total Oil", 9)]
+
+
+def test_padded_decimals_a_reason_for_cancelling_and_times_under_unknown_headers(fwdrev, tmp_path):
+    lines = "Kunde\tx\ty\tText\tMenge\tOd\tDo\tAbsagegrund\nA\t1,5\t1\tHell\t4,000\t08:00\t10:00\t\n"
+    lines += "A\t1,5\t1\tLeergut\t3,000-\t08:00\t10:00\t\nB\t2\t2\tHell\t9,000\t\t\tzu teuer\n"
+    first, second = drafted(fwdrev, tmp_path, liste=lines).customers
+    assert (first.deliver, first.collect, first.earliest_min, first.latest_min, second.deliver) == (4, 3, 120, 240, 0)
+    assert 'Absagegrund = ["*"]' in (tmp_path / "case" / "settings.toml").read_text("utf-8")
+
+
+def test_a_status_on_an_orders_first_line_holds_for_the_others(fwdrev, tmp_path):
+    lines = "Customer,x,y,Status,SKU,Qty\nAnn,1,1,refunded,ale,1\n,,,,ipa,2\nBo,2,2,paid,ale,4\n,,,,ipa,8\n"
+    assert [row.deliver for row in drafted(fwdrev, tmp_path, shop=lines).customers] == [0, 12]

@@ -115,3 +115,13 @@ def test_names_in_place_of_ids_are_pointed_to_their_column(tmp_path):
     customers = CLEAN["customers.csv"].replace("id,", "id,name,").replace("\n0", "\nc1,0").replace("\n7", "\nc2,7")
     error = refusal(tmp_path, customers=customers.replace("\nNA", "\nc3,NA"))
     assert '[columns.customers] id = "name"' in error.warnings[0]
+
+
+def test_a_delivery_date_is_no_end_of_a_window(tmp_path):
+    orders = "customer,quantity,x,y,Delivery Date\n007,4,1,1,2026-12-22\n"
+    assert read(tmp_path, orders=orders, settings='[tables.customers]\nfile = "orders.csv"').warnings == ()
+
+
+def test_clock_times_that_lost_their_colon_and_a_zero(tmp_path):
+    case = read(tmp_path, customers="id,x,y,Hora Ini,Hora Fim\n007,1,1,0800,1100\n7,1,1,630,900\nNA,1,1,,\n")
+    assert [(row.earliest_min, row.latest_min) for row in case.customers] == [(120, 300), (30, 180), (None, None)]

@@ -12,6 +12,8 @@ from tests.ingest.cases import deliveries, read
     ("what", "table", "columns"),
     [
         ("window", "orders", "Deliver before=10:00|T2=8:00-10:00;9am-11am|Termin=08:30;09:00|Zeitfenster 2=früh"),
+        ("window", "customers", "Okno od=08:00;09.30|Giorno di chiusura=lunedì;martedì"),
+        ("status", "orders", "Absagegrund=;zu teuer|Remarks=ring twice;Cancelled by phone"),
         ("weight", "orders", "Peso neto=12,5|gross_wt=3|X=12 kg;9 kg|Bruttogewicht=4"),
         ("return", "orders", "Envases a retirar=3|is_return=yes;no|EmptyKegs=2"),
         ("status", "orders", "Estado=A;C|Flag=ok;Anulado|storniert=;x|Statut=livré|active=1;0"),
@@ -56,6 +58,21 @@ def test_empties_among_the_products(tmp_path):
     (warning,) = read(tmp_path, orders=orders, products="id,name\nlager,\nE1,Empty keg\n").warnings
     assert '"E1", which look like empties' in warning
     assert read(tmp_path, orders=orders, settings="[tables.orders]\ndrop = { product = [] }").warnings == ()
+
+
+def test_a_note_that_cancels(tmp_path):
+    customers = "id,x,y,notes\n007,1,1,ANULADO ayer\n7,1,1,Cancel nothing\nNA,1,1,\nidle,1,1,cancelled\n"
+    (warning,) = read(tmp_path, customers=customers).warnings
+    assert warning.startswith('customers.csv, row 2, column notes: "ANULADO ayer" is only a note')
+
+
+def test_the_further_lines_of_a_cancelled_order(tmp_path):
+    orders = "customer,quantity,status\n007,1,void\n,2,\n7,4,open\n,8,\n"
+    settings = '[tables.orders]\ndrop = { status = "void" }\nfill_down = ["customer"]'
+    (warning,) = read(tmp_path, orders=orders, settings=settings).warnings
+    assert warning.startswith('orders.csv, row 3: continues a row that is dropped by "status"')
+    case = read(tmp_path, orders=orders, settings=settings.replace('["customer"', '["customer", "status"'))
+    assert (deliveries(case), case.warnings) == ({"7": 12}, ())
 
 
 def test_a_second_date_that_is_likelier_the_visits(tmp_path):

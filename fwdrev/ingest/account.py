@@ -21,7 +21,8 @@ def account_of(table: Table, findings: Findings) -> TableAccount:
     name = table.schema.name
     dropped = dict(findings.left_out.get(name, {}))
     rows = findings.rows_read[name]
-    files = dict.fromkeys([table.file, *(other.file for other in table.origins.values())])
+    others = [*(other.file for other in table.origins.values()), *(file for file, _ in table.borrowed.values())]
+    files = dict.fromkeys([table.file, *others])
     return TableAccount(
         table=name,
         file=" + ".join(files),

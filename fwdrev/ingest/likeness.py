@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+import pandas as pd
+
 from . import vocabulary
 from .formats.table import NULL_WORDS
 from .spelling import folded, words_of
@@ -39,6 +41,12 @@ _NAMES: dict[What, str] = {
     r"|tail ?(lift|gate)|lift ?gate|\bhayon|hebebu|restri|\bacces+o?\b(?! code)|\bacesso|zufahrt|\bztl\b|\bskills?\b"
     r"|max\w* (height|length|tonnage)",
 }
+PACKS = (
+    r"crate|\bcases?\b|\bbox|pallet|parcel|package|carton|\bkegs?\b|\bcajas?\b|cajon|bulto|palet|caixa|caisse"
+    r"|casier|\bcoll?is?\b"
+    r"|kisten|ka?e?sten|gebinde|\bcasse\b|barril|\btotes?\b|\bcages?\b|\bcasks?\b|firkin|barrel|\bfuts?\b"
+    r"|\bfae?sser|\bfusti|\bbarris|engradado|\bgrades\b|\bfardo|garraf|bidon|\btrays?\b|\bpacks?\b|\bsacos|\bbags\b"
+)
 _STOPPED = (
     r"cancel|refund|\bvoid|delet|reject|refus|\bhold\b|block|suspend|inactiv|\bdraft|\bquot(e|ation)|\ban+ul|rechaz|bloqu"
     r"|\bbaja\b"
@@ -93,6 +101,29 @@ def calls_off(remark: str) -> bool:
 
 def is_return(cell: str) -> bool:
     return _says(_RETURNED, cell)
+
+
+def names_packs(header: str) -> bool:
+    """As "Lager crates" does, but not "Empty crates" or "Cases per pallet"."""
+    unlike = rf"{_MONEY}|{_NAMES['weight']}|{_NAMES['return']}|total|stock|size|type|tipo|\b(per|por|pro|id|code)\b"
+    return _says(PACKS, header) and not _says(unlike, header)
+
+
+def counts_other_goods(header: str, cells: "pd.Series[str]", quantity: str, quantities: "pd.Series[str]") -> bool:
+    """The same goods in another measure, such as pallets, are on no row without them, and on nearly all with them."""
+    if not names_packs(header) or _says("total", quantity) or not cells.str.fullmatch(r"[0-9.,-]*").all():
+        return False
+    here, there = (each.str.contains("[1-9]").to_numpy(bool) for each in (cells, quantities))
+    if (here & ~there).any():
+        return True
+    is_variety = len(words := set(_words(header).split())) > 1 and words & set(_words(quantity).split())
+    differs = (here != there).any() or (is_variety and not cells.equals(quantities))
+    return bool(here.any() and differs and not _says("palet|pallet", header))
+
+
+def is_measure(header: str) -> bool:
+    names = r"u ?o ?m|u ?m|u ?d ?m|me|vrkme|unit( of measure)?|unidade?( de)?( medida)?|unite|unita( di misura)?"
+    return _says(rf"^((sales|order) )?({names}|(mengen)?einheit)$", header)
 
 
 def resemblance(table: str, header: str, cells: Iterable[str], truck_types: Collection[str] = ()) -> Likeness | None:

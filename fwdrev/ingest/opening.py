@@ -43,7 +43,7 @@ def tables_of_day(
     from_lines = [name for name in sources if name in _LISTS and set(MOVEMENTS) & set(files.sharing(name))]
     for name in sorted(sources, key=from_lines.__contains__):
         with reading(name):
-            table = rows_of_day(sources[name], day, settings, tables)
+            table = rows_of_day(sources[name], day, settings, tables, weekly=name in settings.tables)
             lines = [tables[other] for other in files.sharing(name) if other in MOVEMENTS and other in tables]
             tables[name] = _finished(table, lines, files, settings)
     return day, {name: tables[name] for name in SCHEMAS if name in tables}
@@ -65,7 +65,7 @@ def _finished(table: Table, lines: list[Table], files: Sources, settings: Settin
         table = replace(one_row_each(table, lines), overlong={})
     elif name in _LISTS and table.is_export:
         table = without_repeats(table)
-    if rules := settings.tables.get(name):
+    if name in _LISTS and (rules := settings.tables.get(name)):
         for join, grid in zip(rules.join, files.joined(name), strict=True):
             table = joined(table, grid, join, settings.columns.get(name, {}), rules.ignore)
     if name != "customers":  # of whom some may not matter today

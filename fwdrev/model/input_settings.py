@@ -31,7 +31,7 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 
 
 class JoinSettings(Section):
-    """Another sheet or file with more columns for the same ids."""
+    """Another sheet or file with more columns for the same ids, or with the heads of order lines."""
 
     file: str | None = None  # None: the table's own workbook
     sheet: Name | None = None
@@ -42,7 +42,7 @@ class TableSettings(Section):
     """Where a table's rows are, and which of them count. Headers are the file's own."""
 
     file: str | None = None
-    sheet: Name | None = None
+    sheet: Texts = ()
     keep: dict[str, Texts] = Field(default_factory=dict)
     drop: dict[str, Texts] = Field(default_factory=dict)
     ignore: Texts = ()
@@ -52,6 +52,8 @@ class TableSettings(Section):
     join: tuple[JoinSettings, ...] = ()
     hidden_rows: Literal["read", "skip"] | None = None
     negative: bool = False
+    by_product: Texts = ()
+    by_day: bool = False
 
 
 class GeocodingSettings(Section):

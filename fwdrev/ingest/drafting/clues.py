@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 from .. import vocabulary
-from ..likeness import is_span
+from ..likeness import PACKS, is_span
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.points import degrees_of, point_of
@@ -99,7 +99,7 @@ PRODUCT = Clue(
     f"{_both(words.PRODUCT, words.CODE)}|\\bsku", words.PRODUCT, f"{_NOT_AN_ID}|count|famil|\\bitems\\b", _is_id
 )
 QUANTITY = Clue(
-    f"{words.AMOUNT}|{words.PACKS}",
+    f"{words.AMOUNT}|{PACKS}",
     r"\bunits\b|unidades|\buds?\b|pieces|\bpcs|stu?e?ck|\bitems\b|\bload\b|carga|amount|\bsize\b|pezzi|bottles|botellas",
     f"{words.MONEY}|{words.BACK}|{words.WEIGHT}|{words.CODE}|\\b(per|por|pro|x)\\b|stock|capac|type|tipo",
     _is_figure,
@@ -207,12 +207,12 @@ CLUES: dict[str, dict[str, Clue]] = {
         "count": Clue(
             r"\bcount|how many|anzahl|number of|availab|disponib",
             words.AMOUNT,
-            f"{words.PACKS}|{words.WEIGHT}",
+            f"{PACKS}|{words.WEIGHT}",
             _is_figure,
         ),
         "capacity": Clue(
-            _both(r"capa[cz]|kapaz|\bmax|\bcap\b", words.PACKS),
-            f"capa[cz]|kapaz|{words.PACKS}",
+            _both(r"capa[cz]|kapaz|\bmax|\bcap\b", PACKS),
+            f"capa[cz]|kapaz|{PACKS}",
             f"{words.WEIGHT}|{words.VOLUME}|{words.MONEY}",
             _is_figure,
         ),

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import pandas as pd
+
 from ..formats.files import SETTINGS_FILE
 from ..problems import STUB, Findings, quoted, refusal
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.spans import week_of
-from .exports import Export, exports_in
-from .guessing import guess_roles
+from .assembling import assembled
+from .exports import Column, Export, exports_in
+from .guessing import day_columns, guess_roles
 from .orders import Demand, draft_demand
 from .outline import Outline, examples
 from .supply import draft_supply
@@ -29,7 +32,7 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
             exports.extend(export for export in exports_in(path, findings) if export.columns)
     if not exports or any(problem.row is None for problem in findings.errors):  # a faulty row can be mended later
         findings.raise_errors()
-    roles = guess_roles(exports)
+    roles = guess_roles(assembled(exports))
     if "orders" not in roles.tables:
         titles = ", ".join(quoted(column.title) for export in exports[:1] for column in export.columns[:12])
         cause = "has no table that looks like orders" + f"; its headers are {titles}" * bool(titles)
@@ -89,7 +92,7 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
         ((encoding, word),) = guessed.items()
         outline.set("input", "encoding", encoding, guess=f"it gives {quoted(word)}")
     _draft_decimal(outline, demand)
-    if date := demand.columns.get("date"):
+    if date := demand.columns.get("date") or _dates_in_headers(demand.lines):
         meanings = possible_dates(date.values[:2000], None, ZoneInfo("UTC"))
         if len(days := {min(dates) for dates in meanings.values() if len(dates) == 1}) > 1:
             outline.day = min((day for day in days if day > dt.date.today()), default=max(days))
@@ -104,6 +107,11 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
         else:
             outline.set("input", "day_first", STUB, f"true or false: does the day come first in {examples(date)}?")
             outline.to_do.append(f"{SETTINGS_FILE}, [input] day_first: whether the day comes before the month.")
+
+
+def _dates_in_headers(lines: Export) -> Column | None:
+    titles = [column.title for column in day_columns(lines)]
+    return Column("", pd.Series(titles, dtype="str")) if titles else None
 
 
 def _draft_decimal(outline: Outline, demand: Demand) -> None:

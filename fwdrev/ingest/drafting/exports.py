@@ -1,7 +1,7 @@
 """A file or a sheet of which nothing is known yet."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -95,6 +95,11 @@ class Export:
     sheet: str | None
     grid: Grid
     is_square: bool = False
+    sheets: tuple[str, ...] = ()  # in place of `sheet`, where several are one table
+    heads: Mapping[str, str] | None = None  # the join that gives order lines their customers
+
+    def as_join(self, key: Column) -> dict[str, str]:
+        return {"file": self.file} | ({"sheet": self.sheet} if self.sheet else {}) | {"on": key.title}
 
     @property
     def label(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from ..formats.crosswise import day_titles
 from ..formats.headers import Headers
 from ..likeness import are_clock_times
 from ..schema import SCHEMAS
@@ -59,7 +60,7 @@ def guess_columns(table: str, export: Export, taken: Collection[Column] = ()) ->
 def customer_columns(export: Export, others: Sequence[Export] = ()) -> list[Column]:
     """The columns that could be the customer's id, the likeliest first. One that other files share is likelier."""
     place = guess_columns("customers", export)
-    named = _called_customer(export)
+    named = called_customer(export)
     by_code = [column for column in named if not column.says(words.NAME)]
     describing = [place[name] for name in ("name", "address", "coordinates") if name in place]
     keys = [column for other in others for column in other.columns if _could_be_id(column)]
@@ -75,7 +76,7 @@ def customer_columns(export: Export, others: Sequence[Export] = ()) -> list[Colu
 def likeliest_customer(export: Export, others: Sequence[Export] = ()) -> Column:
     """Where no header gives it away, it is the first column that is one to one with the places."""
     candidates = customer_columns(export, others)
-    if candidates and (others or candidates[0] in _called_customer(export)):
+    if candidates and (others or candidates[0] in called_customer(export)):
         return candidates[0]
     spot = located_by(guess_columns("customers", export))
     plain = [
@@ -107,6 +108,14 @@ def matching_column(ids: Column, export: Export) -> Column | None:
     ]
     best = max(candidates, key=shared, default=None)
     return best if best and shared(best) >= max(1, 0.3 * min(len(wanted), len(best.values))) else None
+
+
+def day_columns(export: Export) -> list[Column]:
+    """Those that hold a day's quantities, if there are several. Ones alone only tick the days of a round."""
+    titles = day_titles(export.grid).values()
+    days = [column for column in export.columns if column.title in titles]
+    are_figures = all(column.is_numeric or not column.values for column in days)
+    return days if len(days) > 1 and are_figures and any(column.numbers.max() > 1 for column in days) else []
 
 
 def has_location(columns: Columns) -> bool:
@@ -142,9 +151,9 @@ def _role(export: Export) -> tuple[str | None, bool]:
         return "distances", True
     guesses = {table: guess_columns(table, export) for table in CLUES}
     place, titles = guesses["customers"], [column.title for column in export.columns]
-    is_named = bool(_called_customer(export))
+    is_named = bool(called_customer(export))
     has_id = bool(customer_columns(export))
-    has_amount = "quantity" in guesses["orders"] or bool(ranked(clues.BULK, export.columns))
+    has_amount = "quantity" in guesses["orders"] or bool(ranked(clues.BULK, export.columns) or day_columns(export))
     has_times = any(column.says(words.NAMES["hours"]) for column in export.columns) or bool(
         place.keys() & {"window", "window_start", "weekday"}
     )
@@ -196,7 +205,7 @@ def _merit(clue: Clue, column: Column, is_known: bool, name: str) -> float:
     return max(by_name, 1) + 0.8 * is_known + 0.1 * column.filled - 1.5 * column.says(clue.against)
 
 
-def _called_customer(export: Export) -> list[Column]:
+def called_customer(export: Export) -> list[Column]:
     named = ranked(clues.CUSTOMER, export.columns, known_title("orders", "customer", export), "customer")
     return [column for column in named if column.says(clues.CUSTOMER.weak)]
 

@@ -3,17 +3,18 @@
 import re
 from dataclasses import dataclass, field
 
-from ..likeness import resemblance
+from ..likeness import counts_other_goods, names_packs, resemblance
 from ..problems import STUB, quoted
 from ..schema import SCHEMAS
 from ..spelling import words_of
-from ..values.spans import week_of
+from ..values.spans import days_by_text, week_of
 from ..writing import csv_line
 from . import clues, words
 from .exports import Column, Export
 from .guessing import (
     Columns,
     Roles,
+    day_columns,
     guess_columns,
     has_location,
     known_title,
@@ -57,7 +58,12 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
         }
     outline.take("orders", lines)
     outline.take("customers", shops)
-    _settle_quantity(outline, lines, columns)
+    if lines.sheets and "date" not in columns and len(days_by_text(names := lines.columns[-1].values)) == len(names):
+        columns["date"] = lines.columns[-1]
+    elif lines.sheets and "date" not in columns:
+        outline.remarks.append(f"{lines.file}: {len(lines.columns[-1].counts)} sheets add up to one day's orders.")
+    if not _draft_crosswise(outline, lines, columns):
+        _settle_quantity(outline, lines, columns)
     if added := _key_by_place(key, place, columns.get("date")) if shops is lines else {}:
         outline.set("tables.orders", "add", added, guess="some customers have several places")
     if titles := carried_down(lines, columns):
@@ -98,6 +104,27 @@ def _key_by_place(key: Column, place: Columns, date: Column | None) -> dict[str,
     return {"customer": " ".join(f"{{{column.title}}}" for column in (key, *parts))}
 
 
+def _draft_crosswise(outline: Outline, lines: Export, columns: Columns) -> bool:
+    """Returns whether the quantities have a column for each day, or for each product."""
+    quantity = columns.get("quantity")
+    if (days := day_columns(lines)) and (quantity is None or quantity.says("total")):
+        outline.set("tables.orders", "by_day", True, guess=f"columns such as {quoted(days[0].title)} hold quantities")
+        columns.pop("date", None)
+    elif quantity and "product" not in columns and len(goods := _goods(lines, quantity)) > 1:
+        outline.set("tables.orders", "by_product", goods, guess="each holds the quantities of one product")
+    else:
+        return False
+    columns.pop("quantity", None)
+    return True
+
+
+def _goods(lines: Export, quantity: Column) -> list[str]:
+    figures = [column for column in lines.columns if column.is_numeric]
+    others = [each for each in figures if counts_other_goods(each.title, each.sample, quantity.title, quantity.sample)]
+    packs = (column for column in figures if column is quantity or names_packs(column.title))
+    return [column.title for column in packs] if others else []
+
+
 def _settle_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
     """Failing a count, a weight or a volume serves."""
     if "quantity" not in columns and (bulk := ranked(clues.BULK, lines.columns)):
@@ -110,6 +137,9 @@ def _settle_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
         figures.sort(key=lambda column: abs(column.numbers.median()))
         outline.set("columns.orders", "quantity", STUB, "its header")
         outline.offer("tables.orders", "add", {"quantity": "1"}, "or this instead, if each row is one unit")
+        if len(figures) > 1:
+            titles = [column.title for column in lines.columns if column in figures]
+            outline.offer("tables.orders", "by_product", titles, "or this instead, if each is a product")
         named = f", perhaps {' or '.join(quoted(column.title) for column in figures[:4])}" if figures else ""
         outline.to_do.append(f"settings.toml, [columns.orders] quantity: the header of the quantities{named}.")
     elif not columns["quantity"].is_whole:
@@ -175,10 +205,10 @@ def _draft_customers(outline: Outline, shops: Export, place: Columns, key: Colum
     joins = []
     joined: Columns = {}
     for export in roles.joined:
-        if (own_key := matching_column(key, export)) is None:
+        if export.sheets or (own_key := matching_column(key, export)) is None:
             roles.spare.append(export)
             continue
-        joins.append({"file": export.file} | ({"sheet": export.sheet} if export.sheet else {}) | {"on": own_key.title})
+        joins.append(export.as_join(own_key))
         own = {
             name: column
             for name, column in guess_columns("customers", export, [own_key]).items()

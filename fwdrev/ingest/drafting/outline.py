@@ -60,6 +60,11 @@ class Outline:
         self.set(f"tables.{table}", "file", export.file)
         if export.sheet is not None:
             self.set(f"tables.{table}", "sheet", export.sheet)
+        elif export.sheets:
+            sheets = list(export.sheets) if len(export.sheets) > 1 else export.sheets[0]
+            self.set(f"tables.{table}", "sheet", sheets, guess="these sheets have the same columns")
+        if export.heads and table == "orders":
+            self.set("tables.orders", "join", [dict(export.heads)], guess="the heads of these lines")
 
     def map(self, table: str, export: Export, columns: Mapping[str, Column], doubtful: Iterable[str] = ()) -> None:
         """A header that the reader knows anyway is no guess, unless it had a rival."""

@@ -51,12 +51,6 @@ RECORD = (
 )
 WEIGHT = r"weight|\bwg?t\b|\bkgs?\b|kilo|\bpeso|poids|gewicht|\blbs?\b"
 VOLUME = r"lit(er|re|ro|ri)|\blts?\b|\bhl\b|hecto|volum|\bm3\b|\bcbm\b"
-PACKS = (
-    r"crate|\bcases?\b|\bbox|pallet|parcel|package|carton|\bkegs?\b|\bcajas?\b|cajon|bulto|palet|caixa|caisse"
-    r"|casier|\bcoll?is?\b"
-    r"|kisten|ka?e?sten|gebinde|\bcasse\b|barril|\btotes?\b|\bcages?\b|\bcasks?\b|firkin|barrel|\bfuts?\b"
-    r"|\bfae?sser|\bfusti|\bbarris|engradado|\bgrades\b|\bfardo|garraf|bidon|\btrays?\b|\bpacks?\b|\bsacos|\bbags\b"
-)
 AMOUNT = r"quant|\bqty|\bcant|\bctd|\bqtd|\bqte|menge|aantal|anzahl|\bqta|\bq ta\b|demand|ordered|kwmeng|lfimg"
 BACK = (
     r"empt(y|ies)|return|pick ?up|collect|vacio|envase|devol|retorno|recog|vazio|vasilhame|retour|\bvides?\b"

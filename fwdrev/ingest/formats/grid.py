@@ -15,7 +15,7 @@ from ..problems import Findings
 from ..spelling import folded
 from .cells import tidy
 from .headers import ROWS_SEARCHED, Headers
-from .table import Table, cell_frame
+from .table import Borrowed, Table, cell_frame
 
 Places = Collection[int]  # in a header
 RowNumbers = NDArray[np.int64]  # as a spreadsheet shows them
@@ -34,6 +34,7 @@ class Grid:
     exact: Mapping[int, "pd.Series[str]"] = field(default_factory=dict)  # columns respelt for use as numbers
     hidden: RowNumbers = field(default_factory=lambda: np.zeros(0, np.int64))
     continued: Mapping[int, RowNumbers] = field(default_factory=dict)  # rows that lie under a merged cell
+    borrowed: Borrowed = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -80,6 +81,7 @@ class Grid:
             parts=self.parts,
             cut_row=self.cut_row,
             overlong=self.overlong,
+            borrowed=self.borrowed,
             accounted=frozenset({*ignored, *accounted}),
             ignored=frozenset(ignored),
         )

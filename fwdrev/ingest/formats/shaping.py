@@ -23,7 +23,7 @@ _TYPO_CUTOFF = 0.85
 
 def named_headers(rules: TableSettings) -> list[str]:
     placeholders = (title for template in rules.add.values() for title in _PLACEHOLDER.findall(template))
-    return [*rules.keep, *rules.drop, *rules.ignore, *rules.fill_down, *rules.replace, *placeholders]
+    return [*rules.keep, *rules.drop, *rules.ignore, *rules.fill_down, *rules.replace, *rules.by_product, *placeholders]
 
 
 def places_of(grid: Grid, titles: Iterable[str]) -> set[int]:
@@ -34,7 +34,7 @@ def filled_down(grid: Grid, titles: Sequence[str], table: str) -> Grid:
     """A blank cell takes the last value above it, as in a report that names each customer once."""
     cells = grid.cells.copy(deep=False)
     exact = dict(grid.exact)
-    for place in [_place(grid, title, f"[tables.{table}] fill_down") for title in titles]:
+    for place in [place_named(grid, title, f"[tables.{table}] fill_down") for title in titles]:
         above = np.maximum.accumulate(np.where((cells[place] != "").to_numpy(bool), np.arange(len(cells)), 0))
         check_table_size(grid.file, int(cells[place].str.len().to_numpy()[above].sum()))
         cells[place] = cells[place].array.take(above)
@@ -48,7 +48,7 @@ def with_replaced(grid: Grid, rules: TableSettings, table: str) -> Grid:
     cells = grid.cells.copy(deep=False)
     exact = dict(grid.exact)
     for title, meanings in rules.replace.items():
-        place = _place(grid, title, f"[tables.{table}] replace")
+        place = place_named(grid, title, f"[tables.{table}] replace")
         codes, texts = _distinct(grid, place)
         by_word = {_plain(word): meaning for word, meaning in meanings.items()}
         meant = [by_word.get(_plain(text), text).strip() for text in texts]
@@ -64,7 +64,7 @@ def with_added(grid: Grid, rules: TableSettings, table: str) -> tuple[Grid, set[
     cells = grid.cells.copy(deep=False)
     for place, template in enumerate(rules.add.values(), len(grid.header)):
         words = _PLACEHOLDER.split(template)
-        columns = [grid.cells[_place(grid, title, f"[tables.{table}] add")] for title in words[1::2]]
+        columns = [grid.cells[place_named(grid, title, f"[tables.{table}] add")] for title in words[1::2]]
         check_table_size(grid.file, len(template) * len(cells) + sum(int(each.str.len().sum()) for each in columns))
         texts = pd.Series(words[0], cells.index, dtype="str")
         for column, following in zip(columns, words[2::2], strict=True):
@@ -80,12 +80,12 @@ def chosen_rows(grid: Grid, rules: TableSettings, table: str, findings: Findings
     chosen = np.ones(len(grid.cells), bool)
     if rules.hidden_rows == "skip":
         chosen = ~np.isin(grid.cells.index, grid.hidden)
-        findings.note_left_out(table, "hidden in the sheet", int((~chosen).sum()))
+        findings.note_left_out(table, "hidden or struck through", int((~chosen).sum()))
     for key, title, values in _rules(rules):
         setting = f"[tables.{table}] {key}"
-        place = _place(grid, title, setting)
+        place = place_named(grid, title, setting)
         codes, texts = _distinct(grid, place)
-        matches = _matches(texts, values)
+        matches = matching(texts, values)
         leaving = chosen & (matches if key == "drop" else ~matches)[codes]
         counts = np.bincount(codes[leaving], minlength=len(texts))
         commonest = np.argsort(-counts, kind="stable")[:_VALUES_COUNTED]
@@ -109,7 +109,7 @@ def dropped_rows(grid: Grid, title: str, values: Sequence[str]) -> Mask:
     if place is None:
         return np.zeros(len(grid.cells), bool)
     codes, texts = _distinct(grid, place)
-    dropped: Mask = _matches(texts, values)[codes]
+    dropped: Mask = matching(texts, values)[codes]
     return dropped
 
 
@@ -136,7 +136,7 @@ def _rules(rules: TableSettings) -> Iterator[tuple[str, str, Sequence[str]]]:
         yield from ((key, title, values) for title, values in by_title.items())
 
 
-def _place(grid: Grid, title: str, setting: str) -> int:
+def place_named(grid: Grid, title: str, setting: str) -> int:
     if (place := grid.place_of(title)) is None:
         titles = [own.strip() for own in grid.header if own.strip()]
         remedy = did_you_mean(title, titles, f"Its headers are {', '.join(map(quoted, titles[:30]))}.")
@@ -149,7 +149,7 @@ def _distinct(grid: Grid, place: int) -> tuple[np.ndarray, list[str]]:
     return codes, texts.tolist()
 
 
-def _matches(texts: Sequence[str], values: Sequence[str]) -> Mask:
+def matching(texts: Sequence[str], values: Sequence[str]) -> Mask:
     """`*` stands for any text, and alone for any but a blank."""
     plain = {_plain(value) for value in values}
     patterns = [re.sub(r"([\[?])", r"[\1]", value) for value in plain if "*" in value]

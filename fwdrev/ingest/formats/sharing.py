@@ -32,6 +32,13 @@ class Reader:
         return [*filter(None, self.columns.values()), *named_headers(self.rules)]
 
     @property
+    def supplied(self) -> list[str]:
+        """The headers that the file need not have."""
+        has_heads = self.table in MOVEMENTS and self.rules.join
+        from_heads = [self.columns.get("customer", "customer")] if has_heads else []
+        return [*self.rules.add, *_crosswise_columns(self.rules), *from_heads]
+
+    @property
     def headers(self) -> Headers:
         return Headers(ALL_SCHEMAS[self.table], self.columns)
 
@@ -51,14 +58,20 @@ def readers_of(
     same_lines = len({repr((rules[table].keep, rules[table].drop)) for table in MOVEMENTS if table in rules}) == 1
     readers = {}
     for table in tables:
-        own_add = _inherited(table, added, same_lines) | added[table]
+        own_add = _inherited(table, added, same_lines) | added[table] | _crosswise_columns(rules[table])
         own_columns = _inherited(table, columns, same_lines) | columns[table]
-        for name in own_add.keys() - columns[table].keys():
+        for name in {*(own_add.keys() - columns[table].keys()), *_crosswise_columns(rules[table])}:
             own_columns.pop(name, None)
         own = {"add": own_add, "hidden_rows": rules[table].hidden_rows or hidden_rows}
         own_rules = rules[table].model_copy(update=of_the_sheet | own)
         readers[table] = Reader(table, own_columns, own_rules, joined_titles(table))
     return readers
+
+
+def _crosswise_columns(rules: TableSettings) -> dict[str, str]:
+    """They stay blank until the rows are made into lines."""
+    heading = "date" if rules.by_day else "product" if rules.by_product else None
+    return {"quantity": "", heading: ""} if heading else {}
 
 
 def _inherited(table: str, stated: Mapping[str, Mapping[str, Value]], same_lines: bool) -> dict[str, Value]:

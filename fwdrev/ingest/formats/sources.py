@@ -1,6 +1,6 @@
 """Opening the tables of a case. A file is read once, however many tables come from it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,16 +12,19 @@ from ...model.input_settings import JoinSettings, TableSettings
 from ..problems import Findings, InputError, Problem, quoted, refusal
 from ..schema import ALL_SCHEMAS, SCHEMAS
 from ..spelling import folded
+from .combining import stacked, with_heads
 from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
 from .grid import Grid, HeaderSearch
 from .locations import Locations, opening
-from .sharing import Reader, readers_of
+from .sharing import MOVEMENTS, Reader, readers_of
 from .table import Table
 from .taking import GridSource
 from .text_file import read_text_file
 
 if TYPE_CHECKING:
     from .parquet_file import ParquetRows
+
+_SHEETS_NAMED = 7
 
 
 class Source(Protocol):
@@ -39,7 +42,8 @@ class Source(Protocol):
 @dataclass(frozen=True)
 class _Spot:
     path: Path
-    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    is_stack: bool = False  # of however many sheets there are today
 
 
 class Sources:
@@ -77,12 +81,13 @@ class Sources:
 
     def joined(self, table: str) -> list[Grid]:
         paths = self._locations.joined_paths(table)
+        added = ["customer", "quantity"] if table in MOVEMENTS else ["id", "kind"]
         grids = []
         for join, path in zip(self._rules(table).join, paths, strict=True):
             assert path is not None
             reader = Reader(table, self._join_columns(table, join), TableSettings())
-            search = HeaderSearch([reader.headers], ["id", "kind"], reader.titles)
-            spot = self._spot(path, join.sheet, table, search)
+            search = HeaderSearch([reader.headers], [reader.columns.get("quantity", ""), *added], reader.titles)
+            spot = self._spot(path, () if join.sheet is None else (join.sheet,), table, search)
             if spot == self._spots[table]:
                 raise refusal(SETTINGS_FILE, f"[tables.{table}] join names the table's own rows", "Name another sheet.")
             rows = self._read(spot, {table: reader}, search)
@@ -90,10 +95,24 @@ class Sources:
         return grids
 
     def _join_columns(self, table: str, join: JoinSettings) -> dict[str, str]:
-        return self._settings.columns.get(table, {}) | ({"id": join.on} if join.on else {})
+        key = "order_id" if table in MOVEMENTS else "id"
+        return self._settings.columns.get(table, {}) | ({key: join.on} if join.on else {})
 
     def _joined_titles(self, table: str) -> set[str]:
-        return {folded(title) for grid in self.joined(table) for title in grid.header}
+        grids = [] if table in MOVEMENTS else self.joined(table)
+        return {folded(title) for grid in grids for title in grid.header}
+
+    def _with_heads(self, rows: "Grid | ParquetRows", tables: Collection[str]) -> "Grid | ParquetRows":
+        """The heads that the orders or the returns join hold for every table of those lines."""
+        heads = {
+            (grid.file, join.on or ""): grid
+            for table in MOVEMENTS
+            if table in tables
+            for join, grid in zip(self._rules(table).join, self.joined(table), strict=True)
+        }
+        for (_, on), grid in heads.items():
+            rows = with_heads(rows if isinstance(rows, Grid) else rows.grid(), grid, on, self._findings)
+        return rows
 
     def _rules(self, table: str) -> TableSettings:
         return self._settings.tables.get(table, TableSettings())
@@ -104,7 +123,7 @@ class Sources:
         for table in self._tables:
             rules = self._rules(table)
             reader = Reader(table, self._settings.columns.get(table, {}), rules)
-            search = HeaderSearch([reader.headers], list(rules.add), reader.titles)
+            search = HeaderSearch([reader.headers], reader.supplied, reader.titles)
             try:
                 path = self._locations.path(table)
                 spots[table] = None if path is None else self._spot(path, rules.sheet, table, search)
@@ -112,18 +131,19 @@ class Sources:
                 spots[table] = error
         return spots
 
-    def _spot(self, path: Path, sheet: str | None, table: str, search: HeaderSearch) -> _Spot:
+    def _spot(self, path: Path, sheets: Sequence[str], table: str, search: HeaderSearch) -> _Spot:
         if book := self._locations.workbook(path):
-            return _Spot(path, book.sheet_for(table, search) if sheet is None else book.sheet_named(sheet))
-        if sheet is not None and path.suffix.lower() != ".xls":
-            cause = f"is not a workbook, so it has no sheet {quoted(sheet)}"
+            is_stack = len(sheets) > 1 or "*" in "".join(sheets)
+            return _Spot(path, book.sheets_named(sheets) or (book.sheet_for(table, search),), is_stack)
+        if sheets and path.suffix.lower() != ".xls":
+            cause = f"is not a workbook, so it has no sheet {quoted(sheets[0])}"
             raise refusal(self._locations.name(path), cause, f"Remove sheet from [tables.{table}].")
         return _Spot(path)
 
     def _label(self, spot: _Spot) -> str:
         name, book = self._locations.name(spot.path), self._locations.workbook(spot.path)
         is_plain = book is None or len(book.visible) < 2 or not (self._settings.tables or self._serves_several(spot))
-        return name if is_plain or spot.sheet is None else f"{name}, sheet {quoted(spot.sheet)[1:-1]}"
+        return name if is_plain or not spot.sheets else _with_sheets(name, spot.sheets)
 
     def _serves_several(self, spot: _Spot) -> bool:
         return sum(isinstance(other, _Spot) and other.path == spot.path for other in self._spots.values()) > 1
@@ -134,7 +154,8 @@ class Sources:
         if spot not in self._opened:
             try:
                 with opening(self._label(spot)):
-                    self._opened[spot] = self._load(spot, readers, search)
+                    loaded = self._load(spot, readers, search)
+                    self._opened[spot] = loaded if search else self._with_heads(loaded, readers)
             except InputError as error:
                 self._opened[spot] = error
         if isinstance(rows := self._opened[spot], InputError):
@@ -158,11 +179,16 @@ class Sources:
             )
         search = search or HeaderSearch(
             [reader.headers for reader in readers.values()],
-            [name for reader in readers.values() for name in reader.rules.add],
+            [name for reader in readers.values() for name in reader.supplied],
             [title for reader in readers.values() for title in reader.titles],
         )
-        if (book := self._locations.workbook(spot.path)) and spot.sheet is not None:
-            return book.grid(spot.sheet, label, search)
+        if book := self._locations.workbook(spot.path):
+            name = self._locations.name(spot.path)
+            if spot.is_stack:
+                return stacked(
+                    label, {each: book.grid(each, _with_sheets(name, [each]), search) for each in spot.sheets}
+                )
+            return book.grid(spot.sheets[0], label, search)
         return read_text_file(spot.path, label, search, self._settings.input.encoding, self._findings)
 
     def _report_absence(self, table: str) -> None:
@@ -190,6 +216,11 @@ class _ParquetSource:
 
     def table(self, dates: Collection[str] | None = None) -> Table:
         return GridSource(self._rows.grid(dates), self._table, self._readers, self._findings).table()
+
+
+def _with_sheets(file: str, sheets: Sequence[str]) -> str:
+    names = [quoted(sheet)[1:-1] for sheet in sheets[:_SHEETS_NAMED]] + ["…"] * (len(sheets) > _SHEETS_NAMED)
+    return f"{file}, sheet{'s' * (len(sheets) > 1)} {' + '.join(names)}"
 
 
 def _is_empty_csv(path: Path) -> bool:

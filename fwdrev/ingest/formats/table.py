@@ -20,6 +20,7 @@ from .cells import tidy
 
 Mask = NDArray[np.bool_]
 Wording = str | Callable[[int], str]  # fixed, or made for a row's position
+Borrowed = Mapping[int, tuple[str, "pd.Series[int]"]]  # by place: another file, and each row's number there
 Value = TypeVar("Value")
 
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
@@ -36,7 +37,7 @@ class Table:
     cells: pd.DataFrame  # labelled by place in `header`
     findings: Findings
     delimiter: str | None = None  # None: the format has typed cells
-    parts: tuple[tuple[int, str], ...] = ()  # for a Parquet folder, the rows before each of its files
+    parts: tuple[tuple[int, str], ...] = ()  # for several files or sheets, the rows before each
     cut_row: int | None = None  # a last row that looks cut short
     overlong: Mapping[int, int] = field(default_factory=dict)  # row number -> its cells, if more than the header's
     accounted: frozenset[int] = frozenset()  # places that `[tables]` names, or that another table of the file uses
@@ -45,6 +46,7 @@ class Table:
     spared: NDArray[np.int64] | None = None  # the labels of rows that the day does not use
     is_export: bool = False  # made for another purpose, so ids repeat: a customer's on its lines, an order's too
     origins: Mapping[str, "Table"] = field(default_factory=dict)  # for a joined column, the table that it is from
+    borrowed: Borrowed = field(default_factory=dict)  # the columns of order heads
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -191,6 +193,8 @@ class Table:
             if len(found := np.flatnonzero(same[0] & same[1])):
                 return other._locate(int(found[0]))
         row = int(self.cells.index[position])
+        if heads := self.borrowed.get(self.positions.get(column or "", -1)):
+            return heads[0], int(heads[1].loc[row])
         if not self.parts:
             return self.file, row
         rows_before, file = self.parts[bisect_right(self.parts, row - 2, key=lambda part: part[0]) - 1]

@@ -9,6 +9,7 @@ import numpy as np
 from ..problems import Findings, InputError, Problem, counted, quoted
 from ..schema import ALL_SCHEMAS
 from ..spelling import folded
+from .crosswise import as_lines, crosswise_titles
 from .grid import Grid
 from .headers import Headers
 from .shaping import (
@@ -44,7 +45,10 @@ class GridSource:
         accounted = {place for positions in self._others.values() for place in positions.values()}
         accounted |= places_of(grid, (title for each in readers.values() for title in named_headers(each.rules)))
         widened, replaced = with_added(with_replaced(grid, rules, table), rules, table)
+        crosswise = {name: crosswise_titles(grid, each.rules, name) for name, each in readers.items()}
+        self._crosswise = crosswise[table]
         ignored = replaced | places_of(grid, rules.ignore) | self._taken_by_others()
+        ignored = ignored.union(*crosswise.values())
         headers = self._headers(self._reader, widened)
         self._table = replace(
             widened.table(headers, findings, ignored=ignored, accounted=accounted),
@@ -52,15 +56,17 @@ class GridSource:
             is_export=bool(rules.file or rules.keep or rules.drop) or len(readers) > 1,
         )
         self.is_dated = "date" in self._table
-        if table in MOVEMENTS:
-            self._leave_out_other_lines()
+        if table in MOVEMENTS and not self._crosswise:
+            self._leave_out_other_lines(beside_crosswise=any(crosswise.values()))
 
     def date_texts(self) -> set[str]:
+        if self._reader.rules.by_day:
+            return set(self._crosswise.values())
         return set(self._table.text("date")[self._chosen].unique().tolist()) if self.is_dated else set()
 
     def table(self, dates: Collection[str] | None = None) -> Table:
-        chosen = self._chosen
-        if dates is not None and self.is_dated:
+        chosen, by_day = self._chosen, self._reader.rules.by_day
+        if dates is not None and self.is_dated and not by_day:
             chosen = chosen & self._table.text("date").isin(list(dates)).to_numpy(bool)
             self._table.note_left_out(self._chosen & ~chosen, "of other days")
         if self._grid.overlong and self._reader.table == "orders":  # its cells have slipped, so the rules misread it
@@ -72,6 +78,9 @@ class GridSource:
             cause = f"continues a row that is dropped by {quoted(title)}, but is blank there and so counts"
             self._table.warn(chosen & rows, None, cause, "Fill that column on each line, or add it to fill_down.")
         table = self._with_merged_figures(self._table.where(chosen))
+        if self._crosswise:
+            titles = {k: title for k, title in self._crosswise.items() if not by_day or dates is None or title in dates}
+            table = as_lines(table, self._grid, titles, "date" if by_day else "product")
         if self._reader.rules.negative and "quantity" in table:
             table = table.with_text("quantity", negated(table.text("quantity")))
         return table
@@ -107,10 +116,10 @@ class GridSource:
         taken = {place for positions in lines for name, place in positions.items() if name != "product"}
         return taken - places_of(self._grid, self._reader.columns.values())
 
-    def _leave_out_other_lines(self) -> None:
+    def _leave_out_other_lines(self, *, beside_crosswise: bool) -> None:
         """Where a line has a column for each way, a blank one means none."""
         other = self._others.get("returns" if self._reader.table == "orders" else "orders", {}).get("quantity")
-        if other is None:
+        if other is None and not beside_crosswise:
             return
         if other != self._table.positions["quantity"]:
             blank = self._table.text("quantity").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
@@ -137,7 +146,7 @@ class GridSource:
             return
         if len(self._grid.hidden) and (hidden := chosen & np.isin(self._grid.cells.index, self._grid.hidden)).any():
             remedy = f'Set [tables.{name}] hidden_rows = "skip" to leave such rows out, or "read" to keep them.'
-            self._table.warn(hidden, None, "is hidden, by a filter or by hand, but counts all the same", remedy)
+            self._table.warn(hidden, None, "is hidden or struck through, but counts all the same", remedy)
 
     def _warn_of_rows_dropped_elsewhere(self, chosen: Mask) -> None:
         """A cancelled line of empties is most likely as cancelled as one of beer."""

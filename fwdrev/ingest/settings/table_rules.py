@@ -7,7 +7,8 @@ from ..schema import ALL_SCHEMAS
 from ..spelling import did_you_mean
 from .settings_text import Document, Fault
 
-_JOINABLE = ("sites", "customers", "products")
+_MOVEMENTS = ("orders", "returns")
+_JOINABLE = ("sites", "customers", "products", *_MOVEMENTS)
 _MOST_JOINS = 10
 
 
@@ -45,5 +46,11 @@ def _faults(table: str, rules: Document) -> Iterator[tuple[str, str, str]]:
         yield "join", f"works only for {', '.join(_JOINABLE)}", ""
     elif isinstance(rules.get("join"), list) and len(rules["join"]) > _MOST_JOINS:
         yield "join", f"lists more than the limit of {_MOST_JOINS}", ""
-    if rules.get("negative") is True and table not in ("orders", "returns"):
-        yield "negative", "works only for orders and returns", ""
+    joins = rules["join"] if table in _MOVEMENTS and isinstance(rules.get("join"), list) else []
+    if any(isinstance(join, dict) and not join.get("on") for join in joins):
+        yield "join", "does not say by which column", 'Add on = "the header of the order numbers".'
+    for key in ("negative", "by_product", "by_day"):
+        if rules.get(key) and table not in _MOVEMENTS:
+            yield key, "works only for orders and returns", ""
+    if rules.get("by_product") and rules.get("by_day"):
+        yield "by_day", "cannot be combined with by_product", "Remove one of them."

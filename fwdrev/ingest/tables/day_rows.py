@@ -9,6 +9,7 @@ from ..formats.sources import Source
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..problems import Problem
 from ..values.dates import possible_dates
+from ..values.spans import days_by_text
 from .totals import without_total_row
 
 _SET_DAY_FIRST = "Set [input] day_first = true or false in settings.toml, or write dates as 2026-12-22."
@@ -23,12 +24,17 @@ def default_day(orders: Source | None, settings: Settings) -> dt.date:
     return settings.input.date or dt.datetime.now(ZoneInfo(settings.day.timezone)).date() + dt.timedelta(1)
 
 
-def rows_of_day(source: Source, day: dt.date, settings: Settings, earlier: Mapping[str, Table]) -> Table:
+def rows_of_day(
+    source: Source, day: dt.date, settings: Settings, earlier: Mapping[str, Table], *, weekly: bool = False
+) -> Table:
     """The rows dated `day`, and those without a date. Faults in other days' rows do not matter, so are not sought.
 
-    `earlier` has the tables of sites and customers, whose ids tell a closing total from a row that counts.
+    `earlier` has the tables of sites and customers, whose ids tell a closing total from a row that counts. With
+    `weekly`, a date may be a day of the week.
     """
     meanings = _meanings(source, settings)
+    for text, weekdays in days_by_text(text for text, dates in meanings.items() if weekly and not dates).items():
+        meanings[text] = {day if day.weekday() in weekdays else day + dt.timedelta(min(weekdays) - day.weekday())}
     blank = source.date_texts() - meanings.keys()
     unreadable = {text for text, dates in meanings.items() if not dates}
     doubtful = {text for text, dates in meanings.items() if day in dates and len(dates) > 1}

@@ -29,7 +29,7 @@ def without_total_row(table: Table, places: Mapping[str, Table]) -> Table:
     else:
         table.warn(last, None, f"{quoted(label)} is taken for the table's total, and left out")
     table.note_left_out(last, "the total")
-    return table.where(~last)
+    return table.where(table.cells.index != table.cells.index[-1])  # it may have become a line for each product
 
 
 def is_total_label(cell: str) -> bool:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from ...model import Settings
 from .. import vocabulary
 from ..formats.headers import LOOKALIKE
 from ..formats.table import Table
-from ..likeness import Likeness, calls_off, is_cancelled, is_return, resemblance
+from ..likeness import Likeness, calls_off, counts_other_goods, is_cancelled, is_measure, is_return, resemblance
 from ..problems import Findings, Problem, counted, quoted
 from ..spelling import folded
 from .products import Catalogue
@@ -41,6 +42,8 @@ def warn_of_unused(
             if (table.file, header) in reported or place not in table.cells:
                 continue
             problem = _rival_date(table, header, settings) or _resembling(table, place, types, switched_off)
+            if name in ("orders", "returns"):
+                problem = problem or _other_goods(table, place) or _mixed_measures(table, place, catalogue)
             if problem is not None:
                 reported.add((table.file, header))
                 _report(problem, findings)
@@ -93,6 +96,38 @@ def _rival_date(table: Table, header: str, settings: Settings) -> Problem | None
     return Problem(table.file, cause, f"Choose one: [columns.{name}] date = {quoted(header)}.", value=header)
 
 
+def _other_goods(table: Table, place: int) -> Problem | None:
+    name, header = table.schema.name, table.header[place].strip()
+    quantity = table.header[table.positions["quantity"]].strip()
+    if "product" in table or not counts_other_goods(header, table.cells[place], quantity, table.text("quantity")):
+        return None
+    cause = f"is not used, but looks like more goods beside {quoted(quantity)}"
+    remedy = f"To count both, set [tables.{name}] by_product = [{_toml(quantity)}, {_toml(header)}]."
+    return Problem(table.file, cause, f"{remedy} {_silence(table, header)}", value=header, kind=header)
+
+
+def _mixed_measures(table: Table, place: int, catalogue: Catalogue | None) -> Problem | None:
+    """A products table says how much room each product takes, but only in one measure."""
+    header, measures = table.header[place].strip(), table.cells[place]
+    if not is_measure(header):
+        return None
+    lines = pd.DataFrame({"product": table.text("product").array, "measure": measures.str.lower().array})
+    lines = lines[lines["measure"] != ""].drop_duplicates()
+    if lines["measure"].nunique() < 2 or (catalogue and catalogue.has_figures and lines["product"].is_unique):
+        return None
+    named = ", ".join(map(quoted, measures[measures != ""].unique()[:_VALUES_NAMED]))
+    product = f"{{{table.header[table.positions['product']].strip()}}} " if "product" in table else ""
+    remedy = (
+        f"Set [tables.{table.schema.name}] add = {{ product = {_toml(f'{product}{{{header}}}')} }}, and give the room "
+        f"that each of those takes in the products table. {_silence(table, header)}"
+    )
+    return Problem(table.file, f"is not used, so quantities in {named} count alike", remedy, value=header, kind=header)
+
+
+def _silence(table: Table, header: str) -> str:
+    return f"If it does not matter, set [tables.{table.schema.name}] ignore = [{quoted(header)}]."
+
+
 def _resembling(table: Table, place: int, types: Collection[str], switched_off: Collection[str]) -> Problem | None:
     name, header = table.schema.name, table.header[place].strip()
     cells = table.cells[place].unique()[:_MOST_VALUES].tolist()
@@ -107,7 +142,7 @@ def _resembling(table: Table, place: int, types: Collection[str], switched_off: 
         cause += (
             f": {' or '.join(map(quoted, likeness.values[:_VALUES_NAMED]))} is in {counted(rows, 'row')} of the day"
         )
-    silence = f"If it does not matter, set [tables.{name}] ignore = [{quoted(header)}]."
+    silence = _silence(table, header)
     return Problem(table.file, cause, f"{_way_in(table, header, likeness, cells)} {silence}", value=header, kind=header)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from ...model import Settings
 from ...model.clock_times import MINUTES_PER_DAY, runs_overnight
 from ..formats.table import NULL_WORDS, Mask, Table
-from ..spelling import folded, unaccented
+from ..spelling import folded
 from ..values.clock import clock_minutes
-from ..values.spans import ALL_DAY, daily_spans, named_days
+from ..values.spans import ALL_DAY, daily_spans, days_by_text
 from ..values.windows import BACKWARDS, MAY_MEAN_CLOSED
-from ..weekdays import DAY_NAMES, WEEK, Days, Span, days_of, is_day, through, week_text
+from ..weekdays import DAY_NAMES, WEEK, Days, Span, through, week_text
 
 _TIMES = ("window_start", "window_end", "window", "hours")
 _MARKS = re.compile("x|1|y|s|j|yes|si|sim|oui|ja|true")
@@ -50,14 +50,12 @@ def by_week(table: Table, settings: Settings, today: int | None) -> tuple[Table,
 def _weekdays(table: Table) -> list[Days | None]:
     if "weekday" not in table:
         return [None] * len(table)
-    texts = table.distinct("weekday")[1]
-    words = {text: unaccented(text).rstrip(".") for text in texts}
-    together = days_of(filter(is_day, words.values())) or {}
+    named = days_by_text(table.distinct("weekday")[1])
     with table.forgiving() as lenient:
         remedy = "Write its name, or 1 for Monday to 7 for Sunday."
         days = lenient.parsed(
             "weekday",
-            lambda text: together.get(words[text]) or _numbered_days(text) or named_days(text),
+            lambda text: _numbered_days(text) or named.get(text),
             "is not a day of the week",
             remedy,
         )

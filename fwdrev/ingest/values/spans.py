@@ -4,7 +4,7 @@ A word that is not understood makes the whole text unreadable, since it might tu
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...model.clock_times import MINUTES_PER_DAY
@@ -99,6 +99,13 @@ def named_days(text: str) -> Days | None:
     if not groups or any(kind not in "DL" for kind, _, _ in groups):
         return None
     return frozenset().union(*(days for _, days, _ in groups))
+
+
+def days_by_text(texts: Iterable[str]) -> dict[str, Days]:
+    """Those that name days. Some tell their language only together."""
+    words = {text: unaccented(text).rstrip(".") for text in texts}
+    together = days_of(filter(is_day, words.values())) or {}
+    return {text: days for text, word in words.items() if (days := together.get(word) or named_days(text))}
 
 
 def _rules(groups: list[tuple[str, Days, list[Span]]], shape: str) -> list[tuple[Days, list[Span]]]:

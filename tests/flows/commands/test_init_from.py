@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from fwdrev.ingest import InputError, case_digest, read_case
-from tests.ingest.cases import DAY, write
+from tests.ingest.cases import DAY, deliveries, write
 
 ERP_LINES = Path(__file__).parents[3] / "docs" / "pedidos.csv"
 
@@ -156,7 +156,7 @@ def drafted(fwdrev, folder, **files):
     for name, text in files.items():
         (folder / f"{name}.csv").write_text(text, "utf-8")
     assert fwdrev("init", folder / "case", "--from", folder).code == 0
-    for path in (folder / "case").iterdir():
+    for path in (path for path in (folder / "case").iterdir() if path.suffix != ".xlsx"):
         path.write_text(path.read_text("utf-8").replace('"<fill in>"', "50").replace("<fill in>", "50"), "utf-8")
     return read_case(folder / "case", DAY)
 
@@ -197,3 +197,29 @@ def test_padded_decimals_a_reason_for_cancelling_and_times_under_unknown_headers
 def test_a_status_on_an_orders_first_line_holds_for_the_others(fwdrev, tmp_path):
     lines = "Customer,x,y,Status,SKU,Qty\nAnn,1,1,refunded,ale,1\n,,,,ipa,2\nBo,2,2,paid,ale,4\n,,,,ipa,8\n"
     assert [row.deliver for row in drafted(fwdrev, tmp_path, shop=lines).customers] == [0, 12]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"load": "Customer,x,y,Ale crates,Stout kegs\na,1,1,3,2\nb,2,2,,7\n"},
+        {"week": "Account,x,y,Mon,Tue,Wed\na,1,1,9,5,\nb,2,2,,7,9\n"},
+        {"week": "Account,x,y,12/21/2026,12/22/2026\na,1,1,9,5\nb,2,2,,7\n"},
+        {
+            "heads": "OrderID,CustomerID,x,y,Status\n1,a,1,1,open\n2,a,1,1,cancelled\n3,b,2,2,open\n",
+            "details": "OrderID,SKU,Qty\n1,ale,3\n1,ipa,2\n2,ale,9\n3,ale,7\n",
+        },
+    ],
+)
+def test_other_layouts(fwdrev, tmp_path, files):
+    case = drafted(fwdrev, tmp_path, **files)
+    assert (deliveries(case), case.warnings) == ({"a": 5, "b": 7}, ())
+
+
+@pytest.mark.parametrize(("names", "units"), [(["Ruta 1", "Ruta 2"], 3), (["Lunes", "Martes"], 2)])
+def test_a_sheet_for_each_route_or_day(fwdrev, tmp_path, names, units):
+    with xlsxwriter.Workbook(tmp_path / "reparto.xlsx") as book:
+        for crates, sheet in enumerate(map(book.add_worksheet, names), 1):
+            sheet.write_row("A1", ["Cliente", "x", "y", "Cajas"])
+            sheet.write_row("A2", ["a", 1, 1, crates])
+    assert deliveries(drafted(fwdrev, tmp_path)) == {"a": units}

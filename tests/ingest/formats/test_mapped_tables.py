@@ -154,7 +154,7 @@ def test_a_file_in_a_subfolder_in_any_case_and_a_link_within(tmp_path):
         ("[tables.orders]\ndrop = { custmer = 'x' }", 'Did you mean "customer"'),
         ("[tables.orders]\nadd = { date = '{Due}' }", 'has no column "Due"'),
         ("[tables.orders]\nadd = { dat = 'x' }", 'Did you mean "date"'),
-        ("[tables.orders]\njoin = { file = 'sites.csv' }", "works only for"),
+        ("[tables.stocks]\njoin = { file = 'sites.csv' }", "works only for"),
         ("[input]\ndistance_unit = 'yards'", "'km', 'm' or 'mi'"),
     ],
 )

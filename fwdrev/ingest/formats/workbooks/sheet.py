@@ -23,7 +23,7 @@ class Merged(NamedTuple):
 class Sheet:
     rows: list[list[object]] = field(default_factory=list)
     merged: list[Merged] = field(default_factory=list)
-    hidden: list[range] = field(default_factory=list)
+    hidden: list[range] = field(default_factory=list)  # or struck through
     faulty: dict[tuple[int, int], str] = field(default_factory=dict)  # cells such as #N/A, which load as blanks
 
     def with_rows(self, rows: list[list[object]]) -> "Sheet":

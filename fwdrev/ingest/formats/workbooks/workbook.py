@@ -2,8 +2,9 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -17,6 +18,7 @@ from ..decoding import decode
 from ..files import read_bytes
 from ..grid import Grid, HeaderSearch
 from ..headers import ROWS_SEARCHED
+from ..shaping import matching
 from .markup import MarkupBook, is_markup
 from .ods import survey_ods
 from .sheet import Sheet
@@ -64,9 +66,17 @@ class Workbook:
     def filled_sheets(self) -> list[str]:
         return [name for name in self.visible if self._top(name)]
 
-    def sheet_named(self, wanted: str) -> str:
-        names = list(self._book.is_visible)
-        if found := [name for name in names if name == wanted] or [n for n in names if folded(n) == folded(wanted)]:
+    def sheets_named(self, wanted: Sequence[str]) -> tuple[str, ...]:
+        """A name with `*` stands for the visible sheets that match it and hold anything."""
+        found: list[str] = []
+        for name in wanted:
+            alike = compress(self.visible, matching(self.visible, [name])) if "*" in name else ()
+            found += [each for each in alike if self._top(each)] or [self._sheet_named(name)]
+        return tuple(dict.fromkeys(found))
+
+    def _sheet_named(self, wanted: str) -> str:
+        names, plain = list(self._book.is_visible), None if "*" in wanted else folded(wanted)
+        if found := [name for name in names if name == wanted] or [n for n in names if folded(n) == plain]:
             return found[0]
         listed = f"Its sheets are {', '.join(map(quoted, names[:20]))}."
         raise refusal(self._file, f"has no sheet {quoted(wanted)}", did_you_mean(wanted, names, listed))

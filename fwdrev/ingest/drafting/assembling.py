@@ -1,0 +1,63 @@
+"""Exports that are parts of one table: a sheet for each route or day, or order heads and their lines."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import permutations, takewhile
+
+from ..formats.combining import stacked, with_heads
+from ..problems import Findings, InputError
+from ..spelling import folded
+from . import clues, words
+from .exports import Export
+from .guessing import called_customer, guess_columns, ranked
+
+
+def assembled(exports: Sequence[Export]) -> list[Export]:
+    return _lines_with_heads(_sheets_stacked(exports))
+
+
+def _sheets_stacked(exports: Sequence[Export]) -> list[Export]:
+    other_tables = "|".join(
+        pattern for role, pattern in words.NAMES.items() if role not in ("orders", "fleet", "sites")
+    )
+    groups: dict[object, list[Export]] = {}
+    for export in exports:
+        is_part = export.sheet is not None and not export.is_square and not re.search(other_tables, export.name)
+        titles = frozenset(folded(column.title) for column in export.columns)
+        groups.setdefault((export.file, titles) if is_part else export, []).append(export)
+    found = []
+    for group in groups.values():
+        if len(group) == 1 or not called_customer(group[0]):
+            found += group
+            continue
+        names = [str(export.sheet) for export in group]
+        start = _common_start(names).rstrip("0123456789")
+        alike = [each for each in exports if each.file == group[0].file and str(each.sheet).startswith(start)]
+        grid = stacked(group[0].file, {name: export.grid for name, export in zip(names, group, strict=True)})
+        found.append(Export(group[0].file, None, grid, sheets=(f"{start}*",) if alike == group else tuple(names)))
+    return found
+
+
+def _common_start(names: list[str]) -> str:
+    return "".join(signs[0] for signs in takewhile(lambda signs: len(set(signs)) == 1, zip(*names, strict=False)))
+
+
+def _lines_with_heads(exports: list[Export]) -> list[Export]:
+    for lines, heads in permutations(exports, 2):
+        if called_customer(lines) or not called_customer(heads) or heads.sheets or heads.is_square:
+            continue
+        own = {folded(column.title): column for column in lines.columns if column.says(words.ORDER)}
+        keys = [
+            column
+            for column in heads.columns
+            if column.is_unique and folded(column.title) in own and own[folded(column.title)].share_in(column) > 0.5
+        ]
+        if keys and ("quantity" in guess_columns("orders", lines) or ranked(clues.BULK, lines.columns)):
+            try:
+                grid = with_heads(lines.grid, heads.grid, keys[0].title, Findings())
+            except InputError:
+                continue
+            whole = replace(lines, grid=grid, heads=heads.as_join(keys[0]))
+            return [whole, *(each for each in exports if each not in (lines, heads))]
+    return exports

@@ -1,0 +1,100 @@
+"""One table's rows from several places: sheets one below the other, or order lines beside their heads."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..limits import check_table_size
+from ..problems import Findings, Problem, counted, quoted, refusal
+from ..spelling import folded
+from .grid import Grid
+from .shaping import place_named
+from .table import filtered
+
+SHEET_TITLE = "Sheet"
+
+
+def stacked(file: str, sheets: Mapping[str, Grid]) -> Grid:
+    """Columns are matched by their titles. A further one holds the name of each row's sheet."""
+    places: dict[tuple[str, int], int] = {}
+    header: list[str] = []
+    frames, exact, parts, hidden, before, size = [], [], [], [], 0, 0
+    continued: dict[int, list[int]] = {}
+    for name, grid in sheets.items():
+        moved, seen = {}, list[str]()
+        for place in map(int, grid.cells.columns):
+            title = folded(grid.header[place])
+            moved[place] = places.setdefault((title, seen.count(title)), len(places))
+            seen.append(title)
+            header += [grid.header[place]] * (len(places) - len(header))
+        cells = grid.cells.set_axis(grid.cells.index + before).rename(columns=moved)
+        size += int(cells.memory_usage().sum())
+        check_table_size(file, size + 8 * (before + len(cells)) * len(header))
+        frames.append((name, cells))
+        exact += [(moved[place], texts) for place, texts in _lowered(grid.exact, before).items() if place in moved]
+        for place in grid.continued.keys() & moved.keys():
+            continued.setdefault(moved[place], []).extend(grid.continued[place] + before)
+        parts.append((before, grid.file))
+        hidden.append(grid.hidden + before)
+        before += int(grid.cells.index[-1]) if len(cells) else 0
+    cells = pd.concat([frame for _, frame in frames]).fillna("").astype("str").sort_index(axis=1)
+    cells[len(header)] = pd.array([name for name, frame in frames for _ in range(len(frame))], dtype="str")
+    respelt = {place: cells[place].copy() for place, _ in exact}
+    for place, texts in exact:
+        respelt[place].loc[texts.index] = texts
+    return Grid(
+        file=file,
+        header=(*header, SHEET_TITLE),
+        cells=cells,
+        parts=tuple(parts),
+        exact=respelt,
+        hidden=np.concatenate(hidden),
+        continued={place: np.array(rows, np.int64) for place, rows in continued.items()},
+    )
+
+
+def _lowered(columns: Mapping[int, "pd.Series[str]"], rows: int) -> dict[int, "pd.Series[str]"]:
+    return {place: texts.set_axis(texts.index + rows) for place, texts in columns.items()}
+
+
+def with_heads(lines: Grid, heads: Grid, on: str, findings: Findings) -> Grid:
+    """Each line with the cells of its order's head. A title that both have is the line's; the head's gets "(head)"."""
+    own_key, key = (place_named(grid, on, "the join") for grid in (lines, heads))
+    known = _one_head_each(heads, key)
+    found = pd.Index(known[key]).get_indexer(pd.Index(lines.cells[own_key]))
+    if (lacking := found < 0).any():
+        row = int(lines.cells.index[lacking][0])
+        cause = f"has no head in {heads.file}, so it is left out; {counted(int(lacking.sum()), 'line')} in all"
+        value = str(lines.cells[own_key][lacking].iloc[0]) or None
+        findings.warnings.append(Problem(lines.file, cause, "Export both for the same days.", row, on, value))
+    cells, found = filtered(lines.cells, ~lacking), found[~lacking]
+    exact = {place: texts[~lacking] for place, texts in lines.exact.items()}
+    header, borrowed, size = list(lines.header), dict(lines.borrowed), 0
+    head_rows = pd.Series(known.index[found], cells.index)
+    for place in (place for place in map(int, known.columns) if place != key):
+        check_table_size(
+            heads.file, size := size + int(known[place].str.len().to_numpy()[found].sum()) + 8 * len(found)
+        )
+        cells[len(header)] = known[place].array.take(found)
+        if place in heads.exact:
+            exact[len(header)] = heads.exact[place].loc[head_rows.to_numpy()].set_axis(cells.index)
+        borrowed[len(header)] = heads.file, head_rows
+        title = heads.header[place].strip()
+        header.append(title if lines.place_of(title) is None else f"{title} (head)")
+    hidden = np.union1d(lines.hidden, cells.index[head_rows.isin(heads.hidden)])
+    return replace(lines, header=tuple(header), cells=cells, exact=exact, borrowed=borrowed, hidden=hidden)
+
+
+def _one_head_each(heads: Grid, key: int) -> pd.DataFrame:
+    if heads.overlong:
+        remedy = f"Put quotation marks around any value that contains {heads.delimiter!r}."
+        raise refusal(heads.file, "has more cells than the header", remedy, row=min(heads.overlong))
+    known = heads.cells[heads.cells[key] != ""]
+    if not known[key].is_unique:
+        known = known.drop_duplicates()
+    if (repeated := known[key].duplicated()).any():
+        cause = f"has a second, different head for {quoted(known[key][repeated].iloc[0])}"
+        raise refusal(heads.file, cause, "Keep one row for each order.", row=int(known.index[repeated][0]))
+    return known

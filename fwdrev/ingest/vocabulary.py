@@ -112,8 +112,11 @@ WEEKDAY = (
     "dow|wochentage?|" + _of("days?|dias?|jours?|giorn[oi]", "week|theweek|semana|semaine|settimana"),
     "days?|dias?|tag|jours?|giorn[oi]",
 )
-WINDOW_START = (f"(?:{_of(f'{_WHEN}|{_DELIVERY}|deliver|{_OPENS}', STARTS)})1?|(?:{STARTS})(?:at|a|um)", STARTS)
-WINDOW_END = (f"(?:{_of(f'{_WHEN}|{_DELIVERY}|deliver|{_OPENS}', ENDS)})1?|(?:{_CLOSES})(?:at|a|um)", ENDS)
+_EDGE_OF = f"{_WHEN}|{_DELIVERY}|deliver|{_OPENS}"
+_NO_SOONER = "notbefore|deliverafter|frue?hestens|auplustot|noantesde"
+_NO_LATER = "notafter|deliverbefore|spae?testens|auplustard|amastardar"
+WINDOW_START = (f"(?:{_of(_EDGE_OF, STARTS)})1?|(?:{STARTS})(?:at|a|um)|{_NO_SOONER}", STARTS)
+WINDOW_END = (f"(?:{_of(_EDGE_OF, ENDS)})1?|(?:{_CLOSES})(?:at|a|um)|{_NO_LATER}", ENDS)
 WINDOW = (_maybe(_SLOT, _DELIVERY), _of(_TIME, _DELIVERY))
 HOURS = (
     _of("hours|times|horarios?|horaires?|heures|orario?", f"{_OPENS}|{_DELIVERY}|business|atencion|funcionamento")

@@ -10,7 +10,13 @@ from ..formats.table import Mask, Table
 
 
 def first_rows(
-    table: Table, key: Sequence[str], content: Mapping[str, ArrayLike], remedy: str, *, quietly: bool = False
+    table: Table,
+    key: Sequence[str],
+    content: Mapping[str, ArrayLike],
+    remedy: str,
+    *,
+    quietly: bool = False,
+    if_meant: str = "",
 ) -> Mask:
     """The rows to keep. A repeat with the same content counts once; one with other content is an error.
 
@@ -34,7 +40,12 @@ def first_rows(
     table.reject(repeated & differs, key[-1], conflict, remedy)
     table.note_left_out(repeated & ~differs, "repeats")
     if not quietly:
-        table.warn(repeated & ~differs, key[-1], lambda k: f"repeats row {table.row_number(first[k])}, and counts once")
+        table.warn(
+            repeated & ~differs,
+            key[-1],
+            lambda k: f"repeats row {table.row_number(first[k])}, and counts once",
+            if_meant,
+        )
     return ~repeated
 
 

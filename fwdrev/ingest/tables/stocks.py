@@ -11,7 +11,7 @@ from ...model import Settings, Stock
 from ...model.clock_times import span_on_day
 from ...model.settings import MAX_QUANTITY, DaySettings
 from ..formats.table import Mask, Table
-from ..problems import Problem
+from ..problems import Problem, quoted
 from ..values.clock import clock_minutes
 from ..values.numbers import ROUNDING, Numbers
 from .day_rows import is_undated
@@ -32,7 +32,9 @@ def read_counts(table: Table, sites: Collection[str] | None, settings: Settings)
         for name in table.schema.names("number")
     }
     compared = {name: column for name, column in figures.items() if name not in table.lenient}
-    keep = known & first_rows(table, ["product", "site"], compared, "Keep one row for each site and day.")
+    hint = _product_hint(table)
+    remedy = f"Keep one row for each site and day. {hint}".strip()
+    keep = known & first_rows(table, ["product", "site"], compared, remedy, if_meant=hint)
     ids, ready = table.text("site").tolist(), _ready_minutes(table, settings.day)
     counts: Counts = {}
     for k in np.flatnonzero(known).tolist():
@@ -47,6 +49,16 @@ def read_counts(table: Table, sites: Collection[str] | None, settings: Settings)
     cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
     table.reject(first & table.text("site").isin(too_large).to_numpy(bool), "site", cause, "Use larger units.")
     return {site: {name: _rounded(name, figure) for name, figure in each.items()} for site, each in counts.items()}
+
+
+def _product_hint(table: Table) -> str:
+    """A column that is not used may be what tells a site's rows apart."""
+    if "product" in table or table.text("site").is_unique:
+        return ""
+    for place in (place for place in table.unused if place in table.cells):
+        if not table.cells[[table.positions["site"], place]].duplicated().any():
+            return f"If its rows are to add up, set [columns.stocks] product = {quoted(table.header[place].strip())}."
+    return ""
 
 
 def _rounded(name: str, figure: float) -> float:

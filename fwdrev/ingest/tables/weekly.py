@@ -11,7 +11,7 @@ from ..formats.table import NULL_WORDS, Mask, Table
 from ..spelling import folded
 from ..values.clock import clock_minutes
 from ..values.spans import ALL_DAY, daily_spans, days_by_text
-from ..values.windows import BACKWARDS, MAY_MEAN_CLOSED
+from ..values.windows import BACKWARDS, MAY_MEAN_CLOSED, warn_of_zero_spans
 from ..weekdays import DAY_NAMES, WEEK, Days, Span, through, week_text
 
 _TIMES = ("window_start", "window_end", "window", "hours")
@@ -98,6 +98,7 @@ def _row_spans(table: Table, settings: Settings) -> list[list[Span]]:
 
 
 def _cells(table: Table, column: str) -> list[list[Span] | None]:
+    warn_of_zero_spans(table, column)
     return table.parsed(column, daily_spans, "cannot be read as a day's hours", "Write them as 08:00-12:00, or closed.")
 
 

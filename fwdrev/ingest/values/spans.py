@@ -16,6 +16,9 @@ ALL_DAY: Span = (0, MINUTES_PER_DAY)
 _NOON = 12 * 60
 
 _PHRASES = {
+    r"^(morning|manana|manha|matin|vormittags?|mattin[ao])\W+(?=[0-9])": "",
+    # In "evening 7-9", the word is more than a label.
+    r"^(afternoon|evening|tarde|apres-midi|nachmittags?|pomeriggio)\W+(?=1[2-9]|2[0-3]|[0-9:]+ ?pm)": "",
     r"[0-9]{4}-[0-9]{2}-[0-9]{2}t?|\b[0-9]{1,2}/[0-9]{1,2}/[0-9]{4}|\b[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}": " ",
     r"\b24 ?[/x] ?(7|24)\b": "0:00-24:00",
     r"(?<![-0-9:] )(?<![-0-9:])\b24 ?(h|hs|hrs|hours|horas|heures|ore)\b(?! ?[-0-9])": "0:00-24:00",

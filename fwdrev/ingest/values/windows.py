@@ -47,7 +47,14 @@ def read_windows(table: Table, numbers: Numbers, day: DaySettings) -> tuple[Floa
     if "window_end" in table:
         table.warn(np.array([pair == (0, 0) for pair in pairs], bool) & table.is_used, "window_end", *MAY_MEAN_CLOSED)
         _warn_of_afternoons(table, earliest, latest, day)
+    warn_of_zero_spans(table, "window")
     return earliest, latest
+
+
+def warn_of_zero_spans(table: Table, column: str) -> None:
+    if column in table:
+        is_zero = table.text(column).str.fullmatch(r"00?([:.h]?00){0,2} ?[-–] ?00?([:.h]?00){0,2}").to_numpy(bool)
+        table.warn(is_zero & table.is_used, column, *MAY_MEAN_CLOSED)
 
 
 def one_span(text: str, timezone: str) -> Span | None:

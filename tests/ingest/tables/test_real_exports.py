@@ -125,3 +125,32 @@ def test_a_delivery_date_is_no_end_of_a_window(tmp_path):
 def test_clock_times_that_lost_their_colon_and_a_zero(tmp_path):
     case = read(tmp_path, customers="id,x,y,Hora Ini,Hora Fim\n007,1,1,0800,1100\n7,1,1,630,900\nNA,1,1,,\n")
     assert [(row.earliest_min, row.latest_min) for row in case.customers] == [(120, 300), (30, 180), (None, None)]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "window"),
+    [
+        ("Frühestens,Spätestens", "10:00,11:00", (240, 300)),
+        ("not before,not after", "10:00,11:00", (240, 300)),
+        ("slot", "Morning (10:00-11:00)", (240, 300)),
+        ("slot", "Après-midi: 14h-16h", (480, 600)),
+        ("slot", "Evening 7-9", (None, None)),
+    ],
+)
+def test_more_ways_to_write_a_window(tmp_path, headers, cells, window):
+    (first, *_) = read(tmp_path, orders=f"customer,quantity,{headers}\n007,1,{cells}\n").customers
+    assert (first.earliest_min, first.latest_min) == window
+
+
+@pytest.mark.parametrize(("headers", "cells"), [("slot", "00:00-00:00"), ("Mon,Tue,Wed", "0-0,00:00-00:00,8-9")])
+def test_midnight_to_midnight_in_one_cell_may_mean_closed(tmp_path, headers, cells):
+    case = read(tmp_path, customers=f"id,x,y,{headers}\n007,1,1,{cells}\n", orders="customer,quantity\n007,1\n")
+    assert ["may mean closed" in warning for warning in case.warnings] == [True]
+
+
+def test_stock_rows_that_an_unused_column_tells_apart(tmp_path):
+    stocks = "site,beer,full\nP,ale,50\nP,lager,50\nD,ale,0\n"
+    (warning,) = read(tmp_path, stocks=stocks).warnings
+    assert warning.endswith('set [columns.stocks] product = "beer".')
+    case = read(tmp_path, stocks=stocks, settings='[columns.stocks]\nproduct = "beer"')
+    assert (sum(stock.full for stock in case.stocks), case.warnings) == (100, ())

@@ -11,7 +11,7 @@ from . import vocabulary
 from .formats.table import NULL_WORDS
 from .spelling import folded, words_of
 from .values.clock import clock_minutes
-from .values.spans import ALL_DAY, named_days, week_of
+from .values.spans import ALL_DAY, days_by_text, week_of
 
 What = Literal["window", "weight", "return", "status", "kind", "priority", "truck"]
 
@@ -22,7 +22,7 @@ _LONGEST_LABEL = 80  # a longer cell is a remark
 # Each pattern is sought in a header's words, which are in lower case and have spaces between them.
 _NAMES: dict[What, str] = {
     "window": r"window|slot|\btw\d?\b|\bhours?\b|deadline|cutoff|curfew|\bopen(s|ing)?\b|\bclos(es?|ing)\b|earliest"
-    r"|latest"
+    r"|latest|\bcomplete (before|after)"
     r"|\b(deliver|due|ready|arriv|appointment|request)\w* (time|by|before|after)|ventana|franja|\bhora|apertura|cierre"
     r"|janela|abertura|fechamento|creneau|\bplage|\bheure|ouverture|fermeture|[fv]enster|uhrzeit|ffnung|lieferzeit|annahme"
     r"|\borari|fascia|finestra|chiusura|ruhetag",
@@ -46,6 +46,10 @@ PACKS = (
     r"|casier|\bcoll?is?\b"
     r"|kisten|ka?e?sten|gebinde|\bcasse\b|barril|\btotes?\b|\bcages?\b|\bcasks?\b|firkin|barrel|\bfuts?\b"
     r"|\bfae?sser|\bfusti|\bbarris|engradado|\bgrades\b|\bfardo|garraf|bidon|\btrays?\b|\bpacks?\b|\bsacos|\bbags\b"
+)
+_KEGS = r"\bkegs?\b|\bcasks?\b|barril|barrel|\bfuts?\b|\bfae?sser|\bfusti|\bbarris"
+OUTSTANDING = (
+    r"outstanding|remaining|\bopen\b|to deliver|pendiente|pendente|restante?|reste a|\boffen|residu|da evadere"
 )
 _STOPPED = (
     r"cancel|refund|\bvoid|delet|reject|refus|\bhold\b|block|suspend|inactiv|\bdraft|\bquot(e|ation)|\ban+ul|rechaz|bloqu"
@@ -114,7 +118,7 @@ def counts_other_goods(header: str, cells: "pd.Series[str]", quantity: str, quan
     if not names_packs(header) or _says("total", quantity) or not cells.str.fullmatch(r"[0-9.,-]*").all():
         return False
     here, there = (each.str.contains("[1-9]").to_numpy(bool) for each in (cells, quantities))
-    if (here & ~there).any():
+    if (here & ~there).any() or (here.any() and _says(_KEGS, header) and names_packs(quantity)):
         return True
     is_variety = len(words := set(_words(header).split())) > 1 and words & set(_words(quantity).split())
     differs = (here != there).any() or (is_variety and not cells.equals(quantities))
@@ -187,12 +191,16 @@ def _by_sort(words: str, values: list[str], truck_types: Collection[str]) -> Ite
 
 def _column(table: str, what: What, words: str, values: list[str], marks: tuple[str, ...]) -> str | None:
     match what:
-        case "window" if _mostly(lambda cell: bool(named_days(cell[:_LONGEST_LABEL])), values):
+        case "window" if 2 * len(days_by_text(sample := values[:_SAMPLE])) > len(sample):
             return None
         case "window" if not _mostly(is_span, values):
             if any(re.fullmatch(vocabulary.ENDS + "|by|before|due|deadline|limite", word) for word in words.split()):
                 return "window_end"
-            return "window_start" if are_clock_times(values) or re.search(vocabulary.STARTS, words) else "window"
+            return (
+                "window_start"
+                if are_clock_times(values) or re.search(f"{vocabulary.STARTS}|after", words)
+                else "window"
+            )
         case "window":
             return "window"
         case "weight":

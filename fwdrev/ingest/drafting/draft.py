@@ -46,9 +46,12 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
     _draft_day(outline, demand)
     _draft_input(outline, demand, findings)
     for export in roles.spare:
-        outline.remarks.append(
-            f"{export.label} is not used. If it should be, name it under [tables] in {SETTINGS_FILE}."
-        )
+        if export.grid.header == demand.lines.grid.header:
+            remedy = "A table comes from one file, so put its rows below those, or on another sheet of one workbook."
+            outline.remarks.append(f"{export.label} is not used, but has the columns of {demand.lines.label}. {remedy}")
+        else:
+            remedy = f"If it should be, name it under [tables] in {SETTINGS_FILE}."
+            outline.remarks.append(f"{export.label} is not used. {remedy}")
     return outline
 
 

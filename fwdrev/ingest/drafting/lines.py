@@ -53,8 +53,9 @@ def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere
             kinds.void[column.title] = ["*"] if is_any or ("" in values and len(marks) > _MOST_NAMED) else marks
         if what in ("status", "kind") or (is_few and column.says(words.KIND_WORDS) and not column.says(words.MONEY)):
             kinds.listed.append(column)
-            if extras := [text for text in values if re.search(_NOT_GOODS, words_of(text))]:
-                kinds.void.setdefault(column.title, []).extend(extras)
+        names_goods = column in kinds.listed or column is used.get("product")
+        if names_goods and (extras := [text for text in values if re.search(_NOT_GOODS, words_of(text))]):
+            kinds.void.setdefault(column.title, []).extend(extras)
         if what == "return" and len(column.values) <= 2 and likeness and not likeness.column:
             marks = [text for text in column.values if text[:1].lower() not in "0nf"]
         elif what not in ("kind", "status"):
@@ -64,7 +65,7 @@ def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere
         if table == "orders" and marks:
             returning[column] = marks
     if "customer" in used:
-        kinds.sums = _subtotals(export, used["customer"])
+        kinds.sums = _both(_subtotals(export, used["customer"]), _headings(export, used.get("quantity")))
         kinds.void = _both(kinds.void, kinds.sums)
     if table == "orders" and "quantity" in used:
         _choose_empties(kinds, returning, used["quantity"])
@@ -148,13 +149,25 @@ def _has_totals(export: Export, key: Column) -> bool:
     return bool(is_sum[key.sample == ""].all())
 
 
+def _labels_a_sum(text: str, customer: Column) -> bool:
+    return is_total_label(text) or text[:3].lower() in ("sub", "zwi") or text.partition(" ")[2] in customer.counts
+
+
+def _headings(export: Export, quantity: Column | None) -> Rules:
+    """A printed report has rows of one cell: a route's name, a page's number."""
+    if quantity is None or len(export.columns) < 3 or not (blank := quantity.sample == "").any():
+        return {}
+    filled = pd.concat([column.sample[blank] != "" for column in export.columns], axis=1).sum(axis=1)
+    return {quantity.title: [""]} if (filled == 1).all() else {}
+
+
 def _subtotals(export: Export, customer: Column) -> Rules:
     """A sum is labelled where the customer should be, or names none. A shop may well be called Total."""
     rules: Rules = {}
     for column in export.columns:
         alike = labels = column.sample[_is_total(column.sample)]
         if column is customer:
-            labels = labels[[is_total_label(text) or text.partition(" ")[2] in customer.counts for text in labels]]
+            labels = labels[[_labels_a_sum(text, customer) for text in labels]]
         elif (customer.sample[labels.index] != "").any():
             continue
         if len(alike) > len(labels) > 0:

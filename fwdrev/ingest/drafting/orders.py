@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from ..likeness import counts_other_goods, names_packs, resemblance
+from ..likeness import OUTSTANDING, counts_other_goods, names_packs, resemblance
 from ..problems import STUB, quoted
 from ..schema import SCHEMAS
 from ..spelling import words_of
@@ -126,7 +126,9 @@ def _goods(lines: Export, quantity: Column) -> list[str]:
 
 
 def _settle_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
-    """Failing a count, a weight or a volume serves."""
+    """What is outstanding comes before what was ordered. Failing a count, a weight or a volume serves."""
+    if rests := [column for column in ranked(clues.QUANTITY, lines.columns) if column.says(OUTSTANDING)]:
+        columns["quantity"] = rests[0]
     if "quantity" not in columns and (bulk := ranked(clues.BULK, lines.columns)):
         columns["quantity"] = bulk[0]
         outline.remarks.append(

@@ -10,9 +10,18 @@ from ...model import Settings
 from .. import vocabulary
 from ..formats.headers import LOOKALIKE
 from ..formats.table import Table
-from ..likeness import Likeness, calls_off, counts_other_goods, is_cancelled, is_measure, is_return, resemblance
+from ..likeness import (
+    OUTSTANDING,
+    Likeness,
+    calls_off,
+    counts_other_goods,
+    is_cancelled,
+    is_measure,
+    is_return,
+    resemblance,
+)
 from ..problems import Findings, Problem, counted, quoted
-from ..spelling import folded
+from ..spelling import folded, words_of
 from .products import Catalogue
 
 _MOST_VALUES = 2000  # different cells of one column that are looked at
@@ -43,7 +52,8 @@ def warn_of_unused(
                 continue
             problem = _rival_date(table, header, settings) or _resembling(table, place, types, switched_off)
             if name in ("orders", "returns"):
-                problem = problem or _other_goods(table, place) or _mixed_measures(table, place, catalogue)
+                problem = problem or _other_goods(table, place) or _rival_quantity(table, place)
+                problem = problem or _mixed_measures(table, place, catalogue)
             if problem is not None:
                 reported.add((table.file, header))
                 _report(problem, findings)
@@ -106,6 +116,18 @@ def _other_goods(table: Table, place: int) -> Problem | None:
     return Problem(table.file, cause, f"{remedy} {_silence(table, header)}", value=header, kind=header)
 
 
+def _rival_quantity(table: Table, place: int) -> Problem | None:
+    """In a backlog, part of what was ordered has been delivered."""
+    header, used = (table.header[each].strip() for each in (place, table.positions["quantity"]))
+    is_rest, is_used_rest = (re.search(OUTSTANDING, words_of(title)) for title in (header, used))
+    is_count = re.search("qty|quant|cant|qt[dea]|menge", folded(header))
+    if not is_rest or not is_count or is_used_rest or table.cells[place].equals(table.text("quantity")):
+        return None
+    cause = f"is not used, but looks more like what is left to deliver than {quoted(used)} does"
+    remedy = f"To use it, set [columns.{table.schema.name}] quantity = {quoted(header)}. {_silence(table, header)}"
+    return Problem(table.file, cause, remedy, value=header, kind=header)
+
+
 def _mixed_measures(table: Table, place: int, catalogue: Catalogue | None) -> Problem | None:
     """A products table says how much room each product takes, but only in one measure."""
     header, measures = table.header[place].strip(), table.cells[place]
@@ -153,7 +175,10 @@ def _way_in(table: Table, header: str, likeness: Likeness, cells: list[str]) -> 
         return f"If it names the types of the fleet that may call, it belongs in the customers, with {setting}."
     if likeness.column in table.positions and likeness.what == "window":
         spans = "{From}-{To},{From 2}-{To 2}"
-        return f'To join it to the other times, set [tables.{name}] add = {{ hours = "{spans}" }} with your headers.'
+        return (
+            f'To join it to the other times, set [tables.{name}] add = {{ hours = "{spans}" }} with your headers, '
+            'and window_start = "" and window_end = "" wherever [columns] reads the first two.'
+        )
     if likeness.column == "window_start":
         return f"To use it, set [columns.{name}] window_start = {quoted(header)}, or window_end if it is the last time."
     if likeness.column is not None:

@@ -72,6 +72,8 @@ def on_local_clock(text: str, timezone: str) -> str:
         except (ValueError, OverflowError):
             return match[0]
 
+    if re.fullmatch(r"[12][0-9]{9}(?:[0-9]{3})?", text):  # seconds or milliseconds since 1970
+        return f"{dt.datetime.fromtimestamp(int(text[:10]), ZoneInfo(timezone)):%Y-%m-%d %H:%M:%S}"
     is_span = re.fullmatch(r"[0-9-]{10}[T ][0-9]{2}:[0-9]{2} ?-[0-9]{2}:[0-9]{2}", text)  # 10:00-11:00 has no offset
     return text if is_span else _STAMP.sub(local, text)
 
@@ -79,7 +81,7 @@ def on_local_clock(text: str, timezone: str) -> str:
 def _clock_pairs(table: Table, timezone: str) -> list[tuple[float | None, float | None]]:
     # Under a header that may mean minutes, such as "earliest", 480 shows that 10 is no clock time either.
     figures = [text for end in _ENDS if end in table.guessed for text in table.distinct(end)[1] if text.isdecimal()]
-    are_minutes = any(len(text) > 1 and clock_minutes(text) is None for text in figures)
+    are_minutes = any(1 < len(text) < 10 and clock_minutes(text) is None for text in figures)
     # A spreadsheet makes 830 of 0830, and no count of minutes starts with a zero.
     lack_colons = any(re.fullmatch("0[0-9]{3}", text) for end in _ENDS for text in table.distinct(end)[1])
 

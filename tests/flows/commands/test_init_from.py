@@ -203,6 +203,9 @@ def test_a_status_on_an_orders_first_line_holds_for_the_others(fwdrev, tmp_path)
     "files",
     [
         {"load": "Customer,x,y,Ale crates,Stout kegs\na,1,1,3,2\nb,2,2,,7\n"},
+        {"load": "Kunde,x,y,Kisten,Fässer\na,1,1,3,2\nb,2,2,1,6\n"},
+        {"backlog": "Customer,x,y,Qty ordered,Qty outstanding\na,1,1,9,5\nb,2,2,7,7\n"},
+        {"informe": "Cliente,x,y,Artículo,Cajas\nRUTA 1,,,,\na,1,1,A,5\nb,2,2,A,7\nb,2,2,Flete,1\nSubtotal 1,,,,13\n"},
         {"week": "Account,x,y,Mon,Tue,Wed\na,1,1,9,5,\nb,2,2,,7,9\n"},
         {"week": "Account,x,y,12/21/2026,12/22/2026\na,1,1,9,5\nb,2,2,,7\n"},
         {

@@ -132,5 +132,10 @@ def test_goods_that_would_be_miscounted_draw_a_warning_whose_setting_works(tmp_p
     assert (deliveries(case), case.warnings) == (units, ())
 
 
+def test_so_does_a_backlog(tmp_path):
+    (warning,) = read(tmp_path, orders="customer,quantity,Cantidad pendiente\n007,10,6\n").warnings
+    assert '[columns.orders] quantity = "Cantidad pendiente"' in warning
+
+
 def test_the_same_goods_in_another_measure_draw_none(tmp_path):
     assert read(tmp_path, orders="customer,quantity,Pallets,Boxes,UOM\n007,80,2,8,CS\n7,3,0,1,cs\n").warnings == ()

@@ -154,3 +154,26 @@ def test_stock_rows_that_an_unused_column_tells_apart(tmp_path):
     assert warning.endswith('set [columns.stocks] product = "beer".')
     case = read(tmp_path, stocks=stocks, settings='[columns.stocks]\nproduct = "beer"')
     assert (sum(stock.full for stock in case.stocks), case.warnings) == (100, ())
+
+
+def test_a_window_in_milliseconds_since_1970(tmp_path):
+    orders = "customer,quantity,completeAfter,completeBefore\n007,1,1797926400000,1797933600000\n"
+    columns = [
+        warning.split("[columns.orders] ")[1].split('"')[:2] for warning in read(tmp_path, orders=orders).warnings
+    ]
+    settings = '[day]\ntimezone = "Europe/Berlin"\n[columns.orders]\n' + "".join(f'{a}"{b}"\n' for a, b in columns)
+    (first, *_) = read(tmp_path, orders=orders, settings=settings).customers
+    assert (first.earliest_min, first.latest_min) == (180, 300)
+
+
+def test_a_second_window_joins_the_first_as_the_warning_says(tmp_path):
+    customers = "id,x,y,From,To,From 2,To 2\n007,1,1,07:00,08:00,10:00,11:00\n7,1,1,07:00,09:00,,\nNA,1,1,,,,\n"
+    added = read(tmp_path, customers=customers).warnings[0].split("set ")[1].split(" with your")[0].replace("] ", "]\n")
+    case = read(
+        tmp_path, customers=customers, settings=added + '\n[columns.customers]\nwindow_start = ""\nwindow_end = ""'
+    )
+    assert [(row.open_spans, row.latest_min) for row in case.customers[:2]] == [
+        (((60, 120), (240, 300)), None),
+        (((60, 180),), None),
+    ]
+    assert case.warnings == ()

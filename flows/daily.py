@@ -1,11 +1,8 @@
-"""The daily Prefect flows: ingest, matrices, solve, audit, render and publish, each as a task."""
+"""The daily Prefect flows: ingest, matrices, solve, audit, render and publish, each as a task; and closing."""
 
 import datetime as dt
-import logging
 import math
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -13,9 +10,7 @@ from typing import Annotated, Any, cast
 from .server import prefect_setup  # noqa: F401  (must run before Prefect is imported)
 
 # isort: split
-import httpx
-from prefect import State, flow, get_run_logger, task
-from prefect.artifacts import create_markdown_artifact
+from prefect import State, flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
 from prefect.states import Completed, Failed
@@ -23,15 +18,18 @@ from prefect.utilities.annotations import quote
 from pydantic import Field
 
 from fwdrev.ingest import read_settings
+from fwdrev.model import Case
 
 from .errors import REFUSED, Failure, explain
-from .pipeline import steps
+from .pipeline import closing, steps
+from .pipeline.closing_summary import closed_lines, closing_headline
 from .pipeline.late_inputs import InputsLate
 from .pipeline.loading import plans_folder
 from .pipeline.request import Outcome, Request
 from .pipeline.runner import P, Pipeline, T
 from .pipeline.summary import headline, outcome_lines, plan_lines
-from .schedule.nightly import NothingToDo, served_request
+from .run_page import leave_summary, logging_to_the_run, name_after, run_name
+from .schedule.nightly import NothingToDo, served_day, served_request
 from .schedule.notifications import notify
 from .schedule.working_folder import users_path
 
@@ -39,6 +37,11 @@ BY_CRON = "auto-scheduled"  # Prefect's tag for the runs that a schedule creates
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 # If the answer to a run's last state is lost, Prefect returns the server's copy of that state, which has no result.
 _results: ContextVar[list[Outcome | Exception]] = ContextVar("results")
+_OF_EVERY_FLOW: dict[str, Any] = {
+    "flow_run_name": run_name,
+    "persist_result": False,
+    **{hook: [notify] for hook in ("on_failure", "on_crashed", "on_cancellation")},
+}
 
 
 class PartialPlan(Exception):
@@ -52,7 +55,7 @@ class PartialPlan(Exception):
         return headline(self.outcome.plan)
 
 
-@flow(name="fwdrev-plan", persist_result=False, on_failure=[notify], on_crashed=[notify], on_cancellation=[notify])
+@flow(name="fwdrev-plan", **_OF_EVERY_FLOW)
 def plan_day(
     case: str,
     date: dt.date | None = None,
@@ -75,7 +78,7 @@ def plan_day(
     return _run(request, wait_for_inputs)
 
 
-@flow(name="fwdrev-replan", persist_result=False, on_failure=[notify], on_crashed=[notify], on_cancellation=[notify])
+@flow(name="fwdrev-replan", **_OF_EVERY_FLOW)
 def replan_day(
     case: str,
     date: dt.date,
@@ -130,6 +133,29 @@ def replan_day(
     return _run(request, wait_for_inputs=False)
 
 
+@flow(name="fwdrev-close", **_OF_EVERY_FLOW)
+def close_day(case: str, date: dt.date, out: str | None = None) -> State[Any]:
+    """Records what was really delivered and collected, from the case's actuals table.
+
+    Args:
+        case: The case folder.
+        date: The day to close.
+        out: Where plans are published. Blank: the case's plans folder.
+    """
+    folder = users_path(case)
+    try:
+        with logging_to_the_run():
+            closed = closing.close(folder, date, _plans(case, out))
+    except Exception as error:
+        state = _failed(error)
+        lines = str(state.message).splitlines()
+    else:
+        state = Completed(message=closing_headline(closed.closing))
+        lines = [*closed_lines(closed), *(f"warning: {warning}" for warning in closed.warnings)]
+    leave_summary(folder.name, str(state.name), lines)
+    return state
+
+
 def run_as_flow(request: Request) -> Outcome:
     """Runs the flow in this process, with the result or the exception that `Pipeline.run` would give."""
     common: dict[str, Any] = {
@@ -167,7 +193,10 @@ class _TaskPipeline(Pipeline):
         named = {name: quote(value) for name, value in kwargs.items()}
         state = as_task(*map(quote, args), **named, wait_for=self._upstream and [self._upstream], return_state=True)
         self._upstream = state
-        return cast(T, state.result())
+        result = state.result()
+        if isinstance(result, Case):
+            name_after(result.date)
+        return cast(T, result)
 
 
 def _retries(request: Request) -> dict[str, Any]:
@@ -190,8 +219,9 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
     is_served = bool(run.deployment_id) and not request.replan
     state: State[Any]
     try:
-        with _logging_to_the_run():
+        with logging_to_the_run():
             if is_served and run.expected_start_time:
+                name_after(served_day(request, run.expected_start_time))
                 by_cron = BY_CRON in run.tags
                 request = served_request(request, run.expected_start_time, wait=wait_for_inputs, by_cron=by_cron)
             outcome = _TaskPipeline(request).run()
@@ -200,15 +230,14 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
         state = Completed(name="Skipped", message=str(reason))
     except Exception as error:
         _results.get([]).append(error)
-        message, code = explain(error)
-        lines = message.splitlines()
-        state = Failed(name="BadInput" if code == REFUSED else "Failed", message=message, data=error)
+        state = _failed(error)
+        lines = str(state.message).splitlines()
     else:
         _results.get([]).append(outcome)
         lines = [*outcome_lines(outcome), *(f"warning: {warning}" for warning in outcome.warnings)]
         if is_served and not outcome.has_orders:
             alarm = (
-                f"There are no orders for {outcome.plan.date}, so the published plan delivers nothing."
+                f"There are no orders for {outcome.plan.date}, so the published plan delivers no new order."
                 f" If the export is late, run `fwdrev plan CASE --date {outcome.plan.date}` once it is there."
             )
             lines.insert(0, alarm)
@@ -219,40 +248,14 @@ def _run(request: Request, wait_for_inputs: bool) -> State[Any]:
             state = Failed(name="Partial", message="\n".join(plan_lines(outcome.plan)), data=PartialPlan(outcome))
         else:
             state = Completed(message=headline(outcome.plan), data=outcome)
-    _leave_summary(request.folder.name, str(state.name), lines)
+    leave_summary(request.folder.name, str(state.name), lines)
     return state
 
 
-def _leave_summary(case_name: str, verdict: str, lines: list[str]) -> None:
-    # An indented block, in which Markdown leaves the users' names as they are.
-    block = "\n".join(f"    {line}" for line in "\n".join([case_name, *lines]).splitlines())
-    key = "-".join(["fwdrev", *re.findall(r"[a-z0-9]+", case_name.lower())])
-    try:
-        create_markdown_artifact(f"## {verdict}\n\n{block}\n", key=key, description="The run's summary")
-    except httpx.HTTPError as error:  # the run's verdict stands
-        get_run_logger().warning("The server did not take the run's summary: %s", error)
+def _failed(error: Exception) -> State[Any]:
+    message, code = explain(error)
+    return Failed(name="BadInput" if code == REFUSED else "Failed", message=message, data=error)
 
 
 def _plans(case: str, out: str | None) -> Path:
     return plans_folder(users_path(case), users_path(out) if out else None)
-
-
-class _RunLog(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__()
-        self._run_logger = get_run_logger()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._run_logger.log(record.levelno, "%s", record.getMessage())
-
-
-@contextmanager
-def _logging_to_the_run() -> Iterator[None]:
-    log, handler = logging.getLogger("fwdrev"), _RunLog()
-    log.setLevel(logging.INFO)
-    log.propagate = False
-    log.addHandler(handler)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)

@@ -1,4 +1,4 @@
-"""Each case's deployments: a scheduled one that plans, and one to replan by hand."""
+"""Each case's deployments: a scheduled one that plans, and two to replan and to close by hand."""
 
 import datetime as dt
 import hashlib
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any, cast
 from uuid import UUID, uuid4
 
-from .daily import BY_CRON, plan_day, replan_day
+from .daily import BY_CRON, close_day, plan_day, replan_day
 
 # isort: split
 from prefect import Flow, get_client, serve
@@ -39,13 +39,15 @@ def register(cases: Sequence[Request], work_pool: str | None = None) -> list[Run
     deployments = []
     for name, case in zip(_names(cases), cases, strict=True):
         settings = read_settings(case.folder)
-        parameters = {"case": str(case.folder), "out": str(case.out), "time_limit_s": case.time_limit_s}
+        folders = {"case": str(case.folder), "out": str(case.out)}
+        parameters: dict[str, Any] = folders | {"time_limit_s": case.time_limit_s}
         nightly = Cron(settings.schedule.cron, timezone=settings.day.timezone, active=True, slug="nightly")
         planning = _deployment(plan_day, name, parameters | {"wait_for_inputs": True}, work_pool, schedule=nightly)
-        replanning = _deployment(replan_day, name, parameters, work_pool)
-        replanning.apply()
+        by_hand = _deployment(replan_day, name, parameters, work_pool), _deployment(close_day, name, folders, work_pool)
+        for deployment in by_hand:
+            deployment.apply()
         _catch_up(cast(UUID, planning.apply()), case)
-        deployments += [planning, replanning]
+        deployments += [planning, *by_hand]
         print(f'{name}: planned at "{settings.schedule.cron}" {settings.day.timezone}, into {case.out}', flush=True)
     return deployments
 
@@ -60,7 +62,7 @@ def serve_until_stopped(deployments: Sequence[RunnerDeployment]) -> None:
 def _deployment(
     flow: Flow[..., Any], name: str, parameters: dict[str, Any], work_pool: str | None, **options: Any
 ) -> RunnerDeployment:
-    return RunnerDeployment.from_flow(
+    deployment = RunnerDeployment.from_flow(
         flow,
         name=name,
         parameters=parameters,
@@ -70,6 +72,18 @@ def _deployment(
         entrypoint_type=EntrypointType.MODULE_PATH,
         **options,
     )
+    form = deployment._parameter_openapi_schema  # Prefect has no public way to change it
+    # A new deployment's own parameters may be null only where the form says so.
+    form.properties |= {key: _as_plain_field(field) for key, field in form.properties.items() if key not in parameters}
+    return deployment
+
+
+def _as_plain_field(field: dict[str, Any]) -> dict[str, Any]:
+    """The UI hides an optional parameter behind a switch of types. A run may give null for one without a default."""
+    kinds = field.get("anyOf", [])
+    if kinds[1:] != [{"type": "null"}]:
+        return field
+    return {**{key: value for key, value in field.items() if key not in ("anyOf", "default")}, **kinds[0]}
 
 
 def _names(cases: Sequence[Request]) -> list[str]:

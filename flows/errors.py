@@ -13,6 +13,14 @@ class Failure(Exception):
     """The run went wrong, and the message says all there is to know."""
 
 
+def is_explained(error: BaseException) -> bool:
+    """Whether its message says all that there is to know."""
+    from fwdrev.ingest import InputError
+    from fwdrev.ledger import LedgerError
+
+    return isinstance(error, InputError | Refusal | LedgerError | Failure)
+
+
 def explain(error: BaseException) -> tuple[str, int]:
     """The message for the user, and the exit code."""
     from fwdrev.ingest import InputError

@@ -16,10 +16,13 @@ class NothingToDo(Exception):
     """The run is skipped, for the reason given."""
 
 
+def served_day(request: Request, scheduled: dt.datetime) -> dt.date:
+    return request.date or timetable.day_to_plan(read_settings(request.folder), scheduled)
+
+
 def served_request(request: Request, scheduled: dt.datetime, *, wait: bool, by_cron: bool) -> Request:
     """The request with its day and `wait_until` filled in. A run that somebody started by hand is never skipped."""
-    settings = read_settings(request.folder)
-    day = request.date or timetable.day_to_plan(settings, scheduled)
+    settings, day = read_settings(request.folder), served_day(request, scheduled)
     if by_cron:
         _check_is_due(request, settings, scheduled, day)
     return replace(request, date=day, wait_until=timetable.wait_until(settings, scheduled, day) if wait else None)

@@ -5,6 +5,7 @@ One HTTP request in five fails here, whether a test, the runner or a run sends i
 
 import datetime as dt
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,7 @@ import httpx
 import pytest
 
 from tests.flows import faults
-from tests.flows.cases import COMMAND, DAY, published, write_hard_case, write_small_case, write_tables
+from tests.flows.cases import COMMAND, DAY, published, query, write_hard_case, write_small_case, write_tables
 from tests.ledger.publishing import publish, simple_day
 
 PATIENCE_S = 180  # only so that a hang ends
@@ -92,6 +93,10 @@ class Schedule:
         tasks = self.find("task_runs", flow_runs={"id": {"any_": [run["id"]]}}, sort="EXPECTED_START_TIME_ASC")
         return [(task["name"].split("-")[0], task["state_name"], task["run_count"]) for task in tasks]
 
+    def log(self, run):
+        lines = self.find("logs", logs={"flow_run_id": {"any_": [run["id"]]}})
+        return "\n".join(line["message"] for line in lines)
+
     def summary(self, run):
         # Sent twice where the first answer was lost.
         (text,) = {artifact["data"] for artifact in self.find("artifacts", flow_runs={"id": {"any_": [run["id"]]}})}
@@ -166,6 +171,7 @@ def test_plan_uses_the_running_server_with_a_task_for_each_step(schedule, fwdrev
     steps = [(step, "Completed", 1) for step in ("ingest", "matrices", "solve", "audit", "render", "publish")]
     assert eventually(lambda: schedule.tasks(run) == steps)
     assert "optimal, cost 260.00" in schedule.summary(run)
+    assert run["name"] == f"brewery {DAY}"
     write_tables(case, orders="customer,quantity\na,100\n")
     assert "cost 90.00" in fwdrev("plan", case, "--date", DAY).out  # no task answered from a cache
 
@@ -235,6 +241,8 @@ def test_late_orders_are_waited_for_but_bad_ones_fail_at_once(schedule, cases, w
     assert eventually(lambda: schedule.ended(cases.manual)[1:])[0]["state_name"] == "BadInput"
     assert eventually(lambda: schedule.tasks(run) == [("ingest", "Failed", 1)])
     assert "many" in schedule.summary(run)
+    assert eventually(lambda: re.search(r"^The input has 1 problem", schedule.log(run), re.MULTILINE))
+    assert "Traceback" not in schedule.log(run)
 
 
 def test_a_day_whose_orders_never_come_is_planned_for_its_returns_and_notifies(schedule, case, webhook):
@@ -269,9 +277,29 @@ def test_a_day_is_replanned_from_the_ui(schedule, fwdrev, cases):
     assert published(case, 2)["now_min"] == 30
 
 
+def test_optional_parameters_are_plain_fields_that_still_take_null(schedule):
+    fields = schedule.deployment("replan", "manual")["parameter_openapi_schema"]["properties"]
+    assert [fields[name]["type"] for name in ("now", "lock")] == ["string", "array"]
+    path = f"/deployments/{schedule.deployment('replan', 'manual')['id']}/create_flow_run"
+    never_started = {"state": {"type": "PENDING"}, "enforce_parameter_schema": True}
+    for now, is_taken in ((None, True), (630, False)):
+        answer = schedule.api.post(path, json=never_started | {"parameters": {"date": DAY, "now": now}})
+        assert answer.is_success == is_taken
+
+
+def test_a_day_is_closed_from_the_ui(schedule, fwdrev, case):
+    fwdrev("plan", case, "--date", DAY, "--direct")
+    write_tables(case, actuals="customer,delivered\nc,0\n")
+    run = schedule.outcome(schedule.start("close", "manual", case=str(case), out="", date=DAY))
+    assert (run["name"], run["state_name"]) == (f"brewery {DAY}", "Completed")
+    assert "c: delivered 0 of 200" in schedule.summary(run)
+    assert query(case / "plans", "SELECT customer, full FROM backlog") == [("c", 200)]
+
+
 def test_the_scheduler_publishes_the_day_after_the_scheduled_time(schedule, cases):
     run = eventually(lambda: schedule.ended(cases.minutely))[0]
     assert (run["auto_scheduled"], run["state_name"]) == (True, "Completed")
+    assert run["name"] == f"minutely {day_after(run)}"
     assert published(cases.minutely, day=day_after(run))["cost"] == 260
 
 

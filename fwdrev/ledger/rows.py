@@ -18,7 +18,8 @@ from .stamp import Stamp
 
 Row = dict[str, object]
 # These say how files are read and where runs happen, not what the day is, and may hold secret addresses.
-_UNRECORDED_SETTINGS = {"input", "columns", "geocoding", "schedule", "cluster"}
+# [backlog] has a column of its own, since the inputs that a ledger is rebuilt from lack it.
+_UNRECORDED_SETTINGS = {"input", "columns", "geocoding", "schedule", "cluster", "backlog"}
 
 
 def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> None:

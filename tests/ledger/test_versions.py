@@ -12,7 +12,7 @@ import pytest
 from fwdrev.ingest import case_digest, read_plan
 from fwdrev.ledger import LedgerError, carried_stocks, database, finish_interrupted, latest_revision, read_history
 from tests.flows.cases import contents, query
-from tests.ledger.publishing import publish, simple_day
+from tests.ledger.publishing import close, publish, simple_day
 
 DAY = dt.date(2091, 3, 6)
 NEXT_DAY = dt.date(2091, 3, 7)
@@ -109,3 +109,21 @@ def test_a_ledger_that_cannot_be_used_is_refused_untouched(out, change, complain
         with pytest.raises(LedgerError, match=complaint):
             use()
     assert contents(out) == before
+
+
+def test_old_days_get_the_backlog_that_a_rebuilt_ledger_gives_them_and_can_be_closed(out):
+    def backlog():
+        with database.reading(out) as ledger:
+            return [
+                list(map(tuple, ledger.execute(f"SELECT * FROM {table}"))) for table in ("backlog", "backlog_lines")
+            ]
+
+    migrated, revision = backlog(), latest_revision(out, DAY)
+    assert [row[1] for row in migrated[0]] == [each.customer for each in revision.plan.unserved] != []
+    served = revision.plan.tours[0].stops[0]
+    close(out, revision.read_inputs(), revision.plan, **{served.customer: served.deliver - 1})
+    closed = backlog()
+    assert set(closed[0]) == {*migrated[0], (DAY.isoformat(), served.customer, 1, 0)}
+    (out / "ledger.sqlite").unlink()
+    finish_interrupted(out)
+    assert backlog() == closed

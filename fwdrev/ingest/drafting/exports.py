@@ -56,7 +56,7 @@ class Column:
     @cached_property
     def numbers(self) -> "pd.Series[float]":
         """Roughly: a comma is taken for a decimal mark, unless a point follows."""
-        texts = self.sample.str.replace(r"^(.*\d)-$", r"-\1", regex=True)
+        texts = self.sample.str.replace(r"^(.*\d)-$|^\((.*)\)$|^−(.*)", r"-\1\2\3", regex=True)
         texts = texts.str.replace(r"[ ']|,(\d{3}[.,])|\.(\d{3}[.,])", r"\1\2", regex=True).str.replace(",", ".")
         return pd.to_numeric(texts.where(texts.str.fullmatch(r"[+-]?\d*\.?\d+")), errors="coerce").astype(float)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from ..formats.shaping import matching
 from ..likeness import is_cancelled, is_return, resemblance
 from ..problems import quoted
 from ..spelling import words_of
@@ -18,7 +19,7 @@ Rules = dict[str, list[str]]  # header -> values
 
 _MOST_KINDS, _MOST_NAMED = 40, 10
 _MOST_LOOKED_AT = 5000
-_NEGATIVE = ["-*", "*-"]
+_NEGATIVE = ["-*", "*-", "(*)", "−*"]
 _CREDITS_SHARE = 0.08  # fewer negative lines are likelier to be corrections
 _NOT_GOODS = (
     r"^(freight|shipping|(delivery |service )?(fee|charge)s?|discount|text|comment|portes?|flete|descuento"
@@ -136,7 +137,8 @@ def _choose_empties(kinds: LineKinds, returning: Mapping[Column, list[str]], qua
         ]
         kinds.listed = [column for column in kinds.listed if column.title not in kinds.implied]
     elif is_negative.mean() >= _CREDITS_SHARE:
-        kinds.empties, kinds.are_credits = {quantity.title: _NEGATIVE}, True
+        spellings = [pattern for pattern in _NEGATIVE if matching(quantity.values, [pattern]).any()]
+        kinds.empties, kinds.are_credits = {quantity.title: spellings}, True
 
 
 def _is_total(cells: "pd.Series[str]") -> "pd.Series[bool]":

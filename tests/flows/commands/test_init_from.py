@@ -226,3 +226,9 @@ def test_a_sheet_for_each_route_or_day(fwdrev, tmp_path, names, units):
             sheet.write_row("A1", ["Cliente", "x", "y", "Cajas"])
             sheet.write_row("A2", ["a", 1, 1, crates])
     assert deliveries(drafted(fwdrev, tmp_path)) == {"a": units}
+
+
+@pytest.mark.parametrize("credit", ["(3)", "\N{MINUS SIGN}3"])
+def test_empties_as_credits_in_any_spelling(fwdrev, tmp_path, credit):
+    (customer,) = drafted(fwdrev, tmp_path, lines=f"Customer,x,y,Qty\na,1,1,5\na,1,1,{credit}\n").customers
+    assert (customer.deliver, customer.collect) == (5, 3)

@@ -37,7 +37,7 @@ def with_new_wishes(request: Request, case: Case, rerun: Rerun, check_tour: Chec
             raise Refusal(f"{name} is named {times} times in --move and --tour. Say it once.")
     old = without(rerun.wishes, {*named, *(tour for _, tour, _ in lists)})
     tours = {tour: tuple(each for each in customers if each not in named) for tour, customers in old.tours.items()}
-    tours |= {tour: customers for _, tour, customers in lists}
+    tours = {tour: own for tour, own in tours.items() if own} | {tour: own for _, tour, own in lists}
     return Wishes(moves=old.moves | {own[0]: tour for _, tour, own in moves}, tours=tours, left=old.left)
 
 

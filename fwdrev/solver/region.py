@@ -13,9 +13,9 @@ from .paper import solve_as_published
 from .problem.day import Day
 from .problem.routes import drive
 from .problem.solution import Incumbent
-from .rerun.calm import CALM_S, calmer
+from .rerun.calm import calmer
 from .runtime.deadline import Deadline
-from .runtime.tuning import FIRST_PLAN_TURNS, Tuning
+from .runtime.tuning import CALM_S, FIRST_PLAN_TURNS, RERUN_S, RERUN_S_PER_VISIT, Tuning
 
 Method = Literal["auto", "paper"]
 
@@ -72,9 +72,14 @@ class Region:
         self.stopped_by = search(self.incumbent, self._tuning, self._seed, deadline)
 
     def _search_calmly(self, deadline: Deadline) -> None:
+        """Someone is waiting for a revision, so it has a limit of its own."""
         self._is_calmed = True
-        with deadline.within(max(deadline.left_s - CALM_S, deadline.left_s / 2)) as stage:
+        allowed_s = max(deadline.left_s - CALM_S, deadline.left_s / 2)
+        enough_s = max(RERUN_S, RERUN_S_PER_VISIT * self.day.problem.size)
+        with deadline.within(min(allowed_s, enough_s)) as stage:
             self._search(stage)
+        if self.stopped_by in (None, "time_limit") and enough_s < allowed_s and deadline.left_s:
+            self.stopped_by = "node_limit"
         for better in calmer(self.day, self.incumbent.best, self._seed, deadline):
             self.incumbent.best = better
             self.stopped_by = "node_limit" if self.stopped_by == "proof" else self.stopped_by

@@ -69,7 +69,7 @@ def reloads(before: Day, after: Day) -> Iterator[Alert]:
 def wish_lines(day: Day) -> list[str]:
     wishes, words = day.plan.wishes, day.words
     return [
-        *(words("wish_tour", tour=tour, customers=", ".join(own)) for tour, own in wishes.tours.items() if own),
+        *(words("wish_tour", tour=tour, customers=", ".join(own)) for tour, own in wishes.tours.items()),
         *(words("wish_move", tour=tour, customer=customer) for customer, tour in wishes.moves.items()),
         *(words("wish_left", tour=tour) for tour in wishes.left),
     ]

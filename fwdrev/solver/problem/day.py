@@ -14,7 +14,7 @@ from ...network import Network
 from ..rules import shift
 from ..runtime.arrays import Bools, Ints, ints
 from ..runtime.tolerances import ROUNDING, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
-from ..runtime.tuning import MAX_DETOUR_VISITS
+from ..runtime.tuning import MAX_DETOUR_VISITS, TOUR_CHANGE_SHARE
 from .history import History, Pinned, history_of
 from .load_sizes import LoadSizes
 from .money import in_solver_money
@@ -25,8 +25,6 @@ from .trunks import cheapest_hauls, net_inflow, sendable
 from .vehicles import Vehicles, vehicles_of
 from .visits import Call, Orders, as_visits, orders_of
 from .windows import first_start, open_vertices, site_hours
-
-_TOUR_CHANGE_SHARE = 0.2  # of what a tour costs on average, unless [replan] gives a price
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -51,7 +49,7 @@ class Day:
         price, previous = self.case.settings.replan.tour_change_cost, self.rerun.previous
         if price is None:
             driving = math.fsum([*(tour.cost for tour in previous.tours), *(truck.cost for truck in previous.trucks)])
-            price = _TOUR_CHANGE_SHARE * driving / len(previous.tours)
+            price = TOUR_CHANGE_SHARE * driving / len(previous.tours)
         return price / self.problem.money_unit
 
 

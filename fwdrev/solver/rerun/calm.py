@@ -14,12 +14,7 @@ from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Ints, ints
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT
-
-CALM_S = 10.0  # the most that it takes
-_NEAR_TRUCKS = 10  # each is tried as one more to change
-_PAIRED_TRUCKS = 6  # of those, the nearest are tried in pairs too
-_TURNS_PER_VISIT, _MOST_TURNS = 150, 6000  # of the annealing, in each try
-_MOST_VISITS = 400  # a larger upheaval is not repaired afresh
+from ..runtime.tuning import CALM_S, MAX_REPAIR_TURNS, MAX_REPAIR_VISITS, NEAR_TRUCKS, PAIRED_TRUCKS, REPAIR_TURNS
 
 
 def calmer(day: Day, searched: Solution, seed: int, deadline: Deadline) -> Iterator[Solution]:
@@ -42,10 +37,10 @@ class _Calm:
             deadline.check()
             if self._offer(self._undone_at(visits)):
                 yield self._best
-        if not 0 < len(self._loose) <= _MOST_VISITS:
+        if not 0 < len(self._loose) <= MAX_REPAIR_VISITS:
             return
         near = self._nearest_days()
-        tries = [(), *combinations(near, 1), *combinations(near[:_PAIRED_TRUCKS], 2)]
+        tries = [(), *combinations(near, 1), *combinations(near[:PAIRED_TRUCKS], 2)]
         while tries:
             helpers: tuple[int, ...] = ()
             for opened in tries:
@@ -132,7 +127,7 @@ class _Calm:
             own = self._intact[number]
             return all(route.visits in now for route in own), km[_visits_of(own)].min()
 
-        return sorted(range(len(self._intact)), key=remoteness)[:_NEAR_TRUCKS]
+        return sorted(range(len(self._intact)), key=remoteness)[:NEAR_TRUCKS]
 
     def _repaired(self, opened: Sequence[int], deadline: Deadline) -> list[Route]:
         """Anneal what is loose together with these intact days."""
@@ -151,7 +146,7 @@ class _Calm:
             for draft in self._day.previous_drafts
             if draft.visits[0] in own_visit
         ]
-        turns = min(_TURNS_PER_VISIT, _MOST_TURNS // len(visits))
+        turns = min(REPAIR_TURNS, MAX_REPAIR_TURNS // len(visits))
         repaired = first_solution(Incumbent(part.problem, part.start), start, self._seed, deadline, turns)
         whole = part.put_back(problem, current, repaired)
         return list(whole.routes) if whole else []

@@ -166,3 +166,13 @@ def mip_s(iterations: int, columns: int) -> float:
 
 def pool_pricing_s(stops: int) -> float:
     return 2e-4 + 4e-8 * stops
+
+
+# Reruns
+RERUN_S, RERUN_S_PER_VISIT = 20.0, 0.05  # the longer is the most that one searches, even if it leaves something undone
+CALM_S = 10.0  # the most that it then spends on changing fewer tours
+TOUR_CHANGE_SHARE = 0.2  # of what a tour costs on average: the price of changing one, unless [replan] gives it
+NEAR_TRUCKS = 10  # each is tried as one more to change
+PAIRED_TRUCKS = 6  # of those, the nearest are tried in pairs too
+REPAIR_TURNS, MAX_REPAIR_TURNS = 150, 6000  # of the annealing in each try: a visit, and in all
+MAX_REPAIR_VISITS = 400  # a larger upheaval is left as the search had it

@@ -1,12 +1,11 @@
 """Change one order at random and replan: how many tours change, and what it costs and takes beside a fresh solve.
 
-python -m benchmarks.reruns [CASE] [--trials 20] [--time-limit 60]
+python -m benchmarks.reruns [CASE...] [--trials 30] [--time-limit 60] [--fresh-time-limit 10]
 """
 
 import argparse
 import random
 import sys
-import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -16,9 +15,11 @@ from typing import NamedTuple
 from fwdrev.auditor import audit
 from fwdrev.ingest import read_case
 from fwdrev.model import Case, Plan, Rerun
-from fwdrev.samples import write_demo
+from fwdrev.model.settings import ReplanSettings
 from fwdrev.solver import compile_kernels, solve
 
+from .cases.city import city
+from .cases.paper import paper_case
 from .tables import markdown_table
 
 _CANCELLED_SHARE = 0.2
@@ -26,13 +27,10 @@ _FEW_TOURS = 3
 
 
 class Trial(NamedTuple):
-    change: str
     tours_altered: int
     extra_cost: float  # as a share of the fresh plan's
     rerun_s: float
-    fresh_s: float
-    rerun_status: str
-    fresh_status: str
+    is_fresh_proven: bool
 
 
 def change_one_order(case: Case, rng: random.Random) -> tuple[Case, str]:
@@ -62,51 +60,46 @@ def _timed(case: Case, limit_s: float, rerun: Rerun | None = None) -> tuple[Plan
     return plan, seconds
 
 
-def _trial(case: Case, previous: Plan, limit_s: float, rng: random.Random) -> Trial:
+def _trial(case: Case, previous: Plan, limit_s: float, fresh_limit_s: float, rng: random.Random) -> Trial:
+    """The fresh search has no price on changes. It starts from the rerun's plan, so that it is never the dearer."""
     changed, change = change_one_order(case, rng)
     revised, rerun_s = _timed(changed, limit_s, Rerun(previous))
-    fresh, fresh_s = _timed(changed, limit_s)
+    free = case.settings.model_copy(update={"replan": ReplanSettings(change_cost=0)})
+    fresh, _ = _timed(replace(changed, settings=free), fresh_limit_s, Rerun(revised))
+    altered = tours_altered(previous, revised)
     print(
-        f"{change}: {revised.cost:.2f} in {rerun_s:.1f} s, fresh {fresh.cost:.2f} in {fresh_s:.1f} s", file=sys.stderr
+        f"{change}: {altered} altered, {revised.cost:.2f} in {rerun_s:.1f} s, fresh {fresh.cost:.2f}", file=sys.stderr
     )
-    extra_cost = revised.cost / fresh.cost - 1 if fresh.cost else 0
-    return Trial(change, tours_altered(previous, revised), extra_cost, rerun_s, fresh_s, revised.status, fresh.status)
+    return Trial(altered, revised.cost / fresh.cost - 1 if fresh.cost else 0, rerun_s, fresh.stopped_by == "proof")
 
 
-def _report(trials: list[Trial]) -> str:
-    rows = [
-        (change, altered, f"{extra:.2%}", f"{rerun_s:.2f}", f"{fresh_s:.2f}", *statuses)
-        for change, altered, extra, rerun_s, fresh_s, *statuses in trials
-    ]
-    header = ("Change", "Tours altered", "Extra cost", "Rerun, s", "Fresh, s", "Rerun", "Fresh")
-    few = sum(trial.tours_altered <= _FEW_TOURS for trial in trials)
-    time_share = sum(trial.rerun_s for trial in trials) / sum(trial.fresh_s for trial in trials)
+def _row(case: Case, previous: Plan, trials: list[Trial]) -> tuple[object, ...]:
+    altered, extra = [trial.tours_altered for trial in trials], [trial.extra_cost for trial in trials]
     return (
-        f"{markdown_table(header, rows)}\n\n"
-        f"- At most {_FEW_TOURS} tours altered: {few} of {len(trials)} trials\n"
-        f"- Cost over the fresh plan, mean: {fmean(trial.extra_cost for trial in trials):.2%}\n"
-        f"- Solve time of a rerun, median: {median(trial.rerun_s for trial in trials):.2f} s\n"
-        f"- Solve time of all reruns over that of all fresh solves: {time_share:.0%}"
+        *(case.name, len(case.customers), len(previous.tours)),
+        f"{sum(count <= _FEW_TOURS for count in altered)} of {len(trials)}",
+        *(f"{fmean(altered):.1f}", f"{fmean(extra):.2%}", f"{max(extra):.2%}"),
+        sum(trial.is_fresh_proven for trial in trials),
+        f"{median(trial.rerun_s for trial in trials):.1f} s",
     )
-
-
-def _demo_day() -> Case:
-    with tempfile.TemporaryDirectory() as folder:
-        write_demo(Path(folder, "demo"))
-        return read_case(Path(folder, "demo"))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("case", nargs="?", type=Path, help="the demo day unless given")
-    parser.add_argument("--trials", type=int, default=20)
-    parser.add_argument("--time-limit", type=float, default=60, metavar="S")
+    parser.add_argument("cases", nargs="*", type=Path, help="days of 45, 82 and 200 customers unless given")
+    parser.add_argument("--trials", type=int, default=30)
+    parser.add_argument("--time-limit", type=float, default=60, metavar="S", help="of the first plan and each rerun")
+    parser.add_argument("--fresh-time-limit", type=float, default=10, metavar="S")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    case, rng = read_case(options.case) if options.case else _demo_day(), random.Random(options.seed)
-    compile_kernels()
-    previous, _ = _timed(case, options.time_limit)
-    print(_report([_trial(case, previous, options.time_limit, rng) for _ in range(options.trials)]))
+    rows, limits_s = [], (options.time_limit, options.fresh_time_limit)
+    for case in list(map(read_case, options.cases)) or [paper_case("t4b-10"), paper_case("t4b-14"), city(200, 1)]:
+        compile_kernels(with_trucks=case.has_truck_rules)
+        rng, (previous, _) = random.Random(options.seed), _timed(case, options.time_limit)
+        rows.append(_row(case, previous, [_trial(case, previous, *limits_s, rng) for _ in range(options.trials)]))
+    days = "Day", "Customers", "Tours"
+    calm = f"At most {_FEW_TOURS} altered", "Altered, mean", "Above fresh, mean", "Above fresh, worst"
+    print(markdown_table((*days, *calm, "Fresh proven", "Rerun, median"), rows))
 
 
 if __name__ == "__main__":

@@ -23,6 +23,8 @@ def revise(case: Case, network: Network, rerun: Rerun, search: Callable[..., Pla
     if loading.tours and plan.status == "partial" and plan.stopped_by != "interrupt":
         later = _as_wished(case, network, rerun, Pinned(), search, left_s())
         plan = min(plan, later, key=lambda own: undone(case, own))
+    if plan.stopped_by == "proof" and (loading.tours or rerun.wishes.named_tours):
+        plan = plan.model_copy(update={"stopped_by": "node_limit"})  # the proof took the pinned tours as given
     return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
 
 

@@ -14,12 +14,17 @@ def planned(case, rerun=None):
     plan = solve(case, time_limit_s=TIME_LIMIT_S, rerun=rerun)
     assert [str(violation) for violation in audit(case, plan, rerun).violations] == []
     assert audit(case, Plan.model_validate_json(plan.model_dump_json())).violations == ()
-    assert plan.stopped_by in (("proof", "node_limit") if rerun and case.settings.replan.change_cost else ("proof",))
+    assert plan.stopped_by in (("proof", "node_limit") if rerun and _is_narrowed(case, rerun) else ("proof",))
     for exception in (*plan.unserved, *plan.shortfalls):
         assert exception.message == word(exception.cause, exception.figures)
     for entry in plan.unserved:
         assert entry.reason == MESSAGES[entry.cause][0] != "time_limit"
     return plan
+
+
+def _is_narrowed(case, rerun):
+    """The price of a changed tour, wishes and the loading time are no part of any proof."""
+    return case.settings.replan.change_cost or rerun.wishes.named_tours or rerun.loaded_min
 
 
 def sequences(plan):

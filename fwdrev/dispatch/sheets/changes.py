@@ -107,14 +107,15 @@ def _tour_changes(before: Day, after: Day) -> Iterator[TourChange]:
     differences, now_min = _Differences(before, after), after.plan.now_min
     for sheet in after.tours:
         old = before.tour_by_id.get(sheet.tour.id)
+        on_the_road = now_min is not None and sheet.tour.depart_min < now_min
         if old is None:
-            yield TourChange("new", sheet, list(differences.stops((), sheet.lines)))
+            yield TourChange("new", sheet, list(differences.stops((), sheet.lines)), on_the_road)
         elif details := [
             *differences.heading(old, sheet),
             *differences.stops(old.lines, sheet.lines),
             *differences.other_tours(old, sheet),
         ]:
-            yield TourChange("changed", sheet, details, now_min is not None and sheet.tour.depart_min < now_min)
+            yield TourChange("changed", sheet, details, on_the_road)
     for old in before.tours:
         if old.tour.id not in after.tour_by_id:
             yield TourChange("withdrawn", old, list(differences.stops(old.lines, ())))

@@ -56,10 +56,12 @@ def reloads(before: Day, after: Day) -> Iterator[Alert]:
             continue
         was, now = _load(old), _load(new) if new else Counter()
         steps = [
-            words(phrase, goods="; ".join(_goods(after, before, *key, count) for key, count in difference.items()))
-            for phrase, difference in (("take_off", was - now), ("put_on", now - was))
+            words(phrase, goods=_by_customer(difference, day))
+            for phrase, difference, day in (("take_off", was - now, before), ("put_on", now - was, after))
             if difference
         ]
+        if was and not new:
+            steps = [words("take_off_all", goods=words.quantity(old.tour.loaded))]
         if new and was & now and after.has_truck_days and new.tour.truck != old.tour.truck:
             steps.append(words("load_changes_truck", was=old.tour.truck, now=new.tour.truck))
         if steps:
@@ -97,7 +99,11 @@ def _load(sheet: TourSheet) -> Counter[tuple[str, str]]:
     return load
 
 
-def _goods(after: Day, before: Day, customer: str, product: str, count: int) -> str:
-    words, known = after.words, after.customers.get(customer) or before.customers[customer]
-    goods = words.times(count, product) if product else words.quantity(count)
-    return words("goods_for", goods=goods, customer=full_title(known))
+def _by_customer(load: Counter[tuple[str, str]], day: Day) -> str:
+    words, goods = day.words, dict[str, list[str]]()
+    for (customer, product), count in load.items():
+        goods.setdefault(customer, []).append(words.times(count, product) if product else words.quantity(count))
+    return "; ".join(
+        words("goods_for", goods=", ".join(own), customer=full_title(day.customers[name]))
+        for name, own in goods.items()
+    )

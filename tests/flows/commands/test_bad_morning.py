@@ -158,7 +158,7 @@ def test_a_truck_that_breaks_down_at_the_site_stays_out_for_the_day(start):
     morning = start(fleet="site,type,count\nP,van,2\n")
     morning.replan("--broken", morning.east, code=3)
     assert f"{morning.east}, due out at 06:00, is withdrawn." in morning.page("site-P.html")
-    assert f"{morning.east}, if it is loaded already: Take off " in morning.page("changes.html")
+    assert f"{morning.east}, if it is loaded already: Take off everything: 220 units." in morning.page("changes.html")
     morning.replan(code=3, orders=ORDERS.replace("d,60", "d,70"))
     assert len(morning.plan["trucks"]) == 1
 
@@ -166,6 +166,7 @@ def test_a_truck_that_breaks_down_at_the_site_stays_out_for_the_day(start):
 def test_a_move_is_remembered_until_it_is_forgotten(morning):
     morning.replan("--move", f"d={morning.east}")
     assert morning.tour_of("d")["id"] == morning.east
+    assert f"{morning.east}, if it is loaded already: Put on 60 units for d." in morning.page("changes.html")
     assert morning.plan["fresh_cost"] == morning.plan["cost"]
     assert f"d is on {morning.east}." in morning.replan(orders=ORDERS.replace("c,150", "c,160"))
     assert morning.tour_of("d")["id"] == morning.east
@@ -178,6 +179,13 @@ def test_a_tour_serves_just_its_list_in_that_order(morning):
     assert stops(morning.tour(morning.east)) == ["b", "d", "a"]
     refusal = morning.refusal(orders=ORDERS.replace("d,60", "d,90"))
     assert f"with 310 units (load): its truck's capacity is 300. --forget {morning.east}" in refusal
+
+
+def test_the_page_says_what_it_costs_to_change_little(start):
+    morning = start(settings="[replan]\ntour_change_cost = 100\n")
+    morning.replan(orders=ORDERS.replace("c,150", "c,10"))
+    assert (morning.plan["cost"], morning.plan["fresh_cost"]) == (260, 210)
+    assert "Changing little costs 50.00 (23.8%) more than the fresh plan" in morning.page("changes.html")
 
 
 def test_a_dry_run_shows_the_changes_and_writes_nothing(morning):

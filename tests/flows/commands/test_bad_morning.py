@@ -2,7 +2,9 @@
 
 import pytest
 
+from fwdrev import dispatch, read_case
 from fwdrev.dispatch import revision
+from fwdrev.model import Plan
 from tests.dispatch.days import assert_in_order, page_text
 from tests.flows.cases import DAY, contents, published, write_tables
 
@@ -51,7 +53,13 @@ class Morning:
         return self.tour(name) == self.tour(name, self.first) | {"frozen": True}
 
     def page(self, name):
-        return page_text(self.folder / "plans" / DAY / f"r{self.revision}" / name)
+        """Of the last revision. Sheets take long to make, so only those that are looked at are."""
+        folders = [self.folder / "plans" / DAY / f"r{number}" for number in (self.revision - 1, self.revision)]
+        earlier, case = (read_case(folder / "inputs") for folder in folders)
+        previous, plan = (Plan.model_validate_json((folder / "plan.json").read_text()) for folder in folders)
+        if not (folders[1] / name).exists():
+            revision.render(case, plan, folders[1], previous=previous, previous_case=earlier)
+        return page_text(folders[1] / name)
 
 
 def stops(tour):
@@ -60,6 +68,7 @@ def stops(tour):
 
 @pytest.fixture
 def start(fwdrev, tmp_path, monkeypatch):
+    monkeypatch.setattr(dispatch, "render", lambda *arguments, **options: None)
     monkeypatch.setattr(revision, "write_pdf", lambda path, title, books: list(books))
     return lambda **changes: Morning(fwdrev, tmp_path / "brewery", **changes)
 

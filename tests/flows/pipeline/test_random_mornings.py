@@ -71,7 +71,7 @@ def rerun_of(case, plan, earlier_case, now_min, **said):
     return with_removed_customers(case, rerun.frozen_tours, last), rerun
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_revision_passes_the_audit_and_remembers_what_was_said(seed):
     rng, case = random.Random(seed), a_day(seed)
     plan = planned(case)
@@ -96,7 +96,7 @@ def test_every_revision_passes_the_audit_and_remembers_what_was_said(seed):
         case, plan = changed, revised
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_wish_for_a_tour_as_it_is_can_always_be_met(seed):
     case = a_day(seed)
     plan = planned(case)

@@ -39,6 +39,10 @@ def _exceptions(day: DayFigures, words: Words) -> Iterator[str]:
         yield words("is_stale")
     if not day.ordered:
         yield words("no_orders")
+    if day.breakdowns:
+        yield words("n_breakdowns", n=day.breakdowns)
+    if day.overdraft:
+        yield words("stock_overdrawn", goods=words.quantity(day.overdraft))
     if day.unserved_customers:
         yield words("n_unserved", n=day.unserved_customers)
     if day.short_customers:

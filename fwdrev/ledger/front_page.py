@@ -14,7 +14,7 @@ from .layout import revision_folder
 _MOST_DAYS = 120
 _DAYS = """
 SELECT
-    *,
+    day.*, breakdowns, overdraft,
     (
         SELECT count(DISTINCT customer) FROM exceptions
         WHERE date = day.date AND revision = day.revision AND kind = 'unserved'
@@ -23,7 +23,7 @@ SELECT
         SELECT count(DISTINCT customer) FROM actual_lines
         WHERE date = day.date AND closing = day.closing AND full_actual < full_planned
     ) AS short_customers
-FROM history_by_day AS day ORDER BY date DESC LIMIT ?
+FROM history_by_day AS day JOIN revisions USING (date, revision) ORDER BY date DESC LIMIT ?
 """
 
 

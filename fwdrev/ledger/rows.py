@@ -11,6 +11,7 @@ import numpy as np
 
 from ..model import Case, Plan, stock_accounts
 from ..model.closing import Actual, ActualLine, Closing
+from ..model.rerun import broken_trucks
 from ..model.truck_figures import truck_days
 from ..network import Travel
 from .database import insert
@@ -87,6 +88,8 @@ def _revision(case: Case, plan: Plan, stamp: Stamp) -> Row:
         "settings": json.dumps(settings),
         "plan": plan.model_dump_json(),
         "carries_backlog": case.backlog.is_carried,
+        "breakdowns": len(broken_trucks(plan.setbacks)),
+        "overdraft": sum(overdraft.quantity for overdraft in plan.overdrafts),
     }
 
 

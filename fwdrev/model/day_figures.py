@@ -26,6 +26,8 @@ class DayFigures:
     planned_collected: int
     actual_collected: int | None
     backlog: int
+    breakdowns: int
+    overdraft: int
     unserved_customers: int
     short_customers: int  # who got less than was planned
     is_on_disk: bool

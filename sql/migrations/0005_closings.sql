@@ -59,6 +59,8 @@ CREATE TABLE actual_sites (
 ) WITHOUT ROWID;
 
 ALTER TABLE revisions ADD COLUMN carries_backlog INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE revisions ADD COLUMN breakdowns INTEGER NOT NULL DEFAULT 0;  -- trucks that are out for the day
+ALTER TABLE revisions ADD COLUMN overdraft INTEGER NOT NULL DEFAULT 0;   -- units that left beyond the stock
 
 -- The backlog as a revision found it, in items.
 CREATE TABLE opening_backlog (

@@ -28,32 +28,36 @@ class Week:
         self.produced = {day: self.draw.choice([80, 200, 300]) for day in DAYS}
         self.late_days, self.short_handed = set(), set()
         self.plans, self.reported, self.happened = {}, {}, Counter()
-        priorities = {name: self.draw.choice([0, 0, 1]) for name in CUSTOMERS}
+        terms = {name: (self.draw.choice([0, 0, 1]), self.draw.choice([0, 150, 240])) for name in CUSTOMERS}
         write_tables(
             folder,
             SETTINGS,
             sites="id,kind,x,y\nP,plant,0,0\nD,depot,12,0\n",
-            customers=_csv("id,x,y,priority", ((name, *at, priorities[name]) for name, at in CUSTOMERS.items())),
+            customers=_csv(
+                "id,x,y,priority,earliest_min", ((name, *at, *terms[name]) for name, at in CUSTOMERS.items())
+            ),
             products=_csv("id,units", (row for row in self.room.items() if row[0])),
         )
         self._tours_per_truck = self.draw.choice([1, 2])
 
     def play(self):
         unclosed = None
-        for day in DAYS:
+        habits = self.draw.sample(["at once", "twice", "late", "late", "never"], len(DAYS))
+        ledger_lost = self.draw.choice(DAYS)
+        for day, habit in zip(DAYS, habits, strict=True):
             self._run(day)
             if unclosed:
                 self._close(unclosed)
-                self.happened["closed late"] += 1
             self._morning(day)
-            habit = self.draw.choice(["at once", "twice", "late", "never"])
+            # The pipeline audits every revision. This shows that the files it published say the same.
+            inputs = self.out / str(day) / f"r{self.plans[day].revision}" / "inputs"
+            assert audit(read_case(inputs), self.plans[day]).violations == ()
             unclosed = day if habit == "late" and day != DAYS[-1] else None
             if not unclosed and (habit != "never" or day in stale_days(self.out)):
                 for _ in range(1 + (habit == "twice")):
                     self._close(day)
-            if self.draw.random() < 0.15:
+            if day == ledger_lost:
                 (self.out / "ledger.sqlite").unlink()
-                self.happened["ledger lost"] += 1
 
     def moved(self, way):
         """The items that really changed hands, by customer and product."""
@@ -73,19 +77,20 @@ class Week:
     def _morning(self, day):
         now_min = 0
         for turn in range(self.draw.randint(1, 3)):
-            now_min += self.draw.randint(5, 100)
+            now_min += self.draw.randint(5, 120)
             before = self.plans[day]
             gone = [tour for tour in before.tours if tour.depart_min < now_min]
             # These two are known from the start, and tell that some tours cannot have left.
             of_the_dawn = [self._late_replenishment, self._ill_driver] * (turn == 0)
             events = [self._changed_order, self._move, self._reversed_tour, self._held, self._broken, *of_the_dawn]
-            for event in self.draw.sample(events, len(events)):
+            self.draw.shuffle(events)
+            for event in sorted(events, key=lambda event: self.happened[event.__name__]):  # the rarest that can happen
                 if (told := event(day, gone, now_min)) is not None:
                     break
             options, in_doubt = told
             options["now"] = "{:02}:{:02}".format(*divmod(START_MIN + now_min, 60))
             if self._replan(day, options):
-                self.happened[event.__name__.strip("_")] += 1
+                self.happened[event.__name__] += 1
                 after = {tour.id: tour for tour in self.plans[day].tours}
                 for tour in (tour for tour in gone if tour not in in_doubt):
                     assert _as_driven(after[tour.id]) == _as_driven(tour), (day, options)
@@ -111,7 +116,7 @@ class Week:
         if len(waiting := [tour for tour in self.plans[day].tours if tour not in gone]) < 2:
             return None
         source, target = self.draw.sample(waiting, 2)
-        return {"moves": (f"{self.draw.choice(source.stops).customer}={target.id}",)}, []
+        return {"moves": (f"{min(source.stops, key=lambda stop: stop.deliver).customer}={target.id}",)}, []
 
     def _reversed_tour(self, day, gone, now_min):
         if not (waiting := [tour for tour in self.plans[day].tours if tour not in gone]):
@@ -149,7 +154,6 @@ class Week:
         self._write_tables()
         outcome = Pipeline(Request(folder=self.folder, out=self.out, date=day, **options)).run()
         self.plans[day] = read_plan(outcome.folder / "plan.json")
-        assert audit(read_case(outcome.folder / "inputs"), self.plans[day]).violations == ()
         return outcome.is_new
 
     def _close(self, day):

@@ -34,6 +34,15 @@ def backlog_of(day: Day) -> list[Waiting]:
     ]
 
 
+def listed_by_site(day: Day) -> dict[str | None, list[tuple[str, str]]]:
+    """What is not planned, and so shows nowhere else on a site's sheet."""
+    listed: dict[str | None, list[tuple[str, str]]] = {}
+    for entry in backlog_of(day):
+        if not entry.is_planned:
+            listed.setdefault(entry.site, []).append((entry.customer.id, entry.goods))
+    return listed
+
+
 def _goods(day: Day, lines: list[Line]) -> str:
     if any(line.product for line in lines):
         return in_words(day.assortment.items_in(lines), day.words)

@@ -8,6 +8,7 @@ from typing import Literal
 from ...model import Case, Customer, Plan, Site
 from ..wording import Words
 from .alerts import Alert, alerts, phone_call
+from .backlog import listed_by_site
 from .day import Day, Lane, full_title
 from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
 from .items import in_words
@@ -61,6 +62,7 @@ def compare(before: Day, after: Day) -> Changes:
     open_after = {alert.headline: alert for alert in alerts_after if not alert.is_call}
     tours = {change.sheet.tour.id: change for change in _tour_changes(before, after)}
     printed = {sheet.site.id: _site_content(before, sheet) for sheet in site_sheets(before, alerts_before)}
+    owed_before, owed_after = listed_by_site(before), listed_by_site(after)
     return Changes(
         before=before,
         calls=[*driver_calls(before, after), *_calls(before, after)],
@@ -83,7 +85,9 @@ def compare(before: Day, after: Day) -> Changes:
         sites_to_reprint=[
             sheet.site
             for sheet in site_sheets(after, alerts_after)
-            if printed.get(sheet.site.id) != _site_content(after, sheet) or any(t.tour.id in tours for t in sheet.tours)
+            if printed.get(sheet.site.id) != _site_content(after, sheet)
+            or any(t.tour.id in tours for t in sheet.tours)
+            or any(owed_before.get(site) != owed_after.get(site) for site in (sheet.site.id, None))
         ],
     )
 

@@ -13,6 +13,7 @@ from fwdrev.dispatch import render, render_day_index
 from fwdrev.model import Settings
 from tests.builders import customer, day, edited, plan_of, plant, tour, unserved
 from tests.dispatch.days import shop, town
+from tests.dispatch.test_front_page import front_page
 from tests.product_days import PRODUCTS, product_day
 from tests.truck_days import truck_day
 
@@ -68,6 +69,9 @@ def folder(tmp_path_factory):
     case = day(*corners, *(customer(site.id, site.x, 2 + site.y / 5) for site in corners))
     render(case, plan_of(case, *(tour(case, site.id, site.id) for site in corners)), folder / "r5")
     render(*synthetic_day(300), folder / "city")
+    (folder / "front.html").write_text(
+        front_page(report={"language": "es", "currency": "ARS", "company": MARKUP}), "utf-8"
+    )
     return folder
 
 
@@ -85,8 +89,8 @@ def tab(browser, width, **options):
 
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_page_scrolls_sideways_or_clips_a_label(browser, folder, width):
-    files = [*folder.glob("r?/*.html"), folder / "city/index.html"]
-    assert len(files) == 24
+    files = [*folder.glob("r?/*.html"), folder / "city/index.html", folder / "front.html"]
+    assert len(files) == 25
     with tab(browser, width) as page:
         for file in files:
             page.goto(file.as_uri())
@@ -158,3 +162,21 @@ def test_everything_can_be_found_without_javascript(browser, folder):
         page.get_by_text("All customers").click()
         page.get_by_text("D-2, stop 1").click()
         expect(page.get_by_role("heading", name="D-2")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(
+    ("clock", "today", "heading", "coming"),
+    [
+        ("2026-12-22T23:00Z", "22 de diciembre", "Mañana", "23 de diciembre"),
+        ("2026-12-23T02:00Z", "22 de diciembre", "Mañana", "23 de diciembre"),  # still the evening in Santa Fe
+        ("2026-12-23T12:00Z", "23 de diciembre", "Próximo día", "28 de diciembre"),
+        ("2026-12-29T12:00Z", "No hay ningún plan", "Mañana", "No hay ningún plan"),
+    ],
+)
+def test_the_front_page_follows_the_readers_clock(browser, folder, clock, today, heading, coming):
+    with tab(browser, PHONE) as page:
+        page.clock.set_fixed_time(clock)
+        page.goto((folder / "front.html").as_uri())
+        assert today in page.inner_text("#today")
+        assert page.inner_text("#next").startswith(heading) and coming in page.inner_text("#next")
+        assert page.locator(".pair [data-date]:visible, .unplanned:visible").count() == 2

@@ -150,7 +150,7 @@ def test_without_carry_the_next_days_sheets_list_the_backlog_once(week, plan, cl
     plan(TUE)
     write_tables(week, stocks="site,full,empties\nP,970,4\n")  # as it was carried, so that only the list differs
     assert "sheets list it" in close(MON, "b,5,").out
-    assert "Published revision 2" in plan(TUE).out
+    assert "Reprint: site-P.pdf" in plan(TUE).out
     assert "Nothing new" in plan(TUE).out
     assert deliveries(week, TUE, 2) == {"a": 10, "b": 20}
     for page in ("index.html", "site-P.html"):

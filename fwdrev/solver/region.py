@@ -1,6 +1,7 @@
 """One independent region of a day, from its case to its plan."""
 
 import math
+from contextlib import nullcontext
 from typing import Literal
 
 from ..model import Plan
@@ -8,6 +9,7 @@ from ..model.plan import StoppedBy
 from .annealing import first_solution
 from .decompose import large_day
 from .exact.aims import solve_exactly
+from .exact.coarse import bounding_coarsely
 from .output.assemble import assemble, is_constrained
 from .paper import solve_as_published
 from .problem.day import Day
@@ -69,7 +71,9 @@ class Region:
 
     def _search(self, deadline: Deadline) -> None:
         search = large_day.improve if self._is_large else solve_exactly
-        self.stopped_by = search(self.incumbent, self._tuning, self._seed, deadline)
+        is_coarse = large_day.needs_coarse_bound(self.incumbent, self._tuning, deadline.left_s)
+        with bounding_coarsely(self.incumbent, deadline) if is_coarse else nullcontext():
+            self.stopped_by = search(self.incumbent, self._tuning, self._seed, deadline)
 
     def _search_calmly(self, deadline: Deadline) -> None:
         """Someone is waiting for a revision, so it has a limit of its own."""

@@ -12,6 +12,7 @@ from ..network import Network
 from .annealing import Annealer, Schedule, first_solution
 from .exact import cuts
 from .exact.chaining import chain_into_days
+from .exact.coarse.lagrangian import Lagrangian
 from .exact.master.columns import joined
 from .exact.master.formulation import Formulation
 from .exact.master.master import Master, Snapshot
@@ -65,6 +66,7 @@ def _run_every_kernel(rules: TruckRules) -> None:
     master.add_columns(labeller.price(prices, EXACT, 0.0, deadline)[0])
     labeller.enumerate(labeller.narrow(prices, 0.0, deadline), 0.0, 100)
     prices.reduced_costs(master.columns)
+    Lagrangian(problem, deadline).at(prices.duals, on_all_arcs=False)
     if problem.shifts:
         chain_into_days(master, master.columns, prices, 0.0, 100, deadline)
         Labeller.of(problem, 2, deadline, two_threads=False, of_days=True).price(prices, EXACT, 0.0, deadline)

@@ -1,7 +1,6 @@
 """A day too large to prove: build a plan, improve it part by part, and bound it if time allows."""
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..exact.aims import Outcome
 from ..exact.search import Search
 from ..exact.tree import search_tree
 from ..problem.goal import Goal
+from ..problem.problem import Problem
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
 from ..runtime.threads import side_by_side
@@ -106,11 +106,22 @@ def _improve_parts(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: De
     return "node_limit" if is_revision and deadline.left_s else "time_limit"
 
 
+def needs_coarse_bound(incumbent: Incumbent, tuning: Tuning, seconds: float) -> bool:
+    """With shifts, labelling is often too slow even for short tours."""
+    problem = incumbent.problem
+    if problem.size <= tuning.coarse_bound_visits or problem.change_cost or not _arcs_fit(problem):
+        return False
+    return bool(problem.shifts) or not _can_be_bounded(incumbent, tuning, seconds)
+
+
+def _arcs_fit(problem: Problem) -> bool:
+    return sum(len(problem.fleets[group.fleet].visits) ** 2 for group in problem.groups) <= MAX_BOUNDED_ARCS
+
+
 def _can_be_bounded(incumbent: Incumbent, tuning: Tuning, seconds: float) -> bool:
     """Whether column generation on the whole day can be expected to end in time, and so is worth a core."""
     problem, start = incumbent.problem, incumbent.best
-    arcs = sum(len(problem.fleets[group.fleet].visits) ** 2 for group in problem.groups)
-    is_small = problem.size <= tuning.bounded_visits * max(seconds, 1) ** 0.45 and arcs <= MAX_BOUNDED_ARCS
+    is_small = problem.size <= tuning.bounded_visits * max(seconds, 1) ** 0.45 and _arcs_fit(problem)
     return is_small and start.has_short_tours and not start.unserved and not problem.change_cost
 
 
@@ -118,10 +129,7 @@ def _bound(
     incumbent: Incumbent, start: Solution, tuning: Tuning, suggest: Callable[[Suggestion], None], deadline: Deadline
 ) -> Solution | None:
     """Search the whole day's tree, and return the optimum if that ends."""
-    while not start.is_complete:
-        time.sleep(0.1)
-        deadline.check()
-        start = incumbent.best
+    start = start if start.is_complete else incumbent.first_complete(deadline)
     search = Search(incumbent, start, Goal(), tuning=tuning, deadline=deadline, reports_bound=True)
     search.on_suggestion = suggest
     return search.best if search_tree(search) else None

@@ -79,7 +79,7 @@ class ColumnGeneration:
 
     def _price(self, relaxation: Relaxation, prices: Prices, effort: Effort) -> tuple[Columns, Round]:
         columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline)
-        dual_objective = self._master.dual_objective(prices.duals)
+        dual_objective = self._master.dual_function.value(prices.duals)
         estimate = dual_objective + float(relaxation.shares.sum()) * lowest
         if estimate > self._centre_value:
             self._centre, self._centre_value = prices.duals, estimate

@@ -76,8 +76,8 @@ def _earnings_by_visit(master: Master, prices: Prices) -> Floats:
 
 def _least_truck_costs(master: Master, prices: Prices, width: float) -> dict[int, float]:
     """By vehicle type. A variable of its trucks at its upper bound shortens the reach of the list."""
-    formulation, earnings = master.formulation, master.earnings(without_shifts(master, prices).duals)
-    lowest = np.minimum(formulation.cost - master.earnings(prices.duals), 0)
+    formulation, earnings = master.formulation, master.dual_function.earnings(without_shifts(master, prices).duals)
+    lowest = np.minimum(formulation.cost - master.dual_function.earnings(prices.duals), 0)
     costs = {}
     for vehicle, trucks in formulation.truck_counts.items():
         rows = formulation.truck_rows[vehicle]

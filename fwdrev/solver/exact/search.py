@@ -106,7 +106,7 @@ class Search:
         if self._annealing is not None:
             self._accept(self._annealing.exchange(work_s, self.best))
         if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
-            self._shared.bound = max(bound, self._shared.bound or 0.0)
+            self._shared.raise_bound(bound)
         if self.work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:
             raise Stalled
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -10,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Ints, ints
+from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT
-from ..runtime.tuning import SHORT_TOUR_STOPS
+from ..runtime.tuning import POLL_S, SHORT_TOUR_STOPS
 from .problem import Problem, Stocks
 from .routes import Route, cost_of
 from .trunks import Haul, cheapest_hauls, net_inflow, outflow, sendable
@@ -133,3 +135,14 @@ class Incumbent:
         with self._lock:
             if solution.beats(self.best):
                 self.best = solution
+
+    def raise_bound(self, bound: float) -> None:
+        with self._lock:
+            self.bound = max(bound, self.bound or 0.0)
+
+    def first_complete(self, deadline: Deadline) -> Solution:
+        """Waits for another thread to find one."""
+        while not self.best.is_complete:
+            time.sleep(POLL_S)
+            deadline.check()
+        return self.best

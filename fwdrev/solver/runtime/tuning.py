@@ -29,6 +29,7 @@ class Tuning:
     part_visits: int = 400  # in a part that is annealed: its matrices stay in the cache
     exact_part_visits: int = 60  # in a part that is solved exactly, mostly within a second
     bounded_visits: int = 280  # that can be bounded in a second; the time grows faster than their square
+    coarse_bound_visits: int = 100  # beyond it, a day that labelling may not bound in time gets a coarse bound
     revision_patience_s: float = 0.5  # of work without a better plan, where change has a price
     max_nodes: int | None = None
 
@@ -131,6 +132,19 @@ SWEEPS = 60  # times that the cooling passes over each visit, so that the seams 
 LEFT_FOR_ADVICE = 0.4  # of the cooling; with less, the relaxation's tours come too late
 ADVICE_TURNS = 200  # a visit, to make a plan of them
 EXACT_PART_S = 3.0  # for one small part, so that a hard one does not take all
+
+# The coarse bound
+COARSE_STEPS = 128  # of a walk's resource; each arc loses half a step by rounding
+COARSE_ARCS = 20  # into each visit, between the passes over all arcs
+COARSE_MERIT_KEPT = 0.7  # of an arc's count of uses, from one such pass to the next
+COARSE_PASSES = 8  # each of which yields a bound
+COARSE_ROUNDS = 200  # of subgradient steps; more add under half a per cent
+COARSE_SHARE = 0.3  # of the time, at most, on a thread beside the search's two
+COARSE_FIRST_STEP = 0.1  # of a visit's cost
+COARSE_LAST_STEP = 0.001
+COARSE_SHARED_PACE = 0.6  # of that, for a row that many visits share
+COARSE_MOMENTUM = 0.7  # weight of the earlier subgradients in the direction
+COARSE_MEMORY = 0.8  # the same in their size, and in the mean of the duals
 
 # Setting up and explaining
 MAX_DETOUR_VISITS = 5500  # of one site; the search for quicker detours needs their whole matrix

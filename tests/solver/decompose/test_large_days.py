@@ -21,12 +21,13 @@ from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.problems import NEVER, problem_of, town, tuned_plan
 
 IN_PARTS = {"large_day_visits": 0, "part_visits": 30, "exact_part_visits": 12}
+NO_BOUND = {"bounded_visits": 0, "coarse_bound_visits": 10**6}
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work_clock, seed):
     case = town(seed, 150, sites=6)
-    plan, first = tuned_plan(case, 2, **IN_PARTS, bounded_visits=0), Incumbent(problem_of(case))
+    plan, first = tuned_plan(case, 2, **IN_PARTS, **NO_BOUND), Incumbent(problem_of(case))
     large_day.construct(first, Tuning(**IN_PARTS), 0, NEVER)
     whole = first_solution(Incumbent(problem_of(case)), [], 0, NEVER, 500)
     assert plan.cost <= 1.02 * whole.cost < first.best.cost

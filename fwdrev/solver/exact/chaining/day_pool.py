@@ -41,7 +41,7 @@ def chain_into_days(
     formulation, found = master.formulation, list[_Days]()
     others = without_shifts(master, prices)
     prizes, reduced = -others.reduced_costs(pool), prices.reduced_costs(pool)
-    earnings, vehicles = master.earnings(others.duals), formulation.group_vehicle[pool.group]
+    earnings, vehicles = master.dual_function.earnings(others.duals), formulation.group_vehicle[pool.group]
     for vehicle in np.argsort(-np.bincount(vehicles), kind="stable")[: len(np.unique(vehicles))].tolist():
         assert formulation.problem.shifts
         rules = shift.loosened(formulation.problem.shifts[vehicle], SEARCH_TIME_TOLERANCE)

@@ -14,6 +14,7 @@ from ...runtime.deadline import Deadline, Expired
 from ...runtime.tolerances import REDUCED_COST_NOISE
 from ...runtime.tuning import simplex_s
 from .columns import Columns, joined
+from .dual_function import DualFunction
 from .formulation import Formulation
 from .rows import Row, RowTable, coefficients, dual_values, tabulate
 
@@ -141,7 +142,7 @@ class Master:
                 raise Unsolvable
         solution = self._model.getSolution()
         values, duals = floats(solution.col_value), floats(solution.row_dual) * self._scale
-        duals[((duals > 0) & np.isinf(self._lower)) | ((duals < 0) & np.isinf(self._upper))] = 0
+        duals = self.dual_function.without_wrong_signs(duals)
         duals[np.abs(duals) < REDUCED_COST_NOISE * self._scale] = 0
         return Relaxation(
             self._model.getObjectiveValue(),
@@ -150,17 +151,6 @@ class Master:
             float(values[self._variable_count : self._first_tour].sum()),
             Prices(self.table, duals, self._cost_weight),
         )
-
-    def dual_objective(self, duals: Floats) -> float:
-        """A bound on every plan, if no tour has a negative reduced cost. It trusts nothing that HiGHS computed."""
-        sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0.0))
-        reduced_costs = self.formulation.cost - self.earnings(duals)
-        return float(duals @ sides + np.minimum(reduced_costs, 0) @ self.formulation.upper)
-
-    def earnings(self, duals: Floats) -> Floats:
-        """Of each of the formulation's variables."""
-        row, variable, weight = self._variable_terms
-        return floats(np.bincount(variable, duals[row] * weight, minlength=self._variable_count))
 
     def objectives_with(self, alternatives: Sequence[Row], iterations: int, deadline: Deadline) -> list[float]:
         """Estimates of the objective under each further row in turn, without new columns."""
@@ -230,11 +220,7 @@ class Master:
 
     def _index_rows(self) -> None:
         self.table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
-        self._lower, self._upper = floats([row.lower for row in self.rows]), floats([row.upper for row in self.rows])
-        self._scale = _scales(self.rows)
-        terms = [(number, *term) for number, row in enumerate(self.rows) for term in row.variables.items()]
-        row, variable, weight = floats(terms).reshape(-1, 3).T
-        self._variable_terms = ints(row), ints(variable), weight
+        self.dual_function, self._scale = DualFunction(self.formulation, self.rows), _scales(self.rows)
 
 
 def _scales(rows: Sequence[Row]) -> Floats:

@@ -1,0 +1,73 @@
+"""Raising the Lagrangian by subgradient steps, each dual at its own pace (Adam: Kingma and Ba 2015)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...problem.problem import Problem
+from ...problem.solution import Solution
+from ...runtime.arrays import Floats, floats
+from ...runtime.deadline import Deadline
+from ...runtime.tolerances import ROUNDING
+from ...runtime.tuning import (
+    COARSE_FIRST_STEP,
+    COARSE_LAST_STEP,
+    COARSE_MEMORY,
+    COARSE_MOMENTUM,
+    COARSE_PASSES,
+    COARSE_ROUNDS,
+    COARSE_SHARE,
+    COARSE_SHARED_PACE,
+)
+from .lagrangian import Lagrangian
+
+
+def coarse_bounds(problem: Problem, plan: Solution, deadline: Deadline) -> Iterator[float]:
+    """Bounds on every plan that does all, of which `plan` is one. Steps shrink sooner where time is short."""
+    lagrangian = Lagrangian(problem, deadline)
+    duals, pace = _first_duals(lagrangian, plan), _paces(lagrangian, plan)
+    heading, spread, mean = np.zeros_like(duals), np.zeros_like(duals), duals
+    rounds, passes, done, first_left_s = 0, 0, 0.0, deadline.left_s
+    while done < 1:
+        rounds += 1
+        slope = lagrangian.at(duals, on_all_arcs=False)[1]
+        heading += max(1 - COARSE_MOMENTUM, 1 / rounds) * (slope - heading)
+        spread += max(1 - COARSE_MEMORY, 1 / rounds) * (slope**2 - spread)
+        step = COARSE_FIRST_STEP * (COARSE_LAST_STEP / COARSE_FIRST_STEP) ** done
+        duals = lagrangian.dual_function.without_wrong_signs(duals + step * pace * heading / np.sqrt(spread + ROUNDING))
+        mean = mean + (1 - COARSE_MEMORY) * (duals - mean)
+        time_used = 1 - deadline.left_s / first_left_s if 0 < first_left_s < np.inf else 0.0
+        done = max(rounds / COARSE_ROUNDS, time_used / COARSE_SHARE)
+        if int(done * COARSE_PASSES) > passes:
+            passes = int(done * COARSE_PASSES)
+            yield lagrangian.at(mean, on_all_arcs=True)[0]
+
+
+def _first_duals(lagrangian: Lagrangian, plan: Solution) -> Floats:
+    """Each visit's share of its tour's cost, by the units handled."""
+    duals, units = np.zeros(len(lagrangian.formulation.rows)), lagrangian.formulation.problem.visits.units + 1
+    for route in plan.routes:
+        visits = list(route.visits)
+        duals[visits] = route.cost * units[visits] / units[visits].sum()
+    return duals
+
+
+def _paces(lagrangian: Lagrangian, plan: Solution) -> Floats:
+    """By row, the dual at which it would cost a usual visit as much as the visit does. A row without tours
+    follows its variables."""
+    formulation, terms = lagrangian.formulation, lagrangian.dual_function
+    size, work = formulation.problem.size, sum(route.work for route in plan.routes)
+    per_visit = floats(
+        [
+            np.abs(row.weights).sum() / max(len(row.weights), 1)
+            + (abs(row.per_tour) * len(plan.routes) + row.per_measure[0] * work) / size
+            for row in formulation.rows
+        ]
+    )
+    pace = np.divide(plan.cost / size, per_visit, out=np.zeros_like(per_visit), where=per_visit > 0)
+    pace[size:] *= COARSE_SHARED_PACE
+    worth = COARSE_SHARED_PACE * formulation.cost
+    np.add.at(worth, terms.variable, pace[terms.row] * np.abs(terms.weight))
+    of_variables = np.full(len(pace), np.inf)
+    np.minimum.at(of_variables, terms.row, worth[terms.variable] / np.abs(terms.weight))
+    return np.where((per_visit == 0) & np.isfinite(of_variables), of_variables, pace)

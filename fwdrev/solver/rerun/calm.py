@@ -14,7 +14,16 @@ from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Ints, ints
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT
-from ..runtime.tuning import CALM_S, MAX_REPAIR_TURNS, MAX_REPAIR_VISITS, NEAR_TRUCKS, PAIRED_TRUCKS, REPAIR_TURNS
+from ..runtime.tuning import (
+    CALM_S,
+    EXCESS_PRICES,
+    FEW_TOURS,
+    MAX_REPAIR_TURNS,
+    MAX_REPAIR_VISITS,
+    NEAR_TRUCKS,
+    PAIRED_TRUCKS,
+    REPAIR_TURNS,
+)
 
 
 def calmer(day: Day, searched: Solution, seed: int, deadline: Deadline) -> Iterator[Solution]:
@@ -27,7 +36,8 @@ class _Calm:
     def __init__(self, day: Day, searched: Solution, seed: int) -> None:
         self._day, self._problem, self._seed = day, day.problem, seed
         self._before = {tour.id: tour for tour in day.history.open_tours}
-        self._best, self._value = searched, self._value_of(searched)
+        self._few = FEW_TOURS * max(self._news(), 1)
+        self._searched, self._best, self._value = searched, searched, self._value_of(searched)
         self._intact = self._intact_days()
         self._loose = self._visits_outside(self._intact)
 
@@ -44,10 +54,16 @@ class _Calm:
         while tries:
             helpers: tuple[int, ...] = ()
             for opened in tries:
-                if self._offer(self._repaired(opened, deadline)):
+                if self._could_pay(opened) and self._offer(self._repaired(opened, deadline)):
                     helpers = opened
                     yield self._best
             tries = [(*helpers, number) for number in near if number not in helpers] if len(helpers) > 1 else []
+
+    def _could_pay(self, opened: Sequence[int]) -> bool:
+        """Not if a repair that is as cheap as the searched solution, and changes a tour of each truck, would lose."""
+        is_any_forced = sum(map(len, self._intact)) < len(self._before)
+        least = self._searched.objective + self._day.tour_change_cost * (len(opened) + is_any_forced)
+        return not self._best.is_complete or least + IMPROVEMENT < self._value[1]
 
     def _offer(self, routes: Sequence[Route]) -> bool:
         solution = complete(self._problem, routes)
@@ -59,8 +75,21 @@ class _Calm:
         return is_better
 
     def _value_of(self, solution: Solution) -> tuple[tuple[int, ...], float]:
-        altered = self._altered(solution)
-        return solution.undone, solution.objective + self._day.tour_change_cost * len(altered)
+        altered = len(self._altered(solution))
+        prices = altered + (EXCESS_PRICES - 1) * max(altered - self._few, 0)
+        return solution.undone, solution.objective + self._day.tour_change_cost * prices
+
+    def _news(self) -> int:
+        """The tours whose load is no longer the same or whose time has passed, and the visits that had no tour."""
+        tours, visits = self._day.history.open_tours, self._problem.visits
+        loads = (
+            np.bincount(visits.previous_tour + 1, own, len(tours) + 1)[1:] for own in (visits.deliver, visits.collect)
+        )
+        stand = (
+            (tour.deliver, tour.collect) == (deliver, collect) and tour.depart_min >= self._problem.start_min
+            for tour, deliver, collect in zip(tours, *loads, strict=True)
+        )
+        return len(tours) - sum(stand) + int((visits.previous_tour < 0).sum())
 
     def _altered(self, solution: Solution) -> set[str]:
         """By the tours as they would be printed, so that a changed time or truck counts."""

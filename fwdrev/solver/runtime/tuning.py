@@ -186,6 +186,7 @@ def pool_pricing_s(stops: int) -> float:
 RERUN_S, RERUN_S_PER_VISIT = 20.0, 0.05  # the longer is the most that one searches, even if it leaves something undone
 CALM_S = 10.0  # the most that it then spends on changing fewer tours
 TOUR_CHANGE_SHARE = 0.2  # of what a tour costs on average: the price of changing one, unless [replan] gives it
+FEW_TOURS, EXCESS_PRICES = 3, 5  # each tour beyond so many for each piece of news costs that many times the price
 NEAR_TRUCKS = 10  # each is tried as one more to change
 PAIRED_TRUCKS = 6  # of those, the nearest are tried in pairs too
 REPAIR_TURNS, MAX_REPAIR_TURNS = 150, 6000  # of the annealing in each try: a visit, and in all

@@ -271,10 +271,12 @@ def test_a_day_is_replanned_from_the_ui(schedule, fwdrev, cases):
     case = write_small_case(cases.manual.with_name("revised"))
     fwdrev("plan", case, "--date", DAY, "--direct")
     write_tables(case, orders="customer,quantity\na,100\nb,120\nc,150\n")
-    run = schedule.outcome(schedule.start("replan", "manual", case="revised", out="", date=DAY, now="06:30"))
+    later = next(tour["id"] for tour in published(case)["tours"] if tour["depart_min"] > 30)
+    said = {"now": "06:30", "tour": [f"{later}=c"]}
+    run = schedule.outcome(schedule.start("replan", "manual", case="revised", out="", date=DAY, **said))
     assert run["state_name"] == "Completed"
     assert "Published revision 2" in schedule.summary(run)
-    assert published(case, 2)["now_min"] == 30
+    assert (published(case, 2)["now_min"], published(case, 2)["wishes"]["tours"]) == (30, {later: ["c"]})
 
 
 def test_optional_parameters_are_plain_fields_that_still_take_null(schedule):

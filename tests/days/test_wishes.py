@@ -43,6 +43,14 @@ def test_tours_change_only_if_that_saves_more_than_their_price(price, tours):
     assert len(planned(case, Rerun(apart(case))).tours) == tours
 
 
+def test_beyond_three_tours_a_change_must_save_much_more():
+    """Joining either pair saves 50 and changes two tours. That pays at 20 a tour, but not at 100 for the fourth."""
+    shops = customer("a", 9, 0), customer("b", 9, 0), customer("c", -9, 0), customer("d", -9, 0)
+    case = day(*shops, vehicle={"capacity": 20, "cost_per_km": 0.01}, replan={"change_cost": 1, "tour_change_cost": 20})
+    previous = plan_of(case, *(tour(case, "P", shop.id) for shop in shops)).with_all_trucks()
+    assert len(planned(case, Rerun(previous)).tours) == 3
+
+
 @pytest.mark.parametrize("price", [0, 100])
 def test_a_changed_time_counts(price):
     """Once b is cancelled, the truck could save wages by leaving for c sooner."""

@@ -40,12 +40,7 @@ def being_loaded(case: Case, network: Network, rerun: Rerun) -> Pinned:
         if previous[frozenset(drafts[0].visits)].id not in imminent:
             continue
         routes = _longest_start(day, drafts)
-        tours = timed_tours(day, [routes] if routes else [], previous, ample)[0]
-        as_before = (is_unchanged(previous[frozenset(r.visits)], t) for r, t in zip(routes, tours, strict=True))
-        standing = [
-            tour
-            for tour, _ in takewhile(lambda own: own[0].id in imminent and own[1], zip(tours, as_before, strict=True))
-        ]
+        standing = list(takewhile(lambda tour: tour.id in imminent, _unchanged_start(day, routes, previous, ample)))
         ready_min = problem.sites.ready[problem.fleets[drafts[0].fleet].site]
         own = [route._replace(early=bool(t.depart_min < ready_min)) for route, t in zip(routes, standing, strict=False)]
         if standing and complete(problem, [*taken, *own]):
@@ -84,6 +79,17 @@ def _touched(day: Day, rerun: Rerun) -> Iterator[str]:
 def _longest_start(day: Day, drafts: list[Draft]) -> list[Route]:
     """As much of a truck's day as still works."""
     return next((routes for end in range(len(drafts), 0, -1) if (routes := drive(day.problem, drafts[:end]))), [])
+
+
+def _unchanged_start(
+    day: Day, routes: list[Route], previous: Mapping[frozenset[int], Tour], spare: Ints
+) -> Iterator[Tour]:
+    """A truck's tours, up to the first that would not be just as before."""
+    tours, _ = timed_tours(day, [routes] if routes else [], previous, spare)
+    for route, tour in zip(routes, tours, strict=True):
+        if not is_unchanged(previous[frozenset(route.visits)], tour):
+            return
+        yield tour
 
 
 def _pinned(

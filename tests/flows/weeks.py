@@ -2,6 +2,7 @@
 
 import datetime as dt
 import random
+import re
 from collections import Counter
 
 from fwdrev import audit, read_case
@@ -17,7 +18,7 @@ DAYS = [dt.date(2091, 3, 5) + dt.timedelta(days=offset) for offset in range(5)]
 CUSTOMERS = {"a": (2, 1), "b": (3, -2), "c": (7, 1), "d": (11, 2), "e": (13, -1)}
 OPENING = {"P": 150, "D": 40}
 START_MIN = 6 * 60
-SETTINGS = "[day]\nhorizon_min = 480\n[trunk]\ncapacity = 120\n[backlog]\ncarry = true\n"
+SETTINGS = "[day]\nhorizon_min = 480\n[trunk]\ncapacity = 120\n[backlog]\ncarry = true\n[solver]\ntime_limit_s = 2\n"
 
 
 class Week:
@@ -145,10 +146,12 @@ class Week:
                 self._run(day, replan=True, dry_run=True, **options)
                 assert contents(self.out / str(day)) == published
             return self._run(day, replan=True, **options)
-        except Refusal:
-            assert options.keys() & {"moves", "tours"}
+        except Refusal as refusal:
             assert contents(self.out / str(day)) == published
-            return False
+            if options.keys() & {"moves", "tours"}:
+                return False
+            (wish,) = re.findall(r"--forget (\S+) takes back", str(refusal))  # an earlier one is in the way
+            return self._replan(day, options | {"forget": (*options.get("forget", ()), wish)})
 
     def _run(self, day, **options):
         self._write_tables()

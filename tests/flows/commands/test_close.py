@@ -101,12 +101,14 @@ def test_closing_again_replaces_the_record_and_keeps_both(fwdrev, week, plan, cl
 
 @pytest.mark.usefixtures("no_sheets")
 def test_a_carried_backlog_is_served_first_when_stock_is_short(week, plan):
-    write_tables(week, CARRY, stocks=f"date,site,full,empties\n{MON},P,20,0\n{TUE},P,20,0\n")
+    write_tables(week, CARRY, stocks=f"date,site,full,empties\n{MON},P,20,0\n{TUE},P,50,0\n")
+    with (week / "orders.csv").open("a") as orders:
+        orders.write(f"{TUE},b,30\n")  # so that b alone would take the most units
     assert (plan(MON).code, plan(TUE).code) == (3, 3)
     assert (deliveries(week, MON), deliveries(week, TUE)) == ({"b": 20}, {"a": 20})
     assert query(week / "plans", "SELECT date, customer, full, empties FROM backlog") == [
         (MON, "a", 10, 4),
-        (TUE, "b", 20, 0),
+        (TUE, "b", 50, 0),
     ]
 
 

@@ -95,7 +95,7 @@ def _tours(day: Day) -> Iterator[Cells]:
     for sheet in day.tours:
         tour = sheet.tour
         times = day.words.clock(tour.depart_min), day.words.clock(tour.return_min)
-        work = len(tour.stops), tour.deliver, sheet.empties_back, tour.km, tour.cost
+        work = len(tour.stops), tour.loaded, sheet.empties_back, tour.km, tour.cost
         yield tour.id, tour.site, tour.vehicle_type, day.truck_of[tour.id], *times, *work
 
 

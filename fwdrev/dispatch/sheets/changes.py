@@ -239,7 +239,7 @@ def _break(truck: TruckSheet | None, words: Words) -> str:
 def _other_tours(sheet: TourSheet, day: Day) -> dict[str, tuple[str, int]]:
     truck = day.truck_sheet_of.get(sheet.tour.id)
     others = (tour for tour in (truck.day.tours if truck else ()) if tour.id != sheet.tour.id)
-    return {tour.id: (day.words.span(tour.depart_min, tour.return_min), tour.deliver) for tour in others}
+    return {tour.id: (day.words.span(tour.depart_min, tour.return_min), tour.loaded) for tour in others}
 
 
 def _times(line: StopLine, words: Words) -> list[str]:

@@ -18,6 +18,7 @@ from .exact.master.formulation import Formulation
 from .exact.master.master import Master, Snapshot
 from .exact.master.support import Support
 from .exact.pricing import EXACT, Labeller
+from .exact.site_sets import list_site_sets
 from .problem.day import build_day
 from .problem.goal import Goal
 from .problem.solution import Incumbent
@@ -58,7 +59,7 @@ def _run_every_kernel(rules: TruckRules) -> None:
     van = VehicleType(site="P", type="van", count=None, capacity=300, fixed_cost=1, cost_per_km=1, rules=rules)
     case = Case(date=dt.date.min, sites=(site,), customers=customers, stocks=(stock,), fleet=(van,))
     problem, deadline = build_day(case, Network(case), None).problem, Deadline(math.inf)
-    first_solution(Incumbent(problem), [], 0, deadline, 1)
+    plan = first_solution(Incumbent(problem), [], 0, deadline, 1)
     Annealer(problem).run([], Schedule(0, 1, 1, keep_last=True), 0, deadline)
     formulation = Formulation(problem, Goal())
     master = Master.restored(formulation, Snapshot(tuple(formulation.rows), joined([]), None, 1000.0))
@@ -70,6 +71,8 @@ def _run_every_kernel(rules: TruckRules) -> None:
     if problem.shifts:
         chain_into_days(master, master.columns, prices, 0.0, 100, deadline)
         Labeller.of(problem, 2, deadline, two_threads=False, of_days=True).price(prices, EXACT, 0.0, deadline)
+    else:
+        list_site_sets(formulation, formulation.columns_of(plan.routes), deadline)
     support = Support(master, master.solve(deadline))
     support.columns.have_cycles(problem.size)
     cuts.capacity_cuts(support, 1, enumerated=True)

@@ -126,7 +126,7 @@ class NodeSolver:
         master, pricer, tuning = self.master, self.node.pricer, self.tuning
         enumerated, size = isinstance(pricer, Pool), master.problem.size
         rows = cuts.stock_cuts(support) if tuning.stock_cuts else []
-        if tuning.capacity_cuts and size and not self._has_days:
+        if tuning.capacity_cuts and size and master.formulation.has_tour_columns:
             rows += cuts.capacity_cuts(support, 20 + size // 4, enumerated=enumerated)
         grown = isinstance(pricer, Labeller) and pricer.forbid_cycles(
             support.columns,

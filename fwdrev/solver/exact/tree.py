@@ -19,16 +19,22 @@ from .node_solver import NodeSolver
 from .pricing import Labeller, Pool, Pricer
 from .pricing.singles import single_visit_tours
 from .search import Search
+from .site_set_nodes import ever_more_site_sets, suits_site_sets
 
 
 def search_tree(search: Search) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled in a revision.
 
+    A small day is settled by the sets of visits that each site could serve.
     Where trucks have days, a tree of tours gives a bound at once and settles a small day. A tree of whole days is
     slower to start but much tighter, and takes over if it can. If not, lists of the best days raise the bound.
     """
     problem, tuning = search.problem, search.tuning
-    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
+    root = _root(search, search.formulation, search.labeller.copy())
+    for node, others_bound in ever_more_site_sets(search, root) if suits_site_sets(search) else ():
+        if _Tree(search, node, others_bound).grow():
+            return True
+    tours = _Tree(search, root)
     if not problem.has_truck_days or problem.change_cost or any(map(shift.is_out, problem.shifts or ())):
         return tours.grow()  # days know neither trucks that are out nor the price of change
     if tours.grow(until_s=search.work_s + tuning.tour_tree_s):
@@ -50,9 +56,10 @@ def _grow_lists(search: Search) -> bool:
 
 
 class _Tree:
-    def __init__(self, search: Search, root: Node) -> None:
+    def __init__(self, search: Search, root: Node, others_bound: float = math.inf) -> None:
+        """`others_bound` is for the plans that the root does not hold."""
         self._search, self._order, self._solved = search, itertools.count(), 0
-        self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], math.inf
+        self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], others_bound
 
     def grow(self, until_s: float = math.inf) -> bool:
         """True once the best plan is proven."""

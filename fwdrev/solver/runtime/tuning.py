@@ -20,6 +20,7 @@ class Tuning:
     day_labelling_visits: int = 60  # up to here, whole truck days are priced; beyond it their labels are too many
     listed_labels: int = 2_000_000  # of tours, and of days, in the longest list that a bound is made from: 300 MB
     tour_tree_s: float = 0.5  # of work in the tree of tours before that
+    site_set_visits: range = range(9, 17)  # of a day that is solved by site sets, whose work triples with each visit
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
     diving_visits: int = 100  # from here on the root dives for whole trunk trucks
@@ -106,6 +107,13 @@ WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault a
 TRIAL_ITERATIONS = 60  # of the simplex for one side of a trial branch: enough to rank them
 MIP_NODES = 5000  # for the closing MIP; beyond it our own branching takes over
 MIP_EXACT_UNITS = 10**6  # in the day; beyond it, the tolerances of HiGHS can hide a unit
+
+# Site sets
+MAX_SITE_SET_SITES = 8  # each has a column for every subset
+FIRST_SITE_SET_WIDTH = 0.08  # of the cost: the reduced cost up to which tours are listed at first
+SITE_SET_GROWTH = 3  # of that width
+MAX_PARTITIONS = 1_000_000  # of one site: 40 MB
+MAX_LEFT_OUT_SETS = 1000  # each is a variable of the master
 
 # Where a second thread pays for its start
 TWO_THREAD_ROWS = 120  # of the master, in strong branching

@@ -22,6 +22,10 @@ class DayFormulation(Formulation):
     def is_exact(self) -> bool:
         return True
 
+    @property
+    def has_tour_columns(self) -> bool:
+        return False
+
     def drafts(self, columns: Columns) -> list[Draft]:
         drafts, reloads = [], columns.follow_reloads()
         for k, day in enumerate(columns.drafts(self.problem)):

@@ -77,6 +77,11 @@ class Formulation:
         """Whether a whole solution is a plan. Tours that have time enough in sum may not fit the trucks' days."""
         return not self.problem.has_truck_days
 
+    @property
+    def has_tour_columns(self) -> bool:
+        """Or else each column is several tours, and cuts that count tours do not hold."""
+        return True
+
     def drafts(self, columns: Columns) -> list[Draft]:
         return columns.drafts(self.problem)
 

@@ -33,4 +33,5 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
+    gc.set_threshold(20_000)
     gc.freeze()  # else every full collection walks all of Prefect, pandas and Numba

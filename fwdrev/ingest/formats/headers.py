@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from ..problems import Findings, InputError, Problem, quoted
 from ..schema import Column, Schema
@@ -160,6 +160,7 @@ def _spelt_out(column: Column) -> list[set[str]]:
     return [set(map(folded, names.split())) for names in (column.name, column.synonyms, column.last_resorts)]
 
 
+@lru_cache(maxsize=1 << 14)
 def _rank(column: Column, name: str) -> int | None:
     spelt_out = (rank for rank, names in enumerate(_spelt_out(column)) if name in names)
     return next(spelt_out, _usual_rank(column, name))

@@ -20,7 +20,7 @@ class Tuning:
     day_labelling_visits: int = 60  # up to here, whole truck days are priced; beyond it their labels are too many
     listed_labels: int = 2_000_000  # of tours, and of days, in the longest list that a bound is made from: 300 MB
     tour_tree_s: float = 0.5  # of work in the tree of tours before that
-    site_set_visits: range = range(9, 17)  # of a day that is solved by site sets, whose work triples with each visit
+    site_set_visits: range = range(8, 17)  # of a day that is solved by site sets, whose work triples with each visit
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
     diving_visits: int = 100  # from here on the root dives for whole trunk trucks

@@ -25,6 +25,7 @@ BARE = {
     "enumeration_labels": 0,
     "closing_mip_columns": 0,
     "single_visit_pool": False,
+    "site_set_visits": range(0),
     "strong_candidates": 1,
     "neighbours": 2,
 }

@@ -22,7 +22,7 @@ PARTIAL = {"status": "partial", "stopped_by": "proof"}
         ({"lower_bound": 99.59}, "At most 0.5% above the cheapest possible."),
         ({"lower_bound": 100}, "At most 0.1% above the cheapest possible."),
         ({"lower_bound": None}, "Every order is served. Whether a cheaper plan exists is not known."),
-        ({"lower_bound": None, "stopped_by": "proof"}, "what is locked and the price of changes."),
+        ({"lower_bound": None, "stopped_by": "proof"}, "and the price of moving a customer."),
         ({"lower_bound": 0}, "Every order is served. Whether a cheaper plan exists is not known."),
         (PARTIAL | {"lower_bound": 100}, "No plan does more, and none does as much for less."),
         (PARTIAL | {"lower_bound": 90}, "No plan does more."),

@@ -6,7 +6,7 @@ import httpx
 import pytest
 from prefect.states import Failed
 
-from fwdrev.flows import daily
+from fwdrev.flows import run_page
 from fwdrev.flows.schedule.notifications import notify
 from fwdrev.flows.server import local_server, retries
 from tests.flows.cases import write_tables
@@ -61,7 +61,9 @@ def test_a_summary_that_the_server_does_not_take_is_only_a_warning(monkeypatch):
         raise RESET
 
     warnings = []
-    monkeypatch.setattr(daily, "create_markdown_artifact", refuse)
-    monkeypatch.setattr(daily, "get_run_logger", lambda: SimpleNamespace(warning=lambda *words: warnings.append(words)))
-    daily._leave_summary("north", "Completed", [])
+    monkeypatch.setattr(run_page, "create_markdown_artifact", refuse)
+    monkeypatch.setattr(
+        run_page, "get_run_logger", lambda: SimpleNamespace(warning=lambda *words: warnings.append(words))
+    )
+    run_page.leave_summary("north", "Completed", [])
     assert [error for _, error in warnings] == [RESET]

@@ -8,11 +8,12 @@ import pytest
 from fwdrev import audit
 from fwdrev.network import Network
 from fwdrev.solver.annealing import Annealer, Inflows, Schedule, first_solution
-from fwdrev.solver.decompose import large_day
+from fwdrev.solver.decompose import large_day, part_search
 from fwdrev.solver.decompose.working_plan import WorkingPlan
 from fwdrev.solver.output.assemble import assemble
 from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.solution import Incumbent, complete
+from fwdrev.solver.runtime.threads import in_turn
 from fwdrev.solver.runtime.tuning import Tuning
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, depot, plant, stock, trucks
@@ -24,7 +25,14 @@ IN_PARTS = {"large_day_visits": 0, "part_visits": 30, "exact_part_visits": 12}
 NO_BOUND = {"bounded_visits": 0, "coarse_bound_visits": 10**6}
 
 
+@pytest.fixture
+def one_thread(monkeypatch):
+    """With two, the cost depends on which of them gets which part."""
+    monkeypatch.setattr(part_search, "side_by_side", in_turn)
+
+
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("one_thread")
 def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work_clock, seed):
     case = town(seed, 150, sites=6)
     plan, first = tuned_plan(case, 2, **IN_PARTS, **NO_BOUND), Incumbent(problem_of(case))
@@ -85,6 +93,7 @@ def test_two_parts_at_once_share_no_visit_and_no_spare_stock():
     assert working.current.cost == pytest.approx(before.cost - saved)
 
 
+@pytest.mark.usefixtures("one_thread")
 def test_parts_take_whole_trucks_and_are_as_cheap_as_a_day_annealed_whole(work_clock):
     rules = {"tours_per_truck": 3, "day_cost": 100, "cost_per_hour": 20, "rest": (30, 120, 180), "max_shift_min": 330}
     case = town(0, 60, sites=4, service={"fixed_min": 10, "per_unit_min": 0.1})

@@ -4,13 +4,16 @@ INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --constraint constr
 # These need no kernels, and so run while the other core compiles them.
 WITHOUT_SOLVER := $(addprefix tests/,auditor dispatch ingest ledger model places)
 
-.PHONY: demo test test-without-solver test-with-solver lint kernels
+.PHONY: demo test test-thorough test-without-solver test-with-solver lint kernels
 
 demo: .venv/product
 	$(BIN)/fwdrev demo
 
 test: .venv/development
 	$(MAKE) --no-print-directory -j 2 kernels lint test-without-solver test-with-solver
+
+test-thorough:
+	PYTEST_ADDOPTS=--thorough $(MAKE) --no-print-directory test
 
 test-without-solver: .venv/development
 	$(BIN)/pytest -q $(WITHOUT_SOLVER)

@@ -3,6 +3,7 @@ import gc
 import os
 import shutil
 import tempfile
+from collections import Counter
 
 # The kernels' arrays are sized in advance, and only this shows when one is too small.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -27,7 +28,28 @@ LONGEST_FIRST = (
 )
 
 
-def pytest_collection_modifyitems(items):
+WIDE_SWEEP = 12  # cases of one test
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="Also run what does not fit the time that CI has.")
+
+
+def left_to_thorough_runs(items):
+    """Those that are marked so, and the odd seeds of each wide sweep."""
+    cases = Counter(item.function for item in items)
+    for item in items:
+        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+        is_odd = isinstance(seed, int) and seed % 2 and cases[item.function] >= WIDE_SWEEP
+        if is_odd or item.get_closest_marker("thorough"):
+            yield item
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("thorough"):
+        left = set(left_to_thorough_runs(items))
+        config.hook.pytest_deselected(items=list(left))
+        items[:] = [item for item in items if item not in left]
     rank = {name: position for position, name in enumerate(LONGEST_FIRST)}
     items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
 

@@ -38,7 +38,9 @@ def assert_level(out, whole):
     assert left == {".lock", *(name for folder in folders for name in (folder.parent.name, "index.html"))}
 
 
-@pytest.mark.parametrize("earlier", [0, 1], ids=["first revision", "second revision"])
+@pytest.mark.parametrize(
+    "earlier", [pytest.param(0, marks=pytest.mark.thorough), 1], ids=["first revision", "second revision"]
+)
 @pytest.mark.parametrize(("mishap", "exit_code"), [("kill", -signal.SIGKILL), ("full disk", errno.ENOSPC)])
 def test_a_mishap_at_any_step_of_publishing(tmp_path, children, mishap, exit_code, earlier):
     first = contents(publish(tmp_path / "model", *simple_day()))

@@ -66,4 +66,4 @@ def test_a_summary_that_the_server_does_not_take_is_only_a_warning(monkeypatch):
         run_page, "get_run_logger", lambda: SimpleNamespace(warning=lambda *words: warnings.append(words))
     )
     run_page.leave_summary("north", "Completed", [])
-    assert [error for _, error in warnings] == [RESET]
+    assert [error for *_, error in warnings] == [RESET]

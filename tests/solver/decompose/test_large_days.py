@@ -31,7 +31,7 @@ def one_thread(monkeypatch):
     monkeypatch.setattr(part_search, "side_by_side", in_turn)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [*(pytest.param(seed, marks=pytest.mark.thorough) for seed in (0, 1)), 2])
 @pytest.mark.usefixtures("one_thread")
 def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work_clock, seed):
     case = town(seed, 150, sites=6)

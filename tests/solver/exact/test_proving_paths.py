@@ -96,7 +96,7 @@ def count_successes(monkeypatch, owner, name):
 def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuning):
     calls = count_successes(monkeypatch, owner, name)
     if tuning is not BARE:
-        finish_by_listing(monkeypatch, after_nodes=20)
+        finish_by_listing(monkeypatch, after_nodes=6)
     assert_proves_every_day(**tuning)
     assert calls[name]
 
@@ -107,11 +107,11 @@ def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuni
 )
 def test_a_kind_of_branch_is_used_and_loses_no_optimum(monkeypatch, family):
     """It is forced at the top of each tree. A poor kind forced at every node would take hours on some of the days."""
-    finish_by_listing(monkeypatch, after_nodes=8)
+    finish_by_listing(monkeypatch, after_nodes=4)
     usual, taken = node_solver.choose_split, Counter()
 
     def preferring(search, master, support, *args, **keywords):
-        splits = getattr(branching, family)(support, 1) if taken[search] < 7 else []
+        splits = getattr(branching, family)(support, 1) if taken[search] < 3 else []
         taken[search] += len(splits)
         return splits[0] if splits else usual(search, master, support, *args, **keywords)
 

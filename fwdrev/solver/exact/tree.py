@@ -25,16 +25,15 @@ from .site_set_nodes import ever_more_site_sets, suits_site_sets
 def search_tree(search: Search) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled in a revision.
 
-    A small day is settled by the sets of visits that each site could serve.
+    A small day that the tree of tours is slow to prove is settled by the sets of visits that each site could serve.
     Where trucks have days, a tree of tours gives a bound at once and settles a small day. A tree of whole days is
     slower to start but much tighter, and takes over if it can. If not, lists of the best days raise the bound.
     """
     problem, tuning = search.problem, search.tuning
-    root = _root(search, search.formulation, search.labeller.copy())
-    for node, others_bound in ever_more_site_sets(search, root) if suits_site_sets(search) else ():
-        if _Tree(search, node, others_bound).grow():
-            return True
-    tours = _Tree(search, root)
+    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
+    if suits_site_sets(search):
+        head_start_s = 0 if search.goal.is_partial and search.goal.counts_money else tuning.tour_tree_s
+        return tours.grow(until_s=search.work_s + head_start_s) or _grow_site_sets(search) or tours.grow()
     if not problem.has_truck_days or problem.change_cost or any(map(shift.is_out, problem.shifts or ())):
         return tours.grow()  # days know neither trucks that are out nor the price of change
     if tours.grow(until_s=search.work_s + tuning.tour_tree_s):
@@ -44,6 +43,11 @@ def search_tree(search: Search) -> bool:
         if _Tree(search, root).grow():
             return True
     return (search.goal.counts_money and _grow_lists(search)) or tours.grow()
+
+
+def _grow_site_sets(search: Search) -> bool:
+    nodes = ever_more_site_sets(search, _root(search, search.formulation, search.labeller.copy()))
+    return any(_Tree(search, node, others_bound).grow() for node, others_bound in nodes)
 
 
 def _grow_lists(search: Search) -> bool:

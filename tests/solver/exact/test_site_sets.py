@@ -10,7 +10,7 @@ from tests.random_days import random_day
 from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.problems import fractional_day, tuned_plan
 
-FORCED = {"site_set_visits": range(1, 17), "annealing": False, "single_visit_pool": False}
+FORCED = {"site_set_visits": range(1, 17), "tour_tree_s": 0, "annealing": False, "single_visit_pool": False}
 DAYS = {
     "fractional": lambda seed: fractional_day(seed, 6),
     "awkward": random_day,
@@ -24,9 +24,9 @@ def proofs(monkeypatch):
     """Of each tree that ends in proof, whether it was over site sets."""
     found, grow = [], tree._Tree.grow
 
-    def watched(self, *arguments):
-        is_of_sets = isinstance(self._waiting[0][2].formulation, SiteSetFormulation)
-        if is_proven := grow(self, *arguments):
+    def watched(self, **limits):
+        is_of_sets = any(isinstance(node.formulation, SiteSetFormulation) for *_, node in self._waiting)
+        if is_proven := grow(self, **limits):
             found.append(is_of_sets)
         return is_proven
 
@@ -52,8 +52,8 @@ def test_a_list_that_lacks_the_best_tours_proves_nothing(proofs, monkeypatch):
 
 
 def test_the_tree_of_tours_takes_over_where_the_sets_are_too_many(proofs, monkeypatch):
-    by_sets = tuned_plan(case := fractional_day(1, 10))
+    by_sets = tuned_plan(case := fractional_day(1, 10), tour_tree_s=0)
     assert proofs[-1]
     monkeypatch.setattr(listing, "MAX_PARTITIONS", 2)
-    assert outcome_of(tuned_plan(case)) == pytest.approx(outcome_of(by_sets), abs=1e-3)
+    assert outcome_of(tuned_plan(case, tour_tree_s=0)) == pytest.approx(outcome_of(by_sets), abs=1e-3)
     assert not proofs[-1]

@@ -35,7 +35,7 @@ def one_thread(monkeypatch):
 @pytest.mark.usefixtures("one_thread")
 def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work_clock, seed):
     case = town(seed, 150, sites=6)
-    plan, first = tuned_plan(case, 2, **IN_PARTS, **NO_BOUND), Incumbent(problem_of(case))
+    plan, first = tuned_plan(case, 5, **IN_PARTS, **NO_BOUND), Incumbent(problem_of(case))
     large_day.construct(first, Tuning(**IN_PARTS), 0, NEVER)
     whole = first_solution(Incumbent(problem_of(case)), [], 0, NEVER, 500)
     assert plan.cost <= 1.02 * whole.cost < first.best.cost

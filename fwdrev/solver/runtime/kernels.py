@@ -13,6 +13,7 @@ from numba.core import config
 from numba.cpython.unsafe import numbers
 from numba.extending import register_jitable
 
+from . import tuning
 from .kernel_cache import cache_for
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -78,13 +79,26 @@ def _cached(function: _Function, **options: bool) -> _Function:
 
 
 def digest(source: Path) -> str:
-    """Of a file, and of all of the solver's that it imports, however indirectly."""
+    """Of a file, and of all of the solver's that it imports, however indirectly. Of the thresholds, only the values
+    that those files import count, so that tuning the tree does not compile the annealing again."""
     sources, unread = {source}, [source]
     while unread:
         new = _imported_by(unread.pop()) - sources
         sources |= new
         unread += new
-    return hashlib.sha256("".join(sorted(map(_text, sources))).encode()).hexdigest()[:8]
+    texts = sorted(_text(each) + _thresholds_in(each) for each in sources - {Path(tuning.__file__)})
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:8]
+
+
+def _thresholds_in(source: Path) -> str:
+    values = (getattr(tuning, name) for name in _tuning_names(source))
+    return repr([value for value in values if not callable(value)])
+
+
+@functools.cache
+def _tuning_names(source: Path) -> list[str]:
+    imports = [names for _, module, names in _RELATIVE_IMPORT.findall(_text(source)) if module.endswith("tuning")]
+    return re.findall(r"\w+", re.sub(r" as \w+", "", " ".join(imports)))
 
 
 @functools.cache

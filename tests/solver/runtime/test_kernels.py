@@ -21,6 +21,14 @@ def test_a_kernel_is_compiled_again_when_anything_beneath_it_changes(monkeypatch
     assert kernels.digest(source) != before
 
 
+@pytest.mark.parametrize(("threshold", "matters"), [("BLINK_RATE", True), ("SLOW_ROUND", False)])
+def test_only_its_own_thresholds_compile_a_kernel_again(monkeypatch, threshold, matters):
+    source = kernels._SOLVER / "annealing/moves.py"
+    before = kernels.digest(source)
+    monkeypatch.setattr(kernels.tuning, threshold, 0.123)
+    assert (kernels.digest(source) != before) == matters
+
+
 def test_the_tests_run_with_the_bounds_of_arrays_checked():
     with pytest.raises(IndexError):
         columns._have_cycles(np.array([0, 1]), np.array([5], np.int32), 2)

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from numba.core import event
 
@@ -26,6 +27,10 @@ from .runtime.deadline import Deadline
 
 _lock = threading.Lock()
 _warm: set[bool] = set()
+
+
+class _NotCompiled(BaseException):
+    """No `Exception`, which Numba might take for a failed compilation."""
 
 
 class _FirstCompile(event.Listener):  # type: ignore[misc]
@@ -51,6 +56,16 @@ def compile_kernels(on_cold_start: Callable[[], None] | None = None, *, with_tru
             with event.install_listener("numba:compile", _FirstCompile(on_cold_start)):
                 _run_every_kernel(TruckRules(tours_per_truck=2) if with_trucks else TruckRules())
             _warm.add(with_trucks)
+
+
+def load_compiled_kernels() -> None:
+    """As `compile_kernels`, but gives up at the first kernel that is not in the cache."""
+
+    def give_up() -> None:
+        raise _NotCompiled
+
+    with suppress(_NotCompiled):
+        compile_kernels(give_up)
 
 
 def _run_every_kernel(rules: TruckRules) -> None:

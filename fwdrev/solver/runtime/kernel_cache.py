@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import config
-from numba.core.caching import FunctionCache, NullCache
+from numba.core.caching import NullCache
+
+from .kernel_loading import QuickCache
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +35,7 @@ def cache_for(function: Callable[..., Any]) -> Any:
         config.CACHE_DIR = usual
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
+class _Cache(QuickCache):
     def __init__(self, function: Callable[..., Any], temporary: Path | None = None) -> None:
         super().__init__(function)
         self._temporary = temporary

@@ -19,7 +19,7 @@ from .kernel_cache import cache_for
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _HELPER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_RELATIVE_IMPORT = re.compile(r"\nfrom (\.+)([\w.]*) import (\([^)]*\)|.*)")  # `^` would be tried everywhere
 _SOLVER = Path(__file__).parents[1]
 
 
@@ -72,7 +72,7 @@ def _cached(function: _Function, **options: bool) -> _Function:
     if config.DISABLE_JIT:
         return function
     # Numba's cache notices changes to a kernel's own file only, so all else that it is made of goes into its name.
-    function.__qualname__ += "_" + digest(Path(inspect.getfile(function))) + "_checked" * bool(config.BOUNDSCHECK)
+    function.__qualname__ += "_" + _digest_once(Path(inspect.getfile(function))) + "_checked" * bool(config.BOUNDSCHECK)
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     compiled._cache = cache_for(function)  # as `cache=True` does, but that raises if the cache cannot be used
     return cast(_Function, compiled)
@@ -90,6 +90,9 @@ def digest(source: Path) -> str:
     return hashlib.sha256("".join(texts).encode()).hexdigest()[:8]
 
 
+_digest_once = functools.cache(digest)
+
+
 def _thresholds_in(source: Path) -> str:
     values = (getattr(tuning, name) for name in _tuning_names(source))
     return repr([value for value in values if not callable(value)])
@@ -97,7 +100,7 @@ def _thresholds_in(source: Path) -> str:
 
 @functools.cache
 def _tuning_names(source: Path) -> list[str]:
-    imports = [names for _, module, names in _RELATIVE_IMPORT.findall(_text(source)) if module.endswith("tuning")]
+    imports = [names for _, module, names in _imports(source) if module.endswith("tuning")]
     return re.findall(r"\w+", re.sub(r" as \w+", "", " ".join(imports)))
 
 
@@ -107,9 +110,14 @@ def _text(source: Path) -> str:
 
 
 @functools.cache
+def _imports(source: Path) -> list[tuple[str, str, str]]:
+    return _RELATIVE_IMPORT.findall("\n" + _text(source))
+
+
+@functools.cache
 def _imported_by(source: Path) -> set[Path]:
     found = set()
-    for dots, module, names in _RELATIVE_IMPORT.findall(_text(source)):
+    for dots, module, names in _imports(source):
         path = source.parents[len(dots) - 1].joinpath(*module.split("."))
         if not path.is_relative_to(_SOLVER):
             continue

@@ -17,7 +17,6 @@ from jinja2 import (
     TemplateNotFound,
     TemplateSyntaxError,
 )
-from jinja2.bccache import Bucket, BytecodeCache
 from jinja2.environment import TemplateModule
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -29,6 +28,7 @@ from ..sheets.items import in_words, listed, weights
 from ..sheets.navigation import directions_url
 from ..sheets.truck_sheet import break_place
 from ..wording import printable
+from .compiled_templates import CompiledTemplates, KeptTemplates
 
 _LONG_WORD = re.compile(r"\S{24}")
 
@@ -50,21 +50,8 @@ class _Overridden(SandboxedEnvironment):
         return super().getattr(obj, attribute)
 
 
-class _CompiledTemplates(BytecodeCache):
-    """Compiling takes longer than rendering a small day, so a process does it once. Jinja notices a changed source."""
-
-    def __init__(self) -> None:
-        self._code: dict[str, bytes] = {}
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        if code := self._code.get(bucket.key):
-            bucket.bytecode_from_string(code)
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        self._code[bucket.key] = bucket.bytecode_to_string()
-
-
-_PLAIN, _SANDBOXED = _CompiledTemplates(), _CompiledTemplates()  # the sandbox's checks are compiled in
+# The sandbox's checks are compiled in, and so are the options that this file gives.
+_PLAIN, _SANDBOXED = KeptTemplates(Path(__file__)), CompiledTemplates()
 
 
 class Pages:

@@ -23,6 +23,7 @@ from .plausibility import implausible_figures
 from .products import Catalogue, read_products
 from .stocks import Carried, opening_stocks, read_counts
 from .terms import Terms, read_standing_terms
+from .totals import warn_of_total_entries
 from .unused import point_to_ids, warn_of_unused
 from .weekly import by_week
 
@@ -127,6 +128,7 @@ def _warn_of_oddities(
         for column, listed in (("customer", "customers"), ("product", "products")):
             if listed in tables and column in lines and (findings.errors or column in lines.lenient):
                 point_to_ids(lines, column, tables[listed])
+    warn_of_total_entries(tables)
     warn_of_unused(tables, catalogue, settings, findings)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..formats.sharing import MOVEMENTS
 from ..formats.table import NULL_WORDS, Table
 from ..problems import quoted
 from ..spelling import folded
@@ -30,6 +31,19 @@ def without_total_row(table: Table, places: Mapping[str, Table]) -> Table:
         table.warn(last, None, f"{quoted(label)} is taken for the table's total, and left out")
     table.note_left_out(last, "the total")
     return table.where(table.cells.index != table.cells.index[-1])  # it may have become a line for each product
+
+
+def warn_of_total_entries(tables: Mapping[str, Table]) -> None:
+    """The row stays, since another day or table may name it. One with a name or an address is a real entry."""
+    for name, column in (("customers", "customer"), ("products", "product")):
+        table = tables.get(name)
+        if table is None or not len(table) or not is_total_label(key := table.text("id").iloc[-1]):
+            continue
+        words = (table.text(each).iloc[-1] for each in ("name", "address"))
+        is_described = any(text.lower() not in NULL_WORDS and not is_total_label(text) for text in words)
+        is_named = any((tables[lines].text(column) == key).any() for lines in MOVEMENTS if lines in tables)
+        if not (is_described or is_named):
+            table.warn(np.arange(len(table)) == len(table) - 1, "id", "is taken for the table's total, and not used")
 
 
 def is_total_label(cell: str) -> bool:

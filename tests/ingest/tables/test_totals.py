@@ -32,6 +32,26 @@ def test_in_other_tables_and_unused_columns(tmp_path, table):
     assert "is taken for the table's total" in warning
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"customers": "id,x,y\n007,1,2\n7,3,1\nNA,9,-1\nTotal,13,2\n"},
+        {"customers": "id,name,x,y\n007,,1,2\n7,,3,1\nNA,,9,-1\nTOTAL,,,\n"},
+        {"products": "id,kg\nkeg,60\ncrate,18\nGrand total,78\n"},
+    ],
+    ids=lambda table: next(iter(table)),
+)
+def test_in_a_list_of_customers_or_products(tmp_path, table):
+    (warning,) = read(tmp_path, **table).warnings
+    assert warning.startswith(f"{next(iter(table))}.csv, row ")
+    assert "is taken for the table's total" in warning
+
+
+def test_a_shop_or_a_product_may_be_called_total(tmp_path):
+    customers, orders = "id,address,x,y\n7,,3,1\nTotal,Route 11,1,1\n", "customer,product,quantity\n7,Sum,5\n"
+    assert read(tmp_path, customers=customers, orders=orders, products="id,units\nSum,1\n").warnings == ()
+
+
 def test_a_total_does_not_hide_that_the_orders_are_of_another_day(tmp_path):
     case = read(tmp_path, orders="date,customer,quantity\n2026-12-21,7,5\nTotal,,5\n")
     assert any("has no orders for 2026-12-22" in warning for warning in case.warnings)

@@ -1,53 +1,90 @@
-"""Whole commands on the demo day, start-up and sheets included: `python -m benchmarks.commands [--reruns N]`."""
+"""Whole commands, start-up and sheets included, in turns with another install of fwdrev.
+
+python -m benchmarks.commands [--against PATH] [--runs 9]
+"""
 
 import argparse
-import json
+import os
 import random
-import statistics
+import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
+from fwdrev.ingest import write_case
 from fwdrev.samples import write_demo
-from fwdrev.solver import compile_kernels
+
+from .cases.paper import paper_case
+from .tables import markdown_table
 
 _DAY = ("--date", "2091-03-04")
 
 
-def seconds(*arguments: str | Path) -> float:
-    started = time.perf_counter()
-    subprocess.run([Path(sys.executable).with_name("fwdrev"), *arguments], check=True, capture_output=True)
-    return time.perf_counter() - started
+class Timing(NamedTuple):
+    wall_s: float
+    cpu_s: float
+
+
+def timed(*command: str | Path) -> Timing:
+    started, before = time.perf_counter(), os.times()
+    subprocess.run(command, check=True, capture_output=True)
+    wall_s, after = time.perf_counter() - started, os.times()
+    return Timing(wall_s, after.children_user + after.children_system - before.children_user - before.children_system)
+
+
+def _solves(programs: Sequence[Path], scratch: Path, runs: int) -> list[list[Timing]]:
+    case = paper_case("t4a-01")
+    write_case(case, scratch / "small")
+    return [
+        [timed(program, "solve", scratch / "small", "--date", str(case.date)) for program in programs]
+        for _ in range(runs)
+    ]
+
+
+def _replans(programs: Sequence[Path], scratch: Path, runs: int, time_limit: str) -> list[list[Timing]]:
+    """Each program revises the same first plan, which the last of them made, after the same change."""
+    planned, case, draw, turns = scratch / "planned", scratch / "changed", random.Random(0), []
+    write_demo(planned)
+    timed(programs[-1], "plan", planned, *_DAY, "--direct", "--time-limit", time_limit)
+    orders = (planned / "orders.csv").read_text(encoding="utf-8").splitlines()
+
+    def replan(program: Path, more: str) -> Timing:
+        shutil.rmtree(case, ignore_errors=True)
+        shutil.copytree(planned, case)
+        (case / "orders.csv").write_text("\n".join([*orders, more, ""]), encoding="utf-8")
+        return timed(program, "replan", case, *_DAY, "--direct")
+
+    for _ in range(runs):
+        more = f"{draw.choice(orders[1:]).split(',')[0]},{draw.randint(4, 24)}"
+        turns.append([replan(program, more) for program in programs])
+    return turns
+
+
+def _row(name: str, turns: list[list[Timing]]) -> list[str]:
+    """The first turn does not count, as it may compile."""
+    medians = [Timing(*map(median, zip(*own, strict=True))) for own in zip(*turns[1:], strict=True)]
+    shares = [f"{medians[0].wall_s / other.wall_s:.0%}" for other in medians[1:]]
+    return [name, *(f"{seconds:.2f} s" for each in medians for seconds in each), *shares]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--reruns", type=int, default=5)
-    parser.add_argument("--time-limit", default="30", help="of the first plan")
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--against", type=Path, metavar="PATH", help="the fwdrev program of this or an earlier release")
+    parser.add_argument("--runs", type=int, default=9)
+    parser.add_argument("--time-limit", default="30", help="of the plan that is revised")
     options = parser.parse_args()
-    compile_kernels()
-    draw = random.Random(0)
-    with TemporaryDirectory() as scratch:
-        case = Path(scratch)
-        write_demo(case)
-
-        def row(name: str, revision: int, *command: str) -> float:
-            whole_s = seconds(command[0], case, *_DAY, *command[1:])
-            plan = json.loads((case / "plans" / _DAY[1] / f"r{revision}" / "plan.json").read_text(encoding="utf-8"))
-            print(f"{name:<18}{whole_s:6.2f} s, of which {plan['solve_seconds']:.2f} s solving", flush=True)
-            return whole_s
-
-        print(f"{'--help':<18}{seconds('--help'):6.2f} s")
-        row("plan", 1, "plan", "--time-limit", options.time_limit)
-        header, *orders = (case / "orders.csv").read_text(encoding="utf-8").splitlines()
-        reruns_s = []
-        for revision in range(2, options.reruns + 2):
-            orders.append(f"{draw.choice(orders).split(',')[0]},{draw.randint(4, 24)}")
-            (case / "orders.csv").write_text("\n".join([header, *orders, ""]), encoding="utf-8")
-            reruns_s.append(row("replan --direct", revision, "replan", "--direct"))
-        print(f"median rerun      {statistics.median(reruns_s):6.2f} s")
+    programs = [Path(sys.executable).with_name("fwdrev"), *filter(None, [options.against])]
+    with TemporaryDirectory() as folder:
+        solves = _solves(programs, Path(folder), options.runs + 1)
+        replans = _replans(programs, Path(folder), options.runs + 1, options.time_limit)
+    header = ["Median", "Wall", "CPU", *(["Other, wall", "Other, CPU", "Share of its wall"] if options.against else [])]
+    rows = [_row("`solve`, 21 customers", solves), _row("`replan --direct`, 82 customers", replans)]
+    print(markdown_table(header, rows))
 
 
 if __name__ == "__main__":

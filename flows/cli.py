@@ -25,6 +25,7 @@ from .commands.schedule import schedule
 from .commands.solve import solve
 from .console import log_to_console
 from .errors import FAILED, explain
+from .startup import leave_at_once
 
 _TYPER_INTERRUPTED = 130
 
@@ -55,6 +56,14 @@ def _common(
 
 
 def main() -> None:
+    try:
+        _run()
+    except SystemExit as ending:
+        leave_at_once(ending.code)
+        raise
+
+
+def _run() -> None:
     # pandas and Numba load a great many lasting objects. Sweeping them while starting and leaving is lost time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

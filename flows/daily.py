@@ -121,15 +121,8 @@ def replan_day(
         force=force,
         replan=True,
         now=now or None,
-        locked=tuple(lock or ()),
-        moves=tuple(move or ()),
-        tours=tuple(tour or ()),
-        held=tuple(held or ()),
-        broken=tuple(broken or ()),
-        left=tuple(left or ()),
-        forget=tuple(forget or ()),
         dry_run=dry_run,
-    )
+    ).with_options(lock=lock, move=move, tour=tour, held=held, broken=broken, left=left, forget=forget)
     return _run(request, wait_for_inputs=False)
 
 
@@ -169,9 +162,7 @@ def run_as_flow(request: Request) -> Outcome:
     token = _results.set(results)
     try:
         if request.replan:
-            said = {"lock": request.locked, "move": request.moves, "tour": request.tours, "held": request.held}
-            said |= {"broken": request.broken, "left": request.left, "forget": request.forget}
-            common |= {name: list(values) for name, values in said.items()}
+            common |= request.options
             state = replan_day(**common, now=request.now, dry_run=request.dry_run, return_state=True)
         else:
             state = plan_day(**common, return_state=True)

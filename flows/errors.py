@@ -15,10 +15,12 @@ class Failure(Exception):
 
 def is_explained(error: BaseException) -> bool:
     """Whether its message says all that there is to know."""
+    if isinstance(error, Refusal | Failure):
+        return True
     from fwdrev.ingest import InputError
     from fwdrev.ledger import LedgerError
 
-    return isinstance(error, InputError | Refusal | LedgerError | Failure)
+    return isinstance(error, InputError | LedgerError)
 
 
 def explain(error: BaseException) -> tuple[str, int]:

@@ -2,6 +2,7 @@ import datetime as dt
 from pathlib import Path
 
 from ..errors import Refusal
+from ..startup import lasting_objects
 from .options import CaseFolder, Date, Direct, FirstDay, Force, LastDay, Out, TimeLimit
 
 _MOST_DAYS = 1000
@@ -18,9 +19,10 @@ def plan(
     force: Force = False,
 ) -> None:
     """Plan a day, or a run of days, and publish the sheets."""
-    from ..pipeline.loading import plans_folder
-    from ..pipeline.request import Request
-    from .running import run_requests
+    with lasting_objects():
+        from ..pipeline.loading import plans_folder
+        from ..pipeline.request import Request
+        from .running import run_requests
 
     if (first is None) != (last is None) or (first and date):
         raise Refusal("give either --date, or both --from and --to.")

@@ -1,8 +1,10 @@
 import datetime as dt
+from contextlib import nullcontext
 from typing import Annotated, Any
 
 import typer
 
+from ..startup import lasting_objects
 from .options import CaseFolder, Direct, Force, Out, TimeLimit, parse_date
 
 Repeated = list[str] | None
@@ -33,25 +35,24 @@ def replan(
     force: Force = False,
 ) -> None:
     """Revise a published day after its inputs changed or something went wrong, altering as little as is sensible."""
-    from ..pipeline.loading import plans_folder
-    from ..pipeline.request import Request
-    from .running import run_requests
+    with lasting_objects():
+        from ..pipeline.request import Request
+        from ..pipeline.solving import load_solver
+        from ..second_process import second_process
 
-    request = Request(
-        folder=folder,
-        out=plans_folder(folder, out),
-        date=date,
-        time_limit_s=time_limit,
-        force=force,
-        replan=True,
-        now=now,
-        locked=tuple(lock or ()),
-        moves=tuple(move or ()),
-        tours=tuple(tour or ()),
-        held=tuple(held or ()),
-        broken=tuple(broken or ()),
-        left=tuple(left or ()),
-        forget=tuple(forget or ()),
-        dry_run=dry_run,
-    )
-    run_requests([request], direct=direct)
+    with second_process(load_solver) if direct else nullcontext() as solver_process:
+        with lasting_objects():
+            from ..pipeline.loading import plans_folder
+            from .running import run_requests
+
+        request = Request(
+            folder=folder,
+            out=plans_folder(folder, out),
+            date=date,
+            time_limit_s=time_limit,
+            force=force,
+            replan=True,
+            now=now,
+            dry_run=dry_run,
+        ).with_options(lock=lock, move=move, tour=tour, held=held, broken=broken, left=left, forget=forget)
+        run_requests([request], direct=direct, solver_process=solver_process)

@@ -12,12 +12,13 @@ from ..pipeline import steps
 from ..pipeline.request import Outcome, Request
 from ..pipeline.runner import Pipeline
 from ..pipeline.summary import outcome_lines
+from ..second_process import SecondProcess
 
 
-def run_requests(requests: Sequence[Request], *, direct: bool) -> None:
+def run_requests(requests: Sequence[Request], *, direct: bool, solver_process: SecondProcess | None = None) -> None:
     """In order, each printed as it ends. One that fails ends the run, since the next would carry its stock."""
     partial = False
-    with _runner(requests[0], direct) as run:
+    with _runner(requests[0], direct, solver_process) as run:
         for done, request in enumerate(requests):
             try:
                 outcome = run(request)
@@ -35,9 +36,11 @@ def run_requests(requests: Sequence[Request], *, direct: bool) -> None:
 
 
 @contextmanager
-def _runner(first: Request, direct: bool) -> Iterator[Callable[[Request], Outcome]]:
+def _runner(
+    first: Request, direct: bool, solver_process: SecondProcess | None
+) -> Iterator[Callable[[Request], Outcome]]:
     if direct:
-        yield lambda request: Pipeline(request).run()
+        yield lambda request: Pipeline(request, solver_process).run()
         return
 
     from ..server.connection import prefect_server

@@ -12,7 +12,7 @@ from fwdrev.model.cluster_settings import ClusterSettings
 from fwdrev.whatif import Comparison, Variant, as_csv, as_html, as_json
 
 from ..errors import Failure
-from ..pipeline import steps
+from ..pipeline import solving
 from ..pipeline.interrupts import interrupt_on_ctrl_c
 
 _log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ def compare_variants(variants: Sequence[Variant]) -> Comparison:
         plans = _on_cluster(variants, cluster, interrupt) if cluster else _here(variants, interrupt)
         for variant, plan in zip(variants, plans, strict=False):
             try:
-                steps.audit(variant.case, plan, None)
+                solving.audit(variant.case, plan, None)
             except Failure as failure:
                 raise Failure(f"{variant.name}: {failure}") from None
             audited.append(plan)
@@ -47,7 +47,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
 def _here(variants: Sequence[Variant], interrupt: threading.Event) -> Iterator[Plan]:
     for number, variant in enumerate(variants, start=1):
         _log.info(f"[{number}/{len(variants)}] {variant.name}")
-        yield steps.solve_here(variant.case, steps.matrices(variant.case), interrupt=interrupt)
+        yield solving.solve_here(variant.case, solving.matrices(variant.case), interrupt=interrupt)
         if interrupt.is_set():
             return
 

@@ -1,11 +1,23 @@
 """What a run is asked to do, and what came of it."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, Self
 
 from fwdrev.model import Plan
 from fwdrev.model.truck_figures import TruckFigures
+
+# The repeatable options of a replan, by their names in the command and the flow.
+_FIELDS = {
+    "lock": "locked",
+    "move": "moves",
+    "tour": "tours",
+    "held": "held",
+    "broken": "broken",
+    "left": "left",
+    "forget": "forget",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +38,14 @@ class Request:
     forget: tuple[str, ...] = ()
     dry_run: bool = False
     wait_until: dt.datetime | None = None  # unattended runs wait this long for late inputs
+
+    def with_options(self, **options: list[str] | None) -> Self:
+        fields: dict[str, Any] = {_FIELDS[name]: tuple(values or ()) for name, values in options.items()}
+        return replace(self, **fields)
+
+    @property
+    def options(self) -> dict[str, list[str]]:
+        return {name: list(getattr(self, field)) for name, field in _FIELDS.items()}
 
 
 @dataclass(frozen=True, kw_only=True)

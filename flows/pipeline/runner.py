@@ -5,6 +5,8 @@ import logging
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -14,8 +16,11 @@ from fwdrev.model import Case, Plan, Rerun
 from fwdrev.model.rerun import broken_trucks
 
 from ..errors import Refusal
-from . import steps
+from ..second_process import SecondProcess
+from ..startup import lasting_objects
+from . import solving, steps
 from .consequences import warn_if_closed, warn_of_stale_days
+from .fresh_cost import with_fresh_cost
 from .interrupts import interrupt_on_ctrl_c
 from .request import Outcome, Request
 from .rerun_rules import build_rerun, has_news, minute_of_clock, with_removed_customers
@@ -27,8 +32,8 @@ T = TypeVar("T")
 
 
 class Pipeline:
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, solver_process: SecondProcess | None = None) -> None:
+        self.request, self._solver_process = request, solver_process
 
     def step(self, work: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """The daily flow overrides this, to run each step as a task."""
@@ -72,8 +77,11 @@ class Pipeline:
 
     def _revise(self, archive: Archive, case: Case, last: Revision | None, rerun: Rerun | None) -> Outcome:
         with interrupt_on_ctrl_c() as interrupt:
-            plan = self._audited_plan(case, rerun, archive.next_revision(case.date), interrupt)
-            changes = self.step(steps.render, case, plan, last=last, draft=archive.draft, assets=self.request.folder)
+            plan, finished = self._audited_plan(case, rerun, archive.next_revision(case.date), interrupt)
+            changes = self.step(
+                steps.render, case, plan, last=last, draft=archive.draft, assets=self.request.folder, finished=finished
+            )
+            plan = finished()
             folder = self.step(steps.publish, archive, case, plan, command="replan" if rerun else "plan")
         warnings = (
             *case.warnings,
@@ -84,16 +92,29 @@ class Pipeline:
 
     def _rehearse(self, case: Case, last: Revision, rerun: Rerun | None) -> Outcome:
         with interrupt_on_ctrl_c() as interrupt:
-            plan = self._audited_plan(case, rerun, last.plan.revision + 1, interrupt)
+            _, finished = self._audited_plan(case, rerun, last.plan.revision + 1, interrupt)
+            plan = finished()
         changes = self.step(steps.compare, case, plan, last)
         return _outcome(case, plan, last.folder, is_dry_run=True, changes=changes, warnings=case.warnings)
 
-    def _audited_plan(self, case: Case, rerun: Rerun | None, revision: int, interrupt: threading.Event) -> Plan:
-        network, limit_s = self.step(steps.matrices, case), self.request.time_limit_s
-        plan = self.step(steps.solve, case, network, rerun=rerun, time_limit_s=limit_s, interrupt=interrupt)
-        plan = plan.model_copy(update={"revision": revision})
-        self.step(steps.audit, case, plan, rerun)
-        return plan
+    def _audited_plan(
+        self, case: Case, rerun: Rerun | None, revision: int, interrupt: threading.Event
+    ) -> tuple[Plan, Callable[[], Plan]]:
+        """And a function that waits for it to have its `fresh_cost`, which the solver's process finds meanwhile."""
+        limit_s, second = self.request.time_limit_s, self._solver_process
+        if second and rerun:
+            solved = second.start(partial(solving.solve_here, case, None, rerun=rerun, time_limit_s=limit_s), interrupt)
+            with lasting_objects():
+                import_module("fwdrev.dispatch")
+            plan = solved().model_copy(update={"revision": revision})
+            finished = second.start(partial(with_fresh_cost, case, plan, rerun, limit_s), interrupt)
+        else:
+            network = self.step(solving.matrices, case)
+            plan = self.step(steps.solve, case, network, rerun=rerun, time_limit_s=limit_s, interrupt=interrupt)
+            plan = plan.model_copy(update={"revision": revision})
+            finished = plan.model_copy
+        self.step(solving.audit, case, plan, rerun)
+        return plan, finished
 
 
 def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:

@@ -1,24 +1,21 @@
 """The steps of planning a day, as plain functions. The daily flow runs each as a Prefect task."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
-from fwdrev import auditor, solver
 from fwdrev.ingest import has_date_column
 from fwdrev.ledger import Archive, Revision, backlog_before, finish_interrupted, repeated_orders_day
 from fwdrev.model import Case, Plan, Rerun
-from fwdrev.model.rerun import BrokenWish
 from fwdrev.network import Network
 
-from ..console import clear_live_line
-from ..errors import Failure, Refusal
+from ..startup import lasting_objects
 from .fresh_cost import with_fresh_cost
 from .late_inputs import read_when_whole
 from .loading import read_day
-from .progress import ProgressDisplay, announce_compile
 from .request import Request
+from .solving import solve_here
 
 
 def ingest(request: Request) -> Case:
@@ -36,10 +33,6 @@ def ingest(request: Request) -> Case:
     return case
 
 
-def matrices(case: Case) -> Network:
-    return Network(case)
-
-
 def solve(
     case: Case,
     network: Network,
@@ -52,56 +45,32 @@ def solve(
         from ..cluster import solve_on_cluster
 
         return solve_on_cluster(case, time_limit_s=time_limit_s, interrupt=interrupt)
-    if rerun is None:
-        return solve_here(case, network, time_limit_s=time_limit_s, interrupt=interrupt)
-    try:
-        plan = solve_here(case, network, rerun=rerun, time_limit_s=time_limit_s, interrupt=interrupt)
-    except BrokenWish as wish:
-        is_remembered = wish.tour in rerun.previous.wishes.named_tours
-        hint = f" --forget {wish.tour} takes back the earlier wishes for it." if is_remembered else ""
-        raise Refusal(f"the wish cannot be met: {wish}{hint}") from wish
-    left_s = (time_limit_s or case.settings.solver.time_limit_s) - plan.solve_seconds
-    return with_fresh_cost(case, plan, rerun, left_s, interrupt)
+    plan = solve_here(case, network, rerun=rerun, time_limit_s=time_limit_s, interrupt=interrupt)
+    return plan if rerun is None else with_fresh_cost(case, plan, rerun, time_limit_s, interrupt)
 
 
-def solve_here(
+def render(
     case: Case,
-    network: Network,
+    plan: Plan,
     *,
-    interrupt: threading.Event,
-    rerun: Rerun | None = None,
-    time_limit_s: float | None = None,
-    method: Literal["auto", "paper"] = "auto",
-) -> Plan:
-    solver.compile_kernels(announce_compile, with_trucks=case.has_truck_rules)
-    try:
-        return solver.solve(
-            case,
-            time_limit_s=time_limit_s,
-            method=method,
-            rerun=rerun,
-            network=network,
-            on_progress=ProgressDisplay(),
-            interrupt=interrupt,
-        )
-    finally:
-        clear_live_line()
+    last: Revision | None,
+    draft: Path,
+    assets: Path,
+    finished: Callable[[], Plan],
+) -> str:
+    """Writes the sheets, and returns in words what differs from the previous revision.
 
-
-def audit(case: Case, plan: Plan, rerun: Rerun | None) -> None:
-    report = auditor.audit(case, plan, rerun)
-    if not report.passed:
-        broken = "".join(f"\n  {violation.rule}: {violation.message}" for violation in report.violations)
-        raise Failure(f"the plan failed its audit and was not used. This is a fault in fwdrev.{broken}")
-
-
-def render(case: Case, plan: Plan, *, last: Revision | None, draft: Path, assets: Path) -> str:
-    """Writes the sheets, and returns in words what differs from the previous revision."""
-    from fwdrev import dispatch  # not at the top: `fwdrev solve` makes no sheets
+    `finished` waits for the plan with its `fresh_cost`, which of our templates only the last one shows.
+    """
+    with lasting_objects():
+        from fwdrev import dispatch
 
     previous, previous_case = (last.plan, last.read_inputs()) if last else (None, None)
-    dispatch.render(case, plan, draft, previous=previous, previous_case=previous_case, assets=assets)
-    return "" if previous is None else dispatch.changes_summary(case, previous, plan, previous_case=previous_case)
+    shown = finished() if case.settings.report.templates else plan
+    dispatch.render(
+        case, shown, draft, previous=previous, previous_case=previous_case, assets=assets, finished=finished
+    )
+    return "" if previous is None else dispatch.changes_summary(case, previous, finished(), previous_case=previous_case)
 
 
 def compare(case: Case, plan: Plan, last: Revision) -> str:

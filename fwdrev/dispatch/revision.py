@@ -1,7 +1,7 @@
 """Writes the files of one revision."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import plutoprint
@@ -44,12 +44,14 @@ def render(
     previous: Plan | None = None,
     previous_case: Case | None = None,
     assets: Path | None = None,
+    finished: Callable[[], Plan] | None = None,
 ) -> None:
     """Writes every file of a revision into `folder`, except plan.json and inputs/.
 
     `previous` adds changes.html, and `previous_case`, from which it was planned, lets that page see changed
     addresses and stock counts too. The logo and the templates of `[report]` are looked for from `assets`. A fault
     in them becomes a warning on the sheets: the trucks must leave all the same.
+    `finished` gives the plan with its `fresh_cost`, if that is still being looked for; it is called last.
     """
     whole = Day(case, plan, previous_case)
     folder.mkdir(parents=True, exist_ok=True)
@@ -63,7 +65,7 @@ def render(
 
     day = Day.to_print(case, plan, previous_case)
     changes = compare(day_before(case, previous, previous_case), day) if previous else None
-    sheets = _Sheets(day, changes, folder, assets or Path())
+    sheets = _Sheets(day, changes, folder, assets or Path(), finished or (lambda: plan))
     try:
         sheets.write()
     except OverrideError as error:
@@ -80,8 +82,10 @@ def render_day_index(case: Case, revision: int) -> str:
 class _Sheets:
     """The HTML and PDF files."""
 
-    def __init__(self, day: Day, changes: Changes | None, folder: Path, assets: Path) -> None:
-        self._day, self._changes, self._folder = day, changes, folder
+    def __init__(
+        self, day: Day, changes: Changes | None, folder: Path, assets: Path, finished: Callable[[], Plan]
+    ) -> None:
+        self._day, self._changes, self._folder, self._finished = day, changes, folder, finished
         self._faults: list[str] = []  # in making the sheets
         report = day.case.settings.report
         self._logo = logo_uri(assets / report.logo) if report.logo else None
@@ -145,7 +149,7 @@ class _Sheets:
             trucks = TruckFigures.of(self._changes.before.truck_days), TruckFigures.of(day.truck_days)
             html = pages.render(
                 "changes.html",
-                calm=calm_sentence(day.plan, day.words),
+                calm=calm_sentence(self._finished(), day.words),
                 pdf_pages=pdf_pages,
                 figures=figures,
                 truck_figures=trucks,

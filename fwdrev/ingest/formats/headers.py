@@ -162,8 +162,8 @@ def _spelt_out(column: Column) -> list[set[str]]:
 
 @lru_cache(maxsize=1 << 14)
 def _rank(column: Column, name: str) -> int | None:
-    spelt_out = (rank for rank, names in enumerate(_spelt_out(column)) if name in names)
-    return next(spelt_out, _usual_rank(column, name))
+    spelt_out = next((rank for rank, names in enumerate(_spelt_out(column)) if name in names), None)
+    return _usual_rank(column, name) if spelt_out is None else spelt_out
 
 
 def _usual_rank(column: Column, name: str) -> int | None:

@@ -1,0 +1,64 @@
+"""From a case to an audited plan. It needs no pandas, and Numba only once it solves."""
+
+import threading
+from typing import Literal
+
+from fwdrev import auditor
+from fwdrev.model import Case, Plan, Rerun
+from fwdrev.model.rerun import BrokenWish
+from fwdrev.network import Network
+
+from ..console import clear_live_line
+from ..errors import Failure, Refusal
+from ..startup import lasting_objects
+from .progress import ProgressDisplay, announce_compile
+
+
+def load_solver() -> None:
+    """Compiles nothing, so that bad input is not refused a minute late."""
+    with lasting_objects():
+        from fwdrev.solver.warm_up import load_compiled_kernels
+
+        load_compiled_kernels()
+
+
+def matrices(case: Case) -> Network:
+    return Network(case)
+
+
+def solve_here(
+    case: Case,
+    network: Network | None,
+    *,
+    interrupt: threading.Event,
+    rerun: Rerun | None = None,
+    time_limit_s: float | None = None,
+    method: Literal["auto", "paper"] = "auto",
+) -> Plan:
+    with lasting_objects():
+        from fwdrev import solver
+
+    solver.compile_kernels(announce_compile, with_trucks=case.has_truck_rules)
+    try:
+        return solver.solve(
+            case,
+            time_limit_s=time_limit_s,
+            method=method,
+            rerun=rerun,
+            network=network,
+            on_progress=ProgressDisplay(),
+            interrupt=interrupt,
+        )
+    except BrokenWish as wish:
+        is_remembered = rerun and wish.tour in rerun.previous.wishes.named_tours
+        hint = f" --forget {wish.tour} takes back the earlier wishes for it." if is_remembered else ""
+        raise Refusal(f"the wish cannot be met: {wish}{hint}") from wish
+    finally:
+        clear_live_line()
+
+
+def audit(case: Case, plan: Plan, rerun: Rerun | None) -> None:
+    report = auditor.audit(case, plan, rerun)
+    if not report.passed:
+        broken = "".join(f"\n  {violation.rule}: {violation.message}" for violation in report.violations)
+        raise Failure(f"the plan failed its audit and was not used. This is a fault in fwdrev.{broken}")

@@ -11,6 +11,7 @@ from typing import Any
 from ..model import Settings, Shortfall, Unserved
 from ..model.causes import word
 
+_DAY_MIN = 24 * 60
 NO_BREAK_SPACE = "\u00a0"
 # Control characters, and the direction overrides with which one name could reverse the figures after it.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -73,7 +74,7 @@ class Words:
         return f"{self.number(kg)}{NO_BREAK_SPACE}kg"
 
     def spans(self, spans: Iterable[tuple[float, float]]) -> str:
-        return ", ".join(self.span(*span) for span in spans)
+        return ", ".join(self("all_day") if end - start >= _DAY_MIN else self.span(start, end) for start, end in spans)
 
     def between(self, start_min: float | None, end_min: float | None) -> str:
         """A window, of which either end may be open; blank if both are."""

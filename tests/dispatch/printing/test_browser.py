@@ -100,6 +100,12 @@ def test_no_page_scrolls_sideways_or_clips_a_label(browser, folder, width):
             assert page.evaluate(CLIPPED_LABELS) == [], file
 
 
+def test_the_phone_number_stands_apart_from_the_next_link(browser, folder):
+    with tab(browser, DESKTOP) as page:
+        page.goto((folder / "r1/drivers.html").as_uri())
+        assert page.locator(".call").first.evaluate("call => parseFloat(getComputedStyle(call).marginRight)") >= 5
+
+
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_the_search_says_when_a_customer_is_served(browser, folder, width):
     with tab(browser, width) as page:

@@ -44,6 +44,11 @@ def test_a_driver_sees_lines_weights_and_hours(folder):
     )
 
 
+def test_a_shop_that_never_closes_is_open_all_day(tmp_path):
+    render(with_customer("a", open_spans=((-360, 1080),)), PLAN, tmp_path)
+    assert "Anchor a Open all day" in page_text(tmp_path / "drivers.html")
+
+
 def test_the_site_has_totals_and_pick_lists_with_the_last_stop_first(folder):
     assert_in_order(
         " ".join(pdf_pages(folder / "site-P.pdf")),

@@ -163,6 +163,12 @@ def test_stranded_goods_cannot_go_out_again(start):
     ]
 
 
+def test_the_sheets_do_not_say_that_a_broken_truck_is_back(morning):
+    morning.replan("--now", "07:30", "--broken", f"{morning.east}:1")
+    assert "Broke down. The load goes back to P" in morning.page("drivers.html")
+    assert "Not delivered, brought back +120" in morning.page("site-P.html")
+
+
 def test_a_truck_that_breaks_down_at_the_site_stays_out_for_the_day(start):
     morning = start(fleet="site,type,count\nP,van,2\n")
     morning.replan("--broken", morning.east, code=3)

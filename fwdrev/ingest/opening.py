@@ -5,12 +5,10 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from ..model import Settings
 from .formats.sharing import MOVEMENTS
 from .formats.sources import Source, Sources
-from .formats.table import Table
+from .formats.table import Table, equal_to
 from .problems import STUB, UNFILLED, Findings, InputError
 from .schema import SCHEMAS
 from .tables.day_rows import default_day, rows_of_day
@@ -78,7 +76,7 @@ def _finished(table: Table, lines: list[Table], files: Sources, settings: Settin
 def _refuse_stubs(table: Table) -> None:
     own = Findings()
     for column in table.positions:
-        is_stub = (table.text(column) == STUB).to_numpy(np.bool_)
+        is_stub = equal_to(table.text(column), STUB)
         replace(table, findings=own).reject(is_stub, column, UNFILLED)
     if own.errors:
         raise InputError(own.errors)

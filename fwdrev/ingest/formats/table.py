@@ -93,7 +93,7 @@ class Table:
         return codes, texts.tolist()
 
     def is_blank(self, column: str) -> Mask:
-        return (self.text(column) == "").to_numpy(bool)
+        return equal_to(self.text(column), "")
 
     def where(self, keep: Mask) -> Self:
         return self if keep.all() else replace(self, cells=filtered(self.cells, keep))
@@ -201,6 +201,11 @@ class Table:
         return file, row - rows_before
 
 
+def equal_to(texts: "pd.Series[str]", text: str) -> Mask:
+    """As `texts == text`, which on a short column takes several times as long."""
+    return np.asarray(pc.equal(pa.array(texts.array), text), bool)
+
+
 def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
     """As `cells[keep]`, which gathers row by row and so takes several times as long."""
     mask = pa.array(keep, pa.bool_())
@@ -221,7 +226,7 @@ def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArra
     blank, repeated = np.ones(len(rows), bool), np.ones(len(rows), bool)
     for place in named:
         if blank.any():
-            blank &= (cells[place] == "").to_numpy(bool)
+            blank &= equal_to(cells[place], "")
         if repeated.any():
-            repeated &= (cells[place] == titles[place]).to_numpy(bool)
+            repeated &= equal_to(cells[place], titles[place])
     return filtered(cells, ~(blank | repeated)) if (blank | repeated).any() else cells

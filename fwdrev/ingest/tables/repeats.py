@@ -22,6 +22,8 @@ def first_rows(
 
     Content is compared as it was understood, so 40 and 40.0 agree. A row with a blank key repeats nothing.
     """
+    if len(table.text(key[-1]).array.unique()) == len(table):
+        return np.ones(len(table), bool)
     keys = pd.DataFrame({name: table.text(name).array for name in key})
     repeated: Mask = keys.duplicated().to_numpy(bool) & ~table.is_blank(key[-1])
     if not repeated.any():

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...model.settings import MAX_QUANTITY
@@ -94,7 +95,7 @@ class Numbers:
             return np.full(len(self._table), np.nan)
         cells = self._spellings(column)
         mark = "either" if kind == "degrees" else self._decimal_mark(cells, kind) if cells.doubtful.any() else "."
-        values = cells.values(mark)[cells.codes]
+        values: Floats = cells.values(mark)[cells.codes]
         self._drop(
             values,
             np.abs(values) > MAX_MAGNITUDE,
@@ -156,12 +157,13 @@ class _Spellings:
     """The different cells of a column, sorted by the decimal mark with which they can be read."""
 
     def __init__(self, table: Table, column: str) -> None:
-        self.codes, distinct = pd.factorize(table.text(column))
-        self.texts = pd.Series(distinct, dtype="str")
-        self._is_plain = bool(self.texts.str.fullmatch(_PLAIN).all())
+        self.codes, distinct = table.text(column).array.factorize()
+        self.texts = pd.Series(distinct, copy=False)
+        texts = pa.array(distinct)  # each call through pandas takes longer than its work on a short column
+        self._is_plain = pc.all(pc.match_substring_regex(texts, f"^(?:{_PLAIN})$"), min_count=0).as_py()
         if self._is_plain:  # as most columns are, and then the patterns below only cost time
-            self.with_point = (self.texts != "").to_numpy(bool)
-            self.with_comma = self.with_point & ~self.texts.str.contains(".", regex=False).to_numpy(bool)
+            self.with_point = np.asarray(pc.binary_length(texts)) > 0
+            self.with_comma = self.with_point & ~np.asarray(pc.match_substring(texts, "."), bool)
             self.doubtful = np.zeros(len(distinct), bool)
         else:
             self.texts = _bare(self.texts, column)
@@ -177,7 +179,7 @@ class _Spellings:
         """`mark` is the decimal mark of doubtful cells: "either" if any mark is one, None to leave them out."""
         values: Floats = np.full(len(self.texts), np.nan)
         if self._is_plain:
-            values[self.with_point] = pa.array(self.texts).filter(self.with_point).cast(pa.float64()).to_numpy()
+            values[self.with_point] = pa.array(self.texts.array).filter(self.with_point).cast(pa.float64()).to_numpy()
             return values + 0.0
         for decimal, separator, readable in ((".", ",", self.with_point), (",", ".", self.with_comma)):
             settled = (

@@ -67,6 +67,7 @@ def _run() -> None:
     # pandas and Numba load a great many lasting objects. Sweeping them while starting and leaving is lost time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # else NumPy's idle threads spin on the second core
     log_to_console()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):

@@ -18,6 +18,7 @@ import httpx
 from filelock import FileLock
 
 from ..errors import Failure, Refusal
+from ..startup import lasting_objects
 from . import prefect_setup  # noqa: F401  (must run before Prefect is imported)
 from .prefect_home import SERVER_LOG
 from .retries import is_passing, with_retries
@@ -148,12 +149,15 @@ def _ask_health(url: str, timeout_s: float) -> None:
 
 def _serve(port: int) -> None:
     """The child's side. Its standard input closes when the parent ends, however it ends."""
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with lasting_objects():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
     if not sys.stdin.readline():
         return
-    server = uvicorn.Server(uvicorn.Config(create_app(final=True), host=HOST, port=port, log_level="warning"))
+    with lasting_objects():
+        app = create_app(final=True)
+    server = uvicorn.Server(uvicorn.Config(app, host=HOST, port=port, log_level="warning"))
 
     def stop_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)

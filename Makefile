@@ -1,6 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet $(PIP_FLAGS) --constraint constraints.txt --editable
+INSTALLER ?= $(BIN)/python -m pip
+INSTALL := $(INSTALLER) install --quiet $(PIP_FLAGS) --constraint constraints.txt --editable
 # These need no kernels, and so run while the other core compiles them.
 WITHOUT_SOLVER := $(addprefix tests/,auditor dispatch ingest ledger model places)
 

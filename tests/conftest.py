@@ -4,9 +4,14 @@ import os
 import shutil
 import tempfile
 from collections import Counter
+from pathlib import Path
 
 # The kernels' arrays are sized in advance, and only this shows when one is too small.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # as the command does
+_children = str(Path(__file__).with_name("children"))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [_children, os.environ.get("PYTHONPATH")]))
 
 # Prefect reads its settings once, on import, so this cannot wait for a fixture.
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:

@@ -45,5 +45,6 @@ def inject(replace=setattr):
 
 def for_child_processes(folder):
     """A folder to put on PYTHONPATH."""
-    (folder / "sitecustomize.py").write_text(f"{Path(__file__).read_text()}\ninject()\n")
+    usual = (Path(__file__).parents[1] / "children/sitecustomize.py").read_text()
+    (folder / "sitecustomize.py").write_text(f"{usual}\n{Path(__file__).read_text()}\ninject()\n")
     return folder

@@ -89,6 +89,8 @@ def _run_every_kernel(rules: TruckRules) -> None:
     else:
         list_site_sets(formulation, formulation.columns_of(plan.routes), deadline)
     support = Support(master, master.solve(deadline))
+    master.trials(formulation.rows[:1], deadline)(0, formulation.rows[0], 1, 1.0)
+    master.new_among(support.columns)
     support.columns.have_cycles(problem.size)
     cuts.capacity_cuts(support, 1, enumerated=True)
     cuts.subset_cuts(support, 1, enumerated=True)

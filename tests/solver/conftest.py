@@ -19,7 +19,8 @@ class WorkClock:
             self._now_s += seconds
 
     def monotonic(self):
-        self.advance(1e-6)  # so that a loop which only waits ends too
+        if threading.current_thread() is not threading.main_thread():  # which looks as often as the real clock says
+            self.advance(1e-6)  # so that a loop which only waits ends too
         return self._now_s
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 from fwdrev.network import Network
 from fwdrev.solver import compile_kernels
@@ -55,6 +56,12 @@ def fractional_day(seed, size=8):
         vehicle={"capacity": 32, "fixed_cost": rng.choice([0, 40])},
         trunk={"capacity": 25, "fixed_cost": 10, "cost_per_km": 2, "arrival_min": 60, "partial_loads": seed % 5 == 0},
     )
+
+
+def short_day(case, share=0.85):
+    """With the full stocks scaled to a share of the orders."""
+    scale = share * sum(who.deliver for who in case.customers) / max(sum(row.full for row in case.stocks), 1)
+    return replace(case, stocks=tuple(replace(row, full=int(row.full * scale)) for row in case.stocks))
 
 
 def every_route(problem, longest):

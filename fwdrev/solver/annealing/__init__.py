@@ -1,8 +1,17 @@
 """Good plans early: ruin and recreate under simulated annealing, aware of stocks and trunk trips."""
 
-from .annealer import Annealer, Schedule, drafts_of
+from .annealer import Annealer, Overdraft, Schedule, drafts_of
 from .background import BackgroundAnnealing, Suggestion
 from .first_plan import first_solution
 from .supply import Inflows
 
-__all__ = ["Annealer", "BackgroundAnnealing", "Inflows", "Schedule", "Suggestion", "drafts_of", "first_solution"]
+__all__ = [
+    "Annealer",
+    "BackgroundAnnealing",
+    "Inflows",
+    "Overdraft",
+    "Schedule",
+    "Suggestion",
+    "drafts_of",
+    "first_solution",
+]

@@ -8,10 +8,10 @@ import numpy as np
 from ..problem.problem import UNLIMITED, Fleet, Problem
 from ..problem.routes import Draft, Route, drive, service_starts
 from ..rules import hours, shift
-from ..runtime.arrays import Ints, Records, floats, ints, offsets
+from ..runtime.arrays import Floats, Ints, Records, floats, ints, offsets
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE, TIME_TOLERANCE
-from ..runtime.tuning import NEIGHBOUR_VISITS
+from ..runtime.tuning import MAX_OVERLOAD, NEIGHBOUR_VISITS
 from .moves import Scratch, Snapshot, anneal, take_snapshot
 from .state import (
     ANY_TRUCK,
@@ -43,6 +43,14 @@ class Schedule(NamedTuple):
     keep_last: bool = False  # return where the annealing ends, instead of the best that it met
 
 
+class Overdraft(NamedTuple):
+    """Lets sites go beyond their stocks and trucks beyond their room, at a price. Where those are used to the last
+    unit, few visits could move otherwise."""
+
+    left_out: Sequence[int] = ()  # at first
+    caps: Sequence[int] = ()  # by tier: the worth that may be
+
+
 class Annealer:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -62,10 +70,14 @@ class Annealer:
         has_road = remoteness < _NO_ROAD_KM
         dearest = records["fixed_cost"].max() + records["cost_per_km"].max() * remoteness[has_road].max(initial=0)
         dearest += max((rules.day_cost + rules.wage * rules.max_duration for rules in problem.shifts or ()), default=0)
+        self._overload = int(MAX_OVERLOAD * records["capacity"].min())
+        largest = 2 * (int(records["capacity"].max()) + self._overload)
+        self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
         stops = self._stops()
         stops["remoteness"] = remoteness
         self._data = AnnealingData(
             km=km,
+            km_into=km if np.array_equal(km, km.T) else np.ascontiguousarray(km.T),
             minutes=minutes,
             stops=stops,
             spans=problem.visits.spans + np.array([0, SEARCH_TIME_TOLERANCE]),
@@ -74,25 +86,35 @@ class Annealer:
             allowed=allowed,
             option_start=offsets(allowed.sum(axis=1)),
             options=np.ascontiguousarray(np.nonzero(allowed)[1]),
-            settings=self._settings(dearest),
+            settings=self._settings(dearest, self._can_time_bind(records, minutes)),
         )
-        largest = 2 * int(records["capacity"].max())
-        self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
 
     def run(
-        self, start: Sequence[Draft], schedule: Schedule, seed: int, deadline: Deadline, inflows: Inflows | None = None
+        self,
+        start: Sequence[Draft],
+        schedule: Schedule,
+        seed: int,
+        deadline: Deadline,
+        inflows: Inflows | None = None,
+        overdraft: Overdraft | None = None,
     ) -> list[Route]:
         """Improve on tours that need not be complete. At the deadline, returns the best so far.
 
         With `inflows` the trunk trips are settled, and the tours make do with them.
         """
-        size, state = self.problem.size, self._initial_state(start, seed, inflows)
+        size, (left_out, caps) = self.problem.size, overdraft or Overdraft()
+        state, scale = self._initial_state(start, left_out, seed, inflows), self._cost_per_visit(start)
         state.totals["sharpness"] = schedule.sharpness
         snapshot = Snapshot(*np.zeros((len(Snapshot._fields), size), np.int64))
-        scratch = Scratch(np.zeros(2 * size), np.zeros(2 * size, np.int64), np.zeros(self.problem.tier_count, np.int64))
-        scale = self._cost_per_visit(start)
+        scratch = Scratch(
+            np.zeros(2 * size), np.zeros(2 * size, np.int64), *np.zeros((2, self.problem.tier_count), np.int64)
+        )
+        scratch.beyond[: len(caps)] -= ints(caps)
+        if overdraft is not None and (units := int(self.problem.visits.deliver.sum())):
+            state.totals["overdraft"], state.totals["per_debt"] = units, scale * size / units
+            state.totals["overload"] = self._overload
         heat = scale * schedule.hot, scale * schedule.cold
-        anneal(self._data, state, scratch, schedule.turns, heat, snapshot, deadline.flag)
+        anneal(self._data, state, scratch, len(left_out), schedule.turns, heat, snapshot, deadline.flag)
         if schedule.keep_last and deadline.left_s:
             take_snapshot(state, snapshot)
         return drive(self.problem, _drafts(snapshot))
@@ -115,13 +137,22 @@ class Annealer:
         stops["latest"] += SEARCH_TIME_TOLERANCE
         return stops
 
-    def _settings(self, dearest_tour: float) -> Records:
+    def _can_time_bind(self, fleets: Records, minutes: Floats) -> bool:
+        """Not if the longest tour that any truck could load is in time everywhere."""
+        visits = self.problem.visits
+        longest = (self._max_stops + 2) * (minutes.max() + visits.service.max())
+        ends = max(fleets["late_start"].max(), visits.earliest.max()) + longest
+        return bool(self.problem.shifts or visits.gaps.size or ends > min(fleets["end"].min(), visits.latest.min()))
+
+    def _settings(self, dearest_tour: float, is_timed: bool) -> Records:
         problem, trunk = self.problem, self.problem.trunk
         lanes = np.concatenate([cost[np.isfinite(cost)] for cost in (trunk.replenish_cost, trunk.recover_cost)])
         per_short = 4 * (dearest_tour + lanes.max(initial=0) + problem.change_cost) + 1
-        return np.array([(problem.change_cost, trunk.capacity, per_short)], SETTINGS)
+        return np.array([(problem.change_cost, trunk.capacity, per_short, is_timed)], SETTINGS)
 
-    def _initial_state(self, start: Sequence[Draft], seed: int, inflows: Inflows | None) -> AnnealingState:
+    def _initial_state(
+        self, start: Sequence[Draft], left_out: Sequence[int], seed: int, inflows: Inflows | None
+    ) -> AnnealingState:
         problem, size = self.problem, self.problem.size
         state = AnnealingState(
             legs=np.empty((size, self._max_stops + 2), LEG),
@@ -143,7 +174,7 @@ class Annealer:
         for number, (fleet, visits, *_) in enumerate(start):
             state.tours["fleet"][number], state.tours["size"][number] = fleet, len(visits)
             state.legs["to"][number, : len(visits)], state.tour_of[list(visits)] = visits, number
-        waiting = np.flatnonzero(state.tour_of < 0)
+        waiting = np.append(ints(left_out), np.setdiff1d(np.flatnonzero(state.tour_of < 0), ints(left_out)))
         state.waiting[: len(waiting)], state.totals["waiting"] = waiting, len(waiting)
         state.totals["random"] = np.random.default_rng(seed).integers(1, 2**63)
         return state

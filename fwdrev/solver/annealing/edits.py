@@ -3,7 +3,7 @@
 from ..runtime.kernels import routine, step
 from .days import undo_days
 from .slots import fit_into_day
-from .state import AnnealingData, AnnealingState, Days, book, dissolve, has_truck, refresh
+from .state import AnnealingData, AnnealingState, Days, book, can_load, dissolve, has_truck, refresh
 
 
 @routine
@@ -12,8 +12,7 @@ def end_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
     tour = state.tours[number]
     works = refresh(data, state, number) and has_truck(data, state, tour["fleet"])
     site = state.sites[data.fleets[tour["fleet"]]["site"]]
-    works &= tour["deliver"] <= max(site["full_spare"] + site["full_credit"], 0)
-    works &= tour["deliver"] * tour["early"] <= site["opening_spare"]
+    works &= can_load(state, site, tour["deliver"], tour["deliver"] * tour["early"])
     if not works:
         dissolve(data, state, number)
     book(data, state, number, 1)

@@ -7,13 +7,13 @@ import numpy as np
 from ..runtime.arrays import Bytes, Floats, Ints
 from ..runtime.kernels import kernel, step
 from ..runtime.tolerances import IMPROVEMENT
-from ..runtime.tuning import SAME_SITES_RATE
+from ..runtime.tuning import DEBT_FREE_SHARE, DEBT_PRICE_PACE, RETRIED_VISITS, SAME_SITES_RATE, SWAP_UNSERVED_RATE
 from .edits import begin_turn, end_edit, undo
 from .recreate import recreate
 from .ruin import ruin
 from .slots import wish_as_at_first
-from .state import AnnealingData, AnnealingState, Days, uniform
-from .unserved import choose_retries, gain
+from .state import AnnealingData, AnnealingState, Days, pick, uniform
+from .unserved import choose_retries, gain, leave_out, spare_units, tally
 
 
 class Snapshot(NamedTuple):
@@ -30,6 +30,7 @@ class Snapshot(NamedTuple):
 class Scratch(NamedTuple):
     keys: Floats
     unserved: Ints
+    beyond: Ints  # by tier: the worth left unserved, less its cap
     tiers: Ints
 
 
@@ -38,48 +39,80 @@ def anneal(
     data: AnnealingData,
     state: AnnealingState,
     scratch: Scratch,
+    resting: int,
     turns: int,
     heat: tuple[float, float],
     best: Snapshot,
     stop: Bytes,
 ) -> None:
-    """Book the tours in the state, insert the waiting visits, and anneal. `best` gets the best tours met."""
+    """Book the tours in the state, insert the waiting visits but the first `resting`, and anneal.
+
+    `best` gets the best tours met that are free of debt, if any are.
+    """
     totals, settings = state.totals[0], data.settings[0]
     for number in range(len(state.tours)):
         if state.tours[number]["size"]:
             wish_as_at_first(state.days, number)
             end_edit(data, state, number)
-    recreate(data, state, scratch.keys, 0, True)
+    recreate(data, state, scratch.keys, resting, True, np.inf)
+    tally(data, state.waiting[: totals["waiting"]], 1, scratch.beyond)
     take_snapshot(state, best)
-    above_best, temperature, cooling = 0.0, heat[0], (heat[1] / heat[0]) ** (1 / max(turns, 1))
-    best_short = totals["short"]
+    temperature, cooling = heat[0], (heat[1] / heat[0]) ** (1 / max(turns, 1))
+    above_best, best_short, has_gained = 0.0, totals["short"], totals["debt"] > 0
     for _ in range(turns):
         if stop[0]:
             break
-        cost, short, waiting = totals["cost"], totals["short"], totals["waiting"]
-        begin_turn(state, state.days)
+        cost, short, debt, waiting = totals["cost"], totals["short"], totals["debt"], totals["waiting"]
         temperature *= cooling
-        # Where stock has run out, few other turns serve as much again.
-        totals["same_sites"] = (waiting > 0 or short > 0) and uniform(state) < SAME_SITES_RATE
-        resting = waiting if totals["same_sites"] else choose_retries(state)
-        for k in range(resting, waiting):
-            scratch.unserved[k] = state.waiting[k]
-        ruin(data, state, state.waiting[resting] if waiting > resting and uniform(state) < 0.5 else -1)
-        recreate(data, state, scratch.keys, resting, waiting > 0)
-        served = gain(
-            data, scratch.unserved[resting:waiting], state.waiting[resting : totals["waiting"]], scratch.tiers
-        )
+        tolerated = -temperature * np.log(uniform(state))
+        resting = _turn(data, state, scratch, np.inf if waiting or debt or short > 0 else cost + tolerated)
+        before, after = scratch.unserved[resting:waiting], state.waiting[resting : totals["waiting"]]
+        served = gain(data, before, after, scratch.beyond, scratch.tiers)
         loss = totals["cost"] - cost + settings["per_short"] * (totals["short"] - short)
-        if served > 0 or (served == 0 and loss < -temperature * np.log(uniform(state))):
-            above_best += totals["cost"] - cost
-            if served > 0 or (totals["short"], above_best) < (best_short, -IMPROVEMENT):
-                above_best, best_short = 0.0, totals["short"]
+        loss += totals["per_debt"] * (totals["debt"] - debt)
+        if served > 0 or (served == 0 and loss < tolerated):
+            tally(data, before, -1, scratch.beyond)
+            tally(data, after, 1, scratch.beyond)
+            above_best, has_gained = above_best + totals["cost"] - cost, has_gained or served > 0
+            if not totals["debt"] and (has_gained or (totals["short"], above_best) < (best_short, -IMPROVEMENT)):
+                above_best, best_short, has_gained = 0.0, totals["short"], False
                 take_snapshot(state, best)
         else:
             undo(data, state)
             totals["cost"], totals["waiting"] = cost, waiting
             for k in range(resting, waiting):
                 state.waiting[k] = scratch.unserved[k]
+        if totals["overdraft"]:  # the price swings about the one at which some turns end free of debt
+            rise = 1 + DEBT_PRICE_PACE * (DEBT_FREE_SHARE - (totals["debt"] == 0))
+            totals["per_debt"] = min(max(totals["per_debt"] * rise, IMPROVEMENT), settings["per_short"])
+
+
+@step
+def _turn(data: AnnealingData, state: AnnealingState, scratch: Scratch, too_dear: float) -> int:
+    """Ruin and recreate. Returns how many of the unserved visits it left alone; `scratch` lists the others."""
+    totals, waiting = state.totals[0], state.totals[0]["waiting"]
+    begin_turn(state, state.days)
+    # Where stock has run out, few other turns serve as much again.
+    totals["same_sites"] = (waiting > 0 or totals["short"] > 0) and uniform(state) < SAME_SITES_RATE
+    swaps, retries = False, 0 if totals["same_sites"] else RETRIED_VISITS
+    if totals["overdraft"] and retries and not _is_beyond_a_cap(scratch.beyond):
+        swaps = waiting > 0 and uniform(state) < SWAP_UNSERVED_RATE
+        retries = pick(state, 3) if swaps else 0
+    resting, spare = choose_retries(state, retries), spare_units(state) if swaps else 0
+    for k in range(resting, waiting):
+        scratch.unserved[k] = state.waiting[k]
+    ruin(data, state, state.waiting[resting] if waiting > resting and uniform(state) < 0.5 else -1)
+    left_out = leave_out(data, state, resting, waiting, scratch.beyond, spare) if swaps else resting
+    recreate(data, state, scratch.keys, left_out, waiting > 0, too_dear)
+    return resting
+
+
+@step
+def _is_beyond_a_cap(beyond: Ints) -> bool:
+    most = 0
+    for worth in beyond:
+        most = max(most, worth)
+    return most > 0
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..rules import load, time
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Record
 from ..runtime.kernels import routine, step
 from ..runtime.tuning import BLINK_RATE, BY_PRIORITY_RATE, NEAR_VISITS, NEW_TOUR_RATE
 from .days import choose_span
@@ -14,12 +14,15 @@ from .state import (
     AnnealingState,
     Days,
     begin_edit,
+    can_load,
+    debt_change,
     has_truck,
     latest_start,
     load_after,
     load_before,
     load_of,
     pick,
+    room_of,
     serve,
     supply_change,
     surcharge,
@@ -29,8 +32,10 @@ from .weights import weight_after, weight_before, weight_of
 
 
 @routine
-def recreate(data: AnnealingData, state: AnnealingState, keys: Floats, resting: int, is_partial: bool) -> None:
-    """Insert the waiting visits after the first `resting`, in one of several orders."""
+def recreate(
+    data: AnnealingData, state: AnnealingState, keys: Floats, resting: int, is_partial: bool, too_dear: float
+) -> None:
+    """Insert the waiting visits but the first `resting`, in one of several orders, until the cost is `too_dear`."""
     totals, waiting, order = state.totals[0], state.waiting, pick(state, 13)
     end, favour_new = totals["waiting"], totals["turn"] > 0 and uniform(state) < NEW_TOUR_RATE
     by_tier = is_partial and (totals["turn"] == 0 or uniform(state) < BY_PRIORITY_RATE)
@@ -50,7 +55,9 @@ def recreate(data: AnnealingData, state: AnnealingState, keys: Floats, resting: 
             keys[slot], waiting[slot], slot = keys[slot - 1], waiting[slot - 1], slot - 1
         keys[slot], waiting[slot] = key, visit
     for k in range(resting, end):
-        if not _insert(data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3):
+        if totals["cost"] >= too_dear or not _insert(
+            data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3
+        ):
             waiting[resting] = waiting[k]
             resting += 1
     for k in range(end, totals["waiting"]):  # only where rounding made a tour fail after all
@@ -101,12 +108,20 @@ def _side_cost(data: AnnealingData, state: AnnealingState, visit: int, number: i
     """What giving the visit to this fleet costs besides driving; infinite if its site has no stock for it."""
     stop, fleet = data.stops[visit], data.fleets[number]
     site = state.sites[fleet["site"]]
-    if stop["deliver"] > max(site["full_spare"] + site["full_credit"], 0):
+    if not can_load(state, site, stop["deliver"], min(site["opening_spare"], 0)):
         return np.inf
     if state.totals[0]["same_sites"] and data.fleets[state.came_from[visit]]["site"] != fleet["site"]:
         return np.inf
     cost, short = supply_change(data, state, site, stop["deliver"], stop["collect"])
+    cost += _debt_cost(state, site, stop["deliver"], 0)
     return float(cost + data.settings[0]["per_short"] * short + surcharge(data, visit, fleet))
+
+
+@step
+def _debt_cost(state: AnnealingState, site: Record, deliver: int, early: int) -> float:
+    return (
+        float(state.totals[0]["per_debt"] * debt_change(site, deliver, early)) if state.totals[0]["overdraft"] else 0.0
+    )
 
 
 @step
@@ -120,10 +135,12 @@ def _cheapest_new_tour(data: AnnealingData, state: AnnealingState, visit: int, f
         departure = latest_start(data, visit, data.minutes[visit, home], fleet["end"]) - data.minutes[home, visit]
         if departure < fleet["start"]:
             continue
-        if departure < fleet["late_start"] and stop["deliver"] > state.sites[fleet["site"]]["opening_spare"]:
+        site, early = state.sites[fleet["site"]], stop["deliver"] * (departure < fleet["late_start"])
+        if not can_load(state, site, 0, early):
             continue
-        cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km[home, visit] + data.km[visit, home])
+        cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km_into[visit, home] + data.km[visit, home])
         cost = cost * (uniform(state) ** 2 if favoured else 1.0) + _side_cost(data, state, visit, number)
+        cost += _debt_cost(state, site, 0, early)
         if cost < best:
             best, best_fleet = cost, number
     return best, best_fleet
@@ -138,7 +155,7 @@ def _cheapest_new_outing(
     for number in data.options[data.option_start[visit] : data.option_start[visit + 1]]:
         fleet, share = data.fleets[number], uniform(state) ** 2 if favoured else 1.0
         home, extra = fleet["place"], _side_cost(data, state, visit, number)
-        cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km[home, visit] + data.km[visit, home])
+        cost = fleet["fixed_cost"] + fleet["cost_per_km"] * (data.km_into[visit, home] + data.km[visit, home])
         if share * cost + extra < best and has_truck(data, state, number):
             cost += cheapest_slot(data, state, days, number, -1, visit, (best - extra) / share - cost)
             if cost < np.inf:
@@ -153,34 +170,46 @@ def _cheapest_position(
     """Where in the tour the visit costs less than `best`, or -1."""
     stop, tour, legs = data.stops[visit], state.tours[number], state.legs[number]
     fleet, best_position = data.fleets[tour["fleet"]], -1
-    capacity, own = fleet["capacity"], load_of(stop)
+    capacity, own = room_of(state, fleet), load_of(stop)
     at_best = load.of_stop(tour["deliver"] + own.delivered, tour["collect"] + own.collected)
     if not (load.fits(at_best, capacity) and data.allowed[visit, tour["fleet"]]):
         return best, best_position
     max_kg, weights = fleet["max_kg"], state.weights[number]
     if max_kg < np.inf and weights[0]["delivered_after"] + stop["deliver_kg"] > max_kg:
         return best, best_position
-    extra, opening = _side_cost(data, state, visit, tour["fleet"]), state.sites[fleet["site"]]["opening_spare"]
-    may_leave_early = stop["deliver"] + (0 if tour["early"] else tour["deliver"]) <= opening
-    if tour["early"] and not may_leave_early:
+    extra, site = _side_cost(data, state, visit, tour["fleet"]), state.sites[fleet["site"]]
+    early = stop["deliver"] + (0 if tour["early"] else tour["deliver"])
+    if_early = _debt_cost(state, site, 0, early) if can_load(state, site, 0, early) else np.inf
+    if tour["early"]:
+        extra, if_early = extra + if_early, 0.0
+    if extra == np.inf or (
+        days is not None and stop["deliver"] > site["opening_spare"] and outing_of(days, number)["early"]
+    ):
         return best, best_position
-    if days is not None and stop["deliver"] > opening and outing_of(days, number)["early"]:
+    per_debt, free = state.totals[0]["per_debt"], fleet["capacity"] + tour["overload"]
+    if at_best.peak > free and extra + per_debt * (at_best.peak - free) >= best:
         return best, best_position
-    there = fleet["place"]
+    there, is_timed = fleet["place"], data.settings[0]["is_timed"]
     for position in range(tour["size"] + 1):
         leg = legs[position]
         here, there = there, leg["to"]
-        cost = extra + fleet["cost_per_km"] * (data.km[here, visit] + data.km[visit, there] - leg["km"])
-        if cost >= best or not load.fits(load.join(load.join(load_before(leg), own), load_after(leg)), capacity):
+        if is_timed and (leg["latest"] < stop["earliest"] + stop["service"] or leg["ready"] > stop["latest"]):
+            continue
+        cost = extra + fleet["cost_per_km"] * (data.km_into[visit, here] + data.km[visit, there] - leg["km"])
+        if cost >= best:
+            continue
+        carried = load.join(load.join(load_before(leg), own), load_after(leg))
+        cost += per_debt * max(carried.peak - free, 0)
+        if cost >= best or not load.fits(carried, capacity):
             continue
         if max_kg < np.inf:
             before, after = weight_before(weights[position]), weight_after(weights[position])
             if not load.fits(load.join(load.join(before, weight_of(stop)), after), max_kg):
                 continue
-        span = serve(data, leg["ready"] if may_leave_early else leg["ready_late"], data.minutes[here, visit], visit)
-        span = time.join(span, data.minutes[visit, there], time.due_by(leg["latest"]))
-        if not time.is_allowed(span):
-            continue
+        if not _is_in_time(data, leg, leg["ready_late"] if if_early else leg["ready"], here, visit):
+            cost += if_early
+            if not if_early or cost >= best or not _is_in_time(data, leg, leg["ready"], here, visit):
+                continue
         if days is not None:
             wages, chosen = cost_of_stop(data, state, days, visit, number, position, best - cost)
             cost += wages
@@ -189,3 +218,11 @@ def _cheapest_position(
             if days is not None:
                 days.totals[0]["span"] = chosen
     return best, best_position
+
+
+@step
+def _is_in_time(data: AnnealingData, leg: Record, ready: float, here: int, visit: int) -> bool:
+    if not data.settings[0]["is_timed"]:
+        return True
+    span = serve(data, ready, data.minutes[here, visit], visit)
+    return time.is_allowed(time.join(span, data.minutes[visit, leg["to"]], time.due_by(leg["latest"])))

@@ -17,6 +17,7 @@ from .state import (
     load_after,
     load_before,
     refresh,
+    room_of,
     span_of,
 )
 from .weights import weight_before, weight_of
@@ -75,8 +76,8 @@ def _can_take(
     here = legs[cut - 1]["to"] if cut else data.fleets[fleet]["place"]
     before, after = legs[cut], given[giver_cut]
     span = time.join(time.ready_at(before["ready"]), data.minutes[here, after["to"]], time.due_by(after["latest"]))
-    fits = load.fits(load.join(load_before(before), load_after(after)), data.fleets[fleet]["capacity"])
-    fits &= time.is_allowed(span)
+    fits = load.fits(load.join(load_before(before), load_after(after)), room_of(state, data.fleets[fleet]))
+    fits &= time.is_allowed(span) or not data.settings[0]["is_timed"]
     for k in range(tail if fits else 0):
         fits &= data.allowed[given[giver_cut + k]["to"], fleet]
     if fits and data.fleets[fleet]["max_kg"] < np.inf:

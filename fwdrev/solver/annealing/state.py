@@ -20,7 +20,7 @@ STOP = record_type(
 )
 # Its tours leave from `start` on, or from `late_start` if they wait for the stock, and are back by `end`.
 FLEET = record_type(f8="fixed_cost cost_per_km max_kg start late_start end", i8="place site vehicle capacity keeps")
-SETTINGS = record_type(f8="change_cost truckload per_short")
+SETTINGS = record_type(f8="change_cost truckload per_short", i8="is_timed")
 # A site's full units and empties: `spare` is what is left, which may go negative down to -`credit` at `price` a truck.
 SITE = record_type(
     f8="full_price empties_price", i8="full_spare full_credit empties_spare empties_credit opening_spare"
@@ -28,8 +28,14 @@ SITE = record_type(
 # Leg p leads to stop p, or home. It starts at `ready` (`ready_late` if the tour waits for the replenishment), and
 # must arrive by `latest`. The rest is the load of the stops before it, and of those from its end on.
 LEG = record_type(f8="km ready ready_late latest", i4="to collected_before peak_before delivered_after peak_after")
-TOUR = record_type(f8="cost", i8="fleet size deliver collect early booked saved_in seen_in")
-TOTALS = record_type(f8="cost sharpness", i8="short tours waiting saved turn insertion same_sites", u8="random")
+TOUR = record_type(f8="cost", i8="fleet size deliver collect overload early booked saved_in seen_in")
+# A site may go `overdraft` units beyond its stock, and a truck `overload` beyond its room. `debt` is how far all have,
+# at `per_debt` a unit.
+TOTALS = record_type(
+    f8="cost sharpness per_debt",
+    i8="short debt overdraft overload tours waiting saved turn insertion same_sites",
+    u8="random",
+)
 
 
 TRUCK = record_type(f8="cost idle", i8="vehicle size early_load booked saved_in")
@@ -68,6 +74,7 @@ class AnnealingData(NamedTuple):
     """What does not change. Places are the visits, then the fleets' sites."""
 
     km: Floats
+    km_into: Floats  # [to, from], so that an insertion reads along a row
     minutes: Floats
     stops: Records
     spans: Floats  # [visit, k, (opens, closes)]
@@ -144,6 +151,25 @@ def supply_change(
 
 
 @step
+def room_of(state: AnnealingState, fleet: Record) -> int:
+    return int(fleet["capacity"] + state.totals[0]["overload"])
+
+
+@step
+def can_load(state: AnnealingState, site: Record, deliver: int, early: int) -> bool:
+    """So many more units, and so many more from the opening stock."""
+    overdraft = state.totals[0]["overdraft"]
+    has_full = deliver <= max(site["full_spare"] + site["full_credit"] + overdraft, 0)
+    return bool(has_full and early <= site["opening_spare"] + overdraft)
+
+
+@step
+def debt_change(site: Record, deliver: int, early: int) -> int:
+    full, opening = site["full_spare"] + site["full_credit"], site["opening_spare"]
+    return int(max(deliver - full, 0) - max(-full, 0) + max(early - opening, 0) - max(-opening, 0))
+
+
+@step
 def surcharge(data: AnnealingData, visit: int, fleet: Record) -> float:
     previous = data.stops[visit]["previous_tour"]
     return float(data.settings[0]["change_cost"] * ((previous >= 0) & (previous != fleet["keeps"])))
@@ -164,6 +190,8 @@ def book(data: AnnealingData, state: AnnealingState, number: int, sign: int) -> 
     fleet, tour["booked"] = data.fleets[tour["fleet"]], sign > 0
     site, deliver, collect = state.sites[fleet["site"]], sign * tour["deliver"], sign * tour["collect"]
     cost, short = supply_change(data, state, site, deliver, collect)
+    totals["debt"] += debt_change(site, deliver, deliver * tour["early"]) if totals["overdraft"] else 0
+    totals["debt"] += sign * tour["overload"]
     site["full_spare"] -= deliver
     site["opening_spare"] -= deliver * tour["early"]
     site["empties_spare"] += collect
@@ -226,36 +254,53 @@ def refresh(data: AnnealingData, state: AnnealingState, number: int) -> bool:
     tour, legs = state.tours[number], state.legs[number]
     fleet, size = data.fleets[tour["fleet"]], tour["size"]
     legs[size]["to"] = fleet["place"]
-    latest, carried, cost = fleet["end"], load.NOTHING, fleet["fixed_cost"]
+    carried, cost, here = load.NOTHING, fleet["fixed_cost"], fleet["place"]
     for position in range(size, -1, -1):
         leg = legs[position]
         if position < size:
-            visit = leg["to"]
-            stop, state.tour_of[visit] = data.stops[visit], number
-            latest = latest_start(data, visit, data.minutes[visit, legs[position + 1]["to"]], latest)
-            carried = load.join(load_of(stop), carried)
-            cost += surcharge(data, visit, fleet)
-        leg["latest"], leg["delivered_after"], leg["peak_after"] = latest, carried.delivered, carried.peak
-    departure = latest - data.minutes[fleet["place"], legs[0]["to"]]
-    here, ready, ready_late, carried = fleet["place"], fleet["start"], fleet["late_start"], load.NOTHING
+            state.tour_of[leg["to"]] = number
+            carried = load.join(load_of(data.stops[leg["to"]]), carried)
+            cost += surcharge(data, leg["to"], fleet) if data.settings[0]["change_cost"] else 0.0
+        leg["delivered_after"], leg["peak_after"] = carried.delivered, carried.peak
+    carried = load.NOTHING
     for position in range(size + 1):
         leg = legs[position]
-        there = leg["to"]
-        leg["km"], leg["ready"], leg["ready_late"] = data.km[here, there], ready, ready_late
-        leg["collected_before"], leg["peak_before"] = carried.collected, carried.peak
+        leg["km"], leg["collected_before"], leg["peak_before"] = (
+            data.km[here, leg["to"]],
+            carried.collected,
+            carried.peak,
+        )
         cost += fleet["cost_per_km"] * leg["km"]
         if position < size:
-            stop, minutes = data.stops[there], data.minutes[here, there]
-            ready = serve(data, ready, minutes, there).duration
-            ready_late = serve(data, ready_late, minutes, there).duration
-            here, carried = there, load.join(carried, load_of(stop))
+            here, carried = leg["to"], load.join(carried, load_of(data.stops[leg["to"]]))
+    departure = _time_legs(data, fleet, legs, size) if data.settings[0]["is_timed"] else np.inf
     tour["cost"], tour["deliver"], tour["collect"] = cost, carried.delivered, carried.collected
-    tour["early"] = departure < fleet["late_start"]
+    tour["early"], tour["overload"] = departure < fleet["late_start"], max(carried.peak - fleet["capacity"], 0)
     if fleet["max_kg"] < np.inf and not load.fits(
         weigh(data.stops, legs, size, state.weights[number]), fleet["max_kg"]
     ):
         return False
-    return bool(departure >= fleet["start"] and load.fits(carried, fleet["capacity"]))
+    return bool(departure >= fleet["start"] and load.fits(carried, room_of(state, fleet)))
+
+
+@step
+def _time_legs(data: AnnealingData, fleet: Record, legs: Records, size: int) -> float:
+    """Returns the latest departure."""
+    latest = legs[size]["latest"] = fleet["end"]
+    for position in range(size - 1, -1, -1):
+        visit = legs[position]["to"]
+        latest = legs[position]["latest"] = latest_start(
+            data, visit, data.minutes[visit, legs[position + 1]["to"]], latest
+        )
+    here, ready, ready_late = fleet["place"], fleet["start"], fleet["late_start"]
+    for position in range(size + 1):
+        leg = legs[position]
+        leg["ready"], leg["ready_late"], there = ready, ready_late, leg["to"]
+        if position < size:
+            minutes, here, is_same = data.minutes[here, there], there, ready == ready_late
+            ready = serve(data, ready, minutes, there).duration
+            ready_late = ready if is_same else serve(data, ready_late, minutes, there).duration
+    return float(latest - data.minutes[fleet["place"], legs[0]["to"]])
 
 
 @routine

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..problem.problem import UNLIMITED, Problem
 from ..problem.routes import Draft
+from ..problem.solution import Solution
 from ..problem.trunks import cheapest_hauls, net_inflow, sendable
 from ..runtime.arrays import Floats, Ints, Records
 from .state import SITE
@@ -17,6 +18,10 @@ class Inflows(NamedTuple):
 
     full: Ints
     empties: Ints
+
+
+def inflows_of(problem: Problem, solution: Solution) -> Inflows:
+    return Inflows(*(net_inflow(hauls, problem.site_count) for hauls in (solution.replenishments, solution.recoveries)))
 
 
 def fixed_terms(problem: Problem, inflows: Inflows) -> Records:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,14 +13,14 @@ from ..exact.tree import search_tree
 from ..problem.goal import Goal
 from ..problem.problem import Problem
 from ..problem.solution import Incumbent, Solution
-from ..runtime.deadline import Deadline
+from ..runtime.deadline import Deadline, Expired
 from ..runtime.threads import side_by_side
 from ..runtime.tuning import (
     MAX_BOUNDED_ARCS,
     MENDING_TRIES,
     PRIORITY_PASSES,
     REVISION_S_PER_VISIT,
-    SHIFT_BOUND_SHARE,
+    WHOLE_BOUND_SHARE,
     Tuning,
 )
 from .part_search import PartSearch
@@ -61,49 +62,42 @@ def _place_visits(working: WorkingPlan, tuning: Tuning, seed: int, deadline: Dea
 
 def improve(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
     problem = incumbent.problem
-    if problem.shifts and problem.size <= tuning.part_visits and not problem.change_cost:
-        return _improve_whole(incumbent, tuning, seed, deadline)
-    return _improve_parts(incumbent, tuning, seed, deadline)
-
-
-def _improve_whole(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
-    start, bound_s, proven = incumbent.best, SHIFT_BOUND_SHARE * deadline.left_s, list[Solution]()
-
-    def work(on_bound: bool) -> None:
-        if on_bound:
-            with search.within(bound_s) as bounding:
-                if (best := _bound(incumbent, start, tuning, restarts.suggest, bounding)) is not None:
-                    proven.append(best)
-                    search.expire()
-        restarts.run()
-
-    with deadline.within(math.inf) as search:
-        restarts = Restarts(incumbent, seed, search)
-        side_by_side(work, [False, _can_be_bounded(incumbent, tuning, bound_s)])
-    if proven:
-        incumbent.best = proven[0]
-    return "proof" if proven else "time_limit"
-
-
-def _improve_parts(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
-    problem, start = incumbent.problem, incumbent.best
-    is_bounded = _can_be_bounded(incumbent, tuning, deadline.left_s)
-    is_revision = problem.change_cost and start.is_complete
-    parts, proven = PartSearch(incumbent, tuning, seed, threads=1 if is_bounded else 2), list[Solution]()
-
-    def work(on_bound: bool) -> None:
-        if not on_bound:
-            parts.run(search)
-        elif (best := _bound(incumbent, start, tuning, parts.suggest, search)) is not None:
-            proven.append(best)
-            search.expire()
-
+    is_whole = (problem.shifts or not incumbent.best.has_short_tours) and problem.size <= tuning.part_visits
+    is_revision = bool(problem.change_cost) and incumbent.best.is_complete
     with deadline.within(REVISION_S_PER_VISIT * problem.size if is_revision else math.inf) as search:
-        side_by_side(work, [False, True] if is_bounded else [False])
-    if proven:
-        incumbent.best = proven[0]
-        return "proof"
+        proven = (_improve_whole if is_whole and not problem.change_cost else _improve_parts)(
+            incumbent, tuning, seed, search
+        )
+        if proven is not None:
+            incumbent.best = proven
+            return "proof"
     return "node_limit" if is_revision and deadline.left_s else "time_limit"
+
+
+def _improve_whole(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Solution | None:
+    restarts, bound_s = Restarts(incumbent, seed, deadline), WHOLE_BOUND_SHARE * deadline.left_s
+    start, is_bounded = incumbent.best, _can_be_bounded(incumbent, tuning, bound_s)
+
+    def work(on_bound: bool) -> Solution | None:
+        proven = _bound(incumbent, start, tuning, restarts.suggest, deadline, bound_s) if on_bound else None
+        restarts.run()
+        return proven
+
+    return side_by_side(work, [False, is_bounded])[-1]
+
+
+def _improve_parts(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Solution | None:
+    start, is_bounded = incumbent.best, _can_be_bounded(incumbent, tuning, deadline.left_s)
+    parts = PartSearch(incumbent, tuning, seed, threads=1 if is_bounded else 2)
+
+    def work(on_bound: bool) -> Solution | None:
+        if on_bound:
+            return _bound(incumbent, start, tuning, parts.suggest, deadline, math.inf)
+        with suppress(Expired):
+            parts.run(deadline)
+        return None
+
+    return side_by_side(work, [False, True] if is_bounded else [False])[-1]
 
 
 def needs_coarse_bound(incumbent: Incumbent, tuning: Tuning, seconds: float) -> bool:
@@ -126,10 +120,19 @@ def _can_be_bounded(incumbent: Incumbent, tuning: Tuning, seconds: float) -> boo
 
 
 def _bound(
-    incumbent: Incumbent, start: Solution, tuning: Tuning, suggest: Callable[[Suggestion], None], deadline: Deadline
+    incumbent: Incumbent,
+    start: Solution,
+    tuning: Tuning,
+    suggest: Callable[[Suggestion], None],
+    deadline: Deadline,
+    seconds: float,
 ) -> Solution | None:
-    """Search the whole day's tree, and return the optimum if that ends."""
-    start = start if start.is_complete else incumbent.first_complete(deadline)
-    search = Search(incumbent, start, Goal(), tuning=tuning, deadline=deadline, reports_bound=True)
-    search.on_suggestion = suggest
-    return search.best if search_tree(search) else None
+    """Search the whole day's tree for so long. If that ends, so does the deadline, and the optimum is returned."""
+    with deadline.within(seconds) as own:
+        start = start if start.is_complete else incumbent.first_complete(own)
+        search = Search(incumbent, start, Goal(), tuning=tuning, deadline=own, reports_bound=True)
+        search.on_suggestion = suggest
+        if search_tree(search):
+            deadline.expire()
+            return search.best
+    return None

@@ -14,17 +14,17 @@ from ..runtime.tuning import (
     ADVICE_TURNS,
     ANNEALING_SHARE,
     COLD,
-    COLD_WITH_SHIFTS,
     EXACT_PART_S,
     HOT,
-    HOT_WITH_SHIFTS,
     LEFT_FOR_ADVICE,
-    SHARP_FROM,
-    SHIFT_SLOWDOWN,
+    LONE_ANNEALING_SHARE,
+    PLAIN_PART_SHARE,
+    POLISHING_TURNS,
     SWEEPS,
-    TURNS_PER_S,
+    SWEEPS_WITH_SHIFTS,
     Tuning,
 )
+from .cooling import Cooling, turns_per_s
 from .working_plan import WorkingPlan
 
 
@@ -32,8 +32,12 @@ class PartSearch:
     def __init__(self, incumbent: Incumbent, tuning: Tuning, seed: int, threads: int) -> None:
         self._working, self._tuning, self._threads = WorkingPlan(incumbent, seed), tuning, threads
         self._problem, self._seeds = incumbent.problem, itertools.count(seed * 1_000_000)
-        self._part_visits = min(tuning.part_visits, self._problem.size // threads)
-        self._hot, self._cold = (HOT_WITH_SHIFTS, COLD_WITH_SHIFTS) if self._problem.shifts else (HOT, COLD)
+        self._part_visits = min(
+            tuning.part_visits if self._problem.shifts else int(PLAIN_PART_SHARE * tuning.part_visits),
+            self._problem.size // threads,
+        )
+        self._cooling = Cooling.of(self._problem, incumbent.best)
+        self._solves_parts = incumbent.best.has_short_tours and not self._problem.shifts
         self._advice: Suggestion | None = None
 
     def suggest(self, suggestion: Suggestion) -> None:
@@ -42,11 +46,13 @@ class PartSearch:
             self._advice = suggestion
 
     def run(self, deadline: Deadline) -> None:
-        with deadline.within(ANNEALING_SHARE * deadline.left_s) as stage:
+        with deadline.within(
+            (ANNEALING_SHARE if self._solves_parts else LONE_ANNEALING_SHARE) * deadline.left_s
+        ) as stage:
             span_s = stage.left_s
+            sweeps = SWEEPS_WITH_SHIFTS if self._problem.shifts else SWEEPS
             share = self._threads * self._part_visits / self._problem.size
-            turns_per_s = TURNS_PER_S / (SHIFT_SLOWDOWN if self._problem.shifts else 1)
-            turns = int(min(max(turns_per_s * span_s * share / SWEEPS, 5e3), 2e5))
+            turns = int(min(max(turns_per_s(self._problem) * span_s * share / sweeps, 5e3), 2e5))
 
             def is_advised() -> bool:
                 return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s
@@ -64,14 +70,9 @@ class PartSearch:
 
     def _cool(self, turns: int, first_sharpness: float, deadline: Deadline, is_over: Callable[[], bool]) -> None:
         """One cooling by the clock, of which each part gets a slice."""
-        span_s = deadline.left_s
+        span_s, cooling = deadline.left_s, self._cooling._replace(first_sharpness=first_sharpness)
         while (left_s := deadline.left_s) and not is_over():
-            done = 1 - left_s / span_s
-            heat, sharpness = (
-                self._hot * (self._cold / self._hot) ** done,
-                min(1.0, first_sharpness + 2 * done / SHARP_FROM),
-            )
-            self._anneal_part(Schedule(turns, heat, heat, sharpness, keep_last=True), deadline)
+            self._anneal_part(cooling.slice_at(1 - left_s / span_s, turns, keep_last=True), deadline)
 
     def _follow(self, advice: Suggestion, deadline: Deadline) -> bool:
         """Start again from the relaxation's tours and trunk trips, if a complete plan can be made of them."""
@@ -86,10 +87,10 @@ class PartSearch:
     def _polish(self, deadline: Deadline) -> None:
         """Only improvements from here on."""
         while deadline.left_s:
-            if self._working.current.has_short_tours and not self._problem.shifts:
+            if self._solves_parts:
                 self._solve_part(deadline)
             else:
-                self._anneal_part(Schedule(50_000, COLD, COLD / 10), deadline)
+                self._anneal_part(Schedule(POLISHING_TURNS, COLD, COLD / 10), deadline)
 
     def _anneal_part(self, schedule: Schedule, deadline: Deadline) -> None:
         with self._working.checked_out(self._part_visits) as part:

@@ -49,7 +49,11 @@ def _pursue(
     outcome: Outcome = "time_limit"
     with deadline.within(share * deadline.left_s) as stage:
         anneals = tuning.annealing and problem.size
-        annealing = BackgroundAnnealing(Annealer(problem), incumbent, seed, stage) if anneals else None
+        annealing = (
+            BackgroundAnnealing(Annealer(problem), incumbent, seed, stage, overdraws=goal.counts_money)
+            if anneals
+            else None
+        )
         try:
             search = Search(
                 incumbent,

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Floats, Ints, floats, ints
-from ..runtime.threads import in_turn
 from ..runtime.tolerances import FRACTIONAL, ZERO
-from ..runtime.tuning import TRIAL_ITERATIONS, TWO_THREAD_ROWS
+from ..runtime.tuning import TRIAL_ITERATIONS
 from .master.day_formulation import DayFormulation
 from .master.master import Master
 from .master.rows import ALL_PAIRS, ARC, Row
@@ -39,24 +38,20 @@ def choose_split(
     # While money does not count, which site serves whom matters more than how many tours it takes.
     middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
     usual = [on_trunk_totals, on_lanes, on_truck_counts, on_unserved, *middle, on_pairs if enumerated else on_edges]
+    if not enumerated and on_trunk_totals(support, 1):  # new columns undo most of what a trial of the others shows
+        usual = [on_trunk_totals]
     splits = [split for family in usual for split in family(support, count if family is usual[-1] else count // 3 + 1)]
     if not (enumerated and isinstance(support.formulation, DayFormulation)):
         splits = splits or on_arcs(support, 1) or on_groups(support, 1)
     if len(splits) <= 1 or count <= 1:
         return splits[0] if splits else None
-    gains = np.clip(_try_both_sides(search, master, splits) - objective, ZERO, max(gap, 10 * ZERO))
-    return splits[int(gains.prod(axis=0).argmax())]
+    rise, most = master.trials([split.row for split in splits], search.deadline), max(gap, 10 * ZERO)
 
+    def score(number: int) -> float:
+        search.deadline.check()
+        return math.prod(max(rise(number, side, TRIAL_ITERATIONS, most), ZERO) for side in splits[number].sides)
 
-def _try_both_sides(search: Search, master: Master, splits: list[Split]) -> Floats:
-    """[side, split]. A large master is copied whether or not a core is free just now, so that results never vary."""
-    spread = search.spread if len(master.rows) > TWO_THREAD_ROWS else None
-    masters = master, Master.restored(master.formulation, master.snapshot()) if spread else master
-
-    def on(side: int) -> list[float]:
-        return masters[side].objectives_with([split.sides[side] for split in splits], TRIAL_ITERATIONS, search.deadline)
-
-    return floats((spread or in_turn)(on, (0, 1)))
+    return splits[max(range(len(splits)), key=score)]
 
 
 def on_trunk_totals(support: Support, count: int) -> list[Split]:

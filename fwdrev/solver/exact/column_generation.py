@@ -1,17 +1,28 @@
 """Solve the master, price at its duals, add the tours found, and again."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, floats
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import FAINTLY_INFEASIBLE, PRICING_SHARE
-from ..runtime.tuning import MAX_COLUMNS_PER_ROW, MAX_PENALTY_RISES
-from .master.columns import Columns
+from ..runtime.tuning import (
+    BLEND_UNTIL,
+    MAX_COLUMNS_PER_ROW,
+    MAX_DUAL_STEP,
+    MAX_PENALTY_RISES,
+    MIN_COLUMN_ROOM,
+    NEAR_MISS,
+    SLOW_PRICING,
+    SLOW_PROMISE,
+)
+from .master.columns import Columns, joined
 from .master.master import Master, Prices, Relaxation, Unsolvable
+from .master.rows import Row
 from .pricing import Effort, Pricer
 
 
@@ -22,25 +33,54 @@ class Precision(NamedTuple):
     max_tours: float
 
 
+class Leeway(NamedTuple):
+    """How far from its end the generation may stop. The last columns take many passes, and change little."""
+
+    gain: float = 0.0  # that more columns might still bring
+    is_rough: bool = False  # heuristic passes may judge that, and then there is no bound
+
+
 class Round(NamedTuple):
     relaxation: Relaxation
     bound: float  # from an exact pass at `prices`; after a heuristic one, minus infinity
     prices: Prices
+    is_final: bool  # this pass found no column at all
+    is_rough: bool = False  # as its leeway was
 
 
 class ColumnGeneration:
     """Prices at a blend of the master's duals and the best ones so far, which keeps them from swinging."""
 
-    def __init__(self, master: Master, pricer: Pricer, aim: Precision, smoothing: float, deadline: Deadline) -> None:
+    def __init__(
+        self,
+        master: Master,
+        pricer: Pricer,
+        aim: Precision,
+        smoothing: float,
+        deadline: Deadline,
+        *,
+        is_warm: bool = False,
+    ) -> None:
         self._master, self._pricer, self._deadline = master, pricer, deadline
         self._max_tours, self._smoothing = aim.max_tours, smoothing
         self._ceiling = -PRICING_SHARE * aim.tolerance / aim.max_tours
         self._centre: Floats | None = None
-        self._centre_value = -math.inf
-        self._level = 0
+        self._centre_value = self._lowest = -math.inf
+        self._objectives = deque([math.inf], 2)
+        self._has_begun_near = False
+        self._level = int(is_warm)
 
-    def rounds(self, is_hopeless: Callable[[float], bool]) -> Iterator[Round]:
-        """One for each pricing pass. The last has an exact bound, and nothing left to add or a hopeless bound."""
+    def start_near(self, duals: Mapping[Row, float]) -> None:
+        """Those at which an earlier generation ended. New rows and bans change the best duals little."""
+        if duals:
+            self._centre = floats([duals.get(row, 0.0) for row in self._master.rows])
+            self._has_begun_near = bool(self._centre[: self._master.problem.size].any())
+            self._centre_value = self._master.dual_function.value(self._centre)
+
+    def rounds(
+        self, is_hopeless: Callable[[float], bool], leeway_at: Callable[[Relaxation], Leeway]
+    ) -> Iterator[Round]:
+        """One for each pricing pass. The last has a hopeless bound, or found no more to gain than the leeway allows."""
         master, rises, previous = self._master, 0, None
         while True:
             work_s = master.work
@@ -48,15 +88,16 @@ class ColumnGeneration:
             # HiGHS may see no gain in columns that we do; its duals are then as good as they get.
             is_stuck = previous is not None and np.array_equal(previous, relaxation.prices.duals)
             previous = relaxation.prices.duals
-            for columns, outcome in self._passes(relaxation, master.work - work_s):
-                yield outcome
+            leeway = leeway_at(relaxation) if relaxation.artificial <= FAINTLY_INFEASIBLE else Leeway()
+            for columns, outcome in self._passes(relaxation, master.work - work_s, leeway):
+                yield (outcome := outcome._replace(is_rough=leeway.is_rough))
                 if is_hopeless(outcome.bound):
                     return
                 if columns.size and not is_stuck:
                     break
             if columns.size and not is_stuck:
-                if master.columns.size > MAX_COLUMNS_PER_ROW * len(master.rows):
-                    master.prune(relaxation, keep=MAX_COLUMNS_PER_ROW * len(master.rows) // 2)
+                if master.columns.size > (most := max(MAX_COLUMNS_PER_ROW * len(master.rows), MIN_COLUMN_ROOM)):
+                    master.prune(relaxation, keep=most // 2)
                 master.add_columns(columns)
             elif relaxation.artificial <= FAINTLY_INFEASIBLE:
                 return
@@ -66,24 +107,52 @@ class ColumnGeneration:
                 master.raise_penalty()
                 previous = None
 
-    def _passes(self, relaxation: Relaxation, master_work_s: float) -> Iterator[tuple[Columns, Round]]:
+    def _passes(self, relaxation: Relaxation, master_work_s: float, leeway: Leeway) -> Iterator[tuple[Columns, Round]]:
         """Ever more thorough passes, up to an exact one at the master's own duals."""
         efforts, own = self._pricer.efforts(master_work_s), relaxation.prices
-        for level in range(min(self._level, len(efforts) - 1), len(efforts)):
-            self._level = level
-            if self._centre is not None and self._smoothing:
-                blend = self._smoothing * self._centre + (1 - self._smoothing) * own.duals
-                yield self._price(relaxation, own._replace(duals=blend), efforts[level])
-            yield self._price(relaxation, own, efforts[level])
+        first = min(self._level, len(efforts) - 1)
+        negligible = -leeway.gain / (max(relaxation.shares.sum(), 1) if leeway.is_rough else self._max_tours)
+        is_slow = self._objectives[0] - relaxation.objective < SLOW_PRICING * leeway.gain and len(self._objectives) > 1
+        is_slow &= -self._lowest * max(relaxation.shares.sum(), 1) < SLOW_PROMISE * leeway.gain
+        self._objectives.append(relaxation.objective)
+        if is_slow and not efforts[first].is_exact:
+            self._objectives = deque([relaxation.objective], 2)
+            first += 1
+        elif self._centre is not None and self._smoothing and self._lowest < BLEND_UNTIL * negligible and not is_slow:
+            blend = self._centre + self._reach(self._centre, own.duals) * (own.duals - self._centre)
+            yield self._price(relaxation, own._replace(duals=blend), efforts[first], negligible)
+        for level in range(first, len(efforts)):
+            is_escalation = efforts[level].is_exact and level > self._level
+            if is_escalation and leeway.is_rough and len(efforts) > 1:
+                yield joined([]), Round(relaxation, -math.inf, own, False)
+                return
+            outcome = self._price(relaxation, own, efforts[level], negligible)
+            self._level = level - (is_escalation and self._pricer.falls_back)
+            yield outcome
             self._centre_value = -math.inf
 
-    def _price(self, relaxation: Relaxation, prices: Prices, effort: Effort) -> tuple[Columns, Round]:
-        columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline)
+    def _reach(self, centre: Floats, duals: Floats) -> float:
+        """The share of the way to the master's duals. While it lacks columns, those are far too large to follow."""
+        visits = slice(self._master.problem.size)
+        usual, away = np.abs(centre[visits]).sum(), np.abs(duals[visits] - centre[visits]).sum()
+        return min(1 - self._smoothing, float(MAX_DUAL_STEP * usual / away) if self._has_begun_near and away else 1.0)
+
+    def _price(
+        self, relaxation: Relaxation, prices: Prices, effort: Effort, negligible: float
+    ) -> tuple[Columns, Round]:
+        margin = NEAR_MISS * relaxation.objective / max(relaxation.shares.sum(), 1) * prices.cost_weight
+        margin *= self._smoothing > 0 and relaxation.artificial <= FAINTLY_INFEASIBLE
+        columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline, margin)
         dual_objective = self._master.dual_function.value(prices.duals)
         estimate = dual_objective + float(relaxation.shares.sum()) * lowest
         if estimate > self._centre_value:
             self._centre, self._centre_value = prices.duals, estimate
+        bound, is_final = (
+            dual_objective + self._max_tours * lowest if effort.is_exact else -math.inf,
+            lowest == self._ceiling,
+        )
         if prices is not relaxation.prices:
-            columns = columns.take(np.flatnonzero(relaxation.prices.reduced_costs(columns) < self._ceiling))
-        bound = dual_objective + self._max_tours * lowest if effort.is_exact else -math.inf
-        return columns, Round(relaxation, bound, prices)
+            lowest = relaxation.prices.reduced_costs(columns).min(initial=0)
+        self._lowest = lowest
+        is_gain = lowest < min(negligible, self._ceiling)
+        return self._master.new_among(columns) if is_gain else joined([]), Round(relaxation, bound, prices, is_final)

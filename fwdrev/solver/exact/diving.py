@@ -1,7 +1,9 @@
 """A dive for whole trunk trips, to hand to the annealing, which alone sends too many."""
 
 from ..runtime.tolerances import WHOLE
+from ..runtime.tuning import ROUGH_LEEWAY, WIDEST_GAP
 from . import cuts
+from .column_generation import Leeway
 from .master.master import Master, Unsolvable
 from .master.rows import Row
 from .master.support import Support
@@ -13,6 +15,7 @@ def dive(search: Search, node: Node, master: Master, support: Support) -> None:
     """Round the trucks into each site, the clearest cases first."""
     node = Node(node.bound, node.formulation, master.snapshot(), node.pricer.copy())
     master = Master.restored(node.formulation, node.snapshot)
+    leeway = Leeway(ROUGH_LEEWAY * WIDEST_GAP * node.bound, is_rough=True)
     while support.inflows() is None:
         doubts = sorted(
             (abs(trucks - round(trucks)), trips, round(trucks)) for trips, trucks in support.trucks_into.items()
@@ -24,7 +27,7 @@ def dive(search: Search, node: Node, master: Master, support: Support) -> None:
         ]
         master.add_rows(rows + (cuts.stock_cuts(support) if search.tuning.stock_cuts else []))
         try:
-            last = converge(search, node, master, is_dive=True)
+            last = converge(search, node, master, is_dive=True, leeway_at=lambda _: leeway)
         except Unsolvable:
             return
         if last is None:

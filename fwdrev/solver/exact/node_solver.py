@@ -8,52 +8,74 @@ import numpy as np
 from ..runtime.tolerances import CEILING_MARGIN
 from ..runtime.tuning import (
     ENUMERATE_AGAIN_AT,
+    EXACT_LEEWAY,
     HARD_PRICING_S,
     KEPT_COLUMNS_PER_ROW,
     MAX_DAY_NEIGHBOURS,
     MAX_SLOW_ROUNDS,
     NARROW_AGAIN_AT,
     QUICK_PRICING_S,
+    ROUGH_LEEWAY,
+    ROUGH_PASSES,
     SLOW_ROUND,
     SLOW_ROUND_BEFORE_TRUNK_SPLIT,
     TRUNKS_FIRST_VISITS,
     WIDEST_GAP,
 )
 from . import cuts
-from .branching import choose_split, on_lanes, on_truck_counts, on_trunk_totals, on_whole_assignment, on_whole_tours
+from .branching import (
+    Split,
+    choose_split,
+    on_lanes,
+    on_truck_counts,
+    on_trunk_totals,
+    on_whole_assignment,
+    on_whole_tours,
+)
 from .closing_mip import close_by_mip
-from .column_generation import Round
+from .column_generation import Leeway, Round
 from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .diving import dive
 from .master.columns import joined
 from .master.day_formulation import DayFormulation
-from .master.master import Master, Snapshot, Unsolvable
+from .master.master import Master, Relaxation, Snapshot, Unsolvable
 from .master.rows import ARC
 from .master.support import Support
 from .node import Node, converge
 from .pricing import Labeller, Pool
 from .search import Search
+from .stock_limits import limit_loads
 
 
 class NodeSolver:
     def __init__(self, search: Search, node: Node) -> None:
         self.search, self.node, self.tuning, self.deadline = search, node, search.tuning, search.deadline
         self.master = Master.restored(node.formulation, node.snapshot)
-        self._rounds = 0
+        self._rounds, self._bounded_at_s, self._is_strict = 0, search.work_s, False
         if node.decision is not None:
             self.master.add_rows([node.decision])
+        if (node.decision is None or node.decision.variables) and node.formulation.has_tour_columns:
+            limit_loads(node, self.master, self.deadline)
 
     def children(self) -> list[Node]:
         """Nodes that between them hold every better plan of this one. Raises Unsolvable if it cannot tell."""
-        slow_rounds, previous = 0, -math.inf
-        while (last := converge(self.search, self.node, self.master)) is not None:
+        slow_rounds, previous, must_branch = 0, -math.inf, False
+        while (last := self._converge(is_last=must_branch)) is not None:
             support = Support(self.master, last.relaxation)
             self.search.learn_from(support)
             if self._is_closed():
                 break
-            gap = self.search.cutoff - last.bound
-            if self._narrow(last, gap):
-                previous = -math.inf
+            if last.is_rough and last.relaxation.objective >= self.search.cutoff:
+                continue  # a better plan has just come in
+            is_exact = not last.is_rough
+            gap = self.search.cutoff - (last.bound if is_exact else last.relaxation.objective)
+            self.master.prune(
+                last.relaxation,
+                KEPT_COLUMNS_PER_ROW * len(self.master.rows),
+                gap + CEILING_MARGIN if is_exact else math.inf,
+            )
+            if is_exact and self._narrow(last, gap):
+                previous, must_branch = -math.inf, False
                 continue
             if isinstance(self.node.pricer, Pool) and (days := as_days(self.search, self.node, self.master, last, gap)):
                 return [days]
@@ -63,13 +85,48 @@ class NodeSolver:
             if splits_trunks and self._is_time_to_dive():
                 dive(self.search, self.node, self.master, support)
             closed = (last.relaxation.objective - previous) / self._gap_to_close(gap)
-            slow_rounds += closed < (SLOW_ROUND_BEFORE_TRUNK_SPLIT if splits_trunks else SLOW_ROUND)
+            slow_rounds += not must_branch and closed < self._slow_round(splits_trunks)
             previous = last.relaxation.objective
             self.master.drop_slack_cuts()
-            if slow_rounds >= MAX_SLOW_ROUNDS or not self._tighten(support, splits_trunks):
+            must_branch = slow_rounds >= MAX_SLOW_ROUNDS + self._is_large_root or not self._tighten(
+                support, splits_trunks
+            )
+            if must_branch and is_exact:
                 children = [] if splits_trunks else split_by_cost(self.search, self.node, self.master, last)
-                return children or self._branch(support, last.relaxation.objective)
+                if children := children or self._branch(support, last.relaxation.objective):
+                    return children
+                if last.is_final or self._is_strict:
+                    return self._settle(support)
+                self._is_strict = True
         return []
+
+    def _converge(self, *, is_last: bool) -> Round | None:
+        """Cuts can be found without an exact pass. It is needed to narrow, and now and then for the bound."""
+        search, pricer = self.search, self.node.pricer
+
+        def leeway_at(relaxation: Relaxation) -> Leeway:
+            gap = search.cutoff - relaxation.objective
+            if self._is_strict or not isinstance(pricer, Labeller) or not search.goal.counts_money:
+                return Leeway()
+            if gap <= 0:
+                return Leeway(-gap / 2)
+            needs_bound = is_last or search.work_s >= self._bounded_at_s + ROUGH_PASSES * pricer.exact_work_s
+            if needs_bound or self._is_time_to_narrow(relaxation, gap):
+                return Leeway(EXACT_LEEWAY * self._gap_to_close(gap))
+            return Leeway(ROUGH_LEEWAY * self._gap_to_close(gap), is_rough=True)
+
+        last = converge(search, self.node, self.master, is_warm=is_last, leeway_at=leeway_at)
+        if last is not None and not last.is_rough:
+            self._bounded_at_s = search.work_s
+        return last
+
+    @property
+    def _is_large_root(self) -> bool:
+        """Its cuts serve all the many nodes that split trunk trucks."""
+        return not self.node.depth and self.master.problem.size >= TRUNKS_FIRST_VISITS
+
+    def _slow_round(self, splits_trunks: bool) -> float:
+        return SLOW_ROUND_BEFORE_TRUNK_SPLIT if splits_trunks and not self._is_large_root else SLOW_ROUND
 
     def _is_time_to_dive(self) -> bool:
         """Once, after the first cuts, on a day so large that the tree is slow to get to whole trunk trips."""
@@ -87,19 +144,22 @@ class NodeSolver:
     def _is_closed(self) -> bool:
         return self.node.bound > self.search.cutoff
 
+    def _is_time_to_narrow(self, relaxation: Relaxation, gap: float) -> bool:
+        node, tour_cost = self.node, relaxation.objective / max(relaxation.shares.sum(), 1)
+        is_quick = isinstance(node.pricer, Labeller) and node.pricer.exact_work_s < QUICK_PRICING_S
+        # Only chaining closes a gap that comes from the trucks' days, however wide it is.
+        must_list = self.search.wants_mip or (not node.formulation.is_exact and is_quick)
+        is_wide = gap > self.tuning.narrowing_gap * tour_cost and not must_list
+        return not is_wide and gap <= NARROW_AGAIN_AT * node.narrowed_at
+
     def _narrow(self, last: Round, gap: float) -> bool:
         """Discard what no better plan can use. True if the tours that are left have just been enumerated."""
         node, master, pricer = self.node, self.master, self.node.pricer
         ceiling = gap + CEILING_MARGIN
-        master.prune(last.relaxation, KEPT_COLUMNS_PER_ROW * len(master.rows), ceiling)
         if isinstance(pricer, Pool):
             pricer.narrow(last.prices, ceiling)
             return False
-        tour_cost = last.relaxation.objective / max(last.relaxation.shares.sum(), 1)
-        # Only chaining closes a gap that comes from the trucks' days, however wide it is.
-        must_list = self.search.wants_mip or (not node.formulation.is_exact and pricer.exact_work_s < QUICK_PRICING_S)
-        is_wide = gap > self.tuning.narrowing_gap * tour_cost and not must_list
-        if is_wide or gap > NARROW_AGAIN_AT * node.narrowed_at:
+        if not self._is_time_to_narrow(last.relaxation, gap):
             return False
         node.narrowed_at = gap
         try:
@@ -108,7 +168,7 @@ class NodeSolver:
             return False
         if gap > node.enumerates_at:
             return False
-        pool = pricer.enumerate(runs, ceiling, self.search.enumeration_labels)
+        pool = pricer.enumerate(runs, ceiling, self.search.enumeration_labels, is_optional=node.formulation.is_exact)
         if pool is None:
             node.enumerates_at = ENUMERATE_AGAIN_AT * gap
             return False
@@ -139,25 +199,36 @@ class NodeSolver:
         self._rounds += 1
         is_due = self._rounds > 2 or self.node.depth or not (rows or grown)
         if tuning.subset_cuts and is_due and not is_hard and not (splits_trunks and size < TRUNKS_FIRST_VISITS):
-            rows += cuts.subset_cuts(support, tuning.subset_cuts * max(1, size // 150), enumerated=enumerated)
+            count = tuning.subset_cuts * max(1, size // 150) / (1 if enumerated else self.search.tour_length**2)
+            rows += cuts.subset_cuts(support, math.ceil(count), enumerated=enumerated)
         if rows:
             master.add_rows(rows)
         return bool(rows) or grown
 
     def _branch(self, support: Support, objective: float) -> list[Node]:
+        """No children if the solution is whole."""
+        is_listed = isinstance(self.node.pricer, Pool)
+        split = choose_split(self.search, self.master, support, objective, enumerated=is_listed)
+        self.search.advance(self.master.work)
+        self.master.work = 0.0
+        return [] if split is None else self._sides_of(split)
+
+    def _settle(self, support: Support) -> list[Node]:
+        """The relaxation's optimum is whole, and yet does not close the node."""
         node, master = self.node, self.master
-        split = choose_split(self.search, master, support, objective, enumerated=isinstance(node.pricer, Pool))
-        self.search.advance(master.work)
-        if split is None and self._has_days and (children := split_on_a_day(node, master, support)):
+        if self._has_days and (children := split_on_a_day(node, master, support)):
             return children
-        split = split or on_whole_assignment(support, master.rows)
+        split = on_whole_assignment(support, master.rows)
         if split is None and not self.search.formulation.is_exact:
             split = None if self._has_days else on_whole_tours(support, master.rows)
             if split is None:
                 raise Unsolvable
         if split is None:
             return []  # only this solution's site totals are left, and `learn_from` has tried their cheapest plan
-        snapshot = master.snapshot()
+        return self._sides_of(split)
+
+    def _sides_of(self, split: Split) -> list[Node]:
+        node, snapshot = self.node, self.master.snapshot()
         return [
             replace(node, snapshot=snapshot, pricer=node.pricer.copy(), decision=side, depth=node.depth + 1)
             for side in split.sides

@@ -12,9 +12,15 @@ from ..problem.solution import Incumbent, Solution
 from ..problem.windows import SITE
 from ..runtime.arrays import ints
 from ..runtime.deadline import Deadline
-from ..runtime.threads import Spread, in_turn, side_by_side
 from ..runtime.tolerances import PROOF_SHARE, PROOF_TOLERANCE, ROUNDING
-from ..runtime.tuning import ENUMERATION_LABELS_PER_S, FIRST_ENUMERATION_LABELS, MIP_EXACT_UNITS, Tuning
+from ..runtime.tuning import (
+    ENUMERATION_LABELS_PER_S,
+    FIRST_ENUMERATION_LABELS,
+    MIP_COST_VISITS,
+    MIP_EXACT_UNITS,
+    SHORT_TOUR_STOPS,
+    Tuning,
+)
 from .column_generation import Precision
 from .cutoff import Cutoff
 from .master.columns import Columns
@@ -49,6 +55,7 @@ class Search:
         self.formulation = Formulation(self.problem, goal)
         self.labeller = Labeller.of(self.problem, tuning.neighbours, deadline, two_threads=annealing is not None)
         self.best = start
+        self.labeller.heuristic_arcs /= min(self.tour_length, 2)
         self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
         self.proven_bound = -math.inf  # by another tree
         self.mip_columns = tuning.closing_mip_columns if self.problem.visits.units.sum() <= MIP_EXACT_UNITS else 0
@@ -72,6 +79,12 @@ class Search:
         return Precision(self._steps.tolerance(self.goal.value(self.best)), self._max_tours)
 
     @property
+    def tour_length(self) -> float:
+        """Of the best plan's tours, as a multiple of a short one's. Longer ones need steadier duals and fewer cuts."""
+        stops = sum(len(route.visits) for route in self.best.routes) / max(len(self.best.routes), 1)
+        return max(stops / SHORT_TOUR_STOPS, 1)
+
+    @property
     def enumeration_labels(self) -> int:
         return int(min(self.tuning.enumeration_labels, self._affordable_labels))
 
@@ -87,14 +100,8 @@ class Search:
     @property
     def wants_mip(self) -> bool:
         """Choosing what to leave undone is a knapsack problem. HiGHS beats the tree at those, and at little else."""
-        return bool(self.mip_columns and self.goal.is_partial)
-
-    @property
-    def spread(self) -> Spread | None:
-        """How to run two tasks just now; None if the second core is never ours."""
-        if self._annealing is None:
-            return None
-        return side_by_side if self._annealing.is_idle else in_turn
+        is_knapsack = not self.goal.counts_money or self.problem.size <= MIP_COST_VISITS
+        return bool(self.mip_columns and self.goal.is_partial and is_knapsack)
 
     def day_labeller(self) -> Labeller:
         two_threads = self.labeller.two_threads
@@ -116,7 +123,9 @@ class Search:
         if self.goal.allows(self.problem.unserved_by_tier(ints(chosen.visits))):
             self.offer(support.formulation, chosen)
         if self.on_suggestion is not None:
-            self.on_suggestion(Suggestion(support.formulation.drafts(chosen), support.inflows()))
+            self.on_suggestion(
+                Suggestion(support.formulation.drafts(chosen), support.inflows(), support.left_out(), support.objective)
+            )
 
     def offer(self, formulation: Formulation, columns: Columns) -> None:
         routes = drive(self.problem, formulation.drafts(columns))

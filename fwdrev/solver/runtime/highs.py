@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import highspy
 import numpy as np
 
-from .arrays import Floats, Ints, floats
+from .arrays import Floats, Ints, floats, ints
 from .deadline import Deadline
 
 Status = highspy.HighsModelStatus
@@ -52,6 +52,16 @@ def keep_optimal(model: highspy.Highs) -> None:
 
 def set_costs(model: highspy.Highs, cost: Floats) -> None:
     model.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
+
+def basic_variables(model: highspy.Highs) -> Ints:
+    """Columns by number, and row r as -1 - r."""
+    return ints(model.getBasicVariables()[1])  # type: ignore[attr-defined]
+
+
+def inverse_column(model: highspy.Highs, row: int) -> Floats:
+    """Of the basis of a solved program."""
+    return floats(model.getBasisInverseCol(row)[1])  # type: ignore[attr-defined]
 
 
 def run(model: highspy.Highs, deadline: Deadline) -> highspy.HighsModelStatus:

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 _Item = TypeVar("_Item")
@@ -14,7 +14,15 @@ def in_turn(task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_R
 
 def side_by_side(task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
     """Run on two threads, which pays because the kernels and HiGHS release the interpreter. No task outlives this."""
-    with ThreadPoolExecutor(2) as pool:
-        futures = [pool.submit(task, item) for item in items]
-        wait(futures)
-    return [future.result() for future in futures]
+    results: dict[int, _Result] = {}
+    waiting = iter(range(len(items)))
+
+    def work() -> None:
+        for number in waiting:
+            results[number] = task(items[number])
+
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(work)
+        work()
+    other.result()
+    return [results[number] for number in range(len(items))]

@@ -13,6 +13,8 @@ ZERO = 1e-6  # of an LP variable: ten times HiGHS's own feasibility tolerance
 FRACTIONAL = 1e-5  # of a sum of variables: further from a whole number, it can be branched on
 WHOLE = 1e-4  # trunk trucks: this near to a whole number, they are passed to the annealing
 FAINTLY_INFEASIBLE = 1e-5  # of the artificials: a unit in millions, which branching settles and no penalty would
+TRIAL_FEASIBILITY = 1e-5  # of a variable or a reduced cost in a trial branch, which is in single precision
+TRIAL_PIVOT = 1e-4  # the least there
 MIP_FEASIBILITY = 1e-7  # of a row or a whole number, in the closing MIP: as strict as the LP
 
 # Pricing

@@ -14,7 +14,7 @@ class Tuning:
     stock_cuts: bool = True
     subset_cuts: int = 100  # a round
     narrowing_gap: float = 0.3  # of a tour's cost: below it, arcs are eliminated and enumeration is tried
-    enumeration_labels: int = 600_000  # in one attempt; larger pools are slower than labelling
+    enumeration_labels: int = 1_000_000  # in one attempt; larger pools are slower than labelling
     closing_mip_columns: int = 20_000  # the largest pool of a partial day that goes to HiGHS
     day_chains: int = 600_000  # beginnings of days, of one vehicle type, in one attempt to list them
     day_labelling_visits: int = 60  # up to here, whole truck days are priced; beyond it their labels are too many
@@ -51,6 +51,11 @@ SAME_SITES_RATE = 0.4  # share of turns on a partial day that leave each visit a
 BY_PRIORITY_RATE = 0.7  # share of turns on a partial day that insert the higher tiers first
 NEW_TOUR_RATE = 0.15  # share of turns that discount a new tour, whose first stop bears all its cost
 RETRIED_VISITS = 6  # unserved visits that a turn tries again; more would slow partial days
+SWAP_UNSERVED_RATE = 0.3  # share of the other turns, with an overdraft, that leave out other visits
+SWAP_TRIES = 12  # draws of those
+MAX_OVERLOAD = 0.25  # of the smallest truck
+DEBT_FREE_SHARE = 0.2  # of turns, at which the price of an overdraft aims
+DEBT_PRICE_PACE = 0.002  # its change in one turn
 NEAR_VISITS = 40  # neighbours whose tours an insertion looks at, if it finds a place there
 NEIGHBOUR_VISITS = 100  # the same if it finds none, and the reach of a ruin
 FIRST_PLAN_TURNS = 40  # a visit: a fraction of a second
@@ -58,30 +63,49 @@ FIRST_RUN_TURNS = 80  # a visit, in the background; short, as most days are prov
 RUN_GROWTH = 1.3  # each run over the last
 LONGEST_RUN_TURNS = 6000  # a visit; beyond it, restarts pay better
 SHORT_RUN_TURNS = 400  # a visit, in the runs that look into many valleys
+PATIENT_RUNS = 4  # fruitless ones in a row; after more it rests in proportion, and leaves its core to pricing
 REHEATS = 0.4, 4.0, 0.8, 2.0  # starting temperatures, taken in turn, as shares of a visit's cost
 
 # Pricing
 MAX_COLUMNS_PER_ROW = 12  # in the master; beyond it the simplex slows, and half are dropped
+MIN_COLUMN_ROOM = 2000  # however few the rows, or a few passes of long tours would push each other out
 KEPT_COLUMNS_PER_ROW = 4  # after a node has converged; its children start from them
 MAX_PENALTY_RISES = 8  # eightfold each; more would wreck the numerics
-NEW_COLUMNS_PER_VISIT = 1.5  # in one pass of labelling, over all groups
+NEW_COLUMNS_PER_VISIT = 3  # in one pass of labelling, over all groups
 NEW_COLUMNS_FROM_POOL = 300  # in one pass; they cost nothing to find
+ROUGH_PASSES = 12  # so many exact passes' worth of work may go by without one, while cuts are added
+ROUGH_LEEWAY = 0.3  # of the gap: if new columns promise less, it is time for cuts
+EXACT_LEEWAY = 0.1  # the same for a bound, which loses that much at most
+BLEND_UNTIL = 3  # times the leeway; nearer the end, smoothed duals mostly find nothing
+MAX_DUAL_STEP = 0.15  # of the visits' best duals so far: how far from those a smoothed pass prices
+LOOSE_ARCS = 10  # out of each visit, in the first heuristic pass
+HEURISTIC_ARCS, LEAST_HEURISTIC_ARCS = 12, 5  # in the second: at first, and at least
+HEURISTIC_SHARE = 0.2  # of an exact pass's work, at which the second aims
+SLOW_PRICING = 0.05  # of the leeway: if two passes gain less, a more thorough one is next
+SLOW_PROMISE = 10  # times the leeway: unless the columns promise more, as they do at a degenerate start
+NEAR_MISS = 0.01  # of a tour's cost: columns up to this reduced cost are added too, as the next duals may want them
+FALL_BACK_AT = 2  # an exact pass that takes so many heuristic ones' work hands back to those
+MISLED_BELOW = 0.05  # of the best gain in a relaxed pass: if no real tour gains that much, the relaxation ends
 MAX_LABELS = 3_000_000  # in one direction: some 200 MB
 MAX_FRONT_ENTRIES = 30_000_000  # settled labels in one direction: 1.2 GB of address space, mostly untouched
 MAX_DAY_STOPS = 52  # that could fit a labelled day: its reloads are bits of a float
 MAX_DAY_PRICING_S = 0.25  # of work in a heuristic pass over days; an exact one takes thirty times that
 MAX_DAY_NEIGHBOURS = 14  # that a labelled day remembers; its long paths cannot afford more
-SHORT_TOUR_STOPS = 16  # on average; with more, labelling is too slow for parts and large bounds
+SHORT_TOUR_STOPS = 7  # on average; with more, labelling is too slow for parts and large bounds
 
 # Cuts
 MIN_CAPACITY_VIOLATION = 0.02  # tours; weaker cuts do not move the bound
 MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
+MAX_STOCK_CUT_SITES = 4  # whose rows one cut adds up
+SITE_SETS_PER_SITE = 6  # of each size that are tried
 MIN_SUBSET_VIOLATION = 0.03  # tours; each such cut burdens the labels
 MAX_CAPACITY_SET = 150  # visits; the search grows with its square
 LOAD_APPEALS = 0.0, 0.6, -0.3  # weights of a visit's load, one for each greedy search
 MAX_TRIPLES = 200_000  # candidates kept in a round, to cap the memory
 SUBSET_CUTS_PER_VISIT = 8  # in a round, so that they spread over the day
-SEEDS_PER_SUBSET_CUT = 4  # triples grown into sets of five
+MEMORY_BURDEN = 10  # a cut that must remember so many visits counts as half as violated
+SEEDS_PER_SUBSET_CUT = 2  # triples grown into larger sets
+POOL_SUBSET_SIZES = 5, 7  # of those sets, once tours are listed; labelling affords five
 HARD_PRICING_S = 1.0  # of work on one graph; from here on no more subset-row cuts
 TRUNKS_FIRST_VISITS = 100  # below it, splitting trunk trucks is cheaper than subset-row cuts
 
@@ -90,8 +114,10 @@ EARLIER_AIM_SHARE = 0.35  # of the time left, so that cost is always reached
 TIERS_SHARE = 0.55  # the same for all tiers of priority together, if several are left short
 NARROW_AGAIN_AT = 0.75  # of the gap at the last arc elimination, which costs three pricing passes
 ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
+PROBE_CEILING = 0.4  # of the gap: tours up to it are listed first, since a full attempt that fails is dear
+PROBE_GROWTH = 3.5  # labels grow with about this power of the ceiling
 FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
-ENUMERATION_LABELS_PER_S = 200_000  # of work so far: a failed attempt costs a fraction of the search
+ENUMERATION_LABELS_PER_S = 350_000  # of work so far: a failed attempt costs a fraction of the search
 QUICK_PRICING_S = 0.02  # of work in an exact pass; below it, listing tours is worth a try at any gap
 LATEST_START_BUCKETS = 16  # of the shift, so that a day looks only at the tours that it is back in time for
 LEAST_COST_SPLIT = 0.1  # of a node's gap; listing its cheapest days must raise its bound by this much
@@ -101,10 +127,13 @@ LIST_SEARCH_SHARE = 0.2  # of the work so far, for the tree of one list before t
 STOCK_CUT_ROUNDS = 4  # before days are listed; later ones hardly move the duals
 STEPS_PER_CHAIN = 300  # of work, for each day that there is room to list
 SLOW_ROUND = 0.02  # share of the gap; a round of cuts that closes less is slow
-SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.08  # the same where a strong branch is at hand
-MAX_SLOW_ROUNDS = 2  # then the node branches
+SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.3  # the same where a strong branch is at hand
+MAX_SLOW_ROUNDS = 1  # then the node branches
 WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault and not the bound's
 TRIAL_ITERATIONS = 60  # of the simplex for one side of a trial branch: enough to rank them
+MAX_LEFT_OUT_SETS = 1000  # of a day short of stock; each is a variable of the master
+MAX_KNAPSACK_CELLS = 5_000_000  # of the table that finds them: 40 MB
+MIP_COST_VISITS = 30  # beyond it, the tours outweigh the knapsack once money counts, and our tree is quicker
 MIP_NODES = 5000  # for the closing MIP; beyond it our own branching takes over
 MIP_EXACT_UNITS = 10**6  # in the day; beyond it, the tolerances of HiGHS can hide a unit
 
@@ -113,11 +142,9 @@ MAX_SITE_SET_SITES = 8  # each has a column for every subset
 FIRST_SITE_SET_WIDTH = 0.08  # of the cost: the reduced cost up to which tours are listed at first
 SITE_SET_GROWTH = 3  # of that width
 MAX_PARTITIONS = 1_000_000  # of one site: 40 MB
-MAX_LEFT_OUT_SETS = 1000  # each is a variable of the master
 
 # Where a second thread pays for its start
-TWO_THREAD_ROWS = 120  # of the master, in strong branching
-TWO_THREAD_COLUMNS = 10_000  # of a pool
+TWO_THREAD_COLUMNS = 50_000  # of a pool
 TWO_THREAD_PRICING_S = 0.004  # of work in a pass
 
 # Large days
@@ -127,16 +154,24 @@ REVISION_S_PER_VISIT = 0.005  # someone is waiting for a revision
 MAX_BOUNDED_ARCS = 30_000_000  # over all groups: about 1 GB
 HOT = 0.4  # temperature at the start of the cooling, as a share of a visit's cost
 COLD = 0.018  # and at its end
+HOT_WITH_LONG_TOURS = 0.9
 HOT_WITH_SHIFTS = 2.5  # a visit can seldom move in a full day, so days must melt to change their shape
 COLD_WITH_SHIFTS = 0.025
-WARM_WITH_SHIFTS = 0.3, 0.6  # for reheats, in turn: tours change, and most trucks keep their districts
-RESTART_TURNS = 1500  # a visit, in one cooling of a whole day with shifts
-RESTART_SHARE = 0.6  # of the time, for those that start hot
+# Of a whole day: turns a visit in one cooling; the share of the time for those that start hot; and the temperatures of
+# the reheats after them, at which tours change and most trucks keep their districts.
+RESTARTS = 6000, 0.75, (0.15, 0.08)
+RESTARTS_WITH_SHIFTS = 1500, 0.6, (0.3, 0.6)
+KEEP_BEST_FROM = 0.9  # of a cooling: from here on a slice ends at the best that it met
+MIN_SLICE_TURNS = 1000  # fewer would be mostly set-up
 COOLING_SLICES = 60  # of one, each at one temperature
-SHIFT_BOUND_SHARE = 0.25  # of the time, on a large day with shifts, whose tree raises the bound little after its root
+WHOLE_BOUND_SHARE = 0.25  # of the time, on a large day with shifts, whose tree raises the bound little after its root
 ANNEALING_SHARE = 0.9  # of the time; the rest solves small parts exactly
 SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
-SWEEPS = 60  # times that the cooling passes over each visit, so that the seams move
+LONE_ANNEALING_SHARE = 0.96  # the same where those are too hard, and the rest only quenches
+POLISHING_TURNS = 30_000  # for one part, then
+PLAIN_PART_SHARE = 0.7  # of `part_visits`, without shifts: turns are quicker in a smaller part
+SWEEPS = 200  # times that the cooling passes over each visit, so that the seams move
+SWEEPS_WITH_SHIFTS = 60  # whose parts take longer to lay out
 LEFT_FOR_ADVICE = 0.4  # of the cooling; with less, the relaxation's tours come too late
 ADVICE_TURNS = 200  # a visit, to make a plan of them
 EXACT_PART_S = 3.0  # for one small part, so that a hard one does not take all
@@ -147,8 +182,10 @@ COARSE_ARCS = 20  # into each visit, between the passes over all arcs
 COARSE_MERIT_KEPT = 0.7  # of an arc's count of uses, from one such pass to the next
 COARSE_PASSES = 8  # each of which yields a bound
 COARSE_ROUNDS = 200  # of subgradient steps; more add under half a per cent
-COARSE_SHARE = 0.3  # of the time, at most, on a thread beside the search's two
+COARSE_SHARE = 0.25  # of the time, at most, on a thread beside the search's two
 COARSE_FIRST_STEP = 0.1  # of a visit's cost
+COARSE_BOLD_STOPS = 6  # of a tour, on average; with more, the first duals and the steps are smaller
+COARSE_LEAST_START = 0.35  # of the plan's cost, in those duals
 COARSE_LAST_STEP = 0.001
 COARSE_SHARED_PACE = 0.6  # of that, for a row that many visits share
 COARSE_MOMENTUM = 0.7  # weight of the earlier subgradients in the direction
@@ -168,7 +205,7 @@ REPORT_EVERY_S = 0.25  # between reports of progress without news
 GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search to wind down
 
 # Work is counted in seconds of a usual core, so that choices do not depend on the clock
-TURN_S = 8e-6  # of the annealing, beside the tree
+TURN_S = 7e-6  # of the annealing, beside the tree
 SHIFT_SLOWDOWN = 3  # a turn that times whole truck days, over one that does not
 TURNS_PER_S = 200_000  # of the annealing on a core of its own
 LABELLING_STEP_S = 2.5e-9  # about one comparison of two labels
@@ -182,12 +219,20 @@ def simplex_s(iterations: int, entries: int, rows: int) -> float:
     return 5e-4 + (iterations + 25) * (1.5e-9 * entries + 1.5e-7 * rows)
 
 
+def tableau_s(rows: int, columns: int) -> float:
+    return 5e-4 + rows * (5e-6 + 5e-9 * columns)
+
+
+def trial_s(steps: int, columns: int) -> float:
+    return 2e-5 + 2e-9 * steps * columns
+
+
 def mip_s(iterations: int, columns: int) -> float:
     return 0.01 + 2e-5 * columns + 5e-5 * iterations
 
 
 def pool_pricing_s(stops: int) -> float:
-    return 2e-4 + 4e-8 * stops
+    return 2e-4 + 1.5e-8 * stops
 
 
 # Reruns

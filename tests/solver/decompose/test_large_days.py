@@ -59,7 +59,7 @@ def test_the_annealing_keeps_to_trunk_trips_that_are_settled():
     routes = Annealer(problem).run([], Schedule(5000, 0.3, 0.02), 0, NEVER, Inflows(*np.zeros((2, 4), np.int64)))
     solution = complete(problem, routes)
     assert (solution.unserved, solution.replenishments) == (0, ())
-    assert first_solution(Incumbent(problem), [], 0, NEVER, 50).replenishments
+    assert first_solution(Incumbent(problem), [], 0, NEVER, 0).replenishments
 
 
 def test_the_bound_of_a_day_planned_in_parts_leads_to_the_same_proof():

@@ -13,7 +13,7 @@ from fwdrev.solver import compile_kernels
 from fwdrev.solver.exact import branching, cuts, node_solver, tree
 from fwdrev.solver.exact.pricing import Labeller, labelling
 from tests.brute_force import best_outcome, outcome_of
-from tests.solver.problems import fractional_day, tuned_plan
+from tests.solver.problems import fractional_day, town, tuned_plan
 
 SEEDS = *range(16), 18, 22, 33
 BARE = {
@@ -151,3 +151,19 @@ def test_pricing_that_outgrows_its_room_proves_nothing(work_clock, monkeypatch):
     plan = tuned_plan(fractional_day(seed), 0.5)
     assert (plan.status, plan.lower_bound) == ("feasible", None)
     assert np.isclose(plan.cost, truth(seed).cost, rtol=0.2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_columns_that_gain_little_are_left_out_at_little_cost_to_the_bound(monkeypatch, seed):
+    """Near misses must not hide that a relaxed pass finds no real tour, nor a banned column that it is found again."""
+    converge, losses = node_solver.converge, []
+
+    def watched(search, node, master, **keywords):
+        last = converge(search, node, master, **keywords)
+        if last is not None and not last.is_rough:
+            losses.append(1 - last.bound / last.relaxation.objective)
+        return last
+
+    monkeypatch.setattr(node_solver, "converge", watched)
+    tuned_plan(town(seed, 40), neighbours=2, max_neighbours=3, narrowing_gap=0, max_nodes=2)
+    assert 0 < max(losses) < 2e-3

@@ -10,8 +10,10 @@ from ...runtime.arrays import Floats, floats
 from ...runtime.deadline import Deadline
 from ...runtime.tolerances import ROUNDING
 from ...runtime.tuning import (
+    COARSE_BOLD_STOPS,
     COARSE_FIRST_STEP,
     COARSE_LAST_STEP,
+    COARSE_LEAST_START,
     COARSE_MEMORY,
     COARSE_MOMENTUM,
     COARSE_PASSES,
@@ -26,6 +28,9 @@ def coarse_bounds(problem: Problem, plan: Solution, deadline: Deadline) -> Itera
     """Bounds on every plan that does all, of which `plan` is one. Steps shrink sooner where time is short."""
     lagrangian = Lagrangian(problem, deadline)
     duals, pace = _first_duals(lagrangian, plan), _paces(lagrangian, plan)
+    # A long walk reaps every error in the duals, so those start low and move gently.
+    boldness = min(COARSE_BOLD_STOPS * len(plan.routes) / max(problem.size, 1), 1)
+    duals, pace = max(boldness, COARSE_LEAST_START) * duals, boldness**0.5 * pace
     heading, spread, mean = np.zeros_like(duals), np.zeros_like(duals), duals
     rounds, passes, done, first_left_s = 0, 0, 0.0, deadline.left_s
     while done < 1:

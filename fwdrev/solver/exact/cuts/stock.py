@@ -4,42 +4,66 @@ They are the residual capacity inequalities of network design, derived here by m
 """
 
 import math
+from collections import Counter
+from functools import reduce
 
 import numpy as np
 
-from ...runtime.tuning import MIN_STOCK_VIOLATION
+from ...runtime.tolerances import ZERO
+from ...runtime.tuning import MAX_STOCK_CUT_SITES, MIN_STOCK_VIOLATION, SITE_SETS_PER_SITE
 from ..master.formulation import Balance
 from ..master.rows import Row
 from ..master.support import Support
 
 
 def stock_cuts(support: Support) -> list[Row]:
-    return [cut for balance in support.formulation.balances if (cut := _most_violated(support, balance)) is not None]
+    cuts = []
+    for recovers in (False, True):
+        balances = [balance for balance in support.formulation.balances if balance.recovers == recovers]
+        found = [_most_violated(support, [balances[k] for k in own]) for own in _neighbourhoods(support, balances)]
+        cuts += [cut for _, cut in sorted(filter(None, found), key=lambda each: -each[0])[: 2 * len(balances)]]
+    return cuts
 
 
-def _most_violated(support: Support, balance: Balance) -> Row | None:
-    truckload, visits = support.problem.trunk.capacity, support.problem.reach[balance.site]
-    trips = sum(sign * support.variables[variable] for variable, sign in balance.trips.items())
-    weights, served = balance.weights[visits], support.served_by_site[balance.site, visits]
+def _neighbourhoods(support: Support, balances: list[Balance]) -> list[tuple[int, ...]]:
+    """Each site, all together, and a few that share visits: those can pass a truck's last units between them."""
+    served = support.served_by_site[[balance.site for balance in balances]] > ZERO
+    neighbours = [np.flatnonzero(served @ own).tolist() for own in served]
+    latest: list[tuple[int, ...]] = [(k,) for k in range(len(balances))]
+    sets = latest
+    for _ in range(MAX_STOCK_CUT_SITES - 1):
+        latest = sorted(
+            {tuple(sorted({*own, new})) for own in latest for k in own for new in neighbours[k]} - set(sets)
+        )
+        sets = sets + latest[: SITE_SETS_PER_SITE * len(balances)]
+    return list(dict.fromkeys([*sets, tuple(range(len(balances)))])) if balances else []
+
+
+def _most_violated(support: Support, balances: list[Balance]) -> tuple[float, Row] | None:
+    """On the sum of these stock rows."""
+    truckload, sites = support.problem.trunk.capacity, [balance.site for balance in balances]
+    visits, signs = reduce(np.union1d, (support.problem.reach[site] for site in sites)), Counter[int]()
+    for balance in balances:
+        signs.update(balance.trips)
+    reliefs = [balance.relief for balance in balances if balance.relief is not None]
+    trips = sum(sign * support.variables[variable] for variable, sign in signs.items())
+    weights, served = balances[0].weights[visits], support.served_by_site[sites][:, visits].sum(axis=0)
     # `burden` is 1 where a visit is at its worst for the site: a delivery made, or a collection not made.
     burden = np.where(weights > 0, served, 1 - served)
     chosen = (burden > trips - math.floor(trips)) & (weights != 0)
-    lack = np.abs(weights[chosen]).sum() + weights[weights < 0].sum() - balance.limit
+    lack = np.abs(weights[chosen]).sum() + weights[weights < 0].sum() - sum(balance.limit for balance in balances)
     needed = math.ceil(lack / truckload)
     remainder = lack - (needed - 1) * truckload
-    relief = 0.0 if balance.relief is None else support.variables[balance.relief]
     whole, rest = np.divmod(np.abs(weights[chosen]), truckload)
     rounded = np.copysign(whole * remainder + np.minimum(rest, remainder), weights[chosen])
-    eased = np.abs(rounded) @ (1 - burden[chosen]) + relief
-    if remainder == truckload or needed - trips - eased / remainder < MIN_STOCK_VIOLATION:
+    eased = np.abs(rounded) @ (1 - burden[chosen]) + support.variables[reliefs].sum()
+    if remainder == truckload or (violation := needed - trips - eased / remainder) < MIN_STOCK_VIOLATION:
         return None
-    variables = {variable: sign * remainder for variable, sign in balance.trips.items()}
-    if balance.relief is not None:
-        variables[balance.relief] = 1
-    return Row(
+    variables = {variable: sign * remainder for variable, sign in signs.items() if sign} | dict.fromkeys(reliefs, 1)
+    return round(violation, 6), Row(
         visits=visits[chosen],
         weights=-rounded,
-        groups=support.formulation.at_site(balance.site),
+        groups=np.isin(support.formulation.group_site, sites),
         variables=variables,
         lower=needed * remainder - np.maximum(rounded, 0).sum(),
         is_cut=True,

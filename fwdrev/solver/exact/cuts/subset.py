@@ -4,17 +4,26 @@ A cut remembers only the visits that the present tours pass between the two of a
 most labels soon forget it.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...runtime.arrays import Floats, Ints, floats, ints, offsets
 from ...runtime.kernels import allocating_kernel, step
 from ...runtime.tolerances import ROUNDING, ZERO
-from ...runtime.tuning import MAX_TRIPLES, MIN_SUBSET_VIOLATION, SEEDS_PER_SUBSET_CUT, SUBSET_CUTS_PER_VISIT
+from ...runtime.tuning import (
+    MAX_TRIPLES,
+    MEMORY_BURDEN,
+    MIN_SUBSET_VIOLATION,
+    POOL_SUBSET_SIZES,
+    SEEDS_PER_SUBSET_CUT,
+    SUBSET_CUTS_PER_VISIT,
+)
 from ..master.rows import ALL_PAIRS, ENTRIES, PAIRS, TOUCHES, Row
 from ..master.support import Support
 
@@ -27,33 +36,48 @@ class _Calls(NamedTuple):
     shares: Floats
     mate_start: Ints
     mate: Ints
+    column_start: Ints
+    visits: NDArray[np.int32]
 
 
 def subset_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row]:
     calls = _calls(support)
     triples, violations = _triples(calls)
     order = np.argsort(-violations.round(6), kind="stable")
-    found = {
-        tuple(sorted(triple)): violation
-        for triple, violation in zip(triples[order[: 20 * count]].tolist(), violations[order].tolist(), strict=False)
-    }
+    kept = order[: 20 * count]
+    found = dict(zip(map(tuple, np.sort(triples[kept]).tolist()), violations[kept].round(6).tolist(), strict=True))
     if enumerated or sum(violation > 5 * MIN_SUBSET_VIOLATION for violation in found.values()) < count:
         seeds = triples[order[:: max(1, len(order) // (SEEDS_PER_SUBSET_CUT * count))]]
-        fives, violations = _fives(calls, seeds)
-        for five, violation in zip(fives.tolist(), violations.tolist(), strict=True):
-            found[tuple(sorted(five))] = violation - MIN_SUBSET_VIOLATION  # they burden pricing more
-    uses: Counter[int] = Counter()
-    cuts: list[Row] = []
-    for base in sorted(found, key=lambda base: -round(found[base], 6)):
-        if found[base] < MIN_SUBSET_VIOLATION or len(cuts) == count:
+        for size in POOL_SUBSET_SIZES if enumerated else (5,):
+            sets, violations = _larger_sets(calls, seeds, size)
+            merits = (violations - MIN_SUBSET_VIOLATION * (size - 3) / 2).round(6)  # they burden pricing more
+            found |= zip(map(tuple, np.sort(sets).tolist()), merits.tolist(), strict=True)
+    tours = [support.columns.visits_of(column) for column in range(0 if enumerated else support.columns.size)]
+    columns_at = [columns.tolist() for columns in np.split(calls.column, calls.start[1:-1])] if tours else []
+    bases = [base for base in sorted(found, key=found.__getitem__, reverse=True) if found[base] >= MIN_SUBSET_VIOLATION]
+    memories = {} if enumerated else {base: _memory(tours, columns_at, base) for base in _spread(bases, 2 * count, 2)}
+    if memories:
+        bases = sorted(memories, key=lambda base: -found[base] / (MEMORY_BURDEN + len(memories[base])))
+    return [_cut(base, memories.get(base)) for base in _spread(bases, count, 1)]
+
+
+def _spread(bases: list[tuple[int, ...]], count: int, leniency: int) -> list[tuple[int, ...]]:
+    """The first ones, but that no visit is in too many."""
+    uses, chosen = defaultdict[int, int](int), list[tuple[int, ...]]()
+    for base in bases:
+        if len(chosen) == count:
             break
-        if max(uses[visit] for visit in base) < SUBSET_CUTS_PER_VISIT:
-            uses.update(base)
-            memory = [] if enumerated else _memory(support, calls, base)
-            weights = floats([1] * len(base) + [0] * len(memory))
-            kind = ALL_PAIRS if enumerated else PAIRS
-            cuts.append(Row(kind, ints([*base, *memory]), weights, upper=len(base) // 2, is_cut=True))
-    return cuts
+        if max(map(uses.__getitem__, base)) < leniency * SUBSET_CUTS_PER_VISIT:
+            chosen.append(base)
+            for visit in base:
+                uses[visit] += 1
+    return chosen
+
+
+def _cut(base: tuple[int, ...], memory: list[int] | None) -> Row:
+    kind, others = (ALL_PAIRS, []) if memory is None else (PAIRS, memory)
+    weights = floats([1] * len(base) + [0] * len(others))
+    return Row(kind, ints([*base, *others]), weights, upper=len(base) // 2, is_cut=True)
 
 
 def without_memory(rows: Sequence[Row]) -> tuple[Row, ...]:
@@ -82,17 +106,17 @@ def _calls(support: Support) -> _Calls:
         support.shares,
         offsets(np.bincount(ends, minlength=size)),
         others[np.lexsort((others, ends))],
+        support.columns.start,
+        visits,
     )
 
 
-def _memory(support: Support, calls: _Calls, base: tuple[int, ...]) -> list[int]:
-    hits = Counter(
-        column for visit in base for column in calls.column[calls.start[visit] : calls.start[visit + 1]].tolist()
-    )
+def _memory(tours: list[list[int]], columns_at: list[list[int]], base: tuple[int, ...]) -> list[int]:
+    hits = Counter(chain.from_iterable(columns_at[visit] for visit in base))
     memory: set[int] = set()
     for column, count in hits.items():
         if count > 1:
-            visits = support.columns.visits_of(column)
+            visits = tours[column]
             at = [position for position, visit in enumerate(visits) if visit in base]
             ways = [
                 {visit for k in range(skip, count - 1, 2) for visit in visits[at[k] : at[k + 1]]}
@@ -143,38 +167,53 @@ def _triples(calls: _Calls) -> tuple[Ints, Floats]:
 
 
 @allocating_kernel
-def _fives(calls: _Calls, seeds: Ints) -> tuple[Ints, Floats]:
-    """Grow each triple by two visits, then keep swapping one visit for the best other."""
-    fives, violations = np.empty((len(seeds), 5), np.int64), np.zeros(len(seeds))
-    hits = np.zeros(len(calls.shares), np.int64)
+def _larger_sets(calls: _Calls, seeds: Ints, size: int) -> tuple[Ints, Floats]:
+    """Grow each triple, then keep swapping one visit for the best other."""
+    sets, violations = np.empty((len(seeds), size), np.int64), np.zeros(len(seeds))
+    hits, gains = np.zeros(len(calls.shares), np.int64), np.zeros(len(calls.start) - 1)
     for number in range(len(seeds)):
-        five, paired = fives[number], 0.0
-        for slot in range(5):
-            five[slot] = seeds[number, slot] if slot < 3 else -1
-            paired += _toggle(calls, hits, five[slot], 1) if slot < 3 else 0.0
-        for turn in range(3, 13):
-            slot = turn % 5
-            paired += _toggle(calls, hits, five[slot], -1) if five[slot] >= 0 else 0.0
-            five[slot] = _best_mate(calls, hits, five, slot)
-            if five[slot] < 0:
+        members, paired, unchanged = sets[number], 0.0, 0
+        for slot in range(size):
+            members[slot] = seeds[number, slot] if slot < 3 else -1
+            paired += _toggle(calls, hits, members[slot], 1) if slot < 3 else 0.0
+        for turn in range(3, 3 + 3 * size):
+            slot, before = turn % size, members[turn % size]
+            paired += _toggle(calls, hits, before, -1) if before >= 0 else 0.0
+            members[slot] = _best_mate(calls, hits, gains, members, slot)
+            if members[slot] < 0:
                 break
-            paired += _toggle(calls, hits, five[slot], 1)
-        violations[number] = paired - 2
-        for visit in five:
+            paired += _toggle(calls, hits, members[slot], 1)
+            unchanged = unchanged + 1 if members[slot] == before else 1
+            if unchanged == size:
+                break
+        violations[number] = paired - size // 2
+        for visit in members:
             if visit < 0:
                 violations[number] = -1
             else:
                 _toggle(calls, hits, visit, -1)
-    return fives, violations
+    return sets, violations
 
 
 @step
-def _best_mate(calls: _Calls, hits: Ints, five: Ints, slot: int) -> int:
-    best, best_gain = five[slot], _gain(calls, hits, five[slot]) - ROUNDING if five[slot] >= 0 else 0.0
-    for member in five:
-        for position in range(calls.mate_start[member], calls.mate_start[member + 1] if member >= 0 else 0):
-            mate = calls.mate[position]
-            is_new = mate != five[0] and mate != five[1] and mate != five[2] and mate != five[3] and mate != five[4]
-            if is_new and _gain(calls, hits, mate) > best_gain:
-                best, best_gain = mate, _gain(calls, hits, mate)
+def _best_mate(calls: _Calls, hits: Ints, gains: Floats, members: Ints, slot: int) -> int:
+    """A visit gains the shares of its columns that hold an unpaired member. `gains` is scratch, and stays zero."""
+    best, members[slot] = members[slot], -1
+    best_gain = _gain(calls, hits, best) + ROUNDING if best >= 0 else 0.0
+    for visit in members:
+        if visit >= 0:
+            gains[visit] = -np.inf
+    for clears in (False, True):
+        for visit in members:
+            for entry in range(calls.start[visit], calls.start[visit + 1] if visit >= 0 else 0):
+                column = calls.column[entry]
+                share = calls.shares[column] / max(hits[column], 1)  # it is met once for each hit
+                for position in range(calls.column_start[column], calls.column_start[column + 1] * (hits[column] & 1)):
+                    mate = calls.visits[position]
+                    if gains[mate] > best_gain and clears:
+                        best, best_gain = mate, gains[mate]
+                    gains[mate] = 0.0 if clears else gains[mate] + share
+    for visit in members:
+        if visit >= 0:
+            gains[visit] = 0.0
     return int(best)

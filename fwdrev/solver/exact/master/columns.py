@@ -48,6 +48,13 @@ class Columns(NamedTuple):
         measures = self.measures[chosen] if self.measures.size else NO_MEASURES
         return Columns(start, visits, self.group[chosen], self.cost[chosen], measures)
 
+    def hashes(self) -> Ints:
+        return _hashes(
+            self.start,
+            self.visits,
+            self.group + floats(self.measures.sum(axis=1) if self.measures.size else 0).view(np.int64),
+        )
+
     def halves(self) -> tuple["Columns", "Columns"]:
         """Views, for two threads."""
         half = self.size // 2
@@ -125,3 +132,12 @@ def _have_cycles(start: Ints, visits: NDArray[np.int32], visit_count: int) -> Bo
             cyclic[column] |= last_column[visits[position]] == column + 1
             last_column[visits[position]] = column + 1
     return cyclic
+
+
+@allocating_kernel
+def _hashes(start: Ints, visits: NDArray[np.int32], seeds: Ints) -> Ints:
+    hashes = seeds.copy()
+    for column in range(len(hashes)):
+        for position in range(start[column], start[column + 1]):
+            hashes[column] = (hashes[column] + 1) * 6364136223846793005 + visits[position]
+    return hashes

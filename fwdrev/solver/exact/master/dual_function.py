@@ -4,18 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...runtime.arrays import Floats, floats, ints
+from ...runtime.arrays import Floats, floats
 from .formulation import Formulation
-from .rows import Row
+from .rows import Row, variable_terms
 
 
 class DualFunction:
     def __init__(self, formulation: Formulation, rows: Sequence[Row]) -> None:
         self._cost, self._most = formulation.cost, formulation.upper
         self.lower, self.upper = floats([row.lower for row in rows]), floats([row.upper for row in rows])
-        terms = [(number, *term) for number, row in enumerate(rows) for term in row.variables.items()]
-        row, variable, self.weight = floats(terms).reshape(-1, 3).T
-        self.row, self.variable = ints(row), ints(variable)
+        self.row, self.variable, self.weight = variable_terms(rows)
 
     def value(self, duals: Floats) -> float:
         """A bound on every plan, if no tour has a negative reduced cost."""

@@ -16,6 +16,7 @@ from ...rules.shift import Shift
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 from .columns import Columns, columns_of
+from .left_out import ways_to_leave_out
 from .rows import Row
 
 
@@ -43,8 +44,9 @@ class Balance:
     """A stock row for rounding: `weights` on the site's visits, less a truckload per net trip, is at most `limit`."""
 
     site: int
+    recovers: bool  # it is that of the empties
     weights: Floats  # by visit
-    trips: dict[int, float]
+    trips: dict[int, int]
     limit: float
     relief: int | None  # a shortfall variable that raises the limit
 
@@ -64,6 +66,7 @@ class Formulation:
         self.unserved = self._add_visit_rows()
         self._add_full_stock_rows()
         self._add_empties_rows()
+        self._add_left_out_rows()
         self.supply_variables = len(self._cost)
         self.truck_counts: dict[int, list[int]] = {}  # by vehicle type, the variables that add up to its trucks
         self.truck_rows: dict[int, TruckRows] = {}
@@ -113,6 +116,22 @@ class Formulation:
                 losses = {unserved[visit]: worth[visit] for visit in unserved if tiers[visit] == tier}
                 self.rows.append(Row(variables=losses, upper=goal.cap(tier)))
         return unserved
+
+    def _add_left_out_rows(self) -> None:
+        """What stays unserved is a blend of the solutions of the knapsack problem, if those are few."""
+        is_settled = self.goal.minimise != "unserved"
+        self.left_out = ways_to_leave_out(self.problem, self.goal, ints(list(self.unserved))) if is_settled else None
+        if self.left_out is None:
+            return
+        self.choices = ints([self._variable(0, 1) for _ in self.left_out.choices])
+        self.rows.append(Row(variables=dict.fromkeys(self.choices.tolist(), 1.0), lower=1, upper=1))
+        for visits, counts in zip(self.left_out.kinds, self.left_out.choices.T, strict=True):
+            own = [self.unserved[visit] for visit in visits.tolist()]
+            if counts.any():
+                terms = dict(zip(self.choices[counts > 0].tolist(), (-1.0 * counts[counts > 0]).tolist(), strict=True))
+                self.rows.append(Row(variables=terms | dict.fromkeys(own, 1.0), lower=0, upper=0))
+            for variable in () if counts.any() else own:
+                self._upper[variable] = 0
 
     def _add_full_stock_rows(self) -> None:
         """(3) and (5) in one form, and (4)."""
@@ -177,14 +196,16 @@ class Formulation:
         variables = {lane.load: -truckload for lane in inward} | {lane.load: truckload for lane in outward}
         if relief is not None:
             variables[relief] = -1
+        elif not self.problem.trunk.partial_loads:
+            limit -= limit % math.gcd(self.problem.trunk.capacity, *ints(weights[visits]).tolist())
         row = Row(visits=visits, weights=weights[visits], groups=self.at_site(site), variables=variables, upper=limit)
         if spare < truckload * sum(self._upper[lane.load] for lane in outward):
             self.rows.append(row)
-            trips = {lane.trips: 1.0 for lane in inward}
+            trips = {lane.trips: 1 for lane in inward}
             if not self.problem.trunk.partial_loads:
-                trips |= {lane.trips: -1.0 for lane in outward}
+                trips |= {lane.trips: -1 for lane in outward}
             if trips:
-                self.balances.append(Balance(site, weights, trips, limit, relief))
+                self.balances.append(Balance(site, recovers, weights, trips, limit, relief))
         return row
 
     def _add_fleet_rows(self) -> None:

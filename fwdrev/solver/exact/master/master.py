@@ -1,8 +1,9 @@
 """The restricted master problem, kept alive in HiGHS while columns and rows come and go."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import highspy
@@ -12,14 +13,15 @@ from ...runtime import highs
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.deadline import Deadline, Expired
 from ...runtime.tolerances import REDUCED_COST_NOISE
-from ...runtime.tuning import simplex_s
+from ...runtime.tuning import simplex_s, tableau_s, trial_s
 from .columns import Columns, joined
 from .dual_function import DualFunction
+from .dual_values import dual_values
 from .formulation import Formulation
-from .rows import Row, RowTable, coefficients, dual_values, tabulate
+from .rows import Row, RowTable, coefficients, tabulate
+from .tableau import Tableau
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_ANY_WEIGHTS, _TRIAL_WEIGHTS = -1, 1  # Devex, as steepest-edge weights would be worked out anew for each trial
 
 
 class Unsolvable(Exception):
@@ -72,7 +74,6 @@ class Master:
         self._model = highs.new_model(presolve="off", simplex_scale_strategy=0)
         highs.add_variables(self._model, formulation.cost, formulation.upper)
         highs.add_variables(self._model, self._penalties(), np.full(self.problem.size + 1, np.inf))
-        self._index_rows()
 
     @classmethod
     def restored(cls, formulation: Formulation, snapshot: Snapshot) -> "Master":
@@ -84,22 +85,40 @@ class Master:
         master._strategy = _DUAL_SIMPLEX
         return master
 
+    @property
+    def table(self) -> RowTable:
+        return self._index[0]
+
+    @property
+    def dual_function(self) -> DualFunction:
+        return self._index[1]
+
     def snapshot(self) -> Snapshot:
         return Snapshot(tuple(self.rows), self.columns, self._model.getBasis(), self.penalty)
 
     def add_columns(self, columns: Columns) -> None:
-        start, rows, values = coefficients(self.table, columns)
+        table, _, scale = self._index
+        start, rows, values = coefficients(table, columns)
         lower, upper = np.zeros(columns.size), np.full(columns.size, np.inf)
         cost = columns.cost * self._cost_weight
-        self._model.addCols(columns.size, cost, lower, upper, len(rows), start[:-1], rows, values * self._scale[rows])
+        self._model.addCols(columns.size, cost, lower, upper, len(rows), start[:-1], rows, values * scale[rows])
         self.columns = joined([self.columns, columns])
         self._banned = np.append(self._banned, np.zeros(columns.size, np.bool_))
         self._strategy = _PRIMAL_SIMPLEX
 
+    def new_among(self, columns: Columns) -> Columns:
+        """A banned column counts as new: if pricing finds it again, the bound needs it."""
+        return columns.take(np.flatnonzero(~np.isin(columns.hashes(), self.columns.hashes()[~self._banned])))
+
     def add_rows(self, rows: Sequence[Row]) -> None:
-        self._append(rows)
+        (start, columns, weights), scale = self._entries(rows), _scales(rows)
+        lower, upper = floats([row.lower for row in rows]) * scale, floats([row.upper for row in rows]) * scale
+        self._model.addRows(
+            len(rows), lower, upper, len(columns), start[:-1].astype(np.int32), columns.astype(np.int32), weights
+        )
+        self._strategy = _DUAL_SIMPLEX
         self.rows += rows
-        self._index_rows()
+        self._forget_index()
 
     def ban(self, columns: Bools) -> None:
         """Force columns to zero. They leave at the next `prune`, once they are out of the basis."""
@@ -113,20 +132,20 @@ class Master:
         reduced = np.where(self._banned, np.inf, relaxation.prices.reduced_costs(self.columns))
         useless = self._banned | (reduced > max_reduced_cost)
         useless[np.argsort(reduced, kind="stable")[keep:]] = True
-        basic = self._basic_variables()
+        basic = highs.basic_variables(self._model)
         useless[basic[basic >= self._first_tour] - self._first_tour] = False
         dropped = (np.flatnonzero(useless) + self._first_tour).astype(np.int32)
         self._model.deleteCols(len(dropped), dropped)
         self.columns, self._banned = self.columns.take(np.flatnonzero(~useless)), self._banned[~useless]
 
     def drop_slack_cuts(self) -> None:
-        basic = self._basic_variables()
+        basic = highs.basic_variables(self._model)
         slack = sorted(row for row in (-1 - basic[basic < 0]).tolist() if self.rows[row].is_cut)
         if slack:
             self._model.deleteRows(len(slack), np.array(slack, np.int32))
             for row in reversed(slack):
                 del self.rows[row]
-            self._index_rows()
+            self._forget_index()
 
     def raise_penalty(self) -> None:
         self.penalty *= 8
@@ -140,10 +159,10 @@ class Master:
             self._strategy = _DUAL_SIMPLEX
             if self._run(deadline) != highs.Status.kOptimal:
                 raise Unsolvable
-        solution = self._model.getSolution()
-        values, duals = floats(solution.col_value), floats(solution.row_dual) * self._scale
+        solution, (_, _, scale) = self._model.getSolution(), self._index
+        values, duals = floats(solution.col_value), floats(solution.row_dual) * scale
         duals = self.dual_function.without_wrong_signs(duals)
-        duals[np.abs(duals) < REDUCED_COST_NOISE * self._scale] = 0
+        duals[np.abs(duals) < REDUCED_COST_NOISE * scale] = 0
         return Relaxation(
             self._model.getObjectiveValue(),
             values[: self._variable_count],
@@ -152,20 +171,21 @@ class Master:
             Prices(self.table, duals, self._cost_weight),
         )
 
-    def objectives_with(self, alternatives: Sequence[Row], iterations: int, deadline: Deadline) -> list[float]:
-        """Estimates of the objective under each further row in turn, without new columns."""
-        basis, objectives = self._model.getBasis(), []
-        self._model.setOptionValue("simplex_iteration_limit", iterations)
-        self._model.setOptionValue("simplex_dual_edge_weight_strategy", _TRIAL_WEIGHTS)
-        for row in alternatives:
-            self._append([row])
-            self._run(deadline)
-            objectives.append(self._model.getObjectiveValue())
-            self._model.deleteRows(1, np.array([len(self.rows)], np.int32))
-            self._model.setBasis(basis)
-        self._model.setOptionValue("simplex_iteration_limit", 2**31 - 1)
-        self._model.setOptionValue("simplex_dual_edge_weight_strategy", _ANY_WEIGHTS)
-        return objectives
+    def trials(self, alternatives: Sequence[Row], deadline: Deadline) -> Callable[[int, Row, int, float], float]:
+        """For estimates without new columns. It takes the number of an alternative, a row with its terms, a number of
+        simplex steps and the most that matters, and gives the rise of the objective under that row."""
+        if self._run(deadline) != highs.Status.kOptimal:
+            raise Unsolvable
+        tableau, (start, columns, weights) = Tableau(self._model), self._entries(alternatives)
+        size = self._model.getNumCol() + 3 * len(self.rows)
+        self.work += tableau_s(len(self.rows), size)
+
+        def rise(number: int, row: Row, steps: int, most: float) -> float:
+            own, limits = slice(start[number], start[number + 1]), (row.lower * row.scale, row.upper * row.scale)
+            self.work += trial_s(steps, size)
+            return tableau.rise_with(columns[own], weights[own], limits, steps, most)
+
+        return rise
 
     def integer_program(self, *, whole_tours: bool = True, **options: bool | int | float | str) -> highspy.Highs:
         """A copy with whole trucks and no artificial variables. Its columns are variables, then tours."""
@@ -186,16 +206,11 @@ class Master:
         self.work += simplex_s(iterations, self._model.getNumNz(), len(self.rows))
         return status
 
-    def _basic_variables(self) -> Ints:
-        """Columns by number, and row r as -1 - r."""
-        basis, basic = self._model.getBasis(), highspy.HighsBasisStatus.kBasic
-        columns = [number for number, status in enumerate(basis.col_status) if status == basic]
-        return ints(columns + [-1 - number for number, status in enumerate(basis.row_status) if status == basic])
-
     def _penalties(self) -> Floats:
         return np.append(np.full(self.problem.size, self.penalty), self.penalty * (self.problem.size + 1))
 
-    def _append(self, rows: Sequence[Row]) -> None:
+    def _entries(self, rows: Sequence[Row]) -> tuple[Ints, Ints, Floats]:
+        """Of further rows, scaled, in compressed sparse row form."""
         start, row_of, values = coefficients(tabulate(rows, self.problem.size, len(self.problem.groups)), self.columns)
         column_of = np.repeat(np.arange(self.columns.size) + self._first_tour, np.diff(start))
         terms = []
@@ -207,20 +222,19 @@ class Master:
         extra = floats(terms).reshape(-1, 3)
         all_rows, scale = ints(np.append(row_of, extra[:, 0])), _scales(rows)
         order = np.argsort(all_rows, kind="stable")
-        self._model.addRows(
-            len(rows),
-            floats([row.lower for row in rows]) * scale,
-            floats([row.upper for row in rows]) * scale,
-            len(order),
-            offsets(np.bincount(all_rows, minlength=len(rows)))[:-1].astype(np.int32),
-            np.append(column_of, extra[:, 1])[order].astype(np.int32),
+        return (
+            offsets(np.bincount(all_rows, minlength=len(rows))),
+            ints(np.append(column_of, extra[:, 1])[order]),
             (np.append(values, extra[:, 2]) * scale[all_rows])[order],
         )
-        self._strategy = _DUAL_SIMPLEX
 
-    def _index_rows(self) -> None:
-        self.table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
-        self.dual_function, self._scale = DualFunction(self.formulation, self.rows), _scales(self.rows)
+    def _forget_index(self) -> None:
+        self.__dict__.pop("_index", None)
+
+    @cached_property
+    def _index(self) -> tuple[RowTable, DualFunction, Floats]:
+        table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
+        return table, DualFunction(self.formulation, self.rows), _scales(self.rows)
 
 
 def _scales(rows: Sequence[Row]) -> Floats:

@@ -27,7 +27,7 @@ TOUCHES = 5  # 1 if it enters the set at all
 class Row:
     kind: int = SUM
     visits: Ints = field(default_factory=lambda: ints([]))
-    weights: Floats = field(default_factory=lambda: floats([]))
+    weights: Floats = field(default_factory=lambda: floats([]))  # 0 or 1, unless it is a sum
     per_tour: float = 0.0
     per_measure: tuple[float, float] = 0.0, 0.0
     groups: Bools | None = None  # the groups whose tours count; None: all
@@ -36,7 +36,7 @@ class Row:
     upper: float = math.inf
     is_cut: bool = False  # a cut may be dropped at will
 
-    @property
+    @cached_property
     def counts_tours(self) -> bool:
         return bool(self.per_tour or any(self.per_measure))
 
@@ -48,6 +48,11 @@ class Row:
             and np.array_equal(self.weights, other.weights)
             and np.array_equal(np.asarray(self.groups), np.asarray(other.groups))
         )
+
+    @cached_property
+    def terms(self) -> Floats:
+        """[k, (variable, weight)]"""
+        return floats(list(self.variables.items())).reshape(-1, 2)
 
     @cached_property
     def scale(self) -> float:
@@ -103,6 +108,13 @@ def tabulate(rows: Sequence[Row], visit_count: int, group_count: int) -> RowTabl
     )
 
 
+def variable_terms(rows: Sequence[Row]) -> tuple[Ints, Ints, Floats]:
+    """Rows, variables and weights."""
+    numbers = [number for number, row in enumerate(rows) if row.variables]
+    terms = np.concatenate([np.zeros((0, 2)), *(rows[number].terms for number in numbers)])
+    return np.repeat(ints(numbers), [len(rows[number].terms) for number in numbers]), ints(terms[:, 0]), terms[:, 1]
+
+
 def coefficients(table: RowTable, columns: Columns) -> tuple[NDArray[np.int32], NDArray[np.int32], Floats]:
     """The columns' entries in these rows, in compressed sparse column form."""
     per_visit = np.diff(table.visit_start)
@@ -110,19 +122,6 @@ def coefficients(table: RowTable, columns: Columns) -> tuple[NDArray[np.int32], 
     start, rows, values = np.zeros(columns.size + 1, np.int32), np.empty(room, np.int32), np.empty(room)
     _fill_coefficients(table, columns, _new_tally(table), start, rows, values)
     return start, rows[: start[-1]], values[: start[-1]]
-
-
-def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
-    """What each column earns at these dual prices."""
-    priced = duals[table.visit_rows] != 0
-    table = table._replace(
-        visit_start=offsets(priced)[table.visit_start],
-        visit_rows=table.visit_rows[priced],
-        visit_weights=table.visit_weights[priced],
-    )
-    values = np.zeros(columns.size)
-    _fill_dual_values(table, columns, _new_tally(table), duals, values)
-    return values
 
 
 def _new_tally(table: RowTable) -> _Tally:
@@ -176,10 +175,3 @@ def _fill_coefficients(
                 rows[filled], values[filled] = row, tally.coefficient[row]
                 filled += 1
         start[column + 1] = filled
-
-
-@kernel
-def _fill_dual_values(table: RowTable, columns: Columns, tally: _Tally, duals: Floats, values: Floats) -> None:
-    for column in range(len(columns.group)):
-        for k in range(_count(table, columns, column, tally)):
-            values[column] += tally.coefficient[tally.touched[k]] * duals[tally.touched[k]]

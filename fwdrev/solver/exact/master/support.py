@@ -16,7 +16,7 @@ class Support:
         used = np.flatnonzero(relaxation.shares > ZERO)
         self.formulation, self.problem = master.formulation, master.problem
         self.columns, self.shares = master.columns.take(used), relaxation.shares[used]
-        self.variables = relaxation.variables
+        self.variables, self.objective = relaxation.variables, relaxation.objective
         self.column_of = np.repeat(np.arange(self.columns.size), self.columns.lengths)  # for each call at a visit
 
     @cached_property
@@ -67,6 +67,20 @@ class Support:
             net[int(lane.recovers), lane.destination] += self.variables[lane.trips] * self.problem.trunk.capacity
             net[int(lane.recovers), lane.origin] -= self.variables[lane.load] * self.problem.trunk.capacity
         return Inflows(*ints(np.rint(net)))
+
+    def left_out(self) -> list[int] | None:
+        """Visits to leave unserved within the goal's caps, if the solution points to any."""
+        formulation, shares = self.formulation, np.zeros(self.problem.size)
+        shares[list(formulation.unserved)] = self.variables[list(formulation.unserved.values())].round(6)
+        if formulation.left_out is None or not len(formulation.choices):
+            return np.flatnonzero(shares).tolist() if formulation.unserved and np.isin(shares, (0, 1)).all() else None
+        kinds, choices = formulation.left_out
+        counts = choices[self.variables[formulation.choices].round(6).argmax()]
+        likeliest = (
+            visits[np.argsort(-shares[visits], kind="stable")[:count]]
+            for visits, count in zip(kinds, counts, strict=True)
+        )
+        return sorted(np.concatenate(list(likeliest)).tolist())
 
     def rounded(self) -> list[int]:
         """Columns that share no visit, taken greedily from the largest share down."""

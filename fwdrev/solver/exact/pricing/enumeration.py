@@ -14,6 +14,7 @@ from .labels import (
     PricedGraph,
     bucket_of,
     carry_memory,
+    cheapest_across,
     cheapest_completion,
     consume,
     has_best_span,
@@ -103,6 +104,9 @@ def _extend(
     cost, lowest = label["cost"] + arc["cost"], 0.0 if head == SITE else bounds.floor[head, bucket_of(progress)]
     if cost + lowest >= bounds.ceiling or not weigh(priced, label, arc, stop, child):
         return False
+    unpaired = listing.unpaired[parent]
+    if head != SITE and cheapest_across(priced, label, unpaired, arc, bounds.opposite, bounds.ceiling, True)[1] < 0:
+        return False
     cost += pair_up(priced.cuts, listing.unpaired, parent, number, head)
     if priced.timing.is_on:
         child["span"] = span
@@ -115,6 +119,8 @@ def _extend(
     if head == SITE:  # load no longer tells tours apart
         child["time"], child["peak"], child["peak_kg"] = clock * priced.timing.is_on, 0, 0.0
         child["picked_kg"] = 0.0
+        return True
+    if not priced.timing.is_on and priced.stops.shape[1] == 1:  # there is one way to stop, which the arc's test saw
         return True
     return cheapest_completion(priced, child, listing.unpaired[number], bounds.opposite, bounds.ceiling, True)[1] >= 0
 

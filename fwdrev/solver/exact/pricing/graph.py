@@ -1,5 +1,6 @@
 """One group's graph: the site as vertex 0, the visits it may make, and the arcs that a tour can take."""
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from ...problem.problem import Group, Problem, Visits
 from ...problem.windows import SITE, tighten_windows, vertices_of
 from ...rules import shift, time
 from ...rules.shift import Shift
-from ...runtime.arrays import Bools, Floats, Ints, Records, ints
+from ...runtime.arrays import Bools, Floats, Ints, Records, floats, ints
 from ...runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from .labels import BUCKETS, Neighbourhoods, Scale
 from .stops import stops_both_ways
@@ -41,6 +42,9 @@ class Graph:
         # Only a path that circles could carry more than everything, so this also ends circling.
         self.capacity = min(fleet.capacity, max(int(np.maximum(own.deliver, own.collect).sum()), 1))
         self.max_kg = fleet.max_kg + SEARCH_WEIGHT_TOLERANCE if problem.weight_binds(fleet) else math.inf
+        self._can_be_limited = self.max_kg == math.inf and not of_days
+        if self._can_be_limited:  # a limit on its deliveries takes the weight's place
+            own = own._replace(deliver_kg=floats(own.deliver), collect_kg=np.zeros(len(own.place)))
         self._take_shift(problem, group)
         self.visits = np.concatenate([[-1], fleet.visits, ints([-1] * of_days)])
         self.reload = len(self.visits) - 1 if of_days else NO_RELOAD
@@ -55,7 +59,9 @@ class Graph:
             )
         tighten_windows(vertices, minutes, self.horizon)
         usable, real = _usable_arcs(vertices, minutes, self.capacity, self.max_kg), slice(len(fleet.visits) + 1)
-        usable[real, real] &= ~_needless_between_twins(own, km[real, real], minutes[real, real])
+        usable[real, real] &= ~_needless_between_twins(
+            problem.visits.take(fleet.visits), km[real, real], minutes[real, real]
+        )
         if of_days:
             usable[self.reload] &= self.rules.max_tours > 1
             usable[SITE, self.reload] = usable[self.reload, SITE] = False
@@ -72,6 +78,8 @@ class Graph:
         self.is_relaxed = not self.is_timed
         self.run_sizes = RunSizes(), RunSizes()  # for heuristic and for exact runs
         self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours, self.reload)
+        self._resources: dict[tuple[int, bool], tuple[Scale, Records, bool]] = {}
+        self.no_floor = np.full((len(self.visits), BUCKETS), -np.inf)
         self._timings = self._timing(FORWARD), self._timing(BACKWARD)
 
     def _take_shift(self, problem: Problem, group: Group) -> None:
@@ -111,6 +119,14 @@ class Graph:
             rest_by=rest.latest if rules.break_min else -math.inf,
         )
 
+    def delivering(self, most: float) -> "Graph":
+        """For tours that deliver no more. It shares the neighbourhoods."""
+        if not self._can_be_limited or most >= min(self.capacity, self.max_kg - 0.5, self.vertices["drop"].sum()):
+            return self
+        limited = copy.copy(self)
+        limited.max_kg, limited._resources = most + SEARCH_WEIGHT_TOLERANCE, {}
+        return limited
+
     def timing(self, direction: int, wait_price: float, early_price: float) -> Timing:
         own = self._timings[direction]
         if not self.is_timed:
@@ -120,6 +136,11 @@ class Graph:
 
     def resources(self, direction: int, *, relaxed: bool) -> tuple[Scale, Records, bool]:
         """The limits and stops that a run sees, and whether arcs take time in it."""
+        if (direction, relaxed) not in self._resources:
+            self._resources[direction, relaxed] = self._lay_out_resources(direction, relaxed)
+        return self._resources[direction, relaxed]
+
+    def _lay_out_resources(self, direction: int, relaxed: bool) -> tuple[Scale, Records, bool]:
         stops, horizon = self.stops[direction].copy(), self.horizon + SEARCH_TIME_TOLERANCE
         if self.by_time:
             if relaxed:

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...problem.windows import SITE
 from ...rules import time
-from ...runtime.arrays import Bytes, Floats, Ints, Record, Records
-from ...runtime.kernels import kernel, routine, step
+from ...runtime.arrays import Bytes, Floats, Ints, Record, Records, record_type
+from ...runtime.kernels import kernel, routine, step, trailing_zeros
 from ...runtime.tolerances import REDUCED_COST_NOISE
+from .fronts import LANES, Fronts, end_of, insert, key_of, new_fronts, remove, rivals
 from .labels import (
-    ENTRY,
     LABEL,
     LabelBuckets,
     PricedGraph,
@@ -22,7 +22,6 @@ from .labels import (
     is_as_light,
     is_no_worse,
     pair_up,
-    penalties,
     remembers,
     weigh,
 )
@@ -30,9 +29,11 @@ from .timing import joining_cost, pass_time, risk, ways_to_stop
 
 DONE, OUT_OF_LABELS, OUT_OF_FRONT, STOPPED = range(4)
 
-_COUNTS = np.dtype([("labels", "i8"), ("queued", "i8"), ("found", "i8"), ("work", "i8"), ("ceiling", "f8")], align=True)
+_COUNTS = record_type(i8="labels queued found work outcome", f8="ceiling")
 _QUEUED = np.dtype([("progress", "f8"), ("cost", "f4"), ("label", "i4")], align=True)
 _FOUND = np.dtype([("cost", "f8"), ("label", "i4"), ("partner", "i4")], align=True)
+_FIRST = np.zeros((), LABEL)
+_FIRST["is_settled"] = 1
 
 
 class Paths(NamedTuple):
@@ -41,8 +42,7 @@ class Paths(NamedTuple):
     labels: Records
     unpaired: Ints  # [label, word]
     queue: Records  # a binary heap
-    front: Records  # [vertex]: its settled labels, dearest first
-    front_size: Ints
+    fronts: Fronts  # queued labels too, and those that nothing completes: all may dominate others
     found: Records
     counts: Records
 
@@ -58,18 +58,19 @@ class Stage(NamedTuple):
 
 
 def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling: float) -> Paths:
-    """RunSizes for a run, holding just the label at the site."""
+    """Room for a run, holding just the label at the site."""
     paths = Paths(
         np.empty(labels, LABEL),
         np.empty((labels, priced.cuts.counted.shape[1]), np.int64),
         np.empty(labels, _QUEUED),
-        np.empty((len(priced.vertices), front), ENTRY),
-        np.zeros(len(priced.vertices), np.int64),
+        new_fronts(len(priced.vertices), front),
         np.empty(tours, _FOUND),
-        np.array([(1, 0, 0, 0, ceiling)], _COUNTS),
+        np.array([(1, 0, 0, 0, DONE, ceiling)], _COUNTS),
     )
-    paths.labels[0], paths.unpaired[0], paths.front[SITE, 0], paths.front_size[SITE] = 0, 0, 0, 1
+    paths.labels[0], paths.unpaired[0] = _FIRST, 0
     paths.labels["latest"][0] = priced.scale.horizon
+    paths.fronts.first[SITE] = at = front - 1
+    paths.fronts.cost[SITE, at] = paths.fronts.key[SITE, at] = paths.fronts.label[SITE, at] = 0
     return paths
 
 
@@ -77,18 +78,16 @@ def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling:
 def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets, floor: Floats, stop: Bytes) -> int:
     """Extend the settled labels through the stage. No completion of [vertex, bucket] costs less than `floor`."""
     counts = paths.counts[0]
-    for vertex in range(len(paths.front_size)):
-        for position in range(paths.front_size[vertex]):
-            if not _extend(priced, paths, stage, floor, paths.front[vertex, position]["label"]):
-                return OUT_OF_LABELS
-        if stop[0]:
-            return STOPPED
-    while counts["queued"]:
-        if stop[0]:
-            return STOPPED
+    for number in range(counts["labels"]):
+        if paths.labels[number]["is_settled"]:
+            _extend(priced, paths, stage, floor, number)
+        if stop[0] or counts["outcome"] != DONE:
+            break
+    while counts["queued"] and not stop[0] and counts["outcome"] == DONE:
         number = _pop(paths)
         label = paths.labels[number]
-        if _is_dominated(priced, paths, number, stage.loose_dominance):
+        if _is_dominated(priced, paths, number, stage.loose_dominance, number):
+            remove(paths.fronts, label["vertex"], number)
             continue
         if stage.completes:
             counts["work"] += priced.arc_start[label["vertex"] + 1] - priced.arc_start[label["vertex"]] + 100
@@ -98,29 +97,27 @@ def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets
                 continue
             if stage.joins:
                 _record(paths, cost, number, partner)
-        if not _settle(paths, number):
-            return OUT_OF_FRONT
-        if not stage.joins and not _extend(priced, paths, stage, floor, number):
-            return OUT_OF_LABELS
-    return DONE
+                continue
+        label["is_settled"] = 1
+        _extend(priced, paths, stage, floor, number)
+    return STOPPED if stop[0] else int(counts["outcome"])
 
 
 @routine
-def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int) -> bool:
-    """Queue the label's extensions. False if there is no room for them."""
-    fits = True
+def _extend(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int) -> None:
+    """Queue the label's extensions, if there is room for them."""
     for way in range(ways_to_stop(priced.timing, paths.labels[parent])):
-        fits &= _extend_one_way(priced, paths, stage, floor, parent, way)
-    return fits
+        _extend_one_way(priced, paths, stage, floor, parent, way)
 
 
 @step
-def _extend_one_way(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int, way: int) -> bool:
+def _extend_one_way(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floats, parent: int, way: int) -> None:
     counts, label = paths.counts[0], paths.labels[parent]
     vertex, bucket = label["vertex"], bucket_of(label["progress"])
     first, end, timing = priced.arc_start[vertex], priced.arc_start[vertex + 1], priced.timing
     if counts["labels"] + (end - first) * priced.stops.shape[1] > len(paths.labels):
-        return False
+        counts["outcome"] = OUT_OF_LABELS
+        return
     counts["work"] += 2 * (end - first)
     home = time.due_by(priced.scale.horizon)
     for position in range(first, end):
@@ -137,7 +134,6 @@ def _extend_one_way(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floa
                 cost += joining_cost(timing, label, arc["minutes"], paths.labels[0]) if timing.is_on else 0.0
                 if cost < counts["ceiling"]:
                     _record(paths, cost, parent, 0)
-    return True
 
 
 @step
@@ -169,57 +165,61 @@ def _extend_to(
     child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
     child["progress"], child["vertex"], child["parent"] = progress, head, parent
     child["memory"] = carry_memory(priced, label["memory"], vertex, head) | 1
-    if not _is_dominated(priced, paths, number, stage.loose_dominance):
-        counts["labels"] += 1
+    if _is_dominated(priced, paths, number, stage.loose_dominance, -1):
+        return is_last
+    if insert(paths.fronts, head, cost, _key(priced, child, stage.loose_dominance), number):
+        counts["labels"], child["is_settled"] = number + 1, 0
         _push(paths, number)
+    else:
+        counts["outcome"] = OUT_OF_FRONT
     return is_last
 
 
 @step
-def _is_dominated(priced: PricedGraph, paths: Paths, number: int, loose_dominance: bool) -> bool:
-    label = paths.labels[number]
-    vertex, cost, forgotten = label["vertex"], label["cost"] + REDUCED_COST_NOISE, ~label["memory"]
-    position, work, dominated = paths.front_size[vertex] - 1, 10, False
-    while position >= 0 and not dominated:
-        other = paths.front[vertex, position]
-        margin = cost - other["cost"]
-        if margin < 0:
-            break
-        if loose_dominance:
-            dominated = not priced.timing.is_on or paths.labels[other["label"]]["rested"] == label["rested"]
-        elif is_no_worse(other, label) & (other["memory"] & forgotten == 0):
-            if not is_as_light(priced.scale, paths.labels, other["label"], number):
-                margin = -1.0
-            elif priced.timing.is_on:
-                margin -= risk(priced.timing, paths.labels[other["label"]], label)
-            for word in range(paths.unpaired.shape[1]):
-                risks = paths.unpaired[other["label"], word] & ~paths.unpaired[number, word]
-                margin -= penalties(priced.cuts, word, risks)
-                work += 4
-                if margin < 0:
-                    break
-            dominated = margin >= 0
-        position -= 1
-        work += 1
-    paths.counts[0]["work"] += work
-    return dominated
+def _key(priced: PricedGraph, label: Record, loose_dominance: bool) -> int:
+    if loose_dominance:
+        return key_of(0, (label["progress"], 0.0, 0.0))
+    per_unit = 1 / priced.scale.capacity
+    shares = label["time"] * (1 / priced.scale.horizon), label["picked"] * per_unit, label["peak"] * per_unit
+    return key_of(label["memory"], shares)
 
 
 @step
-def _settle(paths: Paths, number: int) -> bool:
-    label = paths.labels[number]
-    vertex = label["vertex"]
-    position = paths.front_size[vertex]
-    if position == paths.front.shape[1]:
+def _is_dominated(priced: PricedGraph, paths: Paths, number: int, loose_dominance: bool, after: int) -> bool:
+    """By a label with a number above `after`. A queued label has met the earlier ones, so no two undo each other."""
+    label, fronts, counts = paths.labels[number], paths.fronts, paths.counts[0]
+    vertex, cost, key = label["vertex"], label["cost"] + REDUCED_COST_NOISE, _key(priced, label, loose_dominance)
+    counts["work"] += 6
+    for position in range(fronts.first[vertex], end_of(fronts), LANES):
+        lanes = rivals(fronts, vertex, position, cost, key)
+        while lanes:
+            at, lanes = position + trailing_zeros(lanes), lanes & (lanes - 1)
+            rival, margin = fronts.label[vertex, at], cost - fronts.cost[vertex, at]
+            counts["work"] += 4
+            if rival > after and _dominates(priced, paths, rival, number, margin, loose_dominance):
+                return True
+        counts["work"] += 1
+        if fronts.cost[vertex, position + LANES - 1] > cost:
+            break
+    return False
+
+
+@step
+def _dominates(priced: PricedGraph, paths: Paths, rival: int, number: int, margin: float, is_loose: bool) -> bool:
+    """`margin` is by how much the rival is cheaper."""
+    other, label = paths.labels[rival], paths.labels[number]
+    if is_loose:
+        return not priced.timing.is_on or other["rested"] == label["rested"]
+    for word in range(paths.unpaired.shape[1]):
+        risks = paths.unpaired[rival, word] & ~paths.unpaired[number, word]
+        while risks:
+            margin, risks = margin - priced.cuts.penalty[64 * word + trailing_zeros(risks)], risks & (risks - 1)
+            if margin < 0:
+                return False
+    if not (is_no_worse(other, label) & (other["memory"] & ~label["memory"] == 0)):
         return False
-    paths.front_size[vertex] += 1
-    while position > 0 and paths.front[vertex, position - 1]["cost"] < label["cost"]:
-        paths.front[vertex, position] = paths.front[vertex, position - 1]
-        position -= 1
-    entry = paths.front[vertex, position]
-    entry["cost"], entry["time"], entry["memory"] = label["cost"], label["time"], label["memory"]
-    entry["picked"], entry["peak"], entry["label"] = label["picked"], label["peak"], number
-    return True
+    is_safe = not priced.timing.is_on or risk(priced.timing, other, label) <= margin
+    return is_safe and is_as_light(priced.scale, paths.labels, rival, number)
 
 
 @routine

@@ -23,11 +23,11 @@ ARC = np.dtype([("cost", "f8"), ("travel_cost", "f8"), ("minutes", "f8"), ("head
 # `time` is when the service ends. `memory` has a bit for each neighbour of the vertex that may not come next.
 _STATE = [("cost", "f8"), ("time", "f8"), ("memory", "i8"), ("picked", "i4"), ("peak", "i4")]
 # On a timed graph, the rest of its span: the least duration and the latest start. Then the opening span that it chose.
-_TIMING = [("duration", "f8"), ("latest", "f8"), ("span", "i8")]
+_TIMING = [("duration", "f8"), ("latest", "f8"), ("span", "i4")]
 _DAY = [("reloads", "i1"), ("rested", "i1")]  # on a graph of whole days
 _WEIGHT = [("picked_kg", "f8"), ("peak_kg", "f8")]  # where the weight can bind
 _PATH = [("progress", "f8"), ("parent", "i4"), ("vertex", "i2")]
-LABEL = np.dtype([*_STATE, *_PATH, *_DAY, *_TIMING, *_WEIGHT], align=True)
+LABEL = np.dtype([*_STATE, *_PATH, *_DAY, *_TIMING, ("is_settled", "i4"), *_WEIGHT], align=True)
 ENTRY = np.dtype([*_STATE, ("label", "i8")], align=True)
 
 

@@ -12,6 +12,8 @@ from .runs import EXACT, Effort
 class Pool:
     """Every tour that a better plan could use. Pricing is a look through them."""
 
+    falls_back = False
+
     def __init__(self, columns: Columns, *, two_threads: bool = False) -> None:
         self.columns, self._two_threads = columns, two_threads
         self.work_s = 0.0
@@ -22,10 +24,12 @@ class Pool:
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         return (EXACT,)
 
-    def price(self, prices: Prices, effort: Effort, ceiling: float, deadline: Deadline) -> tuple[Columns, float]:
+    def price(
+        self, prices: Prices, effort: Effort, ceiling: float, deadline: Deadline, margin: float = 0
+    ) -> tuple[Columns, float]:
         reduced = self._reduced_costs(prices)
         self.work_s += pool_pricing_s(len(self.columns.visits))
-        below = np.flatnonzero(reduced < ceiling)
+        below = np.flatnonzero(reduced < ceiling + margin)
         best = below[np.argsort(reduced[below], kind="stable")[:NEW_COLUMNS_FROM_POOL]]
         return self.columns.take(best), float(reduced.min(initial=ceiling))
 

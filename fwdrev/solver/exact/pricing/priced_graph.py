@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problem.windows import SITE
 from ...runtime.arrays import Bytes, Floats, Ints, Records
-from ...runtime.kernels import kernel, step
+from ...runtime.kernels import allocating_kernel, kernel, step
 from ..master import rows
 from ..master.columns import EARLY_LOAD, WAIT, WORK
 from ..master.master import Prices
@@ -107,11 +107,15 @@ def _add_cut(table: rows.RowTable, row: int, penalty: float, vertex_of: Ints, cu
     return 1
 
 
-@kernel
+@allocating_kernel
 def _fill_arcs(
     priced: PricedGraph, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, timed: bool, fan_out: int
 ) -> None:
     arcs, size, end = priced.arcs, len(prize), 0
+    rate, scores = (
+        _worth_of_progress(priced, arc_cost, prize, minutes, limits, timed) if fan_out < size else 0.0,
+        np.empty(len(arcs)),
+    )
     for tail in range(size):
         first = end + (limits[tail, SITE] > 0)
         choosy = tail != SITE and fan_out < size
@@ -120,7 +124,10 @@ def _fill_arcs(
                 continue
             cost, slot = arc_cost[tail, head] - prize[head], end
             if choosy and head != SITE:
-                slot = _make_room(arcs, first, end, cost)
+                score = cost + rate * _progress_of(priced, tail, head, minutes[tail, head] * timed)
+                if end == first + fan_out and score >= scores[end - 1]:
+                    continue
+                slot = _make_room(arcs, scores, first, end, score)
             arc = arcs[slot]
             arc["cost"], arc["travel_cost"], arc["head"] = cost, arc_cost[tail, head], head
             arc["minutes"], arc["limit"] = minutes[tail, head] if timed else 0.0, limits[tail, head]
@@ -129,8 +136,34 @@ def _fill_arcs(
 
 
 @step
-def _make_room(arcs: Records, first: int, end: int, cost: float) -> int:
-    while end > first and arcs[end - 1]["cost"] > cost:
-        arcs[end] = arcs[end - 1]
+def _progress_of(priced: PricedGraph, tail: int, head: int, minutes: float) -> float:
+    """The least that an arc and the stop at its head use up."""
+    scale, here, there = priced.scale, priced.vertices[tail], priced.vertices[head]
+    minutes = max(minutes, there["earliest"] - here["latest"] - here["service"]) + there["service"]
+    return float(scale.per_minute * minutes + scale.per_picked * there["pick"] + scale.per_peak * there["drop"])
+
+
+@step
+def _worth_of_progress(
+    priced: PricedGraph, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, timed: bool
+) -> float:
+    """What the cheapest arcs earn for each unit of it. By cost alone, the best arcs would all lead to large orders."""
+    earned = used = 0.0
+    for head in range(1, len(prize)):
+        best = -1
+        for tail in range(1, len(prize)):
+            if limits[tail, head] and (best < 0 or arc_cost[tail, head] < arc_cost[best, head]):
+                best = tail
+        if best >= 0:
+            earned += max(prize[head] - arc_cost[best, head], 0.0)
+            used += _progress_of(priced, best, head, minutes[best, head] * timed)
+    return earned / used if used > 0 else 0.0
+
+
+@step
+def _make_room(arcs: Records, scores: Floats, first: int, end: int, score: float) -> int:
+    while end > first and scores[end - 1] > score:
+        arcs[end], scores[end] = arcs[end - 1], scores[end - 1]
         end -= 1
+    scores[end] = score
     return end

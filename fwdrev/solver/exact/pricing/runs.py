@@ -11,12 +11,19 @@ from ...runtime.arrays import Bytes, Floats, Ints, ints
 from ...runtime.deadline import Deadline
 from ...runtime.threads import Spread
 from ...runtime.tolerances import ROUNDING, TIE_GRAIN
-from ...runtime.tuning import ENUMERATED_LABEL_S, LABELLING_RUN_S, LABELLING_STEP_S, MAX_FRONT_ENTRIES, MAX_LABELS
-from ..master.columns import Columns
+from ...runtime.tuning import (
+    LABELLING_RUN_S,
+    LABELLING_STEP_S,
+    MAX_FRONT_ENTRIES,
+    MAX_LABELS,
+    MISLED_BELOW,
+)
+from ..master.columns import Columns, joined
 from ..master.master import Prices, Unsolvable
 from . import labelling
 from .completion import fill_floor, into_buckets, limit_opposite_arcs
 from .enumeration import Bounds, enumerate_tours, new_listing
+from .fronts import LANES
 from .graph import BACKWARD, FORWARD, Graph
 from .labelling import Paths, Stage
 from .labels import BUCKETS, ENTRY, LABEL, LabelBuckets, PricedGraph
@@ -56,22 +63,28 @@ class Run:
         self._directed: list[PricedGraph] = []
         self._paths: list[Paths] = []
 
-    def cheapest_tours(self, effort: Effort, count: int, ceiling: float) -> tuple[Columns, float]:
-        """Up to `count` tours with a reduced cost below the ceiling, and a value that no tour met is below."""
+    def cheapest_tours(self, effort: Effort, count: int, ceiling: float, margin: float = 0) -> tuple[Columns, float]:
+        """Up to `count` tours with a reduced cost below the ceiling, or within the margin above it, and a value that
+        no tour met is below."""
         self._effort = effort
-        self._label(count, ceiling, self._join)
+        self._label(count, ceiling + margin, self._join)
         forward, backward = self._paths
         found = forward.found[: forward.counts["found"][0]]
+        if not len(found):
+            return joined([]), ceiling
         columns, feasible = trace(
             self.graph, forward.labels, ints(found["label"]), backward.labels, ints(found["partner"])
         )
-        if self.graph.is_relaxed and 2 * feasible.sum() < len(feasible):
+        keep_rules = feasible[found["cost"] < ceiling]
+        lowest = found["cost"].min(initial=ceiling)
+        is_misled = ceiling - found["cost"][feasible].min(initial=ceiling) < MISLED_BELOW * (ceiling - lowest)
+        if self.graph.is_relaxed and (is_misled or 2 * keep_rules.sum() < len(keep_rules)):
             self.graph.is_relaxed = False
-            return self.cheapest_tours(effort, count, ceiling)
-        if self.graph.is_timed and not self.graph.limits_duration and not feasible.all():
+            return self.cheapest_tours(effort, count, ceiling, margin)
+        if self.graph.is_timed and not self.graph.limits_duration and not keep_rules.all():
             self.graph.limits_duration = True
-            return self.cheapest_tours(effort, count, ceiling)
-        return columns if feasible.all() else columns.take(np.flatnonzero(feasible)), found["cost"].min(initial=ceiling)
+            return self.cheapest_tours(effort, count, ceiling, margin)
+        return columns if feasible.all() else columns.take(np.flatnonzero(feasible)), lowest
 
     def eliminate_arcs(self, ceiling: float) -> None:
         """Narrow `limits` to what tours with a reduced cost below the ceiling need."""
@@ -79,8 +92,8 @@ class Run:
         buckets, limits = [into_buckets(paths) for paths in self._paths], np.zeros_like(self.limits)
 
         def narrow(direction: int) -> None:
-            priced, paths, other = self._directed[direction], self._paths[direction], 1 - direction
-            limit_opposite_arcs(priced, paths, buckets[other], ceiling, limits[other], self._deadline.flag)
+            priced, other = self._directed[direction], 1 - direction
+            limit_opposite_arcs(priced, buckets[direction], buckets[other], ceiling, limits[other], self._deadline.flag)
 
         self._both(narrow, (FORWARD, BACKWARD))
         self._deadline.check()
@@ -88,8 +101,8 @@ class Run:
         self.limits = limits * (limits[::-1].transpose(0, 2, 1) > 0)
         self._completions, self._paths = buckets[BACKWARD], []
 
-    def list_tours(self, ceiling: float, max_labels: int) -> Columns | None:
-        """After `eliminate_arcs`: every tour below that ceiling or a lower one, or None if they are too many."""
+    def list_tours(self, ceiling: float, max_labels: int) -> tuple[Columns, int] | None:
+        """After `eliminate_arcs`: every tour below that ceiling or a lower one, and the labels that took."""
         graph = self.graph
         priced = in_direction(graph, self._costs, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
         rules = priced.timing.rules._replace(max_duration=graph.max_duration)
@@ -103,12 +116,11 @@ class Run:
         bounds = Bounds(self._completions, _floor(priced, self._completions, 0.0), ceiling)
         count = enumerate_tours(priced, _without_ties(graph.money), bounds, listing, self._deadline.flag)
         self._deadline.check()
-        self.work_s += ENUMERATED_LABEL_S * (max_labels if count < 0 else count)
         if count < 0:
             return None
         labels = listing.labels[1:count]
         ends = ints(labels["parent"][(labels["vertex"] == SITE) & (listing.details["alive"][1:count] != 0)])
-        return trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0]
+        return trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0], count
 
     def _label(self, tours: int, ceiling: float, second_half: Callable[[], None]) -> None:
         graph, sizes, directions = self.graph, self.graph.run_sizes[self._effort.is_exact], (FORWARD, BACKWARD)
@@ -138,7 +150,7 @@ class Run:
 
     def _first_half(self, direction: int) -> None:
         stage = Stage(-1.0, self._halves[direction], self._effort.loose_dominance, completes=False, joins=False)
-        self._grow(direction, stage, _NO_LABELS, np.full((len(self.graph.visits), BUCKETS), -np.inf))
+        self._grow(direction, stage, _NO_LABELS, self.graph.no_floor)
 
     def _second_half(self, direction: int, opposite: LabelBuckets, *, joins: bool) -> None:
         stage = Stage(self._halves[direction], math.inf, self._effort.loose_dominance, completes=True, joins=joins)
@@ -159,8 +171,8 @@ class Run:
         self._deadline.check()
         if outcome == labelling.OUT_OF_LABELS and len(paths.labels) < MAX_LABELS:
             sizes.labels = min(4 * len(paths.labels), MAX_LABELS)
-        elif outcome == labelling.OUT_OF_FRONT and 4 * paths.front.size <= MAX_FRONT_ENTRIES:
-            sizes.front = 4 * paths.front.shape[1]
+        elif outcome == labelling.OUT_OF_FRONT and 4 * paths.fronts.cost.size <= MAX_FRONT_ENTRIES:
+            sizes.front = 4 * (paths.fronts.cost.shape[1] - LANES)
         else:
             raise Unsolvable
         raise _ArraysFull

@@ -6,7 +6,6 @@ from ...problem.goal import Goal
 from ...problem.problem import Problem
 from ...problem.routes import Draft
 from ...runtime.arrays import Bools, Ints, floats, ints, offsets
-from ...runtime.tuning import MAX_LEFT_OUT_SETS
 from ..master.columns import Columns
 from ..master.formulation import Balance, Formulation
 from ..master.rows import Row
@@ -24,10 +23,7 @@ class SiteSetFormulation(Formulation):
         self._cheapest: dict[int, tuple[Partitions, Ints]] = {}
         self.members = (np.arange(1 << problem.size)[:, None] >> np.arange(problem.size) & 1).astype(np.bool_)
         super().__init__(problem, goal)
-        served = self._sets_that_do_enough()
-        self.may_be_served = _with_subsets(served)
-        if self.unserved and 0 < served.sum() <= MAX_LEFT_OUT_SETS:
-            self._add_left_out_sets(~self.members[served])
+        self.may_be_served = _with_subsets(self._sets_that_do_enough())
 
     @property
     def has_tour_columns(self) -> bool:
@@ -65,15 +61,6 @@ class SiteSetFormulation(Formulation):
         for tier in np.unique(visits.tier).tolist():
             sets &= ~self.members @ (visits.worth * (visits.tier == tier)) <= self.goal.cap(tier)
         return sets
-
-    def _add_left_out_sets(self, sets: Bools) -> None:
-        """What stays unserved is one of these, which settles the knapsack problem of a day short of stock."""
-        choices = ints([self._variable(0, 1) for _ in sets])
-        self.rows.append(Row(variables=dict.fromkeys(choices.tolist(), 1.0), lower=1, upper=1))
-        for visit, unserved in self.unserved.items():
-            terms = dict.fromkeys(choices[sets[:, visit]].tolist(), -1.0) | {unserved: 1.0}
-            self.rows.append(Row(variables=terms, lower=0, upper=0))
-        self.cost, self.upper = floats(self._cost), floats(self._upper)
 
     def _add_rounded(self, balance: Balance, sets: Bools, measure: int) -> Ints:
         """A missing unit spares one truck at most."""

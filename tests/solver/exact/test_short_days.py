@@ -1,0 +1,104 @@
+"""What only a day short of stock needs, against brute force."""
+
+import itertools
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from fwdrev import audit
+from fwdrev.solver.annealing import Annealer, Inflows, Overdraft, Schedule
+from fwdrev.solver.exact.cuts import stock
+from fwdrev.solver.exact.master import formulation
+from fwdrev.solver.exact.master.left_out import ways_to_leave_out
+from fwdrev.solver.exact.pricing.graph import Graph
+from fwdrev.solver.problem.goal import Goal
+from fwdrev.solver.problem.routes import Draft
+from fwdrev.solver.problem.solution import complete
+from tests import builders
+from tests.brute_force import best_outcome, outcome_of
+from tests.builders import customer, day, plant
+from tests.random_days import TRUCK_RULES
+from tests.shop_days import SHOP_RULES, shop_day
+from tests.solver.exact.test_proving_paths import ALL_CUTS, BARE, POOL, SEEDS, count_successes, finish_by_listing, truth
+from tests.solver.exact.test_truck_paths import TOURS
+from tests.solver.problems import NEVER, fractional_day, problem_of, short_day, tuned_plan
+
+DAYS = {
+    "plain": lambda seed: fractional_day(seed, 6),
+    "shops": lambda seed: shop_day(seed, ("weight", "hours", "access", "priority"), customers=6),
+    "trucks": lambda seed: shop_day(seed, SHOP_RULES, TRUCK_RULES, customers=5),
+}
+
+
+@cache
+def day_and_truth(kind, seed):
+    case = short_day(DAYS[kind](seed), 0.85 if kind == "plain" else 0.4)
+    return case, best_outcome(case)
+
+
+@pytest.mark.parametrize(
+    ("kind", "tuning"),
+    [("plain", BARE | ALL_CUTS), ("plain", POOL), ("shops", BARE | ALL_CUTS), ("trucks", TOURS)],
+    ids=["labelling", "enumeration", "shops", "trucks"],
+)
+def test_limits_on_loads_and_lists_of_what_is_left_out_lose_no_optimum(monkeypatch, kind, tuning):
+    finish_by_listing(monkeypatch, after_nodes=6)
+    lists, limited, delivering = count_successes(monkeypatch, formulation, "ways_to_leave_out"), [], Graph.delivering
+    monkeypatch.setattr(Graph, "delivering", lambda *args: limited.append(delivering(*args)) or limited[-1])
+    for seed in range(10):
+        case, best = day_and_truth(kind, seed)
+        plan = tuned_plan(case, **tuning)
+        assert (audit(case, plan).passed, plan.stopped_by) == (True, "proof"), seed
+        assert outcome_of(plan, case) == pytest.approx(best, abs=1e-3), seed
+    assert lists.total()
+    assert any(graph.max_kg < graph.capacity for graph in limited)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_ways_to_leave_out_are_all_that_there_are(seed):
+    rng = np.random.default_rng(seed)
+    loads, tiers = rng.integers(1, 5, size=(10, 2)).tolist(), rng.integers(2, size=10).tolist()
+    people = [replace(customer(f"c{k}", k, 1, *loads[k]), priority=tiers[k]) for k in range(10)]
+    problem = problem_of(day(plant(), *people, builders.stock("P", sum(who.deliver for who in people) - 7)))
+    visits, caps = problem.visits, (6, 12)
+    kinds, choices = ways_to_leave_out(problem, Goal(max_unserved=caps), np.arange(10))
+    expected = {
+        tuple(out[kind].sum() for kind in kinds)
+        for out in map(np.array, itertools.product((0, 1), repeat=10))
+        if out @ visits.deliver >= 7 and (np.bincount(visits.tier, out * visits.worth) <= caps).all()
+    }
+    assert expected
+    assert sorted(map(tuple, choices)) == sorted(expected)
+
+
+def test_cuts_on_the_stocks_of_several_sites_lose_no_optimum(monkeypatch):
+    most_violated, found = stock._most_violated, []
+
+    def of_several(support, balances):
+        found.append(most_violated(support, balances) if len(balances) > 1 else None)
+        return found[-1]
+
+    monkeypatch.setattr(stock, "_most_violated", of_several)
+    finish_by_listing(monkeypatch, after_nodes=3)
+    for seed in (seed for seed in SEEDS if len(fractional_day(seed).sites) > 2):
+        plan = tuned_plan(fractional_day(seed), **BARE | {"stock_cuts": True})
+        assert outcome_of(plan) == pytest.approx(truth(seed), abs=1e-3), seed
+    assert any(found)
+
+
+def test_an_overdraft_lets_visits_change_sites_whose_stocks_are_used_to_the_last_unit():
+    rng = np.random.default_rng(0)
+    units = rng.integers(1000, 3000, size=12).tolist()
+    people = [customer(f"c{k:02}", 20 * (k % 2), k / 10, units[k // 2]) for k in range(24)]
+    stocks = [builders.stock(site, sum(units)) for site in "PQ"]
+    settings = {"vehicle": {"capacity": 7000}, "service": {"per_unit_min": 0}, "travel": {"service_radius_km": 99}}
+    problem = problem_of(
+        day(plant("P", 0, 0), plant("Q", 20, 0), *people, customer("left", 9, 9, 500), *stocks, **settings)
+    )
+    crossed = [Draft(1 - k % 2, [k]) for k in range(24)]
+    schedule, inflows = Schedule(5000, 0.3, 0.02), Inflows(*np.zeros((2, 2), np.int64))
+    solution = complete(problem, Annealer(problem).run(crossed, schedule, 0, NEVER, inflows, Overdraft([24], [500])))
+    assert solution.unserved == 500
+    assert all(visit % 2 == route.fleet for route in solution.routes for visit in route.visits)

@@ -14,6 +14,7 @@ from .city import city
 from .distributor import RULES, TRUCK_RULES, distributor
 from .paper import SCENARIOS, paper_case
 from .public import FORMATS, FormatError, public_case
+from .tight import with_stock_share
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -25,6 +26,9 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     public = kinds.add_parser("public", help="public instances, from files that you have fetched")
     for kind in (paper, cities, days, public):
         kind.add_argument("out", type=Path, metavar="OUT")
+        kind.add_argument(
+            "--stock", type=float, metavar="SHARE", help="scale the full stocks to this share of the orders"
+        )
     paper.add_argument("names", nargs="*", metavar="NAME", help="all, unless given")
     for kind in (cities, days):
         kind.add_argument("sizes", nargs="+", type=int, metavar="CUSTOMERS")
@@ -55,7 +59,8 @@ def _cases(options: argparse.Namespace) -> Iterator[Case]:
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(arguments)
     try:
-        for case in _cases(options):
+        for made in _cases(options):
+            case = made if options.stock is None else with_stock_share(made, options.stock)
             write_case(case, options.out / case.name)
             print(options.out / case.name)
     except (FormatError, OSError) as error:

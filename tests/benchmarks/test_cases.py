@@ -8,6 +8,7 @@ from benchmarks.cases.__main__ import main
 from benchmarks.cases.city import city
 from benchmarks.cases.distributor import distributor
 from benchmarks.cases.paper import SCENARIOS, paper_case
+from benchmarks.cases.tight import small_day
 from fwdrev import read_case, solve
 from fwdrev.ingest import case_digest
 from fwdrev.model import TruckRules
@@ -283,3 +284,17 @@ def test_a_file_that_does_not_fit_its_format_is_refused(tmp_path, capsys, format
     assert "bad.txt" in message
     assert cause in message
     assert not (tmp_path / "out").exists()
+
+
+def test_stocks_can_be_scaled_to_a_share_of_the_orders(tmp_path):
+    assert main(["city", str(tmp_path), "30", "--stock", "0.85"]) == 0
+    case = read_case(tmp_path / "city-30-1-stock85", DAY)
+    assert sum(row.full for row in case.stocks) == pytest.approx(
+        0.85 * sum(who.deliver for who in case.customers), abs=3
+    )
+
+
+def test_a_third_of_the_small_days_lack_stock():
+    days = [small_day(seed) for seed in range(30)]
+    assert max(len(case.customers) for case in days) == 15
+    assert sum(sum(row.full for row in case.stocks) < sum(who.deliver for who in case.customers) for case in days) == 10

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem.problem import Problem
-from ..problem.routes import Draft
+from ..problem.routes import NO_TRUCK, Draft
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
 from ..runtime.tuning import (
@@ -130,6 +130,8 @@ def _with_overdraft(problem: Problem, start: Suggestion, best: Solution) -> tupl
     if start.left_out is not None:
         served = set(range(problem.size)).difference(start.left_out)
     drafts = [draft._replace(visits=[visit for visit in draft.visits if visit in served]) for draft in start.drafts]
+    if not all(draft.visits for draft in drafts):  # a day would have a gap in its ranks
+        drafts = [draft._replace(rank=NO_TRUCK) for draft in drafts if draft.visits]
     inflows = start.inflows or (inflows_of(problem, best) if best.unserved else None)
     left_out = [visit for visit in range(problem.size) if visit not in served]
-    return Suggestion([draft for draft in drafts if draft.visits], inflows), Overdraft(left_out, best.unserved_by_tier)
+    return Suggestion(drafts, inflows), Overdraft(left_out, best.unserved_by_tier)

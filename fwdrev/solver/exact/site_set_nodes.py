@@ -30,7 +30,6 @@ def ever_more_site_sets(search: Search, root: Node) -> Iterator[tuple[Node, floa
     try:
         if not isinstance(root.pricer, Labeller) or (last := converge(search, root, master)) is None:
             return
-        root.snapshot = master.snapshot()
         search.learn_from(Support(master, last.relaxation))
         wider = FIRST_SITE_SET_WIDTH * max(last.bound, search.cutoff / 2) if search.goal.counts_money else math.inf
         while width < search.cutoff - last.bound:

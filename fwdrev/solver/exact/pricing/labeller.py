@@ -116,7 +116,7 @@ class Labeller:
 
     def _resize_heuristic(self) -> None:
         """Toward a set share of an exact pass's work. Windows need many arcs, and long open tours afford few."""
-        if self._steers_heuristic:
+        if self._steers_heuristic and self._heuristic_work_s:
             change = min(max((HEURISTIC_SHARE * self.exact_work_s / self._heuristic_work_s) ** 0.4, 0.7), 1.4)
             self.heuristic_arcs = min(max(self.heuristic_arcs * change, LEAST_HEURISTIC_ARCS), 3 * HEURISTIC_ARCS)
         self._steers_heuristic = False

@@ -164,9 +164,10 @@ def test_stranded_goods_cannot_go_out_again(start):
 
 
 def test_the_sheets_do_not_say_that_a_broken_truck_is_back(morning):
+    on_board = {"a": 100, "b": 120}[stops(morning.tour(morning.east))[1]]  # either way round costs the same
     morning.replan("--now", "07:30", "--broken", f"{morning.east}:1")
     assert "Broke down. The load goes back to P" in morning.page("drivers.html")
-    assert "Not delivered, brought back +120" in morning.page("site-P.html")
+    assert f"Not delivered, brought back +{on_board}" in morning.page("site-P.html")
 
 
 def test_a_truck_that_breaks_down_at_the_site_stays_out_for_the_day(start):

@@ -18,10 +18,10 @@ def with_stock_share(case: Case, share: float) -> Case:
 def small_day(seed: int) -> Case:
     """Of 6 to 15 customers and two to four sites. Tours have two to eight stops, and a third of the days lack stock."""
     draw = Random(f"small {seed}")
-    kinds = ("plant", "depot", *draw.choices(("plant", "depot"), k=draw.randint(0, 2)))
+    is_plant = True, False, *(draw.random() < 0.5 for _ in range(draw.randint(0, 2)))
     sites = tuple(
-        Site.model_validate({"id": f"S{k}", "kind": kind, "x": draw.randint(0, 10), "y": draw.randint(0, 10)})
-        for k, kind in enumerate(kinds)
+        Site(id=f"S{k}", kind="plant" if own else "depot", x=draw.randint(0, 10), y=draw.randint(0, 10))
+        for k, own in enumerate(is_plant)
     )
     customers = tuple(_customer(draw, f"C{k}") for k in range(draw.randint(6, 15)))
     ordered, returned = sum(who.deliver for who in customers), sum(who.collect for who in customers)

@@ -145,6 +145,7 @@ MAX_PARTITIONS = 1_000_000  # of one site: 40 MB
 
 # Where a second thread pays for its start
 TWO_THREAD_COLUMNS = 50_000  # of a pool
+TWO_THREAD_LABELS = 1_000_000  # in a listing, at most: each thread takes the memory for all of them
 TWO_THREAD_PRICING_S = 0.004  # of work in a pass
 
 # Large days

@@ -24,6 +24,7 @@ from ...runtime.tuning import (
     NEW_COLUMNS_PER_VISIT,
     PROBE_CEILING,
     PROBE_GROWTH,
+    TWO_THREAD_LABELS,
     TWO_THREAD_PRICING_S,
 )
 from ..master.columns import EARLY_LOAD, NUMBER, Columns, joined
@@ -154,7 +155,8 @@ class Labeller:
             spent.append(labels)
             return _best_days(columns, len(run.graph.vertex_of)) if columns and run.graph.of_days else columns
 
-        spread = side_by_side if self.two_threads and self._last_work_s > TWO_THREAD_PRICING_S else in_turn
+        is_shared = self.two_threads and self._last_work_s > TWO_THREAD_PRICING_S and max_labels <= TWO_THREAD_LABELS
+        spread = side_by_side if is_shared else in_turn
         parts = [part for part in spread(listed_by, sorted(runs, key=lambda run: -run.work_s)) if part is not None]
         self.work_s += ENUMERATED_LABEL_S * min(sum(spent), max_labels)
         if sum(spent) > max_labels:

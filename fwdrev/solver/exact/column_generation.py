@@ -32,6 +32,11 @@ class Precision(NamedTuple):
     tolerance: float  # of the proof
     max_tours: float
 
+    @property
+    def ceiling(self) -> float:
+        """The reduced cost below which pricing must find a tour."""
+        return -PRICING_SHARE * self.tolerance / self.max_tours
+
 
 class Leeway(NamedTuple):
     """How far from its end the generation may stop. The last columns take many passes, and change little."""
@@ -63,7 +68,7 @@ class ColumnGeneration:
     ) -> None:
         self._master, self._pricer, self._deadline = master, pricer, deadline
         self._max_tours, self._smoothing = aim.max_tours, smoothing
-        self._ceiling = -PRICING_SHARE * aim.tolerance / aim.max_tours
+        self._ceiling = aim.ceiling
         self._centre: Floats | None = None
         self._centre_value = self._lowest = -math.inf
         self._objectives = deque([math.inf], 2)
@@ -111,9 +116,9 @@ class ColumnGeneration:
         """Ever more thorough passes, up to an exact one at the master's own duals."""
         efforts, own = self._pricer.efforts(master_work_s), relaxation.prices
         first = min(self._level, len(efforts) - 1)
-        negligible = -leeway.gain / (max(relaxation.shares.sum(), 1) if leeway.is_rough else self._max_tours)
+        negligible = -leeway.gain / (relaxation.tours if leeway.is_rough else self._max_tours)
         is_slow = self._objectives[0] - relaxation.objective < SLOW_PRICING * leeway.gain and len(self._objectives) > 1
-        is_slow &= -self._lowest * max(relaxation.shares.sum(), 1) < SLOW_PROMISE * leeway.gain
+        is_slow &= -self._lowest * relaxation.tours < SLOW_PROMISE * leeway.gain
         self._objectives.append(relaxation.objective)
         if is_slow and not efforts[first].is_exact:
             self._objectives = deque([relaxation.objective], 2)
@@ -140,7 +145,7 @@ class ColumnGeneration:
     def _price(
         self, relaxation: Relaxation, prices: Prices, effort: Effort, negligible: float
     ) -> tuple[Columns, Round]:
-        margin = NEAR_MISS * relaxation.objective / max(relaxation.shares.sum(), 1) * prices.cost_weight
+        margin = NEAR_MISS * relaxation.objective / relaxation.tours * prices.cost_weight
         margin *= self._smoothing > 0 and relaxation.artificial <= FAINTLY_INFEASIBLE
         columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline, margin)
         dual_objective = self._master.dual_function.value(prices.duals)

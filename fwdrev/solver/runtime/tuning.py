@@ -93,6 +93,23 @@ MAX_DAY_PRICING_S = 0.25  # of work in a heuristic pass over days; an exact one 
 MAX_DAY_NEIGHBOURS = 14  # that a labelled day remembers; its long paths cannot afford more
 SHORT_TOUR_STOPS = 7  # on average; with more, labelling is too slow for parts and large bounds
 
+# The proximal master
+DUAL_REACH = 0.1
+SHARED_ROW_REACH = 0.1
+CUT_REACH = 1.0
+PROXIMAL_STEPS = 100
+EASING = 0.2
+KEPT_REDUCED_COST = 0.5
+MAX_PROXIMAL_PASSES = 100
+PROXIMAL_PRECISION = 5e-4
+LOOSE_GAIN = 3
+PROX = 1
+TRUST = 10
+FEWEST_STEPS = 8
+FIRST_STEPS = 25
+ACCEPT = 2
+SHARED_ROW_PACE = 0.6  # of a visit's dual: that of a row which many visits share
+
 # Cuts
 MIN_CAPACITY_VIOLATION = 0.02  # tours; weaker cuts do not move the bound
 MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
@@ -188,7 +205,6 @@ COARSE_FIRST_STEP = 0.1  # of a visit's cost
 COARSE_BOLD_STOPS = 6  # of a tour, on average; with more, the first duals and the steps are smaller
 COARSE_LEAST_START = 0.35  # of the plan's cost, in those duals
 COARSE_LAST_STEP = 0.001
-COARSE_SHARED_PACE = 0.6  # of that, for a row that many visits share
 COARSE_MOMENTUM = 0.7  # weight of the earlier subgradients in the direction
 COARSE_MEMORY = 0.8  # the same in their size, and in the mean of the duals
 
@@ -218,6 +234,10 @@ NODE_S = 0.003  # to build a node's master
 
 def simplex_s(iterations: int, entries: int, rows: int) -> float:
     return 5e-4 + (iterations + 25) * (1.5e-9 * entries + 1.5e-7 * rows)
+
+
+def sweeps_s(looked_at: int, entries: int) -> float:
+    return 2e-4 + 5e-10 * looked_at + 5e-9 * entries
 
 
 def tableau_s(rows: int, columns: int) -> float:

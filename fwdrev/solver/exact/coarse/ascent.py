@@ -6,7 +6,6 @@ import numpy as np
 
 from ...problem.problem import Problem
 from ...problem.solution import Solution
-from ...runtime.arrays import Floats, floats
 from ...runtime.deadline import Deadline
 from ...runtime.tolerances import ROUNDING
 from ...runtime.tuning import (
@@ -19,15 +18,16 @@ from ...runtime.tuning import (
     COARSE_PASSES,
     COARSE_ROUNDS,
     COARSE_SHARE,
-    COARSE_SHARED_PACE,
 )
+from ..master.dual_scales import first_duals, paces
 from .lagrangian import Lagrangian
 
 
 def coarse_bounds(problem: Problem, plan: Solution, deadline: Deadline) -> Iterator[float]:
     """Bounds on every plan that does all, of which `plan` is one. Steps shrink sooner where time is short."""
     lagrangian = Lagrangian(problem, deadline)
-    duals, pace = _first_duals(lagrangian, plan), _paces(lagrangian, plan)
+    formulation = lagrangian.formulation
+    duals, pace = first_duals(formulation, plan), paces(formulation, formulation.rows, plan)
     # A long walk reaps every error in the duals, so those start low and move gently.
     boldness = min(COARSE_BOLD_STOPS * len(plan.routes) / max(problem.size, 1), 1)
     duals, pace = max(boldness, COARSE_LEAST_START) * duals, boldness**0.5 * pace
@@ -46,33 +46,3 @@ def coarse_bounds(problem: Problem, plan: Solution, deadline: Deadline) -> Itera
         if int(done * COARSE_PASSES) > passes:
             passes = int(done * COARSE_PASSES)
             yield lagrangian.at(mean, on_all_arcs=True)[0]
-
-
-def _first_duals(lagrangian: Lagrangian, plan: Solution) -> Floats:
-    """Each visit's share of its tour's cost, by the units handled."""
-    duals, units = np.zeros(len(lagrangian.formulation.rows)), lagrangian.formulation.problem.visits.units + 1
-    for route in plan.routes:
-        visits = list(route.visits)
-        duals[visits] = route.cost * units[visits] / units[visits].sum()
-    return duals
-
-
-def _paces(lagrangian: Lagrangian, plan: Solution) -> Floats:
-    """By row, the dual at which it would cost a usual visit as much as the visit does. A row without tours
-    follows its variables."""
-    formulation, terms = lagrangian.formulation, lagrangian.dual_function
-    size, work = formulation.problem.size, sum(route.work for route in plan.routes)
-    per_visit = floats(
-        [
-            np.abs(row.weights).sum() / max(len(row.weights), 1)
-            + (abs(row.per_tour) * len(plan.routes) + row.per_measure[0] * work) / size
-            for row in formulation.rows
-        ]
-    )
-    pace = np.divide(plan.cost / size, per_visit, out=np.zeros_like(per_visit), where=per_visit > 0)
-    pace[size:] *= COARSE_SHARED_PACE
-    worth = COARSE_SHARED_PACE * formulation.cost
-    np.add.at(worth, terms.variable, pace[terms.row] * np.abs(terms.weight))
-    of_variables = np.full(len(pace), np.inf)
-    np.minimum.at(of_variables, terms.row, worth[terms.variable] / np.abs(terms.weight))
-    return np.where((per_visit == 0) & np.isfinite(of_variables), of_variables, pace)

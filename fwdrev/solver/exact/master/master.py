@@ -47,6 +47,11 @@ class Relaxation:
     artificial: float
     prices: Prices
 
+    @property
+    def tours(self) -> float:
+        """At least one."""
+        return max(float(self.shares.sum()), 1.0)
+
 
 class Snapshot(NamedTuple):
     """Enough to build a master again where it stood."""
@@ -92,6 +97,10 @@ class Master:
     @property
     def dual_function(self) -> DualFunction:
         return self._index[1]
+
+    @property
+    def allowed_columns(self) -> Columns:
+        return self.columns.take(np.flatnonzero(~self._banned))
 
     def snapshot(self) -> Snapshot:
         return Snapshot(tuple(self.rows), self.columns, self._model.getBasis(), self.penalty)

@@ -55,6 +55,10 @@ class Row:
         return floats(list(self.variables.items())).reshape(-1, 2)
 
     @cached_property
+    def mean_weight(self) -> float:
+        return float(np.abs(self.weights).sum() / max(len(self.weights), 1))
+
+    @cached_property
     def scale(self) -> float:
         """A power of two that brings a row of quantities near the others, yet keeps one unit above the tolerance."""
         largest = max(1.0, float(np.abs(self.weights).max(initial=0)), *map(abs, self.variables.values()))

@@ -17,7 +17,9 @@ from .exact.coarse.lagrangian import Lagrangian
 from .exact.master.columns import joined
 from .exact.master.formulation import Formulation
 from .exact.master.master import Master, Snapshot
+from .exact.master.proximal import Footing
 from .exact.master.support import Support
+from .exact.master.trials import ProximalTrials, SimplexTrials
 from .exact.pricing import EXACT, Labeller
 from .exact.site_sets import list_site_sets
 from .problem.day import build_day
@@ -89,7 +91,8 @@ def _run_every_kernel(rules: TruckRules) -> None:
     else:
         list_site_sets(formulation, formulation.columns_of(plan.routes), deadline)
     support = Support(master, master.solve(deadline))
-    master.trials(formulation.rows[:1], deadline)(0, formulation.rows[0], 1, 1.0)
+    SimplexTrials(master, formulation.rows[:1], deadline).rise(formulation.rows[0], 1.0)
+    ProximalTrials(master, plan, Footing.of_plan(formulation, plan))
     master.new_among(support.columns)
     support.columns.have_cycles(problem.size)
     cuts.capacity_cuts(support, 1, enumerated=True)

@@ -1,6 +1,6 @@
 """Annealing on the second core while the tree is searched."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
@@ -14,7 +14,10 @@ from ..runtime.deadline import Deadline
 from ..runtime.tuning import (
     FIRST_RUN_TURNS,
     LONGEST_RUN_TURNS,
+    MOST_POLISHED,
     PATIENT_RUNS,
+    POLISH_HEAT,
+    POLISH_TURNS,
     REHEATS,
     RUN_GROWTH,
     SHIFT_SLOWDOWN,
@@ -53,6 +56,8 @@ class BackgroundAnnealing:
         self._run_s = 0.0
         self._due_in_s, self._turn_s = 0.0, TURN_S * (SHIFT_SLOWDOWN if shared.problem.shifts else 1)
         self._suggestions: dict[tuple[object, ...], Suggestion] = {}
+        self._dives = deque[Suggestion](maxlen=MOST_POLISHED)
+        self._is_polishing, self._rest_s = False, 0.0
         self._tries = Counter[tuple[object, ...]]()
 
     def close(self) -> None:
@@ -62,23 +67,52 @@ class BackgroundAnnealing:
     def carry_on_alone(self) -> None:
         """Until the deadline, for when the tree can get no further."""
         while self._deadline.left_s:
-            self.exchange(self._due_in_s, self._shared.best)
+            self.exchange(max(self._due_in_s, self._rest_s), self._shared.best)
 
     def suggest(self, suggestion: Suggestion) -> None:
         self._suggestions[suggestion.choices] = suggestion
 
+    def polish(self, start: Suggestion) -> None:
+        """These tours are nearly a plan, and get a short, cool run as soon as the present one ends."""
+        self._dives.append(start)
+
     def exchange(self, work_s: float, best: Solution) -> Solution | None:
         self._due_in_s -= work_s
+        self._rest_s -= work_s
         if self._due_in_s > 0:
             return None
-        found = self._run.result() if self._run is not None else None
+        found, self._run = self._run and self._run.result(), None
         if found is not None and found.beats(best):
-            best, self._fruitless = found, 0
-        elif self._run is not None:
-            self._run, self._fruitless = None, self._fruitless + 1
-            self._due_in_s = self._run_s * max(self._fruitless / PATIENT_RUNS - 1, 0)
-            if self._due_in_s:
-                return None
+            best, self._fruitless, self._rest_s = found, 0, 0.0
+        elif self._run_s:
+            self._fruitless += 1
+            self._rest_s = self._run_s * max(self._fruitless / PATIENT_RUNS - 1, 0)
+        self._run_s = 0.0
+        if self._dives and not (self._is_polishing and self._rest_s <= 0):
+            self._start_polishing(best)
+        elif self._rest_s <= 0:
+            self._start_run(best)
+        return found
+
+    def _start_polishing(self, best: Solution) -> None:
+        problem, starts = self._annealer.problem, list(self._dives)
+        schedule, seed = Schedule(POLISH_TURNS * problem.size, POLISH_HEAT, 0.015), self._seed * 1000 + self._runs
+
+        def polish() -> Solution | None:
+            results = []
+            for start in starts:
+                overdraft = None
+                if best.unserved:
+                    start, overdraft = _with_overdraft(problem, start, best)
+                results.append(self._improve(start, [schedule], seed, overdraft))
+            return min(filter(None, results), key=lambda each: (each.undone, each.objective), default=None)
+
+        self._dives.clear()
+        self._run, self._is_polishing = self._thread.submit(polish), True
+        self._due_in_s = len(starts) * schedule.turns * self._turn_s
+
+    def _start_run(self, best: Solution) -> None:
+        self._is_polishing = False
         turns = int(
             self._annealer.problem.size * min(FIRST_RUN_TURNS * RUN_GROWTH ** min(self._runs, 40), LONGEST_RUN_TURNS)
         )
@@ -90,7 +124,6 @@ class BackgroundAnnealing:
             schedules = [Schedule(turns, schedules[0].hot, schedules[-1].cold)]
         self._run = self._thread.submit(self._improve, start, schedules, seed, overdraft)
         self._due_in_s = self._run_s = turns * self._turn_s
-        return found
 
     def _next_start(self, best: Solution, turns: int) -> tuple[Suggestion, list[Schedule]]:
         if self._suggestions and (self._runs % 5 in (1, 3) or (best.unserved and self._runs % 4 == 2)):

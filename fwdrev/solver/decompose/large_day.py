@@ -131,7 +131,7 @@ def _bound(
     with deadline.within(seconds) as own:
         start = start if start.is_complete else incumbent.first_complete(own)
         search = Search(incumbent, start, Goal(), tuning=tuning, deadline=own, reports_bound=True)
-        search.on_suggestion = suggest
+        search.on_dive = suggest
         if search_tree(search):
             deadline.expire()
             return search.best

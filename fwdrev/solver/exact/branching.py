@@ -10,11 +10,12 @@ import numpy as np
 
 from ..runtime.arrays import Floats, Ints, floats, ints
 from ..runtime.tolerances import FRACTIONAL, ZERO
-from ..runtime.tuning import TRIAL_ITERATIONS
 from .master.day_formulation import DayFormulation
 from .master.master import Master
+from .master.proximal import Footing
 from .master.rows import ALL_PAIRS, ARC, Row
 from .master.support import Support
+from .master.trials import ProximalTrials, SimplexTrials, Trials
 from .search import Search
 
 
@@ -31,10 +32,13 @@ Family = Callable[[Support, int], list[Split]]
 
 
 def choose_split(
-    search: Search, master: Master, support: Support, objective: float, *, enumerated: bool
+    search: Search, master: Master, support: Support, footing: Footing | None, *, enumerated: bool
 ) -> Split | None:
-    """Strong branching: try some splits on the columns at hand, and take the one that raises both sides most."""
-    count, gap = search.tuning.strong_candidates, search.cutoff - objective
+    """Strong branching: try some splits on the columns at hand, and take the one that raises both sides most.
+
+    `footing` is the proximal master's, if the solution comes from it.
+    """
+    count, gap = search.tuning.strong_candidates, search.cutoff - support.objective
     # While money does not count, which site serves whom matters more than how many tours it takes.
     middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
     usual = [on_trunk_totals, on_lanes, on_truck_counts, on_unserved, *middle, on_pairs if enumerated else on_edges]
@@ -45,13 +49,17 @@ def choose_split(
         splits = splits or on_arcs(support, 1) or on_groups(support, 1)
     if len(splits) <= 1 or count <= 1:
         return splits[0] if splits else None
-    rise, most = master.trials([split.row for split in splits], search.deadline), max(gap, 10 * ZERO)
+    trials: Trials = (
+        SimplexTrials(master, [split.row for split in splits], search.deadline)
+        if footing is None
+        else ProximalTrials(master, search.best, footing)
+    )
 
-    def score(number: int) -> float:
+    def score(split: Split) -> float:
         search.deadline.check()
-        return math.prod(max(rise(number, side, TRIAL_ITERATIONS, most), ZERO) for side in splits[number].sides)
+        return math.prod(max(trials.rise(side, max(gap, 10 * ZERO)), ZERO) for side in split.sides)
 
-    return splits[max(range(len(splits)), key=score)]
+    return max(splits, key=score)
 
 
 def on_trunk_totals(support: Support, count: int) -> list[Split]:
@@ -145,7 +153,7 @@ def on_whole_tours(support: Support, rows: Sequence[Row]) -> Split | None:
 
 def _first_unsettled(sums: list[tuple[Row, int]], rows: Sequence[Row]) -> Split | None:
     for row, count in sums:
-        if count and not any(other.lower == count and other.has_terms_of(row) for other in rows):
+        if count and not any(other.lower == count and other.key == row.key for other in rows):
             return Split(row, count - 0.5)
     return None
 

@@ -1,17 +1,17 @@
 """A node of the tree, and its linear relaxation."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
+from ..runtime.tuning import LAST_STEPS, PROXIMAL_LEEWAY, SKIP, SLOW_PRICING_S
 from .column_generation import ColumnGeneration, Leeway, Round
 from .master.formulation import Formulation
 from .master.master import Master, Relaxation, Snapshot
 from .master.proximal import Footing, ProximalMaster
-from .proximal_generation import proximal_rounds
-from ..runtime.tuning import PROX, ACCEPT
 from .master.rows import Row
 from .pricing import Labeller, Pricer
+from .proximal_generation import proximal_rounds
 from .search import Search
 
 
@@ -26,7 +26,7 @@ class Node:
     enumerates_at: float = math.inf  # the gap below which enumeration is worth another try
     chains_at: float = math.inf  # the same for chaining the tours into days
     depth: int = 0
-    footing: Footing | None = None  # at which its columns, or its parent's, last converged
+    footing: Footing | None = None  # where its columns, or its parent's, last converged
 
 
 def converge(
@@ -42,37 +42,52 @@ def converge(
 
     A dive's bound holds for no node of the tree.
     """
-
-    def closes(last: Round, work_s: float) -> bool:
+    for last in _rounds(search, node, master, is_warm, leeway_at):
         node.bound = max(node.bound, last.bound)
         if not is_dive:
             search.node_bound = node.bound
-        search.advance(work_s + master.work + node.pricer.work_s)
+        search.advance(master.work + node.pricer.work_s)
         master.work = node.pricer.work_s = 0.0
-        return node.bound > search.cutoff
-
-    if isinstance(node.pricer, Labeller) and search.goal.counts_money and search.best.cost > 0 and search.problem.size and (PROX > 1 or (PROX and node.footing is None)):
-        footing = node.footing or Footing.of_plan(node.formulation, search.best)
-        rough = ProximalMaster(node.formulation, search.best, master.rows, master.allowed_columns, footing)
-        for last in proximal_rounds(rough, node.pricer, search.precision, search.deadline, leeway_at, int(is_warm)):
-            if closes(last, rough.work):
-                return None
-            rough.work = 0.0
-        master.add_columns(master.new_among(rough.columns))
-        relaxation = master.solve(search.deadline)
-        node.footing = Footing.of(master.rows, last.relaxation.prices.duals, master.columns, relaxation)
-        leeway = leeway_at(relaxation)
-        reached = last.relaxation.objective if leeway.is_rough else last.bound
-        if not relaxation.artificial and relaxation.objective - reached < ACCEPT * leeway.gain:
-            return last._replace(relaxation=relaxation, is_rough=leeway.is_rough)
-        is_warm = True
-    smoothing = (
-        1 - (1 - search.tuning.smoothing) / min(search.tour_length, 3) if isinstance(node.pricer, Labeller) else 0.0
-    )
-    generation = ColumnGeneration(master, node.pricer, search.precision, smoothing, search.deadline, is_warm=is_warm)
-    generation.start_near(node.footing.duals if node.footing else {})
-    for last in generation.rounds(lambda bound: bound > search.cutoff, leeway_at):
-        if closes(last, 0.0):
+        if node.bound > search.cutoff:
             return None
     node.footing = Footing.of(master.rows, last.prices.duals, master.columns, last.relaxation)
     return last
+
+
+def _rounds(
+    search: Search, node: Node, master: Master, is_warm: bool, leeway_at: Callable[[Relaxation], Leeway]
+) -> Iterator[Round]:
+    """On the proximal master where that pays, and by the simplex method for what is then left. The last is over the
+    master's own columns."""
+    pricer, precision, deadline = node.pricer, search.precision, search.deadline
+    if isinstance(pricer, Labeller) and _pays_to_steady(search, node, pricer):
+        footing = node.footing or Footing.of_plan(node.formulation, search.best)
+        proximal = ProximalMaster(node.formulation, search.best, master.rows, master.allowed_columns, footing)
+        for last in proximal_rounds(proximal, pricer, precision, deadline, leeway_at, int(is_warm)):
+            master.work, proximal.work = master.work + proximal.work, 0.0
+            yield last
+        master.add_columns(master.new_among(proximal.columns))
+        leeway = leeway_at(last.relaxation)
+        if leeway.gain and (search.is_large or (SKIP and leeway.is_rough)) and last.relaxation.objective < search.cutoff and last.is_rough <= leeway.is_rough:
+            relaxation = proximal.carried_to(master.columns, proximal.solve(LAST_STEPS))
+            master.work += proximal.work
+            yield last._replace(relaxation=relaxation, prices=relaxation.prices if last.is_rough else last.prices)
+            return
+        relaxation = master.solve(deadline)
+        leeway = leeway_at(relaxation)
+        reached = last.relaxation.objective if leeway.is_rough else last.bound
+        if not relaxation.artificial and relaxation.objective - reached < PROXIMAL_LEEWAY * leeway.gain:
+            yield last._replace(relaxation=relaxation, is_rough=leeway.is_rough)
+            return
+        node.footing, is_warm = Footing.of(master.rows, last.prices.duals, master.columns, relaxation), True
+    smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, 3) if isinstance(pricer, Labeller) else 0.0
+    generation = ColumnGeneration(master, pricer, precision, smoothing, deadline, is_warm=is_warm)
+    generation.start_near(node.footing.duals if node.footing else {})
+    yield from generation.rounds(lambda bound: bound > search.cutoff, leeway_at)
+
+
+def _pays_to_steady(search: Search, node: Node, pricer: Labeller) -> bool:
+    """At the start, and wherever pricing or the simplex method is slow."""
+    if not (search.problem.size >= search.tuning.proximal_visits and search.is_priced):
+        return False
+    return node.footing is None or search.is_large or search.tour_length > 1 or pricer.exact_work_s > SLOW_PRICING_S * len(pricer.graphs)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..runtime.tolerances import CEILING_MARGIN
 from ..runtime.tuning import (
+    DIVE_SHARE,
     ENUMERATE_AGAIN_AT,
     EXACT_LEEWAY,
     HARD_PRICING_S,
@@ -82,18 +83,23 @@ class NodeSolver:
             if isinstance(self.node.pricer, Pool) and close_by_mip(self.search, self.master, self.node.pricer):
                 break
             splits_trunks = any(family(support, 1) for family in (on_trunk_totals, on_lanes, on_truck_counts))
-            if splits_trunks and self._is_time_to_dive():
-                dive(self.search, self.node, self.master, support)
             closed = (last.relaxation.objective - previous) / self._gap_to_close(gap)
             slow_rounds += not must_branch and closed < self._slow_round(splits_trunks)
             previous = last.relaxation.objective
-            self.master.drop_slack_cuts()
+            self.master.drop_slack_cuts(last.relaxation.prices.duals)
             must_branch = slow_rounds >= MAX_SLOW_ROUNDS + self._is_large_root or not self._tighten(
                 support, splits_trunks
             )
+            if must_branch and not last.relaxation.is_vertex and is_exact and not on_trunk_totals(support, 1):
+                last = last._replace(relaxation=self.master.solve(self.deadline))
+                support = Support(self.master, last.relaxation)
             if must_branch and is_exact:
+                if self._is_time_to_dive(support):
+                    started_s = self.search.work_s
+                    dive(self.search, self.node, self.master, support)
+                    self.search.diving_s += self.search.work_s - started_s
                 children = [] if splits_trunks else split_by_cost(self.search, self.node, self.master, last)
-                if children := children or self._branch(support, last.relaxation.objective):
+                if children := children or self._branch(support, last.relaxation):
                     return children
                 if last.is_final or self._is_strict:
                     return self._settle(support)
@@ -128,10 +134,13 @@ class NodeSolver:
     def _slow_round(self, splits_trunks: bool) -> float:
         return SLOW_ROUND_BEFORE_TRUNK_SPLIT if splits_trunks and not self._is_large_root else SLOW_ROUND
 
-    def _is_time_to_dive(self) -> bool:
-        """Once, after the first cuts, on a day so large that the tree is slow to get to whole trunk trips."""
-        is_large = self.master.problem.size >= self.tuning.diving_visits
-        return is_large and not self.node.depth and self._rounds == 1 and self.search.on_suggestion is not None
+    def _is_time_to_dive(self, support: Support) -> bool:
+        """Within a share of the work. Only the root of a large day rounds trunk trucks, as the tree is slow to."""
+        search = self.search
+        if search.on_dive is None or search.problem.size < self.tuning.diving_visits or not search.is_priced:
+            return False
+        has_whole_trunks = not support.trucks_into or support.inflows() is not None
+        return (has_whole_trunks or self._is_large_root) and search.diving_s <= DIVE_SHARE * search.work_s
 
     def _gap_to_close(self, gap: float) -> float:
         """A wide gap is more likely the fault of the best plan than of the bound."""
@@ -201,14 +210,15 @@ class NodeSolver:
         if tuning.subset_cuts and is_due and not is_hard and not (splits_trunks and size < TRUNKS_FIRST_VISITS):
             count = tuning.subset_cuts * max(1, size // 150) / (1 if enumerated else self.search.tour_length**2)
             rows += cuts.subset_cuts(support, math.ceil(count), enumerated=enumerated)
-        if rows:
+        known = {row.key for row in master.rows if row.is_cut}
+        if rows := [row for row in rows if row.key not in known]:
             master.add_rows(rows)
         return bool(rows) or grown
 
-    def _branch(self, support: Support, objective: float) -> list[Node]:
+    def _branch(self, support: Support, relaxation: Relaxation) -> list[Node]:
         """No children if the solution is whole."""
         is_listed = isinstance(self.node.pricer, Pool)
-        split = choose_split(self.search, self.master, support, objective, enumerated=is_listed)
+        split = choose_split(self.search, self.master, support, None if relaxation.is_vertex else self.node.footing, enumerated=is_listed)
         self.search.advance(self.master.work)
         self.master.work = 0.0
         return [] if split is None else self._sides_of(split)

@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterator
 from ..runtime.deadline import Deadline
 from ..runtime.tuning import (
     EASING,
+    FALL_BACK_GAIN,
+    FEWEST_STEPS,
+    FIRST_STEPS,
     KEPT_REDUCED_COST,
+    LOOSE_GAIN,
     MAX_PROXIMAL_PASSES,
     NEAR_MISS,
-    PROXIMAL_STEPS,
     PROXIMAL_PRECISION,
-    LOOSE_GAIN,
- TRUST, FEWEST_STEPS, FIRST_STEPS
+    PROXIMAL_STEPS,
+    TRUST,
 )
 from .column_generation import Leeway, Precision, Round
 from .master.master import Relaxation
@@ -50,6 +53,8 @@ def proximal_rounds(
             steps = min(2 * steps, 16 * PROXIMAL_STEPS)
         else:
             steps = int(min(max(TRUST * master.visit_cost / -lowest, FEWEST_STEPS), PROXIMAL_STEPS))
+        if effort.is_exact and level and -lowest * tours > FALL_BACK_GAIN * gain and pricer.falls_back:
+            level -= 1
         if not effort.is_exact and -lowest * tours < gain * (LOOSE_GAIN if effort.loose_dominance else 1):
             if efforts[level + 1].is_exact and not is_settled:
                 continue

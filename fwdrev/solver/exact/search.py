@@ -60,6 +60,8 @@ class Search:
         self.proven_bound = -math.inf  # by another tree
         self.mip_columns = tuning.closing_mip_columns if self.problem.visits.units.sum() <= MIP_EXACT_UNITS else 0
         self.on_suggestion: Callable[[Suggestion], None] | None = annealing.suggest if annealing else None
+        self.on_dive: Callable[[Suggestion], None] | None = annealing.polish if annealing else None
+        self.diving_s = 0.0  # of its work
         self._shared, self._annealing, self._reports_bound = shared, annealing, reports_bound
         self._steps = Cutoff(self.formulation, self.labeller.graphs)
         self.cutoff = self._steps.below(goal.value(start))
@@ -83,6 +85,15 @@ class Search:
         """Of the best plan's tours, as a multiple of a short one's. Longer ones need steadier duals and fewer cuts."""
         stops = sum(len(route.visits) for route in self.best.routes) / max(len(self.best.routes), 1)
         return max(stops / SHORT_TOUR_STOPS, 1)
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether the best plan gives the duals a scale, which the proximal master needs."""
+        return self.goal.counts_money and self.best.cost > 0 and bool(self.best.routes)
+
+    @property
+    def is_large(self) -> bool:
+        return self.problem.size > self.tuning.simplex_visits
 
     @property
     def enumeration_labels(self) -> int:
@@ -126,6 +137,11 @@ class Search:
             self.on_suggestion(
                 Suggestion(support.formulation.drafts(chosen), support.inflows(), support.left_out(), support.objective)
             )
+
+    def polish(self, start: Suggestion) -> None:
+        self._accept(self._shared.offer(drive(self.problem, start.drafts)))
+        if self.on_dive is not None:
+            self.on_dive(start)
 
     def offer(self, formulation: Formulation, columns: Columns) -> None:
         routes = drive(self.problem, formulation.drafts(columns))

@@ -23,7 +23,9 @@ class Tuning:
     site_set_visits: range = range(8, 17)  # of a day that is solved by site sets, whose work triples with each visit
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
-    diving_visits: int = 100  # from here on the root dives for whole trunk trucks
+    diving_visits: int = 40  # from here on, nodes dive for plans
+    proximal_visits: int = 20  # from here on, column generation starts on the proximal master
+    simplex_visits: int = 160  # beyond it, nodes do without the simplex method while they can
     annealing: bool = True
     large_day_visits: int = 300  # beyond it, the day is improved part by part
     large_truck_day_visits: int = 120  # the same where trucks have shifts, and proof ends sooner
@@ -79,8 +81,8 @@ EXACT_LEEWAY = 0.1  # the same for a bound, which loses that much at most
 BLEND_UNTIL = 3  # times the leeway; nearer the end, smoothed duals mostly find nothing
 MAX_DUAL_STEP = 0.15  # of the visits' best duals so far: how far from those a smoothed pass prices
 LOOSE_ARCS = 10  # out of each visit, in the first heuristic pass
-HEURISTIC_ARCS, LEAST_HEURISTIC_ARCS = 12, 5  # in the second: at first, and at least
-HEURISTIC_SHARE = 0.2  # of an exact pass's work, at which the second aims
+HEURISTIC_ARCS, LEAST_HEURISTIC_ARCS = 10, 3  # in the second: at first, and at least
+HEURISTIC_SHARE = 0.12  # of an exact pass's work, at which the second aims
 SLOW_PRICING = 0.05  # of the leeway: if two passes gain less, a more thorough one is next
 SLOW_PROMISE = 10  # times the leeway: unless the columns promise more, as they do at a degenerate start
 NEAR_MISS = 0.01  # of a tour's cost: columns up to this reduced cost are added too, as the next duals may want them
@@ -103,11 +105,26 @@ KEPT_REDUCED_COST = 0.5
 MAX_PROXIMAL_PASSES = 100
 PROXIMAL_PRECISION = 5e-4
 LOOSE_GAIN = 3
-PROX = 1
+SLOW_PRICING_S = 0.01
+FAINT_DUAL = 0.01
+TRIAL_STEPS = 40
+DIVE_PACE = 0.05
+DIVE_STEPS = 60
+SURE_SHARE = 0.5
+DIVE_SHARE = 0.1
+POLISH_TURNS = 200
+POLISH_HEAT = 0.1
+MOST_POLISHED = 4
+LEAST_TRIAL_RISE = 0.002
+SKIP = 1
+ROUGHLY_WHOLE = 0.02
+LAST_STEPS = 100
+FAVOUR_PASSES = 30
+FALL_BACK_GAIN = 1
 TRUST = 10
 FEWEST_STEPS = 8
 FIRST_STEPS = 25
-ACCEPT = 2
+PROXIMAL_LEEWAY = 2
 SHARED_ROW_PACE = 0.6  # of a visit's dual: that of a row which many visits share
 
 # Cuts
@@ -237,7 +254,7 @@ def simplex_s(iterations: int, entries: int, rows: int) -> float:
 
 
 def sweeps_s(looked_at: int, entries: int) -> float:
-    return 2e-4 + 5e-10 * looked_at + 5e-9 * entries
+    return 3e-4 + 1.2e-9 * looked_at + 1.5e-8 * entries
 
 
 def tableau_s(rows: int, columns: int) -> float:

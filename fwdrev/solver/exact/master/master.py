@@ -1,9 +1,8 @@
 """The restricted master problem, kept alive in HiGHS while columns and rows come and go."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import highspy
@@ -13,13 +12,12 @@ from ...runtime import highs
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ...runtime.deadline import Deadline, Expired
 from ...runtime.tolerances import REDUCED_COST_NOISE
-from ...runtime.tuning import simplex_s, tableau_s, trial_s
+from ...runtime.tuning import simplex_s
 from .columns import Columns, joined
 from .dual_function import DualFunction
 from .dual_values import dual_values
 from .formulation import Formulation
 from .rows import Row, RowTable, coefficients, tabulate
-from .tableau import Tableau
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
@@ -46,6 +44,7 @@ class Relaxation:
     shares: Floats  # by column
     artificial: float
     prices: Prices
+    is_vertex: bool = True  # or else it is the proximal master's, and only nearly feasible
 
     @property
     def tours(self) -> float:
@@ -62,6 +61,14 @@ class Snapshot(NamedTuple):
     penalty: float
 
 
+class _Index(NamedTuple):
+    """Of the rows as they stand."""
+
+    table: RowTable
+    dual_function: DualFunction
+    scale: Floats
+
+
 class Master:
     """Artificial variables keep it feasible: one for each visit, and one for all other rows together."""
 
@@ -75,6 +82,7 @@ class Master:
         self._variable_count = len(formulation.cost)
         self._first_tour = self._variable_count + self.problem.size + 1
         self._banned = np.zeros(0, np.bool_)
+        self._known_index: _Index | None = None
         self._strategy = _DUAL_SIMPLEX
         self._model = highs.new_model(presolve="off", simplex_scale_strategy=0)
         highs.add_variables(self._model, formulation.cost, formulation.upper)
@@ -92,11 +100,11 @@ class Master:
 
     @property
     def table(self) -> RowTable:
-        return self._index[0]
+        return self._index.table
 
     @property
     def dual_function(self) -> DualFunction:
-        return self._index[1]
+        return self._index.dual_function
 
     @property
     def allowed_columns(self) -> Columns:
@@ -106,8 +114,7 @@ class Master:
         return Snapshot(tuple(self.rows), self.columns, self._model.getBasis(), self.penalty)
 
     def add_columns(self, columns: Columns) -> None:
-        table, _, scale = self._index
-        start, rows, values = coefficients(table, columns)
+        (start, rows, values), scale = coefficients(self.table, columns), self._index.scale
         lower, upper = np.zeros(columns.size), np.full(columns.size, np.inf)
         cost = columns.cost * self._cost_weight
         self._model.addCols(columns.size, cost, lower, upper, len(rows), start[:-1], rows, values * scale[rows])
@@ -120,14 +127,14 @@ class Master:
         return columns.take(np.flatnonzero(~np.isin(columns.hashes(), self.columns.hashes()[~self._banned])))
 
     def add_rows(self, rows: Sequence[Row]) -> None:
-        (start, columns, weights), scale = self._entries(rows), _scales(rows)
+        (start, columns, weights), scale = self.entries(rows), _scales(rows)
         lower, upper = floats([row.lower for row in rows]) * scale, floats([row.upper for row in rows]) * scale
         self._model.addRows(
             len(rows), lower, upper, len(columns), start[:-1].astype(np.int32), columns.astype(np.int32), weights
         )
         self._strategy = _DUAL_SIMPLEX
         self.rows += rows
-        self._forget_index()
+        self._known_index = None
 
     def ban(self, columns: Bools) -> None:
         """Force columns to zero. They leave at the next `prune`, once they are out of the basis."""
@@ -141,20 +148,21 @@ class Master:
         reduced = np.where(self._banned, np.inf, relaxation.prices.reduced_costs(self.columns))
         useless = self._banned | (reduced > max_reduced_cost)
         useless[np.argsort(reduced, kind="stable")[keep:]] = True
+        useless &= self._banned | (relaxation.shares <= 0)
         basic = highs.basic_variables(self._model)
         useless[basic[basic >= self._first_tour] - self._first_tour] = False
         dropped = (np.flatnonzero(useless) + self._first_tour).astype(np.int32)
         self._model.deleteCols(len(dropped), dropped)
         self.columns, self._banned = self.columns.take(np.flatnonzero(~useless)), self._banned[~useless]
 
-    def drop_slack_cuts(self) -> None:
+    def drop_slack_cuts(self, duals: Floats) -> None:
         basic = highs.basic_variables(self._model)
-        slack = sorted(row for row in (-1 - basic[basic < 0]).tolist() if self.rows[row].is_cut)
+        slack = sorted(row for row in (-1 - basic[basic < 0]).tolist() if self.rows[row].is_cut and not duals[row])
         if slack:
             self._model.deleteRows(len(slack), np.array(slack, np.int32))
             for row in reversed(slack):
                 del self.rows[row]
-            self._forget_index()
+            self._known_index = None
 
     def raise_penalty(self) -> None:
         self.penalty *= 8
@@ -168,7 +176,7 @@ class Master:
             self._strategy = _DUAL_SIMPLEX
             if self._run(deadline) != highs.Status.kOptimal:
                 raise Unsolvable
-        solution, (_, _, scale) = self._model.getSolution(), self._index
+        solution, scale = self._model.getSolution(), self._index.scale
         values, duals = floats(solution.col_value), floats(solution.row_dual) * scale
         duals = self.dual_function.without_wrong_signs(duals)
         duals[np.abs(duals) < REDUCED_COST_NOISE * scale] = 0
@@ -180,21 +188,10 @@ class Master:
             Prices(self.table, duals, self._cost_weight),
         )
 
-    def trials(self, alternatives: Sequence[Row], deadline: Deadline) -> Callable[[int, Row, int, float], float]:
-        """For estimates without new columns. It takes the number of an alternative, a row with its terms, a number of
-        simplex steps and the most that matters, and gives the rise of the objective under that row."""
+    def solved_model(self, deadline: Deadline) -> highspy.Highs:
         if self._run(deadline) != highs.Status.kOptimal:
             raise Unsolvable
-        tableau, (start, columns, weights) = Tableau(self._model), self._entries(alternatives)
-        size = self._model.getNumCol() + 3 * len(self.rows)
-        self.work += tableau_s(len(self.rows), size)
-
-        def rise(number: int, row: Row, steps: int, most: float) -> float:
-            own, limits = slice(start[number], start[number + 1]), (row.lower * row.scale, row.upper * row.scale)
-            self.work += trial_s(steps, size)
-            return tableau.rise_with(columns[own], weights[own], limits, steps, most)
-
-        return rise
+        return self._model
 
     def integer_program(self, *, whole_tours: bool = True, **options: bool | int | float | str) -> highspy.Highs:
         """A copy with whole trucks and no artificial variables. Its columns are variables, then tours."""
@@ -206,19 +203,7 @@ class Master:
         highs.require_integers(model, np.concatenate([self.formulation.whole_variables, tours]))
         return model
 
-    def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:
-        self._model.setOptionValue("simplex_strategy", self._strategy)
-        status = highs.run(self._model, deadline)
-        if status == highs.Status.kTimeLimit:
-            raise Expired
-        iterations = max(self._model.getInfo().simplex_iteration_count, 0)
-        self.work += simplex_s(iterations, self._model.getNumNz(), len(self.rows))
-        return status
-
-    def _penalties(self) -> Floats:
-        return np.append(np.full(self.problem.size, self.penalty), self.penalty * (self.problem.size + 1))
-
-    def _entries(self, rows: Sequence[Row]) -> tuple[Ints, Ints, Floats]:
+    def entries(self, rows: Sequence[Row]) -> tuple[Ints, Ints, Floats]:
         """Of further rows, scaled, in compressed sparse row form."""
         start, row_of, values = coefficients(tabulate(rows, self.problem.size, len(self.problem.groups)), self.columns)
         column_of = np.repeat(np.arange(self.columns.size) + self._first_tour, np.diff(start))
@@ -237,13 +222,24 @@ class Master:
             (np.append(values, extra[:, 2]) * scale[all_rows])[order],
         )
 
-    def _forget_index(self) -> None:
-        self.__dict__.pop("_index", None)
+    def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:
+        self._model.setOptionValue("simplex_strategy", self._strategy)
+        status = highs.run(self._model, deadline)
+        if status == highs.Status.kTimeLimit:
+            raise Expired
+        iterations = max(self._model.getInfo().simplex_iteration_count, 0)
+        self.work += simplex_s(iterations, self._model.getNumNz(), len(self.rows))
+        return status
 
-    @cached_property
-    def _index(self) -> tuple[RowTable, DualFunction, Floats]:
-        table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
-        return table, DualFunction(self.formulation, self.rows), _scales(self.rows)
+    def _penalties(self) -> Floats:
+        return np.append(np.full(self.problem.size, self.penalty), self.penalty * (self.problem.size + 1))
+
+    @property
+    def _index(self) -> _Index:
+        if self._known_index is None:
+            table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
+            self._known_index = _Index(table, DualFunction(self.formulation, self.rows), _scales(self.rows))
+        return self._known_index
 
 
 def _scales(rows: Sequence[Row]) -> Floats:

@@ -6,6 +6,7 @@ Nothing rests on its accuracy: a bound comes from the duals and an exact pricing
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from ...problem.solution import Solution
 from ...runtime.arrays import Floats, Ints, floats, offsets
 from ...runtime.kernels import allocating_kernel, step
-from ...runtime.tuning import CUT_REACH, DUAL_REACH, SHARED_ROW_REACH, sweeps_s
+from ...runtime.tuning import CUT_REACH, DUAL_REACH, FAINT_DUAL, ROUGHLY_WHOLE, SHARED_ROW_REACH, sweeps_s
 from .columns import Columns, joined
 from .dual_function import DualFunction
 from .dual_scales import first_duals, paces
@@ -43,6 +44,11 @@ class Footing(NamedTuple):
         duals = dict(zip(formulation.rows, first_duals(formulation, plan).tolist(), strict=True))
         shares = dict.fromkeys(formulation.columns_of(plan.routes).hashes().tolist(), 1.0)
         return cls(duals, shares, np.zeros(len(formulation.cost)))
+
+    def shares_of(self, columns: Columns) -> Floats:
+        """A column that is there twice has its share the second time."""
+        left = dict(self.shares)
+        return floats([left.pop(key, 0.0) for key in columns.hashes()[::-1].tolist()][::-1])
 
     def duals_of(self, rows: Sequence[Row]) -> Floats:
         return floats([self.duals.get(row, 0.0) for row in rows])
@@ -79,7 +85,7 @@ class ProximalMaster:
         self.table = tabulate(rows, self.problem.size, len(self.problem.groups))
         self.dual_function = terms = DualFunction(formulation, rows)
         self._variables = footing.variables
-        self._shares = floats([footing.shares.get(key, 0.0) for key in columns.hashes().tolist()])
+        self._shares = footing.shares_of(columns)
         reach = DUAL_REACH * paces(formulation, rows, plan) ** 2 / self.visit_cost
         reach[self.problem.size :] *= np.where(self.table.kind == SUM, SHARED_ROW_REACH, CUT_REACH)[self.problem.size :]
         has_lower, has_upper = np.isfinite(terms.lower), np.isfinite(terms.upper)
@@ -100,12 +106,21 @@ class ProximalMaster:
         )
 
     def add_new(self, columns: Columns) -> None:
-        columns = columns.take(np.flatnonzero(~np.isin(columns.hashes(), self.columns.hashes())))
+        keys, firsts = np.unique(columns.hashes(), return_index=True)
+        columns = columns.take(np.sort(firsts[~np.isin(keys, self.columns.hashes())]))
         self.columns, self._shares = joined([self.columns, columns]), np.append(self._shares, np.zeros(columns.size))
 
     def prune(self, prices: Prices, max_reduced_cost: float) -> None:
         kept = np.flatnonzero((self._shares > 0) | (prices.reduced_costs(self.columns) <= max_reduced_cost))
         self.columns, self._shares = self.columns.take(kept), self._shares[kept]
+
+    def settle(self, chosen: Ints) -> None:
+        """Leave these columns as the only ones that make their visits."""
+        is_taken = np.zeros(self.problem.size, np.bool_)
+        is_taken[self.columns.take(chosen).visits] = True
+        is_kept = ~np.logical_or.reduceat(is_taken[self.columns.visits], self.columns.start[:-1])
+        is_kept[chosen], self._shares[chosen] = True, 1
+        self.columns, self._shares = self.columns.take(np.flatnonzero(is_kept)), self._shares[is_kept]
 
     def solve(self, steps: int) -> Relaxation:
         """Its objective is the dual one, which is the nearer to the truth."""
@@ -121,7 +136,16 @@ class ProximalMaster:
         self.work += sweeps_s(_descend(program, self._multipliers, values, steps), len(row))
         self._variables, self._shares = values[: len(own.cost)], values[len(own.cost) :]
         prices = Prices(self.table, self._multipliers.dual.copy(), 1.0)
-        return Relaxation(self.dual_function.value(prices.duals), self._variables, self._shares, 0.0, prices)
+        return Relaxation(self.dual_function.value(prices.duals), self._variables, self._shares, 0.0, prices, False)
+
+    def carried_to(self, columns: Columns, relaxation: Relaxation) -> Relaxation:
+        """As a solution over other columns, among which are these. What is nearly whole becomes whole."""
+        footing, whole = Footing.of([], np.zeros(0), self.columns, relaxation), np.rint(relaxation.variables)
+        variables = np.where(np.abs(relaxation.variables - whole) < ROUGHLY_WHOLE, whole, relaxation.variables)
+        duals = relaxation.prices.duals
+        is_faint = (self.table.kind != SUM) & (np.abs(duals) < FAINT_DUAL * self.visit_cost)
+        prices = relaxation.prices._replace(duals=np.where(is_faint, 0, duals))
+        return replace(relaxation, prices=prices, variables=variables, shares=footing.shares_of(columns))
 
     def eased(self, prices: Prices, columns: Columns, margin: float) -> Prices:
         """With the visits' duals lowered until none of these columns has a negative reduced cost, and by the margin."""

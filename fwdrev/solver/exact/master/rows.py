@@ -40,14 +40,12 @@ class Row:
     def counts_tours(self) -> bool:
         return bool(self.per_tour or any(self.per_measure))
 
-    def has_terms_of(self, other: "Row") -> bool:
-        return (
-            (self.kind, self.per_tour, self.per_measure) == (other.kind, other.per_tour, other.per_measure)
-            and self.variables == other.variables
-            and np.array_equal(self.visits, other.visits)
-            and np.array_equal(self.weights, other.weights)
-            and np.array_equal(np.asarray(self.groups), np.asarray(other.groups))
-        )
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """The same for rows that differ in their sides alone."""
+        arrays = self.visits, self.weights, ints([-1]) if self.groups is None else self.groups
+        scalars = self.kind, self.per_tour, self.per_measure, frozenset(self.variables.items())
+        return *scalars, *(array.tobytes() for array in arrays)
 
     @cached_property
     def terms(self) -> Floats:

@@ -12,6 +12,7 @@ from ...rules import shift, time
 from ...rules.shift import Shift
 from ...runtime.arrays import Bools, Floats, Ints, Records, floats, ints
 from ...runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
+from ..master.columns import Columns
 from .labels import BUCKETS, Neighbourhoods, Scale
 from .stops import stops_both_ways
 from .timing import ANY_RELOADS, NO_RELOAD, Timing
@@ -77,6 +78,7 @@ class Graph:
         self.by_time = of_days or self._is_time_tighter(usable, has_windows)
         self.is_relaxed = not self.is_timed
         self.run_sizes = RunSizes(), RunSizes()  # for heuristic and for exact runs
+        self.favour = np.zeros(usable.shape, np.uint8)  # by arc: for so many more exact passes, heuristic ones take it
         self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours, self.reload)
         self._resources: dict[tuple[int, bool], tuple[Scale, Records, bool]] = {}
         self.no_floor = np.full((len(self.visits), BUCKETS), -np.inf)
@@ -160,6 +162,13 @@ class Graph:
             stops,
             not relaxed,
         )
+
+    def favour_arcs_of(self, columns: Columns, passes: int) -> None:
+        """Those of an exact pass's tours, which the heuristic passes have missed."""
+        self.favour -= self.favour > 0
+        vertices, is_last = self.vertex_of[columns.visits], np.zeros(len(columns.visits), np.bool_)
+        is_last[columns.start[1:] - 1] = True
+        self.favour[vertices[~is_last], vertices[1:][~is_last[:-1]]] = passes
 
     def forbid_cycle(self, visit: int, between: list[int], most: int) -> bool:
         """Let the vertices between two calls at `visit` remember it. False if that changes nothing or is too much."""

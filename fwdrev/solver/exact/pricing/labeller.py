@@ -67,6 +67,10 @@ class Labeller:
         """By group."""
         self.graphs = [graph.delivering(most[graph.group]) for graph in self.graphs]
 
+    def leave_out(self, visits: Bools) -> None:
+        is_in = [~np.append(visits, False)[graph.visits] for graph in self.graphs]
+        self.limits = [limits * (own[:, None] & own) for limits, own in zip(self.limits, is_in, strict=True)]
+
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         """No heuristic passes where an exact one is mostly set-up, or cheaper than the master's next solve."""
         set_up_s = LABELLING_RUN_S * len(self.graphs)
@@ -118,7 +122,8 @@ class Labeller:
     def _resize_heuristic(self) -> None:
         """Toward a set share of an exact pass's work. Windows need many arcs, and long open tours afford few."""
         if self._steers_heuristic and self._heuristic_work_s:
-            change = min(max((HEURISTIC_SHARE * self.exact_work_s / self._heuristic_work_s) ** 0.4, 0.7), 1.4)
+            aim_s = HEURISTIC_SHARE * self.exact_work_s + LABELLING_RUN_S * len(self.graphs)
+            change = min(max((aim_s / self._heuristic_work_s) ** 0.4, 0.7), 1.4)
             self.heuristic_arcs = min(max(self.heuristic_arcs * change, LEAST_HEURISTIC_ARCS), 3 * HEURISTIC_ARCS)
         self._steers_heuristic = False
 

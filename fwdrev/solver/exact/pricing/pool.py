@@ -1,6 +1,6 @@
 import numpy as np
 
-from ...runtime.arrays import Floats
+from ...runtime.arrays import Bools, Floats
 from ...runtime.deadline import Deadline
 from ...runtime.threads import side_by_side
 from ...runtime.tuning import NEW_COLUMNS_FROM_POOL, TWO_THREAD_COLUMNS, pool_pricing_s
@@ -20,6 +20,10 @@ class Pool:
 
     def copy(self) -> "Pool":
         return Pool(self.columns, two_threads=self._two_threads)
+
+    def leave_out(self, visits: Bools) -> None:
+        overlaps = np.logical_or.reduceat(visits[self.columns.visits], self.columns.start[:-1])
+        self.columns = self.columns.take(np.flatnonzero(~overlaps))
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         return (EXACT,)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.windows import SITE
-from ...runtime.arrays import Bytes, Floats, Ints, Records
+from ...runtime.arrays import Bools, Bytes, Floats, Ints, Records
 from ...runtime.kernels import allocating_kernel, kernel, step
 from ..master import rows
 from ..master.columns import EARLY_LOAD, WAIT, WORK
@@ -49,16 +49,17 @@ def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
 def in_direction(
     graph: Graph, costs: ReducedCosts, limits: Bytes, direction: int, fan_out: int, *, relaxed: bool
 ) -> PricedGraph:
-    """One direction, with the `fan_out` cheapest arcs out of each vertex, and always those of the site."""
+    """One direction, with the `fan_out` cheapest arcs out of each vertex, besides the site's and the favoured."""
     scale, stops, timed = graph.resources(direction, relaxed=relaxed)
     size = len(graph.visits)
     timing = graph.timing(direction, costs.wait_price, costs.early_price)
-    arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
+    favour = np.ascontiguousarray(graph.favour.T) if direction == BACKWARD else graph.favour
+    arcs = np.empty(size * (min(fan_out, size) + 2) + 1 + np.count_nonzero(favour), ARC)
     priced = PricedGraph(
         scale, stops[0, 0], stops, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts, timing
     )
     arc_cost = np.ascontiguousarray(costs.arc_cost.T) if direction == BACKWARD else costs.arc_cost
-    _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], timed, fan_out)
+    _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], favour > 0, timed, fan_out)
     return priced
 
 
@@ -109,7 +110,7 @@ def _add_cut(table: rows.RowTable, row: int, penalty: float, vertex_of: Ints, cu
 
 @allocating_kernel
 def _fill_arcs(
-    priced: PricedGraph, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, timed: bool, fan_out: int
+    priced: PricedGraph, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, favoured: Bools, timed: bool, fan_out: int
 ) -> None:
     arcs, size, end = priced.arcs, len(prize), 0
     rate, scores = (
@@ -117,21 +118,22 @@ def _fill_arcs(
         np.empty(len(arcs)),
     )
     for tail in range(size):
-        first = end + (limits[tail, SITE] > 0)
-        choosy = tail != SITE and fan_out < size
-        for head in range(size):
-            if limits[tail, head] == 0:
-                continue
-            cost, slot = arc_cost[tail, head] - prize[head], end
-            if choosy and head != SITE:
-                score = cost + rate * _progress_of(priced, tail, head, minutes[tail, head] * timed)
-                if end == first + fan_out and score >= scores[end - 1]:
+        for is_rival in (False, True):
+            first = end
+            for head in range(size):
+                is_sure = tail == SITE or head == SITE or fan_out >= size or favoured[tail, head]
+                if limits[tail, head] == 0 or is_sure == is_rival:
                     continue
-                slot = _make_room(arcs, scores, first, end, score)
-            arc = arcs[slot]
-            arc["cost"], arc["travel_cost"], arc["head"] = cost, arc_cost[tail, head], head
-            arc["minutes"], arc["limit"] = minutes[tail, head] if timed else 0.0, limits[tail, head]
-            end = min(end + 1, first + fan_out) if choosy else end + 1
+                cost, slot = arc_cost[tail, head] - prize[head], end
+                if is_rival:
+                    score = cost + rate * _progress_of(priced, tail, head, minutes[tail, head] * timed)
+                    if end == first + fan_out and score >= scores[end - 1]:
+                        continue
+                    slot = _make_room(arcs, scores, first, end, score)
+                arc = arcs[slot]
+                arc["cost"], arc["travel_cost"], arc["head"] = cost, arc_cost[tail, head], head
+                arc["minutes"], arc["limit"] = minutes[tail, head] if timed else 0.0, limits[tail, head]
+                end = min(end + 1, first + fan_out) if is_rival else end + 1
         priced.arc_start[tail + 1] = end
 
 

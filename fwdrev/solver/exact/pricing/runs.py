@@ -12,6 +12,7 @@ from ...runtime.deadline import Deadline
 from ...runtime.threads import Spread
 from ...runtime.tolerances import ROUNDING, TIE_GRAIN
 from ...runtime.tuning import (
+    FAVOUR_PASSES,
     LABELLING_RUN_S,
     LABELLING_STEP_S,
     MAX_FRONT_ENTRIES,
@@ -84,6 +85,8 @@ class Run:
         if self.graph.is_timed and not self.graph.limits_duration and not keep_rules.all():
             self.graph.limits_duration = True
             return self.cheapest_tours(effort, count, ceiling, margin)
+        if effort.is_exact:
+            self.graph.favour_arcs_of(columns, FAVOUR_PASSES)
         return columns if feasible.all() else columns.take(np.flatnonzero(feasible)), lowest
 
     def eliminate_arcs(self, ceiling: float) -> None:

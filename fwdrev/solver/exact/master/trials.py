@@ -1,0 +1,54 @@
+"""Estimates, without new columns, of how far each side of some splits would raise a relaxation."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ...problem.solution import Solution
+from ...runtime.deadline import Deadline
+from ...runtime.tuning import LEAST_TRIAL_RISE, TRIAL_ITERATIONS, TRIAL_STEPS, tableau_s, trial_s
+from .master import Master
+from .proximal import Footing, ProximalMaster
+from .rows import Row
+from .tableau import Tableau
+
+
+class Trials(Protocol):
+    def rise(self, side: Row, most: float) -> float:
+        """Of the objective under this row, up to the most that matters."""
+
+
+class SimplexTrials:
+    """A side must have the terms of one of the `alternatives`."""
+
+    def __init__(self, master: Master, alternatives: Sequence[Row], deadline: Deadline) -> None:
+        model = master.solved_model(deadline)
+        self._master, self._tableau, self._size = master, Tableau(model), model.getNumCol() + 3 * len(master.rows)
+        start, columns, weights = master.entries(alternatives)
+        self._terms = {
+            row.key: (columns[first:end], weights[first:end])
+            for row, first, end in zip(alternatives, start[:-1], start[1:], strict=True)
+        }
+        master.work += tableau_s(len(master.rows), self._size)
+
+    def rise(self, side: Row, most: float) -> float:
+        self._master.work += trial_s(TRIAL_ITERATIONS, self._size)
+        limits = side.lower * side.scale, side.upper * side.scale
+        return self._tableau.rise_with(*self._terms[side.key], limits, TRIAL_ITERATIONS, most)
+
+
+class ProximalTrials:
+    """From where the proximal master stands. Its objective is only near the truth, so no rise counts as none."""
+
+    def __init__(self, master: Master, plan: Solution, footing: Footing) -> None:
+        self._master, self._plan, self._footing, self._columns = master, plan, footing, master.allowed_columns
+        self._objective = self._objective_with([])
+
+    def rise(self, side: Row, most: float) -> float:
+        return min(max(self._objective_with([side]) - self._objective, 0) + LEAST_TRIAL_RISE * most, most)
+
+    def _objective_with(self, rows: list[Row]) -> float:
+        master = self._master
+        trial = ProximalMaster(master.formulation, self._plan, master.rows + rows, self._columns, self._footing)
+        objective = trial.solve(TRIAL_STEPS).objective
+        master.work += trial.work
+        return objective

@@ -16,6 +16,8 @@ from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline, Expired
 from ..runtime.threads import side_by_side
 from ..runtime.tuning import (
+    BOUND_SHARE,
+    BRANCHED_VISITS_PER_S,
     MAX_BOUNDED_ARCS,
     MENDING_TRIES,
     PRIORITY_PASSES,
@@ -88,16 +90,20 @@ def _improve_whole(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: De
 
 def _improve_parts(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Solution | None:
     start, is_bounded = incumbent.best, _can_be_bounded(incumbent, tuning, deadline.left_s)
-    parts = PartSearch(incumbent, tuning, seed, threads=1 if is_bounded else 2)
+    gets_to_branch = incumbent.problem.size <= BRANCHED_VISITS_PER_S * deadline.left_s
+    parts, bound_s = PartSearch(incumbent, tuning, seed), (BOUND_SHARE if gets_to_branch else WHOLE_BOUND_SHARE) * deadline.left_s
 
     def work(on_bound: bool) -> Solution | None:
-        if on_bound:
-            return _bound(incumbent, start, tuning, parts.suggest, deadline, math.inf)
-        with suppress(Expired):
-            parts.run(deadline)
-        return None
+        if not on_bound:
+            with suppress(Expired):
+                parts.run(deadline)
+            return None
+        try:
+            return _bound(incumbent, start, tuning, parts.suggest, deadline, bound_s) if is_bounded else None
+        finally:
+            parts.has_both_cores.set()
 
-    return side_by_side(work, [False, True] if is_bounded else [False])[-1]
+    return side_by_side(work, [False, True])[-1]
 
 
 def needs_coarse_bound(incumbent: Incumbent, tuning: Tuning, seconds: float) -> bool:
@@ -115,7 +121,7 @@ def _arcs_fit(problem: Problem) -> bool:
 def _can_be_bounded(incumbent: Incumbent, tuning: Tuning, seconds: float) -> bool:
     """Whether column generation on the whole day can be expected to end in time, and so is worth a core."""
     problem, start = incumbent.problem, incumbent.best
-    is_small = problem.size <= tuning.bounded_visits * max(seconds, 1) ** 0.45 and _arcs_fit(problem)
+    is_small = problem.size <= tuning.bounded_visits * max(seconds, 1) and _arcs_fit(problem)
     return is_small and start.has_short_tours and not start.unserved and not problem.change_cost
 
 

@@ -1,11 +1,12 @@
 """Improve a large day's plan a part at a time: one long annealing, then small parts solved exactly."""
 
 import itertools
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ..annealing import Annealer, Schedule, Suggestion, drafts_of
+from ..annealing import Annealer, Overdraft, Schedule, Suggestion, drafts_of
 from ..exact.aims import solve_exactly
 from ..problem.solution import Incumbent, complete
 from ..runtime.deadline import Deadline
@@ -20,21 +21,23 @@ from ..runtime.tuning import (
     LONE_ANNEALING_SHARE,
     PLAIN_PART_SHARE,
     POLISHING_TURNS,
+    POLL_S,
     SWEEPS,
     SWEEPS_WITH_SHIFTS,
     Tuning,
 )
-from .cooling import Cooling, turns_per_s
+from .cooling import Cooling, overdraft_for, turns_per_s
 from .working_plan import WorkingPlan
 
 
 class PartSearch:
-    def __init__(self, incumbent: Incumbent, tuning: Tuning, seed: int, threads: int) -> None:
-        self._working, self._tuning, self._threads = WorkingPlan(incumbent, seed), tuning, threads
+    def __init__(self, incumbent: Incumbent, tuning: Tuning, seed: int) -> None:
+        self._working, self._tuning = WorkingPlan(incumbent, seed), tuning
+        self.has_both_cores = threading.Event()  # until it is set, one is lent to the bound
         self._problem, self._seeds = incumbent.problem, itertools.count(seed * 1_000_000)
         self._part_visits = min(
             tuning.part_visits if self._problem.shifts else int(PLAIN_PART_SHARE * tuning.part_visits),
-            self._problem.size // threads,
+            self._problem.size // 2,
         )
         self._cooling = Cooling.of(self._problem, incumbent.best)
         self._solves_parts = incumbent.best.has_short_tours and not self._problem.shifts
@@ -51,33 +54,37 @@ class PartSearch:
         ) as stage:
             span_s = stage.left_s
             sweeps = SWEEPS_WITH_SHIFTS if self._problem.shifts else SWEEPS
-            share = self._threads * self._part_visits / self._problem.size
+            share = 2 * self._part_visits / self._problem.size
             turns = int(min(max(turns_per_s(self._problem) * span_s * share / sweeps, 5e3), 2e5))
 
             def is_advised() -> bool:
                 return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s
 
-            self._on_each_thread(partial(self._cool, turns, -1.0, stage, is_advised))
+            self._on_each_thread(self._cooler(turns, -1.0, stage), lambda: not stage.left_s or is_advised())
             if stage.left_s and self._advice is not None:
                 sharpness = 1.0 if self._follow(self._advice, stage) else -1.0
-                self._on_each_thread(partial(self._cool, turns, sharpness, stage, lambda: False))
+                self._on_each_thread(self._cooler(turns, sharpness, stage), lambda: not stage.left_s)
         deadline.check()
         self._working.return_to_best()
-        self._on_each_thread(partial(self._polish, deadline))
+        self._on_each_thread(partial(self._polish, deadline), lambda: not deadline.left_s)
 
-    def _on_each_thread(self, task: Callable[[], None]) -> None:
-        side_by_side(lambda _: task(), range(self._threads))
+    def _on_each_thread(self, task: Callable[[], None], is_over: Callable[[], bool]) -> None:
+        def repeat(is_second: bool) -> None:
+            while not is_over():
+                if not is_second or self.has_both_cores.wait(POLL_S):
+                    task()
 
-    def _cool(self, turns: int, first_sharpness: float, deadline: Deadline, is_over: Callable[[], bool]) -> None:
-        """One cooling by the clock, of which each part gets a slice."""
+        side_by_side(repeat, [False, True])
+
+    def _cooler(self, turns: int, first_sharpness: float, deadline: Deadline) -> Callable[[], None]:
+        """One cooling by the clock. Each call gives one part a slice of it."""
         span_s, cooling = deadline.left_s, self._cooling._replace(first_sharpness=first_sharpness)
-        while (left_s := deadline.left_s) and not is_over():
-            self._anneal_part(cooling.slice_at(1 - left_s / span_s, turns, keep_last=True), deadline)
+        return lambda: self._anneal_part(cooling.slice_at(1 - deadline.left_s / span_s, turns, keep_last=True), deadline)
 
     def _follow(self, advice: Suggestion, deadline: Deadline) -> bool:
         """Start again from the relaxation's tours and trunk trips, if a complete plan can be made of them."""
         schedule = Schedule(ADVICE_TURNS * self._problem.size, HOT, HOT)
-        routes = Annealer(self._problem).run(advice.drafts, schedule, next(self._seeds), deadline, advice.inflows)
+        routes = Annealer(self._problem).run(advice.drafts, schedule, next(self._seeds), deadline, advice.inflows, Overdraft())
         solution = self._working.incumbent.offer(routes)
         if solution is None or not solution.is_complete:
             return False
@@ -86,16 +93,15 @@ class PartSearch:
 
     def _polish(self, deadline: Deadline) -> None:
         """Only improvements from here on."""
-        while deadline.left_s:
-            if self._solves_parts:
-                self._solve_part(deadline)
-            else:
-                self._anneal_part(Schedule(POLISHING_TURNS, COLD, COLD / 10), deadline)
+        if self._solves_parts:
+            self._solve_part(deadline)
+        else:
+            self._anneal_part(Schedule(POLISHING_TURNS, COLD, COLD / 10), deadline)
 
     def _anneal_part(self, schedule: Schedule, deadline: Deadline) -> None:
         with self._working.checked_out(self._part_visits) as part:
             if part is not None:
-                routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), deadline)
+                routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), deadline, None, overdraft_for(part.start))
                 solution = complete(part.problem, routes)
                 if solution is not None and (schedule.keep_last or solution.beats(part.start)):
                     self._working.check_in(part, solution)

@@ -145,7 +145,7 @@ class ColumnGeneration:
     def _price(
         self, relaxation: Relaxation, prices: Prices, effort: Effort, negligible: float
     ) -> tuple[Columns, Round]:
-        margin = NEAR_MISS * relaxation.objective / relaxation.tours * prices.cost_weight
+        margin = NEAR_MISS * relaxation.tour_cost * prices.cost_weight
         margin *= self._smoothing > 0 and relaxation.artificial <= FAINTLY_INFEASIBLE
         columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline, margin)
         dual_objective = self._master.dual_function.value(prices.duals)

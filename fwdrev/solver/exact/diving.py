@@ -64,7 +64,7 @@ def _round_tours(search: Search, node: Node, master: Master, support: Support) -
     effort = pricer.efforts(0.0)[-2:][0]
     while not is_settled.all():
         relaxation = proximal.solve(DIVE_STEPS)
-        margin = NEAR_MISS * support.objective / relaxation.tours
+        margin = NEAR_MISS * relaxation.tour_cost
         proximal.add_new(pricer.price(relaxation.prices, effort, 0.0, search.deadline, margin)[0])
         shares = proximal.solve(DIVE_STEPS).shares
         if not (chosen := _surest(proximal.columns, shares, is_settled)):

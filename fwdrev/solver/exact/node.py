@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from ..runtime.tuning import LAST_STEPS, PROXIMAL_LEEWAY, SKIP, SLOW_PRICING_S
+from ..runtime.tuning import LAST_STEPS, PROXIMAL_LEEWAY, SLOW_PRICING_S
 from .column_generation import ColumnGeneration, Leeway, Round
 from .master.formulation import Formulation
 from .master.master import Master, Relaxation, Snapshot
 from .master.proximal import Footing, ProximalMaster
 from .master.rows import Row
 from .pricing import Labeller, Pricer
-from .proximal_generation import proximal_rounds
+from .proximal_generation import ProximalGeneration
 from .search import Search
 
 
@@ -63,12 +63,12 @@ def _rounds(
     if isinstance(pricer, Labeller) and _pays_to_steady(search, node, pricer):
         footing = node.footing or Footing.of_plan(node.formulation, search.best)
         proximal = ProximalMaster(node.formulation, search.best, master.rows, master.allowed_columns, footing)
-        for last in proximal_rounds(proximal, pricer, precision, deadline, leeway_at, int(is_warm)):
+        for last in ProximalGeneration(proximal, pricer, precision, deadline).rounds(leeway_at, is_warm=is_warm):
             master.work, proximal.work = master.work + proximal.work, 0.0
             yield last
         master.add_columns(master.new_among(proximal.columns))
         leeway = leeway_at(last.relaxation)
-        if leeway.gain and (search.is_large or (SKIP and leeway.is_rough)) and last.relaxation.objective < search.cutoff and last.is_rough <= leeway.is_rough:
+        if leeway.gain and search.is_large and last.relaxation.objective < search.cutoff and last.is_rough <= leeway.is_rough:
             relaxation = proximal.carried_to(master.columns, proximal.solve(LAST_STEPS))
             master.work += proximal.work
             yield last._replace(relaxation=relaxation, prices=relaxation.prices if last.is_rough else last.prices)
@@ -81,6 +81,7 @@ def _rounds(
             return
         node.footing, is_warm = Footing.of(master.rows, last.prices.duals, master.columns, relaxation), True
     smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, 3) if isinstance(pricer, Labeller) else 0.0
+    smoothing = smoothing if search.tour_length > 1 or node.footing is None else min(smoothing, 1e-9)
     generation = ColumnGeneration(master, pricer, precision, smoothing, deadline, is_warm=is_warm)
     generation.start_near(node.footing.duals if node.footing else {})
     yield from generation.rounds(lambda bound: bound > search.cutoff, leeway_at)

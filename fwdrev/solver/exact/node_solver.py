@@ -154,7 +154,7 @@ class NodeSolver:
         return self.node.bound > self.search.cutoff
 
     def _is_time_to_narrow(self, relaxation: Relaxation, gap: float) -> bool:
-        node, tour_cost = self.node, relaxation.objective / relaxation.tours
+        node, tour_cost = self.node, relaxation.tour_cost
         is_quick = isinstance(node.pricer, Labeller) and node.pricer.exact_work_s < QUICK_PRICING_S
         # Only chaining closes a gap that comes from the trucks' days, however wide it is.
         must_list = self.search.wants_mip or (not node.formulation.is_exact and is_quick)

@@ -6,58 +6,88 @@ from collections.abc import Callable, Iterator
 from ..runtime.deadline import Deadline
 from ..runtime.tuning import (
     EASING,
-    FALL_BACK_GAIN,
     FEWEST_STEPS,
     FIRST_STEPS,
+    KEPT_COLUMNS_PER_ROW,
     KEPT_REDUCED_COST,
     LOOSE_GAIN,
     MAX_PROXIMAL_PASSES,
+    MOST_STEPS,
     NEAR_MISS,
+    PROMISE_PER_LACK,
     PROXIMAL_PRECISION,
     PROXIMAL_STEPS,
+    SETTLING_STEPS,
     TRUST,
+    MANY_GRAPHS,
 )
 from .column_generation import Leeway, Precision, Round
-from .master.master import Relaxation
+from .master.columns import Columns
+from .master.master import Prices, Relaxation
 from .master.proximal import ProximalMaster
-from .pricing import Labeller
+from .pricing import Effort, Labeller
 
 
-def proximal_rounds(
-    master: ProximalMaster,
-    pricer: Labeller,
-    aim: Precision,
-    deadline: Deadline,
-    leeway_at: Callable[[Relaxation], Leeway],
-    first_level: int = 0,
-) -> Iterator[Round]:
-    """One for each pricing pass. A level of effort ends when its columns promise less than the leeway."""
-    efforts, steps = pricer.efforts(0.0), FIRST_STEPS
-    level, ceiling = min(first_level, len(efforts) - 1), aim.ceiling
-    for _ in range(MAX_PROXIMAL_PASSES):
-        relaxation, effort = master.solve(steps), efforts[level]
-        leeway, prices, tours = leeway_at(relaxation), relaxation.prices, relaxation.tours
-        gain = max(leeway.gain, PROXIMAL_PRECISION * relaxation.objective)
-        if master.columns.size > 4 * len(master.rows):
-            master.prune(prices, KEPT_REDUCED_COST * master.visit_cost)
+class ProximalGeneration:
+    """The duals may move the further between two passes, the less the last one found."""
+
+    def __init__(self, master: ProximalMaster, pricer: Labeller, aim: Precision, deadline: Deadline) -> None:
+        self._master, self._pricer, self._aim, self._deadline = master, pricer, aim, deadline
+        self._has_many_graphs = len(pricer.graphs) >= MANY_GRAPHS
+
+    def rounds(self, leeway_at: Callable[[Relaxation], Leeway], *, is_warm: bool) -> Iterator[Round]:
+        """One for each pricing pass. A level of effort ends when its columns promise less than the leeway."""
+        master, efforts, steps = self._master, self._pricer.efforts(0.0), FIRST_STEPS
+        level = max(len(efforts) - 2, 0) if is_warm else 0
+        for _ in range(MAX_PROXIMAL_PASSES):
+            if efforts[level].is_exact and self._has_many_graphs:
+                steps = max(steps, SETTLING_STEPS)
+            relaxation, effort, is_settled = master.solve(steps), efforts[level], steps >= PROXIMAL_STEPS
+            leeway = leeway_at(relaxation)
+            gain = max(leeway.gain, PROXIMAL_PRECISION * abs(relaxation.objective))
+            if master.columns.size > KEPT_COLUMNS_PER_ROW * len(master.rows):
+                master.prune(relaxation.prices, KEPT_REDUCED_COST * master.visit_cost)
+            outcome, lowest, promise = self._price(relaxation, effort, gain)
+            yield outcome
+            if is_settled and relaxation.objective - outcome.bound < gain:
+                return
+            if effort.is_exact and is_settled and lowest == self._aim.ceiling:
+                steps = min(2 * steps, MOST_STEPS)  # no column is missing, so the duals are not yet near enough
+            else:
+                steps = int(min(max(TRUST * master.visit_cost / -lowest, FEWEST_STEPS), PROXIMAL_STEPS))
+                steps = max(steps, PROXIMAL_STEPS * (promise < gain))
+            if effort.is_exact:
+                level -= bool(level and promise > gain and self._pricer.falls_back)
+            elif promise < gain * (LOOSE_GAIN if effort.loose_dominance else 1):
+                level += is_settled or not efforts[level + 1].is_exact
+            if is_settled and leeway.is_rough and promise < gain and efforts[level].is_exact:
+                return
+
+    def _price(self, relaxation: Relaxation, effort: Effort, gain: float) -> tuple[Round, float, float]:
+        """The round, the least reduced cost met, and what the new columns might gain."""
+        master, prices, aim = self._master, relaxation.prices, self._aim
         if effort.is_exact:
             prices = master.eased(prices, master.columns, EASING * gain / master.problem.size)
-        columns, lowest = pricer.price(prices, effort, ceiling, deadline, NEAR_MISS * relaxation.objective / tours)
+        margin = NEAR_MISS * relaxation.tour_cost
+        columns, lowest = self._pricer.price(prices, effort, aim.ceiling, self._deadline, margin)
         master.add_new(columns)
-        bound = master.dual_function.value(prices.duals) + aim.max_tours * lowest if effort.is_exact else -math.inf
-        yield Round(relaxation, bound, prices, False, not effort.is_exact)
-        is_settled = steps >= PROXIMAL_STEPS
-        if is_settled and relaxation.objective - bound < gain:
-            return
-        if effort.is_exact and lowest == ceiling and is_settled:
-            steps = min(2 * steps, 16 * PROXIMAL_STEPS)
-        else:
-            steps = int(min(max(TRUST * master.visit_cost / -lowest, FEWEST_STEPS), PROXIMAL_STEPS))
-        if effort.is_exact and level and -lowest * tours > FALL_BACK_GAIN * gain and pricer.falls_back:
-            level -= 1
-        if not effort.is_exact and -lowest * tours < gain * (LOOSE_GAIN if effort.loose_dominance else 1):
-            if efforts[level + 1].is_exact and not is_settled:
-                continue
-            level += 1
-            if efforts[level].is_exact and leeway.is_rough:
-                return
+        promise = min(-lowest * relaxation.tours, PROMISE_PER_LACK * float(master.lacks(prices, columns).sum()))
+        if not effort.is_exact:
+            return Round(relaxation, -math.inf, prices, False, True), lowest, promise
+        least = lowest
+        if self._has_many_graphs:
+            prices, least = self._eased_until_priced(prices, columns, lowest, gain)
+        bound = master.dual_function.value(prices.duals) + aim.max_tours * least
+        return Round(relaxation, bound, prices, False), lowest, promise
+
+    def _eased_until_priced(self, prices: Prices, found: Columns, lowest: float, gain: float) -> tuple[Prices, float]:
+        """A tour that is left out costs the bound as if every tour were as bad. So lower the duals of its own visits,
+        which makes no other tour cheaper, and price again where there were such tours."""
+        master, aim = self._master, self._aim
+        ceiling = min(aim.ceiling, -EASING * gain / aim.max_tours)
+        while lowest < ceiling:
+            groups = set(found.group[prices.reduced_costs(found) < ceiling].tolist())
+            prices = master.eased(prices, found, 0.0)
+            found, lowest = self._pricer.price_groups(groups, prices, ceiling, self._deadline)
+            master.add_new(found)
+        return prices, ceiling

@@ -51,6 +51,10 @@ class Relaxation:
         """At least one."""
         return max(float(self.shares.sum()), 1.0)
 
+    @property
+    def tour_cost(self) -> float:
+        return max(self.objective, 0.0) / self.tours
+
 
 class Snapshot(NamedTuple):
     """Enough to build a master again where it stood."""

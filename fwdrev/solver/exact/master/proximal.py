@@ -147,12 +147,17 @@ class ProximalMaster:
         prices = relaxation.prices._replace(duals=np.where(is_faint, 0, duals))
         return replace(relaxation, prices=prices, variables=variables, shares=footing.shares_of(columns))
 
+    def lacks(self, prices: Prices, columns: Columns) -> Floats:
+        """By visit: its dual is too high by at most so much for these columns to have no negative reduced cost."""
+        lacks = np.zeros(self.problem.size)
+        np.maximum.at(lacks, columns.visits, np.repeat(-prices.reduced_costs(columns) / columns.lengths, columns.lengths))
+        return lacks
+
     def eased(self, prices: Prices, columns: Columns, margin: float) -> Prices:
-        """With the visits' duals lowered until none of these columns has a negative reduced cost, and by the margin."""
-        lack, easing = -prices.reduced_costs(columns) / columns.lengths, np.zeros(len(prices.duals))
-        np.maximum.at(easing, columns.visits, np.repeat(lack, columns.lengths))
-        easing[: self.problem.size] += margin
-        return prices._replace(duals=prices.duals - easing)
+        """With the visits' duals lowered by what they lack, and by the margin."""
+        duals = prices.duals.copy()
+        duals[: self.problem.size] -= self.lacks(prices, columns) + margin
+        return prices._replace(duals=duals)
 
 
 @allocating_kernel

@@ -1,7 +1,7 @@
 """Labelling over every group's graph, as one node of the tree sees them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -13,7 +13,7 @@ from ...runtime.deadline import Deadline
 from ...runtime.threads import in_turn, side_by_side
 from ...runtime.tuning import (
     ENUMERATED_LABEL_S,
-    FALL_BACK_AT,
+    FALL_BACK_AT, EXACT_ONLY, NO_LOOSE,
     FIRST_ENUMERATION_LABELS,
     HEURISTIC_ARCS,
     HEURISTIC_SHARE,
@@ -21,6 +21,7 @@ from ...runtime.tuning import (
     LEAST_HEURISTIC_ARCS,
     LOOSE_ARCS,
     MAX_DAY_PRICING_S,
+    MAX_NEW_COLUMNS,
     NEW_COLUMNS_PER_VISIT,
     PROBE_CEILING,
     PROBE_GROWTH,
@@ -74,8 +75,10 @@ class Labeller:
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         """No heuristic passes where an exact one is mostly set-up, or cheaper than the master's next solve."""
         set_up_s = LABELLING_RUN_S * len(self.graphs)
-        if 0 < self.exact_work_s < max(master_work_s, 2 * set_up_s):
+        if 0 < self.exact_work_s < max(master_work_s, EXACT_ONLY * set_up_s):
             return (EXACT,)
+        if 0 < self.exact_work_s < NO_LOOSE * set_up_s:
+            return Effort(round(self.heuristic_arcs), loose_dominance=False), EXACT
         return (
             Effort(LOOSE_ARCS, loose_dominance=True),
             Effort(round(self.heuristic_arcs), loose_dominance=False),
@@ -95,7 +98,7 @@ class Labeller:
         A heuristic pass turns to the graphs that were barren last time only if the others are now.
         """
         visit_count = len(prices.table.visit_start)
-        count = int(min(max(NEW_COLUMNS_PER_VISIT * visit_count / max(len(self.graphs), 1), 10), 150))
+        count = int(min(max(NEW_COLUMNS_PER_VISIT * visit_count / max(len(self.graphs), 1), 10), MAX_NEW_COLUMNS))
         expected_s = self.exact_work_s if effort.is_exact else self._heuristic_work_s
         resting, found = frozenset() if effort.is_exact else self._barren, list[tuple[Columns, float]]()
         for numbers in (sorted(set(range(len(self.graphs))) - resting), sorted(resting)):
@@ -117,6 +120,16 @@ class Labeller:
             self._steers_heuristic = not effort.loose_dominance
         if not self.exact_work_s and self._last_work_s > MAX_DAY_PRICING_S and self.graphs[0].of_days:
             raise Unsolvable
+        return joined([columns for columns, _ in found]), min((lowest for _, lowest in found), default=ceiling)
+
+    def price_groups(
+        self, groups: Set[int], prices: Prices, ceiling: float, deadline: Deadline
+    ) -> tuple[Columns, float]:
+        """As an exact pass of `price`, over these groups alone."""
+        numbers = [number for number, graph in enumerate(self.graphs) if graph.group in groups]
+        found = self._on_each(
+            numbers, prices, deadline, self.exact_work_s, lambda run: run.cheapest_tours(EXACT, MAX_NEW_COLUMNS, ceiling)
+        )
         return joined([columns for columns, _ in found]), min((lowest for _, lowest in found), default=ceiling)
 
     def _resize_heuristic(self) -> None:

@@ -1,6 +1,6 @@
 """Good plans early: ruin and recreate under simulated annealing, aware of stocks and trunk trips."""
 
-from .annealer import Annealer, Overdraft, Overdraft, Schedule, drafts_of
+from .annealer import Annealer, Overdraft, Schedule, drafts_of
 from .background import BackgroundAnnealing, Suggestion
 from .first_plan import first_solution
 from .supply import Inflows
@@ -9,7 +9,6 @@ __all__ = [
     "Annealer",
     "BackgroundAnnealing",
     "Inflows",
-    "Overdraft",
     "Overdraft",
     "Schedule",
     "Suggestion",

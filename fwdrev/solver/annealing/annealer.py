@@ -115,7 +115,7 @@ class Annealer:
             state.totals["overload"] = self._overload
         heat = scale * schedule.hot, scale * schedule.cold
         anneal(self._data, state, scratch, len(left_out), schedule.turns, heat, snapshot, deadline.flag)
-        if schedule.keep_last and deadline.left_s and not state.totals["debt"][0]:
+        if schedule.keep_last and deadline.left_s:
             take_snapshot(state, snapshot)
         return drive(self.problem, _drafts(snapshot))
 

@@ -81,7 +81,7 @@ class BackgroundAnnealing:
         self._rest_s -= work_s
         if self._due_in_s > 0:
             return None
-        found, self._run = self._run and self._run.result(), None
+        found, self._run = self._run.result() if self._run is not None else None, None
         if found is not None and found.beats(best):
             best, self._fruitless, self._rest_s = found, 0, 0.0
         elif self._run_s:
@@ -96,7 +96,7 @@ class BackgroundAnnealing:
 
     def _start_polishing(self, best: Solution) -> None:
         problem, starts = self._annealer.problem, list(self._dives)
-        schedule, seed = Schedule(POLISH_TURNS * problem.size, POLISH_HEAT, 0.015), self._seed * 1000 + self._runs
+        schedule, seed = Schedule(POLISH_TURNS * problem.size, *POLISH_HEAT), self._seed * 1000 + self._runs
 
         def polish() -> Solution | None:
             results = []

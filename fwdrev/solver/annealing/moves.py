@@ -47,7 +47,7 @@ def anneal(
 ) -> None:
     """Book the tours in the state, insert the waiting visits but the first `resting`, and anneal.
 
-    `best` gets the best tours met that are free of debt, if any are. A run that would end in debt goes on a little.
+    `best` gets the best tours met that are free of debt, if any are.
     """
     totals, settings = state.totals[0], data.settings[0]
     for number in range(len(state.tours)):
@@ -59,8 +59,8 @@ def anneal(
     take_snapshot(state, best)
     temperature, cooling = heat[0], (heat[1] / heat[0]) ** (1 / max(turns, 1))
     above_best, best_short, has_gained = 0.0, totals["short"], totals["debt"] > 0
-    for turn in range(turns + turns // 4):
-        if stop[0] or (turn >= turns and not totals["debt"]):
+    for _ in range(turns):
+        if stop[0]:
             break
         cost, short, debt, waiting = totals["cost"], totals["short"], totals["debt"], totals["waiting"]
         temperature *= cooling

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..annealing import Overdraft, Schedule
+from ..annealing import Schedule
 from ..problem.problem import Problem
 from ..problem.solution import Solution
 from ..runtime.tuning import (
@@ -11,7 +11,6 @@ from ..runtime.tuning import (
     HOT,
     HOT_WITH_LONG_TOURS,
     HOT_WITH_SHIFTS,
-    OVERDRAW,
     SHARP_FROM,
     SHIFT_SLOWDOWN,
     TURNS_PER_S,
@@ -36,7 +35,3 @@ class Cooling(NamedTuple):
 
 def turns_per_s(problem: Problem) -> float:
     return TURNS_PER_S / (SHIFT_SLOWDOWN if problem.shifts else 1)
-
-
-def overdraft_for(plan: Solution) -> Overdraft | None:
-    return Overdraft() if OVERDRAW and plan.is_complete else None

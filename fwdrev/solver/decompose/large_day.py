@@ -22,7 +22,7 @@ from ..runtime.tuning import (
     MENDING_TRIES,
     PRIORITY_PASSES,
     REVISION_S_PER_VISIT,
-    WHOLE_BOUND_SHARE,
+    ROOT_BOUND_SHARE,
     Tuning,
 )
 from .part_search import PartSearch
@@ -77,7 +77,7 @@ def improve(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline)
 
 
 def _improve_whole(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Solution | None:
-    restarts, bound_s = Restarts(incumbent, seed, deadline), WHOLE_BOUND_SHARE * deadline.left_s
+    restarts, bound_s = Restarts(incumbent, seed, deadline), ROOT_BOUND_SHARE * deadline.left_s
     start, is_bounded = incumbent.best, _can_be_bounded(incumbent, tuning, bound_s)
 
     def work(on_bound: bool) -> Solution | None:
@@ -91,7 +91,10 @@ def _improve_whole(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: De
 def _improve_parts(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Solution | None:
     start, is_bounded = incumbent.best, _can_be_bounded(incumbent, tuning, deadline.left_s)
     gets_to_branch = incumbent.problem.size <= BRANCHED_VISITS_PER_S * deadline.left_s
-    parts, bound_s = PartSearch(incumbent, tuning, seed), (BOUND_SHARE if gets_to_branch else WHOLE_BOUND_SHARE) * deadline.left_s
+    parts, bound_s = (
+        PartSearch(incumbent, tuning, seed),
+        (BOUND_SHARE if gets_to_branch else ROOT_BOUND_SHARE) * deadline.left_s,
+    )
 
     def work(on_bound: bool) -> Solution | None:
         if not on_bound:

@@ -6,15 +6,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ..annealing import Annealer, Overdraft, Schedule, Suggestion, drafts_of
+from ..annealing import Annealer, Schedule, Suggestion, drafts_of
 from ..exact.aims import solve_exactly
 from ..problem.solution import Incumbent, complete
 from ..runtime.deadline import Deadline
 from ..runtime.threads import side_by_side
 from ..runtime.tuning import (
     ADVICE_TURNS,
+    AMPLE_ANNEALING_SHARE,
+    AMPLE_S_PER_VISIT,
     ANNEALING_SHARE,
     COLD,
+    EXACT_PART_NODES,
     EXACT_PART_S,
     HOT,
     LEFT_FOR_ADVICE,
@@ -26,7 +29,7 @@ from ..runtime.tuning import (
     SWEEPS_WITH_SHIFTS,
     Tuning,
 )
-from .cooling import Cooling, overdraft_for, turns_per_s
+from .cooling import Cooling, turns_per_s
 from .working_plan import WorkingPlan
 
 
@@ -49,9 +52,7 @@ class PartSearch:
             self._advice = suggestion
 
     def run(self, deadline: Deadline) -> None:
-        with deadline.within(
-            (ANNEALING_SHARE if self._solves_parts else LONE_ANNEALING_SHARE) * deadline.left_s
-        ) as stage:
+        with deadline.within(self._annealing_share(deadline.left_s) * deadline.left_s) as stage:
             span_s = stage.left_s
             sweeps = SWEEPS_WITH_SHIFTS if self._problem.shifts else SWEEPS
             share = 2 * self._part_visits / self._problem.size
@@ -68,6 +69,11 @@ class PartSearch:
         self._working.return_to_best()
         self._on_each_thread(partial(self._polish, deadline), lambda: not deadline.left_s)
 
+    def _annealing_share(self, seconds: float) -> float:
+        if not self._solves_parts:
+            return LONE_ANNEALING_SHARE
+        return AMPLE_ANNEALING_SHARE if seconds >= AMPLE_S_PER_VISIT * self._problem.size else ANNEALING_SHARE
+
     def _on_each_thread(self, task: Callable[[], None], is_over: Callable[[], bool]) -> None:
         def repeat(is_second: bool) -> None:
             while not is_over():
@@ -79,12 +85,14 @@ class PartSearch:
     def _cooler(self, turns: int, first_sharpness: float, deadline: Deadline) -> Callable[[], None]:
         """One cooling by the clock. Each call gives one part a slice of it."""
         span_s, cooling = deadline.left_s, self._cooling._replace(first_sharpness=first_sharpness)
-        return lambda: self._anneal_part(cooling.slice_at(1 - deadline.left_s / span_s, turns, keep_last=True), deadline)
+        return lambda: self._anneal_part(
+            cooling.slice_at(1 - deadline.left_s / span_s, turns, keep_last=True), deadline
+        )
 
     def _follow(self, advice: Suggestion, deadline: Deadline) -> bool:
         """Start again from the relaxation's tours and trunk trips, if a complete plan can be made of them."""
         schedule = Schedule(ADVICE_TURNS * self._problem.size, HOT, HOT)
-        routes = Annealer(self._problem).run(advice.drafts, schedule, next(self._seeds), deadline, advice.inflows, Overdraft())
+        routes = Annealer(self._problem).run(advice.drafts, schedule, next(self._seeds), deadline, advice.inflows)
         solution = self._working.incumbent.offer(routes)
         if solution is None or not solution.is_complete:
             return False
@@ -101,7 +109,7 @@ class PartSearch:
     def _anneal_part(self, schedule: Schedule, deadline: Deadline) -> None:
         with self._working.checked_out(self._part_visits) as part:
             if part is not None:
-                routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), deadline, None, overdraft_for(part.start))
+                routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), deadline)
                 solution = complete(part.problem, routes)
                 if solution is not None and (schedule.keep_last or solution.beats(part.start)):
                     self._working.check_in(part, solution)
@@ -111,6 +119,6 @@ class PartSearch:
             if part is not None:
                 local = Incumbent(part.problem, part.start)
                 with deadline.within(EXACT_PART_S) as brief:
-                    solve_exactly(local, replace(self._tuning, annealing=False, max_nodes=10), next(self._seeds), brief)
+                    solve_exactly(local, replace(self._tuning, max_nodes=EXACT_PART_NODES), next(self._seeds), brief)
                 if local.best.beats(part.start):
                     self._working.check_in(part, local.best)

@@ -10,7 +10,7 @@ from ..annealing import Annealer, Suggestion, drafts_of
 from ..problem.solution import Incumbent
 from ..runtime.deadline import Deadline
 from ..runtime.tuning import COOLING_SLICES, KEEP_BEST_FROM, MIN_SLICE_TURNS, RESTARTS, RESTARTS_WITH_SHIFTS
-from .cooling import Cooling, overdraft_for, turns_per_s
+from .cooling import Cooling, turns_per_s
 
 
 class Restarts:
@@ -50,6 +50,6 @@ class Restarts:
             while left_s := stage.left_s:
                 done = 1 - left_s / seconds
                 schedule = cooling.slice_at(done, turns, keep_last=done < KEEP_BEST_FROM)
-                routes = self._annealer.run(drafts, schedule, next(self._seeds), stage, inflows, overdraft_for(self._incumbent.best))
+                routes = self._annealer.run(drafts, schedule, next(self._seeds), stage, inflows)
                 self._incumbent.offer(routes)
                 drafts = drafts_of(routes)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..runtime.arrays import Floats, Ints, floats, ints
 from ..runtime.tolerances import FRACTIONAL, ZERO
-from ..runtime.tuning import COUNT_CREDIT, ANY_CREDIT
+from ..runtime.tuning import COUNT_CREDIT
 from .master.day_formulation import DayFormulation
 from .master.master import Master
 from .master.proximal import Footing
@@ -58,7 +58,7 @@ def choose_split(
 
     def score(split: Split) -> float:
         search.deadline.check()
-        credit = (COUNT_CREDIT if split.row.per_tour or split.row.variables else ANY_CREDIT) * gap
+        credit = COUNT_CREDIT * max(gap, 0) * bool(split.row.per_tour or split.row.variables)
         return math.prod(max(trials.rise(side, max(gap, 10 * ZERO)) + credit, ZERO) for side in split.sides)
 
     return max(splits, key=score)

@@ -23,7 +23,7 @@ from ..runtime.tuning import (
 from .master.columns import Columns, joined
 from .master.master import Master, Prices, Relaxation, Unsolvable
 from .master.rows import Row
-from .pricing import Effort, Pricer
+from .pricing import Effort, Labeller, Pricer
 
 
 class Precision(NamedTuple):
@@ -43,6 +43,9 @@ class Leeway(NamedTuple):
 
     gain: float = 0.0  # that more columns might still bring
     is_rough: bool = False  # heuristic passes may judge that, and then there is no bound
+
+
+LeewayAt = Callable[[Relaxation], Leeway]
 
 
 class Round(NamedTuple):
@@ -82,9 +85,7 @@ class ColumnGeneration:
             self._has_begun_near = bool(self._centre[: self._master.problem.size].any())
             self._centre_value = self._master.dual_function.value(self._centre)
 
-    def rounds(
-        self, is_hopeless: Callable[[float], bool], leeway_at: Callable[[Relaxation], Leeway]
-    ) -> Iterator[Round]:
+    def rounds(self, is_hopeless: Callable[[float], bool], leeway_at: LeewayAt) -> Iterator[Round]:
         """One for each pricing pass. The last has a hopeless bound, or found no more to gain than the leeway allows."""
         master, rises, previous = self._master, 0, None
         while True:
@@ -146,7 +147,7 @@ class ColumnGeneration:
         self, relaxation: Relaxation, prices: Prices, effort: Effort, negligible: float
     ) -> tuple[Columns, Round]:
         margin = NEAR_MISS * relaxation.tour_cost * prices.cost_weight
-        margin *= self._smoothing > 0 and relaxation.artificial <= FAINTLY_INFEASIBLE
+        margin *= isinstance(self._pricer, Labeller) and relaxation.artificial <= FAINTLY_INFEASIBLE
         columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline, margin)
         dual_objective = self._master.dual_function.value(prices.duals)
         estimate = dual_objective + float(relaxation.shares.sum()) * lowest

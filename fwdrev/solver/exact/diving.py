@@ -6,7 +6,7 @@ import numpy as np
 from ..annealing import Suggestion
 from ..runtime.arrays import Bools, Floats, ints
 from ..runtime.tolerances import WHOLE
-from ..runtime.tuning import DIVE_PACE, DIVE_STEPS, NEAR_MISS, ROUGH_LEEWAY, SURE_SHARE, WIDEST_GAP
+from ..runtime.tuning import DIVE_PACE, DIVE_STEPS, NEAR_MISS, ROUGH_LEEWAY, SURE_SHARE, WHOLE_SHARE, WIDEST_GAP
 from . import cuts
 from .column_generation import Leeway
 from .master.columns import Columns, joined
@@ -21,13 +21,14 @@ from .search import Search
 def dive(search: Search, node: Node, master: Master, support: Support) -> None:
     """For whole trunk trips, and then for whole tours."""
     node = Node(node.bound, node.formulation, master.snapshot(), node.pricer.copy(), footing=node.footing)
-    if support.trucks_into and support.inflows() is None:
+    started_s, rounded = search.work_s, support if support.has_whole_trunks else None
+    if rounded is None:
         master = Master.restored(node.formulation, node.snapshot)
-        if (rounded := _round_trunks(search, node, master, support)) is None:
-            return
-        support = rounded
-    tours = _round_tours(search, node, master, support)
-    search.polish(Suggestion(node.formulation.drafts(tours), support.inflows(), support.left_out(), support.objective))
+        rounded = _round_trunks(search, node, master, support)
+    if rounded is not None:
+        drafts = node.formulation.drafts(_round_tours(search, node, master, rounded))
+        search.polish(Suggestion(drafts, rounded.inflows(), rounded.left_out(), rounded.objective))
+    search.diving_s += search.work_s - started_s
 
 
 def _round_trunks(search: Search, node: Node, master: Master, support: Support) -> Support | None:
@@ -46,7 +47,7 @@ def _round_trunks(search: Search, node: Node, master: Master, support: Support) 
             return None
         if last is None:
             return None
-        if (support := Support(master, last.relaxation)).inflows() is not None:
+        if (support := Support(master, last.relaxation)).has_whole_trunks:
             return support
     return None
 
@@ -87,6 +88,6 @@ def _surest(columns: Columns, shares: Floats, is_settled: Bools) -> list[int]:
         if chosen and (wanted <= 0 or shares[column] < SURE_SHARE):
             break
         if not is_taken[visits := columns.visits_of(column)].any():
-            is_taken[visits], wanted = True, wanted - len(visits) * (shares[column] < 0.95)
+            is_taken[visits], wanted = True, wanted - len(visits) * (shares[column] < WHOLE_SHARE)
             chosen.append(column)
     return chosen

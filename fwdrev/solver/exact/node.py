@@ -1,13 +1,13 @@
 """A node of the tree, and its linear relaxation."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
-from ..runtime.tuning import LAST_STEPS, PROXIMAL_LEEWAY, SLOW_PRICING_S
-from .column_generation import ColumnGeneration, Leeway, Round
+from ..runtime.tuning import MAX_SMOOTHED_LENGTH, PROXIMAL_LEEWAY, PROXIMAL_STEPS, STEADIED_PRICING_S
+from .column_generation import ColumnGeneration, Leeway, LeewayAt, Round
 from .master.formulation import Formulation
-from .master.master import Master, Relaxation, Snapshot
+from .master.master import Master, Snapshot
 from .master.proximal import Footing, ProximalMaster
 from .master.rows import Row
 from .pricing import Labeller, Pricer
@@ -36,7 +36,7 @@ def converge(
     *,
     is_dive: bool = False,
     is_warm: bool = False,
-    leeway_at: Callable[[Relaxation], Leeway] = lambda _: Leeway(),
+    leeway_at: LeewayAt = lambda _: Leeway(),
 ) -> Round | None:
     """Generate columns to the end, or to within the leeway. None if that closes the node.
 
@@ -54,41 +54,53 @@ def converge(
     return last
 
 
-def _rounds(
-    search: Search, node: Node, master: Master, is_warm: bool, leeway_at: Callable[[Relaxation], Leeway]
-) -> Iterator[Round]:
+def _rounds(search: Search, node: Node, master: Master, is_warm: bool, leeway_at: LeewayAt) -> Iterator[Round]:
     """On the proximal master where that pays, and by the simplex method for what is then left. The last is over the
     master's own columns."""
-    pricer, precision, deadline = node.pricer, search.precision, search.deadline
+    pricer = node.pricer
     if isinstance(pricer, Labeller) and _pays_to_steady(search, node, pricer):
-        footing = node.footing or Footing.of_plan(node.formulation, search.best)
-        proximal = ProximalMaster(node.formulation, search.best, master.rows, master.allowed_columns, footing)
-        for last in ProximalGeneration(proximal, pricer, precision, deadline).rounds(leeway_at, is_warm=is_warm):
-            master.work, proximal.work = master.work + proximal.work, 0.0
-            yield last
-        master.add_columns(master.new_among(proximal.columns))
-        leeway = leeway_at(last.relaxation)
-        if leeway.gain and search.is_large and last.relaxation.objective < search.cutoff and last.is_rough <= leeway.is_rough:
-            relaxation = proximal.carried_to(master.columns, proximal.solve(LAST_STEPS))
-            master.work += proximal.work
-            yield last._replace(relaxation=relaxation, prices=relaxation.prices if last.is_rough else last.prices)
+        if (yield from _proximal_rounds(search, node, master, pricer, is_warm, leeway_at)):
             return
-        relaxation = master.solve(deadline)
-        leeway = leeway_at(relaxation)
-        reached = last.relaxation.objective if leeway.is_rough else last.bound
-        if not relaxation.artificial and relaxation.objective - reached < PROXIMAL_LEEWAY * leeway.gain:
-            yield last._replace(relaxation=relaxation, is_rough=leeway.is_rough)
-            return
-        node.footing, is_warm = Footing.of(master.rows, last.prices.duals, master.columns, relaxation), True
-    smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, 3) if isinstance(pricer, Labeller) else 0.0
-    smoothing = smoothing if search.tour_length > 1 or node.footing is None else min(smoothing, 1e-9)
-    generation = ColumnGeneration(master, pricer, precision, smoothing, deadline, is_warm=is_warm)
+        is_warm = True
+    # Where tours are short and the duals already near, a pass at a blend of them mostly finds nothing.
+    is_smoothed = isinstance(pricer, Labeller) and (node.footing is None or search.tour_length > 1)
+    smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, MAX_SMOOTHED_LENGTH) if is_smoothed else 0.0
+    generation = ColumnGeneration(master, pricer, search.precision, smoothing, search.deadline, is_warm=is_warm)
     generation.start_near(node.footing.duals if node.footing else {})
     yield from generation.rounds(lambda bound: bound > search.cutoff, leeway_at)
 
 
 def _pays_to_steady(search: Search, node: Node, pricer: Labeller) -> bool:
     """At the start, and wherever pricing or the simplex method is slow."""
-    if not (search.problem.size >= search.tuning.proximal_visits and search.is_priced):
+    if search.problem.size < search.tuning.proximal_visits or not search.is_priced:
         return False
-    return node.footing is None or search.is_large or search.tour_length > 1 or pricer.exact_work_s > SLOW_PRICING_S * len(pricer.graphs)
+    is_slow = search.tour_length > 1 or pricer.exact_work_s > STEADIED_PRICING_S * len(pricer.graphs)
+    return node.footing is None or search.is_large or is_slow
+
+
+def _proximal_rounds(
+    search: Search, node: Node, master: Master, pricer: Labeller, is_warm: bool, leeway_at: LeewayAt
+) -> Generator[Round, None, bool]:
+    """True if they have come within the leeway. Either way the master gets their columns."""
+    footing = node.footing or Footing.of_plan(node.formulation, search.best)
+    proximal = ProximalMaster(node.formulation, search.best, master.rows, master.allowed_columns, footing)
+    generation = ProximalGeneration(proximal, pricer, search.precision, search.deadline)
+    for last in generation.rounds(leeway_at, is_warm=is_warm):
+        master.work, proximal.work = master.work + proximal.work, 0.0
+        yield last
+    master.add_columns(master.new_among(proximal.columns))
+    leeway = leeway_at(last.relaxation)
+    is_enough = leeway.gain and last.relaxation.objective < search.cutoff and last.is_rough <= leeway.is_rough
+    if search.is_large and is_enough:
+        relaxation = proximal.carried_to(master.columns, proximal.solve(PROXIMAL_STEPS))
+        master.work += proximal.work
+        yield last._replace(relaxation=relaxation, prices=relaxation.prices if last.is_rough else last.prices)
+        return True
+    relaxation = master.solve(search.deadline)
+    leeway = leeway_at(relaxation)
+    reached = last.relaxation.objective if leeway.is_rough else last.bound
+    if not relaxation.artificial and relaxation.objective - reached < PROXIMAL_LEEWAY * leeway.gain:
+        yield last._replace(relaxation=relaxation, is_rough=leeway.is_rough)
+        return True
+    node.footing = Footing.of(master.rows, last.prices.duals, master.columns, relaxation)
+    return False

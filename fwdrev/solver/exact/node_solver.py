@@ -90,21 +90,24 @@ class NodeSolver:
             must_branch = slow_rounds >= MAX_SLOW_ROUNDS + self._is_large_root or not self._tighten(
                 support, splits_trunks
             )
-            if must_branch and not last.relaxation.is_vertex and is_exact and not on_trunk_totals(support, 1):
-                last = last._replace(relaxation=self.master.solve(self.deadline))
-                support = Support(self.master, last.relaxation)
             if must_branch and is_exact:
-                if self._is_time_to_dive(support):
-                    started_s = self.search.work_s
-                    dive(self.search, self.node, self.master, support)
-                    self.search.diving_s += self.search.work_s - started_s
-                children = [] if splits_trunks else split_by_cost(self.search, self.node, self.master, last)
-                if children := children or self._branch(support, last.relaxation):
+                if (children := self._split(last, support, splits_trunks)) is not None:
                     return children
-                if last.is_final or self._is_strict:
-                    return self._settle(support)
                 self._is_strict = True
         return []
+
+    def _split(self, last: Round, support: Support, splits_trunks: bool) -> list[Node] | None:
+        """None if the solution is whole, but may not be the relaxation's optimum."""
+        search, relaxation = self.search, last.relaxation
+        if not (relaxation.is_vertex or on_trunk_totals(support, 1)):  # the other sums are too rough to split on
+            relaxation = self.master.solve(self.deadline)
+            support = Support(self.master, relaxation)
+        if self._is_time_to_dive(support):
+            dive(search, self.node, self.master, support)
+        children = [] if splits_trunks else split_by_cost(search, self.node, self.master, last)
+        if children := children or self._branch(support, relaxation):
+            return children
+        return self._settle(support) if last.is_final or self._is_strict else None
 
     def _converge(self, *, is_last: bool) -> Round | None:
         """Cuts can be found without an exact pass. It is needed to narrow, and now and then for the bound."""
@@ -139,8 +142,7 @@ class NodeSolver:
         search = self.search
         if search.on_dive is None or search.problem.size < self.tuning.diving_visits or not search.is_priced:
             return False
-        has_whole_trunks = not support.trucks_into or support.inflows() is not None
-        return (has_whole_trunks or self._is_large_root) and search.diving_s <= DIVE_SHARE * search.work_s
+        return (support.has_whole_trunks or self._is_large_root) and search.diving_s <= DIVE_SHARE * search.work_s
 
     def _gap_to_close(self, gap: float) -> float:
         """A wide gap is more likely the fault of the best plan than of the bound."""
@@ -218,7 +220,9 @@ class NodeSolver:
     def _branch(self, support: Support, relaxation: Relaxation) -> list[Node]:
         """No children if the solution is whole."""
         is_listed = isinstance(self.node.pricer, Pool)
-        split = choose_split(self.search, self.master, support, None if relaxation.is_vertex else self.node.footing, enumerated=is_listed)
+        split = choose_split(
+            self.search, self.master, support, None if relaxation.is_vertex else self.node.footing, enumerated=is_listed
+        )
         self.search.advance(self.master.work)
         self.master.work = 0.0
         return [] if split is None else self._sides_of(split)

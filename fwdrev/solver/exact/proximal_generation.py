@@ -1,7 +1,7 @@
 """Column generation on the proximal master: most of the way to a relaxation's optimum, at steady duals."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ..runtime.deadline import Deadline
 from ..runtime.tuning import (
@@ -11,6 +11,7 @@ from ..runtime.tuning import (
     KEPT_COLUMNS_PER_ROW,
     KEPT_REDUCED_COST,
     LOOSE_GAIN,
+    MANY_GRAPHS,
     MAX_PROXIMAL_PASSES,
     MOST_STEPS,
     NEAR_MISS,
@@ -19,9 +20,8 @@ from ..runtime.tuning import (
     PROXIMAL_STEPS,
     SETTLING_STEPS,
     TRUST,
-    MANY_GRAPHS,
 )
-from .column_generation import Leeway, Precision, Round
+from .column_generation import LeewayAt, Precision, Round
 from .master.columns import Columns
 from .master.master import Prices, Relaxation
 from .master.proximal import ProximalMaster
@@ -35,7 +35,7 @@ class ProximalGeneration:
         self._master, self._pricer, self._aim, self._deadline = master, pricer, aim, deadline
         self._has_many_graphs = len(pricer.graphs) >= MANY_GRAPHS
 
-    def rounds(self, leeway_at: Callable[[Relaxation], Leeway], *, is_warm: bool) -> Iterator[Round]:
+    def rounds(self, leeway_at: LeewayAt, *, is_warm: bool) -> Iterator[Round]:
         """One for each pricing pass. A level of effort ends when its columns promise less than the leeway."""
         master, efforts, steps = self._master, self._pricer.efforts(0.0), FIRST_STEPS
         level = max(len(efforts) - 2, 0) if is_warm else 0
@@ -86,8 +86,7 @@ class ProximalGeneration:
         master, aim = self._master, self._aim
         ceiling = min(aim.ceiling, -EASING * gain / aim.max_tours)
         while lowest < ceiling:
-            groups = set(found.group[prices.reduced_costs(found) < ceiling].tolist())
             prices = master.eased(prices, found, 0.0)
-            found, lowest = self._pricer.price_groups(groups, prices, ceiling, self._deadline)
+            found, lowest = self._pricer.price_again(prices, ceiling, self._deadline)
             master.add_new(found)
         return prices, ceiling

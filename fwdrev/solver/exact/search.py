@@ -83,8 +83,7 @@ class Search:
     @property
     def tour_length(self) -> float:
         """Of the best plan's tours, as a multiple of a short one's. Longer ones need steadier duals and fewer cuts."""
-        stops = sum(len(route.visits) for route in self.best.routes) / max(len(self.best.routes), 1)
-        return max(stops / SHORT_TOUR_STOPS, 1)
+        return max(self.best.stops_per_tour / SHORT_TOUR_STOPS, 1)
 
     @property
     def is_priced(self) -> bool:

@@ -53,9 +53,13 @@ class Solution:
         return not self.unserved and not self.shortfall
 
     @property
+    def stops_per_tour(self) -> float:
+        return sum(len(route.visits) for route in self.routes) / max(len(self.routes), 1)
+
+    @property
     def has_short_tours(self) -> bool:
         """Short enough for labelling to be quick."""
-        return sum(len(route.visits) for route in self.routes) <= SHORT_TOUR_STOPS * len(self.routes)
+        return self.stops_per_tour <= SHORT_TOUR_STOPS
 
     def beats(self, other: "Solution") -> bool:
         return (self.undone, self.objective + IMPROVEMENT) < (other.undone, other.objective)

@@ -9,7 +9,7 @@ class Tuning:
 
     neighbours: int = 8  # visits that an ng-route remembers at first
     max_neighbours: int = 24  # and at most, as each weakens dominance
-    smoothing: float = 0.6  # weight of the best duals so far, which keeps prices from swinging
+    smoothing: float = 0.6  # weight of the best duals so far, which keeps the simplex method's from swinging
     capacity_cuts: bool = True
     stock_cuts: bool = True
     subset_cuts: int = 100  # a round
@@ -30,7 +30,7 @@ class Tuning:
     large_day_visits: int = 300  # beyond it, the day is improved part by part
     large_truck_day_visits: int = 120  # the same where trucks have shifts, and proof ends sooner
     part_visits: int = 400  # in a part that is annealed: its matrices stay in the cache
-    exact_part_visits: int = 60  # in a part that is solved exactly, mostly within a second
+    exact_part_visits: int = 80  # in a part that goes to the tree
     bounded_visits: int = 100  # that can be bounded for each second of the limit
     coarse_bound_visits: int = 100  # beyond it, a day that labelling may not bound in time gets a coarse bound
     revision_patience_s: float = 0.5  # of work without a better plan, where change has a price
@@ -81,6 +81,11 @@ ROUGH_LEEWAY = 0.5  # of the gap: if new columns promise less, it is time for cu
 EXACT_LEEWAY = 0.2  # the same for a bound, which loses that much at most
 BLEND_UNTIL = 3  # times the leeway; nearer the end, smoothed duals mostly find nothing
 MAX_DUAL_STEP = 0.15  # of the visits' best duals so far: how far from those a smoothed pass prices
+EXACT_ONLY_BELOW = 6  # times the cost of laying out the graphs: so quick an exact pass needs no heuristic one
+ONE_HEURISTIC_BELOW = 15  # the same for the first of the two
+FAVOUR_PASSES = 30  # exact ones, for which heuristic passes keep the arcs of the tours that they have missed
+HEURISTIC_RESIZE, HEURISTIC_RESIZE_LIMITS = 0.4, (0.7, 1.4)  # the power of its work's excess by which it shrinks
+MAX_SMOOTHED_LENGTH = 3  # times a short tour: up to here, longer tours get steadier duals
 LOOSE_ARCS = 10  # out of each visit, in the first heuristic pass
 HEURISTIC_ARCS, LEAST_HEURISTIC_ARCS = 10, 3  # in the second: at first, and at least
 HEURISTIC_SHARE = 0.12  # of an exact pass's work, at which the second aims
@@ -97,47 +102,35 @@ MAX_DAY_NEIGHBOURS = 14  # that a labelled day remembers; its long paths cannot 
 SHORT_TOUR_STOPS = 7  # on average; with more, labelling is too slow for parts and large bounds
 
 # The proximal master
-DUAL_REACH = 0.1
-SHARED_ROW_REACH = 0.1
-CUT_REACH = 1.0
-PROXIMAL_STEPS = 100
-EASING = 0.2
-KEPT_REDUCED_COST = 0.5
-MAX_PROXIMAL_PASSES = 100
-PROXIMAL_PRECISION = 5e-4
-LOOSE_GAIN = 3
-SLOW_PRICING_S = 0.01
-FAINT_DUAL = 0.01
-TRIAL_STEPS = 40
-OVERDRAW = 1
-BOUND_SHARE = 0.4
-BRANCHED_VISITS_PER_S = 8
-SETTLING_STEPS = 400
-EXACT_ONLY = 6
-NO_LOOSE = 15
-COUNT_CREDIT = 0.05
-ANY_CREDIT = 0.0
-DIVE_PACE = 0.05
-DIVE_STEPS = 60
-SURE_SHARE = 0.5
-DIVE_SHARE = 0.1
-POLISH_TURNS = 200
-POLISH_HEAT = 0.1
-MOST_POLISHED = 4
-LEAST_TRIAL_RISE = 0.002
-SKIP = 0
-EACH = 0
-ROUGHLY_WHOLE = 0.02
-LAST_STEPS = 100
-FAVOUR_PASSES = 30
-MOST_STEPS = 1600
-PROMISE_PER_LACK = 2
-MANY_GRAPHS = 10
-TRUST = 10
-FEWEST_STEPS = 8
-FIRST_STEPS = 25
-PROXIMAL_LEEWAY = 2
+DUAL_REACH = 0.1  # of a visit's cost: how far one step moves the dual of a visit that is not made at all
 SHARED_ROW_PACE = 0.6  # of a visit's dual: that of a row which many visits share
+SHARED_ROW_REACH = 0.1  # of the reach that follows from that, as all its visits pull at once
+PROXIMAL_STEPS = 100  # between two passes near the end, which brings the duals within a thousandth or so
+FIRST_STEPS, FEWEST_STEPS, MOST_STEPS = 25, 8, 1600  # the same at a start; while much is missing; where nothing is
+SETTLING_STEPS = 400  # before an exact pass over many graphs, which costs far more
+TRUST = 10  # steps after a pass whose best tour would gain a visit's cost; more in proportion as it gains less
+PROXIMAL_PRECISION = 5e-4  # of the objective; the simplex method does the rest
+PROXIMAL_LEEWAY = 2  # times the leeway: so far may the simplex method's objective then lie above the bound
+MAX_PROXIMAL_PASSES = 100
+LOOSE_GAIN = 3  # times the leeway: if the first heuristic's columns promise less, the second is next
+PROMISE_PER_LACK = 2  # a pass returns only some of the tours that would gain
+EASING = 0.2  # of the leeway, given away so that an exact pass meets no tour that gains next to nothing
+KEPT_REDUCED_COST = 0.5  # of a visit's cost: dearer columns are dropped
+FAINT_DUAL = 0.01  # of a visit's cost: a cut with less counts as slack
+ROUGHLY_WHOLE = 0.02  # trucks
+STEADIED_PRICING_S = 0.01  # of work on one graph; a quicker exact pass does as well at the simplex method's duals
+MANY_GRAPHS = 10  # from here on, an exact pass is repeated on those that had tours, at lower duals
+TRIAL_STEPS = 40  # for one side of a trial branch
+LEAST_TRIAL_RISE = 0.002  # of the gap
+
+# Dives
+DIVE_SHARE = 0.1  # of the tree's work
+DIVE_STEPS = 60  # of the proximal master, before and after each pricing pass
+DIVE_PACE = 0.05  # of the visits left, settled at once in tours that are not whole
+SURE_SHARE, WHOLE_SHARE = 0.5, 0.95  # of a tour that may be settled along with the surest; of one that counts as whole
+POLISH_TURNS = 200  # a visit, to anneal a dive's tours
+POLISH_HEAT = 0.1, 0.015  # at the start and the end, as shares of a visit's cost
+MOST_POLISHED = 4  # dives that wait for that; the oldest give way
 
 # Cuts
 MIN_CAPACITY_VIOLATION = 0.02  # tours; weaker cuts do not move the bound
@@ -176,6 +169,7 @@ SLOW_ROUND = 0.05  # share of the gap; a round of cuts that closes less is slow
 SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.3  # the same where a strong branch is at hand
 MAX_SLOW_ROUNDS = 1  # then the node branches
 WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault and not the bound's
+COUNT_CREDIT = 0.05  # of the gap, for each side of a split on tours or trucks, which tightens all later splits
 TRIAL_ITERATIONS = 60  # of the simplex for one side of a trial branch: enough to rank them
 MAX_LEFT_OUT_SETS = 1000  # of a day short of stock; each is a variable of the master
 MAX_KNAPSACK_CELLS = 5_000_000  # of the table that finds them: 40 MB
@@ -211,9 +205,13 @@ RESTARTS_WITH_SHIFTS = 1500, 0.6, (0.3, 0.6)
 KEEP_BEST_FROM = 0.9  # of a cooling: from here on a slice ends at the best that it met
 MIN_SLICE_TURNS = 1000  # fewer would be mostly set-up
 COOLING_SLICES = 60  # of one, each at one temperature
-WHOLE_BOUND_SHARE = 0.25  # of the time, on a large day with shifts, whose tree raises the bound little after its root
+BOUND_SHARE = 0.4  # of the time, for the tree of a large day, which soon raises the bound little
+ROOT_BOUND_SHARE = 0.25  # the same with shifts or long tours, or if it will not get past its root
+BRANCHED_VISITS_PER_S = 8  # of the time limit; with more, it will not
 ANNEALING_SHARE = 0.9  # of the time; the rest solves small parts exactly
 SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
+AMPLE_ANNEALING_SHARE = 0.5  # the same where there is time to solve every part several times
+AMPLE_S_PER_VISIT = 0.1
 LONE_ANNEALING_SHARE = 0.96  # the same where those are too hard, and the rest only quenches
 POLISHING_TURNS = 30_000  # for one part, then
 PLAIN_PART_SHARE = 0.7  # of `part_visits`, without shifts: turns are quicker in a smaller part
@@ -221,7 +219,7 @@ SWEEPS = 200  # times that the cooling passes over each visit, so that the seams
 SWEEPS_WITH_SHIFTS = 60  # whose parts take longer to lay out
 LEFT_FOR_ADVICE = 0.4  # of the cooling; with less, the relaxation's tours come too late
 ADVICE_TURNS = 200  # a visit, to make a plan of them
-EXACT_PART_S = 3.0  # for one small part, so that a hard one does not take all
+EXACT_PART_S, EXACT_PART_NODES = 3.0, 30  # for one small part, so that a hard one does not take all
 
 # The coarse bound
 COARSE_STEPS = 128  # of a walk's resource; each arc loses half a step by rounding
@@ -267,6 +265,10 @@ def simplex_s(iterations: int, entries: int, rows: int) -> float:
 
 def sweeps_s(looked_at: int, entries: int) -> float:
     return 3e-4 + 1.2e-9 * looked_at + 1.5e-8 * entries
+
+
+def proximal_set_up_s(rows: int, columns: int) -> float:
+    return 3e-4 + 2e-6 * rows + 2e-7 * columns
 
 
 def tableau_s(rows: int, columns: int) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ...problem.solution import Solution
 from ...runtime.arrays import Floats, Ints, floats, offsets
 from ...runtime.kernels import allocating_kernel, step
-from ...runtime.tuning import CUT_REACH, DUAL_REACH, FAINT_DUAL, ROUGHLY_WHOLE, SHARED_ROW_REACH, sweeps_s
+from ...runtime.tuning import DUAL_REACH, FAINT_DUAL, ROUGHLY_WHOLE, SHARED_ROW_REACH, proximal_set_up_s, sweeps_s
 from .columns import Columns, joined
 from .dual_function import DualFunction
 from .dual_scales import first_duals, paces
@@ -81,13 +81,13 @@ class ProximalMaster:
         self, formulation: Formulation, plan: Solution, rows: Sequence[Row], columns: Columns, footing: Footing
     ) -> None:
         self.formulation, self.problem, self.rows, self.columns = formulation, formulation.problem, rows, columns
-        self.visit_cost, self.work = plan.cost / self.problem.size, 0.0
+        self.visit_cost, self.work = plan.cost / self.problem.size, proximal_set_up_s(len(rows), columns.size)
         self.table = tabulate(rows, self.problem.size, len(self.problem.groups))
         self.dual_function = terms = DualFunction(formulation, rows)
         self._variables = footing.variables
         self._shares = footing.shares_of(columns)
         reach = DUAL_REACH * paces(formulation, rows, plan) ** 2 / self.visit_cost
-        reach[self.problem.size :] *= np.where(self.table.kind == SUM, SHARED_ROW_REACH, CUT_REACH)[self.problem.size :]
+        reach[self.problem.size :] *= np.where(self.table.kind == SUM, SHARED_ROW_REACH, 1)[self.problem.size :]
         has_lower, has_upper = np.isfinite(terms.lower), np.isfinite(terms.upper)
         self._multipliers = _Multipliers(
             np.where(has_upper, terms.upper, terms.lower),
@@ -150,7 +150,9 @@ class ProximalMaster:
     def lacks(self, prices: Prices, columns: Columns) -> Floats:
         """By visit: its dual is too high by at most so much for these columns to have no negative reduced cost."""
         lacks = np.zeros(self.problem.size)
-        np.maximum.at(lacks, columns.visits, np.repeat(-prices.reduced_costs(columns) / columns.lengths, columns.lengths))
+        np.maximum.at(
+            lacks, columns.visits, np.repeat(-prices.reduced_costs(columns) / columns.lengths, columns.lengths)
+        )
         return lacks
 
     def eased(self, prices: Prices, columns: Columns, margin: float) -> Prices:

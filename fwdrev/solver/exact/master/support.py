@@ -58,9 +58,13 @@ class Support:
             lanes[lane.recovers, lane.destination].append(lane.trips)
         return {tuple(trips): float(self.variables[trips].sum()) for trips in lanes.values()}
 
+    @property
+    def has_whole_trunks(self) -> bool:
+        return all(abs(trucks - round(trucks)) <= WHOLE for trucks in self.trucks_into.values())
+
     def inflows(self) -> Inflows | None:
         """None unless there are trunk lanes, and a whole number of trucks goes into every site."""
-        if not self.trucks_into or any(abs(trucks - round(trucks)) > WHOLE for trucks in self.trucks_into.values()):
+        if not (self.trucks_into and self.has_whole_trunks):
             return None
         net = np.zeros((2, self.problem.site_count))
         for lane in self.formulation.lanes:

@@ -1,7 +1,7 @@
 """Labelling over every group's graph, as one node of the tree sees them."""
 
 import math
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -13,9 +13,12 @@ from ...runtime.deadline import Deadline
 from ...runtime.threads import in_turn, side_by_side
 from ...runtime.tuning import (
     ENUMERATED_LABEL_S,
-    FALL_BACK_AT, EXACT_ONLY, NO_LOOSE,
+    EXACT_ONLY_BELOW,
+    FALL_BACK_AT,
     FIRST_ENUMERATION_LABELS,
     HEURISTIC_ARCS,
+    HEURISTIC_RESIZE,
+    HEURISTIC_RESIZE_LIMITS,
     HEURISTIC_SHARE,
     LABELLING_RUN_S,
     LEAST_HEURISTIC_ARCS,
@@ -23,6 +26,7 @@ from ...runtime.tuning import (
     MAX_DAY_PRICING_S,
     MAX_NEW_COLUMNS,
     NEW_COLUMNS_PER_VISIT,
+    ONE_HEURISTIC_BELOW,
     PROBE_CEILING,
     PROBE_GROWTH,
     TWO_THREAD_LABELS,
@@ -49,7 +53,7 @@ class Labeller:
     _heuristic_work_s: float = 0.0
     _steers_heuristic: bool = False  # that work is the second pass's, at its present size
     _last_work_s: float = 0.0
-    _barren: frozenset[int] = frozenset()  # the graphs whose last heuristic pass found nothing
+    _barren: frozenset[int] = frozenset()  # the graphs whose last pass found nothing
 
     @classmethod
     def of(
@@ -74,16 +78,14 @@ class Labeller:
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         """No heuristic passes where an exact one is mostly set-up, or cheaper than the master's next solve."""
-        set_up_s = LABELLING_RUN_S * len(self.graphs)
-        if 0 < self.exact_work_s < max(master_work_s, EXACT_ONLY * set_up_s):
+        heuristics = Effort(LOOSE_ARCS, loose_dominance=True), Effort(round(self.heuristic_arcs), loose_dominance=False)
+        if 0 < self.exact_work_s < max(master_work_s, EXACT_ONLY_BELOW * self._set_up_s):
             return (EXACT,)
-        if 0 < self.exact_work_s < NO_LOOSE * set_up_s:
-            return Effort(round(self.heuristic_arcs), loose_dominance=False), EXACT
-        return (
-            Effort(LOOSE_ARCS, loose_dominance=True),
-            Effort(round(self.heuristic_arcs), loose_dominance=False),
-            EXACT,
-        )
+        return *heuristics[0 < self.exact_work_s < ONE_HEURISTIC_BELOW * self._set_up_s :], EXACT
+
+    @property
+    def _set_up_s(self) -> float:
+        return LABELLING_RUN_S * len(self.graphs)
 
     @property
     def falls_back(self) -> bool:
@@ -99,19 +101,10 @@ class Labeller:
         """
         visit_count = len(prices.table.visit_start)
         count = int(min(max(NEW_COLUMNS_PER_VISIT * visit_count / max(len(self.graphs), 1), 10), MAX_NEW_COLUMNS))
-        expected_s = self.exact_work_s if effort.is_exact else self._heuristic_work_s
-        resting, found = frozenset() if effort.is_exact else self._barren, list[tuple[Columns, float]]()
+        resting, columns, lowest = frozenset() if effort.is_exact else self._barren, joined([]), ceiling
         for numbers in (sorted(set(range(len(self.graphs))) - resting), sorted(resting)):
-            if numbers and all(lowest >= ceiling for _, lowest in found):
-                found = self._on_each(
-                    numbers,
-                    prices,
-                    deadline,
-                    expected_s,
-                    lambda run: run.cheapest_tours(effort, count, ceiling, margin),
-                )
-                fertile = {number for number, (_, lowest) in zip(numbers, found, strict=True) if lowest < ceiling}
-                self._barren = self._barren.union(numbers) - fertile
+            if numbers and lowest >= ceiling:
+                columns, lowest = self._price(numbers, prices, effort, (count, ceiling, margin), deadline)
         if effort.is_exact:
             self.exact_work_s = self._last_work_s
             self._resize_heuristic()
@@ -120,23 +113,28 @@ class Labeller:
             self._steers_heuristic = not effort.loose_dominance
         if not self.exact_work_s and self._last_work_s > MAX_DAY_PRICING_S and self.graphs[0].of_days:
             raise Unsolvable
-        return joined([columns for columns, _ in found]), min((lowest for _, lowest in found), default=ceiling)
+        return columns, lowest
 
-    def price_groups(
-        self, groups: Set[int], prices: Prices, ceiling: float, deadline: Deadline
+    def price_again(self, prices: Prices, ceiling: float, deadline: Deadline) -> tuple[Columns, float]:
+        """After an exact pass, at duals and a ceiling that are no higher: only where that pass met a tour."""
+        numbers = sorted(set(range(len(self.graphs))) - self._barren)
+        return self._price(numbers, prices, EXACT, (MAX_NEW_COLUMNS, ceiling, 0.0), deadline)
+
+    def _price(
+        self, numbers: list[int], prices: Prices, effort: Effort, wanted: tuple[int, float, float], deadline: Deadline
     ) -> tuple[Columns, float]:
-        """As an exact pass of `price`, over these groups alone."""
-        numbers = [number for number, graph in enumerate(self.graphs) if graph.group in groups]
-        found = self._on_each(
-            numbers, prices, deadline, self.exact_work_s, lambda run: run.cheapest_tours(EXACT, MAX_NEW_COLUMNS, ceiling)
-        )
+        """`wanted` is the count, the ceiling and the margin."""
+        ceiling, expected_s = wanted[1], self.exact_work_s if effort.is_exact else self._heuristic_work_s
+        found = self._on_each(numbers, prices, deadline, expected_s, lambda run: run.cheapest_tours(effort, *wanted))
+        fertile = {number for number, (_, lowest) in zip(numbers, found, strict=True) if lowest < ceiling}
+        self._barren = self._barren.union(numbers) - fertile
         return joined([columns for columns, _ in found]), min((lowest for _, lowest in found), default=ceiling)
 
     def _resize_heuristic(self) -> None:
         """Toward a set share of an exact pass's work. Windows need many arcs, and long open tours afford few."""
         if self._steers_heuristic and self._heuristic_work_s:
-            aim_s = HEURISTIC_SHARE * self.exact_work_s + LABELLING_RUN_S * len(self.graphs)
-            change = min(max((aim_s / self._heuristic_work_s) ** 0.4, 0.7), 1.4)
+            aim_s = HEURISTIC_SHARE * self.exact_work_s + self._set_up_s
+            change = float(np.clip((aim_s / self._heuristic_work_s) ** HEURISTIC_RESIZE, *HEURISTIC_RESIZE_LIMITS))
             self.heuristic_arcs = min(max(self.heuristic_arcs * change, LEAST_HEURISTIC_ARCS), 3 * HEURISTIC_ARCS)
         self._steers_heuristic = False
 

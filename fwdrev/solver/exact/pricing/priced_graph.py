@@ -110,7 +110,14 @@ def _add_cut(table: rows.RowTable, row: int, penalty: float, vertex_of: Ints, cu
 
 @allocating_kernel
 def _fill_arcs(
-    priced: PricedGraph, arc_cost: Floats, prize: Floats, minutes: Floats, limits: Bytes, favoured: Bools, timed: bool, fan_out: int
+    priced: PricedGraph,
+    arc_cost: Floats,
+    prize: Floats,
+    minutes: Floats,
+    limits: Bytes,
+    favoured: Bools,
+    timed: bool,
+    fan_out: int,
 ) -> None:
     arcs, size, end = priced.arcs, len(prize), 0
     rate, scores = (

@@ -7,6 +7,7 @@ import pytest
 from fwdrev import audit, solve
 from fwdrev.model import Rerun
 from fwdrev.solver.exact.master.master import Master
+from fwdrev.solver.exact.master.proximal import ProximalMaster
 from fwdrev.solver.planning import plan_day
 from fwdrev.solver.runtime.tuning import Tuning
 from tests.solver.problems import town, tuned_plan
@@ -49,7 +50,8 @@ def test_a_small_enough_gap_ends_the_search():
 
 def test_a_library_call_that_hangs_does_not_keep_the_plan_waiting(work_clock, monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(Master, "solve", lambda *_: (work_clock.advance(FOR_EVER_S), release.wait()))
+    for master in (Master, ProximalMaster):
+        monkeypatch.setattr(master, "solve", lambda *_: (work_clock.advance(FOR_EVER_S), release.wait()))
     try:
         plan = solve(town(0, 30), time_limit_s=FOR_EVER_S)
     finally:

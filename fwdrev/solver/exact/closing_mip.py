@@ -8,7 +8,6 @@ from ..runtime.tuning import MIP_NODES, mip_s
 from .master.master import Master, Snapshot
 from .pricing import Pool
 from .search import Search
-from .site_sets import SiteSetFormulation
 
 
 def close_by_mip(search: Search, master: Master, pool: Pool) -> bool:
@@ -16,8 +15,8 @@ def close_by_mip(search: Search, master: Master, pool: Pool) -> bool:
     formulation = master.formulation
     if not (search.wants_mip and formulation.is_exact) or pool.columns.size > search.mip_columns:
         return False
-    if isinstance(formulation, SiteSetFormulation):
-        return False  # its columns are so dense that the tree is quicker
+    if formulation.has_dense_columns:
+        return False  # the tree is quicker
     master = Master.restored(formulation, Snapshot(tuple(master.rows), pool.columns, None, 0.0))
     model = master.integer_program(
         mip_rel_gap=0.0,

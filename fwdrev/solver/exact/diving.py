@@ -1,6 +1,10 @@
 """Dives from a node's relaxation, for the annealing to start from. Alone, it sends too many trunk trucks, and packs
 short tours less well."""
 
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
 from ..annealing import Suggestion
@@ -18,38 +22,50 @@ from .node import Node, converge
 from .search import Search
 
 
+class _Place(NamedTuple):
+    node: Node
+    master: Master
+    support: Support
+
+
 def dive(search: Search, node: Node, master: Master, support: Support) -> None:
     """For whole trunk trips, and then for whole tours."""
-    node = Node(node.bound, node.formulation, master.snapshot(), node.pricer.copy(), footing=node.footing)
-    started_s, rounded = search.work_s, support if support.has_whole_trunks else None
-    if rounded is None:
-        master = Master.restored(node.formulation, node.snapshot)
-        rounded = _round_trunks(search, node, master, support)
-    if rounded is not None:
-        drafts = node.formulation.drafts(_round_tours(search, node, master, rounded))
-        search.polish(Suggestion(drafts, rounded.inflows(), rounded.left_out(), rounded.objective))
+    started_s = search.work_s
+    start = Node(node.bound, node.formulation, master.snapshot(), node.pricer.copy(), footing=node.footing)
+    if (place := _round_trunks(search, _Place(start, master, support))) is not None:
+        drafts, support = node.formulation.drafts(_round_tours(search, *place)), place.support
+        search.polish(Suggestion(drafts, support.inflows(), support.left_out(), support.objective))
     search.diving_s += search.work_s - started_s
 
 
-def _round_trunks(search: Search, node: Node, master: Master, support: Support) -> Support | None:
+def _round_trunks(search: Search, place: _Place) -> _Place | None:
     """The trucks into each site, the clearest cases first. None if that leaves no better plan."""
-    leeway = Leeway(ROUGH_LEEWAY * WIDEST_GAP * support.objective, is_rough=True)
-    for _ in support.trucks_into:
+    for _ in place.support.trucks_into:
+        if place.support.has_whole_trunks:
+            break
         doubts = sorted(
-            (abs(trucks - round(trucks)), trips, round(trucks)) for trips, trucks in support.trucks_into.items()
+            (abs(trucks - round(trucks)), trips, trucks) for trips, trucks in place.support.trucks_into.items()
         )
-        whole = sum(doubt <= WHOLE for doubt, _, _ in doubts)
-        rows = [_exactly(trips, trucks) for _, trips, trucks in doubts[whole : whole + 1 + (len(doubts) - whole) // 4]]
-        master.add_rows(rows + (cuts.stock_cuts(support) if search.tuning.stock_cuts else []))
-        try:
-            last = converge(search, node, master, is_dive=True, leeway_at=lambda _: leeway)
-        except Unsolvable:
+        doubts = [doubt for doubt in doubts if doubt[0] > WHOLE]
+        for rounded in (round, math.ceil):  # too few trucks may leave no plan at all
+            rows = [_exactly(trips, rounded(trucks)) for _, trips, trucks in doubts[: 1 + len(doubts) // 4]]
+            if (deeper := _with_rows(search, place, rows)) is not None:
+                break
+        if deeper is None:
             return None
-        if last is None:
-            return None
-        if (support := Support(master, last.relaxation)).has_whole_trunks:
-            return support
-    return None
+        place = deeper
+    return place if place.support.has_whole_trunks else None
+
+
+def _with_rows(search: Search, place: _Place, rows: list[Row]) -> _Place | None:
+    node, master = replace(place.node), Master.restored(place.node.formulation, place.master.snapshot())
+    master.add_rows(rows + (cuts.stock_cuts(place.support) if search.tuning.stock_cuts else []))
+    leeway = Leeway(ROUGH_LEEWAY * WIDEST_GAP * place.support.objective, is_rough=True)
+    try:
+        last = converge(search, node, master, is_dive=True, leeway_at=lambda _: leeway)
+    except Unsolvable:
+        return None
+    return None if last is None else _Place(node, master, Support(master, last.relaxation))
 
 
 def _exactly(trips: tuple[int, ...], trucks: float) -> Row:

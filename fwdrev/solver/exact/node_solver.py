@@ -208,7 +208,9 @@ class NodeSolver:
             master.ban(master.columns.have_cycles(size))
         is_hard = isinstance(pricer, Labeller) and pricer.exact_work_s > HARD_PRICING_S * len(pricer.graphs)
         self._rounds += 1
-        is_due = self._rounds > 2 or self.node.depth or not (rows or grown)
+        is_due = (
+            self._rounds > 2 or self.node.depth or not (rows or grown)
+        ) and not master.formulation.has_dense_columns
         if tuning.subset_cuts and is_due and not is_hard and not (splits_trunks and size < TRUNKS_FIRST_VISITS):
             count = tuning.subset_cuts * max(1, size // 150) / (1 if enumerated else self.search.tour_length**2)
             rows += cuts.subset_cuts(support, math.ceil(count), enumerated=enumerated)

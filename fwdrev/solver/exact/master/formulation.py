@@ -54,6 +54,8 @@ class Balance:
 class Formulation:
     """Rows that cannot bind and lanes that cannot help are left out. The first rows are the visits', in order."""
 
+    has_dense_columns = False  # each makes so many of the visits that neither subset-row cuts nor a MIP pay
+
     def __init__(self, problem: Problem, goal: Goal) -> None:
         self.problem, self.goal = problem, goal
         self._cost: list[float] = []

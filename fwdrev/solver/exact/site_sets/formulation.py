@@ -18,6 +18,8 @@ class SiteSetFormulation(Formulation):
     Its measures are the whole trunk trucks that it needs beyond an idle site's, for each of the site's two balances.
     """
 
+    has_dense_columns = True
+
     def __init__(self, problem: Problem, goal: Goal, tours: Columns) -> None:
         self.tours, self.can_be_exact = tours, True
         self._cheapest: dict[int, tuple[Partitions, Ints]] = {}

@@ -1,0 +1,118 @@
+"""The proximal master against the simplex method, and the paths of proof that use it against brute force."""
+
+import numpy as np
+import pytest
+
+from fwdrev import audit
+from fwdrev.solver.annealing import first_solution
+from fwdrev.solver.exact import branching, cuts, node_solver, proximal_generation, tree
+from fwdrev.solver.exact.column_generation import Leeway
+from fwdrev.solver.exact.master.master import Master, Snapshot
+from fwdrev.solver.exact.master.proximal import Footing, ProximalMaster
+from fwdrev.solver.exact.master.support import Support
+from fwdrev.solver.exact.node import converge
+from fwdrev.solver.exact.pricing import Labeller
+from fwdrev.solver.exact.search import Search
+from fwdrev.solver.problem.goal import Goal
+from fwdrev.solver.problem.routes import drive
+from fwdrev.solver.problem.solution import Incumbent
+from fwdrev.solver.runtime.tuning import Tuning
+from tests.brute_force import outcome_of
+from tests.random_days import TRUCK_RULES
+from tests.shop_days import SHOP_RULES
+from tests.solver.exact import test_shop_paths
+from tests.solver.exact.test_proving_paths import (
+    ALL_CUTS,
+    BARE,
+    assert_proves_every_day,
+    count_successes,
+    finish_by_listing,
+)
+from tests.solver.exact.test_truck_paths import DAYS_AT_ONCE, TOURS
+from tests.solver.problems import NEVER, every_route, fractional_day, problem_of, town, tuned_plan
+
+WITHOUT_SIMPLEX = {"proximal_visits": 0, "simplex_visits": 0, "annealing": True, "diving_visits": 0}
+
+
+def search_of(case, **tuning):
+    problem = problem_of(case)
+    plan = first_solution(Incumbent(problem), [], 0, NEVER, 5)
+    search = Search(Incumbent(problem), plan, Goal(), tuning=Tuning(**tuning), deadline=NEVER)
+    search.cutoff = 2 * plan.cost
+    root = tree._root(search, search.formulation, search.labeller)
+    return search, root, Master.restored(root.formulation, root.snapshot)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_comes_near_the_simplex_methods_optimum_with_cuts_and_trunk_trucks(seed):
+    search, root, master = search_of(town(seed, 32))
+    support = Support(master, converge(search, root, master).relaxation)
+    master.add_rows(cuts.stock_cuts(support) + cuts.subset_cuts(support, 20, enumerated=False))
+    optimum = converge(search, root, master).relaxation.objective
+    start = Footing.of_plan(root.formulation, search.best)
+    proximal = ProximalMaster(root.formulation, search.best, master.rows, master.columns, start)
+    assert proximal.solve(1).objective != pytest.approx(optimum, rel=0.01)
+    relaxation = proximal.solve(3000)
+    assert relaxation.objective == pytest.approx(optimum, rel=1e-3)
+    made = np.bincount(master.columns.visits, np.repeat(relaxation.shares, master.columns.lengths))
+    assert made == pytest.approx(1, abs=0.02)
+
+
+def test_each_bound_after_easing_holds_for_every_tour(monkeypatch):
+    monkeypatch.setattr(proximal_generation, "MANY_GRAPHS", 0)
+    again = count_successes(monkeypatch, Labeller, "price_again")
+    for seed, (search, root, master) in enumerate(search_of(fractional_day(seed, 6)) for seed in range(12)):
+        if not search.best.is_complete:
+            continue
+        tours = root.formulation.columns_of(every_route(search.problem, 5))
+        whole = Master.restored(root.formulation, Snapshot(tuple(master.rows), tours, None, master.penalty))
+        optimum, start = whole.solve(NEVER).objective, Footing.of_plan(root.formulation, search.best)
+        root.pricer.exact_work_s = 1e-9  # so that every pass is exact
+        proximal = ProximalMaster(root.formulation, search.best, master.rows, master.columns, start)
+        generation = proximal_generation.ProximalGeneration(proximal, root.pricer, search.precision, NEVER)
+        for each in generation.rounds(lambda _: Leeway(), is_warm=True):
+            assert each.prices.reduced_costs(tours).min() > -1e-4 * optimum, seed
+            assert each.bound <= optimum + 1e-6, seed
+        assert each.bound > 0.95 * optimum, seed
+    assert again.total()
+
+
+@pytest.mark.parametrize(
+    ("owner", "name"), [(ProximalMaster, "carried_to"), (branching, "ProximalTrials")], ids=["nodes", "trials"]
+)
+def test_a_tree_that_does_without_the_simplex_method_loses_no_optimum(monkeypatch, owner, name):
+    monkeypatch.setattr(proximal_generation, "MANY_GRAPHS", 0 if owner is branching else 99)
+    calls = count_successes(monkeypatch, owner, name)
+    finish_by_listing(monkeypatch, after_nodes=4)
+    assert_proves_every_day(**BARE | ALL_CUTS | {"proximal_visits": 0, "simplex_visits": 0, "strong_candidates": 8})
+    assert calls[name]
+
+
+@pytest.mark.parametrize(
+    ("truck_rules", "tuning"),
+    [
+        pytest.param((), BARE | ALL_CUTS, id="shops"),
+        pytest.param(tuple(TRUCK_RULES), TOURS, id="chaining"),
+        pytest.param(tuple(TRUCK_RULES), DAYS_AT_ONCE | {"narrowing_gap": 0}, id="labelled days"),
+    ],
+)
+def test_it_keeps_the_rules_of_shops_and_trucks_and_loses_no_optimum(monkeypatch, truck_rules, tuning):
+    solves = count_successes(monkeypatch, ProximalMaster, "solve")
+    for key in ((seed, rules, truck_rules) for rules in (("weight", "hours"), SHOP_RULES) for seed in range(10, 13)):
+        case, truth = test_shop_paths.day_and_truth(*key)
+        plan = tuned_plan(case, **tuning | WITHOUT_SIMPLEX)
+        assert (audit(case, plan).passed, plan.stopped_by) == (True, "proof"), key
+        assert outcome_of(plan, case) == pytest.approx(truth, abs=1e-3), key
+    assert solves.total()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dive_gives_tours_for_nearly_all_visits_and_whole_trunk_trucks(seed):
+    search, root, master = search_of(town(seed, 60))
+    support, dives = Support(master, converge(search, root, master).relaxation), []
+    assert not support.has_whole_trunks
+    search.on_dive = dives.append
+    node_solver.dive(search, root, master, support)
+    visits = [visit for route in drive(search.problem, dives[0].drafts) for visit in route.visits]
+    assert len(visits) == len(set(visits)) >= 54
+    assert dives[0].inflows is not None

@@ -72,7 +72,7 @@ def _rounds(search: Search, node: Node, master: Master, is_warm: bool, leeway_at
 
 def _pays_to_steady(search: Search, node: Node, pricer: Labeller) -> bool:
     """At the start, and wherever pricing or the simplex method is slow."""
-    if search.problem.size < search.tuning.proximal_visits or not search.is_priced:
+    if not search.is_priced:
         return False
     is_slow = search.tour_length > 1 or pricer.exact_work_s > STEADIED_PRICING_S * len(pricer.graphs)
     return node.footing is None or search.is_large or is_slow

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import inspect
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -55,12 +56,22 @@ trailing_zeros: Callable[[int], int] = _trailing_zeros if config.DISABLE_JIT els
 
 
 def _helper(function: _Function, **options: bool) -> _Function:
-    """Numba would compile it again for each constant argument and each width of integer."""
-    compiled = numba.njit(**_HELPER, **options)(function)
-    if not config.DISABLE_JIT:
+    return function if config.DISABLE_JIT else cast(_Function, _Helper(function, options))
+
+
+class _Helper:
+    """It is handed to Numba only when a kernel that calls it is compiled, which saves every other start the time."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
+        self._function, self._options = function, options
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        """Numba would compile it again for each constant argument and each width of integer."""
+        self._compiled = compiled = numba.njit(**_HELPER, **self._options)(self._function)  # the type holds it weakly
         template_for = compiled.get_call_template
         compiled.get_call_template = lambda args, keywords: template_for(tuple(map(_widened, args)), keywords)
-    return cast(_Function, compiled)
+        return compiled._numba_type_
 
 
 def _widened(kind: Any) -> Any:
@@ -116,15 +127,19 @@ def _imports(source: Path) -> list[tuple[str, str, str]]:
 
 @functools.cache
 def _imported_by(source: Path) -> set[Path]:
+    """Paths are handled as text, which takes a third of the time."""
     found = set()
     for dots, module, names in _imports(source):
-        path = source.parents[len(dots) - 1].joinpath(*module.split("."))
-        if not path.is_relative_to(_SOLVER):
+        path = os.path.normpath(os.path.join(source, *[".."] * len(dots), *module.split(".")))
+        if not path.startswith(str(_SOLVER)):
             continue
-        if not path.is_dir():
-            found.add(path.with_suffix(".py"))
+        if not os.path.isdir(path):
+            found.add(_path(f"{path}.py"))
             continue
         for name in re.findall(r"\w+", re.sub(r" as \w+", "", names)):
-            homes = path / f"{name}.py", path / name / "__init__.py", path / "__init__.py"
-            found.add(next(home for home in homes if home.exists()))
+            homes = f"{path}/{name}.py", f"{path}/{name}/__init__.py", f"{path}/__init__.py"
+            found.add(_path(next(filter(os.path.exists, homes))))
     return found
+
+
+_path = functools.cache(Path)

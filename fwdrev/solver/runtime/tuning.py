@@ -24,7 +24,6 @@ class Tuning:
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
     diving_visits: int = 40  # from here on, nodes dive for plans
-    proximal_visits: int = 20  # from here on, column generation starts on the proximal master
     simplex_visits: int = 160  # beyond it, nodes do without the simplex method while they can
     annealing: bool = True
     large_day_visits: int = 300  # beyond it, the day is improved part by part
@@ -33,7 +32,7 @@ class Tuning:
     exact_part_visits: int = 80  # in a part that goes to the tree
     bounded_visits: int = 100  # that can be bounded for each second of the limit
     coarse_bound_visits: int = 100  # beyond it, a day that labelling may not bound in time gets a coarse bound
-    revision_patience_s: float = 0.5  # of work without a better plan, where change has a price
+    revision_patience_s: float = 0.25  # of work without a better plan, where change has a price
     max_nodes: int | None = None
 
 

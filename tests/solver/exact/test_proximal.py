@@ -31,7 +31,7 @@ from tests.solver.exact.test_proving_paths import (
 from tests.solver.exact.test_truck_paths import DAYS_AT_ONCE, TOURS
 from tests.solver.problems import NEVER, every_route, fractional_day, problem_of, town, tuned_plan
 
-WITHOUT_SIMPLEX = {"proximal_visits": 0, "simplex_visits": 0, "annealing": True, "diving_visits": 0}
+WITHOUT_SIMPLEX = {"simplex_visits": 0, "annealing": True, "diving_visits": 0}
 
 
 def search_of(case, **tuning):
@@ -84,7 +84,7 @@ def test_a_tree_that_does_without_the_simplex_method_loses_no_optimum(monkeypatc
     monkeypatch.setattr(proximal_generation, "MANY_GRAPHS", 0 if owner is branching else 99)
     calls = count_successes(monkeypatch, owner, name)
     finish_by_listing(monkeypatch, after_nodes=4)
-    assert_proves_every_day(**BARE | ALL_CUTS | {"proximal_visits": 0, "simplex_visits": 0, "strong_candidates": 8})
+    assert_proves_every_day(**BARE | ALL_CUTS | {"simplex_visits": 0, "strong_candidates": 8})
     assert calls[name]
 
 

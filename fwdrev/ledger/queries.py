@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,10 @@ class Revision:
 
     def read_inputs(self) -> Case | None:
         """The day as it was planned, unless its folder has been archived or damaged since."""
+        return self._inputs
+
+    @cached_property
+    def _inputs(self) -> Case | None:
         try:
             return replace(read_case(self.folder / INPUTS, self.plan.date), backlog=self.read_backlog())
         except InputError:

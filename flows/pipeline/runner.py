@@ -77,7 +77,7 @@ class Pipeline:
 
     def _revise(self, archive: Archive, case: Case, last: Revision | None, rerun: Rerun | None) -> Outcome:
         with interrupt_on_ctrl_c() as interrupt:
-            plan, finished = self._audited_plan(case, rerun, archive.next_revision(case.date), interrupt)
+            plan, finished = self._audited_plan(case, last, rerun, archive.next_revision(case.date), interrupt)
             changes = self.step(
                 steps.render, case, plan, last=last, draft=archive.draft, assets=self.request.folder, finished=finished
             )
@@ -92,20 +92,21 @@ class Pipeline:
 
     def _rehearse(self, case: Case, last: Revision, rerun: Rerun | None) -> Outcome:
         with interrupt_on_ctrl_c() as interrupt:
-            _, finished = self._audited_plan(case, rerun, last.plan.revision + 1, interrupt)
+            _, finished = self._audited_plan(case, last, rerun, last.plan.revision + 1, interrupt)
             plan = finished()
         changes = self.step(steps.compare, case, plan, last)
         return _outcome(case, plan, last.folder, is_dry_run=True, changes=changes, warnings=case.warnings)
 
     def _audited_plan(
-        self, case: Case, rerun: Rerun | None, revision: int, interrupt: threading.Event
+        self, case: Case, last: Revision | None, rerun: Rerun | None, revision: int, interrupt: threading.Event
     ) -> tuple[Plan, Callable[[], Plan]]:
         """And a function that waits for it to have its `fresh_cost`, which the solver's process finds meanwhile."""
         limit_s, second = self.request.time_limit_s, self._solver_process
-        if second and rerun:
+        if second and last and rerun:
             solved = second.start(partial(solving.solve_here, case, None, rerun=rerun, time_limit_s=limit_s), interrupt)
             with lasting_objects():
                 import_module("fwdrev.dispatch")
+            last.read_inputs()  # for the page of changes, while this process would only wait
             plan = solved().model_copy(update={"revision": revision})
             finished = second.start(partial(with_fresh_cost, case, plan, rerun, limit_s), interrupt)
         else:

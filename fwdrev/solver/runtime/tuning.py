@@ -151,6 +151,7 @@ TRUNKS_FIRST_VISITS = 100  # below it, splitting trunk trucks is cheaper than su
 EARLIER_AIM_SHARE = 0.35  # of the time left, so that cost is always reached
 TIERS_SHARE = 0.55  # the same for all tiers of priority together, if several are left short
 NARROW_AGAIN_AT = 0.75  # of the gap at the last arc elimination, which costs three pricing passes
+NARROWED_POOL = 0.9  # of its columns: if more would stay, a pool is left as it is
 ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
 PROBE_CEILING = 0.4  # of the gap: tours up to it are listed first, since a full attempt that fails is dear
 PROBE_GROWTH = 3.5  # labels grow with about this power of the ceiling

@@ -3,7 +3,7 @@ import numpy as np
 from ...runtime.arrays import Bools, Floats
 from ...runtime.deadline import Deadline
 from ...runtime.threads import side_by_side
-from ...runtime.tuning import NEW_COLUMNS_FROM_POOL, TWO_THREAD_COLUMNS, pool_pricing_s
+from ...runtime.tuning import NARROWED_POOL, NEW_COLUMNS_FROM_POOL, TWO_THREAD_COLUMNS, pool_pricing_s
 from ..master.columns import Columns
 from ..master.master import Prices
 from .runs import EXACT, Effort
@@ -17,6 +17,7 @@ class Pool:
     def __init__(self, columns: Columns, *, two_threads: bool = False) -> None:
         self.columns, self._two_threads = columns, two_threads
         self.work_s = 0.0
+        self._last: tuple[Prices, Columns, Floats] | None = None
 
     def copy(self) -> "Pool":
         return Pool(self.columns, two_threads=self._two_threads)
@@ -38,9 +39,19 @@ class Pool:
         return self.columns.take(best), float(reduced.min(initial=ceiling))
 
     def narrow(self, prices: Prices, ceiling: float) -> None:
-        self.columns = self.columns.take(np.flatnonzero(self._reduced_costs(prices) < ceiling))
+        """Unless few would go: until then the nodes share the columns."""
+        kept = np.flatnonzero(self._reduced_costs(prices) < ceiling)
+        if len(kept) < NARROWED_POOL * self.columns.size:
+            self.columns = self.columns.take(kept)
 
     def _reduced_costs(self, prices: Prices) -> Floats:
-        if self.columns.size < TWO_THREAD_COLUMNS or not self._two_threads:
-            return prices.reduced_costs(self.columns)
-        return np.concatenate(side_by_side(prices.reduced_costs, self.columns.halves()))
+        """Narrowing follows the last pass, at the same prices."""
+        if self._last is None or self._last[0] is not prices or self._last[1] is not self.columns:
+            is_shared = self.columns.size >= TWO_THREAD_COLUMNS and self._two_threads
+            parts = (
+                side_by_side(prices.reduced_costs, self.columns.halves())
+                if is_shared
+                else [prices.reduced_costs(self.columns)]
+            )
+            self._last = prices, self.columns, np.concatenate(parts)
+        return self._last[2]

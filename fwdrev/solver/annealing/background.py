@@ -76,7 +76,7 @@ class BackgroundAnnealing:
         """These tours are nearly a plan, and get a short, cool run as soon as the present one ends."""
         self._dives.append(start)
 
-    def exchange(self, work_s: float, best: Solution) -> Solution | None:
+    def exchange(self, work_s: float, best: Solution, *, may_rest: bool = False) -> Solution | None:
         self._due_in_s -= work_s
         self._rest_s -= work_s
         if self._due_in_s > 0:
@@ -86,7 +86,7 @@ class BackgroundAnnealing:
             best, self._fruitless, self._rest_s = found, 0, 0.0
         elif self._run_s:
             self._fruitless += 1
-            self._rest_s = self._run_s * max(self._fruitless / PATIENT_RUNS - 1, 0)
+            self._rest_s = self._run_s * max(self._fruitless / PATIENT_RUNS - 1, 0) * may_rest
         self._run_s = 0.0
         if self._dives and not (self._is_polishing and self._rest_s <= 0):
             self._start_polishing(best)

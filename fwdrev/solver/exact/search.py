@@ -18,6 +18,7 @@ from ..runtime.tuning import (
     FIRST_ENUMERATION_LABELS,
     MIP_COST_VISITS,
     MIP_EXACT_UNITS,
+    RESTING_GAP,
     SHORT_TOUR_STOPS,
     Tuning,
 )
@@ -121,7 +122,10 @@ class Search:
         """Count work done, hear from the annealing if it is due, and report the bound."""
         self.work_s += work_s
         if self._annealing is not None:
-            self._accept(self._annealing.exchange(work_s, self.best))
+            is_near = (
+                self.bound >= (1 - RESTING_GAP) * self.cutoff or self.tour_length > 1 or not self.goal.counts_money
+            )
+            self._accept(self._annealing.exchange(work_s, self.best, may_rest=is_near))
         if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
             self._shared.raise_bound(bound)
         if self.work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:

@@ -65,6 +65,7 @@ RUN_GROWTH = 1.3  # each run over the last
 LONGEST_RUN_TURNS = 6000  # a visit; beyond it, restarts pay better
 SHORT_RUN_TURNS = 400  # a visit, in the runs that look into many valleys
 PATIENT_RUNS = 4  # fruitless ones in a row; after more it rests in proportion, and leaves its core to pricing
+RESTING_GAP = 0.015  # of the cost; with a wider gap and short tours it never rests, as a proof is far off
 REHEATS = 0.4, 4.0, 0.8, 2.0  # starting temperatures, taken in turn, as shares of a visit's cost
 
 # Pricing

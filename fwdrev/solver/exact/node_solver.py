@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,7 @@ from .master.day_formulation import DayFormulation
 from .master.master import Master, Relaxation, Snapshot, Unsolvable
 from .master.rows import ARC
 from .master.support import Support
+from .master.trunk_ranges import TrunkRanges
 from .node import Node, converge
 from .pricing import Labeller, Pool
 from .search import Search
@@ -56,7 +58,11 @@ class NodeSolver:
         if node.decision is not None:
             self.master.add_rows([node.decision])
         if (node.decision is None or node.decision.variables) and node.formulation.has_tour_columns:
-            limit_loads(node, self.master, self.deadline)
+            limit_loads(node, self.master, self._ranges)
+
+    @cached_property
+    def _ranges(self) -> TrunkRanges:
+        return TrunkRanges(self.master, self.deadline)
 
     def children(self) -> list[Node]:
         """Nodes that between them hold every better plan of this one. Raises Unsolvable if it cannot tell."""
@@ -197,6 +203,9 @@ class NodeSolver:
         master, pricer, tuning = self.master, self.node.pricer, self.tuning
         enumerated, size = isinstance(pricer, Pool), master.problem.size
         rows = cuts.stock_cuts(support) if tuning.stock_cuts else []
+        # HiGHS has hung on an integer program with these cuts in it.
+        if tuning.stock_cuts and not (splits_trunks or master.formulation.has_dense_columns or self.search.wants_mip):
+            rows += cuts.last_unit_cuts(support, self._ranges)
         if tuning.capacity_cuts and size and master.formulation.has_tour_columns:
             rows += cuts.capacity_cuts(support, 20 + size // 4, enumerated=enumerated)
         grown = isinstance(pricer, Labeller) and pricer.forbid_cycles(

@@ -130,10 +130,10 @@ def _imported_by(source: Path) -> set[Path]:
     """Paths are handled as text, which takes a third of the time."""
     found = set()
     for dots, module, names in _imports(source):
-        path = os.path.normpath(os.path.join(source, *[".."] * len(dots), *module.split(".")))
+        path = os.path.normpath(os.path.join(source, *[".."] * len(dots), *module.split(".")))  # noqa: PTH118
         if not path.startswith(str(_SOLVER)):
             continue
-        if not os.path.isdir(path):
+        if not os.path.isdir(path):  # noqa: PTH112
             found.add(_path(f"{path}.py"))
             continue
         for name in re.findall(r"\w+", re.sub(r" as \w+", "", names)):

@@ -135,6 +135,10 @@ MOST_POLISHED = 4  # dives that wait for that; the oldest give way
 # Cuts
 MIN_CAPACITY_VIOLATION = 0.02  # tours; weaker cuts do not move the bound
 MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
+LAST_UNIT_CUTS = 8  # on one site in a round
+MIN_LAST_UNIT_VIOLATION = 0.1  # whole changes
+MAX_DIVISORS = 100  # that are tried for those, besides the orders in doubt
+MAX_ROUNDED_UNITS = 1000  # of an order; with larger ones, such cuts would strain the tolerances
 MAX_STOCK_CUT_SITES = 4  # whose rows one cut adds up
 SITE_SETS_PER_SITE = 6  # of each size that are tried
 MIN_SUBSET_VIOLATION = 0.03  # tours; each such cut burdens the labels

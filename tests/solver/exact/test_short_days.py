@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from fwdrev import audit
+from fwdrev.model import TruckRules
 from fwdrev.solver.annealing import Annealer, Inflows, Overdraft, Schedule
+from fwdrev.solver.exact import cuts
 from fwdrev.solver.exact.cuts import stock
 from fwdrev.solver.exact.master import formulation
 from fwdrev.solver.exact.master.left_out import ways_to_leave_out
@@ -29,12 +31,19 @@ DAYS = {
     "plain": lambda seed: fractional_day(seed, 6),
     "shops": lambda seed: shop_day(seed, ("weight", "hours", "access", "priority"), customers=6),
     "trucks": lambda seed: shop_day(seed, SHOP_RULES, TRUCK_RULES, customers=5),
+    "shifts": lambda seed: with_reloads(fractional_day(seed, 5)),
 }
+
+
+def with_reloads(case):
+    rules = TruckRules(tours_per_truck=2, reload_min=10, day_cost=15)
+    fleet = tuple(replace(builders.trucks(site.id, "van", 2, 32, 20), rules=rules) for site in case.sites)
+    return replace(case, fleet=fleet)
 
 
 @cache
 def day_and_truth(kind, seed):
-    case = short_day(DAYS[kind](seed), 0.85 if kind == "plain" else 0.4)
+    case = short_day(DAYS[kind](seed), 0.85 if kind in ("plain", "shifts") else 0.4)
     return case, best_outcome(case)
 
 
@@ -86,6 +95,42 @@ def test_cuts_on_the_stocks_of_several_sites_lose_no_optimum(monkeypatch):
         plan = tuned_plan(fractional_day(seed), **BARE | {"stock_cuts": True})
         assert outcome_of(plan) == pytest.approx(truth(seed), abs=1e-3), seed
     assert any(found)
+
+
+@pytest.mark.parametrize(
+    ("kind", "tuning"),
+    [("plain", BARE), ("plain", POOL), ("shops", BARE), ("shifts", TOURS)],
+    ids=["labelling", "enumeration", "shops", "trucks"],
+)
+def test_cuts_on_a_sites_last_units_lose_no_optimum(monkeypatch, kind, tuning):
+    finish_by_listing(monkeypatch, after_nodes=8)
+    separate, found = cuts.last_unit_cuts, []
+
+    def checked(support, ranges):
+        for cut in (rows := separate(support, ranges)):
+            assert_holds_for_every_whole_choice(cut, support, ranges)
+        found.extend(rows)
+        return rows
+
+    monkeypatch.setattr(cuts, "last_unit_cuts", checked)
+    for seed in range(10):
+        case, best = day_and_truth(kind, seed)
+        plan = tuned_plan(case, **tuning | {"stock_cuts": True})
+        assert (audit(case, plan).passed, plan.stopped_by) == (True, "proof"), seed
+        assert outcome_of(plan, case) == pytest.approx(best, abs=1e-3), seed
+    assert found
+
+
+def assert_holds_for_every_whole_choice(cut, support, ranges):
+    formulation, truckload = support.formulation, support.problem.trunk.capacity
+    site = formulation.group_site[cut.groups][0]
+    balance = next(each for each in formulation.balances if each.site == site and not each.recovers)
+    trip, sign = next(iter(balance.trips.items()))
+    least = -ranges.most({variable: -own for variable, own in balance.trips.items()})
+    choices = np.array(list(itertools.product((0, 1), repeat=len(cut.visits))))
+    for trucks in range(int(least), int(ranges.most(balance.trips)) + 1):
+        fitting = choices[choices @ balance.weights[cut.visits] <= balance.limit + truckload * trucks]
+        assert (fitting @ cut.weights + cut.variables.get(trip, 0) * sign * trucks <= cut.upper).all()
 
 
 def test_an_overdraft_lets_visits_change_sites_whose_stocks_are_used_to_the_last_unit():

@@ -1,7 +1,8 @@
 """Inequalities that every plan keeps and a fractional solution breaks."""
 
 from .capacity import capacity_cuts
+from .last_units import last_unit_cuts
 from .stock import stock_cuts
 from .subset import subset_cuts, without_memory
 
-__all__ = ["capacity_cuts", "stock_cuts", "subset_cuts", "without_memory"]
+__all__ = ["capacity_cuts", "last_unit_cuts", "stock_cuts", "subset_cuts", "without_memory"]

@@ -16,11 +16,13 @@ from ..runtime.tuning import (
     MAX_DAY_NEIGHBOURS,
     MAX_SLOW_ROUNDS,
     NARROW_AGAIN_AT,
+    PLAIN_ROUNDS,
     QUICK_PRICING_S,
     ROUGH_LEEWAY,
     ROUGH_PASSES,
     SLOW_ROUND,
     SLOW_ROUND_BEFORE_TRUNK_SPLIT,
+    SLOW_ROUND_WITH_LONG_TOURS,
     TRUNKS_FIRST_VISITS,
     WIDEST_GAP,
 )
@@ -141,7 +143,12 @@ class NodeSolver:
         return not self.node.depth and self.master.problem.size >= TRUNKS_FIRST_VISITS
 
     def _slow_round(self, splits_trunks: bool) -> float:
-        return SLOW_ROUND_BEFORE_TRUNK_SPLIT if splits_trunks and not self._is_large_root else SLOW_ROUND
+        """With long tours a split is dear, and none comes before subset-row cuts have had their turn."""
+        if splits_trunks and not self._is_large_root:
+            return SLOW_ROUND_BEFORE_TRUNK_SPLIT
+        if self.search.tour_length > 1:
+            return SLOW_ROUND_WITH_LONG_TOURS if self.node.depth or self._rounds > PLAIN_ROUNDS else -math.inf
+        return SLOW_ROUND
 
     def _is_time_to_dive(self, support: Support) -> bool:
         """Within a share of the work. Only the root of a large day rounds trunk trucks, as the tree is slow to."""
@@ -218,7 +225,7 @@ class NodeSolver:
         is_hard = isinstance(pricer, Labeller) and pricer.exact_work_s > HARD_PRICING_S * len(pricer.graphs)
         self._rounds += 1
         is_due = (
-            self._rounds > 2 or self.node.depth or not (rows or grown)
+            self._rounds > PLAIN_ROUNDS or self.node.depth or not (rows or grown)
         ) and not master.formulation.has_dense_columns
         if tuning.subset_cuts and is_due and not is_hard and not (splits_trunks and size < TRUNKS_FIRST_VISITS):
             count = tuning.subset_cuts * max(1, size // 150) / (1 if enumerated else self.search.tour_length**2)

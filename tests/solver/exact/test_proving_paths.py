@@ -138,7 +138,10 @@ def test_a_deadline_in_mid_pricing_leaves_a_true_bound_and_no_false_proof(monkey
             patch.setattr("fwdrev.solver.region.Region.can_use_more_time", False)
             plan = tuned_plan(case, **BARE)
         assert audit(case, plan).passed
-        assert plan.lower_bound is None or plan.lower_bound <= truth(seed).cost + 1e-6
+        if plan.stopped_by == "proof":  # its bound is then its cost, a sum of rounded parts
+            assert outcome_of(plan) == pytest.approx(truth(seed), abs=1e-5)
+        else:
+            assert plan.lower_bound is None or plan.lower_bound <= truth(seed).cost + 1e-6
         if calls["grow"] >= runs:
             cut_short += 1
             assert plan.status != "optimal"

@@ -13,7 +13,10 @@ import pytest
 from fwdrev.solver import compile_kernels
 from tests.flows.cases import COMMAND, DAY, published, write_hard_case, write_tables
 
-needs_two_cores = pytest.mark.skipif(sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="no copy")
+needs_two_cores = pytest.mark.skipif(
+    sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2,
+    reason="the command forks a second process only on Linux with two cores",
+)
 PROGRAM = Path(sys.executable).with_name("fwdrev")
 REPLAN = ("--date", DAY, "--direct")
 ORDERS = "customer,quantity\na,100\nb,120\nc,10\n"

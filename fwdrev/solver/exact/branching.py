@@ -58,9 +58,8 @@ def choose_split(
 
     def score(split: Split) -> float:
         search.deadline.check()
-        credit = (
-            COUNT_CREDIT * max(gap, 0) * bool(split.row.per_tour or split.row.variables) * (search.tour_length == 1)
-        )
+        is_count = bool(split.row.per_tour or split.row.variables)
+        credit = COUNT_CREDIT * max(gap, 0) if is_count and search.best.has_short_tours else 0.0
         return math.prod(max(trials.rise(side, max(gap, 10 * ZERO)) + credit, ZERO) for side in split.sides)
 
     return max(splits, key=score)

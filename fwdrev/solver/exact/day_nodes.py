@@ -53,7 +53,7 @@ def split_on_a_day(node: Node, master: Master, support: Support) -> list[Node]:
         return []
     pool, day = node.pricer.columns, support.columns.take(ints([doubts.argmin()]))
     is_it = pool.measures[:, NUMBER] == day.measures[0, NUMBER]
-    overlaps = np.logical_or.reduceat(np.isin(pool.visits, day.visits), pool.start[:-1])
+    overlaps = pool.make_any(np.isin(np.arange(master.problem.size), day.visits))
     snapshot = Snapshot(tuple(master.rows), joined([]), None, master.penalty)
     return [
         replace(node, snapshot=snapshot, pricer=Pool(pool.take(kept)), decision=None, depth=node.depth + 1)

@@ -31,7 +31,7 @@ class _Place(NamedTuple):
 def dive(search: Search, node: Node, master: Master, support: Support) -> None:
     """For whole trunk trips, and then for whole tours."""
     started_s = search.work_s
-    start = Node(node.bound, node.formulation, master.snapshot(), node.pricer.copy(), footing=node.footing)
+    start = replace(node, pricer=node.pricer.copy())
     if (place := _round_trunks(search, _Place(start, master, support))) is not None:
         drafts, support = node.formulation.drafts(_round_tours(search, *place)), place.support
         search.polish(Suggestion(drafts, support.inflows(), support.left_out(), support.objective))

@@ -63,7 +63,7 @@ def _rounds(search: Search, node: Node, master: Master, is_warm: bool, leeway_at
             return
         is_warm = True
     # Where tours are short and the duals already near, a pass at a blend of them mostly finds nothing.
-    is_smoothed = isinstance(pricer, Labeller) and (node.footing is None or search.tour_length > 1)
+    is_smoothed = isinstance(pricer, Labeller) and (node.footing is None or not search.best.has_short_tours)
     smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, MAX_SMOOTHED_LENGTH) if is_smoothed else 0.0
     generation = ColumnGeneration(master, pricer, search.precision, smoothing, search.deadline, is_warm=is_warm)
     generation.start_near(node.footing.duals if node.footing else {})
@@ -74,7 +74,7 @@ def _pays_to_steady(search: Search, node: Node, pricer: Labeller) -> bool:
     """At the start, and wherever pricing or the simplex method is slow."""
     if not search.is_priced:
         return False
-    is_slow = search.tour_length > 1 or pricer.exact_work_s > STEADIED_PRICING_S * len(pricer.graphs)
+    is_slow = not search.best.has_short_tours or pricer.exact_work_s > STEADIED_PRICING_S * len(pricer.graphs)
     return node.footing is None or search.is_large or is_slow
 
 

@@ -146,7 +146,7 @@ class NodeSolver:
         """With long tours a split is dear, and none comes before subset-row cuts have had their turn."""
         if splits_trunks and not self._is_large_root:
             return SLOW_ROUND_BEFORE_TRUNK_SPLIT
-        if self.search.tour_length > 1:
+        if not self.search.best.has_short_tours:
             return SLOW_ROUND_WITH_LONG_TOURS if self.node.depth or self._rounds > PLAIN_ROUNDS else -math.inf
         return SLOW_ROUND
 

@@ -60,7 +60,6 @@ class Search:
         self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
         self.proven_bound = -math.inf  # by another tree
         self.mip_columns = tuning.closing_mip_columns if self.problem.visits.units.sum() <= MIP_EXACT_UNITS else 0
-        self.on_suggestion: Callable[[Suggestion], None] | None = annealing.suggest if annealing else None
         self.on_dive: Callable[[Suggestion], None] | None = annealing.polish if annealing else None
         self.diving_s = 0.0  # of its work
         self._shared, self._annealing, self._reports_bound = shared, annealing, reports_bound
@@ -122,10 +121,9 @@ class Search:
         """Count work done, hear from the annealing if it is due, and report the bound."""
         self.work_s += work_s
         if self._annealing is not None:
-            is_near = (
-                self.bound >= (1 - RESTING_GAP) * self.cutoff or self.tour_length > 1 or not self.goal.counts_money
-            )
-            self._accept(self._annealing.exchange(work_s, self.best, may_rest=is_near))
+            is_near = self.bound >= (1 - RESTING_GAP) * self.cutoff
+            may_rest = is_near or not (self.best.has_short_tours and self.goal.counts_money)
+            self._accept(self._annealing.exchange(work_s, self.best, may_rest=may_rest))
         if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
             self._shared.raise_bound(bound)
         if self.work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:
@@ -136,8 +134,8 @@ class Search:
         chosen = support.columns.take(ints(support.rounded()))
         if self.goal.allows(self.problem.unserved_by_tier(ints(chosen.visits))):
             self.offer(support.formulation, chosen)
-        if self.on_suggestion is not None:
-            self.on_suggestion(
+        if self._annealing is not None:
+            self._annealing.suggest(
                 Suggestion(support.formulation.drafts(chosen), support.inflows(), support.left_out(), support.objective)
             )
 

@@ -127,7 +127,7 @@ def _imports(source: Path) -> list[tuple[str, str, str]]:
 
 @functools.cache
 def _imported_by(source: Path) -> set[Path]:
-    """Paths are handled as text, which takes a third of the time."""
+    """Paths are handled as text, since `Path` is slow and every start runs this."""
     found = set()
     for dots, module, names in _imports(source):
         path = os.path.normpath(os.path.join(source, *[".."] * len(dots), *module.split(".")))  # noqa: PTH118

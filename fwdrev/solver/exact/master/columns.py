@@ -79,6 +79,10 @@ class Columns(NamedTuple):
         np.bitwise_or.at(words, cells, 1 << ints(self.visits & 63))
         return words
 
+    def make_any(self, is_marked: Bools) -> Bools:
+        """For each column, whether it makes one of the marked visits."""
+        return np.asarray(np.logical_or.reduceat(is_marked[self.visits], self.start[:-1]))
+
     def have_cycles(self, visit_count: int) -> Bools:
         return _have_cycles(self.start, self.visits, visit_count)
 

@@ -118,7 +118,7 @@ class ProximalMaster:
         """Leave these columns as the only ones that make their visits."""
         is_taken = np.zeros(self.problem.size, np.bool_)
         is_taken[self.columns.take(chosen).visits] = True
-        is_kept = ~np.logical_or.reduceat(is_taken[self.columns.visits], self.columns.start[:-1])
+        is_kept = ~self.columns.make_any(is_taken)
         is_kept[chosen], self._shares[chosen] = True, 1
         self.columns, self._shares = self.columns.take(np.flatnonzero(is_kept)), self._shares[is_kept]
 

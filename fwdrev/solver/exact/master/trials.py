@@ -37,7 +37,7 @@ class SimplexTrials:
 
 
 class ProximalTrials:
-    """From where the proximal master stands. Its objective is only near the truth, so no rise counts as none."""
+    """From where the proximal master stands. Its objective is only near the truth, so every side gets a small rise."""
 
     def __init__(self, master: Master, plan: Solution, footing: Footing) -> None:
         self._master, self._plan, self._footing, self._columns = master, plan, footing, master.allowed_columns

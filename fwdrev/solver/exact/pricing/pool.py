@@ -23,8 +23,7 @@ class Pool:
         return Pool(self.columns, two_threads=self._two_threads)
 
     def leave_out(self, visits: Bools) -> None:
-        overlaps = np.logical_or.reduceat(visits[self.columns.visits], self.columns.start[:-1])
-        self.columns = self.columns.take(np.flatnonzero(~overlaps))
+        self.columns = self.columns.take(np.flatnonzero(~self.columns.make_any(visits)))
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         return (EXACT,)

@@ -142,7 +142,7 @@ def wish_as_at_first(days: Days | None, tour: int) -> None:
     totals, rank = days.totals[0], days.first_outings[tour, 0]
     totals["truck"] = NEW_TRUCK if rank >= 0 else ANY_TRUCK
     totals["slot"], totals["late"] = 0, days.first_outings[tour, 1]
-    for earlier in range(tour - rank, tour):
+    for earlier in range(max(tour - rank, 0), tour):
         number = days.truck_of[earlier]
         if number >= 0:
             totals["truck"], totals["slot"] = number, days.trucks[number]["size"]

@@ -16,6 +16,7 @@ from numba.extending import register_jitable
 
 from . import tuning
 from .kernel_cache import cache_for
+from .unsigned_indices import KernelCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -68,10 +69,14 @@ class _Helper:
     @functools.cached_property
     def _numba_type_(self) -> Any:
         """Numba would compile it again for each constant argument and each width of integer."""
-        self._compiled = compiled = numba.njit(**_HELPER, **self._options)(self._function)  # the type holds it weakly
+        self._compiled = compiled = _jit(self._function, **_HELPER, **self._options)  # the type holds it weakly
         template_for = compiled.get_call_template
         compiled.get_call_template = lambda args, keywords: template_for(tuple(map(_widened, args)), keywords)
         return compiled._numba_type_
+
+
+def _jit(function: Callable[..., Any], **options: object) -> Any:
+    return numba.njit(pipeline_class=KernelCompiler, **options)(function)
 
 
 def _widened(kind: Any) -> Any:
@@ -84,7 +89,7 @@ def _cached(function: _Function, **options: bool) -> _Function:
         return function
     # Numba's cache notices changes to a kernel's own file only, so all else that it is made of goes into its name.
     function.__qualname__ += "_" + _digest_once(Path(inspect.getfile(function))) + "_checked" * bool(config.BOUNDSCHECK)
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled = _jit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     compiled._cache = cache_for(function)  # as `cache=True` does, but that raises if the cache cannot be used
     return cast(_Function, compiled)
 

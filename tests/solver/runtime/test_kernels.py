@@ -34,6 +34,11 @@ def test_the_tests_run_with_the_bounds_of_arrays_checked():
         columns._have_cycles(np.array([0, 1]), np.array([5], np.int32), 2)
 
 
+def test_a_variable_index_does_not_count_from_the_end():
+    with pytest.raises(IndexError):
+        columns._have_cycles(np.array([0, 1]), np.array([-1], np.int32), 2)
+
+
 def test_the_solver_runs_without_compiling():
     script = """
 from tests.brute_force import assert_matches_brute_force, random_day

@@ -28,7 +28,7 @@ from ..master.rows import ALL_PAIRS, ENTRIES, PAIRS, TOUCHES, Row
 from ..master.support import Support
 
 
-class _Calls(NamedTuple):
+class Calls(NamedTuple):
     """For each visit, the fractional columns that call there, and the visits that share such a column with it."""
 
     start: Ints
@@ -41,7 +41,7 @@ class _Calls(NamedTuple):
 
 
 def subset_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row]:
-    calls = _calls(support)
+    calls = calls_of(support)
     triples, violations = _triples(calls)
     order = np.argsort(-violations.round(6), kind="stable")
     kept = order[: 20 * count]
@@ -55,13 +55,13 @@ def subset_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row]:
     tours = [support.columns.visits_of(column) for column in range(0 if enumerated else support.columns.size)]
     columns_at = [columns.tolist() for columns in np.split(calls.column, calls.start[1:-1])] if tours else []
     bases = [base for base in sorted(found, key=found.__getitem__, reverse=True) if found[base] >= MIN_SUBSET_VIOLATION]
-    memories = {} if enumerated else {base: _memory(tours, columns_at, base) for base in _spread(bases, 2 * count, 2)}
+    memories = {} if enumerated else {base: _memory(tours, columns_at, base) for base in spread(bases, 2 * count, 2)}
     if memories:
         bases = sorted(memories, key=lambda base: -found[base] / (MEMORY_BURDEN + len(memories[base])))
-    return [_cut(base, memories.get(base)) for base in _spread(bases, count, 1)]
+    return [_cut(base, memories.get(base)) for base in spread(bases, count, 1)]
 
 
-def _spread(bases: list[tuple[int, ...]], count: int, leniency: int) -> list[tuple[int, ...]]:
+def spread(bases: list[tuple[int, ...]], count: int, leniency: int) -> list[tuple[int, ...]]:
     """The first ones, but that no visit is in too many."""
     uses, chosen = defaultdict[int, int](int), list[tuple[int, ...]]()
     for base in bases:
@@ -93,14 +93,14 @@ def without_memory(rows: Sequence[Row]) -> tuple[Row, ...]:
     return tuple(strongest(row) for row in rows)
 
 
-def _calls(support: Support) -> _Calls:
+def calls_of(support: Support) -> Calls:
     size, visits = support.problem.size, support.columns.visits
     fractional = np.flatnonzero(support.shares[support.column_of] < 1 - ZERO)
     by_visit = fractional[np.argsort(visits[fractional], kind="stable")]
     a, b, shared = support.together
     mates = (a != b) & (shared < 1 - ZERO)
     ends, others = np.concatenate([a[mates], b[mates]]), np.concatenate([b[mates], a[mates]])
-    return _Calls(
+    return Calls(
         offsets(np.bincount(visits[fractional], minlength=size)),
         support.column_of[by_visit],
         support.shares,
@@ -127,7 +127,7 @@ def _memory(tours: list[list[int]], columns_at: list[list[int]], base: tuple[int
 
 
 @step
-def _toggle(calls: _Calls, hits: Ints, visit: int, sign: int) -> float:
+def _toggle(calls: Calls, hits: Ints, visit: int, sign: int) -> float:
     """Add the visit to the set or take it out, and return the change in paired shares."""
     change = 0.0
     for entry in range(calls.start[visit], calls.start[visit + 1]):
@@ -138,7 +138,7 @@ def _toggle(calls: _Calls, hits: Ints, visit: int, sign: int) -> float:
 
 
 @step
-def _gain(calls: _Calls, hits: Ints, visit: int) -> float:
+def _gain(calls: Calls, hits: Ints, visit: int) -> float:
     gain = 0.0
     for entry in range(calls.start[visit], calls.start[visit + 1]):
         gain += calls.shares[calls.column[entry]] * (hits[calls.column[entry]] & 1)
@@ -146,7 +146,7 @@ def _gain(calls: _Calls, hits: Ints, visit: int) -> float:
 
 
 @allocating_kernel
-def _triples(calls: _Calls) -> tuple[Ints, Floats]:
+def _triples(calls: Calls) -> tuple[Ints, Floats]:
     """Triples that are violated or nearly so. In each, the first visit shares tours with both others."""
     count = len(calls.start) - 1
     triples, violations, found = np.empty((MAX_TRIPLES, 3), np.int64), np.empty(MAX_TRIPLES), 0
@@ -167,7 +167,7 @@ def _triples(calls: _Calls) -> tuple[Ints, Floats]:
 
 
 @allocating_kernel
-def _larger_sets(calls: _Calls, seeds: Ints, size: int) -> tuple[Ints, Floats]:
+def _larger_sets(calls: Calls, seeds: Ints, size: int) -> tuple[Ints, Floats]:
     """Grow each triple, then keep swapping one visit for the best other."""
     sets, violations = np.empty((len(seeds), size), np.int64), np.zeros(len(seeds))
     hits, gains = np.zeros(len(calls.shares), np.int64), np.zeros(len(calls.start) - 1)
@@ -196,7 +196,7 @@ def _larger_sets(calls: _Calls, seeds: Ints, size: int) -> tuple[Ints, Floats]:
 
 
 @step
-def _best_mate(calls: _Calls, hits: Ints, gains: Floats, members: Ints, slot: int) -> int:
+def _best_mate(calls: Calls, hits: Ints, gains: Floats, members: Ints, slot: int) -> int:
     """A visit gains the shares of its columns that hold an unpaired member. `gains` is scratch, and stays zero."""
     best, members[slot] = members[slot], -1
     best_gain = _gain(calls, hits, best) + ROUNDING if best >= 0 else 0.0
@@ -205,7 +205,7 @@ def _best_mate(calls: _Calls, hits: Ints, gains: Floats, members: Ints, slot: in
             gains[visit] = -np.inf
     for clears in (False, True):
         for visit in members:
-            for entry in range(calls.start[visit], calls.start[visit + 1] if visit >= 0 else 0):
+            for entry in range(calls.start[max(visit, 0)], calls.start[visit + 1]):
                 column = calls.column[entry]
                 share = calls.shares[column] / max(hits[column], 1)  # it is met once for each hit
                 for position in range(calls.column_start[column], calls.column_start[column + 1] * (hits[column] & 1)):

@@ -154,7 +154,7 @@ def _write_trial_row(start: _Start, on_basic: Floats, on_nonbasic: Floats) -> No
     for i in range(len(on_basic)):
         _subtract(row, -on_basic[i], start.by_row[i])
     for j in range(len(row)):
-        start.by_column[j, -1] = row[j]
+        start.by_column[j, len(on_basic)] = row[j]
 
 
 @step

@@ -13,8 +13,10 @@ class Tuning:
     capacity_cuts: bool = True
     stock_cuts: bool = True
     subset_cuts: int = 100  # a round
+    rank_one_cuts: int = 40  # a round
     narrowing_gap: float = 0.4  # of a tour's cost: below it, arcs are eliminated and enumeration is tried
     enumeration_labels: int = 1_000_000  # in one attempt; larger pools are slower than labelling
+    capping_s: float = 2.0  # of work, after which a wide gap is no longer left to the annealing
     closing_mip_columns: int = 20_000  # the largest pool of a partial day that goes to HiGHS
     day_chains: int = 600_000  # beginnings of days, of one vehicle type, in one attempt to list them
     day_labelling_visits: int = 60  # up to here, whole truck days are priced; beyond it their labels are too many
@@ -23,16 +25,22 @@ class Tuning:
     site_set_visits: range = range(8, 17)  # of a day that is solved by site sets, whose work triples with each visit
     single_visit_pool: bool = True  # in place of pricing, while money does not count
     strong_candidates: int = 12  # splits of the last family that are tried; a third as many of each other
+    few_tours: int = 8  # of a day whose long tours are split by districts, with new columns in the trials
+    priced_candidates: int = 10  # the best splits, which get such a trial
     diving_visits: int = 40  # from here on, nodes dive for plans
+    mended_visits: int = 28  # in a part of the best plan that gets a small tree of its own
     simplex_visits: int = 160  # beyond it, nodes do without the simplex method while they can
     annealing: bool = True
     large_day_visits: int = 300  # beyond it, the day is improved part by part
     large_truck_day_visits: int = 120  # the same where trucks have shifts, and proof ends sooner
     part_visits: int = 400  # in a part that is annealed: its matrices stay in the cache
-    exact_part_visits: int = 80  # in a part that goes to the tree
-    bounded_visits: int = 100  # that can be bounded for each second of the limit
+    exact_part_visits: int = 35  # in the first parts that go to the tree
+    bounded_visits: int = 50  # that can be bounded for each second of the limit
     coarse_bound_visits: int = 100  # beyond it, a day that labelling may not bound in time gets a coarse bound
-    revision_patience_s: float = 0.25  # of work without a better plan, where change has a price
+    revision_patience_s: float = 0.2  # of work without a better plan, where change has a price
+    revised_visits: int = 60  # beyond it, such a search only anneals, unless it leaves something undone
+    is_brief: bool = False  # and so does this one, though change has no price
+    batch_nodes: int = 8  # that two threads share, once tours are listed
     max_nodes: int | None = None
 
 
@@ -89,6 +97,8 @@ MAX_SMOOTHED_LENGTH = 3  # times a short tour: up to here, longer tours get stea
 LOOSE_ARCS = 10  # out of each visit, in the first heuristic pass
 HEURISTIC_ARCS, LEAST_HEURISTIC_ARCS = 10, 3  # in the second: at first, and at least
 HEURISTIC_SHARE = 0.12  # of an exact pass's work, at which the second aims
+HALFWAY_PACE = 0.015  # by which the two directions' meeting point moves, for each doubling of the work of one
+FAIR_IMBALANCE, MAX_IMBALANCE = 0.4, 4  # of those doublings: fewer leave it where it is, and more move it no faster
 SLOW_PRICING = 0.05  # of the leeway: if two passes gain less, a more thorough one is next
 SLOW_PROMISE = 10  # times the leeway: unless the columns promise more, as they do at a degenerate start
 NEAR_MISS = 0.01  # of a tour's cost: columns up to this reduced cost are added too, as the next duals may want them
@@ -121,6 +131,7 @@ ROUGHLY_WHOLE = 0.02  # trucks
 STEADIED_PRICING_S = 0.01  # of work on one graph; a quicker exact pass does as well at the simplex method's duals
 MANY_GRAPHS = 10  # from here on, an exact pass is repeated on those that had tours, at lower duals
 TRIAL_STEPS = 40  # for one side of a trial branch
+TRIAL_PASSES, PRICED_TRIAL_STEPS = 2, 25  # where that prices too, and the steps before and after each pass
 LEAST_TRIAL_RISE = 0.002  # of the gap
 
 # Dives
@@ -132,6 +143,13 @@ POLISH_TURNS = 200  # a visit, to anneal a dive's tours
 POLISH_HEAT = 0.1, 0.015  # at the start and the end, as shares of a visit's cost
 MOST_POLISHED = 4  # dives that wait for that; the oldest give way
 
+# Mending
+RUNS_BEFORE_MENDING = 7  # of the annealing, which gains faster at first
+MENDING_S = 0.6, 1.5  # of work in a round, on a complete plan and on a partial one
+MENDING_PATIENCE_S = 0.3  # of work without a better plan, in one part
+MENDING_ROUNDS, MENDING_GROWTH = 5, 1.08  # on one plan; each round's parts over the last's
+MENDED_CENTRES = 3  # around which a part's tours lie
+
 # Cuts
 MIN_CAPACITY_VIOLATION = 0.02  # tours; weaker cuts do not move the bound
 MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
@@ -142,6 +160,11 @@ MAX_ROUNDED_UNITS = 1000  # of an order; with larger ones, such cuts would strai
 MAX_STOCK_CUT_SITES = 4  # whose rows one cut adds up
 SITE_SETS_PER_SITE = 6  # of each size that are tried
 MIN_SUBSET_VIOLATION = 0.03  # tours; each such cut burdens the labels
+RANK_ONE_DIVISORS = 3, 4  # of the multipliers; halves make subset-row cuts
+RANK_ONE_STEPS = 60  # of the tabu search from each visit
+RANK_ONE_TENURE = 3  # steps for which it leaves a changed visit alone, at least
+RANK_ONE_VISITS = 12  # in one such cut, at most
+RANK_ONE_BURDEN = 0.005  # tours of violation that each of those must be worth
 MAX_CAPACITY_SET = 150  # visits; the search grows with its square
 LOAD_APPEALS = 0.0, 0.6, -0.3  # weights of a visit's load, one for each greedy search
 MAX_TRIPLES = 200_000  # candidates kept in a round, to cap the memory
@@ -158,6 +181,9 @@ TIERS_SHARE = 0.55  # the same for all tiers of priority together, if several ar
 NARROW_AGAIN_AT = 0.75  # of the gap at the last arc elimination, which costs three pricing passes
 NARROWED_POOL = 0.9  # of its columns: if more would stay, a pool is left as it is
 ENUMERATE_AGAIN_AT = 0.7  # of the gap at which enumeration overflowed
+CAPPED_WIDTH = 0.55  # of a tour's cost: from the bound to such a cap
+LEAST_CAPPED_WIDTH = 0.3  # of that; if tours are too many even so, no more is tried
+CAPPING_GAP = 1.2  # times that width; a narrower gap is soon listed whole
 PROBE_CEILING = 0.4  # of the gap: tours up to it are listed first, since a full attempt that fails is dear
 PROBE_GROWTH = 3.5  # labels grow with about this power of the ceiling
 FIRST_ENUMERATION_LABELS = 20_000  # so that a small day is listed at once
@@ -172,11 +198,14 @@ STOCK_CUT_ROUNDS = 4  # before days are listed; later ones hardly move the duals
 STEPS_PER_CHAIN = 300  # of work, for each day that there is room to list
 SLOW_ROUND = 0.05  # share of the gap; a round of cuts that closes less is slow
 SLOW_ROUND_WITH_LONG_TOURS = 0.02
+SLOW_ROUND_WITH_FEW_TOURS = 0.2
 PLAIN_ROUNDS = 2  # of cuts at the root, before subset-row cuts
 SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.3  # the same where a strong branch is at hand
 MAX_SLOW_ROUNDS = 1  # then the node branches
 WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault and not the bound's
 COUNT_CREDIT = 0.05  # of the gap, for each side of a split on tours or trucks, which tightens all later splits
+STRONG_SPLIT = 0.22  # of the gap; with few long tours, a split that promises so much on each side comes before cuts
+LEAST_DISTRICT, LEAST_DISTRICT_DOUBT = 4, 0.05  # visits; tours by which its entries are not whole
 TRIAL_ITERATIONS = 60  # of the simplex for one side of a trial branch: enough to rank them
 MAX_LEFT_OUT_SETS = 1000  # of a day short of stock; each is a variable of the master
 MAX_KNAPSACK_CELLS = 5_000_000  # of the table that finds them: 40 MB
@@ -191,6 +220,8 @@ SITE_SET_GROWTH = 3  # of that width
 MAX_PARTITIONS = 1_000_000  # of one site: 40 MB
 
 # Where a second thread pays for its start
+BATCH_SHARE = 0.15  # of the nodes so far, at most in one batch: an early node may well close its neighbours
+ASIDE_WORK = 0.5  # of its work: what a node adds to the time of a batch
 TWO_THREAD_COLUMNS = 50_000  # of a pool
 TWO_THREAD_LABELS = 1_000_000  # in a listing, at most: each thread takes the memory for all of them
 TWO_THREAD_PRICING_S = 0.004  # of work in a pass
@@ -211,14 +242,13 @@ RESTARTS = 6000, 0.75, (0.15, 0.08)
 RESTARTS_WITH_SHIFTS = 1500, 0.6, (0.3, 0.6)
 KEEP_BEST_FROM = 0.9  # of a cooling: from here on a slice ends at the best that it met
 MIN_SLICE_TURNS = 1000  # fewer would be mostly set-up
+SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
 COOLING_SLICES = 60  # of one, each at one temperature
 BOUND_SHARE = 0.4  # of the time, for the tree of a large day, which soon raises the bound little
 ROOT_BOUND_SHARE = 0.25  # the same with shifts or long tours, or if it will not get past its root
 BRANCHED_VISITS_PER_S = 8  # of the time limit; with more, it will not
 ANNEALING_SHARE = 0.9  # of the time; the rest solves small parts exactly
-SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
-AMPLE_ANNEALING_SHARE = 0.5  # the same where there is time to solve every part several times
-AMPLE_S_PER_VISIT = 0.1
+AMPLE_ANNEALING_SHARE, AMPLE_S_PER_VISIT = 0.65, 0.04  # the same where there is so much time
 LONE_ANNEALING_SHARE = 0.96  # the same where those are too hard, and the rest only quenches
 POLISHING_TURNS = 30_000  # for one part, then
 PLAIN_PART_SHARE = 0.7  # of `part_visits`, without shifts: turns are quicker in a smaller part
@@ -226,6 +256,8 @@ SWEEPS = 200  # times that the cooling passes over each visit, so that the seams
 SWEEPS_WITH_SHIFTS = 60  # whose parts take longer to lay out
 LEFT_FOR_ADVICE = 0.4  # of the cooling; with less, the relaxation's tours come too late
 ADVICE_TURNS = 200  # a visit, to make a plan of them
+EXACT_PART_GROWTH = 1, 1.3, 1.7, 1.4, 2.2  # of those parts, in one sweep after another
+EXACT_PART_COVER = 2  # times that a sweep takes each visit
 EXACT_PART_S, EXACT_PART_NODES = 3.0, 30  # for one small part, so that a hard one does not take all
 
 # The coarse bound

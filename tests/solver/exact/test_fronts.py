@@ -13,7 +13,7 @@ def rivals_of_each(front, costs, memories, shares):
     for k in range(len(costs)):
         fronts.insert(front, 1, costs[k], keys[k], k)
     for k in range(0, len(costs), 3):
-        fronts.remove(front, 1, k)
+        fronts.remove(front, 1, costs[k], k)
     for k in range(len(costs)):
         for position in range(front.first[1], fronts.end_of(front), fronts.LANES):
             lanes = fronts.rivals(front, 1, position, costs[k], keys[k])

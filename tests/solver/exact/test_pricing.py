@@ -12,7 +12,9 @@ from fwdrev.solver.exact.master.columns import columns_of, joined
 from fwdrev.solver.exact.master.master import Prices
 from fwdrev.solver.exact.master.rows import Row, tabulate
 from fwdrev.solver.exact.pricing import EXACT, Labeller
+from fwdrev.solver.exact.pricing.runs import Run
 from fwdrev.solver.runtime.arrays import floats, ints
+from fwdrev.solver.runtime.threads import in_turn, side_by_side
 from tests.random_days import random_day
 from tests.solver.problems import NEVER, every_route, fractional_day, problem_of
 
@@ -79,6 +81,17 @@ def test_labelling_finds_the_least_reduced_cost(setting, by_time):
     found, lowest = labeller.price(prices, EXACT, 1e9, NEVER)
     assert lowest == pytest.approx(prices.reduced_costs(found).min())
     assert lowest == pytest.approx(reduced[take_twins_in_order(problem, columns)].min())
+
+
+def test_two_threads_join_the_same_tours_as_one(setting):
+    problem, _, prices = setting
+    for graph in exact_labeller(problem, 3, by_time=False).graphs:
+        found = []
+        for spread in (in_turn, side_by_side):
+            graph.run_sizes[True].halfway, graph.run_sizes[True].labels = 0.3, 16
+            columns, lowest = Run(graph, graph.limits, prices, NEVER, spread).cheapest_tours(EXACT, 20, 1e9)
+            found.append([lowest, *prices.reduced_costs(columns)])
+        assert found[1] == pytest.approx(found[0])
 
 
 def test_taking_twins_in_one_order_loses_no_set_of_visits_and_no_money(setting):

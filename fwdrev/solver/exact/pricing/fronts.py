@@ -55,24 +55,49 @@ def key_of(memory: int, shares: tuple[float, float, float]) -> int:
 @step
 def insert(fronts: Fronts, vertex: int, cost: float, key: int, label: int) -> bool:
     """False if the front is full."""
-    costs, keys, labels, at = fronts.cost[vertex], fronts.key[vertex], fronts.label[vertex], fronts.first[vertex] - 1
-    if at < 0:
+    first = fronts.first[vertex] - 1
+    if first < 0:
         return False
-    fronts.first[vertex] = at
-    while costs[at + 1] < cost:
-        costs[at], keys[at], labels[at], at = costs[at + 1], keys[at + 1], labels[at + 1], at + 1
-    costs[at], keys[at], labels[at] = cost, key, label
+    at, fronts.first[vertex] = _first_as_dear(fronts, vertex, cost) - 1, first
+    _shift_left(fronts.cost[vertex], first, at)
+    _shift_left(fronts.key[vertex], first, at)
+    _shift_left(fronts.label[vertex], first, at)
+    fronts.cost[vertex, at], fronts.key[vertex, at], fronts.label[vertex, at] = cost, key, label
     return True
 
 
 @step
-def remove(fronts: Fronts, vertex: int, label: int) -> None:
-    costs, keys, labels, at = fronts.cost[vertex], fronts.key[vertex], fronts.label[vertex], fronts.first[vertex]
-    fronts.first[vertex] = at + 1
-    cost, key, moved = costs[at], keys[at], labels[at]
-    while moved != label:
+def remove(fronts: Fronts, vertex: int, cost: float, label: int) -> None:
+    first, at = fronts.first[vertex], _first_as_dear(fronts, vertex, cost)
+    while fronts.label[vertex, at] != label:
         at += 1
-        cost, key, moved, costs[at], keys[at], labels[at] = costs[at], keys[at], labels[at], cost, key, moved
+    _shift_right(fronts.cost[vertex], first, at)
+    _shift_right(fronts.key[vertex], first, at)
+    _shift_right(fronts.label[vertex], first, at)
+    fronts.first[vertex] = first + 1
+
+
+@step
+def _first_as_dear(fronts: Fronts, vertex: int, cost: float) -> int:
+    low: int = fronts.first[vertex]
+    count = end_of(fronts) - low + 1
+    while count > 1:
+        half = count >> 1
+        low, count = low + half * (fronts.cost[vertex, low + half - 1] < cost), count - half
+    return low
+
+
+@step
+def _shift_left(values: NDArray[Any], first: int, last: int) -> None:
+    """A loop of its own for each array, so that it becomes one block move."""
+    for at in range(first, last):
+        values[at] = values[at + 1]
+
+
+@step
+def _shift_right(values: NDArray[Any], first: int, last: int) -> None:
+    for back in range(last - first):
+        values[last - back] = values[last - back - 1]
 
 
 @step

@@ -29,7 +29,7 @@ from .timing import joining_cost, pass_time, risk, ways_to_stop
 
 DONE, OUT_OF_LABELS, OUT_OF_FRONT, STOPPED = range(4)
 
-_COUNTS = record_type(i8="labels queued found work outcome", f8="ceiling")
+_COUNTS = record_type(i8="labels parents queued found work outcome", f8="ceiling")
 _QUEUED = np.dtype([("progress", "f8"), ("cost", "f4"), ("label", "i4")], align=True)
 _FOUND = np.dtype([("cost", "f8"), ("label", "i4"), ("partner", "i4")], align=True)
 _FIRST = np.zeros((), LABEL)
@@ -55,6 +55,7 @@ class Stage(NamedTuple):
     loose_dominance: bool  # dominate on cost and progress alone, which loses tours
     completes: bool  # keep only labels that an opposite label completes below the ceiling
     joins: bool  # and record the cheapest such tour instead of going on
+    spared: int = -1  # make none at the vertices of this parity, which another thread sees to
 
 
 def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling: float) -> Paths:
@@ -65,7 +66,7 @@ def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling:
         np.empty(labels, _QUEUED),
         new_fronts(len(priced.vertices), front),
         np.empty(tours, _FOUND),
-        np.array([(1, 0, 0, 0, DONE, ceiling)], _COUNTS),
+        np.array([(1, 1, 0, 0, 0, DONE, ceiling)], _COUNTS),
     )
     paths.labels[0], paths.unpaired[0] = _FIRST, 0
     paths.labels["latest"][0] = priced.scale.horizon
@@ -74,11 +75,19 @@ def new_paths(priced: PricedGraph, labels: int, front: int, tours: int, ceiling:
     return paths
 
 
+def in_two(paths: Paths) -> tuple[Paths, Paths]:
+    """For two threads that extend the same labels to different vertices. Each has half of the room that is left."""
+    middle, counts = (paths.counts["labels"][0] + len(paths.labels)) // 2, paths.counts.copy()
+    counts["labels"], counts["found"], counts["work"] = middle, 0, 0
+    other = paths._replace(queue=np.empty_like(paths.queue), found=np.empty_like(paths.found), counts=counts)
+    return paths._replace(labels=paths.labels[:middle]), other
+
+
 @kernel
 def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets, floor: Floats, stop: Bytes) -> int:
     """Extend the settled labels through the stage. No completion of [vertex, bucket] costs less than `floor`."""
     counts = paths.counts[0]
-    for number in range(counts["labels"]):
+    for number in range(counts["parents"]):
         if paths.labels[number]["is_settled"]:
             _extend(priced, paths, stage, floor, number)
         if stop[0] or counts["outcome"] != DONE:
@@ -87,7 +96,7 @@ def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets
         number = _pop(paths)
         label = paths.labels[number]
         if _is_dominated(priced, paths, number, stage.loose_dominance, number):
-            remove(paths.fronts, label["vertex"], number)
+            remove(paths.fronts, label["vertex"], label["cost"], number)
             continue
         if stage.completes:
             counts["work"] += priced.arc_start[label["vertex"] + 1] - priced.arc_start[label["vertex"]] + 100
@@ -100,6 +109,7 @@ def grow(priced: PricedGraph, paths: Paths, stage: Stage, opposite: LabelBuckets
                 continue
         label["is_settled"] = 1
         _extend(priced, paths, stage, floor, number)
+    counts["parents"] = counts["labels"]
     return STOPPED if stop[0] else int(counts["outcome"])
 
 
@@ -122,7 +132,7 @@ def _extend_one_way(priced: PricedGraph, paths: Paths, stage: Stage, floor: Floa
     home = time.due_by(priced.scale.horizon)
     for position in range(first, end):
         arc = priced.arcs[position]
-        if bucket >= arc["limit"]:
+        if (bucket >= arc["limit"]) | (arc["head"] & 1 == stage.spared):
             continue
         if arc["head"] != SITE:
             for span in range(priced.vertices[arc["head"]]["span_count"]):

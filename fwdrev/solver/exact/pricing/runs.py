@@ -9,13 +9,16 @@ import numpy as np
 from ...problem.windows import SITE
 from ...runtime.arrays import Bytes, Floats, Ints, ints
 from ...runtime.deadline import Deadline
-from ...runtime.threads import Spread
+from ...runtime.threads import Spread, in_turn
 from ...runtime.tolerances import ROUNDING, TIE_GRAIN
 from ...runtime.tuning import (
+    FAIR_IMBALANCE,
     FAVOUR_PASSES,
+    HALFWAY_PACE,
     LABELLING_RUN_S,
     LABELLING_STEP_S,
     MAX_FRONT_ENTRIES,
+    MAX_IMBALANCE,
     MAX_LABELS,
     MISLED_BELOW,
 )
@@ -69,8 +72,9 @@ class Run:
         no tour met is below."""
         self._effort = effort
         self._label(count, ceiling + margin, self._join)
-        forward, backward = self._paths
-        found = forward.found[: forward.counts["found"][0]]
+        forward, backward, *helped = self._paths
+        found = np.concatenate([paths.found[: paths.counts["found"][0]] for paths in (forward, *helped)])
+        found = found[np.argsort(found["cost"], kind="stable")[:count]]
         if not len(found):
             return joined([]), ceiling
         columns, feasible = trace(
@@ -148,32 +152,46 @@ class Run:
                 self.work_s += LABELLING_RUN_S + LABELLING_STEP_S * sum(
                     int(paths.counts["work"][0]) for paths in self._paths
                 )
-        if max(forward, backward) > 1.3 * min(forward, backward):
-            sizes.halfway = min(max(sizes.halfway + math.copysign(0.015, backward - forward), 0.1), 0.9)
+        if abs(imbalance := math.log2((backward + 1) / (forward + 1))) > FAIR_IMBALANCE:
+            move = math.copysign(HALFWAY_PACE * min(max(abs(imbalance), 1), MAX_IMBALANCE), imbalance)
+            sizes.halfway = min(max(sizes.halfway + move, 0.1), 0.9)
 
     def _first_half(self, direction: int) -> None:
-        stage = Stage(-1.0, self._halves[direction], self._effort.loose_dominance, completes=False, joins=False)
-        self._grow(direction, stage, _NO_LABELS, self.graph.no_floor)
-
-    def _second_half(self, direction: int, opposite: LabelBuckets, *, joins: bool) -> None:
-        stage = Stage(self._halves[direction], math.inf, self._effort.loose_dominance, completes=True, joins=joins)
-        self._grow(direction, stage, opposite, _floor(self._directed[direction], opposite, stage.above))
+        stage = self._stage(-1.0, self._halves[direction], completes=False, joins=False)
+        self._grow(direction, self._paths[direction], stage, _NO_LABELS, self.graph.no_floor)
 
     def _join(self) -> None:
-        self._second_half(FORWARD, into_buckets(self._paths[BACKWARD]), joins=True)
+        forward, opposite = self._paths[FORWARD], into_buckets(self._paths[BACKWARD])
+        stage = self._stage(self._halves[FORWARD], math.inf, completes=True, joins=True)
+        floor = _floor(self._directed[FORWARD], opposite, stage.above)
+        if self._both is in_turn:
+            self._grow(FORWARD, forward, stage, opposite, floor)
+        else:
+            shares = labelling.in_two(forward)
+            self._paths.append(shares[1])
+            self._both(lambda k: self._grow(FORWARD, shares[k], stage._replace(spared=k), opposite, floor), (0, 1))
 
     def _finish(self) -> None:
         buckets = [into_buckets(paths) for paths in self._paths]
-        self._both(lambda way: self._second_half(way, buckets[1 - way], joins=False), (FORWARD, BACKWARD))
 
-    def _grow(self, direction: int, stage: Stage, opposite: LabelBuckets, floor: Floats) -> None:
-        paths, sizes = self._paths[direction], self.graph.run_sizes[self._effort.is_exact]
+        def second_half(direction: int) -> None:
+            stage = self._stage(self._halves[direction], math.inf, completes=True, joins=False)
+            floor = _floor(self._directed[direction], buckets[1 - direction], stage.above)
+            self._grow(direction, self._paths[direction], stage, buckets[1 - direction], floor)
+
+        self._both(second_half, (FORWARD, BACKWARD))
+
+    def _stage(self, above: float, up_to: float, *, completes: bool, joins: bool) -> Stage:
+        return Stage(above, up_to, self._effort.loose_dominance, completes, joins)
+
+    def _grow(self, direction: int, paths: Paths, stage: Stage, opposite: LabelBuckets, floor: Floats) -> None:
+        sizes, room = self.graph.run_sizes[self._effort.is_exact], len(paths.queue)
         outcome = labelling.grow(self._directed[direction], paths, stage, opposite, floor, self._deadline.flag)
         if outcome == labelling.DONE:
             return
         self._deadline.check()
-        if outcome == labelling.OUT_OF_LABELS and len(paths.labels) < MAX_LABELS:
-            sizes.labels = min(4 * len(paths.labels), MAX_LABELS)
+        if outcome == labelling.OUT_OF_LABELS and room < MAX_LABELS:
+            sizes.labels = min(4 * room, MAX_LABELS)
         elif outcome == labelling.OUT_OF_FRONT and 4 * paths.fronts.cost.size <= MAX_FRONT_ENTRIES:
             sizes.front = 4 * (paths.fronts.cost.shape[1] - LANES)
         else:

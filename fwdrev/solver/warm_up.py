@@ -97,3 +97,4 @@ def _run_every_kernel(rules: TruckRules) -> None:
     support.columns.have_cycles(problem.size)
     cuts.capacity_cuts(support, 1, enumerated=True)
     cuts.subset_cuts(support, 1, enumerated=True)
+    cuts.rank_one_cuts(support, 1)

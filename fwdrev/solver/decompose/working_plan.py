@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from ..problem.parts import Part, cut_out
 from ..problem.routes import Route, by_truck
 from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Bools, Ints, ints
-from .parts import Part, cut_out
 
 Focus = Literal["any", "unserved", "untried"]  # the last takes no tours, only unserved visits that no part has held
 

@@ -1,13 +1,15 @@
 """A day small enough to prove: a first plan, then one tree search for each aim in turn."""
 
 import math
+from contextlib import ExitStack
 from typing import Literal
 
-from ..annealing import Annealer, BackgroundAnnealing
+from ..annealing import BackgroundAnnealing
 from ..problem.goal import Goal
 from ..problem.solution import Incumbent
 from ..runtime.deadline import Deadline
 from ..runtime.tuning import EARLIER_AIM_SHARE, TIERS_SHARE, Tuning
+from .mending import Mender
 from .search import Search, Stalled
 from .tree import search_tree
 
@@ -16,6 +18,9 @@ Outcome = Literal["proof", "time_limit", "node_limit"]
 
 def solve_exactly(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
     """If an earlier aim is not proven in its share of the time, the next starts from the best that it reached."""
+    is_revision = incumbent.problem.change_cost or tuning.is_brief
+    if is_revision and incumbent.best.is_complete and incumbent.problem.size > tuning.revised_visits:
+        return _anneal_revision(incumbent, tuning, seed, deadline)
     outcomes: list[Outcome] = []
     short_tiers = sum(map(bool, incumbent.best.unserved_by_tier))
     with deadline.within((EARLIER_AIM_SHARE if short_tiers < 2 else TIERS_SHARE) * deadline.left_s) as serving:
@@ -36,6 +41,13 @@ def solve_exactly(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Dea
     return unproven[0] if unproven else last
 
 
+def _anneal_revision(incumbent: Incumbent, tuning: Tuning, seed: int, deadline: Deadline) -> Outcome:
+    """Someone is waiting, and a tree would hardly get past its root."""
+    with deadline.within(math.inf) as stage, BackgroundAnnealing(incumbent, seed, stage, overdraws=True) as annealing:
+        annealing.carry_on_alone(tuning.revision_patience_s)
+    return "node_limit" if deadline.left_s else "time_limit"
+
+
 def _pursue(
     incumbent: Incumbent,
     goal: Goal,
@@ -47,13 +59,12 @@ def _pursue(
 ) -> Outcome:
     problem = incumbent.problem
     outcome: Outcome = "time_limit"
-    with deadline.within(share * deadline.left_s) as stage:
-        anneals = tuning.annealing and problem.size
-        annealing = (
-            BackgroundAnnealing(Annealer(problem), incumbent, seed, stage, overdraws=goal.counts_money)
-            if anneals
-            else None
-        )
+    with deadline.within(share * deadline.left_s) as stage, ExitStack() as stack:
+        annealing = None
+        if tuning.annealing and problem.size:
+            annealing = stack.enter_context(BackgroundAnnealing(incumbent, seed, stage, overdraws=goal.counts_money))
+            if goal.counts_money and not (problem.shifts or problem.change_cost):
+                annealing.mending = Mender(incumbent, tuning, seed, stage).job
         try:
             search = Search(
                 incumbent,
@@ -70,10 +81,6 @@ def _pursue(
                 annealing.carry_on_alone()
         except Stalled:
             outcome = "node_limit"
-        finally:
-            stage.expire()
-            if annealing is not None:
-                annealing.close()
     if outcome == "proof" and goal.earlier_aims(search.best) <= goal.earlier_aims(incumbent.best):
         incumbent.best = search.best  # not whichever equally good plan the annealing happened to find last
     return outcome

@@ -1,191 +1,80 @@
-"""Where to split a node: on sums that are whole in every plan and fractional in this solution."""
+"""Strong branching: try some splits, and take the one that raises both sides most."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from ..runtime.arrays import Floats, Ints, floats, ints
-from ..runtime.tolerances import FRACTIONAL, ZERO
-from ..runtime.tuning import COUNT_CREDIT
+from ..runtime.tolerances import ZERO
+from ..runtime.tuning import COUNT_CREDIT, NEAR_MISS
+from . import splits
+from .master.columns import Columns
 from .master.day_formulation import DayFormulation
-from .master.master import Master
-from .master.proximal import Footing
-from .master.rows import ALL_PAIRS, ARC, Row
+from .master.master import Master, Relaxation
 from .master.support import Support
 from .master.trials import ProximalTrials, SimplexTrials, Trials
+from .node import Node
+from .pricing import Labeller, Pool
 from .search import Search
+from .splits import Split
 
 
-class Split(NamedTuple):
-    row: Row
-    value: float
-
-    @property
-    def sides(self) -> tuple[Row, Row]:
-        return replace(self.row, upper=math.floor(self.value)), replace(self.row, lower=math.ceil(self.value))
+class Choice(NamedTuple):
+    split: Split
+    rises: tuple[float, ...] = (0.0, 0.0)  # of its sides as shares of the gap, if it was tried
 
 
-Family = Callable[[Support, int], list[Split]]
-
-
-def choose_split(
-    search: Search, master: Master, support: Support, footing: Footing | None, *, enumerated: bool
-) -> Split | None:
-    """Strong branching: try some splits on the columns at hand, and take the one that raises both sides most.
-
-    `footing` is the proximal master's, if the solution comes from it.
-    """
-    count, gap = search.tuning.strong_candidates, search.cutoff - support.objective
-    # While money does not count, which site serves whom matters more than how many tours it takes.
-    middle = [on_tour_counts, on_sites] if support.formulation.goal.counts_money else [on_sites, on_tour_counts]
-    usual = [on_trunk_totals, on_lanes, on_truck_counts, on_unserved, *middle, on_pairs if enumerated else on_edges]
-    if not enumerated and on_trunk_totals(support, 1):  # new columns undo most of what a trial of the others shows
-        usual = [on_trunk_totals]
-    splits = [split for family in usual for split in family(support, count if family is usual[-1] else count // 3 + 1)]
-    if not (enumerated and isinstance(support.formulation, DayFormulation)):
-        splits = splits or on_arcs(support, 1) or on_groups(support, 1)
-    if len(splits) <= 1 or count <= 1:
-        return splits[0] if splits else None
+def choose_split(search: Search, node: Node, master: Master, support: Support, *, is_vertex: bool) -> Choice | None:
+    """None if the solution is whole."""
+    candidates = _candidates(search, support, enumerated=isinstance(node.pricer, Pool))
+    if len(candidates) <= 1 or search.tuning.strong_candidates <= 1:
+        return Choice(candidates[0]) if candidates else None
+    assert node.footing is not None
+    gap = max(node.cutoff(search) - support.objective, 10 * ZERO)
     trials: Trials = (
-        SimplexTrials(master, [split.row for split in splits], search.deadline)
-        if footing is None
-        else ProximalTrials(master, search.best, footing)
+        SimplexTrials(master, [split.row for split in candidates], search.deadline)
+        if is_vertex
+        else ProximalTrials(master, search.best, node.footing)
     )
+    ranked = _ranked(search, gap, candidates, trials)
+    if not needs_priced_trials(search, node):
+        return ranked[0]
+    pricer = node.pricer.copy()
 
-    def score(split: Split) -> float:
+    def price(relaxation: Relaxation) -> Columns:
+        effort, margin = pricer.efforts(0.0)[0], NEAR_MISS * relaxation.tour_cost
+        return pricer.price(relaxation.prices, effort, 0.0, search.deadline, margin)[0]
+
+    finalists = [choice.split for choice in ranked[: search.tuning.priced_candidates]]
+    best = _ranked(search, gap, finalists, ProximalTrials(master, search.best, node.footing, price))[0]
+    master.work += pricer.work_s
+    return best
+
+
+def needs_priced_trials(search: Search, node: Node) -> bool:
+    """A master holds so few of the long tours that any split looks strong on them."""
+    return search.has_few_long_tours and isinstance(node.pricer, Labeller)
+
+
+def _candidates(search: Search, support: Support, *, enumerated: bool) -> list[Split]:
+    count, formulation = search.tuning.strong_candidates, support.formulation
+    if not enumerated and (totals := splits.on_trunk_totals(support, count)):
+        return totals  # new columns undo most of what a trial of the others shows
+    # While money does not count, which site serves whom matters more than how many tours it takes.
+    middle = [splits.on_tour_counts, splits.on_sites][:: 1 if formulation.goal.counts_money else -1]
+    few = [splits.on_trunk_totals, splits.on_lanes, splits.on_truck_counts, splits.on_unserved, *middle]
+    found = [split for family in few for split in family(support, count // 3 + 1)]
+    if search.has_few_long_tours and formulation.has_tour_columns:
+        found += splits.on_districts(support, search.districts, count, enumerated=enumerated)
+    found += (splits.on_pairs if enumerated else splits.on_edges)(support, count)
+    if not (enumerated and isinstance(formulation, DayFormulation)):
+        found = found or splits.on_arcs(support, 1) or splits.on_groups(support, 1)
+    return found
+
+
+def _ranked(search: Search, gap: float, candidates: list[Split], trials: Trials) -> list[Choice]:
+    def tried(split: Split) -> Choice:
         search.deadline.check()
         is_count = bool(split.row.per_tour or split.row.variables)
-        credit = COUNT_CREDIT * max(gap, 0) if is_count and search.best.has_short_tours else 0.0
-        return math.prod(max(trials.rise(side, max(gap, 10 * ZERO)) + credit, ZERO) for side in split.sides)
+        credit = COUNT_CREDIT * gap if is_count and search.best.has_short_tours else 0.0
+        return Choice(split, tuple(max(trials.rise(side, gap) + credit, ZERO) / gap for side in split.sides))
 
-    return max(splits, key=score)
-
-
-def on_trunk_totals(support: Support, count: int) -> list[Split]:
-    """The trucks into one site, and those of all replenishments or all recoveries."""
-    lanes = support.formulation.lanes
-    totals = [tuple(lane.trips for lane in lanes if lane.recovers == recovers) for recovers in (False, True)]
-    return _on_variable_sums(support, list(dict.fromkeys([*support.trucks_into, *totals])), count)
-
-
-def on_lanes(support: Support, count: int) -> list[Split]:
-    if on_trunk_totals(support, 1):
-        return []
-    return _on_variable_sums(support, [(lane.trips,) for lane in support.formulation.lanes], count)
-
-
-def on_truck_counts(support: Support, count: int) -> list[Split]:
-    """All trucks, those of a site, those of a type, and those of a type that take a break or none."""
-    formulation, by_site = support.formulation, defaultdict[int, list[int]](list)
-    site_of = dict(zip(formulation.group_vehicle.tolist(), formulation.group_site.tolist(), strict=True))
-    for vehicle, trucks in formulation.truck_counts.items():
-        by_site[site_of[vehicle]] += trucks
-    every = [truck for trucks in by_site.values() for truck in trucks]
-    splits = []
-    for sums in ([every], by_site.values(), formulation.truck_counts.values(), ([truck] for truck in every)):
-        splits += _on_variable_sums(support, list(map(tuple, sums)), count)
-    return list({tuple(split.row.variables): split for split in splits}.values())[: 2 * count]
-
-
-def on_unserved(support: Support, count: int) -> list[Split]:
-    return _on_variable_sums(support, [(variable,) for variable in support.formulation.unserved.values()], count)
-
-
-def on_tour_counts(support: Support, count: int) -> list[Split]:
-    """All tours, those of a site, and those of a vehicle type."""
-    formulation, splits = support.formulation, {}
-    for classes in (np.zeros_like(formulation.group_site), formulation.group_site, formulation.group_vehicle):
-        tours = support.tours_by(classes)
-        for number in _most_fractional(tours, count):
-            groups = classes == number
-            splits[groups.tobytes()] = Split(Row(per_tour=1, groups=groups), tours[number])
-    return list(splits.values())[: count + 1]
-
-
-def on_sites(support: Support, count: int) -> list[Split]:
-    """Whether one vehicle type, and so one site, makes a visit."""
-    return list(_on_assignments(support, support.formulation.group_vehicle, count))
-
-
-def on_groups(support: Support, count: int) -> list[Split]:
-    """Tells apart tours that differ in their wave alone, which no other split can."""
-    return list(_on_assignments(support, np.arange(len(support.problem.groups)), count))
-
-
-def on_edges(support: Support, count: int) -> list[Split]:
-    (tails, heads, flow), size = support.arcs, support.problem.size
-    keys, edge_of = np.unique(np.minimum(tails, heads) * size + np.maximum(tails, heads), return_inverse=True)
-    both_ways = floats(np.bincount(edge_of, flow))
-    return _on_two_visits(ARC, (1, 1), keys // size, keys % size, both_ways, count)
-
-
-def on_arcs(support: Support, count: int) -> list[Split]:
-    return _on_two_visits(ARC, (0, 1), *support.arcs, count)
-
-
-def on_pairs(support: Support, count: int) -> list[Split]:
-    """Ryan and Foster's rule: two visits share a tour, or they do not."""
-    return _on_two_visits(ALL_PAIRS, (1, 1), *support.together, count)
-
-
-def on_whole_assignment(support: Support, rows: Sequence[Row]) -> Split | None:
-    """For a solution that is whole to within the LP's tolerance, and yet lacks a unit in millions: a group keeps all
-    its visits, or it does not. None once `rows` hold every visit to its group."""
-    formulation, group_count = support.formulation, len(support.problem.groups)
-    made = support.served_by(np.arange(group_count), group_count) > 0.5
-    sums = [
-        (Row(visits=np.flatnonzero(made[g]), weights=np.ones(made[g].sum()), groups=np.arange(group_count) == g), n)
-        for g, n in enumerate(made.sum(axis=1).tolist())
-    ]
-    left_out = [variable for variable in formulation.unserved.values() if support.variables[variable] > 0.5]
-    sums.append((Row(variables=dict.fromkeys(left_out, 1.0)), len(left_out)))
-    return _first_unsettled(sums, rows)
-
-
-def on_whole_tours(support: Support, rows: Sequence[Row]) -> Split | None:
-    """For whole tours that do not fit the trucks as the relaxation thinks: an arc of theirs is taken, or it is not."""
-    tails, heads, flow = support.arcs
-    arcs = zip(tails[flow > 0.5].tolist(), heads[flow > 0.5].tolist(), strict=True)
-    sums = [(Row(per_tour=1), round(support.shares.sum()))]
-    return _first_unsettled(sums + [(Row(ARC, ints(arc), floats([0, 1])), 1) for arc in arcs], rows)
-
-
-def _first_unsettled(sums: list[tuple[Row, int]], rows: Sequence[Row]) -> Split | None:
-    for row, count in sums:
-        if count and not any(other.lower == count and other.key == row.key for other in rows):
-            return Split(row, count - 0.5)
-    return None
-
-
-def _on_two_visits(kind: int, weights: tuple[int, int], a: Ints, b: Ints, values: Floats, count: int) -> list[Split]:
-    """No visit is in two of the splits, as those would be much alike."""
-    splits: list[Split] = []
-    taken: set[int] = set()
-    for k in _most_fractional(values, len(values)):
-        if len(splits) < count and taken.isdisjoint((a[k], b[k])):
-            taken.update((a[k], b[k]))
-            splits.append(Split(Row(kind, ints([a[k], b[k]]), floats(weights)), values[k]))
-    return splits
-
-
-def _on_assignments(support: Support, classes: Ints, count: int) -> Iterator[Split]:
-    numbers, class_of_group = np.unique(classes, return_inverse=True)
-    served = support.served_by(class_of_group, len(numbers)).ravel() if len(numbers) > 1 else floats([])
-    for cell in _most_fractional(served, count):
-        number, visit = divmod(cell, support.problem.size)
-        yield Split(Row(visits=ints([visit]), weights=np.ones(1), groups=class_of_group == number), served[cell])
-
-
-def _on_variable_sums(support: Support, sums: list[tuple[int, ...]], count: int) -> list[Split]:
-    values = floats([support.variables[list(variables)].sum() for variables in sums])
-    return [Split(Row(variables=dict.fromkeys(sums[k], 1.0)), values[k]) for k in _most_fractional(values, count)]
-
-
-def _most_fractional(values: Floats, count: int) -> list[int]:
-    distance = np.abs(values - np.rint(values)).round(7)
-    fractional = np.flatnonzero(distance > FRACTIONAL)
-    return list(fractional[np.argsort(-distance[fractional], kind="stable")[:count]].tolist())
+    return sorted(map(tried, candidates), key=lambda choice: -math.prod(choice.rises))

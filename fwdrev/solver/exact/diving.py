@@ -47,8 +47,10 @@ def _round_trunks(search: Search, place: _Place) -> _Place | None:
             (abs(trucks - round(trucks)), trips, trucks) for trips, trucks in place.support.trucks_into.items()
         )
         doubts = [doubt for doubt in doubts if doubt[0] > WHOLE]
-        for rounded in (round, math.ceil):  # too few trucks may leave no plan at all
-            rows = [_exactly(trips, rounded(trucks)) for _, trips, trucks in doubts[: 1 + len(doubts) // 4]]
+        doubts = doubts[: 1 + len(doubts) // 4]
+        nearest, more = (tuple(rounded(trucks) for *_, trucks in doubts) for rounded in (round, math.ceil))
+        for counts in dict.fromkeys([nearest, more]):  # too few trucks may leave no plan at all
+            rows = [_exactly(trips, count) for (_, trips, _), count in zip(doubts, counts, strict=True)]
             if (deeper := _with_rows(search, place, rows)) is not None:
                 break
         if deeper is None:

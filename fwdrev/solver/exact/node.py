@@ -27,6 +27,10 @@ class Node:
     chains_at: float = math.inf  # the same for chaining the tours into days
     depth: int = 0
     footing: Footing | None = None  # where its columns, or its parent's, last converged
+    cap: float = math.inf  # another node holds its plans that are worth more
+
+    def cutoff(self, search: Search) -> float:
+        return min(search.cutoff, self.cap)
 
 
 def converge(
@@ -48,7 +52,7 @@ def converge(
             search.node_bound = node.bound
         search.advance(master.work + node.pricer.work_s)
         master.work = node.pricer.work_s = 0.0
-        if node.bound > search.cutoff:
+        if node.bound > node.cutoff(search):
             return None
     node.footing = Footing.of(master.rows, last.prices.duals, master.columns, last.relaxation)
     return last
@@ -67,7 +71,7 @@ def _rounds(search: Search, node: Node, master: Master, is_warm: bool, leeway_at
     smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, MAX_SMOOTHED_LENGTH) if is_smoothed else 0.0
     generation = ColumnGeneration(master, pricer, search.precision, smoothing, search.deadline, is_warm=is_warm)
     generation.start_near(node.footing.duals if node.footing else {})
-    yield from generation.rounds(lambda bound: bound > search.cutoff, leeway_at)
+    yield from generation.rounds(lambda bound: bound > node.cutoff(search), leeway_at)
 
 
 def _pays_to_steady(search: Search, node: Node, pricer: Labeller) -> bool:
@@ -90,7 +94,7 @@ def _proximal_rounds(
         yield last
     master.add_columns(master.new_among(proximal.columns))
     leeway = leeway_at(last.relaxation)
-    is_enough = leeway.gain and last.relaxation.objective < search.cutoff and last.is_rough <= leeway.is_rough
+    is_enough = leeway.gain and last.relaxation.objective < node.cutoff(search) and last.is_rough <= leeway.is_rough
     if search.is_large and is_enough:
         relaxation = proximal.carried_to(master.columns, proximal.solve(PROXIMAL_STEPS))
         master.work += proximal.work

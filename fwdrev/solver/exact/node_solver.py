@@ -4,8 +4,6 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from ..runtime.tolerances import CEILING_MARGIN
 from ..runtime.tuning import (
     DIVE_SHARE,
@@ -22,33 +20,27 @@ from ..runtime.tuning import (
     ROUGH_PASSES,
     SLOW_ROUND,
     SLOW_ROUND_BEFORE_TRUNK_SPLIT,
+    SLOW_ROUND_WITH_FEW_TOURS,
     SLOW_ROUND_WITH_LONG_TOURS,
+    STRONG_SPLIT,
     TRUNKS_FIRST_VISITS,
     WIDEST_GAP,
 )
 from . import cuts
-from .branching import (
-    Split,
-    choose_split,
-    on_lanes,
-    on_truck_counts,
-    on_trunk_totals,
-    on_whole_assignment,
-    on_whole_tours,
-)
+from .branching import Choice, choose_split, needs_priced_trials
 from .closing_mip import close_by_mip
 from .column_generation import Leeway, Round
 from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .diving import dive
-from .master.columns import joined
+from .listing import for_listed_tours, split_at_a_cap
 from .master.day_formulation import DayFormulation
-from .master.master import Master, Relaxation, Snapshot, Unsolvable
-from .master.rows import ARC
+from .master.master import Master, Relaxation, Unsolvable
 from .master.support import Support
 from .master.trunk_ranges import TrunkRanges
 from .node import Node, converge
 from .pricing import Labeller, Pool
 from .search import Search
+from .splits import Split, on_lanes, on_truck_counts, on_trunk_totals, on_whole_assignment, on_whole_tours
 from .stock_limits import limit_loads
 
 
@@ -57,6 +49,7 @@ class NodeSolver:
         self.search, self.node, self.tuning, self.deadline = search, node, search.tuning, search.deadline
         self.master = Master.restored(node.formulation, node.snapshot)
         self._rounds, self._bounded_at_s, self._is_strict = 0, search.work_s, False
+        self._strong_split: Split | None = None
         if node.decision is not None:
             self.master.add_rows([node.decision])
         if (node.decision is None or node.decision.variables) and node.formulation.has_tour_columns:
@@ -74,10 +67,10 @@ class NodeSolver:
             self.search.learn_from(support)
             if self._is_closed():
                 break
-            if last.is_rough and last.relaxation.objective >= self.search.cutoff:
+            if last.is_rough and last.relaxation.objective >= self._cutoff:
                 continue  # a better plan has just come in
             is_exact = not last.is_rough
-            gap = self.search.cutoff - (last.bound if is_exact else last.relaxation.objective)
+            gap = self._cutoff - (last.bound if is_exact else last.relaxation.objective)
             self.master.prune(
                 last.relaxation,
                 KEPT_COLUMNS_PER_ROW * len(self.master.rows),
@@ -95,8 +88,10 @@ class NodeSolver:
             slow_rounds += not must_branch and closed < self._slow_round(splits_trunks)
             previous = last.relaxation.objective
             self.master.drop_slack_cuts(last.relaxation.prices.duals)
-            must_branch = slow_rounds >= MAX_SLOW_ROUNDS + self._is_large_root or not self._tighten(
-                support, splits_trunks
+            must_branch = (
+                slow_rounds >= MAX_SLOW_ROUNDS + self._is_large_root
+                or self._has_strong_split(support, last.relaxation)
+                or not self._tighten(support, splits_trunks)
             )
             if must_branch and is_exact:
                 if (children := self._split(last, support, splits_trunks)) is not None:
@@ -112,7 +107,8 @@ class NodeSolver:
             support = Support(self.master, relaxation)
         if self._is_time_to_dive(support):
             dive(search, self.node, self.master, support)
-        children = [] if splits_trunks else split_by_cost(search, self.node, self.master, last)
+        split_in_cost = split_at_a_cap if self.node.formulation.is_exact else split_by_cost
+        children = [] if splits_trunks else split_in_cost(search, self.node, self.master, last)
         if children := children or self._branch(support, relaxation):
             return children
         return self._settle(support) if last.is_final or self._is_strict else None
@@ -122,7 +118,7 @@ class NodeSolver:
         search, pricer = self.search, self.node.pricer
 
         def leeway_at(relaxation: Relaxation) -> Leeway:
-            gap = search.cutoff - relaxation.objective
+            gap = self._cutoff - relaxation.objective
             if self._is_strict or not isinstance(pricer, Labeller) or not search.goal.counts_money:
                 return Leeway()
             if gap <= 0:
@@ -147,7 +143,9 @@ class NodeSolver:
         if splits_trunks and not self._is_large_root:
             return SLOW_ROUND_BEFORE_TRUNK_SPLIT
         if not self.search.best.has_short_tours:
-            return SLOW_ROUND_WITH_LONG_TOURS if self.node.depth or self._rounds > PLAIN_ROUNDS else -math.inf
+            is_few = needs_priced_trials(self.search, self.node)
+            slow = SLOW_ROUND_WITH_FEW_TOURS if is_few else SLOW_ROUND_WITH_LONG_TOURS
+            return slow if self.node.depth or self._rounds > PLAIN_ROUNDS else -math.inf
         return SLOW_ROUND
 
     def _is_time_to_dive(self, support: Support) -> bool:
@@ -159,14 +157,18 @@ class NodeSolver:
 
     def _gap_to_close(self, gap: float) -> float:
         """A wide gap is more likely the fault of the best plan than of the bound."""
-        return min(gap, WIDEST_GAP * self.search.cutoff) if self.search.formulation.goal.counts_money else gap
+        return min(gap, WIDEST_GAP * self._cutoff) if self.search.formulation.goal.counts_money else gap
+
+    @property
+    def _cutoff(self) -> float:
+        return self.node.cutoff(self.search)
 
     @property
     def _has_days(self) -> bool:
         return isinstance(self.node.formulation, DayFormulation)
 
     def _is_closed(self) -> bool:
-        return self.node.bound > self.search.cutoff
+        return self.node.bound > self._cutoff
 
     def _is_time_to_narrow(self, relaxation: Relaxation, gap: float) -> bool:
         node, tour_cost = self.node, relaxation.tour_cost
@@ -196,13 +198,8 @@ class NodeSolver:
         if pool is None:
             node.enumerates_at = ENUMERATE_AGAIN_AT * gap
             return False
-        node.pricer = pool
-        columns = master.columns.take(np.flatnonzero(~master.columns.have_cycles(master.problem.size)))
-        rows = cuts.without_memory(master.rows)
-        if self._has_days:  # the pool has one order of each set, whichever a branch on an arc would have chosen
-            rows, columns = tuple(row for row in rows if row.kind != ARC), joined([])
-        snapshot = Snapshot(rows, columns, None, master.penalty)
-        self.master = Master.restored(master.formulation, snapshot)
+        node.pricer, self._strong_split = pool, None
+        self.master = Master.restored(master.formulation, for_listed_tours(master))
         return True
 
     def _tighten(self, support: Support, splits_trunks: bool) -> bool:
@@ -230,20 +227,33 @@ class NodeSolver:
         if tuning.subset_cuts and is_due and not is_hard and not (splits_trunks and size < TRUNKS_FIRST_VISITS):
             count = tuning.subset_cuts * max(1, size // 150) / (1 if enumerated else self.search.tour_length**2)
             rows += cuts.subset_cuts(support, math.ceil(count), enumerated=enumerated)
+            if tuning.rank_one_cuts and enumerated and self.search.formulation.is_exact:
+                rows += cuts.rank_one_cuts(support, tuning.rank_one_cuts)
         known = {row.key for row in master.rows if row.is_cut}
         if rows := [row for row in rows if row.key not in known]:
             master.add_rows(rows)
         return bool(rows) or grown
 
+    def _has_strong_split(self, support: Support, relaxation: Relaxation) -> bool:
+        """Subset-row cuts slow the labelling of long tours for good, and a split does not."""
+        is_due = self.node.depth or self._rounds >= PLAIN_ROUNDS
+        if self._strong_split is None and is_due and needs_priced_trials(self.search, self.node):
+            choice = self._choose(support, relaxation)
+            self._strong_split = choice.split if choice and min(choice.rises) >= STRONG_SPLIT else None
+        return self._strong_split is not None
+
     def _branch(self, support: Support, relaxation: Relaxation) -> list[Node]:
         """No children if the solution is whole."""
-        is_listed = isinstance(self.node.pricer, Pool)
-        split = choose_split(
-            self.search, self.master, support, None if relaxation.is_vertex else self.node.footing, enumerated=is_listed
-        )
+        if self._strong_split is not None:
+            return self._sides_of(self._strong_split)
+        choice = self._choose(support, relaxation)
+        return [] if choice is None else self._sides_of(choice.split)
+
+    def _choose(self, support: Support, relaxation: Relaxation) -> Choice | None:
+        choice = choose_split(self.search, self.node, self.master, support, is_vertex=relaxation.is_vertex)
         self.search.advance(self.master.work)
         self.master.work = 0.0
-        return [] if split is None else self._sides_of(split)
+        return choice
 
     def _settle(self, support: Support) -> list[Node]:
         """The relaxation's optimum is whole, and yet does not close the node."""

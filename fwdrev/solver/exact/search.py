@@ -1,7 +1,9 @@
 """What the nodes of one tree share: the best plan, the cutoff, the bound and the count of work."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +12,11 @@ from ..problem.goal import Goal
 from ..problem.routes import drive
 from ..problem.solution import Incumbent, Solution
 from ..problem.windows import SITE
-from ..runtime.arrays import ints
+from ..runtime.arrays import Bools, ints
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import PROOF_SHARE, PROOF_TOLERANCE, ROUNDING
 from ..runtime.tuning import (
+    ASIDE_WORK,
     ENUMERATION_LABELS_PER_S,
     FIRST_ENUMERATION_LABELS,
     MIP_COST_VISITS,
@@ -24,6 +27,7 @@ from ..runtime.tuning import (
 )
 from .column_generation import Precision
 from .cutoff import Cutoff
+from .districts import districts_of
 from .master.columns import Columns
 from .master.formulation import Formulation
 from .master.support import Support
@@ -31,7 +35,7 @@ from .pricing import Labeller
 
 
 class Stalled(Exception):
-    """A revision has stopped improving. Someone is waiting for it, and a proof would not bound the day's cost."""
+    """A search has stopped improving whose proof would not bound the day's cost, as a revision's or a part's."""
 
 
 class Search:
@@ -60,7 +64,8 @@ class Search:
         self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
         self.proven_bound = -math.inf  # by another tree
         self.mip_columns = tuning.closing_mip_columns if self.problem.visits.units.sum() <= MIP_EXACT_UNITS else 0
-        self.on_dive: Callable[[Suggestion], None] | None = annealing.polish if annealing else None
+        self.on_dive: Callable[[Suggestion], None] | None = annealing.runs.polish if annealing else None
+        self.capped_share = 1.0  # of the usual width up to a node's cap; it shrinks if their tours are too many
         self.diving_s = 0.0  # of its work
         self._shared, self._annealing, self._reports_bound = shared, annealing, reports_bound
         self._steps = Cutoff(self.formulation, self.labeller.graphs)
@@ -68,7 +73,7 @@ class Search:
         self._max_tours = self._most_tours()
         self.work_s = self._improved_at_s = 0.0
         is_revision = self.problem.change_cost and goal.counts_money
-        self._patience_s = tuning.revision_patience_s if is_revision else math.inf
+        self.patience_s = tuning.revision_patience_s if is_revision else math.inf
 
     @property
     def bound(self) -> float:
@@ -95,6 +100,17 @@ class Search:
         return self.problem.size > self.tuning.simplex_visits
 
     @property
+    def has_few_long_tours(self) -> bool:
+        """That only the load limits. Then one split reshapes much of the day, and subset-row cuts are dearest."""
+        is_few = len(self.best.routes) <= self.tuning.few_tours and not self.best.has_short_tours
+        by_time = any(graph.by_time for graph in self.labeller.graphs)
+        return is_few and not by_time and self.is_priced and self.formulation.is_exact
+
+    @cached_property
+    def districts(self) -> Bools:
+        return districts_of(self.problem)
+
+    @property
     def enumeration_labels(self) -> int:
         return int(min(self.tuning.enumeration_labels, self._affordable_labels))
 
@@ -117,6 +133,19 @@ class Search:
         two_threads = self.labeller.two_threads
         return Labeller.of(self.problem, self.tuning.neighbours, self.deadline, two_threads=two_threads, of_days=True)
 
+    def aside(self) -> "Search":
+        """A copy for a node that is solved beside another. Neither hears from the other until `rejoin`."""
+        aside = copy.copy(self)
+        aside.work_s, aside.patience_s = 0.0, math.inf
+        aside.on_dive, aside._annealing, aside._reports_bound = None, None, False
+        return aside
+
+    def rejoin(self, asides: Sequence["Search"]) -> None:
+        for aside in asides:
+            self._accept(aside.best)
+            self.mip_columns = min(self.mip_columns, aside.mip_columns)
+            self.advance(ASIDE_WORK * aside.work_s)
+
     def advance(self, work_s: float) -> None:
         """Count work done, hear from the annealing if it is due, and report the bound."""
         self.work_s += work_s
@@ -126,7 +155,7 @@ class Search:
             self._accept(self._annealing.exchange(work_s, self.best, may_rest=may_rest))
         if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
             self._shared.raise_bound(bound)
-        if self.work_s > self._improved_at_s + self._patience_s and self.bound <= self.cutoff:
+        if self.work_s > self._improved_at_s + self.patience_s and self.bound <= self.cutoff:
             raise Stalled
 
     def learn_from(self, support: Support) -> None:
@@ -135,7 +164,7 @@ class Search:
         if self.goal.allows(self.problem.unserved_by_tier(ints(chosen.visits))):
             self.offer(support.formulation, chosen)
         if self._annealing is not None:
-            self._annealing.suggest(
+            self._annealing.runs.suggest(
                 Suggestion(support.formulation.drafts(chosen), support.inflows(), support.left_out(), support.objective)
             )
 

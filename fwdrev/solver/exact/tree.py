@@ -9,7 +9,8 @@ import numpy as np
 from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
 from ..rules import shift
-from ..runtime.tuning import LIST_SEARCH_SHARE, MAX_DAY_STOPS, NODE_S
+from ..runtime.threads import in_turn, side_by_side
+from ..runtime.tuning import BATCH_SHARE, LIST_SEARCH_SHARE, MAX_DAY_STOPS, NODE_S
 from .day_listing import ever_more_days
 from .master.day_formulation import DayFormulation
 from .master.formulation import Formulation
@@ -64,28 +65,59 @@ class _Tree:
         """`others_bound` is for the plans that the root does not hold."""
         self._search, self._order, self._solved = search, itertools.count(), 0
         self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], others_bound
+        self._most_nodes = math.inf if search.tuning.max_nodes is None else search.tuning.max_nodes
 
     def grow(self, until_s: float = math.inf) -> bool:
         """True once the best plan is proven."""
         search, waiting = self._search, self._waiting
         search.proven_bound = max(search.proven_bound, min(search.node_bound, search.others_bound))
         while waiting and max(waiting[0][0], search.proven_bound) <= search.cutoff:
-            if self._solved == search.tuning.max_nodes or search.work_s >= until_s:
+            if self._solved >= self._most_nodes or search.work_s >= until_s:
                 break
-            node, self._solved = heapq.heappop(waiting)[2], self._solved + 1
-            search.node_bound, search.others_bound = node.bound, self._least_bound
-            try:
-                for child in NodeSolver(search, node).children():
-                    heapq.heappush(waiting, (child.bound, -next(self._order), child))
-            except Unsolvable:
-                self._unsolved_bound = min(self._unsolved_bound, node.bound)
-            search.node_bound, search.others_bound = math.inf, self._least_bound
-            search.advance(NODE_S)
+            self._solve(self._next_nodes())
         return search.bound > search.cutoff
+
+    def _next_nodes(self) -> list[Node]:
+        search, waiting = self._search, self._waiting
+        nodes = [heapq.heappop(waiting)[2]]
+        if search.labeller.two_threads and _stands_alone(nodes[0]):
+            most = min(search.tuning.batch_nodes, 1 + int(BATCH_SHARE * self._solved))
+            while len(nodes) < most and waiting and waiting[0][0] <= search.cutoff and _stands_alone(waiting[0][2]):
+                nodes.append(heapq.heappop(waiting)[2])
+        return nodes
+
+    def _solve(self, nodes: list[Node]) -> None:
+        search, (first, *others) = self._search, nodes
+        search.node_bound = first.bound
+        search.others_bound = min([self._least_bound, *(other.bound for other in others)])
+        asides = [search.aside() for _ in others]
+        results = (side_by_side if others else in_turn)(_children, list(zip([search, *asides], nodes, strict=True)))
+        for node, children in zip(nodes, results, strict=True):
+            if children is None:
+                self._unsolved_bound = min(self._unsolved_bound, node.bound)
+            for child in children or ():
+                heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
+        self._solved += len(nodes)
+        search.node_bound, search.others_bound = math.inf, self._least_bound
+        search.rejoin(asides)
+        search.advance(NODE_S)
 
     @property
     def _least_bound(self) -> float:
         return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
+
+
+def _stands_alone(node: Node) -> bool:
+    """Whether it shares nothing that changes with other nodes, so that two threads leave the search repeatable."""
+    return isinstance(node.pricer, Pool) and node.formulation.is_exact
+
+
+def _children(task: tuple[Search, Node]) -> list[Node] | None:
+    """None if the node cannot be solved."""
+    try:
+        return NodeSolver(*task).children()
+    except Unsolvable:
+        return None
 
 
 def _can_label_days(problem: Problem) -> bool:

@@ -1,18 +1,20 @@
 """The price of a changed tour. It is no sum over arcs, so the search leaves it out, and this puts it in afterwards."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, combinations
 
 import numpy as np
 
 from ..annealing import first_solution
-from ..decompose.parts import cut_out
 from ..output.tours import is_unchanged, tours_and_trucks
 from ..problem.day import Day
+from ..problem.parts import cut_out
 from ..problem.routes import Draft, Route, by_truck, drive
 from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Ints, ints
 from ..runtime.deadline import Deadline
+from ..runtime.threads import side_by_side
 from ..runtime.tolerances import IMPROVEMENT
 from ..runtime.tuning import (
     CALM_S,
@@ -49,14 +51,16 @@ class _Calm:
                 yield self._best
         if not 0 < len(self._loose) <= MAX_REPAIR_VISITS:
             return
-        near = self._nearest_days()
+        near, repair = self._nearest_days(), partial(self._repaired, deadline=deadline)
         tries = [(), *combinations(near, 1), *combinations(near[:PAIRED_TRUCKS], 2)]
         while tries:
             helpers: tuple[int, ...] = ()
-            for opened in tries:
-                if self._could_pay(opened) and self._offer(self._repaired(opened, deadline)):
-                    helpers = opened
-                    yield self._best
+            for first in range(0, len(tries), 2):
+                pair = [opened for opened in tries[first : first + 2] if self._could_pay(opened)]
+                for opened, routes in zip(pair, side_by_side(repair, pair), strict=True):
+                    if self._offer(routes):
+                        helpers = opened
+                        yield self._best
             tries = [(*helpers, number) for number in near if number not in helpers] if len(helpers) > 1 else []
 
     def _could_pay(self, opened: Sequence[int]) -> bool:

@@ -10,7 +10,7 @@ import pytest
 
 from fwdrev import audit
 from fwdrev.solver import compile_kernels
-from fwdrev.solver.exact import branching, cuts, node_solver, tree
+from fwdrev.solver.exact import branching, cuts, node_solver, splits, tree
 from fwdrev.solver.exact.pricing import Labeller, labelling
 from tests.brute_force import best_outcome, outcome_of
 from tests.solver.problems import fractional_day, town, tuned_plan
@@ -31,6 +31,9 @@ BARE = {
 }
 LISTING = {"narrowing_gap": 1e9, "enumeration_labels": 10**5}
 POOL = BARE | LISTING
+BY_HALVES = pytest.mark.parametrize(
+    "seeds", [SEEDS[::2], pytest.param(SEEDS[1::2], marks=pytest.mark.thorough)], ids=["half", "other half"]
+)
 ALL_CUTS = {"capacity_cuts": True, "stock_cuts": True, "subset_cuts": 20}
 
 
@@ -39,8 +42,8 @@ def truth(seed):
     return best_outcome(fractional_day(seed))
 
 
-def assert_proves_every_day(**tuning):
-    for seed in SEEDS:
+def assert_proves_every_day(seeds=SEEDS, **tuning):
+    for seed in seeds:
         case = fractional_day(seed)
         plan = tuned_plan(case, **tuning)
         assert audit(case, plan).passed, seed
@@ -88,7 +91,7 @@ def count_successes(monkeypatch, owner, name):
         (node_solver, "close_by_mip", POOL | {"closing_mip_columns": 10**4}),
         (tree, "single_visit_tours", POOL | {"single_visit_pool": True}),
         (node_solver.NodeSolver, "_is_time_to_dive", BARE | ALL_CUTS | {"annealing": True, "diving_visits": 0}),
-        (branching, "on_pairs", POOL),
+        (splits, "on_pairs", POOL),
         (node_solver, "choose_split", BARE | {"strong_candidates": 8}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -110,10 +113,10 @@ def test_a_kind_of_branch_is_used_and_loses_no_optimum(monkeypatch, family):
     finish_by_listing(monkeypatch, after_nodes=4)
     usual, taken = node_solver.choose_split, Counter()
 
-    def preferring(search, master, support, *args, **keywords):
-        splits = getattr(branching, family)(support, 1) if taken[search] < 3 else []
-        taken[search] += len(splits)
-        return splits[0] if splits else usual(search, master, support, *args, **keywords)
+    def preferring(search, node, master, support, **keywords):
+        found = getattr(splits, family)(support, 1) if taken[search] < 3 else []
+        taken[search] += len(found)
+        return branching.Choice(found[0]) if found else usual(search, node, master, support, **keywords)
 
     monkeypatch.setattr(node_solver, "choose_split", preferring)
     assert_proves_every_day(**BARE | {"narrowing_gap": 1e9})

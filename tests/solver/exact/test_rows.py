@@ -24,6 +24,7 @@ COLUMNS = Columns(
         (Row(rows.ARC, ints([0, 1]), floats([0, 1])), [1, 0, 0, 0, 0]),
         (Row(rows.PAIRS, ints([0, 1, 2]), np.ones(3)), [1, 0, 1, 0, 0]),
         (Row(rows.PAIRS, ints([0, 1, 2, 3]), floats([1, 1, 1, 0])), [1, 1, 1, 0, 1]),
+        (Row(rows.ROUNDED, ints([0, 1, 2, 4]), floats([40, 20, 20, 45])), [1, 2, 1, 0, 1]),
         (Row(rows.ALL_PAIRS, ints([0, 2]), np.ones(2)), [1, 1, 0, 0, 1]),
     ],
 )
@@ -38,11 +39,12 @@ def test_each_kind_of_row_counts_what_it_should(row, expected):
 def test_many_rows_at_once_earn_what_their_coefficients_say(seed):
     rng = np.random.default_rng(seed)
     many = []
-    for kind in rng.integers(rows.TOUCHES + 1, size=200).tolist():
+    for kind in rng.integers(rows.ROUNDED + 1, size=200).tolist():
         visits = rng.permutation(9)[: rng.integers(2, 7)]
         weights = (
             np.ones(len(visits)) if kind in (rows.ENTRIES, rows.TOUCHES) else floats(rng.random(len(visits)) < 0.7)
         )
+        weights *= rng.integers(rows.PARTS, size=len(visits)) if kind == rows.ROUNDED else 1
         terms = {"per_tour": 2.0, "per_measure": (0.5, 3.0)} if kind == rows.SUM else {}
         many.append(Row(kind, visits, weights, groups=rng.random(3) < 0.8, **terms))
     start = offsets(rng.integers(1, 9, size=50))

@@ -35,6 +35,10 @@ def day_and_truth(seed, rules, truck_rules):
     ],
 )
 def test_a_path_of_proof_keeps_the_rules_and_loses_no_optimum(truck_rules, tuning):
+    assert_proves_days_of_shops(truck_rules, tuning)
+
+
+def assert_proves_days_of_shops(truck_rules, tuning):
     for key in ((seed, rules, truck_rules) for rules in RULE_SETS for seed in range(10, 13)):
         case, truth = day_and_truth(*key)
         plan = tuned_plan(case, **tuning)

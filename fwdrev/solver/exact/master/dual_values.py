@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import allocating_kernel, step, trailing_zeros
 from .columns import RELOADS, Columns
-from .rows import ALL_PAIRS, ARC, ENTRIES, PAIRS, SUM, TOUCHES, RowTable
+from .rows import ALL_PAIRS, ARC, ENTRIES, PAIRS, PARTS, ROUNDED, SUM, TOUCHES, RowTable
 
 _MEMBER, _WEIGHTED = 0, 1
 
@@ -21,6 +22,14 @@ class _Word(NamedTuple):
     of_group: Ints
 
 
+class _Rounded(NamedTuple):
+    """The rows of that kind."""
+
+    rows: Ints
+    weights: NDArray[np.int16]  # [visit, row]
+    sums: NDArray[np.int16]
+
+
 @allocating_kernel
 def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
     groups, visits = len(table.applies), len(table.visit_start) - 1
@@ -32,7 +41,7 @@ def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
     for row in range(len(duals)):
         if duals[row] != 0 and table.kind[row] == SUM:
             _add_prizes(table, row, duals[row], prizes, rates)
-        elif duals[row] != 0:
+        elif duals[row] != 0 and table.kind[row] != ROUNDED:
             _add_bit(table, row, duals[row], word, bits)
             bits += 1
         if bits == 64 or (bits and row == len(duals) - 1):
@@ -41,6 +50,9 @@ def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
             word.of_kind.fill(0)
             word.of_group.fill(0)
             bits = 0
+    count = np.count_nonzero(table.kind == ROUNDED)
+    rounded = _Rounded(np.empty(count, np.int64), np.zeros((visits, count), np.int16), np.empty(count, np.int16))
+    _earn_by_rounding(table, columns, duals, rounded, values)
     for column in range(len(values)):
         group = columns.group[column]
         value = prizes[group, visits - 1]
@@ -90,4 +102,28 @@ def _earn_by_bits(word: _Word, columns: Columns, values: Floats) -> None:
             while counted:
                 value += word.duals[trailing_zeros(counted)]
                 counted &= counted - 1
+        values[column] += value
+
+
+@step
+def _earn_by_rounding(table: RowTable, columns: Columns, duals: Floats, rounded: _Rounded, values: Floats) -> None:
+    """Dense, so that vector instructions take many rows at once."""
+    count = 0
+    for row in range(len(duals)):
+        if duals[row] != 0 and table.kind[row] == ROUNDED:
+            for entry in range(table.row_start[row], table.row_start[row + 1]):
+                rounded.weights[table.row_visits[entry], count] = table.row_weights[entry]
+            rounded.rows[count] = row
+            count += 1
+    for column in range(len(values) if count else 0):
+        for k in range(count):
+            rounded.sums[k] = 0
+        for position in range(columns.start[column], columns.start[column + 1]):
+            weights = rounded.weights[columns.visits[position]]
+            for k in range(count):
+                rounded.sums[k] += weights[k]
+        value = 0.0
+        for k in range(count):
+            if rounded.sums[k] >= PARTS and table.applies[columns.group[column], rounded.rows[k]]:
+                value += duals[rounded.rows[k]] * (rounded.sums[k] // PARTS)
         values[column] += value

@@ -35,20 +35,14 @@ class Footing(NamedTuple):
 
     @classmethod
     def of(cls, rows: Sequence[Row], duals: Floats, columns: Columns, relaxation: Relaxation) -> "Footing":
-        used = np.flatnonzero(relaxation.shares)
-        shares = zip(columns.hashes()[used].tolist(), relaxation.shares[used].tolist(), strict=True)
-        return cls(dict(zip(rows, duals.tolist(), strict=True)), dict(shares), relaxation.variables)
+        by_row = dict(zip(rows, duals.tolist(), strict=True))
+        return cls(by_row, _by_hash(columns, relaxation.shares), relaxation.variables)
 
     @classmethod
     def of_plan(cls, formulation: Formulation, plan: Solution) -> "Footing":
         duals = dict(zip(formulation.rows, first_duals(formulation, plan).tolist(), strict=True))
         shares = dict.fromkeys(formulation.columns_of(plan.routes).hashes().tolist(), 1.0)
         return cls(duals, shares, np.zeros(len(formulation.cost)))
-
-    def shares_of(self, columns: Columns) -> Floats:
-        """A column that is there twice has its share the second time."""
-        left = dict(self.shares)
-        return floats([left.pop(key, 0.0) for key in columns.hashes()[::-1].tolist()][::-1])
 
     def duals_of(self, rows: Sequence[Row]) -> Floats:
         return floats([self.duals.get(row, 0.0) for row in rows])
@@ -85,7 +79,7 @@ class ProximalMaster:
         self.table = tabulate(rows, self.problem.size, len(self.problem.groups))
         self.dual_function = terms = DualFunction(formulation, rows)
         self._variables = footing.variables
-        self._shares = footing.shares_of(columns)
+        self._shares = _by_column(footing.shares, columns)
         reach = DUAL_REACH * paces(formulation, rows, plan) ** 2 / self.visit_cost
         reach[self.problem.size :] *= np.where(self.table.kind == SUM, SHARED_ROW_REACH, 1)[self.problem.size :]
         has_lower, has_upper = np.isfinite(terms.lower), np.isfinite(terms.upper)
@@ -140,12 +134,12 @@ class ProximalMaster:
 
     def carried_to(self, columns: Columns, relaxation: Relaxation) -> Relaxation:
         """As a solution over other columns, among which are these. What is nearly whole becomes whole."""
-        footing, whole = Footing.of([], np.zeros(0), self.columns, relaxation), np.rint(relaxation.variables)
+        shares, whole = _by_column(_by_hash(self.columns, relaxation.shares), columns), np.rint(relaxation.variables)
         variables = np.where(np.abs(relaxation.variables - whole) < ROUGHLY_WHOLE, whole, relaxation.variables)
         duals = relaxation.prices.duals
         is_faint = (self.table.kind != SUM) & (np.abs(duals) < FAINT_DUAL * self.visit_cost)
         prices = relaxation.prices._replace(duals=np.where(is_faint, 0, duals))
-        return replace(relaxation, prices=prices, variables=variables, shares=footing.shares_of(columns))
+        return replace(relaxation, prices=prices, variables=variables, shares=shares)
 
     def lacks(self, prices: Prices, columns: Columns) -> Floats:
         """By visit: its dual is too high by at most so much for these columns to have no negative reduced cost."""
@@ -160,6 +154,17 @@ class ProximalMaster:
         duals = prices.duals.copy()
         duals[: self.problem.size] -= self.lacks(prices, columns) + margin
         return prices._replace(duals=duals)
+
+
+def _by_hash(columns: Columns, shares: Floats) -> dict[int, float]:
+    used = np.flatnonzero(shares)
+    return dict(zip(columns.hashes()[used].tolist(), shares[used].tolist(), strict=True))
+
+
+def _by_column(shares: Mapping[int, float], columns: Columns) -> Floats:
+    """A column that is there twice has its share the second time."""
+    left = dict(shares)
+    return floats([left.pop(key, 0.0) for key in columns.hashes()[::-1].tolist()][::-1])
 
 
 @allocating_kernel

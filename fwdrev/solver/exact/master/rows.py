@@ -20,14 +20,16 @@ ARC = 2  # the weight of a visit that it makes directly after another of the row
 PAIRS = 3  # how many pairs of weighted visits it makes without leaving the row's visits in between
 ALL_PAIRS = 4  # the same, wherever it goes in between
 TOUCHES = 5  # 1 if it enters the set at all
-# Labelling cannot price the last two: they are for enumerated tours.
+ROUNDED = 6  # the weights of the visits it makes, over PARTS and rounded down
+# Labelling cannot price the last three: they are for enumerated tours.
+PARTS = 60
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
     kind: int = SUM
     visits: Ints = field(default_factory=lambda: ints([]))
-    weights: Floats = field(default_factory=lambda: floats([]))  # 0 or 1, unless it is a sum
+    weights: Floats = field(default_factory=lambda: floats([]))  # 0 or 1, unless it is a sum, rounded or not
     per_tour: float = 0.0
     per_measure: tuple[float, float] = 0.0, 0.0
     groups: Bools | None = None  # the groups whose tours count; None: all
@@ -59,6 +61,8 @@ class Row:
     @cached_property
     def scale(self) -> float:
         """A power of two that brings a row of quantities near the others, yet keeps one unit above the tolerance."""
+        if self.kind != SUM and not self.variables:
+            return 1.0
         largest = max(1.0, float(np.abs(self.weights).max(initial=0)), *map(abs, self.variables.values()))
         return 2.0 ** -min(int(math.log2(largest)), 14)
 
@@ -153,7 +157,7 @@ def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int
                 touched += 1
                 tally.coefficient[row] = tally.unpaired[row] = 0
             kind = table.kind[row]
-            if kind == SUM or (kind == ARC and follows and not (reloads >> (position - first)) & 1):
+            if kind in (SUM, ROUNDED) or (kind == ARC and follows and not (reloads >> (position - first)) & 1):
                 tally.coefficient[row] += weight
             elif (kind == ENTRIES and not follows) or (kind == TOUCHES and is_new):
                 tally.coefficient[row] += 1
@@ -173,6 +177,8 @@ def _fill_coefficients(
     for column in range(len(columns.group)):
         for k in range(_count(table, columns, column, tally)):
             row = tally.touched[k]
+            if table.kind[row] == ROUNDED:
+                tally.coefficient[row] = tally.coefficient[row] // PARTS
             if tally.coefficient[row] != 0:
                 rows[filled], values[filled] = row, tally.coefficient[row]
                 filled += 1

@@ -1,12 +1,21 @@
-"""Estimates, without new columns, of how far each side of some splits would raise a relaxation."""
+"""Estimates of how far each side of some splits would raise a relaxation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from ...problem.solution import Solution
 from ...runtime.deadline import Deadline
-from ...runtime.tuning import LEAST_TRIAL_RISE, TRIAL_ITERATIONS, TRIAL_STEPS, tableau_s, trial_s
-from .master import Master
+from ...runtime.tuning import (
+    LEAST_TRIAL_RISE,
+    PRICED_TRIAL_STEPS,
+    TRIAL_ITERATIONS,
+    TRIAL_PASSES,
+    TRIAL_STEPS,
+    tableau_s,
+    trial_s,
+)
+from .columns import Columns
+from .master import Master, Relaxation
 from .proximal import Footing, ProximalMaster
 from .rows import Row
 from .tableau import Tableau
@@ -37,18 +46,27 @@ class SimplexTrials:
 
 
 class ProximalTrials:
-    """From where the proximal master stands. Its objective is only near the truth, so every side gets a small rise."""
+    """From where the proximal master stands. Its objective is only near the truth, so every side gets a small rise.
 
-    def __init__(self, master: Master, plan: Solution, footing: Footing) -> None:
+    With `price`, each trial has a few rounds of new columns, which the later ones keep.
+    """
+
+    def __init__(
+        self, master: Master, plan: Solution, footing: Footing, price: Callable[[Relaxation], Columns] | None = None
+    ) -> None:
         self._master, self._plan, self._footing, self._columns = master, plan, footing, master.allowed_columns
+        self._price = price
         self._objective = self._objective_with([])
 
     def rise(self, side: Row, most: float) -> float:
         return min(max(self._objective_with([side]) - self._objective, 0) + LEAST_TRIAL_RISE * most, most)
 
     def _objective_with(self, rows: list[Row]) -> float:
-        master = self._master
+        master, steps = self._master, TRIAL_STEPS if self._price is None else PRICED_TRIAL_STEPS
         trial = ProximalMaster(master.formulation, self._plan, master.rows + rows, self._columns, self._footing)
-        objective = trial.solve(TRIAL_STEPS).objective
+        if self._price is not None:
+            for _ in range(TRIAL_PASSES):
+                trial.add_new(self._price(trial.solve(steps)))
+        objective, self._columns = trial.solve(steps).objective, trial.columns
         master.work += trial.work
         return objective

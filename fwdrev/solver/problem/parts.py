@@ -1,4 +1,4 @@
-"""Some tours of a large day as a problem of their own, with the stock and trucks that the other tours leave."""
+"""Some tours of a day as a problem of their own, with the stock and trucks that the other tours leave."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..problem.problem import Problem, Stocks
-from ..problem.routes import Route
-from ..problem.solution import Solution, checked, site_totals, trucks_used
-from ..problem.trunks import Haul, net_inflow, outflow
 from ..runtime.arrays import Bools, Ints, ints
+from .problem import Problem, Stocks
+from .routes import Route
+from .solution import Solution, checked, site_totals, trucks_used
+from .trunks import Haul, net_inflow, outflow
 
 
 @dataclass(frozen=True, eq=False)

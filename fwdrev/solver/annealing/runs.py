@@ -1,0 +1,135 @@
+"""The runs of the annealing beside a tree: where each starts, and how it cools."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.problem import Problem
+from ..problem.routes import NO_TRUCK, Draft
+from ..problem.solution import Incumbent, Solution
+from ..runtime.deadline import Deadline
+from ..runtime.tuning import (
+    FIRST_RUN_TURNS,
+    LONGEST_RUN_TURNS,
+    MOST_POLISHED,
+    POLISH_HEAT,
+    POLISH_TURNS,
+    REHEATS,
+    RUN_GROWTH,
+    SHIFT_SLOWDOWN,
+    SHORT_RUN_TURNS,
+    TURN_S,
+)
+from .annealer import Annealer, Overdraft, Schedule, drafts_of
+from .supply import Inflows, inflows_of
+
+
+class Suggestion(NamedTuple):
+    """Tours to start from, perhaps with the trunk trips to keep to and the visits to leave unserved."""
+
+    drafts: Sequence[Draft]
+    inflows: Inflows | None = None
+    left_out: Sequence[int] | None = None
+    objective: float = 0.0  # of the relaxation that it comes from
+
+    @property
+    def choices(self) -> tuple[object, ...]:
+        return self.inflows and tuple(np.concatenate(self.inflows).tolist()), tuple(self.left_out or ())
+
+
+class Job(NamedTuple):
+    task: Callable[[], Solution | None]
+    work_s: float
+
+
+class Runs:
+    def __init__(self, shared: Incumbent, seed: int, deadline: Deadline, *, overdraws: bool) -> None:
+        self.count, self._overdraws = 0, overdraws
+        self._annealer, self._shared, self._seed, self._deadline = Annealer(shared.problem), shared, seed, deadline
+        self._turn_s = TURN_S * (SHIFT_SLOWDOWN if shared.problem.shifts else 1)
+        self._suggestions: dict[tuple[object, ...], Suggestion] = {}
+        self._dives = deque[Suggestion](maxlen=MOST_POLISHED)
+        self._tries = Counter[tuple[object, ...]]()
+
+    def suggest(self, suggestion: Suggestion) -> None:
+        self._suggestions[suggestion.choices] = suggestion
+
+    def polish(self, start: Suggestion) -> None:
+        """These tours are nearly a plan, and get a short, cool run as soon as the present one ends."""
+        self._dives.append(start)
+
+    def polishing(self, best: Solution) -> Job | None:
+        if not self._dives:
+            return None
+        problem, starts = self._annealer.problem, list(self._dives)
+        schedule, seed = Schedule(POLISH_TURNS * problem.size, *POLISH_HEAT), self._seed * 1000 + self.count
+
+        def polish() -> Solution | None:
+            results = []
+            for start in starts:
+                overdraft = None
+                if best.unserved:
+                    start, overdraft = _with_overdraft(problem, start, best)
+                results.append(self._improve(start, [schedule], seed, overdraft))
+            return min(filter(None, results), key=lambda each: (each.undone, each.objective), default=None)
+
+        self._dives.clear()
+        return Job(polish, len(starts) * schedule.turns * self._turn_s)
+
+    def next_run(self, best: Solution) -> Job:
+        turns = int(
+            self._annealer.problem.size * min(FIRST_RUN_TURNS * RUN_GROWTH ** min(self.count, 40), LONGEST_RUN_TURNS)
+        )
+        self.count += 1
+        start, schedules = self._next_start(best, turns)
+        seed, overdraft = self._seed * 1000 + self.count, None
+        if self._overdraws and self.count % (4 if best.unserved else 2):
+            start, overdraft = _with_overdraft(self._annealer.problem, start, best)
+            schedules = [Schedule(turns, schedules[0].hot, schedules[-1].cold)]
+        return Job(lambda: self._improve(start, schedules, seed, overdraft), turns * self._turn_s)
+
+    def _next_start(self, best: Solution, turns: int) -> tuple[Suggestion, list[Schedule]]:
+        if self._suggestions and (self.count % 5 in (1, 3) or (best.unserved and self.count % 4 == 2)):
+            start = self._suggestions.pop(
+                min(self._suggestions.values(), key=lambda each: self._rank(each, best)).choices
+            )
+            self._tries[start.choices] += 1
+            return start, [Schedule(turns, 0.12 if start.inflows is None else 0.35, 0.015)]
+        hot = REHEATS[self.count % len(REHEATS)]
+        # Long runs tend to end in the same wide valley, and short ones in many.
+        short_runs = turns // (SHORT_RUN_TURNS * self._annealer.problem.size)
+        repeats = max(short_runs, 1) if self.count % 3 == 1 else 1
+        half, sharpness = turns // repeats // 2, -0.5 if self.count % 3 == 0 else 0.3
+        schedules = [Schedule(half, hot, hot / 5, sharpness, keep_last=True), Schedule(half, hot / 5, 0.02)]
+        return Suggestion(drafts_of(best.routes)), schedules * repeats
+
+    def _rank(self, suggestion: Suggestion, best: Solution) -> tuple[bool, float]:
+        """Whole trunk trips first. Each try halves what a suggestion is trusted to save."""
+        saving = best.objective - suggestion.objective
+        return suggestion.inflows is None or saving <= 0, -saving / 2 ** min(self._tries[suggestion.choices], 60)
+
+    def _improve(
+        self, suggestion: Suggestion, schedules: list[Schedule], seed: int, overdraft: Overdraft | None
+    ) -> Solution | None:
+        best, start, inflows = None, suggestion.drafts, suggestion.inflows
+        for number, schedule in enumerate(schedules):
+            routes = self._annealer.run(start, schedule, seed * 100 + number, self._deadline, inflows, overdraft)
+            start, found = drafts_of(routes), self._shared.offer(routes)
+            if best is None or (found is not None and found.beats(best)):
+                best = found
+        return best
+
+
+def _with_overdraft(problem: Problem, start: Suggestion, best: Solution) -> tuple[Suggestion, Overdraft]:
+    """It leaves out the visits and sends the trunk trucks that the best plan does, unless others are suggested."""
+    served = {visit for route in best.routes for visit in route.visits}
+    if start.left_out is not None:
+        served = set(range(problem.size)).difference(start.left_out)
+    drafts = [draft._replace(visits=[visit for visit in draft.visits if visit in served]) for draft in start.drafts]
+    if not all(draft.visits for draft in drafts):  # a day would have a gap in its ranks
+        drafts = [draft._replace(rank=NO_TRUCK) for draft in drafts if draft.visits]
+    inflows = start.inflows or (inflows_of(problem, best) if best.unserved else None)
+    left_out = [visit for visit in range(problem.size) if visit not in served]
+    return Suggestion(drafts, inflows), Overdraft(left_out, best.unserved_by_tier)

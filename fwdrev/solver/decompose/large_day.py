@@ -8,6 +8,7 @@ import numpy as np
 
 from ..annealing import Suggestion, drafts_of, first_solution
 from ..exact.aims import Outcome
+from ..exact.coarse import bound_coarsely
 from ..exact.search import Search
 from ..exact.tree import search_tree
 from ..problem.goal import Goal
@@ -136,7 +137,10 @@ def _bound(
     deadline: Deadline,
     seconds: float,
 ) -> Solution | None:
-    """Search the whole day's tree for so long. If that ends, so does the deadline, and the optimum is returned."""
+    """Search the whole day's tree for so long. If that ends, so does the deadline, and the optimum is returned.
+
+    If it was too slow for any bound, the coarse one follows.
+    """
     with deadline.within(seconds) as own:
         start = start if start.is_complete else incumbent.first_complete(own)
         search = Search(incumbent, start, Goal(), tuning=tuning, deadline=own, reports_bound=True)
@@ -144,4 +148,6 @@ def _bound(
         if search_tree(search):
             deadline.expire()
             return search.best
+    if incumbent.bound is None and not incumbent.problem.shifts:  # with those, it is at work already
+        bound_coarsely(incumbent, deadline)
     return None

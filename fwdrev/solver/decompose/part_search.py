@@ -17,6 +17,8 @@ from ..runtime.tuning import (
     AMPLE_S_PER_VISIT,
     ANNEALING_SHARE,
     COLD,
+    EXACT_PART_COVER,
+    EXACT_PART_GROWTH,
     EXACT_PART_NODES,
     EXACT_PART_S,
     HOT,
@@ -44,6 +46,7 @@ class PartSearch:
         )
         self._cooling = Cooling.of(self._problem, incumbent.best)
         self._solves_parts = incumbent.best.has_short_tours and not self._problem.shifts
+        self._solved_visits = 0
         self._advice: Suggestion | None = None
 
     def suggest(self, suggestion: Suggestion) -> None:
@@ -55,8 +58,8 @@ class PartSearch:
         with deadline.within(self._annealing_share(deadline.left_s) * deadline.left_s) as stage:
             span_s = stage.left_s
             sweeps = SWEEPS_WITH_SHIFTS if self._problem.shifts else SWEEPS
-            share = 2 * self._part_visits / self._problem.size
-            turns = int(min(max(turns_per_s(self._problem) * span_s * share / sweeps, 5e3), 2e5))
+            covered = 2 * self._part_visits / self._problem.size
+            turns = int(min(max(turns_per_s(self._problem) * span_s * covered / sweeps, 5e3), 2e5))
 
             def is_advised() -> bool:
                 return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s
@@ -115,10 +118,16 @@ class PartSearch:
                     self._working.check_in(part, solution)
 
     def _solve_part(self, deadline: Deadline) -> None:
-        with self._working.checked_out(self._tuning.exact_part_visits) as part:
+        """Small parts gain soonest. Once they have covered the day, larger ones follow."""
+        sweeps, tuning = int(self._solved_visits / (EXACT_PART_COVER * self._problem.size)), self._tuning
+        size = int(tuning.exact_part_visits * EXACT_PART_GROWTH[sweeps % len(EXACT_PART_GROWTH)])
+        self._solved_visits += size
+        with self._working.checked_out(size) as part:
             if part is not None:
                 local = Incumbent(part.problem, part.start)
                 with deadline.within(EXACT_PART_S) as brief:
-                    solve_exactly(local, replace(self._tuning, max_nodes=EXACT_PART_NODES), next(self._seeds), brief)
+                    solve_exactly(
+                        local, replace(tuning, max_nodes=EXACT_PART_NODES, annealing=False), next(self._seeds), brief
+                    )
                 if local.best.beats(part.start):
                     self._working.check_in(part, local.best)

@@ -69,6 +69,14 @@ def test_the_bound_of_a_day_planned_in_parts_leads_to_the_same_proof():
     assert in_parts.cost == pytest.approx(tuned_plan(case).cost)
 
 
+def test_a_tree_that_is_too_slow_for_any_bound_hands_over_to_the_coarse_one(monkeypatch):
+    monkeypatch.setattr(large_day, "search_tree", lambda _: False)
+    incumbent = Incumbent(problem_of(town(1, 24, sites=2)))
+    plan = first_solution(incumbent, [], 0, NEVER, 40)
+    assert large_day._bound(incumbent, plan, Tuning(), print, NEVER, 1e6) is None
+    assert 0.7 * plan.cost < incumbent.bound < plan.cost
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_parts_of_awkward_days_stay_valid_and_claim_nothing_false(work_clock, seed):
     case = random_day(seed)

@@ -6,14 +6,14 @@ from dataclasses import replace
 from fwdrev.model import Case, Plan, Rerun
 
 _LEAST_S, _S_PER_STOP = 1.0, 0.01  # someone is waiting, and this is only for comparison
-_SHARE_AFTER_A_HEAD_START = 0.6
+_SHARE_AFTER_A_HEAD_START = 0.4
 
 
 def with_fresh_cost(
     case: Case, plan: Plan, rerun: Rerun, time_limit_s: float | None, interrupt: threading.Event
 ) -> Plan:
     """Searches briefly with no price on changes. What has left and what is wished for still hold."""
-    from fwdrev import solver
+    from fwdrev.solver.brief import search_briefly
     from fwdrev.solver.revising import undone
 
     left_s = (time_limit_s or case.settings.solver.time_limit_s) - plan.solve_seconds
@@ -24,9 +24,7 @@ def with_fresh_cost(
     limit_s = max(_LEAST_S, _S_PER_STOP * stops)
     if rerun == Rerun(rerun.previous):  # nothing holds it to the last plan, so it can start from the better one
         rerun, limit_s = Rerun(plan), limit_s * _SHARE_AFTER_A_HEAD_START
-    fresh = solver.solve(
-        replace(case, settings=free), time_limit_s=min(limit_s, left_s), rerun=rerun, interrupt=interrupt
-    )
+    fresh = search_briefly(replace(case, settings=free), rerun, min(limit_s, left_s), interrupt)
     if undone(case, fresh) != undone(case, plan):
         return plan
     return plan.model_copy(update={"fresh_cost": min(fresh.cost, plan.cost)})

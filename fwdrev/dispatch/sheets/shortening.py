@@ -21,6 +21,8 @@ def shortened(value: Value, field: str = "") -> Value:
 
 
 def _shortened(value: Any, field: str) -> Any:
+    if value is None or type(value) in (int, float, bool):  # most are, and the tests below are slow
+        return value
     if isinstance(value, str):
         return value if len(value) <= LONGEST_TEXT else _cut(value, field)
     if isinstance(value, tuple):

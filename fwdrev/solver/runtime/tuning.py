@@ -104,6 +104,7 @@ SLOW_PROMISE = 10  # times the leeway: unless the columns promise more, as they 
 NEAR_MISS = 0.01  # of a tour's cost: columns up to this reduced cost are added too, as the next duals may want them
 FALL_BACK_AT = 2  # an exact pass that takes so many heuristic ones' work hands back to those
 MISLED_BELOW = 0.05  # of the best gain in a relaxed pass: if no real tour gains that much, the relaxation ends
+HEURISTIC_LABELS = 60_000  # or as many as exact passes have room for; a heuristic one that needs more turns loose
 MAX_LABELS = 3_000_000  # in one direction: some 200 MB
 MAX_FRONT_ENTRIES = 30_000_000  # settled labels in one direction: 1.2 GB of address space, mostly untouched
 MAX_DAY_STOPS = 52  # that could fit a labelled day: its reloads are bits of a float
@@ -288,6 +289,7 @@ REPORT_EVERY_S = 0.25  # between reports of progress without news
 GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search to wind down
 
 # Work is counted in seconds of a usual core, so that choices do not depend on the clock
+FEW_TOURS_SLOWDOWN = 2  # their labelling takes so much longer than is counted, which the annealing may use
 TURN_S = 7e-6  # of the annealing, beside the tree
 SHIFT_SLOWDOWN = 3  # a turn that times whole truck days, over one that does not
 TURNS_PER_S = 200_000  # of the annealing on a core of its own

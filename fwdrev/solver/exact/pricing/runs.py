@@ -15,6 +15,7 @@ from ...runtime.tuning import (
     FAIR_IMBALANCE,
     FAVOUR_PASSES,
     HALFWAY_PACE,
+    HEURISTIC_LABELS,
     LABELLING_RUN_S,
     LABELLING_STEP_S,
     MAX_FRONT_ENTRIES,
@@ -63,7 +64,7 @@ class Run:
         self.work_s = 0.0
         self._costs = price_graph(graph, prices)
         self._deadline, self._both = deadline, both
-        self._effort = EXACT
+        self._effort, self._has_overflowed = EXACT, False
         self._directed: list[PricedGraph] = []
         self._paths: list[Paths] = []
 
@@ -147,7 +148,7 @@ class Run:
                 second_half()
                 break
             except _ArraysFull:
-                continue
+                self._effort = self._effort._replace(loose_dominance=True) if self._has_overflowed else self._effort
             finally:
                 self.work_s += LABELLING_RUN_S + LABELLING_STEP_S * sum(
                     int(paths.counts["work"][0]) for paths in self._paths
@@ -190,13 +191,21 @@ class Run:
         if outcome == labelling.DONE:
             return
         self._deadline.check()
-        if outcome == labelling.OUT_OF_LABELS and room < MAX_LABELS:
+        if self._has_run_away(outcome, room):
+            self._has_overflowed = True
+        elif outcome == labelling.OUT_OF_LABELS and room < MAX_LABELS:
             sizes.labels = min(4 * room, MAX_LABELS)
         elif outcome == labelling.OUT_OF_FRONT and 4 * paths.fronts.cost.size <= MAX_FRONT_ENTRIES:
             sizes.front = 4 * (paths.fronts.cost.shape[1] - LANES)
         else:
             raise Unsolvable
         raise _ArraysFull
+
+    def _has_run_away(self, outcome: int, room: int) -> bool:
+        """At wild duals, a heuristic pass can take far more labels than any exact one has."""
+        is_thorough = not (self._effort.is_exact or self._effort.loose_dominance)
+        most = max(HEURISTIC_LABELS, self.graph.run_sizes[True].labels)
+        return is_thorough and outcome == labelling.OUT_OF_LABELS and room >= most
 
 
 def _without_ties(money: Floats) -> Ints:

@@ -3,8 +3,16 @@
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
-from ..runtime.tuning import MAX_SMOOTHED_LENGTH, PROXIMAL_LEEWAY, PROXIMAL_STEPS, STEADIED_PRICING_S
+from ..runtime.tuning import (
+    MAX_SMOOTHED_LENGTH,
+    PROXIMAL_ATTEMPTS,
+    PROXIMAL_LEEWAY,
+    PROXIMAL_STEPS,
+    SETTLING_STEPS,
+    STEADIED_PRICING_S,
+)
 from .column_generation import ColumnGeneration, Leeway, LeewayAt, Round
 from .master.formulation import Formulation
 from .master.master import Master, Snapshot
@@ -63,9 +71,13 @@ def _rounds(search: Search, node: Node, master: Master, is_warm: bool, leeway_at
     master's own columns."""
     pricer = node.pricer
     if isinstance(pricer, Labeller) and _pays_to_steady(search, node, pricer):
-        if (yield from _proximal_rounds(search, node, master, pricer, is_warm, leeway_at)):
-            return
-        is_warm = True
+        for _ in range(PROXIMAL_ATTEMPTS):
+            outcome = yield from _proximal_rounds(search, node, master, pricer, is_warm, leeway_at)
+            is_warm = True
+            if outcome == "converged":
+                return
+            if outcome == "near":
+                break
     # Where tours are short and the duals already near, a pass at a blend of them mostly finds nothing.
     is_smoothed = isinstance(pricer, Labeller) and (node.footing is None or not search.best.has_short_tours)
     smoothing = 1 - (1 - search.tuning.smoothing) / min(search.tour_length, MAX_SMOOTHED_LENGTH) if is_smoothed else 0.0
@@ -84,8 +96,9 @@ def _pays_to_steady(search: Search, node: Node, pricer: Labeller) -> bool:
 
 def _proximal_rounds(
     search: Search, node: Node, master: Master, pricer: Labeller, is_warm: bool, leeway_at: LeewayAt
-) -> Generator[Round, None, bool]:
-    """True if they have come within the leeway. Either way the master gets their columns."""
+) -> Generator[Round, None, Literal["converged", "near", "far"]]:
+    """The master gets their columns either way. "far" if its duals would still be those of its penalties, at which
+    labelling long tours runs away."""
     footing = node.footing or Footing.of_plan(node.formulation, search.best)
     proximal = ProximalMaster(node.formulation, search.best, master.rows, master.allowed_columns, footing)
     generation = ProximalGeneration(proximal, pricer, search.precision, search.deadline)
@@ -99,12 +112,17 @@ def _proximal_rounds(
         relaxation = proximal.carried_to(master.columns, proximal.solve(PROXIMAL_STEPS))
         master.work += proximal.work
         yield last._replace(relaxation=relaxation, prices=relaxation.prices if last.is_rough else last.prices)
-        return True
+        return "converged"
     relaxation = master.solve(search.deadline)
     leeway = leeway_at(relaxation)
     reached = last.relaxation.objective if leeway.is_rough else last.bound
     if not relaxation.artificial and relaxation.objective - reached < PROXIMAL_LEEWAY * leeway.gain:
         yield last._replace(relaxation=relaxation, is_rough=leeway.is_rough)
-        return True
+        return "converged"
+    if relaxation.artificial and search.has_few_long_tours:
+        relaxation = proximal.solve(SETTLING_STEPS)
+        node.footing = Footing.of(master.rows, relaxation.prices.duals, proximal.columns, relaxation)
+        master.work += proximal.work
+        return "far"
     node.footing = Footing.of(master.rows, last.prices.duals, master.columns, relaxation)
-    return False
+    return "near"

@@ -122,6 +122,7 @@ SETTLING_STEPS = 400  # before an exact pass over many graphs, which costs far m
 TRUST = 10  # steps after a pass whose best tour would gain a visit's cost; more in proportion as it gains less
 PROXIMAL_PRECISION = 5e-4  # of the objective; the simplex method does the rest
 PROXIMAL_LEEWAY = 2  # times the leeway: so far may the simplex method's objective then lie above the bound
+PROXIMAL_ATTEMPTS = 12  # with few long tours, to find columns enough for a feasible master
 MAX_PROXIMAL_PASSES = 100
 LOOSE_GAIN = 3  # times the leeway: if the first heuristic's columns promise less, the second is next
 PROMISE_PER_LACK = 2  # a pass returns only some of the tours that would gain

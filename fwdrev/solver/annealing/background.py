@@ -21,7 +21,7 @@ class BackgroundAnnealing:
         self._thread = ThreadPoolExecutor(1)
         self._job: tuple[str, float, Future[Solution | None]] | None = None  # its kind, work and result
         self._fruitless, self._due_in_s, self._rest_s = 0, 0.0, 0.0
-        self._mends_from = RUNS_BEFORE_MENDING
+        self._mends_from = 0
 
     def __enter__(self) -> Self:
         return self
@@ -55,9 +55,10 @@ class BackgroundAnnealing:
     def _start_after(self, last: str, best: Solution) -> None:
         """No kind of job may crowd out the runs."""
         is_resting = self._rest_s > 0
+        may_mend = self.runs.count >= max(self._mends_from, RUNS_BEFORE_MENDING[bool(best.unserved)])
         if (last != "polish" or is_resting) and (job := self.runs.polishing(best)):
             self._start("polish", job)
-        elif self.runs.count >= self._mends_from and (job := self.mending(best)):
+        elif may_mend and (job := self.mending(best)):
             self._start("mend", job)
             self._mends_from = self.runs.count + 1
         elif not is_resting:

@@ -227,7 +227,7 @@ class NodeSolver:
         if tuning.subset_cuts and is_due and not is_hard and not (splits_trunks and size < TRUNKS_FIRST_VISITS):
             count = tuning.subset_cuts * max(1, size // 150) / (1 if enumerated else self.search.tour_length**2)
             rows += cuts.subset_cuts(support, math.ceil(count), enumerated=enumerated)
-            if tuning.rank_one_cuts and enumerated and self.search.formulation.is_exact:
+            if enumerated and self.search.formulation.is_exact and self.search.work_s >= tuning.rank_one_s:
                 rows += cuts.rank_one_cuts(support, tuning.rank_one_cuts)
         known = {row.key for row in master.rows if row.is_cut}
         if rows := [row for row in rows if row.key not in known]:

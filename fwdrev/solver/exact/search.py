@@ -72,7 +72,7 @@ class Search:
         self._steps = Cutoff(self.formulation, self.labeller.graphs)
         self.cutoff = self._steps.below(goal.value(start))
         self._max_tours = self._most_tours()
-        self.work_s = self._improved_at_s = 0.0
+        self.work_s = self._improved_at_s = self._set_aside_at_s = 0.0
         is_revision = self.problem.change_cost and goal.counts_money
         self.patience_s = tuning.revision_patience_s if is_revision else math.inf
 
@@ -137,7 +137,7 @@ class Search:
     def aside(self) -> "Search":
         """A copy for a node that is solved beside another. Neither hears from the other until `rejoin`."""
         aside = copy.copy(self)
-        aside.work_s, aside.patience_s = 0.0, math.inf
+        aside._set_aside_at_s, aside.patience_s = self.work_s, math.inf
         aside.on_dive, aside._annealing, aside._reports_bound = None, None, False
         return aside
 
@@ -145,7 +145,7 @@ class Search:
         for aside in asides:
             self._accept(aside.best)
             self.mip_columns = min(self.mip_columns, aside.mip_columns)
-            self.advance(ASIDE_WORK * aside.work_s)
+            self.advance(ASIDE_WORK * (aside.work_s - aside._set_aside_at_s))
 
     def advance(self, work_s: float) -> None:
         """Count work done, hear from the annealing if it is due, and report the bound."""

@@ -14,6 +14,7 @@ class Tuning:
     stock_cuts: bool = True
     subset_cuts: int = 100  # a round
     rank_one_cuts: int = 40  # a round
+    rank_one_s: float = 3.0  # of work before those, as they only slow a small tree
     narrowing_gap: float = 0.4  # of a tour's cost: below it, arcs are eliminated and enumeration is tried
     enumeration_labels: int = 1_000_000  # in one attempt; larger pools are slower than labelling
     capping_s: float = 2.0  # of work, after which a wide gap is no longer left to the annealing
@@ -146,7 +147,7 @@ POLISH_HEAT = 0.1, 0.015  # at the start and the end, as shares of a visit's cos
 MOST_POLISHED = 4  # dives that wait for that; the oldest give way
 
 # Mending
-RUNS_BEFORE_MENDING = 7  # of the annealing, which gains faster at first
+RUNS_BEFORE_MENDING = 13, 7  # of the annealing, on a complete plan and on a partial one; it slows an early proof
 MENDING_S = 0.6, 1.5  # of work in a round, on a complete plan and on a partial one
 MENDING_PATIENCE_S = 0.3  # of work without a better plan, in one part
 MENDING_ROUNDS, MENDING_GROWTH = 5, 1.08  # on one plan; each round's parts over the last's

@@ -40,7 +40,7 @@ def test_only_a_partial_plan_gets_round_after_round(case, rounds):
 
 @BY_HALVES
 def test_it_loses_no_optimum_beside_the_tree(monkeypatch, seeds):
-    monkeypatch.setattr(background, "RUNS_BEFORE_MENDING", 0)
+    monkeypatch.setattr(background, "RUNS_BEFORE_MENDING", (0, 0))
     calls = count_successes(monkeypatch, mending.Mender, "_searched")
     assert_proves_every_day(seeds, mended_visits=3)
     assert_proves_days_of_shops((), {"mended_visits": 2})

@@ -34,7 +34,7 @@ POOL = BARE | LISTING
 BY_HALVES = pytest.mark.parametrize(
     "seeds", [SEEDS[::2], pytest.param(SEEDS[1::2], marks=pytest.mark.thorough)], ids=["half", "other half"]
 )
-ALL_CUTS = {"capacity_cuts": True, "stock_cuts": True, "subset_cuts": 20}
+ALL_CUTS = {"capacity_cuts": True, "stock_cuts": True, "subset_cuts": 20, "rank_one_s": 0}
 
 
 @cache

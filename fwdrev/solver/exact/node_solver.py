@@ -139,7 +139,7 @@ class NodeSolver:
         return not self.node.depth and self.master.problem.size >= TRUNKS_FIRST_VISITS
 
     def _slow_round(self, splits_trunks: bool) -> float:
-        """With long tours a split is dear, and none comes before subset-row cuts have had their turn."""
+        """With long tours a split is dear, so no round at the root is slow until subset-row cuts have had one."""
         if splits_trunks and not self._is_large_root:
             return SLOW_ROUND_BEFORE_TRUNK_SPLIT
         if not self.search.best.has_short_tours:

@@ -1,13 +1,14 @@
 """The search for plans on the second core while the tree is searched."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
-from ..runtime.tuning import PATIENT_RUNS, RUNS_BEFORE_MENDING
+from ..runtime.tuning import BALANCING_SHARE, PATIENT_RUNS, RUNS_BEFORE_BALANCING, RUNS_BEFORE_MENDING
 from .runs import Job, Runs
 
 
@@ -21,7 +22,7 @@ class BackgroundAnnealing:
         self._thread = ThreadPoolExecutor(1)
         self._job: tuple[str, float, Future[Solution | None]] | None = None  # its kind, work and result
         self._fruitless, self._due_in_s, self._rest_s = 0, 0.0, 0.0
-        self._mends_from = 0
+        self._mends_from, self._spent_s = 0, defaultdict[str, float](float)
 
     def __enter__(self) -> Self:
         return self
@@ -56,8 +57,12 @@ class BackgroundAnnealing:
         """No kind of job may crowd out the runs."""
         is_resting = self._rest_s > 0
         may_mend = self.runs.count >= max(self._mends_from, RUNS_BEFORE_MENDING[bool(best.unserved)])
+        is_behind = self._spent_s["balance"] <= BALANCING_SHARE * sum(self._spent_s.values())
+        may_balance = is_behind and self.runs.count >= RUNS_BEFORE_BALANCING
         if (last != "polish" or is_resting) and (job := self.runs.polishing(best)):
             self._start("polish", job)
+        elif may_balance and (job := self.runs.balancing(best)):
+            self._start("balance", job)
         elif may_mend and (job := self.mending(best)):
             self._start("mend", job)
             self._mends_from = self.runs.count + 1
@@ -67,4 +72,5 @@ class BackgroundAnnealing:
             self._job = None
 
     def _start(self, kind: str, job: Job) -> None:
+        self._spent_s[kind] += job.work_s
         self._job, self._due_in_s = (kind, job.work_s, self._thread.submit(job.task)), job.work_s

@@ -65,7 +65,8 @@ def anneal(
         cost, short, debt, waiting = totals["cost"], totals["short"], totals["debt"], totals["waiting"]
         temperature *= cooling
         tolerated = -temperature * np.log(uniform(state))
-        resting = _turn(data, state, scratch, np.inf if waiting or debt or short > 0 else cost + tolerated)
+        too_dear = np.inf if waiting or short > 0 else cost + totals["per_debt"] * debt + tolerated
+        resting = _turn(data, state, scratch, too_dear)
         before, after = scratch.unserved[resting:waiting], state.waiting[resting : totals["waiting"]]
         served = gain(data, before, after, scratch.beyond, scratch.tiers)
         loss = totals["cost"] - cost + settings["per_short"] * (totals["short"] - short)

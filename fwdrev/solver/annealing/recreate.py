@@ -35,7 +35,7 @@ from .weights import weight_after, weight_before, weight_of
 def recreate(
     data: AnnealingData, state: AnnealingState, keys: Floats, resting: int, is_partial: bool, too_dear: float
 ) -> None:
-    """Insert the waiting visits but the first `resting`, in one of several orders, until the cost is `too_dear`."""
+    """Insert the waiting visits but the first `resting`, in one of several orders, until they are `too_dear`."""
     totals, waiting, order = state.totals[0], state.waiting, pick(state, 13)
     end, favour_new = totals["waiting"], totals["turn"] > 0 and uniform(state) < NEW_TOUR_RATE
     by_tier = is_partial and (totals["turn"] == 0 or uniform(state) < BY_PRIORITY_RATE)
@@ -55,9 +55,8 @@ def recreate(
             keys[slot], waiting[slot], slot = keys[slot - 1], waiting[slot - 1], slot - 1
         keys[slot], waiting[slot] = key, visit
     for k in range(resting, end):
-        if totals["cost"] >= too_dear or not _insert(
-            data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3
-        ):
+        is_lost = totals["cost"] + totals["per_debt"] * totals["debt"] >= too_dear
+        if is_lost or not _insert(data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3):
             waiting[resting] = waiting[k]
             resting += 1
     for k in range(end, totals["waiting"]):  # only where rounding made a tour fail after all

@@ -13,6 +13,7 @@ from ..runtime.deadline import Deadline
 from ..runtime.tuning import (
     FIRST_RUN_TURNS,
     LONGEST_RUN_TURNS,
+    LOOSENINGS,
     MOST_POLISHED,
     POLISH_HEAT,
     POLISH_TURNS,
@@ -23,6 +24,7 @@ from ..runtime.tuning import (
     TURN_S,
 )
 from .annealer import Annealer, Overdraft, Schedule, drafts_of
+from .balancing import Balancing, balancing_s, needs_balancing
 from .supply import Inflows, inflows_of
 
 
@@ -46,7 +48,7 @@ class Job(NamedTuple):
 
 class Runs:
     def __init__(self, shared: Incumbent, seed: int, deadline: Deadline, *, overdraws: bool) -> None:
-        self.count, self._overdraws = 0, overdraws
+        self.count, self._balancings, self._overdraws = 0, 0, overdraws
         self._annealer, self._shared, self._seed, self._deadline = Annealer(shared.problem), shared, seed, deadline
         self._turn_s = TURN_S * (SHIFT_SLOWDOWN if shared.problem.shifts else 1)
         self._suggestions: dict[tuple[object, ...], Suggestion] = {}
@@ -78,6 +80,23 @@ class Runs:
         self._dives.clear()
         return Job(polish, len(starts) * schedule.turns * self._turn_s)
 
+    def balancing(self, best: Solution) -> Job | None:
+        """Every other one that loosens the stocks takes a suggestion's trunk trips and unserved visits."""
+        problem, number = self._annealer.problem, self._balancings
+        if not (self._overdraws and needs_balancing(problem, best)):
+            return None
+        self._balancings, loosening = number + 1, LOOSENINGS[number % len(LOOSENINGS)]
+        is_suggested = self._suggestions and loosening and number % 2
+        start = self._most_promising(best) if is_suggested else Suggestion(drafts_of(best.routes))
+        (drafts, inflows, *_), (left_out, _) = _with_overdraft(problem, start, best)
+        assert inflows is not None
+
+        def balance() -> Solution | None:
+            balancing = Balancing(problem, inflows, left_out, self._seed * 1000 + number, self._deadline)
+            return self._shared.offer(balancing.routes_from(drafts, loosening))
+
+        return Job(balance, balancing_s(problem, loosening))
+
     def next_run(self, best: Solution) -> Job:
         turns = int(
             self._annealer.problem.size * min(FIRST_RUN_TURNS * RUN_GROWTH ** min(self.count, 40), LONGEST_RUN_TURNS)
@@ -92,10 +111,7 @@ class Runs:
 
     def _next_start(self, best: Solution, turns: int) -> tuple[Suggestion, list[Schedule]]:
         if self._suggestions and (self.count % 5 in (1, 3) or (best.unserved and self.count % 4 == 2)):
-            start = self._suggestions.pop(
-                min(self._suggestions.values(), key=lambda each: self._rank(each, best)).choices
-            )
-            self._tries[start.choices] += 1
+            start = self._most_promising(best)
             return start, [Schedule(turns, 0.12 if start.inflows is None else 0.35, 0.015)]
         hot = REHEATS[self.count % len(REHEATS)]
         # Long runs tend to end in the same wide valley, and short ones in many.
@@ -104,6 +120,11 @@ class Runs:
         half, sharpness = turns // repeats // 2, -0.5 if self.count % 3 == 0 else 0.3
         schedules = [Schedule(half, hot, hot / 5, sharpness, keep_last=True), Schedule(half, hot / 5, 0.02)]
         return Suggestion(drafts_of(best.routes)), schedules * repeats
+
+    def _most_promising(self, best: Solution) -> Suggestion:
+        choices = min(self._suggestions.values(), key=lambda each: self._rank(each, best)).choices
+        self._tries[choices] += 1
+        return self._suggestions.pop(choices)
 
     def _rank(self, suggestion: Suggestion, best: Solution) -> tuple[bool, float]:
         """Whole trunk trips first. Each try halves what a suggestion is trusted to save."""

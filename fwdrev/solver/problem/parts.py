@@ -22,13 +22,17 @@ class Part:
     fleets: Ints
     owns: Bools  # by site: whether it may use the site's spare stock and change the trunk trips into it
 
+    def in_whole(self, routes: Sequence[Route]) -> list[Route]:
+        """Its own routes, in the whole problem's numbers."""
+        return [
+            route._replace(fleet=int(self.fleets[route.fleet]), visits=tuple(self.visits[list(route.visits)].tolist()))
+            for route in routes
+        ]
+
     def put_back(self, whole: Problem, current: Solution, solution: Solution) -> Solution | None:
         """The current solution with this part's in place. None if it has meanwhile lost what that relies on."""
         replaced = {route.visits for route in self.routes}
-        routes = [route for route in current.routes if route.visits not in replaced]
-        for route in solution.routes:
-            visits = tuple(self.visits[list(route.visits)].tolist())
-            routes.append(route._replace(fleet=int(self.fleets[route.fleet]), visits=visits))
+        routes = [route for route in current.routes if route.visits not in replaced] + self.in_whole(solution.routes)
         replenishments = _into(current.replenishments, ~self.owns) + solution.replenishments
         return checked(whole, routes, replenishments, _into(current.recoveries, ~self.owns) + solution.recoveries)
 

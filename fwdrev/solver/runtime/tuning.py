@@ -146,6 +146,20 @@ POLISH_TURNS = 200  # a visit, to anneal a dive's tours
 POLISH_HEAT = 0.1, 0.015  # at the start and the end, as shares of a visit's cost
 MOST_POLISHED = 4  # dives that wait for that; the oldest give way
 
+# Balancing
+RUNS_BEFORE_BALANCING, BALANCING_SHARE = 6, 0.6  # of the annealing; of the second core's work from then on
+TIGHT_STOCK = 0.5  # of an order: a site that closes with less must deliver a nearly exact total
+LOOSENINGS = 0.3, 0.0, 0.6, 0.0, 0.15  # of an order, in turn: how far the sites may first go beyond their stocks
+LOOSE_TURNS, LOOSE_HEAT = 600, (0.5, 0.05)  # a visit, and as shares of a visit's cost
+TRIED_TRANSFERS = 10  # sets of them, each of which is annealed
+TRANSFER_TURNS, TRANSFER_HEAT = (60, 400), (0.25, 0.04)  # for each of those, then for the best
+TRANSFER_CANDIDATES, TRANSFER_BEAM = 120, 2500  # single transfers; sets of one size that are extended
+USUAL_TRANSFERS, MOST_TRANSFERS = 5, 12  # in a set; it takes more only while too few sets fit
+TRANSFER_UPHEAVAL = 0.1  # of a visit's cost, and up to twice that by chance: what any transfer is taken to cost
+TRANSFER_DEBT_PRICE, TRANSFER_DEBT_GROWTH = 0.25, 1.6  # of a visit's cost for an order; with each unusual transfer
+DETOUR_WEIGHT = 0.5  # in a transfer's estimate; the rest is the distance from the sites
+TRANSFER_SEARCH_S = 0.08  # of work
+
 # Mending
 RUNS_BEFORE_MENDING = 13, 7  # of the annealing, on a complete plan and on a partial one; it slows an early proof
 MENDING_S = 0.6, 1.5  # of work in a round, on a complete plan and on a partial one

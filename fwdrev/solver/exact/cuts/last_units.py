@@ -27,7 +27,7 @@ def _cuts_on(support: Support, balance: Balance, ranges: TrunkRanges) -> list[Ro
     weights, served = ints(balance.weights[visits]), support.served_by_site[balance.site, visits]
     trips = sum(sign * support.variables[variable] for variable, sign in balance.trips.items())
     room, whole = balance.limit + truckload * trips - weights @ served, round(trips)
-    if abs(trips - whole) > WHOLE or not 2 * room < weights.max(initial=0) <= MAX_ROUNDED_UNITS:
+    if abs(trips - whole) > WHOLE or not max(2 * room, 0) < weights.max(initial=0) <= MAX_ROUNDED_UNITS:
         return []
     ways = (way for way in (1, -1) if ranges.most({k: way * sign for k, sign in balance.trips.items()}) == way * whole)
     if not (way := next(ways, 0)):  # the trucks are neither at their most nor at their least

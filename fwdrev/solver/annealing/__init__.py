@@ -4,7 +4,7 @@ from .annealer import Annealer, Overdraft, Schedule, drafts_of
 from .background import BackgroundAnnealing
 from .first_plan import first_solution
 from .runs import Job, Suggestion
-from .supply import Inflows
+from .supply import Inflows, inflows_of
 
 __all__ = [
     "Annealer",
@@ -16,4 +16,5 @@ __all__ = [
     "Suggestion",
     "drafts_of",
     "first_solution",
+    "inflows_of",
 ]

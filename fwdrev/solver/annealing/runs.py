@@ -81,12 +81,12 @@ class Runs:
         return Job(polish, len(starts) * schedule.turns * self._turn_s)
 
     def balancing(self, best: Solution) -> Job | None:
-        """Every other one that loosens the stocks takes a suggestion's trunk trips and unserved visits."""
+        """Most that loosen the stocks take a suggestion's trunk trips and unserved visits."""
         problem, number = self._annealer.problem, self._balancings
         if not (self._overdraws and needs_balancing(problem, best)):
             return None
         self._balancings, loosening = number + 1, LOOSENINGS[number % len(LOOSENINGS)]
-        is_suggested = self._suggestions and loosening and number % 2
+        is_suggested = self._suggestions and loosening and number % 3
         start = self._most_promising(best) if is_suggested else Suggestion(drafts_of(best.routes))
         (drafts, inflows, *_), (left_out, _) = _with_overdraft(problem, start, best)
         assert inflows is not None

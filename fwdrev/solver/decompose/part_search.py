@@ -1,12 +1,12 @@
-"""Improve a large day's plan a part at a time: one long annealing, then small parts solved exactly."""
+"""Improve a large day's plan a part at a time: one long annealing, then small parts reheated or solved exactly."""
 
 import itertools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from ..annealing import Annealer, Schedule, Suggestion, drafts_of
+from ..annealing import Annealer, Overdraft, Schedule, Suggestion, drafts_of, inflows_of
 from ..exact.aims import solve_exactly
 from ..problem.solution import Incumbent, complete
 from ..runtime.deadline import Deadline
@@ -17,6 +17,7 @@ from ..runtime.tuning import (
     AMPLE_S_PER_VISIT,
     ANNEALING_SHARE,
     COLD,
+    COLD_BEFORE_REHEATS,
     EXACT_PART_COVER,
     EXACT_PART_GROWTH,
     EXACT_PART_NODES,
@@ -24,9 +25,12 @@ from ..runtime.tuning import (
     HOT,
     LEFT_FOR_ADVICE,
     LONE_ANNEALING_SHARE,
+    PART_REHEATS,
     PLAIN_PART_SHARE,
     POLISHING_TURNS,
     POLL_S,
+    REHEAT_COLD,
+    REHEAT_TURNS,
     SWEEPS,
     SWEEPS_WITH_SHIFTS,
     Tuning,
@@ -46,7 +50,7 @@ class PartSearch:
         )
         self._cooling = Cooling.of(self._problem, incumbent.best)
         self._solves_parts = incumbent.best.has_short_tours and not self._problem.shifts
-        self._solved_visits = 0
+        self._solved_visits, self._reheats = 0, itertools.cycle(PART_REHEATS)
         self._advice: Suggestion | None = None
 
     def suggest(self, suggestion: Suggestion) -> None:
@@ -55,35 +59,39 @@ class PartSearch:
             self._advice = suggestion
 
     def run(self, deadline: Deadline) -> None:
-        with deadline.within(self._annealing_share(deadline.left_s) * deadline.left_s) as stage:
-            span_s = stage.left_s
-            sweeps = SWEEPS_WITH_SHIFTS if self._problem.shifts else SWEEPS
-            covered = 2 * self._part_visits / self._problem.size
-            turns = int(min(max(turns_per_s(self._problem) * span_s * covered / sweeps, 5e3), 2e5))
-
-            def is_advised() -> bool:
-                return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s
-
-            self._on_each_thread(self._cooler(turns, -1.0, stage), lambda: not stage.left_s or is_advised())
-            if stage.left_s and self._advice is not None:
-                sharpness = 1.0 if self._follow(self._advice, stage) else -1.0
-                self._on_each_thread(self._cooler(turns, sharpness, stage), lambda: not stage.left_s)
+        reheats = self._solves_parts and deadline.left_s >= AMPLE_S_PER_VISIT * self._problem.size
+        if reheats:
+            self._cooling = self._cooling._replace(cold=COLD_BEFORE_REHEATS)
+        share = AMPLE_ANNEALING_SHARE if reheats else ANNEALING_SHARE if self._solves_parts else LONE_ANNEALING_SHARE
+        with deadline.within(share * deadline.left_s) as stage:
+            self._cool(stage)
         deadline.check()
         self._working.return_to_best()
-        self._on_each_thread(partial(self._polish, deadline), lambda: not deadline.left_s)
+        # Two small trees at once would wait for each other in the interpreter.
+        tasks = partial(self._reheat_part if reheats else self._polish, deadline), partial(self._polish, deadline)
+        self._on_each_thread(tasks, lambda: not deadline.left_s)
 
-    def _annealing_share(self, seconds: float) -> float:
-        if not self._solves_parts:
-            return LONE_ANNEALING_SHARE
-        return AMPLE_ANNEALING_SHARE if seconds >= AMPLE_S_PER_VISIT * self._problem.size else ANNEALING_SHARE
+    def _cool(self, stage: Deadline) -> None:
+        span_s = stage.left_s
+        sweeps = SWEEPS_WITH_SHIFTS if self._problem.shifts else SWEEPS
+        covered = 2 * self._part_visits / self._problem.size
+        turns = int(min(max(turns_per_s(self._problem) * span_s * covered / sweeps, 5e3), 2e5))
 
-    def _on_each_thread(self, task: Callable[[], None], is_over: Callable[[], bool]) -> None:
-        def repeat(is_second: bool) -> None:
+        def is_advised() -> bool:
+            return self._advice is not None and stage.left_s > LEFT_FOR_ADVICE * span_s
+
+        self._on_each_thread(2 * [self._cooler(turns, -1.0, stage)], lambda: not stage.left_s or is_advised())
+        if stage.left_s and self._advice is not None:
+            sharpness = 1.0 if self._follow(self._advice, stage) else -1.0
+            self._on_each_thread(2 * [self._cooler(turns, sharpness, stage)], lambda: not stage.left_s)
+
+    def _on_each_thread(self, tasks: Sequence[Callable[[], None]], is_over: Callable[[], bool]) -> None:
+        def repeat(thread: int) -> None:
             while not is_over():
-                if not is_second or self.has_both_cores.wait(POLL_S):
-                    task()
+                if not thread or self.has_both_cores.wait(POLL_S):
+                    tasks[thread]()
 
-        side_by_side(repeat, [False, True])
+        side_by_side(repeat, [0, 1])
 
     def _cooler(self, turns: int, first_sharpness: float, deadline: Deadline) -> Callable[[], None]:
         """One cooling by the clock. Each call gives one part a slice of it."""
@@ -115,6 +123,18 @@ class PartSearch:
                 routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), deadline)
                 solution = complete(part.problem, routes)
                 if solution is not None and (schedule.keep_last or solution.beats(part.start)):
+                    self._working.check_in(part, solution)
+
+    def _reheat_part(self, deadline: Deadline) -> None:
+        """Short, full tours freeze early and by luck. Many small tries keep each neighbourhood's best luck."""
+        size, hot = next(self._reheats)
+        with self._working.checked_out(min(size, self._part_visits)) as part:
+            if part is not None:
+                problem, schedule = part.problem, Schedule(REHEAT_TURNS * part.problem.size, hot, REHEAT_COLD)
+                start, inflows = drafts_of(part.start.routes), inflows_of(problem, part.start)
+                overdraft = None if part.start.unserved else Overdraft()
+                routes = Annealer(problem).run(start, schedule, next(self._seeds), deadline, inflows, overdraft)
+                if (solution := complete(problem, routes)) is not None and solution.beats(part.start):
                     self._working.check_in(part, solution)
 
     def _solve_part(self, deadline: Deadline) -> None:

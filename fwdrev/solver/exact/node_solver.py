@@ -211,7 +211,7 @@ class NodeSolver:
         if tuning.stock_cuts and not (splits_trunks or master.formulation.has_dense_columns or self.search.wants_mip):
             rows += cuts.last_unit_cuts(support, self._ranges)
         if tuning.capacity_cuts and size and master.formulation.has_tour_columns:
-            rows += cuts.capacity_cuts(support, 20 + size // 4, enumerated=enumerated)
+            rows += cuts.capacity_cuts(support, 20 + size // 4, enumerated=enumerated) + cuts.clearance_cuts(support)
         grown = isinstance(pricer, Labeller) and pricer.forbid_cycles(
             support.columns,
             support.columns.have_cycles(size),

@@ -18,12 +18,12 @@ from ..runtime.tolerances import PROOF_SHARE, PROOF_TOLERANCE, ROUNDING
 from ..runtime.tuning import (
     ASIDE_WORK,
     ENUMERATION_LABELS_PER_S,
-    FEW_TOURS_SLOWDOWN,
     FIRST_ENUMERATION_LABELS,
     MIP_COST_VISITS,
     MIP_EXACT_UNITS,
     RESTING_GAP,
     SHORT_TOUR_STOPS,
+    TREE_SLOWDOWN,
     Tuning,
 )
 from .column_generation import Precision
@@ -153,7 +153,8 @@ class Search:
         if self._annealing is not None:
             is_near = self.bound >= (1 - RESTING_GAP) * self.cutoff
             may_rest = is_near or not (self.best.has_short_tours and self.goal.counts_money)
-            passed_s = work_s * (FEW_TOURS_SLOWDOWN if self.has_few_long_tours else 1)
+            is_slow = self.has_few_long_tours or self.formulation.left_out is not None
+            passed_s = work_s * (TREE_SLOWDOWN if is_slow else 1)
             self._accept(self._annealing.exchange(passed_s, self.best, may_rest=may_rest))
         if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
             self._shared.raise_bound(bound)

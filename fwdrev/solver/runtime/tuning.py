@@ -147,7 +147,7 @@ POLISH_HEAT = 0.1, 0.015  # at the start and the end, as shares of a visit's cos
 MOST_POLISHED = 4  # dives that wait for that; the oldest give way
 
 # Balancing
-RUNS_BEFORE_BALANCING, BALANCING_SHARE = 6, 0.6  # of the annealing; of the second core's work from then on
+RUNS_BEFORE_BALANCING, BALANCING_SHARE = 6, 0.8  # of the annealing; of the second core's work from then on
 TIGHT_STOCK = 0.5  # of an order: a site that closes with less must deliver a nearly exact total
 LOOSENINGS = 0.3, 0.0, 0.6, 0.0, 0.15  # of an order, in turn: how far the sites may first go beyond their stocks
 LOOSE_TURNS, LOOSE_HEAT = 600, (0.5, 0.05)  # a visit, and as shares of a visit's cost
@@ -261,11 +261,14 @@ KEEP_BEST_FROM = 0.9  # of a cooling: from here on a slice ends at the best that
 MIN_SLICE_TURNS = 1000  # fewer would be mostly set-up
 SHARP_FROM = 0.65  # of the cooling: from here on, trunk trucks cost what they really cost
 COOLING_SLICES = 60  # of one, each at one temperature
-BOUND_SHARE = 0.4  # of the time, for the tree of a large day, which soon raises the bound little
+BOUND_SHARE = 0.5  # of the time, for the tree of a large day, which soon raises the bound little
 ROOT_BOUND_SHARE = 0.25  # the same with shifts or long tours, or if it will not get past its root
 BRANCHED_VISITS_PER_S = 8  # of the time limit; with more, it will not
 ANNEALING_SHARE = 0.9  # of the time; the rest solves small parts exactly
-AMPLE_ANNEALING_SHARE, AMPLE_S_PER_VISIT = 0.65, 0.04  # the same where there is so much time
+AMPLE_ANNEALING_SHARE, AMPLE_S_PER_VISIT = 0.4, 0.04  # the same where there is so much time, and parts are reheated
+COLD_BEFORE_REHEATS = 0.06  # short tours hardly change below it
+PART_REHEATS = (120, 0.22), (70, 0.35), (170, 0.18)  # visits and starting temperatures, in turn
+REHEAT_TURNS, REHEAT_COLD = 500, 0.05  # a visit; the temperature at the end
 LONE_ANNEALING_SHARE = 0.96  # the same where those are too hard, and the rest only quenches
 POLISHING_TURNS = 30_000  # for one part, then
 PLAIN_PART_SHARE = 0.7  # of `part_visits`, without shifts: turns are quicker in a smaller part
@@ -305,7 +308,7 @@ REPORT_EVERY_S = 0.25  # between reports of progress without news
 GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search to wind down
 
 # Work is counted in seconds of a usual core, so that choices do not depend on the clock
-FEW_TOURS_SLOWDOWN = 2  # their labelling takes so much longer than is counted, which the annealing may use
+TREE_SLOWDOWN = 2  # with few long tours or short of stock, it takes so much longer, which the annealing may use
 TURN_S = 7e-6  # of the annealing, beside the tree
 SHIFT_SLOWDOWN = 3  # a turn that times whole truck days, over one that does not
 TURNS_PER_S = 200_000  # of the annealing on a core of its own

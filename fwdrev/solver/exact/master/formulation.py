@@ -122,7 +122,8 @@ class Formulation:
     def _add_left_out_rows(self) -> None:
         """What stays unserved is a blend of the solutions of the knapsack problem, if those are few."""
         is_settled = self.goal.minimise != "unserved"
-        self.left_out = ways_to_leave_out(self.problem, self.goal, ints(list(self.unserved))) if is_settled else None
+        candidates = ints(list(self.unserved) if is_settled else [])
+        self.left_out, self.most_left_over = ways_to_leave_out(self.problem, self.goal, candidates)
         if self.left_out is None:
             return
         self.choices = ints([self._variable(0, 1) for _ in self.left_out.choices])

@@ -42,7 +42,7 @@ Date = Annotated[
         "--date",
         parser=parse_date,
         metavar="YYYY-MM-DD",
-        help="The day to plan. Default: the only date in orders, else tomorrow.",
+        help="The day to plan. Default: the only date in orders, else that in the settings, else tomorrow.",
     ),
 ]
 TimeLimit = Annotated[

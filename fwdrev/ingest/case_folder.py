@@ -33,7 +33,7 @@ class Reading:
 def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carried | None = None) -> Case:
     """Read one day of a case folder, or raise an `InputError` that lists all of its problems.
 
-    Without `date`, the day is the only date in the orders, or else tomorrow in the case's time zone.
+    Without `date`, the day is the only date in the orders, or `[input] date`, or tomorrow in the case's time zone.
     `carried(day)` gives each site's stock at the close of the last published day before `day`. It is called only if
     a dated stocks table leaves a figure out.
     """

@@ -94,7 +94,7 @@ class SolverSettings(Section):
 class ReplanSettings(Section):
     change_cost: float = Field(default=20, ge=0)
     tour_change_cost: float | None = Field(default=None, ge=0)  # None: a share of what a tour of the day costs
-    loading_min: float | None = Field(default=None, ge=0)  # None: as [report] reload_min
+    loading_min: float | None = Field(default=None, ge=0)  # None: `reload_min` of [vehicle], else of [report]
 
 
 class BacklogSettings(Section):

@@ -31,10 +31,10 @@ from .transfers import fitting_sites
 
 
 def needs_balancing(problem: Problem, plan: Solution) -> bool:
-    if problem.shifts or problem.change_cost or not plan.unserved:
+    if problem.shifts or problem.change_cost or plan.shortfall or not plan.unserved:
         return False
     sites = list({problem.fleets[route.fleet].site for route in plan.routes})
-    return np.count_nonzero(plan.closing.full[sites] < TIGHT_STOCK * problem.visits.deliver.mean()) > 1
+    return int((plan.closing.full[sites] < TIGHT_STOCK * problem.visits.deliver.mean()).sum()) > 1
 
 
 def balancing_s(problem: Problem, loosening: float) -> float:
@@ -45,7 +45,9 @@ def balancing_s(problem: Problem, loosening: float) -> float:
 class Balancing:
     """Of the plans that send these trunk trucks, and leave out these visits."""
 
-    def __init__(self, whole: Problem, inflows: Inflows, left_out: Sequence[int], seed: int, deadline: Deadline):
+    def __init__(
+        self, whole: Problem, inflows: Inflows, left_out: Sequence[int], seed: int, deadline: Deadline
+    ) -> None:
         self._inflows, self._seed, self._deadline = inflows, seed, deadline
         served, every_site = np.setdiff1d(np.arange(whole.size), ints(left_out)), np.ones(whole.site_count, np.bool_)
         self._part = cut_out(whole, Incumbent(whole).best, [], served, every_site, ~every_site)

@@ -48,14 +48,15 @@ def fitting_sites(
 
 def cheapest_sets(spare: Ints, changes: Ints, costs: Floats, moved: Ints, per_debt: float, count: int) -> list[Ints]:
     """Of transfers that move no visit twice, and whose `changes` leave nothing of `spare` below zero."""
-    at_risk = np.flatnonzero(spare + MOST_TRANSFERS * changes.min(axis=0, initial=0) < 0)
+    at_risk = spare + MOST_TRANSFERS * changes.min(axis=0, initial=0) < 0
+    spare, changes = spare[at_risk], changes[:, at_risk]
     keys, clashes = np.random.default_rng(0).integers(2**58, size=len(costs)), moved[:, None] == moved
     sets, found = np.zeros((1, 0), np.int64), dict[tuple[int, ...], float]()
     for size in range(MOST_TRANSFERS):
         if size >= USUAL_TRANSFERS and len(found) >= count:
             break
         left, debt = spare + changes[sets].sum(axis=1), np.zeros((len(sets), len(costs)), np.int64)
-        for row in at_risk:
+        for row in range(len(spare)):
             debt -= np.minimum(left[:, row, None] + changes[:, row], 0)
         cost = np.where(clashes[sets].any(axis=1), np.inf, costs[sets].sum(axis=1)[:, None] + costs)
         for before, last in zip(*_least(np.where(debt, np.inf, cost), count * (size + 1)), strict=True):

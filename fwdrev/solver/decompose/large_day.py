@@ -20,10 +20,10 @@ from ..runtime.tuning import (
     BOUND_SHARE,
     BRANCHED_VISITS_PER_S,
     MAX_BOUNDED_ARCS,
-    MENDING_TRIES,
     PRIORITY_PASSES,
     REVISION_S_PER_VISIT,
     ROOT_BOUND_SHARE,
+    SEAM_TRIES,
     Tuning,
 )
 from .part_search import PartSearch
@@ -52,7 +52,7 @@ def _place_visits(working: WorkingPlan, tuning: Tuning, seed: int, deadline: Dea
                 break
             working.check_in(part, first_solution(Incumbent(part.problem, part.start), [], seed, deadline, 10))
     fruitless = 0
-    while deadline.left_s and working.current.unserved and fruitless < MENDING_TRIES:
+    while deadline.left_s and working.current.unserved and fruitless < SEAM_TRIES:
         unserved = working.current.unserved_by_tier
         with working.checked_out(tuning.part_visits, "unserved") as part:
             if part is not None:

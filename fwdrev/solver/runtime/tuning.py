@@ -244,7 +244,7 @@ TWO_THREAD_LABELS = 1_000_000  # in a listing, at most: each thread takes the me
 TWO_THREAD_PRICING_S = 0.004  # of work in a pass
 
 # Large days
-MENDING_TRIES = 4  # fruitless ones in a row, on the seams of a first plan
+SEAM_TRIES = 4  # fruitless ones in a row, on the seams of a first plan
 PRIORITY_PASSES = 4  # of a first plan that is built again, the higher tiers first
 REVISION_S_PER_VISIT = 0.005  # someone is waiting for a revision
 MAX_BOUNDED_ARCS = 30_000_000  # over all groups: about 1 GB

@@ -44,6 +44,19 @@ def test_a_day_planned_in_parts_is_valid_and_as_cheap_as_one_annealed_whole(work
     assert len({tour.site for tour in plan.tours}) == 6
 
 
+def test_reheated_parts_lower_the_cost_and_never_raise_it(monkeypatch):
+    monkeypatch.setattr(part_search, "REHEAT_TURNS", 100)
+    incumbent = Incumbent(problem_of(town(0, 80)))
+    costs = [first_solution(incumbent, [], 0, NEVER, 40).cost]
+    search = part_search.PartSearch(incumbent, Tuning(), 0)
+    for _ in range(8):
+        search._reheat_part(NEVER)
+        costs.append(search._working.current.cost)
+    assert costs == sorted(costs, reverse=True)
+    assert costs[0] > costs[-1] == incumbent.best.cost
+    assert incumbent.best.is_complete
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_first_plan_is_complete_though_earlier_parts_used_up_the_opening_stock(seed):
     case = town(seed, 240, sites=6)

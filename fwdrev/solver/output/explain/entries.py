@@ -12,8 +12,8 @@ from ...problem.solution import Solution, checked
 from ...problem.trunks import Haul
 from ...problem.visits import MAX_LOADS
 from .approach import Approach
-from .approaches import Approaches
 from .leftovers import Leftovers, serves_all
+from .obstacles import Approaches
 from .rivals import Rivals
 from .shortcuts import Shortcuts
 from .shortfalls import explain_shortfalls

@@ -48,7 +48,8 @@ def register(cases: Sequence[Request], work_pool: str | None = None) -> list[Run
             deployment.apply()
         _catch_up(cast(UUID, planning.apply()), case)
         deployments += [planning, *by_hand]
-        print(f'{name}: planned at "{settings.schedule.cron}" {settings.day.timezone}, into {case.out}', flush=True)
+        when = f'"{settings.schedule.cron}" (cron, {settings.day.timezone})'
+        print(f"{name}: will be planned at {when}, into {case.out}", flush=True)
     return deployments
 
 
@@ -120,7 +121,11 @@ def _catch_up(deployment: UUID, case: Request) -> None:
     )
     with get_client(sync_client=True) as client:
         if not client.read_flow_runs(flow_run_filter=still_waiting):
-            _log.info("%s: making up for the run of %s.", case.folder.name, f"{scheduled:%Y-%m-%d %H:%M} UTC")
+            _log.info(
+                "%s: the run due at %s left no plan, so it starts now.",
+                case.folder.name,
+                f"{scheduled:%Y-%m-%d %H:%M} UTC",
+            )
             client.create_flow_run_from_deployment(
                 deployment,
                 state=Scheduled(scheduled_time=scheduled),

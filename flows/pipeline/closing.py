@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from fwdrev.closing import closing_of
 from fwdrev.ingest import read_settings
@@ -67,7 +68,10 @@ def _reconciled(folder: Path, revision: Revision, out: Path) -> tuple[Closing, t
     if case is None:
         raise Refusal(f"{revision.folder} has been moved or damaged, and closing its day needs it. Put it back.")
     actuals = read_actuals(folder, case, revision.plan)
-    return closing_of(case, revision.plan, actuals.reports), (*actuals.warnings, *_doubts(actuals, revision, out))
+    doubts = _doubts(actuals, revision, out)
+    if not actuals.is_there and case.date > dt.datetime.now(ZoneInfo(case.settings.day.timezone)).date():
+        doubts.append(f"{case.date} is still ahead. Check --date, or close that day again once it is over.")
+    return closing_of(case, revision.plan, actuals.reports), (*actuals.warnings, *doubts)
 
 
 def _doubts(actuals: Actuals, revision: Revision, out: Path) -> list[str]:

@@ -30,7 +30,10 @@ class ProgressDisplay:
 
 
 def announce_compile() -> None:
-    _log.info("Compiling the solver. This happens once after installing, and does not count against the time limit.")
+    _log.info(
+        "Compiling the solver, for a minute or two that do not count against the time limit."
+        " This happens once after installing, and once more for the first day with truck rules."
+    )
 
 
 def _figures(progress: Progress) -> str:

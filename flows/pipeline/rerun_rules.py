@@ -22,7 +22,8 @@ from .wishes import with_new_wishes, without
 
 def build_rerun(request: Request, case: Case, last: Revision | None, clock: dt.datetime) -> Rerun:
     if last is None:
-        raise Refusal(f"{case.date} has no plan in {request.out} to revise. Run `fwdrev plan` first.")
+        remedy = f"`fwdrev history` lists the days that have one; `fwdrev plan --date {case.date}` makes one."
+        raise Refusal(f"{case.date} has no plan in {request.out} to revise. {remedy}")
     minute, settings = _now_min(request, case, last, clock), case.settings
     loading_min = settings.replan.loading_min
     if loading_min is None:

@@ -36,10 +36,10 @@ _ORDERED = (
     "|ordinata|consegna"
 )
 _EMPTIES = "empties|vacios|envases|envasesvacios|vazios|vasilhames?|vides|leergut|vuoti"
-_TAKEN_BACK = (
+TAKEN_BACK = (
     f"{_EMPTIES}|collect|pickups?|returns|recogidas?|devoluciones|recolha|coleta|retours|reprises?|retouren|resi|ritiro"
 )
-_RETURN = f"{_TAKEN_BACK}|empty|return|returned|collection|devolucion|retorno|devolucao|retour|ruck|reso"
+_RETURN = f"{TAKEN_BACK}|empty|return|returned|collection|devolucion|retorno|devolucao|retour|ruck|reso"
 _DELIVERY = (
     "delivery|entrega|reparto|livraison|liefer|lieferung|anlieferung|consegna|recepcion|recebimento|reception|receiving"
 )
@@ -130,7 +130,7 @@ VEHICLE_TYPES = (_of(f"{_TYPE}|allowed|permitted|permitidos?|autorises?|erlaubte
 
 _COUNT = f"{_AMOUNT}|{_PACKS}"
 ORDERED = (_of(_COUNT, _ORDERED), _maybe(_AMOUNT, _PACKS), _PACKS, "delivery|demanda")
-COLLECT = (_of(_COUNT, _RETURN) + f"|{_TAKEN_BACK}",)
+COLLECT = (_of(_COUNT, _RETURN) + f"|{TAKEN_BACK}",)
 RETURNED = (*COLLECT, *ORDERED[1:3])
 
 _STOCK = "stock|inventory|onhand|existencias?|inventario|estoque|bestand|lagerbestand|giacenza|scorte"

@@ -1,12 +1,14 @@
 """Which file of a case folder holds which table."""
 
 import os
+import re
 import unicodedata
 from pathlib import Path, PureWindowsPath
 
 from ..problems import Findings, Problem, quoted, refusal
 from ..schema import ALL_SCHEMAS
-from ..spelling import did_you_mean, nearest
+from ..spelling import did_you_mean, folded, nearest
+from ..vocabulary import TAKEN_BACK
 
 SETTINGS_FILE = "settings.toml"
 FIRST_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx")
@@ -38,7 +40,7 @@ def own_file(table: str, entries: list[Path], findings: Findings) -> Path | None
 
 def report_absence(table: str, entries: list[Path], findings: Findings) -> None:
     """`entries` are the files that no table is read from."""
-    stray = lookalike_file(table, entries)
+    stray = lookalike_file(table, entries) or (_file_of_empties(entries) if table == "returns" else None)
     names = f"{table}.csv (or .xlsx, .parquet)"
     if ALL_SCHEMAS[table].required:
         remedy = f"Add {names}, or name its file under [tables.{table}] in {SETTINGS_FILE}"
@@ -76,6 +78,11 @@ def lookalike_file(stem: str, entries: list[Path]) -> Path | None:
     stems = {path.name.partition(".")[0]: path for path in entries if not path.name.startswith((".", "~"))}
     match = nearest(stem, stems, _LOOKALIKE_CUTOFF)
     return None if match is None else stems[match]
+
+
+def _file_of_empties(entries: list[Path]) -> Path | None:
+    tables = (path for path in entries if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~")))
+    return next((path for path in tables if re.fullmatch(TAKEN_BACK, folded(path.stem))), None)
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:

@@ -163,6 +163,15 @@ def test_without_carry_the_next_days_sheets_list_the_backlog_once(week, plan, cl
 
 
 @pytest.mark.usefixtures("no_sheets")
+@pytest.mark.parametrize(("day", "is_ahead"), [("2091-03-05", True), ("2021-03-05", False)])
+def test_closing_a_day_that_is_still_ahead_without_actuals_draws_a_warning(fwdrev, week, plan, day, is_ahead):
+    write_tables(week, orders="customer,quantity\na,10\n", stocks="site,full\nP,1000\n")
+    plan(day)
+    result = fwdrev("close", week, "--date", day)
+    assert (result.code, f"{day} is still ahead" in result.err) == (0, is_ahead)
+
+
+@pytest.mark.usefixtures("no_sheets")
 def test_what_cannot_be_closed_is_refused_and_nothing_is_written(fwdrev, week, plan, close):
     result = close(MON)
     assert (result.code, "has no plan" in result.err, (week / "plans").exists()) == (2, True, False)

@@ -55,7 +55,9 @@ def test_two_files_for_one_table_are_refused(tmp_path):
     assert only_problem(tmp_path).file == "orders.csv and orders.tsv"
 
 
-@pytest.mark.parametrize("name", ["return.csv", "returns.json", "returns.csv.csv", "setting.toml"])
+@pytest.mark.parametrize(
+    "name", ["return.csv", "returns.json", "returns.csv.csv", "setting.toml", "empties.csv", "Vacíos.xlsx"]
+)
 def test_a_file_with_nearly_the_right_name_draws_a_warning(tmp_path, name):
     write(tmp_path).joinpath(name).write_text("customer,quantity\n")
     assert read_case(tmp_path, DAY).warnings[0].startswith(f"{name}: is not read")

@@ -10,6 +10,12 @@ import httpx
 FAULTS = ("503", "reset", "503", "answer lost")
 
 
+def pause_s(usual_s, _):
+    """The first retries hardly wait, but have jitter: in step, one request would meet every fault. The later ones
+    must outlast a real lock on the server's database."""
+    return random.uniform(0.005, 0.05) + (usual_s / 4 if usual_s > 4 else 0)
+
+
 def inject(replace=setattr):
     turns = itertools.cycle([turn for fault in FAULTS for turn in (None, None, None, None, fault)])
     send, send_async = httpx.HTTPTransport.handle_request, httpx.AsyncHTTPTransport.handle_async_request
@@ -17,8 +23,7 @@ def inject(replace=setattr):
     def next_fault(request):
         fault = next(turns)
         if fault and (client := sys.modules.get("prefect.client.base")):
-            # Its retries without their seconds of pause, but with jitter: in step, one request would meet every fault.
-            replace(client, "clamped_poisson_interval", lambda *_: random.uniform(0.005, 0.05))
+            replace(client, "clamped_poisson_interval", pause_s)
         # A webhook that took a notice and did not say so rightly gets it twice, which would blur the tests' counts.
         return "reset" if fault == "answer lost" and not request.url.path.startswith("/api/") else fault
 

@@ -138,7 +138,7 @@ def _join_by_trunk(case: Case, network: Network, reach: list[Ints], group: Ints)
 
     reservations = []
     flows: list[tuple[_Goods, NDArray[np.bool_], Ints, Ints]] = [
-        ("full", is_plant, least_full, most_full),
+        ("full", is_plant, least_full, np.where(most_full >= load, most_full, 0)),
         ("empties", ~is_plant, least_empties, most_empties),
     ]
     for goods, may_supply, least_spare, most_spare in flows:

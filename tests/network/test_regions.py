@@ -124,6 +124,13 @@ def test_a_plant_that_could_run_out_stays_with_its_depot():
     assert len(split(day(*TWO_TOWNS, stock("P", 1209)))) == 1
 
 
+@pytest.mark.parametrize(("held", "partial_loads", "regions"), [(49, False, 2), (50, False, 1), (49, True, 1)])
+def test_a_plant_that_cannot_fill_a_trunk_truck_is_tied_to_no_depot(held, partial_loads, regions):
+    towns = plant("P", 0), customer("p", 1, 0, 30), depot("D", 100), customer("d", 101, 0, 30)
+    case = day(*towns, stock("P", held), trunk={"capacity": 50, "partial_loads": partial_loads})
+    assert len(split(case)) == regions
+
+
 def test_what_a_plant_produces_later_is_not_lent_and_stays_late():
     assert len(split(day(*TWO_TOWNS, stock("P", 1209, produced=5000, ready_min=60)))) == 1
     home, borrower = split(day(*TWO_TOWNS, stock("P", 1210, produced=5000, ready_min=60)))

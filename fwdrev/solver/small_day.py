@@ -9,7 +9,6 @@ from .annealing import ANNEALING, OVERDRAFTS, BackgroundAnnealing
 from .bounds import COARSE_BOUND, bound_coarsely
 from .engine.search import Search, Stalled
 from .engine.tree import TREE, search_tree
-from .heuristics.exact_parts import EXACT_PARTS, ExactParts
 from .heuristics.restarts import RESTARTS, Restarts
 from .problem.goal import Goal
 from .problem.solution import Incumbent
@@ -75,10 +74,7 @@ def _start_annealing(
     annealing = None
     if strategy.has(ANNEALING) and incumbent.problem.size:
         own = strategy if goal.counts_money else strategy.without(OVERDRAFTS)
-        parts = (
-            ExactParts(strategy, stage).job_on(incumbent) if goal.counts_money and strategy.has(EXACT_PARTS) else None
-        )
-        annealing = BackgroundAnnealing(incumbent, own, stage, parts)
+        annealing = BackgroundAnnealing(incumbent, own, stage)
         beside.callback(annealing.drop)
     spare = strategy.workers.count - strategy.has(TREE) - strategy.has(ANNEALING)
     if spare > 0 and strategy.has(RESTARTS) and incumbent.problem.size:

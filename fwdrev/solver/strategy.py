@@ -14,11 +14,10 @@ from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
 from .engine.stock_limits import LOAD_LIMITS
 from .engine.tree import DAY_LABELLING, TREE
-from .heuristics.exact_parts import EXACT_PARTS
 from .heuristics.part_annealing import PART_ANNEALING
 from .heuristics.restarts import RESTARTS
-from .heuristics.working_plan import PART_VISITS
 from .pricing.singles import SINGLE_VISITS
+from .problem.parts import PART_VISITS
 from .problem.problem import Problem
 from .problem.solution import Solution
 from .rerun.calm import CALMING
@@ -52,7 +51,7 @@ class Traits:
 
     @property
     def has_light_tours(self) -> bool:
-        """They are short, and each stands alone, so that both pricing and a part's tree are quick."""
+        """They are short, and each stands alone, so that pricing is quick."""
         return self.plan.has_short_tours and not self.problem.shifts
 
     @property
@@ -89,7 +88,6 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     BALANCING: _always,
     RESTARTS: lambda day: day.is_annealed_whole,
     PART_ANNEALING: lambda day: day.is_large and not day.is_annealed_whole,
-    EXACT_PARTS: lambda day: day.has_light_tours and (day.is_large or not day.is_awaited),
     CALMING: lambda day: day.is_awaited,
     # Bounds
     TREE: lambda day: day.can_be_priced if day.is_large else not day.is_hurried,

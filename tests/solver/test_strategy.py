@@ -64,7 +64,7 @@ def test_the_trace_accounts_for_the_units_served_and_the_bound():
     ids=["tours", "short of stock", "trucks"],
 )
 def test_a_proof_gives_the_same_plan_after_the_same_work_with_any_number_of_workers(case):
-    with thresholds(SHARED_FROM_S=0, PLAIN_RUNS=1, EXACT_PART_VISITS=[8]):
+    with thresholds(SHARED_FROM_S=0, PLAIN_RUNS=1):
         runs = [traced(case, threads=threads) for threads in (1, 2, 3, 8)]
     assert runs[0][0].stopped_by == "proof"
     assert len({edited(plan, solve_seconds=0).model_dump_json() for plan, _ in runs}) == 1

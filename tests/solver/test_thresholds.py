@@ -16,16 +16,16 @@ from tests.solver.problems import fractional_day, short_day, tuned_plan
 
 SHRUNK = {
     **{"NEAREST_LANES": 1, "HAUL_NODES": 0, "HAUL_SHARE": 0, "MAX_DETOUR_VISITS": 0, "MAX_NEW_COLUMNS": 1},
-    **{"MIN_COLUMN_ROOM": 4, "KEPT_COLUMNS_PER_ROW": 1, "HEURISTIC_ARCS": 1, "HEURISTIC_LABELS": 1, "MANY_GRAPHS": 1},
+    **{"MIN_COLUMN_ROOM": 4, "KEPT_COLUMNS_PER_ROW": 1, "HEURISTIC_ARCS": 1, "HEURISTIC_LABELS": 1},
     **{"MAX_PROXIMAL_PASSES": 1, "MAX_LEFT_OUT_SETS": 1, "MAX_KNAPSACK_CELLS": 1, "MIP_NODES": 0, "MIP_COST_VISITS": 0},
     **{"STEPS_PER_CHAIN": 1, "MAX_DAY_PRICING_S": 0, "SHORT_TOUR_STOPS": 1, "TRUNKS_FIRST_VISITS": 1},
     **{"MAX_PENALTY_RISES": 0, "MAX_CAPACITY_SET": 2, "COARSE_ARCS": 1, "COARSE_STEPS": 4, "COARSE_ROUNDS": 8},
-    **{"SHARED_FROM_S": 0, "HARD_PRICING_S": 0, "QUICK_PRICING_S": 0, "NEIGHBOURS": 1, "MAX_TOUR_NEIGHBOURS": 2},
+    **{"SHARED_FROM_S": 0, "HARD_PRICING_S": 0, "QUICK_PRICING_S": 0, "NEIGHBOURS": 1, "MAX_NEIGHBOURS": 2},
 }
 # These change the path more than they shorten it, so fewer of them apply at once.
 OTHER_PATHS = {
     **{"LISTED_LABELS": (5, 30), "MIP_COLUMNS": 5, "DAY_CHAINS": 20, "LIST_LABELS": 60, "TOUR_TREE_S": 0},
-    **{"QUICK_VISITS": 0, "EXACT_PART_VISITS": [2], "PLAIN_RUNS": 0, "PART_VISITS": 4, "MAX_BOUNDED_ARCS": 0},
+    **{"QUICK_VISITS": 0, "PLAIN_RUNS": 0, "PART_VISITS": 4, "MAX_BOUNDED_ARCS": 0},
     **{"LARGE_VISITS": 0, "LARGE_TRUCK_VISITS": 0, "BOUNDED_VISITS_PER_S": 0},
     **dict.fromkeys(["first_plan", "annealing", "strong_branching"], False),
 }

@@ -4,7 +4,7 @@ from .annealer import Annealer, Overdraft, Schedule, drafts_of
 from .background import BackgroundAnnealing
 from .balancing import BALANCING
 from .first_plan import FIRST_PLAN, first_solution
-from .runs import ANNEALING, OVERDRAFTS, Job, Suggestion
+from .runs import ANNEALING, OVERDRAFTS, Suggestion
 from .supply import Inflows, inflows_of
 
 __all__ = [
@@ -15,7 +15,6 @@ __all__ = [
     "Annealer",
     "BackgroundAnnealing",
     "Inflows",
-    "Job",
     "Overdraft",
     "Schedule",
     "Suggestion",

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
 
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
@@ -12,7 +11,7 @@ from .balancing import BALANCING_SHARE
 from .runs import Job, Runs
 
 PATIENT_RUNS = 4  # fruitless ones in a row; after more it rests in proportion, and leaves its worker to pricing
-PLAIN_RUNS = 7  # before any other kind of job, which would slow an early proof; twice as many on a complete plan
+PLAIN_RUNS = 7  # before any balancing, which would slow an early proof
 
 
 class BackgroundAnnealing:
@@ -20,15 +19,11 @@ class BackgroundAnnealing:
     So it hears the same things at the same points, with any number of workers. The shared incumbent gets them at once.
     """
 
-    def __init__(
-        self, shared: Incumbent, strategy: Strategy, deadline: Deadline, parts: Callable[[Solution], Job | None] | None
-    ) -> None:
-        """The jobs from `parts` take turns with the runs."""
+    def __init__(self, shared: Incumbent, strategy: Strategy, deadline: Deadline) -> None:
         self.runs, self._shared, self._deadline = Runs(shared, strategy, deadline), shared, deadline
-        self._workers, self._parts = strategy.workers, parts
+        self._workers, self._spent_s = strategy.workers, defaultdict[str, float](float)
         self._job: tuple[str, float, Started[Solution | None]] | None = None  # its kind, work and result
         self._fruitless, self._due_in_s, self._rest_s = 0, 0.0, 0.0
-        self._parts_from, self._spent_s = PLAIN_RUNS * (1 + shared.best.is_complete), defaultdict[str, float](float)
 
     def drop(self) -> None:
         """Once the deadline has expired."""
@@ -58,14 +53,11 @@ class BackgroundAnnealing:
         return found
 
     def _start_next(self, best: Solution) -> None:
-        """No kind of job may crowd out the runs."""
+        """Balancing may not crowd out the runs."""
         is_behind = self._spent_s["balance"] <= BALANCING_SHARE * sum(self._spent_s.values())
         may_balance = is_behind and self.runs.count >= PLAIN_RUNS
         if may_balance and (job := self.runs.balancing(best)):
             self._start("balance", job)
-        elif self._parts and self.runs.count >= self._parts_from and (job := self._parts(best)):
-            self._start("parts", job)
-            self._parts_from = self.runs.count + 1
         elif self._rest_s <= 0:
             self._start("run", self.runs.next_run(best))
 

@@ -20,7 +20,6 @@ ANNEALING = Technique("annealing", Rule.OF_ALL_THREE)
 OVERDRAFTS = Technique("overdrafts", Rule.OF_ALL_THREE)
 RUN_TURNS, RUN_GROWTH = (80, 6000), 1.3  # a visit: the first is short, as most days are proven soon; then they grow
 REHEATS = 0.4, 4.0, 0.8, 2.0  # starting temperatures, taken in turn
-SHORT_RUN_TURNS = 400  # a visit
 
 
 class Suggestion(NamedTuple):
@@ -85,12 +84,9 @@ class Runs:
             start = self._most_promising(best)
             return start, [Schedule(turns, COOL if start.inflows is None else WARM, COLD)]
         hot = REHEATS[self.count % len(REHEATS)]
-        # Long runs tend to end in the same wide valley, and short ones in many.
-        short_runs = turns // (SHORT_RUN_TURNS * self._annealer.problem.size)
-        repeats = max(short_runs, 1) if self.count % 3 == 1 else 1
-        half, sharpness = turns // repeats // 2, -0.5 if self.count % 3 == 0 else 0.3
+        half, sharpness = turns // 2, -0.5 if self.count % 3 == 0 else 0.3
         schedules = [Schedule(half, hot, hot / 5, sharpness, keep_last=True), Schedule(half, hot / 5, COLD)]
-        return Suggestion(drafts_of(best.routes)), schedules * repeats
+        return Suggestion(drafts_of(best.routes)), schedules
 
     def _most_promising(self, best: Solution) -> Suggestion:
         choices = min(self._suggestions.values(), key=lambda each: self._rank(each, best)).choices

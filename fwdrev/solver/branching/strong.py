@@ -15,7 +15,6 @@ from .tableau import Tableau
 STRONG_BRANCHING = Technique("strong_branching", Rule.OF_ALL_THREE)
 CANDIDATES = 12  # of the last family of splits; a third as many of each other
 TRIAL_STEPS = 60  # of the dual simplex, for one side: enough to rank them
-COUNT_CREDIT = 0.05  # of the gap, for each side of a split on tours or trucks, which tightens all later splits
 
 
 def choose_split(
@@ -52,9 +51,8 @@ def _strongest(master: Master, candidates: list[Split], gap: float, deadline: De
     def merit(number: int) -> float:
         deadline.check()
         (row, _), own = candidates[number], slice(start[number], start[number + 1])
-        credit = COUNT_CREDIT * gap * bool(row.per_tour or row.variables)
         limits = ((side.lower * row.scale, side.upper * row.scale) for side in candidates[number].sides)
         rises = (tableau.rise_with(columns[own], weights[own], each, TRIAL_STEPS, gap) for each in limits)
-        return math.prod(max(rise + credit, ZERO) for rise in rises)
+        return math.prod(max(rise, ZERO) for rise in rises)
 
     return candidates[max(range(len(candidates)), key=merit)]

@@ -33,7 +33,6 @@ ENUMERATION = Technique("enumeration", Rule.OF_ALL_THREE)
 NARROWING_GAP = 0.4  # of a tour's cost: below it, arcs are fixed and enumeration is tried
 ROUGH_PASSES = 8  # so many exact passes' worth of work may go by without one, while cuts are added
 SLOW_ROUND = 0.05  # share of the gap; after a round of cuts that closes less, the node branches
-SLOW_ROUND_BEFORE_TRUNK_SPLIT = 0.3  # the same where a strong branch is at hand
 TRUNKS_FIRST_VISITS = 100  # below it, splitting trunk trucks is cheaper than subset-row cuts
 HARD_PRICING_S = 1.0  # of work on one graph; from here on no more subset-row cuts
 
@@ -79,7 +78,7 @@ class NodeSolver:
                 break
             splits_trunks = any(family(support, 1) for family in (on_trunk_totals, on_lanes, on_truck_counts))
             closed, previous = (objective - previous) / self._gap_to_close(gap), objective
-            slow_rounds += not must_branch and closed < self._slow_round(splits_trunks)
+            slow_rounds += not must_branch and closed < self._slow_round()
             self.master.drop_slack_cuts(last.relaxation.prices.duals)
             must_branch = slow_rounds > self._is_large_root or not self._tighten(support, splits_trunks)
             if must_branch and not last.is_rough:
@@ -120,10 +119,8 @@ class NodeSolver:
         """Its cuts serve all the many nodes that split trunk trucks."""
         return not self.node.depth and self.master.problem.size >= TRUNKS_FIRST_VISITS
 
-    def _slow_round(self, splits_trunks: bool) -> float:
+    def _slow_round(self) -> float:
         """With long tours a split is dear, so no round at the root is slow until subset-row cuts have had one."""
-        if splits_trunks and not self._is_large_root:
-            return SLOW_ROUND_BEFORE_TRUNK_SPLIT
         has_had_all = self.search.best.has_short_tours or self.node.depth or self._rounds > PLAIN_ROUNDS
         return SLOW_ROUND / self.search.tour_length if has_had_all else -math.inf
 
@@ -170,9 +167,8 @@ class NodeSolver:
         master, pricer, size = self.master, self.node.pricer, self.master.problem.size
         enumerated, rows = isinstance(pricer, Pool), self._cuts(separators.STOCK_CUTS, separators.stock_cuts, support)
         if not (splits_trunks or suits_a_mip(self.search)):  # HiGHS has hung on an integer program with these in it
-            rows += self._cuts(
-                separators.LAST_UNIT_CUTS, partial(separators.last_unit_cuts, ranges=self._ranges), support
-            )
+            separate = partial(separators.last_unit_cuts, ranges=self._ranges)
+            rows += self._cuts(separators.LAST_UNIT_CUTS, separate, support)
         if size and master.formulation.has_tour_columns:
             rows += self._cuts(
                 separators.CAPACITY_CUTS, partial(separators.capacity_cuts, enumerated=enumerated), support

@@ -12,14 +12,10 @@ from ..runtime.technique import Rule, Technique
 from .column_generation import EXACT_LEEWAY, KEPT_COLUMNS_PER_ROW, NEAR_MISS, LeewayAt, Precision, Round
 
 PROXIMAL_MASTER = Technique("proximal_master", Rule.OF_ALL_THREE)
-FEWEST_STEPS, PROXIMAL_STEPS, MOST_STEPS = (
-    10,
-    100,
-    400,
-)  # between passes, as fewer columns are missing
+FEWEST_STEPS, PROXIMAL_STEPS = 10, 100  # between heuristic passes, as fewer columns are missing
+MOST_STEPS = 400  # before an exact pass
 PROXIMAL_PRECISION = 5e-4  # of the objective; the simplex method does the rest
 MAX_PROXIMAL_PASSES = 100
-MANY_GRAPHS = 10  # from here on, an exact pass is repeated on those that had tours, at lower duals
 
 
 class ProximalGeneration:
@@ -27,14 +23,13 @@ class ProximalGeneration:
 
     def __init__(self, master: ProximalMaster, pricer: Labeller, aim: Precision, deadline: Deadline) -> None:
         self._master, self._pricer, self._aim, self._deadline = master, pricer, aim, deadline
-        self._has_many_graphs = len(pricer.graphs) >= MANY_GRAPHS
 
     def rounds(self, leeway_at: LeewayAt, *, is_warm: bool) -> Iterator[Round]:
         """One for each pricing pass. A level of effort ends when its columns promise less than the leeway."""
         master, efforts, steps = self._master, self._pricer.efforts(0.0), 2 * FEWEST_STEPS
         level = max(len(efforts) - 2, 0) if is_warm else 0
         for _ in range(MAX_PROXIMAL_PASSES):
-            if efforts[level].is_exact and self._has_many_graphs:
+            if efforts[level].is_exact:
                 steps = MOST_STEPS
             relaxation, effort, is_settled = master.solve(steps), efforts[level], steps >= PROXIMAL_STEPS
             leeway = leeway_at(relaxation)
@@ -45,13 +40,10 @@ class ProximalGeneration:
             yield outcome
             if is_settled and relaxation.objective - outcome.bound < gain:
                 return
-            if effort.is_exact and is_settled and lowest == self._aim.ceiling:  # no column is missing
-                if steps == MOST_STEPS:
-                    return
-                steps = MOST_STEPS
-            else:
-                steps = int(min(max(FEWEST_STEPS * master.visit_cost / -lowest, FEWEST_STEPS), PROXIMAL_STEPS))
-                steps = max(steps, PROXIMAL_STEPS * (promise < gain))
+            if effort.is_exact and lowest == self._aim.ceiling:  # no column is missing
+                return
+            steps = int(min(max(FEWEST_STEPS * master.visit_cost / -lowest, FEWEST_STEPS), PROXIMAL_STEPS))
+            steps = max(steps, PROXIMAL_STEPS * (promise < gain))
             if effort.is_exact:
                 level -= bool(level and promise > gain)
             elif promise < gain:
@@ -70,9 +62,7 @@ class ProximalGeneration:
         promise = min(-lowest * relaxation.tours, 2 * float(master.lacks(prices, columns).sum()))
         if not effort.is_exact:
             return Round(relaxation, -math.inf, prices, False, True), lowest, promise
-        least = lowest
-        if self._has_many_graphs:
-            prices, least = self._eased_until_priced(prices, columns, lowest, gain)
+        prices, least = self._eased_until_priced(prices, columns, lowest, gain)
         bound = master.dual_function.value(prices.duals) + aim.max_tours * least
         return Round(relaxation, bound, prices, False), lowest, promise
 

@@ -27,7 +27,7 @@ LISTED_LABELS = 20_000, 1_000_000  # at first, so that a small day is listed at 
 
 
 class Stalled(Exception):
-    """A search has stopped improving whose proof would not bound the day's cost, as a rerun's or a part's."""
+    """A search has stopped improving whose proof would not bound the day's cost, as a rerun's."""
 
 
 class Search:
@@ -118,6 +118,7 @@ class Search:
         if len(routes) == columns.size and formulation is self.formulation:
             _check_costs([route.cost + route.surcharge for route in routes], columns)
         self._accept(solution := self._shared.offer(routes))
+        self.deadline.check()  # after it, trunk trips are chosen in haste and prove nothing
         if solution is None or solution.has_cheapest_hauls or not self.goal.counts_money:
             return True
         self._accept(self._shared.offer(routes, formulation.trunk_trucks(variables)))

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from ..annealing import drafts_of, first_solution
-from ..problem.parts import Part
+from ..problem.parts import PART_VISITS, Part
 from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
-from .working_plan import PART_VISITS, WorkingPlan
+from .working_plan import WorkingPlan
 
 PASSES = 4  # over the tiers of priority; and fruitless ones over the seams, before it gives up
 TURNS = 15  # a visit

@@ -1,21 +1,19 @@
 """One long cooling of a large day, a slice for one part at a time."""
 
 import itertools
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 from ..annealing import Annealer, Schedule, drafts_of
-from ..problem.parts import Part
+from ..problem.parts import PART_VISITS, Part
 from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.deadline import POLL_S, Deadline, Expired
 from ..runtime.technique import Rule, Strategy, Technique
 from ..runtime.work import turn_s
 from .cooling import KEEP_BEST_FROM, Cooling
-from .exact_parts import EXACT_PARTS, ExactParts
-from .working_plan import PART_VISITS, WorkingPlan
+from .working_plan import WorkingPlan
 
 PART_ANNEALING = Technique("part_annealing", Rule.OF_ALL_THREE)
 SWEEPS = 200  # times that the cooling passes over each visit, so that the seams move; fewer as turns are slower
@@ -29,7 +27,6 @@ class PartAnnealing:
         self._cooling, self._span_s = Cooling.of(self._problem, incumbent.best), 0.0
         self._size = min(PART_VISITS, max(self._problem.size // max(strategy.workers.count, 2), PART_VISITS // 4))
         self._is_cold = False
-        self._exact_parts, self._tree = ExactParts(strategy, deadline), threading.Lock()
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         """Any thread may join in at any time. The cooling starts with the first."""
@@ -47,12 +44,6 @@ class PartAnnealing:
         if done >= KEEP_BEST_FROM and not self._is_cold:
             self._is_cold = True
             self._working.return_to_best()
-        # Two trees at once would wait for each other in the interpreter.
-        if self._is_cold and self._strategy.has(EXACT_PARTS) and self._tree.acquire(blocking=False):
-            try:
-                return self._exact_parts.improve(self._working)
-            finally:
-                self._tree.release()
         covered = self._strategy.workers.count * self._size / self._problem.size
         turns = int(min(max(self._span_s * covered / (SWEEPS * turn_s(Rule(0))), SLICE_TURNS[0]), SLICE_TURNS[1]))
         with self._strategy.using(PART_ANNEALING):

@@ -11,16 +11,11 @@ from ..problem.routes import Route, by_truck
 from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Bools, Ints, ints
 
-PART_VISITS = 400  # in a part that is annealed: its matrices stay in the cache
-SCATTERED_CENTRES = 3
-
 # Which visits a part lies around, and takes in.
 Focus = Literal[
     "any",
     "unserved",  # around one of those
     "untried",  # no tours, only unserved visits that no part has held
-    "served",  # only tours
-    "scattered",  # the same around several visits, and with every site, as stock ties distant tours together
 ]
 
 
@@ -46,7 +41,7 @@ class WorkingPlan:
             routes, visits = self._neighbourhood(size, focus)
             if not len(visits):
                 return False
-            sites = self._sites_of(routes, visits) | (focus == "scattered")
+            sites = self._sites_of(routes, visits)
             part = cut_out(self.problem, self.current, routes, visits, sites, self._busy_sites)
             self._busy_visits[visits], self._busy_sites[part.owns] = True, True
             self._attention[visits] += 1
@@ -74,14 +69,13 @@ class WorkingPlan:
         day_of = {visit: day for day in by_truck(self.current.routes) for route in day for visit in route.visits}
         seeds = free = np.flatnonzero(~self._busy_visits & (self.problem.visits.tier <= self.last_tier))
         if focus != "any":
-            seeds = free[np.isin(free, ints(list(day_of))) == (focus in ("served", "scattered"))]
+            seeds = free[~np.isin(free, ints(list(day_of)))]
             seeds = seeds[self._attention[seeds] == 0] if focus == "untried" else seeds
             free = free if focus == "unserved" else seeds
         if not len(seeds):
             return [], seeds
-        neglected = seeds[np.argsort(self._attention[seeds] + 2 * self._rng.random(len(seeds)))]
-        centres = place[neglected[: SCATTERED_CENTRES if focus == "scattered" else 1]]
-        km = np.min([self.problem.travel.legs(centre, place[free])[0] for centre in centres], axis=0)
+        neglected = seeds[np.argmin(self._attention[seeds] + 2 * self._rng.random(len(seeds)))]
+        km = self.problem.travel.legs(place[neglected], place[free])[0]
         routes, visits = list[Route](), set[int]()
         for visit in free[np.argsort(km, kind="stable")].tolist():
             if len(visits) >= size:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..master.columns import Columns
 from ..problem.problem import Group, Problem, Visits
 from ..problem.windows import SITE, tighten_windows, vertices_of
 from ..rules import cost, shift, time
@@ -17,8 +16,7 @@ from .labels import BUCKETS, Neighbourhoods, Scale
 from .stops import stops_both_ways
 from .timing import ANY_RELOADS, NO_RELOAD, Timing
 
-MAX_TOUR_NEIGHBOURS, MAX_DAY_NEIGHBOURS = 24, 14  # that an ng-route remembers at most; each weakens dominance
-FAVOUR_PASSES = 5  # exact ones, for which heuristic passes keep the arcs of the tours that they have missed
+MAX_NEIGHBOURS = 24  # that an ng-route remembers at most; each weakens dominance
 FORWARD, BACKWARD = 0, 1
 MEMORY_BITS = 63
 # They must agree in every other field of `Visits`, so a new one is safe until it is listed here.
@@ -79,8 +77,7 @@ class Graph:
         self.stops = stops_both_ways(vertices, own.spans - group.start_min, own.span_counts, rest, self.horizon)
         self.by_time = of_days or self._is_time_tighter(usable, has_windows)
         self.is_relaxed = not self.is_timed
-        self.run_sizes = RunSizes(), RunSizes()  # for heuristic and for exact runs
-        self.favour = np.zeros(usable.shape, np.uint8)  # by arc: for so many more exact passes, heuristic ones take it
+        self.run_sizes = RunSizes()
         self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours, self.reload)
         self._resources: dict[tuple[int, bool], tuple[Scale, Records, bool]] = {}
         self.no_floor = np.full((len(self.visits), BUCKETS), -np.inf)
@@ -165,13 +162,6 @@ class Graph:
             not relaxed,
         )
 
-    def favour_arcs_of(self, columns: Columns) -> None:
-        """Those of an exact pass's tours, which the heuristic passes have missed."""
-        self.favour -= self.favour > 0
-        vertices, is_last = self.vertex_of[columns.visits], np.zeros(len(columns.visits), np.bool_)
-        is_last[columns.start[1:] - 1] = True
-        self.favour[vertices[~is_last], vertices[1:][~is_last[:-1]]] = FAVOUR_PASSES
-
     def forbid_cycle(self, visit: int, between: list[int]) -> bool:
         """Let the vertices between two calls at `visit` remember it. False if that changes nothing or is too much."""
         members, bit = self.neighbourhoods
@@ -180,7 +170,7 @@ class Graph:
             return False
         others = others[bit[others, vertex] < 0]
         sizes = (members[others] >= 0).sum(axis=1)
-        if not len(others) or sizes.max() >= (MAX_DAY_NEIGHBOURS if self.of_days else MAX_TOUR_NEIGHBOURS):
+        if not len(others) or sizes.max() >= MAX_NEIGHBOURS:
             return False
         members[others, sizes], bit[others, vertex] = vertex, sizes
         return True

@@ -13,17 +13,14 @@ from ..master.master import Prices, Unsolvable
 from ..problem.problem import Problem
 from ..runtime.arrays import Bools, Bytes, Floats
 from ..runtime.deadline import Deadline
-from ..runtime.work import LABELLING_RUN_S, LISTED_LABEL_S
+from ..runtime.work import LISTED_LABEL_S
 from ..runtime.workers import ALONE, Workers
 from .graph import Graph
 from .pool import Pool
-from .runs import EXACT, MAX_LABELS, MAX_NEW_COLUMNS, Effort, Run
+from .runs import EXACT, MAX_LABELS, Effort, Run
 
 NEIGHBOURS = 8  # visits that an ng-route remembers at first
-NEW_COLUMNS_PER_VISIT = 3  # in one pass, over all groups
 HEURISTIC_ARCS = 10  # out of each visit
-HEURISTIC_SHARE = 0.12  # of an exact pass's work, at which the second heuristic one aims
-EXACT_ONLY_BELOW = 6  # times the cost of laying out the graphs: so quick an exact pass needs no heuristic one
 MAX_DAY_PRICING_S = 0.25  # of work in a heuristic pass over days; an exact one takes thirty times that
 _Result = TypeVar("_Result")
 
@@ -37,7 +34,7 @@ class Labeller:
     work_s: float = 0.0
     exact_work_s: float = 0.0  # of the last exact pass
     _heuristic_work_s: float = 0.0
-    _steers_heuristic: bool = False  # that work is the second pass's, at its present size
+    _last_effort: Effort = EXACT
     _last_work_s: float = 0.0
     _barren: frozenset[int] = frozenset()  # the graphs whose last pass found nothing
 
@@ -57,38 +54,31 @@ class Labeller:
         self.graphs = [graph.delivering(most[graph.group]) for graph in self.graphs]
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
-        """No heuristic passes where an exact one is mostly set-up, or cheaper than the master's next solve."""
+        """No heuristic passes where an exact one is cheaper than the master's next solve."""
         heuristics = (
             Effort(HEURISTIC_ARCS, loose_dominance=True),
             Effort(round(self.heuristic_arcs), loose_dominance=False),
         )
-        if 0 < self.exact_work_s < max(master_work_s, EXACT_ONLY_BELOW * self._set_up_s):
+        if 0 < self.exact_work_s < master_work_s:
             return (EXACT,)
         return *heuristics, EXACT
-
-    @property
-    def _set_up_s(self) -> float:
-        return LABELLING_RUN_S * len(self.graphs)
 
     def price(
         self, prices: Prices, effort: Effort, ceiling: float, deadline: Deadline, margin: float = 0
     ) -> tuple[Columns, float]:
         """Tours with a reduced cost below the ceiling or within the margin, and the least met, or the ceiling.
 
-        A heuristic pass turns to the graphs that were barren last time only if the others are now.
+        A heuristic pass turns to the graphs that the same effort left barren only if the others are now.
         """
-        visit_count = len(prices.table.visit_start)
-        count = int(min(max(NEW_COLUMNS_PER_VISIT * visit_count / max(len(self.graphs), 1), 10), MAX_NEW_COLUMNS))
-        resting, columns, lowest = frozenset() if effort.is_exact else self._barren, joined([]), ceiling
+        resting = self._barren if effort == self._last_effort != EXACT else frozenset()
+        self._last_effort, columns, lowest = effort, joined([]), ceiling
         for numbers in (sorted(set(range(len(self.graphs))) - resting), sorted(resting)):
             if numbers and lowest >= ceiling:
-                columns, lowest = self._price(numbers, prices, effort, (count, ceiling, margin), deadline)
+                columns, lowest = self._price(numbers, prices, effort, (ceiling, margin), deadline)
         if effort.is_exact:
             self.exact_work_s = self._last_work_s
-            self._resize_heuristic()
         else:
             self._heuristic_work_s = self._last_work_s
-            self._steers_heuristic = not effort.loose_dominance
         if not self.exact_work_s and self._last_work_s > MAX_DAY_PRICING_S and self.graphs[0].of_days:
             raise Unsolvable
         return columns, lowest
@@ -96,25 +86,17 @@ class Labeller:
     def price_again(self, prices: Prices, ceiling: float, deadline: Deadline) -> tuple[Columns, float]:
         """After an exact pass, at duals and a ceiling that are no higher: only where that pass met a tour."""
         numbers = sorted(set(range(len(self.graphs))) - self._barren)
-        return self._price(numbers, prices, EXACT, (MAX_NEW_COLUMNS, ceiling, 0.0), deadline)
+        return self._price(numbers, prices, EXACT, (ceiling, 0.0), deadline)
 
     def _price(
-        self, numbers: list[int], prices: Prices, effort: Effort, wanted: tuple[int, float, float], deadline: Deadline
+        self, numbers: list[int], prices: Prices, effort: Effort, wanted: tuple[float, float], deadline: Deadline
     ) -> tuple[Columns, float]:
-        """`wanted` is the count, the ceiling and the margin."""
-        ceiling, expected_s = wanted[1], self.exact_work_s if effort.is_exact else self._heuristic_work_s
+        """`wanted` is the ceiling and the margin."""
+        ceiling, expected_s = wanted[0], self.exact_work_s if effort.is_exact else self._heuristic_work_s
         found = self._on_each(numbers, prices, deadline, expected_s, lambda run: run.cheapest_tours(effort, *wanted))
         fertile = {number for number, (_, lowest) in zip(numbers, found, strict=True) if lowest < ceiling}
         self._barren = self._barren.union(numbers) - fertile
         return joined([columns for columns, _ in found]), min((lowest for _, lowest in found), default=ceiling)
-
-    def _resize_heuristic(self) -> None:
-        """Toward a set share of an exact pass's work. Windows need many arcs, and long open tours afford few."""
-        if self._steers_heuristic and self._heuristic_work_s:
-            aim_s = HEURISTIC_SHARE * self.exact_work_s + self._set_up_s
-            arcs = self.heuristic_arcs + math.copysign(1, aim_s - self._heuristic_work_s)
-            self.heuristic_arcs = min(max(arcs, HEURISTIC_ARCS / 3), 3 * HEURISTIC_ARCS)
-        self._steers_heuristic = False
 
     def narrow(self, prices: Prices, ceiling: float, deadline: Deadline) -> list[Run]:
         """Drop the arcs that only tours at or above the ceiling take. The runs can then list the other tours."""

@@ -8,7 +8,7 @@ from ..master import rows
 from ..master.columns import EARLY_LOAD, WAIT, WORK
 from ..master.master import Prices
 from ..problem.windows import SITE
-from ..runtime.arrays import Bools, Bytes, Floats, Ints, Records
+from ..runtime.arrays import Bytes, Floats, Ints, Records
 from ..runtime.kernels import allocating_kernel, kernel, step
 from .graph import BACKWARD, FORWARD, Graph
 from .labels import ARC, Cuts, PricedGraph
@@ -49,17 +49,16 @@ def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
 def in_direction(
     graph: Graph, costs: ReducedCosts, limits: Bytes, direction: int, fan_out: int, *, relaxed: bool
 ) -> PricedGraph:
-    """One direction, with the `fan_out` cheapest arcs out of each vertex, besides the site's and the favoured."""
+    """One direction, with the `fan_out` cheapest arcs out of each vertex, besides the site's."""
     scale, stops, timed = graph.resources(direction, relaxed=relaxed)
     size = len(graph.visits)
     timing = graph.timing(direction, costs.wait_price, costs.early_price)
-    favour = np.ascontiguousarray(graph.favour.T) if direction == BACKWARD else graph.favour
-    arcs = np.empty(size * (min(fan_out, size) + 2) + 1 + np.count_nonzero(favour), ARC)
+    arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
     priced = PricedGraph(
         scale, stops[0, 0], stops, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts, timing
     )
     arc_cost = np.ascontiguousarray(costs.arc_cost.T) if direction == BACKWARD else costs.arc_cost
-    _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], favour > 0, timed, fan_out)
+    _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], timed, fan_out)
     return priced
 
 
@@ -115,7 +114,6 @@ def _fill_arcs(
     prize: Floats,
     minutes: Floats,
     limits: Bytes,
-    favoured: Bools,
     timed: bool,
     fan_out: int,
 ) -> None:
@@ -128,7 +126,7 @@ def _fill_arcs(
         for is_rival in (False, True):
             first = end
             for head in range(size):
-                is_sure = tail == SITE or head == SITE or fan_out >= size or favoured[tail, head]
+                is_sure = tail == SITE or head == SITE or fan_out >= size
                 if limits[tail, head] == 0 or is_sure == is_rival:
                     continue
                 cost, slot = arc_cost[tail, head] - prize[head], end

@@ -25,8 +25,7 @@ from .priced_graph import in_direction, price_graph
 from .tracing import trace
 
 MAX_NEW_COLUMNS = 150  # of one group in a pass
-HALFWAY_PACE = 0.05  # by which the two directions' meeting point moves if one has all the work
-MISLED_BELOW = 0.05  # of the best gain in a relaxed pass: if no real tour gains that much, the relaxation ends
+HALFWAY_PACE = 0.08  # by which the two directions' meeting point moves if one has all the work
 HEURISTIC_LABELS = 60_000  # or as many as exact passes have room for; a heuristic one that needs more turns loose
 MAX_LABELS = 3_000_000  # in one direction: some 200 MB
 _NO_LABELS = LabelBuckets(
@@ -62,11 +61,11 @@ class Run:
         self._directed: list[PricedGraph] = []
         self._paths: list[Paths] = []
 
-    def cheapest_tours(self, effort: Effort, count: int, ceiling: float, margin: float = 0) -> tuple[Columns, float]:
-        """Up to `count` tours with a reduced cost below the ceiling, or within the margin above it, and a value that
+    def cheapest_tours(self, effort: Effort, ceiling: float, margin: float = 0) -> tuple[Columns, float]:
+        """The cheapest tours with a reduced cost below the ceiling, or within the margin above it, and a value that
         no tour met is below."""
         self._effort = effort
-        self._label(count, ceiling + margin, self._join)
+        self._label(MAX_NEW_COLUMNS, ceiling + margin, self._join)
         forward, backward = self._paths
         found = forward.found[: forward.counts["found"][0]]
         found = found[np.argsort(found["cost"], kind="stable")]
@@ -77,15 +76,12 @@ class Run:
         )
         keep_rules = feasible[found["cost"] < ceiling]
         lowest = found["cost"].min(initial=ceiling)
-        is_misled = ceiling - found["cost"][feasible].min(initial=ceiling) < MISLED_BELOW * (ceiling - lowest)
-        if self.graph.is_relaxed and (is_misled or 2 * keep_rules.sum() < len(keep_rules)):
+        if self.graph.is_relaxed and 2 * keep_rules.sum() < len(keep_rules):
             self.graph.is_relaxed = False
-            return self.cheapest_tours(effort, count, ceiling, margin)
+            return self.cheapest_tours(effort, ceiling, margin)
         if self.graph.is_timed and not self.graph.limits_duration and not keep_rules.all():
             self.graph.limits_duration = True
-            return self.cheapest_tours(effort, count, ceiling, margin)
-        if effort.is_exact:
-            self.graph.favour_arcs_of(columns)
+            return self.cheapest_tours(effort, ceiling, margin)
         return columns if feasible.all() else columns.take(np.flatnonzero(feasible)), lowest
 
     def eliminate_arcs(self, ceiling: float) -> None:
@@ -125,7 +121,7 @@ class Run:
         return trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0], count
 
     def _label(self, tours: int, ceiling: float, second_half: Callable[[], None]) -> None:
-        graph, sizes, directions = self.graph, self.graph.run_sizes[self._effort.is_exact], (FORWARD, BACKWARD)
+        graph, sizes, directions = self.graph, self.graph.run_sizes, (FORWARD, BACKWARD)
         self._directed = [
             in_direction(graph, self._costs, self.limits, direction, self._effort.fan_out, relaxed=graph.is_relaxed)
             for direction in directions
@@ -172,7 +168,7 @@ class Run:
         return Stage(above, up_to, self._effort.loose_dominance, completes, joins)
 
     def _grow(self, direction: int, paths: Paths, stage: Stage, opposite: LabelBuckets, floor: Floats) -> None:
-        sizes, room = self.graph.run_sizes[self._effort.is_exact], len(paths.queue)
+        sizes, room = self.graph.run_sizes, len(paths.queue)
         outcome = labelling.grow(self._directed[direction], paths, stage, opposite, floor, self._deadline.flag)
         if outcome == labelling.DONE:
             return
@@ -190,8 +186,7 @@ class Run:
     def _has_run_away(self, outcome: int, room: int) -> bool:
         """At wild duals, a heuristic pass can take far more labels than any exact one has."""
         is_thorough = not (self._effort.is_exact or self._effort.loose_dominance)
-        most = max(HEURISTIC_LABELS, self.graph.run_sizes[True].labels)
-        return is_thorough and outcome == labelling.OUT_OF_LABELS and room >= most
+        return is_thorough and outcome == labelling.OUT_OF_LABELS and room >= HEURISTIC_LABELS
 
 
 def _without_ties(money: Floats) -> Ints:

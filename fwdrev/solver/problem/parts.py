@@ -13,6 +13,8 @@ from .solution import Solution, checked, site_totals, trucks_used
 from .stocks import Stocks
 from .trunks import Haul, outflow
 
+PART_VISITS = 400  # in a part that is annealed: its matrices stay in the cache
+
 
 @dataclass(frozen=True, eq=False)
 class Part:

@@ -10,8 +10,9 @@ import numpy as np
 from ..runtime import highs
 from ..runtime.answers import Answers
 from ..runtime.arrays import Bools, Floats, Ints, floats, ints
-from ..runtime.deadline import Deadline
+from ..runtime.deadline import Deadline, Expired
 from ..runtime.tolerances import ZERO
+from .nearest_first import nearest_first
 
 HAUL_NODES, HAUL_SHARE = 20, 0.1  # for choosing the trucks of partial loads; the second is of the time left
 NEAREST_LANES = 12  # into each site, that this choice tries
@@ -39,7 +40,7 @@ class Haul(NamedTuple):
 
 class Hauls(NamedTuple):
     hauls: tuple[Haul, ...]
-    is_cheapest: bool  # proven so. Else they are merely valid, and leave no site shorter than it must be.
+    is_cheapest: bool  # proven. Else they are merely valid, and until the deadline leave no more lacking than must be.
 
 
 def cheapest_hauls(trunk: Trunk, lane_cost: Floats, held: Ints, wanted: Ints, trucks: Floats | None = None) -> Hauls:
@@ -90,21 +91,35 @@ def _haul(trunk: Trunk, cost: Floats, origin: int, destination: int, quantity: i
 
 
 def _share_out(trunk: Trunk, cost: Floats, held: Ints, wanted: Ints, trucks: Floats | None) -> Hauls:
-    """Sites compete for the same supply: of the flows with the least shortage, the cheapest."""
+    """Sites compete for the same supply."""
+    try:
+        return _cheapest_flows(trunk, cost, held, wanted, trucks)
+    except Expired:
+        unit = 1 if trunk.partial_loads else trunk.capacity
+        needs = enumerate((-((held - wanted) // unit)).tolist())
+        loads = nearest_first(cost, np.maximum(held - wanted, 0) // unit, needs) * unit
+        return Hauls(tuple(_haul(trunk, cost, a, b, int(loads[a, b])) for a, b in np.argwhere(loads).tolist()), False)
+
+
+def _cheapest_flows(trunk: Trunk, cost: Floats, held: Ints, wanted: Ints, trucks: Floats | None) -> Hauls:
+    """Of those with the least shortage."""
+    trunk.deadline.check()
     lanes = origin, destination = np.nonzero(np.isfinite(cost))
     unit = 1 if trunk.partial_loads else trunk.capacity
     # Partial loads are counted in a power of two: HiGHS is slow with whole numbers that run into millions.
     grain = 2.0 ** -max(trunk.capacity.bit_length() - 11, 0) if trunk.partial_loads else 1.0
     most = np.full(len(origin), np.inf) if trucks is None else trucks[lanes] * trunk.capacity * grain
-    model, is_cheapest = _fullest_flows(origin, destination, held, wanted, most, unit, grain), trucks is None
-    loads = _cheapest_loads(model, cost[lanes])
+    model, is_cheapest = _flow_problem(origin, destination, held, wanted, most, unit, grain), trucks is None
+    _solve(model, trunk.deadline)
+    highs.keep_optimal(model)
+    loads = _cheapest_loads(model, cost[lanes], trunk.deadline)
     if trunk.partial_loads:
         chosen = np.ceil(np.rint(loads / grain) / trunk.capacity)
         if trucks is None:
             is_near = (cost <= np.sort(cost, axis=0)[min(NEAREST_LANES, len(cost)) - 1])[lanes]
             chosen, is_cheapest = _fewer_trucks(model, trunk, cost[lanes], chosen, is_near, grain)
         highs.limit(model, np.arange(len(chosen)), chosen * trunk.capacity * grain)
-        loads = _cheapest_loads(model, np.ones(len(origin)))  # so that none is needless
+        loads = _cheapest_loads(model, np.ones(len(origin)), trunk.deadline)  # so that none is needless
     quantity = ints(np.rint(loads / grain)) * unit
     used = np.flatnonzero(quantity).tolist()
     return Hauls(
@@ -112,16 +127,21 @@ def _share_out(trunk: Trunk, cost: Floats, held: Ints, wanted: Ints, trucks: Flo
     )
 
 
-def _cheapest_loads(model: highspy.Highs, prices: Floats) -> Floats:
+def _solve(model: highspy.Highs, deadline: Deadline) -> None:
+    if highs.run(model, deadline) == highs.Status.kTimeLimit:
+        raise Expired
+
+
+def _cheapest_loads(model: highspy.Highs, prices: Floats, deadline: Deadline) -> Floats:
     highs.set_costs(model, np.append(prices, np.zeros(model.getNumCol() - len(prices))))
-    highs.run(model, Deadline(math.inf))
+    _solve(model, deadline)
     return floats(model.getSolution().col_value[: len(prices)])
 
 
-def _fullest_flows(
+def _flow_problem(
     origin: Ints, destination: Ints, held: Ints, wanted: Ints, most: Floats, unit: int, grain: float
 ) -> highspy.Highs:
-    """A flow problem, so its corners are whole. Its first variables are the lanes' loads, of `unit` units each."""
+    """Of the least shortage. Its corners are whole. Its first variables are the lanes' loads, of `unit` each."""
     lanes, sites = len(origin), len(held)
     needed = -((held - wanted) // unit)
     may_lack = needed + np.maximum(held, 0) // unit
@@ -134,8 +154,6 @@ def _fullest_flows(
         terms = dict.fromkeys(np.flatnonzero(origin == site).tolist(), -1)
         terms |= dict.fromkeys([*np.flatnonzero(destination == site).tolist(), lanes + site, lanes + sites + site], 1)
         highs.add_row(model, needed[site] * grain, math.inf, terms)
-    highs.run(model, Deadline(math.inf))
-    highs.keep_optimal(model)
     return model
 
 

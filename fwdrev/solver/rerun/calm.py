@@ -7,10 +7,9 @@ from itertools import chain, combinations
 import numpy as np
 
 from ..annealing import first_solution
-from ..heuristics.working_plan import PART_VISITS
 from ..output.tours import is_unchanged, tours_and_trucks
 from ..problem.day import Day
-from ..problem.parts import cut_out
+from ..problem.parts import PART_VISITS, cut_out
 from ..problem.routes import Draft, Route, by_truck, drive
 from ..problem.solution import Incumbent, Solution, complete
 from ..runtime.arrays import Ints, ints

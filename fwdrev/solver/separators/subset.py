@@ -22,7 +22,6 @@ from ..runtime.tolerances import ROUNDING, ZERO
 
 SUBSET_CUTS = Technique("subset_cuts", Rule.OF_ALL_THREE)
 LARGER_SIZES = 5, 7  # besides triples; labelling affords only the first
-MEMORY_BURDEN = 10  # a cut that must remember so many visits counts as half as violated
 MAX_TRIPLES = 200_000  # candidates kept in a round, to cap the memory
 
 
@@ -53,19 +52,16 @@ def subset_cuts(support: Support, count: int, *, enumerated: bool) -> list[Row]:
     tours = [support.columns.visits_of(column) for column in range(0 if enumerated else support.columns.size)]
     columns_at = [columns.tolist() for columns in np.split(calls.column, calls.start[1:-1])] if tours else []
     bases = [base for base in sorted(found, key=found.__getitem__, reverse=True) if found[base] >= MIN_VIOLATION]
-    memories = {} if enumerated else {base: _memory(tours, columns_at, base) for base in _spread(bases, 2 * count, 2)}
-    if memories:
-        bases = sorted(memories, key=lambda base: -found[base] / (MEMORY_BURDEN + len(memories[base])))
-    return [_cut(base, memories.get(base)) for base in _spread(bases, count, 1)]
+    return [_cut(base, None if enumerated else _memory(tours, columns_at, base)) for base in _spread(bases, count)]
 
 
-def _spread(bases: list[tuple[int, ...]], count: int, leniency: int) -> list[tuple[int, ...]]:
+def _spread(bases: list[tuple[int, ...]], count: int) -> list[tuple[int, ...]]:
     """The first ones, but that no visit is in too many."""
     uses, chosen = defaultdict[int, int](int), list[tuple[int, ...]]()
     for base in bases:
         if len(chosen) == count:
             break
-        if max(map(uses.__getitem__, base)) < leniency * CUTS_PER_VISIT:
+        if max(map(uses.__getitem__, base)) < CUTS_PER_VISIT:
             chosen.append(base)
             for visit in base:
                 uses[visit] += 1

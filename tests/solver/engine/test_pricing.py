@@ -93,8 +93,8 @@ def test_two_threads_find_the_same_tours_as_one(setting):
     for graph in exact_labeller(problem, 3, by_time=False).graphs:
         found = []
         for spread in (ALONE, Workers(2)):
-            graph.run_sizes[True].halfway, graph.run_sizes[True].labels = 0.3, 16
-            columns, lowest = Run(graph, graph.limits, prices, NEVER, spread).cheapest_tours(EXACT, 20, 1e9)
+            graph.run_sizes.halfway, graph.run_sizes.labels = 0.3, 16
+            columns, lowest = Run(graph, graph.limits, prices, NEVER, spread).cheapest_tours(EXACT, 1e9)
             found.append([lowest, *prices.reduced_costs(columns)])
         assert found[1] == pytest.approx(found[0])
 

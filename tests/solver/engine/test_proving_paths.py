@@ -164,5 +164,5 @@ def test_columns_that_gain_little_are_left_out_at_little_cost_to_the_bound(monke
         return last
 
     monkeypatch.setattr(node_solver, "converge", watched)
-    tuned_plan(town(seed, 40), NEIGHBOURS=2, MAX_TOUR_NEIGHBOURS=3, NARROWING_GAP=0, most_nodes=2)
+    tuned_plan(town(seed, 40), NEIGHBOURS=2, MAX_NEIGHBOURS=3, NARROWING_GAP=0, most_nodes=2)
     assert 0 < max(losses) < 2e-3

@@ -14,6 +14,7 @@ from fwdrev.solver.master.master import Master, Snapshot
 from fwdrev.solver.master.proximal import Footing, ProximalMaster
 from fwdrev.solver.master.support import Support
 from fwdrev.solver.pricing import Labeller
+from fwdrev.solver.pricing.runs import EXACT
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
 from tests.brute_force import outcome_of
@@ -58,8 +59,7 @@ def test_it_comes_near_the_simplex_methods_optimum_with_cuts_and_trunk_trucks(se
 
 
 def test_each_bound_after_easing_holds_for_every_tour(monkeypatch):
-    monkeypatch.setattr(proximal_generation, "MANY_GRAPHS", 0)
-    monkeypatch.setattr("fwdrev.solver.pricing.labeller.MAX_NEW_COLUMNS", 1)  # so that passes leave tours out
+    monkeypatch.setattr("fwdrev.solver.pricing.runs.MAX_NEW_COLUMNS", 1)  # so that passes leave tours out
     again = count_successes(monkeypatch, Labeller, "price_again")
     for seed, (search, root, master) in enumerate(search_of(fractional_day(seed, 6)) for seed in range(12)):
         if not search.best.is_complete:
@@ -67,7 +67,7 @@ def test_each_bound_after_easing_holds_for_every_tour(monkeypatch):
         tours = root.formulation.columns_of(every_route(search.problem, 5))
         whole = Master.restored(root.formulation, Snapshot(tuple(master.rows), tours, None, master.penalty))
         optimum, start = whole.solve(NEVER).objective, Footing.of_plan(root.formulation, search.best)
-        root.pricer.exact_work_s = 1e-9  # so that every pass is exact
+        root.pricer.efforts = lambda _: (EXACT,)
         proximal = ProximalMaster(root.formulation, search.best, master.rows, master.columns, start)
         generation = proximal_generation.ProximalGeneration(proximal, root.pricer, search.precision, NEVER)
         for each in generation.rounds(lambda _: Leeway(), is_warm=True):
@@ -77,8 +77,8 @@ def test_each_bound_after_easing_holds_for_every_tour(monkeypatch):
     assert again.total()
 
 
-@pytest.mark.parametrize("exact_work_s", [0, 1e-9], ids=["heuristics first", "all exact"])
-def test_no_round_bounds_above_what_its_duals_prove(monkeypatch, exact_work_s):
+@pytest.mark.parametrize("is_exact", [False, True], ids=["heuristics first", "all exact"])
+def test_no_round_bounds_above_what_its_duals_prove(monkeypatch, is_exact):
     """Heuristic passes prove nothing, and an exact one must allow for the tours that still gain."""
     monkeypatch.setattr("fwdrev.solver.pricing.labeller.HEURISTIC_ARCS", 0)
     bounded = 0
@@ -87,7 +87,9 @@ def test_no_round_bounds_above_what_its_duals_prove(monkeypatch, exact_work_s):
             continue
         tours = root.formulation.columns_of(every_route(search.problem, 5))
         root.pricer.heuristic_arcs = 0
-        start, root.pricer.exact_work_s = Footing.of_plan(root.formulation, search.best), exact_work_s
+        start = Footing.of_plan(root.formulation, search.best)
+        if is_exact:
+            root.pricer.efforts = lambda _: (EXACT,)
         proximal = ProximalMaster(root.formulation, search.best, master.rows, master.columns, start)
         generation = proximal_generation.ProximalGeneration(proximal, root.pricer, search.precision, NEVER)
         for each in generation.rounds(lambda _: Leeway(), is_warm=False):
@@ -97,11 +99,10 @@ def test_no_round_bounds_above_what_its_duals_prove(monkeypatch, exact_work_s):
     assert bounded
 
 
-@pytest.mark.parametrize("many_graphs", [0, 99])
-def test_a_tree_that_uses_it_in_every_round_loses_no_optimum(monkeypatch, many_graphs):
+def test_a_tree_that_uses_it_in_every_round_loses_no_optimum(monkeypatch):
     solves = count_successes(monkeypatch, ProximalMaster, "solve")
     finish_by_listing(monkeypatch, after_nodes=4)
-    assert_proves_every_day(**BARE | ALL_CUTS | IN_EVERY_ROUND, MANY_GRAPHS=many_graphs)
+    assert_proves_every_day(**BARE | ALL_CUTS | IN_EVERY_ROUND)
     assert solves.total()
 
 

@@ -24,7 +24,7 @@ from tests.random_days import TRUCK_RULES, random_day, truck_day
 from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.problems import NEVER, problem_of, thresholds, town, tuned_plan
 
-IN_PARTS = {"LARGE_VISITS": 0, "LARGE_TRUCK_VISITS": 0, "PART_VISITS": 30, "EXACT_PART_VISITS": range(12, 14)}
+IN_PARTS = {"LARGE_VISITS": 0, "LARGE_TRUCK_VISITS": 0, "PART_VISITS": 30}
 NO_BOUND = {"tree": False, "coarse_bound": False}
 
 
@@ -80,7 +80,7 @@ def test_a_tree_that_is_too_slow_for_any_bound_hands_over_to_the_coarse_one(monk
 @pytest.mark.parametrize("seed", range(25))
 def test_parts_of_awkward_days_stay_valid_and_claim_nothing_false(work_clock, seed):
     case = random_day(seed)
-    plan, best = tuned_plan(case, 0.15, LARGE_VISITS=0, PART_VISITS=4, EXACT_PART_VISITS=[3]), best_outcome(case)
+    plan, best = tuned_plan(case, 0.15, LARGE_VISITS=0, PART_VISITS=4), best_outcome(case)
     assert audit(case, plan).passed
     assert outcome_of(plan)[:2] >= best[:2]
     assert plan.lower_bound is None or plan.lower_bound <= best.cost + 1e-3
@@ -131,7 +131,7 @@ def test_a_first_plan_keeps_the_stock_for_a_higher_tier_far_away():
 @pytest.mark.parametrize("seed", range(4))
 def test_parts_keep_the_rules_of_shops_and_sites(work_clock, seed, truck_rules):
     case = shop_day(seed, SHOP_RULES, truck_rules, customers=25)
-    plan = tuned_plan(case, 0.15, **IN_PARTS | {"PART_VISITS": 8, "EXACT_PART_VISITS": [5]}, tree=False)
+    plan = tuned_plan(case, 0.15, **IN_PARTS | {"PART_VISITS": 8}, tree=False)
     assert (audit(case, plan).violations, bool(plan.tours)) == ((), True)
 
 

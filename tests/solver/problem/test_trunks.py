@@ -26,7 +26,7 @@ def crowded(partial_loads, deadline=NEVER):
 
 def count_calls(monkeypatch, name):
     original, calls = getattr(highs, name), []
-    monkeypatch.setattr(highs, name, lambda *given: calls.append(given) or original(*given))
+    monkeypatch.setattr(highs, name, lambda *given, **named: calls.append(given) or original(*given, **named))
     return calls
 
 
@@ -62,8 +62,27 @@ def test_the_integer_program_has_a_share_of_the_days_time_and_claims_nothing_wit
     limits, run_mip = [], highs.run_mip
     monkeypatch.setattr(highs, "run_mip", lambda model, share: limits.append(share.left_s) or run_mip(model, share))
     in_time = trunks.cheapest_hauls(trunk, cost, held, wanted)
-    late = trunks.cheapest_hauls(crowded(True, Deadline(0))[0], cost, held, wanted)
+    monkeypatch.setattr(trunks, "HAUL_SHARE", 0)
+    late = trunks.cheapest_hauls(crowded(True, Deadline(1000))[0], cost, held, wanted)
     assert limits[0] <= 100
     assert (limits[1], late.is_cheapest) == (0, False)
     assert math.fsum(haul.cost for haul in in_time.hauls) < math.fsum(haul.cost for haul in late.hauls)
     assert len({np.maximum(wanted - held - trunks.net_inflow(own.hauls, 17), 0).sum() for own in (in_time, late)}) == 1
+
+
+@pytest.mark.parametrize("partial_loads", [False, True])
+def test_after_the_deadline_no_program_runs_and_every_depot_is_supplied_that_can_be(monkeypatch, partial_loads):
+    programs, supplied = count_calls(monkeypatch, "new_model"), 0
+    for seed in range(60):
+        rng, cost = np.random.default_rng(seed), np.full((9, 9), np.inf)
+        cost[:4, 4:] = np.where(rng.random((4, 5)) < 0.5, rng.integers(1, 99, (4, 5)), np.inf)
+        held, wanted = np.append(rng.integers(100, 300, 4), -rng.integers(0, 150, 5)), np.zeros(9, int)
+        best = trunks.cheapest_hauls(Trunk(50, partial_loads, cost, cost.T, NEVER), cost, held, wanted)
+        shared_out, programs[:] = bool(programs), []
+        late = trunks.cheapest_hauls(Trunk(50, partial_loads, cost, cost.T, Deadline(0)), cost, held, wanted)
+        closing, at_best = (held + trunks.net_inflow(own.hauls, 9) for own in (late, best))
+        assert (programs, late.is_cheapest) == ([], not shared_out), seed
+        assert closing[:4].min() >= 0, seed
+        assert (closing.min() >= 0) == (at_best.min() >= 0), seed
+        supplied += shared_out and closing.min() >= 0
+    assert supplied > 10

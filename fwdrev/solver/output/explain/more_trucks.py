@@ -11,6 +11,7 @@ from ....model.causes import Obstacle
 from ....model.plan import Figures
 from ...annealing import first_solution
 from ...problem.load_sizes import service_min
+from ...problem.parts import PART_VISITS
 from ...problem.problem import Fleet
 from ...problem.routes import by_truck
 from ...problem.solution import Incumbent
@@ -22,7 +23,7 @@ from .approach import Approach
 from .lateness import tidy
 from .leftovers import LARGEST, Leftovers
 
-_TRIAL_VISITS, _TRIAL_TURNS = 400, 40_000  # in one trial, and in those of a whole day, so that explaining stays quick
+_TRIAL_TURNS = 40_000  # in the trials of a whole day, so that explaining stays quick
 _TRUCK_KM = 1e4  # a trial would rather drive so far than take another truck
 
 
@@ -35,9 +36,9 @@ def trucks_for(left: Leftovers, visits: Sequence[tuple[Approach, int]]) -> Count
         vehicle = left.types_at[site][-1] if named == LARGEST else named
         fleet = next((each for each in left.day.problem.fleets if each.vehicle == vehicle), None)
         trucks[site, named] = len(own)  # each on a tour of its own, which has been timed already
-        for first in range(0, len(own) if fleet else 0, _TRIAL_VISITS):
+        for first in range(0, len(own) if fleet else 0, PART_VISITS):
             assert fleet is not None
-            trucks[site, named] -= _spared(left, fleet, dict(own[first : first + _TRIAL_VISITS]), len(visits))
+            trucks[site, named] -= _spared(left, fleet, dict(own[first : first + PART_VISITS]), len(visits))
     return trucks
 
 

@@ -1,8 +1,21 @@
 """What a day and its plan are. Immutable, free of I/O, and independent of the rest of the package."""
 
-from .accounts import StockAccount, stock_accounts
+from .accounts import StockAccount, product_accounts, stock_accounts
 from .case import Case, Customer, Place, Roads, Site, Stock, VehicleType
-from .plan import Cancellation, Plan, Shortfall, Stop, StopLine, Tour, Truck, TrunkTrip, Unserved
+from .plan import (
+    Cancellation,
+    Overflow,
+    Plan,
+    Shortfall,
+    ShortLine,
+    Stop,
+    StopLine,
+    Tour,
+    Truck,
+    TrunkLine,
+    TrunkTrip,
+    Unserved,
+)
 from .products import Line, Product
 from .progress import Progress
 from .rerun import Rerun
@@ -15,6 +28,7 @@ __all__ = [
     "Case",
     "Customer",
     "Line",
+    "Overflow",
     "Place",
     "Plan",
     "Product",
@@ -22,6 +36,7 @@ __all__ = [
     "Rerun",
     "Roads",
     "Settings",
+    "ShortLine",
     "Shortfall",
     "Site",
     "Stock",
@@ -31,8 +46,10 @@ __all__ = [
     "Tour",
     "Truck",
     "TruckRules",
+    "TrunkLine",
     "TrunkTrip",
     "Unserved",
     "VehicleType",
+    "product_accounts",
     "stock_accounts",
 ]

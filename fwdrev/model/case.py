@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .backlog import Backlog
-from .products import Line, Product, bulk_of
+from .products import Line, Product, bulk_of, room_of
 from .settings import Settings, VehicleSettings
 from .truck_rules import TruckRules
 
@@ -37,6 +38,8 @@ class Site(Place):
     zones: tuple[str, ...] = ()
     earliest_min: float | None = None  # tours leave and return within these
     latest_min: float | None = None
+    max_empties: int | None = None  # units of room at close
+    max_full: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -74,6 +77,8 @@ class Customer(Place):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Stock:
+    """A site's, in units; or with stock by product, one product's there, in items."""
+
     site: str
     full: int = 0
     empties: int = 0
@@ -82,6 +87,8 @@ class Stock:
     full_carried_from: dt.date | None = None  # None: the figure was counted
     empties_carried_from: dt.date | None = None
     ready_min: float | None = None  # `ready_at`
+    product: str = ""
+    empties_used: int = 0  # by production, after the close
 
     @property
     def available(self) -> int:
@@ -92,6 +99,25 @@ class Stock:
     def opening(self) -> int:
         """Full units on hand at t = 0."""
         return self.available if self.ready_min is None else self.full
+
+
+def _pooled(rows: list[Stock], products: Mapping[str, Product]) -> Stock:
+    """Of one site's products. A figure is as old as the oldest of its parts."""
+    figures = "full", "empties", "empties_required", "produced", "empties_used"
+    full, empties, required, produced, used = (
+        room_of(((row.product, getattr(row, figure)) for row in rows), products) for figure in figures
+    )
+    return Stock(
+        site=rows[0].site,
+        full=full,
+        empties=empties,
+        empties_required=required,
+        produced=produced,
+        empties_used=used,
+        full_carried_from=min(filter(None, (row.full_carried_from for row in rows)), default=None),
+        empties_carried_from=min(filter(None, (row.empties_carried_from for row in rows)), default=None),
+        ready_min=next((row.ready_min for row in rows if row.ready_min is not None), None),
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -177,8 +203,33 @@ class Case:
 
     @cached_property
     def stock_by_site(self) -> dict[str, Stock]:
-        """Every site's stock; a site without a row holds nothing."""
-        return {site.id: Stock(site=site.id) for site in self.sites} | {stock.site: stock for stock in self.stocks}
+        """Every site's stock, in units; a site without a row holds nothing."""
+        rows = defaultdict[str, list[Stock]](list)
+        for stock in self.stocks:
+            rows[stock.site].append(stock)
+        pooled = {site: _pooled(own, self.product_by_id) if self.by_product else own[-1] for site, own in rows.items()}
+        return {site.id: Stock(site=site.id) for site in self.sites} | pooled
+
+    def stock_of(self, site: str, product: str = "") -> Stock:
+        """What the stock rules hold for: a product's items, or where products are pooled, the site's units."""
+        if not self.by_product:
+            return self.stock_by_site[site]
+        row = self._stock_rows.get((site, product)) or Stock(site=site, product=product)
+        return replace(row, ready_min=self.stock_by_site[site].ready_min)
+
+    @cached_property
+    def _stock_rows(self) -> dict[tuple[str, str], Stock]:
+        return {(stock.site, stock.product): stock for stock in self.stocks}
+
+    @property
+    def by_product(self) -> bool:
+        return self.settings.stock.by_product
+
+    @cached_property
+    def has_trunk_rules(self) -> bool:
+        """A counted trunk fleet, backhauls, or a yard's limit on empties."""
+        trunk = self.settings.trunk
+        return trunk.count is not None or trunk.backhaul or any(site.max_empties is not None for site in self.sites)
 
     @cached_property
     def vehicle_types(self) -> tuple[VehicleType, ...]:
@@ -204,6 +255,8 @@ class Case:
             "priorities": len({customer.priority for customer in customers}) > 1,
             "site windows": any((site.earliest_min, site.latest_min) != (None, None) for site in self.sites),
             "ready_at": any(stock.ready_min is not None for stock in self.stocks),
+            "stock by product": self.by_product,
+            "counted trunk trucks, backhauls or yard limits": self.has_trunk_rules,
         }
         return tuple(rule for rule, is_used in in_use.items() if is_used)
 

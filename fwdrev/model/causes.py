@@ -214,6 +214,34 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         "{site} must close with {required} empties, and was {missing} short when the search stopped."
         " Lower empties_required.",
     ),
+    "product_short": (
+        "stock",
+        "Too little {product} at {site}: {missing:,} items are missing there in all."
+        " Add {missing:,} of {product} to the opening stock of {site} (full, in stocks).",
+    ),
+    "product_short_too": (
+        "stock",
+        "Customers of {sites} lack it too, and would get a share. Add what they lack as well.",
+    ),
+    "product_not_in_time": ("stock", "The tour must leave before more can be loaded, at {arrival}."),
+    "product_needs_trunk": ("stock", "{plant} has {spare:,} left, but no trunk truck to bring them."),
+    "product_needs_pallet": ("stock", "{plant} has {spare:,} left, which is less than a pallet of {pallet:,}."),
+    "product_convoy_left": ("stock", "{plant} has {spare:,} left, but the trunk trucks have gone."),
+    "trunk_count": (
+        "stock",
+        "A plant runs at most {count} trunk trucks each way. Raise count under [trunk] to {enough} to lift that limit.",
+    ),
+    "product_empties_short": (
+        "stock",
+        "{site} must close with {required:,} empties of {product}, and is {missing:,} short."
+        " Lower empties_required of {product} there by {missing:,}.",
+    ),
+    "yard_overflows": (
+        "stock",
+        "{site} closes with {room:,} units of empties, and its yard holds {limit:,}."
+        " Find room for {excess:,} more, and raise max_empties there to {room:,}.",
+    ),
+    "yard_overflows_elsewhere": ("stock", "Do so at the other sites that overflow too, or the empties may move here."),
     "empties_short_elsewhere": ("stock", "Do so at the other sites that are short too, or the lack may move here."),
     "empties_need_partial_loads": (
         "stock",

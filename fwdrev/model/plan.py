@@ -95,12 +95,20 @@ class Truck(_Record):
         return self.model_copy(update=day)
 
 
+class TrunkLine(_Record):
+    product: str
+    quantity: int  # items
+    spare: int = 0  # of those, the ones that the day does not need, and that fill room which would stay empty
+
+
 class TrunkTrip(_Record):
     origin: str = Field(validation_alias="from", serialization_alias="from")
     destination: str = Field(validation_alias="to", serialization_alias="to")
-    quantity: int
+    quantity: int  # units of room, rounded up
     cost: float
     frozen: bool = False
+    lines: tuple[TrunkLine, ...] = ()  # with stock by product
+    backhaul: bool = False  # a recovery that a replenishment's truck takes home: a lane's first on its first, and so on
 
 
 class Unserved(_Record):
@@ -116,7 +124,29 @@ class Unserved(_Record):
     lines: tuple[StopLine, ...] = ()
 
 
+class ShortLine(_Record):
+    """Items that a customer does not get for want of the product. The rest of the order goes."""
+
+    customer: str
+    product: str
+    quantity: int
+    message: str = ""
+    cause: str = ""
+    figures: Figures = Field(default_factory=dict)
+
+
 class Shortfall(_Record):
+    site: str
+    quantity: int  # units; with stock by product, items
+    message: str = ""
+    cause: str = ""
+    figures: Figures = Field(default_factory=dict)
+    product: str = ""
+
+
+class Overflow(_Record):
+    """Units of empties with which a site closes above its `max_empties`."""
+
     site: str
     quantity: int
     message: str = ""
@@ -138,7 +168,8 @@ class Overdraft(_Record):
     """Full units that kept tours and trunk trips take, although the site does not have them by then."""
 
     site: str
-    quantity: int
+    quantity: int  # with stock by product, items
+    product: str = ""
 
 
 class Setback(_Record):
@@ -191,6 +222,12 @@ class Plan(_Record):
     setbacks: tuple[Setback, ...] = ()  # of the whole day, the latest of each tour
     wishes: Wishes = Wishes()
     fresh_cost: float | None = None  # of the cheapest revision that a short search found with no price on changes
+    short_lines: tuple[ShortLine, ...] = ()
+    overflows: tuple[Overflow, ...] = ()
+
+    @property
+    def has_exceptions(self) -> bool:
+        return bool(self.unserved or self.shortfalls or self.short_lines or self.overflows)
 
     def with_all_trucks(self) -> "Plan":
         """The same plan with a truck listed for each tour that names none, as in the plans of earlier releases."""

@@ -15,6 +15,7 @@ class Product:
     units: float = 1  # the room of one item, full or empty
     kg: float = 0
     empty_kg: float = 0
+    pallet: int = 1  # items; with stock by product, a replenishment carries whole multiples
 
 
 class Line(NamedTuple):
@@ -41,6 +42,11 @@ def product_of(name: str, products: Mapping[str, Product]) -> Product:
 
 def whole_units(room: float) -> int:
     return math.ceil(room - max(_ROOM_ROUNDING, 4 * math.ulp(room)))
+
+
+def room_of(items: Iterable[tuple[str, int]], products: Mapping[str, Product]) -> int:
+    """Of so many items of each product, in whole units."""
+    return whole_units(math.fsum(count * product_of(name, products).units for name, count in items))
 
 
 def bulk_of(lines: Iterable[Line], products: Mapping[str, Product]) -> Bulk:

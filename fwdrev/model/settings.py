@@ -83,6 +83,13 @@ class TrunkSettings(Section):
     handling_cost: float = Field(default=0, ge=0)
     arrival_min: float = Field(default=90, ge=0)
     partial_loads: bool = False
+    max_kg: float | None = Field(default=None, gt=0, allow_inf_nan=True)  # counts with stock by product
+    count: int | None = Field(default=None, ge=0)  # replenishments that one plant sends, and recoveries that it gets
+    backhaul: bool = False
+
+
+class StockSettings(Section):
+    by_product: bool = False
 
 
 MAX_THREADS = 1024
@@ -114,6 +121,7 @@ class Settings(Section):
     solver: SolverSettings = SolverSettings()
     replan: ReplanSettings = ReplanSettings()
     backlog: BacklogSettings = BacklogSettings()
+    stock: StockSettings = StockSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     report: ReportSettings = ReportSettings()
     input: InputSettings = InputSettings()

@@ -130,6 +130,7 @@ class ShortLine(_Record):
     customer: str
     product: str
     quantity: int
+    site: str = ""  # whose stock lacks them
     message: str = ""
     cause: str = ""
     figures: Figures = Field(default_factory=dict)

@@ -89,6 +89,7 @@ class Stock:
     ready_min: float | None = None  # `ready_at`
     product: str = ""
     empties_used: int = 0  # by production, after the close
+    parts: tuple["Stock", ...] | None = None  # of a site's close: each product's, unless that day pooled them
 
     @property
     def available(self) -> int:

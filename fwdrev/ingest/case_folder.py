@@ -14,9 +14,9 @@ from .opening import tables_of_day, whole_table
 from .problems import UNFILLED, Findings, InputError
 from .schema import SCHEMAS
 from .settings.settings_file import load_settings, read_settings
+from .tables.carry_over import Carried
 from .tables.day import case_of
 from .tables.places import PlaceRows, read_any_day_customers, read_site_rows
-from .tables.stocks import Carried
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carri
 
     Without `date`, the day is the only date in the orders, or `[input] date`, or tomorrow in the case's time zone.
     `carried(day)` gives each site's stock at the close of the last published day before `day`. It is called only if
-    a dated stocks table leaves a figure out.
+    a dated stocks table leaves a figure out, or is by product.
     """
     return read_folder(Path(folder), date, carried=carried).case()
 

@@ -103,6 +103,8 @@ _SITES = (
     Column("name", "text", "site_name nombre", usual=usual.NAME),
     Column("zones", "key", "zone zonas zona", hints="zone", usual=usual.ZONE),
     *_LATER_WINDOW,
+    Column("max_empties", "number", "empties_max max_vacios", later=True),
+    Column("max_full", "number", "full_max max_llenos", later=True),
 )
 _CUSTOMERS = (
     Column("id", "key", _CUSTOMER_IDS, "customer client cliente code codigo", required=True, usual=usual.CUSTOMER_ID),
@@ -125,6 +127,7 @@ _PRODUCTS = (
     Column("units", "number", later=True, usual=usual.UNITS_OF_ROOM),
     Column("kg", "number", later=True, usual=usual.KG),
     Column("empty_kg", "number", later=True, usual=usual.EMPTY_KG),
+    Column("pallet", "number", "pallet_size pallet_qty per_pallet items_per_pallet palet", later=True),
 )
 _STOCKS = (
     _SITE,
@@ -135,6 +138,7 @@ _STOCKS = (
     _DATE,
     _PRODUCT,
     Column("ready_at", "time", later=True, usual=usual.READY_AT),
+    Column("empties_used", "number", "used_empties vacios_usados", later=True),
 )
 _DISTANCES = (
     Column("from", "key", "from_id origin origen", "source", required=True, usual=usual.FROM),

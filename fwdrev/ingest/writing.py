@@ -49,6 +49,10 @@ def write_case(case: Case, folder: str | Path) -> None:
     sections["vehicle"] = {
         key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
     }
+    if not case.by_product:
+        del sections["stock"]
+    if not case.settings.trunk.backhaul:
+        del sections["trunk"]["backhaul"]
     for name, text in (*_tables(case, case.products), (SETTINGS_FILE, toml_text(sections))):
         (folder / name).write_text(text, "utf-8", newline="")
 
@@ -59,7 +63,7 @@ def case_digest(case: Case) -> str:
     settings = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_defaults=True)
     changed = {name: section for name, section in settings.items() if section}
     digest = hashlib.sha256(json.dumps([case.date, changed], sort_keys=True, default=str).encode())
-    named = {line.product for customer in case.customers for line in customer.lines}
+    named = _named_products(case)
     for name, text in _tables(case, [product for product in case.products if product.id in named]):
         digest.update(f"\0{name}\0{text}".encode())
     return digest.hexdigest()
@@ -84,29 +88,50 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
     """What the first release did not read is written only where it is used, so that other days keep their digest."""
     places, day = [*case.sites, *case.customers], case.settings.day
     unused = ("x", "y") if any(place.lat is not None for place in places) else ("lat", "lon")
-    customers, stocks = sorted(case.customers, key=lambda customer: customer.id), list(case.stock_by_site.values())
-    site_windows = {
+    customers = sorted(case.customers, key=lambda customer: customer.id)
+    site_terms: Columns = {
         "window_start": [_clock(site.earliest_min, day) for site in case.sites],
         "window_end": [_clock(site.latest_min, day) for site in case.sites],
+        "max_empties": [site.max_empties for site in case.sites],
+        "max_full": [site.max_full for site in case.sites],
     }
     terms: Columns = {
         "hours": [_hours(customer, case) for customer in customers],
         "vehicle_types": [customer.vehicle_types or None for customer in customers],
         "priority": [customer.priority or None for customer in customers],
     }
-    yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_windows)
+    yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_terms)
     yield "customers.csv", _records(customers, [name for name in _CUSTOMER_COLUMNS if name not in unused], terms)
     for name, field in (("orders.csv", "deliver"), ("returns.csv", "collect")):
         yield name, _movements_csv(customers, field, case.date)
-    yield "stocks.csv", _records(stocks, _STOCK_COLUMNS, {"ready_at": [_clock(row.ready_min, day) for row in stocks]})
+    yield "stocks.csv", _stocks_csv(case)
     if case.fleet is not None:
         yield "fleet.csv", _fleet_csv(case.fleet, case.settings)
     if case.roads is not None and len(case.roads.km):
         yield "distances.csv", roads_csv(case.roads)
     if products:
         listed = {product.id for product in products}
-        unlisted = {line.product for customer in customers for line in customer.lines} - listed - {""}
-        yield "products.csv", _records([*products, *(Product(id=name) for name in unlisted)], _PRODUCT_COLUMNS, {})
+        rows = [*products, *(Product(id=name) for name in _named_products(case) - listed - {""})]
+        pallets = [row.pallet if row.pallet > 1 else None for row in rows]
+        yield "products.csv", _records(rows, _PRODUCT_COLUMNS, {"pallet": pallets})
+
+
+def _named_products(case: Case) -> set[str]:
+    return {line.product for customer in case.customers for line in customer.lines} | {
+        stock.product for stock in case.stocks
+    }
+
+
+def _stocks_csv(case: Case) -> str:
+    stocks = case.stocks if case.by_product else list(case.stock_by_site.values())
+    is_dated = any(row.empties_used for row in stocks)  # an undated table would draw a warning for them
+    later: Columns = {
+        "ready_at": [_clock(row.ready_min, case.settings.day) for row in stocks],
+        "product": [row.product if case.by_product else None for row in stocks],
+        "empties_used": [row.empties_used or None for row in stocks],
+        "date": [case.date if is_dated else None for _ in stocks],
+    }
+    return _records(stocks, _STOCK_COLUMNS, later)
 
 
 def _clock(minute: float | None, day: DaySettings) -> str | None:

@@ -69,6 +69,10 @@ class Table:
         """The optional columns that the first release passed over for their header. Their faults are warnings."""
         return self.guessed.difference(column.name for column in self.schema.columns if column.required)
 
+    def insisting_on(self, column: str) -> Self:
+        """The table, for a setting that needs the column. Its faults are then errors under any header."""
+        return replace(self, guessed=self.guessed - {column})
+
     @property
     def is_used(self) -> Mask:
         return np.ones(len(self), bool) if self.spared is None else ~np.isin(self.cells.index, self.spared)

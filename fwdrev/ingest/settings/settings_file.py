@@ -118,7 +118,7 @@ def _own_faults(document: Document) -> Iterator[Fault]:
         for key, value in _section(document, name).items():
             if value == STUB:
                 yield (name, key), UNFILLED, ""
-            elif key in fields and fields[key].annotation in (int, float, float | None):
+            elif key in fields and (fields[key].annotation in (int, float, float | None) or key == "count"):
                 if isinstance(value, bool) or (isinstance(value, str) and re.search(r"\d[.,]\d{3}\b", value)):
                     yield (name, key), f"= {_shown(value)} is not a number", "Write it without quotes, as 1200.5."
                 elif isinstance(value, int | float) and MAX_MAGNITUDE < abs(value) != float("inf"):
@@ -179,6 +179,8 @@ def _nearest_setting(path: Sequence[str]) -> str:
         siblings = JoinSettings.model_fields if "join" in path[2:-1] else TableSettings.model_fields
         if key in ALL_SCHEMAS[path[1]].names():
             return f"Headers are named under [columns.{path[1]}]."
+    if tuple(path) == ("vehicle", "count"):
+        return "Delivery trucks are counted in the fleet table, and trunk trucks under [trunk]."
     if homes := [f"[{name}]" for name, fields in _SECTIONS.items() if key in fields]:
         return f"It belongs under {' or '.join(homes)}."
     longer = next((name for name in siblings if len(key) > 3 and key in name), None)

@@ -12,6 +12,7 @@ from ..problems import Findings, Problem
 from ..values.hours import Calendar
 from ..values.ids import warn_of_rounded_ids
 from .access import read_access
+from .carry_over import Carried, opening_stocks
 from .coordinates import settle_coordinates
 from .coverage import check_places, check_road_pairs
 from .day_size import judge_size
@@ -22,7 +23,8 @@ from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
 from .plausibility import implausible_figures
 from .products import Catalogue, read_products
-from .stocks import Carried, opening_stocks, read_counts
+from .stocks import read_counts
+from .supply import check_supply
 from .terms import Terms, read_standing_terms
 from .totals import warn_of_total_entries
 from .unused import point_to_ids, warn_of_unused
@@ -64,7 +66,7 @@ def case_of(
         tables["customers"], weekly = by_week(table, settings, day.weekday())
     customers = read("customers", lambda table: read_customer_rows(table, settings))
     standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}
-    counts = read("stocks", lambda table: read_counts(table, site_ids, settings)) or {}
+    counts = read("stocks", lambda table: read_counts(table, site_ids, catalogue, settings)) or {}
     fleet = read("fleet", lambda table: read_fleet(table, site_ids, settings))
     if "fleet" not in tables:
         check_usual_truck(settings, findings)
@@ -88,17 +90,19 @@ def case_of(
         standing,
         *(each.terms for each in (returns, orders) if each),
     ]
+    told_apart = products if settings.stock.by_product else None
     case = Case(
         date=day,
         settings=settings,
         sites=make_sites(sites),
         customers=_customers(customers, loads, terms, access, calendar),
-        stocks=opening_stocks(tables["stocks"], counts, sites=sites.ids, day=day, carried=carried),
+        stocks=opening_stocks(tables["stocks"], counts, sites=sites.ids, day=day, carried=carried, products=told_apart),
         fleet=fleet,
         roads=roads,
         products=tuple(products.values()),
     )
     findings.warnings.extend(implausible_figures(case, tables))
+    check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
     if roads is not None and not findings.errors:
         check_road_pairs(case, tables["distances"].file, findings)
@@ -128,6 +132,8 @@ def _warn_of_oddities(
 ) -> None:
     for table in tables.values():
         warn_of_rounded_ids(table)
+    if settings.stock.by_product and findings.errors and "products" in tables and "product" in tables.get("stocks", ()):
+        point_to_ids(tables["stocks"], "product", tables["products"])
     for lines in (tables[name] for name in ("orders", "returns") if name in tables):
         for column, listed in (("customer", "customers"), ("product", "products")):
             if listed in tables and column in lines and (findings.errors or column in lines.lenient):

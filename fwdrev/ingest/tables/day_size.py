@@ -49,7 +49,9 @@ def _is_plainly_small(case: Case) -> bool:
         math.ceil(max(max(each.deliver, each.collect) / room, max(each.deliver_kg, each.collect_kg) / kg))
         for each in case.customers
     ]
-    hauled = sum(each.deliver for each in case.customers) + sum(each.empties_required for each in case.stocks)
+    stocks = case.stock_by_site.values()
+    hauled = sum(each.deliver for each in case.customers) + sum(each.empties_required for each in stocks)
+    hauled += sum(case.stock_by_site[site.id].empties for site in case.sites if site.max_empties is not None)
     trips = hauled // case.settings.trunk.capacity if any(site.kind == "depot" for site in case.sites) else 0
     return _are_usual_loads(case, max(loads, default=0), sum(loads)) and _are_usual_trips(case, trips)
 
@@ -80,7 +82,9 @@ def _too_many_tours(case: Case, work: Workload, files: Mapping[str, str]) -> Ite
 def _too_many_trips(case: Case, work: Workload, files: Mapping[str, str]) -> Iterator[tuple[bool, Problem]]:
     if _are_usual_trips(case, trips := work.replenishments + work.recoveries):
         return
-    if work.recoveries > work.replenishments:
+    if work.recoveries > work.replenishments and any(site.max_empties is not None for site in case.sites):
+        reason = f"to bring the plants the empties of {files['stocks']}"
+    elif work.recoveries > work.replenishments:
         reason = f"to bring the plants the empties_required of {files['stocks']}"
     else:
         reason = f"to bring the depots what {files['orders']} asks of them"

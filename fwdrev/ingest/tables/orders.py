@@ -53,7 +53,8 @@ def read_movements(
         counted = counted & _first_rows(table, {"customer": codes, "quantity": quantities}, quantities < 0)
     items = np.where(counted, np.nan_to_num(quantities), 0)
     empties = np.where(counted, np.nan_to_num(collect), 0) if "collect" in table else None
-    product, names = named_products(table, items != 0 if empties is None else (items != 0) | (empties != 0), catalogue)
+    used = items != 0 if empties is None else (items != 0) | (empties != 0)
+    product, names = named_products(table, used, catalogue, by_product=settings.stock.by_product)
     if (items < 0).any():
         _check_corrections(table, codes * len(names) + product, items)
     room = np.array([product_of(name, catalogue.products if catalogue else {}).units for name in names], np.float64)

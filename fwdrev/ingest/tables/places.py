@@ -1,5 +1,6 @@
 """The sites and customers tables."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from ..spelling import folded
 from ..values.numbers import Floats, Numbers, optional
 from ..values.points import point_of
 from ..values.windows import one_span, read_windows
+from .products import warn_of_pooling
 from .repeats import first_rows
 from .weekly import by_week
 
@@ -23,6 +25,7 @@ _KINDS = {
     **dict.fromkeys(("depot", "deposito", "almacen", "armazem", "entrepot", "lager", "magazzino"), "depot"),
 }
 _COORDINATE_PAIRS = (("x", "y"), ("lat", "lon"))
+_YARD_LIMITS = ("max_empties", "max_full")
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,25 @@ def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
                 "is not one span of time",
                 "Write it as 06:00-14:00.",
             )
-    rows.figures.update(earliest_min=earliest, latest_min=latest)
+    rows.figures.update(earliest_min=earliest, latest_min=latest, **_yard_limits(rows, settings))
     return rows
+
+
+def _yard_limits(rows: PlaceRows, settings: Settings) -> dict[str, Floats]:
+    with rows.table.forgiving() as lenient:
+        numbers = Numbers(lenient, settings.input.decimal)
+        limits = {name: numbers.whole(name, infinite=True) for name in _YARD_LIMITS}
+    is_stated = np.isfinite(limits["max_full"])
+    if not settings.stock.by_product:
+        warn_of_pooling(rows.table, "max_full", is_stated)
+        limits["max_full"][:] = np.nan
+    elif settings.trunk.partial_loads:
+        cause = "has no effect, as with [trunk] partial_loads only what the day needs is sent"
+        rows.table.warn(is_stated, "max_full", cause, "Leave it blank, or turn that off.")
+    else:
+        at_plant = is_stated & (np.array(rows.texts["kind"], object) == "plant")
+        rows.table.warn(at_plant, "max_full", "has no effect at a plant, which is sent no stock", "Leave it blank.")
+    return limits
 
 
 def read_customer_rows(table: Table, settings: Settings) -> PlaceRows:
@@ -99,7 +119,11 @@ def read_any_day_customers(table: Table, settings: Settings) -> PlaceRows:
 
 
 def make_sites(rows: PlaceRows) -> tuple[Site, ...]:
-    return tuple(Site(zones=tuple(filter(None, row.pop("zones").split("|"))), **row) for row in rows.records())
+    sites = []
+    for row in rows.records():
+        row |= {name: None if row[name] in (None, math.inf) else int(row[name]) for name in _YARD_LIMITS}
+        sites.append(Site(zones=tuple(filter(None, row.pop("zones").split("|"))), **row))
+    return tuple(sites)
 
 
 def _coordinates(table: Table, numbers: Numbers) -> dict[str, Floats]:

@@ -17,7 +17,7 @@ _FAR_KM = 200  # no usual leg of a delivery tour
 _DETOUR = (0.9, 100)  # a road's length over the straight line's: below, it is in miles, and above, in metres
 _SPEED_KMH = (2.5, 250)
 _LONG_STOP_MIN = 120
-_LIGHT_TRUCK_KG = 45
+LIGHT_TRUCK_KG = 45
 _HEAVY_ITEM_KG = 2500
 _SHORT_SHIFT_MIN = 16
 _LONG_DAY_MIN = 7 * MINUTES_PER_DAY
@@ -102,7 +102,7 @@ def _weights(case: Case, trucks: str, tables: Mapping[str, Table]) -> Iterator[P
     if limits and has_orders and not any(row.deliver_kg or row.collect_kg for row in case.customers):
         remedy = "Name each order's product, and give its kg in the products table."
         yield Problem(trucks, "max_kg has no effect, as nothing that is ordered has a weight", remedy)
-    elif limits and min(limits) <= _LIGHT_TRUCK_KG:
+    elif limits and min(limits) <= LIGHT_TRUCK_KG:
         cause = f"a max_kg of {min(limits):g} looks like tonnes, but is read as kg"
         yield Problem(trucks, cause, f"For {min(limits):g} t, write {1000 * min(limits):g}.")
     elif items and (usual := float(np.median(items))) >= _HEAVY_ITEM_KG:

@@ -1,18 +1,23 @@
 """The products table, and the products that orders and returns name."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...model import Product, Settings
+from ...model.products import whole_units
+from ...model.settings import TrunkSettings
 from ..formats.table import NULL_WORDS, Mask, Table
+from ..problems import Problem
 from ..spelling import did_you_mean
-from ..values.numbers import Numbers
+from ..values.numbers import ROUNDING, Numbers
 
-_FIGURES = ("units", "kg", "empty_kg")
+_FIGURES = ("units", "kg", "empty_kg", "pallet")
+TURN_ON = "Set [stock] by_product = true in settings.toml"
 
 
 @dataclass(frozen=True)
@@ -26,22 +31,59 @@ def read_products(table: Table, settings: Settings) -> Catalogue:
     """Of rows that differ, the largest figures count, so that no truck is overloaded."""
     with table.forgiving() as lenient:
         named = lenient.require("id")
-        numbers = Numbers(lenient, settings.input.decimal, later_columns=True)
-        figures = {name: numbers.real(name, positive=name == "units") for name in _FIGURES}
+        # The pallet has no say in the decimal mark of the figures that earlier releases read.
+        others = replace(lenient, positions={name: k for name, k in table.positions.items() if name != "pallet"})
+        numbers = Numbers(others, settings.input.decimal, later_columns=True)
+        figures = {name: numbers.real(name, positive=name == "units") for name in ("units", "kg", "empty_kg")}
+        figures["pallet"] = Numbers(lenient, settings.input.decimal, later_columns=True).whole("pallet", least=1)
+    if not settings.stock.by_product:
+        warn_of_pooling(table, "pallet", figures["pallet"] > 1)
+        figures["pallet"][:] = np.nan
     rows = pd.DataFrame({"id": table.text("id").array, "name": table.text("name").array, **figures})
     differs = rows.duplicated("id") & ~rows.duplicated(["id", *_FIGURES])
     cause = "has an earlier row with other figures; the largest are used"
     table.warn(named & differs.to_numpy(bool), "id", cause, "Keep one row for each product.")
     kept = rows[named].sort_values("name").groupby("id").agg({"name": "last", **dict.fromkeys(_FIGURES, "max")})
-    filled = kept.fillna({"units": 1.0, "kg": 0.0, "empty_kg": 0.0})
+    filled = kept.fillna({"units": 1.0, "kg": 0.0, "empty_kg": 0.0, "pallet": 1})
     products = {
-        key: Product(id=key, name=name, units=units, kg=kg, empty_kg=empty_kg)
-        for key, name, units, kg, empty_kg in filled.itertuples()
+        key: Product(id=key, name=name, units=units, kg=kg, empty_kg=empty_kg, pallet=int(pallet))
+        for key, name, units, kg, empty_kg, pallet in filled.itertuples()
     }
+    if settings.stock.by_product:
+        _check_pallets(table, products, ~np.isnan(figures["pallet"]), settings.trunk)
     return Catalogue(table.file, products, has_figures=bool(kept[list(_FIGURES)].notna().to_numpy().any()))
 
 
-def named_products(table: Table, used: Mask, catalogue: Catalogue | None) -> tuple[NDArray[np.intp], list[str]]:
+def _check_pallets(table: Table, products: Mapping[str, Product], is_stated: Mask, trunk: TrunkSettings) -> None:
+    def excess(item: Product) -> str:
+        if whole_units(room := item.pallet * item.units) > trunk.capacity:
+            return f"takes {room:,.10g} units of room, and [trunk] capacity is {trunk.capacity:,}"
+        if (kg := item.pallet * item.kg) > (trunk.max_kg or math.inf) + ROUNDING:
+            return f"weighs {kg:,.10g} kg, and [trunk] max_kg is {trunk.max_kg:,.10g}"
+        return ""
+
+    causes = [excess(products[key]) if key else "" for key in table.text("id").tolist()]
+    too_large = np.array(list(map(bool, causes)), bool)
+    table.reject(
+        too_large & is_stated,
+        "pallet",
+        lambda k: f"makes a pallet that no trunk truck can carry: it {causes[k]}",
+        "Give the items on one pallet, or correct that setting.",
+    )
+    table.warn(too_large & ~is_stated, "id", lambda k: f"fits no trunk truck: one item {causes[k]}")
+
+
+def warn_of_pooling(table: Table, column: str, is_stated: Mask) -> None:
+    """Of a column that counts only with stock by product."""
+    if is_stated.any():
+        header, cause = table.header[table.positions[column]].strip(), "has no effect while products are pooled"
+        remedy = f'{TURN_ON}, or [columns.{table.schema.name}] {column} = "".'
+        table.findings.warnings.append(Problem(table.file, cause, remedy, value=header))
+
+
+def named_products(
+    table: Table, used: Mask, catalogue: Catalogue | None, *, by_product: bool = False
+) -> tuple[NDArray[np.intp], list[str]]:
     """For each row a number, and the products that those stand for; "" where a row names none."""
     if "product" not in table:
         return np.zeros(len(table), np.intp), [""]
@@ -57,8 +99,8 @@ def named_products(table: Table, used: Mask, catalogue: Catalogue | None) -> tup
         def remedy(k: int) -> str:
             return did_you_mean(names[codes[k]], known, f"Correct it, or add it to {catalogue.file}.")
 
-        if catalogue.has_figures and "product" not in table.guessed:
-            table.reject(unknown, "product", "is not a known product", remedy)
+        if by_product or (catalogue.has_figures and "product" not in table.guessed):
+            table.insisting_on("product").reject(unknown, "product", "is not a known product", remedy)
         else:
             table.warn(unknown, "product", "is not a known product, so an item is one unit and weighs nothing", remedy)
     return codes, names

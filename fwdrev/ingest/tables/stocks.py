@@ -1,55 +1,119 @@
-"""The stocks table, and what it carries over from the last published day."""
+"""The stocks table: what was counted for the day."""
 
-import datetime as dt
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
 
 import numpy as np
+import pandas as pd
 
-from ...model import Settings, Stock
+from ...model import Product, Settings
 from ...model.clock_times import span_on_day
+from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY, DaySettings
-from ..formats.table import NULL_WORDS, Table
+from ..formats.table import NULL_WORDS, Mask, Table
 from ..problems import Problem, abridged, quoted
 from ..values.clock import clock_minutes
-from ..values.numbers import ROUNDING, Numbers
+from ..values.numbers import ROUNDING, Floats, Numbers
 from .day_rows import is_undated
+from .products import TURN_ON, Catalogue, named_products
 from .repeats import first_rows
 
-Carried = Callable[[dt.date], Mapping[str, Stock]]
-Counts = dict[str, dict[str, float]]  # site -> the figures that its rows give
+_FIGURES = ("full", "empties", "empties_required", "produced")
+
+Counts = dict[str, dict[str, dict[str, float]]]  # site -> product, or "" if pooled -> the figures that its rows give
 
 
-def read_counts(table: Table, sites: Collection[str] | None, settings: Settings) -> Counts:
-    """A site's rows for different products add up, and its stock is ready when the last of them is."""
+def read_counts(table: Table, sites: Collection[str] | None, catalogue: Catalogue | None, settings: Settings) -> Counts:
+    """Where products are pooled, a site's rows add up. Either way its stock is ready when the last of them is."""
+    if by_product := settings.stock.by_product:
+        table = _with_products_named(table, catalogue)
+    elif "product" in table:
+        cause = (
+            "tells products apart, but they are pooled, so an order may be planned from a site that lacks its product"
+        )
+        header = table.header[table.positions["product"]].strip()
+        table.findings.warnings.append(Problem(table.file, cause, f"{TURN_ON} to keep them apart.", value=header))
     if "date" in table:
-        table = _without_replaced_rows(table)
+        table = _without_replaced_rows(table, by_product=by_product)
     known = table.refers_to("site", sites, "site")
-    numbers = Numbers(table, settings.input.decimal)
-    figures = {
-        name: numbers.quantity(name, settings.input.quantity_per_unit, required=name == "full" and "date" not in table)
-        for name in table.schema.names("number")
-    }
-    compared = {name: column for name, column in figures.items() if name not in table.lenient}
-    hint = _product_hint(table)
-    remedy = f"Keep one row for each site and day. {hint}".strip()
-    keep = known & first_rows(table, ["product", "site"], compared, remedy, if_meant=hint)
+    figures = _figures(table, settings)
+    keep = known & (_only_rows(table, known) if by_product else _first_pooled_rows(table, figures))
     ids, ready = table.text("site").tolist(), _ready_minutes(table, settings.day)
+    products = table.text("product").tolist() if by_product else [""] * len(table)
+    latest: dict[str, float] = {}
     counts: Counts = {}
     for k in np.flatnonzero(known).tolist():
-        site = counts.setdefault(ids[k], {})
+        row = counts.setdefault(ids[k], {}).setdefault(products[k], {})
         for name, column in figures.items():
             if keep[k] and not np.isnan(column[k]):
-                site[name] = site.get(name, 0) + float(column[k])
+                row[name] = row.get(name, 0) + float(column[k])
         if (minute := ready[k]) is not None:
-            site["ready_min"] = max(minute, site.get("ready_min", 0.0))
-    too_large = [site for site, each in counts.items() if max(each.values(), default=0) > MAX_QUANTITY]
+            latest[ids[k]] = max(minute, latest.get(ids[k], 0.0))
+    if by_product:
+        sooner = [minute is not None and minute < latest.get(site, 0) for site, minute in zip(ids, ready, strict=True)]
+        cause = "is not the latest time of its site, which counts for all the site's products"
+        table.warn(np.array(sooner, bool), "ready_at", cause, "Give a site one time.")
+    _check_totals(table, counts, catalogue.products if catalogue else {})
+    for site, rows in counts.items():
+        for row in rows.values():
+            row |= {name: _rounded(name, figure) for name, figure in row.items()}
+            row |= {"ready_min": latest[site]} if site in latest else {}
+    return counts
+
+
+def _with_products_named(table: Table, catalogue: Catalogue | None) -> Table:
+    if "product" not in table:
+        return table
+    codes, names = named_products(table, np.ones(len(table), bool), catalogue, by_product=True)
+    return table.insisting_on("product").with_text("product", pd.Series([names[k] for k in codes], dtype="str"))
+
+
+def _figures(table: Table, settings: Settings) -> dict[str, Floats]:
+    numbers, per_unit = Numbers(table, settings.input.decimal), settings.input.quantity_per_unit
+    figures = {
+        name: numbers.quantity(name, per_unit, required=name == "full" and "date" not in table) for name in _FIGURES
+    }
+    with table.forgiving() as lenient:
+        used = Numbers(lenient, settings.input.decimal).quantity("empties_used", per_unit)
+    if "date" not in table and (used > 0).any():
+        cause = "has no effect, as a table without dates carries nothing over to the next day"
+        header = table.header[table.positions["empties_used"]].strip()
+        table.findings.warnings.append(Problem(table.file, cause, "Add a column date.", value=header))
+    return figures | {"empties_used": used}
+
+
+def _first_pooled_rows(table: Table, figures: Mapping[str, Floats]) -> Mask:
+    compared = {name: figures[name] for name in _FIGURES if name not in table.lenient}
+    hint = _product_hint(table)
+    remedy = f"Keep one row for each site and day. {hint}".strip()
+    return first_rows(table, ["product", "site"], compared, remedy, if_meant=hint)
+
+
+def _only_rows(table: Table, known: Mask) -> Mask:
+    """Even equal rows are refused, since they may as well be two lots as one that was exported twice."""
+    keys = list(zip(table.text("site").tolist(), table.text("product").tolist(), strict=True))
+    first = {key: k for k, key in reversed(list(enumerate(keys)))}
+    repeated: Mask = known & np.array([first[key] != k for k, key in enumerate(keys)], bool)
+
+    def cause(k: int) -> str:
+        product = f"for {quoted(keys[k][1])}" if keys[k][1] else "without a product"
+        return f"already has a row {product}, row {table.row_number(first[keys[k]])}"
+
+    hint = "" if "product" in table else ' Name the column of products: [columns.stocks] product = "its header".'
+    table.reject(repeated, "site", cause, f"Keep one row for each site, product and day.{hint}")
+    return ~repeated
+
+
+def _check_totals(table: Table, counts: Counts, products: Mapping[str, Product]) -> None:
+    def largest(rows: Mapping[str, Mapping[str, float]]) -> float:
+        room = {product: max(product_of(product, products).units, 1) for product in rows}
+        return max(sum(row.get(name, 0) * room[product] for product, row in rows.items()) for name in _FIGURES)
+
+    too_large = [site for site, rows in counts.items() if largest(rows) > MAX_QUANTITY]
     first = ~table.text("site").duplicated().to_numpy(bool)
     cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
     table.reject(first & table.text("site").isin(too_large).to_numpy(bool), "site", cause, "Use larger units.")
-    return {site: {name: _rounded(name, figure) for name, figure in each.items()} for site, each in counts.items()}
 
 
 def _product_hint(table: Table) -> str:
@@ -64,12 +128,12 @@ def _product_hint(table: Table) -> str:
 
 def _rounded(name: str, figure: float) -> float:
     """Part of a unit cannot be loaded, and does not meet a requirement."""
-    if name == "ready_min":
-        return figure
+    if name == "empties_used":  # earlier releases passed over it, so no sum of it may be an error
+        return min(math.ceil(figure - ROUNDING), MAX_QUANTITY)
     return math.ceil(figure - ROUNDING) if name == "empties_required" else math.floor(figure + ROUNDING)
 
 
-def _without_replaced_rows(table: Table) -> Table:
+def _without_replaced_rows(table: Table, *, by_product: bool) -> Table:
     """A row for the day replaces the site's standing rows, but for those of other products."""
     undated, sites, products = is_undated(table), table.text("site").tolist(), table.text("product").tolist()
     dated: dict[str, dict[str, list[int]]] = {}  # by site and product
@@ -80,7 +144,8 @@ def _without_replaced_rows(table: Table) -> Table:
     losses: dict[int, tuple[int, str]] = {}  # the number of the row that replaces it, and the figures that it drops
     for k in np.flatnonzero(undated).tolist():
         own = dated.get(sites[k], {})
-        successors = sorted(row for each in ((products[k], "") if products[k] else own) for row in own.get(each, ()))
+        rivals = [products[k]] if by_product else [products[k], ""] if products[k] else list(own)
+        successors = sorted(row for each in rivals for row in own.get(each, ()))
         dropped = [
             f"{name} {abridged(texts[k])}"
             for name, texts in cells.items()
@@ -106,29 +171,3 @@ def _ready_minutes(table: Table, day: DaySettings) -> list[float | None]:
     cause = f"is not before the day ends, at {day.clock(day.horizon_min)}, so no tour can load that stock"
     table.warn(late, "ready_at", cause, "Correct it, or raise [day] horizon_min.")
     return minutes
-
-
-def opening_stocks(
-    table: Table, counts: Counts, *, sites: Collection[str], day: dt.date, carried: Carried | None
-) -> tuple[Stock, ...]:
-    """Every site's stock. In a dated table, what was not counted is what the last published day left."""
-    dated = "date" in table
-    uncounted = {site: [name for name in ("full", "empties") if name not in counts.get(site, {})] for site in sites}
-    closing = carried(day) if dated and carried is not None and any(uncounted.values()) else {}
-    stocks = []
-    for site in sorted(sites):
-        stock = Stock(site=site, **counts.get(site, {}))  # type: ignore[arg-type]
-        if (last := closing.get(site)) is not None:
-            if "full" in uncounted[site]:
-                stock = replace(stock, full=last.full, full_carried_from=last.full_carried_from)
-            if "empties" in uncounted[site]:
-                stock = replace(stock, empties=last.empties, empties_carried_from=last.empties_carried_from)
-        elif dated and (unknown := [name for name in uncounted[site] if name in table]):
-            cause = f"has no count of {' or '.join(unknown)} for {day}, and no published day to carry it over from"
-            table.findings.warnings.append(
-                Problem(table.file, cause, "It is taken as 0.", value=site, kind="uncounted")
-            )
-        elif site not in counts:
-            table.findings.warnings.append(Problem(table.file, "has no row, so that site holds nothing", value=site))
-        stocks.append(stock)
-    return tuple(stocks)

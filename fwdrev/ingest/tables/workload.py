@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from ...model import Case, Customer, VehicleType
 from ...model.case import MAX_LOADS
+from ...model.cover import cover_of
+from ...model.products import room_of
 from ...network import Network
 from ..formats.table import Mask
 from ..values.numbers import Floats
@@ -32,7 +34,7 @@ def workload_of(case: Case) -> Workload:
     network = Network(case)
     orders, types = _Orders(case, network), [vehicle for vehicle in case.vehicle_types if vehicle.count != 0]
     share, loads = orders.best_of(types)
-    stocked = min(1.0, sum(each.available for each in case.stocks) / max(float(share @ orders.deliver), 1))
+    stocked = min(1.0, _deliverable(case) / max(float(share @ orders.deliver), 1))
     own_tours = np.minimum(share * loads, np.maximum(loads - 1, 0))
     own_tours *= np.where(orders.collect < orders.deliver, stocked, 1)
     plants, depots = (orders.means_of(kind, types) for kind in ("plant", "depot"))
@@ -40,14 +42,23 @@ def workload_of(case: Case) -> Workload:
     to_depots = min(float(share @ orders.deliver) - min(plants.deliver, plants.stock), depots.deliver) - depots.stock
     at_depots = min(float(share @ orders.collect) - plants.collect, depots.collect)
     replenished, recovered = _trunk_units(case, network, to_depots, at_depots=at_depots, at_plants=plants.collect)
+    trunk = case.settings.trunk
+    most_trips = math.inf if trunk.count is None else trunk.count * sum(site.kind == "plant" for site in case.sites)
     return Workload(
         truckloads=int(loads.sum()),
         largest=case.customers[int(loads.argmax())].id if len(loads) else "",
         largest_loads=int(loads.max(initial=0)),
         tours=int(min(round(own_tours.sum()), sum(map(orders.most_tours, types)))),
-        replenishments=int(replenished // case.settings.trunk.capacity),
-        recoveries=int(recovered // case.settings.trunk.capacity),
+        replenishments=int(min(replenished // trunk.capacity, most_trips)),
+        recoveries=int(min(recovered // trunk.capacity, most_trips)),
     )
+
+
+def _deliverable(case: Case) -> int:
+    """The units in stock; by product, only those that are ordered."""
+    if not case.by_product:
+        return sum(each.available for each in case.stocks)
+    return room_of(((each.product, min(each.held, each.ordered)) for each in cover_of(case)), case.product_by_id)
 
 
 def _trunk_units(
@@ -63,7 +74,10 @@ def _trunk_units(
     replenished = min(to_depots, opening[outward.any(axis=1)].sum())
     offered = np.maximum(spare, 0)[back.any(axis=1)].sum() + at_depots
     recovered = min(np.maximum(-spare, 0)[back.any(axis=0)].sum() - at_plants, offered)
-    return max(float(replenished), 0), max(float(recovered), 0)
+    yards = np.array([math.inf if site.max_empties is None else site.max_empties for site in case.sites], np.float64)
+    free = yards - [each.empties for each in stocks]
+    cleared = min(np.clip(-free, 0, np.maximum(spare, 0))[back.any(axis=1)].sum(), free.clip(0)[back.any(axis=0)].sum())
+    return max(float(replenished), 0), max(float(recovered), float(cleared))
 
 
 class _Means(NamedTuple):

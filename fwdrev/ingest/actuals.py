@@ -84,6 +84,8 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
                 report.items[way][product] = report.items[way].get(product, 0) + int(figure)
     for way in WAYS:
         _check_figures(table, way, says & ~np.isnan(figures[way]), products, reports=reports, calls=calls)
+        if case.by_product and all(stock.product for stock in case.stocks):
+            _check_they_have_a_stock(table, way, says & (figures[way] > 0), products, calls)
     return reports
 
 
@@ -100,7 +102,8 @@ def _is_customer(table: Table, case: Case) -> Mask:
 def _products(table: Table, says: Mask, case: Case, calls: Mapping[str, Call]) -> list[str | None]:
     """Each row's product, or None for a row that stands for the whole of an order with products."""
     ordered = {name: call.products for name, call in calls.items()}
-    known = {*case.product_by_id, *(product for products in ordered.values() for product in products)} - {""}
+    stocked = (stock.product for stock in case.stocks)
+    known = {*case.product_by_id, *stocked, *(product for products in ordered.values() for product in products)} - {""}
     products: list[str | None] = []
     for customer, text in zip(table.text("customer").tolist(), table.text("product").tolist(), strict=True):
         own = ordered.get(customer, [])
@@ -161,3 +164,14 @@ def _check_figures(
     cause = "names no product, so it counts in units, shared in proportion among the order's products"
     table.warn(guessed & ~mixed, column, cause, "For an exact backlog, give a row for each product.")
     table.warn(np.isin(np.arange(len(table)), list(beyond)), column, beyond.__getitem__)
+
+
+def _check_they_have_a_stock(
+    table: Table, way: Way, moved: Mask, products: list[str | None], calls: Mapping[str, Call]
+) -> None:
+    ids, nameless = table.text("customer").tolist(), np.zeros(len(table), bool)
+    for k in np.flatnonzero(moved).tolist():
+        ordered = calls.get(ids[k], Call()).share(way).ordered
+        nameless[k] = not ordered if products[k] is None else not products[k] and not ordered[""]
+    cause = "names no product, and no order or return of this customer says which it is"
+    table.reject(nameless, _COLUMNS[way], cause, "Name it in the column product, since stock goes by product.")

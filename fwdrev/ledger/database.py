@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from .layout import LEDGER
 
+Row = dict[str, object]
 APPLICATION_ID = int.from_bytes(b"fwrv")
 _BUSY_TIMEOUT_S = 60
 _REBUILD = "Move it away, and the next `fwdrev plan` or `fwdrev history` rebuilds it from the published folders."

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -11,6 +11,7 @@ from ..model.backlog import Backlog
 from .archive import Archive
 from .database import reading
 from .queries import backlog_before, carried_stocks
+from .stamp import carries_products
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,17 @@ class Grounds:
         return None
 
     def _has_same_stocks(self, closes: Mapping[str, Stock]) -> bool:
+        parts = {(site, part.product): part for site, close in closes.items() for part in close.parts or ()}
+        listed = {(stock.site, stock.product) for stock in self.case.stocks}
+        if carries_products(self.case) and any(site in self.case.site_by_id for site, _ in parts.keys() - listed):
+            return False
         for stock in self.case.stocks:
             if (close := closes.get(stock.site)) is None:
                 continue
             if stock.site not in self.sites_with_a_close:  # what was not counted was taken as 0
                 return False
+            if self.case.by_product:
+                close = parts.get((stock.site, stock.product)) or replace(close, full=0, empties=0)
             for taken, now in zip(_figures(stock), _figures(close), strict=True):
                 if taken[0] and taken != now:
                     return False

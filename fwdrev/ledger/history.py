@@ -36,11 +36,14 @@ _SHOWN = {
     "km": ("km", ",.1f"),
     "truck_fill": ("fill", ".0%"),
     "unserved": ("unserved", ","),
+    "short_lines": ("short lines", ","),
+    "overflow": ("overflow", ","),
     "gap": ("gap", ".2%"),
     "trucks": ("trucks", ","),
     "paid_hours": ("paid h", ",.1f"),
     "waiting_hours": ("waiting h", ",.1f"),
 }
+_SHOWN_IF_ANY = ("short_lines", "overflow")
 _AGAINST_ACTUAL = {
     "date": ("date", ""),
     "ordered": ("ordered", ","),
@@ -82,6 +85,8 @@ class History:
     def _lines(self, shown: Mapping[str, tuple[str, str]]) -> list[str]:
         columns = []
         for name in filter(self.columns.__contains__, shown):
+            if name in _SHOWN_IF_ANY and not any(row[name] for row in self.rows):
+                continue
             heading, style = shown[name]
             cells = [heading, *("-" if row[name] is None else format(row[name], style) for row in self.rows)]
             width = max(map(len, cells))

@@ -12,6 +12,7 @@ from ..ingest import InputError, read_case
 from ..model import Case, Plan, Stock
 from ..model.backlog import Backlog, Owed
 from ..model.closing import Closing
+from .closes import closes_before
 from .database import reading
 from .layout import INPUTS, PLAN, closing_file, revision_folder
 from .stamp import Stamp, orders_hash
@@ -65,23 +66,9 @@ def latest_revision(out: Path, day: dt.date) -> Revision | None:
 
 
 def carried_stocks(out: Path, day: dt.date) -> dict[str, Stock]:
-    """Each site's close on its last published day before `day`."""
+    """Each site's close on its last published day before `day`, less the empties that production then used."""
     with reading(out) as ledger:
-        rows = ledger.execute(
-            "SELECT site, max(date), closing_full, closing_empties FROM closing_stocks WHERE date < ? GROUP BY site",
-            [day.isoformat()],
-        ).fetchall()
-    # A close is below zero where stock was counted lower after trucks had left with more.
-    return {
-        site: Stock(
-            site=site,
-            full=max(full, 0),
-            empties=max(empties, 0),
-            full_carried_from=dt.date.fromisoformat(closed),
-            empties_carried_from=dt.date.fromisoformat(closed),
-        )
-        for site, closed, full, empties in rows
-    }
+        return closes_before(ledger, day.isoformat())
 
 
 def backlog_before(out: Path, day: dt.date) -> Backlog:

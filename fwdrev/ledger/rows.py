@@ -4,20 +4,19 @@ import json
 import math
 import sqlite3
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
 from itertools import accumulate
 
-import numpy as np
-
-from ..model import Case, Plan, stock_accounts
+from ..model import Case, Plan
 from ..model.closing import Actual, ActualLine, Closing
+from ..model.products import room_of
 from ..model.rerun import broken_trucks
 from ..model.truck_figures import truck_days
 from ..network import Travel
-from .database import insert
+from .database import Row, insert
+from .exception_rows import exceptions_of
 from .stamp import Stamp
+from .stock_rows import product_stocks, site_stocks
 
-Row = dict[str, object]
 # These say how files are read and where runs happen, not what the day is, and may hold secret addresses.
 # [backlog] has a column of its own, since the inputs that a ledger is rebuilt from lack it.
 _UNRECORDED_SETTINGS = {"input", "columns", "geocoding", "schedule", "cluster", "backlog"}
@@ -25,17 +24,24 @@ _UNRECORDED_SETTINGS = {"input", "columns", "geocoding", "schedule", "cluster", 
 
 def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> None:
     travel = Travel(case)
-    tables = {
+    exceptions = list(exceptions_of(case, plan, travel))
+    tables: dict[str, Iterable[Row]] = {
         "revisions": [_revision(case, plan, stamp)],
-        "stocks": _stocks(case, plan, stamp),
+        "stocks": site_stocks(case, plan, stamp),
+        "product_stocks": product_stocks(case, plan, stamp),
         "trucks": _trucks(case, plan),
         "tours": _tours(case, plan.with_all_trucks()),
         "products": _products(case),
         "stops": _stops(plan),
         "stop_lines": _stop_lines(plan),
         "trunk_trips": _numbered(_trunk_trips(plan, travel)),
-        "exceptions": _numbered(_exceptions(case, plan, travel)),
-        "exception_lines": _exception_lines(plan),
+        "trunk_lines": _trunk_lines(plan),
+        "exceptions": _numbered(row for row, _ in exceptions),
+        "exception_lines": (
+            {"position": position, "product": line.product, "full": line.deliver, "empties": line.collect}
+            for position, (_, lines) in enumerate(exceptions, start=1)
+            for line in lines
+        ),
         "opening_backlog": _opening_backlog(case),
     }
     for table, rows in tables.items():
@@ -57,6 +63,7 @@ def record_closing(ledger: sqlite3.Connection, closing: Closing) -> None:
             for line in each.lines
         ),
         "actual_sites": (site.model_dump() for site in closing.sites),
+        "actual_products": (product.model_dump() for product in closing.products),
     }
     for table, rows in tables.items():
         for row in rows:
@@ -89,22 +96,9 @@ def _revision(case: Case, plan: Plan, stamp: Stamp) -> Row:
         "plan": plan.model_dump_json(),
         "carries_backlog": case.backlog.is_carried,
         "breakdowns": len(broken_trucks(plan.setbacks)),
-        "overdraft": sum(overdraft.quantity for overdraft in plan.overdrafts),
+        "overdraft": room_of(((own.product, own.quantity) for own in plan.overdrafts), case.product_by_id),
+        "by_product": case.by_product,
     }
-
-
-def _stocks(case: Case, plan: Plan, stamp: Stamp) -> Iterator[Row]:
-    carried = stamp.model_dump(mode="json", include={"full_carried_from", "empties_carried_from"})
-    for site, account in stock_accounts(case, plan).items():
-        yield {
-            **asdict(account),
-            **{column: dates.get(site) for column, dates in carried.items()},
-            "site": site,
-            "kind": case.site_by_id[site].kind,
-            "closing_full": account.closing_full,
-            "closing_empties": account.closing_empties,
-            "empties_required": case.stock_by_site[site].empties_required,
-        }
 
 
 def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
@@ -135,7 +129,7 @@ def _tours(case: Case, plan: Plan) -> Iterator[Row]:
 
 def _products(case: Case) -> Iterator[Row]:
     for product in case.products:
-        figures = {column: getattr(product, column) for column in ("name", "units", "kg", "empty_kg")}
+        figures = {column: getattr(product, column) for column in ("name", "units", "kg", "empty_kg", "pallet")}
         yield {"product": product.id, **figures}
 
 
@@ -154,47 +148,14 @@ def _stop_lines(plan: Plan) -> Iterator[Row]:
             yield from ({"tour": tour.id, "position": position, **line.model_dump()} for line in stop.lines)
 
 
-def _exception_lines(plan: Plan) -> Iterator[Row]:
-    """Numbered as `_exceptions` are."""
-    lines_of_each = (
-        *(unserved.lines for unserved in plan.unserved),
-        *(() for _ in plan.shortfalls),
-        *(cancelled.lines for cancelled in plan.cancellations),
-    )
-    for position, lines in enumerate(lines_of_each, start=1):
-        for line in lines:
-            yield {"position": position, "product": line.product, "full": line.deliver, "empties": line.collect}
-
-
 def _trunk_trips(plan: Plan, travel: Travel) -> Iterator[Row]:
     for kind, trips in (("replenishment", plan.replenishments), ("recovery", plan.recoveries)):
         for trip in trips:
             km, _ = travel.legs(travel.site_index[trip.origin], travel.site_index[trip.destination])
             figures = trip.model_dump(include={"origin", "destination", "quantity", "cost", "frozen"}, by_alias=False)
-            yield {"kind": kind, "km": float(km[0]), **figures}
+            yield {"kind": kind, "km": float(km[0]), "backhaul": trip.backhaul, **figures}
 
 
-def _exceptions(case: Case, plan: Plan, travel: Travel) -> Iterator[Row]:
-    for unserved in plan.unserved:
-        km, _ = travel.legs(np.arange(len(case.sites)), travel.customer_index[unserved.customer])
-        yield {
-            **unserved.model_dump(include={"customer", "reason", "message"}),
-            "kind": "unserved",
-            "site": case.sites[int(km.argmin())].id if np.isfinite(km).any() else None,
-            "full": unserved.deliver,
-            "empties": unserved.collect,
-            "full_kg": unserved.deliver_kg,
-            "empties_kg": unserved.collect_kg,
-            "priority": case.backlog.own_priority(case.customer_by_id[unserved.customer].priority),
-        }
-    for short in plan.shortfalls:
-        yield {"kind": "shortfall", "site": short.site, "full": 0, "empties": short.quantity, "message": short.message}
-    site_of = {tour.id: tour.site for tour in plan.tours}
-    for cancelled in plan.cancellations:
-        yield {
-            **cancelled.model_dump(include={"customer", "tour"}),
-            "kind": "cancellation",
-            "site": site_of[cancelled.tour],
-            "full": cancelled.deliver,
-            "empties": cancelled.collect,
-        }
+def _trunk_lines(plan: Plan) -> Iterator[Row]:
+    for position, trip in enumerate((*plan.replenishments, *plan.recoveries), start=1):
+        yield from ({"position": position, **line.model_dump()} for line in trip.lines)

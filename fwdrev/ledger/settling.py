@@ -7,6 +7,7 @@ from collections import defaultdict
 from ..model import Line, Product
 from ..model.products import bulk_of
 from .database import insert
+from .product_closes import settle_products
 
 # A day that is not closed went as planned. One that carries also passes on what it was not planned with, as when the
 # day before was closed late; the difference is negative where it was planned with more than was owed.
@@ -38,18 +39,26 @@ GROUP BY customer, product HAVING sum(full) > 0 OR sum(empties) > 0
 # What was carried is taken as it is known now, so a day that was closed late corrects the closed days after it.
 _OPENING = """coalesce(
     (
-        SELECT max(closing_{0}, 0) FROM closing_stocks
+        SELECT max({1}, 0) FROM closing_stocks
         WHERE s.{0}_carried_from IS NOT NULL AND site = s.site AND date < s.date ORDER BY date DESC LIMIT 1
     ),
     s.opening_{0}
 )"""
 _ACTUAL_STOCKS = f"""
 INSERT INTO actual_stocks
-SELECT s.date, s.site, {_OPENING.format("full")} + a.full_change, {_OPENING.format("empties")} + a.empties_change
+SELECT
+    s.date, s.site,
+    {_OPENING.format("full", "closing_full")} + a.full_change,
+    {_OPENING.format("empties", "closing_empties - empties_used")} + a.empties_change
 FROM current_closings AS c
 JOIN actual_sites AS a USING (date, closing)
 JOIN stocks AS s ON (s.date, s.revision, s.site) = (a.date, :revision, a.site)
 WHERE c.date = :date
+"""
+
+_DAYS_FROM = """
+SELECT date, revision, by_product FROM current_revisions JOIN revisions USING (date, revision)
+WHERE date >= ? ORDER BY date
 """
 
 _LINES_WITH_ROOM = """
@@ -63,11 +72,12 @@ FROM backlog_lines AS b WHERE date = :date
 
 def settle(ledger: sqlite3.Connection, changed: dt.date) -> None:
     """Works out again that day and every later one."""
-    days = ledger.execute("SELECT * FROM current_revisions WHERE date >= ? ORDER BY date", [changed.isoformat()])
-    for day in map(dict, days.fetchall()):
-        for table in ("backlog", "backlog_lines", "actual_stocks"):
+    for day in map(dict, ledger.execute(_DAYS_FROM, [changed.isoformat()]).fetchall()):
+        for table in ("backlog", "backlog_lines", "actual_stocks", "closing_product_stocks", "outdated_openings"):
             ledger.execute(f"DELETE FROM {table} WHERE date = :date", day)
         ledger.execute(_ACTUAL_STOCKS, day)
+        if day["by_product"]:
+            settle_products(ledger, day)
         ledger.execute(_OWED, day)
         _add_up_backlog(ledger, day)
 

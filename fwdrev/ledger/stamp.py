@@ -26,9 +26,13 @@ class Stamp(BaseModel):
     full_carried_from: dict[str, dt.date]
     empties_carried_from: dict[str, dt.date]
     backlog: Backlog = Backlog()
+    # By site, on a day that carries stock by product: the products whose figure it did not carry.
+    full_counted: dict[str, list[str]] = {}
+    empties_counted: dict[str, list[str]] = {}
 
     @classmethod
     def of(cls, case: Case, command: str) -> Self:
+        sites = case.stock_by_site.values()
         return cls(
             published_at=dt.datetime.now(dt.UTC),
             case_name=case.name,
@@ -36,14 +40,28 @@ class Stamp(BaseModel):
             version=__version__,
             input_hash=case_digest(case),
             orders_hash=orders_hash(case),
-            full_carried_from={s.site: s.full_carried_from for s in case.stocks if s.full_carried_from},
-            empties_carried_from={s.site: s.empties_carried_from for s in case.stocks if s.empties_carried_from},
+            full_carried_from={s.site: s.full_carried_from for s in sites if s.full_carried_from},
+            empties_carried_from={s.site: s.empties_carried_from for s in sites if s.empties_carried_from},
             backlog=case.backlog,
+            full_counted=_counted(case, "full_carried_from"),
+            empties_counted=_counted(case, "empties_carried_from"),
         )
 
     @classmethod
     def read(cls, revision: Path) -> Self:
         return cls.model_validate_json((revision / STAMP).read_bytes())
+
+
+def carries_products(case: Case) -> bool:
+    return case.by_product and any(row.full_carried_from or row.empties_carried_from for row in case.stocks)
+
+
+def _counted(case: Case, carried_from: str) -> dict[str, list[str]]:
+    counted: dict[str, list[str]] = {}
+    for row in case.stocks if carries_products(case) else ():
+        if getattr(row, carried_from) is None:
+            counted.setdefault(row.site, []).append(row.product)
+    return counted
 
 
 def orders_hash(case: Case) -> str:

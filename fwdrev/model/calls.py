@@ -1,10 +1,12 @@
 """What a plan does for each customer, once its cancellations are taken off."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from .plan import Cancellation, Plan, Stop, Unserved
+from .products import Product, room_of
 
 Way = Literal["deliver", "collect"]
 WAYS: tuple[Way, Way] = ("deliver", "collect")
@@ -19,6 +21,8 @@ class Share:
     unserved: Items = field(default_factory=Items)
     units_by_tour: Counter[str] = field(default_factory=Counter)  # in the order of the visits
     unserved_units: int = 0
+    short: Items = field(default_factory=Items)
+    items_by_tour: dict[str, Items] = field(default_factory=dict)  # in the same order
 
     @property
     def planned_units(self) -> int:
@@ -26,7 +30,11 @@ class Share:
 
     @property
     def ordered(self) -> Items:
-        return self.planned + self.unserved
+        return self.planned + self.unserved + self.short
+
+    def ordered_units(self, products: Mapping[str, Product]) -> int:
+        short_units = room_added(self.short, self.planned + self.unserved, products) if self.short else 0
+        return self.planned_units + self.unserved_units + short_units
 
 
 @dataclass(slots=True)
@@ -49,23 +57,33 @@ class Call:
 
 
 def calls_of(plan: Plan) -> dict[str, Call]:
-    """For every customer on a tour or unserved."""
+    """For every customer on a tour, unserved or short."""
     calls: defaultdict[str, Call] = defaultdict(Call)
     visits = sorted(((tour, stop) for tour in plan.tours for stop in tour.stops), key=lambda each: each[1].start_min)
     for way in WAYS:
         for tour, stop in visits:
             share = calls[stop.customer].share(way)
-            share.planned += _items(stop, way)
+            items = _items(stop, way)
+            share.planned += items
+            share.items_by_tour.setdefault(tour.id, Items()).update(items)
             share.units_by_tour[tour.id] += getattr(stop, way)
         for cancelled in plan.cancellations:
             share = calls[cancelled.customer].share(way)
-            share.planned -= _items(cancelled, way)
+            items = _items(cancelled, way)
+            share.planned -= items
+            share.items_by_tour[cancelled.tour] = share.items_by_tour.get(cancelled.tour, Items()) - items
             share.units_by_tour[cancelled.tour] -= getattr(cancelled, way)
         for missed in plan.unserved:
             share = calls[missed.customer].share(way)
             share.unserved += _items(missed, way)
             share.unserved_units += getattr(missed, way)
+    for short in plan.short_lines:
+        calls[short.customer].deliver.short[short.product] += short.quantity
     return dict(calls)
+
+
+def room_added(more: Items, items: Items, products: Mapping[str, Product]) -> int:
+    return room_of((items + more).items(), products) - room_of(items.items(), products)
 
 
 def _items(load: Stop | Unserved | Cancellation, way: Way) -> Items:

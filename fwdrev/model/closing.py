@@ -49,6 +49,12 @@ class SiteActual(_Record):
     empties_change: int
 
 
+class ProductActual(SiteActual):
+    """With stock by product, one product's at a site, in items."""
+
+    product: str
+
+
 class Closing(_Record):
     format: Literal[1] = 1
     date: dt.date
@@ -58,6 +64,8 @@ class Closing(_Record):
     version: str
     customers: tuple[Actual, ...]
     sites: tuple[SiteActual, ...]
+    products: tuple[ProductActual, ...] = ()
 
     def has_same_figures(self, other: "Closing") -> bool:
-        return (self.revision, self.customers, self.sites) == (other.revision, other.customers, other.sites)
+        figures = "revision", "customers", "sites", "products"
+        return all(getattr(self, name) == getattr(other, name) for name in figures)

@@ -31,6 +31,8 @@ class DayFigures:
     unserved_customers: int
     short_customers: int  # who got less than was planned
     is_on_disk: bool
+    short_lines: int = 0  # how many
+    overflow: int = 0
 
     @property
     def service(self) -> float | None:

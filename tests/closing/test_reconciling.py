@@ -1,5 +1,7 @@
 """From a plan and an actuals table to the record of the day."""
 
+from dataclasses import replace
+
 import pytest
 
 from fwdrev.closing import closing_of
@@ -8,6 +10,7 @@ from fwdrev.ingest.actuals import read_actuals
 from fwdrev.model import Cancellation
 from tests.builders import DATE, customer, day, depot, plan_of, plant, stock, tour, trip, unserved
 from tests.flows.cases import write_tables
+from tests.ledger.scarce_day import scarce_day
 from tests.product_days import product_day
 
 
@@ -157,3 +160,19 @@ def test_a_mark_under_carry_counts_as_yes_with_a_warning(closed):
 def test_any_other_mark_is_refused_with_what_to_write(closed, mark):
     with pytest.raises(InputError, match=r"row 2, column delivered: .* 0 for none, or nothing if it went as planned"):
         closed(*two_sites(), f"a,{mark},")
+
+
+@pytest.mark.parametrize("row", ["c,,3", "idle,2,"])
+def test_by_product_a_figure_that_no_order_explains_must_name_its_product(closed, row):
+    case, plan = scarce_day()
+    case = replace(case, customers=(*case.customers, customer("idle", deliver=0)))
+    with pytest.raises(InputError, match=r"row 2.*names no product, and no order"):
+        closed(case, plan, row)
+    assert left(closed(case, plan, "c,0,0\nidle,0,0")) == {"astout": (4, 0), "ckeg": (2, 0)}
+
+
+def test_by_product_a_product_that_only_the_stocks_name_can_be_reported(closed):
+    case, plan = scarce_day()
+    case = replace(case, stocks=(*case.stocks, stock("P", 9, product="cider")))
+    closing = closed(case, plan, "a,cider,4", header="customer,product,delivered")
+    assert [(own.site, own.full_change) for own in closing.products if own.product == "cider"] == [("P", -4)]

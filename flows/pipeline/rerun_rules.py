@@ -178,6 +178,9 @@ def _check_it_can_be_kept(rerun: Rerun, case: Case, last: Revision) -> None:
     afresh = "or plan the day afresh with `fwdrev plan`."
     if gone := sites - case.site_by_id.keys():
         raise Refusal(f"{min(gone)} has a truck that is kept, but is not among the sites. Put the row back, {afresh}")
+    if rerun.is_past(0) and any(bool(trip.lines) != case.by_product for trip in last.plan.replenishments):
+        was = str(not case.by_product).lower()
+        raise Refusal(f"[stock] by_product was {was} when the trunk trucks were loaded. Set it back, {afresh}")
     if sites and last.day_start != case.settings.day.start:
         raise Refusal(
             f"the day's start was {last.day_start:%H:%M} when the kept trucks were planned. Set it back, {afresh}"

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Set
 from dataclasses import replace
 
 from fwdrev.model import Case, Plan, Rerun, Tour, Truck
+from fwdrev.model.accounts import stock_lines, trunk_items
 from fwdrev.model.plan import Figures, Setback, SetbackCause
 from fwdrev.model.rerun import broken_trucks
 from fwdrev.network import Travel
@@ -77,35 +78,53 @@ def tour_named(rerun: Rerun, name: str) -> Tour:
 
 
 class _Yard:
-    """What the sites have left, as tours leave them."""
+    """What the sites have left, as tours leave them. By site and product, which is "" where products are pooled."""
 
     def __init__(self, case: Case, rerun: Rerun) -> None:
         self._case, self._broken = case, broken_trucks(rerun.setbacks)
-        self._full = Counter({site: stock.available for site, stock in case.stock_by_site.items()})
-        self._opening = Counter({site: stock.opening for site, stock in case.stock_by_site.items()})
+        keys = {(stock.site, stock.product if case.by_product else "") for stock in case.stocks}
+        self._full = Counter({key: case.stock_of(*key).available for key in keys})
+        self._opening = Counter({key: case.stock_of(*key).opening for key in keys})
         self._counts = {(vehicle.site, vehicle.type): vehicle.count for vehicle in case.vehicle_types}
         self._out: dict[tuple[str, str | None], set[str | None]] = {}
         for trip in rerun.previous.replenishments:
-            self._full[trip.destination] += trip.quantity
-            self._full[trip.origin] -= trip.quantity
-            self._opening[trip.origin] -= trip.quantity
+            for product, items in trunk_items(trip, by_product=case.by_product):
+                self._full[trip.destination, product] += items
+                self._full[trip.origin, product] -= items
+                self._opening[trip.origin, product] -= items
 
     def lacks(self, tour: Tour) -> Iterator[tuple[SetbackCause, Figures]]:
         kind = tour.site, tour.vehicle_type
         count, out = self._counts.get(kind, 0), self._out.get(kind, set())
         if count is not None and tour.truck not in {*out, *self._broken} and len(out) >= count:
             yield "no_truck", {"trucks": count}
-        if tour.loaded > max(self._full[tour.site], 0):
-            yield "no_stock", {"load": tour.loaded, "stock": max(self._full[tour.site], 0)}
-        if self._is_early(tour) and tour.loaded > max(self._opening[tour.site], 0):
+        if figures := self._greatest_lack(tour, self._full):
+            yield "no_stock", figures
+        if self._is_early(tour) and (figures := self._greatest_lack(tour, self._opening)):
             ready = self._case.settings.day.clock(self._case.ready_min(tour.site))
-            yield "late_stock", {"load": tour.loaded, "stock": max(self._opening[tour.site], 0), "ready": ready}
+            yield "late_stock", figures | {"ready": ready}
 
     def send(self, tour: Tour) -> None:
-        self._full[tour.site] -= tour.loaded
-        self._opening[tour.site] -= tour.loaded * self._is_early(tour)
+        for product, items in self._load(tour).items():
+            self._full[tour.site, product] -= items
+            self._opening[tour.site, product] -= items * self._is_early(tour)
         if tour.truck not in self._broken:  # the fleet table may since have been corrected for it
             self._out.setdefault((tour.site, tour.vehicle_type), set()).add(tour.truck)
+
+    def _load(self, tour: Tour) -> Counter[str]:
+        load = Counter[str]()
+        for stop in (*tour.stops, *tour.stranded):
+            for line in stock_lines(stop, by_product=self._case.by_product):
+                load[line.product] += line.deliver
+        return load
+
+    def _greatest_lack(self, tour: Tour, stocks: Counter[tuple[str, str]]) -> Figures:
+        load = self._load(tour)
+        there = Counter({product: max(stocks[tour.site, product], 0) for product in load})
+        for product, _ in (load - there).most_common(1):
+            figures: Figures = {"load": load[product], "stock": there[product]}
+            return figures | {"product": product} if product else figures
+        return {}
 
     def _is_early(self, tour: Tour) -> bool:
         return tour.depart_min < self._case.ready_min(tour.site) - _ROUNDING_MIN

@@ -1,12 +1,17 @@
 """A plan in a few lines, for the terminal, the run's page in Prefect and notifications."""
 
-from fwdrev.model import Case, Plan
+from collections.abc import Iterator
+
+from fwdrev.model import Case, Plan, ShortLine, TrunkTrip
+from fwdrev.model.plan import Overdraft, Shortfall
 from fwdrev.model.settings import DaySettings
 from fwdrev.model.truck_figures import TruckDay, TruckFigures, truck_days, truck_figures
 
 from .request import Outcome
 
 _MOST_EXCEPTIONS = 20
+_MOST_SCARCE = 10  # products at a site
+_MOST_NAMED = 5
 _STOPPED_BY = {
     "proof": "",
     "time_limit": ", stopped at the time limit",
@@ -32,11 +37,15 @@ def plan_lines(plan: Plan, trucks: TruckFigures | None = None) -> list[str]:
             f"Unserved: {left.customer}, {left.deliver:,} to deliver and {left.collect:,} to collect. {left.message}"
             for left in plan.unserved
         ),
-        *(f"Shortfall: {short.site}, {short.quantity:,} empties. {short.message}" for short in plan.shortfalls),
-        *(f"Negative stock: {own.site} lacks {own.quantity:,} units that kept trucks take." for own in plan.overdrafts),
+        *map(_shortfall_line, plan.shortfalls),
+        *map(_overdraft_line, plan.overdrafts),
     ]
-    if len(exceptions) > _MOST_EXCEPTIONS:
-        exceptions[_MOST_EXCEPTIONS:] = [f"... and {len(exceptions) - _MOST_EXCEPTIONS:,} more; the JSON lists all."]
+    overflows = [f"Overflow: {over.site}, {over.quantity:,} empties. {over.message}" for over in plan.overflows]
+    exceptions = [
+        *_at_most(_MOST_EXCEPTIONS, exceptions),
+        *_at_most(_MOST_SCARCE, list(_scarcity_lines(plan))),
+        *_at_most(_MOST_EXCEPTIONS, overflows),
+    ]
     totals = (
         f"{_count(len(plan.tours), 'tour', 'tours')} of {sum(tour.km for tour in plan.tours):,.1f} km in all,"
         f" {_count(len(plan.replenishments), 'replenishment', 'replenishments')},"
@@ -62,7 +71,7 @@ def tour_lines(case: Case, plan: Plan) -> list[str]:
             for line in (_truck_line(truck, day), *(f"  {line_of[tour.id]}" for tour in truck.tours))
         ]
     trunk_trips = [
-        f"{kind} {trip.origin} > {trip.destination}: {trip.quantity:,}"
+        _trunk_line("Backhaul" if trip.backhaul else kind, trip)
         for kind, trips in (("Replenishment", plan.replenishments), ("Recovery", plan.recoveries))
         for trip in trips
     ]
@@ -77,6 +86,45 @@ def outcome_lines(outcome: Outcome) -> list[str]:
         return [*lines, "Dry run: nothing is published."]
     verdict = f"Published revision {number}." if outcome.is_new else unchanged
     return [*lines, verdict, f"Sheets: {outcome.folder / 'index.html'}"]
+
+
+def _at_most(most: int, lines: list[str]) -> list[str]:
+    return lines if len(lines) <= most else [*lines[:most], f"... and {len(lines) - most:,} more; the JSON lists all."]
+
+
+def _scarcity_lines(plan: Plan) -> Iterator[str]:
+    """One for each site and product, since hundreds of short lines may share a remedy. The greatest lack first."""
+    scarce: dict[tuple[str, str], list[ShortLine]] = {}
+    for short in sorted(plan.short_lines, key=lambda short: -short.quantity):
+        scarce.setdefault((short.site, short.product), []).append(short)
+    for lines in sorted(scarce.values(), key=lambda lines: -sum(short.quantity for short in lines)):
+        first, missing = lines[0], sum(short.quantity for short in lines)
+        whom = _named([f"{short.customer} {short.quantity:,}" for short in lines])
+        where = f" at {first.site}" if first.site else ""
+        yield (
+            f"Short: {missing:,} {first.product or 'units'}{where},"
+            f" for {_count(len(lines), 'customer', 'customers')} ({whom}). {first.message}"
+        )
+
+
+def _shortfall_line(short: Shortfall) -> str:
+    of_product = f" of {short.product}" if short.product else ""
+    return f"Shortfall: {short.site}, {short.quantity:,} empties{of_product}. {short.message}"
+
+
+def _overdraft_line(own: Overdraft) -> str:
+    return f"Negative stock: {own.site} lacks {own.quantity:,} {own.product or 'units'} that kept trucks take."
+
+
+def _trunk_line(kind: str, trip: TrunkTrip) -> str:
+    lines = sorted(trip.lines, key=lambda line: -line.quantity)
+    load = _named([f"{line.product} {line.quantity:,}".lstrip() for line in lines])
+    return f"{kind} {trip.origin} > {trip.destination}: {trip.quantity:,}" + (f" ({load})" if load else "")
+
+
+def _named(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _fleet_line(trucks: TruckFigures) -> str:

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from difflib import get_close_matches
 
-from fwdrev.model import Case, Rerun
+from fwdrev.model import Case, Customer, Line, Rerun, Stop
+from fwdrev.model.accounts import stock_lines
 from fwdrev.model.plan import Wishes
 
 from ..process.errors import Refusal
@@ -66,10 +67,19 @@ def _check_customer(option: str, name: str, case: Case, rerun: Rerun) -> None:
     if not customer.deliver and not customer.collect:
         raise Refusal(f"{option}: {name} has no order or return on {case.date}.")
     kept = [(tour, stop) for tour in rerun.frozen_tours for stop in tour.stops if stop.customer == name]
-    carried = sum(stop.deliver for _, stop in kept), sum(stop.collect for _, stop in kept)
-    if customer.deliver <= carried[0] and customer.collect <= carried[1]:
+    if _is_all_on([stop for _, stop in kept], customer, case):
         tour = kept[0][0].id
         raise Refusal(f"{option}: {name} is on {tour}, which {_why_kept(tour, rerun, case)}")
+
+
+def _is_all_on(stops: Sequence[Stop], customer: Customer, case: Case) -> bool:
+    carried = [line for stop in stops for line in stock_lines(stop, by_product=case.by_product)]
+    pooled = [Line("", customer.deliver, customer.collect)]
+    return all(
+        deliver <= sum(line.deliver for line in carried if line.product == product)
+        and collect <= sum(line.collect for line in carried if line.product == product)
+        for product, deliver, collect in (customer.lines if case.by_product and customer.lines else pooled)
+    )
 
 
 def _why_kept(name: str, rerun: Rerun, case: Case) -> str:

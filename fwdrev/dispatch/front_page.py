@@ -45,7 +45,11 @@ def _exceptions(day: DayFigures, words: Words) -> Iterator[str]:
         yield words("stock_overdrawn", goods=words.quantity(day.overdraft))
     if day.unserved_customers:
         yield words("n_unserved", n=day.unserved_customers)
+    if day.short_lines:
+        yield words("n_short_lines", n=day.short_lines)
     if day.short_customers:
         yield words("n_got_less", n=day.short_customers)
     if day.shortfall:
         yield words("n_empties_short", n=day.shortfall)
+    if day.overflow:
+        yield words("yards_overflow", goods=words.quantity(day.overflow))

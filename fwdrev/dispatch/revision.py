@@ -13,6 +13,7 @@ from .drawings.sketch import route_sketch
 from .drawings.time_axis import time_axis
 from .exports.actuals import write_actuals
 from .exports.geojson import write_geojson
+from .exports.stock_tables import stock_tables
 from .exports.stops import LINE_COLUMNS, STOP_COLUMNS, line_rows, stop_rows, write_table
 from .exports.workbook import write_workbook
 from .printing.glyphs import unprintable_characters
@@ -26,6 +27,7 @@ from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day, full_title, title
 from .sheets.navigation import route_links
 from .sheets.overview import cost_split, customer_days, totals
+from .sheets.phone_list import phone_list
 from .sheets.quality import calm_sentence, quality_sentence
 from .sheets.remarks import concerns_the_yard, input_warnings
 from .sheets.site_sheet import site_sheets
@@ -59,7 +61,10 @@ def render(
     write_table(folder, "stops", STOP_COLUMNS, stops)
     if whole.assortment.is_used:
         write_table(folder, "lines", LINE_COLUMNS, lines)
-    write_workbook(folder / "plan.xlsx", whole, stops, lines)
+    by_product = stock_tables(whole)
+    for name, table in by_product.items():
+        write_table(folder, name, *table)
+    write_workbook(folder / "plan.xlsx", whole, stops, lines, by_product)
     write_geojson(folder / "plan.geojson", whole)
     write_actuals(folder, whole)
 
@@ -141,6 +146,7 @@ class _Sheets:
             costs=cost_split(day),
             map=day_map(day),
             customers=customer_days(day),
+            short_orders=phone_list(day),
             has_geojson=(self._folder / "plan.geojson").exists(),
         )
         self._save("index.html", overview)
@@ -226,6 +232,9 @@ def _texts(day: Day) -> Iterator[str]:
     for missed in day.plan.unserved:
         yield full_title(day.customers[missed.customer])
         yield from (item.label for item in day.assortment.items_of(missed))
+    for name, items in day.short_items.items():
+        yield from (full_title(day.customers[name]), *(item.label for item in items))
+    yield from (day.assortment.label(stock.product) for stock in day.case.stocks if stock.product)
     for sheet in day.tours:
         yield sheet.tour.vehicle_type or ""
         yield from map(_printed, sheet.lines)

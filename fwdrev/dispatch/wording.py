@@ -8,8 +8,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from ..model import Settings, Shortfall, Unserved
-from ..model.causes import word
+from ..model import Overflow, Settings, Shortfall, ShortLine, Unserved
+from ..model.causes import MESSAGES, unpack, word
 
 _DAY_MIN = 24 * 60
 NO_BREAK_SPACE = "\u00a0"
@@ -100,13 +100,23 @@ class Words:
     def short_date(self, day: dt.date) -> str:
         return f"{day.day}{NO_BREAK_SPACE}{self._formats['months'][day.month - 1][:3]}"
 
-    def explain(self, exception: Unserved | Shortfall) -> str:
+    def explain(self, exception: Unserved | Shortfall | ShortLine | Overflow) -> str:
         """The exception's cause in our language, or else the plan's own message."""
         figures = {name: self._figure(value) for name, value in exception.figures.items()}
         try:
             return word(exception.cause, figures, self._catalogue["causes"])
         except KeyError:
             return exception.message
+
+    def sentences(self, exception: Shortfall | ShortLine) -> dict[str, str]:
+        """The same, cause by cause, so that what many exceptions share can be said once."""
+        figures = {name: self._figure(value) for name, value in exception.figures.items()}
+        ours = self._catalogue["causes"]
+        try:
+            causes = unpack(exception.cause, figures)
+            return {cause: word(cause, own, {cause: ours.get(cause) or MESSAGES[cause][1]}) for cause, own in causes}
+        except KeyError:
+            return {"": exception.message}
 
     def remark(self, text: str) -> str:
         """A warning or a note in our language, if it is one that the catalogue knows."""

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...model import Site
-from ..sheets.day import Day, Lane
+from ..sheets.day import Day
 from ..sheets.tour_sheet import TourSheet
+from ..sheets.trunk import Lane
 from .projection import Point, Projection, ScaleBar, is_located, svg_points
 
 _WIDTH, _MARGIN = 1000, 45
@@ -95,7 +96,9 @@ def day_map(day: Day) -> DayMap | None:
     sites = [_site_mark(site, project(site), labels) for site in day.sites.values() if is_located(site)]
     for mark in sites:
         labels.keep_clear(mark.point)
-    missed = [day.customers[unserved.customer] for unserved in day.plan.unserved]
+    visited = {line.customer.id for sheet in day.tours for line in sheet.lines}
+    waiting = [own.customer for own in day.plan.unserved] + [name for name in day.short_items if name not in visited]
+    missed = [day.customers[name] for name in dict.fromkeys(waiting)]
     crosses = [project(customer) for customer in missed if is_located(customer)]
     crosses = [point for point in crosses if 0 <= point.real <= project.width and 0 <= point.imag <= project.height]
     crosses = [_inside(point, project) for point in crosses]

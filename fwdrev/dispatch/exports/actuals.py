@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...model.calls import calls_of
+from ...model.calls import Call, calls_of
 from ..sheets.day import Day
 from .stops import write_csv
 from .workbook import Cells, write_tables
 
 _COLUMNS = (
     *("date", "tour", "customer", "name", "product", "product_name"),
-    *("planned_full", "delivered", "planned_empties", "collected", "note", "carry"),
+    *("planned_full", "delivered", "planned_empties", "collected", "note", "carry", "short"),
 )
 _OF_PRODUCTS = ("product", "product_name")
 
@@ -18,6 +18,8 @@ _OF_PRODUCTS = ("product", "product_name")
 def write_actuals(folder: Path, day: Day) -> None:
     """The CSV's headers are the same in every language. The workbook has the sheets', which are read as well."""
     columns = [name for name in _COLUMNS if day.assortment.is_used or name not in _OF_PRODUCTS]
+    if not day.short_items:
+        columns.remove("short")
     rows: list[Cells] = [[row.get(name) for name in columns] for row in _rows(day)]
     write_csv(folder / "actuals.csv", columns, rows)
     headers = [day.words(f"actuals_{name}") for name in columns]
@@ -28,9 +30,9 @@ def _rows(day: Day) -> Iterator[dict[str, object]]:
     """In the order of the drivers' sheets. The visits of a split order share a row."""
     calls, products = calls_of(day.plan), day.case.product_by_id
     visited = (line.customer.id for sheet in day.tours for line in sheet.lines)
-    for name in dict.fromkeys([*visited, *calls]):
-        call = calls[name]
-        for product in call.products:
+    for name in dict.fromkeys([*visited, *calls, *day.short_items]):
+        call, short = calls.get(name, Call()), {item.product.id: item.short for item in day.short_items.get(name, ())}
+        for product in sorted({*call.products, *short}):
             yield {
                 "date": day.plan.date,
                 "tour": " ".join(call.tours),
@@ -40,4 +42,5 @@ def _rows(day: Day) -> Iterator[dict[str, object]]:
                 "product_name": products[product].name if product in products else "",
                 "planned_full": call.deliver.planned[product],
                 "planned_empties": call.collect.planned[product],
+                "short": short.get(product),
             }

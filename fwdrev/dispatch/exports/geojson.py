@@ -7,6 +7,8 @@ from pathlib import Path
 from ...model import Place
 from ..sheets.day import Day
 from ..sheets.items import Item, weights
+from ..sheets.product_stock import ProductStock, product_stocks
+from ..sheets.trunk import Lane, trunk_loads
 
 
 def write_geojson(path: Path, day: Day) -> None:
@@ -17,12 +19,16 @@ def write_geojson(path: Path, day: Day) -> None:
 
 def _features(day: Day) -> Iterator[dict[str, object] | None]:
     clock = day.words.clock
+    products, overflows = product_stocks(day), {own.site: own.quantity for own in day.plan.overflows}
     for site in day.sites.values():
-        yield _feature(site.kind, site, site=site.id, name=site.name)
+        yard: dict[str, object] = {} if site.max_empties is None else {"overflow": overflows.get(site.id, 0)}
+        if site.id in products:
+            yard["stocks"] = [_stock(row) for row in products[site.id]]
+        yield _feature(site.kind, site, site=site.id, name=site.name, **yard)
     for kind, lanes in (("replenishment", day.replenishments), ("recovery", day.recoveries)):
         for lane in lanes:
             ends = {"from": lane.origin.id, "to": lane.destination.id}
-            yield _feature(kind, lane.origin, lane.destination, **ends, trucks=len(lane.loads), quantity=lane.quantity)
+            yield _feature(kind, lane.origin, lane.destination, **ends, **_loads(day, lane))
     for sheet in day.tours:
         tour, route = sheet.tour, (sheet.site, *(line.customer for line in sheet.lines), sheet.site)
         times = {"depart": clock(tour.depart_min), "return": clock(tour.return_min)}
@@ -39,6 +45,45 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
         why = {"reason": missed.reason, "message": day.words.explain(missed), "priority": customer.priority}
         lines = _lines(day, day.assortment.items_of(missed))
         yield _feature("unserved", customer, customer=customer.id, name=customer.name, **why, **lines)
+    for name, items in day.short_items.items():
+        customer = day.customers[name]
+        short = [
+            {
+                "product": own.product.id,
+                "name": own.product.name,
+                "ordered": own.ordered,
+                "delivered": own.delivered,
+                "short": own.short,
+            }
+            for own in items
+        ]
+        yield _feature("short", customer, customer=name, name=customer.name, priority=customer.priority, lines=short)
+
+
+def _stock(row: ProductStock) -> dict[str, object]:
+    figures = "opening_full", "closing_full", "opening_empties", "closing_empties"
+    return {"product": row.product.id, "name": row.product.name} | {
+        name: getattr(row.account, name) for name in figures
+    }
+
+
+def _loads(day: Day, lane: Lane) -> dict[str, object]:
+    loads: dict[str, object] = {"trucks": len(lane.trips), "quantity": lane.quantity}
+    if lane.is_recovery and day.case.settings.trunk.backhaul:
+        loads["backhauls"] = lane.backhauls
+    if day.case.by_product:
+        loads["lines"] = [
+            {
+                "truck": load.number,
+                "product": own.product.id,
+                "name": own.product.name,
+                "quantity": own.quantity,
+                "spare": own.spare,
+            }
+            for load in trunk_loads(lane, day.assortment)
+            for own in load.cargo
+        ]
+    return loads
 
 
 def _lines(day: Day, items: tuple[Item, ...]) -> dict[str, object]:

@@ -48,6 +48,7 @@ STOP_COLUMNS = {
     "kg_after": _REAL,
     "hours": _TEXT,
     "priority": _WHOLE,
+    "short_items": _WHOLE,
 }
 LINE_COLUMNS = {
     **{name: STOP_COLUMNS[name] for name in ("date", "revision", "tour", "site", "stop", "customer")},
@@ -72,6 +73,8 @@ def stop_rows(day: Day) -> Iterator[Row]:
 
     waits = {(wait.tour.id, wait.stop): wait.minutes for truck in day.truck_days for wait in truck.door_waits}
     breaks = {(rest.tour, rest.stop): rest.start_min for truck in day.truck_days if (rest := truck.rest)}
+    visits = [(line.stop.start_min, sheet.tour.id, line) for sheet in day.tours for line in sheet.lines if line.short]
+    last = {line.customer.id: (tour, line.number) for _, tour, line in sorted(visits, key=lambda visit: visit[0])}
     for sheet in day.tours:
         for line in sheet.lines:
             stop, customer, here = line.stop, line.customer, (sheet.tour.id, line.number)
@@ -84,6 +87,7 @@ def stop_rows(day: Day) -> Iterator[Row]:
                 *(customer.x, customer.y, customer.lat, customer.lon),
                 *(sheet.tour.truck, round(waits.get(here, 0.0), _DECIMALS), breaks.get(here)),
                 *(stop.deliver_kg, stop.collect_kg, line.kg_after, customer.hours, customer.priority),
+                sum(item.short for item in line.short if last[customer.id] == here),
             )
             yield dict(zip(STOP_COLUMNS, values, strict=True))
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,9 @@ from ...model.truck_figures import TruckFigures
 from ..sheets.day import Day
 from ..sheets.items import Item
 from ..sheets.overview import cost_split
+from ..sheets.product_stock import product_stocks, room
 from ..sheets.quality import quality_sentence
+from .stock_tables import ACCOUNT_FIGURES, Table
 from .stops import LINE_COLUMNS, STOP_COLUMNS, Row
 
 Cells = Sequence[object]
@@ -21,13 +24,9 @@ Cells = Sequence[object]
 _WIDEST_COLUMN = 50
 _LONGEST_CELL = 32_767  # Excel's limit
 _ROWS_MEASURED = 200
-_STOCK_COLUMNS = (
-    *("opening_full", "produced", "replenished_in", "brought_back", "replenished_out", "loaded", "closing_full"),
-    *("opening_empties", "collected", "recovered_in", "recovered_out", "closing_empties"),
-)
 
 
-def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row]) -> None:
+def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row], further: dict[str, Table]) -> None:
     tables: dict[str, list[Cells]] = {
         "summary": list(_summary(day)),
         "tours": list(_tours(day)),
@@ -42,6 +41,8 @@ def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row]) -> 
         tables["products"] = list(_products(day))
         tables["unserved_lines"] = list(_unserved_lines(day))
         tables["tours"] = [(*row, *more) for row, more in zip(tables["tours"], _tour_weights(day), strict=True)]
+    for name, (columns, rows) in further.items():
+        tables[name] = [tuple(columns), *(tuple(row.values()) for row in rows)]
     write_tables(path, tables)
 
 
@@ -61,7 +62,9 @@ def _fill(worksheet: Any, rows: list[Cells], heading_format: object) -> None:
         for column, value in enumerate(cells):
             if isinstance(value, str) and len(value) > _LONGEST_CELL:
                 value = value[: _LONGEST_CELL - 1] + "…"
-            if isinstance(value, int | float):
+            if isinstance(value, bool):
+                worksheet.write_boolean(row, column, value)
+            elif isinstance(value, int | float):
                 worksheet.write_number(row, column, value)
             elif isinstance(value, dt.date):
                 worksheet.write_datetime(row, column, value)
@@ -131,24 +134,36 @@ def _trucks(day: Day) -> Iterator[Cells]:
 
 
 def _trunk(day: Day) -> Iterator[Cells]:
-    yield "kind", "from", "to", "quantity", "cost"
+    """With the number by which `trunk_lines` and the sheets know a truck, on the days that have use for it."""
+    width = None if day.case.by_product or day.case.has_trunk_rules else -2
+    yield ("kind", "from", "to", "quantity", "cost", "truck", "backhaul")[:width]
+    sent = Counter[tuple[str, str, str]]()
     for kind, trips in (("replenishment", day.plan.replenishments), ("recovery", day.plan.recoveries)):
-        yield from ((kind, trip.origin, trip.destination, trip.quantity, trip.cost) for trip in trips)
+        for trip in trips:
+            sent[way := (kind, trip.origin, trip.destination)] += 1
+            yield (*way, trip.quantity, trip.cost, sent[way], trip.backhaul)[:width]
 
 
 def _stocks(day: Day) -> Iterator[Cells]:
-    yield "site", *_STOCK_COLUMNS, "empties_required", "full_carried_from", "empties_carried_from"
+    yield "site", *ACCOUNT_FIGURES, "empties_required", "full_carried_from", "empties_carried_from", "empties_used"
+    products = product_stocks(day)
     for site, account in stock_accounts(day.case, day.plan).items():
         stock = day.case.stock_by_site[site]
-        figures = (getattr(account, column) for column in _STOCK_COLUMNS)
-        yield site, *figures, stock.empties_required, stock.full_carried_from, stock.empties_carried_from
+        figures = (room(products[site], name) if products else getattr(account, name) for name in ACCOUNT_FIGURES)
+        sources = stock.full_carried_from, stock.empties_carried_from
+        yield site, *figures, stock.empties_required, *sources, stock.empties_used
 
 
 def _exceptions(day: Day) -> Iterator[Cells]:
-    yield "kind", "customer", "site", "tour", "full", "empties", "message"
-    for missed in day.plan.unserved:
-        yield "unserved", missed.customer, None, None, missed.deliver, missed.collect, day.words.explain(missed)
-    for short in day.plan.shortfalls:
-        yield "shortfall", None, short.site, None, None, short.quantity, day.words.explain(short)
-    for dropped in day.plan.cancellations:
-        yield "cancellation", dropped.customer, None, dropped.tour, dropped.deliver, dropped.collect, None
+    plan, explain = day.plan, day.words.explain
+    yield "kind", "customer", "site", "tour", "full", "empties", "message", "product"
+    for missed in plan.unserved:
+        yield "unserved", missed.customer, None, None, missed.deliver, missed.collect, explain(missed), None
+    for line in plan.short_lines:
+        yield "short_line", line.customer, line.site, None, line.quantity, None, explain(line), line.product
+    for short in plan.shortfalls:
+        yield "shortfall", None, short.site, None, None, short.quantity, explain(short), short.product
+    for overflow in plan.overflows:
+        yield "overflow", None, overflow.site, None, None, overflow.quantity, explain(overflow), None
+    for dropped in plan.cancellations:
+        yield "cancellation", dropped.customer, None, dropped.tour, dropped.deliver, dropped.collect, None, None

@@ -80,7 +80,7 @@ def page_fits(sheet: TourSheet, truck: TruckSheet | None, paper: str, extra_line
 
 
 def _height(line: StopLine, row: _Row) -> float:
-    item_lines = sum(math.ceil(len(item.label) / _ITEM_LETTERS) for item in line.items)
+    item_lines = sum(math.ceil(len(item.label) / _ITEM_LETTERS) for item, _ in line.goods) + len(line.short)
     text = _run_on_height(line) if row is _TIGHT else _text_height(line, row)
     return row.padding + max(row.least, text, item_lines * row.item_line)
 

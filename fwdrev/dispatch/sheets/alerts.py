@@ -1,7 +1,6 @@
 """The exceptions that someone must act on, and whose sheet each belongs on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,24 +8,11 @@ from ...model import Unserved
 from ...model.notes import is_for_opening, long_waits, shift_without, without_break
 from ...network import Travel
 from ..wording import Words
+from . import stock_alerts
+from .alert import Alert
 from .day import Day, full_title
 from .items import in_words, listed
 from .tour_sheet import StopLine, TourSheet
-
-
-@dataclass(frozen=True, slots=True)
-class Alert:
-    headline: str
-    detail: str
-    site: str | None  # None: it is no one site's business
-    phone: str = ""
-    is_call: bool = False
-    is_advice: bool = False  # for whoever keeps the settings
-    order: str = ""  # the lines and the priority of what is unserved
-
-    @property
-    def rest(self) -> str:
-        return f"{self.order} {self.detail}".lstrip()
 
 
 def alerts(day: Day) -> list[Alert]:
@@ -34,9 +20,11 @@ def alerts(day: Day) -> list[Alert]:
     return [
         *_cancellations(day),
         *_breakdowns(day),
-        *_overdrafts(day),
+        *stock_alerts.overdrafts(day),
         *_unserved(day),
-        *_shortfalls(day),
+        *stock_alerts.short_products(day),
+        *stock_alerts.shortfalls(day),
+        *stock_alerts.overflows(day),
         *_missing_breaks(day),
         *_long_waits(day),
     ]
@@ -72,12 +60,6 @@ def _breakdowns(day: Day) -> Iterator[Alert]:
         headline = words("broke_down_on_tour" if sheet else "broke_down_at_site", truck=tour.truck, tour=tour.id)
         detail = words("stays_on_board", goods=words.quantity(sheet.full_back)) if sheet and sheet.full_back else ""
         yield Alert(headline, detail, tour.site)
-
-
-def _overdrafts(day: Day) -> Iterator[Alert]:
-    for own in day.plan.overdrafts:
-        figures = {"site": full_title(day.sites[own.site]), "goods": day.words.quantity(own.quantity)}
-        yield Alert(day.words("negative_stock", **figures), day.words("negative_stock_detail"), own.site)
 
 
 def _unserved(day: Day) -> Iterator[Alert]:
@@ -118,12 +100,6 @@ def nearest_site(day: Day, travel: Travel, customer: str) -> str | None:
         if not zone or not sites[number].zones or zone in sites[number].zones:
             return str(sites[number].id)
     return sites[int(km.argmin())].id if np.isfinite(km).any() else None
-
-
-def _shortfalls(day: Day) -> Iterator[Alert]:
-    for short in day.plan.shortfalls:
-        headline = day.words("short_of_empties", site=full_title(day.sites[short.site]), n=short.quantity)
-        yield Alert(headline, day.words.explain(short), short.site)
 
 
 def _missing_breaks(day: Day) -> Iterator[Alert]:

@@ -7,12 +7,14 @@ from typing import Literal
 
 from ...model import Case, Customer, Plan, Site
 from ..wording import Words
-from .alerts import Alert, alerts, phone_call
+from .alert import Alert
+from .alerts import alerts, phone_call
 from .backlog import listed_by_site
-from .day import Day, Lane, full_title
+from .day import Day, full_title
 from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
 from .items import in_words
 from .site_sheet import SiteSheet, site_sheets
+from .stock_changes import short_calls, short_differences, trunk_changes
 from .tour_sheet import StopLine, TourSheet
 from .truck_sheet import TruckSheet, break_place
 
@@ -66,16 +68,13 @@ def compare(before: Day, after: Day) -> Changes:
     return Changes(
         before=before,
         calls=[*driver_calls(before, after), *_calls(before, after)],
-        customer_calls=list(customer_calls(before, after)),
+        customer_calls=[*customer_calls(before, after), *short_calls(before, after)],
         doubts=list(doubted_departures(before, after)),
         withdrawals=list(withdrawals((own.sheet for own in tours.values() if own.kind == "withdrawn"), after)),
         reloads=list(reloads(before, after)),
         wishes=wish_lines(after),
         tours=tours,
-        trunk=[
-            *_lane_changes("replenishment", before.replenishments, after.replenishments, after.words),
-            *_lane_changes("recovery", before.recoveries, after.recoveries, after.words),
-        ],
+        trunk=list(trunk_changes(before, after)),
         new_alerts=[
             alert
             for headline, alert in open_after.items()
@@ -181,6 +180,7 @@ class _Differences:
     def _stop(self, old: StopLine, new: StopLine) -> Iterator[str]:
         name = full_title(new.customer)
         yield from self._quantities(name, old, new)
+        yield from (f"{name}, {phrase}" for phrase in short_differences(old.short, new.short, self._words))
         if (old.stop.part, old.stop.parts) != (new.stop.part, new.stop.parts):
             yield self._words("part_changed", customer=name, part=new.stop.part, parts=new.stop.parts)
         if _particulars(old.customer) != _particulars(new.customer):
@@ -261,23 +261,17 @@ def _particulars(customer: Customer) -> tuple[object, ...]:
 def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
     movements = [
         (day.words.clock(move.minute), move.full, move.empties, move.tour and move.tour.tour.id)
-        + ((move.lane.origin.id, move.lane.destination.id, sorted(move.lane.loads)) if move.lane else ())
+        + ((move.lane.origin.id, move.lane.destination.id, move.lane.trucks_alike) if move.lane else ())
         for move in sheet.movements
     ]
     trucks = [[tour.tour.id for tour in truck] for truck in sheet.trucks]
     headlines = [day.no_orders, *((alert.headline, alert.order) for alert in sheet.alerts)]
     stock = replace(sheet.stock, full_carried_from=None, empties_carried_from=None)  # kept inputs do not say these
-    return sorted(map(repr, movements)), trucks, sheet.site, stock, headlines
-
-
-def _lane_changes(kind: str, before: list[Lane], after: list[Lane], words: Words) -> Iterator[str]:
-    old, new = ({(lane.origin.id, lane.destination.id): lane for lane in lanes} for lanes in (before, after))
-
-    def loads(lane: Lane | None) -> str:
-        return " + ".join(f"{n} × {words.number(load)}" for load, n in lane.trucks_by_load) if lane else words("none")
-
-    for ends, lane in (old | new).items():
-        was, now = loads(old.get(ends)), loads(new.get(ends))
-        if was != now:
-            what = words(f"{kind}_lane", origin=full_title(lane.origin), destination=full_title(lane.destination))
-            yield words("was_now", what=what, was=was, now=now)
+    loads = {
+        (load.trip.origin, load.trip.destination, load.number): (load.cargo, load.home) for _, load in sheet.trunk_loads
+    }
+    products = {
+        row.label: (row.account, row.stock.empties_required, row.stock.empties_used) for row in sheet.products or ()
+    }
+    calls = {own.customer.id: (own.customer.name, own.customer.phone, own.items) for own in sheet.short_orders}
+    return sorted(map(repr, movements)), trucks, sheet.site, stock, headlines, loads, products, calls

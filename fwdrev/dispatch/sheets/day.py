@@ -1,39 +1,22 @@
 """A case and its plan, joined once for all the sheets."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Self
 
-from ...model import Case, Customer, Place, Plan, Site, TrunkTrip
+from ...model import Case, Customer, Overflow, Place, Plan, Shortfall, ShortLine, Site
 from ...model.notes import LONG_WAIT, NO_BREAK, long_waits
+from ...model.plan import Overdraft
 from ...model.truck_figures import truck_days
 from ..wording import Words, catalogue
 from .file_names import site_file_stems
 from .items import Assortment, Item
 from .roster import roster
+from .short_lines import short_items
 from .shortening import shortened
 from .tour_sheet import TourSheet, ready_min, tour_sheets
 from .truck_sheet import TruckSheet
-
-
-@dataclass(frozen=True, slots=True)
-class Lane:
-    """All the trunk trucks from one site to another."""
-
-    origin: Site
-    destination: Site
-    loads: tuple[int, ...]
-    cost: float
-
-    @property
-    def quantity(self) -> int:
-        return sum(self.loads)
-
-    @property
-    def trucks_by_load(self) -> list[tuple[int, int]]:
-        return sorted(Counter(self.loads).items(), reverse=True)
+from .trunk import lanes_of
 
 
 class Day:
@@ -46,12 +29,19 @@ class Day:
         self.sites = {site.id: site for site in sorted(case.sites, key=_plants_first)}
         trips = plan.replenishments + plan.recoveries
         ends = [end for trip in trips for end in (trip.origin, trip.destination)]
-        for site in (*(tour.site for tour in plan.tours), *ends):
+        lacks: tuple[ShortLine | Shortfall | Overflow | Overdraft, ...] = (
+            *plan.short_lines,
+            *plan.shortfalls,
+            *plan.overflows,
+            *plan.overdrafts,
+        )
+        for site in (*(tour.site for tour in plan.tours), *ends, *(lack.site for lack in lacks if lack.site)):
             if site not in self.sites:
                 self.sites[site] = known.site_by_id.get(site) or Site(id=site, kind="depot")
         self.customers = dict(case.customer_by_id)
         visited = [stop.customer for tour in plan.tours for stop in tour.stops + tour.stranded]
-        for customer in (*visited, *(missed.customer for missed in plan.unserved)):
+        waiting = [missed.customer for missed in plan.unserved] + [line.customer for line in plan.short_lines]
+        for customer in visited + waiting:
             if customer not in self.customers:
                 self.customers[customer] = known.customer_by_id.get(customer) or Customer(id=customer)
 
@@ -60,10 +50,11 @@ class Day:
         alerted = LONG_WAIT, NO_BREAK
         self.notes = [note for note in plan.notes if note not in said_at_the_top and not note.startswith(alerted)]
         self.file_stems = site_file_stems(case.site_by_id)
-        self.replenishments, self.recoveries = self._lanes(plan.replenishments), self._lanes(plan.recoveries)
+        self.replenishments, self.recoveries = lanes_of(plan, self.sites)
         self.assortment = Assortment(case, plan, known, self.words)
         self.has_priorities = any(case.backlog.own_priority(customer.priority) for customer in case.customers)
-        sheets = tour_sheets(case, plan, self.sites, self.customers, self.assortment)
+        self.short_items = short_items(plan, self.assortment)
+        sheets = tour_sheets(case, plan, self.sites, self.customers, self.assortment, short=self.short_items)
         self.tour_by_id = {sheet.tour.id: sheet for sheet in sheets}
         self.tours_by_site: dict[str, list[TourSheet]] = {site: [] for site in self.sites}
         for sheet in self.tour_by_id.values():
@@ -103,15 +94,6 @@ class Day:
 
     def ready_min(self, site: Site) -> float:
         return ready_min(self.case, site.id)
-
-    def _lanes(self, trips: Iterable[TrunkTrip]) -> list[Lane]:
-        by_ends: dict[tuple[str, str], list[TrunkTrip]] = {}
-        for trip in trips:
-            by_ends.setdefault((trip.origin, trip.destination), []).append(trip)
-        return [
-            Lane(self.sites[start], self.sites[end], tuple(t.quantity for t in run), sum(t.cost for t in run))
-            for (start, end), run in by_ends.items()
-        ]
 
     def _trucks(self, site: str) -> list[list[TourSheet]]:
         if self.has_truck_days:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from ...model.plan import Setback
-from .alerts import Alert
+from .alert import Alert
 from .day import Day, full_title
 from .tour_sheet import TourSheet
 
@@ -80,7 +80,10 @@ def wish_lines(day: Day) -> list[str]:
 def _doubt(setback: Setback, day: Day) -> Alert:
     tour, words = setback.planned, day.words
     headline = words("cannot_have_left", tour=tour.id, time=words.clock(tour.depart_min))
-    why = words(f"because_{setback.cause}", site=tour.site, **setback.figures)
+    figures = dict(setback.figures)
+    if product := figures.get("product"):
+        figures["load"] = words.times(int(figures["load"]), day.assortment.label(str(product)))
+    why = words(f"because_{setback.cause}", site=tour.site, **figures)
     return Alert(headline, f"{why} {words('if_it_did_leave', tour=tour.id)}", tour.site)
 
 

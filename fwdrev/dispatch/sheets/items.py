@@ -39,7 +39,7 @@ class Assortment:
         self._names = Counter(product.name for product in self._products.values())
         self._unnamed = words("no_product")
         loads: list[Stop | Unserved] = [*(stop for tour in plan.tours for stop in tour.stops), *plan.unserved]
-        self.is_used = any(load.lines for load in loads)
+        self.is_used = any(load.lines for load in loads) or bool(plan.short_lines)
         self.has_weights = any(load.deliver_kg or load.collect_kg for load in loads)
 
     def items_of(self, load: Stop | Unserved | Cancellation) -> tuple[Item, ...]:
@@ -49,8 +49,9 @@ class Assortment:
         return self.items_in(load.lines or [Line("", load.deliver, load.collect)])
 
     def items_in(self, lines: Iterable[Line | StopLine]) -> tuple[Item, ...]:
-        products = ((product_of(line.product, self._products), line) for line in lines)
-        return self.summed(Item(each, self._label(each), line.deliver, line.collect) for each, line in products)
+        return self.summed(
+            Item(self.product(line.product), self.label(line.product), line.deliver, line.collect) for line in lines
+        )
 
     def summed(self, items: Iterable[Item], less: Iterable[Item] = ()) -> tuple[Item, ...]:
         """One for each product that has any, in the order of `Case.products`."""
@@ -60,10 +61,17 @@ class Assortment:
                 so_far = sums.get(item.product.id) or replace(item, deliver=0, collect=0)
                 counts = max(0, so_far.deliver + sign * item.deliver), max(0, so_far.collect + sign * item.collect)
                 sums[item.product.id] = Item(item.product, item.label, *counts)
-        in_order = sorted(sums, key=lambda name: (self._rank.get(name, math.inf), not name, name))
+        in_order = sorted(sums, key=self.rank)
         return tuple(sums[name] for name in in_order if sums[name].deliver or sums[name].collect)
 
-    def _label(self, product: Product) -> str:
+    def product(self, name: str) -> Product:
+        return product_of(name, self._products)
+
+    def rank(self, name: str) -> tuple[float, bool, str]:
+        return self._rank.get(name, math.inf), not name, name
+
+    def label(self, name: str) -> str:
+        product = self.product(name)
         if product.name and self._names[product.name] > 1:
             return f"{product.name} ({product.id})"
         return product.name or product.id or self._unnamed

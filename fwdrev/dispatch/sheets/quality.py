@@ -35,6 +35,8 @@ def _verdict(plan: Plan) -> tuple[str, float]:
         if plan.stopped_by != "proof" or plan.method != "auto":
             return "partial_unknown", 0
         cheapest = bound is not None and plan.cost - bound < _HALF_A_CENT
+        if plan.short_lines:  # the bound then covers only the plans that deliver the same items
+            return ("partial_same_items" if cheapest else "partial_unknown"), 0
         return ("partial_cheapest" if cheapest else "partial_most"), 0
     if plan.status == "optimal":
         return "optimal", 0

@@ -7,11 +7,14 @@ from typing import Literal
 
 from ...model import Site, Stock, StockAccount, stock_accounts
 from ...model.truck_figures import TruckFigures
-from .alerts import Alert
-from .day import Day, Lane
+from .alert import Alert
+from .day import Day
 from .items import Item
+from .phone_list import ShortOrder, phone_list
+from .product_stock import ProductStock, product_stocks, room
 from .tour_sheet import TourSheet
 from .truck_sheet import TruckSheet
+from .trunk import Lane, TrunkLoad, trunk_loads
 
 Kind = Literal[
     "replenishment_out", "replenishment_in", "production", "departure", "return", "recovery_out", "recovery_in"
@@ -41,6 +44,13 @@ class SiteSheet:
     stock: Stock
     account: StockAccount
     items: tuple[Item, ...]
+    products: list[ProductStock] | None  # None: they are pooled
+    trunk_loads: list[tuple[Movement, TrunkLoad]]  # with stock by product; a backhaul stands with its truck
+    short_orders: list[ShortOrder]
+
+    def units(self, figure: str) -> int:
+        """A figure of the stock account."""
+        return int(getattr(self.account, figure)) if self.products is None else room(self.products, figure)
 
     @property
     def truck_figures(self) -> TruckFigures:
@@ -64,6 +74,7 @@ class SiteSheet:
 
 def site_sheets(day: Day, alerts: list[Alert]) -> list[SiteSheet]:
     accounts, movements = stock_accounts(day.case, day.plan), _movements(day)
+    products, short_orders = product_stocks(day), phone_list(day)
     alerts_by_site = defaultdict(list)
     for alert in alerts:
         alerts_by_site[alert.site].append(alert)
@@ -78,10 +89,20 @@ def site_sheets(day: Day, alerts: list[Alert]) -> list[SiteSheet]:
             stock=day.case.stock_by_site[site.id],
             account=accounts[site.id],
             items=day.items_of(day.tours_by_site[site.id]),
+            products=products.get(site.id),
+            trunk_loads=list(_trunk_loads(day, movements[site.id])) if day.case.by_product else [],
+            short_orders=[order for order in short_orders if site.id in order.sites],
         )
         for site in day.sites.values()
         if site.id in accounts
     ]
+
+
+def _trunk_loads(day: Day, movements: list[Movement]) -> Iterator[tuple[Movement, TrunkLoad]]:
+    for movement in movements:
+        for load in trunk_loads(movement.lane, day.assortment) if movement.lane else ():
+            if not load.trip.backhaul:
+                yield movement, load
 
 
 def _movements(day: Day) -> defaultdict[str, list[Movement]]:

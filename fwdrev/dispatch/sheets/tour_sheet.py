@@ -1,13 +1,15 @@
 """What a driver needs to know of a tour."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ...model import Cancellation, Case, Customer, Plan, Site, Stop, Tour, VehicleType
+from ...model.accounts import stock_lines, trunk_items
 from .items import Assortment, Item, weights
+from .short_lines import ShortItem
 
 Supply = Literal["replenishment", "production"]
 
@@ -31,6 +33,14 @@ class StopLine:
     empties_after: int
     kg_after: float
     is_stranded: bool = False  # the truck broke down before it, so all of it counts as cancelled
+    short: tuple[ShortItem, ...] = ()  # of the customer's whole order, at each of its visits
+
+    @property
+    def goods(self) -> list[tuple[Item, ShortItem | None]]:
+        """The items, and after them the products that are short and of which this stop gets nothing."""
+        short = {item.product.id: item for item in self.short}
+        carried = [(item, short.pop(item.product.id, None)) for item in self.items]
+        return carried + [(Item(item.product, item.label, 0, 0), item) for item in short.values()]
 
     @property
     def cancelled(self) -> tuple[int, int]:
@@ -107,7 +117,13 @@ class TourSheet:
 
 
 def tour_sheets(
-    case: Case, plan: Plan, sites: Mapping[str, Site], customers: Mapping[str, Customer], assortment: Assortment
+    case: Case,
+    plan: Plan,
+    sites: Mapping[str, Site],
+    customers: Mapping[str, Customer],
+    assortment: Assortment,
+    *,
+    short: Mapping[str, tuple[ShortItem, ...]],
 ) -> list[TourSheet]:
     """Site by site, and by departure within a site."""
     rank = {site: number for number, site in enumerate(sites)}
@@ -121,7 +137,10 @@ def tour_sheets(
     sheets = []
     for number, tour in enumerate(tours, 1):
         vehicle = vehicles.get((tour.site, tour.vehicle_type)) or usual
-        lines = tuple(_stop_lines(tour, cancellations[tour.id], customers, assortment))
+        lines = tuple(
+            replace(line, short=short[line.customer.id]) if line.customer.id in short and not line.skipped else line
+            for line in _stop_lines(tour, cancellations[tour.id], customers, assortment)
+        )
         sheet = TourSheet(
             anchor=f"tour-{number}",
             tour=tour,
@@ -151,19 +170,27 @@ def ready_min(case: Case, site: str) -> float:
 
 def _awaited_supplies(case: Case, plan: Plan, by_departure: Iterable[Tour]) -> Iterator[tuple[str, Supply]]:
     """The tours that the opening stock does not cover, when trucks are loaded in the order in which they leave."""
-    stocks = case.stock_by_site
-    supply: dict[str, Supply] = {site: "production" for site, own in stocks.items() if own.opening < own.available}
-    supply |= {trip.destination: "replenishment" for trip in plan.replenishments if trip.destination in stocks}
-    left = {site: stocks[site].opening for site in supply}
+    supply: dict[tuple[str, str], Supply] = {
+        (stock.site, stock.product): "production"
+        for stock in case.stocks
+        if stock.produced and case.stock_by_site[stock.site].ready_min is not None
+    }
+    taken = Counter[tuple[str, str]]()
     for trip in plan.replenishments:
-        if trip.origin in left:
-            left[trip.origin] -= trip.quantity
+        for product, items in trunk_items(trip, by_product=case.by_product):
+            taken[trip.origin, product] += items
+            if trip.destination in case.site_by_id:
+                supply[trip.destination, product] = "replenishment"
     for tour in by_departure:
-        if tour.site in left and tour.loaded:
-            left[tour.site] -= tour.loaded
-            # A kept tour may have left early with stock that was recounted since.
-            if left[tour.site] < 0 and round(tour.depart_min, 3) >= round(case.ready_min(tour.site), 3):
-                yield tour.id, supply[tour.site]
+        loaded = Counter[tuple[str, str]]()
+        for stop in tour.stops + tour.stranded:
+            for line in stock_lines(stop, by_product=case.by_product):
+                loaded[tour.site, line.product] += line.deliver
+        taken.update(loaded)
+        awaited = {supply[key] for key in +loaded if key in supply and taken[key] > case.stock_of(*key).opening}
+        # A kept tour may have left early with stock that was recounted since.
+        if awaited and round(tour.depart_min, 3) >= round(case.ready_min(tour.site), 3):
+            yield tour.id, "replenishment" if "replenishment" in awaited else "production"
 
 
 def _load_kg(tour: Tour) -> float:

@@ -1,6 +1,7 @@
 """The facts that the rules judge: a plan's tours, trucks and trips, measured against the case."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -8,7 +9,9 @@ from itertools import islice, pairwise
 from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TruckRules, TrunkTrip, Unserved, VehicleType
 from ..model.settings import MAX_QUANTITY
 from ..network import Travel
-from .orders import Side, orders_with_lines, units_of
+from .books import Books
+from .orders import Side, orders_with_lines, short_items, units_of
+from .tolerances import TOLERANCE_MONEY
 from .truck_days import TruckDay, truck_days
 
 _RADIUS_TOLERANCE_KM = 1e-9
@@ -50,6 +53,7 @@ class Haul:
     trip: TrunkTrip
     km: float
     cost: float
+    rides_home: bool  # on a replenishment's truck
 
     def __str__(self) -> str:
         return f"The {self.noun} from {self.trip.origin} to {self.trip.destination}"
@@ -67,7 +71,9 @@ class Evidence:
         self.drives = list(self._drive([tour for tour in self.new_tours if self._can_be_driven(tour)]))
         self.hauls = [*self._haul("replenishment", plan.replenishments), *self._haul("recovery", plan.recoveries)]
         self.truck_days = list(truck_days(plan, self.vehicles))
-        self.orders = {(order.customer.id, order.side): order for order in orders_with_lines(case, plan)}
+        self.short = short_items(plan)
+        self.orders = {(order.customer.id, order.side): order for order in orders_with_lines(case, plan, self.short)}
+        self.books = Books(case, plan, self.orders)
 
     @property
     def days_to_judge(self) -> list[tuple[TruckDay, TruckRules]]:
@@ -77,9 +83,10 @@ class Evidence:
     @property
     def cost(self) -> float:
         measured = {id(drive.tour): drive.cost for drive in self.drives}
-        measured |= {id(haul.trip): haul.cost for haul in self.hauls}
-        records: list[Tour | TrunkTrip] = [*self.plan.tours, *self.plan.replenishments, *self.plan.recoveries]
-        driving = sum((measured.get(id(record), record.cost) for record in records), 0.0)
+        hauled = {id(haul.trip) for haul in self.hauls}
+        trips = [trip for trip in (*self.plan.replenishments, *self.plan.recoveries) if id(trip) not in hauled]
+        driving = sum((measured.get(id(tour), tour.cost) for tour in self.plan.tours), 0.0)
+        driving += sum(haul.cost for haul in self.hauls) + sum(trip.cost for trip in trips)
         return driving + sum(day.cost for day in self.truck_days)
 
     def kg(self, record: Stop | Unserved, side: Side) -> float | None:
@@ -130,9 +137,23 @@ class Evidence:
         number, trunk = self.travel.site_index, self.case.settings.trunk
         trips = [trip for trip in trips if not trip.frozen and trip.origin in number and trip.destination in number]
         legs = self._measure([(number[trip.origin], number[trip.destination]) for trip in trips])
-        for trip, leg in zip(trips, legs, strict=True):
-            cost = trunk.fixed_cost + trunk.handling_cost + trunk.cost_per_km * leg.km
-            yield Haul(noun, trip, leg.km, cost if math.isfinite(leg.km) else trip.cost)
+        riders = self._riders(trips) if noun == "recovery" and trunk.backhaul else set()
+        for k, (trip, leg) in enumerate(zip(trips, legs, strict=True)):
+            cost = trunk.handling_cost
+            if k not in riders:
+                cost = trunk.fixed_cost + trunk.handling_cost + trunk.cost_per_km * leg.km
+            yield Haul(noun, trip, leg.km, cost if math.isfinite(leg.km) else trip.cost, k in riders)
+
+    def _riders(self, recoveries: Sequence[TrunkTrip]) -> set[int]:
+        """The places of those that find a truck going home. One that is not marked as a backhaul may be priced so."""
+        free = Counter((trip.destination, trip.origin) for trip in self.plan.replenishments)
+        handling_cost, riders = self.case.settings.trunk.handling_cost, set()
+        for k, trip in sorted(enumerate(recoveries), key=lambda each: not each[1].backhaul):
+            lane = trip.origin, trip.destination
+            if free[lane] and (trip.backhaul or abs(trip.cost - handling_cost) <= TOLERANCE_MONEY):
+                free[lane] -= 1
+                riders.add(k)
+        return riders
 
     def _measure(self, pairs: Sequence[tuple[int, int]]) -> Iterator[Leg]:
         km, minutes = self.travel.legs([origin for origin, _ in pairs], [destination for _, destination in pairs])

@@ -29,9 +29,9 @@ def frozen(evidence: Evidence) -> Iterator[str]:
                 yield f"The {noun} from {trip.origin} to {trip.destination} {fault}."
         if have_left and rerun is not None:
             kept, left = _tally(trip for trip in trips if trip.frozen), _tally(earlier)
-            for origin, destination, quantity, _ in left - kept:
+            for origin, destination, quantity, *_ in left - kept:
                 yield f"The {noun} of {quantity} from {origin} to {destination} has left, but is missing or changed."
-            for origin, destination, quantity, _ in kept - left:
+            for origin, destination, quantity, *_ in kept - left:
                 yield f"The frozen {noun} of {quantity} from {origin} to {destination} is not in the previous plan."
 
 
@@ -141,5 +141,15 @@ def _changed_tours(evidence: Evidence, rerun: Rerun) -> Iterator[str]:
             yield f"Tour {name} is marked frozen, but has not left and is not locked."
 
 
-def _tally(trips: Iterable[TrunkTrip]) -> Counter[tuple[str, str, int, float]]:
-    return Counter((trip.origin, trip.destination, trip.quantity, trip.cost) for trip in trips)
+def _tally(trips: Iterable[TrunkTrip]) -> Counter[tuple[str, str, int, float, bool, tuple[tuple[str, int], ...]]]:
+    return Counter(
+        (
+            trip.origin,
+            trip.destination,
+            trip.quantity,
+            trip.cost,
+            trip.backhaul,
+            tuple(sorted((line.product, line.quantity) for line in trip.lines)),
+        )
+        for trip in trips
+    )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -15,7 +15,7 @@ SIDES: tuple[Side, ...] = ("deliver", "collect")
 Items = Counter[str]  # by product
 Record = Customer | Stop | Unserved | Cancellation
 
-_MOST_ITEMS = 10**18  # of a hand-edited line, so that its weight is still a number
+MOST_ITEMS = 10**18  # of a hand-edited line, so that its weight is still a number
 
 
 def units_of(record: Record, side: Side) -> int:
@@ -26,7 +26,7 @@ def items_of(records: Iterable[Record], side: Side) -> Items:
     items = Items()
     for line in (line for record in records for line in record.lines):
         if (count := line.deliver if side == "deliver" else line.collect) > 0:
-            items[line.product] += min(count, _MOST_ITEMS)
+            items[line.product] += min(count, MOST_ITEMS)
     return items
 
 
@@ -44,6 +44,7 @@ class Order:
     frozen: Sequence[Stop]
     stops: Sequence[Stop]
     unserved: Sequence[Unserved]
+    short: Items
 
     def room(self, items: Items) -> float:
         return math.fsum(count * product_of(name, self.case.product_by_id).units for name, count in items.items())
@@ -68,9 +69,13 @@ class Order:
         return left, surplus_items, surplus_units
 
     @property
-    def due(self) -> Items:
-        """What frozen tours leave to do."""
+    def left_by_frozen(self) -> Items:
         return self._after_frozen[0]
+
+    @cached_property
+    def due(self) -> Items:
+        """What frozen tours and short lines leave to do."""
+        return self.left_by_frozen - self.short
 
     @property
     def surplus_items(self) -> Items:
@@ -104,7 +109,15 @@ class Order:
         return self.unlisted if len(self.holders_of_unlisted) == 1 else None
 
 
-def orders_with_lines(case: Case, plan: Plan) -> Iterator[Order]:
+def short_items(plan: Plan) -> dict[str, Items]:
+    """By customer."""
+    short = defaultdict[str, Items](Items)
+    for line in (line for line in plan.short_lines if line.quantity > 0):
+        short[line.customer][line.product] += min(line.quantity, MOST_ITEMS)
+    return dict(short)
+
+
+def orders_with_lines(case: Case, plan: Plan, short: Mapping[str, Items]) -> Iterator[Order]:
     stops: defaultdict[tuple[str, bool], list[Stop]] = defaultdict(list)
     for tour in plan.tours:
         for stop in tour.stops:
@@ -115,4 +128,5 @@ def orders_with_lines(case: Case, plan: Plan) -> Iterator[Order]:
     for customer in (customer for customer in case.customers if customer.lines):
         for side in SIDES:
             name = customer.id
-            yield Order(case, customer, side, stops[name, True], stops[name, False], unserved[name])
+            missing = short.get(name, Items()) if side == "deliver" else Items()
+            yield Order(case, customer, side, stops[name, True], stops[name, False], unserved[name], missing)

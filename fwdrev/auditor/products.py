@@ -20,6 +20,8 @@ def lines(evidence: Evidence) -> Iterator[str]:
             )
         elif order.kg(order.unlisted) and any(order.items_at(stop) is None for stop in order.stops):
             yield f"{name} is split, so its stops must list the lines to {order.side}; else their weight is unknown."
+        elif evidence.case.by_product and order.unlisted and any(order.items_at(stop) is None for stop in order.stops):
+            yield f"{name} is split, so its stops must list the lines to {order.side}; else their stock is unknown."
     for record in _new_records(evidence):
         customer = evidence.case.customer_by_id[record.customer]
         if not customer.lines and any(line.product for line in record.lines):

@@ -8,10 +8,12 @@ from .evidence import Evidence
 from .history import cancellations, cancelled_lines, frozen, now, trucks_out
 from .products import lines, room, stated_weight, weight
 from .report import AuditReport, Violation
+from .short_lines import fair_shares, short_lines, short_needed
 from .statements import bound, cost, ids, quantities, roster, status
-from .stocks import depot_stock, empties, late_production, opening_stock, overdrafts, plant_stock, trunk
+from .stocks import depot_stock, empties, late_production, opening_stock, overdrafts, plant_stock, yard
 from .tours import access, horizon, load, opening_hours, reach, round_trip, site_hours, timing, window
 from .trucks import fleet, longest_shift, reload, shift, tours_per_truck
+from .trunks import backhaul, empties_taken, pallets, spare_room, spare_stock, trunk, trunk_count, trunk_lines
 from .visits import visit
 from .wishes import breakdowns, loading, wishes
 
@@ -40,12 +42,23 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     longest_shift,
     rest_break,
     trunk,
+    trunk_lines,
+    pallets,
+    trunk_count,
+    backhaul,
+    empties_taken,
+    spare_room,
+    spare_stock,
     plant_stock,
     opening_stock,
     late_production,
     depot_stock,
     overdrafts,
     empties,
+    yard,
+    short_lines,
+    short_needed,
+    fair_shares,
     frozen,
     trucks_out,
     now,

@@ -22,10 +22,13 @@ def ids(evidence: Evidence) -> Iterator[str]:
                 yield f"{count} {noun} have the id {name}."
     sites = [(f"Tour {tour.id}", tour.site) for tour in evidence.new_tours]
     sites += [("A shortfall", shortfall.site) for shortfall in plan.shortfalls]
+    sites += [("An overflow", overflow.site) for overflow in plan.overflows]
+    sites += [("A short line", line.site) for line in plan.short_lines if line.site]
     for subject, trips in (("A replenishment", plan.replenishments), ("A recovery", plan.recoveries)):
         sites += [(subject, end) for trip in trips if not trip.frozen for end in (trip.origin, trip.destination)]
     customers = [(f"Tour {tour.id}", stop.customer) for tour in evidence.new_tours for stop in tour.stops]
     customers += [("An unserved entry", entry.customer) for entry in plan.unserved]
+    customers += [("A short line", line.customer) for line in plan.short_lines]
     for noun, mentions, known in (("site", sites, case.site_by_id), ("customer", customers, case.customer_by_id)):
         for subject, name in mentions:
             if name not in known:
@@ -33,7 +36,7 @@ def ids(evidence: Evidence) -> Iterator[str]:
 
 
 def quantities(evidence: Evidence) -> Iterator[str]:
-    """No quantity is negative or past the limit, and a shortfall is at least one unit."""
+    """No quantity is negative or past the limit, and an exception is of at least one unit or item."""
     plan = evidence.plan
     records: list[Stop | Unserved | Cancellation] = [stop for tour in plan.tours for stop in tour.stops]
     records += [*plan.unserved, *plan.cancellations]
@@ -46,6 +49,10 @@ def quantities(evidence: Evidence) -> Iterator[str]:
     for shortfall in plan.shortfalls:
         if shortfall.quantity <= 0:
             yield f"{shortfall.site} is listed with a shortfall of {shortfall.quantity}, which is none."
+    for overflow in (overflow for overflow in plan.overflows if overflow.quantity <= 0):
+        yield f"{overflow.site} is listed with an overflow of {overflow.quantity}, which is none."
+    for short in (short for short in plan.short_lines if short.quantity <= 0):
+        yield f"{short.customer} is listed with a short line of {short.quantity}, which is none."
 
 
 def roster(evidence: Evidence) -> Iterator[str]:
@@ -91,7 +98,7 @@ def cost(evidence: Evidence) -> Iterator[str]:
 def status(evidence: Evidence) -> Iterator[str]:
     """`partial` goes with exceptions, and `optimal` with a lower bound that meets the cost."""
     plan = evidence.plan
-    if plan.unserved or plan.shortfalls:
+    if plan.has_exceptions:
         if plan.status != "partial":
             yield f"The plan has exceptions, so its status must be partial, not {plan.status}."
     elif plan.status == "partial":

@@ -50,9 +50,12 @@ def visit(evidence: Evidence) -> Iterator[str]:
         due = Units(customer.deliver, customer.collect).beyond(total(kept[customer.id]))
         stops, entries = served[customer.id], declared[customer.id]
         listed, is_counted_by_items = total(stops + entries), bool(customer.lines and kept[customer.id])
+        if is_short := customer.id in evidence.short:
+            due = due._replace(deliver=_units_not_short(evidence, customer, due))
+            is_counted_by_items |= bool(customer.lines) and len(stops + entries) > 1
         if listed != due and not is_counted_by_items:
             yield f"{customer.id} has {due}, but its stops and unserved entries come to {listed}."
-        elif customer.lines or customer.deliver_kg or customer.collect_kg or customer.id in settled:
+        elif customer.lines or customer.deliver_kg or customer.collect_kg or customer.id in settled or is_short:
             yield from _needless_visits(evidence, rule, customer, due, len(stops + entries))
         else:
             may_be_oversize = max(due) > largest or (customer.vehicle_types and len(stops + entries) > 1)
@@ -64,6 +67,27 @@ def visit(evidence: Evidence) -> Iterator[str]:
                 yield f"{customer.id} {faults[0]}"
 
 
+def _units_not_short(evidence: Evidence, customer: Customer, due: Units) -> int:
+    if order := evidence.orders.get((customer.id, "deliver")):
+        return whole_units(order.room(order.due))
+    return max(due.deliver - evidence.short[customer.id][""], 0)
+
+
+def whole_order(evidence: Evidence, customer: Customer) -> tuple[int, float]:
+    """The most units and kg, either way, that frozen tours leave to do. Whether it is split goes by these, short lines
+    included."""
+    if customer.lines:
+        orders = [evidence.orders[customer.id, side] for side in SIDES]
+        units = max(whole_units(own.room(own.left_by_frozen)) for own in orders)
+        return units, max(own.kg(own.left_by_frozen) for own in orders)
+    kept = total(stop for tour in evidence.frozen_tours for stop in tour.stops if stop.customer == customer.id)
+    due = Units(customer.deliver, customer.collect).beyond(kept)
+    return max(due), max(
+        customer.deliver_kg * due.deliver / max(customer.deliver, 1),
+        customer.collect_kg * due.collect / max(customer.collect, 1),
+    )
+
+
 def _settled_first(evidence: Evidence) -> set[str]:
     """The customers of trucks that are being loaded, or have a wished tour. Their other parts may be cut otherwise."""
     plan, wished = evidence.plan, evidence.plan.wishes.named_tours
@@ -73,26 +97,19 @@ def _settled_first(evidence: Evidence) -> set[str]:
 
 def _needless_visits(evidence: Evidence, rule: LoadRule, customer: Customer, due: Units, count: int) -> Iterator[str]:
     """Whole items can be shared out in many ways, so only the need to split is judged."""
-    if customer.lines:
-        orders = [evidence.orders[customer.id, side] for side in SIDES]
-        is_due = any(order.due for order in orders)
-        units, kg = max(whole_units(own.room(own.due)) for own in orders), max(own.kg(own.due) for own in orders)
-    else:
-        is_due, units = any(due), max(due)
-        kg = max(
-            customer.deliver_kg * due.deliver / max(customer.deliver, 1),
-            customer.collect_kg * due.collect / max(customer.collect, 1),
-        )
+    is_due = any(evidence.orders[customer.id, side].due for side in SIDES) if customer.lines else any(due)
     if count and not is_due:
         yield f"{customer.id} takes no visit, but is listed for {count}."
-    elif count > 1 and (able := [truck for truck in rule.callers(customer) if _surely_takes(truck, units, kg)]):
-        yield (
-            f"{customer.id} is listed for {count} visits,"
-            f" but a truck {type_in_words(able[0].type)} from {able[0].site} could take it all."
-        )
+    elif count > 1:
+        units, kg = whole_order(evidence, customer)
+        if able := [truck for truck in rule.callers(customer) if surely_takes(truck, units, kg)]:
+            yield (
+                f"{customer.id} is listed for {count} visits,"
+                f" but a truck {type_in_words(able[0].type)} from {able[0].site} could take it all."
+            )
 
 
-def _surely_takes(truck: VehicleType, units: int, kg: float) -> bool:
+def surely_takes(truck: VehicleType, units: int, kg: float) -> bool:
     return units <= truck.capacity and (truck.max_kg is None or kg <= truck.max_kg + _ROUNDING_KG)
 
 

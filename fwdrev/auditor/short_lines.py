@@ -95,11 +95,13 @@ class _Shortage:
                 self._got[stop.customer] += evidence.books.goods(drive.tour, stop, "deliver")
 
     def sources(self, line: ShortLine, customer: Customer) -> list[Source]:
-        """Where the missing items would have come from. A visit that nothing is left of is on no tour."""
+        """Where the missing items would have come from. A visit that nothing is left of is on no tour, so for
+        that the line's own word is taken."""
         (trucks, is_split), sources = self._trucks(customer), set(self._visits[customer.id])
         if is_split or not sources:
-            sources |= {Source(site, not self._can_wait(customer, site)) for site in {truck.site for truck in trucks}}
-        return sorted(source for source in sources if line.site in ("", source.site))
+            sites = {truck.site for truck in trucks if line.site in ("", truck.site)}
+            sources |= {Source(site, not self._can_wait(customer, site)) for site in sites}
+        return sorted(sources)
 
     def only_source(self, line: ShortLine, customer: Customer) -> Source | None:
         """None where the plan leaves open how much of the line is asked of which stock."""

@@ -10,7 +10,7 @@ from ..model import Cancellation, Customer, Stop, Unserved, VehicleType
 from ..model.products import whole_units
 from .evidence import Evidence, type_in_words
 from .loads import LoadRule
-from .orders import SIDES
+from .orders import SIDES, Items, Order, units_of
 
 _ROUNDING_KG = 1e-9
 
@@ -52,7 +52,8 @@ def visit(evidence: Evidence) -> Iterator[str]:
         listed, is_counted_by_items = total(stops + entries), bool(customer.lines and kept[customer.id])
         if is_short := customer.id in evidence.short:
             due = due._replace(deliver=_units_not_short(evidence, customer, due))
-            is_counted_by_items |= bool(customer.lines) and len(stops + entries) > 1
+        if evidence.case.by_product and customer.lines and listed != due:
+            is_counted_by_items |= all(_is_rounded_up(evidence.orders[customer.id, side]) for side in SIDES)
         if listed != due and not is_counted_by_items:
             yield f"{customer.id} has {due}, but its stops and unserved entries come to {listed}."
         elif customer.lines or customer.deliver_kg or customer.collect_kg or customer.id in settled or is_short:
@@ -65,6 +66,20 @@ def visit(evidence: Evidence) -> Iterator[str]:
             faults = [_fault(_parts(due, size), stops, len(entries)) for size in sizes or [largest]]
             if all(faults):
                 yield f"{customer.id} {faults[0]}"
+
+
+def _is_rounded_up(order: Order) -> bool:
+    """With stock by product, units need not add up if each part of an order has its room rounded up. An unserved entry
+    may stand for many parts."""
+    records: list[Stop | Unserved] = [*order.stops, *order.unserved]
+    for record in records:
+        if (items := order.items_at(record)) is None:
+            return False
+        least = whole_units(order.room(items))
+        most = sum(count * whole_units(order.room(Items({name: 1}))) for name, count in items.items())
+        if not least <= units_of(record, order.side) <= (most if isinstance(record, Unserved) else least):
+            return False
+    return True
 
 
 def _units_not_short(evidence: Evidence, customer: Customer, due: Units) -> int:

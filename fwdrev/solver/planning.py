@@ -122,5 +122,6 @@ def _progress(regions: list[Region], started: float, clock: Deadline) -> Progres
         clock.left_s,
         cost if has_plan else None,
         None if None in bounds else min(sum(bound or 0 for bound in bounds), cost),
-        all(best.is_complete for best in bests) and not any(region.day.impossible for region in regions),
+        all(best.is_complete for best in bests)
+        and not any(region.day.impossible or region.day.short for region in regions),
     )

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..model import Plan
 from ..model.plan import StoppedBy
@@ -14,12 +14,13 @@ from .paper import solve_as_published
 from .problem.day import Day
 from .problem.routes import drive
 from .problem.solution import Incumbent
+from .rationing import Ration, Rationed, Rationing
 from .rerun.calm import CALMING, calmer
 from .runtime.deadline import Deadline
 from .runtime.technique import Strategy
 from .runtime.trace import Trace
 from .runtime.workers import Workers
-from .small_day import search_small_day
+from .small_day import EARLIER_AIM_SHARE, search_small_day
 from .strategy import Traits, techniques_for
 
 Method = Literal["auto", "paper"]
@@ -38,21 +39,40 @@ class Options:
     trace: Trace | None = None
 
 
+class _Stage(NamedTuple):
+    """The day that is being searched. It changes as one, since another thread reads it."""
+
+    day: Day
+    incumbent: Incumbent
+    ration: Ration | None = None  # if its orders are cut
+
+
 class Region:
     def __init__(self, day: Day, options: Options, workers: Workers) -> None:
-        self.day, self.incumbent = day, Incumbent(day.problem, is_traced=True)
+        self._stage = _Stage(day, Incumbent(day.problem, is_traced=True))
+        self._rationing = Rationing(day) if day.case.by_product else None
+        self._fallback: Rationed | None = None  # the best so far of the cut days that are no longer searched
         self.stopped_by: StoppedBy | None = None
         self._options, self._workers, self._method = options, workers, options.method
         self._linear_solution: float | None = None
         self._is_finished = False
 
     @property
+    def day(self) -> Day:
+        return self._stage.day
+
+    @property
+    def incumbent(self) -> Incumbent:
+        return self._stage.incumbent
+
+    @property
     def cost(self) -> float:
-        return self.incumbent.best.cost * self.day.problem.money_unit + self.day.history.cost
+        day, incumbent, _ = self._stage
+        return incumbent.best.cost * day.problem.money_unit + day.history.cost
 
     @property
     def bound(self) -> float | None:
-        return self._in_case_money(self.incumbent.bound) if self.day.is_unconstrained else None
+        return _bound_of(self._stage)
 
     @property
     def can_use_more_time(self) -> bool:
@@ -73,14 +93,23 @@ class Region:
         if self._method == "paper":
             outcome = solve_as_published(self.day.problem, self.incumbent, deadline)
             self.stopped_by, self._linear_solution = outcome.stopped_by, self._in_case_money(outcome.linear_solution)
-        elif self.day.keeps_close:
-            self._search_briefly(deadline)
+        elif self._rationing:
+            self._search_with_short_lines(self._rationing, deadline)
         else:
-            self._search(deadline)
+            self._search_stage(deadline)
 
     def plan(self, cut_short_by: StoppedBy) -> Plan:
         stopped_by = cut_short_by if self.stopped_by in (None, "time_limit") else self.stopped_by
-        plan = assemble(self.day, self.incumbent.best, self.bound, stopped_by or cut_short_by)
+        stopped_by, (day, incumbent, ration) = stopped_by or cut_short_by, (stage := self._stage)
+        best, bound = incumbent.best, _bound_of(stage)
+        if self._rationing and (ration or best.has_short_lines):
+            own = self._rationing.checked(ration, best) if ration else self._rationing.of(best)
+            own = min(own, self._fallback or own, key=lambda each: each.rank)
+            if own.solution is not best:  # the bound covers only plans that deliver the same
+                is_same = own.ration is ration and own.solution.undone == best.undone
+                bound, stopped_by = bound if is_same else None, "node_limit" if stopped_by == "proof" else stopped_by
+            day, best = own.ration.day, own.solution
+        plan = assemble(day, best, bound, stopped_by)
         return plan.model_copy(update={"method": self._method, "linear_solution": self._linear_solution})
 
     def _strategy(self, deadline: Deadline) -> tuple[Traits, Strategy]:
@@ -94,6 +123,39 @@ class Region:
             options.trace,
             day.problem.money_unit,
         )
+
+    def _search_with_short_lines(self, rationing: Rationing, deadline: Deadline) -> None:
+        """First for who gets what, and then on the day with its orders cut to that."""
+        is_short = self.incumbent.best.has_short_lines
+        with deadline.within(deadline.left_s * (EARLIER_AIM_SHARE if is_short else 1)) as stage:
+            self._search_stage(stage)
+        if is_short and not self.incumbent.best.has_short_lines and self.stopped_by == "time_limit":
+            self._search_stage(deadline)
+        if not (best := self.incumbent.best).has_short_lines:
+            return
+        self._fallback, first_outcome, self._is_finished = rationing.of(best), self.stopped_by, True
+        if sum(len(route.visits) for route in best.routes) < self.day.problem.size:
+            with deadline.within(deadline.left_s / 2) as stage:
+                hoped = self._search_cut_day(rationing, rationing.hopeful(best), stage)
+                self._fallback = min(hoped, self._fallback, key=lambda own: own.rank)
+        if not (self._fallback.solution is self.incumbent.best and self.stopped_by == "proof"):
+            self._search_cut_day(rationing, self._fallback.ration, deadline)
+        if self.stopped_by == "proof":
+            self.stopped_by = first_outcome
+
+    def _search_cut_day(self, rationing: Rationing, ration: Ration, deadline: Deadline) -> Rationed:
+        assert self._fallback
+        problem, (source, known) = ration.day.problem, self._fallback
+        incumbent = Incumbent(problem, known if ration is source else None, is_traced=True)
+        if ration is not source:
+            incumbent.offer(rationing.carried_over(known.routes, source, ration))
+        incumbent.offer(drive(problem, ration.day.previous_drafts))
+        self.stopped_by, self._stage = None, _Stage(ration.day, incumbent, ration)
+        self._search_stage(deadline)
+        return rationing.checked(ration, incumbent.best)
+
+    def _search_stage(self, deadline: Deadline) -> None:
+        (self._search_briefly if self.day.keeps_close else self._search)(deadline)
 
     def _search(self, deadline: Deadline) -> None:
         traits, strategy = self._strategy(deadline)
@@ -120,3 +182,11 @@ class Region:
 
     def _in_case_money(self, value: float | None) -> float | None:
         return None if value is None else value * self.day.problem.money_unit
+
+
+def _bound_of(stage: _Stage) -> float | None:
+    """None while short lines keep their room and time, as the day with smaller loads may cost less."""
+    day, incumbent, _ = stage
+    if incumbent.bound is None or not day.is_unconstrained or incumbent.best.has_short_lines:
+        return None
+    return incumbent.bound * day.problem.money_unit

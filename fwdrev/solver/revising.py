@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from ..model import Case, Plan, Rerun
+from ..model.products import room_of
 from ..network import Network
 from .problem.history import Pinned
 from .rerun.pins import being_loaded, with_wished
@@ -33,8 +34,13 @@ def undone(case: Case, plan: Plan) -> list[int]:
     units = Counter[int]()
     for entry in plan.unserved:
         units[case.customer_by_id[entry.customer].priority] += entry.deliver + entry.collect
+    for line in plan.short_lines:
+        units[case.customer_by_id[line.customer].priority] += room_of(
+            [(line.product, line.quantity)], case.product_by_id
+        )
     priorities = sorted({customer.priority for customer in case.customers}, reverse=True)
-    return [*(units[priority] for priority in priorities), sum(short.quantity for short in plan.shortfalls)]
+    empties = sum(own.quantity for own in plan.shortfalls) + sum(own.quantity for own in plan.overflows)
+    return [*(units[priority] for priority in priorities), empties]
 
 
 def _as_wished(

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from .annealing import ANNEALING, BALANCING, FIRST_PLAN, OVERDRAFTS
 from .bounds import COARSE_BOUND
 from .branching import STRONG_BRANCHING
@@ -66,6 +68,8 @@ class Traits:
     @property
     def can_be_bounded(self) -> bool:
         arcs = sum(len(self.problem.fleets[group.fleet].visits) ** 2 for group in self.problem.groups)
+        if shelves := self.problem.shelves:  # a variable takes the memory of some thirty arcs
+            arcs += 30 * len(shelves.names) * int(np.isfinite(self.problem.trunk.replenish_cost).sum())
         return arcs <= MAX_BOUNDED_ARCS and not self.is_awaited
 
     @property

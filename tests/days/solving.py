@@ -15,7 +15,7 @@ def planned(case, rerun=None):
     assert [str(violation) for violation in audit(case, plan, rerun).violations] == []
     assert audit(case, Plan.model_validate_json(plan.model_dump_json())).violations == ()
     assert plan.stopped_by in (("proof", "node_limit") if rerun and _is_narrowed(case, rerun) else ("proof",))
-    for exception in (*plan.unserved, *plan.shortfalls):
+    for exception in (*plan.unserved, *plan.shortfalls, *plan.short_lines, *plan.overflows):
         assert exception.message == word(exception.cause, exception.figures)
     for entry in plan.unserved:
         assert entry.reason == MESSAGES[entry.cause][0] != "time_limit"

@@ -14,6 +14,7 @@ from ..runtime.technique import Rule
 from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE, TIME_TOLERANCE
 from ..runtime.trace import credit
 from .moves import Scratch, Snapshot, anneal, take_snapshot
+from .shelf_terms import no_shelving, shelving_for
 from .state import (
     ANY_TRUCK,
     CHOICE,
@@ -30,7 +31,7 @@ from .state import (
     AnnealingState,
     Days,
 )
-from .supply import Inflows, fixed_terms, site_terms
+from .supply import Inflows, ample_terms, fixed_terms, site_terms
 from .weights import LEG_WEIGHTS
 
 WARM, COOL, COLD = 0.35, 0.11, 0.015  # temperatures at which tours change; stops change; and nearly nothing does
@@ -43,7 +44,7 @@ class Schedule(NamedTuple):
     turns: int
     hot: float  # temperatures, as shares of the cost of one visit
     cold: float
-    sharpness: float = 1.0  # see `state._trucks`
+    sharpness: float = 1.0  # see `trucks_for`
     keep_last: bool = False  # return where the annealing ends, instead of the best that it met
 
 
@@ -164,6 +165,11 @@ class Annealer:
         self, start: Sequence[Draft], left_out: Sequence[int], seed: int, inflows: Inflows | None
     ) -> AnnealingState:
         problem, size = self.problem, self.problem.size
+        shelving, missing, short = no_shelving(), 0, 0
+        if problem.shelves:
+            sites, (shelving, missing, short) = ample_terms(problem), shelving_for(problem, start, self._nearest_site)
+        else:
+            sites = site_terms(problem, start, self._nearest_site) if inflows is None else fixed_terms(problem, inflows)
         state = AnnealingState(
             legs=np.empty((size, self._max_stops + 2), LEG),
             weights=np.empty(
@@ -173,14 +179,16 @@ class Annealer:
             tour_of=np.full(size, -1, np.int64),
             came_from=np.zeros(size, np.int64),
             waiting=np.zeros(2 * size, np.int64),
-            sites=site_terms(problem, start, self._nearest_site) if inflows is None else fixed_terms(problem, inflows),
+            sites=sites,
             trucks=np.full_like(problem.trucks, UNLIMITED) if problem.shifts else problem.trucks.copy(),
             fleet_tours=np.zeros(len(problem.fleets), np.int64),
             totals=np.zeros(1, TOTALS),
             saved_tours=np.zeros((size, 3), np.int64),
             saved_stops=np.empty((size, self._max_stops + 1), np.int32),
+            shelving=shelving,
             days=self._initial_days(start),
         )
+        state.totals["missing"], state.totals["short"] = missing, missing + short
         for number, (fleet, visits, *_) in enumerate(start):
             state.tours["fleet"][number], state.tours["size"][number] = fleet, len(visits)
             state.legs["to"][number, : len(visits)], state.tour_of[list(visits)] = visits, number

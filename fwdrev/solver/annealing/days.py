@@ -7,6 +7,7 @@ from ..rules.shift import Shift, Stretch
 from ..rules.time import Span
 from ..runtime.arrays import Floats
 from ..runtime.kernels import routine, step
+from .shelving import draw_tour, early_lack, has_tight_opening
 from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, dissolve, opening_span, span_of
 
 
@@ -68,7 +69,7 @@ def attach(state: AnnealingState, days: Days, tour: int, number: int, slot: int,
     truck, outings = days.trucks[number], days.outings[number]
     for rank in range(truck["size"], slot, -1):
         outings[rank] = outings[rank - 1]
-    outings[slot]["tour"], outings[slot]["late"] = tour, late
+    outings[slot]["tour"], outings[slot]["late"], outings[slot]["early"] = tour, late, not late
     truck["size"], days.truck_of[tour] = truck["size"] + 1, number
 
 
@@ -109,20 +110,32 @@ def settle_or_empty(data: AnnealingData, state: AnnealingState, days: Days, numb
 
 
 @step
+def lacks_opening_stock(state: AnnealingState, tour: int, site: int) -> bool:
+    """Of some product."""
+    if not has_tight_opening(state.shelving, site):
+        return False
+    return early_lack(state.shelving, state.totals[0], state.legs[tour], state.tours[tour]["size"], -1, site) > 0
+
+
+@step
 def _time_forward(
     data: AnnealingData, state: AnnealingState, days: Days, number: int, rules: Shift
 ) -> tuple[Span, float]:
     """The whole day without a break, and its minutes of work. A tour that the opening stock cannot load turns late."""
     truck, prefix = days.trucks[number], shift.first_prefix(rules)
     opening, day, work = state.sites[days.site[truck["vehicle"]]]["opening_spare"], time.NEVER, prefix.plain.duration
-    truck["early_load"], soonest = 0, days.soonest[truck["vehicle"]]
+    truck["early_load"], soonest, site = 0, days.soonest[truck["vehicle"]], days.site[truck["vehicle"]]
     for rank in range(truck["size"]):
         _store(days.around_slots[number, rank, PREFIX], prefix)
         outing = days.outings[number, rank]
         tour, legs, around = state.tours[outing["tour"]], state.legs[outing["tour"]], days.around_legs[outing["tour"]]
         could_be_early = max(time.end(prefix.plain), soonest[0]) < soonest[1]
         outing["late"] |= could_be_early and truck["early_load"] + tour["deliver"] > opening
+        if could_be_early and not (outing["late"] or outing["early"]):
+            outing["late"] = lacks_opening_stock(state, outing["tour"], site)
         outing["early"] = could_be_early and not outing["late"]
+        if has_tight_opening(state.shelving, site):
+            draw_tour(state.shelving, state.totals[0], legs, tour["size"], outing["early"] != 0)
         truck["early_load"] += tour["deliver"] * outing["early"]
         prefix = shift.leave(prefix, soonest[outing["late"]])
         here = home = data.fleets[tour["fleet"]]["place"]

@@ -2,14 +2,15 @@
 
 from ..runtime.kernels import routine, step
 from .days import undo_days
+from .shelving import is_overdrawn
 from .slots import fit_into_day
-from .state import AnnealingData, AnnealingState, Days, book, can_load, dissolve, has_truck, refresh
+from .state import AnnealingData, AnnealingState, Days, book, can_load, dissolve, has_truck, leave_tour, refresh
 
 
 @routine
 def end_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
     """Book an edited tour. If it no longer works, its visits wait instead."""
-    tour = state.tours[number]
+    tour, missing = state.tours[number], state.totals[0]["missing"]
     works = refresh(data, state, number) and has_truck(data, state, tour["fleet"])
     site = state.sites[data.fleets[tour["fleet"]]["site"]]
     works &= can_load(state, site, tour["deliver"], tour["deliver"] * tour["early"])
@@ -17,6 +18,9 @@ def end_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
         dissolve(data, state, number)
     book(data, state, number, 1)
     fit_into_day(data, state, state.days, number)
+    if is_overdrawn(state.shelving, state.totals[0], missing):
+        dissolve(data, state, number)
+        fit_into_day(data, state, state.days, number)
 
 
 @step
@@ -34,7 +38,7 @@ def undo(data: AnnealingData, state: AnnealingState) -> None:
         number = state.saved_tours[k, 0]
         book(data, state, number, -1)
         for position in range(state.tours[number]["size"]):
-            state.tour_of[state.legs[number, position]["to"]] = -1
+            leave_tour(state, state.legs[number, position]["to"])
     for k in range(count):
         number = state.saved_tours[k, 0]
         tour = state.tours[number]

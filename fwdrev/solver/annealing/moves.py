@@ -10,6 +10,7 @@ from ..runtime.tolerances import IMPROVEMENT
 from .edits import begin_turn, end_edit, undo
 from .recreate import recreate
 from .ruin import ruin
+from .shelving import is_on, is_overdrawn, reprice
 from .slots import wish_as_at_first
 from .state import AnnealingData, AnnealingState, Days, pick, uniform
 from .unserved import choose_retries, gain, leave_out, spare_units, tally
@@ -53,6 +54,8 @@ def anneal(
     `best` gets the best tours met that are free of debt, if any are.
     """
     totals, settings = state.totals[0], data.settings[0]
+    for site in range(len(state.sites) * is_on(state.shelving)):
+        reprice(state.shelving, totals, site)
     for number in range(len(state.tours)):
         if state.tours[number]["size"]:
             wish_as_at_first(state.days, number)
@@ -66,7 +69,7 @@ def anneal(
         if stop[0]:
             break
         cost, short, debt, waiting = totals["cost"], totals["short"], totals["debt"], totals["waiting"]
-        temperature *= cooling
+        temperature, missing = temperature * cooling, totals["missing"]
         tolerated = -temperature * np.log(uniform(state))
         too_dear = np.inf if waiting or short > 0 else cost + totals["per_debt"] * debt + tolerated
         resting = _turn(data, state, scratch, too_dear)
@@ -74,7 +77,7 @@ def anneal(
         served = gain(data, before, after, scratch.beyond, scratch.tiers)
         loss = totals["cost"] - cost + settings["per_short"] * (totals["short"] - short)
         loss += totals["per_debt"] * (totals["debt"] - debt)
-        if served > 0 or (served == 0 and loss < tolerated):
+        if (served > 0 or (served == 0 and loss < tolerated)) and not is_overdrawn(state.shelving, totals, missing):
             tally(data, before, -1, scratch.beyond)
             tally(data, after, 1, scratch.beyond)
             above_best, has_gained = above_best + totals["cost"] - cost, has_gained or served > 0

@@ -2,6 +2,7 @@
 
 from ..runtime.kernels import routine, step
 from .days import save, settle, settle_or_empty
+from .shelving import has_tight_opening
 from .slots import detach, fit_into_day, outing_of
 from .state import AnnealingData, AnnealingState, Days, pick, uniform
 
@@ -33,12 +34,14 @@ def reassign(data: AnnealingData, state: AnnealingState, days: Days | None) -> N
 @step
 def _switch_wave(data: AnnealingData, state: AnnealingState, days: Days, tour: int) -> None:
     number, outing = days.truck_of[tour], outing_of(days, tour)
-    opening = state.sites[days.site[days.trucks[number]["vehicle"]]]["opening_spare"]
-    if outing["late"] or (outing["early"] and opening < data.fleets[state.tours[tour]["fleet"]]["capacity"]):
+    fleet = data.fleets[state.tours[tour]["fleet"]]
+    is_tight = state.sites[fleet["site"]]["opening_spare"] < fleet["capacity"]
+    if outing["late"] or (outing["early"] and (is_tight or has_tight_opening(state.shelving, fleet["site"]))):
         save(state, days, number)
+        late, early = outing["late"], outing["early"]
         outing["late"] ^= 1
         if not settle(data, state, days, number):
-            outing["late"] ^= 1
+            outing["late"], outing["early"] = late, early
             settle_or_empty(data, state, days, number)
 
 
@@ -77,6 +80,7 @@ def _swap_days(data: AnnealingData, state: AnnealingState, days: Days, one: int,
         for k in range(max(tail, other_tail)):
             a, b = days.outings[one, cut + k], days.outings[other, other_cut + k]
             a["tour"], b["tour"], a["late"], b["late"] = b["tour"], a["tour"], b["late"], a["late"]
+            a["early"], b["early"] = b["early"], a["early"]
             if k < other_tail:
                 days.truck_of[a["tour"]] = one
             if k < tail:

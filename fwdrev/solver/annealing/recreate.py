@@ -8,6 +8,7 @@ from ..runtime.arrays import Floats, Record
 from ..runtime.kernels import routine, step
 from .days import choose_span
 from .edits import end_edit
+from .shelving import early_lack, has_tight_opening, is_on, price_of, quote
 from .slots import cheapest_slot, cost_of_stop, outing_of
 from .state import (
     AnnealingData,
@@ -118,8 +119,20 @@ def _side_cost(data: AnnealingData, state: AnnealingState, visit: int, number: i
     if state.totals[0]["same_sites"] and data.fleets[state.came_from[visit]]["site"] != fleet["site"]:
         return np.inf
     cost, short = supply_change(data, state, site, stop["deliver"], stop["collect"])
+    if is_on(state.shelving):
+        cost += quote(state.shelving, state.totals[0], visit, fleet["site"], data.settings[0]["per_short"])
     cost += _debt_cost(state, site, stop["deliver"], 0)
     return float(cost + data.settings[0]["per_short"] * short + surcharge(data, visit, number))
+
+
+@step
+def _early_cost(data: AnnealingData, state: AnnealingState, visit: int, site: int, tour: int) -> float:
+    """To the shelves, if the visit takes opening stock, and with it the stops of a late `tour` unless that is -1."""
+    if not has_tight_opening(state.shelving, site):
+        return 0.0
+    size = state.tours[tour]["size"] if tour >= 0 else 0
+    lack = early_lack(state.shelving, state.totals[0], state.legs[max(tour, 0)], size, visit, site)
+    return price_of(state.shelving, lack, data.settings[0]["per_short"])
 
 
 @step
@@ -145,7 +158,9 @@ def _cheapest_new_tour(data: AnnealingData, state: AnnealingState, visit: int, f
             continue
         cost = of_tour(rates_of(fleet), data.km_into[visit, home] + data.km[visit, home])
         cost = cost * (uniform(state) ** 2 if favoured else 1.0) + _side_cost(data, state, visit, number)
-        cost += _debt_cost(state, site, 0, early)
+        cost += _debt_cost(state, site, 0, early) + (
+            _early_cost(data, state, visit, fleet["site"], -1) if early else 0.0
+        )
         if cost < best:
             best, best_fleet = cost, number
     return best, best_fleet
@@ -162,9 +177,15 @@ def _cheapest_new_outing(
         home, extra = fleet["place"], _side_cost(data, state, visit, number)
         cost = of_tour(rates_of(fleet), data.km_into[visit, home] + data.km[visit, home])
         if share * cost + extra < best and has_truck(data, state, number):
-            cost += cheapest_slot(data, state, days, number, -1, visit, (best - extra) / share - cost)
-            if cost < np.inf:
-                best, best_fleet = share * cost + extra, number
+            if_early = _early_cost(data, state, visit, fleet["site"], -1)
+            if data.stops[visit]["deliver"] > state.sites[fleet["site"]]["opening_spare"]:
+                if_early = np.inf
+            day = cheapest_slot(data, state, days, number, -1, visit, (best - extra) / share - cost, if_early > 0)
+            if day == np.inf and 0 < if_early < best - extra:  # it cannot wait, and goes with short lines
+                extra += if_early
+                day = cheapest_slot(data, state, days, number, -1, visit, (best - extra) / share - cost, False)
+            if day < np.inf:
+                best, best_fleet = share * (cost + day) + extra, number
     return best, best_fleet
 
 
@@ -185,6 +206,10 @@ def _cheapest_position(
     extra, site = _side_cost(data, state, visit, tour["fleet"]), state.sites[fleet["site"]]
     early = stop["deliver"] + (0 if tour["early"] else tour["deliver"])
     if_early = _debt_cost(state, site, 0, early) if can_load(state, site, 0, early) else np.inf
+    if days is None:
+        if_early += _early_cost(data, state, visit, fleet["site"], -1 if tour["early"] else number)
+    elif has_tight_opening(state.shelving, fleet["site"]) and outing_of(days, number)["early"]:
+        extra += _early_cost(data, state, visit, fleet["site"], -1)
     if tour["early"]:
         extra, if_early = extra + if_early, 0.0
     if extra == np.inf or (

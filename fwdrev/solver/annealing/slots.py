@@ -6,7 +6,7 @@ from ..rules import shift
 from ..runtime.arrays import Record
 from ..runtime.kernels import routine, step
 from ..runtime.tolerances import IMPROVEMENT
-from .days import attach, save, settle, settle_or_empty, shift_of, stretch_in
+from .days import attach, lacks_opening_stock, save, settle, settle_or_empty, shift_of, stretch_in
 from .state import (
     ANY_TRUCK,
     NEW_TRUCK,
@@ -53,15 +53,13 @@ def outing_of(days: Days, tour: int) -> Record:
 
 @routine
 def cheapest_slot(
-    data: AnnealingData, state: AnnealingState, days: Days, fleet: int, tour: int, last: int, budget: float
+    data: AnnealingData, state: AnnealingState, days: Days, fleet: int, tour: int, last: int, budget: float, late: bool
 ) -> float:
     """For a tour that has no truck, or with `tour` -1 for a new one to `last` alone: what it adds to the trucks' cost.
-    If that is below `budget`, the days' totals say where it goes. Ties fall at random."""
+    If that is below `budget`, the days' totals say where it goes. Ties fall at random. A `late` one waits for stock."""
     vehicle, home, totals = data.fleets[fleet]["vehicle"], data.fleets[fleet]["place"], days.totals[0]
     rules, stops = shift_of(days, vehicle), state.tours[tour]["size"] if tour >= 0 else 1
-    deliver = state.tours[tour]["deliver"] if tour >= 0 else data.stops[last]["deliver"]
-    late, best = deliver > state.sites[days.site[vehicle]]["opening_spare"], np.inf
-    first_span = days.choices[last]["span"] if tour >= 0 else 0
+    best, first_span = np.inf, days.choices[last]["span"] if tour >= 0 else 0
     span_count = 1 if tour >= 0 else data.stops[last]["span_counts"]
     for number in range(NEW_TRUCK if days.free[vehicle] > 0 else 0, totals["trucks"]):
         truck = days.trucks[max(number, 0)]
@@ -122,7 +120,10 @@ def _give_a_truck(data: AnnealingData, state: AnnealingState, days: Days, tour: 
     vehicle, last = data.fleets[fleet]["vehicle"], state.legs[tour, state.tours[tour]["size"] - 1]["to"]
     if totals["truck"] == ANY_TRUCK or (totals["truck"] == NEW_TRUCK and days.free[vehicle] <= 0):
         totals["truck"] = ANY_TRUCK
-        cheapest_slot(data, state, days, fleet, tour, last, np.inf)
+        lacks = lacks_opening_stock(state, tour, days.site[vehicle])
+        late = lacks or state.tours[tour]["deliver"] > state.sites[days.site[vehicle]]["opening_spare"]
+        if cheapest_slot(data, state, days, fleet, tour, last, np.inf, late) == np.inf and lacks:
+            cheapest_slot(data, state, days, fleet, tour, last, np.inf, False)
     number = totals["truck"]
     if number == NEW_TRUCK:
         number = 0

@@ -1,6 +1,5 @@
 """The annealing kernel's arrays, and the steps that keep a changing set of tours consistent."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,8 @@ from ..rules.load import Load
 from ..rules.time import Span
 from ..runtime.arrays import Bools, Floats, Ints, Record, Records, record_type
 from ..runtime.kernels import routine, step
+from .shelving import Shelving, draw_tour, has_tight_opening, is_on, shelve
+from .staircase import trucks_for
 from .weights import weigh
 
 DRAWS = 20  # at random, where a move looks for a tour or for visits that suit it
@@ -32,10 +33,10 @@ SITE = record_type(
 LEG = record_type(f8="km ready ready_late latest", i4="to collected_before peak_before delivered_after peak_after")
 TOUR = record_type(f8="cost", i8="fleet size deliver collect overload early booked saved_in seen_in")
 # A site may go `overdraft` units beyond its stock, and a truck `overload` beyond its room. `debt` is how far all have,
-# at `per_debt` a unit.
+# at `per_debt` a unit. `missing` is the part of `short` that the shelves lack of full items.
 TOTALS = record_type(
     f8="cost sharpness per_debt",
-    i8="short debt overdraft overload tours waiting saved turn insertion same_sites",
+    i8="short missing debt overdraft overload tours waiting saved turn insertion same_sites",
     u8="random",
 )
 
@@ -102,6 +103,7 @@ class AnnealingState(NamedTuple):
     totals: Records
     saved_tours: Ints  # [k]: tour, fleet and size before this turn
     saved_stops: NDArray[np.int32]
+    shelving: Shelving  # where it is on, `sites` have plenty
     days: Days | None  # None: each tour has a truck of its own, and the kernel is compiled without the rest
 
 
@@ -123,17 +125,6 @@ def pick(state: AnnealingState, count: int) -> int:
 
 
 @step
-def _trucks(lack: int, truckload: float, sharpness: float) -> float:
-    """Trunk trucks for a lack. While sharpness is below 1 the last one costs less the emptier it is, which leads
-    the search toward doing without it. At -1 it is paid for by the unit, as in the linear relaxation."""
-    if lack <= 0:
-        return 0.0
-    whole = math.ceil(lack / truckload) - 1
-    fill = lack / truckload - whole
-    return whole + abs(sharpness) * (fill if sharpness < 0 else 1.0) + (1 - abs(sharpness)) * math.sqrt(fill)
-
-
-@step
 def supply_change(
     data: AnnealingData, state: AnnealingState, site: Record, deliver: int, collect: int
 ) -> tuple[float, int]:
@@ -142,12 +133,12 @@ def supply_change(
     lack, credit = -site["full_spare"], site["full_credit"]
     if max(lack, lack + deliver) > 0:
         cost += site["full_price"] * (
-            _trucks(lack + deliver, truckload, sharpness) - _trucks(lack, truckload, sharpness)
+            trucks_for(lack + deliver, truckload, sharpness) - trucks_for(lack, truckload, sharpness)
         )
     lack, credit = -site["empties_spare"], site["empties_credit"]
     if max(lack, lack - collect) <= 0:
         return cost, 0
-    trucks = _trucks(min(lack - collect, credit), truckload, sharpness) - _trucks(
+    trucks = trucks_for(min(lack - collect, credit), truckload, sharpness) - trucks_for(
         min(lack, credit), truckload, sharpness
     )
     return cost + site["empties_price"] * trucks, max(lack - collect - credit, 0) - max(lack - credit, 0)
@@ -207,6 +198,26 @@ def book(data: AnnealingData, state: AnnealingState, number: int, sign: int) -> 
     totals["cost"] += cost + sign * tour["cost"]
     totals["short"] += short
     totals["tours"] += sign
+    if sign > 0 and is_on(state.shelving):
+        _shelve_tour(state, number, fleet["site"])
+
+
+@routine
+def _shelve_tour(state: AnnealingState, number: int, site: int) -> None:
+    """A visit stays on the shelves while its tour is edited."""
+    shelving, totals, tour, legs = state.shelving, state.totals[0], state.tours[number], state.legs[number]
+    for position in range(tour["size"]):
+        if shelving.site_of[legs[position]["to"]] != site:
+            shelve(shelving, totals, legs[position]["to"], site)
+    if has_tight_opening(shelving, site) and not shelving.terms[0]["has_days"]:
+        draw_tour(shelving, totals, legs, tour["size"], tour["early"] != 0)
+
+
+@step
+def leave_tour(state: AnnealingState, visit: int) -> None:
+    state.tour_of[visit] = -1
+    if is_on(state.shelving):
+        shelve(state.shelving, state.totals[0], visit, -1)
 
 
 @step
@@ -328,7 +339,8 @@ def begin_edit(data: AnnealingData, state: AnnealingState, number: int) -> None:
 def unassign(state: AnnealingState, visit: int) -> None:
     totals = state.totals[0]
     state.came_from[visit] = state.tours[state.tour_of[visit]]["fleet"]
-    state.tour_of[visit], state.waiting[totals["waiting"]] = -1, visit
+    state.waiting[totals["waiting"]] = visit
+    leave_tour(state, visit)
     totals["waiting"] += 1
 
 

@@ -24,6 +24,12 @@ def inflows_of(problem: Problem, solution: Solution) -> Inflows:
     return Inflows(*(net_inflow(hauls, problem.site_count) for hauls in (solution.replenishments, solution.recoveries)))
 
 
+def ample_terms(problem: Problem) -> Records:
+    sites = np.zeros(problem.site_count, SITE)
+    sites["full_spare"] = sites["opening_spare"] = UNLIMITED
+    return sites
+
+
 def fixed_terms(problem: Problem, inflows: Inflows) -> Records:
     stocks, sites = problem.stocks, np.zeros(problem.site_count, SITE)
     sites["opening_spare"] = np.clip(stocks.opening + np.minimum(inflows.full, 0), 0, UNLIMITED)

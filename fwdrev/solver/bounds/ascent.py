@@ -15,7 +15,7 @@ from ..runtime.tolerances import ROUNDING
 from .lagrangian import Lagrangian
 from .layout import MEMORY
 
-COARSE_BOUND = Technique("coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUCKS_OUT)
+COARSE_BOUND = Technique("coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.TRUCKS_OUT)
 BOUND_SHARE = 0.25  # of one worker's time, at most, for a bound that will not become a proof
 COARSE_ROUNDS, COARSE_PASSES = 200, 8  # of subgradient steps; and over all arcs, each of which yields a bound
 STEP_SIZES = 0.1, 0.001  # of a visit's cost: the first and the last

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..master.columns import NUMBER, Columns, joined
+from ..master.columns import EARLY_VISITS, NUMBER, Columns, joined
 from ..master.day_formulation import ChainedFormulation, best_of_each_set
 from ..master.formulation import Formulation
 from ..master.master import Master, Prices
 from ..problem.problem import Problem
 from ..rules import shift
 from ..rules.shift import Shift
-from ..runtime.arrays import Floats, Ints, Records, floats, ints, offsets
+from ..runtime.arrays import Bools, Floats, Ints, Records, floats, ints, offsets
 from ..runtime.deadline import Deadline
+from ..runtime.technique import Rule
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE
 from ..runtime.work import STEP_S
 from .chains import GLANCE, TOUR, Chains, DayPrices, Links, grow_chains, new_chains
@@ -68,9 +69,8 @@ def chain_into_days(
         paid = chains["duration"] - max(rules.worked, 0)
         is_wanted = day_prices.per_paid_minute * paid + day_prices.per_truck - chains["prize"] <= ceiling
         chosen = np.flatnonzero(is_wanted & (chains["alive"] != 0) & (chains["size"] > 0))
-        days = _best_days(
-            listed, chosen, chains["money"] + rules.day_cost + rules.wage * paid, own[links.pieces["tour"]]
-        )
+        cost = chains["money"] + rules.day_cost + rules.wage * paid
+        days = _best_days(formulation.problem, listed, chosen, cost, own[links.pieces["tour"]])
         days.columns.group[:] = np.argmax(formulation.group_vehicle == vehicle)
         found.append(days)
     return _as_a_pool(formulation, pool, found)
@@ -119,6 +119,18 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     keys = np.random.default_rng(0).integers(2**62, size=problem.size)
     records["key"] = np.bitwise_xor.reduceat(keys[tours.visits], firsts)
     visited = tours.visited(problem.size)
+    if Rule.PRODUCTS in problem.rules:
+        # No one figure says which of two days is easier on the opening stock. So those that differ in the visits that
+        # take scarce products early do not compete: such visits get a second bit.
+        counts = (
+            np.repeat([group.early for group in groups], tours.lengths) & _takes_scarce(problem, site)[tours.visits]
+        )
+        early = tours._replace(visits=np.where(counts, tours.visits, problem.size).astype(np.int32)).visited(
+            problem.size
+        )
+        early[:, -1] &= ~(np.int64(1) << problem.size % 64)
+        visited, records["early_load"] = np.hstack([visited, early]), 0
+        records["key"] ^= np.bitwise_xor.reduceat(counts * (keys[tours.visits] >> 1), firsts)
     pieces = best_orders(pieces_of(rules, timed), records, visited)
     width = (rules.end - rules.start) / START_BUCKETS
     buckets = 2 * ints((pieces["latest"] - rules.start) // width) + pieces["rested"]
@@ -131,12 +143,23 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     return Links(pieces, records, visited, np.append(starts, len(pieces)), floats(latest), glances)
 
 
-def _best_days(listed: Chains, chosen: Ints, cost: Floats, tour_of_piece: Ints) -> _Days:
+def _takes_scarce(problem: Problem, site: int) -> Bools:
+    """By visit."""
+    assert problem.shelves
+    lines = problem.shelves.lines
+    return np.asarray(np.bincount(lines.visit, lines.deliver * problem.scarce_at_opening[lines.product, site]) > 0)
+
+
+def _best_days(problem: Problem, listed: Chains, chosen: Ints, cost: Floats, tour_of_piece: Ints) -> _Days:
     chains = listed.chains
     chosen = chosen[best_of_each_set(listed.visited[chosen], cost[chosen], chains["early_load"][chosen])]
     bits = np.unpackbits(listed.visited[chosen].astype("<i8").view(np.uint8), axis=1, bitorder="little")
     measures = np.column_stack([floats(chains["early_load"][chosen]), np.zeros(len(chosen))])
-    visits, groups = np.nonzero(bits)[1].astype(np.int32), np.zeros(len(chosen), np.int64)
+    if Rule.PRODUCTS in problem.rules:  # the early visits first
+        made, early = np.hsplit(bits, 2)
+        bits, measures[:, EARLY_VISITS] = np.hstack([early, made ^ early]), early.sum(axis=1)
+    visits = (np.nonzero(bits)[1] % (64 * (problem.size // 64 + 1))).astype(np.int32)
+    groups = np.zeros(len(chosen), np.int64)
     columns = Columns(offsets(chains["size"][chosen]), visits, groups, cost[chosen], measures)
     return _Days(columns, ints(chains["tours"][chosen]), tour_of_piece[_pieces_in_order(chains, chosen)])
 

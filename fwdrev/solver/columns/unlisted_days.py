@@ -12,7 +12,7 @@ import numpy as np
 
 from ..master.columns import EARLY_LOAD
 from ..master.day_formulation import ChainedFormulation
-from ..master.rows import Row
+from ..master.rows import EARLY, Row
 from ..problem.problem import Fleet, Problem
 from ..rules import shift
 from ..runtime.arrays import Floats, floats
@@ -48,7 +48,8 @@ class BoundingFormulation(ChainedFormulation):
         weights[row.visits] = row.weights
         for number, group in enumerate(self.problem.groups):
             if row.groups is None or row.groups[number]:
-                own = weights + row.per_measure[EARLY_LOAD] * group.early * self.problem.visits.deliver
+                own = weights * (group.early or row.kind != EARLY)
+                own += row.per_measure[EARLY_LOAD] * group.early * self.problem.visits.deliver
                 counted = np.flatnonzero((own != 0) & (self._assigned[number] >= 0))
                 variables |= zip(self._assigned[number, counted].tolist(), own[counted].tolist(), strict=True)
                 if row.per_tour:

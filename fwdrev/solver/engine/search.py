@@ -12,7 +12,8 @@ from ..master.support import Support
 from ..pricing import Labeller
 from ..problem.goal import Goal
 from ..problem.routes import drive
-from ..problem.solution import SHORT_TOUR_STOPS, Incumbent, Solution
+from ..problem.solution import SHORT_TOUR_STOPS, Incumbent, Solution, placed
+from ..problem.supply import supply_for
 from ..problem.windows import SITE
 from ..runtime.arrays import Floats, ints
 from ..runtime.deadline import Deadline
@@ -119,6 +120,8 @@ class Search:
             _check_costs([route.cost + route.surcharge for route in routes], columns)
         self._accept(solution := self._shared.offer(routes))
         self.deadline.check()  # after it, trunk trips are chosen in haste and prove nothing
+        if (shelves := self.problem.shelves) and not (solution and solution.has_cheapest_hauls):
+            return supply_for(shelves, self.problem.trunk, placed(self.problem, routes)).is_proven
         if solution is None or solution.has_cheapest_hauls or not self.goal.counts_money:
             return True
         self._accept(self._shared.offer(routes, formulation.trunk_trucks(variables)))

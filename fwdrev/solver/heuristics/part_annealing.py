@@ -15,7 +15,7 @@ from ..runtime.work import turn_s
 from .cooling import KEEP_BEST_FROM, Cooling
 from .working_plan import WorkingPlan
 
-PART_ANNEALING = Technique("part_annealing", Rule.OF_ALL_THREE)
+PART_ANNEALING = Technique("part_annealing", Rule.OF_ALL_FOUR)
 SWEEPS = 200  # times that the cooling passes over each visit, so that the seams move; fewer as turns are slower
 SLICE_TURNS = 5_000, 200_000  # fewer would be mostly set-up, and more would cool in steps
 
@@ -51,5 +51,5 @@ class PartAnnealing:
 
     def _annealed(self, schedule: Schedule, part: Part) -> Solution | None:
         routes = Annealer(part.problem).run(drafts_of(part.start.routes), schedule, next(self._seeds), self._deadline)
-        solution = complete(part.problem, routes)
+        solution = complete(part.problem, routes, known=part.start.trips)
         return solution if solution and (schedule.keep_last or solution.beats(part.start)) else None

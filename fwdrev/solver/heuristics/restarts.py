@@ -9,12 +9,13 @@ from collections.abc import Callable
 
 from ..annealing import Annealer, drafts_of
 from ..problem.solution import Incumbent
+from ..problem.trunks import any_trucks
 from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule, Strategy, Technique
 from ..runtime.work import turn_s
 from .cooling import Cooling
 
-RESTARTS = Technique("restarts", Rule.OF_ALL_THREE)
+RESTARTS = Technique("restarts", Rule.OF_ALL_FOUR)
 COOLING_S_PER_VISIT = 0.027
 COOLING_SLICES = 60
 MELTING_SHARE = 0.65  # of the time, for the coolings that start hot
@@ -42,12 +43,11 @@ class Restarts:
 
     def _cool(self, cooling: Cooling, seconds: float, until: Callable[[], bool]) -> None:
         drafts, seconds = drafts_of(self._incumbent.best.routes), min(seconds, 2 * self._cooling_s)
-        turns = max(
-            int(seconds / turn_s(self._annealer.problem.rules) / COOLING_SLICES), 4 * self._annealer.problem.size
-        )
+        problem, quick = self._annealer.problem, any_trucks(self._annealer.problem.trunk)
+        turns = max(int(seconds / turn_s(problem.rules) / COOLING_SLICES), 4 * problem.size)
         with self._deadline.within(seconds) as stage:
             while (left_s := stage.left_s) and not until():
                 schedule = cooling.slice_at(1 - left_s / seconds, turns)
                 routes = self._annealer.run(drafts, schedule, next(self._seeds), stage)
-                self._incumbent.offer(routes)
+                self._incumbent.offer(routes, quick if schedule.keep_last and problem.shelves else None)
                 drafts = drafts_of(routes)

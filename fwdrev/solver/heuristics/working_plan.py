@@ -59,7 +59,9 @@ class WorkingPlan:
 
     def return_to_best(self) -> None:
         """With trunk trips chosen afresh for the whole day. Parts that are out then fit no longer, and are dropped."""
-        if (solution := complete(self.problem, self.incumbent.best.routes)) is not None:
+        if (
+            solution := complete(self.problem, self.incumbent.best.routes, known=self.incumbent.best.trips)
+        ) is not None:
             self.incumbent.accept(solution)
         with self._lock:
             self.current = self.incumbent.best

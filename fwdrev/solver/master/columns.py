@@ -15,6 +15,7 @@ from ..runtime.kernels import allocating_kernel
 WORK, WAIT = 0, 1  # a tour's measures, in minutes
 # A day's: what it takes of the opening stock, its place in a pool, and a bit for each visit that follows a reload.
 EARLY_LOAD, NUMBER, RELOADS = 0, 1, 2
+EARLY_VISITS = EARLY_LOAD  # with stock by product, how many of its first visits take opening stock instead
 NO_MEASURES = np.zeros((0, 0))
 
 

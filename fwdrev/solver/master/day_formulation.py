@@ -9,9 +9,10 @@ import numpy as np
 from ..problem.routes import Draft, Route, by_truck, cost_of
 from ..rules.shift import Shift
 from ..runtime.arrays import Floats, Ints, ints
+from ..runtime.technique import Rule
 from .columns import EARLY_LOAD, NUMBER, RELOADS, Columns, columns_of
 from .formulation import Formulation
-from .rows import SUM, Row
+from .rows import EARLY, SUM, Row
 
 
 class DayFormulation(Formulation):
@@ -43,6 +44,8 @@ class DayFormulation(Formulation):
         return columns._replace(measures=measures)
 
     def _opening_stock_row(self, site: int, by_visit: Row) -> Row:
+        if Rule.PRODUCTS in self.problem.rules:
+            return replace(by_visit, kind=EARLY, groups=self.at_site(site))
         return Row(per_measure=(1, 0), groups=self.at_site(site), variables=by_visit.variables, upper=by_visit.upper)
 
     def _add_truck_rows(self, vehicle: int, rules: Shift) -> None:

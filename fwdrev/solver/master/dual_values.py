@@ -6,8 +6,8 @@ import numpy as np
 
 from ..runtime.arrays import Floats, Ints
 from ..runtime.kernels import allocating_kernel, step, trailing_zeros
-from .columns import RELOADS, Columns
-from .rows import ALL_PAIRS, ARC, ENTRIES, PAIRS, SUM, TOUCHES, RowTable
+from .columns import EARLY_VISITS, RELOADS, Columns
+from .rows import ALL_PAIRS, ARC, EARLY, ENTRIES, PAIRS, SUM, TOUCHES, RowTable
 
 _MEMBER, _WEIGHTED = 0, 1
 
@@ -28,10 +28,12 @@ def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
     word = _Word(
         np.zeros(64), np.zeros((visits, 2), np.int64), np.zeros(TOUCHES + 1, np.int64), np.zeros(groups, np.int64)
     )
-    bits = 0
+    bits, early_prizes = 0, np.zeros((groups, visits if (table.kind == EARLY).any() else 0))
     for row in range(len(duals)):
         if duals[row] != 0 and table.kind[row] == SUM:
             _add_prizes(table, row, duals[row], prizes, rates)
+        elif duals[row] != 0 and table.kind[row] == EARLY:
+            _add_prizes(table, row, duals[row], early_prizes, rates)
         elif duals[row] != 0:
             _add_bit(table, row, duals[row], word, bits)
             bits += 1
@@ -46,6 +48,8 @@ def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
         value = prizes[group, visits - 1]
         for position in range(columns.start[column], columns.start[column + 1]):
             value += prizes[group, columns.visits[position]]
+        for rank in range(int(columns.measures[column, EARLY_VISITS]) if early_prizes.size else 0):
+            value += early_prizes[group, columns.visits[columns.start[column] + rank]]
         for measure in range(min(columns.measures.shape[1], 2)):
             value += rates[group, measure] * columns.measures[column, measure]
         values[column] += value

@@ -10,13 +10,16 @@ import numpy as np
 from ..problem.goal import Goal
 from ..problem.problem import Problem
 from ..problem.routes import Draft, Route
+from ..problem.supply import BACK, Shelves
 from ..rules import shift
 from ..rules.shift import Shift
 from ..runtime.arrays import Bools, Floats, Ints, floats, ints
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE, WHOLE
+from .balance import Balance
 from .columns import Columns, columns_of
 from .left_out import ways_to_leave_out
 from .rows import Row
+from .shelf_rows import ShelfRows
 
 
 @dataclass(frozen=True)
@@ -43,18 +46,6 @@ class TruckRows(NamedTuple):
         return (self.with_breaks or self.with_waiting) + 1
 
 
-@dataclass(frozen=True, eq=False)
-class Balance:
-    """A stock row for rounding: `weights` on the site's visits, less a truckload per net trip, is at most `limit`."""
-
-    site: int
-    recovers: bool  # it is that of the empties
-    weights: Floats  # by visit
-    trips: dict[int, int]
-    limit: float
-    relief: int | None  # a shortfall variable that raises the limit
-
-
 class Formulation:
     """Rows that cannot bind and lanes that cannot help are left out. The first rows are the visits', in order."""
 
@@ -68,8 +59,14 @@ class Formulation:
         self.lanes: list[Lane] = []
         self.balances: list[Balance] = []
         self.unserved = self._add_visit_rows()
-        self._add_full_stock_rows()
-        self._add_empties_rows()
+        self._whole_lots: list[int] = []
+        self._missing: dict[int, dict[int, float]] = {}  # by tier, the room of its short lines
+        if problem.shelves:
+            self._add_shelf_rows(problem.shelves)
+        else:
+            self._add_full_stock_rows()
+            self._add_empties_rows()
+        self._add_cap_rows()
         self._add_left_out_rows()
         self.supply_variables = len(self._cost)
         self.truck_counts: dict[int, list[int]] = {}  # by vehicle type, the variables that add up to its trucks
@@ -77,7 +74,9 @@ class Formulation:
         self._add_fleet_rows()
         self.cost, self.upper = floats(self._cost), floats(self._upper)
         self.trip_variables = ints([lane.trips for lane in self.lanes])
-        self.whole_variables = np.concatenate([self.trip_variables, *map(ints, self.truck_counts.values())])
+        self.whole_variables = np.unique(
+            np.concatenate([self.trip_variables, *map(ints, (self._whole_lots, *self.truck_counts.values()))])
+        )
 
     @property
     def is_exact(self) -> bool:
@@ -115,7 +114,7 @@ class Formulation:
         return len(self._cost) - 1
 
     def _add_visit_rows(self) -> dict[int, int]:
-        """(2), and the caps on unserved units. Returns the variable of each visit that may stay unserved."""
+        """(2). Returns the variable of each visit that may stay unserved."""
         goal, worth, tiers = self.goal, self.problem.visits.worth.tolist(), self.problem.visits.tier.tolist()
         minimised = goal.tier if goal.minimise == "unserved" else None
         unserved = {
@@ -126,11 +125,36 @@ class Formulation:
         for visit in range(len(worth)):
             variables = {unserved[visit]: 1.0} if visit in unserved else {}
             self.rows.append(Row(visits=ints([visit]), weights=np.ones(1), variables=variables, lower=1, upper=1))
-        for tier in sorted({tiers[visit] for visit in unserved}):
-            if tier != minimised and goal.cap(tier) < math.inf:
-                losses = {unserved[visit]: worth[visit] for visit in unserved if tiers[visit] == tier}
-                self.rows.append(Row(variables=losses, upper=goal.cap(tier)))
         return unserved
+
+    def _add_cap_rows(self) -> None:
+        """On what each tier may go without."""
+        goal, worth, tiers = self.goal, self.problem.visits.worth.tolist(), self.problem.visits.tier.tolist()
+        for tier in range(self.problem.tier_count):
+            losses = {own: worth[visit] for visit, own in self.unserved.items() if tiers[visit] == tier}
+            losses |= self._missing.get(tier, {})
+            if losses and (goal.minimise, goal.tier) != ("unserved", tier) and goal.cap(tier) < math.inf:
+                self.rows.append(Row(variables=losses, upper=goal.cap(tier)))
+
+    def _add_shelf_rows(self, shelves: Shelves) -> None:
+        goal, rows = self.goal, ShelfRows(self.problem, shelves, self.goal, first=len(self._cost))
+        program = rows.program
+        self._cost += [cost * goal.counts_money for cost in program.cost]
+        self._upper += program.upper
+        self._whole_lots = program.whole
+        self._missing = {tier: program.missing(tier) for tier in range(self.problem.tier_count)}
+        reliefs = dict.fromkeys(program.reliefs.values(), 1.0)
+        aims = {"unserved": self._missing[goal.tier], "shortfall": reliefs, "objective": {}}
+        for variable, weight in aims[goal.minimise].items():
+            self._cost[variable] = weight
+        for lane in program.lanes:
+            self.lanes += [Lane(lane.origin, lane.destination, lane.way == BACK, trips, trips) for trips in lane.trips]
+        for row, usage in rows.with_usages():
+            is_early = usage is not None and usage.is_early and len(row.visits)
+            self.rows.append(self._opening_stock_row(usage.site, row) if usage and is_early else row)
+        self.balances = list(rows.balances())
+        if reliefs and goal.minimise != "shortfall":
+            self.rows.append(Row(variables=reliefs, upper=goal.max_shortfall))
 
     def _add_left_out_rows(self) -> None:
         """What stays unserved is a blend of the solutions of the knapsack problem, if those are few."""
@@ -222,7 +246,7 @@ class Formulation:
             if not self.problem.trunk.partial_loads:
                 trips |= {lane.trips: -1 for lane in outward}
             if trips:
-                self.balances.append(Balance(site, recovers, weights, trips, limit, relief))
+                self.balances.append(Balance(site, recovers, weights, trips, limit, relief, truckload))
         return row
 
     def _add_fleet_rows(self) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..runtime.arrays import Bools, Floats, Ints, floats, ints, offsets
 from ..runtime.kernels import kernel, step
-from .columns import RELOADS, Columns
+from .columns import EARLY_VISITS, RELOADS, Columns
 
 # How a tour's coefficient follows from the row's visits and weights.
 SUM = 0  # the weights of the visits it makes, plus `per_tour`, plus its measures times `per_measure`
@@ -20,7 +20,8 @@ ARC = 2  # the weight of a visit that it makes directly after another of the row
 PAIRS = 3  # how many pairs of weighted visits it makes without leaving the row's visits in between
 ALL_PAIRS = 4  # the same, wherever it goes in between
 TOUCHES = 5  # 1 if it enters the set at all
-# Labelling cannot price the last two: they are for enumerated tours.
+EARLY = 6  # the weights of the visits that a day makes before the incoming stock is ready
+# Labelling cannot price the last three: they are for enumerated tours and days.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class Row:
     @cached_property
     def scale(self) -> float:
         """A power of two that brings a row of quantities near the others, yet keeps one unit above the tolerance."""
-        if self.kind != SUM and not self.variables:
+        if self.kind not in (SUM, EARLY) and not self.variables:
             return 1.0
         largest = max(1.0, float(np.abs(self.weights).max(initial=0)), *map(abs, self.variables.values()))
         return 2.0 ** -min(int(math.log2(largest)), 14)
@@ -157,6 +158,8 @@ def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int
             kind = table.kind[row]
             if kind == SUM or (kind == ARC and follows and not (reloads >> (position - first)) & 1):
                 tally.coefficient[row] += weight
+            elif kind == EARLY:
+                tally.coefficient[row] += weight * (position - first < columns.measures[column, EARLY_VISITS])
             elif (kind == ENTRIES and not follows) or (kind == TOUCHES and is_new):
                 tally.coefficient[row] += 1
             elif kind in (PAIRS, ALL_PAIRS):

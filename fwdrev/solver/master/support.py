@@ -66,8 +66,8 @@ class Support:
         return all(abs(trucks - round(trucks)) <= WHOLE for trucks in self.trucks_into.values())
 
     def inflows(self) -> Inflows | None:
-        """None unless there are trunk lanes, and a whole number of trucks goes into every site."""
-        if not (self.trucks_into and self.has_whole_trunks):
+        """None unless stock is pooled, there are trunk lanes, and a whole number of trucks goes into every site."""
+        if self.problem.shelves or not (self.trucks_into and self.has_whole_trunks):
             return None
         net = np.zeros((2, self.problem.site_count))
         for lane in self.formulation.lanes:

@@ -4,8 +4,11 @@ import heapq
 from collections import defaultdict
 from collections.abc import Mapping
 
+import numpy as np
+
 from ..problem.problem import Problem
 from ..problem.routes import Route, cost_of, drive, legs_of
+from ..problem.solution import loaded_by
 from ..problem.timetable import Outing, TruckDay, time_day, time_tour
 from ..runtime.arrays import Ints
 from ..runtime.tolerances import IMPROVEMENT
@@ -15,7 +18,7 @@ def timetables(
     problem: Problem, days: list[list[Route]], previous: Mapping[frozenset[int], float], spare: Ints, leeway: float = 0
 ) -> list[TruckDay]:
     """A tour keeps its previous departure if it can, for up to `leeway` in wages. It waits for the replenishment only
-    if the `spare` opening stock will not stretch to it."""
+    if the `spare` opening stock, by product and site, will not stretch to it."""
     routes = [route for day in days for route in day]
     minutes = {route.visits: legs for route, (_, legs) in zip(routes, legs_of(problem, routes), strict=True)}
     opening, timed = spare.copy(), {}
@@ -40,9 +43,12 @@ def timetables(
             if (times := _time(problem, day, outings)) is None:
                 continue
             leaves_early = [tour.depart < ready for tour in times.tours]
-            more = sum(route.deliver for route, early in zip(day, leaves_early, strict=True) if early > route.early)
-            if soonest is own or (more <= opening[site] and times.cost <= day[0].truck_cost + leeway + IMPROVEMENT):
-                opening[site], timed[number] = opening[site] - more, times
+            more = sum(
+                loaded_by(problem, route) for route, early in zip(day, leaves_early, strict=True) if early > route.early
+            )
+            is_stocked = np.all(more <= np.maximum(opening[:, site], 0))
+            if soonest is own or (is_stocked and times.cost <= day[0].truck_cost + leeway + IMPROVEMENT):
+                opening[:, site], timed[number] = opening[:, site] - more, times
                 break
     return [timed[number] for number in range(len(days))]
 

@@ -8,7 +8,7 @@ from ...model import Stop, Tour, Truck
 from ..problem.day import Day
 from ..problem.previous_tours import in_order_of
 from ..problem.routes import Route, by_truck, cost_of, drive
-from ..problem.solution import Solution, site_totals
+from ..problem.solution import Solution, loaded_by
 from ..problem.timetable import Timetable, TruckDay
 from ..runtime.arrays import Ints
 from ..runtime.tolerances import DECIMALS, IMPROVEMENT, SAME_TOUR
@@ -20,11 +20,14 @@ def tours_and_trucks(day: Day, solution: Solution) -> tuple[list[Tour], list[Tru
     """With those that a rerun has frozen."""
     problem = day.problem
     days = sorted(by_truck(solution.routes), key=lambda own: own[0].visits)
-    days = days if day.keeps_close else on_fewer_trucks(problem, days, solution.closing.opening)
+    days = days if day.keeps_close or day.short else on_fewer_trucks(problem, days, solution.spare_opening)
     previous = _predecessors(day, [route for own in days for route in own])
     days = [_in_previous_order(day, own, previous) for own in days]
-    freed = site_totals(problem, solution.routes).loaded_early - site_totals(problem, chain(*days)).loaded_early
-    tours, timed = timed_tours(day, days, previous, solution.closing.opening + freed)
+    spare = solution.spare_opening.copy()
+    for routes, sign in ((solution.routes, 1), (chain(*days), -1)):
+        for route in (route for route in routes if route.early):
+            spare[:, problem.fleets[route.fleet].site] += sign * loaded_by(problem, route)
+    tours, timed = timed_tours(day, days, previous, spare)
     return with_names(day, tours, days, timed)
 
 

@@ -12,7 +12,7 @@ from ...model import Case, Rerun
 from ...network import Network
 from ..rules import shift
 from ..rules.cost import Rates
-from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.arrays import UNLIMITED, Bools, Floats, Ints
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from .history import History, Pinned, history_of
@@ -21,7 +21,8 @@ from .money import in_solver_money
 from .previous_tours import with_previous_tours
 from .problem import Fleet, Problem, SiteHours, Visits
 from .routes import Draft
-from .stocks import stocks_left
+from .stocks import Stocks, stocks_left
+from .supply import shelves_of, without_debts
 from .trunks import Trunk
 from .vehicles import Vehicles, vehicles_of
 from .visits import Call, Orders, as_visits, orders_of
@@ -29,6 +30,16 @@ from .windows import first_start, open_vertices, site_hours
 
 MAX_DETOUR_VISITS = 5500  # of one site; the search for quicker detours needs their whole matrix
 TOUR_CHANGE_SHARE = 0.2  # of what a tour costs on average: the price of changing one, unless [replan] gives it
+
+
+class Short(NamedTuple):
+    """Items that one visit goes without."""
+
+    position: int  # of its customer
+    product: int  # in the shelves
+    items: int
+    site: int  # that lacks them
+    is_early: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,6 +55,7 @@ class Day:
     impossible: list[Call]  # those that no fleet can make
     previous_drafts: list[Draft]
     is_overdrawn: bool  # frozen tours have taken stock or trucks that the case no longer has
+    short: tuple[Short, ...] = ()  # what its orders have been cut by
 
     @property
     def keeps_close(self) -> bool:
@@ -78,30 +90,62 @@ def build_day(
     case: Case, network: Network, rerun: Rerun | None, pinned: Pinned | None = None, deadline: Deadline | None = None
 ) -> Day:
     """Without a `deadline` the day is not for searching, and no time goes into choosing its trunk trips."""
-    history, settings = history_of(case, rerun, pinned), case.settings
-    start_min = rerun.start_min if rerun else 0.0
-    vehicles, stocks = vehicles_of(case, history), stocks_left(case, history)
-    trunk = _trunk(case, network, history, deadline or Deadline(0))
-    sites = site_hours(case, start_min)
-    is_overdrawn = vehicles.counts.min(initial=0) < 0 or stocks.is_overdrawn
-    trucks = np.maximum(vehicles.counts, 0)
+    history = history_of(case, rerun, pinned)
+    vehicles, stocks = vehicles_of(case, history), _pooled_stocks(case, history)
+    trunk, sites = _trunk(case, network, history, deadline or Deadline(0)), site_hours(case, _start_min(rerun))
     orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks.by_wave(trunk), sites))
-    stocks, trunk = stocks.without_debts(trunk)
-    visits = as_visits(case, orders.calls)
+    return _day_of(case, network, rerun, history, orders, trunk, may_be_short=True)
+
+
+def with_orders(day: Day, orders: Orders) -> Day:
+    """In place of its own. Their lines are delivered whole, or not at all."""
+    trunk = _trunk(day.case, day.network, day.history, day.problem.trunk.deadline)
+    return _day_of(day.case, day.network, day.rerun, day.history, orders, trunk, may_be_short=False)
+
+
+def _start_min(rerun: Rerun | None) -> float:
+    return rerun.start_min if rerun else 0.0
+
+
+def _pooled_stocks(case: Case, history: History) -> Stocks:
+    if case.by_product:
+        plenty = np.full(len(case.sites), UNLIMITED // (4 * len(case.sites)))
+        return Stocks(plenty, plenty, 0 * plenty, 0 * plenty)
+    return stocks_left(case, history).of_product(0)
+
+
+def _day_of(
+    case: Case,
+    network: Network,
+    rerun: Rerun | None,
+    history: History,
+    orders: Orders,
+    trunk: Trunk,
+    *,
+    may_be_short: bool,
+) -> Day:
+    vehicles, stocks, settings = vehicles_of(case, history), _pooled_stocks(case, history), case.settings
+    is_overdrawn = vehicles.counts.min(initial=0) < 0 or stocks.is_overdrawn
+    sites, visits = site_hours(case, _start_min(rerun)), as_visits(case, orders.calls)
     fleets = _fleets(case, network, vehicles, visits, sites)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
         possible[fleet.visits] = True
-    renumbered = np.cumsum(possible) - 1
+    renumbered, calls, shelves = np.cumsum(possible) - 1, orders.chosen(possible), None
+    stocks, trunk = stocks.without_debts(trunk)
+    if case.by_product or case.has_trunk_rules:
+        shelves = without_debts(shelves_of(case, history, [call.goods for call in calls]), trunk)
+        shelves = replace(shelves, may_be_short=shelves.may_be_short and may_be_short)
     problem = Problem(
         travel=network.travel,
         visits=visits.take(np.flatnonzero(possible)),
         fleets=tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
-        trucks=trucks,
+        trucks=np.maximum(vehicles.counts, 0),
         shifts=vehicles.shifts,
         stocks=stocks,
         trunk=trunk,
-        start_min=start_min,
+        shelves=shelves,
+        start_min=_start_min(rerun),
         horizon_min=settings.day.horizon_min,
         sites=sites,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
@@ -115,7 +159,7 @@ def build_day(
         vehicles=vehicles,
         problem=problem,
         orders=orders,
-        calls=orders.chosen(possible),
+        calls=calls,
         impossible=orders.chosen(~possible),
         previous_drafts=drafts,
         is_overdrawn=bool(is_overdrawn),

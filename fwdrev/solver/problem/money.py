@@ -23,6 +23,7 @@ def in_solver_money(problem: Problem) -> Problem:
         trunk=replace(trunk, replenish_cost=trunk.replenish_cost / unit, recover_cost=trunk.recover_cost / unit),
         shifts=problem.shifts
         and tuple(shift._replace(day_cost=shift.day_cost / unit, wage=shift.wage / unit) for shift in problem.shifts),
+        shelves=problem.shelves and replace(problem.shelves, backhaul_cost=problem.shelves.backhaul_cost / unit),
         change_cost=problem.change_cost / unit,
         money_unit=unit,
     )

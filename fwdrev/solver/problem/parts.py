@@ -9,9 +9,9 @@ import numpy as np
 from ..runtime.arrays import Bools, Ints, ints
 from .problem import Problem
 from .routes import Route
-from .solution import Solution, checked, site_totals, trucks_used
+from .solution import Solution, checked, complete, placed, site_totals, trucks_used
 from .stocks import Stocks
-from .trunks import Haul, outflow
+from .trunks import Haul, any_trucks, outflow
 
 PART_VISITS = 400  # in a part that is annealed: its matrices stay in the cache
 
@@ -37,6 +37,8 @@ class Part:
         if not (replaced := set(self.routes)) <= set(current.routes):
             return None
         routes = [route for route in current.routes if route not in replaced] + self.in_whole(solution.routes)
+        if whole.shelves:
+            return complete(whole, routes, any_trucks(whole.trunk), solution.trips)
         replenishments = _into(current.replenishments, ~self.owns) + solution.replenishments
         return checked(whole, routes, replenishments, _into(current.recoveries, ~self.owns) + solution.recoveries)
 
@@ -56,26 +58,25 @@ def cut_out(
         is_free = fleet.keeps < 0 or freed[number] or (not in_use[number] and fleet.keeps in previous_tours)
         if sites[fleet.site] and is_free and (own := number_of[fleet.visits]).max() >= 0:
             fleets[number] = replace(fleet, visits=own[own >= 0])
-    replenishments, recoveries = _into(current.replenishments, owns), _into(current.recoveries, owns)
-    own_share = Stocks.none(whole.site_count).after(site_totals(whole, routes), replenishments, recoveries)
-    sent = outflow(current.recoveries, whole.site_count)
-    stocks = whole.stocks.for_a_part(current.closing, own_share, owns, sites & taken, whole.reachable_demand, sent)
-    lanes = (np.where(owns, cost, np.inf) for cost in (whole.trunk.replenish_cost, whole.trunk.recover_cost))
-    trunk = replace(whole.trunk, replenish_cost=next(lanes), recover_cost=next(lanes))
-    problem = replace(
-        whole,
-        visits=whole.visits.take(visits),
-        fleets=tuple(fleets.values()),
-        trucks=trucks,
-        stocks=stocks,
-        trunk=trunk,
-    )
+    problem = replace(whole, visits=whole.visits.take(visits), fleets=tuple(fleets.values()), trucks=trucks)
     fleet_of = {number: own for own, number in enumerate(fleets)}
     own_routes = [
         route._replace(fleet=fleet_of[route.fleet], visits=tuple(number_of[list(route.visits)].tolist()))
         for route in routes
     ]
-    start = checked(problem, own_routes, replenishments, recoveries)
+    if whole.shelves:  # every trunk trip stays open, as the sites share their plants' trucks
+        others = placed(whole, set(current.routes).difference(routes))
+        problem = replace(problem, shelves=replace(whole.shelves.of_visits(visits, whole.size), fixed=others))
+        start = complete(problem, own_routes, any_trucks(whole.trunk), current.trips)
+    else:
+        replenishments, recoveries = _into(current.replenishments, owns), _into(current.recoveries, owns)
+        own_share = Stocks.none(whole.site_count).after(site_totals(whole, routes), replenishments, recoveries)
+        sent = outflow(current.recoveries, whole.site_count)
+        stocks = whole.stocks.for_a_part(current.closing, own_share, owns, sites & taken, whole.reachable_demand, sent)
+        lanes = (np.where(owns, cost, np.inf) for cost in (whole.trunk.replenish_cost, whole.trunk.recover_cost))
+        trunk = replace(whole.trunk, replenish_cost=next(lanes), recover_cost=next(lanes))
+        problem = replace(problem, stocks=stocks, trunk=trunk)
+        start = checked(problem, own_routes, replenishments, recoveries)
     if start is None:
         raise ValueError("a part of a valid solution must be valid")
     return Part(problem, start, tuple(routes), visits, ints(list(fleets)), owns)

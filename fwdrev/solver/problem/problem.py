@@ -12,9 +12,10 @@ from ...network import Travel
 from ..rules import shift
 from ..rules.cost import Rates
 from ..rules.shift import Shift
-from ..runtime.arrays import Floats, Ints, floats, ints
+from ..runtime.arrays import Bools, Floats, Ints, floats, ints
 from ..runtime.technique import Rule
 from .stocks import Stocks
+from .supply import Placed, Shelves
 from .trunks import Trunk
 
 
@@ -97,8 +98,9 @@ class Problem:
     fleets: tuple[Fleet, ...]
     trucks: Ints  # how many of each vehicle type are left
     shifts: tuple[Shift, ...] | None = None  # by vehicle type; None where each tour simply has a truck of its own
-    stocks: Stocks
+    stocks: Stocks  # by site; ample where stock is by product
     trunk: Trunk
+    shelves: Shelves | None = None  # on a day with `Rule.OF_SUPPLY`; they then have the last word on stock
     start_min: float
     horizon_min: float
     sites: SiteHours
@@ -129,12 +131,15 @@ class Problem:
             Rule.TRUCK_DAYS: self.has_truck_days,
             Rule.TRUCKS_OUT: any(map(shift.is_out, self.shifts or ())),
             Rule.SURCHARGES: self.change_cost,
+            Rule.PRODUCTS: self.shelves and self.shelves.by_product,
+            Rule.TRUNK_LIMITS: self.shelves,
         }
         return reduce(or_, (rule for rule in Rule if applies[rule]), Rule(0))
 
     @cached_property
     def tier_count(self) -> int:
-        return int(self.visits.tier.max(initial=0)) + 1
+        fixed = self.shelves.fixed.tier if self.shelves else ints([])
+        return int(np.append(self.visits.tier, fixed).max(initial=0)) + 1
 
     @cached_property
     def several_spans(self) -> dict[int, list[list[float]]]:
@@ -156,9 +161,28 @@ class Problem:
         return ints([self.visits.deliver[visits].sum() for visits in self.reach])
 
     @cached_property
+    def within_reach(self) -> Placed:
+        """Of the shelves' lines, each at every site that may serve it, and early."""
+        assert self.shelves
+        everyone, parts = np.arange(self.size), []
+        for site, visits in enumerate(self.reach):
+            site_of = np.where(np.isin(everyone, visits), site, -1)
+            parts.append(self.shelves.placed(site_of, site_of >= 0, self.visits.tier, with_fixed=not site))
+        return Placed.together(parts)
+
+    @cached_property
+    def scarce_at_opening(self) -> Bools:
+        """[product, site]: whether the tours that leave before the incoming stock could find too little."""
+        if not (self.shelves and self.shelves.by_product):
+            return self.stocks.opening_can_bind(self.trunk, self.reachable_demand)[None, :]
+        demand = self.shelves.totals(self.within_reach).loaded
+        has_waves = self.sites.opens < self.sites.ready
+        return np.asarray(self.shelves.stocks.opening_can_bind(self.trunk, demand) & has_waves)
+
+    @cached_property
     def groups(self) -> tuple[Group, ...]:
         """Two waves where the opening stock can bind, else one."""
-        can_bind = self.stocks.opening_can_bind(self.trunk, self.reachable_demand)
+        can_bind = np.asarray(self.scarce_at_opening.any(axis=0))
         groups = []
         for number, fleet in enumerate(self.fleets):
             start_min, end_min = float(self.sites.opens[fleet.site]), float(self.sites.closes[fleet.site])

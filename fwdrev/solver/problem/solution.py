@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..runtime.arrays import Floats, ints
+from ...model.products import whole_units
+from ..runtime.arrays import Bools, Floats, Ints, ints
 from ..runtime.tolerances import IMPROVEMENT
 from ..runtime.trace import credit
 from .problem import Problem
 from .routes import Route, cost_of
 from .stocks import SiteTotals, Stocks
+from .supply import Care, Placed, Supply, Trips, supply_for
 from .trunks import Haul, any_trucks
 
 SHORT_TOUR_STOPS = 7  # on average; with more, labelling is too slow for parts and large bounds
@@ -29,10 +31,24 @@ class Solution:
     cost: float
     objective: float  # the cost, plus a rerun's price of changes
     has_cheapest_hauls: bool = False  # it is proven that no other trunk trips would do better for these routes
+    supply: Supply | None = None  # on a day with shelves; `unserved_by_tier` then counts its short lines too
 
     @property
     def shortfall(self) -> int:
-        return self.closing.shortfall
+        return (self.supply or self.closing).shortfall
+
+    @property
+    def has_short_lines(self) -> bool:
+        return bool(self.supply and self.supply.missing)
+
+    @property
+    def trips(self) -> Trips:
+        return self.replenishments, self.recoveries
+
+    @property
+    def spare_opening(self) -> Ints:
+        """[product, site]"""
+        return self.supply.left.opening if self.supply else self.closing.opening[None, :]
 
     @property
     def unserved(self) -> int:
@@ -70,23 +86,74 @@ def site_totals(problem: Problem, routes: Iterable[Route]) -> SiteTotals:
     return SiteTotals(*(np.array(totals, np.int64) for totals in (loaded, loaded_early, collected)))
 
 
-def complete(problem: Problem, routes: Sequence[Route], trucks: Floats | None = None) -> Solution | None:
+def places(problem: Problem, routes: Iterable[Route]) -> tuple[Ints, Bools]:
+    """By visit: its site, or -1; and whether it draws on the opening stock."""
+    site_of, is_early = np.full(problem.size, -1), np.zeros(problem.size, np.bool_)
+    for route in routes:
+        site_of[list(route.visits)], is_early[list(route.visits)] = problem.fleets[route.fleet].site, route.early
+    return site_of, is_early
+
+
+def placed(problem: Problem, routes: Iterable[Route]) -> Placed:
+    assert problem.shelves
+    return problem.shelves.placed(*places(problem, routes), problem.visits.tier)
+
+
+def loaded_by(problem: Problem, route: Route) -> Ints:
+    """By product."""
+    if problem.shelves is None:
+        return ints([route.deliver])
+    return problem.shelves.loaded_for(route.visits)
+
+
+def complete(
+    problem: Problem, routes: Sequence[Route], trucks: Floats | None = None, known: Trips | None = None
+) -> Solution | None:
     """Add the cheapest trunk trips to these routes. None if they overlap, or take more stock or trucks than exist.
 
-    `trucks[origin, destination]` is a choice of trunk trucks to try.
+    `trucks[origin, destination]` is a choice of trunk trucks to try, for a quick answer. On a day with shelves, so are
+    the `known` trips.
     """
+    if problem.shelves:
+        care: Care = "exact" if trucks is None else "quick"
+        return with_supply(
+            problem, routes, supply_for(problem.shelves, problem.trunk, placed(problem, routes), care, known)
+        )
     left = problem.stocks.after(site_totals(problem, routes))
     replenishments, recoveries = left.replenishments(problem.trunk, trucks), left.recoveries(problem.trunk, trucks)
     solution = checked(problem, routes, replenishments.hauls, recoveries.hauls)
     return solution and replace(solution, has_cheapest_hauls=replenishments.is_cheapest and recoveries.is_cheapest)
 
 
+def with_supply(problem: Problem, routes: Sequence[Route], supply: Supply) -> Solution | None:
+    assert problem.shelves
+    closing = (
+        problem.stocks.after(site_totals(problem, routes)) if problem.shelves.by_product else supply.left.of_product(0)
+    )
+    solution = _solution(problem, routes, supply.replenishments, supply.recoveries, closing)
+    if solution is None or not supply.is_valid:
+        return None
+    by_tier = enumerate(solution.unserved_by_tier)
+    unserved = tuple(worth + whole_units(supply.missing.get(tier, 0)) for tier, worth in by_tier)
+    return replace(solution, unserved_by_tier=unserved, supply=supply, has_cheapest_hauls=supply.is_proven)
+
+
 def checked(
     problem: Problem, routes: Sequence[Route], replenishments: tuple[Haul, ...], recoveries: tuple[Haul, ...]
 ) -> Solution | None:
     closing = problem.stocks.after(site_totals(problem, routes), replenishments, recoveries)
+    return None if closing.is_overdrawn else _solution(problem, routes, replenishments, recoveries, closing)
+
+
+def _solution(
+    problem: Problem,
+    routes: Sequence[Route],
+    replenishments: tuple[Haul, ...],
+    recoveries: tuple[Haul, ...],
+    closing: Stocks,
+) -> Solution | None:
     visits = [visit for route in routes for visit in route.visits]
-    if len(set(visits)) < len(visits) or closing.is_overdrawn or _lacks_trucks(problem, routes):
+    if len(set(visits)) < len(visits) or _lacks_trucks(problem, routes):
         return None
     unserved = problem.unserved_by_tier(ints(visits))
     cost = math.fsum([cost_of(routes), *(haul.cost for haul in replenishments + recoveries)])

@@ -1,16 +1,18 @@
 """What the sites hold, and the stock rules: equations (3) to (7) of the paper.
 
-Every figure is an array whose last axis is the site. The annealing's view of them is in `annealing/supply.py`, and
-the master's in `master/formulation.py`.
+Every figure is an array whose last axis is the site; in `supply/`, the first is the product. The annealing's view of
+them is in `annealing/supply.py`, and the master's in `master/formulation.py`.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model import Case
+from ...model.accounts import stock_lines, trunk_items
 from ..runtime.arrays import UNLIMITED, Bools, Floats, Ints, ints
 from ..runtime.tolerances import ROUNDING
 from .history import History
@@ -43,6 +45,9 @@ class Stocks(NamedTuple):
     @classmethod
     def none(cls, sites: int) -> "Stocks":
         return cls(*np.zeros((len(cls._fields), sites), np.int64))
+
+    def of_product(self, product: int) -> "Stocks":
+        return Stocks._make(figure[product] for figure in self)
 
     @property
     def is_overdrawn(self) -> bool:
@@ -119,30 +124,33 @@ class Stocks(NamedTuple):
         return Stocks(full - part.full, opening - part.opening, closing.empties - part.empties, required)
 
 
-def stocks_left(case: Case, history: History) -> Stocks:
-    """After what a rerun cannot change."""
-    full = Counter({site: stock.available for site, stock in case.stock_by_site.items()})
-    opening = Counter({site: stock.opening for site, stock in case.stock_by_site.items()})
-    empties = Counter({site: stock.empties for site, stock in case.stock_by_site.items()})
-    site_of = {tour.id: tour.site for tour in history.tours}
+def stocks_left(case: Case, history: History, products: Sequence[str] | None = None) -> Stocks:
+    """[product, site], after what a rerun cannot change. Without `products` there is one, in units."""
+    by_product, site_of = products is not None, {tour.id: tour.site for tour in history.tours}
+    full, opening, empties, required = (Counter[tuple[str, str]]() for _ in Stocks._fields)
+    for row in case.stocks if by_product else case.stock_by_site.values():
+        key = row.site, row.product if by_product else ""
+        full[key], empties[key], required[key] = row.available, row.empties, row.empties_required
+        opening[key] = case.stock_of(*key).opening
     for tour in history.tours:
-        full[tour.site] -= tour.loaded
-        opening[tour.site] -= tour.loaded * (tour.depart_min < case.ready_min(tour.site) - ROUNDING)
-        empties[tour.site] += tour.collect
+        is_early = tour.depart_min < case.ready_min(tour.site) - ROUNDING
+        for rank, stop in enumerate((*tour.stops, *tour.stranded)):
+            for name, deliver, collect in stock_lines(stop, by_product=by_product):
+                full[tour.site, name] -= deliver
+                opening[tour.site, name] -= deliver * is_early
+                empties[tour.site, name] += collect * (rank < len(tour.stops))
     for cancelled in history.cancellations:
-        empties[site_of[cancelled.tour]] -= cancelled.collect
+        for name, _, collect in stock_lines(cancelled, by_product=by_product):
+            empties[site_of[cancelled.tour], name] -= collect
     for held, trips in ((full, history.replenishments), (empties, history.recoveries)):
         for trip in trips or ():
-            held[trip.origin] -= trip.quantity
-            held[trip.destination] += trip.quantity
-    for trip in history.replenishments or ():
-        opening[trip.origin] -= trip.quantity
-    all_there = {
-        site.id for site in case.sites if site.kind == "plant" and case.stock_by_site[site.id].ready_min is None
-    }
-    return Stocks(
-        ints([full[site.id] for site in case.sites]),
-        ints([UNLIMITED if site.id in all_there else opening[site.id] for site in case.sites]),
-        ints([empties[site.id] for site in case.sites]),
-        ints([case.stock_by_site[site.id].empties_required for site in case.sites]),
+            for name, items in trunk_items(trip, by_product=by_product):
+                held[trip.origin, name] -= items
+                held[trip.destination, name] += items
+                opening[trip.origin, name] -= items * (held is full)
+    stocks = Stocks._make(
+        ints([[figure[site.id, name] for site in case.sites] for name in products or [""]])
+        for figure in (full, opening, empties, required)
     )
+    all_there = [site.kind == "plant" and case.stock_by_site[site.id].ready_min is None for site in case.sites]
+    return stocks._replace(opening=np.where(all_there, UNLIMITED, stocks.opening))

@@ -29,13 +29,15 @@ class Trunk:
 
 
 class Haul(NamedTuple):
-    """Everything that goes along one lane."""
+    """Everything that goes along one lane; or with `lines`, some trucks of it that are loaded alike."""
 
     origin: int
     destination: int
     quantity: int
     trips: int
     cost: float
+    lines: tuple[tuple[int, int], ...] = ()  # products and items, on each truck
+    is_backhaul: bool = False
 
 
 class Hauls(NamedTuple):

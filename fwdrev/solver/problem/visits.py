@@ -58,7 +58,7 @@ def orders_of(case: Case, history: History, sizes: LoadSizes) -> Orders:
             runs = _as_before(case, customer, runs, [stop for stop, _ in previous]) or runs
             orders.oversize.add(position)
             orders.unsettled.update([] if is_settled else [position])
-        if customer.lines:
+        if customer.lines and not case.by_product:
             runs = adding_up(runs, case.product_by_id, *history.units_due(customer))
         _add(orders, position, customer, runs, history.calls[customer.id], [number for _, number in previous])
     return orders

@@ -29,7 +29,7 @@ def being_loaded(case: Case, network: Network, rerun: Rerun) -> Pinned:
         return Pinned()
     day = build_day(case, network, replace(rerun, loaded_min=None))
     imminent -= set(_touched(day, rerun))
-    problem, ample = day.problem, np.full(day.problem.site_count, UNLIMITED)
+    problem, ample = day.problem, np.full(day.problem.scarce_at_opening.shape, UNLIMITED)
     days, kept, taken = list[list[Route]](), set[str](), list[Route]()
     previous = {
         frozenset(draft.visits): day.history.open_tours[problem.visits.previous_tour[draft.visits[0]]]
@@ -58,7 +58,7 @@ def with_wished(case: Case, network: Network, rerun: Rerun, loading: Pinned, fir
     solution = complete(day.problem, list(chain(*wished.days)))
     assert solution is not None
     names = {tour.id for tour in wished.predecessors.values()}
-    more = _pinned(day, wished.days, wished.predecessors, solution.closing.opening, names)
+    more = _pinned(day, wished.days, wished.predecessors, solution.spare_opening, names)
     return Pinned(loading.tours + more.tours, loading.trucks + more.trucks)
 
 

@@ -22,11 +22,15 @@ class Rule(Flag):
     TRUCK_DAYS = auto()  # they reload or rest, so a tour's place in its day matters
     TRUCKS_OUT = auto()  # some have begun their day
     SURCHARGES = auto()  # a visit's price depends on who makes it
+    PRODUCTS = auto()  # stock is by product
+    TRUNK_LIMITS = auto()  # trunk trucks are counted or take empties home, or yards have a limit
 
     OF_TOURS = WEIGHT | SPLIT_HOURS | PRIORITIES | PARTIAL_LOADS
     OF_TRUCKS = SHIFTS | TRUCK_DAYS
     OF_RERUNS = TRUCKS_OUT | SURCHARGES
-    OF_ALL_THREE = OF_TOURS | OF_TRUCKS | OF_RERUNS
+    OF_SUPPLY = PRODUCTS | TRUNK_LIMITS
+    OF_POOLED_DAYS = OF_TOURS | OF_TRUCKS | OF_RERUNS
+    OF_ALL_FOUR = OF_POOLED_DAYS | OF_SUPPLY
 
 
 class Technique(NamedTuple):

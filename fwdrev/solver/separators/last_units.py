@@ -6,7 +6,7 @@ largest order, asks for whole changes instead (Marchand and Wolsey 2001).
 
 import numpy as np
 
-from ..master.formulation import Balance
+from ..master.balance import Balance
 from ..master.rows import Row
 from ..master.support import CUTS_PER_VISIT, MIN_VIOLATION, Support
 from ..master.trunk_ranges import TrunkRanges
@@ -14,7 +14,7 @@ from ..runtime.arrays import Ints, ints
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import WHOLE
 
-LAST_UNIT_CUTS = Technique("last_unit_cuts", Rule.OF_ALL_THREE)
+LAST_UNIT_CUTS = Technique("last_unit_cuts", Rule.OF_POOLED_DAYS)
 MAX_ROUNDED_UNITS = 1000  # of an order; with larger ones, these cuts would strain the tolerances
 
 

@@ -4,25 +4,26 @@ They are the residual capacity inequalities of network design, derived here by m
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import reduce
 
 import numpy as np
 
-from ..master.formulation import Balance
+from ..master.balance import Balance
 from ..master.rows import Row
 from ..master.support import Support
 from ..runtime.technique import Rule, Technique
-from ..runtime.tolerances import ZERO
+from ..runtime.tolerances import DECIMALS, ZERO
 
-STOCK_CUTS = Technique("stock_cuts", Rule.OF_ALL_THREE)
+STOCK_CUTS = Technique("stock_cuts", Rule.OF_ALL_FOUR)
 MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
 
 
 def stock_cuts(support: Support) -> list[Row]:
-    cuts = []
-    for recovers in (False, True):
-        balances = [balance for balance in support.formulation.balances if balance.recovers == recovers]
+    cuts, families = [], defaultdict[tuple[bool, int], list[Balance]](list)
+    for balance in support.formulation.balances:
+        families[balance.recovers, balance.product].append(balance)
+    for balances in families.values():
         found = [_most_violated(support, [balances[k] for k in own]) for own in _neighbourhoods(support, balances)]
         cuts += [cut for _, cut in sorted(filter(None, found), key=lambda each: -each[0])[: 2 * len(balances)]]
     return cuts
@@ -39,7 +40,7 @@ def _neighbourhoods(support: Support, balances: list[Balance]) -> list[tuple[int
 
 def _most_violated(support: Support, balances: list[Balance]) -> tuple[float, Row] | None:
     """On the sum of these stock rows."""
-    truckload, sites = support.problem.trunk.capacity, [balance.site for balance in balances]
+    truckload, sites = balances[0].truckload, [balance.site for balance in balances]
     visits, signs = reduce(np.union1d, (support.problem.reach[site] for site in sites)), Counter[int]()
     for balance in balances:
         signs.update(balance.trips)
@@ -50,7 +51,7 @@ def _most_violated(support: Support, balances: list[Balance]) -> tuple[float, Ro
     burden = np.where(weights > 0, served, 1 - served)
     chosen = (burden > trips - math.floor(trips)) & (weights != 0)
     lack = np.abs(weights[chosen]).sum() + weights[weights < 0].sum() - sum(balance.limit for balance in balances)
-    needed = math.ceil(lack / truckload)
+    needed = math.ceil((lack := round(lack, DECIMALS)) / truckload)
     remainder = lack - (needed - 1) * truckload
     whole, rest = np.divmod(np.abs(weights[chosen]), truckload)
     rounded = np.copysign(whole * remainder + np.minimum(rest, remainder), weights[chosen])

@@ -34,6 +34,14 @@ def test_each_kind_of_row_counts_what_it_should(row, expected):
     assert dual_values(table, COLUMNS, floats([-2])).tolist() == [-2 * value for value in expected]
 
 
+def test_a_row_of_early_visits_counts_the_first_so_many_of_a_day():
+    days = COLUMNS._replace(measures=np.column_stack([[2, 4, 0, 1, 3], np.arange(5.0)]))
+    table = tabulate([Row(rows.EARLY, ints([0, 4]), floats([5, 7]))], 5, 2)
+    start, _, values = coefficients(table, days)
+    assert [values[start[k] : start[k + 1]].sum() for k in range(5)] == [5, 7, 0, 7, 10]
+    assert dual_values(table, days, floats([1])).tolist() == [5, 7, 0, 7, 10]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_many_rows_at_once_earn_what_their_coefficients_say(seed):
     rng = np.random.default_rng(seed)

@@ -3,16 +3,23 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 from fwdrev import audit
 from fwdrev.solver.engine import day_nodes, node_solver
+from fwdrev.solver.master.day_formulation import DayFormulation
+from fwdrev.solver.master.master import Prices
+from fwdrev.solver.master.rows import tabulate
 from fwdrev.solver.pricing import Labeller, tracing
+from fwdrev.solver.pricing.runs import EXACT
+from fwdrev.solver.problem.goal import Goal
+from fwdrev.solver.problem.routes import cost_of, drive
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, trucks
 from tests.random_days import TRUCK_RULES, truck_day
 from tests.solver.engine.test_proving_paths import UNAIDED, count_successes
-from tests.solver.problems import tuned_plan
+from tests.solver.problems import NEVER, problem_of, tuned_plan
 
 DAYS = [(seed, (rule,)) for rule in sorted(TRUCK_RULES) for seed in range(20, 23)]
 DAYS += [(seed, tuple(sorted(TRUCK_RULES))) for seed in range(20, 28)]
@@ -96,3 +103,15 @@ def assert_claims_nothing_false(case, plan, truth):
         assert outcome_of(plan) == pytest.approx(truth, abs=1e-3), case.name
     if plan.lower_bound is not None and outcome_of(plan)[:2] == truth[:2]:
         assert plan.lower_bound <= truth.cost + 1e-3, case.name
+
+
+def test_a_labelled_day_costs_what_its_tours_do_when_driven():
+    shops = [customer(f"c{k}", k, 1, 20, service_min=5) for k in range(3)]
+    problem = problem_of(day(*shops, trucks(capacity=20, tours_per_truck=3, day_cost=100, cost_per_hour=30)))
+    formulation = DayFormulation(problem, Goal())
+    duals = np.where(np.arange(len(formulation.rows)) < problem.size, 1e3, 0.0)
+    prices = Prices(tabulate(formulation.rows, problem.size, len(problem.groups)), duals, 1.0)
+    columns, lowest = Labeller.of(problem, NEVER, of_days=True).price(prices, EXACT, 0.0, NEVER)
+    driven = [cost_of(drive(problem, formulation.drafts(columns.take(np.array([k]))))) for k in range(columns.size)]
+    assert columns.cost.tolist() == pytest.approx(driven, abs=1e-3)
+    assert (columns.lengths.max(), lowest) == (3, pytest.approx(prices.reduced_costs(columns).min(), abs=1e-3))

@@ -10,6 +10,7 @@ from ...problem.day import Day, build_day
 from ...problem.goods import Goods, lines_of
 from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
+from ...problem.supply import OUT
 from ...problem.trunks import Haul
 from .approach import Approach
 from .leftovers import Leftovers, serves_all
@@ -17,6 +18,7 @@ from .obstacles import Approaches
 from .rivals import Rivals
 from .shortcuts import Shortcuts
 from .shortfalls import explain_shortfalls
+from .trunk_count import trunk_count
 
 
 def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
@@ -28,8 +30,11 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
         finder = Approaches(left, shortcuts)
         found = [finder.best(order) for order in left.orders]
         rivals = Rivals(left, shortcuts, [approach for approach in found if isinstance(approach, Approach)])
+        too_few_trucks = [] if day.case.by_product else trunk_count(day, solution, OUT)
         for order, approach in zip(left.orders, found, strict=True):
             obstacles = rivals.obstacles(approach) if isinstance(approach, Approach) else [approach]
+            if too_few_trucks and order.deliver and isinstance(approach, Approach):
+                obstacles = [*(own for own in obstacles if own.cause != "time_limit"), *too_few_trucks]
             entries.append(_entry(order.customer.id, order.goods, obstacles))
     for call in day.orders.excess:
         obstacle = Obstacle("too_many_loads", {"loads": call.parts, "limit": MAX_LOADS})
@@ -38,8 +43,9 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
 
 
 def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
-    """Explain again a plan that was put together from regions: a remedy may reach from one into another."""
-    if not plan.unserved and not plan.shortfalls:
+    """Explain again a plan that was put together from regions: a remedy may reach from one into another.
+    With shelves, each region's own words stand."""
+    if not (plan.unserved or plan.shortfalls) or case.by_product or case.has_trunk_rules:
         return plan
     day = build_day(case, network, None)
     solution = _solution_of(day, plan)

@@ -55,6 +55,7 @@ def _spared(left: Leftovers, fleet: Fleet, is_early: dict[int, bool], of_all: in
         trucks=ints([UNLIMITED] * len(whole.trucks)),
         shifts=whole.shifts and tuple(own._replace(day_cost=_TRUCK_KM, wage=0.0) for own in whole.shifts),
         stocks=Stocks.ample(opening),
+        shelves=None,
         trunk=replace(whole.trunk, replenish_cost=no_lanes, recover_cost=no_lanes),
     )
     turns = min(_TRIAL_TURNS // of_all, 200)

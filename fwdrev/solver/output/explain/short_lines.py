@@ -1,0 +1,66 @@
+"""Why a line is short, and what would mend it."""
+
+from collections import Counter
+
+import numpy as np
+
+from ....model import ShortLine
+from ....model.causes import Obstacle, pack, word
+from ....model.plan import Figures
+from ...problem.day import Day, Short
+from ...problem.solution import Solution
+from ...problem.supply import OUT
+from .trunk_count import trunk_count
+
+
+def explain_short_lines(day: Day, solution: Solution) -> tuple[ShortLine, ...]:
+    """One for each customer and product. With what is missing added to the opening stocks, the same sites could
+    deliver every line whole."""
+    missing, lacks, first = Counter[tuple[int, int]](), Counter[tuple[int, int]](), dict[tuple[int, int], Short]()
+    for short in day.short:
+        missing[short.product, short.site] += short.items
+        lacks[short.position, short.product] += short.items
+        first.setdefault((short.position, short.product), short)
+    entries = []
+    for key, short in first.items():
+        assert day.problem.shelves
+        name, site = day.problem.shelves.names[short.product], day.case.sites[short.site].id
+        figures: Figures = {"product": name or "-", "site": site, "missing": missing[short.product, short.site]}
+        others = [
+            f"{day.case.sites[at].id} ({items})"
+            for (product, at), items in sorted(missing.items())
+            if product == short.product and at != short.site
+        ]
+        too = [Obstacle("product_short_too", {"sites": ", ".join(others)})] if others else []
+        cause, figures = pack([Obstacle("product_short", figures), *too, *_held_back(day, solution, short)])
+        entry = ShortLine(
+            customer=day.case.customers[short.position].id,
+            product=name,
+            quantity=lacks[key],
+            site=site,
+            message=word(cause, figures),
+            cause=cause,
+            figures=figures,
+        )
+        entries.append(entry)
+    return tuple(sorted(entries, key=lambda entry: (entry.customer, entry.product)))
+
+
+def _held_back(day: Day, solution: Solution, short: Short) -> list[Obstacle]:
+    """Why what is left of the product elsewhere, or later, is of no use."""
+    assert day.problem.shelves and solution.supply
+    case, shelves, left = day.case, day.problem.shelves, solution.supply.left.of_product(short.product)
+    is_plant = np.array([site.kind == "plant" for site in case.sites])
+    spare = np.minimum(left.full, left.opening) * is_plant * (not is_plant[short.site])
+    if short.is_early and left.opening[short.site] <= 0 and (spare.any() or left.full[short.site] > 0):
+        arrival = case.settings.day.clock(day.problem.sites.ready[short.site])
+        return [Obstacle("product_not_in_time", {"arrival": arrival})]
+    if not spare.any():
+        return []
+    plant, pallet = int(spare.argmax()), int(shelves.lots[OUT, short.product])
+    figures: Figures = {"plant": case.sites[plant].id, "spare": int(spare[plant])}
+    if day.history.replenishments is not None:
+        return [Obstacle("product_convoy_left", figures)]
+    if spare[plant] < pallet:
+        return [Obstacle("product_needs_pallet", figures | {"pallet": pallet})]
+    return [Obstacle("product_needs_trunk", figures), *trunk_count(day, solution, OUT)]

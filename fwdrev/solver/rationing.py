@@ -43,11 +43,13 @@ class Rationed(NamedTuple):
     solution: Solution
 
     @property
-    def rank(self) -> tuple[list[int], int, float]:
-        """The lowest is the best, whatever the orders were cut to."""
+    def rank(self) -> tuple[list[int], int, int, float]:
+        """The lowest is the best, whatever the orders were cut to. It is fairer to share than to leave a visit out."""
         problem, solution = self.ration.day.problem, self.solution
-        served = np.bincount(problem.visits.tier, problem.visits.worth * (places(problem, solution.routes)[0] >= 0))
-        return (-ints(served)).tolist(), solution.shortfall, solution.objective * problem.money_unit
+        is_made = places(problem, solution.routes)[0] >= 0
+        served = np.bincount(problem.visits.tier, problem.visits.worth * is_made)
+        left_out = int((~is_made).sum())
+        return (-ints(served)).tolist(), left_out, solution.shortfall, solution.objective * problem.money_unit
 
 
 class Rationing:

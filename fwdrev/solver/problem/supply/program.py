@@ -154,7 +154,7 @@ class SupplyProgram:
         for measure, limit in zip((shelves.units, shelves.kg[way]), shelves.size, strict=True):
             if limit < math.inf:
                 each = {carried[k]: float(measure[k] * shelves.lots[way, k]) for k in carried if measure[k]}
-                self.rows.append(SupplyRow(each | dict.fromkeys(trips, -float(limit)), 0))
+                self._add_load_rows(each, trips, float(limit))
         if may_ride:
             self.rows.append(SupplyRow({trips[0]: 1.0} | dict.fromkeys(carried.values(), -1.0), 0))
         for product, variable in carried.items():
@@ -162,6 +162,14 @@ class SupplyProgram:
                 self._flows[way, product, site][variable] = float(sign * shelves.lots[way, product])
         self.lanes.append(SupplyLane(way, *ends, tuple(trips), carried))
         return trips[0]
+
+    def _add_load_rows(self, sizes: dict[int, float], trips: list[int], limit: float) -> None:
+        """Also in whole multiples of the smallest lot and of the largest, since no lot is parted between trucks."""
+        self.rows.append(SupplyRow(sizes | dict.fromkeys(trips, -limit), 0))
+        for step in sorted({min(sizes.values(), default=1.0), max(sizes.values(), default=1.0)}):
+            steps, most = {lot: size // step for lot, size in sizes.items() if size >= step}, (limit + ROUNDING) // step
+            if most * step < limit - ROUNDING and self._at_most(steps) > most:
+                self.rows.append(SupplyRow(steps | dict.fromkeys(trips, -most), 0))
 
     def _add_count_rows(self) -> None:
         trips = defaultdict[tuple[int, int], list[int]](list)

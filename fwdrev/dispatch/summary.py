@@ -54,4 +54,5 @@ def _details(day: Day, changes: Changes) -> Iterator[str]:
         yield f"  {day.words('tour')} {name}: {day.words(change.kind)}"
         yield from (f"    {detail}" for detail in change.details)
     yield from (f"  {line}" for line in changes.trunk)
+    yield from (f"  {reload.headline} {reload.detail}" for reload in changes.trunk_reloads)
     yield from (f"  {call.headline} {call.detail} {call.phone}".rstrip() for call in changes.customer_calls)

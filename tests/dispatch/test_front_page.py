@@ -84,3 +84,9 @@ def test_it_is_in_the_language_of_the_revision_published_last(tmp_path):
     case = day(customer("a"), date=after(-1), report={"language": "es"})
     publish(tmp_path, case, plan_of(case, tour(case, "P", "a")))
     assert "Día por día" in page_text(tmp_path / "index.html")
+
+
+def test_short_lines_and_overflows_are_among_a_days_exceptions():
+    days, clock = [replace(QUIET_DAY, short_lines=3, overflow=40)], dt.datetime.combine(DATE, dt.time(12), dt.UTC)
+    page = render_front_page("north", Settings(), days, older=0, clock=clock).replace("\xa0", " ")
+    assert_in_order(page, "3 order lines are short", "overflow the yards by 40 units")

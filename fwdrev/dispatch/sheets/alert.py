@@ -12,6 +12,7 @@ class Alert:
     is_call: bool = False
     is_advice: bool = False  # for whoever keeps the settings
     order: str = ""  # the lines and the priority of what is unserved
+    subject: tuple[str, ...] = ()  # what is amiss, whatever its figures
 
     @property
     def rest(self) -> str:

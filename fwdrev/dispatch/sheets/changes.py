@@ -14,7 +14,7 @@ from .day import Day, full_title
 from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
 from .items import in_words
 from .site_sheet import SiteSheet, site_sheets
-from .stock_changes import short_calls, short_differences, trunk_changes
+from .stock_changes import short_calls, short_differences, trunk_changes, trunk_reloads
 from .tour_sheet import StopLine, TourSheet
 from .truck_sheet import TruckSheet, break_place
 
@@ -35,6 +35,7 @@ class Changes:
     doubts: list[Alert]  # tours that cannot have left
     withdrawals: list[Alert]
     reloads: list[Alert]
+    trunk_reloads: list[Alert]
     wishes: list[str]
     tours: dict[str, TourChange]
     trunk: list[str]
@@ -72,6 +73,7 @@ def compare(before: Day, after: Day) -> Changes:
         doubts=list(doubted_departures(before, after)),
         withdrawals=list(withdrawals((own.sheet for own in tours.values() if own.kind == "withdrawn"), after)),
         reloads=list(reloads(before, after)),
+        trunk_reloads=list(trunk_reloads(before, after)),
         wishes=wish_lines(after),
         tours=tours,
         trunk=list(trunk_changes(before, after)),
@@ -80,7 +82,11 @@ def compare(before: Day, after: Day) -> Changes:
             for headline, alert in open_after.items()
             if headline not in open_before or alert.order != open_before[headline].order
         ],
-        settled_alerts=[alert for headline, alert in open_before.items() if headline not in open_after],
+        settled_alerts=[
+            alert
+            for headline, alert in open_before.items()
+            if headline not in open_after and not any(_overlap(alert, other) for other in open_after.values())
+        ],
         sites_to_reprint=[
             sheet.site
             for sheet in site_sheets(after, alerts_after)
@@ -89,6 +95,11 @@ def compare(before: Day, after: Day) -> Changes:
             or any(owed_before.get(site) != owed_after.get(site) for site in (sheet.site.id, None))
         ],
     )
+
+
+def _overlap(one: Alert, other: Alert) -> bool:
+    """Whether they are about the same thing, or one about a part of the other's."""
+    return bool(one.subject and other.subject) and all(a == b for a, b in zip(one.subject, other.subject, strict=False))
 
 
 def _calls(before: Day, after: Day) -> Iterator[Alert]:
@@ -180,7 +191,8 @@ class _Differences:
     def _stop(self, old: StopLine, new: StopLine) -> Iterator[str]:
         name = full_title(new.customer)
         yield from self._quantities(name, old, new)
-        yield from (f"{name}, {phrase}" for phrase in short_differences(old.short, new.short, self._words))
+        if not new.skipped:
+            yield from (f"{name}, {phrase}" for phrase in short_differences(old.short, new.short, self._words))
         if (old.stop.part, old.stop.parts) != (new.stop.part, new.stop.parts):
             yield self._words("part_changed", customer=name, part=new.stop.part, parts=new.stop.parts)
         if _particulars(old.customer) != _particulars(new.customer):

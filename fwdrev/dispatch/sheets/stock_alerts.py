@@ -33,11 +33,12 @@ def short_products(day: Day) -> Iterator[Alert]:
             remedy = words("short_of_products_remedy", goods=_named(day, lines))
             said = _sentences(day, lines)
             further = words("short_elsewhere") if "product_short_too" in said else "", said.get("trunk_count", "")
-            yield Alert(headline, " ".join(filter(None, (remedy, *further))), site or None)
+            yield Alert(headline, " ".join(filter(None, (remedy, *further))), site or None, subject=("short", site))
             continue
-        for own in by_product.values():
+        for product, own in by_product.items():
             headline = words("short_of_product", site=name, goods=_named(day, own), n=_customers(own))
-            yield Alert(headline, " ".join(_sentences(day, own).values()), site or None)
+            detail = " ".join(_sentences(day, own).values())
+            yield Alert(headline, detail, site or None, subject=("short", site, product))
 
 
 def shortfalls(day: Day) -> Iterator[Alert]:
@@ -49,21 +50,21 @@ def shortfalls(day: Day) -> Iterator[Alert]:
             remedy = words("short_of_many_empties_remedy", goods=_named(day, lacks))
             said = _sentences(day, lacks)
             further = said.get("empties_short_elsewhere", ""), said.get("trunk_count", "")
-            yield Alert(headline, " ".join(filter(None, (remedy, *further))), site)
+            yield Alert(headline, " ".join(filter(None, (remedy, *further))), site, subject=("empties", site))
             continue
         for lack in lacks:
             if lack.product:
                 headline = words("short_of_product_empties", site=name, goods=_named(day, [lack]))
+                yield Alert(headline, words.explain(lack), site, subject=("empties", site, lack.product))
             else:
-                headline = words("short_of_empties", site=name, n=lack.quantity)
-            yield Alert(headline, words.explain(lack), site)
+                yield Alert(words("short_of_empties", site=name, n=lack.quantity), words.explain(lack), site)
 
 
 def overflows(day: Day) -> Iterator[Alert]:
     words = day.words
     for own in day.plan.overflows:
         headline = words("yard_overflows", site=full_title(day.sites[own.site]), goods=words.quantity(own.quantity))
-        yield Alert(headline, words.explain(own), own.site)
+        yield Alert(headline, words.explain(own), own.site, subject=("overflow", own.site))
 
 
 def _by_site(lacks: Iterable[_Lack]) -> dict[str, list[_Lack]]:

@@ -15,21 +15,18 @@ _MOST_PRODUCTS = 12  # in one line; the truck's own list has them all
 
 def trunk_changes(before: Day, after: Day) -> Iterator[str]:
     words = after.words
-    for kind, lanes in (
-        ("replenishment", (before.replenishments, after.replenishments)),
-        ("recovery", (before.recoveries, after.recoveries)),
-    ):
-        old, new = ({(lane.origin.id, lane.destination.id): lane for lane in own} for own in lanes)
-        for ends, lane in (old | new).items():
-            what = words(f"{kind}_lane", origin=full_title(lane.origin), destination=full_title(lane.destination))
-            was, now = _loads(old.get(ends), words), _loads(new.get(ends), words)
-            if was != now:
-                yield words("was_now", what=what, was=was, now=now)
-            if after.case.by_product and ends in new:
-                earlier = trunk_loads(old[ends], before.assortment) if ends in old else ()
-                for old_load, load in zip_longest(earlier, trunk_loads(lane, after.assortment)):
-                    if load and (steps := _reloading(old_load, load, words)):
-                        yield words("trunk_truck_changed", lane=what, number=load.number, steps=steps)
+    for what, old, new in _lanes(before, after):
+        if (was := _loads(old, words)) != (now := _loads(new, words)):
+            yield words("was_now", what=what, was=was, now=now)
+
+
+def trunk_reloads(before: Day, after: Day) -> Iterator[Alert]:
+    """With stock by product, what comes off each trunk truck and what goes on."""
+    for what, old, new in _lanes(before, after) if after.case.by_product else ():
+        loads = (trunk_loads(lane, day.assortment) if lane else () for lane, day in ((old, before), (new, after)))
+        for number, (was, now) in enumerate(zip_longest(*loads), 1):
+            if steps := _reloading(was, now, after.words):
+                yield Alert(after.words("trunk_truck_changed", lane=what, number=number), steps, None)
 
 
 def short_differences(was: tuple[ShortItem, ...], now: tuple[ShortItem, ...], words: Words) -> list[str]:
@@ -47,14 +44,39 @@ def short_differences(was: tuple[ShortItem, ...], now: tuple[ShortItem, ...], wo
 
 
 def short_calls(before: Day, after: Day) -> Iterator[Alert]:
-    """To the customers who were told other figures, or none."""
+    """To the customers who were told other figures, or none. A line that nobody brings any more is no good news."""
     words = after.words
+    coming = {
+        (line.customer.id, item.product.id)
+        for sheet in after.tours
+        for line in sheet.lines
+        for item in line.items
+        if item.deliver
+    }
     for name in after.short_items | before.short_items:
-        differences = short_differences(before.short_items.get(name, ()), after.short_items.get(name, ()), words)
-        if differences:
+        now = after.short_items.get(name, ())
+        still = {item.product.id for item in now}
+        was = (
+            own
+            for own in before.short_items.get(name, ())
+            if own.product.id in still or (name, own.product.id) in coming
+        )
+        if differences := short_differences(tuple(was), now, words):
             customer = after.customers.get(name) or before.customers[name]
             headline = words("phone_customer", customer=full_title(customer))
             yield Alert(headline, "; ".join(differences) + ".", None, customer.phone)
+
+
+def _lanes(before: Day, after: Day) -> Iterator[tuple[str, Lane | None, Lane | None]]:
+    """Each lane of either revision: its name, as it was, and as it is."""
+    for kind, lanes in (
+        ("replenishment", (before.replenishments, after.replenishments)),
+        ("recovery", (before.recoveries, after.recoveries)),
+    ):
+        old, new = ({(lane.origin.id, lane.destination.id): lane for lane in own} for own in lanes)
+        for ends, lane in (old | new).items():
+            what = after.words(f"{kind}_lane", origin=full_title(lane.origin), destination=full_title(lane.destination))
+            yield what, old.get(ends), new.get(ends)
 
 
 def _loads(lane: Lane | None, words: Words) -> str:
@@ -64,10 +86,8 @@ def _loads(lane: Lane | None, words: Words) -> str:
     return f"{loads} ({words('n_backhauls', n=lane.backhauls)})" if lane.backhauls else loads
 
 
-def _reloading(old: TrunkLoad | None, new: TrunkLoad, words: Words) -> str:
-    was, now = (
-        Counter({cargo.label: cargo.quantity for cargo in own}) for own in (old.cargo if old else (), new.cargo)
-    )
+def _reloading(old: TrunkLoad | None, new: TrunkLoad | None, words: Words) -> str:
+    was, now = (Counter({cargo.label: cargo.quantity for cargo in load.cargo} if load else {}) for load in (old, new))
     steps = []
     for phrase, difference in ("take_off", was - now), ("put_on", now - was):
         goods = ", ".join(words.times(count, label) for label, count in difference.most_common(_MOST_PRODUCTS))

@@ -19,7 +19,7 @@ def test_each_command_prints_what_is_shown(fwdrev, tmp_path, monkeypatch):
     for command, shown in steps:
         if command.startswith("fwdrev "):
             code, printed, complaints = fwdrev(*shlex.split(command)[1:])
-            assert code == 0, complaints
+            assert code == (3 if ": partial" in shown else 0), complaints
         else:
             printed = subprocess.check_output(command, shell=True, text=True)
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), f"$ {command}\n{printed}"

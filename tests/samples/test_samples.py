@@ -44,3 +44,4 @@ def test_the_brewery_example_reads_without_a_warning_and_uses_every_rule():
     )
     assert all(truck.max_kg and truck.rules.rest and truck.rules.tours_per_truck > 1 for truck in case.fleet)
     assert all(site.latest_min and case.stock_by_site[site.id].ready_min for site in case.sites)
+    assert case.by_product and case.has_trunk_rules and all(product.pallet > 1 for product in case.products)

@@ -27,7 +27,17 @@ def with_backlog(case: Case, backlog: Backlog, earlier: Iterable[Case] = ()) -> 
         case,
         customers=tuple(replace(each, priority=tiers[each.priority, each.id in owed]) for each in customers),
         backlog=replace(backlog, is_carried=True, raised=raised),
+        warnings=(*case.warnings, *_beyond_any_stock(case, backlog)),
     )
+
+
+def _beyond_any_stock(case: Case, backlog: Backlog) -> list[str]:
+    """Left by a day that pooled its products, it would be short for ever."""
+    nameless = {line.customer for line in backlog.lines if line.deliver and not line.product}
+    if not (nameless and case.by_product) or any(row.available for row in case.stocks if not row.product):
+        return []
+    outcome = "names no product, so no product's stock can fill it. Order it again by product, and drop it"
+    return [f"The backlog of {_named(nameless)} {outcome}. {_DROP}"]
 
 
 def _with_what_it_lacks(case: Case, backlog: Backlog, earlier: Iterable[Case]) -> Case:

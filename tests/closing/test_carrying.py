@@ -82,3 +82,10 @@ def test_a_backlog_of_more_tours_than_the_limit_is_refused():
     case = day(*(customer(f"c{n}", 1, deliver=1) for n in range(250)), stock("P", MAX_QUANTITY))
     with pytest.raises(InputError, match=r"with the backlog.*the limit is 100,000\. To drop it"):
         with_backlog(case, owing(*((each.id, "", 140_000, 0) for each in case.customers)))
+
+
+@pytest.mark.parametrize(("stocked", "is_warned_of"), [("pils", True), ("", False)])
+def test_by_product_a_backlog_that_names_none_is_warned_of_unless_such_goods_are_in_stock(stocked, is_warned_of):
+    case = day(customer("a"), customer("b"), stock("P", 50, product=stocked), stock={"by_product": True})
+    warnings = with_backlog(case, owing(("a", "", 5, 0), ("b", "", 0, 5))).warnings
+    assert [text.startswith('The backlog of "a" names no product') for text in warnings] == [True] * is_warned_of

@@ -15,7 +15,9 @@ def closing_headline(closed: Closed) -> str:
     closing = closed.closing
     full, empties = [each.full for each in closing.customers], [each.empties for each in closing.customers]
     ordered, delivered = sum(each.ordered for each in full), sum(each.actual for each in full)
-    unasked = 0 if closed.fill_rate is None else round(delivered - closed.fill_rate * ordered)
+    # Units are rounded up and the fill rate is not, so a difference alone proves nothing.
+    is_beyond = any(line.full.actual > line.full.ordered for each in closing.customers for line in each.lines)
+    unasked = round(delivered - closed.fill_rate * ordered) if is_beyond and closed.fill_rate is not None else 0
     rate = "" if closed.fill_rate is None else f", fill rate {closed.fill_rate:.1%}"
     return (
         f"{closing.date}: delivered {delivered:,} of {ordered:,} ordered{rate};"

@@ -230,3 +230,16 @@ def test_the_headline_says_why_the_fill_rate_is_below_what_was_delivered(fwdrev,
     )
     plan(MON)
     assert "; 10 of those delivered filled no order\n" in fwdrev("close", week, "--date", MON).out
+
+
+@pytest.mark.usefixtures("no_sheets")
+def test_room_that_is_rounded_up_is_no_delivery_without_an_order(fwdrev, week, plan):
+    write_tables(
+        week,
+        products="id,units\ncans,0.1\n",
+        orders="customer,product,quantity\na,cans,20\nb,cans,20\n",
+        actuals="customer,product,delivered\na,cans,1\nb,cans,1\n",
+    )
+    plan(MON)
+    result = fwdrev("close", week, "--date", MON)
+    assert ("fill rate 5.0%" in result.out, "filled no order" in result.out) == (True, False)

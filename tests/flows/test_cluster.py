@@ -25,6 +25,7 @@ from fwdrev.ingest import read_plan, write_case
 from fwdrev.model.cluster_settings import ClusterSettings
 from fwdrev.solver import compile_kernels
 from tests.builders import customer, day, depot, plant, stock, trucks
+from tests.ledger.scarce_day import scarce_day
 
 LOOPBACK_ONLY = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -162,6 +163,17 @@ def test_trucks_come_back_from_every_region(cluster):
     assert [(truck.id, len(truck.tours) > 1) for truck in plan.trucks] == [(f"S{k}-T1", True) for k in range(3)]
     assert all(truck.break_start_min for truck in plan.trucks)
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(fwdrev.solve(case).cost))
+
+
+def test_a_day_by_product_comes_back_with_its_lines_and_exceptions(cluster):
+    case, _ = scarce_day()
+    (plan,) = solve_days_on_cluster([case], ClusterSettings(scheduler=cluster.address))
+    assert fwdrev.audit(case, plan).passed
+    assert {(line.customer, line.product): line.quantity for line in plan.short_lines} == {
+        ("a", "stout"): 4,
+        ("c", "keg"): 2,
+    }
+    assert plan.shortfalls[0].product == "keg"
 
 
 @pytest.mark.usefixtures("prefect_server")

@@ -11,17 +11,14 @@ from fwdrev.ledger import backlog_before, carried_stocks, finish_interrupted, st
 from tests.flows.weeks import OPENING, Week
 
 
-def play(folder, seed):
-    week = Week(folder, seed)
+def play(folder, seed, by_product=False):
+    week = Week(folder, seed, by_product)
     week.play()
     finish_interrupted(week.out)
     return week
 
 
 def assert_every_unit_is_accounted_for(week):
-    def units(items):
-        return sum(count * week.room[product] for (_, product), count in items.items())
-
     ordered, delivered = Counter(), week.moved("deliver")
     for (_, customer, product), items in week.orders.items():
         ordered[customer, product] += items
@@ -29,15 +26,25 @@ def assert_every_unit_is_accounted_for(week):
         {(line.customer, line.product): line.deliver for line in backlog_before(week.out, dt.date.max).lines}
     )
     assert delivered + owed == +ordered
-    stocks = carried_stocks(week.out, dt.date.max).values()
-    assert sum(stock.full for stock in stocks) == sum(OPENING.values()) + sum(week.produced.values()) - units(delivered)
-    assert sum(stock.empties for stock in stocks) == units(week.moved("collect"))
+    closes = carried_stocks(week.out, dt.date.max).values()
+    rows = [row for close in closes for row in ([close] if close.parts is None else close.parts)]
+    for product in week.stocked:
+        stocks = [row for row in rows if row.product == product]
+        supply = sum(week.items_in(units, product) for units in (*OPENING.values(), *week.produced.values()))
+        assert sum(stock.full for stock in stocks) == supply - as_stocked(week, delivered, product)
+        assert sum(stock.empties for stock in stocks) == as_stocked(week, week.moved("collect"), product)
     assert stale_days(week.out) == []
 
 
+def as_stocked(week, items, product):
+    """Its items, or where products are pooled, the units of all."""
+    return sum(count * (own == product if product else week.room[own]) for (_, own), count in items.items())
+
+
+@pytest.mark.parametrize("by_product", [False, True], ids=["pooled", "by_product"])
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FWDREV_WEEKS", "2"))))
-def test_each_unit_is_delivered_in_stock_or_in_the_backlog(tmp_path, monkeypatch, seed):
+def test_each_unit_is_delivered_in_stock_or_in_the_backlog(tmp_path, monkeypatch, seed, by_product):
     monkeypatch.setattr(steps, "render", lambda *args, **kwargs: "")  # sheets move no stock
-    week = play(tmp_path / "week", seed)
+    week = play(tmp_path / "week", seed, by_product)
     assert len(week.happened) >= 4
     assert_every_unit_is_accounted_for(week)

@@ -1,6 +1,7 @@
 """A week of a small operation, with random mishaps, and books of its own on what really happened."""
 
 import datetime as dt
+import itertools
 import random
 import re
 from collections import Counter
@@ -19,12 +20,14 @@ CUSTOMERS = {"a": (2, 1), "b": (3, -2), "c": (7, 1), "d": (11, 2), "e": (13, -1)
 OPENING = {"P": 150, "D": 40}
 START_MIN = 6 * 60
 SETTINGS = "[day]\nhorizon_min = 480\n[trunk]\ncapacity = 120\n[backlog]\ncarry = true\n[solver]\ntime_limit_s = 2\n"
+BY_PRODUCT = "count = 1\nbackhaul = true\n[stock]\nby_product = true\n"
 
 
 class Week:
-    def __init__(self, folder, seed):
+    def __init__(self, folder, seed, by_product=False):
         self.folder, self.out, self.draw = folder, folder / "plans", random.Random(seed)
-        self.room = {"crate": 1, "keg": 3} if seed % 2 else {"": 1}
+        self.room = {"crate": 1, "keg": 3} if seed % 2 or by_product else {"": 1}
+        self.stocked = list(self.room) if by_product else [""]
         self.orders, self.returns = self._quantities(70), self._quantities(30)
         self.produced = {day: self.draw.choice([80, 200, 300]) for day in DAYS}
         self.late_days, self.short_handed = set(), set()
@@ -32,7 +35,7 @@ class Week:
         terms = {name: (self.draw.choice([0, 0, 1]), self.draw.choice([0, 150, 240])) for name in CUSTOMERS}
         write_tables(
             folder,
-            SETTINGS,
+            SETTINGS.replace("[backlog]", BY_PRODUCT * by_product + "[backlog]"),
             sites="id,kind,x,y\nP,plant,0,0\nD,depot,12,0\n",
             customers=_csv(
                 "id,x,y,priority,earliest_min", ((name, *at, *terms[name]) for name, at in CUSTOMERS.items())
@@ -67,6 +70,10 @@ class Week:
             for key, planned in planned_items(self.plans[day], way).items():
                 items[key] += self.reported.get(day, {}).get((way, *key), planned)
         return items
+
+    def items_in(self, units, product):
+        """A stock row's share of so many units. Kegs are scarce."""
+        return units // {"": 1, "crate": 2, "keg": 12}[product]
 
     def _quantities(self, most):
         keys = ((day, name, product) for day in DAYS for name in CUSTOMERS for product in self.room)
@@ -174,18 +181,21 @@ class Week:
         close(self.folder, day, self.out)
 
     def _write_tables(self):
-        def counted(day, site):
-            return (OPENING[site], 0) if day == DAYS[0] else ("", "")
+        def counted(day, site, product):
+            return day, site, product, *((self.items_in(OPENING[site], product), 0) if day == DAYS[0] else ("", ""))
 
-        stocks = [(day, "P", *counted(day, "P"), self.produced[day], 40, "") for day in DAYS]
-        stocks += [(day, "D", *counted(day, "D"), 0, 0, "10:00" * (day in self.late_days)) for day in DAYS]
+        stocks = []
+        for day, product in itertools.product(DAYS, self.stocked):
+            made, required = (self.items_in(units, product) for units in (self.produced[day], 40))
+            stocks.append((*counted(day, "P", product), made, required, ""))
+            stocks.append((*counted(day, "D", product), 0, 0, "10:00" * (day in self.late_days)))
         counts = (("P", day, 1 if day in self.short_handed else 2) for day in DAYS)
         trucks = [*counts, *(("D", day, 2) for day in DAYS)]
         write_tables(
             self.folder,
             orders=_csv("date,customer,product,quantity", ((*key, items) for key, items in self.orders.items())),
             returns=_csv("date,customer,product,quantity", ((*key, items) for key, items in self.returns.items())),
-            stocks=_csv("date,site,full,empties,produced,empties_required,ready_at", stocks),
+            stocks=_csv("date,site,product,full,empties,produced,empties_required,ready_at", stocks),
             fleet=_csv(
                 "site,date,count,type,capacity,tours_per_truck",
                 ((*row, "van", 100, self._tours_per_truck) for row in trucks),

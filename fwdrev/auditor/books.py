@@ -108,7 +108,7 @@ class Books:
             return Items({"": _bounded(trip.quantity)})
         items = Items()
         for line in trip.lines:
-            items[line.product] += _bounded(line.quantity)
+            items[line.product] += max(_bounded(line.quantity), 0)
         return items
 
     def room(self, items: Mapping[str, int]) -> float:

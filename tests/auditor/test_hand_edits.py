@@ -5,7 +5,8 @@ import pytest
 from pydantic import ValidationError
 
 from fwdrev.auditor import audit
-from fwdrev.model import Cancellation, Plan, Rerun, Shortfall, StopLine
+from fwdrev.model import Cancellation, Overflow, Plan, Rerun, Shortfall, ShortLine, Stock, StopLine
+from tests.auditor import stocked_days
 from tests.auditor.test_rules import with_first_stop
 from tests.auditor.test_shops import as_lines, brewery, part, shop
 from tests.builders import customer, day, depot, next_tour, plan_of, plant, stock, tour, trip, trucks, unserved
@@ -45,10 +46,26 @@ SHOP_PLAN = plan_of(
         Cancellation(tour="P-1", customer="a", deliver=1, collect=0, lines=as_lines(StopLine, {"crate": 1}))
     ],
 )
+SHORT_CASE = stocked_days.stocked(
+    plant(max_empties=3),
+    depot(max_full=50),
+    stocked_days.shop("a", 21, pils=25, keg=(0, 2)),
+    Stock(site="P", product="pils", full=20, empties=4, empties_required=5),
+    trunk={"partial_loads": False, "backhaul": True, "count": 1, "max_kg": 900},
+)
+SHORT_PLAN = stocked_days.plan_with(
+    SHORT_CASE,
+    stocked_days.visit(SHORT_CASE, "D", ("a", {"pils": 20, "keg": (0, 2)}), depart_min=90),
+    replenishments=[stocked_days.haul(SHORT_CASE, pils=20)],
+    recoveries=[stocked_days.haul(SHORT_CASE, "D", "P", keg=2).model_copy(update={"backhaul": True, "cost": 0})],
+    short_lines=[ShortLine(customer="a", product="pils", quantity=5, site="D")],
+    shortfalls=[Shortfall(site="P", product="pils", quantity=1)],
+    overflows=[Overflow(site="P", quantity=5)],
+)
 DAYS = pytest.mark.parametrize(
     ("case", "plan"),
-    [(CASE, PLAN), (TRUCK_CASE, TRUCK_PLAN), (SHOP_CASE, SHOP_PLAN)],
-    ids=["stocks", "trucks", "products"],
+    [(CASE, PLAN), (TRUCK_CASE, TRUCK_PLAN), (SHOP_CASE, SHOP_PLAN), (SHORT_CASE, SHORT_PLAN)],
+    ids=["stocks", "trucks", "products", "short lines"],
 )
 SLIPS = ["", "?", "P", "D", "a", "nowhere", None, True, False, 0, -1, 10**400, 1e308, -1e308, []]
 

@@ -96,6 +96,9 @@ def _print_audit(case: "Case", plan: "Plan", report: "AuditReport") -> None:
     if plan.unserved or plan.shortfalls:
         unserved = counted(len({entry.customer for entry in plan.unserved}), "customer")
         print(f"It declares {unserved} not fully served and {counted(len(plan.shortfalls), 'shortfall')} of empties.")
+    if plan.short_lines or plan.overflows:
+        short, overflows = counted(len(plan.short_lines), "short line"), counted(len(plan.overflows), "overflow")
+        print(f"It declares {short} and {overflows}.")
     listed = {truck.id for truck in plan.trucks}
     if unlisted := sorted({tour.truck for tour in plan.tours if tour.truck is not None} - listed):
         print(f"Named by tours but not listed, so taken to have no break: {', '.join(unlisted)}.")

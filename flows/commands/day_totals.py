@@ -9,7 +9,10 @@ import numpy as np
 
 from fwdrev.ingest.problems import counted, quoted
 from fwdrev.model import Case, Customer
+from fwdrev.model.cover import Cover, cover_of
 from fwdrev.network import Travel
+
+_MOST_PRODUCTS = 5
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class DayTotals:
     truck_room: int | None  # of one tour with each truck
     day_room: int | None  # of all the tours that they may run
     largest_truck: int
+    products: int | None  # that are ordered; None where they are pooled
+    scarce: list[Cover]  # those that all sites together hold too little of, the worst first
 
 
 def totals_of(case: Case) -> DayTotals:
@@ -62,6 +67,7 @@ def totals_of(case: Case) -> DayTotals:
     types = [truck for truck in case.vehicle_types if truck.count != 0]
     counts = [math.inf if truck.count is None else truck.count for truck in types]
     rooms = [count * truck.capacity for count, truck in zip(counts, types, strict=True)]
+    covers = cover_of(case) if case.by_product else []
     return DayTotals(
         plants=kinds["plant"],
         depots=kinds["depot"],
@@ -76,11 +82,13 @@ def totals_of(case: Case) -> DayTotals:
         beyond_radius=int((np.isfinite(nearest_km) & (nearest_km > case.settings.travel.service_radius_km)).sum()),
         largest=None if largest is None else Largest(largest.id, _units(largest)),
         farthest=farthest,
-        stock=sum(stock.available for stock in case.stocks),
+        stock=sum(stock.available for stock in case.stock_by_site.values()),
         trucks=_whole(sum(counts)),
         truck_room=_whole(sum(rooms)),
         day_room=_whole(sum(room * truck.rules.tours_per_truck for room, truck in zip(rooms, types, strict=True))),
         largest_truck=max((truck.capacity for truck in types), default=0),
+        products=len(covers) if case.by_product else None,
+        scarce=[cover for cover in covers if cover.held < cover.ordered],
     )
 
 
@@ -109,7 +117,17 @@ def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
     if day.farthest:
         yield "farthest", f"{quoted(day.farthest.customer)}, {day.farthest.km:,.1f} km from {quoted(day.farthest.site)}"
     yield "stock", f"{counted(day.stock, 'full unit')} for {day.deliver:,} ordered{_lack(day.stock, day.deliver)}"
+    if day.products is not None:
+        yield "products", _products(day)
     yield "trucks", _trucks(day)
+
+
+def _products(day: DayTotals) -> str:
+    if not day.scarce:
+        return f"{day.products:,} ordered, and the sites together hold enough of each"
+    named = [f"{quoted(each.product)} {each.held:,} for {each.ordered:,}" for each in day.scarce[:_MOST_PRODUCTS]]
+    more = f", and {rest:,} more" if (rest := len(day.scarce) - len(named)) else ""
+    return f"{day.products:,} ordered, {len(day.scarce):,} SHORT: {', '.join(named)}{more}"
 
 
 def _trucks(day: DayTotals) -> str:

@@ -3,18 +3,25 @@
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import available_timezones
 
-from ..model import Case, Settings
+from pydantic import Field
+
+from ..ingest.tables.products import pallet_excess
+from ..model import Case, Settings, Stock
+from ..model.products import product_of
 from .checking import Quantity, VariationError, checked, respelt, some, suggestion
 from .fleet import fleet_keys
 
-PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "solver")
+PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "solver")
 
+_NO_LIMIT = ("inf", "unlimited")
+_STOCK_FIGURES = ("full", "empties", "empties_required", "produced", "empties_used")
 _COLUMNS: dict[str, dict[str, Any]] = {
-    "stocks": dict.fromkeys(("full", "empties", "empties_required", "produced"), Quantity) | {"ready_at": dt.time},
-    "sites": {"kind": Literal["plant", "depot"]},
+    "stocks": dict.fromkeys(_STOCK_FIGURES, Quantity) | {"ready_at": dt.time},
+    "sites": {"kind": Literal["plant", "depot"], "max_empties": Quantity, "max_full": Quantity},
+    "products": {"pallet": Annotated[Quantity, Field(ge=1)]},
 }
 
 
@@ -28,22 +35,30 @@ def with_setting(settings: Settings, key: str, text: str) -> Settings:
     if key == "day.timezone" and text not in (zones := available_timezones()):
         raise VariationError(f"{key}={text}: there is no such time zone.{suggestion(text, zones)}")
     old = getattr(settings, section)
-    new = checked(type(old), old.model_dump() | {name: respelt(name, text)}, key, text)
+    value = None if key == "trunk.count" and text.lower() in _NO_LIMIT else respelt(name, text)
+    new = checked(type(old), old.model_dump() | {name: value}, key, text)
     return settings.model_copy(update={section: new})
 
 
 def with_cell(case: Case, key: str, text: str) -> Case:
-    """Sets `stocks.SITE.COLUMN` or `sites.SITE.kind`. Ids may hold dots themselves."""
+    """Sets `TABLE.ROW.COLUMN`. With stock by product, a row of stocks is `SITE.PRODUCT`. Ids may hold dots too."""
     table, _, rest = key.partition(".")
     row_name, _, column = rest.rpartition(".")
-    rows = _rows(case, table)
-    if row_name not in rows or column not in _COLUMNS[table]:
+    if column not in _COLUMNS.get(table, ()) or (row := _rows(case, table, column).get(row_name)) is None:
         raise VariationError(_unknown_key(case, key))
-    value = checked(_COLUMNS[table][column], respelt(column, text), key, text)
+    is_lifted = table == "sites" and column != "kind" and text.lower() in _NO_LIMIT
+    value = None if is_lifted else checked(_COLUMNS[table][column], respelt(column, text), key, text)
+    if reason := _why_idle(case, row, column):
+        case = replace(case, warnings=(*case.warnings, f"{key} has no effect {reason}."))
     if column == "ready_at":
-        column, value = "ready_min", max(case.settings.day.span(f"{value:%H:%M}", None)[0] or 0.0, 0.0)
-    changed = replace(rows[row_name], **{column: value})
-    update: dict[str, Any] = {table: tuple((rows | {row_name: changed}).values())}
+        return _with_ready_min(case, row.site, max(case.settings.day.span(f"{value:%H:%M}", None)[0] or 0.0, 0.0))
+    changed = replace(row, **{column: value})
+    if table == "stocks":
+        return _with_stocks(case, [changed])
+    if table == "products" and case.by_product and (excess := pallet_excess(changed, case.settings.trunk)):
+        raise VariationError(f"{key}={text} makes a pallet that no trunk truck can carry: it {excess}.")
+    listed = {each.id: each for each in getattr(case, table)} | {changed.id: changed}
+    update: dict[str, Any] = {table: tuple(listed.values())}
     return replace(case, **update)
 
 
@@ -63,13 +78,55 @@ def without_sites(case: Case, closed: Iterable[str]) -> Case:
     )
 
 
-def _rows(case: Case, table: str) -> dict[str, Any]:
-    tables: dict[str, dict[str, Any]] = {"stocks": case.stock_by_site, "sites": case.site_by_id}
-    return tables.get(table, {})
+def _rows(case: Case, table: str, column: str) -> dict[str, Any]:
+    """Those that have the column, by their names in a key."""
+    if table == "sites":
+        return dict(case.site_by_id)
+    if table == "products":
+        return {name: product_of(name, case.product_by_id) for name in _products(case) if name}
+    if not case.by_product or column == "ready_at":
+        return dict(case.stock_by_site)
+    cells = ((site, name) for name in _products(case) for site in case.site_by_id)
+    return {f"{site}.{name}" if name else site: case.stock_of(site, name) for site, name in cells}
+
+
+def _products(case: Case) -> list[str]:
+    ordered = {line.product for customer in case.customers for line in customer.lines}
+    ordered |= {"" for each in case.customers if (each.deliver or each.collect) and not each.lines}
+    return sorted({*case.product_by_id, *ordered, *(stock.product for stock in case.stocks)})
+
+
+def _with_stocks(case: Case, changed: Iterable[Stock]) -> Case:
+    rows = case.stocks if case.by_product else case.stock_by_site.values()
+    return replace(case, stocks=tuple({(row.site, row.product): row for row in (*rows, *changed)}.values()))
+
+
+def _with_ready_min(case: Case, site: str, minute: float) -> Case:
+    rows = [row for row in case.stocks if row.site == site] or [Stock(site=site)]
+    return _with_stocks(case, (replace(row, ready_min=minute) for row in rows))
+
+
+def _why_idle(case: Case, row: Any, column: str) -> str:
+    if column == "empties_used":
+        return "on one day, as production takes those empties after the close"
+    if column in ("pallet", "max_full") and not case.by_product:
+        return "while products are pooled"
+    if column == "max_full" and row.kind == "plant":
+        return "at a plant, which is sent no stock"
+    if column == "max_full" and case.settings.trunk.partial_loads:
+        return "with partial_loads, as only what the day needs is then sent"
+    return ""
 
 
 def _unknown_key(case: Case, key: str) -> str:
-    table = key.partition(".")[0]
+    table, _, rest = key.partition(".")
+    row, _, column = rest.rpartition(".")
+    if table == "stocks" and column in _STOCK_FIGURES:
+        if case.by_product and row in case.site_by_id:
+            named = some([name for name in _products(case) if name])
+            return f"{key}: stock goes by product, so vary stocks.{row}.PRODUCT.{column}. The products are {named}."
+        if not case.by_product and (site := row.rpartition(".")[0]) in case.site_by_id:
+            return f"{key}: products are pooled, so vary stocks.{site}.{column}, or set [stock] by_product = true."
     if key == "vehicle.count":
         return f"{key}: trucks are counted for each site. Did you mean fleet.count?"
     if key == "report.reload_min":
@@ -77,11 +134,11 @@ def _unknown_key(case: Case, key: str) -> str:
     if table in Settings.model_fields and table not in PLANNING_SECTIONS:
         return f"{key}: [{table}] has no bearing on these plans. Vary a key of {', '.join(PLANNING_SECTIONS)}."
     keys = [f"{name}.{field}" for name in PLANNING_SECTIONS for field in getattr(case.settings, name).model_dump()]
-    keys += [f"{name}.{row}.{column}" for name in _COLUMNS for row in _rows(case, name) for column in _COLUMNS[name]]
+    keys += [f"{name}.{each}.{own}" for name in _COLUMNS for own in _COLUMNS[name] for each in _rows(case, name, own)]
     keys += fleet_keys(case)
-    same_ending = [known for known in keys if known.endswith(f".{key}")]
+    same_ending = sorted((known for known in keys if known.endswith(f".{key}")), key=lambda own: own == "trunk.count")
     hint = f" Did you mean {' or '.join(same_ending[:2])}?" if same_ending else suggestion(key, keys)
-    if table in _COLUMNS and key.partition(".")[2].rpartition(".")[0] not in _rows(case, table):
-        hint += f" Its {table} table has {some(_rows(case, table))}."
+    if table in _COLUMNS and row not in (rows := _rows(case, table, column)):
+        hint += f" Its {table} table has {some(rows) or 'no rows'}."
     usual = " A key is a setting, such as vehicle.fixed_cost, or a figure, such as stocks.SITE.full or fleet.count."
     return f"{key}: {case.name} has no such setting or figure.{hint or usual}"

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..ingest.problems import counted
 from ..model import Plan
 from ..model.truck_figures import TruckFigures, truck_figures
+from .checking import some
 from .variants import Variant
 
 _HALF_A_CENT = 0.005
@@ -57,6 +59,14 @@ class Outcome:
         return sum(short.quantity for short in self.plan.shortfalls)
 
     @property
+    def short_items(self) -> int:
+        return sum(line.quantity for line in self.plan.short_lines)
+
+    @property
+    def overflow_units(self) -> int:
+        return sum(overflow.quantity for overflow in self.plan.overflows)
+
+    @property
     def possible_saving(self) -> float | None:
         """How much cheaper this variant's best plan could be than the plan found; None if nothing is known."""
         if self.plan.status == "optimal":
@@ -79,6 +89,10 @@ class Comparison:
         """Without any, each tour has a truck of its own at no further cost, and trucks need no columns."""
         return any(outcome.variant.case.has_truck_rules for outcome in self.outcomes)
 
+    @cached_property
+    def has_stock_by_product(self) -> bool:
+        return any(outcome.variant.case.by_product for outcome in self.outcomes)
+
     def baseline(self, outcome: Outcome) -> Outcome:
         """The row that `outcome` is measured against: the first of its group."""
         return self.groups[outcome.variant.group][0]
@@ -95,7 +109,7 @@ class Comparison:
 
     def notes(self) -> list[str]:
         """What the reader must know before drawing a conclusion from the figures."""
-        return [*self._partial_notes(), *self._doubt_notes(), *self._fleet_notes()]
+        return [*self._partial_notes(), *self._doubt_notes(), *self._fleet_notes(), *self._pooling_notes()]
 
     def _partial_notes(self) -> Iterator[str]:
         partial = [outcome for outcome in self.outcomes if outcome.is_partial]
@@ -105,8 +119,14 @@ class Comparison:
                 reasons = ", ".join(sorted({left.reason.replace("_", " ") for left in outcome.plan.unserved}))
                 whom = "1 customer" if customers == 1 else f"{customers:,} customers"
                 undone.append(f"leaves {whom} unserved ({outcome.unserved_units:,} units; {reasons})")
+            if lines := outcome.plan.short_lines:
+                products = some(sorted({line.product or "-" for line in lines}), 3)
+                missing = f"{counted(outcome.short_items, 'item')} of {products}"
+                undone.append(f"has {counted(len(lines), 'short line')} ({missing})")
             if outcome.shortfall_units:
                 undone.append(f"falls {outcome.shortfall_units:,} short of the empties required")
+            if outcome.overflow_units:
+                undone.append(f"leaves {counted(outcome.overflow_units, 'unit')} of empties above the yards' limits")
             yield _sentence(f"{outcome} {' and '.join(undone)}.")
         if partial:
             yield "A partial plan leaves work undone, so its cost is not comparable with the others."
@@ -126,6 +146,11 @@ class Comparison:
         for key in sorted({key for variant in with_fleet for key in variant.values if key.startswith("vehicle.")}):
             column = key.partition(".")[2]
             yield f"{key} applies only where the fleet table leaves it blank. Vary fleet.{column} for every row."
+
+    def _pooling_notes(self) -> Iterator[str]:
+        variants = (outcome.variant for outcome in self.outcomes)
+        if any(variant.case.by_product != variant.source.by_product for variant in variants):
+            yield "The figures of stocks count items where stock.by_product is true, and units where it is not."
 
 
 def is_in_doubt(first: Outcome, second: Outcome) -> bool:

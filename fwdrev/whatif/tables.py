@@ -32,8 +32,11 @@ def cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
         "replen.": f"{len(plan.replenishments):,}",
         "recov.": f"{len(plan.recoveries):,}",
         "unserved": f"{outcome.unserved_customers:,}",
+        "short": f"{len(plan.short_lines):,}",
         "gap": gap_text(outcome),
     }
+    if not comparison.has_stock_by_product:
+        del row["short"]
     return {name: cell for name, cell in row.items() if comparison.has_truck_rules or name not in _TRUCK_HEADINGS}
 
 
@@ -123,5 +126,8 @@ def _figures(comparison: Comparison, outcome: Outcome) -> dict[str, object]:
         "trucks": outcome.trucks.trucks,
         "paid_hours": outcome.trucks.paid_hours,
         "waiting_hours": outcome.trucks.waiting_hours,
+        "short_lines": len(plan.short_lines),
+        "short_items": outcome.short_items,
+        "overflow_units": outcome.overflow_units,
     }
     return {name: round(figure, 6) if isinstance(figure, float) else figure for name, figure in figures.items()}

@@ -233,6 +233,9 @@ CLUES: dict[str, dict[str, Clue]] = {
             _is_figure,
         ),
         "empty_kg": Clue(f"{_both(words.WEIGHT, words.BACK + '|leer')}|\\btar[ae]\\b", "", "", _is_figure),
+        "pallet": Clue(
+            r"pal+et", "", f"{words.WEIGHT}|{words.MONEY}|height|alt[ou]|hohe|haut|layer|lage|typ|tipo", _is_figure
+        ),
     },
     "distances": {
         "from": Clue(r"\bfrom|origin|origen|origem|\bvon\b|desde|source", "", "\\b(lat|lon|lng)", _is_id),

@@ -25,6 +25,7 @@ _ORDER = [
     "travel",
     "service",
     "vehicle",
+    "stock",
     "input",
     *(f"{kind}.{table}" for table in _TABLES for kind in ("tables", "columns")),
 ]

@@ -22,7 +22,7 @@ _MOST_SITES = 20  # that the order lines may name
 
 def draft_supply(outline: Outline, roles: Roles, demand: Demand) -> None:
     sites = _draft_sites(outline, roles, demand)
-    _draft_stocks(outline, roles.tables.get("stocks"), sites)
+    _draft_stocks(outline, roles.tables.get("stocks"), sites, demand)
     has_capacity = "fleet" in roles.tables and _draft_fleet(outline, roles.tables["fleet"], sites, demand)
     if not has_capacity:
         outline.set("vehicle", "capacity", STUB, "the units that one truck takes, full and empty together; no quotes")
@@ -94,7 +94,7 @@ def _site_kinds(outline: Outline, export: Export) -> None:
         )
 
 
-def _draft_stocks(outline: Outline, export: Export | None, sites: list[str]) -> None:
+def _draft_stocks(outline: Outline, export: Export | None, sites: list[str], demand: Demand) -> None:
     if export is None:
         file = _stub(outline, "stocks", [("site", "full", "empties"), *((name, STUB, 0) for name in sites)])
         outline.to_do.append(
@@ -106,6 +106,20 @@ def _draft_stocks(outline: Outline, export: Export | None, sites: list[str]) -> 
     if "site" not in columns:
         outline.set("tables.stocks", "add", {"site": sites[0]}, guess="it names no site")
     outline.map("stocks", export, columns)
+    if "product" in columns:
+        _draft_by_product(outline, columns, demand.columns.get("product"))
+
+
+def _draft_by_product(outline: Outline, stocks: Columns, ordered: Column | None) -> None:
+    """Products are kept apart only if stocks and orders call them by the same names, or every line would be short."""
+    held = stocks["product"]
+    rows = pd.DataFrame({name: stocks[name].cells for name in ("site", "product", "date") if name in stocks})
+    if not ordered or 2 * len(set(ordered.values) & set(held.values)) < len(ordered.values):
+        outline.offer("stock", "by_product", True, f"once the orders name products as {quoted(held.title)} does")
+    elif rows[rows["product"] != ""].duplicated().any():
+        outline.offer("stock", "by_product", True, "once the stocks have one row for each site and product")
+    else:
+        outline.set("stock", "by_product", True, guess="stocks and orders name the same products, and count items")
 
 
 def _draft_fleet(outline: Outline, export: Export, sites: list[str], demand: Demand) -> bool:

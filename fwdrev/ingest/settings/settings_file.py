@@ -109,6 +109,8 @@ def _respell(document: Document) -> None:
     for name, key in (("travel", "metric"), ("input", "distance_unit"), ("input", "duration_unit")):
         if isinstance(value := _section(document, name).get(key), str):
             document[name][key] = value.strip().lower()
+    if _section(document, "trunk").get("count") == float("inf"):
+        del document["trunk"]["count"]
     respell_tables(_section(document, "tables"))
 
 

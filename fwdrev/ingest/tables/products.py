@@ -54,15 +54,17 @@ def read_products(table: Table, settings: Settings) -> Catalogue:
     return Catalogue(table.file, products, has_figures=bool(kept[list(_FIGURES)].notna().to_numpy().any()))
 
 
-def _check_pallets(table: Table, products: Mapping[str, Product], is_stated: Mask, trunk: TrunkSettings) -> None:
-    def excess(item: Product) -> str:
-        if whole_units(room := item.pallet * item.units) > trunk.capacity:
-            return f"takes {room:,.10g} units of room, and [trunk] capacity is {trunk.capacity:,}"
-        if (kg := item.pallet * item.kg) > (trunk.max_kg or math.inf) + ROUNDING:
-            return f"weighs {kg:,.10g} kg, and [trunk] max_kg is {trunk.max_kg:,.10g}"
-        return ""
+def pallet_excess(item: Product, trunk: TrunkSettings) -> str:
+    """Why no trunk truck can carry a pallet of it; "" if one can."""
+    if whole_units(room := item.pallet * item.units) > trunk.capacity:
+        return f"takes {room:,.10g} units of room, and [trunk] capacity is {trunk.capacity:,}"
+    if (kg := item.pallet * item.kg) > (trunk.max_kg or math.inf) + ROUNDING:
+        return f"weighs {kg:,.10g} kg, and [trunk] max_kg is {trunk.max_kg:,.10g}"
+    return ""
 
-    causes = [excess(products[key]) if key else "" for key in table.text("id").tolist()]
+
+def _check_pallets(table: Table, products: Mapping[str, Product], is_stated: Mask, trunk: TrunkSettings) -> None:
+    causes = [pallet_excess(products[key], trunk) if key else "" for key in table.text("id").tolist()]
     too_large = np.array(list(map(bool, causes)), bool)
     table.reject(
         too_large & is_stated,

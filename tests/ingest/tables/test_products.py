@@ -71,7 +71,9 @@ def test_a_sites_rows_for_different_products_add_up(tmp_path):
     stocks = "site,product,full,ready_at\nP,lager,50,8:00\nP,stout,50,9:30\nD,lager,7,soon\n"
     case = read(tmp_path, stocks=stocks)
     assert [(stock.full, stock.ready_min) for stock in case.stocks] == [(7, None), (100, 210)]
-    assert '"soon" is not a clock time, and is ignored' in case.warnings[0]
+    pooled, unread = case.warnings
+    assert "[stock] by_product = true" in pooled
+    assert '"soon" is not a clock time, and is ignored' in unread
 
 
 def test_a_days_count_replaces_only_its_own_product(tmp_path):

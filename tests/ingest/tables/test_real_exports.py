@@ -153,7 +153,8 @@ def test_stock_rows_that_an_unused_column_tells_apart(tmp_path):
     (warning,) = read(tmp_path, stocks=stocks).warnings
     assert warning.endswith('set [columns.stocks] product = "beer".')
     case = read(tmp_path, stocks=stocks, settings='[columns.stocks]\nproduct = "beer"')
-    assert (sum(stock.full for stock in case.stocks), case.warnings) == (100, ())
+    (warning,) = case.warnings
+    assert (sum(stock.full for stock in case.stocks), "they are pooled" in warning) == (100, True)
 
 
 def test_a_window_in_milliseconds_since_1970(tmp_path):

@@ -1,6 +1,7 @@
 """The rules for short lines: a line goes short only for want of its product, and then fairly.
 
-Both take the tours as they are. That other tours might serve more makes a plan worse, not invalid.
+Both take the tours as they are. That other tours might serve more makes a plan worse, not invalid. Neither judges a
+customer whose stop was settled before a rerun's search, as its share was that of an earlier moment.
 """
 
 import math
@@ -16,7 +17,7 @@ from .evidence import Evidence, Haul
 from .loads import LoadRule
 from .orders import Items
 from .trunks import fits, unneeded
-from .visits import surely_takes, whole_order
+from .visits import settled_first, surely_takes, whole_order
 
 
 class Source(NamedTuple):
@@ -80,17 +81,18 @@ def fair_shares(evidence: Evidence) -> Iterator[str]:
 class _Shortage:
     def __init__(self, evidence: Evidence) -> None:
         self._evidence, self._case, known = evidence, evidence.case, evidence.case.customer_by_id
+        settled = settled_first(evidence) | {stop.customer for tour in evidence.frozen_tours for stop in tour.stops}
         self.lines = [
             (line, known[line.customer])
             for line in evidence.plan.short_lines
-            if self._case.by_product and line.customer in known and line.quantity > 0
+            if self._case.by_product and line.customer in known and line.customer not in settled and line.quantity > 0
         ]
         self._visits = defaultdict[str, set[Source]](set)
         self._got = defaultdict[str, Items](Items)
         self._callers: dict[str, tuple[list[VehicleType], bool]] = {}
         self._ways: dict[tuple[str, str], str] = {}
         for drive in evidence.drives if self.lines else ():
-            for stop in drive.tour.stops:
+            for stop in (stop for stop in drive.tour.stops if stop.customer not in settled):
                 self._visits[stop.customer].add(Source(drive.site.id, evidence.books.is_early(drive.tour)))
                 self._got[stop.customer] += evidence.books.goods(drive.tour, stop, "deliver")
 

@@ -45,7 +45,7 @@ def visit(evidence: Evidence) -> Iterator[str]:
     declared = units_by_customer(evidence.plan.unserved)
     rule, capacities = LoadRule(evidence), (truck.capacity for truck in evidence.case.vehicle_types)
     largest = max(capacities, default=evidence.case.settings.vehicle.capacity)
-    settled = _settled_first(evidence)
+    settled = settled_first(evidence)
     for customer in evidence.case.customers:
         due = Units(customer.deliver, customer.collect).beyond(total(kept[customer.id]))
         stops, entries = served[customer.id], declared[customer.id]
@@ -56,6 +56,8 @@ def visit(evidence: Evidence) -> Iterator[str]:
             is_counted_by_items |= all(_is_rounded_up(evidence.orders[customer.id, side]) for side in SIDES)
         if listed != due and not is_counted_by_items:
             yield f"{customer.id} has {due}, but its stops and unserved entries come to {listed}."
+        elif evidence.case.by_product and customer.id in settled:
+            continue  # it has the share that there was then, and another site may have the rest
         elif customer.lines or customer.deliver_kg or customer.collect_kg or customer.id in settled or is_short:
             yield from _needless_visits(evidence, rule, customer, due, len(stops + entries))
         else:
@@ -103,7 +105,7 @@ def whole_order(evidence: Evidence, customer: Customer) -> tuple[int, float]:
     )
 
 
-def _settled_first(evidence: Evidence) -> set[str]:
+def settled_first(evidence: Evidence) -> set[str]:
     """The customers of trucks that are being loaded, or have a wished tour. Their other parts may be cut otherwise."""
     plan, wished = evidence.plan, evidence.plan.wishes.named_tours
     trucks = {t.truck for t in evidence.new_tours if t.id in wished or t.depart_min < (plan.loaded_min or -math.inf)}

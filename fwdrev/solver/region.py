@@ -6,14 +6,15 @@ from typing import Literal, NamedTuple
 
 from ..model import Plan
 from ..model.plan import StoppedBy
-from .annealing import FIRST_PLAN, first_solution
+from .annealing import FIRST_PLAN, Annealer, Schedule, drafts_of, first_solution
 from .heuristics.construction import construct
 from .large_day import search_large_day
 from .output.assemble import assemble
 from .paper import solve_as_published
 from .problem.day import Day
 from .problem.routes import drive
-from .problem.solution import Incumbent
+from .problem.solution import Incumbent, Solution, complete
+from .problem.trunks import any_trucks
 from .rationing import Ration, Rationed, Rationing
 from .rerun.calm import CALMING, calmer
 from .runtime.deadline import Deadline
@@ -108,7 +109,7 @@ class Region:
             if own.solution is not best:  # the bound covers only plans that deliver the same
                 is_same = own.ration is ration and own.solution.undone == best.undone
                 bound, stopped_by = bound if is_same else None, "node_limit" if stopped_by == "proof" else stopped_by
-            day, best = own.ration.day, own.solution
+            day, best = self._rationing.day_of(own), own.solution
         plan = assemble(day, best, bound, stopped_by)
         return plan.model_copy(update={"method": self._method, "linear_solution": self._linear_solution})
 
@@ -126,22 +127,35 @@ class Region:
 
     def _search_with_short_lines(self, rationing: Rationing, deadline: Deadline) -> None:
         """First for who gets what, and then on the day with its orders cut to that."""
-        is_short = self.incumbent.best.has_short_lines
+        is_short = rationing.is_needed(self._filled(deadline))
         with deadline.within(deadline.left_s * (EARLIER_AIM_SHARE if is_short else 1)) as stage:
             self._search_stage(stage)
-        if is_short and not self.incumbent.best.has_short_lines and self.stopped_by == "time_limit":
-            self._search_stage(deadline)
-        if not (best := self.incumbent.best).has_short_lines:
+        if not rationing.is_needed(best := self._filled(deadline)):
+            if is_short and self.stopped_by == "time_limit":
+                self._search_stage(deadline)
             return
         self._fallback, first_outcome, self._is_finished = rationing.of(best), self.stopped_by, True
-        if sum(len(route.visits) for route in best.routes) < self.day.problem.size:
+        if as_before := rationing.as_before():
+            with deadline.within(deadline.left_s / 2) as stage:
+                kept = self._search_cut_day(rationing, as_before, stage)
+            self._fallback = min(kept, self._fallback, key=lambda own: own.rank[:-1])
+        if self._fallback.solution.unserved:
             with deadline.within(deadline.left_s / 2) as stage:
                 hoped = self._search_cut_day(rationing, rationing.hopeful(best), stage)
-                self._fallback = min(hoped, self._fallback, key=lambda own: own.rank)
-        if not (self._fallback.solution is self.incumbent.best and self.stopped_by == "proof"):
+            self._fallback = min(hoped, self._fallback, key=lambda own: own.rank)
+        if not (self._fallback.solution is self.incumbent.best and self.stopped_by != "time_limit"):
             self._search_cut_day(rationing, self._fallback.ration, deadline)
         if self.stopped_by == "proof":
             self.stopped_by = first_outcome
+
+    def _filled(self, deadline: Deadline) -> Solution:
+        """The best plan, with the visits that fit in. It may have left out those that it has nothing for."""
+        (traits, strategy), problem, best = self._strategy(deadline), self.day.problem, self.incumbent.best
+        if traits.is_large or sum(len(route.visits) for route in best.routes) == problem.size:
+            return best
+        routes = Annealer(problem).run(drafts_of(best.routes), Schedule(0, 1, 1), strategy.seed, deadline)
+        filled = complete(problem, routes, any_trucks(problem.trunk), best.trips)
+        return filled if filled and filled.unserved_by_tier <= best.unserved_by_tier else best
 
     def _search_cut_day(self, rationing: Rationing, ration: Ration, deadline: Deadline) -> Rationed:
         assert self._fallback

@@ -1,9 +1,11 @@
 """Follow a remedy as it is worded. A new cause needs a line in FOLLOW, and one in FIGURES if it says how much."""
 
 import math
+import re
 from dataclasses import replace
 
 from fwdrev.ingest.values.hours import merged
+from fwdrev.model import Shortfall, ShortLine, Unserved
 from fwdrev.model.causes import CLOSED_ON, MESSAGES, unpack
 from fwdrev.model.products import product_of
 from tests.brute_force import outcome_of
@@ -20,6 +22,7 @@ ALTERNATIVES = {"or_second_tour", "or_one_more_tour", "or_more_tours"}
 REMARKS = {
     *("admits_only", "outranked_for_trucks", "outranked_for_stock", "made_after_convoy", "stock_ready_at"),
     *("closed_between", "closed_until", "window_opens_at", "slow_unloading", "long_stop", "long_way"),
+    *("product_not_in_time", "product_needs_trunk", "product_needs_pallet", "product_convoy_left"),
     *("fleet_short", "fleet_may_run_short", "type_short", "type_may_run_short"),
 }
 
@@ -53,7 +56,7 @@ SERVES_ALL = {"stock_short", "stock_arrives_late", "made_too_late_by", "stock_co
 
 
 def assert_remedies_work(case, plan, rerun=None):
-    for exception in (*plan.unserved, *plan.shortfalls):
+    for exception in (*plan.unserved, *plan.shortfalls, *plan.short_lines, *plan.overflows):
         if exception.cause in NO_PROMISE:
             continue
         for way in ways(exception):
@@ -66,9 +69,11 @@ def assert_remedies_work(case, plan, rerun=None):
 
 
 def stands(exception, plan):
-    if hasattr(exception, "customer"):
+    if isinstance(exception, Unserved):
         return any(entry.customer == exception.customer for entry in plan.unserved)
-    return any(entry.site == exception.site for entry in plan.shortfalls)
+    keys = {"customer", "product"} if isinstance(exception, ShortLine) else {"site", "product"}
+    alike = (own for own in (*plan.shortfalls, *plan.short_lines, *plan.overflows) if type(own) is type(exception))
+    return any(own.model_dump(include=keys) == exception.model_dump(include=keys) for own in alike)
 
 
 def assert_names(case, expected):
@@ -93,12 +98,14 @@ def ways(exception):
 def followed(case, plan, exception, way, stinting=None):
     """The case after the whole remedy, with the figure of the cause `stinting` one step too small."""
     customer = getattr(exception, "customer", None)
-    others = [short for short in plan.shortfalls if short is not exception]
+    others = [own for own in (*plan.shortfalls, *plan.overflows) if own is not exception]
     for cause, figures in way:
         if cause == stinting:
             name, step = FIGURES[cause]
             figures = figures | {name: figures[name] - step}
-        case = FOLLOW[cause](case, customer=customer, others=others, **figures)
+        case = FOLLOW[cause](
+            case, **{"product": getattr(exception, "product", "")} | figures, customer=customer, others=others
+        )
     return case
 
 
@@ -217,27 +224,42 @@ def _add_road(case, customer, site, **_):
     return replace(case, roads=roads(legs))
 
 
-def _restock(case, sites, column, more):
-    rows = case.stock_by_site
-    changed = {site: replace(rows[site], **{column: getattr(rows[site], column) + more}) for site in sites}
-    return replace(case, stocks=tuple((rows | changed).values()))
+def _restock(case, sites, column, more, product=""):
+    rows = {(row.site, row.product): row for row in case.stocks}
+    for site in sites:
+        row = case.stock_of(site, product)
+        rows[site, product] = replace(row, **{column: getattr(row, column) + more})
+    return replace(case, stocks=tuple(rows.values()))
 
 
-def _add_stock(case, site, missing, **_):
-    return _restock(case, [site], "full", missing)
+def _add_stock(case, site, missing, product, **_):
+    return _restock(case, [site], "full", missing, product)
+
+
+def _add_what_they_lack(case, sites, product, **_):
+    for site, missing in re.findall(r"(\w+) \((\d+)\)", sites):
+        case = _add_stock(case, site, int(missing), product)
+    return case
 
 
 def _add_ample_stock(case, sites, **_):
     return _restock(case, sites.split(", "), "full", AMPLE)
 
 
-def _require_less(case, site, missing, **_):
-    return _restock(case, [site], "empties_required", -missing)
+def _require_less(case, site, missing, product, **_):
+    return _restock(case, [site], "empties_required", -missing, product)
 
 
-def _require_less_elsewhere(case, others, **_):
-    for short in others:
-        case = _require_less(case, short.site, short.quantity)
+def _widen_yard(case, site, room, **_):
+    return replace(case, sites=_replaced(case.sites, case.site_by_id[site], max_empties=room))
+
+
+def _mend_the_others(case, others, **_):
+    for own in others:
+        is_short = isinstance(own, Shortfall)
+        case = (
+            _require_less(case, own.site, own.quantity, own.product) if is_short else _widen_yard(case, **own.figures)
+        )
     return case
 
 
@@ -293,6 +315,12 @@ FOLLOW = {
     "stock_needs_partial_loads": _allow_partial_loads,
     "empties_short": _require_less,
     "empties_short_so_far": _require_less,
-    "empties_short_elsewhere": _require_less_elsewhere,
+    "empties_short_elsewhere": _mend_the_others,
+    "product_short": _add_stock,
+    "product_short_too": _add_what_they_lack,
+    "product_empties_short": _require_less,
+    "yard_overflows": _widen_yard,
+    "yard_overflows_elsewhere": _mend_the_others,
+    "trunk_count": lambda case, enough, **_: _setting(case, "trunk", count=enough),
     "empties_need_partial_loads": _allow_partial_loads,
 }

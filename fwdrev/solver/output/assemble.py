@@ -10,7 +10,7 @@ from ...model.progress import relative_gap
 from ..problem.day import Day
 from ..problem.solution import Solution
 from ..runtime.tolerances import DECIMALS
-from .explain import explain_overflows, explain_short_lines, explain_shortfalls, explain_unserved
+from .explain import explain_overflows, explain_short_lines, explain_shortfalls, explain_unserved, still_short
 from .tours import tours_and_trucks
 from .trunk_trips import trunk_trips
 
@@ -46,7 +46,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         "short_lines": explain_short_lines(day, solution),
         "overflows": explain_overflows(day, solution, plan),
     }
-    plan = plan.model_copy(update=exceptions)
+    plan = still_short(day, plan.model_copy(update=exceptions))
     if bound is not None:
         bound = cost if stopped_by == "proof" else min(math.floor(bound * 10**DECIMALS) / 10**DECIMALS, cost)
     is_optimal = stopped_by == "proof" and bound is not None

@@ -63,24 +63,16 @@ def _replenishments(day: Day, shelves: Shelves, supply: Supply, solution: Soluti
     closing, delivered = supply.left.full.copy(), shelves.totals(placed(day.problem, solution.routes)).loaded
     convoy, trips = Convoy(shelves, day.problem.trunk, OUT, np.minimum(closing, supply.left.opening)), []
     for haul in supply.replenishments:
-        limit, needed = day.case.sites[haul.destination].max_full, _items(shelves, haul)
+        needed = _items(shelves, haul)
         plain = _loaded(day, shelves, haul, needed, 0 * needed)
         for _ in range(haul.trips):
             more = 0 * needed
             if shelves.by_product and not day.problem.trunk.partial_loads:
                 held = closing[:, haul.destination]
-                taken = float(shelves.units @ held) + _returning(day, haul.destination)
-                room = math.inf if limit is None else limit - taken
+                room = float(shelves.stores[haul.destination] - shelves.units @ held)
                 more = _what_runs_out_first(shelves, convoy, haul, held, delivered[:, haul.destination], room)
             trips.append(_loaded(day, shelves, haul, needed + more, more) if more.any() else plain)
     return trips
-
-
-def _returning(day: Day, site: int) -> int:
-    """Full units that kept tours bring back."""
-    tours = {tour.id: tour for tour in day.history.tours if tour.site == day.case.sites[site].id}
-    cancelled = sum(own.deliver for own in day.history.cancellations if own.tour in tours)
-    return cancelled + sum(tour.loaded - tour.deliver for tour in tours.values())
 
 
 def _what_runs_out_first(

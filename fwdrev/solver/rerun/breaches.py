@@ -10,7 +10,9 @@ from ...model import Customer, Tour, VehicleType
 from ..problem.day import Day
 from ..problem.load_sizes import open_spans, service_min
 from ..problem.routes import Route, legs_of
-from ..problem.solution import site_totals, trucks_used
+from ..problem.solution import placed, site_totals, trucks_used
+from ..problem.supply.outcome import supplied
+from ..problem.supply.quick import replenish
 from ..problem.timetable import Outing, time_day
 from ..problem.visits import Call
 from ..runtime.tolerances import ROUNDING, TIME_TOLERANCE, WEIGHT_TOLERANCE
@@ -79,21 +81,34 @@ class _WishedTour:
         problem, site, name = self._problem, self._site, self._vehicle.site
         if not self._earlier and trucks_used(problem, self._taken)[self._number] >= problem.trucks[self._number]:
             yield f"has no truck (fleet): all {self._vehicle.count} of its type at {name} are out or broken."
-        load, totals = (
-            sum(call.goods.deliver for call in self._calls),
-            site_totals(problem, self._taken + self._earlier),
-        )
-        opening, left = np.maximum(
-            problem.stocks.by_wave(problem.trunk)[:, site] - [totals.loaded_early[site], totals.loaded[site]], 0
-        )
-        if load > left:
-            yield f"would load {load:,} units (stock): {name} has {left:,} left."
         ready_min = problem.sites.ready[site]
-        for lateness in self._lateness(max(self._first_departure(), ready_min)) if load > opening else ():
-            yield (
-                f"would load {load:,} units (opening stock): {name} has {opening:,} until {self._clock(ready_min)}."
-                f" If it waits, it {lateness}"
-            )
+        for goods, load, opening, left in self._loads():
+            if load > left:
+                yield f"would load {load:,} {goods} (stock): {name} has {left:,} left."
+            for lateness in self._lateness(max(self._first_departure(), ready_min)) if load > opening else ():
+                yield (
+                    f"would load {load:,} {goods} (opening stock): {name} has {opening:,} until"
+                    f" {self._clock(ready_min)}. If it waits, it {lateness}"
+                )
+
+    def _loads(self) -> Iterator[tuple[str, int, int, int]]:
+        """Of each stock: its name, what the tour takes, and what is left at opening and at most."""
+        problem, site, others = self._problem, self._site, self._taken + self._earlier
+        if not (shelves := problem.shelves):
+            totals = site_totals(problem, others)
+            opening, left = problem.stocks.by_wave(problem.trunk)[:, site]
+            load = sum(call.goods.deliver for call in self._calls)
+            yield "units", load, max(opening - totals.loaded_early[site], 0), max(left - totals.loaded[site], 0)
+            return
+        before, loads = shelves.totals(placed(problem, others)), np.zeros_like(shelves.stocks.full)
+        for goods in (call.goods for call in self._calls):
+            for product, items, _ in goods.items if shelves.by_product else [("", goods.deliver, 0)]:
+                loads[shelves.names.index(product), site] += items
+        held = supplied(shelves, replenish(shelves, problem.trunk, before._replace(loaded=before.loaded + loads)))
+        rest = held.taken(before.loaded, before.loaded_early)
+        for k in np.flatnonzero(loads[:, site]).tolist():
+            goods_name = f"items of {shelves.names[k]}" if shelves.names[k] else "units"
+            yield goods_name, loads[k, site], max(rest.opening[k, site], 0), max(rest.full[k, site], 0)
 
     def of_the_day(self) -> str:
         rules = self._vehicle.rules

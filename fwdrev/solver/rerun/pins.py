@@ -14,6 +14,7 @@ from ..problem.day import Day, build_day
 from ..problem.history import Pinned
 from ..problem.routes import Draft, Route, by_truck, drive
 from ..problem.solution import complete
+from ..rationing import Rationing
 from ..runtime.arrays import UNLIMITED, Ints
 from .wishes import WishedDays, unmet_wishes
 
@@ -27,7 +28,7 @@ def being_loaded(case: Case, network: Network, rerun: Rerun) -> Pinned:
     }
     if rerun.loaded_min is None or not imminent:
         return Pinned()
-    day = build_day(case, network, replace(rerun, loaded_min=None))
+    day = _as_shared_out(case, network, replace(rerun, loaded_min=None))
     imminent -= set(_touched(day, rerun))
     problem, ample = day.problem, np.full(day.problem.scarce_at_opening.shape, UNLIMITED)
     days, kept, taken = list[list[Route]](), set[str](), list[Route]()
@@ -53,13 +54,19 @@ def with_wished(case: Case, network: Network, rerun: Rerun, loading: Pinned, fir
     """Adds the wished tours that are in `firm`. Raises `BrokenWish` if one cannot be run."""
     if not firm:
         return loading
-    day = build_day(case, network, rerun, loading)
+    day = _as_shared_out(case, network, rerun, loading)
     wished = WishedDays(day, rerun.wishes, firm)
     solution = complete(day.problem, list(chain(*wished.days)))
     assert solution is not None
     names = {tour.id for tour in wished.predecessors.values()}
     more = _pinned(day, wished.days, wished.predecessors, solution.spare_opening, names)
     return Pinned(loading.tours + more.tours, loading.trucks + more.trucks)
+
+
+def _as_shared_out(case: Case, network: Network, rerun: Rerun, pinned: Pinned | None = None) -> Day:
+    """So that a tour which is settled first takes no more than its share of a scarce product."""
+    day = build_day(case, network, rerun, pinned)
+    return Rationing(day).for_previous_tours().day if case.by_product else day
 
 
 def _touched(day: Day, rerun: Rerun) -> Iterator[str]:

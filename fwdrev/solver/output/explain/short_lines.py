@@ -1,13 +1,16 @@
 """Why a line is short, and what would mend it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
-from ....model import ShortLine
+from ....model import Plan, ShortLine
+from ....model.accounts import stock_lines
 from ....model.causes import Obstacle, pack, word
 from ....model.plan import Figures
+from ....model.products import bulk_of
 from ...problem.day import Day, Short
+from ...problem.goods import Goods, products_of
 from ...problem.solution import Solution
 from ...problem.supply import OUT
 from .trunk_count import trunk_count
@@ -44,6 +47,31 @@ def explain_short_lines(day: Day, solution: Solution) -> tuple[ShortLine, ...]:
         )
         entries.append(entry)
     return tuple(sorted(entries, key=lambda entry: (entry.customer, entry.product)))
+
+
+def still_short(day: Day, plan: Plan) -> Plan:
+    """What a frozen stop lacked, and no second visit can bring, stays a short line with the same words."""
+    before = defaultdict[str, list[ShortLine]](list)
+    for line in day.rerun.previous.short_lines if day.rerun and day.case.by_product else ():
+        before[line.customer] += [line] * (line.customer in day.history.calls)
+    if not before:
+        return plan
+    short, unserved = {(line.customer, line.product): line for line in plan.short_lines}, []
+    for entry in plan.unserved:
+        due = {line.product: line for line in stock_lines(entry, by_product=True)}
+        lacked = [line for line in before[entry.customer] if (line.customer, line.product) not in short]
+        for line in (line for line in lacked if line.product in due):
+            if items := min(line.quantity, due[line.product].deliver):
+                short[line.customer, line.product] = line.model_copy(update={"quantity": items})
+                due[line.product] = due[line.product]._replace(deliver=due[line.product].deliver - items)
+        left = tuple(line for line in due.values() if line.deliver or line.collect)
+        if lacked and left:
+            products = products_of(day.case, day.case.customer_by_id[entry.customer])
+            entry = entry.model_copy(update=Goods(*bulk_of(left, products), left if entry.lines else ()).as_listed())
+        unserved += [entry] * bool(left)
+    return plan.model_copy(
+        update={"short_lines": tuple(short[key] for key in sorted(short)), "unserved": tuple(unserved)}
+    )
 
 
 def _held_back(day: Day, solution: Solution, short: Short) -> list[Obstacle]:

@@ -112,11 +112,8 @@ class SupplyProgram:
                 back[plant] = self._lots(BACK, items)
             out = {}
             for plant in self._worth_trying(trunk.replenish_cost[:, depot], suffices_out):
-                # Where the road back is the longer, a truck that need not go out is a cheaper way home.
-                is_cheaper = (
-                    trunk.replenish_cost[plant, depot] + shelves.backhaul_cost < trunk.recover_cost[depot, plant]
-                )
-                rides = self._most_trucks(BACK, back[plant]) if is_cheaper and plant in back else 0
+                may_ride = plant in back and shelves.pays_to_ride(trunk, plant, depot)
+                rides = self._most_trucks(BACK, back[plant]) if may_ride else 0
                 items = np.minimum(np.maximum(lacks[:, depot], rides * shelves.lots[OUT]), sendable[:, plant])
                 out[plant] = self._add_lane(OUT, plant, depot, self._lots(OUT, items))
             for plant, lots in back.items():

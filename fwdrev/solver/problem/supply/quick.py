@@ -8,13 +8,14 @@ from ...runtime.arrays import Floats, Ints, ints
 from ...runtime.tolerances import ROUNDING
 from ..stocks import SiteTotals
 from ..trunks import Haul, Trunk
-from .convoy import Convoy, going_home
+from .convoy import Convoy, going_home, one_of
 from .outcome import excess, inflow, supplied
 from .shelves import BACK, OUT, Shelves
 
 
 def replenish(shelves: Shelves, trunk: Trunk, totals: SiteTotals, start: tuple[Haul, ...] = ()) -> tuple[Haul, ...]:
-    """`start` and more, until no further lot that a depot lacks could be sent."""
+    """What is needed of `start`, and more, until no further lot that a depot lacks could be sent."""
+    start = _needed(shelves, trunk, totals, start)
     left = supplied(shelves, start).taken(totals.loaded, totals.loaded_early)
     lack = np.maximum(np.minimum(left.opening, 0) - left.full, 0)  # what early tours lack, no truck can make good
     convoy = Convoy(shelves, trunk, OUT, np.minimum(left.full, left.opening), start)
@@ -28,6 +29,27 @@ def replenish(shelves: Shelves, trunk: Trunk, totals: SiteTotals, start: tuple[H
         for plant in [*ints(plants)[has_all].tolist(), *plants]:
             if (lack[:, depot] > 0).any():
                 lack[:, depot] -= convoy.send(plant, depot, lack[:, depot])
+    return convoy.hauls()
+
+
+def _needed(shelves: Shelves, trunk: Trunk, totals: SiteTotals, hauls: tuple[Haul, ...]) -> tuple[Haul, ...]:
+    """A truck that goes only for its way home keeps one lot, if its depot has room and no site lacks that product."""
+    closing, lots = supplied(shelves, hauls).full - totals.loaded, shelves.lots[OUT]
+    convoy, is_plentiful = Convoy(shelves, trunk, OUT, closing, hauls), closing.min(axis=1) >= 0
+    idle_trucks = []
+    for (plant, depot), loads in convoy.lanes.items():
+        for load in loads:  # `one_of` may add to them
+            if (idle := np.clip(closing[:, depot] // lots * lots, 0, load.items)).any():
+                one_of(loads, load).items -= idle
+                closing[:, depot] -= idle
+                if not load.items.any() and shelves.pays_to_ride(trunk, plant, depot):
+                    idle_trucks.append((depot, load, np.flatnonzero(idle * is_plentiful)))
+    for depot, load, products in idle_trucks:
+        for k in products[np.argsort((lots * shelves.units)[products])[:1]].tolist():
+            if shelves.units @ closing[:, depot] + lots[k] * shelves.units[k] <= shelves.stores[depot] + ROUNDING:
+                load.items[k], closing[k, depot] = lots[k], closing[k, depot] + lots[k]
+    for loads in convoy.lanes.values():
+        loads[:] = [load for load in loads if load.items.any()]
     return convoy.hauls()
 
 

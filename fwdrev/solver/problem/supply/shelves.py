@@ -1,6 +1,7 @@
 """What each site holds of each product, what the visits ask of it, and what the trunk trucks may do."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +17,7 @@ from ...runtime.tolerances import ROUNDING, SEARCH_WEIGHT_TOLERANCE
 from ..goods import Goods, Size
 from ..history import History
 from ..stocks import SiteTotals, Stocks, stocks_left
+from ..trunks import Trunk
 
 OUT, BACK = WAYS = range(2)  # full to the depots, and empty to the plants
 
@@ -59,6 +61,7 @@ class Shelves:
     lots: Ints  # [way, product]: a trunk truck carries whole multiples
     size: Size  # of a trunk truck
     yards: Floats  # by site: its room for empties
+    stores: Floats  # by site: its room for full stock, less what kept tours bring back
     trucks: Ints  # [way, site]: how many a plant may send, and get
     backhaul_cost: float  # infinite where there are none
     gone: Ints  # [plant, depot]: the replenishments that have left
@@ -70,6 +73,10 @@ class Shelves:
     @property
     def has_backhauls(self) -> bool:
         return self.backhaul_cost < math.inf
+
+    def pays_to_ride(self, trunk: Trunk, plant: int, depot: int) -> bool:
+        """Where the road back is the longer, a truck that need not go out is a cheaper way home."""
+        return bool(trunk.replenish_cost[plant, depot] + self.backhaul_cost < trunk.recover_cost[depot, plant])
 
     @cached_property
     def lots_per_truck(self) -> Ints:
@@ -137,6 +144,11 @@ def shelves_of(case: Case, history: History, goods: Sequence[Goods]) -> Shelves:
     gone = np.zeros((len(site), len(site)), np.int64)
     for trip in history.replenishments or ():
         gone[site[trip.origin], site[trip.destination]] += 1
+    site_of, back = {tour.id: tour.site for tour in history.tours}, Counter[str]()
+    for tour in history.tours:
+        back[tour.site] += tour.loaded - tour.deliver
+    for cancelled in history.cancellations:
+        back[site_of[cancelled.tour]] += cancelled.deliver
     return Shelves(
         names=names,
         by_product=by_product,
@@ -146,6 +158,7 @@ def shelves_of(case: Case, history: History, goods: Sequence[Goods]) -> Shelves:
         lots=ints(lots).T,
         size=Size(trunk.capacity, trunk.max_kg or math.inf),
         yards=floats([math.inf if own.max_empties is None else own.max_empties for own in case.sites]),
+        stores=floats([math.inf if own.max_full is None else own.max_full - back[own.id] for own in case.sites]),
         trucks=np.full((2, len(site)), UNLIMITED if trunk.count is None else min(trunk.count, UNLIMITED)),
         backhaul_cost=trunk.handling_cost if trunk.backhaul else math.inf,
         gone=gone,

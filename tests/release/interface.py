@@ -83,7 +83,9 @@ def records():
         yield from _attributes("error.problems", type(error.problems[0]))
 
 
-def _attributes(path, record):
+def _attributes(path, record, around=()):
+    if record in around:  # a record that holds others of its kind
+        return
     is_model = issubclass(record, BaseModel)
     hints = (
         {name: f.annotation for name, f in record.model_fields.items()} if is_model else typing.get_type_hints(record)
@@ -95,7 +97,7 @@ def _attributes(path, record):
             if typing.get_origin(part) is typing.Literal:
                 yield from (f"attribute {path}.{name} may be {_shown(value)}" for value in typing.get_args(part))
             elif isinstance(part, type) and (dataclasses.is_dataclass(part) or BaseModel in part.__mro__):
-                yield from _attributes(f"{path}.{name}", part)
+                yield from _attributes(f"{path}.{name}", part, (*around, record))
 
 
 def _parts(hint):

@@ -15,6 +15,7 @@ from ..formats.table import NULL_WORDS, Mask, Table
 from ..problems import Problem
 from ..spelling import did_you_mean
 from ..values.numbers import ROUNDING, Numbers
+from .totals import is_total_label
 
 _FIGURES = ("units", "kg", "empty_kg", "pallet")
 TURN_ON = "Set [stock] by_product = true in settings.toml"
@@ -64,7 +65,10 @@ def pallet_excess(item: Product, trunk: TrunkSettings) -> str:
 
 
 def _check_pallets(table: Table, products: Mapping[str, Product], is_stated: Mask, trunk: TrunkSettings) -> None:
-    causes = [pallet_excess(products[key], trunk) if key else "" for key in table.text("id").tolist()]
+    causes = [
+        pallet_excess(products[key], trunk) if key and not is_total_label(key) else ""
+        for key in table.text("id").tolist()
+    ]
     too_large = np.array(list(map(bool, causes)), bool)
     table.reject(
         too_large & is_stated,

@@ -83,6 +83,7 @@ def test_what_needs_stock_by_product_names_that_setting(tmp_path, files, words):
         ({"sites": YARDS.replace("900", "big")}, '"big"'),
         ({"sites": YARDS, "stocks": "site,product,full,empties_required\nP,keg,9,\nD,keg,0,2\n"}, "close with 5 units"),
         ({"products": "id,pallet\npils,half\nkeg,1\n"}, '"half"'),
+        ({"products": "id,pallet\npils,900\nkeg,900\nTotal,1800\n"}, "taken for the table's total"),
         ({"products": "id,units\npils,1\nkeg,1300\n"}, "fits no trunk truck"),
         ({"stocks": "site,product,full,ready_at\nP,keg,9,\nD,keg,0,8:00\nD,pils,0,9:00\n"}, "not the latest time"),
         ({"stocks": "site,product,full,empties_used\nP,keg,9,4\nD,keg,0,\n"}, "without dates"),

@@ -10,7 +10,7 @@ from fwdrev.ingest import write_case
 from fwdrev.ingest.limits import MAX_CUSTOMERS
 from fwdrev.model import Case
 
-from .brewery import brewery
+from .brewery import brewery, by_product
 from .city import city
 from .distributor import RULES, TRUCK_RULES, distributor
 from .paper import SCENARIOS, paper_case
@@ -37,6 +37,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         kind.add_argument("--seeds", nargs="+", type=int, default=[1], metavar="SEED")
         kind.add_argument("--ample", action="store_true", help="no site is short of anything")
     days.add_argument("--rules", nargs="+", choices=RULES, default=TRUCK_RULES, help="the first three, unless given")
+    breweries.add_argument("--products", action="store_true", help="stock by product, pallets, backhauls and yards")
     public.add_argument("format", choices=FORMATS)
     public.add_argument("files", nargs="+", type=Path, metavar="FILE")
     options = parser.parse_args(arguments)
@@ -54,7 +55,8 @@ def _cases(options: argparse.Namespace) -> Iterator[Case]:
         return map(paper_case, options.names or SCENARIOS)
     if options.kind in ("city", "brewery"):
         make = city if options.kind == "city" else brewery
-        return (make(size, seed, ample=options.ample) for size in options.sizes for seed in options.seeds)
+        cases = (make(size, seed, ample=options.ample) for size in options.sizes for seed in options.seeds)
+        return map(by_product, cases) if options.kind == "brewery" and options.products else cases
     if options.kind == "distributor":
         wanted = product(options.sizes, options.seeds)
         return (distributor(size, seed, options.rules, ample=options.ample) for size, seed in wanted)

@@ -42,6 +42,7 @@ _SETTINGS = {
     "service": {"fixed_min": 10, "per_unit_min": 0.18},
     "trunk": {"capacity": 1100, "fixed_cost": 110, "cost_per_km": 2.2, "arrival_min": 140},
 }
+_PALLET_UNITS = 36
 _SITES_APART_KM, _TOWNS_PER_SITE, _SITES_PER_PLANT = 38, 6, 5
 
 
@@ -70,6 +71,39 @@ def brewery(size: int, seed: int, *, ample: bool = False) -> Case:
         stocks=stocks,
         fleet=tuple(truck for site in sites for truck in _fleet(site, size / len(sites), ample)),
         products=_PRODUCTS,
+    )
+
+
+def by_product(case: Case) -> Case:
+    """Each depot holds what the shops nearest to it would take of some products, and little of the others. Trunk trucks
+    carry pallets, are counted and take empties home, and the depots' yards are tight."""
+    draw, sites = Random(f"{case.name} by product"), case.sites
+    taken, returned = Counter[tuple[str, str]](), Counter[str]()
+    for shop in case.customers:
+        home = min(sites, key=lambda site: math.dist((site.x or 0, site.y or 0), (shop.x or 0, shop.y or 0)))
+        taken.update({(home.id, line.product): line.deliver for line in shop.lines})
+        returned[home.id] += shop.collect
+    products = tuple(replace(own, pallet=round(_PALLET_UNITS / own.units)) for own in case.products)
+    stocks = tuple(
+        Stock(site=site.id, product=own.id, full=round(draw.uniform(0.5, 3) * taken[site.id, own.id]))
+        if site.kind == "depot"
+        else Stock(
+            site=site.id, product=own.id, full=len(sites) * own.pallet + 2 * sum(taken[at.id, own.id] for at in sites)
+        )
+        for site in sites
+        for own in products
+    )
+    limits = {site.id: round(0.8 * returned[site.id]) for site in sites if site.kind == "depot"}
+    settings = case.settings.model_dump()
+    settings["stock"]["by_product"] = True
+    settings["trunk"] |= {"max_kg": 21_000, "count": 2 * _SITES_PER_PLANT, "backhaul": True, "handling_cost": 15}
+    return replace(
+        case,
+        name=f"{case.name}-products",
+        settings=Settings.model_validate(settings),
+        sites=tuple(replace(site, max_empties=limits.get(site.id)) for site in sites),
+        stocks=stocks,
+        products=products,
     )
 
 

@@ -12,6 +12,8 @@ def refusal(case: Case, peer: str) -> str | None:
         return f"the {peer} peer is not modelled with reloads, shifts, wages or breaks"
     if peer != "pyvrp" and _has_weights_hours_or_access(case):
         return f"the {peer} peer is not modelled with weights, opening hours or access"
+    if case.by_product or case.has_trunk_rules:
+        return "no peer is modelled with stock by product, counted trunk trucks, backhauls or yard limits"
     if any(truck.rules.rest for truck in case.vehicle_types):
         return "PyVRP has no breaks"
     stocks = (case.stock_by_site[site.id] for site in case.sites if site.kind == "plant")

@@ -216,7 +216,7 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
     ),
     "product_short": (
         "stock",
-        "Too little {product} at {site}: {missing:,} items are missing there in all."
+        "Too little {product} at {site}: its customers are {missing:,} short in all."
         " Add {missing:,} of {product} to the opening stock of {site} (full, in stocks).",
     ),
     "product_short_too": (
@@ -229,7 +229,7 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
     "product_convoy_left": ("stock", "{plant} has {spare:,} left, but the trunk trucks have gone."),
     "trunk_count": (
         "stock",
-        "A plant runs at most {count} trunk trucks each way. Raise count under [trunk] to {enough} to lift that limit.",
+        "Too few trunk trucks: count under [trunk] is {count}. Raise it to {enough}, and it is no limit today.",
     ),
     "product_empties_short": (
         "stock",

@@ -9,6 +9,7 @@ from ..model import Product
 from ..model.products import room_of
 from .closes import closes_before
 from .database import insert
+from .recoveries import limit_recoveries
 
 Day = Mapping[str, object]  # its date, and its newest revision
 _SIDES = ("full", "empties")
@@ -64,6 +65,7 @@ def settle_products(ledger: sqlite3.Connection, day: Day) -> None:
         }
         key = {"date": day["date"], "site": site, "product": product}
         insert(ledger, "closing_product_stocks", key | closing | {"empties_used": used.get((site, product), 0)})
+    limit_recoveries(ledger, day)
     for site in sites if actuals else ():
         ledger.execute(_SET_ACTUAL_ROOM, [*_closing_room(ledger, day, site), day["date"], site])
 

@@ -8,6 +8,7 @@ from ..model import Line, Product
 from ..model.products import bulk_of
 from .database import insert
 from .product_closes import settle_products
+from .recoveries import limit_recoveries
 
 # A day that is not closed went as planned. One that carries also passes on what it was not planned with, as when the
 # day before was closed late; the difference is negative where it was planned with more than was owed.
@@ -78,6 +79,8 @@ def settle(ledger: sqlite3.Connection, changed: dt.date) -> None:
         ledger.execute(_ACTUAL_STOCKS, day)
         if day["by_product"]:
             settle_products(ledger, day)
+        else:
+            limit_recoveries(ledger, day)
         ledger.execute(_OWED, day)
         _add_up_backlog(ledger, day)
 

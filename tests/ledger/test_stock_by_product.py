@@ -14,7 +14,9 @@ from fwdrev.ledger import (
     read_history,
     stale_days,
 )
-from tests.builders import DATE, customer, day, plan_of, stock, tour
+from fwdrev.model import TrunkLine
+from fwdrev.model.settings import StockSettings
+from tests.builders import DATE, customer, day, edited, plan_of, stock, tour, trip
 from tests.flows.cases import query
 from tests.ledger.publishing import publish
 from tests.ledger.scarce_day import calling, scarce_day, shop, stocked
@@ -177,3 +179,22 @@ def test_units_beyond_the_plan_fill_the_short_line_and_leave_the_others_whole():
     assert {line.product: line.full.actual for line in closing.customers[0].lines} == {"pils": 10, "stout": 6}
     closing = closing_of(*scarce_day(), {"a": Report(units={"deliver": 17})})
     assert {line.product: line.full.actual for line in closing.customers[0].lines} == {"pils": 10, "stout": 7}
+
+
+@pytest.mark.parametrize("product", ["", "pils"], ids=["pooled", "by_product"])
+def test_a_recovery_brings_no_empties_that_a_late_closing_shows_never_came_in(tmp_path, product):
+    def of_day(date, *rows):
+        case = stocked(shop("b", 9, **{product: (0, 8 * (date == DATE))}), *rows, date=date)
+        return case if product else replace(case, settings=edited(case.settings, stock=StockSettings()))
+
+    first = of_day(DATE, stock("P", 1, product=product), stock("D", product=product))
+    publish(tmp_path, first, collecting := plan_of(first, calling(first, "D", "b", **{product: (0, 8)})))
+    closes = carried_stocks(tmp_path, SECOND).values()
+    second = of_day(SECOND, *(row for own in closes for row in (own.parts if product else [own])))
+    lines = [TrunkLine(product=product, quantity=8)] if product else []
+    publish(tmp_path, second, recovering := plan_of(second, recoveries=[trip(second, "D", "P", 8, lines=lines)]))
+    close(tmp_path, second, recovering, "b")
+    close(tmp_path, first, collecting, "b", collect={product: 5})
+    closes = carried_stocks(tmp_path, THIRD)
+    assert {site: own.empties for site, own in closes.items()} == {"D": 0, "P": 5}
+    assert [part.empties for part in closes["P"].parts or ()] == [5] * bool(product)

@@ -17,7 +17,7 @@ LANE_TRUCKS = 5
 
 
 class Outcome(NamedTuple):
-    missed: tuple[int, ...]  # units, from the highest priority down
+    missed: tuple[float, ...]  # units, from the highest priority down
     second_aim: int
     cost: float
 
@@ -28,7 +28,7 @@ def outcome_of(case, plan):
         rooms[case.customer_by_id[line.customer].priority] += line.quantity * _product(case, line.product).units
     for entry in plan.unserved:
         missed[case.customer_by_id[entry.customer].priority] += max(1, entry.deliver + entry.collect)
-    by_tier = tuple(missed[tier] + math.ceil(rooms[tier]) for tier in _priorities(case))
+    by_tier = tuple(missed[tier] + rooms[tier] for tier in _priorities(case))
     return Outcome(by_tier, sum(own.quantity for own in (*plan.shortfalls, *plan.overflows)), plan.cost)
 
 
@@ -72,9 +72,7 @@ class _Program:
         self.second_aim = self._sum(self._close(site) for site in case.sites)
 
     def missed(self, priority):
-        short = self.highs.addIntegral(0)
-        self.highs.addConstr(short >= self._sum(self.short[priority]))
-        return self._sum(self.skipped[priority]) + short
+        return self._sum(self.skipped[priority] + self.short[priority])
 
     def minimise(self, goal):
         self.highs.minimize(goal)
@@ -82,7 +80,7 @@ class _Program:
         return self.highs.getObjectiveValue()
 
     def hold(self, goal):
-        self.highs.addConstr(goal <= (least := round(self.minimise(goal))))
+        self.highs.addConstr(goal <= (least := round(2 * self.minimise(goal)) / 2))
         return least
 
     def _sum(self, terms):

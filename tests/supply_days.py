@@ -55,7 +55,9 @@ def _by_product(rng, case):
         lines = tuple(Line(name, rng.randint(1, 3), rng.randint(0, 2)) for name in names)
         people.append(replace(who, lines=lines, **bulk_of(lines, products)._asdict()))
     stocks = (_stock(rng, case, site, name, 1) for site in case.sites for name in products)
-    return replace(case, customers=tuple(people), stocks=tuple(stocks), products=tuple(products.values()))
+    heaviest = max(who.deliver_kg for who in people)
+    fleet = case.fleet and tuple(replace(row, max_kg=row.max_kg and max(row.max_kg, heaviest)) for row in case.fleet)
+    return replace(case, customers=tuple(people), stocks=tuple(stocks), products=tuple(products.values()), fleet=fleet)
 
 
 def _stock(rng, case, site, product, scale):

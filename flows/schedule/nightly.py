@@ -55,7 +55,7 @@ def _check_is_due(request: Request, settings: Settings, scheduled: dt.datetime, 
     is_planned = last and (last.published_at >= scheduled or clock >= timetable.day_start(settings, day))
     if last and is_planned and not _awaits_an_export(request, settings, scheduled, last, clock):
         raise NothingToDo(f"{day} is already planned: revision {last.plan.revision}.")
-    if clock > timetable.day_end(settings, day) and not has_date_column(request.folder, "orders"):
+    if timetable.is_over(settings, day, clock) and not has_date_column(request.folder, "orders"):
         raise Failure(
             f"{day} was missed: it is over, and the orders have no dates, so they may be another day's."
             f" If they are its own, run `fwdrev plan --date {day}`."

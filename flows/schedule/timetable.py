@@ -43,8 +43,8 @@ def day_start(settings: Settings, day: dt.date) -> dt.datetime:
     return _instant(settings, dt.datetime.combine(day, settings.day.start))
 
 
-def day_end(settings: Settings, day: dt.date) -> dt.datetime:
-    return day_start(settings, day) + dt.timedelta(minutes=settings.day.horizon_min)
+def is_over(settings: Settings, day: dt.date, clock: dt.datetime) -> bool:
+    return (clock - day_start(settings, day)) / dt.timedelta(minutes=1) > settings.day.horizon_min
 
 
 def _instant(settings: Settings, wall_clock: dt.datetime) -> dt.datetime:

@@ -18,7 +18,7 @@ from .problem.trunks import any_trucks
 from .rationing import Ration, Rationed, Rationing
 from .rerun.calm import CALMING, calmer
 from .runtime.deadline import Deadline
-from .runtime.technique import Strategy
+from .runtime.technique import Rule, Strategy
 from .runtime.trace import Trace
 from .runtime.workers import Workers
 from .small_day import EARLIER_AIM_SHARE, search_small_day
@@ -51,7 +51,7 @@ class _Stage(NamedTuple):
 class Region:
     def __init__(self, day: Day, options: Options, workers: Workers) -> None:
         self._stage = _Stage(day, Incumbent(day.problem, is_traced=True))
-        self._rationing = Rationing(day) if day.case.by_product else None
+        self._rationing = Rationing(day) if Rule.PRODUCTS in day.problem.rules else None
         self._fallback: Rationed | None = None  # the best so far of the cut days that are no longer searched
         self.stopped_by: StoppedBy | None = None
         self._options, self._workers, self._method = options, workers, options.method

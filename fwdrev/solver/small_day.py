@@ -2,6 +2,7 @@
 
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -45,6 +46,7 @@ def _pursue(
     incumbent: Incumbent, goal: Goal, strategy: Strategy, deadline: Deadline, share: float, reports_bound: bool = False
 ) -> Outcome:
     start, proven = incumbent.best, None
+    goal = replace(goal, rounding=start.rounding)
     outcome: Outcome = "time_limit"
     with deadline.within(share * deadline.left_s) as stage, ExitStack() as beside:
         if strategy.has(COARSE_BOUND) and start.is_complete:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+from fwdrev import audit, solve
 from fwdrev.model import Product, Rerun, Stock, product_accounts
-from tests.builders import customer, day, depot, plant, stock, trucks
+from tests.builders import customer, day, depot, plant, roads, stock, trucks
 from tests.days.solving import planned
+from tests.solver.problems import problem_of
 from tests.supply_days import holding, ordering, stocked_day
 
 APART = {"service_radius_km": 5}
@@ -195,3 +197,31 @@ def test_a_rerun_without_news_changes_no_tour_of_a_short_day():
     first = planned(case := stocked_day(*shops, *holding("P", stout=30, pils=99), trucks(capacity=30)))
     again = planned(case, Rerun(first))
     assert (again.tours, again.short_lines) == (first.tours, first.short_lines)
+
+
+@pytest.mark.parametrize(("stout", "limit", "has_shelves"), [(10, 4, False), (9, 4, True), (10, 3, True)])
+def test_a_day_on_which_no_stock_or_yard_can_bind_is_searched_without_them(stout, limit, has_shelves):
+    case = stocked_day(plant(max_empties=limit), ordering("a", stout=(10, 4)), *holding("P", stout=stout))
+    assert bool(problem_of(case).shelves) == has_shelves
+    assert planned(case).has_exceptions == has_shelves
+
+
+@pytest.mark.parametrize(("max_full", "loads"), [(None, [{"pils": (1, 0)}]), (0, [])])
+def test_a_truck_goes_out_for_the_sake_of_its_way_home_only_to_a_depot_with_room(work_clock, max_full, loads):
+    rows = plant(), depot(max_empties=0, max_full=max_full), *holding("P", pils=9)
+    legs = roads({("P", "D"): 5, ("D", "P"): 50})
+    case = stocked_day(*rows, Stock(site="D", product="pils", empties=9), ordering("a", pils=1), roads=legs)
+    plan = solve(case := with_trunk(case, backhaul=True, partial_loads=True), time_limit_s=0.2)
+    assert ([load(trip) for trip in plan.replenishments], plan.overflows) == (loads, ())
+    assert audit(case, plan).violations == ()
+
+
+def test_customers_who_can_get_nothing_are_short_and_not_unserved():
+    plan = planned(stocked_day(ordering("a", stout=30), ordering("b", pils=5), *holding("P", pils=5)))
+    assert (short(plan), plan.unserved) == ({("a", "stout"): 30}, ())
+
+
+def test_an_unserved_order_of_several_loads_has_its_room_rounded_up_once():
+    products = [Product(id="cans", units=0.7)]
+    rows = ordering("a", 1, 0, products, cans=100, fields={"latest_min": 0}), *holding("P", cans=100)
+    assert [own.deliver for own in planned(stocked_day(*rows, trucks(capacity=5), products=products)).unserved] == [70]

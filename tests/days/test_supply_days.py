@@ -1,10 +1,12 @@
 """Stock by product and real trunk trucks, against brute force."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 
 import pytest
 
+from benchmarks.cases.brewery import brewery, by_product
 from fwdrev import audit, solve
 from fwdrev.model import Line
 from tests.brute_force_supply import best_outcome, outcome_of
@@ -41,8 +43,11 @@ def assert_claims_nothing_false(case, plan):
     """Returns whether it is proven."""
     assert [str(violation) for violation in audit(case, plan).violations] == []
     found, best, is_proven = outcome_of(case, plan), best_outcome(case), plan.stopped_by == "proof"
+    served_from = {stop.customer: tour.site for tour in plan.tours for stop in tour.stops}
+    assert all(line.site == served_from.get(line.customer, line.site) for line in plan.short_lines)
     if plan.short_lines:
-        assert found.missed <= best.missed or not is_proven
+        differing = [(own, least) for own, least in zip(found.missed, best.missed, strict=True) if own != least]
+        assert not is_proven or all(math.ceil(own) <= math.ceil(least) for own, least in differing[:1])
         case = as_delivered(case, plan)
         found, best = outcome_of(case, plan.model_copy(update={"short_lines": ()})), best_outcome(case)
         if found.missed != best.missed:  # the oracle may cut lines further, to serve others
@@ -89,3 +94,19 @@ def test_shortcuts_cost_money_and_never_truth(work_clock, kind, tuning):
     for seed in range(50, 55):
         case = supply_day(seed, *KINDS[kind])
         assert_claims_nothing_false(case, tuned_plan(case, 0.3, **tuning))
+
+
+@pytest.mark.parametrize("kind", ["all", "pooled", "everything"])
+def test_the_annealing_alone_nearly_always_finds_the_best_plan(work_clock, kind):
+    cases = [supply_day(seed, *KINDS[kind]) for seed in range(60, 68)]
+    found = [(outcome_of(case, tuned_plan(case, 0.2, tree=False)), best_outcome(case)) for case in cases]
+    assert sum(own <= best._replace(cost=best.cost + 1e-3) for own, best in found) >= 7
+
+
+@pytest.mark.parametrize("share", [1, 0.3])
+def test_a_brewerys_day_in_parts_is_valid_with_plenty_and_with_too_little(work_clock, share):
+    case = by_product(brewery(90, 1))
+    case = replace(case, stocks=tuple(replace(row, full=int(share * row.full)) for row in case.stocks))
+    plan = tuned_plan(case, 0.5, LARGE_TRUCK_VISITS=0, PART_VISITS=40, coarse_bound=False)
+    assert [str(violation) for violation in audit(case, plan).violations] == []
+    assert (plan.unserved, bool(plan.short_lines)) == ((), share < 1)

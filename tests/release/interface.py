@@ -96,8 +96,6 @@ def _attributes(path, record, around=()):
         for part in _parts(hints.get(name)):
             if typing.get_origin(part) is typing.Literal:
                 yield from (f"attribute {path}.{name} may be {_shown(value)}" for value in typing.get_args(part))
-            elif part is record:
-                continue
             elif isinstance(part, type) and (dataclasses.is_dataclass(part) or BaseModel in part.__mro__):
                 yield from _attributes(f"{path}.{name}", part, (*around, record))
 

@@ -134,7 +134,7 @@ class Formulation:
             losses = {own: worth[visit] for visit, own in self.unserved.items() if tiers[visit] == tier}
             losses |= self._missing.get(tier, {})
             if losses and (goal.minimise, goal.tier) != ("unserved", tier) and goal.cap(tier) < math.inf:
-                self.rows.append(Row(variables=losses, upper=goal.cap(tier)))
+                self.rows.append(Row(variables=losses, upper=goal.exact_cap(tier)))
 
     def _add_shelf_rows(self, shelves: Shelves) -> None:
         goal, rows = self.goal, ShelfRows(self.problem, shelves, self.goal, first=len(self._cost))

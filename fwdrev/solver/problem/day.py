@@ -150,6 +150,8 @@ def _day_of(
         sites=sites,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
     )
+    if shelves and may_be_short and not history.replenishments and shelves.are_ample_for(problem.within_reach):
+        problem = replace(problem, shelves=None)
     problem, drafts = with_previous_tours(history, vehicles, in_solver_money(problem))
     return Day(
         case=case,

@@ -13,6 +13,7 @@ class Goal:
     max_unserved: tuple[float, ...] = ()  # by tier; of those not listed, nothing may be left
     max_shortfall: float = 0
     tier: int = 0  # whose unserved units are minimised
+    rounding: tuple[float, ...] = ()  # by tier: the part of its cap that comes from rounding short lines up
 
     @property
     def counts_money(self) -> bool:
@@ -24,6 +25,9 @@ class Goal:
 
     def cap(self, tier: int) -> float:
         return self.max_unserved[tier] if tier < len(self.max_unserved) else 0
+
+    def exact_cap(self, tier: int) -> float:
+        return self.cap(tier) - (self.rounding[tier] if self.rounding else 0)
 
     def allows(self, unserved_by_tier: tuple[int, ...]) -> bool:
         return all(units <= self.cap(tier) for tier, units in enumerate(unserved_by_tier))

@@ -100,7 +100,7 @@ class Problem:
     shifts: tuple[Shift, ...] | None = None  # by vehicle type; None where each tour simply has a truck of its own
     stocks: Stocks  # by site; ample where stock is by product
     trunk: Trunk
-    shelves: Shelves | None = None  # on a day with `Rule.OF_SUPPLY`; they then have the last word on stock
+    shelves: Shelves | None = None  # where a rule of `Rule.OF_SUPPLY` can bind; they have the last word on stock
     start_min: float
     horizon_min: float
     sites: SiteHours

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.products import whole_units
 from ..runtime.arrays import Bools, Floats, Ints, ints
-from ..runtime.tolerances import IMPROVEMENT
+from ..runtime.tolerances import IMPROVEMENT, ZERO
 from ..runtime.trace import credit
 from .problem import Problem
 from .routes import Route, cost_of
@@ -40,6 +40,12 @@ class Solution:
     @property
     def has_short_lines(self) -> bool:
         return bool(self.supply and self.supply.missing)
+
+    @property
+    def rounding(self) -> tuple[float, ...]:
+        """By tier, how much its short lines are rounded up in `unserved_by_tier`."""
+        rooms = (self.supply.missing.get(tier, 0) if self.supply else 0 for tier in range(len(self.unserved_by_tier)))
+        return tuple(max(whole_units(room) - room - ZERO, 0) for room in rooms)
 
     @property
     def trips(self) -> Trips:

@@ -16,6 +16,7 @@ from ..problem.routes import Draft, Route, by_truck, drive
 from ..problem.solution import complete
 from ..rationing import Rationing
 from ..runtime.arrays import UNLIMITED, Ints
+from ..runtime.technique import Rule
 from .wishes import WishedDays, unmet_wishes
 
 
@@ -66,7 +67,7 @@ def with_wished(case: Case, network: Network, rerun: Rerun, loading: Pinned, fir
 def _as_shared_out(case: Case, network: Network, rerun: Rerun, pinned: Pinned | None = None) -> Day:
     """So that a tour which is settled first takes no more than its share of a scarce product."""
     day = build_day(case, network, rerun, pinned)
-    return Rationing(day).for_previous_tours().day if case.by_product else day
+    return Rationing(day).for_previous_tours().day if Rule.PRODUCTS in day.problem.rules else day
 
 
 def _touched(day: Day, rerun: Rerun) -> Iterator[str]:

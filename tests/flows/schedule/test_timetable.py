@@ -89,3 +89,9 @@ def test_waiting_ends_at_the_set_time_or_when_the_day_starts(wait_until, deadlin
 def test_a_schedule_that_cannot_work_is_refused(schedule):
     with pytest.raises(ValidationError, match=next(iter(schedule))):
         settings(**schedule)
+
+
+@pytest.mark.parametrize(("horizon_min", "is_over"), [(359, True), (360, False), (1e12, False)])
+def test_a_day_is_over_after_its_horizon_however_long_that_is(horizon_min, is_over):
+    own = Settings.model_validate({"day": {"timezone": "UTC", "start": "06:00", "horizon_min": horizon_min}})
+    assert timetable.is_over(own, dt.date(2027, 3, 1), dt.datetime(2027, 3, 1, 12, tzinfo=dt.UTC)) == is_over

@@ -110,6 +110,12 @@ class Shelves:
             np.add.at(total, cells, items)
         return SiteTotals(*totals)
 
+    def are_ample_for(self, placed: Placed) -> bool:
+        """Whether no rule could bind, even with no trunk truck."""
+        stocks, most = self.stocks, self.totals(placed)
+        has_stock = (most.loaded <= np.minimum(stocks.full, stocks.opening)) & (stocks.empties >= stocks.required)
+        return bool(has_stock.all() and (self.units @ (stocks.empties + most.collected) <= self.yards).all())
+
     @cached_property
     def _first_lines(self) -> Ints:
         return offsets(np.bincount(self.lines.visit))

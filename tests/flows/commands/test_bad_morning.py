@@ -99,7 +99,7 @@ def test_a_lock_vouches_for_a_tour_in_later_revisions_too(morning):
     morning.replan("--now", "07:00", "--lock", morning.east, stocks=LATE)
     morning.replan("--force")
     assert morning.is_as_at_first(morning.east)
-    assert morning.plan["overdrafts"] == [{"site": "P", "quantity": 220}]
+    assert morning.plan["overdrafts"] == [{"site": "P", "quantity": 220, "product": ""}]
 
 
 @pytest.mark.parametrize(

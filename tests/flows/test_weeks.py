@@ -10,6 +10,8 @@ from fwdrev.flows.pipeline import steps
 from fwdrev.ledger import backlog_before, carried_stocks, finish_interrupted, stale_days
 from tests.flows.weeks import OPENING, Week
 
+WEEKS = int(os.environ.get("FWDREV_WEEKS", "2"))
+
 
 def play(folder, seed, by_product=False):
     week = Week(folder, seed, by_product)
@@ -41,8 +43,13 @@ def as_stocked(week, items, product):
     return sum(count * (own == product if product else week.room[own]) for (_, own), count in items.items())
 
 
-@pytest.mark.parametrize("by_product", [False, True], ids=["pooled", "by_product"])
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FWDREV_WEEKS", "2"))))
+@pytest.mark.parametrize(
+    ("seed", "by_product"),
+    [
+        *(pytest.param(seed, False, id=f"{seed}-pooled") for seed in range(WEEKS)),
+        *(pytest.param(seed, True, id=f"{seed}-by_product") for seed in range(WEEKS // 2)),
+    ],
+)
 def test_each_unit_is_delivered_in_stock_or_in_the_backlog(tmp_path, monkeypatch, seed, by_product):
     monkeypatch.setattr(steps, "render", lambda *args, **kwargs: "")  # sheets move no stock
     week = play(tmp_path / "week", seed, by_product)

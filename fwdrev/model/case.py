@@ -1,7 +1,6 @@
 """One day's input, after reading and checking."""
 
 import datetime as dt
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .backlog import Backlog
+from .plan import Target
 from .products import Line, Product, bulk_of, room_of
-from .settings import Settings, VehicleSettings
-from .truck_rules import TruckRules
+from .settings import Settings
+from .vehicle_type import VehicleType as VehicleType
+from .week import Week
 
 MAX_LOADS = 500  # planned for one customer, so that a mistyped quantity cannot swamp the day
 
@@ -40,6 +41,7 @@ class Site(Place):
     latest_min: float | None = None
     max_empties: int | None = None  # units of room at close
     max_full: int | None = None
+    day_cost: float = 0  # such as its rent; only `compare` counts it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -89,6 +91,7 @@ class Stock:
     ready_min: float | None = None  # `ready_at`
     product: str = ""
     empties_used: int = 0  # by production, after the close
+    full_target: int = 0  # a safety stock to close with
     parts: tuple["Stock", ...] | None = None  # of a site's close: each product's, unless that day pooled them
 
     @property
@@ -104,8 +107,8 @@ class Stock:
 
 def _pooled(rows: list[Stock], products: Mapping[str, Product]) -> Stock:
     """Of one site's products. A figure is as old as the oldest of its parts."""
-    figures = "full", "empties", "empties_required", "produced", "empties_used"
-    full, empties, required, produced, used = (
+    figures = "full", "empties", "empties_required", "produced", "empties_used", "full_target"
+    full, empties, required, produced, used, target = (
         room_of(((row.product, getattr(row, figure)) for row in rows), products) for figure in figures
     )
     return Stock(
@@ -115,37 +118,11 @@ def _pooled(rows: list[Stock], products: Mapping[str, Product]) -> Stock:
         empties_required=required,
         produced=produced,
         empties_used=used,
+        full_target=target,
         full_carried_from=min(filter(None, (row.full_carried_from for row in rows)), default=None),
         empties_carried_from=min(filter(None, (row.empties_carried_from for row in rows)), default=None),
         ready_min=next((row.ready_min for row in rows if row.ready_min is not None), None),
     )
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class VehicleType:
-    site: str
-    type: str | None
-    count: int | None  # None: as many as are needed
-    capacity: int
-    fixed_cost: float
-    cost_per_km: float
-    rules: TruckRules = field(default_factory=TruckRules)
-    max_kg: float | None = None
-
-    @classmethod
-    def of(
-        cls, figures: VehicleSettings, settings: Settings, *, site: str, type: str | None, count: int | None
-    ) -> Self:
-        return cls(
-            site=site,
-            type=type,
-            count=count,
-            capacity=figures.capacity,
-            fixed_cost=figures.fixed_cost,
-            cost_per_km=figures.cost_per_km,
-            rules=settings.truck_rules(figures),
-            max_kg=None if figures.max_kg == math.inf else figures.max_kg,
-        )
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -175,6 +152,15 @@ class Case:
     warnings: tuple[str, ...] = ()
     products: tuple[Product, ...] = ()
     backlog: Backlog = field(default_factory=Backlog)
+    week: Week = field(default_factory=Week)
+    targets: tuple[Target, ...] = ()  # as look-ahead has settled them
+    as_read: "Case | None" = field(default=None, compare=False, repr=False)  # before that
+
+    @cached_property
+    def looks_ahead(self) -> bool:
+        """Whether its open orders and its targets are still to be settled."""
+        has_choices = self.week.days or self.week.open or any(row.full_target for row in self.stocks)
+        return bool(has_choices) and self.as_read is None and not self.targets
 
     @cached_property
     def own_customers(self) -> tuple[Customer, ...]:
@@ -188,7 +174,8 @@ class Case:
     @cached_property
     def has_orders(self) -> bool:
         """A carried backlog does not count, lest it hide that the day's export is missing."""
-        return any(customer.deliver for customer in self.own_customers)
+        may_go = (line.deliver for order in (self.as_read or self).week.open for line in order.lines)
+        return any(customer.deliver for customer in self.own_customers) or any(may_go)
 
     @cached_property
     def product_by_id(self) -> dict[str, Product]:
@@ -257,6 +244,7 @@ class Case:
             "site windows": any((site.earliest_min, site.latest_min) != (None, None) for site in self.sites),
             "ready_at": any(stock.ready_min is not None for stock in self.stocks),
             "stock by product": self.by_product,
+            "days ahead or safety stocks": self.looks_ahead or bool(self.targets),
             "counted trunk trucks, backhauls or yard limits": self.has_trunk_rules,
         }
         return tuple(rule for rule, is_used in in_use.items() if is_used)

@@ -7,6 +7,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from .week import Basis
+
 Status = Literal["optimal", "feasible", "partial"]
 StoppedBy = Literal["proof", "time_limit", "interrupt", "node_limit", "gap"]
 Reason = Literal["out_of_reach", "window", "stock", "fleet", "no_location", "time_limit"]
@@ -98,7 +100,7 @@ class Truck(_Record):
 class TrunkLine(_Record):
     product: str
     quantity: int  # items
-    spare: int = 0  # of those, the ones that the day does not need, and that fill room which would stay empty
+    spare: int = 0  # of those, the ones that the day does not need
 
 
 class TrunkTrip(_Record):
@@ -108,6 +110,7 @@ class TrunkTrip(_Record):
     cost: float
     frozen: bool = False
     lines: tuple[TrunkLine, ...] = ()  # with stock by product
+    spare: int = 0  # where products are pooled: the units of a replenishment that are for later days, if it has targets
     backhaul: bool = False  # a recovery that a replenishment's truck takes home: a lane's first on its first, and so on
 
 
@@ -173,6 +176,53 @@ class Overdraft(_Record):
     product: str = ""
 
 
+class Target(_Record):
+    """What the days ahead ask of one site's stock: a product's items, or where products are pooled, its units."""
+
+    site: str
+    product: str = ""
+    quantity: int = 0  # to close with, at least
+    next_need: int = 0  # spare room goes to a depot's products in proportion to this; a plant keeps so much back
+    max_empties: int | None = None  # units of all products to close with, at most; on a row of the product ""
+
+
+class Deferred(_Record):
+    """An order that could have gone on this day, and is left for a later one."""
+
+    customer: str
+    earliest_date: dt.date
+    latest_date: dt.date
+    deliver: int
+    collect: int
+    lines: tuple[StopLine, ...] = ()
+    expected_date: dt.date | None = None  # as things stand
+
+
+class RunOut(_Record):
+    """What a site is expected to lack on one day."""
+
+    product: str = ""
+    quantity: int  # items; units where products are pooled, or where the site's own trucks are the cause
+    cause: Literal["plants", "trunk_trucks", "max_full", "site_trucks"]
+    message: str = ""
+
+
+class SiteOutlook(_Record):
+    """One site on one later day, in units. It is an estimate."""
+
+    site: str
+    date: dt.date
+    demand: int  # for each product, the greater of its orders and its forecast
+    ordered: int  # the part of that which is known
+    forecast: Basis = "none"
+    averaged: tuple[dt.date, ...] = ()  # the days behind a forecast from history
+    trunk_trucks: int = 0  # replenishments that a depot gets, or a plant sends
+    recoveries: int = 0
+    closing: int = 0
+    closing_empties: int = 0
+    runs_out: tuple[RunOut, ...] = ()
+
+
 class Setback(_Record):
     """A tour that did not run as a revision had it."""
 
@@ -225,6 +275,9 @@ class Plan(_Record):
     fresh_cost: float | None = None  # of the cheapest revision that a short search found with no price on changes
     short_lines: tuple[ShortLine, ...] = ()
     overflows: tuple[Overflow, ...] = ()
+    targets: tuple[Target, ...] = ()
+    deferred: tuple[Deferred, ...] = ()
+    outlook: tuple[SiteOutlook, ...] = ()
 
     @property
     def has_exceptions(self) -> bool:

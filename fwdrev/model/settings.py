@@ -92,6 +92,10 @@ class StockSettings(Section):
     by_product: bool = False
 
 
+class LookaheadSettings(Section):
+    days: int = Field(default=0, ge=0, le=30)  # working days after the planned one
+
+
 MAX_THREADS = 1024
 
 
@@ -122,6 +126,7 @@ class Settings(Section):
     replan: ReplanSettings = ReplanSettings()
     backlog: BacklogSettings = BacklogSettings()
     stock: StockSettings = StockSettings()
+    lookahead: LookaheadSettings = LookaheadSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     report: ReportSettings = ReportSettings()
     input: InputSettings = InputSettings()

@@ -1,12 +1,15 @@
 import logging
 import sys
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..process.errors import PARTIAL, Failure, Refusal
-from .options import Date, JsonPath, Threads, TimeLimit
+from .options import Date, FirstDay, JsonPath, LastDay, Threads, TimeLimit
+from .plan import working_days
 
 _USUAL_OUT = Path("fwdrev-compare")
 _log = logging.getLogger(__name__)
@@ -40,30 +43,43 @@ def compare(
     vary: Vary = None,
     close: Close = None,
     date: Date = None,
+    first: FirstDay = None,
+    last: LastDay = None,
     time_limit: TimeLimit = None,
     json_path: JsonPath = None,
     out: ComparisonFolder = None,
     plans: Plans = None,
     threads: Threads = None,
 ) -> None:
-    """Set what-ifs side by side. Each has the time limit to itself, and none is published."""
+    """Set what-ifs side by side. Each plan has the time limit to itself, and none is published."""
     from fwdrev import whatif
 
     from ..compare.solving import compare_variants, write_comparison
-    from ..compare.sources import read_sources
+    from ..compare.sources import case_folders
 
+    if (first is None) != (last is None) or (first and date):
+        raise Refusal("give either --date, or both --from and --to.")
+    cases = case_folders(folders, plans, time_limit, threads)
+    if first and last:
+        cases = [replace(case, run=tuple(working_days(case.path, first, last))) for case in cases]
     try:
         axes = [whatif.parse_vary(text) for text in vary or ()]
-        sources = read_sources(folders, date, plans, time_limit, threads)
-        variants = whatif.build_variants(sources, [*axes, whatif.parse_closures(close, sources)] if close else axes)
+        sources = [case.read(case.run[0] if case.run else date) for case in cases]
+        _warn(warning for source in sources for warning in source.case.warnings)
+        axes += [whatif.parse_closures(close, sources)] if close else []
+        variants = whatif.build_variants(sources, axes, is_run=bool(first))
+        _warn(whatif.new_warnings(variants))
+        for case, source in zip(cases, sources, strict=True):
+            for day in case.run[1:]:  # so that a fault in the last day's rows is found before the first is solved
+                whatif.build_variants([case.read(day)], axes, is_run=True)
+            if case.repeats_its_orders(source.case.settings):
+                _warn([f"The orders of {case.name} have no dates, so every day has the same ones."])
+        if out is not None:
+            out.mkdir(parents=True, exist_ok=True)  # fails before the search rather than after it
+        comparison = compare_variants(variants, cases)
     except whatif.VariationError as error:
         raise Refusal(error) from None
-    for warning in whatif.new_warnings(variants):
-        print(f"warning: {warning}", file=sys.stderr)
-    if out is not None:
-        out.mkdir(parents=True, exist_ok=True)  # fails before the search rather than after it
-
-    comparison = compare_variants(variants)
+    _warn(comparison.later_warnings)
     if json_path == "-":
         print(whatif.as_json(comparison))
         for note in comparison.notes():
@@ -80,5 +96,12 @@ def compare(
         _log.warning(f"{_USUAL_OUT} cannot be written ({error.strerror}). Name another folder with --out.")
     if len(comparison.outcomes) < len(variants):
         raise Failure(f"interrupted after {len(comparison.outcomes)} of {len(variants)} variants.")
-    if any(outcome.is_partial for outcome in comparison.outcomes):
+    if len(comparison.dates) < (days := len({day for case in cases for day in case.run})):
+        raise Failure(f"interrupted after {len(comparison.dates)} of {days} days.")
+    if any(outcome.total.is_partial for outcome in comparison.outcomes):
         raise typer.Exit(PARTIAL)
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -27,7 +27,7 @@ def plan(
 
     if (first is None) != (last is None) or (first and date):
         raise Refusal("give either --date, or both --from and --to.")
-    days = _working_days(folder, first, last) if first and last else [date]
+    days = working_days(folder, first, last) if first and last else [date]
     plans = plans_folder(folder, out)
     requests = [
         Request(folder=folder, out=plans, date=day, time_limit_s=time_limit, threads=threads, force=force)
@@ -36,7 +36,7 @@ def plan(
     run_requests(requests, direct=direct)
 
 
-def _working_days(folder: Path, first: dt.date, last: dt.date) -> list[dt.date]:
+def working_days(folder: Path, first: dt.date, last: dt.date) -> list[dt.date]:
     from fwdrev.ingest import read_settings
 
     if last < first:

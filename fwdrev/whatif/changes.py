@@ -8,19 +8,26 @@ from zoneinfo import available_timezones
 
 from pydantic import Field
 
+from ..ingest.limits import MAX_MAGNITUDE
 from ..ingest.tables.products import pallet_excess
 from ..model import Case, Settings, Stock
 from ..model.products import product_of
 from .checking import Quantity, VariationError, checked, respelt, some, suggestion
 from .fleet import fleet_keys
+from .later_days import with_late_production, with_later_figure, without_later_sites
 
-PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "solver")
+PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "lookahead", "solver")
 
 _NO_LIMIT = ("inf", "unlimited")
-_STOCK_FIGURES = ("full", "empties", "empties_required", "produced", "empties_used")
+_STOCK_FIGURES = ("full", "empties", "empties_required", "produced", "empties_used", "full_target")
 _COLUMNS: dict[str, dict[str, Any]] = {
     "stocks": dict.fromkeys(_STOCK_FIGURES, Quantity) | {"ready_at": dt.time},
-    "sites": {"kind": Literal["plant", "depot"], "max_empties": Quantity, "max_full": Quantity},
+    "sites": {
+        "kind": Literal["plant", "depot"],
+        "max_empties": Quantity,
+        "max_full": Quantity,
+        "day_cost": Annotated[float, Field(ge=0, le=MAX_MAGNITUDE, allow_inf_nan=False)],
+    },
     "products": {"pallet": Annotated[Quantity, Field(ge=1)]},
 }
 
@@ -40,21 +47,21 @@ def with_setting(settings: Settings, key: str, text: str) -> Settings:
     return settings.model_copy(update={section: new})
 
 
-def with_cell(case: Case, key: str, text: str) -> Case:
+def with_cell(case: Case, key: str, text: str, *, is_run: bool = False) -> Case:
     """Sets `TABLE.ROW.COLUMN`. With stock by product, a row of stocks is `SITE.PRODUCT`. Ids may hold dots too."""
     table, _, rest = key.partition(".")
     row_name, _, column = rest.rpartition(".")
     if column not in _COLUMNS.get(table, ()) or (row := _rows(case, table, column).get(row_name)) is None:
         raise VariationError(_unknown_key(case, key))
-    is_lifted = table == "sites" and column != "kind" and text.lower() in _NO_LIMIT
+    is_lifted = column in ("max_empties", "max_full") and text.lower() in _NO_LIMIT
     value = None if is_lifted else checked(_COLUMNS[table][column], respelt(column, text), key, text)
-    if reason := _why_idle(case, row, column):
+    if reason := _why_idle(case, row, column, is_run=is_run):
         case = replace(case, warnings=(*case.warnings, f"{key} has no effect {reason}."))
     if column == "ready_at":
         return _with_ready_min(case, row.site, max(case.settings.day.span(f"{value:%H:%M}", None)[0] or 0.0, 0.0))
     changed = replace(row, **{column: value})
     if table == "stocks":
-        return _with_stocks(case, [changed])
+        return with_later_figure(_with_stocks(case, [changed]), changed, column)
     if table == "products" and case.by_product and (excess := pallet_excess(changed, case.settings.trunk)):
         raise VariationError(f"{key}={text} makes a pallet that no trunk truck can carry: it {excess}.")
     listed = {each.id: each for each in getattr(case, table)} | {changed.id: changed}
@@ -71,7 +78,8 @@ def without_sites(case: Case, closed: Iterable[str]) -> Case:
     if gone and gone == case.site_by_id.keys():
         raise VariationError(f"--close: that would leave {case.name} without a site. Keep one open.")
     return replace(
-        case,
+        without_later_sites(case, gone),
+        targets=tuple(target for target in case.targets if target.site not in gone),
         sites=tuple(site for site in case.sites if site.id not in gone),
         stocks=tuple(stock for stock in case.stocks if stock.site not in gone),
         fleet=None if case.fleet is None else tuple(truck for truck in case.fleet if truck.site not in gone),
@@ -103,17 +111,19 @@ def _with_stocks(case: Case, changed: Iterable[Stock]) -> Case:
 
 def _with_ready_min(case: Case, site: str, minute: float) -> Case:
     rows = [row for row in case.stocks if row.site == site] or [Stock(site=site)]
-    return _with_stocks(case, (replace(row, ready_min=minute) for row in rows))
+    return with_late_production(_with_stocks(case, (replace(row, ready_min=minute) for row in rows)), site)
 
 
-def _why_idle(case: Case, row: Any, column: str) -> str:
-    if column == "empties_used":
+def _why_idle(case: Case, row: Any, column: str, *, is_run: bool) -> str:
+    if column == "empties_used" and not (is_run or case.week.days):
         return "on one day, as production takes those empties after the close"
+    if column == "full_target" and case.targets:
+        return "beside a targets table, which says what each site closes with"
     if column in ("pallet", "max_full") and not case.by_product:
         return "while products are pooled"
     if column == "max_full" and row.kind == "plant":
         return "at a plant, which is sent no stock"
-    if column == "max_full" and case.settings.trunk.partial_loads:
+    if column == "max_full" and case.settings.trunk.partial_loads and not (case.looks_ahead or case.targets):
         return "with partial_loads, as only what the day needs is then sent"
     return ""
 

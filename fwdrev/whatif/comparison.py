@@ -1,14 +1,14 @@
 """What each variant's plan comes to, and which differences between them are proven."""
 
+import datetime as dt
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ..ingest.problems import counted
-from ..model import Plan
-from ..model.truck_figures import TruckFigures, truck_figures
 from .checking import some
+from .figures import Figures, total_of
 from .variants import Variant
 
 _HALF_A_CENT = 0.005
@@ -19,70 +19,42 @@ _MOST_DOUBTS_SPELLED_OUT = 6
 class Outcome:
     row: int  # counted from 1
     variant: Variant
-    plan: Plan
-
-    @property
-    def is_partial(self) -> bool:
-        return self.plan.status == "partial"
-
-    @cached_property
-    def fixed_cost(self) -> float:
-        of_type = {(truck.site, truck.type): truck.fixed_cost for truck in self.variant.case.vehicle_types}
-        return sum(of_type[tour.site, tour.vehicle_type] for tour in self.plan.tours)
-
-    @property
-    def distance_cost(self) -> float:
-        return max(0.0, sum(tour.cost for tour in self.plan.tours) - self.fixed_cost)
-
-    @property
-    def trunk_cost(self) -> float:
-        return sum(trip.cost for trip in (*self.plan.replenishments, *self.plan.recoveries))
-
-    @cached_property
-    def trucks(self) -> TruckFigures:
-        return truck_figures(self.variant.case, self.plan)
-
-    @property
-    def trucks_cost(self) -> float:
-        return self.trucks.cost
-
-    @property
-    def unserved_customers(self) -> int:
-        return len({left.customer for left in self.plan.unserved})
-
-    @property
-    def unserved_units(self) -> int:
-        return sum(left.deliver + left.collect for left in self.plan.unserved)
-
-    @property
-    def shortfall_units(self) -> int:
-        return sum(short.quantity for short in self.plan.shortfalls)
-
-    @property
-    def short_items(self) -> int:
-        return sum(line.quantity for line in self.plan.short_lines)
-
-    @property
-    def overflow_units(self) -> int:
-        return sum(overflow.quantity for overflow in self.plan.overflows)
-
-    @property
-    def possible_saving(self) -> float | None:
-        """How much cheaper this variant's best plan could be than the plan found; None if nothing is known."""
-        if self.plan.status == "optimal":
-            return 0.0
-        return None if self.plan.lower_bound is None else max(0.0, self.plan.cost - self.plan.lower_bound)
+    days: Sequence[Figures]
+    total: Figures
 
     def __str__(self) -> str:
         return f"row {self.row}" if self.variant.group else f"row {self.row} ({self.variant.name})"
 
 
 class Comparison:
-    def __init__(self, variants: Sequence[Variant], plans: Sequence[Plan]) -> None:
-        self.outcomes = [Outcome(row, *pair) for row, pair in enumerate(zip(variants, plans, strict=True), start=1)]
+    def __init__(
+        self,
+        variants: Sequence[Variant],
+        days: Sequence[Sequence[Figures]],
+        *,
+        is_run: bool = False,
+        later_warnings: Iterable[str] = (),
+    ) -> None:
+        """`days` has each variant's: one, or with `is_run` those that it was played through."""
+        self.is_run = is_run
+        self.outcomes = [
+            Outcome(row, variant, own, total_of(own) if is_run else own[0])
+            for row, (variant, own) in enumerate(zip(variants, days, strict=True), start=1)
+        ]
         self.groups: dict[str, list[Outcome]] = {}
         for outcome in self.outcomes:
             self.groups.setdefault(outcome.variant.group, []).append(outcome)
+        first = dict.fromkeys(warning for variant in variants for warning in variant.case.warnings)
+        self.later_warnings = [warning for warning in dict.fromkeys(later_warnings) if warning not in first]
+        self.warnings = [*first, *self.later_warnings]
+
+    @cached_property
+    def dates(self) -> list[dt.date]:
+        return sorted({day.date for outcome in self.outcomes for day in outcome.days})
+
+    @cached_property
+    def has_day_costs(self) -> bool:
+        return any(outcome.total.day_cost for outcome in self.outcomes)
 
     @cached_property
     def has_truck_rules(self) -> bool:
@@ -100,36 +72,46 @@ class Comparison:
     def difference(self, outcome: Outcome) -> float | None:
         """Cost above the baseline's. None for the baseline itself, and where either plan is partial."""
         baseline = self.baseline(outcome)
-        if outcome is baseline or outcome.is_partial or baseline.is_partial:
+        if outcome is baseline or outcome.total.is_partial or baseline.total.is_partial:
             return None
-        return outcome.plan.cost - baseline.plan.cost
+        return outcome.total.cost - baseline.total.cost
 
     def in_doubt_with(self, outcome: Outcome) -> list[Outcome]:
         return [other for other in self.outcomes if other is not outcome and is_in_doubt(outcome, other)]
 
     def notes(self) -> list[str]:
         """What the reader must know before drawing a conclusion from the figures."""
-        return [*self._partial_notes(), *self._doubt_notes(), *self._fleet_notes(), *self._pooling_notes()]
+        days = self._run_notes() if self.is_run else self._look_ahead_notes()
+        return [*self._partial_notes(), *days, *self._doubt_notes(), *self._fleet_notes(), *self._pooling_notes()]
 
     def _partial_notes(self) -> Iterator[str]:
-        partial = [outcome for outcome in self.outcomes if outcome.is_partial]
+        partial = [outcome for outcome in self.outcomes if outcome.total.is_partial]
         for outcome in partial:
-            undone = []
-            if customers := outcome.unserved_customers:
-                reasons = ", ".join(sorted({left.reason.replace("_", " ") for left in outcome.plan.unserved}))
-                whom = "1 customer" if customers == 1 else f"{customers:,} customers"
-                undone.append(f"leaves {whom} unserved ({outcome.unserved_units:,} units; {reasons})")
-            if lines := outcome.plan.short_lines:
-                products = some(sorted({line.product or "-" for line in lines}), 3)
-                missing = f"{counted(outcome.short_items, 'item')} of {products}"
-                undone.append(f"has {counted(len(lines), 'short line')} ({missing})")
-            if outcome.shortfall_units:
-                undone.append(f"falls {outcome.shortfall_units:,} short of the empties required")
-            if outcome.overflow_units:
-                undone.append(f"leaves {counted(outcome.overflow_units, 'unit')} of empties above the yards' limits")
-            yield _sentence(f"{outcome} {' and '.join(undone)}.")
+            days = counted(sum(day.is_partial for day in outcome.days), "day")
+            yield _sentence(f"{f'over {days}, ' * self.is_run}{outcome} {' and '.join(_undone(outcome.total))}.")
         if partial:
             yield "A partial plan leaves work undone, so its cost is not comparable with the others."
+
+    def _look_ahead_notes(self) -> Iterator[str]:
+        if rows := [str(outcome.row) for outcome in self.outcomes if outcome.total.looks_ahead]:
+            yield (
+                f"{'Row' if len(rows) == 1 else 'Rows'} {some(rows)} may do work for later days, or leave some to them,"
+                " so one day's cost does not show which variant is cheaper. Compare a run of days with --from and --to."
+            )
+
+    def _run_notes(self) -> Iterator[str]:
+        for outcome in self.outcomes:
+            own, baseline = outcome.total, self.baseline(outcome)
+            differences = []
+            if more := round(own.ordered - baseline.total.ordered):
+                differences.append(f"has orders for {_more_or_less(more)} on these days")
+            if more := round(own.depot_stock_change - baseline.total.depot_stock_change):
+                differences.append(f"adds {_more_or_less(more)} to its depots' stock")
+            if differences:
+                yield (
+                    f"Against {baseline}, {outcome} {' and '.join(differences)}."
+                    " The change in cost makes no allowance for that."
+                )
 
     def _doubt_notes(self) -> Iterator[str]:
         pairs = [pair for pair in itertools.combinations(self.outcomes, 2) if is_in_doubt(*pair)]
@@ -158,29 +140,44 @@ def is_in_doubt(first: Outcome, second: Outcome) -> bool:
 
     The cheaper plan's gap plays no part unless they cost the same: closing it only widens the difference.
     """
-    if first.is_partial or second.is_partial:
+    if first.total.is_partial or second.total.is_partial:
         return False
-    saving = _least_settled(first, second).possible_saving
-    return saving is None or (saving > _HALF_A_CENT and saving >= abs(first.plan.cost - second.plan.cost))
+    saving = _least_settled(first, second).total.possible_saving
+    return saving is None or (saving > _HALF_A_CENT and saving >= abs(first.total.cost - second.total.cost))
 
 
 def _least_settled(first: Outcome, second: Outcome) -> Outcome:
     """The dearer of the two; at the same cost, one that is not proven."""
-    if abs(first.plan.cost - second.plan.cost) < _HALF_A_CENT:
-        return second if first.possible_saving == 0 else first
-    return max(first, second, key=lambda outcome: outcome.plan.cost)
+    if abs(first.total.cost - second.total.cost) < _HALF_A_CENT:
+        return second if first.total.possible_saving == 0 else first
+    return max(first, second, key=lambda outcome: outcome.total.cost)
 
 
 def _doubt_note(first: Outcome, second: Outcome) -> str:
     unsettled = _least_settled(first, second)
-    if unsettled.possible_saving is None:
+    if (saving := unsettled.total.possible_saving) is None:
         why = f"row {unsettled.row} has no lower bound, so its gap is unknown"
     else:
-        why = (
-            f"it is smaller than the gap of row {unsettled.row}, which may yet fall by {unsettled.possible_saving:,.2f}"
-        )
-    difference = abs(first.plan.cost - second.plan.cost)
+        why = f"it is smaller than the gap of row {unsettled.row}, which may yet fall by {saving:,.2f}"
+    difference = abs(first.total.cost - second.total.cost)
     return f"The difference of {difference:,.2f} between {first} and {second} proves nothing: {why}."
+
+
+def _undone(figures: Figures) -> Iterator[str]:
+    if customers := figures.unserved_customers:
+        reasons = ", ".join(sorted(reason.replace("_", " ") for reason in figures.reasons))
+        yield f"leaves {counted(customers, 'customer')} unserved ({figures.unserved_units:,} units; {reasons})"
+    if figures.short_lines:
+        products = some(sorted(product or "-" for product in figures.short_products), 3)
+        yield f"has {counted(figures.short_lines, 'short line')} ({counted(figures.short_items, 'item')} of {products})"
+    if figures.shortfall_units:
+        yield f"falls {figures.shortfall_units:,} short of the empties required"
+    if figures.overflow_units:
+        yield f"leaves {counted(figures.overflow_units, 'unit')} of empties above the yards' limits"
+
+
+def _more_or_less(units: int) -> str:
+    return f"{counted(abs(units), 'unit')} {'more' if units > 0 else 'less'}"
 
 
 def _sentence(text: str) -> str:

@@ -1,7 +1,7 @@
 """What-ifs on the fleet: a figure of every row, of one site, of one type, or of one row."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -10,6 +10,7 @@ from ..ingest.values.trucks import BREAK_KEYS, RULE_KEYS, Flaw, flaws, stated
 from ..model import Case, Settings, VehicleType
 from ..model.settings import VehicleSettings
 from .checking import Quantity, VariationError, checked, respelt, some, suggestion
+from .later_days import with_each_later_day
 
 _COLUMNS = ("count", *VehicleSettings.model_fields)
 _USUAL_TYPE = "truck"  # the name of `[vehicle]` trucks, once they need a fleet table
@@ -46,22 +47,32 @@ def with_fleet_figures(case: Case, values: Mapping[str, str]) -> Case:
         return case
     changes = [_parsed(case, key, text) for key, text in values.items()]
     changes.sort(key=lambda change: (change.type is not None, change.site is not None))
+    fleet, warnings = _changed(case.vehicle_types, changes, case.settings)
+    case = with_each_later_day(
+        case, lambda day: replace(day, fleet=day.fleet and _changed(day.fleet, changes, case.settings)[0])
+    )
+    return replace(case, fleet=fleet, warnings=(*case.warnings, *warnings))
+
+
+def _changed(
+    trucks: Iterable[VehicleType], changes: Sequence[_Change], settings: Settings
+) -> tuple[tuple[VehicleType, ...], list[str]]:
+    """With the warnings that the changes give cause for."""
     fleet: list[VehicleType] = []
     doubts: dict[str, list[str]] = {}
-    for truck in case.vehicle_types:
+    for truck in trucks:
         own = {change.column: change for change in changes if change.reaches(truck)}
-        figures = _figures(truck, own, case.settings)
+        figures = _figures(truck, own, settings)
         name = f"{truck.type or _USUAL_TYPE} at {truck.site}"
-        for flaw in _flaws_of_changes(figures, own, case.settings):
+        for flaw in _flaws_of_changes(figures, own, settings):
             blamed = next((own[key] for key in flaw.keys if key in own), None) or next(iter(own.values()))
             if flaw.weight == "error":
                 raise VariationError(f"{blamed} cannot be kept for the {name}: {flaw.cause}. {flaw.remedy}")
             doubts.setdefault(f"{blamed} {flaw.predicate}. {flaw.remedy}", []).append(name)
         count = cast(int | None, own["count"].value) if "count" in own else truck.count
-        changed = VehicleType.of(figures, case.settings, site=truck.site, type=truck.type or _USUAL_TYPE, count=count)
+        changed = VehicleType.of(figures, settings, site=truck.site, type=truck.type or _USUAL_TYPE, count=count)
         fleet.append(changed if own.keys() & RULE_KEYS else replace(changed, rules=truck.rules))
-    warnings = (f"For the {some(names)}, {doubt}" for doubt, names in doubts.items())
-    return replace(case, fleet=tuple(fleet), warnings=(*case.warnings, *warnings))
+    return tuple(fleet), [f"For the {some(names)}, {doubt}" for doubt, names in doubts.items()]
 
 
 def _figures(truck: VehicleType, changes: Mapping[str, _Change], settings: Settings) -> VehicleSettings:

@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from .comparison import Comparison
-from .tables import cells, gap_text, headings
+from .tables import cells, day_cells, gap_text, headings, span_text
 
 _MOST_STEPS = 6
 
@@ -41,10 +41,12 @@ def as_html(comparison: Comparison) -> str:
     return template.render(
         comparison=comparison,
         cases=list(dict.fromkeys(outcome.variant.case.name for outcome in outcomes)),
-        dates=sorted({outcome.plan.date.isoformat() for outcome in outcomes}),
-        warnings=list(dict.fromkeys(warning for outcome in outcomes for warning in outcome.variant.case.warnings)),
-        scale=_Scale.up_to(max(outcome.plan.cost for outcome in outcomes)),
+        span=span_text(comparison),
+        warnings=comparison.warnings,
+        scale=_Scale.up_to(max(outcome.total.cost for outcome in outcomes)),
+        day_scale=_Scale.up_to(max(day.cost for outcome in outcomes for day in outcome.days)),
         headings=headings(comparison),
         cells=cells,
+        day_cells=day_cells,
         gap_text=gap_text,
     )

@@ -1,78 +1,119 @@
 """A comparison as a table: to read, for a spreadsheet, and for a script."""
 
+import itertools
 import json
 import textwrap
+from collections.abc import Mapping
 
 from rich.cells import cell_len
 
 from ..ingest.writing import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
+from .figures import Figures
 
 _TRUCK_HEADINGS = ("wages", "trucks", "paid h", "waiting h")
+_RUN_HEADINGS = ("fill rate", "overflow", "depot stock")
 _NOTE_WIDTH = 100
 
 
 def cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
     """One row by its headings, for people. A question mark follows a change that the gaps leave in doubt."""
-    plan, trucks, difference = outcome.plan, outcome.trucks, comparison.difference(outcome)
+    difference = comparison.difference(outcome)
     change = "" if difference is None else f"{difference:+z,.2f}"
     if change and is_in_doubt(outcome, comparison.baseline(outcome)):
         change += "?"
+    row = day_cells(comparison, outcome.total)
+    return {"cost": row["cost"], "change": change} | row
+
+
+def day_cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
     row = {
-        "cost": f"{plan.cost:,.2f}",
-        "change": change,
-        "fixed": f"{outcome.fixed_cost:,.2f}",
-        "distance": f"{outcome.distance_cost:,.2f}",
-        "trunk": f"{outcome.trunk_cost:,.2f}",
-        "wages": f"{outcome.trucks_cost:,.2f}",
-        "trucks": f"{trucks.trucks:,}",
-        "paid h": f"{trucks.paid_hours:,.1f}",
-        "waiting h": f"{trucks.waiting_hours:,.1f}",
-        "tours": f"{len(plan.tours):,}",
-        "replen.": f"{len(plan.replenishments):,}",
-        "recov.": f"{len(plan.recoveries):,}",
-        "unserved": f"{outcome.unserved_customers:,}",
-        "short": f"{len(plan.short_lines):,}",
-        "gap": gap_text(outcome),
+        "cost": f"{figures.cost:,.2f}",
+        "fixed": f"{figures.fixed_cost:,.2f}",
+        "distance": f"{figures.distance_cost:,.2f}",
+        "trunk": f"{figures.trunk_cost:,.2f}",
+        "sites": f"{figures.day_cost:,.2f}",
+        "wages": f"{figures.trucks_cost:,.2f}",
+        "trucks": f"{figures.trucks:,}",
+        "paid h": f"{figures.paid_hours:,.1f}",
+        "waiting h": f"{figures.waiting_hours:,.1f}",
+        "tours": f"{figures.tours:,}",
+        "replen.": f"{figures.replenishments:,}",
+        "recov.": f"{figures.recoveries:,}",
+        "unserved": f"{figures.unserved_customers:,}",
+        "short": f"{figures.short_lines:,}",
+        "fill rate": _rate_text(figures.fill_rate),
+        "overflow": f"{figures.overflow_units:,}",
+        "depot stock": f"{figures.depot_stock_change:+z,.0f}",
+        "gap": gap_text(figures),
     }
-    if not comparison.has_stock_by_product:
-        del row["short"]
-    return {name: cell for name, cell in row.items() if comparison.has_truck_rules or name not in _TRUCK_HEADINGS}
+    shown = {"short": comparison.has_stock_by_product, "sites": comparison.has_day_costs}
+    shown |= dict.fromkeys(_TRUCK_HEADINGS, comparison.has_truck_rules) | dict.fromkeys(
+        _RUN_HEADINGS, comparison.is_run
+    )
+    return {name: cell for name, cell in row.items() if shown.get(name, True)}
 
 
 def headings(comparison: Comparison) -> list[str]:
     return list(cells(comparison, comparison.outcomes[0]))
 
 
-def gap_text(outcome: Outcome) -> str:
-    plan = outcome.plan
-    if plan.status != "feasible":
-        return "proven" if plan.status == "optimal" else "partial"
-    return "unknown" if plan.gap is None else f"{max(plan.gap, 0.0001):.2%}"
+def gap_text(figures: Figures) -> str:
+    """Of a run, its days' gaps together."""
+    if figures.status != "feasible":
+        return "proven" if figures.status == "optimal" else "partial"
+    if (saving := figures.possible_saving) is None:
+        return "unknown"
+    return f"{max(saving / figures.cost, 0.0001) if saving else 0:.2%}"
+
+
+def _rate_text(rate: float | None) -> str:
+    """Nothing that is missing is rounded away."""
+    return "-" if rate is None else f"{1 if rate > 1 - 1e-9 else min(rate, 0.999):.1%}"
 
 
 def as_text(comparison: Comparison) -> str:
     *upper_headings, heading = comparison.outcomes[0].variant.heading
-    header = ["row", heading, *headings(comparison)]
-    above = [["", upper] for upper in upper_headings]
-    rows = {
-        outcome.row: [str(outcome.row), outcome.variant.label, *cells(comparison, outcome).values()]
-        for outcome in comparison.outcomes
-    }
-    everything = [*above, header, *rows.values()]
-    widths = [max(cell_len(row[k]) for row in everything if k < len(row)) for k in range(len(header))]
+    rows: list[list[str] | str] = [["", upper] for upper in upper_headings]
+    rows.append(["row", heading, *headings(comparison)])
+    for group, outcomes in comparison.groups.items():
+        rows += ["", group] if group else []
+        rows += [[str(each.row), each.variant.label, *cells(comparison, each).values()] for each in outcomes]
+    lines = _aligned(rows)
+    if comparison.is_run:
+        lines = [*_aligned(_day_rows(comparison)), "", f"In all, for {span_text(comparison)}:", *lines]
+    if notes := comparison.notes():
+        lines += ["", *(textwrap.fill(note, _NOTE_WIDTH, subsequent_indent="  ") for note in notes)]
+    return "\n".join(lines)
+
+
+def span_text(comparison: Comparison) -> str:
+    dates = comparison.dates
+    if comparison.is_run and len(dates) > 1:
+        return f"the {len(dates):,} working days from {dates[0]} to {dates[-1]}"
+    return ", ".join(map(str, dates))
+
+
+def _day_rows(comparison: Comparison) -> list[list[str] | str]:
+    rows: list[list[str] | str] = [["row", "day", *day_cells(comparison, comparison.outcomes[0].total)]]
+    for outcome in comparison.outcomes:
+        rows += ["", outcome.variant.name]
+        rows += [
+            [str(outcome.row), f"{day.date:%a %Y-%m-%d}", *day_cells(comparison, day).values()] for day in outcome.days
+        ]
+    return rows
+
+
+def _aligned(rows: list[list[str] | str]) -> list[str]:
+    """The second column to the left, and the others to the right. A lone text stands as it is."""
+    columns = itertools.zip_longest(*(row for row in rows if isinstance(row, list)), fillvalue="")
+    widths = [max(map(cell_len, column)) for column in columns]
 
     def line(row: list[str]) -> str:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=False)]
         return "  ".join(cell + gaps[k] if k == 1 else gaps[k] + cell for k, cell in enumerate(row)).rstrip()
 
-    lines = [*map(line, above), line(header)]
-    for group, outcomes in comparison.groups.items():
-        lines += ["", group] if group else []
-        lines += [line(rows[outcome.row]) for outcome in outcomes]
-    if notes := comparison.notes():
-        lines += ["", *(textwrap.fill(note, _NOTE_WIDTH, subsequent_indent="  ") for note in notes)]
-    return "\n".join(lines)
+    return [row if isinstance(row, str) else line(row) for row in rows]
 
 
 def as_json(comparison: Comparison) -> str:
@@ -82,6 +123,7 @@ def as_json(comparison: Comparison) -> str:
             "values": outcome.variant.values,
             "closed": outcome.variant.closed,
             "in_doubt_with": [other.variant.name for other in comparison.in_doubt_with(outcome)],
+            "days": [_rounded(_record(day)) for day in outcome.days],
         }
         for outcome in comparison.outcomes
     ]
@@ -98,36 +140,53 @@ def as_csv(comparison: Comparison) -> str:
 
 
 def _figures(comparison: Comparison, outcome: Outcome) -> dict[str, object]:
-    plan, baseline, difference = outcome.plan, comparison.baseline(outcome), comparison.difference(outcome)
-    figures: dict[str, object] = {
-        "name": outcome.variant.name,
-        "case": outcome.variant.case.name,
-        "date": plan.date.isoformat(),
-        "status": plan.status,
-        "stopped_by": plan.stopped_by,
-        "cost": plan.cost,
-        "lower_bound": plan.lower_bound,
-        "gap": plan.gap,
-        "fixed_cost": outcome.fixed_cost,
-        "distance_cost": outcome.distance_cost,
-        "trunk_cost": outcome.trunk_cost,
-        "km": sum(tour.km for tour in plan.tours),
-        "tours": len(plan.tours),
-        "replenishments": len(plan.replenishments),
-        "recoveries": len(plan.recoveries),
-        "unserved": outcome.unserved_customers,
-        "unserved_units": outcome.unserved_units,
-        "shortfall_units": outcome.shortfall_units,
-        "solve_seconds": plan.solve_seconds,
+    baseline, difference = comparison.baseline(outcome), comparison.difference(outcome)
+    against = {
         "baseline": baseline.variant.name,
         "difference": difference,
         "difference_in_doubt": None if difference is None else is_in_doubt(outcome, baseline),
-        "trucks_cost": outcome.trucks_cost,
-        "trucks": outcome.trucks.trucks,
-        "paid_hours": outcome.trucks.paid_hours,
-        "waiting_hours": outcome.trucks.waiting_hours,
-        "short_lines": len(plan.short_lines),
-        "short_items": outcome.short_items,
-        "overflow_units": outcome.overflow_units,
     }
-    return {name: round(figure, 6) if isinstance(figure, float) else figure for name, figure in figures.items()}
+    names = {"name": outcome.variant.name, "case": outcome.variant.case.name}
+    return _rounded(names | _record(outcome.total, **against) | {"last_date": outcome.days[-1].date.isoformat()})
+
+
+def _record(figures: Figures, **against: object) -> dict[str, object]:
+    """New figures go last, so that the CSV's columns keep their places."""
+    return {
+        "date": figures.date.isoformat(),
+        "status": figures.status,
+        "stopped_by": figures.stopped_by,
+        "cost": figures.cost,
+        "lower_bound": figures.lower_bound,
+        "gap": figures.gap,
+        "fixed_cost": figures.fixed_cost,
+        "distance_cost": figures.distance_cost,
+        "trunk_cost": figures.trunk_cost,
+        "km": figures.km,
+        "tours": figures.tours,
+        "replenishments": figures.replenishments,
+        "recoveries": figures.recoveries,
+        "unserved": figures.unserved_customers,
+        "unserved_units": figures.unserved_units,
+        "shortfall_units": figures.shortfall_units,
+        "solve_seconds": figures.solve_seconds,
+        **against,
+        "trucks_cost": figures.trucks_cost,
+        "trucks": figures.trucks,
+        "paid_hours": figures.paid_hours,
+        "waiting_hours": figures.waiting_hours,
+        "short_lines": figures.short_lines,
+        "short_items": figures.short_items,
+        "overflow_units": figures.overflow_units,
+        "day_cost": figures.day_cost,
+        "ordered": figures.ordered,
+        "delivered": figures.delivered,
+        "fill_rate": figures.fill_rate,
+        "deferred": figures.deferred,
+        "depot_stock_change": figures.depot_stock_change,
+        "plant_stock_change": figures.plant_stock_change,
+    }
+
+
+def _rounded(record: Mapping[str, object]) -> dict[str, object]:
+    return {name: round(figure, 6) if isinstance(figure, float) else figure for name, figure in record.items()}

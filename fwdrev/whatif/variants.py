@@ -44,7 +44,7 @@ class Axis:
 
 @dataclass(frozen=True, kw_only=True)
 class Variant:
-    """One day to plan. Those of one `group` differ on the last axis alone, which `heading` and `label` describe."""
+    """Those of one `group` differ on the last axis alone, which `heading` and `label` describe."""
 
     name: str
     group: str
@@ -52,7 +52,7 @@ class Variant:
     label: str
     values: dict[str, str]
     closed: tuple[str, ...]
-    case: Case
+    case: Case  # of a run, the first day
     source: Case  # before any change
 
 
@@ -81,7 +81,7 @@ def parse_closures(texts: Sequence[str], sources: Sequence[Source]) -> Axis:
     return _axis(("sites",), choices)
 
 
-def build_variants(sources: Sequence[Source], axes: Sequence[Axis]) -> list[Variant]:
+def build_variants(sources: Sequence[Source], axes: Sequence[Axis], *, is_run: bool = False) -> list[Variant]:
     """Every combination, the last axis moving fastest. All are built, and so checked, before any is solved."""
     keys = Counter(key for axis in axes if axis.choices[0].values for key in axis.heading)
     for key, times in keys.items():
@@ -105,7 +105,7 @@ def build_variants(sources: Sequence[Source], axes: Sequence[Axis]) -> list[Vari
                     label=choices[-1].label if axes else source.case.name,
                     values=values,
                     closed=closed,
-                    case=without_sites(_with_values(source, values), closed),
+                    case=varied(source, values, closed, is_run=is_run),
                     source=source.case,
                 )
             )
@@ -125,7 +125,8 @@ def new_warnings(variants: Sequence[Variant]) -> list[str]:
     return [f"with {name}: {warning}" for warning, name in first.items()]
 
 
-def _with_values(source: Source, values: dict[str, str]) -> Case:
+def varied(source: Source, values: dict[str, str], closed: Sequence[str], *, is_run: bool) -> Case:
+    """With `is_run`, the day is one of several that are played."""
     settings = source.case.settings
     for key in filter(is_setting, values):
         settings = with_setting(settings, key, values[key])
@@ -136,8 +137,9 @@ def _with_values(source: Source, values: dict[str, str]) -> Case:
         raise VariationError(f"{source.case.name} cannot be planned with {changes}.\n{error}") from None
     for key, text in values.items():
         if not is_setting(key) and not is_fleet_key(key):
-            case = with_cell(case, key, text)
-    return with_fleet_figures(case, {key: text for key, text in values.items() if is_fleet_key(key)})
+            case = with_cell(case, key, text, is_run=is_run)
+    case = with_fleet_figures(case, {key: text for key, text in values.items() if is_fleet_key(key)})
+    return without_sites(case, closed)
 
 
 def _key_and_values(text: str) -> tuple[str, list[str]]:

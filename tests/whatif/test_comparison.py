@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from fwdrev.model import Shortfall, Truck, TruckRules
-from fwdrev.whatif import Comparison, Source, as_csv, as_html, as_json, as_text, build_variants
+from fwdrev.whatif import Comparison, Figures, Source, as_csv, as_html, as_json, as_text, build_variants
 from tests.builders import customer, day, depot, edited, plan_of, plant, tour, trip, trucks, unserved
 
 CASE = day(plant(), depot(), customer("a", 1), customer("b", 21), trucks("P", fixed_cost=30), trucks("D"))
@@ -21,9 +21,8 @@ PARTIAL = plan_of(CASE, PLAN.tours[0], unserved=[unserved(CASE, "b")], shortfall
 
 
 def compared(*plans, names="ABC"):
-    return Comparison(
-        build_variants([Source(replace(CASE, name=name), None) for name in names[: len(plans)]], []), plans
-    )
+    variants = build_variants([Source(replace(CASE, name=name), None) for name in names[: len(plans)]], [])
+    return Comparison(variants, [[Figures.of(CASE, plan)] for plan in plans])
 
 
 def costing(cost, lower_bound):
@@ -77,7 +76,7 @@ def test_trucks_their_hours_and_their_cost():
     )
     van = Truck(id="P-T1", site="P", vehicle_type="van", tours=("P-1", "P-2"), start_min=0, end_min=120, cost=160)
     plan = plan_of(case, *tours, trucks=[van], cost=300)
-    comparison = Comparison(build_variants([Source(case, None)], []), [plan])
+    comparison = Comparison(build_variants([Source(case, None)], []), [[Figures.of(case, plan)]])
     [record] = json.loads(as_json(comparison))
     assert [record[name] for name in ("trucks_cost", "trucks", "paid_hours")] == [160, 1, 2]
     assert record["waiting_hours"] == pytest.approx((94 - 26 - 15) / 60)

@@ -7,7 +7,17 @@ from dataclasses import replace
 import pytest
 
 from fwdrev.model import Overflow, ShortLine
-from fwdrev.whatif import Comparison, Source, VariationError, as_json, as_text, build_variants, new_warnings, parse_vary
+from fwdrev.whatif import (
+    Comparison,
+    Figures,
+    Source,
+    VariationError,
+    as_json,
+    as_text,
+    build_variants,
+    new_warnings,
+    parse_vary,
+)
 from tests.auditor.stocked_days import holding, plan_with, shop, stocked
 from tests.builders import customer, day, depot, plant
 
@@ -70,7 +80,8 @@ def test_a_figure_without_effect_draws_a_warning(case, key):
 
 def test_short_lines_and_overflows_are_counted_and_named():
     short, over = ShortLine(customer="a", product="pils", quantity=5), Overflow(site="D.1", quantity=3)
-    comparison = Comparison(variants("trunk.count=0"), [plan_with(CASE, short_lines=[short], overflows=[over])])
+    figures = Figures.of(CASE, plan_with(CASE, short_lines=[short], overflows=[over]))
+    comparison = Comparison(variants("trunk.count=0"), [[figures]])
     [record] = json.loads(as_json(comparison))
     assert [record[name] for name in ("short_lines", "short_items", "overflow_units")] == [1, 5, 3]
     assert "has 1 short line (5 items of pils) and leaves 3 units of empties above" in comparison.notes()[0]

@@ -12,7 +12,7 @@ import pytest
 
 from fwdrev import solver
 from fwdrev.flows.cli import main
-from fwdrev.flows.compare.sources import read_sources
+from fwdrev.flows.compare.sources import case_folders
 from fwdrev.ingest import write_case
 from fwdrev.model import TruckRules
 from fwdrev.model.settings import SolverSettings
@@ -43,6 +43,10 @@ def compare(monkeypatch, capsys):
 
 def column(text, name):
     return [record[name] for record in json.loads(text)]
+
+
+def read_sources(folder):
+    return [own.read(None) for own in case_folders([folder])]
 
 
 def documented_command(example):
@@ -83,7 +87,7 @@ def test_a_varied_setting_reaches_the_blank_cells_of_the_fleet(town, compare):
 def test_a_varied_setting_keeps_the_reloading_time_of_the_report(town):
     (town / "fleet.csv").write_text("site,type,tours_per_truck\nD,van,2\n")
     (town / "settings.toml").write_text("[report]\nreload_min = 35\n")
-    [variant] = build_variants(read_sources([town], None, None, None), [parse_vary("vehicle.shift_end=11am")])
+    [variant] = build_variants(read_sources(town), [parse_vary("vehicle.shift_end=11am")])
     assert variant.case.fleet[0].rules == TruckRules(tours_per_truck=2, reload_min=35, shift_end_min=300)
 
 
@@ -162,7 +166,7 @@ def test_prefect_is_not_imported(town):
 def test_the_fixed_cost_study_finds_the_known_optima():
     """One row for each stock situation. These costs were proven by an integer program over every feasible tour."""
     folder, *options = documented_command("fixed-costs")
-    variants = build_variants(read_sources([folder], None, None, None), [parse_vary(text) for text in options[1::2]])
+    variants = build_variants(read_sources(folder), [parse_vary(text) for text in options[1::2]])
     assert len(variants) == 16
     plans = [solver.solve(variants[row].case) for row in (0, 6, 11, 14)]
     assert [plan.cost for plan in plans] == pytest.approx([700, 1442.5, 2696.875, 2202.5])

@@ -73,13 +73,14 @@ def _with_cron_checked(case: "Case") -> "Case":
 
 def _report_audit(case: "Case", plan: "Plan", inputs: dict[str, Any], json_path: str | None) -> None:
     from fwdrev.auditor import audit
+    from fwdrev.model.settled import as_planned
 
     report = audit(case, plan)
     cost = report.cost if math.isfinite(report.cost) else None
     verdict = {"valid": report.passed, "cost": cost, "breaches": list(map(str, report.violations))}
     _write_json(inputs | {"plan": verdict}, json_path)
     if json_path != "-":
-        _print_audit(case, plan, report)
+        _print_audit(as_planned(case, plan), plan, report)
     if not report.passed:
         raise typer.Exit(FAILED)
 

@@ -56,6 +56,7 @@ def solve(
         raise Refusal("the paper's method has no techniques to trace or to switch off. Leave out --method paper.")
     with lasting_objects():
         from fwdrev.model.case import with_solver_options
+        from fwdrev.model.settled import as_planned
 
         from ..pipeline import solving
         from ..pipeline.interrupts import interrupt_on_ctrl_c
@@ -73,6 +74,7 @@ def solve(
     with interrupt_on_ctrl_c() as interrupt:
         plan = solving.solve_here(case, network, time_limit_s=time_limit, interrupt=interrupt, options=options)
         solving.audit(case, plan, None)
+        case = as_planned(case, plan)
         if trace_path and options and options.trace:
             _write(json.dumps({"techniques": options.trace.rows()}, indent=2), trace_path)
         if json_path == "-":

@@ -4,6 +4,7 @@ import threading
 from dataclasses import replace
 
 from fwdrev.model import Case, Plan, Rerun
+from fwdrev.model.settled import as_planned
 
 _LEAST_S, _S_PER_STOP = 1.0, 0.01  # someone is waiting, and this is only for comparison
 _SHARE_AFTER_A_HEAD_START = 0.4
@@ -17,6 +18,7 @@ def with_fresh_cost(
     from fwdrev.solver.revising import undone
     from fwdrev.solver.solving import solve_with
 
+    case = as_planned(case, plan)  # with the same orders and targets, or the costs would not compare
     left_s = (time_limit_s or case.settings.solver.time_limit_s) - plan.solve_seconds
     settings, stops = case.settings, sum(len(tour.stops) for tour in plan.tours if not tour.frozen)
     if not (settings.replan.change_cost and stops) or left_s <= 0 or interrupt.is_set():

@@ -9,7 +9,7 @@ from pathlib import Path
 from fwdrev.closing import with_backlog
 from fwdrev.ingest import InputError
 from fwdrev.ingest.case_folder import Reading, read_folder
-from fwdrev.ledger import backlog_before, carried_stocks, inputs_behind_backlog
+from fwdrev.ledger import PublishedIn, backlog_before, carried_stocks, inputs_behind_backlog
 from fwdrev.model import Case
 
 
@@ -25,7 +25,8 @@ def read_day_fully(
     folder: Path, date: dt.date | None, out: Path | None, *, settings_folder: Path | None = None
 ) -> Reading:
     plans = plans_folder(folder, out)
-    reading = read_folder(folder, date, carried=partial(carried_stocks, plans), settings_folder=settings_folder)
+    carried, published = partial(carried_stocks, plans), PublishedIn(plans)
+    reading = read_folder(folder, date, carried=carried, published=published, settings_folder=settings_folder)
     if isinstance(case := reading.outcome, InputError) or not case.settings.backlog.carry:
         return reading
     backlog, earlier = backlog_before(plans, case.date), inputs_behind_backlog(plans, case.date)

@@ -24,6 +24,7 @@ from fwdrev.ledger import (
 from fwdrev.model import Case, Plan, Rerun
 from fwdrev.model.case import with_solver_options
 from fwdrev.model.rerun import broken_trucks
+from fwdrev.model.settled import as_planned
 
 from ..process.errors import Failure, Refusal
 from ..process.second_process import SecondProcess
@@ -98,7 +99,7 @@ class Pipeline:
         if last is None:
             return make(case, None, None)
         if not self.request.force and _has_same_inputs(case, last) and not (rerun and has_news(rerun, last.plan)):
-            return _outcome(case, last.plan, last.folder, is_new=False, warnings=case.warnings)
+            return _outcome(as_planned(case, last.plan), last.plan, last.folder, is_new=False, warnings=case.warnings)
         if self._unseen_from:
             check_nothing_is_undone(self.request, case.date, self._unseen_from)
         if rerun:
@@ -114,6 +115,7 @@ class Pipeline:
         self._unseen_from = self._unseen_from or revision
         with interrupt_on_ctrl_c() as interrupt:
             plan, finished = self._audited_plan(case, last, rerun, revision, interrupt)
+            case = as_planned(case, plan)
             changes = self.step(
                 steps.render, case, plan, last=last, draft=draft, assets=self.request.folder, finished=finished
             )
@@ -133,6 +135,7 @@ class Pipeline:
         with interrupt_on_ctrl_c() as interrupt:
             _, finished = self._audited_plan(case, last, rerun, last.plan.revision + 1, interrupt)
             plan = finished()
+        case = as_planned(case, plan)
         changes = self.step(steps.compare, case, plan, last)
         return _outcome(case, plan, last.folder, is_dry_run=True, changes=changes, warnings=case.warnings)
 
@@ -156,7 +159,7 @@ class Pipeline:
         return plan, finished
 
     def _solve(self, case: Case, rerun: Rerun | None, interrupt: threading.Event) -> Plan:
-        if rerun is None and self._found and case_digest(self._found[0]) == case_digest(case):
+        if rerun is None and self._found and _is_same_day(self._found[0], case):
             return self._found[1]  # what changed is only on the sheets
         network, limit_s = self.step(solving.matrices, case), self.request.time_limit_s
         plan = self.step(steps.solve, case, network, rerun=rerun, time_limit_s=limit_s, interrupt=interrupt)
@@ -166,6 +169,11 @@ class Pipeline:
 
 def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
     return Outcome(plan=plan, folder=folder, has_orders=case.has_orders, trucks=trucks_to_show(case, plan), **more)
+
+
+def _is_same_day(one: Case, other: Case) -> bool:
+    """The digest leaves out which orders other days have."""
+    return case_digest(one) == case_digest(other) and one.week == other.week
 
 
 def _has_same_inputs(case: Case, last: Revision) -> bool:

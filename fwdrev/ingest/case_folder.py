@@ -12,6 +12,7 @@ from .formats.locations import Locations
 from .formats.sources import Sources
 from .opening import tables_of_day, whole_table
 from .problems import UNFILLED, Findings, InputError
+from .published import Published, PublishedInMemory
 from .schema import SCHEMAS
 from .settings.settings_file import load_settings, read_settings
 from .tables.carry_over import Carried
@@ -30,30 +31,43 @@ class Reading:
         return self.outcome
 
 
-def read_case(folder: str | Path, date: dt.date | None = None, *, carried: Carried | None = None) -> Case:
+def read_case(
+    folder: str | Path,
+    date: dt.date | None = None,
+    *,
+    carried: Carried | None = None,
+    published: Published | None = None,
+) -> Case:
     """Read one day of a case folder, or raise an `InputError` that lists all of its problems.
 
     Without `date`, the day is the only date in the orders, or `[input] date`, or tomorrow in the case's time zone.
     `carried(day)` gives each site's stock at the close of the last published day before `day`. It is called only if
-    a dated stocks table leaves a figure out, or is by product.
+    a dated stocks table leaves a figure out, or is by product. `published` tells which orders other days have, and
+    what they ordered; without it, no day is published.
     """
-    return read_folder(Path(folder), date, carried=carried).case()
+    return read_folder(Path(folder), date, carried=carried, published=published).case()
 
 
 def read_folder(
-    folder: Path, date: dt.date | None, *, carried: Carried | None, settings_folder: Path | None = None
+    folder: Path,
+    date: dt.date | None,
+    *,
+    carried: Carried | None,
+    published: Published | None = None,
+    settings_folder: Path | None = None,
 ) -> Reading:
     """As `read_case`, with an account of what was read, and if wanted by the settings.toml of another folder."""
     findings = Findings()
     settings = load_settings(settings_folder or folder, findings)
-    day, tables = tables_of_day(folder, date, settings, findings)
+    published = published or PublishedInMemory()
+    found = tables_of_day(folder, date, settings, findings, published)
     outcome: Case | InputError
     try:
-        case = case_of(tables, day, settings, findings, carried=carried)
+        case = case_of(found, settings, findings, carried=carried, published=published)
         outcome = replace(case, name=folder.resolve().name, warnings=findings.warning_sentences())
     except InputError as error:
         outcome = error
-    return Reading(outcome, [account_of(table, findings) for table in tables.values()])
+    return Reading(outcome, [account_of(table, findings) for table in found.tables.values()])
 
 
 def read_places(folder: Path) -> tuple[Settings, PlaceRows, PlaceRows]:

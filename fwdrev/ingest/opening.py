@@ -1,7 +1,7 @@
 """From a folder to the day's tables, as text."""
 
 import datetime as dt
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,25 +9,30 @@ from ..model import Settings
 from .formats.sharing import MOVEMENTS
 from .formats.sources import Source, Sources
 from .formats.table import Table, equal_to
-from .problems import STUB, UNFILLED, Findings, InputError
+from .problems import STUB, UNFILLED, Findings, InputError, Problem
+from .published import Published
 from .schema import SCHEMAS
+from .tables.calendar import days_ahead
 from .tables.day_rows import default_day, rows_of_day
 from .tables.from_lines import one_row_each, without_repeats
 from .tables.joining import joined
+from .tables.totals import without_total_row
+from .tables.view import DayTables, PlainRows, View, has_ranges, view_of
 from .values.long_texts import warn_of_long_cells
 
 _LISTS = ("sites", "customers", "products")  # which have a row for each id
+_BY_DAY = (*MOVEMENTS, "stocks", "fleet")
 
 
 def tables_of_day(
-    folder: Path, date: dt.date | None, settings: Settings, findings: Findings
-) -> tuple[dt.date, dict[str, Table]]:
+    folder: Path, date: dt.date | None, settings: Settings, findings: Findings, published: Published
+) -> DayTables:
     files = Sources(folder, settings, findings)
 
     def reading(name: str, *, opening: bool = False) -> AbstractContextManager[None]:
         """A file that the first release passed over may be there for another purpose."""
         is_new = SCHEMAS[name].later or (opening and not SCHEMAS[name].required and files.is_in_later_format(name))
-        may_be_stray = is_new and name not in settings.columns and name not in settings.tables
+        may_be_stray = name == "forecast" or (is_new and name not in settings.columns and name not in settings.tables)
         return findings.excusing(f"so it is not used as the table {name}") if may_be_stray else findings.collecting()
 
     sources: dict[str, Source] = {}
@@ -37,14 +42,45 @@ def tables_of_day(
                 source.date_texts()
                 sources[name] = source
     day = date or default_day(sources.get("orders"), settings)
+    days = (day, *days_ahead(settings, day))
+    ranged: set[str] = set()
+    for name in sources.keys() & MOVEMENTS:
+        with suppress(InputError):  # reading its rows reports it
+            ranged |= {name} if has_ranges(sources[name], day, settings) else set()
+    # An export may lose its ranges, and still list an order that went on another day.
+    tracks_orders = bool(ranged) or published.has_range_over(day)
+    viewed = _BY_DAY if days[1:] else MOVEMENTS if tracks_orders else ()
     tables: dict[str, Table] = {}
+    views: dict[str, View] = {}
     from_lines = [name for name in sources if name in _LISTS and set(MOVEMENTS) & set(files.sharing(name))]
     for name in sorted(sources, key=from_lines.__contains__):
         with reading(name):
-            table = rows_of_day(sources[name], day, settings, tables, weekly=name in settings.tables)
-            lines = [tables[other] for other in files.sharing(name) if other in MOVEMENTS and other in tables]
+            source, weekly = sources[name], name in settings.tables
+            if name == "forecast":
+                tables |= _forecast(source, settings, tables)
+                continue
+            if name in viewed:
+                views[name] = view_of(source, days, settings, weekly=weekly, ranged=name in ranged)
+                source = PlainRows(views[name], day, source.is_dated)
+            table = rows_of_day(source, day, settings, tables, weekly=weekly)
+            lines = [
+                each
+                for other in files.sharing(name)
+                if other in MOVEMENTS and other in tables
+                for each in (tables[other], *([views[other].on(day)] if other in ranged else []))
+            ]
             tables[name] = _finished(table, lines, files, settings)
-    return day, {name: tables[name] for name in SCHEMAS if name in tables}
+    read = {name: tables[name] for name in SCHEMAS if name in tables}
+    return DayTables(days, read, {name: views[name] for name in read if name in views}, tracks_orders)
+
+
+def _forecast(source: Source, settings: Settings, earlier: dict[str, Table]) -> dict[str, Table]:
+    table = source.table()
+    if settings.lookahead.days:
+        return {"forecast": without_total_row(table, earlier)}
+    cause = "is not used, as [lookahead] days is 0"
+    table.findings.warnings.append(Problem(table.file, cause, "Set it to the number of working days to look ahead."))
+    return {}
 
 
 def whole_table(files: Sources, name: str, settings: Settings) -> Table | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -64,6 +64,7 @@ class Findings:
         self.encodings: dict[str, tuple[str, str]] = {}  # file -> the encoding guessed, and a word in it
         self.rows_read: dict[str, int] = {}  # by table
         self.left_out: dict[str, Counter[str]] = {}  # table -> reason -> rows
+        self.rejected: list[tuple[str | None, Collection[int]]] = []  # a column, and all the rows behind its errors
 
     def note_left_out(self, table: str, reason: str, rows: int) -> None:
         if rows:

@@ -74,6 +74,10 @@ _TERMS = (
     Column("hours", "time", later=True, usual=usual.HOURS),
     Column("priority", "number", later=True, usual=usual.PRIORITY),
 )
+_RANGE = (
+    Column("earliest_date", "time", "earliest_delivery_date", later=True),
+    Column("latest_date", "time", "latest_delivery_date", later=True),
+)
 _WEEK = (
     Column("weekday", "time", later=True, usual=usual.WEEKDAY),
     *(Column(day + ending, "time", later=True) for day in DAY_NAMES for ending in ("", "_start", "_end")),
@@ -84,7 +88,7 @@ def _movements(name: str, quantity: Column, *more: Column, required: bool) -> Sc
     customer = Column("customer", "key", _CUSTOMER_IDS, "client cliente id", required=True, usual=usual.CUSTOMER)
     line = Column("line", "key", later=True, usual=usual.LINE)
     return Schema(
-        name, (customer, quantity, _DATE, _ORDER_ID, line, _PRODUCT, *_LATER_WINDOW, *_TERMS, *more), required
+        name, (customer, quantity, _DATE, _ORDER_ID, line, _PRODUCT, *_LATER_WINDOW, *_TERMS, *_RANGE, *more), required
     )
 
 
@@ -105,6 +109,7 @@ _SITES = (
     *_LATER_WINDOW,
     Column("max_empties", "number", "empties_max max_vacios", later=True),
     Column("max_full", "number", "full_max max_llenos", later=True),
+    Column("day_cost", "number", "daily_cost cost_per_day", later=True),
 )
 _CUSTOMERS = (
     Column("id", "key", _CUSTOMER_IDS, "customer client cliente code codigo", required=True, usual=usual.CUSTOMER_ID),
@@ -139,6 +144,22 @@ _STOCKS = (
     _PRODUCT,
     Column("ready_at", "time", later=True, usual=usual.READY_AT),
     Column("empties_used", "number", "used_empties vacios_usados", later=True),
+    Column("full_target", "number", "safety_stock", later=True),
+)
+_FORECAST = (
+    _SITE,
+    _ORDERED,
+    _PRODUCT,
+    Column("collect", "number", usual=usual.COLLECT),
+    _DATE,
+    Column("weekday", "time", usual=usual.WEEKDAY),
+)
+_TARGETS = (
+    _SITE,
+    Column("product", "key"),
+    Column("quantity", "number", required=True),
+    Column("next_need", "number"),
+    Column("max_empties", "number"),
 )
 _DISTANCES = (
     Column("from", "key", "from_id origin origen", "source", required=True, usual=usual.FROM),
@@ -225,6 +246,8 @@ SCHEMAS = {
         Schema("distances", _DISTANCES, required=False),
         Schema("fleet", _FLEET, required=False),
         Schema("products", _PRODUCTS, required=False, later=True),
+        Schema("forecast", _FORECAST, required=False, later=True),
+        Schema("targets", _TARGETS, required=False, later=True),
     )
 }
 

@@ -5,6 +5,7 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,11 @@ _CUSTOMER_COLUMNS = (
 _STOCK_COLUMNS = ("site", "full", "empties", "empties_required", "produced")
 _FLEET_COLUMNS = ("site", "type", "count", "capacity", "fixed_cost", "cost_per_km")
 _PRODUCT_COLUMNS = ("id", "name", "units", "kg", "empty_kg")
+_TARGET_COLUMNS = ("site", "product", "quantity", "next_need", "max_empties")
+_WITHOUT_ORDERS: dict[str, Any] = {
+    **{"deliver": 0, "collect": 0, "lines": (), "hours": "", "priority": 0},
+    **dict.fromkeys(("earliest_min", "latest_min", "open_spans")),
+}
 
 Columns = Mapping[str, Sequence[object]]
 
@@ -49,6 +55,7 @@ def write_case(case: Case, folder: str | Path) -> None:
     sections["vehicle"] = {
         key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
     }
+    del sections["lookahead"]  # it has had its say, in the orders and the targets
     if not case.by_product:
         del sections["stock"]
     if not case.settings.trunk.backhaul:
@@ -59,11 +66,19 @@ def write_case(case: Case, folder: str | Path) -> None:
 
 def case_digest(case: Case) -> str:
     """The same for the same day, whatever the format, spelling and order of the rows that it was read from."""
+    case = case.as_read or case
     # Without the defaults, a setting that a later release adds leaves old digests as they were.
     settings = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_defaults=True)
     changed = {name: section for name, section in settings.items() if section}
     digest = hashlib.sha256(json.dumps([case.date, changed], sort_keys=True, default=str).encode())
     named = _named_products(case)
+    if case.week.digest:
+        digest.update(case.week.digest.encode())
+        named |= case.product_by_id.keys()
+    if case.week.due is not None:
+        # Which orders are due depends on the other days' plans. The week's digest has them all, with their terms.
+        digest.update(repr(case.backlog.lines if case.backlog.is_carried else ()).encode())
+        case = replace(case, customers=tuple(replace(each, **_WITHOUT_ORDERS) for each in case.customers))
     for name, text in _tables(case, [product for product in case.products if product.id in named]):
         digest.update(f"\0{name}\0{text}".encode())
     return digest.hexdigest()
@@ -94,6 +109,7 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
         "window_end": [_clock(site.latest_min, day) for site in case.sites],
         "max_empties": [site.max_empties for site in case.sites],
         "max_full": [site.max_full for site in case.sites],
+        "day_cost": [site.day_cost or None for site in case.sites],
     }
     terms: Columns = {
         "hours": [_hours(customer, case) for customer in customers],
@@ -105,6 +121,8 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
     for name, field in (("orders.csv", "deliver"), ("returns.csv", "collect")):
         yield name, _movements_csv(customers, field, case.date)
     yield "stocks.csv", _stocks_csv(case)
+    if case.targets:
+        yield "targets.csv", _records(case.targets, _TARGET_COLUMNS, {})
     if case.fleet is not None:
         yield "fleet.csv", _fleet_csv(case.fleet, case.settings)
     if case.roads is not None and len(case.roads.km):
@@ -117,9 +135,8 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
 
 
 def _named_products(case: Case) -> set[str]:
-    return {line.product for customer in case.customers for line in customer.lines} | {
-        stock.product for stock in case.stocks
-    }
+    ordered = {line.product for customer in case.customers for line in customer.lines}
+    return ordered | {row.product for row in case.stocks} | {row.product for row in case.targets}
 
 
 def _stocks_csv(case: Case) -> str:
@@ -129,6 +146,7 @@ def _stocks_csv(case: Case) -> str:
         "ready_at": [_clock(row.ready_min, case.settings.day) for row in stocks],
         "product": [row.product if case.by_product else None for row in stocks],
         "empties_used": [row.empties_used or None for row in stocks],
+        "full_target": [row.full_target or None for row in stocks],
         "date": [case.date if is_dated else None for _ in stocks],
     }
     return _records(stocks, _STOCK_COLUMNS, later)

@@ -5,6 +5,7 @@ from .database import LedgerError
 from .grounds import Grounds, commands_from
 from .history import History, read_history
 from .layout import closing_file, is_inside_a_revision, revision_folder
+from .published import PublishedIn
 from .queries import (
     BacklogSize,
     Revision,
@@ -25,6 +26,7 @@ __all__ = [
     "Grounds",
     "History",
     "LedgerError",
+    "PublishedIn",
     "Revision",
     "Unfinished",
     "backlog_before",

@@ -15,7 +15,7 @@ from ..model.closing import Closing
 from .closes import closes_before
 from .database import reading
 from .layout import INPUTS, PLAN, closing_file, revision_folder
-from .stamp import Stamp, orders_hash
+from .stamp import Stamp, fixed_orders, orders_hash
 
 
 @dataclass(frozen=True)
@@ -135,6 +135,8 @@ def stale_days(out: Path, after: dt.date = dt.date.min) -> list[dt.date]:
 
 def repeated_orders_day(out: Path, case: Case) -> dt.date | None:
     """The last published day before this one, if any revision of it had exactly these orders."""
+    if not fixed_orders(case):
+        return None
     with reading(out) as ledger:
         row = ledger.execute(
             "SELECT date FROM revisions"

@@ -43,6 +43,7 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
             for line in lines
         ),
         "opening_backlog": _opening_backlog(case),
+        "orders": _orders(stamp),
     }
     for table, rows in tables.items():
         for row in rows:
@@ -81,6 +82,12 @@ def _opening_backlog(case: Case) -> Iterator[Row]:
         yield {"customer": owed.customer, **items, "carried": carried}
 
 
+def _orders(stamp: Stamp) -> Iterator[Row]:
+    for order in stamp.orders or ():
+        row = order.model_dump(mode="json")
+        yield row | {name: json.dumps(row[name]) for name in ("order_ids", "lines")}
+
+
 def _numbered(rows: Iterator[Row]) -> Iterator[Row]:
     return (row | {"position": position} for position, row in enumerate(rows, start=1))
 
@@ -98,6 +105,7 @@ def _revision(case: Case, plan: Plan, stamp: Stamp) -> Row:
         "breakdowns": len(broken_trucks(plan.setbacks)),
         "overdraft": room_of(((own.product, own.quantity) for own in plan.overdrafts), case.product_by_id),
         "by_product": case.by_product,
+        "lists_orders": stamp.orders is not None,
     }
 
 

@@ -10,9 +10,23 @@ from pydantic import BaseModel
 
 from .. import __version__
 from ..ingest import case_digest
-from ..model import Case
+from ..model import Case, Customer, Line
 from ..model.backlog import Backlog
+from ..model.week import Order
 from .layout import STAMP
+
+
+class StampedOrder(BaseModel):
+    customer: str
+    earliest_date: dt.date
+    latest_date: dt.date
+    order_ids: tuple[str, ...]
+    lines: tuple[Line, ...]
+
+    @classmethod
+    def of(cls, order: Order) -> Self:
+        dates = {"earliest_date": order.earliest, "latest_date": order.latest}
+        return cls(customer=order.customer, order_ids=order.ids, lines=order.lines, **dates)
 
 
 class Stamp(BaseModel):
@@ -29,6 +43,7 @@ class Stamp(BaseModel):
     # By site, on a day that carries stock by product: the products whose figure it did not carry.
     full_counted: dict[str, list[str]] = {}
     empties_counted: dict[str, list[str]] = {}
+    orders: tuple[StampedOrder, ...] | None = None  # where some may have a range of days
 
     @classmethod
     def of(cls, case: Case, command: str) -> Self:
@@ -45,6 +60,7 @@ class Stamp(BaseModel):
             backlog=case.backlog,
             full_counted=_counted(case, "full_carried_from"),
             empties_counted=_counted(case, "empties_carried_from"),
+            orders=None if case.week.due is None else tuple(map(StampedOrder.of, case.week.due)),
         )
 
     @classmethod
@@ -64,6 +80,14 @@ def _counted(case: Case, carried_from: str) -> dict[str, list[str]]:
     return counted
 
 
+def fixed_orders(case: Case) -> list[Customer]:
+    """The customers that order something for that day alone, with only that."""
+    customers = {each.id: each for each in case.own_customers}
+    for order in (order for order in case.week.due or () if order.earliest < order.latest):
+        customers[order.customer] = customers[order.customer].plus(order.lines, case.product_by_id, times=-1)
+    return [each for each in customers.values() if each.deliver > 0]
+
+
 def orders_hash(case: Case) -> str:
     orders = sorted(
         (
@@ -71,7 +95,6 @@ def orders_hash(case: Case) -> str:
             customer.deliver,
             *sorted((line.product, line.deliver) for line in customer.lines if line.deliver),
         )
-        for customer in case.own_customers
-        if customer.deliver
+        for customer in fixed_orders(case)
     )
     return hashlib.sha256(json.dumps(orders).encode()).hexdigest()

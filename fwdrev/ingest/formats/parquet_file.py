@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..limits import check_table_size
-from ..problems import Findings, refusal
+from ..problems import Findings, InputError, refusal
 from .cells import mark_exact, tidy
 from .grid import Grid
 from .headers import Headers
@@ -37,6 +38,14 @@ class ParquetRows:
 
     def date_texts(self) -> set[str]:
         return {text for groups in self._dates.values() for texts in groups for text in texts}
+
+    def header_near(self, dates: Collection[str]) -> tuple[str, ...]:
+        """That of the files with these dates, or else of the last file, if it can be read."""
+        if selection := self._select(frozenset(dates) if self.is_dated else None):
+            return _header(selection)
+        with suppress(InputError):
+            return _header(self._parts[-1:])
+        return ()
 
     def grid(self, dates: Collection[str] | None = None) -> Grid:
         """The rows whose date is spelt in one of these ways, or all rows."""

@@ -35,6 +35,9 @@ class Source(Protocol):
     def date_texts(self) -> set[str]:
         """The different cells of the date column."""
 
+    def has(self, column: str, dates: Collection[str]) -> bool:
+        """Whether it has the column. Where each day has a file, those of these dates tell."""
+
     def table(self, dates: Collection[str] | None = None) -> Table:
         """The rows whose date is spelt in one of these ways, or all rows."""
 
@@ -213,6 +216,9 @@ class _ParquetSource:
 
     def date_texts(self) -> set[str]:
         return self._rows.date_texts()
+
+    def has(self, column: str, dates: Collection[str]) -> bool:
+        return self._readers[self._table].headers.header_of(column, self._rows.header_near(dates)) is not None
 
     def table(self, dates: Collection[str] | None = None) -> Table:
         return GridSource(self._rows.grid(dates), self._table, self._readers, self._findings).table()

@@ -23,6 +23,7 @@ Wording = str | Callable[[int], str]  # fixed, or made for a row's position
 Borrowed = Mapping[int, tuple[str, "pd.Series[int]"]]  # by place: another file, and each row's number there
 Value = TypeVar("Value")
 
+IGNORED = "and is ignored"
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
 
 
@@ -151,7 +152,7 @@ class Table:
         """The table, for reading columns whose unreadable cells count as blank and draw only a warning."""
         own = Findings()
         yield replace(self, findings=own)
-        self.findings.warnings.extend([*own.warnings, *_amended(own.errors, "and is ignored")])
+        self.findings.warnings.extend([*own.warnings, *_amended(own.errors, IGNORED)])
 
     def reject(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         if not rows.any():
@@ -159,9 +160,10 @@ class Table:
         used = self.is_used
         problems = self._problems(rows & used, column, cause, remedy)
         if column in self.lenient:
-            self.findings.warnings.extend(_amended(problems, "and is ignored"))
+            self.findings.warnings.extend(_amended(problems, IGNORED))
         else:
             self.findings.errors.extend(problems)
+            self.findings.rejected.append((column, self.cells.index[rows & used]))
         spared = self._problems(rows & ~used, column, cause, remedy)
         self.findings.warnings.extend(_amended(spared, "but the day does not use that row"))
 

@@ -64,6 +64,9 @@ class GridSource:
             return set(self._crosswise.values())
         return set(self._table.text("date")[self._chosen].unique().tolist()) if self.is_dated else set()
 
+    def has(self, column: str, dates: Collection[str]) -> bool:
+        return column in self._table
+
     def table(self, dates: Collection[str] | None = None) -> Table:
         chosen, by_day = self._chosen, self._reader.rules.by_day
         if dates is not None and self.is_dated and not by_day:

@@ -1,14 +1,16 @@
 """From the day's tables to a case. Each is read as far as it can be, so that all problems are reported at once."""
 
-import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from ...model import Case, Customer, Settings
+from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..limits import MAX_CUSTOMERS
 from ..problems import Findings, Problem
+from ..published import Published
 from ..values.hours import Calendar
 from ..values.ids import warn_of_rounded_ids
 from .access import read_access
@@ -19,24 +21,28 @@ from .day_size import judge_size
 from .distances import read_roads
 from .fleet import check_usual_truck, read_fleet
 from .loads import Loads, loads_of
+from .order_book import read_order_book
 from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
 from .plausibility import implausible_figures
 from .products import Catalogue, read_products
 from .stocks import read_counts
 from .supply import check_supply
-from .terms import Terms, read_standing_terms
+from .targets import read_targets
+from .terms import TermLayers, Terms, read_standing_terms
 from .totals import warn_of_total_entries
 from .unused import point_to_ids, warn_of_unused
+from .view import DayTables
+from .week import week_of
 from .weekly import by_week
 
 Result = TypeVar("Result")
 
 
 def case_of(
-    tables: Mapping[str, Table], day: dt.date, settings: Settings, findings: Findings, *, carried: Carried | None
+    found: DayTables, settings: Settings, findings: Findings, *, carried: Carried | None, published: Published
 ) -> Case:
-    tables = dict(tables)
+    tables, day = dict(found.tables), found.days[0]
 
     def read(name: str, reader: Callable[[Table], Result]) -> Result | None:
         with findings.collecting():
@@ -51,10 +57,14 @@ def case_of(
     products = catalogue.products if catalogue else {}
     _choose_returns(tables)
     faults = len(findings.errors)
-    orders, returns = (
-        read(name, lambda table: read_movements(table, customer_ids, catalogue, calendar, settings))
-        for name in ("orders", "returns")
+    movements = partial(
+        read_movements, customers=customer_ids, catalogue=catalogue, calendar=calendar, settings=settings
     )
+    book = None
+    if "orders" in found.views:
+        book = read_order_book(found, tables, movements, products, settings=settings, published=published)
+        tables |= {name: book.due_rows(name) for name in book.rows.views}
+    orders, returns = (read(name, movements) for name in MOVEMENTS)
     returns = returns or (orders and orders.as_returns())
     loads = loads_of([orders] if orders else [], [returns] if returns else [], products)
     weekly: dict[str, str] = {}
@@ -85,17 +95,19 @@ def case_of(
     swapped = settle_coordinates(sites, customers, settings, has_roads="distances" in tables)
     roads = read("distances", lambda table: read_roads(table, set(sites.ids), customers.ids, loads, settings))
     findings.raise_errors()  # what follows would only echo these, as places without a location
-    terms = [
-        {name: Terms(hours=text) for name, text in weekly.items()},
-        standing,
-        *(each.terms for each in (returns, orders) if each),
-    ]
+    usual = {row["id"]: Terms(row["earliest_min"], row["latest_min"]) for row in customers.records()} if book else {}
+    terms = {
+        "weekly": {name: Terms(hours=text) for name, text in weekly.items()},
+        "customers": standing,
+        "returns": returns.terms if returns else {},
+        "orders": orders.terms if orders else {},
+    }
     told_apart = products if settings.stock.by_product else None
     case = Case(
         date=day,
         settings=settings,
         sites=make_sites(sites),
-        customers=_customers(customers, loads, terms, access, calendar),
+        customers=_customers(customers, loads, list(terms.values()), access, calendar),
         stocks=opening_stocks(tables["stocks"], counts, sites=sites.ids, day=day, carried=carried, products=told_apart),
         fleet=fleet,
         roads=roads,
@@ -110,6 +122,11 @@ def case_of(
     findings.errors.extend(errors)
     findings.warnings.extend(warnings)
     findings.raise_errors()
+    if "targets" in tables:
+        case = replace(case, targets=read_targets(tables["targets"], case, catalogue))
+    if book is not None:
+        layers = TermLayers(usual, terms, calendar)
+        case = replace(case, week=week_of(case, book, found, layers, catalogue=catalogue, published=published))
     return case
 
 

@@ -12,12 +12,12 @@ from ..values.dates import possible_dates
 from ..values.spans import days_by_text
 from .totals import without_total_row
 
-_SET_DAY_FIRST = "Set [input] day_first = true or false in settings.toml, or write dates as 2026-12-22."
+SET_DAY_FIRST = "Set [input] day_first = true or false in settings.toml, or write dates as 2026-12-22."
 
 
 def default_day(orders: Source | None, settings: Settings) -> dt.date:
     """The only date in the orders, else that of the settings, else tomorrow where the case is."""
-    meanings = {frozenset(dates) for dates in _meanings(orders, settings).values() if dates} if orders else set()
+    meanings = {frozenset(dates) for dates in meanings_of(orders, settings).values() if dates} if orders else set()
     if len(meanings) == 1:
         today = dt.date.today()  # if the date is in doubt, `rows_of_day` refuses it or warns
         return min(meanings.pop(), key=lambda date: (abs(date - today), date))
@@ -32,7 +32,7 @@ def rows_of_day(
     `earlier` has the tables of sites and customers, whose ids tell a closing total from a row that counts. With
     `weekly`, a date may be a day of the week.
     """
-    meanings = _meanings(source, settings)
+    meanings = meanings_of(source, settings)
     for text, weekdays in days_by_text(text for text, dates in meanings.items() if weekly and not dates).items():
         meanings[text] = {day if day.weekday() in weekdays else day + dt.timedelta(min(weekdays) - day.weekday())}
     blank = source.date_texts() - meanings.keys()
@@ -59,7 +59,7 @@ def rows_of_day(
     if table.schema.name == "fleet":  # its rows stand for every day as a rule, and the first release read no date
         with table.forgiving() as lenient:
             lenient.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
-            lenient.reject(rows(doubtful), "date", choices, _SET_DAY_FIRST)
+            lenient.reject(rows(doubtful), "date", choices, SET_DAY_FIRST)
         if not len(table):
             table.findings.warnings.append(
                 Problem(table.file, f"has no row for {day}", "Leave the usual rows undated.")
@@ -67,9 +67,9 @@ def rows_of_day(
         return table.with_text("date", table.text("date").where(rows(sure), ""))
     table.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
     if is_lenient := "date" in table.lenient:
-        table.warn(rows(doubtful), "date", lambda k: f"{choices(k)}, and counts on {day}", _SET_DAY_FIRST)
+        table.warn(rows(doubtful), "date", lambda k: f"{choices(k)}, and counts on {day}", SET_DAY_FIRST)
     else:
-        table.reject(rows(doubtful), "date", choices, _SET_DAY_FIRST)
+        table.reject(rows(doubtful), "date", choices, SET_DAY_FIRST)
     proviso = " without a row of its own for that site" if table.schema.name == "stocks" else ""
     table.warn(
         rows(blank), None, f"has no date, so it counts on every day{proviso}", "Give it a date if it is for one day."
@@ -85,7 +85,7 @@ def is_undated(table: Table) -> Mask:
     return table.text("date").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
 
 
-def _meanings(source: Source, settings: Settings) -> dict[str, set[dt.date]]:
+def meanings_of(source: Source, settings: Settings) -> dict[str, set[dt.date]]:
     texts = (text for text in source.date_texts() if text.lower() not in NULL_WORDS)
     return possible_dates(texts, settings.input.day_first, ZoneInfo(settings.day.timezone))
 

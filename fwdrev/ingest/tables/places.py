@@ -85,6 +85,8 @@ def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
                 "Write it as 06:00-14:00.",
             )
     rows.figures.update(earliest_min=earliest, latest_min=latest, **_yard_limits(rows, settings))
+    with rows.table.forgiving() as lenient:
+        rows.figures["day_cost"] = np.nan_to_num(Numbers(lenient, settings.input.decimal).real("day_cost"))
     return rows
 
 

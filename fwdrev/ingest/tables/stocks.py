@@ -76,11 +76,12 @@ def _figures(table: Table, settings: Settings) -> dict[str, Floats]:
     }
     with table.forgiving() as lenient:
         used = Numbers(lenient, settings.input.decimal).quantity("empties_used", per_unit)
+        target = Numbers(lenient, settings.input.decimal).quantity("full_target", per_unit)
     if "date" not in table and (used > 0).any():
         cause = "has no effect, as a table without dates carries nothing over to the next day"
         header = table.header[table.positions["empties_used"]].strip()
         table.findings.warnings.append(Problem(table.file, cause, "Add a column date.", value=header))
-    return figures | {"empties_used": used}
+    return figures | {"empties_used": used, "full_target": target}
 
 
 def _first_pooled_rows(table: Table, figures: Mapping[str, Floats]) -> Mask:
@@ -128,7 +129,7 @@ def _product_hint(table: Table) -> str:
 
 def _rounded(name: str, figure: float) -> float:
     """Part of a unit cannot be loaded, and does not meet a requirement."""
-    if name == "empties_used":  # earlier releases passed over it, so no sum of it may be an error
+    if name in ("empties_used", "full_target"):  # earlier releases passed over them, so no sum may be an error
         return min(math.ceil(figure - ROUNDING), MAX_QUANTITY)
     return math.ceil(figure - ROUNDING) if name == "empties_required" else math.floor(figure + ROUNDING)
 

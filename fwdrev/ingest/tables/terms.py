@@ -1,7 +1,7 @@
 """When a customer may be served, and before whom: as `customers` has it, and as the day's orders change it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model import Settings
 from ...model.settings import MAX_QUANTITY
+from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..problems import quoted
 from ..values.dates import possible_dates
@@ -42,6 +43,32 @@ class Terms(NamedTuple):
         """Those of a `Customer`."""
         spans = calendar.spans(self.hours) if self.hours else None
         return self._asdict() | {"open_spans": spans, "priority": self.priority or 0}
+
+
+class TermLayers(NamedTuple):
+    """All that is said of the customers' terms on the planned day."""
+
+    windows: Mapping[str, Terms]  # those of the customers' own rows
+    layers: Mapping[str, Mapping[str, Terms]]  # by table; a later one takes the place of an earlier one
+    calendar: Calendar
+
+    def changes(self, customer: str, more: Mapping[str, Terms]) -> dict[str, Any]:
+        """The fields of a `Customer` that differ once these tables have further rows for it."""
+        if not more:
+            return {}
+        now, then = (self._settled(customer, each).fields(self.calendar) for each in ({}, more))
+        return {name: value for name, value in then.items() if value != now[name]}
+
+    def without_orders(self) -> object:
+        standing = (layer for name, layer in self.layers.items() if name not in MOVEMENTS)
+        return [sorted(each.items()) for each in (self.windows, *standing)]
+
+    def _settled(self, customer: str, more: Mapping[str, Terms]) -> Terms:
+        settled = self.windows[customer]
+        for name, layer in self.layers.items():
+            if stated := [each for each in (layer.get(customer), more.get(name)) if each]:
+                settled = (_all_of(stated, self.calendar)[0] if stated[1:] else stated[0]).over(settled)
+        return settled
 
 
 def read_standing_terms(table: Table, calendar: Calendar, settings: Settings) -> dict[str, Terms]:

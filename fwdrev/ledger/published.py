@@ -1,0 +1,80 @@
+"""What the ledger tells the reading of a day about the others."""
+
+import datetime as dt
+import json
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..ingest.published import Sent, by_site
+from ..model import Line
+from ..model.week import Expected, Order
+from .database import LedgerError, reading
+from .layout import LEDGER
+
+_DAYS = "SELECT date, lists_orders FROM current_revisions JOIN revisions USING (date, revision)"
+_RANGE_OVER = "SELECT 1 FROM current_orders WHERE latest_date >= ?1 AND earliest_date <= ?1 AND date != ?1"
+
+# What is to be taken off comes last.
+_ORDERED = """
+WITH day AS (SELECT date, revision FROM current_revisions WHERE date = ?)
+SELECT
+    site, customer, coalesce(product, ''), coalesce(l.deliver, s.deliver), coalesce(l.collect, s.collect), 1 AS sign
+FROM day JOIN stops AS s USING (date, revision) JOIN tours USING (date, revision, tour)
+LEFT JOIN stop_lines AS l USING (date, revision, tour, position)
+UNION ALL
+SELECT
+    coalesce(site, ''), customer, coalesce(product, ''), coalesce(l.full, e.full), coalesce(l.empties, e.empties),
+    CASE kind WHEN 'cancellation' THEN -1 ELSE 1 END
+FROM day JOIN exceptions AS e USING (date, revision) LEFT JOIN exception_lines AS l USING (date, revision, position)
+WHERE kind IN ('unserved', 'short_line', 'cancellation')
+UNION ALL
+SELECT '', customer, product, full, empties, -1 FROM day JOIN opening_backlog USING (date, revision) WHERE carried
+ORDER BY sign DESC
+"""
+
+
+@dataclass(frozen=True)
+class PublishedIn:
+    out: Path
+
+    def days(self) -> dict[dt.date, bool]:
+        with reading(self.out) as ledger:
+            return {dt.date.fromisoformat(day): bool(is_listed) for day, is_listed in ledger.execute(_DAYS)}
+
+    def orders(self, since: dt.date) -> list[Sent]:
+        with reading(self.out) as ledger:
+            rows = ledger.execute("SELECT * FROM current_orders WHERE latest_date >= ?", [since.isoformat()])
+            return list(map(sent_of, rows))
+
+    def has_range_over(self, day: dt.date) -> bool:
+        """This is asked for every case, and most can be read without a usable ledger."""
+        if (self.out / LEDGER).exists():
+            with suppress(LedgerError, sqlite3.Error), reading(self.out) as ledger:
+                return ledger.execute(_RANGE_OVER, [day.isoformat()]).fetchone() is not None
+        return False
+
+    def ordered(self, day: dt.date) -> list[Expected]:
+        with reading(self.out) as ledger:
+            return by_site(_net(ledger.execute(_ORDERED, [day.isoformat()]).fetchall()))
+
+
+def sent_of(row: sqlite3.Row) -> Sent:
+    day, earliest, latest = (dt.date.fromisoformat(row[name]) for name in ("date", "earliest_date", "latest_date"))
+    lines, ids = tuple(Line(*line) for line in json.loads(row["lines"])), tuple(json.loads(row["order_ids"]))
+    return Sent(day, Order(customer=row["customer"], earliest=earliest, latest=latest, date=day, lines=lines, ids=ids))
+
+
+def _net(rows: list[sqlite3.Row]) -> Iterator[tuple[str, Line]]:
+    """What is taken off comes off the sites that were to serve that customer."""
+    less = defaultdict[tuple[str, str], list[int]](lambda: [0, 0])
+    for site, customer, product, deliver, collect, sign in reversed(rows):
+        left = less[customer, product]
+        if sign < 0:
+            left[:] = left[0] + deliver, left[1] + collect
+        else:
+            yield site, Line(product, max(deliver - left[0], 0), max(collect - left[1], 0))
+            left[:] = max(left[0] - deliver, 0), max(left[1] - collect, 0)

@@ -21,6 +21,7 @@ from prefect.utilities.annotations import quote
 from pydantic import Field
 
 from fwdrev.ingest import read_settings
+from fwdrev.ledger import commands_from
 from fwdrev.model import Case
 from fwdrev.model.settings import MAX_THREADS
 
@@ -287,12 +288,18 @@ def _from_a_new_export(request: Request, outcome: Outcome, run: FlowRun) -> Outc
     _log.warning("%s", alarm)
     notify_of_run(run, _SAME_ORDERS, "\n".join([alarm, *plan_lines(outcome.plan)]))
     try:
-        return _TaskPipeline(replace(request, force=False)).run() if other_orders_come(request) else outcome
+        if not other_orders_come(request):
+            return outcome
+        is_revised = "replan" in commands_from(request.out, outcome.plan.date, outcome.plan.revision)
+        later = _TaskPipeline(replace(request, force=False, replan=is_revised)).run()
     except Exception as error:
         raise Failure(
             f"revision {outcome.plan.revision} of {outcome.plan.date} is published, with what may be the last day's"
             f" orders. Planning the day again from a new export failed.\n{explain(error)[0]}"
         ) from error
+    news = f"A new export came. Revision {later.plan.revision} of {later.plan.date} is out: reprint the sheets."
+    notify_of_run(run, "NewExport", "\n".join([news, *plan_lines(later.plan)]))
+    return later
 
 
 def _old_orders_alarm(outcome: Outcome, what_next: str) -> str:

@@ -164,7 +164,8 @@ class _Program:
         undone, room = [self.highs.addIntegral(0)], self._sum(())
         for name in self.names:
             stock, key = self.case.stock_of(site.id, name), (site.id, name)
-            self.highs.addConstr(self._sum(self.taken[key]) <= stock.available)
+            kept = sum(own.quantity for own in self.case.targets if (own.site, own.product) == key)
+            self.highs.addConstr(self._sum(self.taken[key]) <= stock.available - kept)
             self.highs.addConstr(self._sum(self.taken_early[key]) <= stock.opening)
             closing = self._sum(self.empties[key]) + stock.empties
             undone.append(self.highs.addIntegral(0))
@@ -172,4 +173,7 @@ class _Program:
             room += _product(self.case, name).units * closing
         if site.max_empties is not None:
             self.highs.addConstr(room - undone[0] <= site.max_empties)
+        for own in self.case.targets:
+            if own.site == site.id and own.max_empties is not None:
+                self.highs.addConstr(room <= own.max_empties)
         return self._sum(undone)

@@ -64,7 +64,7 @@ TimeLimit = Annotated[
 Threads = Annotated[
     int | None,
     typer.Option(
-        "--threads", parser=_parse_threads, metavar="N", help="Overrides threads of the settings. Default: every core."
+        "--threads", parser=_parse_threads, metavar="N", help="Default: threads of any settings, else every core."
     ),
 ]
 Out = Annotated[

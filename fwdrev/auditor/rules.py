@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from ..model import Case, Plan, Rerun
+from ..model.settled import as_planned
 from .breaks import rest_break
+from .days_ahead import deferred, targets
 from .evidence import Evidence
 from .history import cancellations, cancelled_lines, frozen, now, trucks_out
 from .products import lines, room, stated_weight, weight
@@ -59,6 +61,8 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     short_lines,
     short_needed,
     fair_shares,
+    targets,
+    deferred,
     frozen,
     trucks_out,
     now,
@@ -78,6 +82,6 @@ def audit(case: Case, plan: Plan, rerun: Rerun | None = None) -> AuditReport:
 
     Without `rerun`, the plan's own word is taken for which tours are frozen.
     """
-    evidence = Evidence(case, plan, rerun)
+    evidence = Evidence(as_planned(case, plan), plan, rerun)
     violations = tuple(Violation(rule.__name__, message) for rule in RULES for message in rule(evidence))
     return AuditReport(evidence.cost, violations)

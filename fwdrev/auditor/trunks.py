@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..model import Product
+from ..model.plan import Target
 from ..model.products import product_of, whole_units
 from .evidence import Evidence, Haul, figure
 from .orders import Items
@@ -95,15 +96,20 @@ def empties_taken(evidence: Evidence) -> Iterator[str]:
 
 
 def spare_room(evidence: Evidence) -> Iterator[str]:
-    """Unless `partial_loads`, no further pallet of what its depot delivers today could go on a replenishment."""
-    books = evidence.books
+    """Unless `partial_loads`, no further pallet could go on a replenishment: of what its depot needs next, or if the
+    targets do not say, of what it delivers today."""
+    books, asked = evidence.books, {(own.site, own.product): own for own in evidence.plan.targets}
+    with_needs = {own.site for own in asked.values() if own.next_need}
     for haul in _by_product(evidence) if not evidence.case.settings.trunk.partial_loads else ():
         trip, cargo, free = haul.trip, books.cargo(haul.trip), _room_for_full(evidence, haul.trip.destination)
         for name, book in books.at(trip.destination).items():
             pallet = Items({name: _product(evidence, name).pallet})
-            is_wanted = book.loaded.total > book.loaded.frozen and books.room(pallet) <= free + _ROUNDING
-            can_be_spared = books.of(trip.origin, name).left_early >= pallet[name]
-            if is_wanted and can_be_spared and fits(evidence, "replenishment", cargo + pallet):
+            wanted, kept = (asked.get((site, name), Target(site=site)) for site in (trip.destination, trip.origin))
+            is_wanted = wanted.next_need if trip.destination in with_needs else book.loaded.total > book.loaded.frozen
+            source = books.of(trip.origin, name)
+            can_be_spared = min(source.left_early, source.left - max(kept.quantity, kept.next_need)) >= pallet[name]
+            has_room = books.room(pallet) <= free + _ROUNDING
+            if is_wanted and can_be_spared and has_room and fits(evidence, "replenishment", cargo + pallet):
                 yield (
                     f"{haul} has room for {book.full(pallet[name])} more, which {trip.origin} can spare;"
                     " without partial_loads it must be filled."
@@ -114,8 +120,10 @@ def spare_room(evidence: Evidence) -> Iterator[str]:
 def spare_stock(evidence: Evidence) -> Iterator[str]:
     """Stock that the day does not need goes only to a depot that closes within `max_full`. What is called spare is."""
     stated = Counter[tuple[str, str]]()
-    for haul in _by_product(evidence):
+    pooled = (haul for haul in evidence.hauls if haul.noun == "replenishment" and evidence.plan.targets)
+    for haul in _by_product(evidence) or pooled:
         depot = evidence.case.site_by_id[haul.trip.destination]
+        stated[depot.id, ""] += haul.trip.spare
         for line in haul.trip.lines:
             stated[depot.id, line.product] += line.spare
             if line.spare and not 0 < line.spare <= line.quantity:
@@ -132,10 +140,11 @@ def spare_stock(evidence: Evidence) -> Iterator[str]:
 
 
 def unneeded(evidence: Evidence, haul: Haul) -> Items:
-    """The whole pallets of a replenishment that its depot's tours could do without."""
-    items = Items()
+    """The whole pallets of a replenishment that its depot's tours could do without. A pooled truck that must go full
+    is one pallet."""
+    items, trunk = Items(), evidence.case.settings.trunk
     for name, count in evidence.books.cargo(haul.trip).items():
-        pallet = _product(evidence, name).pallet
+        pallet = _product(evidence, name).pallet if evidence.case.by_product or trunk.partial_loads else trunk.capacity
         items[name] = min(count, evidence.books.of(haul.trip.destination, name).left) // pallet * pallet
     return +items
 

@@ -121,7 +121,7 @@ def _warn_of_marks(table: Table, products: list[str | None], case: Case, calls: 
     """To an export, a dash or "none" is a blank. To a driver it may be 0."""
 
     def is_marked(column: str) -> Mask:
-        return table.text(column).str.lower().isin(list(NULL_WORDS - {""})).to_numpy(bool, copy=True)
+        return table.text(column).str.lower().isin([*(NULL_WORDS - {""}), "\N{MINUS SIGN}"]).to_numpy(bool, copy=True)
 
     ids = table.text("customer").tolist()
     for way, column in _COLUMNS.items():

@@ -10,6 +10,7 @@ from .account import TableAccount, account_of
 from .formats.files import files_named
 from .formats.locations import Locations
 from .formats.sources import Sources
+from .formats.table import NULL_WORDS
 from .opening import tables_of_day, whole_table
 from .problems import UNFILLED, Findings, InputError
 from .published import Published, PublishedInMemory
@@ -86,8 +87,10 @@ def read_places(folder: Path) -> tuple[Settings, PlaceRows, PlaceRows]:
 
 
 def has_date_column(folder: str | Path, table: str) -> bool:
+    """One that is blank throughout is none."""
     source = Sources(Path(folder), read_settings(folder), Findings()).open(table)
-    return source is not None and source.is_dated
+    texts = {text.lower() for text in source.date_texts()} if source else set()
+    return source is not None and source.is_dated and not (texts and texts <= NULL_WORDS)
 
 
 def table_files(folder: str | Path) -> dict[str, Path]:

@@ -1,13 +1,17 @@
 """What a plan says of its day as a whole."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 
+from .accounts import product_accounts
 from .case import Case
 from .plan import Plan
 from .truck_figures import LONG_WAIT_MIN, DoorWait, TruckDay, truck_days
 
 LONG_WAIT = "Long wait: "
 NO_BREAK = "No break: "
+LOW_STOCK = "Low stock: "
 _MOST_OF_A_KIND = 10
 
 
@@ -16,6 +20,7 @@ def with_notes(case: Case, plan: Plan) -> Plan:
     breaks = [_break_note(case, truck) for truck in without_break(trucks)]
     waits = [_wait_note(case, truck, wait) for truck, wait in long_waits(trucks)]
     notes = *_order_notes(case), *_first(breaks, NO_BREAK, "six hours"), *_first(waits, LONG_WAIT, "an hour")
+    notes += tuple(_safety_notes(case, plan))
     return plan.model_copy(update={"notes": notes})
 
 
@@ -24,6 +29,18 @@ def _first(notes: list[str], kind: str, length: str) -> list[str]:
         return notes
     more = f"{kind}{len(notes) - _MOST_OF_A_KIND:,} more of over {length}; the sheets list all."
     return [*notes[:_MOST_OF_A_KIND], more]
+
+
+def _safety_notes(case: Case, plan: Plan) -> Iterator[str]:
+    rows = [row for row in (case.stocks if case.by_product else case.stock_by_site.values()) if row.full_target]
+    accounts, below = product_accounts(case, plan) if rows else {}, defaultdict[str, list[str]](list)
+    for row in rows:
+        product = row.product if case.by_product else ""
+        if (closing := accounts[row.site, product].closing_full) < row.full_target:
+            below[row.site].append(f"{product} {closing:,} of {row.full_target:,}".lstrip())
+    for site, figures in sorted(below.items()):
+        more = f", and {len(figures) - _MOST_OF_A_KIND:,} more" * (len(figures) > _MOST_OF_A_KIND)
+        yield f"{LOW_STOCK}{site} closes below its full_target: {', '.join(figures[:_MOST_OF_A_KIND])}{more}."
 
 
 def _order_notes(case: Case) -> tuple[str, ...]:

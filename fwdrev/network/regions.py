@@ -45,7 +45,7 @@ def split_regions(case: Case, network: Network) -> list[Case]:
 
     Customers out of reach go to a last region that has every site, so that they are given the same reasons.
     """
-    if case.by_product or case.has_trunk_rules:
+    if case.by_product or case.has_trunk_rules or case.looks_ahead or case.targets:
         return [case]
     has_work = np.array([bool(who.deliver or who.collect or who.lines) for who in case.customers], bool)
     reach = [customers[has_work[customers]] for customers in network.reach]

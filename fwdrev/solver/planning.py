@@ -34,7 +34,7 @@ def plan_day(
     pinned: Pinned | None = None,
 ) -> Plan:
     started, clock = time.monotonic(), Deadline(time_limit_s)
-    if (ordered := _in_order_of_id(case)) != case:
+    if (ordered := in_order_of_id(case)) != case:
         case, network = ordered, None
     network = network or Network(case)
     cases = split_regions(case, network) if rerun is None and options.method == "auto" else [case]
@@ -63,7 +63,7 @@ def plan_day(
     return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
 
 
-def _in_order_of_id(case: Case) -> Case:
+def in_order_of_id(case: Case) -> Case:
     """So that ties fall the same way whatever the order of the input rows."""
     fleet = case.fleet and tuple(sorted(case.fleet, key=lambda vehicle: (vehicle.site, vehicle.type or "")))
     sites, customers = sorted(case.sites, key=attrgetter("id")), sorted(case.customers, key=attrgetter("id"))

@@ -13,12 +13,15 @@ from .output.assemble import assemble
 from .paper import solve_as_published
 from .problem.day import Day
 from .problem.routes import drive
+from .problem.sketch import Sketches, drafts_from
 from .problem.solution import Incumbent, Solution, complete
+from .problem.targets import toward_targets, with_reserves
 from .problem.trunks import any_trucks
 from .rationing import Ration, Rationed, Rationing
 from .rerun.calm import CALMING, calmer
 from .runtime.deadline import Deadline
 from .runtime.technique import Rule, Strategy
+from .runtime.tolerances import IMPROVEMENT
 from .runtime.trace import Trace
 from .runtime.workers import Workers
 from .small_day import EARLIER_AIM_SHARE, search_small_day
@@ -38,6 +41,7 @@ class Options:
     is_brief: bool = False  # someone is waiting, though change has no price
     without: frozenset[str] = frozenset()  # the names of techniques
     trace: Trace | None = None
+    start: Sketches = ()
 
 
 class _Stage(NamedTuple):
@@ -46,6 +50,7 @@ class _Stage(NamedTuple):
     day: Day
     incumbent: Incumbent
     ration: Ration | None = None  # if its orders are cut
+    plain: Day | None = None  # if its targets are taken off its shelves: the day as it is
 
 
 class Region:
@@ -68,7 +73,7 @@ class Region:
 
     @property
     def cost(self) -> float:
-        day, incumbent, _ = self._stage
+        day, incumbent, *_ = self._stage
         return incumbent.best.cost * day.problem.money_unit + day.history.cost
 
     @property
@@ -81,14 +86,16 @@ class Region:
 
     def start(self, deadline: Deadline) -> None:
         """Find a first plan, quickly."""
-        traits, strategy = self._strategy(deadline)
-        if self._method == "auto" and strategy.has(FIRST_PLAN):
-            with strategy.using(FIRST_PLAN):
-                if traits.is_large:
-                    self.incumbent.offer(drive(self.day.problem, self.day.previous_drafts))
-                    construct(self.incumbent, strategy.seed, deadline)
-                else:
-                    first_solution(self.incumbent, self.day.previous_drafts, strategy.seed, deadline)
+        plain, rationing = self._stage, self._rationing
+        if plain.day.case.targets:
+            day = with_reserves(plain.day)
+            self._stage, self._rationing = _Stage(day, Incumbent(day.problem, is_traced=True), None, plain.day), None
+            with deadline.within(deadline.left_s / 2) as stage:
+                self._find_first_plan(stage)
+            if self.incumbent.best.is_complete:
+                return
+            self._stage, self._rationing = plain, rationing
+        self._find_first_plan(deadline)
 
     def search(self, deadline: Deadline) -> None:
         if self._method == "paper":
@@ -101,7 +108,7 @@ class Region:
 
     def plan(self, cut_short_by: StoppedBy) -> Plan:
         stopped_by = cut_short_by if self.stopped_by in (None, "time_limit") else self.stopped_by
-        stopped_by, (day, incumbent, ration) = stopped_by or cut_short_by, (stage := self._stage)
+        stopped_by, (day, incumbent, ration, plain) = stopped_by or cut_short_by, (stage := self._stage)
         best, bound = incumbent.best, _bound_of(stage)
         if self._rationing and (ration or best.has_short_lines):
             own = self._rationing.checked(ration, best) if ration else self._rationing.of(best)
@@ -110,6 +117,11 @@ class Region:
                 is_same = own.ration is ration and own.solution.undone == best.undone
                 bound, stopped_by = bound if is_same else None, "node_limit" if stopped_by == "proof" else stopped_by
             day, best = self._rationing.day_of(own), own.solution
+        if day.case.targets:
+            searched_cost, (best, has_all) = best.cost, toward_targets(day := plain or day, best)
+            if stopped_by == "proof" and not (has_all and best.cost <= searched_cost + IMPROVEMENT):
+                stopped_by = "node_limit"
+            bound = bound if has_all or not plain else None  # it covers only the plans that send that stock
         plan = assemble(day, best, bound, stopped_by)
         return plan.model_copy(update={"method": self._method, "linear_solution": self._linear_solution})
 
@@ -124,6 +136,18 @@ class Region:
             options.trace,
             day.problem.money_unit,
         )
+
+    def _find_first_plan(self, deadline: Deadline) -> None:
+        (traits, strategy), day = self._strategy(deadline), self.day
+        if self._method == "auto" and strategy.has(FIRST_PLAN):
+            start = day.previous_drafts or drafts_of(drive(day.problem, drafts_from(day, self._options.start)))
+            with strategy.using(FIRST_PLAN):
+                if traits.is_large or self._options.start:
+                    self.incumbent.offer(drive(day.problem, start))
+                if traits.is_large:
+                    construct(self.incumbent, strategy.seed, deadline)
+                else:
+                    first_solution(self.incumbent, start, strategy.seed, deadline)
 
     def _search_with_short_lines(self, rationing: Rationing, deadline: Deadline) -> None:
         """First for who gets what, and then on the day with its orders cut to that."""
@@ -151,9 +175,14 @@ class Region:
     def _filled(self, deadline: Deadline) -> Solution:
         """The best plan, with the visits that fit in. It may have left out those that it has nothing for."""
         (traits, strategy), problem, best = self._strategy(deadline), self.day.problem, self.incumbent.best
-        if traits.is_large or sum(len(route.visits) for route in best.routes) == problem.size:
+        if (
+            traits.is_large
+            or not strategy.has(FIRST_PLAN)
+            or sum(len(route.visits) for route in best.routes) == problem.size
+        ):
             return best
-        routes = Annealer(problem).run(drafts_of(best.routes), Schedule(0, 1, 1), strategy.seed, deadline)
+        with strategy.using(FIRST_PLAN):
+            routes = Annealer(problem).run(drafts_of(best.routes), Schedule(0, 1, 1), strategy.seed, deadline)
         filled = complete(problem, routes, any_trucks(problem.trunk), best.trips)
         return filled if filled and filled.unserved_by_tier <= best.unserved_by_tier else best
 
@@ -200,7 +229,7 @@ class Region:
 
 def _bound_of(stage: _Stage) -> float | None:
     """None while short lines keep their room and time, as the day with smaller loads may cost less."""
-    day, incumbent, _ = stage
+    day, incumbent, *_ = stage
     if incumbent.bound is None or not day.is_unconstrained or incumbent.best.has_short_lines:
         return None
     return incumbent.bound * day.problem.money_unit

@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from ..model import Case, Plan, Progress, Rerun
 from ..network import Network
+from .ahead import plan_with_week
 from .compiling import compile_kernels
-from .planning import plan_day
+from .planning import in_order_of_id, plan_day
+from .problem.sketch import Sketches
 from .region import Options
 from .revising import revise
 
@@ -23,6 +26,24 @@ def solve_with(
 ) -> Plan:
     compile_kernels(with_trucks=case.has_truck_rules, threads=options.threads or case.settings.solver.threads)
     limit_s = case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s
+    if not case.looks_ahead:
+        return _solve_day(case, options, limit_s, rerun, network, on_progress, interrupt)
+
+    def settled_day(day: Case, seconds: float, start: Sketches) -> Plan:
+        return _solve_day(day, replace(options, start=start), seconds, rerun, None, on_progress, interrupt)
+
+    return plan_with_week(in_order_of_id(case), options, limit_s, rerun, settled_day)
+
+
+def _solve_day(
+    case: Case,
+    options: Options,
+    limit_s: float,
+    rerun: Rerun | None,
+    network: Network | None,
+    on_progress: Callable[[Progress], None] | None,
+    interrupt: threading.Event | None,
+) -> Plan:
     if rerun is not None:
         network = network or Network(case)
     search = partial(plan_day, case, options=options, network=network, on_progress=on_progress, interrupt=interrupt)

@@ -135,7 +135,7 @@ def test_the_actuals_may_come_from_an_export(tmp_path):
     assert left(closing_of(case, plan, read_actuals(tmp_path, case, plan).reports)) == {"a": (4, 0), "c": (7, 3)}
 
 
-@pytest.mark.parametrize("mark", ["-", "none", "N/A", "NULL"])
+@pytest.mark.parametrize("mark", ["-", "\N{MINUS SIGN}", "none", "N/A", "NULL"])
 def test_a_mark_that_may_mean_none_goes_as_planned_with_a_warning(closed, mark):
     closing = closed(*two_sites(), f"b,,\na,{mark},4\nb,400,{mark}")
     assert all(each.is_as_planned for each in closing.customers)

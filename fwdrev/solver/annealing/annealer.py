@@ -57,7 +57,8 @@ class Overdraft(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, prizes: Floats | None = None) -> None:
+        """A visit with a finite prize is made only where that costs less, and never in place of another."""
         self.problem = problem
         size, fleets = problem.size, problem.fleets
         sites, site_place = np.unique(ints([fleet.site for fleet in fleets]), return_inverse=True)
@@ -83,6 +84,10 @@ class Annealer:
         self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
         stops = self._stops()
         stops["remoteness"] = remoteness
+        if prizes is not None:
+            optional = np.isfinite(prizes)
+            stops["prize"][optional] = np.minimum(prizes[optional], 2 * dearest)
+            stops["worth"][optional], stops["tier"][optional] = 0, problem.tier_count
         self._data = AnnealingData(
             km=km,
             km_into=km if np.array_equal(km, km.T) else np.ascontiguousarray(km.T),
@@ -116,7 +121,7 @@ class Annealer:
         state.totals["sharpness"] = schedule.sharpness
         snapshot = Snapshot(*np.zeros((len(Snapshot._fields), size), np.int64))
         scratch = Scratch(
-            np.zeros(2 * size), np.zeros(2 * size, np.int64), *np.zeros((2, self.problem.tier_count), np.int64)
+            np.zeros(2 * size), np.zeros(2 * size, np.int64), *np.zeros((2, self.problem.tier_count + 1), np.int64)
         )
         scratch.beyond[: len(caps)] -= ints(caps)
         if overdraft is not None and (units := int(self.problem.visits.deliver.sum())):
@@ -143,7 +148,7 @@ class Annealer:
 
     def _stops(self) -> Records:
         stops = np.zeros(self.problem.size, STOP)
-        for name in set(STOP.names or ()) - {"remoteness"}:
+        for name in set(STOP.names or ()) - {"remoteness", "prize"}:
             stops[name] = getattr(self.problem.visits, name)
         stops["latest"] += SEARCH_TIME_TOLERANCE
         return stops

@@ -13,7 +13,7 @@ from .ruin import ruin
 from .shelving import is_on, is_overdrawn, reprice
 from .slots import wish_as_at_first
 from .state import AnnealingData, AnnealingState, Days, pick, uniform
-from .unserved import choose_retries, gain, leave_out, spare_units, tally
+from .unserved import choose_retries, gain, leave_out, prizes, spare_units, tally
 
 RETRIED_VISITS = 6  # unserved visits that a turn tries again; more would slow partial days
 SHORTAGE_MOVE_RATE = 0.35  # share of a partial day's turns that hold visits to their sites, or leave out others
@@ -75,12 +75,13 @@ def anneal(
         resting = _turn(data, state, scratch, too_dear)
         before, after = scratch.unserved[resting:waiting], state.waiting[resting : totals["waiting"]]
         served = gain(data, before, after, scratch.beyond, scratch.tiers)
-        loss = totals["cost"] - cost + settings["per_short"] * (totals["short"] - short)
+        dearer = totals["cost"] - cost + prizes(data, after) - prizes(data, before)
+        loss = dearer + settings["per_short"] * (totals["short"] - short)
         loss += totals["per_debt"] * (totals["debt"] - debt)
         if (served > 0 or (served == 0 and loss < tolerated)) and not is_overdrawn(state.shelving, totals, missing):
             tally(data, before, -1, scratch.beyond)
             tally(data, after, 1, scratch.beyond)
-            above_best, has_gained = above_best + totals["cost"] - cost, has_gained or served > 0
+            above_best, has_gained = above_best + dearer, has_gained or served > 0
             if not totals["debt"] and (has_gained or (totals["short"], above_best) < (best_short, -IMPROVEMENT)):
                 above_best, best_short, has_gained = 0.0, totals["short"], False
                 take_snapshot(state, best)

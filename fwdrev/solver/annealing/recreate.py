@@ -76,9 +76,12 @@ def recreate(
 def _insert(data: AnnealingData, state: AnnealingState, days: Days | None, visit: int, favour_new: bool) -> bool:
     totals = state.totals[0]
     totals["insertion"] += 1
-    best, best_fleet, best_tour, best_position = np.inf, -1, -1, 0
+    # Some go in at a loss, as the first of a few that share a detour must.
+    limit = np.inf if data.stops[visit]["worth"] else data.stops[visit]["prize"] * (1 + uniform(state) ** 4)
+    best, best_fleet, best_tour, best_position = limit, -1, -1, 0
     if days is None:
         best, best_fleet = _cheapest_new_tour(data, state, visit, favour_new)
+        best = min(best, limit)
     for rank in range(data.neighbours.shape[1]):
         number = state.tour_of[data.neighbours[visit, rank]]
         if rank == NEAR_VISITS and best < np.inf:
@@ -92,7 +95,7 @@ def _insert(data: AnnealingData, state: AnnealingState, days: Days | None, visit
         cost, best_fleet = _cheapest_new_outing(data, state, days, visit, favour_new, best)
         if best_fleet >= 0:
             best, best_tour, best_position = cost, -1, 0
-    if best == np.inf:
+    if best == limit:
         return False
     if days is not None:
         choose_span(data, state, days, visit, days.totals[0]["span"])

@@ -27,6 +27,14 @@ def tally(data: AnnealingData, visits: Ints, sign: int, by_tier: Ints) -> None:
 
 
 @step
+def prizes(data: AnnealingData, visits: Ints) -> float:
+    total = 0.0
+    for visit in visits:
+        total += data.stops[visit]["prize"]
+    return total
+
+
+@step
 def gain(data: AnnealingData, before: Ints, after: Ints, beyond: Ints, change: Ints) -> int:
     """If the waiting visits `after` took the place of those `before`: how much less is left beyond the cap, in the
     highest tier where that differs. `change` is scratch, and stays zero."""

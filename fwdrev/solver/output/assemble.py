@@ -2,10 +2,11 @@
 
 import math
 
-from ...model import Plan
+from ...model import Case, Plan, product_accounts
 from ...model.accounts import overdrafts
 from ...model.notes import with_notes
-from ...model.plan import Status, StoppedBy
+from ...model.plan import Status, StoppedBy, Target
+from ...model.products import room_of
 from ...model.progress import relative_gap
 from ..problem.day import Day
 from ..problem.solution import Solution
@@ -38,6 +39,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         unserved=explain_unserved(day, solution),
         cancellations=history.cancellations,
     )
+    plan = plan.model_copy(update={"targets": _as_met(day.case, plan)})
     if day.rerun:
         remembered = {name: getattr(day.rerun, name) for name in ("now_min", "loaded_min", "setbacks", "wishes")}
         plan = plan.model_copy(update=remembered | {"overdrafts": overdrafts(day.case, plan)})
@@ -53,3 +55,18 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
     status: Status = "partial" if plan.has_exceptions else "optimal" if is_optimal else "feasible"
     verdict = {"status": status, "lower_bound": bound, "gap": relative_gap(cost, bound)}
     return with_notes(day.case, plan.model_copy(update=verdict))
+
+
+def _as_met(case: Case, plan: Plan) -> tuple[Target, ...]:
+    """The case's targets, each lowered to what the plan closes with."""
+    if not case.targets:
+        return ()
+    accounts, met = product_accounts(case, plan), []
+    for target in case.targets:
+        account, yard = accounts.get((target.site, target.product)), target.max_empties
+        closing = max(account.closing_full - account.brought_back, 0) if account else 0
+        if yard is not None:
+            empties = ((name, own.closing_empties) for (site, name), own in accounts.items() if site == target.site)
+            yard = max(yard, room_of(empties, case.product_by_id if case.by_product else {}))
+        met.append(target.model_copy(update={"quantity": min(target.quantity, closing), "max_empties": yard}))
+    return tuple(met)

@@ -12,6 +12,7 @@ from ..problem.solution import Solution, placed
 from ..problem.supply import BACK, OUT, Shelves, Supply
 from ..problem.supply.convoy import Convoy, going_home
 from ..problem.supply.quick import filling
+from ..problem.targets import targets_of
 from ..problem.trunks import Haul
 from ..runtime.arrays import Ints, ints
 from ..runtime.tolerances import DECIMALS, ROUNDING
@@ -50,7 +51,8 @@ def _trip(day: Day, haul: Haul, quantity: int, lines: tuple[TrunkLine, ...] = ()
 def _loaded(day: Day, shelves: Shelves, haul: Haul, items: Ints, spare: Ints) -> TrunkTrip:
     listed = np.flatnonzero(items * shelves.by_product).tolist()
     lines = tuple(TrunkLine(product=shelves.names[k], quantity=int(items[k]), spare=int(spare[k])) for k in listed)
-    return _trip(day, haul, whole_units(math.fsum((shelves.units * items).tolist())), lines)
+    trip = _trip(day, haul, whole_units(math.fsum((shelves.units * items).tolist())), lines)
+    return trip if shelves.by_product else trip.model_copy(update={"spare": int(spare[0])})
 
 
 def _items(shelves: Shelves, haul: Haul) -> Ints:
@@ -61,24 +63,27 @@ def _items(shelves: Shelves, haul: Haul) -> Ints:
 
 def _replenishments(day: Day, shelves: Shelves, supply: Supply, solution: Solution) -> list[TrunkTrip]:
     closing, delivered = supply.left.full.copy(), shelves.totals(placed(day.problem, solution.routes)).loaded
-    convoy, trips = Convoy(shelves, day.problem.trunk, OUT, np.minimum(closing, supply.left.opening)), []
-    for haul in supply.replenishments:
-        needed = _items(shelves, haul)
-        plain = _loaded(day, shelves, haul, needed, 0 * needed)
+    targets, unneeded, trips = targets_of(day), closing.copy(), []
+    wanted = np.where(targets.next_need.any(axis=0), targets.next_need, delivered)
+    can_spare = np.minimum(closing - np.maximum(targets.closing, targets.next_need), supply.left.opening)
+    convoy, lots = Convoy(shelves, day.problem.trunk, OUT, can_spare), shelves.lots[OUT] if shelves.by_product else 1
+    for haul in reversed(supply.replenishments):
+        depot, items = haul.destination, _items(shelves, haul)
+        plain = _loaded(day, shelves, haul, items, 0 * items)
         for _ in range(haul.trips):
-            more = 0 * needed
+            more, later = 0 * items, np.clip(unneeded[:, depot] // lots * lots, 0, items * bool(day.case.targets))
+            unneeded[:, depot] -= later
             if shelves.by_product and not day.problem.trunk.partial_loads:
-                held = closing[:, haul.destination]
-                room = float(shelves.stores[haul.destination] - shelves.units @ held)
-                more = _what_runs_out_first(shelves, convoy, haul, held, delivered[:, haul.destination], room)
-            trips.append(_loaded(day, shelves, haul, needed + more, more) if more.any() else plain)
-    return trips
+                room = float(shelves.stores[depot] - shelves.units @ closing[:, depot])
+                more = _what_runs_out_first(shelves, convoy, haul, closing[:, depot], wanted[:, depot], room)
+            trips.append(_loaded(day, shelves, haul, items + more, later + more) if (later + more).any() else plain)
+    return trips[::-1]
 
 
 def _what_runs_out_first(
     shelves: Shelves, convoy: Convoy, haul: Haul, held: Ints, delivered: Ints, room: float
 ) -> Ints:
-    """Further items for one truck, so that the depot's stock would last equally long at the day's deliveries. They
+    """Further items for one truck, so that the depot's stock would last equally long at this rate of `delivered`. They
     are added to `held`, take no more than this `room` there, and leave the convoy's spare stock."""
     lots, spare, items = shelves.lots[OUT], convoy.spare[:, haul.origin], _items(shelves, haul)
     waiting, first = (

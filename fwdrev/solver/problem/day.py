@@ -92,14 +92,14 @@ def build_day(
     """Without a `deadline` the day is not for searching, and no time goes into choosing its trunk trips."""
     history = history_of(case, rerun, pinned)
     vehicles, stocks = vehicles_of(case, history), _pooled_stocks(case, history)
-    trunk, sites = _trunk(case, network, history, deadline or Deadline(0)), site_hours(case, _start_min(rerun))
+    trunk, sites = trunk_of(case, network, history, deadline or Deadline(0)), site_hours(case, _start_min(rerun))
     orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks.by_wave(trunk), sites))
     return _day_of(case, network, rerun, history, orders, trunk, may_be_short=True)
 
 
 def with_orders(day: Day, orders: Orders) -> Day:
     """In place of its own. Their lines are delivered whole, or not at all."""
-    trunk = _trunk(day.case, day.network, day.history, day.problem.trunk.deadline)
+    trunk = trunk_of(day.case, day.network, day.history, day.problem.trunk.deadline)
     return _day_of(day.case, day.network, day.rerun, day.history, orders, trunk, may_be_short=False)
 
 
@@ -133,7 +133,7 @@ def _day_of(
         possible[fleet.visits] = True
     renumbered, calls, shelves = np.cumsum(possible) - 1, orders.chosen(possible), None
     stocks, trunk = stocks.without_debts(trunk)
-    if case.by_product or case.has_trunk_rules:
+    if case.by_product or case.has_trunk_rules or case.targets:
         shelves = without_debts(shelves_of(case, history, [call.goods for call in calls]), trunk)
         shelves = replace(shelves, may_be_short=shelves.may_be_short and may_be_short)
     problem = Problem(
@@ -150,7 +150,8 @@ def _day_of(
         sites=sites,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
     )
-    if shelves and may_be_short and not history.replenishments and shelves.are_ample_for(problem.within_reach):
+    may_drop_shelves = may_be_short and not (history.replenishments or case.targets)
+    if shelves and may_drop_shelves and shelves.are_ample_for(problem.within_reach):
         problem = replace(problem, shelves=None)
     problem, drafts = with_previous_tours(history, vehicles, in_solver_money(problem))
     return Day(
@@ -214,7 +215,7 @@ def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, hou
     return open_vertices(visits, minutes, hours.start_min, hours.end_min)[1:]
 
 
-def _trunk(case: Case, network: Network, history: History, deadline: Deadline) -> Trunk:
+def trunk_of(case: Case, network: Network, history: History, deadline: Deadline) -> Trunk:
     rules = case.settings.trunk
     is_plant = np.array([site.kind == "plant" for site in case.sites], np.bool_)
     km = network.travel.matrices(np.arange(len(case.sites)))[0]

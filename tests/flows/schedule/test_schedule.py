@@ -272,10 +272,13 @@ def test_an_export_that_was_not_replaced_is_published_notified_and_planned_again
     ((_, notice),) = eventually(lambda: webhook.received)
     assert (notice["state"], notice["flow_run_id"], published(case)["cost"]) == ("SameOrders", run["id"], 260)
     assert "identical to those of 2091-03-03" in notice["text"]
+    tour = published(case)["tours"][0]
+    fwdrev("replan", case, "--date", DAY, "--direct", "--move", f"{tour['stops'][0]['customer']}={tour['id']}")
     write_tables(case, export="customer,quantity\na,100\n")
     (case / "export.csv").replace(case / "orders.csv")
-    assert (schedule.outcome(run)["state_name"], published(case, 2)["cost"]) == ("Completed", 90)
-    assert len(webhook.received) == 1
+    assert (schedule.outcome(run)["state_name"], published(case, 3)["cost"]) == ("Completed", 90)
+    assert published(case, 3)["wishes"] == published(case, 2)["wishes"] != published(case)["wishes"]
+    assert [notice["state"] for _, notice in webhook.received] == ["SameOrders", "NewExport"]
 
 
 def test_the_same_orders_never_end_green_unless_they_stand(schedule, fwdrev, case, webhook):

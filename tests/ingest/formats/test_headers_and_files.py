@@ -72,6 +72,8 @@ def test_table_files_and_date_columns(tmp_path):
     write(tmp_path, returns="customer,quantity,Delivery date\n")
     assert set(table_files(tmp_path)) == {"sites", "customers", "orders", "returns", "stocks"}
     assert [has_date_column(tmp_path, name) for name in ("orders", "returns", "fleet")] == [False, True, False]
+    (tmp_path / "orders.csv").write_text("customer,quantity,date\na,5,\n")
+    assert not has_date_column(tmp_path, "orders")
 
 
 def test_every_problem_is_reported_at_once_grouped_and_capped(tmp_path):

@@ -46,7 +46,7 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
 def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
     """Explain again a plan that was put together from regions: a remedy may reach from one into another.
     With shelves, each region's own words stand."""
-    if not (plan.unserved or plan.shortfalls) or case.by_product or case.has_trunk_rules:
+    if not (plan.unserved or plan.shortfalls) or case.by_product or case.has_trunk_rules or case.targets:
         return plan
     day = build_day(case, network, None)
     solution = _solution_of(day, plan)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -136,11 +136,12 @@ class Shelves:
         return replace(self, lines=Lines._make(column[lines.visit >= 0] for column in lines))
 
 
-def shelves_of(case: Case, history: History, goods: Sequence[Goods]) -> Shelves:
-    """`goods` are the visits'."""
+def shelves_of(case: Case, history: History, goods: Sequence[Goods], more: Iterable[str] = ()) -> Shelves:
+    """`goods` are the visits'. They have a place for `more` products too."""
     trunk, by_product = case.settings.trunk, case.by_product
     listed = [own.items if by_product else [Line("", own.deliver, own.collect)] for own in goods]
-    ordered = {line.product for each in case.customers for line in each.lines} | {""}
+    ordered = {line.product for each in case.customers for line in each.lines} | {"", *more}
+    ordered.update(target.product for target in case.targets)
     names = tuple(sorted(ordered | {row.product for row in case.stocks})) if by_product else ("",)
     number, kinds = {name: k for k, name in enumerate(names)}, [product_of(name, case.product_by_id) for name in names]
     rows = [(visit, number[name], *items) for visit, own in enumerate(listed) for name, *items in own]

@@ -7,12 +7,14 @@ from pathlib import Path
 import plutoprint
 
 from ..model import Case, Plan
+from ..model.settled import as_planned
 from ..model.truck_figures import TruckFigures
 from .drawings.day_map import day_map
 from .drawings.sketch import route_sketch
 from .drawings.time_axis import time_axis
 from .exports.actuals import write_actuals
 from .exports.geojson import write_geojson
+from .exports.outlook_tables import outlook_tables
 from .exports.stock_tables import stock_tables
 from .exports.stops import LINE_COLUMNS, STOP_COLUMNS, line_rows, stop_rows, write_table
 from .exports.workbook import write_workbook
@@ -25,7 +27,9 @@ from .sheets.alerts import alerts
 from .sheets.backlog import backlog_of
 from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day, full_title, title
+from .sheets.deferred import left_orders
 from .sheets.navigation import route_links
+from .sheets.outlook import outlook_of
 from .sheets.overview import cost_split, customer_days, totals
 from .sheets.phone_list import phone_list
 from .sheets.quality import calm_sentence, quality_sentence
@@ -55,16 +59,17 @@ def render(
     in them becomes a warning on the sheets: the trucks must leave all the same.
     `finished` gives the plan with its `fresh_cost`, if that is still being looked for; it is called last.
     """
+    case = as_planned(case, plan)
     whole = Day(case, plan, previous_case)
     folder.mkdir(parents=True, exist_ok=True)
     stops, lines = list(stop_rows(whole)), list(line_rows(whole))
     write_table(folder, "stops", STOP_COLUMNS, stops)
     if whole.assortment.is_used:
         write_table(folder, "lines", LINE_COLUMNS, lines)
-    by_product = stock_tables(whole)
-    for name, table in by_product.items():
+    further = stock_tables(whole) | outlook_tables(whole)
+    for name, table in further.items():
         write_table(folder, name, *table)
-    write_workbook(folder / "plan.xlsx", whole, stops, lines, by_product)
+    write_workbook(folder / "plan.xlsx", whole, stops, lines, further)
     write_geojson(folder / "plan.geojson", whole)
     write_actuals(folder, whole)
 
@@ -113,6 +118,9 @@ class _Sheets:
     def write(self) -> None:
         day, found = self._day, alerts(self._day)
         of_the_input = [warning for warning in day.case.warnings if not concerns_the_yard(warning)]
+        news = [*self._changes.withdrawals, *self._changes.doubts] if self._changes else []
+        sites, unplaced = site_sheets(day, news + found), [alert for alert in found if alert.site is None]
+        has_outlook = bool(day.plan.outlook or day.plan.deferred)
         pages = Pages(
             self._overrides,
             day=day,
@@ -126,12 +134,12 @@ class _Sheets:
             input_warnings=input_warnings(of_the_input, day.words),
             faults=self._faults,
             backlog=backlog_of(day),
+            has_outlook=has_outlook,
+            outlook=outlook_of(day, sites),
             axis=time_axis(day.case, day.plan),
             quality=quality_sentence(day.plan, day.words),
         )
         pdf_pages = self._write_drivers(pages)
-        news = [*self._changes.withdrawals, *self._changes.doubts] if self._changes else []
-        sites, unplaced = site_sheets(day, news + found), [alert for alert in found if alert.site is None]
         for sheet in sites:
             stem = day.file_stems[sheet.site.id]
             html = pages.render("site.html", sheet=sheet, stem=stem, unplaced=unplaced)
@@ -148,8 +156,11 @@ class _Sheets:
             customers=customer_days(day),
             short_orders=phone_list(day),
             has_geojson=(self._folder / "plan.geojson").exists(),
+            tables_ahead=[f"{name}.csv" for name in outlook_tables(day)],
         )
         self._save("index.html", overview)
+        if has_outlook:
+            self._save("outlook.html", pages.render("outlook.html", left=left_orders(day)))
         if self._changes:
             figures = totals(self._changes.before.tours), totals(day.tours)
             trucks = TruckFigures.of(self._changes.before.truck_days), TruckFigures.of(day.truck_days)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..model import Case, Plan
+from ..model.settled import as_planned
 from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day
 from .sheets.quality import calm_sentence, quality_sentence
@@ -17,6 +18,7 @@ def changes_summary(case: Case, previous: Plan, plan: Plan, *, previous_case: Ca
     `previous_case` is the case that `previous` was planned from. Without it, a new address or stock count that
     leaves the tours as they were goes unnoticed.
     """
+    case = as_planned(case, plan)
     day = Day.to_print(case, plan, previous_case)
     changes = compare(day_before(case, previous, previous_case), day)
     return "\n".join(map(printable, _lines(day, changes)))
@@ -50,6 +52,7 @@ def _lines(day: Day, changes: Changes) -> Iterator[str]:
 def _details(day: Day, changes: Changes) -> Iterator[str]:
     yield from (f"! {alert.headline} {alert.rest}" for alert in changes.new_alerts)
     yield from (f"  {day.words('settled')}: {alert.headline}" for alert in changes.settled_alerts)
+    yield from (f"  {line}" for line in changes.other_days)
     for name, change in changes.tours.items():
         yield f"  {day.words('tour')} {name}: {day.words(change.kind)}"
         yield from (f"    {detail}" for detail in change.details)

@@ -100,6 +100,10 @@ class Words:
     def short_date(self, day: dt.date) -> str:
         return f"{day.day}{NO_BREAK_SPACE}{self._formats['months'][day.month - 1][:3]}"
 
+    def day(self, day: dt.date) -> str:
+        """Such as "Fri 25 Dec", fit for the middle of a sentence."""
+        return f"{self._formats['short_weekdays'][day.weekday()]}{NO_BREAK_SPACE}{self.short_date(day)}"
+
     def explain(self, exception: Unserved | Shortfall | ShortLine | Overflow) -> str:
         """The exception's cause in our language, or else the plan's own message."""
         figures = {name: self._figure(value) for name, value in exception.figures.items()}

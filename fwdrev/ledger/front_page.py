@@ -25,6 +25,10 @@ SELECT
     ) AS short_customers
 FROM history_by_day AS day JOIN revisions USING (date, revision) ORDER BY date DESC LIMIT ?
 """
+_LOOKS_AHEAD = """
+SELECT json_array_length(plan, '$.outlook') OR json_array_length(plan, '$.deferred')
+FROM revisions WHERE date = ? AND revision = ?
+"""
 
 
 def front_page(ledger: sqlite3.Connection, out: Path, arriving: Path | None) -> str:
@@ -34,17 +38,22 @@ def front_page(ledger: sqlite3.Connection, out: Path, arriving: Path | None) -> 
     name, recorded = ledger.execute("SELECT case_name, settings FROM revisions ORDER BY published_at DESC").fetchone()
     sections = json.loads(recorded)
     settings = Settings.model_validate({section: sections[section] for section in ("day", "report")})
-    days = [_figures(row, out, arriving) for row in ledger.execute(_DAYS, [_MOST_DAYS])]
+    days = [_figures(ledger, row, out, arriving) for row in ledger.execute(_DAYS, [_MOST_DAYS])]
     (published,) = ledger.execute("SELECT count(*) FROM current_revisions").fetchone()
     return render_front_page(name, settings, days[::-1], older=published - len(days), clock=dt.datetime.now(dt.UTC))
 
 
-def _figures(row: sqlite3.Row, out: Path, arriving: Path | None) -> DayFigures:
+def _figures(ledger: sqlite3.Connection, row: sqlite3.Row, out: Path, arriving: Path | None) -> DayFigures:
     date = dt.date.fromisoformat(row["date"])
     folder = revision_folder(out, date, row["revision"])
     known: dict[str, Any] = dict(row) | {
         "date": date,
         "stale": bool(row["stale"]),
         "is_on_disk": folder == arriving or folder.is_dir(),
+        "has_outlook": (
+            bool(ledger.execute(_LOOKS_AHEAD, [row["date"], row["revision"]]).fetchone()[0])
+            if folder == arriving
+            else (folder / "outlook.html").is_file()
+        ),
     }
     return DayFigures(**{field.name: known[field.name] for field in fields(DayFigures)})

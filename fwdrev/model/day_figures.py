@@ -33,6 +33,7 @@ class DayFigures:
     is_on_disk: bool
     short_lines: int = 0  # how many
     overflow: int = 0
+    has_outlook: bool = False  # its folder has that page
 
     @property
     def service(self) -> float | None:

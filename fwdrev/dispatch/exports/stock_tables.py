@@ -15,23 +15,23 @@ ACCOUNT_FIGURES = (
 )
 Table = tuple[dict[str, pa.DataType], list[Row]]
 
-_TEXT, _WHOLE = pa.string(), pa.int64()
-_PRODUCT = {"product": _TEXT, "product_name": _TEXT}
+TEXT, WHOLE = pa.string(), pa.int64()
+PRODUCT = {"product": TEXT, "product_name": TEXT}
 _TRUNK_LINES = {
-    **{"kind": _TEXT, "from": _TEXT, "to": _TEXT, "truck": _WHOLE, "backhaul": pa.bool_()},
-    **_PRODUCT,
-    **{"quantity": _WHOLE, "pallets": _WHOLE, "spare": _WHOLE, "kg": pa.float64()},
+    **{"kind": TEXT, "from": TEXT, "to": TEXT, "truck": WHOLE, "backhaul": pa.bool_()},
+    **PRODUCT,
+    **{"quantity": WHOLE, "pallets": WHOLE, "spare": WHOLE, "kg": pa.float64()},
 }
 _SHORT_LINES = {
-    **dict.fromkeys(("site", "customer", "name", "phone"), _TEXT),
-    **_PRODUCT,
-    **dict.fromkeys(("ordered", "delivered", "short"), _WHOLE),
-    "message": _TEXT,
+    **dict.fromkeys(("site", "customer", "name", "phone"), TEXT),
+    **PRODUCT,
+    **dict.fromkeys(("ordered", "delivered", "short"), WHOLE),
+    "message": TEXT,
 }
 _PRODUCT_STOCKS = {
-    "site": _TEXT,
-    **_PRODUCT,
-    **dict.fromkeys((*ACCOUNT_FIGURES, "empties_required", "empties_used", "short"), _WHOLE),
+    "site": TEXT,
+    **PRODUCT,
+    **dict.fromkeys((*ACCOUNT_FIGURES, "empties_required", "empties_used", "short"), WHOLE),
 }
 _DECIMALS = 6
 
@@ -41,14 +41,14 @@ def stock_tables(day: Day) -> dict[str, Table]:
     if not day.case.by_product:
         return {}
     return {
-        "trunk_lines": _table(day, _TRUNK_LINES, _trunk_lines(day)),
-        "short_lines": _table(day, _SHORT_LINES, _short_lines(day)),
-        "product_stocks": _table(day, _PRODUCT_STOCKS, _product_stocks(day)),
+        "trunk_lines": table(day, _TRUNK_LINES, _trunk_lines(day)),
+        "short_lines": table(day, _SHORT_LINES, _short_lines(day)),
+        "product_stocks": table(day, _PRODUCT_STOCKS, _product_stocks(day)),
     }
 
 
-def _table(day: Day, own: dict[str, pa.DataType], rows: Iterable[Sequence[object]]) -> Table:
-    columns = {"date": pa.date32(), "revision": _WHOLE, **own}
+def table(day: Day, own: dict[str, pa.DataType], rows: Iterable[Sequence[object]]) -> Table:
+    columns = {"date": pa.date32(), "revision": WHOLE, **own}
     return columns, [dict(zip(columns, (day.plan.date, day.plan.revision, *row), strict=True)) for row in rows]
 
 

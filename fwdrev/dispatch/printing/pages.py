@@ -22,10 +22,12 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from ..drawings.projection import svg_points
+from ..drawings.stock_chart import stock_chart
 from ..sheets.alerts import unserved_order
 from ..sheets.day import title
 from ..sheets.items import in_words, listed, weights
 from ..sheets.navigation import directions_url
+from ..sheets.outlook import missing_goods
 from ..sheets.truck_sheet import break_place
 from ..wording import printable
 from .compiled_templates import CompiledTemplates, KeptTemplates
@@ -77,6 +79,8 @@ class Pages:
             break_place=break_place,
             in_words=in_words,
             listed=listed,
+            missing_goods=missing_goods,
+            stock_chart=stock_chart,
             unserved_order=unserved_order,
             weights=weights,
         )

@@ -7,7 +7,6 @@ import numpy as np
 from ...model import Unserved
 from ...model.notes import is_for_opening, long_waits, shift_without, without_break
 from ...network import Travel
-from ..wording import Words
 from . import stock_alerts
 from .alert import Alert
 from .day import Day, full_title
@@ -30,11 +29,13 @@ def alerts(day: Day) -> list[Alert]:
     ]
 
 
-def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
+def phone_call(sheet: TourSheet, line: StopLine, day: Day) -> Alert:
     """Tells the driver of a kept tour what now holds at one stop."""
+    words = day.words
     stop = {"number": line.number, "customer": full_title(line.customer)}
     if line.skipped:
-        detail = words("call_skip", **stop)
+        is_deferred = any(order.customer == line.customer.id for order in day.plan.deferred)
+        detail = words("call_skip_today" if is_deferred else "call_skip", **stop)
     elif line.is_told_by_lines:
         detail = f"{words('call_lines', **stop)} {in_words(line.items, words)}"
     else:
@@ -50,7 +51,7 @@ def phone_call(sheet: TourSheet, line: StopLine, words: Words) -> Alert:
 
 def _cancellations(day: Day) -> Iterator[Alert]:
     for sheet in day.tours:
-        yield from (phone_call(sheet, line, day.words) for line in sheet.lines if line.is_to_be_told)
+        yield from (phone_call(sheet, line, day) for line in sheet.lines if line.is_to_be_told)
 
 
 def _breakdowns(day: Day) -> Iterator[Alert]:

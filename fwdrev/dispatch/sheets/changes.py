@@ -11,6 +11,7 @@ from .alert import Alert
 from .alerts import alerts, phone_call
 from .backlog import listed_by_site
 from .day import Day, full_title
+from .deferred import day_changes, newly_deferred, newly_taken
 from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
 from .items import in_words
 from .site_sheet import SiteSheet, site_sheets
@@ -39,6 +40,7 @@ class Changes:
     wishes: list[str]
     tours: dict[str, TourChange]
     trunk: list[str]
+    other_days: list[str]  # the orders that now go later, or sooner
     new_alerts: list[Alert]
     settled_alerts: list[Alert]
     sites_to_reprint: list[Site]
@@ -77,6 +79,7 @@ def compare(before: Day, after: Day) -> Changes:
         wishes=wish_lines(after),
         tours=tours,
         trunk=list(trunk_changes(before, after)),
+        other_days=list(day_changes(before, after)),
         new_alerts=[
             alert
             for headline, alert in open_after.items()
@@ -109,7 +112,7 @@ def _calls(before: Day, after: Day) -> Iterator[Alert]:
         for line in sheet.lines:
             is_ahead = sheet.tour.frozen and not line.is_stranded
             if is_ahead and _cancelled(line) != told.get((sheet.tour.id, line.customer.id)):
-                yield phone_call(sheet, line, after.words)
+                yield phone_call(sheet, line, after)
 
 
 def _cancelled(line: StopLine) -> object:
@@ -141,6 +144,10 @@ class _Differences:
     def __init__(self, before: Day, after: Day) -> None:
         self._before, self._after, self._words = before, after, after.words
         self._was_on, self._is_on = _tours_by_customer(before), _tours_by_customer(after)
+        self._change_their_day = {
+            "stop_removed": {order.customer for order in newly_deferred(before, after)},
+            "stop_added": {order.customer for order in newly_taken(before, after)},
+        }
 
     def heading(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
         was, now = _heading(old, self._before), _heading(new, self._after)
@@ -185,7 +192,10 @@ class _Differences:
         goods = self._words.goods(line.deliver, line.collect)
         if line.stop.lines and line.items:
             goods += ". " + in_words(line.items, self._words).removesuffix(".")
-        phrase = f"{phrase}_moved" if tours else phrase
+        if tours:
+            phrase += "_moved"
+        elif customer.id in self._change_their_day[phrase]:
+            phrase += "_other_day"
         return self._words(phrase, customer=full_title(customer), goods=goods, tours=", ".join(tours))
 
     def _stop(self, old: StopLine, new: StopLine) -> Iterator[str]:
@@ -273,7 +283,11 @@ def _particulars(customer: Customer) -> tuple[object, ...]:
 def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
     movements = [
         (day.words.clock(move.minute), move.full, move.empties, move.tour and move.tour.tour.id)
-        + ((move.lane.origin.id, move.lane.destination.id, move.lane.trucks_alike) if move.lane else ())
+        + (
+            (move.lane.origin.id, move.lane.destination.id, move.lane.trucks_alike, move.lane.spare)
+            if move.lane
+            else ()
+        )
         for move in sheet.movements
     ]
     trucks = [[tour.tour.id for tour in truck] for truck in sheet.trucks]
@@ -283,7 +297,8 @@ def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
         (load.trip.origin, load.trip.destination, load.number): (load.cargo, load.home) for _, load in sheet.trunk_loads
     }
     products = {
-        row.label: (row.account, row.stock.empties_required, row.stock.empties_used) for row in sheet.products or ()
+        row.label: (row.account, row.stock.empties_required, row.stock.empties_used, row.below_safety)
+        for row in sheet.products or ()
     }
     calls = {own.customer.id: (own.customer.name, own.customer.phone, own.items) for own in sheet.short_orders}
     return sorted(map(repr, movements)), trucks, sheet.site, stock, headlines, loads, products, calls

@@ -41,10 +41,11 @@ class Day:
         self.customers = dict(case.customer_by_id)
         visited = [stop.customer for tour in plan.tours for stop in tour.stops + tour.stranded]
         waiting = [missed.customer for missed in plan.unserved] + [line.customer for line in plan.short_lines]
-        for customer in visited + waiting:
+        for customer in visited + waiting + [order.customer for order in plan.deferred]:
             if customer not in self.customers:
                 self.customers[customer] = known.customer_by_id.get(customer) or Customer(id=customer)
 
+        self.stocks_up = bool(plan.targets or plan.outlook)  # so what is spare on a trunk truck is for later days
         self.no_orders = _lack_of_orders(case, self.words)
         said_at_the_top = [catalogue("en")["phrases"][phrase] for phrase in ("no_orders", "only_returns")]
         alerted = LONG_WAIT, NO_BREAK

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...model import Customer, Unserved
+from ...model.plan import Deferred
 from .day import Day, natural_order, title
 from .tour_sheet import StopLine, TourSheet
 
@@ -27,6 +28,7 @@ class CustomerDay:
     customer: Customer
     visits: list[tuple[TourSheet, StopLine]] = field(default_factory=list)
     unserved: list[Unserved] = field(default_factory=list)
+    deferred: list[Deferred] = field(default_factory=list)
 
 
 def totals(sheets: list[TourSheet]) -> Totals:
@@ -66,6 +68,8 @@ def customer_days(day: Day) -> Iterable[CustomerDay]:
             days[line.customer.id].visits.append((sheet, line))
     for missed in day.plan.unserved:
         days[missed.customer].unserved.append(missed)
+    for order in day.plan.deferred:
+        days[order.customer].deferred.append(order)
     for entry in days.values():
         entry.visits.sort(key=lambda visit: visit[1].stop.start_min)
     return sorted(days.values(), key=lambda entry: natural_order(title(entry.customer)))

@@ -42,9 +42,13 @@ class ProductStock:
         return bool(self.short or self.overdraft or (self.full_out and self.account.closing_full <= 0))
 
     @property
+    def below_safety(self) -> int:
+        return max(self.stock.full_target - max(self.account.closing_full, 0), 0)
+
+    @property
     def is_idle(self) -> bool:
         moves = self.full_in or self.full_out or self.empties_in or self.account.recovered_out
-        return not (moves or self.runs_out or self.empties_short or self.stock.empties_used)
+        return not (moves or self.runs_out or self.empties_short or self.stock.empties_used or self.below_safety)
 
     @property
     def is_held(self) -> bool:

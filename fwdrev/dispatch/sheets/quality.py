@@ -10,6 +10,13 @@ _HALF_A_CENT = 0.005
 
 def quality_sentence(plan: Plan, words: Words) -> str:
     verdict, percent = _verdict(plan)
+    sentence = _claim(plan, verdict, percent, words)
+    if verdict.endswith("unknown") or not (plan.targets or plan.outlook or plan.deferred):
+        return sentence
+    return f"{sentence} {words('quality_this_day')}"
+
+
+def _claim(plan: Plan, verdict: str, percent: float, words: Words) -> str:
     sentence = words(f"quality_{verdict}", percent=words.number(percent, 1))
     if verdict in ("unknown", "partial_unknown", "best_revision"):
         return sentence

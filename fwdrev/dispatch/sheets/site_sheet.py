@@ -1,6 +1,6 @@
 """What the manager of a plant or depot needs to know."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -47,6 +47,13 @@ class SiteSheet:
     products: list[ProductStock] | None  # None: they are pooled
     trunk_loads: list[tuple[Movement, TrunkLoad]]  # with stock by product; a backhaul stands with its truck
     short_orders: list[ShortOrder]
+
+    @property
+    def below_safety(self) -> Counter[str]:
+        """What the close lacks of the safety stock, by product; of the product "" where they are pooled."""
+        if self.products is None:
+            return +Counter({"": self.stock.full_target - max(self.account.closing_full, 0)})
+        return +Counter({row.product.id: row.below_safety for row in self.products})
 
     def units(self, figure: str) -> int:
         """A figure of the stock account."""

@@ -1,7 +1,7 @@
 """The alerts about stock. A site that lacks many products gets one for them all, and its stock account names each."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from ...model import Shortfall, ShortLine
@@ -84,10 +84,14 @@ def _sentences(day: Day, lacks: Sequence[Shortfall | ShortLine]) -> dict[str, st
 
 
 def _named(day: Day, lacks: Sequence[Overdraft | Shortfall | ShortLine]) -> str:
-    """The products of which most is missing, and how many others there are."""
     missing = defaultdict[str, int](int)
     for lack in lacks:
         missing[lack.product] += lack.quantity
+    return most_missing(day, missing)
+
+
+def most_missing(day: Day, missing: Mapping[str, int]) -> str:
+    """The products of which most is missing, and how many others there are."""
     worst = sorted(missing, key=lambda product: -missing[product])[:MOST_PRODUCTS]
     goods = ", ".join(day.words.times(missing[product], day.assortment.label(product)) for product in worst)
     return day.words("and_other_products", goods=goods, n=others) if (others := len(missing) - len(worst)) else goods

@@ -29,6 +29,11 @@ class Lane:
         return sum(self.loads)
 
     @property
+    def spare(self) -> int:
+        """Where products are pooled, the units that are for later days."""
+        return sum(trip.spare for trip in self.trips)
+
+    @property
     def cost(self) -> float:
         return sum(trip.cost for trip in self.trips)
 

@@ -14,6 +14,7 @@ from fwdrev.model import Settings
 from tests.builders import customer, day, edited, plan_of, plant, tour, unserved
 from tests.dispatch import stock_days
 from tests.dispatch.days import shop, town
+from tests.dispatch.days_ahead import stock_day_ahead
 from tests.dispatch.test_front_page import front_page
 from tests.product_days import PRODUCTS, product_day
 from tests.truck_days import truck_day
@@ -45,7 +46,7 @@ def folder(tmp_path_factory):
     """r1 is a small town; r2 is the same in Spanish, with awkward text and large figures; city has 300 customers.
 
     r3 has trucks that reload and rest, r4 has products, and r5 has long ids at every edge of the map.
-    r6 has stock by product.
+    r6 has stock by product, and looks ahead.
     """
     folder = tmp_path_factory.mktemp("pages")
     case, plan = town()
@@ -71,7 +72,7 @@ def folder(tmp_path_factory):
     case = day(*corners, *(customer(site.id, site.x, 2 + site.y / 5) for site in corners))
     render(case, plan_of(case, *(tour(case, site.id, site.id) for site in corners)), folder / "r5")
     products = (*stock_days.PRODUCTS[:-1], replace(stock_days.PRODUCTS[-1], name="W" * 80))
-    case, plan = stock_days.stock_day(products, report={"language": "es"})
+    case, plan = stock_day_ahead(products, report={"language": "es"})
     case = replace(case, stocks=tuple(replace(stock, full=10**6, empties=10**6) for stock in case.stocks))
     render(case, plan, folder / "r6", previous=edited(plan, replenishments=(), short_lines=()))
     render(*synthetic_day(300), folder / "city")
@@ -96,7 +97,7 @@ def tab(browser, width, **options):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_page_scrolls_sideways_or_clips_a_label(browser, folder, width):
     files = [*folder.glob("r?/*.html"), folder / "city/index.html", folder / "front.html"]
-    assert len(files) == 30
+    assert len(files) == 31
     with tab(browser, width) as page:
         for file in files:
             page.goto(file.as_uri())

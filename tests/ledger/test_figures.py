@@ -7,6 +7,7 @@ import pytest
 
 from fwdrev.ingest import case_digest
 from fwdrev.ledger import carried_stocks, finish_interrupted, read_history, stale_days
+from fwdrev.model.plan import Cancellation, Shortfall
 from tests.builders import DATE, customer, day, depot, plan_of, plant, stock, tour, trip, unserved
 from tests.flows.cases import contents, query
 from tests.ledger.publishing import publish, simple_day
@@ -49,6 +50,27 @@ def test_key_figures_by_day_and_by_site(tmp_path):
     assert [at_plant[name] for name in names] == pytest.approx([70, 0.7, 100, 150, 1, 2, 0, 1 / 2, 0])
     assert [at_depot[name] for name in names] == pytest.approx([465, 4.65, 100, 30, 1, 4, 20, 1 / 3, 7])
     assert [whole[name] for name in names] == pytest.approx([535, 2.675, 200, 180, 2, 6, 20, 250 / 600, 7])
+
+
+def test_recoveries_cancellations_shortfalls_and_the_gap_count_where_they_should(tmp_path):
+    case = day(plant(), depot(), customer("a", deliver=100), stock("P", 500, required=50), stock("D", 0, 30))
+    plan = plan_of(
+        case,
+        tour(case, "P", "a"),
+        recoveries=[trip(case, "D", "P", 30, cost=40)],
+        cancellations=[Cancellation(tour="P-1", customer="a", deliver=25, collect=0)],
+        shortfalls=[Shortfall(site="P", quantity=20)],
+        lower_bound=99,
+        gap=0.1,
+    )
+    publish(tmp_path, case, plan)
+    names = ("cost", "trunk_trips", "delivered", "shortfall", "gap")
+    rows = *read_history(tmp_path, "site").rows, *read_history(tmp_path).rows
+    assert [[row[name] for name in names] for row in rows] == [
+        [40, 1, 0, 0, 0.1],
+        [70, 0, 75, 20, 0.1],
+        [110, 1, 75, 20, 0.1],
+    ]
 
 
 @pytest.mark.parametrize("by", ["day", "site"])

@@ -5,7 +5,8 @@ import highspy
 import pytest
 
 from fwdrev import audit, solve
-from fwdrev.model import Rerun
+from fwdrev.model import Progress, Rerun
+from fwdrev.solver import planning
 from fwdrev.solver.master.master import Master
 from fwdrev.solver.master.proximal import ProximalMaster
 from tests.solver.problems import town, tuned_plan
@@ -46,6 +47,13 @@ def test_a_small_enough_gap_ends_the_search():
     assert 0 < plan.gap <= 0.2
 
 
+def test_a_wider_gap_does_not(monkeypatch):
+    bounds = iter([50, 79, 81, 99])
+    monkeypatch.setattr(planning, "_progress", lambda *_: Progress(0, FOR_EVER_S, 100, next(bounds), True))
+    assert solve(town(0, 120, solver={"gap": 0.2}), time_limit_s=FOR_EVER_S).stopped_by == "gap"
+    assert list(bounds) == [99]
+
+
 def test_a_library_call_that_hangs_does_not_keep_the_plan_waiting(work_clock, monkeypatch):
     release = threading.Event()
     for master in (Master, ProximalMaster):
@@ -61,6 +69,17 @@ def test_a_node_limit_is_named_as_the_cause():
     plan = tuned_plan(town(2, 40), most_nodes=1, subset_cuts=False, capacity_cuts=False, NARROWING_GAP=0)
     assert (plan.status, plan.stopped_by) == ("feasible", "node_limit")
     assert plan.lower_bound < plan.cost
+
+
+def test_a_large_day_that_has_nothing_left_to_try_is_not_proven():
+    without = dict.fromkeys(("tree", "coarse_bound", "restarts", "part_annealing"), False)
+    assert tuned_plan(town(0, 12), LARGE_VISITS=0, **without).stopped_by == "node_limit"
+
+
+def test_a_revision_that_pays_for_changes_has_no_bound_though_its_tree_ends():
+    case = town(0, 8)
+    plan = tuned_plan(replace(case, customers=case.customers[1:]), rerun=Rerun(tuned_plan(case)))
+    assert (plan.stopped_by, plan.lower_bound) == ("proof", None)
 
 
 @pytest.mark.parametrize("tuning", [{"RERUN_PATIENCE_S": 0.05}, {"LARGE_VISITS": 0}], ids=["whole", "in parts"])

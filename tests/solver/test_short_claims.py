@@ -1,0 +1,64 @@
+"""A day with short lines is searched twice, and may claim only what both searches and the final shares bear out."""
+
+import numpy as np
+import pytest
+
+from fwdrev.network import Network
+from fwdrev.solver import region
+from fwdrev.solver.master.shelf_rows import ShelfRows
+from fwdrev.solver.problem.day import build_day
+from fwdrev.solver.problem.goal import Goal
+from fwdrev.solver.problem.supply.shares import Pool, is_fair
+from fwdrev.solver.rationing import Rationing
+from fwdrev.solver.runtime.workers import ALONE
+from tests.builders import depot, plant, trucks
+from tests.solver.problems import NEVER, problem_of, tuned_plan
+from tests.supply_days import holding, ordering, stocked_day
+
+# Whole orders take two tours, and their shares only one.
+SHOPS = ordering("a", stout=15, pils=5), ordering("b", stout=15, pils=5)
+SHORT = stocked_day(*SHOPS, *holding("P", stout=10, pils=10), trucks(capacity=20))
+
+
+@pytest.mark.parametrize("outcome", ["proof", "node_limit", "time_limit"])
+def test_the_plan_is_proven_only_if_the_first_search_was(monkeypatch, outcome):
+    search = region.search_small_day
+
+    def ending_so(incumbent, *args):
+        own = search(incumbent, *args)
+        return outcome if incumbent.best.has_short_lines else own
+
+    monkeypatch.setattr(region, "search_small_day", ending_so)
+    assert tuned_plan(SHORT).stopped_by == outcome
+
+
+def test_tours_that_are_shared_out_afresh_have_no_bound_and_no_proof(monkeypatch):
+    def afresh(self, ration, solution):
+        return self._settled(*self._places(ration, solution.routes), solution.routes, ration, solution.trips)
+
+    monkeypatch.setattr(Rationing, "checked", afresh)
+    plan = tuned_plan(SHORT)
+    assert (plan.lower_bound, plan.stopped_by) == (None, "node_limit")
+
+
+def test_the_bound_of_the_whole_orders_is_not_reported():
+    own = region.Region(build_day(SHORT, Network(SHORT), None), region.Options(), ALONE)
+    cost = tuned_plan(SHORT).cost
+    own.start(NEVER)
+    own._search_stage(NEVER)
+    assert own.incumbent.bound * own.day.problem.money_unit > cost
+    assert own.bound is None
+
+
+def test_no_stock_cut_asks_for_trunk_trucks_where_lines_may_be_short():
+    rows = plant(), depot(), *holding("P", stout=99), ordering("a", 21, stout=30)
+    problem = problem_of(stocked_day(*rows, travel={"service_radius_km": 5}, trunk={"capacity": 10}))
+    whole, short = (ShelfRows(problem, problem.shelves, goal, 0) for goal in (Goal(), Goal(max_unserved=(30,))))
+    assert [len(list(own.balances())) for own in (whole, short)] == [1, 0]
+
+
+@pytest.mark.parametrize(("items", "expected"), [((10, 10), True), ((12, 8), False), ((9, 9), False)])
+def test_shares_are_fair_if_they_are_alike_and_use_up_the_stock(items, expected):
+    problem = problem_of(stocked_day(ordering("a", stout=20), ordering("b", stout=20), *holding("P", stout=20)))
+    placed = problem.shelves.placed(np.zeros(2, np.int64), np.zeros(2, np.bool_), problem.visits.tier)
+    assert is_fair(placed, [Pool([[0], [1]], 20, np.zeros(2, np.int64))], np.array(items)) == expected

@@ -11,6 +11,7 @@ from fwdrev.ingest.problems import counted, quoted
 from fwdrev.model import Case
 
 from .day_totals import headline, total_lines, totals_of
+from .week_totals import week_lines, week_totals
 
 _WIDTH = 110
 _MOST_HEADERS = 40
@@ -21,7 +22,9 @@ def description(case: Case, tables: Sequence[TableAccount]) -> str:
     day = totals_of(case)
     warned = f", with {counted(len(case.warnings), 'warning')}" if case.warnings else ""
     verdict = [f"The input for {case.date} is valid{warned}.", headline(day)]
-    return "\n".join([*verdict, "", *table_lines(tables), "", "The day", *_labelled(total_lines(day))])
+    lines = [*verdict, "", *table_lines(tables), "", "The day", *_labelled(total_lines(day))]
+    week = week_totals(case)
+    return "\n".join(lines if week is None else [*lines, "", "The days ahead", *_labelled(week_lines(week))])
 
 
 def table_lines(tables: Sequence[TableAccount]) -> Iterator[str]:
@@ -55,6 +58,7 @@ def as_json(outcome: Case | InputError, tables: Sequence[TableAccount]) -> dict[
             table.table: {key: value for key, value in asdict(table).items() if key != "table"} for table in tables
         },
         "totals": asdict(totals_of(outcome)) if isinstance(outcome, Case) else None,
+        "week": asdict(week) if isinstance(outcome, Case) and (week := week_totals(outcome)) else None,
     }
 
 

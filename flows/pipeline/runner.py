@@ -3,7 +3,7 @@
 import datetime as dt
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -17,8 +17,10 @@ from fwdrev.ledger import (
     Revision,
     is_inside_a_revision,
     latest_revision,
+    newest_revisions,
     next_revisions,
     open_archive,
+    orders_of,
     revision_folder,
 )
 from fwdrev.model import Case, Plan, Rerun
@@ -60,10 +62,11 @@ class Pipeline:
         request = self.request
         for _ in range(_ATTEMPTS):
             revisions = next_revisions(request.out)  # before the inputs, so that a later revision never has older ones
+            seen = newest_revisions(request.out)
             case = self.step(steps.ingest, request)
             self.check(case)
             try:
-                return self._attempt(case, revisions.get(case.date, 1))
+                return self._attempt(case, revisions.get(case.date, 1), seen)
             except Overtaken as change:
                 _log.info("Meanwhile %s. Reading the inputs again.", change)
                 request = replace(request, date=case.date)
@@ -79,13 +82,13 @@ class Pipeline:
         if self.request.replan:
             self._rerun(case, latest_revision(self.request.out, case.date))
 
-    def _attempt(self, case: Case, revision: int) -> Outcome:
+    def _attempt(self, case: Case, revision: int, seen: Mapping[dt.date, int]) -> Outcome:
         out = self.request.out
         if self.request.dry_run:
             return self._next_revision(case, latest_revision(out, case.date), self._rehearse)
         with ExitStack() as kept:
             with open_archive(out) as archive:
-                grounds = Grounds.of(archive, case, revision)
+                grounds = Grounds.of(archive, case, revision, seen)
                 check_grounds(grounds, archive)
                 last, draft = latest_revision(out, case.date), kept.enter_context(archive.draft())
             return self._next_revision(case, last, partial(self._revise, grounds, draft))
@@ -179,8 +182,16 @@ def _is_same_day(one: Case, other: Case) -> bool:
 def _has_same_inputs(case: Case, last: Revision) -> bool:
     if case.backlog.is_closed and case.backlog.lines != last.read_backlog().lines:
         return False  # the sheets list it, even where it is not carried
+    if case.week.due and _lacks_a_due_order(case, last):
+        return False
     kept = (tour for tour in last.plan.tours if tour.frozen)
     return last.is_on_disk and last.input_hash == case_digest(with_removed_customers(case, kept, last))
+
+
+def _lacks_a_due_order(case: Case, last: Revision) -> bool:
+    """As when another day has given one up, which the digest does not show."""
+    had = {order.key: set(order.ids) for order in orders_of(last.folder.parents[1], case.date, last.plan.revision)}
+    return any(order.key not in had or not had[order.key] >= set(order.ids) for order in case.week.due or ())
 
 
 def _warn_of_trucks_on_the_road(case: Case, last: Revision, rerun: Rerun | None) -> None:

@@ -52,7 +52,8 @@ def plan_lines(plan: Plan, trucks: TruckFigures | None = None) -> list[str]:
         f" {_count(len(plan.recoveries), 'recovery', 'recoveries')}; solved in {plan.solve_seconds:.1f} s"
     )
     linear = [] if plan.linear_solution is None else [f"Linear solution {plan.linear_solution:,.2f} (not a bound)"]
-    return [headline(plan), totals, *([_fleet_line(trucks)] if trucks else []), *linear, *exceptions, *plan.notes]
+    fleet = [_fleet_line(trucks)] if trucks else []
+    return [headline(plan), totals, *fleet, *linear, *exceptions, *_lines_ahead(plan), *plan.notes]
 
 
 def tour_lines(case: Case, plan: Plan) -> list[str]:
@@ -105,6 +106,23 @@ def _scarcity_lines(plan: Plan) -> Iterator[str]:
             f"Short: {missing:,} {first.product or 'units'}{where},"
             f" for {_count(len(lines), 'customer', 'customers')} ({whom}). {first.message}"
         )
+
+
+def _lines_ahead(plan: Plan) -> Iterator[str]:
+    """Only the first day on which a site lacks something, since the later ones mostly follow from it."""
+    if plan.deferred:
+        whom = _named([f"{each.customer} by {each.latest_date}" for each in plan.deferred])
+        units = sum(each.deliver for each in plan.deferred)
+        yield f"Left for later: {_count(len(plan.deferred), 'order', 'orders')} of {units:,} units ({whom})."
+    lacks: dict[tuple[str, str], str] = {}
+    for day in sorted(plan.outlook, key=lambda day: day.date):
+        for lack in day.runs_out:
+            what = f"{lack.quantity:,} {lack.product or 'units'}"
+            line = f"Outlook: {day.site} is expected to lack {what} on {day.date}. {lack.message}"
+            lacks.setdefault((day.site, lack.product), line.rstrip())
+    yield from _at_most(_MOST_SCARCE, list(lacks.values()))
+    if plan.outlook and not lacks:
+        yield f"Outlook: nothing is expected to run out by {max(day.date for day in plan.outlook)}."
 
 
 def _shortfall_line(short: Shortfall) -> str:

@@ -13,7 +13,7 @@ from .formats.sources import Sources
 from .formats.table import NULL_WORDS
 from .opening import tables_of_day, whole_table
 from .problems import UNFILLED, Findings, InputError
-from .published import Published, PublishedInMemory
+from .published import NothingPublished, Published
 from .schema import SCHEMAS
 from .settings.settings_file import load_settings, read_settings
 from .tables.carry_over import Carried
@@ -60,7 +60,7 @@ def read_folder(
     """As `read_case`, with an account of what was read, and if wanted by the settings.toml of another folder."""
     findings = Findings()
     settings = load_settings(settings_folder or folder, findings)
-    published = published or PublishedInMemory()
+    published = published or NothingPublished()
     found = tables_of_day(folder, date, settings, findings, published)
     outcome: Case | InputError
     try:

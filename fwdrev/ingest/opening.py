@@ -61,8 +61,9 @@ def tables_of_day(
                 continue
             if name in viewed:
                 views[name] = view_of(source, days, settings, weekly=weekly, ranged=name in ranged)
-                source = PlainRows(views[name], day, source.is_dated)
-            table = rows_of_day(source, day, settings, tables, weekly=weekly)
+                source = PlainRows(views[name], source.is_dated)
+            has_more = name in ranged and views[name].has_range_over(day)
+            table = rows_of_day(source, day, settings, tables, weekly=weekly, has_more=has_more)
             lines = [
                 each
                 for other in files.sharing(name)

@@ -5,7 +5,7 @@ from .database import LedgerError
 from .grounds import Grounds, commands_from
 from .history import History, read_history
 from .layout import closing_file, is_inside_a_revision, revision_folder
-from .published import PublishedIn
+from .published import PublishedIn, newest_revisions, orders_of
 from .queries import (
     BacklogSize,
     Revision,
@@ -40,8 +40,10 @@ __all__ = [
     "is_inside_a_revision",
     "latest_closing",
     "latest_revision",
+    "newest_revisions",
     "next_revisions",
     "open_archive",
+    "orders_of",
     "read_history",
     "repeated_orders_day",
     "revision_folder",

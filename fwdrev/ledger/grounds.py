@@ -8,8 +8,10 @@ from typing import Self
 
 from ..model import Case, Stock
 from ..model.backlog import Backlog
+from ..model.week import Order
 from .archive import Archive
 from .database import reading
+from .published import newest_revisions, orders_of
 from .queries import backlog_before, carried_stocks
 from .stamp import carries_products
 
@@ -19,10 +21,11 @@ class Grounds:
     case: Case
     revision: int  # the number that the plan is to have
     sites_with_a_close: frozenset[str]
+    seen: Mapping[dt.date, int]  # the days' newest revisions, from before the case was read
 
     @classmethod
-    def of(cls, archive: Archive, case: Case, revision: int) -> Self:
-        return cls(case, revision, frozenset(carried_stocks(archive.out, case.date)))
+    def of(cls, archive: Archive, case: Case, revision: int, seen: Mapping[dt.date, int]) -> Self:
+        return cls(case, revision, frozenset(carried_stocks(archive.out, case.date)), seen)
 
     def change(self, archive: Archive) -> str | None:
         """In words, what is no longer as the plan takes it to be."""
@@ -33,7 +36,29 @@ class Grounds:
             return f"the stock carried over to {day} has changed"
         if _as_shown(backlog_before(archive.out, day)) != _as_shown(self.case.backlog):
             return f"what earlier days leave to {day} has changed"
+        for other, revision in newest_revisions(archive.out).items():
+            if (
+                other != day
+                and revision != self.seen.get(other)
+                and self._bears_on_orders(archive.out, other, revision)
+            ):
+                return f"another run has published {other}, which bears on the orders of {day}"
         return None
+
+    def _bears_on_orders(self, out: Path, other: dt.date, revision: int) -> bool:
+        """Whether that day has taken or released an order that this one could have, or is no longer left for one."""
+        day, week = self.case.date, self.case.week
+        if other not in self.seen and any(other in order.later_days for order in week.open):
+            return True
+        before, now = (orders_of(out, other, number) for number in (self.seen.get(other, 0), revision))
+        changed = {_as_sent(order) for order in before} ^ {_as_sent(order) for order in now}
+        own = [*(week.due or ()), *week.open]
+        customers = {order.customer for order in own}
+        flexible = {order.customer for order in own if order.earliest < order.latest}
+        return any(
+            earliest <= day <= latest or customer in (customers if earliest < latest else flexible)
+            for customer, earliest, latest, _ in changed
+        )
 
     def _has_same_stocks(self, closes: Mapping[str, Stock]) -> bool:
         parts = {(site, part.product): part for site, close in closes.items() for part in close.parts or ()}
@@ -58,6 +83,10 @@ def commands_from(out: Path, day: dt.date, revision: int) -> set[str]:
     with reading(out) as ledger:
         rows = ledger.execute("SELECT command FROM revisions WHERE date = ? AND revision >= ?", [str(day), revision])
         return {command for (command,) in rows}
+
+
+def _as_sent(order: Order) -> tuple[str, dt.date, dt.date, object]:
+    return *order.key, (order.ids, order.lines)
 
 
 def _figures(stock: Stock) -> list[tuple[dt.date | None, int]]:

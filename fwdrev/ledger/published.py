@@ -3,13 +3,13 @@
 import datetime as dt
 import json
 import sqlite3
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..ingest.published import Sent, by_site
+from ..ingest.published import Sent
 from ..model import Line
 from ..model.week import Expected, Order
 from .database import LedgerError, reading
@@ -48,7 +48,7 @@ class PublishedIn:
     def orders(self, since: dt.date) -> list[Sent]:
         with reading(self.out) as ledger:
             rows = ledger.execute("SELECT * FROM current_orders WHERE latest_date >= ?", [since.isoformat()])
-            return list(map(sent_of, rows))
+            return list(map(_sent, rows))
 
     def has_range_over(self, day: dt.date) -> bool:
         """This is asked for every case, and most can be read without a usable ledger."""
@@ -58,11 +58,28 @@ class PublishedIn:
         return False
 
     def ordered(self, day: dt.date) -> list[Expected]:
+        deliver, collect = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
         with reading(self.out) as ledger:
-            return by_site(_net(ledger.execute(_ORDERED, [day.isoformat()]).fetchall()))
+            for site, line in _net(ledger.execute(_ORDERED, [day.isoformat()]).fetchall()):
+                deliver[site, line.product] += line.deliver
+                collect[site, line.product] += line.collect
+        return [Expected(*key, deliver[key], collect[key]) for key in sorted(deliver) if key[0]]
 
 
-def sent_of(row: sqlite3.Row) -> Sent:
+def orders_of(out: Path, day: dt.date, revision: int) -> list[Order]:
+    with reading(out) as ledger:
+        rows = ledger.execute("SELECT * FROM orders WHERE date = ? AND revision = ?", [day.isoformat(), revision])
+        return [_sent(row).order for row in rows]
+
+
+def newest_revisions(out: Path) -> dict[dt.date, int]:
+    """As the ledger has them. A folder may be ahead of it."""
+    with reading(out) as ledger:
+        rows = ledger.execute("SELECT date, revision FROM current_revisions")
+        return {dt.date.fromisoformat(day): revision for day, revision in rows}
+
+
+def _sent(row: sqlite3.Row) -> Sent:
     day, earliest, latest = (dt.date.fromisoformat(row[name]) for name in ("date", "earliest_date", "latest_date"))
     lines, ids = tuple(Line(*line) for line in json.loads(row["lines"])), tuple(json.loads(row["order_ids"]))
     return Sent(day, Order(customer=row["customer"], earliest=earliest, latest=latest, date=day, lines=lines, ids=ids))

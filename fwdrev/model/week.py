@@ -72,4 +72,5 @@ class Week:
     due: tuple[Order, ...] | None = None  # those in the customers' totals; None where no table has ranges
     open: tuple[Order, ...] = ()  # these may go on the planned day, or on one of their `later_days`
     waiting: tuple[Order, ...] = ()  # these have a range, and go later
+    elsewhere: int = 0  # how many more could have gone on the planned day, but are on another
     digest: str = ""  # of the rows that all this was read from

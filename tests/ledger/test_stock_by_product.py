@@ -10,6 +10,7 @@ from fwdrev.ledger import (
     backlog_before,
     carried_stocks,
     finish_interrupted,
+    newest_revisions,
     open_archive,
     read_history,
     stale_days,
@@ -142,7 +143,7 @@ def test_a_day_is_stale_and_its_grounds_change_once_a_product_that_it_carried_do
         case = replace(case, backlog=backlog_before(tmp_path, date))
         if date == SECOND:
             with open_archive(tmp_path) as archive:
-                grounds = Grounds.of(archive, case, 2)
+                grounds = Grounds.of(archive, case, 2, newest_revisions(archive.out))
         publish(tmp_path, case, plan)
     assert stale_days(tmp_path) == []
     first, plan = scarce_day()

@@ -24,7 +24,7 @@ from ..values.trucks import CLOCK_KEYS, RULE_KEYS
 from .settings_text import Document, Fault, read_document
 from .table_rules import respell_tables, table_faults
 
-_FAULTS_LISTED = 50
+_FAULTS_LISTED = 40
 _SECTIONS = {
     name: field.annotation.model_fields
     for name, field in Settings.model_fields.items()

@@ -94,8 +94,9 @@ def _no_longer_listed(
     file: str, site: str, carried: Collection[str], products: Mapping[str, Product]
 ) -> Iterator[Problem]:
     if products and (unknown := sorted(name for name in carried if name not in products)):
-        cause = f"carries over {_listed(unknown)}, which the products table lacks, so an item is one unit"
-        yield Problem(file, cause, "List it again. To write it off, count it as 0 then.", value=site, kind="unlisted")
+        cause = f"carries over {_listed(unknown)}, which the products table lacks"
+        remedy = "List it again, or an item may count as one unit. To write it off, count it as 0 then."
+        yield Problem(file, cause, remedy, value=site, kind="unlisted")
 
 
 def _listed(products: Collection[str]) -> str:

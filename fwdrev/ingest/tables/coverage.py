@@ -85,6 +85,18 @@ def check_road_pairs(case: Case, file: str, findings: Findings) -> None:
         findings.warnings.append(Problem(file, cause, f"The {case.settings.travel.metric} metric is used for them."))
 
 
+def unmeasured_customers(case: Case) -> set[str]:
+    """Those in a pair of places that the day may need, and that has neither a row nor coordinates."""
+    places: list[Place] = [*case.sites, *case.customers]
+    measurable = np.array([_has_coordinates(place) for place in places])
+    lost = np.zeros(len(places), bool)
+    for a, others in () if measurable.all() else _missing_pairs(case, measurable):
+        unknown = others[~(measurable[a] & measurable[others])]
+        lost[unknown] = True
+        lost[a] |= bool(len(unknown))
+    return {places[k].id for k in np.flatnonzero(lost) if k >= len(case.sites)}
+
+
 def _missing_pairs(case: Case, measurable: Mask) -> Iterator[tuple[int, NDArray[np.intp]]]:
     """For each place, the later places that could be next to it on a tour or a trunk trip, but have no row."""
     assert case.roads is not None

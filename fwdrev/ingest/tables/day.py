@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from ...model import Case, Customer, Settings
+from ...model.settled import settled
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..limits import MAX_CUSTOMERS
@@ -33,7 +34,7 @@ from .terms import TermLayers, Terms, read_standing_terms
 from .totals import warn_of_total_entries
 from .unused import point_to_ids, warn_of_unused
 from .view import DayTables
-from .week import week_of
+from .week import week_of, with_measured_legs
 from .weekly import by_week
 
 Result = TypeVar("Result")
@@ -95,7 +96,6 @@ def case_of(
     swapped = settle_coordinates(sites, customers, settings, has_roads="distances" in tables)
     roads = read("distances", lambda table: read_roads(table, set(sites.ids), customers.ids, loads, settings))
     findings.raise_errors()  # what follows would only echo these, as places without a location
-    usual = {row["id"]: Terms(row["earliest_min"], row["latest_min"]) for row in customers.records()} if book else {}
     terms = {
         "weekly": {name: Terms(hours=text) for name, text in weekly.items()},
         "customers": standing,
@@ -116,17 +116,19 @@ def case_of(
     findings.warnings.extend(implausible_figures(case, tables))
     check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
+    if book is not None and not findings.errors:
+        windows = {row["id"]: Terms(row["earliest_min"], row["latest_min"]) for row in customers.records()}
+        layers = TermLayers(windows, terms, calendar)
+        case = replace(case, week=week_of(case, book, found, layers, catalogue=catalogue, published=published))
     if roads is not None and not findings.errors:
-        check_road_pairs(case, tables["distances"].file, findings)
+        case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
+        check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)
     errors, warnings = judge_size(case, {name: table.file for name, table in tables.items()})
     findings.errors.extend(errors)
     findings.warnings.extend(warnings)
     findings.raise_errors()
     if "targets" in tables:
         case = replace(case, targets=read_targets(tables["targets"], case, catalogue))
-    if book is not None:
-        layers = TermLayers(usual, terms, calendar)
-        case = replace(case, week=week_of(case, book, found, layers, catalogue=catalogue, published=published))
     return case
 
 
@@ -171,9 +173,9 @@ def _customers(
     for row in rows.records():
         name = row["id"]
         if stated := [each[name] for each in terms if name in each]:
-            settled = Terms(row["earliest_min"], row["latest_min"])
+            final = Terms(row["earliest_min"], row["latest_min"])
             for later in stated:
-                settled = later.over(settled)
-            row |= settled.fields(calendar)
+                final = later.over(final)
+            row |= final.fields(calendar)
         customers.append(Customer(**row, **loads.get(name, {}), vehicle_types=access.get(name, ())))
     return tuple(customers)

@@ -25,12 +25,18 @@ def default_day(orders: Source | None, settings: Settings) -> dt.date:
 
 
 def rows_of_day(
-    source: Source, day: dt.date, settings: Settings, earlier: Mapping[str, Table], *, weekly: bool = False
+    source: Source,
+    day: dt.date,
+    settings: Settings,
+    earlier: Mapping[str, Table],
+    *,
+    weekly: bool = False,
+    has_more: bool = False,
 ) -> Table:
     """The rows dated `day`, and those without a date. Faults in other days' rows do not matter, so are not sought.
 
     `earlier` has the tables of sites and customers, whose ids tell a closing total from a row that counts. With
-    `weekly`, a date may be a day of the week.
+    `weekly`, a date may be a day of the week. `has_more` says that the day has rows besides those of `source`.
     """
     meanings = meanings_of(source, settings)
     for text, weekdays in days_by_text(text for text, dates in meanings.items() if weekly and not dates).items():
@@ -45,7 +51,7 @@ def rows_of_day(
         unreadable.remove(label)
         del meanings[label]
     if not meanings:
-        if not len(table) and table.schema.name == "orders":
+        if not (len(table) or has_more) and table.schema.name == "orders":
             table.findings.warnings.append(Problem(table.file, "has no rows, so there are no orders"))
         return table
 
@@ -74,7 +80,7 @@ def rows_of_day(
     table.warn(
         rows(blank), None, f"has no date, so it counts on every day{proviso}", "Give it a date if it is for one day."
     )
-    if not (sure or doubtful or unreadable) and table.schema.name != "stocks":
+    if not (sure or doubtful or unreadable or has_more) and table.schema.name != "stocks":
         dates = set().union(*meanings.values())
         span = f"{min(dates)}" if len(dates) == 1 else f"{min(dates)} to {max(dates)}"
         table.findings.warnings.append(Problem(table.file, f"has no {table.schema.name} for {day}, only for {span}"))

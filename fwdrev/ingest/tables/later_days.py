@@ -21,7 +21,7 @@ def later_day(date: dt.date, views: Mapping[str, View], case: Case, catalogue: C
     return LaterDay(
         date=date,
         stocks=() if stocks is None else tuple(_stocks(stocks, case, catalogue)),
-        fleet=None if fleet is None else _fleet(fleet, date, case),
+        fleet=None if fleet is None or not len(fleet) else _fleet(fleet, date, case),
     )
 
 

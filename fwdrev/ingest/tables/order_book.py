@@ -1,6 +1,7 @@
 """Which orders must go on the planned day, which may, and which go later."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -11,7 +12,7 @@ from ..formats.files import SETTINGS_FILE
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..problems import Problem
-from ..published import Published, PublishedInMemory
+from ..published import NothingPublished, Published
 from .calendar import working_days
 from .exactly_once import done_parts
 from .order_rows import Entry, OrderRows, entries_of
@@ -38,11 +39,13 @@ class OrderBook:
     open: list[Booked] = field(default_factory=list)
     waiting: list[Booked] = field(default_factory=list)
     fixed: list[Booked] = field(default_factory=list)  # for one later day
+    elsewhere: int = 0  # the orders that could have gone on the planned day, and are in another's plan
 
     def due_rows(self, name: str) -> Table:
         table, due = self.rows.views[name].table, self.rows.mask(name, ((each.entry, each.ids) for each in self.due))
         used = self.rows.mask(name, ((each.entry, each.ids) for each in (*self.open, *self.waiting, *self.fixed)))
-        table.note_left_out(~due & ~used, "of other days")
+        totals = table.findings.left_out.get(name, Counter())["the total"]
+        table.findings.note_left_out(name, "of other days", int((~due & ~used).sum()) - totals)
         table.where(due & self.rows.views[name].ranges.is_own).reject_overlong_rows()
         return table.where(due)
 
@@ -79,7 +82,7 @@ def read_order_book(
     }
     entries = entries_of(views, tables, found.days, standing=settings.schedule.standing_orders)
     rows = OrderRows(views, entries, read, products)
-    book = _sorted_out(rows, found.days, settings, published if found.tracks_orders else PublishedInMemory())
+    book = _sorted_out(rows, found.days, settings, published if found.tracks_orders else NothingPublished())
     rows.report_faults((each.entry for each in (*book.open, *book.waiting, *book.fixed)), "so that order waits")
     for own in (book.open, book.waiting, book.fixed):
         own[:] = [each for each in own if not rows.is_faulty(each.entry) and book.lines(each)]
@@ -91,6 +94,7 @@ def _sorted_out(rows: OrderRows, days: Sequence[dt.date], settings: Settings, pu
     entries = [each for each in rows.entries if each.earliest <= days[-1] and (each.is_flexible or each.date in days)]
     book = OrderBook(rows, [each for each in entries if each.latest >= day])
     done, out = done_parts(rows, entries, day, published), published.days()
+    book.elsewhere = sum(entry.earliest <= day <= entry.latest for entry in done)
     missed, stranded = list[tuple[Entry, Iterable[str], str]](), list[tuple[Entry, Iterable[str], str]]()
     for entry in entries:
         if not (ids := tuple(sorted(entry.parts.keys() - done.get(entry, ())))):

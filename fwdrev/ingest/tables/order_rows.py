@@ -147,13 +147,14 @@ def entries_of(
     for name, view in views.items():
         table, ranges = view.table, view.ranges
         is_todays = view.among(todays[name]) & ~ranges.is_own
-        totals = [text for text in table.distinct("customer")[1] if not text or is_total_label(text)]
+        totals = [text for text in table.distinct("customer")[1] if is_total_label(text)]
         is_total = table.text("customer").isin(totals).to_numpy(bool) & ~is_todays & ~ranges.is_own
         is_dated = (ranges.date != NO_DATE) & ~is_total & (ranges.is_own | (ranges.date != days[0].toordinal()))
         placed = [(is_dated, ranges.earliest, ranges.latest, ranges.date)]
+        is_named = ~is_total & ~table.is_blank("customer")
         for day in days if standing or "date" in table else days[:1]:
             ordinals = np.full(len(table), day.toordinal())
-            rows = is_todays if day == days[0] else view.recurring(day) & ~is_total
+            rows = is_todays if day == days[0] else view.recurring(day) & is_named
             placed.append((rows, ordinals, ordinals, ordinals))
         ids = table.text("order_id").mask(is_rounded(table, "order_id"), "")
         for rows, earliest, latest, date in placed:

@@ -32,6 +32,10 @@ class View:
     def on(self, day: dt.date) -> Table:
         return self.table.where(self.recurring(day) | (self.ranges.date == day.toordinal()))
 
+    def has_range_over(self, day: dt.date) -> bool:
+        ranges = self.ranges
+        return bool((ranges.is_own & (ranges.earliest <= day.toordinal()) & (day.toordinal() <= ranges.latest)).any())
+
     def among(self, rows: Table) -> Mask:
         """Where a sheet has a column for each day, several rows have one number."""
         is_dated_alike = self.table.text("date").isin(rows.distinct("date")[1]).to_numpy(bool)
@@ -51,13 +55,10 @@ class PlainRows:
     """A `Source` of the rows of a view that have no range."""
 
     view: View
-    day: dt.date
     is_dated: bool
 
     def date_texts(self) -> set[str]:
-        ranges, today = self.view.ranges, self.day.toordinal()
-        has_more = (ranges.is_own & (ranges.earliest <= today) & (today <= ranges.latest)).any()
-        return self.view.texts | ({self.day.isoformat()} if has_more and self.is_dated else set())
+        return self.view.texts
 
     def has(self, column: str, dates: Collection[str]) -> bool:
         return column in self.view.table
@@ -78,7 +79,12 @@ def view_of(source: Source, days: Sequence[dt.date], settings: Settings, *, week
     """The first of `days` is the planned one. A row with a range may be for it, whatever its date."""
     meanings, texts = meanings_of(source, settings), source.date_texts()
     elsewhere = {text for text, dates in meanings.items() if dates and dates.isdisjoint(days)}
-    table = source.table(None if ranged else texts - elsewhere)
+    try:
+        table = source.table(None if ranged else texts - elsewhere)
+    except InputError as error:  # where each day has a file
+        table = source.table({text for text in texts if days[0] in (meanings.get(text) or days)})
+        outcome = f"so only the rows dated {days[0]} are read"
+        table.findings.warnings.extend(replace(each, cause=f"{each.cause}, {outcome}") for each in error.problems)
     doubtful = [text for text, dates in meanings.items() if len(dates) > 1 and days[0] not in dates]
     rows = table.text("date").isin(list(set(doubtful) - elsewhere)).to_numpy(bool)
     table.warn(rows, "date", "could be several days, so it counts on none of the days ahead", SET_DAY_FIRST)

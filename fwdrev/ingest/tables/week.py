@@ -6,8 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...model import Case, Line
+from ...model.settled import settled
 from ...model.week import LaterDay, Week
+from ..problems import Findings, Problem
 from ..published import Published
+from .coverage import unmeasured_customers
 from .forecast import as_stocks_count, with_history_forecast, with_table_forecast
 from .later_days import later_day
 from .order_book import OrderBook
@@ -45,8 +48,21 @@ def week_of(
             for each in book.open
         ),
         waiting=tuple(map(book.order, book.waiting)),
+        elsewhere=book.elsewhere,
         digest=digest,
     )
+
+
+def with_measured_legs(case: Case, file: str, findings: Findings) -> Case:
+    """An open order waits if its tour would need a leg that neither the distances table nor the metric gives."""
+    due = {each.id for each in case.customers if each.deliver or each.collect}
+    lost = unmeasured_customers(settled(case, case.week.open)) - due
+    cause = "lacks rows to places that it may share a tour with, so its order waits"
+    remedy = "Add the rows, or give the places coordinates."
+    findings.warnings.extend(Problem(file, cause, remedy, value=name) for name in sorted(lost))
+    waiting = (*case.week.waiting, *(order for order in case.week.open if order.customer in lost))
+    still_open = tuple(order for order in case.week.open if order.customer not in lost)
+    return replace(case, week=replace(case.week, open=still_open, waiting=waiting))
 
 
 def _known_lines(book: OrderBook) -> Iterator[Line]:

@@ -30,7 +30,6 @@ _KINDS = (
     Product(id="bottles", units=1, kg=19, empty_kg=9),
     Product(id="tins", units=0.5, kg=9),
 )
-_PRODUCTS = tuple(replace(kind, id=f"{kind.id}-{brand}") for brand in range(1, 11) for kind in _KINDS)
 _TRUCKS = {  # customers for each, capacity, kg, cost per km, day cost, cost per hour
     "van": (55, 100, 1600, 0.5, 50, 21),
     "lorry": (21, 290, 5400, 0.85, 85, 26),
@@ -46,13 +45,17 @@ _PALLET_UNITS = 36
 _SITES_APART_KM, _TOWNS_PER_SITE, _SITES_PER_PLANT = 38, 6, 5
 
 
-def brewery(size: int, seed: int, *, ample: bool = False) -> Case:
-    """The same arguments give the same day. With `ample` every site is a plant with plenty, and no driver rests."""
+def brewery(size: int, seed: int, *, ample: bool = False, listed: int = 1, brands: int = 10) -> Case:
+    """The same arguments give the same day. With `ample` every site is a plant with plenty, and no driver rests.
+
+    The sites and their trucks are for `size` shops, and the case has `listed` times as many. A brand is four products.
+    """
     draw, settings = Random(f"brewery {size} {seed}"), Settings.model_validate(_SETTINGS)
     sites = tuple(_sites(max(round(math.sqrt(size / 12)), 2), ample))
     towns = [(site, _near(draw, site.x, site.y, 9 if k else 0)) for k in range(_TOWNS_PER_SITE) for site in sites]
-    shops, ordered, products = [], Counter[str](), {product.id: product for product in _PRODUCTS}
-    for number in range(size):
+    kinds = (replace(kind, id=f"{kind.id}-{brand}") for brand in range(1, brands + 1) for kind in _KINDS)
+    shops, ordered, products = [], Counter[str](), {product.id: product for product in kinds}
+    for number in range(size * listed):
         home, town = draw.choice(towns[number % len(sites) :: len(sites)])
         shops.append(shop := _shop(draw, f"C{number}", _near(draw, *town, 1.8), settings, products))
         ordered[home.id] += shop.deliver
@@ -70,7 +73,7 @@ def brewery(size: int, seed: int, *, ample: bool = False) -> Case:
         customers=tuple(shops),
         stocks=stocks,
         fleet=tuple(truck for site in sites for truck in _fleet(site, size / len(sites), ample)),
-        products=_PRODUCTS,
+        products=tuple(products.values()),
     )
 
 
@@ -125,7 +128,8 @@ def _shop(
 ) -> Customer:
     trade = draw.choices(_TRADES, [own.share for own in _TRADES])[0]
     units, spans, clock = draw.randint(*trade.units), draw.choice(trade.hours), settings.day.clock
-    chosen = draw.choices(_PRODUCTS, [1 / rank for rank in range(2, len(_PRODUCTS) + 2)], k=min(2 + units // 12, 8))
+    popularity = [1 / rank for rank in range(2, len(products) + 2)]
+    chosen = draw.choices(list(products.values()), popularity, k=min(2 + units // 12, 8))
     items = [math.ceil(units / len(chosen) / product.units) for product in chosen]
     lines = [
         Line(product.id, count, round(count * draw.uniform(0.4, 1.2)) if product.empty_kg else 0)

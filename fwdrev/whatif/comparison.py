@@ -100,18 +100,15 @@ class Comparison:
             )
 
     def _run_notes(self) -> Iterator[str]:
-        for outcome in self.outcomes:
-            own, baseline = outcome.total, self.baseline(outcome)
-            differences = []
-            if more := round(own.ordered - baseline.total.ordered):
-                differences.append(f"has orders for {_more_or_less(more)} on these days")
-            if more := round(own.depot_stock_change - baseline.total.depot_stock_change):
-                differences.append(f"adds {_more_or_less(more)} to its depots' stock")
+        for outcome in (each for each in self.outcomes if self.difference(each) is not None):
+            first = self.baseline(outcome)
+            own, other, differences = outcome.total, first.total, []
+            if round(own.ordered) != round(other.ordered):
+                differences.append(f"delivers {counted(round(own.ordered), 'unit')} against {round(other.ordered):,}")
+            if (change := round(own.depot_stock_change)) != (rival := round(other.depot_stock_change)):
+                differences.append(f"changes its depots' stock by {change:+,} against {rival:+,}")
             if differences:
-                yield (
-                    f"Against {baseline}, {outcome} {' and '.join(differences)}."
-                    " The change in cost makes no allowance for that."
-                )
+                yield f"Beside {first}, {outcome} {' and '.join(differences)}. The change in cost does not allow for that."
 
     def _doubt_notes(self) -> Iterator[str]:
         pairs = [pair for pair in itertools.combinations(self.outcomes, 2) if is_in_doubt(*pair)]
@@ -174,10 +171,6 @@ def _undone(figures: Figures) -> Iterator[str]:
         yield f"falls {figures.shortfall_units:,} short of the empties required"
     if figures.overflow_units:
         yield f"leaves {counted(figures.overflow_units, 'unit')} of empties above the yards' limits"
-
-
-def _more_or_less(units: int) -> str:
-    return f"{counted(abs(units), 'unit')} {'more' if units > 0 else 'less'}"
 
 
 def _sentence(text: str) -> str:

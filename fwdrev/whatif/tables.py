@@ -11,8 +11,7 @@ from ..ingest.writing import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
 from .figures import Figures
 
-_TRUCK_HEADINGS = ("wages", "trucks", "paid h", "waiting h")
-_RUN_HEADINGS = ("fill rate", "overflow", "depot stock")
+_PARTS_OF_COST = ("fixed", "distance", "trunk", "site cost", "wages")
 _NOTE_WIDTH = 100
 
 
@@ -22,17 +21,22 @@ def cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
     change = "" if difference is None else f"{difference:+z,.2f}"
     if change and is_in_doubt(outcome, comparison.baseline(outcome)):
         change += "?"
-    row = day_cells(comparison, outcome.total)
+    row = _cells(comparison, outcome.total)
     return {"cost": row["cost"], "change": change} | row
 
 
 def day_cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
+    """One day of a run."""
+    return {name: cell for name, cell in _cells(comparison, figures).items() if name not in _PARTS_OF_COST}
+
+
+def _cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
     row = {
         "cost": f"{figures.cost:,.2f}",
         "fixed": f"{figures.fixed_cost:,.2f}",
         "distance": f"{figures.distance_cost:,.2f}",
         "trunk": f"{figures.trunk_cost:,.2f}",
-        "sites": f"{figures.day_cost:,.2f}",
+        "site cost": f"{figures.day_cost:,.2f}",
         "wages": f"{figures.trucks_cost:,.2f}",
         "trucks": f"{figures.trucks:,}",
         "paid h": f"{figures.paid_hours:,.1f}",
@@ -47,10 +51,13 @@ def day_cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
         "depot stock": f"{figures.depot_stock_change:+z,.0f}",
         "gap": gap_text(figures),
     }
-    shown = {"short": comparison.has_stock_by_product, "sites": comparison.has_day_costs}
-    shown |= dict.fromkeys(_TRUCK_HEADINGS, comparison.has_truck_rules) | dict.fromkeys(
-        _RUN_HEADINGS, comparison.is_run
-    )
+    shown = {
+        "short": comparison.has_stock_by_product,
+        "site cost": comparison.has_day_costs,
+        **dict.fromkeys(("wages", "trucks"), comparison.has_truck_rules),
+        **dict.fromkeys(("paid h", "waiting h"), comparison.has_truck_rules and not comparison.is_run),
+        **dict.fromkeys(("fill rate", "overflow", "depot stock"), comparison.is_run),
+    }
     return {name: cell for name, cell in row.items() if shown.get(name, True)}
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import replace
 
 from fwdrev.model import StopLine
+from fwdrev.model.notes import LOW_STOCK
 from fwdrev.model.plan import Deferred, RunOut, SiteOutlook, Target
 from tests.builders import DATE, edited
 from tests.dispatch.days import town
@@ -29,16 +30,18 @@ def town_ahead(**settings):
         sites=(case.sites[0], replace(case.sites[1], max_full=1900)),
         stocks=(case.stocks[0], replace(case.stocks[1], full_target=1200)),
     )
+    both = RunOut(quantity=300, cause="trunk_trucks"), RunOut(quantity=100, cause="site_trucks")
     outlook = (
         later("P", WED, trunk_trucks=2, closing=900),
         later("P", THU, closing=50),
         later("P", FRI, runs_out=[RunOut(quantity=50, cause="plants")]),
         later("D", WED, 1500, 500, trunk_trucks=2, recoveries=1, closing=1000, closing_empties=77),
-        later("D", THU, 1300, 0, runs_out=[RunOut(quantity=300, cause="trunk_trucks")]),
+        later("D", THU, 1300, 0, runs_out=both),
         later("D", FRI, 20, 20, runs_out=[RunOut(quantity=20, cause="trunk_trucks")]),
     )
     return case, edited(
         plan,
+        notes=(f"{LOW_STOCK}D closes below its full_target: 1,130 of 1,200.",),
         status="optimal",
         outlook=outlook,
         targets=(Target(site="D", quantity=1130),),

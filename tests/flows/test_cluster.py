@@ -193,6 +193,14 @@ def test_variants_are_spread_and_come_back_in_order(cluster, tmp_path):
     assert [record["cost"] for record in json.loads(run.stdout)] == pytest.approx([local, local - 150, local + 200])
 
 
+@pytest.mark.usefixtures("prefect_server")
+def test_variants_are_played_side_by_side_each_with_its_own_stock(cluster, tmp_path):
+    days = "--from", "2036-12-01", "--to", "2036-12-02"
+    run = run_command(tmp_path, cluster, "compare", "case", *days, "--vary", "stocks.S1.full=0,900", "--json", "-")
+    assert run.stderr.count("jobs 2, workers 2") == 2
+    assert [[day["replenishments"] for day in row["days"]] for row in json.loads(run.stdout)] == [[2, 0], [1, 0]]
+
+
 def test_an_interrupt_brings_back_the_best_so_far(cluster):
     case, interrupt = towns(2, 150, cluster.address), threading.Event()
     with ThreadPoolExecutor() as pool:

@@ -82,7 +82,7 @@ def test_one_day_adds_its_day_costs_to_the_cost_and_to_the_bound():
     record = json.loads(as_json(comparison))[1]
     assert [record[name] for name in ("cost", "day_cost", "lower_bound", "gap")] == [200, 60, 180, 0.1]
     assert (record["difference"], record["difference_in_doubt"]) == (60, False)
-    assert "sites" in as_text(comparison).splitlines()[0].split()
+    assert "trunk  site cost" in as_text(comparison)
     assert "day costs: 60.00" in as_html(comparison)
 
 
@@ -94,10 +94,18 @@ def test_a_run_shows_its_days_and_their_sum():
     rows = variants("trunk.count=1,2", case=DAY)
     comparison = Comparison(rows, [good, [good[0], Figures.of(tuesday, poor)]], is_run=True)
     text, page = " ".join(as_text(comparison).split()), as_html(comparison)
-    assert "485.00 50.00 20.00 375.00 40.00 1 1 0 1 50.0% 3 +90 partial" in text
+    assert "485.00 1 1 0 1 50.0% 3 +90 partial" in text
     assert "1 1 360.00 200.00 80.00 0.00 80.00 4 0 0 0 100.0% 0 -20 0.00%" in text
     assert "2 2 665.00 150.00 60.00 375.00 80.00 3 1 0 1 75.0% 3 +80 partial" in text
-    assert "Against row 1 (trunk.count=1), row 2 (trunk.count=2) adds 100 units more to its depots' stock." in text
     assert "<td>50.0%</td><td>3</td><td>+90</td>" in page
     assert "<td>75.0%</td><td>3</td><td>+80</td>" in page
     assert "proven the cheapest" not in page
+
+
+def test_runs_that_did_different_work_say_so():
+    usual = Figures.of(DAY, PLAN)
+    comparison = Comparison(
+        variants("trunk.count=1,2"), [[usual], [replace(usual, ordered=25, depot_stock_change=90)]], is_run=True
+    )
+    [note] = comparison.notes()
+    assert "row 2 (trunk.count=2) delivers 25 units against 20 and changes its depots' stock by +90 against -10" in note

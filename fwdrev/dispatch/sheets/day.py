@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Self
 
 from ...model import Case, Customer, Overflow, Place, Plan, Shortfall, ShortLine, Site
-from ...model.notes import LONG_WAIT, NO_BREAK, long_waits
+from ...model.notes import LONG_WAIT, LOW_STOCK, NO_BREAK, long_waits
 from ...model.plan import Overdraft
 from ...model.truck_figures import truck_days
 from ..wording import Words, catalogue
@@ -48,7 +48,7 @@ class Day:
         self.stocks_up = bool(plan.targets or plan.outlook)  # so what is spare on a trunk truck is for later days
         self.no_orders = _lack_of_orders(case, self.words)
         said_at_the_top = [catalogue("en")["phrases"][phrase] for phrase in ("no_orders", "only_returns")]
-        alerted = LONG_WAIT, NO_BREAK
+        alerted = LONG_WAIT, NO_BREAK, LOW_STOCK
         self.notes = [note for note in plan.notes if note not in said_at_the_top and not note.startswith(alerted)]
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = lanes_of(plan, self.sites)

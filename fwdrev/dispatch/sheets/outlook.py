@@ -87,7 +87,7 @@ def _planned(day: Day, sheet: SiteSheet) -> SiteDay:
     recoveries = sheet.of_kind("recovery_in" if is_plant else "recovery_out")
     return SiteDay(
         date=day.plan.date,
-        ordered=sheet.units("loaded") - sheet.units("brought_back"),
+        ordered=sheet.account.loaded - sheet.account.brought_back,
         forecast=0,
         trunk_trucks=sum(len(own.lane.trips) for own in supplies if own.lane),
         recoveries=sum(len(own.lane.trips) for own in recoveries if own.lane),
@@ -101,6 +101,8 @@ def _later(day: Day, row: SiteOutlook) -> SiteDay:
     products = day.case.product_by_id
     known = next((later for later in day.case.week.days if later.date == row.date), None)
     targets = [(own.product, own.full_target) for own in known.stocks if own.site == row.site] if known else []
+    stock = room_of(((own.product, own.quantity) for own in row.runs_out if own.cause != "site_trucks"), products)
+    trucks = sum(own.quantity for own in row.runs_out if own.cause == "site_trucks")
     return SiteDay(
         date=row.date,
         ordered=row.ordered,
@@ -110,7 +112,7 @@ def _later(day: Day, row: SiteOutlook) -> SiteDay:
         closing=row.closing,
         closing_empties=row.closing_empties,
         safety_stock=room_of(targets, products) if known else day.case.stock_by_site[row.site].full_target,
-        lacking=room_of(((own.product, own.quantity) for own in row.runs_out), products),
+        lacking=max(stock, trucks),  # what is not there needs no truck
     )
 
 

@@ -8,26 +8,29 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from ..formats.files import SETTINGS_FILE
+from ..formats.files import SETTINGS_FILE, files_named
 from ..problems import STUB, Findings, quoted, refusal
+from ..tables.ranges import BOUNDS
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.spans import week_of
 from .assembling import assembled
 from .exports import Column, Export, exports_in
-from .guessing import day_columns, guess_roles
+from .guessing import day_columns, guess_roles, known_title
 from .orders import Demand, draft_demand
 from .outline import Outline, examples
 from .supply import draft_supply
 
 _START_HOUR, _END_HOUR = 6, 18
+_DAYS_AHEAD = 4
 
 
 def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
     """Only reads. The settings name each file as if it lay in the case folder, which holds `names_taken` too."""
     findings = Findings()
     exports: list[Export] = []
-    for path in paths:
+    forecasts = files_named("forecast", list(paths))  # read by its name, and too like stocks or orders to guess at
+    for path in (path for path in paths if path not in forecasts):
         with findings.collecting():
             exports.extend(export for export in exports_in(path, findings) if export.columns)
     if not exports or any(problem.row is None for problem in findings.errors):  # a faulty row can be mended later
@@ -45,6 +48,8 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
         outline.set("tables.orders", "ignore", demand.kinds.implied, "other columns or tables say the same")
     _draft_day(outline, demand)
     _draft_input(outline, demand, findings)
+    if forecasts or any(known_title("orders", name, demand.lines) for name in BOUNDS):
+        outline.set("lookahead", "days", _DAYS_AHEAD, guess="working days in view, for a forecast or ranges of days")
     for export in roles.spare:
         if export.grid.header == demand.lines.grid.header:
             remedy = "A table comes from one file, so put its rows below those, or on another sheet of one workbook."

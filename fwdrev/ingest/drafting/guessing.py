@@ -40,6 +40,11 @@ def ranked(clue: Clue, columns: Iterable[Column], known: str | None = None, name
     return sorted((column for column in merits if merits[column] > 0), key=lambda column: -merits[column])
 
 
+def needs_no_guess(table: str, column: Column) -> bool:
+    """It has the very name of a column that is never guessed, so it is not one of the others."""
+    return folded(column.title) in map(folded, set(SCHEMAS[table].names()) - CLUES[table].keys())
+
+
 def guess_columns(table: str, export: Export, taken: Collection[Column] = ()) -> Columns:
     """A column goes to the name that it suits best."""
     offers = [
@@ -48,7 +53,7 @@ def guess_columns(table: str, export: Export, taken: Collection[Column] = ()) ->
         if name in SCHEMAS[table].names()
         for known in [known_title(table, name, export)]
         for column in export.columns
-        if column not in taken
+        if column not in taken and not needs_no_guess(table, column)
     ]
     found: Columns = {}
     for merit, name, column in sorted(offers, key=lambda offer: -offer[0]):

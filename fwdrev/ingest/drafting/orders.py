@@ -21,6 +21,7 @@ from .guessing import (
     likeliest_customer,
     located_by,
     matching_column,
+    needs_no_guess,
     ranked,
 )
 from .lines import LineKinds, carried_down, line_kinds, state_kinds
@@ -151,6 +152,7 @@ def _settle_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
 def _note_rivals(outline: Outline, name: str, lines: Export, columns: Columns) -> bool:
     against = clues.CLUES["orders"][name].against
     free = [column for column in lines.columns if column not in columns.values() and not column.says(against)]
+    free = [column for column in free if not needs_no_guess("orders", column)]
     rivals = ranked(clues.CLUES["orders"][name], free)[:3] if name in columns else []
     for column in rivals:
         outline.offer("columns.orders", name, column.title, f"the other choice; it holds {examples(column)}")

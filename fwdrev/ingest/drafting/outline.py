@@ -26,6 +26,7 @@ _ORDER = [
     "service",
     "vehicle",
     "stock",
+    "lookahead",
     "input",
     *(f"{kind}.{table}" for table in _TABLES for kind in ("tables", "columns")),
 ]

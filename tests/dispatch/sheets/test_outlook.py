@@ -121,12 +121,12 @@ def test_the_other_pages_lead_to_it_and_claim_nothing_for_later_days(pooled):
 def test_a_trunk_load_says_which_part_is_for_later_days(pooled, by_product):
     assert "Of it, for later days 1,130" in " ".join(pdf_pages(pooled / "site-P.pdf"))
     assert "(1 truck; 1,130 units for later days)" in page_text(pooled / "site-D.html")
-    assert_in_order(page_text(by_product / "site-D.html"), "truck 2 of 2", "Items Later days", "1 × 20 20 20")
+    assert_in_order(page_text(by_product / "site-D.html"), "truck 2 of 2", "Items Later", "1 × 20 20 20")
 
 
 def test_a_missed_safety_stock_is_a_remark_on_that_sites_sheet(pooled, by_product):
     assert_in_order(page_text(pooled / "site-D.html"), "No exceptions", "below the safety stock, by 70 units")
-    assert "safety stock" not in page_text(pooled / "site-P.html")
+    assert not re.search("safety stock|full_target", page_text(pooled / "site-P.html"))
     assert_in_order(page_text(by_product / "site-D.html"), "safety stock, by 4 × Can tray", "4 below safety stock")
 
 

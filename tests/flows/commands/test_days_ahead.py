@@ -33,6 +33,15 @@ def test_check_shows_the_days_in_view(fwdrev, tmp_path):
     assert (week["open"], week["days"][0]["basis"]) == ({"orders": 2, "units": 75}, "table")
 
 
+def test_init_drafts_a_case_that_looks_ahead(fwdrev, tmp_path):
+    exports = write_tables(one_van(tmp_path / "exports"), stocks="site,full,produced,full_target\nP,5000,70,90\n")
+    said = fwdrev("init", tmp_path / "case", "--from", exports).out
+    settings = (tmp_path / "case" / "settings.toml").read_text()
+    assert "[lookahead]\ndays = 4" in settings
+    assert "is not used" not in said
+    assert "earliest_date" not in settings and "produced" not in settings
+
+
 def test_an_order_goes_a_day_early_and_only_then(fwdrev, tmp_path):
     folder = one_van(tmp_path / "case")
     arguments = "plan", folder, "--from", FIRST, "--to", SECOND, "--direct"

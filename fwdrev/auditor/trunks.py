@@ -105,7 +105,7 @@ def spare_room(evidence: Evidence) -> Iterator[str]:
         for name, book in books.at(trip.destination).items():
             pallet = Items({name: _product(evidence, name).pallet})
             wanted, kept = (asked.get((site, name), Target(site=site)) for site in (trip.destination, trip.origin))
-            is_wanted = wanted.next_need if trip.destination in with_needs else book.loaded.total > book.loaded.frozen
+            is_wanted = wanted.next_need if trip.destination in with_needs else book.loaded.total
             source = books.of(trip.origin, name)
             can_be_spared = min(source.left_early, source.left - max(kept.quantity, kept.next_need)) >= pallet[name]
             has_room = books.room(pallet) <= free + _ROUNDING

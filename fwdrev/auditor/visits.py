@@ -91,8 +91,7 @@ def _units_not_short(evidence: Evidence, customer: Customer, due: Units) -> int:
 
 
 def whole_order(evidence: Evidence, customer: Customer) -> tuple[int, float]:
-    """The most units and kg, either way, that frozen tours leave to do. Whether it is split goes by these, short lines
-    included."""
+    """The most units and kg, either way, that frozen tours leave to do, short lines included."""
     if customer.lines:
         orders = [evidence.orders[customer.id, side] for side in SIDES]
         units = max(whole_units(own.room(own.left_by_frozen)) for own in orders)
@@ -119,6 +118,9 @@ def _needless_visits(evidence: Evidence, rule: LoadRule, customer: Customer, due
         yield f"{customer.id} takes no visit, but is listed for {count}."
     elif count > 1:
         units, kg = whole_order(evidence, customer)
+        if customer.lines and customer.id in evidence.short:
+            orders = [evidence.orders[customer.id, side] for side in SIDES]
+            units, kg = max(whole_units(own.room(own.due)) for own in orders), max(own.kg(own.due) for own in orders)
         if able := [truck for truck in rule.callers(customer) if surely_takes(truck, units, kg)]:
             yield (
                 f"{customer.id} is listed for {count} visits,"

@@ -223,10 +223,14 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         "stock",
         "Customers of {sites} lack it too, and would get a share. Add what they lack as well.",
     ),
+    "products_short_too": (
+        "stock",
+        "Other products are short too. Add what they lack as well, or they may take its room on the trunk trucks.",
+    ),
     "product_not_in_time": ("stock", "The tour must leave before more can be loaded, at {arrival}."),
-    "product_needs_trunk": ("stock", "{plant} has {spare:,} left, but no trunk truck to bring them."),
-    "product_needs_pallet": ("stock", "{plant} has {spare:,} left, which is less than a pallet of {pallet:,}."),
-    "product_convoy_left": ("stock", "{plant} has {spare:,} left, but the trunk trucks have gone."),
+    "product_needs_trunk": ("stock", "{plant} could spare {spare:,}, but has no trunk truck to bring them."),
+    "product_needs_pallet": ("stock", "{plant} could spare {spare:,}, which is less than a pallet of {pallet:,}."),
+    "product_convoy_left": ("stock", "{plant} could spare {spare:,}, but the trunk trucks have gone."),
     "trunk_count": (
         "stock",
         "Too few trunk trucks: count under [trunk] is {count}. Raise it to {enough}, and it is no limit today.",

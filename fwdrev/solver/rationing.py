@@ -4,41 +4,30 @@ While the search decides who is served from where, a short line keeps its room a
 their fair shares then gives a day without shortage, which is searched like any other.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model import Line, ShortLine
-from ..model.accounts import stock_lines
 from ..model.causes import unpack
-from ..model.products import bulk_of
-from .problem.day import Day, Short, with_orders
-from .problem.goods import Goods, products_of
+from .problem.day import Day, Short, with_cut_orders
+from .problem.order_book import OrderBook, Places, all_calls, goods_of
 from .problem.routes import Draft, Route, by_truck, drive
 from .problem.solution import Solution, complete, places
-from .problem.supply import Placed, Supply, Trips, supply_for
+from .problem.supply import Supply, Trips, supply_for
 from .problem.supply.choice import topped_up
 from .problem.supply.outcome import supplied
 from .problem.supply.shares import Pool, granted, is_fair, pools
 from .problem.trunks import any_trucks
-from .problem.visits import Call
-from .runtime.arrays import Bools, Ints, ints
+from .runtime.arrays import ints
 
 
 class Ration(NamedTuple):
-    """Its arrays are in the numbers of the day with whole orders."""
-
-    day: Day  # with the cut ones
-    number_of: Ints  # by visit, its number there; -1 if nothing is left of it
-    items: Ints  # by line
-    site_of: Ints  # by visit, as the shares took them to be
-    is_early: Bools
-    trips: Trips
+    day: Day  # with the cut orders
+    trips: Trips  # that would bring them
 
 
 class Rationed(NamedTuple):
@@ -46,211 +35,166 @@ class Rationed(NamedTuple):
     solution: Solution
 
     @property
+    def left_out(self) -> int:
+        return len(all_calls(self.ration.day)) - sum(len(route.visits) for route in self.solution.routes)
+
+    @property
     def rank(self) -> tuple[list[int], int, int, float]:
         """The lowest is the best, whatever the orders were cut to. It is fairer to share than to leave a visit out."""
         problem, solution = self.ration.day.problem, self.solution
-        is_made = places(problem, solution.routes)[0] >= 0
-        served = np.bincount(problem.visits.tier, problem.visits.worth * is_made)
-        left_out = int((~is_made).sum())
-        return (-ints(served)).tolist(), left_out, solution.shortfall, solution.objective * problem.money_unit
+        worth = problem.visits.worth * (places(problem, solution.routes)[0] >= 0)
+        served = np.bincount(problem.visits.tier, worth, len({who.priority for who in self.ration.day.case.customers}))
+        return (-ints(served)).tolist(), self.left_out, solution.shortfall, solution.objective * problem.money_unit
+
+    @property
+    def day(self) -> Day:
+        """With each short line at the site that serves it in the end."""
+        book = OrderBook(self.ration.day, Places.of(self.ration.day, self.solution.routes))
+        return replace(self.ration.day, short=book.shorts(book.going))
 
 
 class Rationing:
     def __init__(self, whole: Day) -> None:
         assert whole.problem.shelves
-        self._whole, self._problem, self._shelves = whole, whole.problem, whole.problem.shelves
+        self._whole, self._shelves, self._trunk = whole, whole.problem.shelves, whole.problem.trunk
 
     def is_needed(self, solution: Solution) -> bool:
         """Whether it has short lines, or would have if it made every visit."""
-        if solution.has_short_lines or not solution.unserved:
+        if solution.has_short_lines or not (solution.unserved or self._whole.impossible):
             return solution.has_short_lines
-        placed = self._shelves.placed(*self._with_the_rest(solution), self._problem.visits.tier)
-        return bool(supply_for(self._shelves, self._problem.trunk, placed, "quick", solution.trips).missing)
+        book = OrderBook(self._whole, _with_the_rest(self._whole, Places.of(self._whole, solution.routes)))
+        return bool(supply_for(self._shelves, self._trunk, book.placed, "quick", solution.trips).missing)
 
     def of(self, solution: Solution) -> Rationed:
         """Of the whole day. Every short line of the result is needed and fair."""
-        return self._settled(*places(self._problem, solution.routes), solution.routes, None, solution.trips)
+        return self._settled(self._whole, solution.routes, solution.trips)
 
     def hopeful(self, solution: Solution) -> Ration:
-        """With shares for the visits that it leaves unserved too, as the smaller loads may leave room for them."""
-        return self._ration(*self._with_the_rest(solution), solution.trips)
+        """With shares for the visits that it leaves out too, as smaller loads may make them possible."""
+        where = Places.of(self._whole, solution.routes)
+        return self._for_the_possible(self._whole, _with_the_rest(self._whole, where), solution.trips)
 
     def as_before(self) -> Ration | None:
         """The previous plan's short lines, if it had any and they are still needed and fair."""
-        whole, shelves, lines = self._whole, self._shelves, self._shelves.lines
-        if whole.rerun is None or not whole.rerun.previous.short_lines:
+        if not (short := self._previous_shorts()):
             return None
-        short, items = Counter[tuple[str, str]](), lines.deliver.copy()
-        for line in whole.rerun.previous.short_lines:
-            short[line.customer, line.product] += line.quantity
-        for k in reversed(range(len(items))):
-            key = whole.case.customers[whole.calls[lines.visit[k]].position].id, shelves.names[lines.product[k]]
-            lack = min(short[key], int(items[k]))
-            items[k], short[key] = items[k] - lack, short[key] - lack
-        site_of, is_early = self._previous_places()
-        cut = shelves.placed(site_of, is_early, self._problem.visits.tier)._replace(deliver=items)
-        supply = supply_for(replace(shelves, may_be_short=False), self._problem.trunk, cut, "quick")
+        whole, lines = self._whole, defaultdict[int, list[Line]](list)
+        for own in short:
+            lines[own.position].append(Line(self._shelves.names[own.product], -own.items, 0))
+        due = ((who, whole.history.due(whole.case, whole.case.customers[who]).items) for who in lines)
+        cut = {who: [goods_of(whole, who, [*items, *lines[who]])] for who, items in due}
+        day = replace(with_cut_orders(whole, cut), short=short)
+        book, strict = OrderBook(day, _previous_places(day)), replace(self._shelves, may_be_short=False)
+        supply = supply_for(strict, self._trunk, book.placed._replace(deliver=book.going[book.is_made]), "quick")
         trips = supply.replenishments, supply.recoveries
-        is_right = supply.is_valid and self._is_fair(items, site_of, is_early, trips)
-        return self._cut_to(items, site_of, is_early, trips) if is_right else None
+        return Ration(day, trips) if supply.is_valid and self._is_right(book, trips) else None
 
     def for_previous_tours(self) -> Ration:
-        return self.as_before() or self._ration(*self._previous_places(), ((), ()))
-
-    def day_of(self, rationed: Rationed) -> Day:
-        """With each short line at the site that serves it in the end."""
-        ration, solution = rationed
-        return replace(ration.day, short=self._shorts(ration.items, *self._places(ration, solution.routes)))
+        return self.as_before() or self._for_the_possible(self._whole, _previous_places(self._whole), ((), ()))
 
     def checked(self, ration: Ration, solution: Solution) -> Rationed:
         """The solution of a cut day if its short lines are still needed and fair; else its tours, shared out afresh."""
-        site_of, is_early = self._places(ration, solution.routes)
-        if self._is_right(ration, solution):
+        if self._is_right(OrderBook(ration.day, Places.of(ration.day, solution.routes)), solution.trips):
             return Rationed(ration, solution)
-        return self._settled(site_of, is_early, solution.routes, ration, solution.trips)
+        return self._settled(ration.day, solution.routes, solution.trips)
 
-    def carried_over(self, routes: Sequence[Route], source: Ration | None, target: Ration) -> list[Route]:
-        """Those that work in the target's day. Without a source they are of the whole day."""
-        day, number_of = source.day if source else self._whole, target.number_of
-        number_of = number_of[source.number_of >= 0] if source else number_of
-        fleets = {(fleet.vehicle, fleet.keeps): number for number, fleet in enumerate(target.day.problem.fleets)}
-        drafts = []
-        for truck in by_truck(routes):
-            rank = 0
-            for route in truck:
-                old, visits = (
-                    day.problem.fleets[route.fleet],
-                    [k for k in number_of[list(route.visits)].tolist() if k >= 0],
-                )
-                fleet = fleets.get((old.vehicle, old.keeps), fleets.get((old.vehicle, -1)))
-                if visits and fleet is not None:
-                    drafts.append(Draft(fleet, visits, rank, not route.early))
-                    rank += 1
-        return drive(target.day.problem, drafts)
-
-    def _settled(
-        self, site_of: Ints, is_early: Bools, routes: Sequence[Route], source: Ration | None, trips: Trips
-    ) -> Rationed:
+    def _settled(self, day: Day, routes: Sequence[Route], trips: Trips) -> Rationed:
         """New loads can change a tour's wave or break it, and so the shares again. If that does not come to rest,
         trucks stay at home until it does."""
-        seen = set[bytes]()
+        seen = set[object]()
         while True:
-            ration = self._ration(site_of, is_early, trips)
-            problem, routes, source = ration.day.problem, self.carried_over(routes, source, ration), ration
-            solution = complete(problem, routes, any_trucks(problem.trunk), ration.trips)
-            if solution is not None and self._is_right(ration, solution):
+            ration = self._ration(OrderBook(day, Places.of(day, routes)), trips)
+            day, routes = ration.day, carried_over(routes, day, ration.day)
+            solution = complete(day.problem, routes, any_trucks(day.problem.trunk), ration.trips)
+            if solution is not None and self._is_right(OrderBook(day, Places.of(day, routes)), solution.trips):
                 return Rationed(ration, solution)
-            site_of, is_early = self._places(ration, routes)
-            if (key := site_of.tobytes() + is_early.tobytes()) in seen:
-                routes = [route for truck in by_truck(routes)[:-1] for route in truck]
-                site_of, is_early = self._places(ration, routes)
-                site_of = np.where(ration.number_of < 0, -1, site_of)
+            if (key := (day.short, tuple(routes))) in seen:
+                day, routes = day if routes else self._whole, [route for own in by_truck(routes)[:-1] for route in own]
             seen.add(key)
 
-    def _places(self, ration: Ration, routes: Sequence[Route]) -> tuple[Ints, Bools]:
-        """By visit of the whole day. One that nothing is left of stays where its share was worked out."""
-        site_of, is_early, kept = ration.site_of.copy(), ration.is_early.copy(), ration.number_of >= 0
-        site_of[kept], is_early[kept] = places(ration.day.problem, routes)
-        return site_of, is_early
+    def _for_the_possible(self, day: Day, where: Places, known: Trips) -> Ration:
+        """No share goes to a customer whom no truck could serve even so."""
+        ration = self._ration(OrderBook(day, where), known)
+        hopeless = {call.position for call in ration.day.impossible}
+        is_hopeless = np.array(
+            [k >= day.problem.size and own.position in hopeless for k, own in enumerate(all_calls(day))]
+        )
+        if not (where.site[is_hopeless.astype(bool)] >= 0).any():
+            return ration
+        return self._ration(OrderBook(day, where._replace(site=np.where(is_hopeless, -1, where.site))), known)
 
-    @cached_property
-    def _nearest_site(self) -> Ints:
-        problem = self._problem
-        km = np.full((problem.site_count, problem.size), np.inf)
-        for site, visits in enumerate(problem.reach):
-            km[site, visits] = np.minimum(problem.travel.legs(site, problem.visits.place[visits])[0], 1e12)
-        return ints(km.argmin(axis=0))
+    def _ration(self, book: OrderBook, known: Trips) -> Ration:
+        supply, items = supply_for(self._shelves, self._trunk, book.placed, "fair", known), book.ordered.copy()
+        items[book.is_made] = granted(book.placed, self._pools(book, supply))
+        return Ration(book.cut_to(items), (supply.replenishments, supply.recoveries))
 
-    def _with_the_rest(self, solution: Solution) -> tuple[Ints, Bools]:
-        site_of, is_early = places(self._problem, solution.routes)
-        return np.where(site_of < 0, self._nearest_site, site_of), is_early
-
-    def _previous_places(self) -> tuple[Ints, Bools]:
-        """A visit that was on no tour is where its short lines were, or else at its nearest site."""
-        whole, problem, number = self._whole, self._problem, self._problem.travel.site_index
-        assert whole.rerun
-        lacked = {line.customer: line for line in whole.rerun.previous.short_lines}
-        site_of, is_early = self._nearest_site.copy(), np.zeros(problem.size, np.bool_)
-        for visit, call in enumerate(whole.calls):
-            tour = whole.history.open_tours[call.previous_tour] if call.previous_tour >= 0 else None
-            line = lacked.get(whole.case.customers[call.position].id)
-            if (source := tour or line) and (site := number.get(source.site, -1)) >= 0 and visit in problem.reach[site]:
-                site_of[visit], ready_min = site, problem.sites.ready[site]
-                was_early = tour.depart_min < ready_min if tour else line and _was_too_early(line)
-                is_early[visit] = was_early and problem.sites.opens[site] < ready_min
-        return site_of, is_early
-
-    @cached_property
-    def _had(self) -> Ints:
-        """By line."""
-        whole, lines, had = self._whole, self._shelves.lines, Counter[tuple[str, str]]()
-        for stop in (stop for tour in whole.history.tours for stop in tour.stops):
-            had.update({(stop.customer, name): items for name, items, _ in stock_lines(stop, by_product=True)})
-        customers = (whole.case.customers[whole.calls[visit].position].id for visit in lines.visit.tolist())
-        return ints([had[key] for key in zip(customers, (self._shelves.names[k] for k in lines.product), strict=True)])
-
-    def _is_right(self, ration: Ration, solution: Solution) -> bool:
-        return self._is_fair(ration.items, *self._places(ration, solution.routes), solution.trips)
-
-    def _is_fair(self, items: Ints, site_of: Ints, is_early: Bools, trips: Trips) -> bool:
+    def _is_right(self, book: OrderBook, trips: Trips) -> bool:
         """With whatever more the trunk trucks could bring."""
-        shelves, is_made = self._shelves, site_of[self._shelves.lines.visit] >= 0
-        placed = shelves.placed(site_of, is_early, self._problem.visits.tier)
-        supply = topped_up(shelves, self._problem.trunk, placed, shelves.totals(placed), trips)
-        is_whole = (items == shelves.lines.deliver)[~is_made].all()
-        return bool(is_whole) and is_fair(placed, self._pools(placed, site_of, supply), items[is_made])
+        supply = topped_up(self._shelves, self._trunk, book.placed, self._shelves.totals(book.placed), trips)
+        is_whole = (book.going == book.ordered)[~book.is_made].all()
+        return bool(is_whole) and is_fair(book.placed, self._pools(book, supply), book.going[book.is_made])
 
-    def _pools(self, placed: Placed, site_of: Ints, supply: Supply) -> list[Pool]:
-        visits, held = self._shelves.lines.visit, supplied(self._shelves, supply.replenishments)
-        is_made = site_of[visits] >= 0
-        return list(pools(placed, self._problem.visits.place[visits[is_made]], self._had[is_made], held, supply.left))
+    def _pools(self, book: OrderBook, supply: Supply) -> list[Pool]:
+        held = supplied(self._shelves, supply.replenishments)
+        return list(pools(book.placed, book.customer, book.had, held, supply.left))
 
-    def _ration(self, site_of: Ints, is_early: Bools, known: Trips) -> Ration:
-        shelves, lines = self._shelves, self._shelves.lines
-        placed, items = shelves.placed(site_of, is_early, self._problem.visits.tier), lines.deliver.copy()
-        supply = supply_for(shelves, self._problem.trunk, placed, "fair", known)
-        items[site_of[lines.visit] >= 0] = granted(placed, self._pools(placed, site_of, supply))
-        return self._cut_to(items, site_of, is_early, (supply.replenishments, supply.recoveries))
+    def _previous_shorts(self) -> tuple[Short, ...]:
+        """As far as they are still due."""
+        whole, travel, shorts = self._whole, self._whole.network.travel, []
+        for line in whole.rerun.previous.short_lines if whole.rerun else ():
+            if (who := whole.case.customer_by_id.get(line.customer)) and line.site in travel.site_index:
+                due = sum(
+                    own.deliver for own in whole.history.due(whole.case, who).items if own.product == line.product
+                )
+                position, site = travel.customer_index[who.id] - len(whole.case.sites), travel.site_index[line.site]
+                is_early = _was_too_early(line) and whole.problem.sites.opens[site] < whole.problem.sites.ready[site]
+                if items := min(due, line.quantity):
+                    shorts.append(Short(position, self._shelves.names.index(line.product), items, site, bool(is_early)))
+        return tuple(shorts)
 
-    def _cut_to(self, items: Ints, site_of: Ints, is_early: Bools, trips: Trips) -> Ration:
-        whole, shelves, lines = self._whole, self._shelves, self._shelves.lines
-        goods = {call: call.goods for call in whole.calls}
-        for visit, own in groupby(np.flatnonzero(items < lines.deliver).tolist(), key=lambda k: int(lines.visit[k])):
-            lacks = {shelves.names[lines.product[k]]: int(lines.deliver[k] - items[k]) for k in own}
-            goods[whole.calls[visit]] = self._less(whole.calls[visit], lacks)
-        is_left = np.array([not goods[call].is_nothing for call in whole.calls], np.bool_)
-        calls = _renumbered([call._replace(goods=goods.get(call, call.goods)) for call in whole.orders.calls])
-        day = with_orders(whole, replace(whole.orders, calls=calls))
-        number_of = np.where(is_left, np.cumsum(is_left) - 1, -1)
-        short = self._shorts(items, site_of, is_early)
-        return Ration(replace(day, short=short), number_of, items, site_of, is_early, trips)
 
-    def _shorts(self, items: Ints, site_of: Ints, is_early: Bools) -> tuple[Short, ...]:
-        lines, calls = self._shelves.lines, self._whole.calls
-        cut = (column[items < lines.deliver].tolist() for column in (lines.visit, lines.product, lines.deliver - items))
-        return tuple(
-            Short(calls[visit].position, product, lack, int(site_of[visit]), bool(is_early[visit]))
-            for visit, product, lack in zip(*cut, strict=True)
-        )
+def carried_over(routes: Sequence[Route], source: Day, target: Day) -> list[Route]:
+    """Those that work in the target, whose orders are cut otherwise."""
+    number = {(call.position, call.part): k for k, call in enumerate(target.calls)}
+    fleets = {(fleet.vehicle, fleet.keeps): k for k, fleet in enumerate(target.problem.fleets)}
+    drafts = list[Draft]()
+    for truck in by_truck(routes):
+        first = len(drafts)
+        for route in truck:
+            old = source.problem.fleets[route.fleet]
+            if (fleet := fleets.get((old.vehicle, old.keeps), fleets.get((old.vehicle, -1)))) is not None:
+                calls = (source.calls[k] for k in route.visits)
+                visits = [number.get((call.position, call.part), -1) for call in calls]
+                if visits := [k for k in visits if k in target.problem.fleets[fleet].visits]:
+                    drafts.append(Draft(fleet, visits, len(drafts) - first, not route.early))
+    return drive(target.problem, drafts)
 
-    def _less(self, call: Call, lacks: dict[str, int]) -> Goods:
-        case = self._whole.case
-        left = (Line(name, deliver - lacks.get(name, 0), collect) for name, deliver, collect in call.goods.items)
-        lines = tuple(line for line in left if line.deliver or line.collect)
-        return Goods(
-            *bulk_of(lines, products_of(case, case.customers[call.position])), lines if call.goods.lines else ()
-        )
+
+def _with_the_rest(day: Day, where: Places) -> Places:
+    """The calls that are not made, each at the nearest site that could make it, or else that reaches it."""
+    problem, positions = day.problem, ints([call.position for call in (*day.calls, *day.impossible)])
+    km, with_trucks = (
+        np.full((problem.site_count + 1, len(where.site)), np.inf),
+        {own.site for own in day.case.vehicle_types},
+    )
+    for site, near in enumerate(day.network.reach):
+        others = np.flatnonzero(np.isin(positions, near) & (day.case.sites[site].id in with_trucks))
+        calls = np.append(problem.reach[site], others[others >= problem.size])
+        km[site + 1, calls] = np.minimum(problem.travel.legs(site, problem.site_count + positions[calls])[0], 1e12)
+    return where._replace(site=np.where(where.site < 0, km.argmin(axis=0) - 1, where.site))
+
+
+def _previous_places(day: Day) -> Places:
+    where, problem = Places.of(day, []), day.problem
+    for k, call in enumerate(day.calls):
+        tour = day.history.open_tours[call.previous_tour] if call.previous_tour >= 0 else None
+        if tour and (site := problem.travel.site_index.get(tour.site, -1)) >= 0 and k in problem.reach[site]:
+            where.site[k] = site
+            where.is_early[k] = max(tour.depart_min, problem.sites.opens[site]) < problem.sites.ready[site]
+    made = _with_the_rest(day, where)
+    made.site[problem.size :] = -1
+    return made
 
 
 def _was_too_early(line: ShortLine) -> bool:
     return any(cause == "product_not_in_time" for cause, _ in unpack(line.cause, line.figures))
-
-
-def _renumbered(calls: list[Call]) -> list[Call]:
-    """Without those that nothing is left of."""
-    gone, skipped, kept = Counter(call.position for call in calls if call.goods.is_nothing), Counter[int](), []
-    for call in calls:
-        skipped[call.position] += call.goods.is_nothing
-        if not call.goods.is_nothing:
-            kept.append(call._replace(part=call.part - skipped[call.position], parts=call.parts - gone[call.position]))
-    return kept

@@ -17,7 +17,7 @@ from .problem.sketch import Sketches, drafts_from
 from .problem.solution import Incumbent, Solution, complete
 from .problem.targets import toward_targets, with_reserves
 from .problem.trunks import any_trucks
-from .rationing import Ration, Rationed, Rationing
+from .rationing import Ration, Rationed, Rationing, carried_over
 from .rerun.calm import CALMING, calmer
 from .runtime.deadline import Deadline
 from .runtime.technique import Rule, Strategy
@@ -116,7 +116,9 @@ class Region:
             if own.solution is not best:  # the bound covers only plans that deliver the same
                 is_same = own.ration is ration and own.solution.undone == best.undone
                 bound, stopped_by = bound if is_same else None, "node_limit" if stopped_by == "proof" else stopped_by
-            day, best = self._rationing.day_of(own), own.solution
+            day, best = own.day, own.solution
+            if stopped_by == "proof" and best.unserved:
+                stopped_by = "node_limit"  # smaller loads might serve more than the first search could see
         if day.case.targets:
             searched_cost, (best, has_all) = best.cost, toward_targets(day := plain or day, best)
             if stopped_by == "proof" and not (has_all and best.cost <= searched_cost + IMPROVEMENT):
@@ -163,7 +165,7 @@ class Region:
             with deadline.within(deadline.left_s / 2) as stage:
                 kept = self._search_cut_day(rationing, as_before, stage)
             self._fallback = min(kept, self._fallback, key=lambda own: own.rank[:-1])
-        if self._fallback.solution.unserved:
+        if self._fallback.left_out:
             with deadline.within(deadline.left_s / 2) as stage:
                 hoped = self._search_cut_day(rationing, rationing.hopeful(best), stage)
             self._fallback = min(hoped, self._fallback, key=lambda own: own.rank)
@@ -191,7 +193,7 @@ class Region:
         problem, (source, known) = ration.day.problem, self._fallback
         incumbent = Incumbent(problem, known if ration is source else None, is_traced=True)
         if ration is not source:
-            incumbent.offer(rationing.carried_over(known.routes, source, ration))
+            incumbent.offer(carried_over(known.routes, source.day, ration.day))
         incumbent.offer(drive(problem, ration.day.previous_drafts))
         self.stopped_by, self._stage = None, _Stage(ration.day, incumbent, ration)
         self._search_stage(deadline)

@@ -104,7 +104,11 @@ def followed(case, plan, exception, way, stinting=None):
             name, step = FIGURES[cause]
             figures = figures | {name: figures[name] - step}
         case = FOLLOW[cause](
-            case, **{"product": getattr(exception, "product", "")} | figures, customer=customer, others=others
+            case,
+            **{"product": getattr(exception, "product", "")} | figures,
+            customer=customer,
+            others=others,
+            short_lines=plan.short_lines,
         )
     return case
 
@@ -242,6 +246,12 @@ def _add_what_they_lack(case, sites, product, **_):
     return case
 
 
+def _add_the_other_products(case, product, short_lines, **_):
+    for site, name, missing in {(own.site, own.product, own.figures["missing"]) for own in short_lines}:
+        case = _add_stock(case, site, missing * (name != product), name)
+    return case
+
+
 def _add_ample_stock(case, sites, **_):
     return _restock(case, sites.split(", "), "full", AMPLE)
 
@@ -318,6 +328,7 @@ FOLLOW = {
     "empties_short_elsewhere": _mend_the_others,
     "product_short": _add_stock,
     "product_short_too": _add_what_they_lack,
+    "products_short_too": _add_the_other_products,
     "product_empties_short": _require_less,
     "yard_overflows": _widen_yard,
     "yard_overflows_elsewhere": _mend_the_others,

@@ -225,3 +225,27 @@ def test_an_unserved_order_of_several_loads_has_its_room_rounded_up_once():
     products = [Product(id="cans", units=0.7)]
     rows = ordering("a", 1, 0, products, cans=100, fields={"latest_min": 0}), *holding("P", cans=100)
     assert [own.deliver for own in planned(stocked_day(*rows, trucks(capacity=5), products=products)).unserved] == [70]
+
+
+def test_an_order_is_not_split_for_goods_that_do_not_come():
+    products = Product(id="pils", kg=10), Product(id="stout", kg=60)
+    rows = ordering("a", 1, 0, products, pils=50, stout=50), *holding("P", pils=99), trucks(max_kg=1000)
+    plan = planned(stocked_day(*rows, products=products))
+    assert ([stop.deliver for tour in plan.tours for stop in tour.stops], short(plan)) == ([50], {("a", "stout"): 50})
+
+
+def test_a_product_that_is_missing_takes_no_time_from_the_rest_of_its_order():
+    plan = planned(stocked_day(ordering("a", stout=280, pils=10), *holding("P", pils=99), day={"horizon_min": 100}))
+    assert (delivered(plan, "pils"), short(plan), plan.unserved) == ({"a": 10}, {("a", "stout"): 280}, ())
+
+
+def test_a_closed_shop_gets_no_share():
+    shops = ordering("a", stout=20), ordering("shut", stout=20, fields={"open_spans": (), "hours": "off"})
+    plan = planned(stocked_day(*shops, *holding("P", stout=20)))
+    assert (delivered(plan, "stout"), short(plan), [own.deliver for own in plan.unserved]) == ({"a": 20}, {}, [20])
+
+
+def test_locking_a_tour_leaves_its_depots_spare_load_as_it_was():
+    first = planned(case := two_products())
+    again = planned(case, Rerun(first, locked=frozenset({first.tours[0].id})))
+    assert [load(trip) for trip in again.replenishments] == [load(trip) for trip in first.replenishments]

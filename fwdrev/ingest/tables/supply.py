@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from ...model import Case
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
-from ..problems import Findings, Problem
+from ..problems import Findings, Problem, quoted
+from ..spelling import folded
 from .plausibility import LIGHT_TRUCK_KG
 from .products import TURN_ON
 
@@ -22,6 +23,11 @@ def _check_product_columns(case: Case, stocks: Table, orders: Table, findings: F
     ordered = {line.product for customer in case.customers for line in customer.lines if line.deliver}
     ordered |= {"" for customer in case.customers if customer.deliver and not customer.lines}
     held = {stock.product for stock in case.stocks if stock.available}
+    spellings = {folded(name): name for name in ordered}
+    for name in sorted(held - ordered) if not case.products else ():
+        if (meant := spellings.get(folded(name))) is not None:
+            cause = f"is not the {quoted(meant)} of {orders.file}, so no order can take that stock"
+            findings.warnings.append(Problem(stocks.file, cause, "Spell both alike.", value=name, kind="spelling"))
     for table, own, others in ((stocks, held, ordered), (orders, ordered, held)):
         if "product" not in table and own and others and "" not in others:
             remedy = f'Add one, or set [columns.{table.schema.name}] product = "its header".'

@@ -45,7 +45,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         plan = plan.model_copy(update=remembered | {"overdrafts": overdrafts(day.case, plan)})
     exceptions = {
         "shortfalls": explain_shortfalls(day, solution, plan),
-        "short_lines": explain_short_lines(day, solution),
+        "short_lines": explain_short_lines(day, solution, plan),
         "overflows": explain_overflows(day, solution, plan),
     }
     plan = still_short(day, plan.model_copy(update=exceptions))

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from ...model import TrunkLine, TrunkTrip
+from ...model.accounts import stock_lines
 from ...model.products import whole_units
 from ..problem.day import Day
 from ..problem.solution import Solution, placed
@@ -63,6 +64,10 @@ def _items(shelves: Shelves, haul: Haul) -> Ints:
 
 def _replenishments(day: Day, shelves: Shelves, supply: Supply, solution: Solution) -> list[TrunkTrip]:
     closing, delivered = supply.left.full.copy(), shelves.totals(placed(day.problem, solution.routes)).loaded
+    for tour in day.history.tours if shelves.by_product else ():
+        for line in (line for stop in (*tour.stops, *tour.stranded) for line in stock_lines(stop, by_product=True)):
+            if line.product in shelves.names:
+                delivered[shelves.names.index(line.product), day.network.travel.site_index[tour.site]] += line.deliver
     targets, unneeded, trips = targets_of(day), closing.copy(), []
     wanted = np.where(targets.next_need.any(axis=0), targets.next_need, delivered)
     can_spare = np.minimum(closing - np.maximum(targets.closing, targets.next_need), supply.left.opening)

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from ..rules.cost import Rates
 from ..runtime.arrays import UNLIMITED, Bools, Floats, Ints
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
+from .goods import Goods
 from .history import History, Pinned, history_of
 from .load_sizes import LoadSizes
 from .money import in_solver_money
@@ -33,7 +35,7 @@ TOUR_CHANGE_SHARE = 0.2  # of what a tour costs on average: the price of changin
 
 
 class Short(NamedTuple):
-    """Items that one visit goes without."""
+    """Items that one customer goes without."""
 
     position: int  # of its customer
     product: int  # in the shelves
@@ -91,16 +93,13 @@ def build_day(
 ) -> Day:
     """Without a `deadline` the day is not for searching, and no time goes into choosing its trunk trips."""
     history = history_of(case, rerun, pinned)
-    vehicles, stocks = vehicles_of(case, history), _pooled_stocks(case, history)
-    trunk, sites = trunk_of(case, network, history, deadline or Deadline(0)), site_hours(case, _start_min(rerun))
-    orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks.by_wave(trunk), sites))
-    return _day_of(case, network, rerun, history, orders, trunk, may_be_short=True)
+    return _day_of(case, network, rerun, history, trunk_of(case, network, history, deadline or Deadline(0)), None)
 
 
-def with_orders(day: Day, orders: Orders) -> Day:
-    """In place of its own. Their lines are delivered whole, or not at all."""
+def with_cut_orders(day: Day, cut: Mapping[int, Sequence[Goods]]) -> Day:
+    """These customers, by position, get these parts in place of what is due. No line of that day may be short."""
     trunk = trunk_of(day.case, day.network, day.history, day.problem.trunk.deadline)
-    return _day_of(day.case, day.network, day.rerun, day.history, orders, trunk, may_be_short=False)
+    return _day_of(day.case, day.network, day.rerun, day.history, trunk, cut)
 
 
 def _start_min(rerun: Rerun | None) -> float:
@@ -119,14 +118,14 @@ def _day_of(
     network: Network,
     rerun: Rerun | None,
     history: History,
-    orders: Orders,
     trunk: Trunk,
-    *,
-    may_be_short: bool,
+    cut: Mapping[int, Sequence[Goods]] | None,
 ) -> Day:
     vehicles, stocks, settings = vehicles_of(case, history), _pooled_stocks(case, history), case.settings
     is_overdrawn = vehicles.counts.min(initial=0) < 0 or stocks.is_overdrawn
-    sites, visits = site_hours(case, _start_min(rerun)), as_visits(case, orders.calls)
+    sites, may_be_short = site_hours(case, _start_min(rerun)), cut is None
+    orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks.by_wave(trunk), sites), cut or {})
+    visits = as_visits(case, orders.calls)
     fleets = _fleets(case, network, vehicles, visits, sites)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
@@ -150,7 +149,7 @@ def _day_of(
         sites=sites,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
     )
-    may_drop_shelves = may_be_short and not (history.replenishments or case.targets)
+    may_drop_shelves = may_be_short and possible.all() and not (history.replenishments or case.targets)
     if shelves and may_drop_shelves and shelves.are_ample_for(problem.within_reach):
         problem = replace(problem, shelves=None)
     problem, drafts = with_previous_tours(history, vehicles, in_solver_money(problem))

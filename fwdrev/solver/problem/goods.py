@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
 from ...model import Case, Customer, Line, Product, StopLine, VehicleType
+from ...model.products import bulk_of
 from ..runtime.tolerances import DECIMALS, SEARCH_WEIGHT_TOLERANCE
 
 
@@ -80,6 +81,11 @@ def together(parts: Iterable[Goods], customer: Customer) -> Goods:
         math.fsum(part.collect_kg for part in listed),
         tuple(Line(name, deliver[name], collect[name]) for name, _, _ in customer.lines if name in deliver),
     )
+
+
+def rounded_once(goods: Goods, case: Case) -> Goods:
+    """With the room of all its lines together."""
+    return Goods(*bulk_of(goods.lines, case.product_by_id), goods.lines) if goods.lines else goods
 
 
 def envelope(parts: Iterable[Goods]) -> Goods:

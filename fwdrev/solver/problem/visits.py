@@ -1,7 +1,7 @@
 """From the customers' quantities to visits: one for each, or more for one who fills more than a truck."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 from typing import NamedTuple
@@ -10,9 +10,8 @@ import numpy as np
 
 from ...model import Case, Customer, Stop
 from ...model.case import MAX_LOADS
-from ...model.products import bulk_of
-from ..runtime.arrays import Bools, floats, ints
-from .goods import Goods, Size, lines_of, together
+from ..runtime.arrays import Bools, Ints, floats, ints
+from .goods import Goods, Size, lines_of, rounded_once, together
 from .history import History
 from .load_sizes import LoadSizes, service_min
 from .problem import Visits
@@ -43,19 +42,23 @@ class Orders:
         return list(compress(self.calls, which.tolist()))
 
 
-def orders_of(case: Case, history: History, sizes: LoadSizes) -> Orders:
+def orders_of(case: Case, history: History, sizes: LoadSizes, cut: Mapping[int, Sequence[Goods]]) -> Orders:
+    """By position, `cut` has the parts that take the place of what is due. They stay apart only if they must."""
     orders, previous_stops = Orders(), defaultdict[str, list[tuple[Stop, int]]](list)
     for number, tour in enumerate(history.open_tours):
         for stop in tour.stops:
             previous_stops[stop.customer].append((stop, number))
     for position, customer in enumerate(case.customers):
-        if (due := history.due(case, customer)).is_nothing:
+        parts = [own for own in cut.get(position, ()) if not own.is_nothing]
+        due = rounded_once(together(parts, customer), case) if position in cut else history.due(case, customer)
+        if due.is_nothing:
             continue
         previous = sorted(previous_stops.get(customer.id, []), key=lambda entry: (entry[0].part, entry[1]))
         runs = [Run(due, 1, None)]
         if sizes.is_oversize(customer, due):
             runs, is_settled = sizes.choose(position, due)
-            runs = _as_before(case, customer, runs, [stop for stop, _ in previous]) or runs
+            before = [rounded_once(Goods(0, 0, lines=lines_of(stop.lines)), case) for stop, _ in previous]
+            runs = _as_before(customer, runs, before) or _as_before(customer, runs, parts) or runs
             orders.oversize.add(position)
             orders.unsettled.update([] if is_settled else [position])
         if customer.lines and not case.by_product:
@@ -64,11 +67,10 @@ def orders_of(case: Case, history: History, sizes: LoadSizes) -> Orders:
     return orders
 
 
-def _as_before(case: Case, customer: Customer, runs: list[Run], stops: list[Stop]) -> list[Run]:
-    """The previous plan's parts, if they will do as well: items can be packed in many ways."""
-    if not customer.lines or not stops or len(stops) > sum(run.times for run in runs):
+def _as_before(customer: Customer, runs: list[Run], parts: list[Goods]) -> list[Run]:
+    """These earlier parts, if they will do as well: items can be packed in many ways."""
+    if not customer.lines or not parts or len(parts) > sum(run.times for run in runs):
         return []
-    parts = [Goods(*bulk_of(lines := lines_of(stop.lines), case.product_by_id), lines) for stop in stops]
     size = runs[0].size or Size(0)
     due = together((run.goods.times(run.times) for run in runs), customer)
     known = {line.product for line in due.lines}
@@ -96,8 +98,6 @@ def as_visits(case: Case, calls: Sequence[Call]) -> Visits:
     deliver, collect = ints([call.goods.deliver for call in calls]), ints([call.goods.collect for call in calls])
     units = deliver + collect
     earliest, latest, gaps = spans_of(customers, case.settings.day.horizon_min)
-    priorities = sorted({customer.priority for customer in case.customers}, reverse=True)
-    tier_of = {priority: tier for tier, priority in enumerate(priorities)}
     return Visits(
         place=ints([call.position for call in calls]) + len(case.sites),
         deliver=deliver,
@@ -110,5 +110,10 @@ def as_visits(case: Case, calls: Sequence[Call]) -> Visits:
         service=floats([service_min(case, who, own) for who, own in zip(customers, units.tolist(), strict=True)]),
         previous_tour=ints([call.previous_tour for call in calls]),
         worth=np.maximum(units, 1),  # a part of less than a unit may be rounded down to none
-        tier=ints([tier_of[customer.priority] for customer in customers]),
+        tier=tiers_of(case)[ints([call.position for call in calls])],
     )
+
+
+def tiers_of(case: Case) -> Ints:
+    """By customer; 0 for the highest priority."""
+    return ints(np.unique(ints([-customer.priority for customer in case.customers]), return_inverse=True)[1])

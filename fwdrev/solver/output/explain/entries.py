@@ -5,10 +5,9 @@ from collections import defaultdict
 from ....model import Case, Plan, TrunkTrip, Unserved
 from ....model.case import MAX_LOADS
 from ....model.causes import MESSAGES, Obstacle, pack, word
-from ....model.products import bulk_of
 from ....network import Network
 from ...problem.day import Day, build_day
-from ...problem.goods import Goods, lines_of
+from ...problem.goods import Goods, lines_of, rounded_once
 from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
 from ...problem.supply import OUT
@@ -36,7 +35,8 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
             obstacles = rivals.obstacles(approach) if isinstance(approach, Approach) else [approach]
             if too_few_trucks and order.deliver and isinstance(approach, Approach):
                 obstacles = [*(own for own in obstacles if own.cause != "time_limit"), *too_few_trucks]
-            entries.append(_entry(order.customer.id, _rounded_once(day.case, order.goods), obstacles))
+            goods = rounded_once(order.goods, day.case) if day.case.by_product else order.goods
+            entries.append(_entry(order.customer.id, goods, obstacles))
     for call in day.orders.excess:
         obstacle = Obstacle("too_many_loads", {"loads": call.parts, "limit": MAX_LOADS})
         entries.append(_entry(day.case.customers[call.position].id, call.goods, [obstacle]))
@@ -52,11 +52,6 @@ def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
     solution = _solution_of(day, plan)
     unserved, shortfalls = explain_unserved(day, solution), explain_shortfalls(day, solution, plan)
     return plan.model_copy(update={"unserved": unserved, "shortfalls": shortfalls})
-
-
-def _rounded_once(case: Case, goods: Goods) -> Goods:
-    """With stock by product, each of its parts was rounded up."""
-    return Goods(*bulk_of(goods.lines, case.product_by_id), goods.lines) if case.by_product and goods.lines else goods
 
 
 def _entry(customer: str, goods: Goods, obstacles: list[Obstacle]) -> Unserved:

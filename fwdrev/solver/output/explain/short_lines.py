@@ -16,7 +16,7 @@ from ...problem.supply import OUT
 from .trunk_count import trunk_count
 
 
-def explain_short_lines(day: Day, solution: Solution) -> tuple[ShortLine, ...]:
+def explain_short_lines(day: Day, solution: Solution, plan: Plan) -> tuple[ShortLine, ...]:
     """One for each customer and product. With what is missing added to the opening stocks, the same sites could
     deliver every line whole."""
     missing, lacks, first = Counter[tuple[int, int]](), Counter[tuple[int, int]](), dict[tuple[int, int], Short]()
@@ -24,18 +24,27 @@ def explain_short_lines(day: Day, solution: Solution) -> tuple[ShortLine, ...]:
         missing[short.product, short.site] += short.items
         lacks[short.position, short.product] += short.items
         first.setdefault((short.position, short.product), short)
-    entries = []
+    entries, departures = [], {stop.customer: tour.depart_min for tour in reversed(plan.tours) for stop in tour.stops}
+    shares_trucks = day.case.settings.trunk.count is not None and len({product for product, _ in missing}) > 1
     for key, short in first.items():
         assert day.problem.shelves
         name, site = day.problem.shelves.names[short.product], day.case.sites[short.site].id
-        figures: Figures = {"product": name or "-", "site": site, "missing": missing[short.product, short.site]}
+        figures: Figures = {
+            "product": name or "(no product)",
+            "site": site,
+            "missing": missing[short.product, short.site],
+        }
         others = [
             f"{day.case.sites[at].id} ({items})"
             for (product, at), items in sorted(missing.items())
             if product == short.product and at != short.site
         ]
         too = [Obstacle("product_short_too", {"sites": ", ".join(others)})] if others else []
-        cause, figures = pack([Obstacle("product_short", figures), *too, *_held_back(day, solution, short)])
+        too += [Obstacle("products_short_too", {})] * shares_trucks
+        leaves_min = departures.get(day.case.customers[short.position].id, -1)
+        is_early = short.is_early and leaves_min < day.problem.sites.ready[short.site]
+        why = _held_back(day, solution, short._replace(is_early=is_early))
+        cause, figures = pack([Obstacle("product_short", figures), *too, *why])
         entry = ShortLine(
             customer=day.case.customers[short.position].id,
             product=name,
@@ -82,7 +91,7 @@ def _held_back(day: Day, solution: Solution, short: Short) -> list[Obstacle]:
     spare = np.minimum(left.full, left.opening) * is_plant * (not is_plant[short.site])
     if short.is_early and left.opening[short.site] <= 0 and (spare.any() or left.full[short.site] > 0):
         arrival = case.settings.day.clock(day.problem.sites.ready[short.site])
-        return [Obstacle("product_not_in_time", {"arrival": arrival})]
+        return [Obstacle("product_not_in_time", {"arrival": arrival}), *trunk_count(day, solution, OUT)]
     if not spare.any():
         return []
     plant, pallet = int(spare.argmax()), int(shelves.lots[OUT, short.product])

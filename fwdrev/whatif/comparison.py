@@ -108,7 +108,8 @@ class Comparison:
             if (change := round(own.depot_stock_change)) != (rival := round(other.depot_stock_change)):
                 differences.append(f"changes its depots' stock by {change:+,} against {rival:+,}")
             if differences:
-                yield f"Beside {first}, {outcome} {' and '.join(differences)}. The change in cost does not allow for that."
+                both = " and ".join(differences)
+                yield f"Beside {first}, {outcome} {both}. The change in cost does not allow for that."
 
     def _doubt_notes(self) -> Iterator[str]:
         pairs = [pair for pair in itertools.combinations(self.outcomes, 2) if is_in_doubt(*pair)]

@@ -39,7 +39,7 @@ def week_totals(case: Case) -> WeekTotals | None:
     if not (week.days or week.elsewhere):
         return None
     days = [_day(case, day) for day in week.days]
-    return WeekTotals(_orders(case, week.open), _orders(case, week.waiting), week.elsewhere, days)
+    return WeekTotals(_orders(case, week.open), _orders(case, week.waiting), len(week.elsewhere), days)
 
 
 def week_lines(week: WeekTotals) -> Iterator[tuple[str, str]]:

@@ -28,7 +28,7 @@ def deferred(evidence: Evidence) -> Iterator[str]:
     could_wait = {order.key for order in case.as_read.week.open}
     going = {order.key for order in case.week.due or ()} & could_wait
     listed = {(own.customer, own.earliest_date, own.latest_date) for own in plan.deferred}
-    for customer, first, last in sorted(listed - could_wait):
+    for customer, first, last in sorted(listed - could_wait - set(case.week.elsewhere)):
         yield f"The order of {customer} for {first} to {last} is deferred, but no such order may wait."
     for customer, first, last in sorted(could_wait - going - listed):
         yield f"The order of {customer} for {first} to {last} is neither served nor deferred."

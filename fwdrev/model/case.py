@@ -175,7 +175,7 @@ class Case:
     def has_orders(self) -> bool:
         """A carried backlog does not count, lest it hide that the day's export is missing."""
         may_go = (line.deliver for order in (self.as_read or self).week.open for line in order.lines)
-        return any(customer.deliver for customer in self.own_customers) or any(may_go) or self.week.elsewhere > 0
+        return any(customer.deliver for customer in self.own_customers) or any(may_go) or bool(self.week.elsewhere)
 
     @cached_property
     def product_by_id(self) -> dict[str, Product]:

@@ -9,6 +9,7 @@ from .products import Line
 from .vehicle_type import VehicleType
 
 Basis = Literal["table", "history", "none"]  # of a forecast
+OrderKey = tuple[str, dt.date, dt.date]  # the customer and the range
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -25,7 +26,7 @@ class Order:
     terms: Mapping[str, Any] = field(default_factory=dict)  # the customer's fields that its rows change, if it goes now
 
     @property
-    def key(self) -> tuple[str, dt.date, dt.date]:
+    def key(self) -> OrderKey:
         return self.customer, self.earliest, self.latest
 
 
@@ -72,5 +73,5 @@ class Week:
     due: tuple[Order, ...] | None = None  # those in the customers' totals; None where no table has ranges
     open: tuple[Order, ...] = ()  # these may go on the planned day, or on one of their `later_days`
     waiting: tuple[Order, ...] = ()  # these have a range, and go later
-    elsewhere: int = 0  # how many more could have gone on the planned day, but are on another
+    elsewhere: tuple[OrderKey, ...] = ()  # these could have gone on the planned day, but are on another
     digest: str = ""  # of the rows that all this was read from

@@ -136,6 +136,9 @@ def towns(count, customers, scheduler=None, wait_s=30):
 
 def run_command(folder, cluster, *arguments):
     write_case(towns(3, 5), folder / "case")
+    for table in (folder / "case/orders.csv", folder / "case/returns.csv"):
+        rows = table.read_text()
+        table.write_text(rows + rows.partition("\n")[2].replace("2026-12-22", "2026-12-23") * ("--to" in arguments))
     with (folder / "case/settings.toml").open("a") as settings:
         settings.write(f'[cluster]\nscheduler = "{cluster.address}"\n')
     command = [sys.executable, "-c", "from fwdrev.flows.cli import main; main()", *arguments]
@@ -195,7 +198,7 @@ def test_variants_are_spread_and_come_back_in_order(cluster, tmp_path):
 
 @pytest.mark.usefixtures("prefect_server")
 def test_variants_are_played_side_by_side_each_with_its_own_stock(cluster, tmp_path):
-    days = "--from", "2036-12-01", "--to", "2036-12-02"
+    days = "--from", "2026-12-22", "--to", "2026-12-23"
     run = run_command(tmp_path, cluster, "compare", "case", *days, "--vary", "stocks.S1.full=0,900", "--json", "-")
     assert run.stderr.count("jobs 2, workers 2") == 2
     assert [[day["replenishments"] for day in row["days"]] for row in json.loads(run.stdout)] == [[2, 0], [1, 0]]

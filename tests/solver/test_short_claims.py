@@ -34,7 +34,7 @@ def test_the_plan_is_proven_only_if_the_first_search_was(monkeypatch, outcome):
 
 def test_tours_that_are_shared_out_afresh_have_no_bound_and_no_proof(monkeypatch):
     def afresh(self, ration, solution):
-        return self._settled(*self._places(ration, solution.routes), solution.routes, ration, solution.trips)
+        return self._settled(ration.day, solution.routes, solution.trips)
 
     monkeypatch.setattr(Rationing, "checked", afresh)
     plan = tuned_plan(SHORT)

@@ -39,7 +39,7 @@ class OrderBook:
     open: list[Booked] = field(default_factory=list)
     waiting: list[Booked] = field(default_factory=list)
     fixed: list[Booked] = field(default_factory=list)  # for one later day
-    elsewhere: int = 0  # the orders that could have gone on the planned day, and are in another's plan
+    elsewhere: list[Entry] = field(default_factory=list)  # could have gone on the planned day, and are on another
 
     def due_rows(self, name: str) -> Table:
         table, due = self.rows.views[name].table, self.rows.mask(name, ((each.entry, each.ids) for each in self.due))
@@ -94,7 +94,7 @@ def _sorted_out(rows: OrderRows, days: Sequence[dt.date], settings: Settings, pu
     entries = [each for each in rows.entries if each.earliest <= days[-1] and (each.is_flexible or each.date in days)]
     book = OrderBook(rows, [each for each in entries if each.latest >= day])
     done, out = done_parts(rows, entries, day, published), published.days()
-    book.elsewhere = sum(entry.earliest <= day <= entry.latest for entry in done)
+    book.elsewhere = [entry for entry in done if entry.earliest <= day <= entry.latest]
     missed, stranded = list[tuple[Entry, Iterable[str], str]](), list[tuple[Entry, Iterable[str], str]]()
     for entry in entries:
         if not (ids := tuple(sorted(entry.parts.keys() - done.get(entry, ())))):

@@ -48,7 +48,7 @@ def week_of(
             for each in book.open
         ),
         waiting=tuple(map(book.order, book.waiting)),
-        elsewhere=book.elsewhere,
+        elsewhere=tuple((each.customer, each.earliest, each.latest) for each in book.elsewhere),
         digest=digest,
     )
 

@@ -62,7 +62,7 @@ def test_a_stock_account_starts_with_what_runs_out(folder):
     assert_in_order(
         page_text(folder / "site-D.html"),
         "Runs out today: Stout crate, Can tray.",
-        *("Stout crate STO 3 short", "P has 2 left, which is less than a pallet of 10. 0 0 0 0"),
+        *("Stout crate STO 3 short", "P could spare 2, which is less than a pallet of 10. 0 0 0 0"),
         *(
             "Can tray CAN runs out 6 −6 0",
             "Keg 50 l KEG 1 +2 −2 1 2 +4 −3 3",
@@ -151,7 +151,7 @@ def test_in_spanish_with_the_users_text_as_text(tmp_path):
     render(*stock_day((*PRODUCTS[:-1], replace(PRODUCTS[-1], name="<i>Negra")), report={"language": "es"}), tmp_path)
     assert_in_order(
         on_paper(tmp_path, "site-D"),
-        *("3 × <i>Negra", "No alcanza STO en D", "En P quedan 2, menos que un palé de 10.", "en su patio caben 5"),
+        *("3 × <i>Negra", "No alcanza STO en D", "P podría ceder 2, menos que un palé de 10.", "en su patio caben 5"),
         *("A quién llamar", "<i>Negra 3 0 3", "Cargas troncales", "3 palés", "se agota"),
     )
     assert not any("<i>Negra" in page.read_text("utf-8") for page in tmp_path.glob("*.html"))

@@ -149,7 +149,7 @@ def test_cuts_on_a_sites_last_units_lose_no_optimum(monkeypatch, kind, tuning):
 
 def test_a_site_that_reaches_no_visit_gets_no_cut_on_its_last_units():
     """Its stock row may be overdrawn by a rounding error."""
-    balance = Balance(0, False, np.zeros(1), {0: -1}, 100, None)
+    balance = Balance(0, False, np.zeros(1), {0: -1}, 100, None, 100.0)
     problem = SimpleNamespace(reach=[np.zeros(0, int)], trunk=SimpleNamespace(capacity=100))
     support = SimpleNamespace(
         formulation=SimpleNamespace(balances=[balance]),

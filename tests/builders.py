@@ -22,6 +22,7 @@ from fwdrev.model import (
     Break,
     Case,
     Customer,
+    Driver,
     Plan,
     Roads,
     Settings,
@@ -35,6 +36,7 @@ from fwdrev.model import (
     Unserved,
     VehicleType,
 )
+from fwdrev.model.costs import strangers
 from fwdrev.network import Travel
 
 DATE = dt.date(2026, 12, 22)
@@ -63,11 +65,15 @@ def stock(site, full=0, empties=0, required=0, **fields):
 
 
 def trucks(site="P", type="van", count=None, capacity=300, fixed_cost=50, cost_per_km=10, *, rest=None, **rules):
-    """A row of the fleet. `rules` are `max_kg` and fields of TruckRules; `rest` is (minutes, first and last start)."""
+    """A row of the fleet. `rules` are `max_kg` and fields of TruckRules; `rest` has those of Break, in order."""
     if rest is not None:
-        rules["rest"] = Break(minutes=rest[0], start_min=rest[1], end_min=rest[2])
+        rules["rest"] = Break(**dict(zip(("minutes", "start_min", "end_min", "after_min"), rest, strict=False)))
     figures = {"count": count, "capacity": capacity, "fixed_cost": fixed_cost, "cost_per_km": cost_per_km}
     return VehicleType(site=site, type=type, max_kg=rules.pop("max_kg", None), rules=TruckRules(**rules), **figures)
+
+
+def driver(id, site="P", type="van", shift=(None, None), **fields):
+    return Driver(id=id, site=site, type=type, shift_start_min=shift[0], shift_end_min=shift[1], **fields)
 
 
 def roads(legs):
@@ -80,12 +86,12 @@ def roads(legs):
 
 
 def day(*rows, roads=None, date=DATE, name="case", warnings=(), **settings):
-    """A case from sites, customers, stocks and trucks in any order; other keywords are tables of settings.toml.
+    """A case from sites, customers, stocks, trucks and drivers in any order; other keywords are tables of settings.toml.
 
     Without sites there is one plant, P, at the origin. A plant without a stock row has ample stock.
     """
-    sites, customers, stocks, fleet = (
-        tuple(row for row in rows if isinstance(row, kind)) for kind in (Site, Customer, Stock, VehicleType)
+    sites, customers, stocks, fleet, drivers = (
+        tuple(row for row in rows if isinstance(row, kind)) for kind in (Site, Customer, Stock, VehicleType, Driver)
     )
     sites = sites or (plant(),)
     counted = {row.site for row in stocks}
@@ -98,6 +104,7 @@ def day(*rows, roads=None, date=DATE, name="case", warnings=(), **settings):
         customers=customers,
         stocks=stocks,
         fleet=fleet or None,
+        drivers=drivers,
         roads=roads,
         warnings=warnings,
     )
@@ -143,17 +150,20 @@ def next_tour(case, before, *visits, idle_min=0, **stated):
 
 
 def truck_of(case, *tours, **stated):
-    """The entry for the truck that runs these tours."""
+    """The entry for the truck that runs these tours. If it has a driver's id, it has that driver."""
     tours = sorted(tours, key=lambda each: each.depart_min)
     first, end_min = tours[0], max(each.return_min for each in tours)
     vehicle = _vehicle(case, first.site, first.vehicle_type)
     rules = vehicle.rules if vehicle else TruckRules()
+    driver = first.truck if first.truck in case.driver_by_id else None
     worked_out = {
         "id": first.truck or "",
+        "driver": driver,
         "tours": [each.id for each in tours],
         "start_min": first.depart_min,
         "end_min": end_min,
-        "cost": rules.day_cost + rules.cost_per_hour * (end_min - first.depart_min) / 60,
+        "cost": sum(rules.pay(end_min - first.depart_min))
+        + case.settings.drivers.stranger_cost * strangers(case, driver, tours),
     }
     return Truck(site=first.site, vehicle_type=first.vehicle_type, **worked_out | stated)
 

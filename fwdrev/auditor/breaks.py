@@ -37,6 +37,22 @@ def rest_break(evidence: Evidence) -> Iterator[str]:
                 )
 
 
+def work_without_rest(evidence: Evidence) -> Iterator[str]:
+    """No spell of work is longer than `break_after_min`: before the break, after it, or a whole day without one."""
+    for day, rules in evidence.days_to_judge:
+        if (rest := rules.rest) is None:
+            continue
+        spells = [(day.start_min, day.end_min)]
+        if (break_min := day.break_start_min) is not None:
+            spells = [(day.start_min, break_min), (break_min + rest.minutes, day.end_min)][day.has_rested :]
+        for first, last in spells:
+            if last - first > rest.after_min + TOLERANCE_MIN:
+                yield (
+                    f"{day} works from minute {figure(first)} to {figure(last)} without a break;"
+                    f" the limit is {figure(rest.after_min)} minutes."
+                )
+
+
 def _idle_at_the_site(day: TruckDay, reload_min: float) -> Iterator[Spell]:
     """Before reloading, or after it."""
     for before, tour in pairwise(day.tours):

@@ -65,7 +65,8 @@ class Evidence:
     def __init__(self, case: Case, plan: Plan, rerun: Rerun | None) -> None:
         self.case, self.plan, self.rerun = case, plan, rerun
         self.travel = Travel(case)
-        self.vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
+        self.vehicles = case.vehicle_by_kind
+        self.at_work = {driver.id: driver for driver in case.drivers if not driver.off}
         self.frozen_tours = [tour for tour in plan.tours if tour.frozen]
         self.new_tours = [tour for tour in plan.tours if not tour.frozen]
         self.drives = list(self._drive([tour for tour in self.new_tours if self._can_be_driven(tour)]))
@@ -87,7 +88,15 @@ class Evidence:
         trips = [trip for trip in (*self.plan.replenishments, *self.plan.recoveries) if id(trip) not in hauled]
         driving = sum((measured.get(id(tour), tour.cost) for tour in self.plan.tours), 0.0)
         driving += sum(haul.cost for haul in self.hauls) + sum(trip.cost for trip in trips)
-        return driving + sum(day.cost for day in self.truck_days)
+        return driving + sum(map(self.cost_of, self.truck_days))
+
+    def cost_of(self, day: TruckDay) -> float:
+        return sum(day.pay.values()) + self.price_of_strangers(day)
+
+    def price_of_strangers(self, day: TruckDay) -> float:
+        customers = (self.case.customer_by_id.get(stop.customer) for tour in day.tours for stop in tour.stops)
+        visits = sum(who.driver in self.at_work and who.driver != day.driver for who in customers if who)
+        return visits * self.case.settings.drivers.stranger_cost
 
     def kg(self, record: Stop | Unserved, side: Side) -> float | None:
         """By the order, whatever weight the plan states. None where the plan leaves open which items it means."""

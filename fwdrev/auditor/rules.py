@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator
 
 from ..model import Case, Plan, Rerun
 from ..model.settled import as_planned
-from .breaks import rest_break
+from .breaks import rest_break, work_without_rest
 from .days_ahead import deferred, targets
+from .drivers import driver, drivers_shift
 from .evidence import Evidence
 from .history import cancellations, cancelled_lines, frozen, now, trucks_out
 from .products import lines, room, stated_weight, weight
 from .report import AuditReport, Violation
 from .short_lines import fair_shares, short_lines, short_needed
-from .statements import bound, cost, ids, quantities, roster, status
+from .statements import bound, cost, cost_parts, ids, quantities, roster, status
 from .stocks import depot_stock, empties, late_production, opening_stock, overdrafts, plant_stock, yard
 from .tours import access, horizon, load, opening_hours, reach, round_trip, site_hours, timing, window
-from .trucks import fleet, longest_shift, reload, shift, tours_per_truck
+from .trucks import fleet, longest_shift, max_km, max_stops, reload, shift, tours_per_truck
 from .trunks import backhaul, empties_taken, pallets, spare_room, spare_stock, trunk, trunk_count, trunk_lines
 from .visits import visit
 from .wishes import breakdowns, loading, wishes
@@ -43,6 +44,11 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     shift,
     longest_shift,
     rest_break,
+    work_without_rest,
+    max_km,
+    max_stops,
+    driver,
+    drivers_shift,
     trunk,
     trunk_lines,
     pallets,
@@ -72,6 +78,7 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     cancellations,
     cancelled_lines,
     cost,
+    cost_parts,
     status,
     bound,
 )

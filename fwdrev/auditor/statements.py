@@ -86,13 +86,27 @@ def cost(evidence: Evidence) -> Iterator[str]:
         if _differ(tour.cost, drive.cost):
             yield f"Tour {tour.id} states a cost of {figure(tour.cost)}, but costs {figure(drive.cost)}."
     for day in evidence.truck_days:
-        if day.listed is not None and _differ(day.listed.cost, day.cost):
-            yield f"{day} states a cost of {figure(day.listed.cost)}, but costs {figure(day.cost)}."
+        if day.listed is not None and _differ(day.listed.cost, true := evidence.cost_of(day)):
+            yield f"{day} states a cost of {figure(day.listed.cost)}, but costs {figure(true)}."
     for haul in evidence.hauls:
         if _differ(haul.trip.cost, haul.cost):
             yield f"{haul} states a cost of {figure(haul.trip.cost)}, but costs {figure(haul.cost)}."
     if _differ(evidence.plan.cost, evidence.cost):
         yield f"The plan states a cost of {figure(evidence.plan.cost)}, but costs {figure(evidence.cost)}."
+
+
+def cost_parts(evidence: Evidence) -> Iterator[str]:
+    """If the plan sets its cost apart, each part is true."""
+    if (plan := evidence.plan).cost_parts is None:
+        return
+    true = Counter[str]()
+    for day in evidence.truck_days:
+        true.update(day.pay | {"strangers": evidence.price_of_strangers(day)})
+    for name in ("tours", "replenishments", "recoveries"):
+        true[name] = sum(record.cost for record in getattr(plan, name))
+    for name, stated in plan.cost_parts:
+        if _differ(stated, true[name]):
+            yield f"The plan states {figure(stated)} of its cost for {name}, but that is {figure(true[name])}."
 
 
 def status(evidence: Evidence) -> Iterator[str]:

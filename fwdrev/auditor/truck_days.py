@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..model import Plan, Tour, Truck, VehicleType
+from ..model import Plan, Tour, Truck, TruckRules, VehicleType
 from .tolerances import TOLERANCE_MIN
 
 
@@ -55,12 +55,21 @@ class TruckDay:
         )
 
     @property
-    def cost(self) -> float:
-        if self.vehicle is None:
-            return 0
-        rules = self.vehicle.rules
-        wages = rules.cost_per_hour * max(0, self.end_min - self.start_min) / 60
-        return rules.day_cost + (wages if math.isfinite(wages) else 0)
+    def driver(self) -> str | None:
+        return None if self.listed is None else self.listed.driver
+
+    @property
+    def pay(self) -> dict[str, float]:
+        """By the names in `cost_parts`."""
+        rules = self.vehicle.rules if self.vehicle else TruckRules()
+        minutes = max(0, out) if math.isfinite(out := self.end_min - self.start_min) else 0
+        usual_min = minutes if rules.overtime_after_min is None else min(minutes, rules.overtime_after_min)
+        return {
+            "day_cost": rules.day_cost,
+            "wages": rules.cost_per_hour * minutes / 60,
+            "least_pay": rules.cost_per_hour * (max(minutes, rules.min_paid_min) - minutes) / 60,
+            "overtime": rules.overtime_cost_per_hour * (minutes - usual_min) / 60,
+        }
 
 
 def truck_days(plan: Plan, vehicles: Mapping[tuple[str, str | None], VehicleType]) -> Iterator[TruckDay]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ..model.rerun import broken_trucks
 from .evidence import Evidence, figure, type_in_words
-from .tolerances import TOLERANCE_MIN
+from .tolerances import TOLERANCE_KM, TOLERANCE_MIN
 
 
 def fleet(evidence: Evidence) -> Iterator[str]:
@@ -62,3 +62,19 @@ def longest_shift(evidence: Evidence) -> Iterator[str]:
                 f"{day} works {figure(worked_min)} minutes, from {figure(day.start_min)} to {figure(day.end_min)};"
                 f" the limit is {figure(rules.max_shift_min)}."
             )
+
+
+def max_km(evidence: Evidence) -> Iterator[str]:
+    """Over a truck's whole day. The rule `cost` sees to it that the tours state their true km."""
+    for day, rules in evidence.days_to_judge:
+        km = sum(tour.km for tour in day.tours)
+        if rules.max_km is not None and km > rules.max_km + TOLERANCE_KM:
+            yield f"{day} drives {figure(km)} km; the limit is {figure(rules.max_km)}."
+
+
+def max_stops(evidence: Evidence) -> Iterator[str]:
+    """Over a truck's whole day. Each visit counts."""
+    for day, rules in evidence.days_to_judge:
+        stops = sum(len(tour.stops) for tour in day.tours)
+        if rules.max_stops is not None and stops > rules.max_stops:
+            yield f"{day} makes {stops} stops; the limit is {rules.max_stops}."

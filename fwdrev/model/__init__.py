@@ -2,6 +2,7 @@
 
 from .accounts import StockAccount, product_accounts, stock_accounts
 from .case import Case, Customer, Place, Roads, Site, Stock, VehicleType
+from .driver import Driver
 from .plan import (
     Cancellation,
     Overflow,
@@ -27,6 +28,7 @@ __all__ = [
     "Cancellation",
     "Case",
     "Customer",
+    "Driver",
     "Line",
     "Overflow",
     "Place",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .backlog import Backlog
+from .driver import Driver
 from .plan import Target
 from .products import Line, Product, bulk_of, room_of
 from .settings import Settings
@@ -63,6 +64,8 @@ class Customer(Place):
     open_spans: tuple[tuple[float, float], ...] | None = None  # `hours` on this day, in order; (): closed
     vehicle_types: tuple[str, ...] = ()  # (): any
     priority: int = 0
+    driver: str = ""  # the usual one
+    driver_is_learnt: bool = False
 
     def admits(self, vehicle_type: str | None) -> bool:
         return not self.vehicle_types or vehicle_type in self.vehicle_types
@@ -151,6 +154,7 @@ class Case:
     roads: Roads | None = None
     warnings: tuple[str, ...] = ()
     products: tuple[Product, ...] = ()
+    drivers: tuple[Driver, ...] = ()
     backlog: Backlog = field(default_factory=Backlog)
     week: Week = field(default_factory=Week)
     targets: tuple[Target, ...] = ()  # as look-ahead has settled them
@@ -228,15 +232,40 @@ class Case:
         return tuple(VehicleType.of(usual, self.settings, site=site.id, type=None, count=None) for site in self.sites)
 
     @cached_property
+    def vehicle_by_kind(self) -> dict[tuple[str, str | None], VehicleType]:
+        """By site and type."""
+        return {(vehicle.site, vehicle.type): vehicle for vehicle in self.vehicle_types}
+
+    @cached_property
+    def driver_by_id(self) -> dict[str, Driver]:
+        return {driver.id: driver for driver in self.drivers}
+
+    @cached_property
+    def drivers_at_work(self) -> dict[tuple[str, str | None], list[Driver]]:
+        """For each site and type that has rows in `drivers`, and so runs no truck without one. In order of id."""
+        at_work: dict[tuple[str, str | None], list[Driver]] = {driver.kind: [] for driver in self.drivers}
+        for name in sorted(self.driver_by_id):
+            if not (driver := self.driver_by_id[name]).off:
+                at_work[driver.kind].append(driver)
+        return at_work
+
+    def usual_driver(self, customer: str) -> str | None:
+        """If there is one, and at work."""
+        who = self.customer_by_id.get(customer)
+        driver = self.driver_by_id.get(who.driver) if who else None
+        return driver.id if driver and not driver.off else None
+
+    @cached_property
     def has_truck_rules(self) -> bool:
-        return not all(vehicle.rules.are_plain for vehicle in self.vehicle_types)
+        return bool(self.drivers) or not all(vehicle.rules.are_plain for vehicle in self.vehicle_types)
 
     @cached_property
     def rules_beyond_the_paper(self) -> tuple[str, ...]:
         """Those in use that the published model lacks."""
         customers = self.customers
         in_use = {
-            "reloads, shifts, wages or breaks": self.has_truck_rules,
+            "reloads, shifts, wages or breaks": not all(vehicle.rules.are_plain for vehicle in self.vehicle_types),
+            "named drivers": bool(self.drivers),
             "weight limits": any(vehicle.max_kg for vehicle in self.vehicle_types),
             "opening hours": any(customer.open_spans is not None for customer in customers),
             "limits on truck types": any(customer.vehicle_types for customer in customers),

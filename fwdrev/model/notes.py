@@ -52,14 +52,15 @@ def _order_notes(case: Case) -> tuple[str, ...]:
 
 def without_break(trucks: list[TruckDay]) -> list[TruckDay]:
     """The longest day first."""
-    return sorted((truck for truck in trucks if truck.lacks_break), key=lambda truck: -truck.paid_min)
+    return sorted((truck for truck in trucks if truck.lacks_break), key=lambda truck: -truck.out_min)
 
 
 def _break_note(case: Case, truck: TruckDay) -> str:
     start, end = map(case.settings.day.clock, (truck.start_min, truck.end_min))
     return (
-        f"{NO_BREAK}{truck.id} is out for {truck.paid_min:,.0f} min without one, from {start} to {end}. A break is due"
-        " only if the truck leaves before break_start and is back after break_end. Move those, or narrow its shift."
+        f"{NO_BREAK}{truck.id} is out for {truck.out_min:,.0f} min without one, from {start} to {end}. A break is due"
+        " only if the truck leaves before break_start and is back after break_end. Set break_after_min to limit the"
+        " time without one."
     )
 
 
@@ -71,7 +72,7 @@ def long_waits(trucks: list[TruckDay]) -> list[tuple[TruckDay, DoorWait]]:
 
 def shift_without(truck: TruckDay, wait: DoorWait) -> int:
     """The truck's day, were the wait cut to an hour. As `max_shift_min` it leaves no room for this wait."""
-    return math.floor(truck.paid_min - wait.minutes + LONG_WAIT_MIN)
+    return math.floor(truck.out_min - wait.minutes + LONG_WAIT_MIN)
 
 
 def is_for_opening(case: Case, wait: DoorWait) -> bool:

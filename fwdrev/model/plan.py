@@ -78,10 +78,12 @@ class Truck(_Record):
     start_min: float  # the first departure
     end_min: float  # the last return
     break_start_min: float | None = None
-    cost: float = 0  # the day cost and the wages
+    cost: float = 0  # the day cost, the wages, and the price of its visits to other drivers' customers
+    driver: str | None = None  # then this is its id too
 
     @property
     def paid_min(self) -> float:
+        """The time that it is out. `min_paid_min` may add to it."""
         return self.end_min - self.start_min
 
     def with_only(self, tours: Sequence[Tour]) -> "Truck":
@@ -238,6 +240,7 @@ class Wishes(_Record):
     moves: dict[str, str] = Field(default_factory=dict)  # by customer, the tour that serves it
     tours: dict[str, tuple[str, ...]] = Field(default_factory=dict)  # by tour, its customers, but for those moved to it
     left: tuple[str, ...] = ()  # tours that left on time, whatever the inputs say
+    off: tuple[str, ...] = ()  # drivers who do not work, whatever the inputs say
 
     def customers_of(self, tour: str) -> tuple[str, ...]:
         return *self.tours.get(tour, ()), *(customer for customer, own in self.moves.items() if own == tour)
@@ -245,6 +248,19 @@ class Wishes(_Record):
     @property
     def named_tours(self) -> set[str]:
         return {*self.tours, *self.moves.values()}
+
+
+class CostParts(_Record):
+    """They add up to the plan's cost."""
+
+    tours: float = 0  # their fixed costs and km
+    day_cost: float = 0
+    wages: float = 0  # for the time that the trucks are out
+    least_pay: float = 0  # for the rest of `min_paid_min`
+    overtime: float = 0  # on top of the wages
+    strangers: float = 0
+    replenishments: float = 0
+    recoveries: float = 0
 
 
 class Plan(_Record):
@@ -278,6 +294,7 @@ class Plan(_Record):
     targets: tuple[Target, ...] = ()
     deferred: tuple[Deferred, ...] = ()
     outlook: tuple[SiteOutlook, ...] = ()
+    cost_parts: CostParts | None = None  # None in the plans of earlier releases
 
     @property
     def has_exceptions(self) -> bool:

@@ -67,13 +67,19 @@ class VehicleSettings(Section):
     break_start: Reading | None = None
     break_end: Reading | None = None
     max_kg: float | None = Field(default=None, gt=0, allow_inf_nan=True)
+    min_paid_min: float = Field(default=0, ge=0)
+    overtime_after_min: float | None = Field(default=None, ge=0, allow_inf_nan=True)
+    overtime_cost_per_hour: float = Field(default=0, ge=0)
+    break_after_min: float | None = Field(default=None, gt=0, allow_inf_nan=True)
+    max_km: float | None = Field(default=None, gt=0, allow_inf_nan=True)
+    max_stops: float | None = Field(default=None, ge=1, allow_inf_nan=True)
 
-    @field_validator("tours_per_truck")
+    @field_validator("tours_per_truck", "max_stops")
     @classmethod
-    def _is_whole(cls, tours: float) -> float:
-        if math.isfinite(tours) and tours != int(tours):
+    def _is_whole(cls, count: float | None) -> float | None:
+        if count is not None and math.isfinite(count) and count != int(count):
             raise ValueError("Input should be a whole number, or inf")
-        return tours
+        return count
 
 
 class TrunkSettings(Section):
@@ -90,6 +96,11 @@ class TrunkSettings(Section):
 
 class StockSettings(Section):
     by_product: bool = False
+
+
+class DriversSettings(Section):
+    stranger_cost: float = Field(default=0, ge=0)  # of a visit by someone else, while the usual driver is at work
+    learn: bool = False
 
 
 class LookaheadSettings(Section):
@@ -127,6 +138,7 @@ class Settings(Section):
     backlog: BacklogSettings = BacklogSettings()
     stock: StockSettings = StockSettings()
     lookahead: LookaheadSettings = LookaheadSettings()
+    drivers: DriversSettings = DriversSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     report: ReportSettings = ReportSettings()
     input: InputSettings = InputSettings()
@@ -139,9 +151,14 @@ class Settings(Section):
         """What the figures of `[vehicle]`, or of a row of the fleet, mean on this day."""
         shift_start, shift_end = self.day.span(figures.shift_start, figures.shift_end)
         break_start, break_end = self.day.span(figures.break_start, figures.break_end)
-        rest = None
-        if figures.break_min and break_start is not None and break_end is not None:
-            rest = Break(minutes=figures.break_min, start_min=break_start, end_min=break_end)
+        rest, after_min, max_stops = None, _limit(figures.break_after_min), _limit(figures.max_stops)
+        if figures.break_min and (after_min or None not in (break_start, break_end)):
+            rest = Break(
+                minutes=figures.break_min,
+                start_min=break_start or 0,
+                end_min=math.inf if break_end is None else break_end,
+                after_min=after_min or math.inf,
+            )
         return TruckRules(
             tours_per_truck=figures.tours_per_truck,
             reload_min=self.report.reload_min if figures.reload_min is None else figures.reload_min,
@@ -149,6 +166,15 @@ class Settings(Section):
             cost_per_hour=figures.cost_per_hour,
             shift_start_min=shift_start,
             shift_end_min=shift_end,
-            max_shift_min=None if figures.max_shift_min == math.inf else figures.max_shift_min,
+            max_shift_min=_limit(figures.max_shift_min),
             rest=rest,
+            min_paid_min=figures.min_paid_min,
+            overtime_after_min=_limit(figures.overtime_after_min),
+            overtime_cost_per_hour=figures.overtime_cost_per_hour,
+            max_km=_limit(figures.max_km),
+            max_stops=None if max_stops is None else int(max_stops),
         )
+
+
+def _limit(figure: float | None) -> float | None:
+    return None if figure == math.inf else figure

@@ -7,6 +7,8 @@ from itertools import pairwise
 from typing import Literal, Self
 
 from .case import Case
+from .costs import strangers
+from .driver import Driver
 from .plan import Plan, Tour, Truck
 from .truck_rules import TruckRules
 
@@ -44,6 +46,9 @@ class TruckDay:
     rest: BreakTaken | None
     door_waits: tuple[DoorWait, ...]
     site_waiting_min: float  # between tours, less reloading and a break
+    driver: Driver | None = None
+    regular_visits: int = 0  # to customers whose usual driver is at work
+    stranger_visits: int = 0  # of those, to another driver's
 
     @property
     def site(self) -> str:
@@ -62,13 +67,22 @@ class TruckDay:
         return self.tours[-1].return_min
 
     @property
-    def paid_min(self) -> float:
+    def out_min(self) -> float:
         return self.end_min - self.start_min
+
+    @property
+    def paid_min(self) -> float:
+        return max(self.out_min, self.rules.min_paid_min)
+
+    @property
+    def overtime_min(self) -> float:
+        return self.rules.overtime_min(self.out_min)
 
     @property
     def lacks_break(self) -> bool:
         """A break is set and the day is long, yet it lies so that none is due. Wages make the search prefer that."""
-        return self.rules.rest is not None and self.rest is None and round(self.paid_min) > _LONG_DAY_MIN
+        is_by_window = self.rules.rest is not None and self.rules.rest.after_min == math.inf
+        return is_by_window and self.rest is None and round(self.out_min) > _LONG_DAY_MIN
 
     @property
     def waiting_min(self) -> float:
@@ -80,7 +94,17 @@ class TruckFigures:
     trucks: int
     paid_hours: float
     waiting_hours: float
-    cost: float  # day costs and wages
+    cost: float  # day costs, wages and the price of strangers
+    overtime_hours: float = 0
+    shortest_hours: float = 0  # that any of them is out
+    longest_hours: float = 0
+    regular_visits: int = 0
+    stranger_visits: int = 0
+
+    @property
+    def usual_share(self) -> float | None:
+        """Of the visits to customers whose usual driver is at work, those that this driver makes."""
+        return 1 - self.stranger_visits / self.regular_visits if self.regular_visits else None
 
     @classmethod
     def of(cls, trucks: Iterable[TruckDay]) -> Self:
@@ -90,6 +114,11 @@ class TruckFigures:
             paid_hours=math.fsum(day.paid_min for day in days) / 60,
             waiting_hours=math.fsum(day.waiting_min for day in days) / 60,
             cost=math.fsum(day.cost for day in days),
+            overtime_hours=math.fsum(day.overtime_min for day in days) / 60,
+            shortest_hours=min((day.out_min for day in days), default=0) / 60,
+            longest_hours=max((day.out_min for day in days), default=0) / 60,
+            regular_visits=sum(day.regular_visits for day in days),
+            stranger_visits=sum(day.stranger_visits for day in days),
         )
 
 
@@ -100,19 +129,16 @@ def truck_figures(case: Case, plan: Plan) -> TruckFigures:
 def truck_days(case: Case, plan: Plan) -> list[TruckDay]:
     """In order of first departure. A tour that names no truck has one of its own."""
     plan = plan.with_all_trucks()
-    rules = {(vehicle.site, vehicle.type): vehicle.rules for vehicle in case.vehicle_types}
     listed = {truck.id: truck for truck in plan.trucks}
     tours_of: dict[str, list[Tour]] = {}
     for tour in sorted(plan.tours, key=lambda tour: tour.depart_min):
         tours_of.setdefault(str(tour.truck), []).append(tour)
-    return [
-        _truck_day(name, tours, listed.get(name), rules.get((tours[0].site, tours[0].vehicle_type), TruckRules()))
-        for name, tours in tours_of.items()
-    ]
+    return [_truck_day(case, name, tours, listed.get(name)) for name, tours in tours_of.items()]
 
 
-def _truck_day(name: str, tours: list[Tour], listed: Truck | None, rules: TruckRules) -> TruckDay:
-    rest = None
+def _truck_day(case: Case, name: str, tours: list[Tour], listed: Truck | None) -> TruckDay:
+    site, kind, driver = tours[0].site, tours[0].vehicle_type, listed.driver if listed else None
+    rules, rest = own.rules if (own := case.vehicle_by_kind.get((site, kind))) else TruckRules(), None
     if listed and listed.break_start_min is not None and rules.rest:
         rest = _break_taken(tours, listed.break_start_min, rules.rest.minutes)
     gaps = (_less_break(earlier.return_min, later.depart_min, rest) for earlier, later in pairwise(tours))
@@ -124,6 +150,9 @@ def _truck_day(name: str, tours: list[Tour], listed: Truck | None, rules: TruckR
         rest=rest,
         door_waits=tuple(wait for tour in tours for wait in _door_waits(tour, rest)),
         site_waiting_min=math.fsum(max(0, gap - rules.reload_min) for gap in gaps),
+        driver=case.driver_by_id.get(driver) or Driver(id=driver, site=site, type=kind) if driver else None,
+        regular_visits=strangers(case, None, tours),
+        stranger_visits=strangers(case, driver, tours),
     )
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Case, Plan, Roads, Stock
+from ..model.costs import cost_parts
 from ..model.notes import with_notes
 from ..model.plan import Status, StoppedBy
 from ..model.progress import relative_gap
@@ -110,6 +111,7 @@ def merge_plans(case: Case, plans: Sequence[Plan]) -> Plan:
         method=plans[0].method,
         linear_solution=_total(plan.linear_solution for plan in plans),
     )
+    merged = merged.model_copy(update={"cost_parts": cost_parts(case, merged)})
     return with_notes(case, merged)  # a region's own need not be true of the day
 
 

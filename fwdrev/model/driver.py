@@ -1,0 +1,20 @@
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Driver:
+    """The row of `drivers` that holds on the day. The id is that of the driver's truck too."""
+
+    id: str
+    site: str
+    type: str | None = None  # as in the fleet, also where the table leaves it blank
+    name: str = ""
+    phone: str = ""
+    plate: str = ""
+    shift_start_min: float | None = None
+    shift_end_min: float | None = None
+    off: bool = False
+
+    @property
+    def kind(self) -> tuple[str, str | None]:
+        return self.site, self.type

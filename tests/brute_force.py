@@ -94,6 +94,8 @@ class _Program:
                 if most < math.inf:
                     sent = (used for work, used in self.days if work.truck is truck and work.so_far is so_far)
                     self.highs.addConstr(self._sum(sent) <= most)
+        for name in day.at_work:
+            self.highs.addConstr(self._sum(used for work, used in self.days if work.driver == name) <= 1)
 
     def unserved(self, customers):
         customers = set(customers)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fwdrev.model import Customer, Product, Truck, VehicleType
 from fwdrev.network import Travel
-from tests.brute_force_trucks import Driver, Step, Trip, finish
+from tests.brute_force_trucks import Driver, Step, Trip, finish, pay
 
 SLACK = 1e-9
 SLACK_KG = 1e-6
@@ -30,6 +30,7 @@ class Candidate(NamedTuple):
     deliver: int
     collect: int
     cost: float
+    driver: str | None = None
 
 
 class Day:
@@ -53,7 +54,11 @@ class Day:
                 for out in (rerun.trucks_out if rerun else ())
                 if (out.site, out.vehicle_type) == (truck.site, truck.type)
             )
-            self.sunk_cost += sum(truck.rules.day_cost + truck.rules.cost_per_hour * out.paid_min / 60 for out in outs)
+            self.sunk_cost += sum(pay(truck.rules, out.paid_min) for out in outs)
+        self.at_work = {row.id: row for row in case.drivers if not row.off}
+        for out in rerun.trucks_out if rerun else ():
+            stops = (stop for tour in self.kept_tours if tour.truck == out.id for stop in tour.stops)
+            self.sunk_cost += self._strangers(out.driver, (case.customer_by_id.get(stop.customer) for stop in stops))
         self.trucks = [truck for truck in case.vehicle_types if truck.count != 0]
         self.kept_empties = Counter()
         due = filter(None, map(self._left_to_do, case.customers))
@@ -169,18 +174,34 @@ class Day:
         return in_zone and is_admitted and km <= self.case.settings.travel.service_radius_km + SLACK
 
     def candidates(self):
-        for truck, outs in self.trucks_out.items():
-            drivers = [None, *outs] if self.trucks_left(truck) else outs
+        for truck in self.trucks_out:
+            drivers = list(self._drivers(truck))
             (opens_min, closes_min), ready_min = self._hours(truck.site), self._ready_min(truck.site)
             trips = sorted(self._trips(self.visits, truck), key=lambda trip: trip.cost) if drivers else []
-            for so_far in drivers:
-                driver = Driver(
-                    truck.rules, opens_min, closes_min, ready_min if opens_min < ready_min else None, so_far
-                )
+            for so_far, row in drivers:
+                first_min, last_min, name = (row.shift_start_min, row.shift_end_min, row.id) if row else (None,) * 3
+                hours = max(opens_min, first_min or 0), closes_min if last_min is None else min(closes_min, last_min)
+                done = [tour for tour in self.kept_tours if so_far and tour.truck == so_far.id]
+                driver = Driver(truck.rules, *hours, ready_min if opens_min < ready_min else None, so_far, done)
                 for (served, early), cost in _worth_having(driver.cheapest_days(trips)):
                     deliver = sum(self.visits[k].deliver for k in served)
                     collect = sum(self.visits[k].collect for k in served)
-                    yield Candidate(truck, so_far, served, early, deliver, collect, cost)
+                    cost += self._strangers(name, (self.visits[k].customer for k in served))
+                    yield Candidate(truck, so_far, served, early, deliver, collect, cost, name)
+
+    def _drivers(self, truck):
+        """Each as its day so far and its row of the drivers table, where it has those."""
+        outs, kind = self.trucks_out[truck], (truck.site, truck.type)
+        if all((row.site, row.type) != kind for row in self.case.drivers):
+            yield from ((so_far, None) for so_far in ([None, *outs] if self.trucks_left(truck) else outs))
+        for row in (row for row in self.at_work.values() if (row.site, row.type) == kind):
+            so_far = next((out for out in outs if out.driver == row.id), None)
+            if so_far or self.trucks_left(truck):
+                yield so_far, row
+
+    def _strangers(self, driver, customers):
+        visits = sum(who.driver in self.at_work and who.driver != driver for who in customers if who)
+        return visits * self.case.settings.drivers.stranger_cost
 
     def _trips(self, visits, truck):
         """Every tour that the truck could run if it left at the first moment."""
@@ -196,7 +217,13 @@ class Day:
             if sequence and clock + self.minutes[here][home] <= closes_min + SLACK:
                 cost = truck.fixed_cost + truck.cost_per_km * (km + self.km[here][home])
                 deliver = sum(visits[k].deliver for k in sequence)
-                yield Trip(frozenset(sequence), deliver, cost, [*steps, Step(self.minutes[here][home])])
+                yield Trip(
+                    frozenset(sequence),
+                    deliver,
+                    cost,
+                    [*steps, Step(self.minutes[here][home])],
+                    km + self.km[here][home],
+                )
             for k, (there, service) in calls.items():
                 if k not in sequence:
                     longer, added = (*sequence, k), [Step(self.minutes[here][there]), service]

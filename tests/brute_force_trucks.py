@@ -6,6 +6,7 @@ waiting goes untimed.
 """
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 SLACK_MIN = 1e-5  # a rerun starts from times that were rounded
@@ -26,13 +27,17 @@ class Trip(NamedTuple):
     deliver: int
     cost: float
     steps: list[Step]
+    km: float = 0
 
 
 class Driver:
     """A truck that has not left yet, or, with `so_far`, one of `Rerun.trucks_out`."""
 
-    def __init__(self, rules, opens_min, closes_min, stock_min=None, so_far=None):
-        """The hours are its site's. Tours that leave before `stock_min` draw on the opening stock."""
+    def __init__(self, rules, opens_min, closes_min, stock_min=None, so_far=None, done=()):
+        """The hours are its site's and its driver's. Tours that leave before `stock_min` draw on the opening stock.
+        `done` are the tours of `so_far`."""
+        self.km_left = (rules.max_km or math.inf) - sum(tour.km for tour in done)
+        self.stops_left = (rules.max_stops or math.inf) - sum(len(tour.stops) for tour in done)
         self.rules, self.stock_min, self.so_far = rules, stock_min, so_far
         self.first_min = max(opens_min, rules.shift_start_min or 0)
         self.last_min = closes_min if rules.shift_end_min is None else min(closes_min, rules.shift_end_min)
@@ -42,25 +47,31 @@ class Driver:
 
     def cheapest_days(self, trips):
         """{(visits, units taken from the opening stock): the least that such a day adds to the cost}."""
-        best, per_min = {}, self.rules.cost_per_hour / 60
+        best = {}
         timed = [(trip, sum(step.minutes for step in trip.steps)) for trip in trips]
         ready_min = self.so_far.end_min + self.rules.reload_min if self.so_far else self.first_min
-        spent = (0, self.rules.reload_min) if self.so_far else (self.rules.day_cost, 0)
+        spent = (0, self.rules.reload_min) if self.so_far else (pay(self.rules, 0), 0)
         for day, visits, cost, busy_min in self._chains(timed, (), frozenset(), ready_min, *spent):
             for early_tours in range(len(day) + 1) if self.stock_min is not None else [0]:
                 key = visits, sum(trip.deliver for trip in day[:early_tours])
-                if cost + per_min * busy_min < best.get(key, math.inf):
-                    paid_min = min(map(self._paid_min, self._with_and_without_break(self._steps(day, early_tours))))
+                if cost + self._wages(busy_min) < best.get(key, math.inf):
+                    paid_min = min(
+                        self._paid_min(*way) for way in self._with_and_without_break(self._steps(day, early_tours))
+                    )
                     if paid_min < math.inf:
-                        best[key] = min(cost + per_min * paid_min, best.get(key, math.inf))
+                        best[key] = min(cost + self._wages(paid_min), best.get(key, math.inf))
         return best
+
+    def _wages(self, minutes):
+        return pay(self.rules, self.worked_min + minutes) - pay(self.rules, self.worked_min)
 
     def _chains(self, trips, day, visits, ready_min, cost, busy_min):
         """Each way to go on from `day` that is possible with no break and no wait for stock."""
         reload_min = self.rules.reload_min
         for trip, minutes in trips if len(day) < self.tours_left else ():
             back_min = finish(trip.steps, max(ready_min, self.first_min))
-            if back_min > self.last_min + SLACK_MIN:
+            km, stops = sum(own.km for own in (*day, trip)), len(visits | trip.visits)
+            if back_min > self.last_min + SLACK_MIN or km > self.km_left + SLACK_MIN or stops > self.stops_left:
                 continue
             if self.worked_min + busy_min + minutes <= self.longest_min + SLACK_MIN:
                 longer, served, paid = (*day, trip), visits | trip.visits, cost + trip.cost
@@ -80,24 +91,57 @@ class Driver:
         return [*steps, _not_after(self.last_min)]
 
     def _with_and_without_break(self, steps):
-        """No break is due from one who has had it, who starts once it may start, or who is done by its latest start."""
+        """Each with the place of its break. The window calls for none from one who has had it, who starts once it may
+        start, or who is done by its latest start."""
         rest, so_far = self.rules.rest, self.so_far
-        if not rest or (
-            so_far and (so_far.break_start_min is not None or so_far.start_min >= rest.start_min - SLACK_MIN)
-        ):
-            yield steps
+        if not rest or (so_far and so_far.break_start_min is not None):
+            yield [*steps, _not_after(so_far.break_start_min + rest.minutes + rest.after_min)] if rest else steps, None
             return
         if not so_far:
-            yield [_not_before(rest.start_min), *steps]
-        yield [*steps, _not_after(rest.end_min)]
-        for position in (k + side for k, step in enumerate(steps) if step.is_restful for side in (0, 1)):
-            yield [*steps[:position], Step(rest.minutes, ((rest.start_min, rest.end_min),)), *steps[position:]]
+            yield [_not_before(rest.start_min), *steps], None
+        elif so_far.start_min >= rest.start_min - SLACK_MIN:
+            yield steps, None
+        yield [*steps, _not_after(rest.end_min)], None
+        for place in (k + side for k, step in enumerate(steps) if step.is_restful for side in (0, 1)):
+            yield [*steps[:place], Step(rest.minutes, ((rest.start_min, rest.end_min),)), *steps[place:]], place
 
-    def _paid_min(self, steps):
-        """Infinite if the steps cannot be done."""
+    def _paid_min(self, steps, break_at):
+        """Infinite if the steps cannot be done. A later opening span may allow a later break."""
+        if break_at is not None and self.rules.rest.after_min < math.inf and any(len(s.spans) != 1 for s in steps):
+            return min((self._paid_min(own, break_at) for own in _with_one_span_each(steps)), default=math.inf)
         starts = [self.so_far.end_min] if self.so_far else _latest_starts(steps)
-        minutes = min((finish(steps, start_min) - start_min for start_min in starts), default=math.inf)
+        days = [(start, finish(steps, start)) for start in starts]
+        minutes = min(
+            (end - start for start, end in days if self._is_rested(steps, break_at, start, end)), default=math.inf
+        )
         return minutes if self.worked_min + minutes <= self.longest_min + SLACK_MIN else math.inf
+
+    def _is_rested(self, steps, break_at, start_min, end_min):
+        """The break is held back until the rest of the day is short enough, and must not delay the end."""
+        rest, first_min = self.rules.rest, start_min - self.worked_min
+        if not rest or rest.after_min == math.inf or (self.so_far and self.so_far.break_start_min is not None):
+            return True
+        if break_at is None:
+            return end_min - first_min <= rest.after_min + SLACK_MIN
+        window = (
+            max(rest.start_min, end_min - rest.after_min - rest.minutes),
+            min(rest.end_min, first_min + rest.after_min),
+        )
+        held = [*steps[:break_at], Step(rest.minutes, (window,)), *steps[break_at + 1 :]]
+        return window[0] <= window[1] + SLACK_MIN and finish(held, start_min) <= end_min + SLACK_MIN
+
+
+def pay(rules, minutes):
+    overtime = max(minutes - rules.overtime_after_min, 0) if rules.overtime_after_min is not None else 0
+    return (
+        rules.day_cost
+        + (rules.cost_per_hour * max(minutes, rules.min_paid_min) + rules.overtime_cost_per_hour * overtime) / 60
+    )
+
+
+def _with_one_span_each(steps):
+    for spans in product(*(step.spans for step in steps)):
+        yield [step._replace(spans=(span,)) for step, span in zip(steps, spans, strict=True)]
 
 
 def finish(steps, clock):

@@ -86,7 +86,7 @@ def roads(legs):
 
 
 def day(*rows, roads=None, date=DATE, name="case", warnings=(), **settings):
-    """A case from sites, customers, stocks, trucks and drivers in any order; other keywords are tables of settings.toml.
+    """A case from sites, customers, stocks, trucks and drivers in any order; other keywords are tables of settings.
 
     Without sites there is one plant, P, at the origin. A plant without a stock row has ample stock.
     """

@@ -71,6 +71,25 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
     "type_may_run_short": ("fleet", "Trucks may run short at {fleet}: if so, add more."),
     "trucks_tried": ("fleet", "A trial served all who wait for a truck with these added: {added}."),
     "trucks_at_most": ("fleet", "Add at most these, with which every visit could have its own: {added}."),
+    "drivers_short": (
+        "fleet",
+        "Too few drivers: a truck stands idle. In drivers, add these or call them in, for the whole shift: {added}.",
+    ),
+    "drivers_may_run_short": (
+        "fleet",
+        "Drivers may run short: if so, add at most these, for the whole shift: {added}.",
+    ),
+    "drivers_too": ("fleet", "Drivers are needed too. In drivers, add these, for the whole shift: {added}."),
+    "at_its_limit": ("fleet", "A truck at {fleet} has the room and the time for it, but {setting} is {limit}."),
+    "beyond_range": (
+        "out_of_reach",
+        "The way there and back is {km} km, and a truck at {fleet} drives {limit_km} km a day. Raise max_km to {km}.",
+    ),
+    "spell_too_long": (
+        "window",
+        "A driver at {fleet} works {limit} min at most without a break, and no break keeps this visit within that."
+        " Raise break_after_min by {minutes}.",
+    ),
     "slow_unloading": (
         "fleet",
         "The trucks lack time, not room: this stop lasts {minutes} min of their {day}, with {units} units at"

@@ -28,7 +28,9 @@ def costed(case: Case, trucks: Iterable[Truck], tours: Iterable[Tour]) -> tuple[
     tour_named, price = {tour.id: tour for tour in tours}, case.settings.drivers.stranger_cost
 
     def cost(truck: Truck) -> float:
-        return sum(pay_of(case, truck)) + price * strangers(case, truck.driver, map(tour_named.__getitem__, truck.tours))
+        return sum(pay_of(case, truck)) + price * strangers(
+            case, truck.driver, map(tour_named.__getitem__, truck.tours)
+        )
 
     return tuple(truck.model_copy(update={"cost": round(cost(truck), _DECIMALS)}) for truck in trucks)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .annealing import ANNEALING, BALANCING, FIRST_PLAN, OVERDRAFTS
-from .bounds import COARSE_BOUND
+from .bounds import COARSE_BOUND, without_drivers
 from .branching import STRONG_BRANCHING
 from .engine.closing_mip import CLOSING_MIP
 from .engine.day_listing import DAY_LISTS
@@ -68,16 +68,21 @@ class Traits:
 
     @property
     def can_be_bounded(self) -> bool:
-        arcs = sum(len(self.problem.fleets[group.fleet].visits) ** 2 for group in self.problem.groups)
-        if shelves := self.problem.shelves:  # a variable takes the memory of some thirty arcs
-            arcs += 30 * len(shelves.names) * int(np.isfinite(self.problem.trunk.replenish_cost).sum())
-        return arcs <= MAX_BOUNDED_ARCS and not self.is_awaited
+        return _fits_in_memory(without_drivers(self.problem)) and not self.is_awaited
 
     @property
     def can_be_priced(self) -> bool:
         """As a whole, within the time."""
         is_in_time = self.problem.size <= BOUNDED_VISITS_PER_S * max(self.seconds, 1)
-        return self.can_be_bounded and is_in_time and self.plan.has_short_tours and not self.plan.unserved
+        has_room = _fits_in_memory(self.problem) and not self.is_awaited
+        return has_room and is_in_time and self.plan.has_short_tours and not self.plan.unserved
+
+
+def _fits_in_memory(problem: Problem) -> bool:
+    arcs = sum(len(problem.fleets[group.fleet].visits) ** 2 for group in problem.groups)
+    if shelves := problem.shelves:  # a variable takes the memory of some thirty arcs
+        arcs += 30 * len(shelves.names) * int(np.isfinite(problem.trunk.replenish_cost).sum())
+    return arcs <= MAX_BOUNDED_ARCS
 
 
 def _always(_: Traits) -> bool:

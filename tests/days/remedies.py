@@ -9,7 +9,7 @@ from fwdrev.model import Shortfall, ShortLine, Unserved
 from fwdrev.model.causes import CLOSED_ON, MESSAGES, unpack
 from fwdrev.model.products import product_of
 from tests.brute_force import outcome_of
-from tests.builders import AMPLE, edited, roads, trucks
+from tests.builders import AMPLE, driver, edited, roads, trucks
 from tests.days.solving import planned
 
 # These ask to check the inputs, or for more time: there is no one way to follow them.
@@ -21,7 +21,7 @@ ALTERNATIVES = {"or_second_tour", "or_one_more_tour", "or_more_tours"}
 # These say why, beside a cause that says what to do.
 REMARKS = {
     *("admits_only", "outranked_for_trucks", "outranked_for_stock", "made_after_convoy", "stock_ready_at"),
-    *("closed_between", "closed_until", "window_opens_at", "slow_unloading", "long_stop", "long_way"),
+    *("closed_between", "closed_until", "window_opens_at", "slow_unloading", "long_stop", "long_way", "at_its_limit"),
     *("product_not_in_time", "product_needs_trunk", "product_needs_pallet", "product_convoy_left"),
     *("fleet_short", "fleet_may_run_short", "type_short", "type_may_run_short"),
 }
@@ -172,6 +172,18 @@ def _add_counted(case, added, **_):
     return case
 
 
+def _add_drivers(case, added, **_):
+    for count, row in (entry.split(" × ") for entry in added.split(", ")):
+        site, _, type = row.removesuffix(")").partition(" (")
+        hired = [driver(f"hired {len(case.drivers) + k}", site, type or None) for k in range(int(count))]
+        case = replace(case, drivers=(*case.drivers, *hired))
+    return case
+
+
+def _allow_longer_spells(case, fleet, minutes, **_):
+    return _with_rule(case, fleet, "rest", lambda rest: replace(rest, after_min=rest.after_min + minutes))
+
+
 def _with_rule(case, fleet, name, change):
     return _with_rows(
         case, fleet, lambda row: replace(row, rules=replace(row.rules, **{name: change(getattr(row.rules, name))}))
@@ -301,6 +313,9 @@ FOLLOW = {
     "type_busy": lambda case, fleet, **_: _add_of_type(case, fleet, 1),
     "trucks_tried": _add_counted,
     "trucks_at_most": _add_counted,
+    **dict.fromkeys(("drivers_short", "drivers_may_run_short", "drivers_too"), _add_drivers),
+    "beyond_range": lambda case, fleet, km, **_: _with_rule(case, fleet, "max_km", lambda _: km),
+    "spell_too_long": _allow_longer_spells,
     "or_second_tour": _allow_tours,
     "or_one_more_tour": _allow_tours,
     "or_more_tours": lambda case, fleet, **_: _with_rule(case, fleet, "tours_per_truck", lambda _: math.inf),

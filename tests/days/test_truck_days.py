@@ -23,9 +23,9 @@ def test_the_plan_is_the_best_there_is(seed, rules):
     assert_matches_brute_force(case, planned(case))
 
 
-def a_rerun(seed, rules):
+def a_rerun(seed, rules, make=truck_day):
     """Some orders change while some trucks are out. Change is free, so that the best plan is well defined."""
-    rng, case = random.Random(seed), truck_day(seed, rules)
+    rng, case = random.Random(seed), make(seed, rules)
     case = replace(case, settings=edited(case.settings, replan=edited(case.settings.replan, change_cost=0)))
     previous = planned(case)
     now_min = min((tour.depart_min for tour in previous.tours), default=0) + rng.choice([1, 1, 20, 45])

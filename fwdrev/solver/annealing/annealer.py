@@ -10,7 +10,6 @@ from ..problem.routes import Draft, Route, drive, service_starts
 from ..rules import cost, hours, shift
 from ..runtime.arrays import UNLIMITED, Floats, Ints, Records, floats, ints, offsets
 from ..runtime.deadline import Deadline
-from ..runtime.technique import Rule
 from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE, TIME_TOLERANCE
 from ..runtime.trace import credit
 from .moves import Scratch, Snapshot, anneal, take_snapshot
@@ -64,12 +63,12 @@ class Annealer:
         sites, site_place = np.unique(ints([fleet.site for fleet in fleets]), return_inverse=True)
         km, minutes = problem.travel.matrices(np.append(problem.visits.place, sites))
         km = np.minimum(km, _NO_ROAD_KM)
-        surcharges = np.zeros((size, len(fleets)) if Rule.SURCHARGES in problem.rules else (0, 0))
+        surcharges = np.zeros((size, len(fleets)) if problem.change_cost or problem.stranger_cost else (0, 0))
         allowed, records = np.zeros((size, len(fleets)), np.bool_), np.zeros(len(fleets), FLEET)
         for number, fleet in enumerate(fleets):
             allowed[fleet.visits, number] = True
             if surcharges.size:
-                surcharges[fleet.visits, number] = problem.surcharges(fleet, fleet.visits)
+                surcharges[:, number] = problem.surcharges(fleet, np.arange(size))
             records[number] = _fleet_record(problem, fleet, size + site_place[number])
         round_trip = np.where(allowed, km[:size, records["place"]] + km[records["place"], :size].T, np.inf)
         self._nearest_site = records["site"][round_trip.argmin(axis=1)]
@@ -78,7 +77,7 @@ class Annealer:
         neighbours = np.argsort(closeness, axis=1, kind="stable")[:, :NEIGHBOUR_VISITS].astype(np.int32)
         has_road = remoteness < _NO_ROAD_KM
         dearest = max(cost.of_tour(fleet.rates, remoteness[has_road].max(initial=0)) for fleet in fleets)
-        dearest += max((rules.day_cost + rules.wage * rules.max_duration for rules in problem.shifts or ()), default=0)
+        dearest += max((shift.pay(rules, rules.max_duration) for rules in problem.shifts or ()), default=0)
         self._overload = int(MAX_OVERLOAD * records["capacity"].min())
         largest = 2 * (int(records["capacity"].max()) + self._overload)
         self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
@@ -211,18 +210,26 @@ class Annealer:
         first_outings[: len(start)] = ints([(draft.rank, draft.late) for draft in start]).reshape(-1, 2)
         trucks = min(size, int(np.minimum(problem.trucks, size).sum())) + 1
         tours = int(min(size, max(rules.max_tours for rules in problem.shifts))) + 1
+        next_crew, fleet_of = np.tile(np.arange(len(site)), (2, 1))
+        for crews in problem.crews.values():
+            next_crew[crews] = np.roll(crews, 1)
+        for number, fleet in reversed(list(enumerate(problem.fleets))):  # those that keep a tour come last
+            fleet_of[fleet.vehicle] = number
         return Days(
             shifts=floats([shift.loosened(rules, SEARCH_TIME_TOLERANCE) for rules in problem.shifts]),
             site=site,
             soonest=np.column_stack([problem.sites.opens[site], problem.sites.late_start[site]]),
             free=problem.trucks.copy(),
+            garage=ints([problem.garage_of(vehicle) for vehicle in range(len(site))]),
+            next_crew=next_crew,
+            fleet_of=fleet_of,
             choices=self._initial_choices(start),
             saved_spans=np.zeros(size, np.int64),
             trucks=np.zeros(trucks, TRUCK),
             outings=np.zeros((trucks, tours), OUTING),
             truck_of=np.full(size, -1, np.int64),
-            around_legs=np.empty((size, self._max_stops + 2, 2, 6)),
-            around_slots=np.empty((trucks, tours + 1, 2, 6)),
+            around_legs=np.empty((size, self._max_stops + 2, 2, 7)),
+            around_slots=np.empty((trucks, tours + 1, 2, 7)),
             totals=np.array([(0, 0, 0, ANY_TRUCK, 0, 0, 0)], DAY_TOTALS),
             saved_trucks=np.zeros((trucks, 3), np.int64),
             saved_outings=np.zeros((trucks, tours), OUTING),

@@ -8,24 +8,38 @@ from ..rules.time import Span
 from ..runtime.arrays import Floats
 from ..runtime.kernels import routine, step
 from .shelving import draw_tour, early_lack, has_tight_opening
-from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, dissolve, opening_span, span_of
+from .state import (
+    PREFIX,
+    SUFFIX,
+    AnnealingData,
+    AnnealingState,
+    Days,
+    begin_edit,
+    book,
+    dissolve,
+    opening_span,
+    refresh,
+    span_of,
+)
 
 
 @step
 def shift_of(days: Days, vehicle: int) -> Shift:
     row = days.shifts[vehicle]
-    return Shift(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9], row[10])
+    first = row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8]
+    return Shift(*first, row[9], row[10], row[11], row[12], row[13], row[14], row[15], row[16])
 
 
 @step
 def stretch_in(row: Floats) -> Stretch:
-    return Stretch(Span(row[0], row[1], row[2]), Span(row[3], row[4], row[5]))
+    return Stretch(Span(row[0], row[1], row[2]), Span(row[3], row[4], row[5]), row[6])
 
 
 @step
 def _store(row: Floats, stretch: Stretch) -> None:
     row[0], row[1], row[2] = stretch.plain
     row[3], row[4], row[5] = stretch.rested
+    row[6] = stretch.longest
 
 
 @step
@@ -61,6 +75,7 @@ def book_truck(state: AnnealingState, days: Days, number: int, sign: int) -> Non
         state.totals[0]["cost"] += sign * truck["cost"]
         state.sites[days.site[truck["vehicle"]]]["opening_spare"] -= sign * truck["early_load"]
         days.free[truck["vehicle"]] -= sign
+        days.free[days.garage[truck["vehicle"]]] -= sign * (days.garage[truck["vehicle"]] != truck["vehicle"])
 
 
 @routine
@@ -91,11 +106,12 @@ def settle(data: AnnealingData, state: AnnealingState, days: Days, number: int) 
         return True
     rules = shift_of(days, truck["vehicle"])
     day, work = _time_forward(data, state, days, number, rules)
-    if kept > rules.max_tours or day.duration > rules.max_duration:
+    is_within_limits = kept <= rules.max_tours and shift.keeps_limits(rules, truck["km"], truck["stops"])
+    if day.duration > rules.max_duration or not is_within_limits:
         return False
     duration = _time_backward(data, state, days, number, rules, shift.needs_break(rules, day))
     duration = duration if shift.needs_break(rules, day) else day.duration
-    truck["cost"], truck["idle"] = shift.cost(rules, duration), duration - work
+    truck["cost"], truck["idle"] = shift.cost(rules, duration), max(duration, rules.paid_from) - work
     if truck["cost"] < np.inf:
         book_truck(state, days, number, 1)
     return bool(truck["booked"])
@@ -107,6 +123,24 @@ def settle_or_empty(data: AnnealingData, state: AnnealingState, days: Days, numb
         for rank in range(days.trucks[number]["size"]):
             dissolve(data, state, days.outings[number, rank]["tour"])
         settle(data, state, days, number)
+
+
+@step
+def km_of(state: AnnealingState, tour: int) -> float:
+    km = 0.0
+    for position in range(state.tours[tour]["size"] + 1):
+        km += state.legs[tour, position]["km"]
+    return km
+
+
+@routine
+def enlist(data: AnnealingData, state: AnnealingState, days: Days, tour: int, vehicle: int) -> None:
+    """Give the tour to another crew of its garage, whose trucks are just like its own."""
+    if data.fleets[state.tours[tour]["fleet"]]["vehicle"] != vehicle:
+        begin_edit(data, state, tour)
+        state.tours[tour]["fleet"] = days.fleet_of[vehicle]
+        refresh(data, state, tour)
+        book(data, state, tour, 1)
 
 
 @step
@@ -125,6 +159,7 @@ def _time_forward(
     truck, prefix = days.trucks[number], shift.first_prefix(rules)
     opening, day, work = state.sites[days.site[truck["vehicle"]]]["opening_spare"], time.NEVER, prefix.plain.duration
     truck["early_load"], soonest, site = 0, days.soonest[truck["vehicle"]], days.site[truck["vehicle"]]
+    truck["km"], truck["stops"] = 0.0, 0
     for rank in range(truck["size"]):
         _store(days.around_slots[number, rank, PREFIX], prefix)
         outing = days.outings[number, rank]
@@ -137,6 +172,8 @@ def _time_forward(
         if has_tight_opening(state.shelving, site):
             draw_tour(state.shelving, state.totals[0], legs, tour["size"], outing["early"] != 0)
         truck["early_load"] += tour["deliver"] * outing["early"]
+        truck["stops"] += tour["size"]
+        truck["km"] += km_of(state, outing["tour"]) if rules.max_km < np.inf else 0.0
         prefix = shift.leave(prefix, soonest[outing["late"]])
         here = home = data.fleets[tour["fleet"]]["place"]
         for position in range(tour["size"] + 1):

@@ -4,7 +4,7 @@ from ..rules import load
 from ..runtime.kernels import routine, step
 from .edits import end_edit
 from .slots import detach
-from .state import DRAWS, AnnealingData, AnnealingState, Days, begin_edit, has_truck, load_of, pick, unassign
+from .state import DRAWS, AnnealingData, AnnealingState, Days, begin_edit, has_truck, is_free, load_of, pick, unassign
 from .weights import weight_of
 
 
@@ -29,7 +29,7 @@ def switch_fleet(data: AnnealingData, state: AnnealingState, number: int) -> Non
 
 @step
 def _is_used_up(data: AnnealingData, state: AnnealingState, days: Days | None, fleet: int) -> bool:
-    if days is not None and days.free[data.fleets[fleet]["vehicle"]] <= 0:
+    if days is not None and not is_free(days, data.fleets[fleet]["vehicle"]):
         return True
     return not has_truck(data, state, fleet)
 

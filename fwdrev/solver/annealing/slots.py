@@ -6,7 +6,7 @@ from ..rules import shift
 from ..runtime.arrays import Record
 from ..runtime.kernels import routine, step
 from ..runtime.tolerances import IMPROVEMENT
-from .days import attach, lacks_opening_stock, save, settle, settle_or_empty, shift_of, stretch_in
+from .days import attach, enlist, km_of, lacks_opening_stock, save, settle, settle_or_empty, shift_of, stretch_in
 from .state import (
     ANY_TRUCK,
     NEW_TRUCK,
@@ -16,8 +16,10 @@ from .state import (
     AnnealingState,
     Days,
     dissolve,
+    is_free,
     opening_span,
     span_of,
+    surcharge,
     uniform,
 )
 
@@ -33,6 +35,9 @@ def cost_of_stop(
     here = legs[position - 1]["to"] if position else data.fleets[state.tours[tour]["fleet"]]["place"]
     leg, onward = data.minutes[here, visit], data.minutes[visit, there]
     if rules.wage * (leg + stop["service"] + onward - data.minutes[here, there] - truck["idle"]) >= budget:
+        return np.inf, 0
+    km = truck["km"] + data.km_into[visit, here] + data.km[visit, there] - legs[position]["km"]
+    if not shift.keeps_limits(rules, km, truck["stops"] + 1):
         return np.inf, 0
     around, shortest, chosen = days.around_legs[tour, position], np.inf, 0
     prefix, suffix = stretch_in(around[PREFIX]), stretch_in(around[SUFFIX])
@@ -61,9 +66,12 @@ def cheapest_slot(
     rules, stops = shift_of(days, vehicle), state.tours[tour]["size"] if tour >= 0 else 1
     best, first_span = np.inf, days.choices[last]["span"] if tour >= 0 else 0
     span_count = 1 if tour >= 0 else data.stops[last]["span_counts"]
-    for number in range(NEW_TRUCK if days.free[vehicle] > 0 else 0, totals["trucks"]):
+    km = km_of(state, tour) if tour >= 0 else data.km_into[last, home] + data.km[last, home]
+    for number in range(NEW_TRUCK if is_free(days, vehicle) else 0, totals["trucks"]):
         truck = days.trucks[max(number, 0)]
         if number >= 0 and not (truck["booked"] and truck["vehicle"] == vehicle and truck["size"] < rules.max_tours):
+            continue
+        if not shift.keeps_limits(rules, km + (number >= 0) * truck["km"], stops + (number >= 0) * truck["stops"]):
             continue
         for slot in range(truck["size"] + 1 if number >= 0 else 1):
             prefix, suffix, here = shift.first_prefix(rules), shift.last_suffix(rules), home
@@ -117,13 +125,15 @@ def detach(data: AnnealingData, state: AnnealingState, days: Days, tour: int) ->
 @step
 def _give_a_truck(data: AnnealingData, state: AnnealingState, days: Days, tour: int) -> None:
     totals, fleet = days.totals[0], state.tours[tour]["fleet"]
-    vehicle, last = data.fleets[fleet]["vehicle"], state.legs[tour, state.tours[tour]["size"] - 1]["to"]
-    if totals["truck"] == ANY_TRUCK or (totals["truck"] == NEW_TRUCK and days.free[vehicle] <= 0):
+    vehicle = data.fleets[fleet]["vehicle"]
+    if totals["truck"] == ANY_TRUCK or (totals["truck"] == NEW_TRUCK and not is_free(days, vehicle)):
         totals["truck"] = ANY_TRUCK
         lacks = lacks_opening_stock(state, tour, days.site[vehicle])
         late = lacks or state.tours[tour]["deliver"] > state.sites[days.site[vehicle]]["opening_spare"]
-        if cheapest_slot(data, state, days, fleet, tour, last, np.inf, late) == np.inf and lacks:
-            cheapest_slot(data, state, days, fleet, tour, last, np.inf, False)
+        vehicle = _cheapest_crew(data, state, days, tour, late)
+        if totals["truck"] == ANY_TRUCK and lacks:
+            vehicle = _cheapest_crew(data, state, days, tour, False)
+        enlist(data, state, days, tour, vehicle)
     number = totals["truck"]
     if number == NEW_TRUCK:
         number = 0
@@ -133,6 +143,26 @@ def _give_a_truck(data: AnnealingData, state: AnnealingState, days: Days, tour: 
         days.trucks[number]["vehicle"], totals["trucks"] = vehicle, max(totals["trucks"], number + 1)
     if number >= 0:
         attach(state, days, tour, number, totals["slot"], totals["late"] != 0)
+
+
+@routine
+def _cheapest_crew(data: AnnealingData, state: AnnealingState, days: Days, tour: int, late: bool) -> int:
+    """Of the tour's garage. If any has a place for it, the days' totals say where."""
+    own, size, legs = state.tours[tour]["fleet"], state.tours[tour]["size"], state.legs[tour]
+    first = crew = chosen = data.fleets[own]["vehicle"]
+    best, fleet = np.inf, own
+    while True:
+        extra = 0.0
+        for position in range(size):
+            extra += surcharge(data, legs[position]["to"], fleet)
+        if extra < best:
+            cost = cheapest_slot(data, state, days, fleet, tour, legs[size - 1]["to"], best - extra, late)
+            if cost < np.inf:
+                best, chosen = cost + extra, crew
+        crew = days.next_crew[crew]
+        if crew == first:
+            return int(chosen)
+        fleet = days.fleet_of[crew]
 
 
 @step

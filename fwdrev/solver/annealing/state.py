@@ -42,7 +42,8 @@ TOTALS = record_type(
 )
 
 
-TRUCK = record_type(f8="cost idle", i8="vehicle size early_load booked saved_in")
+# `idle` is the time that a truck could work more at no cost. Its `km` count under a limit alone.
+TRUCK = record_type(f8="cost idle km", i8="vehicle size stops early_load booked saved_in")
 # A tour in its truck's day. It is `late` if it waits for the replenishment, and `early` if it could leave before that.
 OUTING = record_type(i4="tour late early")
 # `truck`, `slot` and `late` say where the next tour without a truck is to go, and `span` when the next visit is.
@@ -60,6 +61,9 @@ class Days(NamedTuple):
     site: Ints  # by vehicle
     soonest: Floats  # [vehicle, whether the tour waits for the stock]
     free: Ints  # by vehicle
+    garage: Ints  # by vehicle: where the trucks are counted that it shares with other drivers; or itself
+    next_crew: Ints  # by vehicle: round those of its garage
+    fleet_of: Ints  # by vehicle
     choices: Records  # by visit
     saved_spans: Ints  # the visits whose choice this turn has changed
     trucks: Records
@@ -172,6 +176,12 @@ def rates_of(fleet: Record) -> Rates:
 @step
 def surcharge(data: AnnealingData, visit: int, fleet: int) -> float:
     return float(data.surcharges[visit, fleet]) if len(data.surcharges) else 0.0
+
+
+@step
+def is_free(days: Days, vehicle: int) -> bool:
+    """Whether one more of its trucks could be used."""
+    return bool(min(days.free[vehicle], days.free[days.garage[vehicle]]) > 0)
 
 
 @step

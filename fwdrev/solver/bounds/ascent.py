@@ -14,8 +14,11 @@ from ..runtime.technique import Rule, Strategy, Technique
 from ..runtime.tolerances import ROUNDING
 from .lagrangian import Lagrangian
 from .layout import MEMORY
+from .nameless import plan_without_drivers, without_drivers
 
-COARSE_BOUND = Technique("coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.TRUCKS_OUT)
+COARSE_BOUND = Technique(
+    "coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS | Rule.TRUCKS_OUT
+)
 BOUND_SHARE = 0.25  # of one worker's time, at most, for a bound that will not become a proof
 COARSE_ROUNDS, COARSE_PASSES = 200, 8  # of subgradient steps; and over all arcs, each of which yields a bound
 STEP_SIZES = 0.1, 0.001  # of a visit's cost: the first and the last
@@ -31,6 +34,7 @@ def bound_coarsely(incumbent: Incumbent, plan: Solution, strategy: Strategy, dea
 
 def coarse_bounds(problem: Problem, plan: Solution, deadline: Deadline) -> Iterator[float]:
     """Bounds on every plan that does all, of which `plan` is one. Steps shrink sooner where time is short."""
+    problem, plan = without_drivers(problem), plan_without_drivers(problem, plan)
     lagrangian = Lagrangian(problem, deadline)
     formulation = lagrangian.formulation
     # A long walk reaps every error in the duals, so those start low and move gently.

@@ -69,7 +69,7 @@ class _GroupWalks:
         self._few = best_arcs(arcs, self._merit)
         self.visits = self._fleet.visits
         own = problem.visits.take(self.visits)
-        self._service = own.service
+        self._service, self._surcharges = own.service, problem.surcharges(self._fleet, self.visits)
         out, back = problem.travel.legs(group.site, own.place), problem.travel.legs(own.place, group.site)
         can_start = np.isfinite(out).all(axis=0) & (group.start_min + out[1] <= own.latest + TIME_TOLERANCE)
         can_end = np.isfinite(back).all(axis=0) & (
@@ -87,7 +87,7 @@ class _GroupWalks:
         prices = WalkPrices(
             per_km=float(rates[0]),
             per_minute=float(rates[1]),
-            visit=price[:count] + price[-1] * self._service + self._no_visit,
+            visit=price[:count] + price[-1] * self._service + self._surcharges + self._no_visit,
             first=rates @ self._out + cost.of_tour(self._fleet.rates, 0.0) + price[-2] + self._no_start,
             last=rates @ self._back + self._no_end,
         )

@@ -9,13 +9,15 @@ from ..rules.shift import Shift
 from ..rules.time import Span
 from ..runtime.arrays import Bytes, Floats, Ints, Record, Records, record_type
 from ..runtime.kernels import kernel, step
-from .pieces import span_of
+from .pieces import SPELL, first_half, span_of, spell_of
 
-# Its `prize` is what its tours earn less what they cost, but for the rows of the shift.
+# Its `prize` is what its tours earn less what they cost, but for the rows of the shift. `km` count under a limit alone.
 CHAIN = record_type(
-    f8="duration earliest latest money prize", i8="key early_load", i4="parent piece tours size rested alive next"
+    f8=f"duration earliest latest money prize km {SPELL}",
+    i8="key early_load",
+    i4="parent piece tours size rested alive next",
 )
-TOUR = record_type(f8="money prize reduced_cost", i8="key early_load size")
+TOUR = record_type(f8="money prize reduced_cost km", i8="key early_load size")
 GLANCE = record_type(f8="reduced_cost duration", i8="visited")  # the first word of its visits
 
 
@@ -26,8 +28,8 @@ class DayPrices(NamedTuple):
     per_tour: float
     per_break: float
     constant: float
-    per_paid_minute: float  # these two give the reduced cost of a day that ends there
-    per_truck: float
+    cost_weight: float  # these two give the reduced cost of a day that ends there
+    truck_earnings: float
     shortest: float  # minutes that one more tour would take at least
     ceiling: float
 
@@ -54,6 +56,7 @@ def new_chains(rules: Shift, words: int, most: int) -> Chains:
     chains = np.empty(most + 1, CHAIN)
     chains[0] = 0
     chains["duration"][0], chains["earliest"][0], chains["latest"][0] = shift.beginning(rules)
+    chains["spell_duration"][0], chains["spell_earliest"][0], chains["spell_latest"][0] = time.ANY
     chains["alive"][0] = 1
     table = np.zeros(1 << most.bit_length(), np.int64)
     return Chains(chains, np.zeros((most + 1, words), np.int64), table, np.array([1, 0]))
@@ -85,14 +88,16 @@ def grow_chains(rules: Shift, links: Links, prices: DayPrices, listed: Chains, m
 @step
 def _extend(rules: Shift, links: Links, prices: DayPrices, listed: Chains, number: int) -> bool:
     chain, rest, reload = listed.chains[number], shift.resting(rules), shift.reloading(rules)
-    loaded, rested_first, rested_last, room = span_of(chain), time.NEVER, time.NEVER, prices.ceiling
+    loaded, spell, room = span_of(chain), spell_of(chain), prices.ceiling
+    rested_first = rested_last = time.NEVER, time.NEVER  # before reloading and after it, each with its spell
     if number or shift.is_out(rules):
         loaded = time.join(loaded, 0.0, reload)
-        if rules.break_min and not chain["rested"]:
-            rested_first, rested_last = (
-                shift.rest_before(rules, span_of(chain), 0.0, reload),
-                time.join(loaded, 0.0, rest),
-            )
+        if chain["rested"]:
+            spell = shift.longer_spell(rules, spell, 0.0, reload)
+        elif rules.break_min:
+            first, last = time.join(span_of(chain), 0.0, rest), time.join(loaded, 0.0, rest)
+            rested_first = time.join(first, 0.0, reload), shift.second_spell(rules, first, 0.0, reload)
+            rested_last = last, shift.second_spell(rules, last, 0.0, time.ANY)
     if number:
         room -= _reduced_cost(rules, prices, chain["duration"], chain["prize"], chain["tours"], chain["rested"])
     ready, spare, visited = time.end(loaded), rules.max_duration - loaded.duration, listed.visited[number, 0]
@@ -110,11 +115,17 @@ def _extend(rules: Shift, links: Links, prices: DayPrices, listed: Chains, numbe
                 continue
             if listed.counts[0] + 3 >= len(listed.chains):
                 return False
-            own, has_break = span_of(links.pieces[k]), links.pieces[k]["rested"]
-            _link(rules, links, prices, listed, (number, k), time.join(loaded, 0.0, own), has_break | chain["rested"])
-            for before in (rested_first, rested_last):
+            piece, since = links.pieces[k], spell
+            own, has_break = span_of(piece), piece["rested"] | chain["rested"]
+            if piece["rested"]:
+                since = shift.second_spell(rules, time.join(loaded, 0.0, first_half(piece)), 0.0, spell_of(piece))
+            elif has_break:
+                since = shift.longer_spell(rules, spell, 0.0, own)
+            _link(rules, links, prices, listed, (number, k), (time.join(loaded, 0.0, own), since), has_break)
+            for before, since in (rested_first, rested_last):
                 if time.is_allowed(before) and not has_break:
-                    _link(rules, links, prices, listed, (number, k), time.join(before, 0.0, own), 1)
+                    spans = time.join(before, 0.0, own), shift.longer_spell(rules, since, 0.0, own)
+                    _link(rules, links, prices, listed, (number, k), spans, 1)
     return True
 
 
@@ -128,12 +139,21 @@ def _clashes(links: Links, listed: Chains, number: int, piece: int) -> bool:
 
 @step
 def _link(
-    rules: Shift, links: Links, prices: DayPrices, listed: Chains, parts: tuple[int, int], span: Span, rested: int
+    rules: Shift,
+    links: Links,
+    prices: DayPrices,
+    listed: Chains,
+    parts: tuple[int, int],
+    spans: tuple[Span, Span],
+    rested: int,
 ) -> None:
     parent, tour = listed.chains[parts[0]], links.tours[links.pieces[parts[1]]["tour"]]
     prize, tours = parent["prize"] + tour["prize"], parent["tours"] + 1
+    (span, spell), km, size = spans, parent["km"] + tour["km"], parent["size"] + tour["size"]
     listed.counts[1] += 5
     if span.duration > rules.max_duration or (not rested and shift.needs_break(rules, span)):
+        return
+    if not (time.is_allowed(spell) and shift.keeps_limits(rules, km, size)):
         return
     if _reduced_cost(rules, prices, span.duration, prize, tours, rested) > prices.ceiling:
         return
@@ -143,15 +163,15 @@ def _link(
     )
     if (
         is_last
-        and prices.per_paid_minute * (span.duration - max(rules.worked, 0.0)) + prices.per_truck - prize
-        > prices.ceiling
+        and prices.cost_weight * shift.pay(rules, span.duration) - prices.truck_earnings - prize > prices.ceiling
     ):
         return
     number = listed.counts[0]
     chain = listed.chains[number]
     chain["duration"], chain["earliest"], chain["latest"] = span
     chain["money"], chain["prize"], chain["key"] = parent["money"] + tour["money"], prize, parent["key"] ^ tour["key"]
-    chain["early_load"], chain["size"] = parent["early_load"] + tour["early_load"], parent["size"] + tour["size"]
+    chain["spell_duration"], chain["spell_earliest"], chain["spell_latest"] = spell
+    chain["early_load"], chain["km"], chain["size"] = parent["early_load"] + tour["early_load"], km, size
     chain["parent"], chain["piece"] = parts
     chain["tours"], chain["rested"], chain["alive"] = tours, rested, 1
     for word in range(listed.visited.shape[1]):
@@ -186,8 +206,9 @@ def _admit(rules: Shift, prices: DayPrices, listed: Chains, number: int) -> bool
 def _takes_over(rules: Shift, prices: DayPrices, a: Record, b: Record) -> bool:
     """If `a` is no worse, it stands for `b` too, and so must pass every ceiling that `b` would."""
     has_tours = a["tours"] <= b["tours"] or rules.max_tours == np.inf
-    is_cheaper = a["money"] <= b["money"] and a["early_load"] <= b["early_load"]
-    if has_tours and is_cheaper and time.is_no_worse(span_of(a), span_of(b)):
+    is_cheaper = a["money"] <= b["money"] and a["early_load"] <= b["early_load"] and a["km"] <= b["km"]
+    is_as_quick = time.is_no_worse(span_of(a), span_of(b)) and time.is_no_worse(spell_of(a), spell_of(b))
+    if has_tours and is_cheaper and is_as_quick:
         a["prize"] = max(a["prize"], b["prize"] + max(prices.per_tour * (a["tours"] - b["tours"]), 0.0))
         return True
     return False

@@ -54,8 +54,8 @@ def chain_into_days(
         links = _links(formulation.problem, rules, pool.take(own), prizes[own], reduced[own])
         day_prices = DayPrices(
             *_slack_prices(master, prices, vehicle),
-            per_paid_minute=prices.cost_weight * rules.wage,
-            per_truck=prices.cost_weight * rules.day_cost - earnings[formulation.truck_counts[vehicle]].max(),
+            cost_weight=float(prices.cost_weight),
+            truck_earnings=earnings[formulation.truck_counts[vehicle]].max(),
             shortest=rules.reload + links.pieces["duration"].min(initial=np.inf),
             ceiling=ceiling,
         )
@@ -66,10 +66,10 @@ def chain_into_days(
         if not fits:
             return None
         chains = listed.chains[: listed.counts[0]]
-        paid = chains["duration"] - max(rules.worked, 0)
-        is_wanted = day_prices.per_paid_minute * paid + day_prices.per_truck - chains["prize"] <= ceiling
+        pay = shift.pay(rules, floats(chains["duration"]))
+        is_wanted = prices.cost_weight * pay - day_prices.truck_earnings - chains["prize"] <= ceiling
         chosen = np.flatnonzero(is_wanted & (chains["alive"] != 0) & (chains["size"] > 0))
-        cost = chains["money"] + rules.day_cost + rules.wage * paid
+        cost = chains["money"] + pay
         days = _best_days(formulation.problem, listed, chosen, cost, own[links.pieces["tour"]])
         days.columns.group[:] = np.argmax(formulation.group_vehicle == vehicle)
         found.append(days)
@@ -98,14 +98,17 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     groups, visits = [problem.groups[group] for group in tours.group.tolist()], problem.visits.take(ints(tours.visits))
     site, firsts, before = groups[0].site, tours.start[:-1], np.roll(visits.place, 1)
     before[firsts] = site
-    legs = problem.travel.legs(before, visits.place)[1]
+    (km, legs), way_home = (
+        problem.travel.legs(before, visits.place),
+        problem.travel.legs(visits.place[tours.start[1:] - 1], site),
+    )
     timed = Tours(
         start=tours.start,
         legs=legs,
         service=visits.service,
         spans=visits.spans + np.array([0, SEARCH_TIME_TOLERANCE]),
         span_counts=visits.span_counts,
-        way_home=problem.travel.legs(visits.place[tours.start[1:] - 1], site)[1],
+        way_home=way_home[1],
         soonest=floats([group.start_min for group in groups]),
     )
     records = np.zeros(tours.size, TOUR)
@@ -116,6 +119,8 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
         tours.lengths,
     )
     records["early_load"] = np.add.reduceat(visits.deliver, firsts) * [group.early for group in groups]
+    if rules.max_km < np.inf:
+        records["km"] = np.add.reduceat(km, firsts) + way_home[0]
     keys = np.random.default_rng(0).integers(2**62, size=problem.size)
     records["key"] = np.bitwise_xor.reduceat(keys[tours.visits], firsts)
     visited = tours.visited(problem.size)

@@ -10,7 +10,9 @@ from ..rules.time import Span
 from ..runtime.arrays import Floats, Ints, Record, Records, record_type
 from ..runtime.kernels import kernel, routine, step
 
-PIECE = record_type(f8="duration earliest latest", i4="tour rested")
+# Where spells have a limit, one with the break has two halves: up to the break's end, and its `spell` from there on.
+SPELL = "spell_duration spell_earliest spell_latest"
+PIECE = record_type(f8=f"duration earliest latest half_duration half_earliest half_latest {SPELL}", i4="tour rested")
 
 
 class Tours(NamedTuple):
@@ -30,6 +32,46 @@ def span_of(record: Record) -> Span:
     return Span(record["duration"], record["earliest"], record["latest"])
 
 
+@step
+def first_half(piece: Record) -> Span:
+    return Span(piece["half_duration"], piece["half_earliest"], piece["half_latest"])
+
+
+@step
+def spell_of(record: Record) -> Span:
+    return Span(record["spell_duration"], record["spell_earliest"], record["spell_latest"])
+
+
+class _Way(NamedTuple):
+    span: Span
+    rested: bool
+    first_half: Span
+    spell: Span
+
+
+@step
+def _way_of(piece: Record) -> _Way:
+    return _Way(span_of(piece), piece["rested"] != 0, first_half(piece), spell_of(piece))
+
+
+@step
+def _onward(rules: Shift, way: _Way, leg: float, stop: Span) -> _Way:
+    spell = shift.longer_spell(rules, way.spell, leg, stop) if way.rested else way.spell
+    return _Way(time.join(way.span, leg, stop), way.rested, way.first_half, spell)
+
+
+@step
+def _resting(rules: Shift, way: _Way, leg: float) -> _Way:
+    begun = time.join(way.span, leg, shift.resting(rules))
+    return _Way(begun, True, begun if rules.break_after < np.inf else time.ANY, time.ANY)
+
+
+@step
+def _is_no_worse(a: _Way, b: _Way) -> bool:
+    is_as_rested = time.is_no_worse(a.first_half, b.first_half) & time.is_no_worse(a.spell, b.spell)
+    return time.is_no_worse(a.span, b.span) & (a.rested == b.rested) & is_as_rested
+
+
 def pieces_of(rules: Shift, tours: Tours) -> Records:
     room, front = len(tours.soonest) + len(tours.legs), 64
     while (count := _fill_pieces(rules, tours, np.empty((2, front), PIECE), pieces := np.empty(room, PIECE))) < 0:
@@ -40,27 +82,28 @@ def pieces_of(rules: Shift, tours: Tours) -> Records:
 @kernel
 def _fill_pieces(rules: Shift, tours: Tours, fronts: Records, pieces: Records) -> int:
     """Returns -1 if the arrays are too small. The two `fronts` hold the ways to begin a tour, in turn."""
-    count, rest = 0, shift.resting(rules)
+    count = 0
     for tour in range(len(tours.soonest)):
-        side, ways = 0, _add(fronts[0], 0, shift.departure(tours.soonest[tour]), 0)
+        side, ways = 0, _add(fronts[0], 0, _Way(shift.departure(tours.soonest[tour]), False, time.ANY, time.ANY))
         for stop in range(tours.start[tour], tours.start[tour + 1]):
             leg, longer, made = tours.legs[stop], fronts[1 - side], 0
             if 3 * ways * tours.span_counts[stop] > len(longer):
                 return -1
-            for way in fronts[side, :ways]:
+            for piece in fronts[side, :ways]:
+                way = _way_of(piece)
                 for k in range(tours.span_counts[stop]):
                     own = time.of_stop(tours.spans[stop, k, 0], tours.spans[stop, k, 1], tours.service[stop])
-                    served = time.join(span_of(way), leg, own)
-                    made = _add(longer, made, served, way["rested"])
-                    if rules.break_min and not way["rested"]:
-                        made = _add(longer, made, shift.rest_before(rules, span_of(way), leg, own), 1)
-                        made = _add(longer, made, time.join(served, 0.0, rest), 1)
+                    served = _onward(rules, way, leg, own)
+                    made = _add(longer, made, served)
+                    if rules.break_min and not way.rested:
+                        made = _add(longer, made, _onward(rules, _resting(rules, way, leg), 0.0, own))
+                        made = _add(longer, made, _resting(rules, served, 0.0))
             side, ways = 1 - side, made
         if count + ways > len(pieces):
             return -1
         made, home = 0, time.due_by(shift.last_return(rules))
-        for way in fronts[side, :ways]:
-            made = _add(pieces[count:], made, time.join(span_of(way), tours.way_home[tour], home), way["rested"])
+        for piece in fronts[side, :ways]:
+            made = _add(pieces[count:], made, _onward(rules, _way_of(piece), tours.way_home[tour], home))
         for piece in pieces[count : count + made]:
             piece["tour"] = tour
         count += made
@@ -68,16 +111,18 @@ def _fill_pieces(rules: Shift, tours: Tours, fronts: Records, pieces: Records) -
 
 
 @routine
-def _add(pieces: Records, count: int, span: Span, rested: int) -> int:
+def _add(pieces: Records, count: int, way: _Way) -> int:
     """Unless it is impossible, or one of the first `count` is no worse. Returns the new count."""
-    if not time.is_allowed(span):
+    if not (time.is_allowed(way.span) and time.is_allowed(way.spell)):
         return count
     for k in range(count):
-        if pieces[k]["rested"] == rested and time.is_no_worse(span_of(pieces[k]), span):
+        if _is_no_worse(_way_of(pieces[k]), way):
             return count
     piece = pieces[count]
-    piece["duration"], piece["earliest"], piece["latest"] = span
-    piece["rested"] = rested
+    piece["duration"], piece["earliest"], piece["latest"] = way.span
+    piece["half_duration"], piece["half_earliest"], piece["half_latest"] = way.first_half
+    piece["spell_duration"], piece["spell_earliest"], piece["spell_latest"] = way.spell
+    piece["rested"] = way.rested
     return count + 1
 
 
@@ -99,9 +144,8 @@ def _keep_best(pieces: Records, families: Ints, tours: Records) -> int:
         tour, is_bettered = tours[pieces[k]["tour"]], False
         for rival in range(first, count):
             other = tours[pieces[rival]["tour"]]
-            if other["early_load"] <= tour["early_load"] and time.is_no_worse(
-                span_of(pieces[rival]), span_of(pieces[k])
-            ):
+            takes_less = other["early_load"] <= tour["early_load"] and other["km"] <= tour["km"]
+            if takes_less and _is_no_worse(_way_of(pieces[rival]), _way_of(pieces[k])):
                 other["prize"], is_bettered = max(other["prize"], tour["prize"]), True
                 other["reduced_cost"] = min(other["reduced_cost"], tour["reduced_cost"])
                 break

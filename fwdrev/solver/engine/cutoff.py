@@ -22,7 +22,7 @@ class Cutoff:
             unit = formulation.problem.money_unit
             grain = MONEY_GRAIN * 10 ** round(math.log10(unit)) / unit
             self.step = _common_step([formulation.cost, *(_tour_cost_terms(graph) for graph in graphs)], grain)
-            wage = max((rules.wage for rules in formulation.problem.shifts or ()), default=0.0)
+            wage = max((rules.wage + rules.overtime_wage for rules in formulation.problem.shifts or ()), default=0.0)
             self.step *= not wage
             # Labels may be a little late, which spares each of their tours that much waiting at either end.
             self._least_tolerance = PROOF_TOLERANCE / max(unit, 1.0) + wage * PAID_TOLERANCE * formulation.problem.size

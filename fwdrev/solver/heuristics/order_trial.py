@@ -12,7 +12,7 @@ from ..runtime.technique import Rule, Technique
 from ..runtime.work import turn_s
 from .cooling import Cooling
 
-ORDER_TRIAL = Technique("order_trial", Rule.OF_ALL_FOUR)
+ORDER_TRIAL = Technique("order_trial", Rule.OF_ALL_FIVE)
 TRIAL_TURNS, TRIAL_SLICES = 1500, 20  # a visit, at most; and of its cooling
 MAX_TRIAL_VISITS = 3000  # the annealing holds every pair of them
 

@@ -50,9 +50,7 @@ class DayFormulation(Formulation):
 
     def _add_truck_rows(self, vehicle: int, rules: Shift) -> None:
         if self.problem.trucks[vehicle] < self.problem.size:
-            self.rows.append(
-                Row(per_tour=1, groups=self.group_vehicle == vehicle, upper=int(self.problem.trucks[vehicle]))
-            )
+            self._limit_trucks([vehicle], int(self.problem.trucks[vehicle]))
 
 
 class ChainedFormulation(DayFormulation):

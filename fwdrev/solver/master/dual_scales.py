@@ -18,7 +18,11 @@ def first_duals(formulation: Formulation, plan: Solution, share: float = 1.0) ->
     problem, duals = formulation.problem, np.zeros(len(formulation.rows))
     rates = np.zeros(len(problem.trucks))
     for vehicle, rows in formulation.truck_rows.items():
-        wage, day_cost = formulation.cost[[rows.paid, formulation.truck_counts[vehicle][0]]]
+        wage, day_cost = formulation.cost[[rows.minutes[0], formulation.truck_counts[vehicle][0]]]
+        if rows.beyond_least_pay is not None:
+            more, truck = formulation.cost[rows.minutes[1]], formulation.truck_counts[vehicle][0]
+            wage, day_cost = wage + more, day_cost + more * formulation.rows[rows.beyond_least_pay].variables[truck]
+            duals[rows.beyond_least_pay] = -more
         rates[vehicle] = wage + day_cost / max(rows.longest_min, 1)
         duals[[rows.with_waiting, rows.within_shifts]] = -rates[vehicle], wage - rates[vehicle]
     least = np.full(problem.size, rates.max(initial=0))

@@ -37,7 +37,8 @@ class TruckRows(NamedTuple):
     all: list[int]
     with_waiting: int  # the paid time covers the tours with their waiting
     with_breaks: int | None  # it covers their work and the breaks
-    paid: int  # the variable of that time
+    beyond_least_pay: int | None  # the time that the wage is due for
+    minutes: list[int]  # the variables of the paid time, and of its parts that have a price of their own
     longest_min: float  # of one truck's
 
     @property
@@ -255,16 +256,27 @@ class Formulation:
             if problem.shifts:
                 self._add_truck_rows(vehicle, problem.shifts[vehicle])
             elif problem.trucks[vehicle] < problem.size:
-                self.rows.append(
-                    Row(per_tour=1, groups=self.group_vehicle == vehicle, upper=int(problem.trucks[vehicle]))
-                )
+                self._limit_trucks([vehicle], int(problem.trucks[vehicle]))
+        for garage, crews in problem.crews.items():
+            if problem.trucks[garage] < problem.trucks[crews].sum():
+                self._limit_trucks(crews, int(problem.trucks[garage]))
         group_fleet = ints([group.fleet for group in problem.groups])
         for number, fleet in enumerate(problem.fleets):
             if fleet.keeps >= 0:
                 self.rows.append(Row(per_tour=1, groups=group_fleet == number, upper=1))
 
+    def _limit_trucks(self, vehicles: list[int], most: int) -> None:
+        """Where no variable counts them, each column is one."""
+        if trucks := [truck for vehicle in vehicles for truck in self.truck_counts.get(vehicle, ())]:
+            self.rows.append(Row(variables=dict.fromkeys(trucks, 1.0), upper=most))
+        else:
+            self.rows.append(Row(per_tour=1, groups=np.isin(self.group_vehicle, vehicles), upper=most))
+
     def _add_truck_rows(self, vehicle: int, rules: Shift) -> None:
-        """A whole number of trucks, with a break or without, whose paid time is enough for the tours in sum."""
+        """A whole number of trucks, with a break or without, whose paid time is enough for the tours in sum.
+
+        Pay is convex, so it is least if that time is shared evenly. A limit of km is left to the days.
+        """
         problem, money, groups = self.problem, self.goal.counts_money, self.group_vehicle == vehicle
         most, first = min(int(problem.trucks[vehicle]), problem.size), len(self.rows)
         longest = {
@@ -272,7 +284,8 @@ class Formulation:
             for minutes in shift.longest_days(rules, problem.start_min)
         }
         trucks = self.truck_counts[vehicle] = list(longest)
-        paid = self._variable(rules.wage * money, most * max(longest.values()))
+        flat_wage = sum(wage for wage, before in shift.rates(rules) if not before)
+        paid = self._variable(flat_wage * money, most_min := most * max(longest.values()))
 
         def add(variables: dict[int, float], per_tour: float = 0, per_measure: tuple[float, float] = (0, 0)) -> None:
             terms = {variable: weight for variable, weight in variables.items() if weight}
@@ -287,9 +300,14 @@ class Formulation:
         add(dict.fromkeys(trucks, 1.0), -1)
         if rules.max_tours < problem.size:
             add(dict.fromkeys(trucks, -rules.max_tours), 1)
-        own = list(range(first, len(self.rows)))
-        self.truck_rows[vehicle] = TruckRows(
-            own, first, first + 1 if len(trucks) > 1 else None, paid, max(longest.values())
-        )
+        if rules.max_stops < problem.size:
+            visits, terms = np.arange(problem.size), dict.fromkeys(trucks, -rules.max_stops)
+            self.rows.append(Row(visits=visits, weights=np.ones(len(visits)), groups=groups, variables=terms, upper=0))
+        minutes, beyond_least_pay = [paid], len(self.rows) if all(shift.rates(rules)[0]) else None
+        for wage, before in filter(all, shift.rates(rules)):
+            minutes.append(self._variable(wage * money, most_min))
+            add({paid: 1.0, minutes[-1]: -1.0} | dict.fromkeys(trucks, -before))
+        own, with_breaks = list(range(first, len(self.rows))), first + 1 if len(trucks) > 1 else None
+        self.truck_rows[vehicle] = TruckRows(own, first, with_breaks, beyond_least_pay, minutes, max(longest.values()))
         if len(trucks) > 1:
-            self.rows.append(Row(variables=dict.fromkeys(trucks, 1.0), upper=most))
+            self._limit_trucks([vehicle], most)

@@ -4,6 +4,7 @@ import math
 
 from ...model import Case, Plan, product_accounts
 from ...model.accounts import overdrafts
+from ...model.costs import cost_parts
 from ...model.notes import with_notes
 from ...model.plan import Status, StoppedBy, Target
 from ...model.products import room_of
@@ -39,7 +40,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         unserved=explain_unserved(day, solution),
         cancellations=history.cancellations,
     )
-    plan = plan.model_copy(update={"targets": _as_met(day.case, plan)})
+    plan = plan.model_copy(update={"targets": _as_met(day.case, plan), "cost_parts": cost_parts(day.case, plan)})
     if day.rerun:
         remembered = {name: getattr(day.rerun, name) for name in ("now_min", "loaded_min", "setbacks", "wishes")}
         plan = plan.model_copy(update=remembered | {"overdrafts": overdrafts(day.case, plan)})

@@ -5,9 +5,9 @@ from collections import Counter
 from itertools import islice
 
 from ...model import Tour, Truck
+from ...model.costs import costed
 from ...model.plan import TruckNames
 from ..problem.day import Day
-from ..problem.history import costed
 from ..problem.routes import Route
 from ..problem.timetable import TruckDay
 from ..runtime.tolerances import DECIMALS
@@ -23,18 +23,21 @@ def with_names(
     retired = {*day.history.broken_trucks, *(truck.id for truck in day.history.trucks)}
     trucks, names, named = (
         {truck.id: truck for truck in day.history.trucks},
-        TruckNames([*previous, *retired]),
+        TruckNames([*previous, *retired, *day.case.driver_by_id]),
         list(day.history.tours),
     )
+    drivers = _drivers(day, days, own_tours)
     for k in sorted(range(len(days)), key=lambda k: (own_tours[k][0].site, own_tours[k][0].depart_min)):
         own, break_start = own_tours[k], timed[k].break_start
         site, kind = own[0].site, own[0].vehicle_type
         so_far = day.vehicles.out.get(day.problem.fleets[days[k][0].fleet].vehicle)
         if so_far is None:
             unused = (t.truck for t in own if t.truck and t.truck not in trucks and t.truck not in retired)
-            free = (name for name in unused if previous[name].vehicle_type == kind)
-            name, start_min = next(free, None) or names.new(site), own[0].depart_min
-            so_far = Truck(id=name, site=site, vehicle_type=kind, tours=(), start_min=start_min, end_min=start_min)
+            free = (name for name in unused if previous[name].vehicle_type == kind and not previous[name].driver)
+            name, start = drivers.get(k) or next(free, None) or names.new(site), own[0].depart_min
+            so_far = Truck(
+                id=name, site=site, vehicle_type=kind, tours=(), start_min=start, end_min=start, driver=drivers.get(k)
+            )
         trucks[so_far.id] = so_far.model_copy(
             update={
                 "tours": so_far.tours + tuple(tour.id for tour in own),
@@ -43,7 +46,23 @@ def with_names(
             }
         )
         named += [tour.model_copy(update={"truck": so_far.id}) for tour in own]
-    return sorted(named, key=_by_number), sorted((costed(day.case, truck) for truck in trucks.values()), key=_by_number)
+    return sorted(named, key=_by_number), sorted(costed(day.case, trucks.values(), named), key=_by_number)
+
+
+def _drivers(day: Day, days: list[list[Route]], tours: list[list[Tour]]) -> dict[int, str]:
+    """By day. Within a crew, one who had these tours before goes first, and then one whose customers they are."""
+    claims, drivers = [], dict[str, int]()
+    for k, (routes, own) in enumerate(zip(days, tours, strict=True)):
+        if crew := day.vehicles.crews.get(day.problem.fleets[routes[0].fleet].vehicle):
+            before = Counter(tour.truck for tour in own)
+            usual = Counter(day.case.usual_driver(stop.customer) for tour in own for stop in tour.stops)
+            claims += [
+                (-before[name], -usual[name], own[0].depart_min, k, rank, name) for rank, name in enumerate(crew)
+            ]
+    for *_, k, _, name in sorted(claims):
+        if name not in drivers and k not in drivers.values():
+            drivers[name] = k
+    return {k: name for name, k in drivers.items()}
 
 
 def _numbered(day: Day, tours: list[Tour]) -> list[Tour]:

@@ -10,6 +10,7 @@ from ..problem.previous_tours import in_order_of
 from ..problem.routes import Route, by_truck, cost_of, drive
 from ..problem.solution import Solution, loaded_by
 from ..problem.timetable import Timetable, TruckDay
+from ..rules import cost
 from ..runtime.arrays import Ints
 from ..runtime.tolerances import DECIMALS, IMPROVEMENT, SAME_TOUR
 from .departures import on_fewer_trucks, timetables
@@ -49,7 +50,7 @@ def timed_tours(
                 depart_min=round(times.depart, DECIMALS),
                 return_min=round(times.back, DECIMALS),
                 km=round(route.km, DECIMALS),
-                cost=round(route.cost * problem.money_unit, DECIMALS),
+                cost=round(cost.of_tour(fleet.rates, route.km) * problem.money_unit, DECIMALS),
                 stops=_stops(day, route, times),
                 truck=before.truck if before else None,
             )

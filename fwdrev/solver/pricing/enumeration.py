@@ -37,7 +37,7 @@ class Listing(NamedTuple):
     unpaired: Ints
     chains: Ints  # a hash table on vertex and set; 0 ends a chain
     vertex_keys: Ints
-    keeps_orders: bool  # where a break could fall depends on the order, so none is as good as another
+    keeps_orders: bool  # it decides where a break could fall, or km that cost nothing; so none is as good as another
     counts_early_load: bool
 
 

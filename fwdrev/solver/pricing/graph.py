@@ -99,7 +99,8 @@ class Graph:
         )
         self.is_timed = bool(self.max_duration < end or own.wage or problem.has_truck_days)
         self.limits_duration = False  # until a priced tour is too long, as it weakens dominance
-        self.keeps_orders = bool(own.break_min) and not self.of_days
+        hides_km = own.max_km < math.inf and not problem.fleets[group.fleet].rates.per_km
+        self.keeps_orders = bool(own.break_min or hides_km) and not self.of_days
         self.counts_early_load = group.early and self.of_days
 
     def _timing(self, direction: int) -> Timing:

@@ -71,6 +71,16 @@ class Day:
         return not (history.tours or history.broken_trucks or has_wishes or self.problem.start_min or self.keeps_close)
 
     @cached_property
+    def fleet_named(self) -> dict[tuple[str, str | None, str | None], int]:
+        """By site, type and driver, on a day that is no rerun."""
+        types, crews = self.vehicles.types, self.vehicles.crews
+        return {
+            (types[fleet.vehicle].site, types[fleet.vehicle].type, driver): number
+            for number, fleet in enumerate(self.problem.fleets)
+            for driver in crews.get(fleet.vehicle, (None,))
+        }
+
+    @cached_property
     def tour_change_cost(self) -> float:
         """In the solver's money."""
         if not self.keeps_close or self.rerun is None:
@@ -125,7 +135,7 @@ def _day_of(
     is_overdrawn = vehicles.counts.min(initial=0) < 0 or stocks.is_overdrawn
     sites, may_be_short = site_hours(case, _start_min(rerun)), cut is None
     orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks.by_wave(trunk), sites), cut or {})
-    visits = as_visits(case, orders.calls)
+    visits = as_visits(case, orders.calls, vehicles.by_driver)
     fleets = _fleets(case, network, vehicles, visits, sites)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
@@ -141,6 +151,7 @@ def _day_of(
         fleets=tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
         trucks=np.maximum(vehicles.counts, 0),
         shifts=vehicles.shifts,
+        garages=vehicles.garages,
         stocks=stocks,
         trunk=trunk,
         shelves=shelves,
@@ -148,6 +159,7 @@ def _day_of(
         horizon_min=settings.day.horizon_min,
         sites=sites,
         change_cost=settings.replan.change_cost if history.open_tours else 0.0,
+        stranger_cost=settings.drivers.stranger_cost if case.drivers else 0.0,
     )
     may_drop_shelves = may_be_short and possible.all() and not (history.replenishments or case.targets)
     if shelves and may_drop_shelves and shelves.are_ample_for(problem.within_reach):
@@ -190,6 +202,9 @@ def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, si
         max_kg = vehicle.max_kg or math.inf
         fits = (room[chosen] <= vehicle.capacity) & (kg[chosen] <= max_kg + SEARCH_WEIGHT_TOLERANCE)
         chosen = chosen[fits & admits(vehicle.type)[chosen]]
+        if vehicles.shifts and vehicles.shifts[number].max_km < math.inf and case.roads is None:
+            round_trip_km = 2 * network.travel.legs(site, visits.place[chosen])[0]
+            chosen = chosen[round_trip_km <= vehicles.shifts[number].max_km + SEARCH_TIME_TOLERANCE]
         if len(chosen) and vehicle.count != 0:
             rates = Rates(vehicle.fixed_cost, vehicle.cost_per_km)
             fleets.append(Fleet(site, number, vehicle.capacity, rates, chosen, max_kg=max_kg))

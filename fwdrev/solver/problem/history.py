@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...model import Cancellation, Case, Customer, Line, Rerun, Stop, Tour, Truck, TrunkTrip
+from ...model.costs import costed
 from ...model.products import bulk_of
 from ...model.rerun import broken_trucks
-from ..runtime.tolerances import DECIMALS
 from .goods import Goods, products_of, stop_lines
 
 
@@ -82,7 +82,7 @@ def history_of(case: Case, rerun: Rerun | None, pinned: Pinned | None = None) ->
     kept_ids = {tour.id for tour in kept}
     return History(
         tours=kept,
-        trucks=tuple(costed(case, truck) for truck in trucks.values()),
+        trucks=costed(case, trucks.values(), kept),
         replenishments=_frozen(previous.replenishments) if rerun.is_past(0) else None,
         recoveries=_frozen(previous.recoveries) if rerun.is_past(case.settings.day.horizon_min) else None,
         cancellations=tuple(cancellations),
@@ -130,15 +130,6 @@ def _without_products(case: Case, stop: Stop, due: tuple[Line, ...]) -> tuple[tu
 
 def _listed(lines: Iterable[Line]) -> tuple[Line, ...]:
     return tuple(line for line in lines if line.deliver or line.collect)
-
-
-def costed(case: Case, truck: Truck) -> Truck:
-    """By today's figures, and by its times as they are printed."""
-    vehicle = next(
-        (own for own in case.vehicle_types if (own.site, own.type) == (truck.site, truck.vehicle_type)), None
-    )
-    cost = vehicle.rules.day_cost + vehicle.rules.cost_per_hour * truck.paid_min / 60 if vehicle else 0.0
-    return truck.model_copy(update={"cost": round(cost, DECIMALS)})
 
 
 def _frozen(trips: tuple[TrunkTrip, ...]) -> tuple[TrunkTrip, ...]:

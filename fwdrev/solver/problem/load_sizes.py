@@ -53,6 +53,8 @@ def cuts_of(case: Case, customer: Customer, due: Goods, sizes: Iterable[Size]) -
 def _tours_left(vehicles: Vehicles, vehicle: int) -> float:
     """To all trucks of one of the case's types, those that are out included."""
     own, fresh = vehicles.types[vehicle], max(int(vehicles.counts[vehicle]), 0)
+    if own.count == 0:  # it has drivers
+        fresh = min(fresh, sum(len(crew) for k, crew in vehicles.crews.items() if vehicles.garages[k] == vehicle))
     out = (truck for truck in vehicles.out.values() if (truck.site, truck.vehicle_type) == (own.site, own.type))
     most = own.rules.tours_per_truck
     return (fresh and fresh * most) + sum(most - len(truck.tours) for truck in out)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..rules import cost
+from ..rules.shift import in_units
 from .problem import Problem
 
 WORKABLE_COSTS = 8.0, 8192.0  # of a tour; within them the case's own money suits the tolerances
@@ -21,10 +22,10 @@ def in_solver_money(problem: Problem) -> Problem:
         problem,
         fleets=tuple(replace(fleet, rates=cost.in_units(fleet.rates, unit)) for fleet in problem.fleets),
         trunk=replace(trunk, replenish_cost=trunk.replenish_cost / unit, recover_cost=trunk.recover_cost / unit),
-        shifts=problem.shifts
-        and tuple(shift._replace(day_cost=shift.day_cost / unit, wage=shift.wage / unit) for shift in problem.shifts),
+        shifts=problem.shifts and tuple(in_units(rules, unit) for rules in problem.shifts),
         shelves=problem.shelves and replace(problem.shelves, backhaul_cost=problem.shelves.backhaul_cost / unit),
         change_cost=problem.change_cost / unit,
+        stranger_cost=problem.stranger_cost / unit,
         money_unit=unit,
     )
 

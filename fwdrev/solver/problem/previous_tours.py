@@ -19,16 +19,25 @@ def in_order_of(tour: Tour, problem: Problem, visits: Sequence[int]) -> list[int
 
 
 def fleets_of(tours: Sequence[Tour], vehicles: Vehicles, problem: Problem) -> list[int | None]:
-    """For each tour, the fleet of its truck if that is out and can go again, or else of its type."""
-    by_type, by_truck = {}, {}
-    for number, each in enumerate(problem.fleets):
-        if each.keeps >= 0:
-            continue
-        if each.vehicle in vehicles.out:
-            by_truck[vehicles.out[each.vehicle].id] = number
-        else:
-            by_type[vehicles.types[each.vehicle].site, vehicles.types[each.vehicle].type] = number
-    return [by_truck.get(tour.truck or "", by_type.get((tour.site, tour.vehicle_type))) for tour in tours]
+    """For each tour, the fleet of its driver, or of its truck if that is out and can go again, or else of its type.
+    Where that needs a driver, one who has no tour stands in."""
+    fleet_of = {each.vehicle: number for number, each in enumerate(problem.fleets) if each.keeps < 0}
+    kinds = [(each.site, each.type) for each in vehicles.types]
+    by_type = {kinds[k]: k for k in fleet_of if k not in vehicles.out and k not in vehicles.crews}
+    named = vehicles.by_driver | {truck.id: k for k, truck in vehicles.out.items()}
+    trucks = {tour.truck or "": (tour.site, tour.vehicle_type) for tour in tours}
+    vehicle_of = {name: named[name] for name, kind in trucks.items() if name in named and kinds[named[name]] == kind}
+    idle = [k for k, crew in vehicles.crews.items() for name in crew if name not in vehicle_of and k in fleet_of]
+    idle.sort(key=lambda k: -problem.shifts[k].max_duration if problem.shifts else 0)
+    for name, kind in trucks.items():
+        if name not in vehicle_of and (stand_in := next((k for k in idle if kinds[k] == kind), None)) is not None:
+            vehicle_of[name] = idle.pop(idle.index(stand_in))
+    return [
+        fleet_of.get(
+            vehicle_of.get(tour.truck or "", -1), fleet_of.get(by_type.get((tour.site, tour.vehicle_type), -1))
+        )
+        for tour in tours
+    ]
 
 
 def with_previous_tours(history: History, vehicles: Vehicles, problem: Problem) -> tuple[Problem, list[Draft]]:

@@ -1,7 +1,7 @@
 """What is left to decide on a day, or in a part of it, as numbered visits, sites and fleets."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
@@ -18,6 +18,8 @@ from .stocks import Stocks
 from .supply import Placed, Shelves
 from .trunks import Trunk
 
+ANYONE, NO_ONE = -1, -2  # in place of a usual driver: it has none at work; or one who can take no more tours
+
 
 class Visits(NamedTuple):
     place: Ints  # as `Travel` numbers them
@@ -32,6 +34,7 @@ class Visits(NamedTuple):
     previous_tour: Ints  # in a rerun, the tour that held the visit; else -1
     worth: Ints  # what the first aim loses if it stays unserved
     tier: Ints  # 0 for the day's highest priority
+    usual: Ints  # the vehicle of its usual driver; or ANYONE, or NO_ONE
 
     @property
     def units(self) -> Ints:
@@ -98,6 +101,7 @@ class Problem:
     fleets: tuple[Fleet, ...]
     trucks: Ints  # how many of each vehicle type are left
     shifts: tuple[Shift, ...] | None = None  # by vehicle type; None where each tour simply has a truck of its own
+    garages: Ints = field(default_factory=lambda: ints([]))  # where there are drivers: see `garage_of`
     stocks: Stocks  # by site; ample where stock is by product
     trunk: Trunk
     shelves: Shelves | None = None  # where a rule of `Rule.OF_SUPPLY` can bind; they have the last word on stock
@@ -105,6 +109,7 @@ class Problem:
     horizon_min: float
     sites: SiteHours
     change_cost: float = 0.0  # a price, and no more: see `surcharges`
+    stranger_cost: float = 0.0
     money_unit: float = 1.0  # what 1 of the costs here is worth in the case's money
 
     @property
@@ -118,7 +123,24 @@ class Problem:
     @cached_property
     def has_truck_days(self) -> bool:
         """Whether a tour's place in a day matters. If not, it works or fails alone, and what it costs is its own."""
-        return any(own.max_tours > 1 or own.break_min or shift.is_out(own) for own in self.shifts or ())
+        return any(
+            own.max_tours > 1 or own.break_min or shift.is_out(own) or _has_limits(own) or not shift.has_flat_pay(own)
+            for own in self.shifts or ()
+        )
+
+    def garage_of(self, vehicle: int) -> int:
+        """A crew of drivers is a vehicle type of its own, and each of its trucks is one of this type's too. Any other
+        type is its own garage."""
+        return int(self.garages[vehicle]) if len(self.garages) else vehicle
+
+    @cached_property
+    def crews(self) -> dict[int, list[int]]:
+        """By garage, those that have a fleet."""
+        crews: dict[int, list[int]] = {}
+        for vehicle in sorted({fleet.vehicle for fleet in self.fleets}):
+            if (garage := self.garage_of(vehicle)) != vehicle:
+                crews.setdefault(garage, []).append(vehicle)
+        return crews
 
     @cached_property
     def rules(self) -> Rule:
@@ -133,6 +155,10 @@ class Problem:
             Rule.SURCHARGES: self.change_cost,
             Rule.PRODUCTS: self.shelves and self.shelves.by_product,
             Rule.TRUNK_LIMITS: self.shelves,
+            Rule.DRIVERS: len(self.garages),
+            Rule.PAY: not all(map(shift.has_flat_pay, self.shifts or ())),
+            Rule.DAY_LIMITS: any(map(_has_limits, self.shifts or ())),
+            Rule.SPELLS: any(own.break_after < math.inf for own in self.shifts or ()),
         }
         return reduce(or_, (rule for rule in Rule if applies[rule]), Rule(0))
 
@@ -212,6 +238,18 @@ class Problem:
         return tuple(left.tolist())
 
     def surcharges(self, fleet: Fleet, visits: Ints) -> Floats:
-        """What each of these visits costs on top if this fleet makes it: in a rerun, for leaving its previous tour."""
+        """What each of these visits costs on top if this fleet makes it."""
+        return self.change_costs(fleet, visits) + self.stranger_costs(fleet, visits)
+
+    def change_costs(self, fleet: Fleet, visits: Ints) -> Floats:
+        """In a rerun, for leaving its previous tour. This is no part of the plan's cost."""
         previous = self.visits.previous_tour[visits]
         return np.where((previous >= 0) & (previous != fleet.keeps), self.change_cost, 0.0)
+
+    def stranger_costs(self, fleet: Fleet, visits: Ints) -> Floats:
+        usual = self.visits.usual[visits]
+        return np.where((usual != ANYONE) & (usual != fleet.vehicle), self.stranger_cost, 0.0)
+
+
+def _has_limits(rules: Shift) -> bool:
+    return min(rules.max_km, rules.max_stops) < math.inf

@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
-from ..rules import cost, load
+from ..rules import cost, load, shift
 from ..runtime.arrays import Ints, ints
 from ..runtime.technique import Rule
 from ..runtime.tolerances import TIME_TOLERANCE, WEIGHT_TOLERANCE
@@ -32,8 +32,8 @@ class Route(NamedTuple):
     visits: tuple[int, ...]
     early: bool  # draws on the opening stock: it cannot wait for the replenishment, or its truck's day does not
     km: float
-    cost: float
-    surcharge: float
+    cost: float  # with the price of strangers
+    surcharge: float  # a rerun's price of changes
     deliver: int
     collect: int
     work: float  # minutes of driving and service
@@ -98,13 +98,14 @@ def _drive(problem: Problem, draft: Draft, km: float, minutes: list[float]) -> R
         return None
     late = [span for span in spans if span.latest >= ready]
     work = sum(minutes) + float(problem.visits.service[chosen].sum())
+    strangers = float(problem.stranger_costs(fleet, chosen).sum()) if problem.stranger_cost else 0.0
     return Route(
         fleet=draft.fleet,
         visits=tuple(chosen.tolist()),
         early=not late,
         km=km,
-        cost=cost.of_tour(fleet.rates, km),
-        surcharge=float(problem.surcharges(fleet, chosen).sum()) if Rule.SURCHARGES in problem.rules else 0.0,
+        cost=cost.of_tour(fleet.rates, km) + strangers,
+        surcharge=float(problem.change_costs(fleet, chosen).sum()) if Rule.SURCHARGES in problem.rules else 0.0,
         deliver=carried.delivered,
         collect=carried.collected,
         work=work,
@@ -147,7 +148,9 @@ def _as_a_day(problem: Problem, drafts: list[Draft], routes: list[Route], minute
     vehicle, *others = {problem.fleets[route.fleet].vehicle for route in routes}
     rules, ready = problem.shifts[vehicle], float(problem.sites.ready[problem.fleets[routes[0].fleet].site])
     outings = _outings(problem, drafts, minutes)
-    day = None if others or len(routes) > rules.max_tours else time_day(problem, rules, outings)
+    km, stops = sum(route.km for route in routes), sum(len(route.visits) for route in routes)
+    fits = len(routes) <= rules.max_tours and shift.keeps_limits(rules, km - TIME_TOLERANCE, stops)
+    day = time_day(problem, rules, outings) if fits and not others else None
     if day is None:
         return []
     return [

@@ -10,6 +10,7 @@ from .routes import Draft, Route, by_truck
 class Sketch(NamedTuple):
     site: str
     vehicle_type: str | None
+    driver: str | None  # one of its crew
     calls: tuple[tuple[str, int], ...]  # each customer, and which of its visits
     late: bool
 
@@ -19,9 +20,10 @@ Sketches = tuple[tuple[Sketch, ...], ...]  # by truck
 
 def sketches_of(day: Day, routes: Sequence[Route]) -> Sketches:
     def sketch(route: Route) -> Sketch:
-        vehicle = day.vehicles.types[day.problem.fleets[route.fleet].vehicle]
+        vehicle = day.vehicles.types[number := day.problem.fleets[route.fleet].vehicle]
+        driver = next(iter(day.vehicles.crews.get(number, ())), None)
         calls = tuple((day.case.customers[day.calls[k].position].id, day.calls[k].part) for k in route.visits)
-        return Sketch(vehicle.site, vehicle.type, calls, not route.early)
+        return Sketch(vehicle.site, vehicle.type, driver, calls, not route.early)
 
     return tuple(tuple(map(sketch, truck)) for truck in by_truck(routes))
 
@@ -30,13 +32,12 @@ def drafts_from(day: Day, trucks: Sketches) -> list[Draft]:
     """Without the visits that the day lacks."""
     if not trucks:
         return []
-    types, drafts = day.vehicles.types, list[Draft]()
-    fleets = {(types[own.vehicle].site, types[own.vehicle].type): k for k, own in enumerate(day.problem.fleets)}
+    fleets, drafts = day.fleet_named, list[Draft]()
     number = {(day.case.customers[call.position].id, call.part): k for k, call in enumerate(day.calls)}
     for truck in trucks:
         first = len(drafts)
-        for site, kind, calls, late in truck:
-            if (fleet := fleets.get((site, kind))) is not None:
+        for site, kind, driver, calls, late in truck:
+            if (fleet := fleets.get((site, kind, driver))) is not None:
                 able = set(day.problem.fleets[fleet].visits.tolist())
                 if visits := [number[call] for call in calls if number.get(call) in able]:
                     drafts.append(Draft(fleet, visits, len(drafts) - first, late))

@@ -168,8 +168,9 @@ def _solution(
 
 
 def trucks_used(problem: Problem, routes: Iterable[Route]) -> Counter[int]:
-    """By vehicle type."""
-    return Counter(problem.fleets[route.fleet].vehicle for route in routes if not route.rank)
+    """By vehicle type. A crew's count for its garage too."""
+    vehicles = (problem.fleets[route.fleet].vehicle for route in routes if not route.rank)
+    return Counter(own for vehicle in vehicles for own in {vehicle, problem.garage_of(vehicle)})
 
 
 def _lacks_trucks(problem: Problem, routes: Sequence[Route]) -> bool:

@@ -1,11 +1,11 @@
 """When a tour happens, alone or in a truck's day."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from ..rules import hours, shift, time
+from ..rules import shift, time
 from ..rules.shift import Shift
 from ..rules.time import Span
 from ..runtime.arrays import ints
@@ -42,12 +42,17 @@ class _Event(NamedTuple):
     options: Sequence[Span] = ()  # of a shop with several opening spans, until `span` is chosen from them
 
 
-_Choices = tuple[Span, ...]
+class _Way(NamedTuple):
+    """Through some events, with the span that it takes of each."""
+
+    span: Span
+    taken: tuple[Span, ...] = ()
+    spell: Span = time.ANY  # since its break
 
 
 def tour_spans(problem: Problem, outing: Outing, tolerance: float) -> list[Span]:
     """One for each worthwhile choice of opening spans, the shortest first. None if the tour is impossible."""
-    return [span for span, _ in _choices(shift.departure(outing.soonest), _events(problem, outing, tolerance))[0]]
+    return [way.span for way in _choices(shift.departure(outing.soonest), _events(problem, outing, tolerance))[0]]
 
 
 def time_tour(problem: Problem, outing: Outing) -> Timetable | None:
@@ -70,7 +75,7 @@ def time_day(problem: Problem, rules: Shift, outings: Sequence[Outing]) -> Truck
         events[-1] = events[-1]._replace(span=time.due_by(loose.end))
         if any(event.options for event in events):
             plain, rested = _choices(shift.beginning(loose), events, loose)
-            events = _with_best(events, [own for own in plain if not shift.needs_break(loose, own[0])] + rested)
+            events = _with_best(events, [own for own in plain if not shift.needs_break(loose, own.span)] + rested)
         day = _fold(shift.beginning(loose), events)
         start = day.earliest
         if shift.needs_break(loose, day):
@@ -110,56 +115,88 @@ def _fold(span: Span, events: Sequence[_Event]) -> Span:
     return span
 
 
-def _choices(
-    beginning: Span, events: Sequence[_Event], rules: Shift | None = None
-) -> tuple[list[tuple[Span, _Choices]], list[tuple[Span, _Choices]]]:
-    """The worthwhile ways through the events, with the span that each takes of each: without a break, and with one."""
+def _choices(beginning: Span, events: Sequence[_Event], rules: Shift | None = None) -> tuple[list[_Way], list[_Way]]:
+    """The worthwhile ways through the events: without a break, and with one."""
     if not any(event.options for event in events):
         whole = _fold(beginning, events)
-        return [(whole, tuple(event.span for event in events))] * time.is_allowed(whole), []
-    plain: list[tuple[Span, _Choices]] = [(beginning, ())]
-    rested: list[tuple[Span, _Choices]] = []
+        return [_Way(whole, tuple(event.span for event in events))] * time.is_allowed(whole), []
+    plain, rested = [_Way(beginning)], list[_Way]()
     for kind, leg, span, options in events:
         own = options or [span]
-        onward = [(time.join(way, leg, stop), (*taken, stop)) for way, taken in plain for stop in own]
-        rested = [(time.join(way, leg, stop), (*taken, stop)) for way, taken in rested for stop in own]
-        if rules and rules.break_min and kind in ("serve", "reload"):
-            rested += [(time.join(way, 0.0, shift.resting(rules)), taken) for way, taken in onward]
-            rested += [
-                (shift.rest_before(rules, way, leg, stop), (*taken, stop)) for way, taken in plain for stop in own
+        onward = [_Way(time.join(way.span, leg, stop), (*way.taken, stop)) for way in plain for stop in own]
+        if rules and rules.break_min:
+            rested = [
+                _Way(
+                    time.join(way.span, leg, stop), (*way.taken, stop), shift.longer_spell(rules, way.spell, leg, stop)
+                )
+                for way in rested
+                for stop in own
             ]
-        plain, rested = hours.best_choices(onward), hours.best_choices(rested)
+            if kind in ("serve", "reload"):
+                rested += [_resting(rules, way, 0.0, time.ANY, way.taken) for way in onward]
+                rested += [_resting(rules, way, leg, stop, (*way.taken, stop)) for way in plain for stop in own]
+        plain, rested = _worthwhile(onward), _worthwhile(rested)
     return plain, rested
 
 
-def _with_best(events: list[_Event], choices: list[tuple[Span, _Choices]]) -> list[_Event]:
+def _resting(rules: Shift, way: _Way, leg: float, then: Span, taken: tuple[Span, ...]) -> _Way:
+    begun = time.join(way.span, leg, shift.resting(rules))
+    return _Way(time.join(begun, 0.0, then), taken, shift.second_spell(rules, begun, 0.0, then))
+
+
+def _worthwhile(ways: Iterable[_Way]) -> list[_Way]:
+    """Those that are allowed, and that no other is as good as. The shortest comes first."""
+    kept: list[_Way] = []
+    for way in sorted(ways, key=lambda own: (own.span.duration, own.span.earliest, -own.span.latest)):
+        rivals = (
+            own for own in kept if time.is_no_worse(own.span, way.span) and time.is_no_worse(own.spell, way.spell)
+        )
+        if time.is_allowed(way.span) and time.is_allowed(way.spell) and not any(rivals):
+            kept.append(way)
+    return kept
+
+
+def _with_best(events: list[_Event], ways: list[_Way]) -> list[_Event]:
     """The shortest, and of those the earliest. If there is no choice, neither is there a way through the result."""
 
-    def merit(choice: tuple[Span, _Choices]) -> tuple[float, float]:
-        return round(choice[0].duration, DECIMALS), choice[0].earliest
+    def merit(way: _Way) -> tuple[float, float]:
+        return round(way.span.duration, DECIMALS), way.span.earliest
 
-    spans = min(choices, key=merit)[1] if choices else [time.NEVER] * len(events)
+    spans = min(ways, key=merit).taken if ways else [time.NEVER] * len(events)
     return [_Event(event.kind, event.leg, span) for event, span in zip(events, spans, strict=True)]
 
 
 def _with_break(rules: Shift, events: list[_Event]) -> list[_Event]:
-    """Where it makes the day shortest; of equal places, one at the site. If there is none, the day is impossible."""
-    prefixes, rest = list(accumulate(events, _then, initial=shift.beginning(rules))), shift.resting(rules)
+    """Where it makes the day shortest; of equal places, one at the site, and then the one nearest to the day's middle
+    if spells have a limit. If there is none, the day is impossible."""
+    prefixes = list(accumulate(events, _then, initial=shift.beginning(rules)))
 
-    def places() -> Iterator[tuple[float, bool, float, int, bool]]:
+    def places() -> Iterator[tuple[float, bool, float, float, int, bool, Span]]:
         suffix, onward = events[-1].span, events[-1].leg
         for k in reversed(range(len(events) - 1)):
             kind, leg, span, _ = events[k]
-            after = time.join(time.join(prefixes[k + 1], 0.0, rest), onward, suffix)
-            before = time.join(shift.rest_before(rules, prefixes[k], leg, span), onward, suffix)
-            for day, is_after in ((before, False), (after, True)) if kind in ("serve", "reload") else ():
-                yield round(day.duration, DECIMALS), kind == "serve", round(day.earliest, DECIMALS), k, is_after
-            suffix, onward = time.join(span, onward, suffix), leg
+            longer = time.join(span, onward, suffix)
+            sides = (prefixes[k], leg, 0.0, longer), (prefixes[k + 1], 0.0, onward, suffix)
+            for is_after, side in enumerate(sides if kind in ("serve", "reload") else ()):
+                day = shift.with_break(rules, *side)
+                lopsided = abs(side[0].duration - side[3].duration) if rules.break_after < math.inf else 0
+                merit = round(day.duration, DECIMALS), kind == "serve", round(day.earliest, DECIMALS), lopsided
+                yield *merit, k, bool(is_after), day
+            suffix, onward = longer, leg
 
-    *_, k, is_after = min(places())
-    own = events[k]
+    *_, k, is_after, day = min(places())
+    own, rest = events[k], _between_spells(rules, day)
     pair = (own, _Event("rest", 0.0, rest)) if is_after else (_Event("rest", own.leg, rest), own._replace(leg=0.0))
     return [*events[:k], *pair, *events[k + 1 :]]
+
+
+def _between_spells(rules: Shift, day: Span) -> Span:
+    """The break of a day that starts as early as it can without lasting longer."""
+    if not time.is_allowed(day):
+        return time.NEVER
+    last = min(rules.break_end, day.earliest + rules.break_after + ROUNDING)
+    first = max(rules.break_start, time.end(day) - rules.break_after - rules.break_min)
+    return time.of_stop(min(first, last), last, rules.break_min)
 
 
 def _play(clock: float, events: list[_Event]) -> tuple[list[Timetable], float | None]:

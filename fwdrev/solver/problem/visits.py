@@ -14,7 +14,7 @@ from ..runtime.arrays import Bools, Ints, floats, ints
 from .goods import Goods, Size, lines_of, rounded_once, together
 from .history import History
 from .load_sizes import LoadSizes, service_min
-from .problem import Visits
+from .problem import ANYONE, NO_ONE, Visits
 from .splitting import Run, adding_up
 from .windows import spans_of
 
@@ -93,10 +93,12 @@ def _add(orders: Orders, position: int, customer: Customer, runs: list[Run], don
         orders.excess.append(Call(position, together(beyond, customer), made + 1, count))
 
 
-def as_visits(case: Case, calls: Sequence[Call]) -> Visits:
+def as_visits(case: Case, calls: Sequence[Call], vehicle_of: Mapping[str, int]) -> Visits:
+    """`vehicle_of` is by driver."""
     customers = [case.customers[call.position] for call in calls]
     deliver, collect = ints([call.goods.deliver for call in calls]), ints([call.goods.collect for call in calls])
     units = deliver + collect
+    usual = [case.usual_driver(who.id) if case.settings.drivers.stranger_cost else None for who in customers]
     earliest, latest, gaps = spans_of(customers, case.settings.day.horizon_min)
     return Visits(
         place=ints([call.position for call in calls]) + len(case.sites),
@@ -111,6 +113,7 @@ def as_visits(case: Case, calls: Sequence[Call]) -> Visits:
         previous_tour=ints([call.previous_tour for call in calls]),
         worth=np.maximum(units, 1),  # a part of less than a unit may be rounded down to none
         tier=tiers_of(case)[ints([call.position for call in calls])],
+        usual=ints([vehicle_of.get(own, NO_ONE) if own else ANYONE for own in usual]),
     )
 
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ...model import Customer, Tour, VehicleType
+from ...model import Customer, Tour
 from ..problem.day import Day
 from ..problem.load_sizes import open_spans, service_min
 from ..problem.routes import Route, legs_of
@@ -26,25 +26,24 @@ def breach_of(
     vehicle = next((own for own in day.case.vehicle_types if (own.site, own.type) == kind), None)
     if vehicle is None or (vehicle.count == 0 and fleet is None):
         return f"has no truck (fleet): {tour.site} has none of its type today."
-    wished = _WishedTour(day, vehicle, calls, fleet, earlier, taken)
-    checks = wished.of_access, wished.of_load, wished.of_time, wished.of_supply
+    if fleet is None and kind in day.case.drivers_at_work:
+        if (number := day.vehicles.by_driver.get(tour.truck or "")) is None:
+            return (
+                f"has no driver (drivers): {tour.truck} cannot take it, and nobody at {tour.site} is free to stand in."
+            )
+    else:
+        number = day.case.vehicle_types.index(vehicle) if fleet is None else day.problem.fleets[fleet].vehicle
+    wished = _WishedTour(day, number, calls, earlier, taken)
+    checks = wished.of_access, wished.of_load, wished.of_limits, wished.of_time, wished.of_supply
     return next((breach for check in checks for breach in check()), wished.of_the_day())
 
 
 class _WishedTour:
-    def __init__(
-        self,
-        day: Day,
-        vehicle: VehicleType,
-        calls: Sequence[Call],
-        fleet: int | None,
-        earlier: list[Route],
-        taken: list[Route],
-    ) -> None:
+    def __init__(self, day: Day, number: int, calls: Sequence[Call], earlier: list[Route], taken: list[Route]) -> None:
+        vehicle, self._number = day.vehicles.types[number], number
         self._day, self._vehicle, self._calls, self._earlier, self._taken = day, vehicle, calls, earlier, taken
         self._case, self._problem, self._clock = day.case, day.problem, day.case.settings.day.clock
         self._site = day.network.travel.site_index[vehicle.site]
-        self._number = day.case.vehicle_types.index(vehicle) if fleet is None else day.problem.fleets[fleet].vehicle
         self._customers = [day.case.customers[call.position] for call in calls]
         self._places = [self._site, *(len(day.case.sites) + call.position for call in calls), self._site]
         self._names = [vehicle.site, *(customer.id for customer in self._customers), vehicle.site]
@@ -74,13 +73,27 @@ class _WishedTour:
                 place = self._names[loads.index(peak)]
                 yield f"would leave {place} with {peak:,.10g} {unit} ({rule}): its truck's capacity is {most:,.10g}."
 
+    def of_limits(self) -> Iterator[str]:
+        if not self._problem.shifts:
+            return
+        rules, left = self._vehicle.rules, self._problem.shifts[self._number]
+        km = self._day.network.travel.legs(self._places[:-1], self._places[1:])[0].sum()
+        km += sum(route.km for route in self._earlier)
+        if rules.max_km and TIME_TOLERANCE < (over := km - left.max_km) < math.inf:
+            yield f"would make its truck drive {rules.max_km + over:,.1f} km (max_km): the limit is {rules.max_km:g}."
+        stops = len(self._calls) + sum(len(route.visits) for route in self._earlier)
+        if rules.max_stops and (over := stops - left.max_stops) > 0:
+            yield f"would give its truck {rules.max_stops + over:g} stops (max_stops): the limit is {rules.max_stops}."
+
     def of_time(self) -> Iterator[str]:
         yield from self._lateness(self._first_departure())
 
     def of_supply(self) -> Iterator[str]:
         problem, site, name = self._problem, self._site, self._vehicle.site
-        if not self._earlier and trucks_used(problem, self._taken)[self._number] >= problem.trucks[self._number]:
-            yield f"has no truck (fleet): all {self._vehicle.count} of its type at {name} are out or broken."
+        garage = problem.garage_of(self._number)
+        if not self._earlier and trucks_used(problem, self._taken)[garage] >= problem.trucks[garage]:
+            count = self._case.vehicle_by_kind[name, self._vehicle.type].count
+            yield f"has no truck (fleet): all {count} of its type at {name} are out or broken."
         ready_min = problem.sites.ready[site]
         for goods, load, opening, left in self._loads():
             if load > left:
@@ -116,7 +129,9 @@ class _WishedTour:
             *([f"max_shift_min is {rules.max_shift_min:g}"] if rules.max_shift_min else []),
             *([f"tours_per_truck is {rules.tours_per_truck:g}"] if math.isfinite(rules.tours_per_truck) else []),
         ]
-        if rest := rules.rest:
+        if (rest := rules.rest) and rest.after_min < math.inf:
+            limits.append(f"break_after_min is {rest.after_min:g}")
+        if rest and rest.end_min < math.inf:
             window = f"{self._clock(rest.start_min)} and {self._clock(rest.end_min)}"
             limits.append(f"a break of {rest.minutes:g} min starts between {window}")
         return f"does not fit its truck's day (shift): {'; '.join(limits)}."

@@ -4,15 +4,8 @@ A path that carries only its clock takes the first span that it is in time for. 
 later span may save waiting, so each span is a choice of its own.
 """
 
-from collections.abc import Iterable
-from typing import TypeVar
-
 from ..runtime.arrays import Floats
 from ..runtime.kernels import rule
-from . import time
-from .time import Span
-
-_Choice = TypeVar("_Choice")
 
 
 @rule
@@ -30,12 +23,3 @@ def last_open(spans: Floats, count: int, latest_start: float) -> int:
     while k > 0 and spans[k, 0] > latest_start:
         k -= 1
     return k
-
-
-def best_choices(options: Iterable[tuple[Span, _Choice]]) -> list[tuple[Span, _Choice]]:
-    """Those that are allowed, and that no other is as good as. The shortest comes first."""
-    kept: list[tuple[Span, _Choice]] = []
-    for span, choice in sorted(options, key=lambda option: (option[0].duration, option[0].earliest, -option[0].latest)):
-        if time.is_allowed(span) and not any(time.is_no_worse(other, span) for other, _ in kept):
-            kept.append((span, choice))
-    return kept

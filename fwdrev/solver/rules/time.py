@@ -16,6 +16,7 @@ class Span(NamedTuple):
 
 NEVER = Span(math.inf, 0.0, -math.inf)
 WHENEVER = 1e300  # as a latest start. It is finite, so that `NEVER` is too late even for that.
+ANY = Span(0.0, -WHENEVER, WHENEVER)  # nothing, at any time
 
 
 @rule

@@ -24,13 +24,18 @@ class Rule(Flag):
     SURCHARGES = auto()  # a visit's price depends on who makes it
     PRODUCTS = auto()  # stock is by product
     TRUNK_LIMITS = auto()  # trunk trucks are counted or take empties home, or yards have a limit
+    DRIVERS = auto()  # they share their type's trucks, and a visit by a stranger has a price
+    PAY = auto()  # least pay or overtime
+    DAY_LIMITS = auto()  # of km or stops
+    SPELLS = auto()  # the work before and after a break has a limit
 
     OF_TOURS = WEIGHT | SPLIT_HOURS | PRIORITIES | PARTIAL_LOADS
     OF_TRUCKS = SHIFTS | TRUCK_DAYS
     OF_RERUNS = TRUCKS_OUT | SURCHARGES
     OF_SUPPLY = PRODUCTS | TRUNK_LIMITS
-    OF_POOLED_DAYS = OF_TOURS | OF_TRUCKS | OF_RERUNS
-    OF_ALL_FOUR = OF_POOLED_DAYS | OF_SUPPLY
+    OF_DRIVERS = DRIVERS | PAY | DAY_LIMITS | SPELLS
+    OF_POOLED_DAYS = OF_TOURS | OF_TRUCKS | OF_RERUNS | OF_DRIVERS
+    OF_ALL_FIVE = OF_POOLED_DAYS | OF_SUPPLY
 
 
 class Technique(NamedTuple):

@@ -7,6 +7,7 @@ from itertools import accumulate, product
 import numpy as np
 import pytest
 
+from fwdrev.solver.problem.timetable import _choices, _Event
 from fwdrev.solver.rules import hours, load, shift, time
 
 
@@ -84,14 +85,12 @@ def test_the_best_choices_of_opening_spans_end_soonest_from_every_start():
     for seed in range(60):
         rng = random.Random(seed)
         shops = [np.reshape(sorted(rng.sample(range(100), 2 * rng.randint(1, 3))), (-1, 2)) for _ in range(3)]
-        ways = [(time.of_stop(0, time.WHENEVER, 0), ())]
-        for spans in shops:
-            stops = [time.of_stop(*span, 5) for span in spans.tolist()]
-            ways = hours.best_choices((time.join(way, 3, stop), ()) for way, _ in ways for stop in stops)
+        stops = ([time.of_stop(*span, 5) for span in spans.tolist()] for spans in shops)
+        ways, _ = _choices(time.of_stop(0, time.WHENEVER, 0), [_Event("serve", 3, own[0], own) for own in stops])
         for start in range(0, 100, 3):
             ends = (end_if_started_at(start, [(*span, 5) for span in chosen], [3] * 3) for chosen in product(*shops))
             clock = start
             for spans in shops:
                 clock = end_if_started_at(clock, [(*spans[hours.first_open(spans, len(spans), clock + 3)], 5)], [3])
-            by_ways = min((time.join(time.ready_at(start), 0, way).duration for way, _ in ways), default=math.inf)
+            by_ways = min((time.join(time.ready_at(start), 0, way.span).duration for way in ways), default=math.inf)
             assert by_ways == clock == min(ends), seed

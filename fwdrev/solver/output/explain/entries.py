@@ -67,9 +67,7 @@ def _entry(customer: str, goods: Goods, obstacles: list[Obstacle]) -> Unserved:
 
 
 def _solution_of(day: Day, plan: Plan) -> Solution:
-    problem, travel, vehicles = day.problem, day.network.travel, day.case.vehicle_types
-    fleets = {(vehicles[fleet.vehicle].site, vehicles[fleet.vehicle].type): k for k, fleet in enumerate(problem.fleets)}
-    alike = defaultdict(list)
+    problem, travel, alike = day.problem, day.network.travel, defaultdict(list)
     for visit, (position, goods, *_) in enumerate(day.calls):
         alike[day.case.customers[position].id, goods.deliver, goods.collect, goods.lines].append(visit)
     tours, drafts = {tour.id: tour for tour in plan.tours}, []
@@ -77,7 +75,7 @@ def _solution_of(day: Day, plan: Plan) -> Solution:
         for rank, tour in enumerate(tours[name] for name in truck.tours):
             own = [alike[stop.customer, stop.deliver, stop.collect, lines_of(stop.lines)].pop() for stop in tour.stops]
             late = bool(tour.depart_min >= problem.sites.ready[travel.site_index[tour.site]])
-            drafts.append(Draft(fleets[tour.site, tour.vehicle_type], own, rank, late))
+            drafts.append(Draft(day.fleet_named[tour.site, tour.vehicle_type, truck.driver], own, rank, late))
 
     def hauls(trips: tuple[TrunkTrip, ...]) -> tuple[Haul, ...]:
         number, unit = travel.site_index, problem.money_unit

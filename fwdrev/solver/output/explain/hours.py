@@ -1,12 +1,14 @@
 """The limits of time on a tour to one customer, and by how much each is too tight for it."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterable
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
-from ....model import TruckRules
+from ....model import Break, TruckRules
 from ...runtime.arrays import Bools, Floats, floats
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 
@@ -23,6 +25,8 @@ class Hours(NamedTuple):
     break_min: Floats
     break_start: Floats
     break_end: Floats
+    break_after: Floats
+    max_km: Floats
 
 
 class Doors(NamedTuple):
@@ -40,8 +44,8 @@ def hours_table(of: Iterable[TruckRules]) -> Floats:
 
     def column(rules: TruckRules) -> tuple[float, ...]:
         end, longest = (math.inf if limit is None else limit for limit in (rules.shift_end_min, rules.max_shift_min))
-        rest = (rules.rest.minutes, rules.rest.start_min, rules.rest.end_min) if rules.rest else (0, 0, math.inf)
-        return rules.shift_start_min or 0, end, longest, *rest
+        rest = astuple(rules.rest or Break(minutes=0))
+        return rules.shift_start_min or 0, end, longest, *rest, rules.max_km or math.inf
 
     return floats([column(rules) for rules in of]).T
 
@@ -79,25 +83,36 @@ class LoneTours:
         in_time = _by(np.maximum(self._arrival(more), self._opens), self._last_start(more))
         return in_time & _by(self._work, self._hours.longest + more[LONGEST])
 
-    def can_rest(self, more: Floats) -> Bools:
+    def can_rest(self, more: Floats, longer_spells: float = 0) -> Bools:
         """Of tours that fit: whether they do so with the break, or can go at a time when none is due."""
-        hours, service = self._hours, self._service
+        hours, service, spell = self._hours, self._service, self._hours.break_after + longer_spells
         if not hours.break_min.any():
             return np.ones(self.start.shape, np.bool_)
         arrival, last_start = self._arrival(more), self._last_start(more)
         done = np.maximum(arrival, self._opens) + service
         spare = hours.longest + more[LONGEST] - self._work - hours.break_min
 
-        def rests(soonest: Floats, latest: Floats, wait: Floats) -> Bools:
+        def rests(soonest: Floats, latest: Floats, wait: Floats, drive: Floats) -> Bools:
+            """`drive` is the one spell. The other has the rest of the work, and the wait."""
             in_time = _by(np.maximum(soonest, hours.break_start), np.minimum(latest, hours.break_end))
-            return in_time & _by(np.maximum(wait, 0), spare)
+            wait = np.maximum(wait, 0)
+            return in_time & _by(wait, spare) & _by(np.maximum(drive, self._work - drive + wait), spell)
 
         none_due = _by(done + self._home, hours.break_end) | _by(hours.break_start + self._there, last_start)
-        before = rests(arrival, last_start - hours.break_min, self._opens - hours.break_end - hours.break_min)
-        after = rests(
-            done, self._last_return(more) - self._home - hours.break_min, hours.break_start - last_start - service
+        last_break = self._last_return(more) - self._home - hours.break_min
+        before = rests(
+            arrival, last_start - hours.break_min, self._opens - hours.break_end - hours.break_min, self._there
         )
-        return none_due | before | after
+        after = rests(done, last_break, hours.break_start - last_start - service, self._home)
+        return (none_due & _by(self._work, spell)) | before | after
+
+    def spell_needed(self, more: Floats, wave: int, option: int) -> tuple[int, bool]:
+        """The whole minutes by which spells must be longer; and whether the break's window must be moved as well."""
+        most = math.ceil(self._horizon + more[DAY].max())
+        longer = bisect_left(range(most), True, key=lambda own: self.can_rest(more, own)[wave, option])
+        if longer < most:
+            return longer, False
+        return math.ceil(max(self._work[option] - self._hours.break_after[option], 0)), True
 
     def _arrival(self, more: Floats) -> Floats:
         soonest = np.maximum(self._hours.start - more[SHIFT_START], self._doors.site_opens - more[SITE_OPENS])

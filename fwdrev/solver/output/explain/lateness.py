@@ -2,12 +2,14 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....model import Case, Customer
 from ....model.causes import CLOSED_ON, Obstacle
 from ....model.plan import Figures
 from ...runtime.arrays import Floats
+from ...runtime.tolerances import ROUNDING
 from .hours import DAY, HOURS, LONGEST, SHIFT_END, SHIFT_START, SITE_CLOSES, SITE_OPENS, WINDOW
 from .leftovers import Leftovers, OpenOrder
 
@@ -79,11 +81,20 @@ class Lateness:
             figures["back"] = clock(math.ceil(self._back))
         return Obstacle(with_figure, figures | {"minutes": int(self._needed[limit])})
 
-    def of_break(self) -> Obstacle:
+    def of_break(self, longer_spells: int, misses_window: bool) -> Iterator[Obstacle]:
         rest, clock = self._case.vehicle_types[self._vehicle].rules.rest, self._case.settings.day.clock
         assert rest
-        figures: Figures = {"length": tidy(rest.minutes), "start": clock(rest.start_min), "end": clock(rest.end_min)}
-        return Obstacle("break_does_not_fit", self._left.fleet_figures([self._vehicle]) | figures)
+        fleet = self._left.fleet_figures([self._vehicle])
+        if misses_window:
+            window: Figures = {"start": clock(rest.start_min), "end": clock(rest.end_min)}
+            yield Obstacle("break_does_not_fit", fleet | window | {"length": tidy(rest.minutes)})
+        if longer_spells:
+            yield Obstacle("spell_too_long", fleet | {"limit": tidy(rest.after_min), "minutes": longer_spells})
+
+    def of_range(self, km: float) -> Obstacle:
+        limit = self._case.vehicle_types[self._vehicle].rules.max_km or 0
+        figures: Figures = {"km": tidy(math.ceil(10 * km - ROUNDING) / 10), "limit_km": tidy(limit)}
+        return Obstacle("beyond_range", self._left.fleet_figures([self._vehicle]) | figures)
 
     def _as_it_stands(self, limit: int) -> Figures:
         day, customer, site = self._case.settings.day, self._order.customer, self._case.sites[self._site]

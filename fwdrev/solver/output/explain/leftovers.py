@@ -14,6 +14,7 @@ from ...problem.goods import Goods, Size, together
 from ...problem.load_sizes import largest_truck
 from ...problem.solution import Solution, site_totals, trucks_used
 from ...runtime.arrays import Ints, ints
+from .staffing import Staffing
 
 LARGEST = -1  # in place of a vehicle type: the site's largest, or the one that a remedy adds
 ADDED = -2  # the type that a remedy adds because the customer admits it
@@ -55,8 +56,8 @@ class Leftovers:
         self.capacity = ints([size.capacity for size in self.sizes])
         self.least_kg = min((size.max_kg for size in self.sizes), default=math.inf)
         self.site_of = [day.network.travel.site_index[vehicle.site] for vehicle in case.vehicle_types]
-        used = trucks_used(problem, solution.routes)
-        self.free_trucks = ints([problem.trucks[k] - used[k] for k in range(len(case.vehicle_types))])  # unused all day
+        self.staffing = Staffing(day, trucks_used(problem, solution.routes))
+        self.free_trucks = self.staffing.free
         self.types_at: list[list[int]] = [[] for _ in case.sites]  # those on the road, the smallest first
         for vehicle in np.argsort(self.capacity, kind="stable").tolist():
             if case.vehicle_types[vehicle].count != 0:

@@ -10,7 +10,7 @@ from ...problem.routes import by_truck
 from ...problem.timetable import Outing, time_day
 from ...problem.vehicles import vehicles_of
 from ...rules import load
-from ...rules.shift import Shift
+from ...rules.shift import Shift, keeps_limits
 from ...runtime.arrays import Ints, ints
 from ...runtime.tolerances import SEARCH_WEIGHT_TOLERANCE
 from .approach import Approach
@@ -95,15 +95,17 @@ class MoreTours:
         return load.fits(room, size.capacity) and load.fits(kg, size.max_kg + SEARCH_WEIGHT_TOLERANCE)
 
     def _works(self, truck: _Truck, tours: list[_Tour], site: int, can_leave_early: bool) -> bool:
-        problem, outings = self._problem, []
+        problem, outings, km = self._problem, [], 0.0
         for tour in tours:
             places = [site, *problem.visits.place[ints(tour.visits)].tolist(), site]
-            minutes = problem.travel.legs(places[:-1], places[1:])[1].tolist()
+            legs, minutes = (own.tolist() for own in problem.travel.legs(places[:-1], places[1:]))
+            km += sum(legs)
             if math.inf in minutes:
                 return False
             soonest = (problem.sites.late_start if tour.waits and not can_leave_early else problem.sites.opens)[site]
             outings.append(Outing(tour.visits, minutes, soonest))
-        return time_day(problem, truck.shift, outings) is not None
+        is_within_limits = keeps_limits(truck.shift, km, sum(len(tour.visits) for tour in tours))
+        return is_within_limits and time_day(problem, truck.shift, outings) is not None
 
     @cached_property
     def _trucks(self) -> dict[int, list[_Truck]]:
@@ -124,7 +126,7 @@ class MoreTours:
             if vehicle in day.vehicles.out:
                 out[day.vehicles.out[vehicle].id].tours = tours
             else:
-                trucks.append(_Truck(vehicle, vehicles.shifts[vehicle], tours=tours))
+                trucks.append(_Truck(self._problem.garage_of(vehicle), vehicles.shifts[vehicle], tours=tours))
         by_type = defaultdict(list)
         for truck in trucks:
             by_type[truck.vehicle].append(truck)

@@ -34,7 +34,8 @@ def trucks_for(left: Leftovers, visits: Sequence[tuple[Approach, int]]) -> Count
         waiting[approach.site, approach.vehicle].append((visit, approach.early))
     for (site, named), own in waiting.items():
         vehicle = left.types_at[site][-1] if named == LARGEST else named
-        fleet = next((each for each in left.day.problem.fleets if each.vehicle == vehicle), None)
+        alike = {vehicle, *(k for k in left.staffing.full_crews if left.day.problem.garage_of(k) == vehicle)}
+        fleet = next((each for each in left.day.problem.fleets if each.vehicle in alike), None)
         trucks[site, named] = len(own)  # each on a tour of its own, which has been timed already
         for first in range(0, len(own) if fleet else 0, PART_VISITS):
             assert fleet is not None
@@ -53,7 +54,9 @@ def _spared(left: Leftovers, fleet: Fleet, is_early: dict[int, bool], of_all: in
         visits=whole.visits.take(chosen)._replace(previous_tour=np.full(len(chosen), -1)),
         fleets=(replace(fleet, visits=np.arange(len(chosen)), rates=Rates(_TRUCK_KM * (not whole.shifts), 1.0)),),
         trucks=ints([UNLIMITED] * len(whole.trucks)),
-        shifts=whole.shifts and tuple(own._replace(day_cost=_TRUCK_KM, wage=0.0) for own in whole.shifts),
+        shifts=whole.shifts
+        and tuple(own._replace(day_cost=_TRUCK_KM, wage=0.0, overtime_wage=0.0) for own in whole.shifts),
+        stranger_cost=0.0,
         stocks=Stocks.ample(opening),
         shelves=None,
         trunk=replace(whole.trunk, replenish_cost=no_lanes, recover_cost=no_lanes),

@@ -17,6 +17,7 @@ from ....model.causes import Obstacle
 from ....model.plan import Figures
 from ...runtime.arrays import Bools, Ints, ints
 from .approach import Approach
+from .day_limits import DayLimits
 from .leftovers import ADDED, LARGEST, Leftovers
 from .more_tours import MoreTours
 from .more_trucks import long_stop, long_way, trucks_for
@@ -94,6 +95,7 @@ class Rivals:
         self._needs: dict[int, _Needs] = {}
         self._spared_trucks: dict[int, Counter[tuple[int, int]]] = {}  # by group, against a truck for each visit
         self._stock_lacks: dict[tuple[int, int], _Lack] = {}
+        self._day_limits = DayLimits(left)
         self._more_tours, self._tours_beyond = MoreTours(left), dict[int, Counter[int] | None]()
 
     def obstacles(self, approach: Approach) -> list[Obstacle]:
@@ -114,6 +116,7 @@ class Rivals:
         if of_trucks and approach.lacks_truck:
             barred = [approach.admission] if approach.barred else []
             of_trucks = [*barred, *long_stop(self._left, approach), *of_trucks, *long_way(self._left, approach)]
+            of_trucks += self._day_limits.in_the_way(approach)
         trucks_first = approach.lacks_truck and not (approach.lacks_stock and stock.in_figures)
         shortages = of_trucks + of_stock if trucks_first else of_stock + of_trucks
         if shortages and not approach.is_blocked:
@@ -128,7 +131,7 @@ class Rivals:
         row = int(not left.reaches[approach.order.position, site])
         opening_suffices = not approach.early or self._problem.stocks.opening[site] >= self._demand[row, site]
         has_stock = not approach.deliver or (self._is_stocked[row, site] and opening_suffices)
-        trucks = sum(int(self._problem.trucks[k]) for k in approach.able_in_time)
+        trucks = sum(int(left.staffing.in_all[k]) for k in approach.able_in_time)
         missing = max(int(self._calls[row, site]) - trucks - approach.gets_a_truck, 0)
         overdrawn = sum(max(-int(left.day.vehicles.counts[k]), 0) for k in left.types_at[site])
         of_trucks = _Lack([site], None, [approach.vehicle], [missing + overdrawn]) if missing else _Lack([])
@@ -233,6 +236,22 @@ class Rivals:
         return Obstacle("stock_low", figures)
 
     def _of_trucks(self, approach: Approach, lack: _Lack, is_alone: bool) -> list[Obstacle]:
+        """Where a type has drivers, it may lack those, or trucks, or both."""
+        trucks, drivers = [], []
+        for site, vehicle, count in zip(lack.sites, lack.vehicles, lack.counts, strict=True):
+            more_trucks, more_drivers = self._left.staffing.to_add(vehicle, count) if vehicle >= 0 else (count, 0)
+            trucks += [(site, vehicle, more_trucks)] if more_trucks or not more_drivers else []
+            drivers += [f"{more_drivers} × {self._left.row_name(vehicle)}"] if more_drivers else []
+        if not drivers:
+            return self._of_trucks_alone(approach, lack, is_alone)
+        added: Figures = {"added": ", ".join(drivers)}
+        if not trucks:
+            return [Obstacle("drivers_short" if approach.lacks_truck and is_alone else "drivers_may_run_short", added)]
+        sites, vehicles, counts = map(list, zip(*trucks, strict=True))
+        lack = replace(lack, sites=sites, vehicles=vehicles, counts=counts)
+        return [*self._of_trucks_alone(approach, lack, is_alone), Obstacle("drivers_too", added)]
+
+    def _of_trucks_alone(self, approach: Approach, lack: _Lack, is_alone: bool) -> list[Obstacle]:
         """With other obstacles lifted, a tour that runs already might have room: then even one truck is too many."""
         if lack.in_figures and is_alone:
             return [lack.in_figures]

@@ -10,6 +10,7 @@ from ....model.causes import Obstacle
 from ...problem.load_sizes import service_min
 from ...problem.stocks import EARLY, LATE
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
+from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 from .approach import Approach
 from .hours import DAY, HOURS, LIMITS, SHIFT_START, SITE_OPENS, WINDOW, Doors, Hours, LoneTours, hours_table
 from .lateness import Lateness, Option
@@ -44,8 +45,10 @@ class Timing:
         is_detour = not has_road.all(axis=0).any()
         tours = self._tours(approach, options, np.where(has_road, direct, quickest))
         late = tours.needed()
-        can_rest = tours.can_rest(late)
-        lateness = np.where(is_able & (has_road.all(axis=0) | is_detour), late.sum(axis=0) + ~can_rest, np.inf)
+        can_rest, km = tours.can_rest(late), self._round_trips_km(approach, sites)
+        in_range = np.isinf(km) | (km <= Hours(*self._hours).max_km[vehicles] + SEARCH_TIME_TOLERANCE)
+        misses = late.sum(axis=0) + ~can_rest + ~in_range
+        lateness = np.where(is_able & (has_road.all(axis=0) | is_detour), misses, np.inf)
         wave, best = self._least_late(approach, sites, vehicles, lateness)
         chosen = Option(*options[:, best].tolist())
         approach.site, approach.early = chosen.site, wave == EARLY
@@ -55,7 +58,7 @@ class Timing:
         needed, works = late[:, wave, best], lateness[wave] == 0
         more = needed[:, None] * self._is_eased(options, chosen)
         if not works[best] or not is_able.all():
-            works = (tours.fit(more) & tours.can_rest(more))[wave] | (vehicles == chosen.vehicle)
+            works = (tours.fit(more) & tours.can_rest(more) & in_range)[wave] | (vehicles == chosen.vehicle)
         in_time = vehicles[works & (sites == chosen.site) & (vehicles != LARGEST)]
         approach.vehicles = list(dict.fromkeys(in_time.tolist()))
         if not lateness[wave, best] and not is_detour:
@@ -63,7 +66,7 @@ class Timing:
 
         at_best = tours if self._case.roads is None else self._tours(approach, options, quickest)
         approach.may_slip_in = not approach.access and bool((at_best.fit(np.zeros_like(more)) & is_able).any())
-        approach.frees_others |= is_detour or bool(needed[DAY:].any()) or not can_rest[wave, best]
+        approach.frees_others |= is_detour or bool(needed[DAY:].any()) or not (can_rest[wave, best] and in_range[best])
         can_tell = not (approach.is_recut or left.has_unlisted_trucks) and has_road[0, best]
         with_less = {
             limit: at_best.fit(_stinted(more, limit)) & is_able
@@ -71,7 +74,8 @@ class Timing:
             if needed[limit] and can_tell and (limit < DAY or not is_detour)
         }
         missed = Lateness(left, approach.order, chosen, needed, tours.start[wave, best], tours.back[wave, best])
-        further = [] if can_rest[wave, best] else [missed.of_break()]
+        further = [] if can_rest[wave, best] else [*missed.of_break(*tours.spell_needed(late, wave, best))]
+        further += [] if in_range[best] else [missed.of_range(float(km[best]))]
         if is_detour:
             further.append(Obstacle("detour_only", {"site": self._case.sites[chosen.site].id}))
         is_held_up = (needed > late[:, EARLY, best]).any()
@@ -88,6 +92,10 @@ class Timing:
             obstacles += missed.of_opening()
             obstacles += [missed.of_limit(limit, limit in least) for limit in LIMITS if needed[limit]] + further
         approach.cannot_wait = WINDOW in least and bool(at_best.needed()[WINDOW, LATE, best] > needed[WINDOW])
+
+    def _round_trips_km(self, approach: Approach, sites: Ints) -> Floats:
+        travel, place = self._left.day.network.travel, len(self._case.sites) + approach.order.position
+        return floats(travel.legs(sites, place)[0] + travel.legs(place, sites)[0])
 
     def _tours(self, approach: Approach, options: Ints, minutes: Floats) -> LoneTours:
         customer, (sites, vehicles, spans) = approach.order.customer, options

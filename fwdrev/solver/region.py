@@ -137,6 +137,7 @@ class Region:
             RERUN_PATIENCE_S if day.keeps_close else math.inf,
             options.trace,
             day.problem.money_unit,
+            is_warm=bool(options.start) and traits.is_large,
         )
 
     def _find_first_plan(self, deadline: Deadline) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..model import Case, Plan, Progress, Rerun
 from ..network import Network
-from .ahead import plan_with_week
+from .ahead import Onlooker, plan_with_week
 from .compiling import compile_kernels
 from .planning import in_order_of_id, plan_day
 from .problem.sketch import Sketches
@@ -29,10 +29,12 @@ def solve_with(
     if not case.looks_ahead:
         return _solve_day(case, options, limit_s, rerun, network, on_progress, interrupt)
 
-    def settled_day(day: Case, seconds: float, start: Sketches) -> Plan:
-        return _solve_day(day, replace(options, start=start), seconds, rerun, None, on_progress, interrupt)
+    onlooker = Onlooker(on_progress, interrupt or threading.Event())
 
-    return plan_with_week(in_order_of_id(case), options, limit_s, rerun, settled_day)
+    def settled_day(day: Case, seconds: float, start: Sketches) -> Plan:
+        return _solve_day(day, replace(options, start=start), seconds, rerun, None, *onlooker)
+
+    return plan_with_week(in_order_of_id(case), options, limit_s, rerun, settled_day, onlooker)
 
 
 def _solve_day(

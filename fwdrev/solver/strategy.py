@@ -16,7 +16,7 @@ from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
 from .engine.stock_limits import LOAD_LIMITS
 from .engine.tree import DAY_LABELLING, TREE
-from .heuristics.order_trial import MAX_TRIAL_VISITS, ORDER_TRIAL
+from .heuristics.order_trial import ORDER_TRIAL
 from .heuristics.part_annealing import PART_ANNEALING
 from .heuristics.restarts import RESTARTS
 from .pricing.singles import SINGLE_VISITS
@@ -98,7 +98,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     BALANCING: _always,
     RESTARTS: lambda day: day.is_annealed_whole,
     PART_ANNEALING: lambda day: day.is_large and not day.is_annealed_whole,
-    ORDER_TRIAL: lambda day: day.problem.size <= MAX_TRIAL_VISITS,
+    ORDER_TRIAL: _always,
     CALMING: lambda day: day.is_awaited,
     # Bounds
     TREE: lambda day: day.can_be_priced if day.is_large else not day.is_hurried,

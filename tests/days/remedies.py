@@ -180,6 +180,14 @@ def _add_drivers(case, added, **_):
     return case
 
 
+def _extend_drivers_shifts(case, fleet, **_):
+    whole = {"shift_start_min": None, "shift_end_min": None}
+    return replace(
+        case,
+        drivers=tuple(replace(own, **whole) if f"{own.site} ({own.type})" == fleet else own for own in case.drivers),
+    )
+
+
 def _allow_longer_spells(case, fleet, minutes, **_):
     return _with_rule(case, fleet, "rest", lambda rest: replace(rest, after_min=rest.after_min + minutes))
 
@@ -314,6 +322,7 @@ FOLLOW = {
     "trucks_tried": _add_counted,
     "trucks_at_most": _add_counted,
     **dict.fromkeys(("drivers_short", "drivers_may_run_short", "drivers_too"), _add_drivers),
+    "drivers_shifts_too": _extend_drivers_shifts,
     "beyond_range": lambda case, fleet, km, **_: _with_rule(case, fleet, "max_km", lambda _: km),
     "spell_too_long": _allow_longer_spells,
     "or_second_tour": _allow_tours,

@@ -135,3 +135,8 @@ def test_a_remedy_names_a_range_or_a_spell_that_is_too_short_for_one_visit():
     assert_names(day(customer("a", 6, 0), trucks(max_km=10)), {"beyond_range": {"km": 12, "limit_km": 10}})
     long_stop = customer("a", 1, 0, service_min=100)
     assert_names(day(long_stop, trucks(rest=(30, 0, 1e9, 90))), {"spell_too_long": {"limit": 90, "minutes": 13}})
+
+
+def test_a_remedy_that_extends_a_shift_names_the_drivers_own():
+    case = day(customer("a", 10, 0), trucks(shift_end_min=60), driver("ann", shift=(None, 60)))
+    assert_names(case, {"shift_ends_early_by": {"minutes": 20}, "drivers_shifts_too": {"fleet": "P (van)"}})

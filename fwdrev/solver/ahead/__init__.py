@@ -3,6 +3,6 @@
 It sits above the search, which stays that of one day. See docs/days-ahead.md.
 """
 
-from .week_in_view import plan_with_week
+from .week_in_view import Onlooker, plan_with_week
 
-__all__ = ["plan_with_week"]
+__all__ = ["Onlooker", "plan_with_week"]

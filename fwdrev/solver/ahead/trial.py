@@ -1,26 +1,36 @@
-"""Which open orders go today: a short annealing in which each is worth what it would cost later."""
+"""Which open orders go today: a search in which each is optional, and worth what it would cost later."""
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model import Case
-from ...model.settled import settled
 from ...model.week import Order
 from ...network import Network
-from ..heuristics.order_trial import ORDER_TRIAL, routes_for_prizes
-from ..problem.day import build_day
+from ..bounds import COARSE_BOUND
+from ..engine.tree import TREE
+from ..heuristics.construction import construct
+from ..heuristics.order_trial import ORDER_TRIAL, cool_once
+from ..heuristics.restarts import MELTING_SHARE, RESTARTS
+from ..large_day import search_large_day
+from ..problem.day import Day, build_day
 from ..problem.sketch import Sketches, sketches_of
-from ..problem.solution import Incumbent, complete
-from ..problem.trunks import any_trucks
+from ..problem.solution import Incumbent
+from ..problem.targets import with_reserves
 from ..region import Options
 from ..runtime.deadline import Deadline
 from ..runtime.technique import Strategy
+from ..runtime.workers import Workers, usable_cores
 from ..strategy import Traits, techniques_for
 from .horizon import lines_due
 from .order_days import OrderDays
+
+TRIAL_SHARE = 0.12  # of the time limit, unless its coolings from the melt serve as the day's own
 
 
 class Choice(NamedTuple):
@@ -29,7 +39,9 @@ class Choice(NamedTuple):
     is_sure: bool = False  # a plan is known that does all
 
 
-def choose_orders(case: Case, days: OrderDays, options: Options, deadline: Deadline) -> Choice:
+def choose_orders(
+    case: Case, days: OrderDays, day_with: Callable[[Sequence[Order]], Case], options: Options, clock: Deadline
+) -> Choice:
     """An order whose customer is visited anyway goes along, unless that is so on its later day too."""
     due = {who.id for who in case.customers if lines_due(who)}
     hoped = [
@@ -39,31 +51,64 @@ def choose_orders(case: Case, days: OrderDays, options: Options, deadline: Deadl
     ]
     if not hoped:
         return Choice([])
-    whole = settled(case, hoped)
-    day = build_day(whole, Network(whole), None, None, deadline)
-    techniques = techniques_for(Traits(day.problem, Incumbent(day.problem).best), options.without)
-    if not (strategy := Strategy(techniques, trace=options.trace)).has(ORDER_TRIAL):
+    if ORDER_TRIAL.name in options.without:
         return Choice([own for own in hoped if own.customer in due or own.date <= case.date or days.is_urgent(own)])
     prizes = defaultdict[str, float](float)
     for order in (own for own in hoped if own.customer not in due):
-        prizes[order.customer] += min(days.cost_later(order), 1e300)
-    customers = [whole.customers[call.position].id for call in day.calls]
-    by_visit = [
-        prizes[name] / call.parts if name in prizes else math.inf
-        for name, call in zip(customers, day.calls, strict=True)
-    ]
-    with strategy.using(ORDER_TRIAL):
-        seed = case.settings.solver.seed
-        routes = routes_for_prizes(day.problem, np.array(by_visit) / day.problem.money_unit, seed, deadline)
-    made = {visit for route in routes for visit in route.visits}
+        prizes[order.customer] += days.cost_later(order)
+    whole = day_with(hoped)
+    day = _with_prizes(build_day(whole, Network(whole), None, None, clock), prizes)
+    incumbent = _tried(day, options, clock)
+    solution, customers = incumbent.best, [whole.customers[call.position].id for call in day.calls]
+    made = {visit for route in solution.routes for visit in route.visits}
     left = {name for visit, name in enumerate(customers) if visit not in made}
+    if not due.isdisjoint(left):
+        return Choice([own for own in hoped if own.customer not in left and days.is_urgent(own)])
     left.update(whole.customers[call.position].id for call in (*day.impossible, *day.orders.excess))
-    solution = complete(day.problem, routes, any_trucks(day.problem.trunk))
-    if solution is None or not due.isdisjoint(left.intersection(customers)):
-        return Choice([])
     scarce = set[str]()
     if (shelves := day.problem.shelves) and solution.supply:
         is_short = (np.minimum(solution.supply.left.full, solution.supply.left.opening) < 0).any(axis=1)
         scarce = {shelves.names[k] for k in np.flatnonzero(is_short).tolist()}
     going = [own for own in hoped if own.customer not in left and scarce.isdisjoint(line.product for line in own.lines)]
-    return Choice(going, sketches_of(day, routes), not (scarce or solution.shortfall))
+    return Choice(going, sketches_of(day, solution.routes), not (scarce or solution.shortfall))
+
+
+def _with_prizes(day: Day, prizes: dict[str, float]) -> Day:
+    """An order that has no room later is worth more than all the others."""
+    problem, names = day.problem, [day.case.customers[call.position].id for call in day.calls]
+    own = np.array([prizes.get(name, 0) / call.parts for name, call in zip(names, day.calls, strict=True)])
+    own /= problem.money_unit
+    most = own[np.isfinite(own)].sum() + _dearest_day(day)
+    is_due = np.array([name not in prizes for name in names], np.bool_)
+    visits = problem.visits._replace(worth=problem.visits.worth * is_due, prize=np.minimum(own, most))
+    return replace(day, problem=replace(problem, visits=visits))
+
+
+def _dearest_day(day: Day) -> float:
+    """Roughly: a truck that drives from morning to night, and a trunk truck for it."""
+    problem, km = day.problem, day.case.settings.travel.speed_kmh * day.problem.horizon_min / 60
+    driving = max((fleet.rates.per_tour + fleet.rates.per_km * km for fleet in problem.fleets), default=0)
+    pay = max((sum(own.rules.pay(problem.horizon_min)) for own in day.case.vehicle_types), default=0)
+    lanes = problem.trunk.replenish_cost
+    return float(driving + pay / problem.money_unit + lanes[np.isfinite(lanes)].max(initial=0))
+
+
+def _tried(day: Day, options: Options, clock: Deadline) -> Incumbent:
+    """With the stock for later days set aside, if every order that is due can be served beside it."""
+    solver, incumbent = day.case.settings.solver, Incumbent(day.problem)
+    traits = Traits(day.problem, incumbent.best)
+    with closing(Workers(options.threads or solver.threads or usable_cores())) as workers:
+        strategy = Strategy(techniques_for(traits, options.without), workers, solver.seed, math.inf, options.trace)
+        share = MELTING_SHARE if traits.is_large and strategy.has(RESTARTS) else TRIAL_SHARE
+        with strategy.using(ORDER_TRIAL), clock.within(share * clock.left_s) as deadline:
+            if day.case.targets:
+                with deadline.within(deadline.left_s / 2) as stage:
+                    construct(reserved := Incumbent(with_reserves(day).problem), solver.seed, stage)
+                incumbent = reserved if reserved.best.is_complete else incumbent
+            if not incumbent.best.routes:
+                construct(incumbent, solver.seed, deadline)
+            if traits.is_large:
+                search_large_day(incumbent, replace(strategy.without(TREE, COARSE_BOUND), trace=None), deadline)
+            elif day.problem.size:
+                cool_once(incumbent, solver.seed, deadline)
+    return incumbent

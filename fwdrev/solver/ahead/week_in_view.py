@@ -1,10 +1,12 @@
 """Settle the day with the later ones in view, plan it, and say what is then to come."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple
 
-from ...model import Case, Plan, Rerun
+from ...model import Case, Plan, Progress, Rerun
 from ...model.notes import with_notes
 from ...model.settled import settled
 from ...model.week import Order
@@ -12,7 +14,7 @@ from ...network import Network
 from ..problem.sketch import Sketches
 from ..region import Options
 from ..revising import undone
-from ..runtime.deadline import Deadline
+from ..runtime.deadline import POLL_S, Deadline
 from .asking import targets_for
 from .homes import Homes
 from .horizon import Horizon, horizon_of
@@ -21,11 +23,16 @@ from .outlook import deferred_of, outlook_of
 from .projection import Projection
 from .trial import Choice, choose_orders
 
-TRIAL_SHARE, PROGRAM_SHARE = 0.14, 0.025  # of the time limit; the program is solved twice
+PROGRAM_SHARE = 0.02  # of the time limit; the program is solved up to three times
 SECOND_TRY_SHARE = 0.2  # of the time, kept back in case open orders turn out to be in the way
 _LEAST_S = 0.2  # for the program, under the tightest limit
 
 PlanDay = Callable[[Case, float, Sketches], Plan]
+
+
+class Onlooker(NamedTuple):
+    on_progress: Callable[[Progress], None] | None
+    interrupt: threading.Event
 
 
 class _View(NamedTuple):
@@ -34,7 +41,9 @@ class _View(NamedTuple):
     horizon: Horizon
 
 
-def plan_with_week(case: Case, options: Options, limit_s: float, rerun: Rerun | None, plan_day: PlanDay) -> Plan:
+def plan_with_week(
+    case: Case, options: Options, limit_s: float, rerun: Rerun | None, plan_day: PlanDay, onlooker: Onlooker
+) -> Plan:
     """The case has its sites and customers in the order of their ids."""
     started, clock, network = time.monotonic(), Deadline(limit_s), Network(case)
     homes, program_s = Homes(case, network), max(PROGRAM_SHARE * limit_s, _LEAST_S)
@@ -44,28 +53,27 @@ def plan_with_week(case: Case, options: Options, limit_s: float, rerun: Rerun | 
         days = OrderDays(day, homes, horizon_of(day, network, homes, ()), day.week.waiting)
         return _View(day, days, horizon_of(day, network, homes, days.expected))
 
-    def planned(going: Sequence[Order], share: float) -> tuple[_View, Plan]:
-        own = view(going)
+    def with_targets(going: Sequence[Order], own: _View) -> Case:
         if rerun and rerun.is_past(0):
             targets = tuple(each for each in rerun.previous.targets if each.site in case.site_by_id)
             targets = tuple(each for each in targets if case.by_product or not each.product)
         else:
             targets = targets_for(own.case, homes, Projection(own.horizon, Deadline(program_s)))
+        return settled(case, going, targets)
+
+    def planned(going: Sequence[Order], share: float) -> tuple[_View, Plan]:
+        day = with_targets(going, own := view(going))
         seconds = share * max(clock.left_s - program_s * bool(case.week.days), clock.left_s / 2)
-        return own, plan_day(settled(case, going, targets), seconds, choice.start)
+        return own, plan_day(day, seconds, choice.start)
+
+    def tried(deadline: Deadline) -> Choice:
+        return choose_orders(case, view(()).days, lambda hoped: with_targets(hoped, view(hoped)), options, deadline)
 
     choice = Choice([])
     if case.week.open:
-        days = view(()).days
-        choice = (
-            _as_before(case, days, rerun)
-            if rerun
-            else choose_orders(case, days, options, Deadline(TRIAL_SHARE * limit_s))
-        )
-    going, kept = (
-        choice.going,
-        {stop.customer for tour in rerun.frozen_tours for stop in tour.stops} if rerun else set(),
-    )
+        choice = _as_before(case, view(()).days, rerun) if rerun else _watched(tried, clock, onlooker)
+    going = choice.going
+    kept = {stop.customer for tour in rerun.frozen_tours for stop in tour.stops} if rerun else set()
     own, plan = planned(going, 1 - SECOND_TRY_SHARE * bool(going and not choice.is_sure))
     while fewer := _without_those_in_the_way(going, kept, plan):
         going_then, must_wait = fewer
@@ -80,6 +88,20 @@ def plan_with_week(case: Case, options: Options, limit_s: float, rerun: Rerun | 
         "solve_seconds": round(time.monotonic() - started, 3),
     }
     return with_notes(own.case, plan.model_copy(update=ahead))
+
+
+def _watched(trial: Callable[[Deadline], Choice], clock: Deadline, onlooker: Onlooker) -> Choice:
+    """On a thread of its own, while this one reports. An interrupt ends it, and then the search that follows."""
+    first_left_s, shown_s = clock.left_s, 0.0
+    with ThreadPoolExecutor(1) as thread, clock.within(first_left_s) as deadline:
+        choice = thread.submit(trial, deadline)
+        try:
+            while not (wait([choice], POLL_S).done or onlooker.interrupt.is_set()):
+                if onlooker.on_progress and (elapsed_s := first_left_s - clock.left_s) > shown_s + 5 * POLL_S:
+                    onlooker.on_progress(Progress(shown_s := elapsed_s, clock.left_s, None, None, False))
+        except KeyboardInterrupt:
+            onlooker.interrupt.set()
+    return choice.result()
 
 
 def _as_before(case: Case, days: OrderDays, rerun: Rerun) -> Choice:

@@ -56,8 +56,7 @@ class Overdraft(NamedTuple):
 
 
 class Annealer:
-    def __init__(self, problem: Problem, prizes: Floats | None = None) -> None:
-        """A visit with a finite prize is made only where that costs less, and never in place of another."""
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         size, fleets = problem.size, problem.fleets
         sites, site_place = np.unique(ints([fleet.site for fleet in fleets]), return_inverse=True)
@@ -83,10 +82,7 @@ class Annealer:
         self._max_stops = int(np.searchsorted(np.cumsum(np.sort(problem.visits.units)), largest, side="right"))
         stops = self._stops()
         stops["remoteness"] = remoteness
-        if prizes is not None:
-            optional = np.isfinite(prizes)
-            stops["prize"][optional] = np.minimum(prizes[optional], 2 * dearest)
-            stops["worth"][optional], stops["tier"][optional] = 0, problem.tier_count
+        stops["tier"][stops["worth"] == 0] = problem.tier_count  # optional ones go in last
         self._data = AnnealingData(
             km=km,
             km_into=km if np.array_equal(km, km.T) else np.ascontiguousarray(km.T),
@@ -147,7 +143,7 @@ class Annealer:
 
     def _stops(self) -> Records:
         stops = np.zeros(self.problem.size, STOP)
-        for name in set(STOP.names or ()) - {"remoteness", "prize"}:
+        for name in set(STOP.names or ()) - {"remoteness"}:
             stops[name] = getattr(self.problem.visits, name)
         stops["latest"] += SEARCH_TIME_TOLERANCE
         return stops

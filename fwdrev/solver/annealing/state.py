@@ -16,7 +16,6 @@ from .staircase import trucks_for
 from .weights import weigh
 
 DRAWS = 20  # at random, where a move looks for a tour or for visits that suit it
-# A visit of no `worth` is optional, and is made only for less than its `prize`.
 STOP = record_type(
     f8="earliest latest service remoteness deliver_kg collect_kg prize",
     i8="deliver collect worth",

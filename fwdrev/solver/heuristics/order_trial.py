@@ -1,31 +1,23 @@
-"""A short annealing in which some visits are made only if they cost less than their prize."""
+"""A short annealing of a small day on which some visits are optional."""
 
-from collections.abc import Sequence
-
-from ..annealing import Annealer, Schedule, drafts_of
-from ..problem.problem import Problem
-from ..problem.routes import Route
+from ..annealing import Annealer, drafts_of
 from ..problem.solution import Incumbent
-from ..runtime.arrays import Floats
+from ..problem.trunks import any_trucks
 from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule, Technique
-from ..runtime.work import turn_s
 from .cooling import Cooling
 
 ORDER_TRIAL = Technique("order_trial", Rule.OF_ALL_FIVE)
-TRIAL_TURNS, TRIAL_SLICES = 1500, 20  # a visit, at most; and of its cooling
-MAX_TRIAL_VISITS = 3000  # the annealing holds every pair of them
+TRIAL_TURNS, TRIAL_SLICES = 75, 20  # a visit, in each slice of its cooling
 
 
-def routes_for_prizes(problem: Problem, prizes: Floats, seed: int, deadline: Deadline) -> Sequence[Route]:
-    """Its turns are counted, and it cools sooner if time runs out."""
-    if not problem.size:
-        return []
-    annealer, cooling = Annealer(problem, prizes), Cooling.of(problem, Incumbent(problem).best)
-    turns = int(min(TRIAL_TURNS * problem.size, deadline.left_s / (2 * turn_s(problem.rules))) / TRIAL_SLICES)
-    routes, first_left_s = annealer.run([], Schedule(0, 1, 1), seed, deadline), deadline.left_s
+def cool_once(incumbent: Incumbent, seed: int, deadline: Deadline) -> None:
+    """Its turns are counted, so that it is repeatable. It cools sooner if time runs out."""
+    problem, routes, first_left_s = incumbent.problem, list(incumbent.best.routes), deadline.left_s
+    annealer, cooling = Annealer(problem), Cooling.of(problem, incumbent.best)
     for k in range(1, TRIAL_SLICES + 1):
         if left_s := deadline.left_s:
-            done = max(k / TRIAL_SLICES, 1 - left_s / first_left_s + 1 / TRIAL_SLICES)
-            routes = annealer.run(drafts_of(routes), cooling.slice_at(done, turns), seed + k, deadline)
-    return routes
+            done = max(k / TRIAL_SLICES, 1 - left_s / first_left_s)
+            schedule = cooling.slice_at(done, TRIAL_TURNS * problem.size)
+            routes = annealer.run(drafts_of(routes), schedule, seed + k, deadline)
+            incumbent.offer(routes, any_trucks(problem.trunk))

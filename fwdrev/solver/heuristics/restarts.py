@@ -27,7 +27,8 @@ class Restarts:
         problem, self._incumbent, self._strategy, self._deadline = incumbent.problem, incumbent, strategy, deadline
         self._annealer, self._cooling = Annealer(problem), Cooling.of(problem, incumbent.best)
         self._seeds, self._reheats = itertools.count(strategy.seed * 1_000_000), itertools.cycle(REHEAT_SHARES)
-        self._reheating_s, self._cooling_s = (1 - MELTING_SHARE) * deadline.left_s, COOLING_S_PER_VISIT * problem.size
+        self._reheating_s = (1 - MELTING_SHARE * (not strategy.is_warm)) * deadline.left_s
+        self._cooling_s = COOLING_S_PER_VISIT * problem.size
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         """Coolings from the melt, then reheats of the best. Any thread may join in at any time."""

@@ -33,6 +33,7 @@ class Visits(NamedTuple):
     service: Floats
     previous_tour: Ints  # in a rerun, the tour that held the visit; else -1
     worth: Ints  # what the first aim loses if it stays unserved
+    prize: Floats  # a visit of no worth is optional, and made only where that costs less than this
     tier: Ints  # 0 for the day's highest priority
     usual: Ints  # the vehicle of its usual driver; or ANYONE, or NO_ONE
 

@@ -29,7 +29,7 @@ class Solution:
     closing: Stocks  # what it leaves
     unserved_by_tier: tuple[int, ...]  # the worth of the visits that it leaves out
     cost: float
-    objective: float  # the cost, plus a rerun's price of changes
+    objective: float  # the cost, plus a rerun's price of changes and the prizes of the visits that it leaves out
     has_cheapest_hauls: bool = False  # it is proven that no other trunk trips would do better for these routes
     supply: Supply | None = None  # on a day with shelves; `unserved_by_tier` then counts its short lines too
 
@@ -161,9 +161,9 @@ def _solution(
     visits = [visit for route in routes for visit in route.visits]
     if len(set(visits)) < len(visits) or _lacks_trucks(problem, routes):
         return None
-    unserved = problem.unserved_by_tier(ints(visits))
+    unserved = problem.unserved_by_tier(made := ints(visits))
     cost = math.fsum([cost_of(routes), *(haul.cost for haul in replenishments + recoveries)])
-    objective = cost + sum(route.surcharge for route in routes)
+    objective = cost + sum(route.surcharge for route in routes) + float(np.delete(problem.visits.prize, made).sum())
     return Solution(tuple(routes), replenishments, recoveries, closing, unserved, cost, objective)
 
 

@@ -112,6 +112,7 @@ def as_visits(case: Case, calls: Sequence[Call], vehicle_of: Mapping[str, int]) 
         service=floats([service_min(case, who, own) for who, own in zip(customers, units.tolist(), strict=True)]),
         previous_tour=ints([call.previous_tour for call in calls]),
         worth=np.maximum(units, 1),  # a part of less than a unit may be rounded down to none
+        prize=np.zeros(len(calls)),
         tier=tiers_of(case)[ints([call.position for call in calls])],
         usual=ints([vehicle_of.get(own, NO_ONE) if own else ANYONE for own in usual]),
     )

@@ -56,6 +56,7 @@ class Strategy:
     patience_s: float = math.inf  # of work without a cheaper plan, after which the search ends
     trace: Trace | None = None
     money_unit: float = 1.0
+    is_warm: bool = False  # the first plan has had its coolings from the melt
 
     def has(self, technique: Technique) -> bool:
         return technique in self.techniques

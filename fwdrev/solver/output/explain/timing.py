@@ -12,7 +12,7 @@ from ...problem.stocks import EARLY, LATE
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 from .approach import Approach
-from .hours import DAY, HOURS, LIMITS, SHIFT_START, SITE_OPENS, WINDOW, Doors, Hours, LoneTours, hours_table
+from .hours import DAY, HOURS, LIMITS, LONGEST, SHIFT_START, SITE_OPENS, WINDOW, Doors, Hours, LoneTours, hours_table
 from .lateness import Lateness, Option
 from .leftovers import LARGEST, Leftovers
 
@@ -76,6 +76,8 @@ class Timing:
         missed = Lateness(left, approach.order, chosen, needed, tours.start[wave, best], tours.back[wave, best])
         further = [] if can_rest[wave, best] else [*missed.of_break(*tours.spell_needed(late, wave, best))]
         further += [] if in_range[best] else [missed.of_range(float(km[best]))]
+        if needed[DAY:LONGEST].any() and self._has_drivers_with_hours(chosen.vehicle):
+            further.append(Obstacle("drivers_shifts_too", left.fleet_figures([chosen.vehicle])))
         if is_detour:
             further.append(Obstacle("detour_only", {"site": self._case.sites[chosen.site].id}))
         is_held_up = (needed > late[:, EARLY, best]).any()
@@ -92,6 +94,11 @@ class Timing:
             obstacles += missed.of_opening()
             obstacles += [missed.of_limit(limit, limit in least) for limit in LIMITS if needed[limit]] + further
         approach.cannot_wait = WINDOW in least and bool(at_best.needed()[WINDOW, LATE, best] > needed[WINDOW])
+
+    def _has_drivers_with_hours(self, vehicle: int) -> bool:
+        rows = self._case.vehicle_types
+        drivers = self._case.drivers_at_work.get((rows[vehicle].site, rows[vehicle].type), []) if vehicle >= 0 else []
+        return any((own.shift_start_min, own.shift_end_min) != (None, None) for own in drivers)
 
     def _round_trips_km(self, approach: Approach, sites: Ints) -> Floats:
         travel, place = self._left.day.network.travel, len(self._case.sites) + approach.order.position

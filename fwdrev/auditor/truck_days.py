@@ -62,14 +62,15 @@ class TruckDay:
     def pay(self) -> dict[str, float]:
         """By the names in `cost_parts`."""
         rules = self.vehicle.rules if self.vehicle else TruckRules()
-        minutes = max(0, out) if math.isfinite(out := self.end_min - self.start_min) else 0
+        minutes = max(0, self.end_min - self.start_min)
         usual_min = minutes if rules.overtime_after_min is None else min(minutes, rules.overtime_after_min)
-        return {
+        parts = {
             "day_cost": rules.day_cost,
             "wages": rules.cost_per_hour * minutes / 60,
             "least_pay": rules.cost_per_hour * (max(minutes, rules.min_paid_min) - minutes) / 60,
             "overtime": rules.overtime_cost_per_hour * (minutes - usual_min) / 60,
         }
+        return {name: own if math.isfinite(own) else 0 for name, own in parts.items()}
 
 
 def truck_days(plan: Plan, vehicles: Mapping[tuple[str, str | None], VehicleType]) -> Iterator[TruckDay]:

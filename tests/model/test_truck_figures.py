@@ -33,13 +33,13 @@ def test_a_break_may_start_on_arrival(start_min, place):
 
 
 def test_the_totals():
-    assert astuple(truck_figures(*truck_day())) == pytest.approx((2, 256 / 60, 102 / 60, 328))
+    assert astuple(truck_figures(*truck_day())) == pytest.approx((2, 256 / 60, 102 / 60, 328, 0, 16 / 60, 4, 0, 0))
 
 
 def test_a_tour_that_names_no_truck_has_its_own():
     case, plan = truck_day(None)
     plan = plan_of(case, *(edited(each, truck=None) for each in plan.tours))
-    assert astuple(truck_figures(case, plan)) == pytest.approx((3, (112 + 16 + 40) / 60, 64 / 60, 0))
+    assert astuple(truck_figures(case, plan)) == pytest.approx((3, (112 + 16 + 40) / 60, 64 / 60, 0, 0, 16 / 60, 112 / 60, 0, 0))
     assert astuple(truck_figures(case, plan_of(case))) == (0, 0, 0, 0)
 
 

@@ -12,7 +12,7 @@ from .week import Basis
 Status = Literal["optimal", "feasible", "partial"]
 StoppedBy = Literal["proof", "time_limit", "interrupt", "node_limit", "gap"]
 Reason = Literal["out_of_reach", "window", "stock", "fleet", "no_location", "time_limit"]
-SetbackCause = Literal["held", "broken", "late_stock", "no_stock", "no_truck", "earlier_tour"]
+SetbackCause = Literal["held", "broken", "late_stock", "no_stock", "no_truck", "no_driver", "earlier_tour"]
 Figures = dict[str, int | float | str]
 
 

@@ -81,7 +81,7 @@ _TABLES: dict[What, tuple[str, ...]] = {
     "window": (*_LINES, "customers", "sites"),
     "weight": (*_LINES, "customers", "products", "fleet"),
     "return": ("orders", "customers"),
-    "status": (*_LINES, "customers", "sites", "fleet", "stocks"),
+    "status": (*_LINES, "customers", "sites", "fleet", "drivers", "stocks"),
     "kind": _LINES,
     "priority": (*_LINES, "customers"),
     "truck": (*_LINES, "customers"),

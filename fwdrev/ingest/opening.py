@@ -52,6 +52,9 @@ def tables_of_day(
     viewed = _BY_DAY if days[1:] else MOVEMENTS if tracks_orders else ()
     tables: dict[str, Table] = {}
     views: dict[str, View] = {}
+    roster = None
+    with suppress(InputError):  # the day's own rows may still be readable
+        roster = sources["drivers"].table() if "drivers" in sources else None
     from_lines = [name for name in sources if name in _LISTS and set(MOVEMENTS) & set(files.sharing(name))]
     for name in sorted(sources, key=from_lines.__contains__):
         with reading(name):
@@ -72,7 +75,7 @@ def tables_of_day(
             ]
             tables[name] = _finished(table, lines, files, settings)
     read = {name: tables[name] for name in SCHEMAS if name in tables}
-    return DayTables(days, read, {name: views[name] for name in read if name in views}, tracks_orders)
+    return DayTables(days, read, {name: views[name] for name in read if name in views}, tracks_orders, roster)
 
 
 def _forecast(source: Source, settings: Settings, earlier: dict[str, Table]) -> dict[str, Table]:

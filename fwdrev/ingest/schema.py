@@ -125,6 +125,7 @@ _CUSTOMERS = (
     *_TERMS,
     *_WEEK,
     Column("vehicle_types", "key", later=True, usual=usual.VEHICLE_TYPES),
+    Column("driver", "key", "usual_driver driver_id", later=True, usual=usual.USUAL_DRIVER),
 )
 _PRODUCTS = (
     Column("id", "key", required=True, usual=usual.PRODUCT_ID),
@@ -173,6 +174,10 @@ _DISTANCES = (
         usual=usual.MINUTES,
     ),
 )
+_SHIFT = (
+    Column("shift_start", "time", "shift_from shift_start_time inicio_turno", hints="shift turno", later=True),
+    Column("shift_end", "time", "shift_to shift_end_time fin_turno", hints="shift turno", later=True),
+)
 _FLEET = (
     _SITE,
     Column("type", "key", "vehicle_type truck_type tipo", "vehicle truck", required=True, usual=usual.TRUCK_TYPE),
@@ -215,8 +220,7 @@ _FLEET = (
         hints="hourly perhour wage",
         later=True,
     ),
-    Column("shift_start", "time", "shift_from shift_start_time inicio_turno", hints="shift turno", later=True),
-    Column("shift_end", "time", "shift_to shift_end_time fin_turno", hints="shift turno", later=True),
+    *_SHIFT,
     Column(
         "max_shift_min",
         "number",
@@ -232,7 +236,24 @@ _FLEET = (
     ),
     Column("break_end", "time", "break_to break_latest fin_descanso", hints="break lunch descanso", later=True),
     Column("max_kg", "number", later=True, usual=usual.MAX_KG),
+    Column("min_paid_min", "number", "min_paid_minutes", hints="minpaid minpay minimumpa guarantee", later=True),
+    Column("overtime_after_min", "number", "overtime_after_minutes", hints="overtime horasextra", later=True),
+    Column("overtime_cost_per_hour", "number", hints="overtime horasextra", later=True),
+    Column("break_after_min", "number", "break_after_minutes", hints="breakafter restafter maxdriv", later=True),
+    Column("max_km", "number", "max_distance_km km_max", hints="maxdist maxmil range autonom reichweite", later=True),
+    Column("max_stops", "number", "stops_max max_paradas", hints="stops drops paradas maxvisit", later=True),
     Column("date", "time", "plan_date fecha", later=True),
+)
+_DRIVERS = (
+    Column("id", "key", "driver_id driver_code", required=True, usual=usual.DRIVER_ID),
+    replace(_SITE, last_resorts="depot plant warehouse"),
+    Column("type", "key", "vehicle_type truck_type", usual=usual.DRIVERS_TRUCK_TYPE),
+    Column("name", "text", "driver_name full_name nombre", usual=usual.DRIVER_NAME),
+    Column("phone", "text", "telephone phone_number tel telefono mobile", hints="phone", usual=usual.PHONE),
+    Column("plate", "text", "number_plate license_plate licence_plate", hints="plate", usual=usual.PLATE),
+    *_SHIFT,
+    Column("off", "key", "absent sick ausente", hints="absen sick holiday vacation dayoff daysoff", usual=usual.OFF),
+    Column("date", "time", "plan_date fecha", "day", usual=usual.DATE),
 )
 
 SCHEMAS = {
@@ -245,6 +266,7 @@ SCHEMAS = {
         Schema("stocks", _STOCKS),
         Schema("distances", _DISTANCES, required=False),
         Schema("fleet", _FLEET, required=False),
+        Schema("drivers", _DRIVERS, required=False, later=True),
         Schema("products", _PRODUCTS, required=False, later=True),
         Schema("forecast", _FORECAST, required=False, later=True),
         Schema("targets", _TARGETS, required=False, later=True),

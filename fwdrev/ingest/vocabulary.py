@@ -26,6 +26,7 @@ _SITE = (
 )
 _PRODUCT = "product|producto|produto|produit|produkt|prodotto|item|article|articulo|artigo|artikel|articolo|material"
 _TRUCK = "vehicles?|trucks?|vehiculos?|camion|camiones|camions|veiculos?|caminhao|vehicules?|fahrzeuge?|lkw|veicol[oi]"
+DRIVER = "driver|conductor|chofer|repartidor|motorista|chauffeur|conducteur|livreur|fahrer|autista"
 _AMOUNT = "quantity|qty|cantidad|cant|quantidade|qtde?|quantite|qte|menge|anzahl|quantita|qta"
 _PACKS = (
     "units|cases|crates|boxes|pallets|pieces|pcs|packages|unidades|cajas|cajones|bultos|palets|caixas|volumes|unites"
@@ -150,6 +151,13 @@ MAX_KG = (
     f"(?:{_of(_MOST, f'{_WEIGHT}|kg')}|payload|cargautil|chargeutile|nutzlast|zuladung|portata)(?:kg)?"
     f"|(?:{_CAPACITY}|{_of(_MOST, 'load|carga|charge|carico')}){_IN}kg",
 )
+_STAFF = "employee|staff|personal|empleado|funcionario|mitarbeiter"
+DRIVER_ID = (_of(_CODE, DRIVER), f"{_CODE}|{_of(_CODE, _STAFF)}|legajo", DRIVER)
+DRIVER_NAME = (_maybe("name|nombre|nome|nom", DRIVER), DRIVER)
+USUAL_DRIVER = (_of(f"{_CODE}|usual|regular|habitual|habituel|stamm|abituale", DRIVER), DRIVER)
+DRIVERS_TRUCK_TYPE = (_of(_TYPE, _TRUCK), "tipo|typ")
+PLATE = ("registration|reg|matricula|patente|placa|immatriculation|(?:kfz)?kennzeichen|targa",)
+OFF = ("absente|abwesend|krank|assente|baja|folga",)
 UNITS_OF_ROOM = ("room|space",)
 _GROSS = "gross|full|unit|bruto|lleno|unitario|cheio|brut|plein|brutto|voll|lordo|pieno"
 KG = (f"fullkg|(?:{_maybe(_WEIGHT, _GROSS)})(?:kg)?",)

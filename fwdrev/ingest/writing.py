@@ -24,10 +24,11 @@ from .values.hours import hours_text
 from .values.trucks import RULE_KEYS, stated
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
-# A carried backlog is written as orders, and must not be added to them again.
+# A carried backlog is written as orders, and must not be added to them again. Learnt drivers are written as stated.
 _NOT_OF_THE_DAY: dict[str, Any] = {
     **dict.fromkeys(("input", "columns", "tables", "geocoding", "schedule", "cluster", "backlog"), True),
     "solver": {"threads"},
+    "drivers": {"learn"},
 }
 _SITE_COLUMNS = ("id", "kind", "x", "y", "lat", "lon", "name", "address", "zones")
 _CUSTOMER_COLUMNS = (
@@ -36,6 +37,7 @@ _CUSTOMER_COLUMNS = (
 )
 _STOCK_COLUMNS = ("site", "full", "empties", "empties_required", "produced")
 _FLEET_COLUMNS = ("site", "type", "count", "capacity", "fixed_cost", "cost_per_km")
+_DRIVER_COLUMNS = ("id", "site", "type", "name", "phone", "plate")
 _PRODUCT_COLUMNS = ("id", "name", "units", "kg", "empty_kg")
 _TARGET_COLUMNS = ("site", "product", "quantity", "next_need", "max_empties")
 _WITHOUT_ORDERS: dict[str, Any] = {
@@ -58,6 +60,8 @@ def write_case(case: Case, folder: str | Path) -> None:
     del sections["lookahead"]  # it has had its say, in the orders and the targets
     if not case.by_product:
         del sections["stock"]
+    if not case.settings.drivers.stranger_cost:
+        del sections["drivers"]
     if not case.settings.trunk.backhaul:
         del sections["trunk"]["backhaul"]
     for name, text in (*_tables(case, case.products), (SETTINGS_FILE, toml_text(sections))):
@@ -115,6 +119,7 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
         "hours": [_hours(customer, case) for customer in customers],
         "vehicle_types": [customer.vehicle_types or None for customer in customers],
         "priority": [customer.priority or None for customer in customers],
+        "driver": [customer.driver if customer.driver in case.driver_by_id else None for customer in customers],
     }
     yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_terms)
     yield "customers.csv", _records(customers, [name for name in _CUSTOMER_COLUMNS if name not in unused], terms)
@@ -125,6 +130,8 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
         yield "targets.csv", _records(case.targets, _TARGET_COLUMNS, {})
     if case.fleet is not None:
         yield "fleet.csv", _fleet_csv(case.fleet, case.settings)
+    if case.drivers:
+        yield "drivers.csv", _drivers_csv(case)
     if case.roads is not None and len(case.roads.km):
         yield "distances.csv", roads_csv(case.roads)
     if products:
@@ -184,6 +191,16 @@ def _fleet_csv(fleet: Sequence[VehicleType], settings: Settings) -> str:
     if any(truck.max_kg != usual.max_kg for truck in fleet):
         later["max_kg"] = [truck.max_kg or math.inf for truck in fleet]
     return _records(fleet, _FLEET_COLUMNS, later)
+
+
+def _drivers_csv(case: Case) -> str:
+    drivers, day = case.drivers, case.settings.day
+    later: Columns = {
+        "shift_start": [_clock(driver.shift_start_min, day) for driver in drivers],
+        "shift_end": [_clock(driver.shift_end_min, day) for driver in drivers],
+        "off": ["yes" if driver.off else None for driver in drivers],
+    }
+    return _records(drivers, _DRIVER_COLUMNS, later)
 
 
 def _records(records: Sequence[object], columns: Sequence[str], later: Columns) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from ...model import Case, Customer, Settings
+from ...model.driver import Driver
 from ...model.settled import settled
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
@@ -20,6 +21,7 @@ from .coordinates import settle_coordinates
 from .coverage import check_places, check_road_pairs
 from .day_size import judge_size
 from .distances import read_roads
+from .drivers import read_drivers, warn_of_idle_drivers
 from .fleet import check_usual_truck, read_fleet
 from .loads import Loads, loads_of
 from .order_book import read_order_book
@@ -33,6 +35,7 @@ from .targets import read_targets
 from .terms import TermLayers, Terms, read_standing_terms
 from .totals import warn_of_total_entries
 from .unused import point_to_ids, warn_of_unused
+from .usual_drivers import read_usual_drivers, warn_of_idle_settings
 from .view import DayTables
 from .week import week_of, with_measured_legs
 from .weekly import by_week
@@ -83,6 +86,7 @@ def case_of(
         check_usual_truck(settings, findings)
     types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
     access = read("customers", lambda table: read_access(table, types)) or {}
+    drivers, usual = _staff(tables, found.roster, site_ids, settings)
     _warn_of_oddities(tables, catalogue, settings, findings)
     if len(loads) > MAX_CUSTOMERS:
         cause = f"{len(loads):,} customers have an order or a return on {day}, and the limit is {MAX_CUSTOMERS:,} a day"
@@ -107,12 +111,16 @@ def case_of(
         date=day,
         settings=settings,
         sites=make_sites(sites),
-        customers=_customers(customers, loads, list(terms.values()), access, calendar),
+        customers=_customers(customers, loads, list(terms.values()), calendar, access=access, usual=usual),
         stocks=opening_stocks(tables["stocks"], counts, sites=sites.ids, day=day, carried=carried, products=told_apart),
         fleet=fleet,
         roads=roads,
         products=tuple(products.values()),
+        drivers=drivers,
     )
+    if drivers:
+        warn_of_idle_drivers(tables["drivers"], case, found.roster)
+    warn_of_idle_settings(case, findings)
     findings.warnings.extend(implausible_figures(case, tables))
     check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
@@ -130,6 +138,18 @@ def case_of(
     if "targets" in tables:
         case = replace(case, targets=read_targets(tables["targets"], case, catalogue))
     return case
+
+
+def _staff(
+    tables: Mapping[str, Table], roster: Table | None, sites: set[str] | None, settings: Settings
+) -> tuple[tuple[Driver, ...], dict[str, str]]:
+    """The day's drivers, and each customer's usual one."""
+    drivers: tuple[Driver, ...] = ()
+    listed: set[str] = set()
+    if (table := tables.get("drivers")) is not None and sites is not None:
+        drivers = read_drivers(table, sites, tables.get("fleet"), settings)
+        listed = set((roster or table).distinct("id")[1]) - {""}
+    return drivers, read_usual_drivers(tables["customers"], drivers, listed) if "customers" in tables else {}
 
 
 def _choose_returns(tables: dict[str, Table]) -> None:
@@ -165,8 +185,10 @@ def _customers(
     rows: PlaceRows,
     loads: Loads,
     terms: list[dict[str, Terms]],
-    access: Mapping[str, tuple[str, ...]],
     calendar: Calendar,
+    *,
+    access: Mapping[str, tuple[str, ...]],
+    usual: Mapping[str, str],
 ) -> tuple[Customer, ...]:
     """Later `terms` take the place of earlier ones."""
     customers = []
@@ -177,5 +199,6 @@ def _customers(
             for later in stated:
                 final = later.over(final)
             row |= final.fields(calendar)
-        customers.append(Customer(**row, **loads.get(name, {}), vehicle_types=access.get(name, ())))
+        row |= {"vehicle_types": access.get(name, ()), "driver": usual.get(name, "")}
+        customers.append(Customer(**row, **loads.get(name, {})))
     return tuple(customers)

@@ -1,12 +1,14 @@
 """Which day is planned, and which rows of a dated table belong to it."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from zoneinfo import ZoneInfo
+
+import pandas as pd
 
 from ...model import Settings
 from ..formats.sources import Source
-from ..formats.table import NULL_WORDS, Mask, Table
+from ..formats.table import IGNORED, NULL_WORDS, Mask, Table
 from ..problems import Problem
 from ..values.dates import possible_dates
 from ..values.spans import days_by_text
@@ -62,10 +64,12 @@ def rows_of_day(
         return "could be " + " or ".join(map(_in_words, sorted(meanings[table.text("date").iloc[position]])))
 
     order = {None: "", True: " with the day first", False: " with the month first"}[settings.input.day_first]
-    if table.schema.name == "fleet":  # its rows stand for every day as a rule, and the first release read no date
-        with table.forgiving() as lenient:
-            lenient.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
-            lenient.reject(rows(doubtful), "date", choices, SET_DAY_FIRST)
+    if table.schema.name in ("fleet", "drivers"):  # their rows stand for every day as a rule
+        is_fleet = table.schema.name == "fleet"  # of which the first release read every row, and no date
+        outcome = f", {IGNORED}" if is_fleet else ", so the row is left out"
+        table.warn(rows(unreadable), "date", f"is not a date{order}{outcome}", "Write it as 2026-12-22.")
+        table.warn(rows(doubtful), "date", lambda k: choices(k) + outcome, SET_DAY_FIRST)
+        table = table if is_fleet else table.where(rows(sure | blank))
         if not len(table):
             table.findings.warnings.append(
                 Problem(table.file, f"has no row for {day}", "Leave the usual rows undated.")
@@ -89,6 +93,26 @@ def rows_of_day(
 
 def is_undated(table: Table) -> Mask:
     return table.text("date").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
+
+
+def is_replaced(table: Table, key: Sequence[str]) -> Mask:
+    undated, keys = is_undated(table), _keys(table, key)
+    return undated & keys.isin(keys[~undated])
+
+
+def without_replaced(table: Table, key: Sequence[str], *, but: Collection[str] = ()) -> Table:
+    """A row for the day replaces the undated row with its key, as a whole. A blank is no slip in the columns `but`."""
+    undated, keys, replaced = is_undated(table), _keys(table, key), is_replaced(table, key)
+    for column in [name for name in table.positions if name not in ("date", *but)]:
+        blank = table.is_blank(column)
+        forgotten = ~undated & blank & keys.isin(keys[replaced & ~blank])
+        remedy = "Repeat the figure if it holds on this day too."
+        table.warn(forgotten, column, "is blank, and does not take the figure of the undated row", remedy)
+    return table.where(~replaced)
+
+
+def _keys(table: Table, key: Sequence[str]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays([table.text(name) for name in key])
 
 
 def meanings_of(source: Source, settings: Settings) -> dict[str, set[dt.date]]:

@@ -1,26 +1,25 @@
 """The fleet table, and `[vehicle]` as far as it stands in for it."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...model import Settings, VehicleType
-from ...model.clock_times import reading_of
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
 from ..problems import Findings, Problem
-from ..values.clock import clock_minutes
 from ..values.numbers import Numbers, optional
-from ..values.trucks import CLOCK_KEYS, Flaw, flaws
-from .day_rows import is_undated
+from ..values.trucks import CLOCK_KEYS, PAY_AND_LIMIT_KEYS, Flaw, clock_readings, flaws
+from .day_rows import without_replaced
 
 Cells = Mapping[str, object]  # the figures that a row gives itself
 
 
 def read_fleet(table: Table, sites: Collection[str] | None, settings: Settings) -> tuple[VehicleType, ...]:
     """A blank count is unlimited; other blanks take the figures of `[vehicle]`."""
-    table = _without_replaced(table)
+    table = without_replaced(table, ["site", "type"])
     complete = table.refers_to("site", sites, "site") & table.require("type")
     numbers = Numbers(table, settings.input.decimal)
     count = optional(numbers.whole("count"))
@@ -54,34 +53,24 @@ def check_usual_truck(settings: Settings, findings: Findings) -> None:
         _blame_settings(flaw, settings, findings)
 
 
-def _without_replaced(table: Table) -> Table:
-    """A row for the day replaces the undated row of its site and type, as a whole."""
-    undated, kinds = is_undated(table), pd.MultiIndex.from_arrays([table.text("site"), table.text("type")])
-    replaced = undated & kinds.isin(kinds[~undated])
-    for column in [name for name in table.positions if name != "date"]:
-        blank = table.is_blank(column)
-        forgotten = ~undated & blank & kinds.isin(kinds[replaced & ~blank])
-        remedy = "Repeat the figure if it holds on this day too."
-        table.warn(forgotten, column, "is blank, and does not take the figure of the undated row", remedy)
-    return table.where(~replaced)
-
-
 def _rule_columns(table: Table, settings: Settings) -> dict[str, Sequence[object]]:
     with table.forgiving() as lenient:
-        numbers = Numbers(lenient, settings.input.decimal, later_columns=True)
+        # The newest columns have no say in the decimal mark of the figures that earlier releases read.
+        older = {name: place for name, place in table.positions.items() if name not in PAY_AND_LIMIT_KEYS}
+        numbers = Numbers(replace(lenient, positions=older), settings.input.decimal, later_columns=True)
+        newer = Numbers(lenient, settings.input.decimal, later_columns=True)
         figures = {
             "tours_per_truck": numbers.whole("tours_per_truck", least=1, infinite=True),
             "max_shift_min": numbers.real("max_shift_min", infinite=True, positive=True),
             "max_kg": numbers.real("max_kg", infinite=True, positive=True),
             **{key: numbers.real(key) for key in ("reload_min", "day_cost", "cost_per_hour", "break_min")},
+            **{key: newer.real(key) for key in ("min_paid_min", "overtime_cost_per_hour")},
+            "overtime_after_min": newer.real("overtime_after_min", infinite=True),
+            **{key: newer.real(key, infinite=True, positive=True) for key in ("break_after_min", "max_km")},
+            "max_stops": newer.whole("max_stops", least=1, infinite=True),
         }
-        times = {
-            key: lenient.parsed(key, clock_minutes, "is not a clock time", "Write it as 08:30.") for key in CLOCK_KEYS
-        }
-    return {
-        **{key: optional(column) for key, column in figures.items()},
-        **{key: [None if time is None else reading_of(time) for time in column] for key, column in times.items()},
-    }
+        times = {key: clock_readings(lenient, key) for key in CLOCK_KEYS}
+    return {**{key: optional(column) for key, column in figures.items()}, **times}
 
 
 def _report(table: Table, rows: Sequence[Cells], found: list[list[Flaw]], settings: Settings) -> None:

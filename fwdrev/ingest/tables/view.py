@@ -48,6 +48,7 @@ class DayTables:
     tables: dict[str, Table]  # the planned day's rows, but for those with a range
     views: dict[str, View]  # where other rows matter too
     tracks_orders: bool  # some have ranges, so each must be told from those that other days have
+    roster: Table | None = None  # the drivers' rows of all days
 
 
 @dataclass

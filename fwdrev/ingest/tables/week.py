@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -17,6 +18,12 @@ from .order_book import OrderBook
 from .products import Catalogue
 from .terms import TermLayers
 from .view import DayTables
+
+# The fields that a fleet's rules have gained, where they are not used. They must not change a digest.
+_UNUSED_RULES = re.compile(
+    r", after_min=inf|, min_paid_min=0(\.0)?, overtime_after_min=None, overtime_cost_per_hour=0(\.0)?, max_km=None"
+    r", max_stops=None"
+)
 
 
 def week_of(
@@ -77,4 +84,4 @@ def _digest(book: OrderBook, later: Sequence[LaterDay], usual_terms: object) -> 
         for each in book.in_view
         if (lines := list(map(tuple, rows.lines(each))))
     ]
-    return hashlib.sha256(repr((orders, later, usual_terms)).encode()).hexdigest()
+    return hashlib.sha256(_UNUSED_RULES.sub("", repr((orders, later, usual_terms))).encode()).hexdigest()

@@ -13,6 +13,7 @@ _PRINTED_COLUMNS = {
     "sites": ("id", "name", "address"),
     "customers": ("id", "name", "address", "phone", "notes", "zone"),
     "fleet": ("type",),
+    "drivers": ("id", "name", "phone", "plate"),
     "products": ("id", "name"),
     "orders": ("product",),
     "returns": ("product",),

@@ -26,7 +26,15 @@ _WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*
 _WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
 _NO_ROAD = ("inf", "infinity", "no road", "unreachable")
 _DECIMALS = " For kg or litres with decimals, say how many make one unit: [input] quantity_per_unit = 10."
-_DURATIONS = ("service_min", "reload_min", "max_shift_min", "break_min")
+_DURATIONS = (
+    "service_min",
+    "reload_min",
+    "max_shift_min",
+    "break_min",
+    "break_after_min",
+    "min_paid_min",
+    "overtime_after_min",
+)
 _NO_LIMIT = ("inf", "infinity", "∞", "unlimited", "no limit", "ilimitado")
 
 
@@ -222,7 +230,7 @@ def _remedy(column: str) -> str:
         return "Give digits only: 0 for none, or nothing if it went as planned."
     if column == "priority":
         return "Give a whole number; the higher is served first."
-    if column == "tours_per_truck":
+    if column in ("tours_per_truck", "max_stops"):
         return "Give a whole number, or inf for no limit."
     if column in ("lat", "lon"):
         return "Give decimal degrees, negative in the south and the west."

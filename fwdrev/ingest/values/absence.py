@@ -1,0 +1,22 @@
+"""How a roster says that someone is off."""
+
+import re
+
+from ..spelling import folded
+
+_YES = "1|x|y|yes|true|t|s|si|sim|j|ja|oui|verdadero|verdadeiro|vrai|wahr|vero"
+AWAY = (
+    "(?:day)?off|(?:off)?sick(?:leave)?|ill|absent|away|(?:on)?(?:annual)?(?:holidays?|vacation|leave)"
+    "|ausente|enferm[oa]|(?:de)?baja|vacaciones|libre|franco|licencia|doente|ferias|folga"
+    "|absente|malade|conges?|repos|abwesend|krank|urlaub|frei|assente|malat[oa]|malattia|ferie|riposo"
+)
+_AT_WORK = "0|n|no|false|f|nao|non|nein|falso|faux|falsch|(?:at)?work(?:ing)?|presente?"
+_SIGNS = {"✓": True, "✔": True, "☑": True, "☒": True, "×": True, "☐": False, "–": False, "—": False}
+
+
+def is_off(text: str) -> bool | None:
+    """None for a word that says neither."""
+    word = folded(re.sub(r"[.,]0+$", "", text[:40]))
+    if re.fullmatch(f"{_YES}|{AWAY}", word):
+        return True
+    return False if re.fullmatch(_AT_WORK, word) else _SIGNS.get(text)

@@ -28,12 +28,14 @@ def closing_headline(closed: Closed) -> str:
 def closed_lines(closed: Closed) -> list[str]:
     closing = closed.closing
     notable = [printable(_customer_line(each)) for each in closing.customers if each.note or not each.is_as_planned]
+    named = sum(each.driver is not None for each in closing.customers)
     if len(notable) > _MOST_CUSTOMERS:
         notable[_MOST_CUSTOMERS:] = [f"... and {len(notable) - _MOST_CUSTOMERS:,} more; the record lists all."]
     verdict = "Recorded" if closed.is_new else "Nothing new: the figures are those of"
     return [
         closing_headline(closed),
         *(notable or ["Every customer went as planned."]),
+        *([f"Who came is recorded for {counted(named, 'customer')}."] if named else []),
         _backlog_line(closed),
         f"{verdict} closing {closing.closing}, against revision {closing.revision}.",
         f"Record: {closed.file}",

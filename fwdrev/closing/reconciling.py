@@ -51,6 +51,7 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
         name=case.customer_by_id[name].name if name in case.customer_by_id else "",
         note=report.note,
         carry=report.carry,
+        driver=report.driver,
         full=in_units(call.deliver, full_units, full_left),
         empties=in_units(call.collect, empty_units, empties_left),
         lines=tuple(

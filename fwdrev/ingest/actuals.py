@@ -9,9 +9,10 @@ import numpy as np
 
 from ..model import Case, Plan, Settings
 from ..model.calls import WAYS, Call, Way, calls_of
+from ..model.driver import drivers_called
 from .formats.sources import Sources
 from .formats.table import NULL_WORDS, Mask, Table
-from .problems import Findings, refusal
+from .problems import Findings, Problem, refusal
 from .settings.settings_file import load_settings
 from .spelling import did_you_mean, folded
 from .tables.day_rows import rows_of_day
@@ -31,6 +32,7 @@ class Report:
     units: dict[Way, int] = field(default_factory=dict)  # of an order with products, from a row that names none
     note: str = ""
     carry: bool = True
+    driver: str | None = None
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,38 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
         _check_figures(table, way, says & ~np.isnan(figures[way]), products, reports=reports, calls=calls)
         if case.by_product and all(stock.product for stock in case.stocks):
             _check_they_have_a_stock(table, way, says & (figures[way] > 0), products, calls)
+    for customer, driver in _drivers(table, case).items():
+        reports.setdefault(customer, Report()).driver = driver
     return reports
+
+
+def _drivers(table: Table, case: Case) -> dict[str, str]:
+    """Who came, by customer. An earlier release passed over this column, so nothing in it is an error."""
+    table = table.where(~table.is_blank("driver"))
+    if len(table) and not case.drivers:
+        cause, header = f"is not used, as {case.date} was planned without drivers", table.header[table.positions["driver"]]
+        table.findings.warnings.append(Problem(table.file, cause, value=header.strip()))
+        return {}
+    with table.forgiving() as lenient:
+        table = table.where(_is_customer(lenient, case))
+    ids, texts = table.text("customer").tolist(), table.text("driver").tolist()
+    found = {text: [driver.id for driver in drivers_called(text, case.drivers)] for text in set(texts)}
+    table.warn(
+        np.array([not found[text] for text in texts], bool),
+        "driver",
+        f"is not a driver of {case.date}, so the visit counts for none of them",
+        lambda k: did_you_mean(texts[k], case.driver_by_id, "Give the id or the name, as in the drivers table."),
+    )
+    table.warn(
+        np.array([len(found[text]) > 1 for text in texts], bool),
+        "driver",
+        lambda k: f"could be {' or '.join(found[texts[k]])}, so the visit counts for none of them",
+        "Give the id.",
+    )
+    came, drivers = [found[text][0] if len(found[text]) == 1 else text for text in texts], dict[str, str]()
+    differs = np.array([drivers.setdefault(name, own) != own for name, own in zip(ids, came, strict=True)], bool)
+    table.warn(differs, "driver", lambda k: f"is ignored, as an earlier row of this customer has {drivers[ids[k]]}")
+    return drivers
 
 
 def _is_customer(table: Table, case: Case) -> Mask:

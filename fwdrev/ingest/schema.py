@@ -281,6 +281,7 @@ _ACTUALS = (
     Column("collected", "number", "returned recogido recogidos"),
     Column("note", "text", "notes comment comments nota notas observaciones"),
     Column("carry", "key", "arrastrar"),
+    Column("driver", "key", "driver_id driver_name conductor", later=True, usual=(usual.DRIVER,)),
 )
 # Planning reads SCHEMAS. The actuals are read only when a day is closed.
 ALL_SCHEMAS = SCHEMAS | {"actuals": Schema("actuals", _ACTUALS, required=False)}

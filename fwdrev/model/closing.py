@@ -32,6 +32,7 @@ class Actual(_Record):
     name: str = ""
     note: str = ""
     carry: bool = True  # False: what it still lacks is no longer wanted
+    driver: str | None = None  # who really came, where the actuals say: the id, or a stranger as written
     full: Tally
     empties: Tally
     lines: tuple[ActualLine, ...]

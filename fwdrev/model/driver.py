@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -18,3 +19,13 @@ class Driver:
     @property
     def kind(self) -> tuple[str, str | None]:
         return self.site, self.type
+
+
+def drivers_called(text: str, drivers: Sequence[Driver]) -> list[Driver]:
+    """The one with that id, or else all whose id or name differs from it only in case and spaces."""
+
+    def plain(words: str) -> list[str]:
+        return words.casefold().split()
+
+    alike = (own for own in drivers if plain(text) and plain(text) in (plain(own.id), plain(own.name)))
+    return [own for own in drivers if own.id == text.strip()] or list(alike)

@@ -11,8 +11,10 @@ from .workbook import Cells, write_tables
 _COLUMNS = (
     *("date", "tour", "customer", "name", "product", "product_name"),
     *("planned_full", "delivered", "planned_empties", "collected", "note", "carry", "short"),
+    *("planned_driver", "driver"),
 )
 _OF_PRODUCTS = ("product", "product_name")
+_OF_DRIVERS = ("planned_driver", "driver")
 
 
 def write_actuals(folder: Path, day: Day) -> None:
@@ -20,6 +22,8 @@ def write_actuals(folder: Path, day: Day) -> None:
     columns = [name for name in _COLUMNS if day.assortment.is_used or name not in _OF_PRODUCTS]
     if not day.short_items:
         columns.remove("short")
+    if not day.case.drivers:
+        columns = [name for name in columns if name not in _OF_DRIVERS]
     rows: list[Cells] = [[row.get(name) for name in columns] for row in _rows(day)]
     write_csv(folder / "actuals.csv", columns, rows)
     headers = [day.words(f"actuals_{name}") for name in columns]
@@ -29,6 +33,7 @@ def write_actuals(folder: Path, day: Day) -> None:
 def _rows(day: Day) -> Iterator[dict[str, object]]:
     """In the order of the drivers' sheets. The visits of a split order share a row."""
     calls, products = calls_of(day.plan), day.case.product_by_id
+    driver_of = {tour: truck.driver for truck in day.plan.trucks if truck.driver for tour in truck.tours}
     visited = (line.customer.id for sheet in day.tours for line in sheet.lines)
     for name in dict.fromkeys([*visited, *calls, *day.short_items]):
         call, short = calls.get(name, Call()), {item.product.id: item.short for item in day.short_items.get(name, ())}
@@ -43,4 +48,5 @@ def _rows(day: Day) -> Iterator[dict[str, object]]:
                 "planned_full": call.deliver.planned[product],
                 "planned_empties": call.collect.planned[product],
                 "short": short.get(product),
+                "planned_driver": " ".join(dict.fromkeys(driver_of[tour] for tour in call.tours if tour in driver_of)),
             }

@@ -1,4 +1,4 @@
-"""Reading a day for a command: the case folder, plus the stock and the backlog that the ledger carries over."""
+"""Reading a day for a command: the case folder, plus the stock, backlog and usual drivers from the ledger."""
 
 import datetime as dt
 import sys
@@ -9,7 +9,7 @@ from pathlib import Path
 from fwdrev.closing import with_backlog
 from fwdrev.ingest import InputError
 from fwdrev.ingest.case_folder import Reading, read_folder
-from fwdrev.ledger import PublishedIn, backlog_before, carried_stocks, inputs_behind_backlog
+from fwdrev.ledger import PublishedIn, backlog_before, carried_stocks, inputs_behind_backlog, with_learnt_drivers
 from fwdrev.model import Case
 
 
@@ -27,10 +27,11 @@ def read_day_fully(
     plans = plans_folder(folder, out)
     carried, published = partial(carried_stocks, plans), PublishedIn(plans)
     reading = read_folder(folder, date, carried=carried, published=published, settings_folder=settings_folder)
-    if isinstance(case := reading.outcome, InputError) or not case.settings.backlog.carry:
+    if isinstance(case := reading.outcome, InputError):
         return reading
-    backlog, earlier = backlog_before(plans, case.date), inputs_behind_backlog(plans, case.date)
-    return replace(reading, outcome=with_backlog(case, backlog, earlier))
+    if case.settings.backlog.carry:
+        case = with_backlog(case, backlog_before(plans, case.date), inputs_behind_backlog(plans, case.date))
+    return replace(reading, outcome=with_learnt_drivers(case, plans))
 
 
 def load_case(folder: Path, date: dt.date | None, out: Path | None = None) -> Case:

@@ -97,7 +97,10 @@ def _drivers(table: Table, case: Case) -> dict[str, str]:
     """Who came, by customer. An earlier release passed over this column, so nothing in it is an error."""
     table = table.where(~table.is_blank("driver"))
     if len(table) and not case.drivers:
-        cause, header = f"is not used, as {case.date} was planned without drivers", table.header[table.positions["driver"]]
+        cause, header = (
+            f"is not used, as {case.date} was planned without drivers",
+            table.header[table.positions["driver"]],
+        )
         table.findings.warnings.append(Problem(table.file, cause, value=header.strip()))
         return {}
     with table.forgiving() as lenient:

@@ -19,6 +19,7 @@ from .queries import (
     repeated_orders_day,
     stale_days,
 )
+from .usual_drivers import with_learnt_drivers
 
 __all__ = [
     "Archive",
@@ -48,4 +49,5 @@ __all__ = [
     "repeated_orders_day",
     "revision_folder",
     "stale_days",
+    "with_learnt_drivers",
 ]

@@ -11,7 +11,7 @@ import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
@@ -230,7 +230,7 @@ def _record_folder(ledger: sqlite3.Connection, folder: Path, expected: Numbered)
     stamp, plan = Stamp.read(folder), Plan.model_validate_json((folder / PLAN).read_bytes())
     if (plan.date, plan.revision) != expected:
         raise ValueError("a copy of another revision")
-    case = replace(read_case(folder / INPUTS, plan.date), backlog=stamp.backlog)
+    case = stamp.completing(read_case(folder / INPUTS, plan.date))
     record(ledger, case, plan, stamp)
     return case
 

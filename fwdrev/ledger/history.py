@@ -23,6 +23,8 @@ _DECIMAL = (
     "waiting_hours",
     "planned_fill_rate",
     "fill_rate",
+    "overtime_hours",
+    "usual_share",
 )
 # column -> (heading, format). The exports have every column of the view.
 _SHOWN = {
@@ -42,8 +44,10 @@ _SHOWN = {
     "trucks": ("trucks", ","),
     "paid_hours": ("paid h", ",.1f"),
     "waiting_hours": ("waiting h", ",.1f"),
+    "overtime_hours": ("overtime h", ",.1f"),
+    "usual_share": ("usual driver", ".0%"),
 }
-_SHOWN_IF_ANY = ("short_lines", "overflow")
+_SHOWN_IF_ANY = ("short_lines", "overflow", "overtime_hours", "usual_share")
 _AGAINST_ACTUAL = {
     "date": ("date", ""),
     "ordered": ("ordered", ","),

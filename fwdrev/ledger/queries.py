@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from .closes import closes_before
 from .database import reading
 from .layout import INPUTS, PLAN, closing_file, revision_folder
 from .stamp import Stamp, fixed_orders, orders_hash
+from .usual_drivers import with_usual_drivers
 
 
 @dataclass(frozen=True)
@@ -33,15 +34,24 @@ class Revision:
     @cached_property
     def _inputs(self) -> Case | None:
         try:
-            return replace(read_case(self.folder / INPUTS, self.plan.date), backlog=self.read_backlog())
+            case = read_case(self.folder / INPUTS, self.plan.date)
         except InputError:
             return None
+        return stamp.completing(case) if (stamp := self._stamp()) else case
 
     def read_backlog(self) -> Backlog:
+        return stamp.backlog if (stamp := self._stamp()) else Backlog()
+
+    def with_its_learnt_drivers(self, case: Case) -> Case:
+        """What earlier days have taught since this revision is no change in the day's inputs."""
+        stamp = self._stamp() if case.settings.drivers.learn else None
+        return case if stamp is None or stamp.learnt_drivers is None else with_usual_drivers(case, stamp.learnt_drivers)
+
+    def _stamp(self) -> Stamp | None:
         try:
-            return Stamp.read(self.folder).backlog
+            return Stamp.read(self.folder)
         except (OSError, ValueError):
-            return Backlog()
+            return None
 
     @property
     def is_on_disk(self) -> bool:

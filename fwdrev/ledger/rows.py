@@ -8,6 +8,7 @@ from itertools import accumulate
 
 from ..model import Case, Plan
 from ..model.closing import Actual, ActualLine, Closing
+from ..model.costs import cost_parts
 from ..model.products import room_of
 from ..model.rerun import broken_trucks
 from ..model.truck_figures import truck_days
@@ -20,6 +21,10 @@ from .stock_rows import product_stocks, site_stocks
 # These say how files are read and where runs happen, not what the day is, and may hold secret addresses.
 # [backlog] has a column of its own, since the inputs that a ledger is rebuilt from lack it.
 _UNRECORDED_SETTINGS = {"input", "columns", "geocoding", "schedule", "cluster", "backlog"}
+_TRUCK_COLUMNS = (
+    *("site", "vehicle_type", "start_min", "end_min", "waiting_min", "cost"),
+    *("paid_min", "overtime_min", "regular_visits", "stranger_visits"),
+)
 
 
 def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> None:
@@ -27,6 +32,7 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
     exceptions = list(exceptions_of(case, plan, travel))
     tables: dict[str, Iterable[Row]] = {
         "revisions": [_revision(case, plan, stamp)],
+        "cost_parts": [(plan.cost_parts or cost_parts(case, plan)).model_dump()],
         "stocks": site_stocks(case, plan, stamp),
         "product_stocks": product_stocks(case, plan, stamp),
         "trucks": _trucks(case, plan),
@@ -56,7 +62,8 @@ def record_closing(ledger: sqlite3.Connection, closing: Closing) -> None:
             closing.model_dump(include={"revision", "version"}) | {"closed_at": closing.closed_at.isoformat()}
         ],
         "actuals": (
-            each.model_dump(include={"customer", "note", "carry"}) | _tallies(each) for each in closing.customers
+            each.model_dump(include={"customer", "note", "carry", "driver"}) | _tallies(each)
+            for each in closing.customers
         ),
         "actual_lines": (
             {"customer": each.customer, "product": line.product, **_tallies(line)}
@@ -112,9 +119,9 @@ def _revision(case: Case, plan: Plan, stamp: Stamp) -> Row:
 def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
     breaks = {truck.id: truck.break_start_min for truck in plan.trucks}
     for truck in truck_days(case, plan):
-        columns = "site", "vehicle_type", "start_min", "end_min", "waiting_min", "cost"
-        figures = {column: getattr(truck, column) for column in columns}
-        yield {"truck": truck.id, "break_start_min": breaks.get(truck.id), **figures}
+        figures = {column: getattr(truck, column) for column in _TRUCK_COLUMNS}
+        who = {"driver": truck.driver.id, "driver_name": truck.driver.name} if truck.driver else {}
+        yield {"truck": truck.id, "break_start_min": breaks.get(truck.id), **figures, **who}
 
 
 def _tours(case: Case, plan: Plan) -> Iterator[Row]:

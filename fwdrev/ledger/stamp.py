@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, Self
 
@@ -44,10 +45,12 @@ class Stamp(BaseModel):
     full_counted: dict[str, list[str]] = {}
     empties_counted: dict[str, list[str]] = {}
     orders: tuple[StampedOrder, ...] | None = None  # where some may have a range of days
+    learnt_drivers: dict[str, str] | None = None  # by customer, on a day that learns them
 
     @classmethod
     def of(cls, case: Case, command: str) -> Self:
         sites = case.stock_by_site.values()
+        learnt = {each.id: each.driver for each in case.customers if each.driver_is_learnt}
         return cls(
             published_at=dt.datetime.now(dt.UTC),
             case_name=case.name,
@@ -61,7 +64,14 @@ class Stamp(BaseModel):
             full_counted=_counted(case, "full_carried_from"),
             empties_counted=_counted(case, "empties_carried_from"),
             orders=None if case.week.due is None else tuple(map(StampedOrder.of, case.week.due)),
+            learnt_drivers=learnt if case.settings.drivers.learn else None,
         )
+
+    def completing(self, inputs: Case) -> Case:
+        """The day as read from inputs/, with what its tables cannot say."""
+        learnt = self.learnt_drivers or {}
+        customers = (replace(each, driver_is_learnt=True) if each.id in learnt else each for each in inputs.customers)
+        return replace(inputs, customers=tuple(customers), backlog=self.backlog)
 
     @classmethod
     def read(cls, revision: Path) -> Self:

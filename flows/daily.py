@@ -116,6 +116,7 @@ def replan_day(
     forget: list[str] | None = None,
     dry_run: bool = False,
     threads: Threads | None = None,
+    off: list[str] | None = None,
 ) -> State[Any]:
     """Revises a published day after its inputs changed.
 
@@ -132,9 +133,10 @@ def replan_day(
         held: Tours that have not left, although their time has passed.
         broken: TOUR or TOUR:N. Its truck is out for the rest of the day, after N stops.
         left: Tours that did leave as first planned, whatever the inputs or an earlier run said.
-        forget: Customers and tours whose move, list of stops or breakdown is taken back.
+        forget: Customers, tours and drivers whose move, list of stops, breakdown or absence is taken back.
         dry_run: Show the changes and their cost in the run's summary, and publish nothing.
         threads: Blank: the case's own setting, or else every core.
+        off: Drivers, by id or name, who do not work for the rest of the day.
     """
     request = Request(
         folder=users_path(case),
@@ -146,7 +148,7 @@ def replan_day(
         replan=True,
         now=now or None,
         dry_run=dry_run,
-    ).with_options(lock=lock, move=move, tour=tour, held=held, broken=broken, left=left, forget=forget)
+    ).with_options(lock=lock, move=move, tour=tour, held=held, broken=broken, left=left, forget=forget, off=off)
     return _run(request, wait_for_inputs=False)
 
 

@@ -27,7 +27,10 @@ def replan(
     held: Annotated[Repeated, _repeatable("TOUR", "It has not left, although its time has passed.")] = None,
     broken: Annotated[Repeated, _repeatable("TOUR[:N]", "Its truck is out for the day, after N stops.")] = None,
     left: Annotated[Repeated, _repeatable("TOUR", "It did leave as first planned, whatever was said.")] = None,
-    forget: Annotated[Repeated, _repeatable("CUSTOMER|TOUR", "Take back a --move, --tour or --broken.")] = None,
+    off: Annotated[Repeated, _repeatable("DRIVER", "This driver, by id or name, is off for the day.")] = None,
+    forget: Annotated[
+        Repeated, _repeatable("CUSTOMER|TOUR|DRIVER", "Take back a --move, --tour, --broken or --off.")
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the changes, and publish nothing.")] = False,
     time_limit: TimeLimit = None,
     out: Out = None,
@@ -56,5 +59,5 @@ def replan(
             replan=True,
             now=now,
             dry_run=dry_run,
-        ).with_options(lock=lock, move=move, tour=tour, held=held, broken=broken, left=left, forget=forget)
+        ).with_options(lock=lock, move=move, tour=tour, held=held, broken=broken, left=left, forget=forget, off=off)
         run_requests([request], direct=direct, solver_process=solver_process)

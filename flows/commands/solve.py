@@ -60,7 +60,7 @@ def solve(
 
         from ..pipeline import solving
         from ..pipeline.interrupts import interrupt_on_ctrl_c
-        from ..pipeline.summary import plan_lines, tour_lines, trucks_to_show
+        from ..pipeline.summary import driver_lines, plan_lines, tour_lines, trucks_to_show
         from ..process.second_process import second_process
 
     with second_process() as second:
@@ -83,7 +83,7 @@ def solve(
             _write(plan.model_dump_json(indent=2), json_path)
         if "-" not in (json_path, trace_path):
             tours = tour_lines(case, plan) if json_path is None else []
-            print("\n".join([*tours, *plan_lines(plan, trucks_to_show(case, plan))]))
+            print("\n".join([*tours, *plan_lines(plan, trucks_to_show(case, plan), driver_lines(case, plan))]))
     if plan.status == "partial":
         raise typer.Exit(PARTIAL)
 

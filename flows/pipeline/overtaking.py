@@ -25,7 +25,7 @@ def check_nothing_is_undone(request: Request, day: dt.date, unseen_from: int) ->
             f"{day} was revised with `fwdrev replan` {meanwhile}, and planning afresh would undo that. This run"
             " published nothing. Run `fwdrev replan` to build on that revision, or `fwdrev plan` to replace it."
         )
-    if "plan" in commands and any(request.options.values()):
+    if "plan" in commands and any(names for option, names in request.options.items() if option != "off"):
         raise Failure(
             f"{day} was planned afresh {meanwhile}, so the tours that you named may now be others. This run"
             " published nothing. Look at the newest sheets, and run it again."

@@ -17,6 +17,7 @@ _FIELDS = {
     "broken": "broken",
     "left": "left",
     "forget": "forget",
+    "off": "off",
 }
 
 
@@ -37,6 +38,7 @@ class Request:
     broken: tuple[str, ...] = ()
     left: tuple[str, ...] = ()
     forget: tuple[str, ...] = ()
+    off: tuple[str, ...] = ()
     dry_run: bool = False
     wait_until: dt.datetime | None = None  # unattended runs wait this long for late inputs
 
@@ -60,3 +62,4 @@ class Outcome:
     interrupted: bool = False
     has_orders: bool = True
     trucks: TruckFigures | None = None  # None: the case has no truck rules
+    drivers: tuple[str, ...] = ()  # lines about them

@@ -10,12 +10,15 @@ from zoneinfo import ZoneInfo
 
 from fwdrev.ledger import Revision
 from fwdrev.model import Case, Customer, Plan, Rerun, Tour
+from fwdrev.model.case import with_drivers_off
+from fwdrev.model.driver import drivers_called
 from fwdrev.model.plan import Wishes
 from fwdrev.model.rerun import broken_trucks
 from fwdrev.model.settings import MINUTES_PER_DAY, DaySettings
 
 from ..process.errors import Refusal
 from . import setbacks
+from .absences import absent_driver, back_at_work, driver_named
 from .request import Request
 from .wishes import with_new_wishes, without
 
@@ -36,7 +39,10 @@ def build_rerun(request: Request, case: Case, last: Revision | None, clock: dt.d
         wishes=_standing_wishes(last.plan),
     )
     breakdowns = dict(_breakdown(text, rerun) for text in request.broken)
-    rerun = replace(_taken_back(request, rerun, breakdowns), locked=frozenset(request.locked))
+    rerun = replace(_taken_back(request, case, rerun, breakdowns), locked=frozenset(request.locked))
+    off = {*rerun.wishes.off, *(driver_named("--off", text, case) for text in request.off)}
+    rerun = replace(rerun, wishes=rerun.wishes.model_copy(update={"off": tuple(sorted(off))}))
+    case = with_drivers_off(case, off)
     for option, names in (("--lock", request.locked), ("--held", request.held), ("--left", request.left)):
         for name in names:
             _check_tour(f"{option} {name}", name, rerun.previous)
@@ -124,15 +130,18 @@ def _breakdown(text: str, rerun: Rerun) -> tuple[str, int]:
     return name, int(stops)
 
 
-def _taken_back(request: Request, rerun: Rerun, breakdowns: Mapping[str, int]) -> Rerun:
+def _taken_back(request: Request, case: Case, rerun: Rerun, breakdowns: Mapping[str, int]) -> Rerun:
     """By `--forget` and `--left`, and by a breakdown that is told again with another number of stops."""
     broken = {setback.planned.id for setback in rerun.setbacks if setback.cause == "broken"}
-    known = {*rerun.wishes.moves, *rerun.wishes.named_tours, *rerun.wishes.left, *broken}
-    for name in (name for name in request.forget if name not in known):
+    known = {*rerun.wishes.moves, *rerun.wishes.named_tours, *rerun.wishes.left, *broken, *rerun.wishes.off}
+    back = {name: name if name in known else back_at_work(name, case, rerun.wishes.off) for name in request.forget}
+    for name in (name for name in request.forget if back[name] is None):
         hint = f"There is something for {', '.join(sorted(known))}." if known else "Nothing is remembered."
         if any(setback.planned.id == name for setback in rerun.setbacks):
             hint = f"If it left as first planned, say --left {name}."
-        raise Refusal(f"--forget {name}: no --move, --tour, --broken or --left is remembered for it. {hint}")
+        elif any(driver.off for driver in drivers_called(name, case.drivers)):
+            hint = "That driver is off by the drivers table, so change the row."
+        raise Refusal(f"--forget {name}: no --move, --tour, --broken, --off or --left is remembered for it. {hint}")
     for setback in rerun.setbacks:
         name, stops_made = setback.planned.id, setback.figures.get("stops")
         if name in broken:
@@ -141,7 +150,8 @@ def _taken_back(request: Request, rerun: Rerun, breakdowns: Mapping[str, int]) -
             is_undone = name in request.left
         rerun = setbacks.taken_back(rerun, setback) if is_undone else rerun
     left = {*rerun.wishes.left, *request.left}.difference(request.forget, request.held)
-    wishes = without(rerun.wishes, request.forget).model_copy(update={"left": tuple(sorted(left))})
+    off = tuple(name for name in rerun.wishes.off if name not in back.values())
+    wishes = without(rerun.wishes, request.forget).model_copy(update={"left": tuple(sorted(left)), "off": off})
     return replace(rerun, wishes=wishes)
 
 
@@ -164,7 +174,13 @@ def _with_setbacks(request: Request, case: Case, last: Revision, rerun: Rerun, b
         if tour.id in rerun.waiting or (tour.truck in stopped and not rerun.is_past(tour.depart_min)):
             raise Refusal(f"{tour.id} cannot be kept as it is, for its truck is held or has broken down.")
     left = set(rerun.wishes.left)
-    if setbacks.without_impossible_departures(rerun, case, left).waiting & rerun.locked:
+    waiting = setbacks.without_impossible_departures(rerun, case, left).waiting
+    for tour in (setbacks.tour_named(rerun, name) for name in request.locked):
+        is_due = rerun.is_past(tour.depart_min)
+        if (tour.id in waiting or not is_due) and (driver := absent_driver(case, rerun, tour)):
+            remedy = f"If it did leave, say --left {tour.id}." if is_due else "--tour keeps its stops for another."
+            raise Refusal(f"--lock {tour.id}: its driver, {driver}, is off. {remedy}")
+    if waiting & rerun.locked:
         left |= {name for name in rerun.locked if rerun.is_past(setbacks.tour_named(rerun, name).depart_min)}
     rerun = setbacks.without_impossible_departures(rerun, case, left | rerun.locked)
     wishes = without(rerun.wishes, breakdowns).model_copy(update={"left": tuple(sorted(left))})

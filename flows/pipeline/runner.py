@@ -24,7 +24,7 @@ from fwdrev.ledger import (
     revision_folder,
 )
 from fwdrev.model import Case, Plan, Rerun
-from fwdrev.model.case import with_solver_options
+from fwdrev.model.case import with_drivers_off, with_solver_options
 from fwdrev.model.rerun import broken_trucks
 from fwdrev.model.settled import as_planned
 
@@ -39,7 +39,7 @@ from .interrupts import interrupt_on_ctrl_c
 from .overtaking import Overtaken, check_grounds, check_nothing_is_undone
 from .request import Outcome, Request
 from .rerun_rules import build_rerun, has_news, minute_of_clock, with_removed_customers
-from .summary import trucks_to_show
+from .summary import driver_lines, trucks_to_show
 
 _log = logging.getLogger(__name__)
 _ATTEMPTS = 10
@@ -102,11 +102,12 @@ class Pipeline:
         if last is None:
             return make(case, None, None)
         if not self.request.force and _has_same_inputs(case, last) and not (rerun and has_news(rerun, last.plan)):
-            return _outcome(as_planned(case, last.plan), last.plan, last.folder, is_new=False, warnings=case.warnings)
+            case = as_planned(last.with_its_learnt_drivers(case), last.plan)
+            return _outcome(case, last.plan, last.folder, is_new=False, warnings=case.warnings)
         if self._unseen_from:
             check_nothing_is_undone(self.request, case.date, self._unseen_from)
         if rerun:
-            case = with_removed_customers(case, rerun.frozen_tours, last)
+            case = with_drivers_off(with_removed_customers(case, rerun.frozen_tours, last), rerun.wishes.off)
         _warn_of_trucks_on_the_road(case, last, rerun)
         return make(case, last, rerun)
 
@@ -171,7 +172,8 @@ class Pipeline:
 
 
 def _outcome(case: Case, plan: Plan, folder: Path, **more: Any) -> Outcome:
-    return Outcome(plan=plan, folder=folder, has_orders=case.has_orders, trucks=trucks_to_show(case, plan), **more)
+    trucks, drivers = trucks_to_show(case, plan), driver_lines(case, plan)
+    return Outcome(plan=plan, folder=folder, has_orders=case.has_orders, trucks=trucks, drivers=drivers, **more)
 
 
 def _is_same_day(one: Case, other: Case) -> bool:
@@ -185,6 +187,7 @@ def _has_same_inputs(case: Case, last: Revision) -> bool:
     if case.week.due and _lacks_a_due_order(case, last):
         return False
     kept = (tour for tour in last.plan.tours if tour.frozen)
+    case = with_drivers_off(last.with_its_learnt_drivers(case), last.plan.wishes.off)
     return last.is_on_disk and last.input_hash == case_digest(with_removed_customers(case, kept, last))
 
 
@@ -202,5 +205,7 @@ def _warn_of_trucks_on_the_road(case: Case, last: Revision, rerun: Rerun | None)
             _log.warning("Trucks may have left, and this plans the day afresh. `fwdrev replan` would keep them.")
         if last.plan.wishes.named_tours or broken_trucks(last.plan.setbacks):
             _log.warning("Planning afresh forgets every --move, --tour and --broken. `fwdrev replan` would not.")
+        if off := ", ".join(last.plan.wishes.off):
+            _log.warning("Planning afresh forgets --off %s. `fwdrev replan` would not, nor would a dated row.", off)
     elif earlier is not None and (rerun.now_min or 0) < earlier:
         _log.warning("--now is earlier than the last revision's, %s.", case.settings.day.clock(earlier))

@@ -12,6 +12,7 @@ from fwdrev.model.rerun import broken_trucks
 from fwdrev.network import Travel
 
 from ..process.errors import Refusal
+from .absences import absent_driver
 
 _ROUNDING_MIN = 1e-3
 _DECIMALS = 6
@@ -35,12 +36,13 @@ def broken_down(rerun: Rerun, case: Case, name: str, stops_made: int) -> Rerun:
         raise Refusal(f"--broken {name}: its truck, {tour.truck}, has broken down already.")
     rerun = _with_later_tours_waiting(_noted(rerun, tour, "broken", {"stops": stops_made}), tour)
     if not on_the_road:
-        return replace(rerun, previous=_with_tour(rerun.previous, name, None, None))
-    rested_min, made = _truck_of(rerun, tour).break_start_min, tour.stops[:stops_made]
+        return replace(rerun, previous=_with_tour(rerun.previous, name, None))
+    truck = _truck_of(rerun, tour)
+    rested_min, made = truck.break_start_min, tour.stops[:stops_made]
     if rested_min is not None and rested_min >= (made[-1].start_min if made else tour.depart_min):
         rested_min = None
     cut = _cut_short(case, tour, stops_made, rerun.now_min or 0)
-    return replace(rerun, previous=_with_tour(rerun.previous, name, cut, rested_min))
+    return replace(rerun, previous=_with_tour(rerun.previous, name, cut, rested_min, truck.driver))
 
 
 def taken_back(rerun: Rerun, setback: Setback) -> Rerun:
@@ -55,11 +57,11 @@ def taken_back(rerun: Rerun, setback: Setback) -> Rerun:
             raise Refusal(
                 f"{tour.id} cannot have run as first planned: its truck, {tour.truck}, left with {other.id} meanwhile."
             )
-    return replace(rerun, previous=_with_tour(previous, tour.id, tour, setback.break_start_min))
+    return replace(rerun, previous=_with_tour(previous, tour.id, tour, setback.break_start_min, setback.driver))
 
 
 def without_impossible_departures(rerun: Rerun, case: Case, vouched: Set[str]) -> Rerun:
-    """In order of departure, a tour has left only if its truck and its load were there."""
+    """In order of departure, a tour has left only if its driver, its truck and its load were there."""
     last_vouched = {t.truck: t.depart_min for t in _in_order(rerun) if t.id in vouched or t.broken}
     yard = _Yard(case, rerun)
     for tour in _past_due(rerun):
@@ -81,7 +83,7 @@ class _Yard:
     """What the sites have left, as tours leave them. By site and product, which is "" where products are pooled."""
 
     def __init__(self, case: Case, rerun: Rerun) -> None:
-        self._case, self._broken = case, broken_trucks(rerun.setbacks)
+        self._case, self._rerun, self._broken = case, rerun, broken_trucks(rerun.setbacks)
         keys = {(stock.site, stock.product if case.by_product else "") for stock in case.stocks}
         self._full = Counter({key: case.stock_of(*key).available for key in keys})
         self._opening = Counter({key: case.stock_of(*key).opening for key in keys})
@@ -94,6 +96,9 @@ class _Yard:
                 self._opening[trip.origin, product] -= items
 
     def lacks(self, tour: Tour) -> Iterator[tuple[SetbackCause, Figures]]:
+        was_out = tour.frozen and tour.depart_min < (self._rerun.previous.now_min or 0)
+        if not was_out and (driver := absent_driver(self._case, self._rerun, tour)):
+            yield "no_driver", {"driver": driver}
         kind = tour.site, tour.vehicle_type
         count, out = self._counts.get(kind, 0), self._out.get(kind, set())
         if count is not None and tour.truck not in {*out, *self._broken} and len(out) >= count:
@@ -154,8 +159,9 @@ def _with_later_tours_waiting(rerun: Rerun, tour: Tour) -> Rerun:
 
 
 def _noted(rerun: Rerun, tour: Tour, cause: SetbackCause, figures: Figures) -> Rerun:
+    truck = _truck_of(rerun, tour)
     setback = Setback(
-        cause=cause, planned=tour, break_start_min=_truck_of(rerun, tour).break_start_min, figures=figures
+        cause=cause, planned=tour, break_start_min=truck.break_start_min, figures=figures, driver=truck.driver
     )
     return replace(rerun, setbacks=(*(own for own in rerun.setbacks if own.planned.id != tour.id), setback))
 
@@ -184,13 +190,15 @@ def _cut_short(case: Case, tour: Tour, stops_made: int, now_min: float) -> Tour:
     return tour.model_copy(update={"stops": made, "stranded": tour.stops[stops_made:], "broken": True, **figures})
 
 
-def _with_tour(plan: Plan, name: str, tour: Tour | None, break_start_min: float | None) -> Plan:
+def _with_tour(
+    plan: Plan, name: str, tour: Tour | None, break_start_min: float | None = None, driver: str | None = None
+) -> Plan:
     """With this tour in place of the one of that name, and the trucks' days to match."""
     tours = [own for own in plan.tours if own.id != name]
     trucks = {truck.id: truck for truck in plan.trucks}
     if tour is not None:
         tours.insert(next((k for k, own in enumerate(plan.tours) if own.id == name), len(tours)), tour)
-        idle = Truck(id=str(tour.truck), site=tour.site, tours=(), start_min=0, end_min=0)
+        idle = Truck(id=str(tour.truck), site=tour.site, tours=(), start_min=0, end_min=0, driver=driver)
         trucks[idle.id] = idle.model_copy(
             update={"vehicle_type": tour.vehicle_type, "break_start_min": break_start_min}
         )

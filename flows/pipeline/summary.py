@@ -1,8 +1,8 @@
 """A plan in a few lines, for the terminal, the run's page in Prefect and notifications."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from fwdrev.model import Case, Plan, ShortLine, TrunkTrip
+from fwdrev.model import Case, Driver, Plan, ShortLine, TrunkTrip
 from fwdrev.model.plan import Overdraft, Shortfall
 from fwdrev.model.settings import DaySettings
 from fwdrev.model.truck_figures import TruckDay, TruckFigures, truck_days, truck_figures
@@ -12,6 +12,7 @@ from .request import Outcome
 _MOST_EXCEPTIONS = 20
 _MOST_SCARCE = 10  # products at a site
 _MOST_NAMED = 5
+_MOST_DRIVERS = 20
 _STOPPED_BY = {
     "proof": "",
     "time_limit": ", stopped at the time limit",
@@ -31,7 +32,21 @@ def trucks_to_show(case: Case, plan: Plan) -> TruckFigures | None:
     return truck_figures(case, plan) if case.has_truck_rules else None
 
 
-def plan_lines(plan: Plan, trucks: TruckFigures | None = None) -> list[str]:
+def driver_lines(case: Case, plan: Plan) -> tuple[str, ...]:
+    if not case.drivers:
+        return ()
+    days = sorted(truck_days(case, plan), key=lambda day: day.id)
+    driving = {day.driver.id for day in days if day.driver}
+    others = [driver for _, driver in sorted(case.driver_by_id.items()) if driver.off or driver.id not in driving]
+    lists = {
+        "Drivers": [f"{_name(day.driver)} {day.out_min / 60:.1f} h" for day in days if day.driver],
+        "Not needed": [_name(driver) for driver in others if not driver.off],
+        "Off": [_name(driver) for driver in others if driver.off],
+    }
+    return tuple(f"{label}: {_named(names, _MOST_DRIVERS)}" for label, names in lists.items() if names)
+
+
+def plan_lines(plan: Plan, trucks: TruckFigures | None = None, drivers: Sequence[str] = ()) -> list[str]:
     exceptions = [
         *(
             f"Unserved: {left.customer}, {left.deliver:,} to deliver and {left.collect:,} to collect. {left.message}"
@@ -52,8 +67,8 @@ def plan_lines(plan: Plan, trucks: TruckFigures | None = None) -> list[str]:
         f" {_count(len(plan.recoveries), 'recovery', 'recoveries')}; solved in {plan.solve_seconds:.1f} s"
     )
     linear = [] if plan.linear_solution is None else [f"Linear solution {plan.linear_solution:,.2f} (not a bound)"]
-    fleet = [_fleet_line(trucks)] if trucks else []
-    return [headline(plan), totals, *fleet, *linear, *exceptions, *_lines_ahead(plan), *plan.notes]
+    fleet = list(_fleet_lines(plan, trucks)) if trucks else []
+    return [headline(plan), totals, *fleet, *drivers, *linear, *exceptions, *_lines_ahead(plan), *plan.notes]
 
 
 def tour_lines(case: Case, plan: Plan) -> list[str]:
@@ -82,7 +97,7 @@ def tour_lines(case: Case, plan: Plan) -> list[str]:
 def outcome_lines(outcome: Outcome) -> list[str]:
     number = outcome.plan.revision
     unchanged = f"Nothing new: revision {number} was planned from the same inputs. --force plans again."
-    lines = [*plan_lines(outcome.plan, outcome.trucks), *outcome.changes.splitlines()]
+    lines = [*plan_lines(outcome.plan, outcome.trucks, outcome.drivers), *outcome.changes.splitlines()]
     if outcome.is_dry_run:
         return [*lines, "Dry run: nothing is published."]
     verdict = f"Published revision {number}." if outcome.is_new else unchanged
@@ -140,23 +155,37 @@ def _trunk_line(kind: str, trip: TrunkTrip) -> str:
     return f"{kind} {trip.origin} > {trip.destination}: {trip.quantity:,}" + (f" ({load})" if load else "")
 
 
-def _named(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+def _named(names: list[str], most: int = _MOST_NAMED) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
-def _fleet_line(trucks: TruckFigures) -> str:
-    return (
+def _name(driver: Driver) -> str:
+    return "".join(sign if sign.isprintable() else " " for sign in driver.name or driver.id)
+
+
+def _fleet_lines(plan: Plan, trucks: TruckFigures) -> Iterator[str]:
+    strangers = plan.cost_parts.strangers if plan.cost_parts else 0
+    overtime = f" and {trucks.overtime_hours:,.1f} h overtime" if round(trucks.overtime_hours * 60) else ""
+    yield (
         f"{_count(trucks.trucks, 'truck', 'trucks')}, paid for {trucks.paid_hours:,.1f} h,"
-        f" of which {trucks.waiting_hours:,.1f} h waiting; day costs and wages {trucks.cost:,.2f}"
+        f" of which {trucks.waiting_hours:,.1f} h waiting{overtime};"
+        f" day costs and wages {trucks.cost - strangers:z,.2f}"
     )
+    if trucks.usual_share is not None:
+        usual = f"{trucks.regular_visits - trucks.stranger_visits:,} of {trucks.regular_visits:,}"
+        price = f"; the others are priced at {strangers:,.2f}" if strangers else ""
+        yield f"Visits by the usual driver: {usual} ({trucks.usual_share:.0%}){price}"
 
 
 def _truck_line(truck: TruckDay, day: DaySettings) -> str:
     kind = f" ({truck.vehicle_type})" if truck.vehicle_type else ""
     rest = f", break {day.clock(truck.rest.start_min)}-{day.clock(truck.rest.end_min)}" if truck.rest else ""
     waiting = f", waiting {truck.waiting_min:,.0f} min" if round(truck.waiting_min) else ""
-    return f"Truck {truck.id}{kind}: {day.clock(truck.start_min)}-{day.clock(truck.end_min)}{rest}{waiting}"
+    overtime = f", overtime {truck.overtime_min:,.0f} min" if round(truck.overtime_min) else ""
+    driver = f", {_name(truck.driver)}" if truck.driver and truck.driver.name else ""
+    hours = f"{day.clock(truck.start_min)}-{day.clock(truck.end_min)}"
+    return f"Truck {truck.id}{kind}{driver}: {hours}{rest}{waiting}{overtime}"
 
 
 def _count(number: int, one: str, several: str) -> str:

@@ -39,7 +39,7 @@ def with_new_wishes(request: Request, case: Case, rerun: Rerun, check_tour: Chec
     old = without(rerun.wishes, {*named, *(tour for _, tour, _ in lists)})
     tours = {tour: tuple(each for each in customers if each not in named) for tour, customers in old.tours.items()}
     tours = {tour: own for tour, own in tours.items() if own} | {tour: own for _, tour, own in lists}
-    return Wishes(moves=old.moves | {own[0]: tour for _, tour, own in moves}, tours=tours, left=old.left)
+    return old.model_copy(update={"moves": old.moves | {own[0]: tour for _, tour, own in moves}, "tours": tours})
 
 
 def _moves(texts: Sequence[str]) -> Iterator[tuple[str, str, tuple[str, ...]]]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
@@ -283,6 +283,13 @@ class Case:
         usual = self.settings.trunk.arrival_min if self.site_by_id[site].kind == "depot" else 0.0
         own = self.stock_by_site[site].ready_min
         return usual if own is None else own
+
+
+def with_drivers_off(case: Case, off: Collection[str]) -> Case:
+    if not any(driver.id in off and not driver.off for driver in case.drivers):
+        return case
+    drivers = tuple(replace(driver, off=True) if driver.id in off else driver for driver in case.drivers)
+    return replace(case, drivers=drivers, as_read=case.as_read and with_drivers_off(case.as_read, off))
 
 
 def with_solver_options(case: Case, **options: float | None) -> Case:

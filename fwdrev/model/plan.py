@@ -232,6 +232,7 @@ class Setback(_Record):
     planned: Tour  # as that revision had it
     break_start_min: float | None = None  # of its truck, likewise
     figures: Figures = Field(default_factory=dict)
+    driver: str | None = None  # of its truck
 
 
 class Wishes(_Record):

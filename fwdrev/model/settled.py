@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from .case import Case
+from .case import Case, with_drivers_off
 from .plan import Plan, Target
 from .week import Order
 
@@ -29,6 +29,7 @@ def settled(case: Case, going: Iterable[Order], targets: Iterable[Target] = ()) 
 
 def as_planned(case: Case, plan: Plan) -> Case:
     """The day that this plan is a plan of. An open order goes if it is not deferred and its customer is named."""
+    case = with_drivers_off(case, plan.wishes.off)
     if not (case.week.open or plan.targets or case.looks_ahead):
         return case
     left = {(own.customer, own.earliest_date, own.latest_date) for own in plan.deferred}

@@ -13,10 +13,11 @@ from ..ingest.tables.products import pallet_excess
 from ..model import Case, Settings, Stock
 from ..model.products import product_of
 from .checking import Quantity, VariationError, checked, respelt, some, suggestion
+from .drivers import driver_keys, without_drivers_of
 from .fleet import fleet_keys
 from .later_days import with_late_production, with_later_figure, without_later_sites
 
-PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "lookahead", "solver")
+PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "lookahead", "drivers", "solver")
 
 _NO_LIMIT = ("inf", "unlimited")
 _STOCK_FIGURES = ("full", "empties", "empties_required", "produced", "empties_used", "full_target")
@@ -78,7 +79,7 @@ def without_sites(case: Case, closed: Iterable[str]) -> Case:
     if gone and gone == case.site_by_id.keys():
         raise VariationError(f"--close: that would leave {case.name} without a site. Keep one open.")
     return replace(
-        without_later_sites(case, gone),
+        without_drivers_of(without_later_sites(case, gone), gone),
         targets=tuple(target for target in case.targets if target.site not in gone),
         sites=tuple(site for site in case.sites if site.id not in gone),
         stocks=tuple(stock for stock in case.stocks if stock.site not in gone),
@@ -145,7 +146,7 @@ def _unknown_key(case: Case, key: str) -> str:
         return f"{key}: [{table}] has no bearing on these plans. Vary a key of {', '.join(PLANNING_SECTIONS)}."
     keys = [f"{name}.{field}" for name in PLANNING_SECTIONS for field in getattr(case.settings, name).model_dump()]
     keys += [f"{name}.{each}.{own}" for name in _COLUMNS for own in _COLUMNS[name] for each in _rows(case, name, own)]
-    keys += fleet_keys(case)
+    keys += [*fleet_keys(case), *driver_keys(case)]
     same_ending = sorted((known for known in keys if known.endswith(f".{key}")), key=lambda own: own == "trunk.count")
     hint = f" Did you mean {' or '.join(same_ending[:2])}?" if same_ending else suggestion(key, keys)
     if table in _COLUMNS and row not in (rows := _rows(case, table, column)):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +63,21 @@ class Comparison:
         return any(outcome.variant.case.has_truck_rules for outcome in self.outcomes)
 
     @cached_property
+    def has_strangers_cost(self) -> bool:
+        return any(outcome.total.strangers_cost for outcome in self.outcomes)
+
+    @cached_property
+    def is_about_drivers(self) -> bool:
+        """Whether some variant names its drivers, or has a figure that evens out or limits their days."""
+        cases = [outcome.variant.case for outcome in self.outcomes]
+        rules = (vehicle.rules for case in cases for vehicle in case.vehicle_types)
+        return any(case.drivers for case in cases) or any(
+            (own.min_paid_min or own.max_km or own.max_stops or own.overtime_after_min is not None)
+            or (own.rest and own.rest.after_min < math.inf)
+            for own in rules
+        )
+
+    @cached_property
     def has_stock_by_product(self) -> bool:
         return any(outcome.variant.case.by_product for outcome in self.outcomes)
 
@@ -82,7 +98,8 @@ class Comparison:
     def notes(self) -> list[str]:
         """What the reader must know before drawing a conclusion from the figures."""
         days = self._run_notes() if self.is_run else self._look_ahead_notes()
-        return [*self._partial_notes(), *days, *self._doubt_notes(), *self._fleet_notes(), *self._pooling_notes()]
+        of_keys = [*self._fleet_notes(), *self._pooling_notes(), *self._stranger_notes()]
+        return [*self._partial_notes(), *days, *self._doubt_notes(), *of_keys]
 
     def _partial_notes(self) -> Iterator[str]:
         partial = [outcome for outcome in self.outcomes if outcome.total.is_partial]
@@ -126,6 +143,14 @@ class Comparison:
         for key in sorted({key for variant in with_fleet for key in variant.values if key.startswith("vehicle.")}):
             column = key.partition(".")[2]
             yield f"{key} applies only where the fleet table leaves it blank. Vary fleet.{column} for every row."
+
+    def _stranger_notes(self) -> Iterator[str]:
+        if self.has_strangers_cost:
+            yield "Cost includes the price of strangers, which is paid to nobody. Money is the cost without it."
+        keys = {key for outcome in self.outcomes for key in outcome.variant.values}
+        if not any(outcome.total.regular_visits for outcome in self.outcomes):
+            for key in sorted(keys & {"drivers.stranger_cost", "drivers.learn"}):
+                yield f"{key} has no effect here, as no customer who is served has a usual driver at work."
 
     def _pooling_notes(self) -> Iterator[str]:
         variants = (outcome.variant for outcome in self.outcomes)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from ..model import Case, Customer, Plan, Stop, product_accounts
+from ..model.costs import cost_parts
 from ..model.plan import Status, StoppedBy
 from ..model.products import product_of
 from ..model.settled import as_planned
@@ -21,7 +22,12 @@ class Sums:
     fixed_cost: float
     distance_cost: float
     trunk_cost: float
-    trucks_cost: float
+    trucks_cost: float  # the next four
+    truck_day_cost: float
+    wages_cost: float
+    least_pay_cost: float
+    overtime_cost: float
+    strangers_cost: float
     day_cost: float
     km: float
     tours: int
@@ -29,6 +35,9 @@ class Sums:
     recoveries: int
     paid_hours: float
     waiting_hours: float
+    overtime_hours: float
+    regular_visits: int
+    stranger_visits: int
     unserved_customers: int
     unserved_units: int
     shortfall_units: int
@@ -49,6 +58,8 @@ class Figures(Sums):
     lower_bound: float | None
     possible_saving: float | None  # how much cheaper the best plans of these same days could be; None: unknown
     trucks: int  # on the busiest day
+    shortest_hours: float | None  # that a truck is out; None: none is
+    longest_hours: float | None
     ordered: float
     backlog: float  # the part of `ordered` that the days before left
     deferred: int  # orders left open at the end
@@ -63,13 +74,18 @@ class Figures(Sums):
         of_type = {(truck.site, truck.type): truck.fixed_cost for truck in case.vehicle_types}
         fixed_cost = sum(of_type[tour.site, tour.vehicle_type] for tour in plan.tours)
         saving = None if plan.lower_bound is None else max(0.0, plan.cost - plan.lower_bound)
-        ordered = _room(case, case.customers)
+        ordered, parts = _room(case, case.customers), plan.cost_parts or cost_parts(case, plan)
         return cls(
             cost=plan.cost + day_cost,
             fixed_cost=fixed_cost,
             distance_cost=max(0.0, sum(tour.cost for tour in plan.tours) - fixed_cost),
             trunk_cost=sum(trip.cost for trip in (*plan.replenishments, *plan.recoveries)),
-            trucks_cost=trucks.cost,
+            trucks_cost=max(0.0, trucks.cost - parts.strangers),
+            truck_day_cost=parts.day_cost,
+            wages_cost=parts.wages,
+            least_pay_cost=parts.least_pay,
+            overtime_cost=parts.overtime,
+            strangers_cost=parts.strangers,
             day_cost=day_cost,
             km=sum(tour.km for tour in plan.tours),
             tours=len(plan.tours),
@@ -77,6 +93,9 @@ class Figures(Sums):
             recoveries=len(plan.recoveries),
             paid_hours=trucks.paid_hours,
             waiting_hours=trucks.waiting_hours,
+            overtime_hours=trucks.overtime_hours,
+            regular_visits=trucks.regular_visits,
+            stranger_visits=trucks.stranger_visits,
             unserved_customers=len({left.customer for left in plan.unserved}),
             unserved_units=sum(left.deliver + left.collect for left in plan.unserved),
             shortfall_units=sum(short.quantity for short in plan.shortfalls),
@@ -93,6 +112,8 @@ class Figures(Sums):
             lower_bound=None if plan.lower_bound is None else plan.lower_bound + day_cost,
             possible_saving=0.0 if plan.status == "optimal" else saving,
             trucks=trucks.trucks,
+            shortest_hours=trucks.shortest_hours if trucks.trucks else None,
+            longest_hours=trucks.longest_hours if trucks.trucks else None,
             ordered=ordered,
             backlog=ordered - _room(case, case.own_customers),
             deferred=len(plan.deferred),
@@ -115,6 +136,15 @@ class Figures(Sums):
     def fill_rate(self) -> float | None:
         return self.delivered / self.ordered if self.ordered else None
 
+    @property
+    def usual_share(self) -> float | None:
+        return 1 - self.stranger_visits / self.regular_visits if self.regular_visits else None
+
+    @property
+    def money_cost(self) -> float:
+        """The price of strangers steers the plan, but is paid to nobody."""
+        return self.cost - self.strangers_cost
+
 
 def total_of(days: Sequence[Figures]) -> Figures:
     """A run is never optimal and has no bound, as other plans for one day would leave the next another stock."""
@@ -128,6 +158,8 @@ def total_of(days: Sequence[Figures]) -> Figures:
         lower_bound=None,
         possible_saving=None if None in savings else math.fsum(filter(None, savings)),
         trucks=max(day.trucks for day in days),
+        shortest_hours=min((day.shortest_hours for day in days if day.shortest_hours is not None), default=None),
+        longest_hours=max((day.longest_hours for day in days if day.longest_hours is not None), default=None),
         ordered=first.backlog + math.fsum(day.ordered - day.backlog for day in days),
         deferred=days[-1].deferred,
         looks_ahead=any(day.looks_ahead for day in days),

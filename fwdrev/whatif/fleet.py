@@ -51,7 +51,8 @@ def with_fleet_figures(case: Case, values: Mapping[str, str]) -> Case:
     case = with_each_later_day(
         case, lambda day: replace(day, fleet=day.fleet and _changed(day.fleet, changes, case.settings)[0])
     )
-    return replace(case, fleet=fleet, warnings=(*case.warnings, *warnings))
+    drivers = tuple(replace(driver, type=driver.type or _USUAL_TYPE) for driver in case.drivers)
+    return replace(case, fleet=fleet, drivers=drivers, warnings=(*case.warnings, *warnings))
 
 
 def _changed(
@@ -85,8 +86,8 @@ def _figures(truck: VehicleType, changes: Mapping[str, _Change], settings: Setti
 def _flaws_of_changes(figures: VehicleSettings, changes: Mapping[str, _Change], settings: Settings) -> Iterator[Flaw]:
     if not changes.keys() & RULE_KEYS:
         return
-    if "break_min" in changes and figures.break_min and None in (figures.break_start, figures.break_end):
-        remedy = "Vary break_start and break_end too, with one value each if they stay the same."
+    if "break_min" in changes and figures.break_min and settings.truck_rules(figures).rest is None:
+        remedy = "Vary break_start and break_end too, with one value each if they stay the same; or break_after_min."
         yield Flaw("error", BREAK_KEYS, "it has no times for a break", remedy)
     yield from (flaw for flaw in flaws(figures, settings) if flaw.weight == "error" or changes.keys() & flaw.keys)
 

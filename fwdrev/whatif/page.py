@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from .comparison import Comparison
-from .tables import cells, day_cells, gap_text, headings, span_text
+from .tables import cells, day_cells, driver_cells, gap_text, headings, span_text
 
 _MOST_STEPS = 6
 
@@ -48,5 +48,6 @@ def as_html(comparison: Comparison) -> str:
         headings=headings(comparison),
         cells=cells,
         day_cells=day_cells,
+        driver_cells=driver_cells,
         gap_text=gap_text,
     )

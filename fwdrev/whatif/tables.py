@@ -3,7 +3,7 @@
 import itertools
 import json
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from rich.cells import cell_len
 
@@ -11,7 +11,7 @@ from ..ingest.writing import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
 from .figures import Figures
 
-_PARTS_OF_COST = ("fixed", "distance", "trunk", "site cost", "wages")
+_PARTS_OF_COST = ("fixed", "distance", "trunk", "site cost", "wages", "strangers")
 _NOTE_WIDTH = 100
 
 
@@ -27,7 +27,34 @@ def cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
 
 def day_cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
     """One day of a run."""
-    return {name: cell for name, cell in _cells(comparison, figures).items() if name not in _PARTS_OF_COST}
+    row = {name: cell for name, cell in _cells(comparison, figures).items() if name not in _PARTS_OF_COST}
+    return row | _working_cells(figures) if comparison.is_about_drivers else row
+
+
+def driver_cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
+    """One row of the second table, which gives the price of regular rounds and of even days."""
+    figures, first = outcome.total, comparison.baseline(outcome).total
+    change = "" if comparison.difference(outcome) is None else f"{figures.money_cost - first.money_cost:+z,.2f}"
+    return {
+        "money": f"{figures.money_cost:,.2f}",
+        "change": change + "?" * bool(change and is_in_doubt(outcome, comparison.baseline(outcome))),
+        **_working_cells(figures),
+        "day costs": f"{figures.truck_day_cost:,.2f}",
+        "hourly pay": f"{figures.wages_cost:,.2f}",
+        "least pay": f"{figures.least_pay_cost:,.2f}",
+        "overtime pay": f"{figures.overtime_cost:,.2f}",
+    }
+
+
+def _working_cells(figures: Figures) -> dict[str, str]:
+    hours = {
+        "shortest h": figures.shortest_hours,
+        "longest h": figures.longest_hours,
+        "overtime h": figures.overtime_hours,
+    }
+    return {"usual driver": _rate_text(figures.usual_share)} | {
+        name: "-" if own is None else f"{own:,.1f}" for name, own in hours.items()
+    }
 
 
 def _cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
@@ -38,6 +65,7 @@ def _cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
         "trunk": f"{figures.trunk_cost:,.2f}",
         "site cost": f"{figures.day_cost:,.2f}",
         "wages": f"{figures.trucks_cost:,.2f}",
+        "strangers": f"{figures.strangers_cost:,.2f}",
         "trucks": f"{figures.trucks:,}",
         "paid h": f"{figures.paid_hours:,.1f}",
         "waiting h": f"{figures.waiting_hours:,.1f}",
@@ -54,6 +82,7 @@ def _cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
     shown = {
         "short": comparison.has_stock_by_product,
         "site cost": comparison.has_day_costs,
+        "strangers": comparison.has_strangers_cost,
         **dict.fromkeys(("wages", "trucks"), comparison.has_truck_rules),
         **dict.fromkeys(("paid h", "waiting h"), comparison.has_truck_rules and not comparison.is_run),
         **dict.fromkeys(("fill rate", "overflow", "depot stock"), comparison.is_run),
@@ -79,14 +108,20 @@ def _rate_text(rate: float | None) -> str:
     return "-" if rate is None else f"{1 if rate > 1 - 1e-9 else min(rate, 0.999):.1%}"
 
 
-def as_text(comparison: Comparison) -> str:
+def _table_lines(comparison: Comparison, cells_of: Callable[[Comparison, Outcome], dict[str, str]]) -> list[str]:
     *upper_headings, heading = comparison.outcomes[0].variant.heading
     rows: list[list[str] | str] = [["", upper] for upper in upper_headings]
-    rows.append(["row", heading, *headings(comparison)])
+    rows.append(["row", heading, *cells_of(comparison, comparison.outcomes[0])])
     for group, outcomes in comparison.groups.items():
         rows += ["", group] if group else []
-        rows += [[str(each.row), each.variant.label, *cells(comparison, each).values()] for each in outcomes]
-    lines = _aligned(rows)
+        rows += [[str(each.row), each.variant.label, *cells_of(comparison, each).values()] for each in outcomes]
+    return _aligned(rows)
+
+
+def as_text(comparison: Comparison) -> str:
+    lines = _table_lines(comparison, cells)
+    if comparison.is_about_drivers:
+        lines += ["", "The drivers' days:", *_table_lines(comparison, driver_cells)]
     if comparison.is_run:
         lines = [*_aligned(_day_rows(comparison)), "", f"In all, for {span_text(comparison)}:", *lines]
     if notes := comparison.notes():
@@ -192,6 +227,18 @@ def _record(figures: Figures, **against: object) -> dict[str, object]:
         "deferred": figures.deferred,
         "depot_stock_change": figures.depot_stock_change,
         "plant_stock_change": figures.plant_stock_change,
+        "truck_day_cost": figures.truck_day_cost,
+        "wages_cost": figures.wages_cost,
+        "least_pay_cost": figures.least_pay_cost,
+        "overtime_cost": figures.overtime_cost,
+        "strangers_cost": figures.strangers_cost,
+        "money_cost": figures.money_cost,
+        "usual_share": figures.usual_share,
+        "regular_visits": figures.regular_visits,
+        "stranger_visits": figures.stranger_visits,
+        "overtime_hours": figures.overtime_hours,
+        "shortest_hours": figures.shortest_hours,
+        "longest_hours": figures.longest_hours,
     }
 
 

@@ -12,6 +12,7 @@ from ..ingest.tables.day_size import size_errors
 from ..model import Case, Settings
 from .changes import is_setting, with_cell, with_setting, without_sites
 from .checking import VariationError
+from .drivers import is_driver_key, with_driver_figures
 from .fleet import is_fleet_key, with_fleet_figures
 
 MAX_VARIANTS = 1000
@@ -136,9 +137,10 @@ def varied(source: Source, values: dict[str, str], closed: Sequence[str], *, is_
         changes = ", ".join(f"{key}={values[key]}" for key in filter(is_setting, values))
         raise VariationError(f"{source.case.name} cannot be planned with {changes}.\n{error}") from None
     for key, text in values.items():
-        if not is_setting(key) and not is_fleet_key(key):
+        if not (is_setting(key) or is_fleet_key(key) or is_driver_key(key)):
             case = with_cell(case, key, text, is_run=is_run)
     case = with_fleet_figures(case, {key: text for key, text in values.items() if is_fleet_key(key)})
+    case = with_driver_figures(case, {key: text for key, text in values.items() if is_driver_key(key)})
     return without_sites(case, closed)
 
 

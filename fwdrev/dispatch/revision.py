@@ -10,6 +10,7 @@ from ..model import Case, Plan
 from ..model.settled import as_planned
 from ..model.truck_figures import TruckFigures
 from .drawings.day_map import day_map
+from .drawings.hours_chart import hours_chart
 from .drawings.sketch import route_sketch
 from .drawings.time_axis import time_axis
 from .exports.actuals import write_actuals
@@ -22,7 +23,7 @@ from .printing.glyphs import unprintable_characters
 from .printing.logo import MOST_KB, logo_uri
 from .printing.page_fit import PHONE_SKETCH_MM, page_fits
 from .printing.pages import OverrideError, Pages
-from .printing.pdf import lay_out, lay_out_sheets, write_pdf
+from .printing.pdf import Bookmark, add_bookmarks, lay_out, lay_out_sheets, write_pdf
 from .sheets.alerts import alerts
 from .sheets.backlog import backlog_of
 from .sheets.changes import Changes, compare, day_before
@@ -30,7 +31,7 @@ from .sheets.day import Day, full_title, title
 from .sheets.deferred import left_orders
 from .sheets.navigation import route_links
 from .sheets.outlook import outlook_of
-from .sheets.overview import cost_split, customer_days, totals
+from .sheets.overview import cost_lines, customer_days, totals
 from .sheets.phone_list import phone_list
 from .sheets.quality import calm_sentence, quality_sentence
 from .sheets.remarks import concerns_the_yard, input_warnings
@@ -151,7 +152,8 @@ class _Sheets:
             sites=[(sheet, totals(sheet.tours)) for sheet in sites],
             totals=totals(day.tours),
             truck_figures=TruckFigures.of(day.truck_days),
-            costs=cost_split(day),
+            costs=cost_lines(day),
+            hours=hours_chart(day.truck_days) if day.has_roster else [],
             map=day_map(day),
             customers=customer_days(day),
             short_orders=phone_list(day),
@@ -196,6 +198,8 @@ class _Sheets:
         for sheet, (_, length) in zip(day.tours, printed, strict=True):
             pdf_pages[sheet.tour.id] = range(first, first + length)
             first += length
+        if day.crew.of_tour:
+            add_bookmarks(self._folder / "drivers.pdf", list(_bookmarks(day, pdf_pages)))
         return pdf_pages
 
     def _tour_sheet(self, pages: Pages, sheet: TourSheet) -> Iterator[str]:
@@ -206,6 +210,9 @@ class _Sheets:
         waits = sum((sheet.tour.id, line.number) in self._day.long_waits for line in sheet.lines)
         truck = self._day.truck_sheet_of.get(sheet.tour.id)
         extra_lines = 2 * len(garbled) + banner_lines + waits + bool(sheet.empty_items_back)
+        crew = self._day.crew
+        extra_lines += 2 * (sheet.tour.id in crew.of_tour)
+        extra_lines += sum(bool(crew.stood_in_for(sheet.tour.id, line.customer)) for line in sheet.lines)
         shared = {"sheet": sheet, "truck": truck, "garbled": garbled, "links": route_links(sheet)}
         for fit in page_fits(sheet, truck, settings.report.paper, extra_lines):
             sketch = route_sketch(sheet, settings.travel.km_per_unit, fit.sketch_mm)
@@ -227,6 +234,14 @@ class _Sheets:
         _log.warning("%s", printable(whole))
 
 
+def _bookmarks(day: Day, pdf_pages: dict[str, range]) -> Iterator[Bookmark]:
+    """Sites, and under each its drivers."""
+    for site, trucks in day.truck_sheets.items():
+        marks = [Bookmark(printable(day.truck_title(own.day.id)), pdf_pages[own.tours[0].tour.id][0]) for own in trucks]
+        if marks:
+            yield Bookmark(printable(title(day.sites[site])), marks[0].page, marks)
+
+
 def _folder(path: Path) -> Path | None:
     try:
         return path.resolve() if path.is_dir() else None
@@ -240,6 +255,8 @@ def _texts(day: Day) -> Iterator[str]:
     yield from (report.company, report.currency, report.unit, report.unit_plural)
     for site in day.sites.values():
         yield from (site.id, site.name, site.address)
+    for person in day.people:
+        yield from (person.name, person.driver.phone, person.driver.plate)
     for missed in day.plan.unserved:
         yield full_title(day.customers[missed.customer])
         yield from (item.label for item in day.assortment.items_of(missed))

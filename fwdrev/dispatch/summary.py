@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..model import Case, Plan
 from ..model.settled import as_planned
+from .sheets.alert import Alert
 from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day
 from .sheets.quality import calm_sentence, quality_sentence
@@ -27,7 +28,7 @@ def changes_summary(case: Case, previous: Plan, plan: Plan, *, previous_case: Ca
 def _lines(day: Day, changes: Changes) -> Iterator[str]:
     words, plan, previous = day.words, day.plan, changes.before.plan
     yield words("changes_title", was=previous.revision, now=plan.revision)
-    yield from (f"! {call.headline} {call.detail}" for call in (*changes.calls, *changes.doubts))
+    yield from (f"! {_spoken(call)}" for call in (*changes.calls, *changes.doubts))
     details = list(_details(day, changes))
     yield from details[:_MOST_LINES] or ["  " + words("no_tour_changes")]
     if len(details) > _MOST_LINES:
@@ -51,6 +52,10 @@ def _lines(day: Day, changes: Changes) -> Iterator[str]:
 
 def _details(day: Day, changes: Changes) -> Iterator[str]:
     yield from (f"! {alert.headline} {alert.rest}" for alert in changes.new_alerts)
+    for handover in changes.handovers:
+        yield f"  {handover.headline}"
+        yield from (f"    {line}" for line in handover.lines)
+    yield from (f"! {_spoken(call)}" for call in changes.duty_calls)
     yield from (f"  {day.words('settled')}: {alert.headline}" for alert in changes.settled_alerts)
     yield from (f"  {line}" for line in changes.other_days)
     for name, change in changes.tours.items():
@@ -58,4 +63,8 @@ def _details(day: Day, changes: Changes) -> Iterator[str]:
         yield from (f"    {detail}" for detail in change.details)
     yield from (f"  {line}" for line in changes.trunk)
     yield from (f"  {reload.headline} {reload.detail}" for reload in changes.trunk_reloads)
-    yield from (f"  {call.headline} {call.detail} {call.phone}".rstrip() for call in changes.customer_calls)
+    yield from (f"  {_spoken(call)}" for call in changes.customer_calls)
+
+
+def _spoken(call: Alert) -> str:
+    return f"{call.headline} {call.detail} {call.phone}".rstrip()

@@ -11,7 +11,7 @@ const fold = (text) => text.normalize("NFD").replace(/[\u0300-\u036f]/g, "").toL
 let customers;
 
 function search() {
-  customers ??= all("#customers > li").map((item) => ({
+  customers ??= all("#drivers > li, #customers > li").map((item) => ({
     item,
     text: fold(item.firstElementChild.textContent),
     fields: all("bdi", item).map((field) => fold(field.textContent)),

@@ -9,6 +9,7 @@ from ..sheets.day import Day
 from ..sheets.items import Item, weights
 from ..sheets.product_stock import ProductStock, product_stocks
 from ..sheets.trunk import Lane, trunk_loads
+from .stops import DRIVER_COLUMNS, driver_cells
 
 
 def write_geojson(path: Path, day: Day) -> None:
@@ -33,6 +34,8 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
         tour, route = sheet.tour, (sheet.site, *(line.customer for line in sheet.lines), sheet.site)
         times = {"depart": clock(tour.depart_min), "return": clock(tour.return_min)}
         figures = {"km": tour.km, "cost": tour.cost, "truck": tour.truck}
+        if day.people:
+            figures |= zip(DRIVER_COLUMNS, driver_cells(day, tour.id), strict=True)
         if day.assortment.is_used:
             figures |= {"load_kg": sheet.load_kg, "peak_kg": sheet.peak_kg, "max_kg": sheet.max_kg}
         yield _feature("tour", *route, tour=tour.id, site=tour.site, **times, **figures)

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from ..sheets.day import Day
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+DRIVER_COLUMNS = "driver", "driver_name", "driver_phone", "plate"
 STOP_COLUMNS = {
     "date": pa.date32(),
     "revision": _WHOLE,
@@ -49,6 +50,7 @@ STOP_COLUMNS = {
     "hours": _TEXT,
     "priority": _WHOLE,
     "short_items": _WHOLE,
+    **dict.fromkeys((*DRIVER_COLUMNS, "usual_driver"), _TEXT),
 }
 LINE_COLUMNS = {
     **{name: STOP_COLUMNS[name] for name in ("date", "revision", "tour", "site", "stop", "customer")},
@@ -88,8 +90,15 @@ def stop_rows(day: Day) -> Iterator[Row]:
                 *(sheet.tour.truck, round(waits.get(here, 0.0), _DECIMALS), breaks.get(here)),
                 *(stop.deliver_kg, stop.collect_kg, line.kg_after, customer.hours, customer.priority),
                 sum(item.short for item in line.short if last[customer.id] == here),
+                *(*driver_cells(day, sheet.tour.id), customer.driver or None),
             )
             yield dict(zip(STOP_COLUMNS, values, strict=True))
+
+
+def driver_cells(day: Day, tour: str) -> tuple[str | None, ...]:
+    if person := day.crew.of_tour.get(tour):
+        return person.driver.id, person.driver.name, person.driver.phone, person.driver.plate
+    return (None,) * len(DRIVER_COLUMNS)
 
 
 def line_rows(day: Day) -> Iterator[Row]:

@@ -3,21 +3,21 @@
 import datetime as dt
 import io
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
 from ...model import stock_accounts
-from ...model.truck_figures import TruckFigures
+from ...model.truck_figures import TruckDay, TruckFigures
 from ..sheets.day import Day
 from ..sheets.items import Item
-from ..sheets.overview import cost_split
+from ..sheets.overview import TRUCK_COSTS, cost_split, truck_cost_split
 from ..sheets.product_stock import product_stocks, room
 from ..sheets.quality import quality_sentence
 from .stock_tables import ACCOUNT_FIGURES, Table
-from .stops import LINE_COLUMNS, STOP_COLUMNS, Row
+from .stops import DRIVER_COLUMNS, LINE_COLUMNS, STOP_COLUMNS, Row, driver_cells
 
 Cells = Sequence[object]
 
@@ -40,10 +40,20 @@ def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row], fur
         tables["lines"] = [tuple(LINE_COLUMNS), *(tuple(row.values()) for row in lines)]
         tables["products"] = list(_products(day))
         tables["unserved_lines"] = list(_unserved_lines(day))
-        tables["tours"] = [(*row, *more) for row, more in zip(tables["tours"], _tour_weights(day), strict=True)]
+        tables["tours"] = _widened(tables["tours"], _tour_weights(day))
+    if day.has_roster:
+        tables["trucks"] = _widened(tables["trucks"], _truck_pay(day))
+    if day.people:
+        drivers = (driver_cells(day, sheet.tour.id) for sheet in day.tours)
+        tables["tours"] = _widened(tables["tours"], [DRIVER_COLUMNS, *drivers])
+        tables["drivers"] = list(_drivers(day))
     for name, (columns, rows) in further.items():
         tables[name] = [tuple(columns), *(tuple(row.values()) for row in rows)]
     write_tables(path, tables)
+
+
+def _widened(rows: list[Cells], further: Iterable[Cells]) -> list[Cells]:
+    return [(*row, *more) for row, more in zip(rows, further, strict=True)]
 
 
 def write_tables(path: Path, tables: dict[str, list[Cells]]) -> None:
@@ -89,6 +99,10 @@ def _summary(day: Day) -> Iterator[Cells]:
     yield "quality", quality_sentence(plan, day.words)
     yield "trucks_cost", costs.get("trucks", 0)
     yield from ((name, getattr(trucks, name)) for name in ("trucks", "paid_hours", "waiting_hours"))
+    if day.has_roster:
+        yield from ((f"trucks_{part}", cost) for part, cost in truck_cost_split(day).items())
+        hours, visits = ("overtime_hours", "shortest_hours", "longest_hours"), ("regular_visits", "stranger_visits")
+        yield from ((name, getattr(trucks, name)) for name in (*hours, *visits, "usual_share"))
     yield from (("warning", warning) for warning in day.case.warnings)
     yield from (("note", note) for note in plan.notes)
 
@@ -126,11 +140,36 @@ def _item_cells(item: Item) -> Cells:
 
 def _trucks(day: Day) -> Iterator[Cells]:
     yield "truck", "site", "vehicle_type", "tours", "start", "end", "break_start", "paid_hours", "waiting_hours", "cost"
-    clock, rank = day.words.clock, {site: number for number, site in enumerate(day.sites)}
-    for truck in sorted(day.truck_days, key=lambda truck: rank[truck.site]):
+    clock = day.words.clock
+    for truck in _by_site(day):
         times = clock(truck.start_min), clock(truck.end_min), truck.rest and clock(truck.rest.start_min)
         figures = truck.paid_min / 60, truck.waiting_min / 60, truck.cost
         yield truck.id, truck.site, truck.vehicle_type, ", ".join(tour.id for tour in truck.tours), *times, *figures
+
+
+def _truck_pay(day: Day) -> Iterator[Cells]:
+    yield *DRIVER_COLUMNS, "out_hours", "overtime_hours", "regular_visits", "stranger_visits", *TRUCK_COSTS
+    price = day.case.settings.drivers.stranger_cost
+    for truck in _by_site(day):
+        work = truck.out_min / 60, truck.overtime_min / 60, truck.regular_visits, truck.stranger_visits
+        yield (
+            *driver_cells(day, truck.tours[0].id),
+            *work,
+            *truck.rules.pay(truck.out_min),
+            price * truck.stranger_visits,
+        )
+
+
+def _by_site(day: Day) -> list[TruckDay]:
+    rank = {site: number for number, site in enumerate(day.sites)}
+    return sorted(day.truck_days, key=lambda truck: rank[truck.site])
+
+
+def _drivers(day: Day) -> Iterator[Cells]:
+    yield *DRIVER_COLUMNS, "site", "vehicle_type", "duty"
+    for person in day.people:
+        own = person.driver
+        yield own.id, own.name, own.phone, own.plate, own.site, own.type, person.duty
 
 
 def _trunk(day: Day) -> Iterator[Cells]:

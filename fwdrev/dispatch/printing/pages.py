@@ -28,6 +28,7 @@ from ..sheets.day import title
 from ..sheets.items import in_words, listed, weights
 from ..sheets.navigation import directions_url
 from ..sheets.outlook import missing_goods
+from ..sheets.overview import usual_percent
 from ..sheets.truck_sheet import break_place
 from ..wording import printable
 from .compiled_templates import CompiledTemplates, KeptTemplates
@@ -82,6 +83,7 @@ class Pages:
             missing_goods=missing_goods,
             stock_chart=stock_chart,
             unserved_order=unserved_order,
+            usual_percent=usual_percent,
             weights=weights,
         )
         self._jinja.filters.update(

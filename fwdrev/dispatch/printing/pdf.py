@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import plutoprint
 
@@ -56,6 +57,29 @@ def lay_out_sheets(
         start += len(batch)
         if pages == len(batch):
             size = min(2 * size, _SHEETS_PER_BOOK)
+
+
+class Bookmark(NamedTuple):
+    title: str
+    page: int  # counts from 1
+    below: Sequence["Bookmark"] = ()
+
+
+def add_bookmarks(path: Path, bookmarks: Sequence[Bookmark]) -> None:
+    """PlutoPrint writes none."""
+    from pypdf import PdfWriter  # slow to import, and days without drivers have no use for it
+    from pypdf.generic import IndirectObject
+
+    writer, content = PdfWriter(clone_from=io.BytesIO(path.read_bytes())), io.BytesIO()
+
+    def add(marks: Sequence[Bookmark], parent: IndirectObject | None) -> None:
+        for mark in marks:
+            add(mark.below, writer.add_outline_item(title=mark.title, page_number=mark.page - 1, parent=parent))
+
+    add(bookmarks, None)
+    writer.page_mode = "/UseOutlines"
+    writer.write(content)
+    path.write_bytes(content.getbuffer())
 
 
 def write_pdf(path: Path, title: str, books: Iterable[plutoprint.Book]) -> None:

@@ -46,7 +46,14 @@ def phone_call(sheet: TourSheet, line: StopLine, day: Day) -> Alert:
         line.cancelled[0] and words.quantity(line.cancelled[0])
     ):
         detail += " " + words("bring_back", goods=kept)
-    return Alert(words("phone_driver", tour=sheet.tour.id), detail, sheet.site.id, is_call=True)
+    return driver_call(sheet, detail, day)
+
+
+def driver_call(sheet: TourSheet, detail: str, day: Day) -> Alert:
+    if person := day.crew.of_tour.get(sheet.tour.id):
+        headline = day.words("phone_named_driver", driver=person.name, tour=sheet.tour.id)
+        return Alert(headline, detail, sheet.site.id, person.driver.phone, is_call=True)
+    return Alert(day.words("phone_driver", tour=sheet.tour.id), detail, sheet.site.id, is_call=True)
 
 
 def _cancellations(day: Day) -> Iterator[Alert]:
@@ -58,7 +65,8 @@ def _breakdowns(day: Day) -> Iterator[Alert]:
     words = day.words
     for tour in (setback.planned for setback in day.plan.setbacks if setback.cause == "broken"):
         sheet = day.tour_by_id.get(tour.id)
-        headline = words("broke_down_on_tour" if sheet else "broke_down_at_site", truck=tour.truck, tour=tour.id)
+        phrase = ("driver_" if tour.truck in day.crew.by_id else "") + "broke_down_"
+        headline = words(phrase + ("on_tour" if sheet else "at_site"), truck=day.crew.name(tour.truck), tour=tour.id)
         detail = words("stays_on_board", goods=words.quantity(sheet.full_back)) if sheet and sheet.full_back else ""
         yield Alert(headline, detail, tour.site)
 
@@ -106,10 +114,9 @@ def nearest_site(day: Day, travel: Travel, customer: str) -> str | None:
 def _missing_breaks(day: Day) -> Iterator[Alert]:
     words = day.words
     for truck in without_break(day.truck_days):
-        figures = {"duration": words.duration(truck.paid_min), "span": words.span(truck.start_min, truck.end_min)}
-        yield Alert(
-            words("lacks_break", truck=truck.id), words("lacks_break_detail", **figures), truck.site, is_advice=True
-        )
+        figures = {"duration": words.duration(truck.out_min), "span": words.span(truck.start_min, truck.end_min)}
+        headline = words("driver_lacks_break" if truck.driver else "lacks_break", truck=day.crew.name(truck.id))
+        yield Alert(headline, words("lacks_break_detail", **figures), truck.site, is_advice=True)
 
 
 def _long_waits(day: Day) -> Iterator[Alert]:

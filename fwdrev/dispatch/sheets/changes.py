@@ -12,6 +12,7 @@ from .alerts import alerts, phone_call
 from .backlog import listed_by_site
 from .day import Day, full_title
 from .deferred import day_changes, newly_deferred, newly_taken
+from .handovers import Handover, duty_calls, handovers
 from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
 from .items import in_words
 from .site_sheet import SiteSheet, site_sheets
@@ -32,6 +33,8 @@ class TourChange:
 class Changes:
     before: Day
     calls: list[Alert]  # to drivers
+    duty_calls: list[Alert]  # to drivers whose day is another
+    handovers: list[Handover]
     customer_calls: list[Alert]
     doubts: list[Alert]  # tours that cannot have left
     withdrawals: list[Alert]
@@ -71,6 +74,8 @@ def compare(before: Day, after: Day) -> Changes:
     return Changes(
         before=before,
         calls=[*driver_calls(before, after), *_calls(before, after)],
+        duty_calls=list(duty_calls(before, after)),
+        handovers=handovers(before, after),
         customer_calls=[*customer_calls(before, after), *short_calls(before, after)],
         doubts=list(doubted_departures(before, after)),
         withdrawals=list(withdrawals((own.sheet for own in tours.values() if own.kind == "withdrawn"), after)),
@@ -130,6 +135,7 @@ def _tour_changes(before: Day, after: Day) -> Iterator[TourChange]:
         elif details := [
             *differences.heading(old, sheet),
             *differences.stops(old.lines, sheet.lines),
+            *differences.usual_drivers(old, sheet),
             *differences.other_tours(old, sheet),
         ]:
             yield TourChange("changed", sheet, details, on_the_road)
@@ -160,6 +166,13 @@ class _Differences:
             ready = self._before.words.clock(old.ready_min), self._words.clock(new.ready_min)
             if ready[0] != ready[1]:
                 yield self._words("was_now", what=self._words("stock_ready"), was=ready[0], now=ready[1])
+
+    def usual_drivers(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
+        was, now = _usual_drivers(old, self._before), _usual_drivers(new, self._after)
+        if old.tour.truck == new.tour.truck:  # otherwise the page is reprinted for that
+            for customer in (line.customer for line in new.lines):
+                if customer.id in was and was[customer.id] != now[customer.id]:
+                    yield self._words("usual_changed", customer=full_title(customer))
 
     def other_tours(self, old: TourSheet, new: TourSheet) -> Iterator[str]:
         """A tour's page shows the rest of its truck's day too."""
@@ -233,9 +246,16 @@ def _tours_by_customer(day: Day) -> dict[str, set[str]]:
     return tours
 
 
+def _usual_drivers(sheet: TourSheet, day: Day) -> dict[str, str | None]:
+    usual = {line.customer.id: day.crew.stood_in_for(sheet.tour.id, line.customer) for line in sheet.lines}
+    return {customer: person.name if person else None for customer, person in usual.items()}
+
+
 def _heading(sheet: TourSheet, day: Day) -> dict[str, str]:
     words, truck = day.words, day.truck_sheet_of.get(sheet.tour.id)
     kind = sheet.tour.vehicle_type or words("standard_truck")
+    person = day.crew.of_tour.get(sheet.tour.id)
+    label = person.driver.plate if person else truck and truck.day.id
     weights = {
         "weight": words.weight(sheet.load_kg),
         "weight_back": words.weight(sheet.kg_back),
@@ -243,7 +263,8 @@ def _heading(sheet: TourSheet, day: Day) -> dict[str, str]:
     }
     return {
         "site": full_title(sheet.site),
-        "truck": f"{truck.day.id} ({kind})" if truck else kind,
+        "driver": person.name if person else words("nobody_named"),
+        "truck": f"{label} ({kind})" if label else kind,
         "depart": words.clock(sheet.tour.depart_min),
         "load": words.quantity(sheet.tour.loaded),
         "return": words.clock(sheet.tour.return_min),
@@ -301,4 +322,6 @@ def _site_content(day: Day, sheet: SiteSheet) -> tuple[object, ...]:
         for row in sheet.products or ()
     }
     calls = {own.customer.id: (own.customer.name, own.customer.phone, own.items) for own in sheet.short_orders}
-    return sorted(map(repr, movements)), trucks, sheet.site, stock, headlines, loads, products, calls
+    people = [own for own in day.people if own.driver.site == sheet.site.id]
+    pay = [(round(own.day.paid_min), round(own.day.overtime_min)) for own in sheet.truck_sheets if day.has_roster]
+    return sorted(map(repr, movements)), trucks, sheet.site, stock, headlines, loads, products, calls, people, pay

@@ -1,6 +1,7 @@
 """A case and its plan, joined once for all the sheets."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Self
 
@@ -9,6 +10,7 @@ from ...model.notes import LONG_WAIT, LOW_STOCK, NO_BREAK, long_waits
 from ...model.plan import Overdraft
 from ...model.truck_figures import truck_days
 from ..wording import Words, catalogue
+from .crew import Crew, Person
 from .file_names import site_file_stems
 from .items import Assortment, Item
 from .roster import roster
@@ -61,16 +63,25 @@ class Day:
         for sheet in self.tour_by_id.values():
             self.tours_by_site[sheet.site.id].append(sheet)
 
-        self.truck_days = sorted(truck_days(case, plan), key=lambda own: natural_order(own.id))
+        self.crew = Crew(case, plan, known)
+        self.people = sorted(self.crew.by_id.values(), key=lambda person: by_name(person.name))
+        self.truck_days = sorted(truck_days(case, plan), key=lambda own: by_name(self.crew.name(own.id)))
         self.long_waits = {(wait.tour.id, wait.stop): wait for _, wait in long_waits(self.truck_days)}
         # Otherwise each tour simply has a truck of its own, and the sheets suggest a roster instead.
-        self.has_truck_days = case.has_truck_rules or any(len(own.tours) > 1 or own.cost for own in self.truck_days)
+        self.has_truck_days = case.has_truck_rules or any(
+            len(own.tours) > 1 or own.cost or own.driver for own in self.truck_days
+        )
+        # Then the sheets say more of the drivers' hours and their pay.
+        self.has_roster = bool(self.people) or any(
+            own.rules.min_paid_min or own.rules.overtime_after_min is not None for own in case.vehicle_types
+        )
         self.truck_sheets: dict[str, list[TruckSheet]] = {site: [] for site in self.sites}
         self.truck_sheet_of: dict[str, TruckSheet] = {}
         for own in self.truck_days if self.has_truck_days else ():
             truck = TruckSheet(own, [self.tour_by_id[tour.id] for tour in own.tours])
             self.truck_sheets[own.site].append(truck)
             self.truck_sheet_of |= {tour.id: truck for tour in own.tours}
+        self.truck_sheet_by_id = {truck.day.id: truck for truck in self.truck_sheet_of.values()}
         self.trucks_by_site = {site: self._trucks(site) for site in self.sites}
         self.truck_of: dict[str, int | str] = {
             sheet.tour.id: str(sheet.tour.truck) if self.has_truck_days else number
@@ -96,6 +107,13 @@ class Day:
     def ready_min(self, site: Site) -> float:
         return ready_min(self.case, site.id)
 
+    def truck_title(self, truck: str | int) -> str:
+        """Its driver's name, or else such as "Truck P-T1"."""
+        return person.name if (person := self.crew.by_id.get(str(truck))) else self.words("truck_n", n=truck)
+
+    def without_tours(self, site: str) -> list[Person]:
+        return [own for own in self.people if own.driver.site == site and own.driver.id not in self.truck_sheet_by_id]
+
     def _trucks(self, site: str) -> list[list[TourSheet]]:
         if self.has_truck_days:
             return [truck.tours for truck in self.truck_sheets[site]]
@@ -119,6 +137,11 @@ def natural_order(text: str) -> list[str | tuple[int, str]]:
     """Sorts D2 before D10."""
     parts = re.split("([0-9]+)", text.casefold())
     return [(len(part), part) if number % 2 else part for number, part in enumerate(parts)]
+
+
+def by_name(name: str) -> list[str | tuple[int, str]]:
+    """Sorts Álvaro before Berta."""
+    return natural_order("".join(c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c)))
 
 
 def _plants_first(site: Site) -> tuple[bool, list[str | tuple[int, str]]]:

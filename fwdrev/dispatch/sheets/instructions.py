@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from ...model.plan import Setback
 from .alert import Alert
+from .alerts import driver_call
 from .day import Day, full_title
 from .tour_sheet import TourSheet
 
-_WORTH_A_CALL_MIN = 30
+WORTH_A_CALL_MIN = 30
 
 
 def driver_calls(before: Day, after: Day) -> Iterator[Alert]:
@@ -19,7 +20,7 @@ def driver_calls(before: Day, after: Day) -> Iterator[Alert]:
         missed = [full_title(line.customer) for line in sheet.lines if line.is_stranded]
         if len(missed) != (len(old.tour.stranded) if old else 0):
             detail = words("call_broken", customers=", ".join(missed)) if missed else words("call_carry_on")
-            yield Alert(words("phone_driver", tour=sheet.tour.id), detail, sheet.site.id, is_call=True)
+            yield driver_call(sheet, detail, after)
 
 
 def customer_calls(before: Day, after: Day) -> Iterator[Alert]:
@@ -28,7 +29,7 @@ def customer_calls(before: Day, after: Day) -> Iterator[Alert]:
         return
     words, was = after.words, _first_starts(before)
     for name, minute in _first_starts(after).items():
-        if abs(minute - was.get(name, minute)) >= _WORTH_A_CALL_MIN:
+        if abs(minute - was.get(name, minute)) >= WORTH_A_CALL_MIN:
             customer = after.customers[name]
             detail = words("call_new_time", now=words.clock(minute), was=words.clock(was[name]))
             yield Alert(words("phone_customer", customer=full_title(customer)), detail, None, customer.phone)
@@ -63,7 +64,7 @@ def reloads(before: Day, after: Day) -> Iterator[Alert]:
         if was and not new:
             steps = [words("take_off_all", goods=words.quantity(old.tour.loaded))]
         if new and was & now and after.has_truck_days and new.tour.truck != old.tour.truck:
-            steps.append(words("load_changes_truck", was=old.tour.truck, now=new.tour.truck))
+            steps.append(words("load_changes_truck", was=_truck(old, before), now=_truck(new, after)))
         if steps:
             yield Alert(words("if_loaded", tour=old.tour.id), " ".join(steps), old.site.id)
 
@@ -74,6 +75,7 @@ def wish_lines(day: Day) -> list[str]:
         *(words("wish_tour", tour=tour, customers=", ".join(own)) for tour, own in wishes.tours.items()),
         *(words("wish_move", tour=tour, customer=customer) for customer, tour in wishes.moves.items()),
         *(words("wish_left", tour=tour) for tour in wishes.left),
+        *(words("is_off", driver=day.crew.name(driver)) for driver in wishes.off),
     ]
 
 
@@ -85,6 +87,14 @@ def _doubt(setback: Setback, day: Day) -> Alert:
         figures["load"] = words.times(int(figures["load"]), day.assortment.label(str(product)))
     why = words(f"because_{setback.cause}", site=tour.site, **figures)
     return Alert(headline, f"{why} {words('if_it_did_leave', tour=tour.id)}", tour.site)
+
+
+def _truck(sheet: TourSheet, day: Day) -> str:
+    person = day.crew.of_tour.get(sheet.tour.id)
+    if person is None:
+        return day.words("on_truck", truck=sheet.tour.truck)
+    plate = f" ({person.driver.plate})" if person.driver.plate else ""
+    return day.words("on_drivers_truck", driver=person.name) + plate
 
 
 def _first_starts(day: Day) -> dict[str, float]:

@@ -4,11 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...model import Customer, Unserved
+from ...model.costs import cost_parts
 from ...model.plan import Deferred
+from ...model.truck_figures import TruckFigures
 from .day import Day, natural_order, title
 from .tour_sheet import StopLine, TourSheet
 
 _NOISE = 1e-9
+_CENT = 0.01
+TRUCK_COSTS = "day_cost", "wages", "least_pay", "overtime", "strangers"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -54,9 +58,36 @@ def cost_split(day: Day) -> dict[str, float]:
     exact = {"fixed": tours.fixed_cost, "distance": tours.distance_cost, "trunk": trunk_cost}
     if day.has_truck_days:
         exact["trucks"] = sum(truck.cost for truck in day.truck_days)
+    return _in_cents(exact, day.plan.cost)
+
+
+def truck_cost_split(day: Day) -> dict[str, float]:
+    """The parts of "trucks" in `cost_split`. None are known where the case does not account for the plan's figures."""
+    if not day.has_roster:
+        return {}
+    parts = day.plan.cost_parts or cost_parts(day.case, day.plan)
+    exact = {part: getattr(parts, part) for part in TRUCK_COSTS}
+    is_whole = abs(sum(exact.values()) - sum(truck.cost for truck in day.truck_days)) < _CENT
+    return _in_cents(exact, cost_split(day)["trucks"]) if is_whole else {}
+
+
+def cost_lines(day: Day) -> dict[str, float]:
+    """As the day at a glance lists them."""
+    lines = cost_split(day)
+    if parts := truck_cost_split(day):
+        del lines["trucks"]
+    return lines | {part: cost for part, cost in parts.items() if cost}
+
+
+def usual_percent(figures: TruckFigures) -> int:
+    """100 only if no visit is by another driver."""
+    return min(round(100 * (figures.usual_share or 0)), 99 if figures.stranger_visits else 100)
+
+
+def _in_cents(exact: dict[str, float], total: float) -> dict[str, float]:
     split = {part: round(cost, 2) for part, cost in exact.items()}
     rounded = [part for part in split if abs(split[part] - exact[part]) > _NOISE] or list(split)
-    split[max(rounded, key=lambda part: split[part])] += round(day.plan.cost, 2) - sum(split.values())
+    split[max(rounded, key=lambda part: split[part])] += round(total, 2) - sum(split.values())
     return split
 
 

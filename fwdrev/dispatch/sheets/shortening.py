@@ -13,6 +13,7 @@ Value = TypeVar("Value")
 _KEPT_OF_A_LABEL = 100
 _KEPT_OF_AN_ID = 12  # at either end: a tour's id ends in its number
 _IDS = {"id", "site", "customer", "origin", "destination", "tour", "tours", "truck", "type", "vehicle_type", "product"}
+_IDS |= {"driver", "off"}
 
 
 def shortened(value: Value, field: str = "") -> Value:

@@ -15,6 +15,7 @@ from tests.builders import customer, day, edited, plan_of, plant, tour, unserved
 from tests.dispatch import stock_days
 from tests.dispatch.days import shop, town
 from tests.dispatch.days_ahead import stock_day_ahead
+from tests.dispatch.roster_days import roster_day
 from tests.dispatch.test_front_page import front_page
 from tests.product_days import PRODUCTS, product_day
 from tests.truck_days import truck_day
@@ -46,7 +47,7 @@ def folder(tmp_path_factory):
     """r1 is a small town; r2 is the same in Spanish, with awkward text and large figures; city has 300 customers.
 
     r3 has trucks that reload and rest, r4 has products, and r5 has long ids at every edge of the map.
-    r6 has stock by product, and looks ahead.
+    r6 has stock by product, and looks ahead. r7 has named drivers.
     """
     folder = tmp_path_factory.mktemp("pages")
     case, plan = town()
@@ -75,6 +76,8 @@ def folder(tmp_path_factory):
     case, plan = stock_day_ahead(products, report={"language": "es"})
     case = replace(case, stocks=tuple(replace(stock, full=10**6, empties=10**6) for stock in case.stocks))
     render(case, plan, folder / "r6", previous=edited(plan, replenishments=(), short_lines=()))
+    case, plan = roster_day(names={"ana": "Álvaro " + "W" * 70, "bo": MARKUP}, report={"language": "es"})
+    render(case, plan, folder / "r7", previous=roster_day("cy", "bo")[1])
     render(*synthetic_day(300), folder / "city")
     (folder / "front.html").write_text(
         front_page(report={"language": "es", "currency": "ARS", "company": MARKUP}), "utf-8"
@@ -97,7 +100,7 @@ def tab(browser, width, **options):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_page_scrolls_sideways_or_clips_a_label(browser, folder, width):
     files = [*folder.glob("r?/*.html"), folder / "city/index.html", folder / "front.html"]
-    assert len(files) == 31
+    assert len(files) == 35
     with tab(browser, width) as page:
         for file in files:
             page.goto(file.as_uri())
@@ -164,6 +167,21 @@ def test_a_trucks_line_leads_to_each_of_its_tours_and_they_to_each_other(browser
         page.get_by_text("Abrir la hoja").click()
         page.locator(".tour:visible .outline").get_by_role("link", name="P-1").click()
         expect(page.locator(".tour:visible h1")).to_have_text("P-1")
+
+
+def test_a_driver_finds_their_pages_by_name(browser, folder):
+    with tab(browser, PHONE) as page:
+        page.goto((folder / "r7/drivers.html").as_uri())
+        page.fill("#search", "nobody")
+        expect(page.locator(".chooser")).to_have_text("Busque su nombre Nadie coincide.", use_inner_text=True)
+        page.fill("#search", "alvaro")
+        expect(page.locator(".chooser p:visible")).to_have_count(1)
+        page.locator(".chooser a:visible").last.click()
+        expect(page.locator(".tour:visible h1")).to_have_text("P-2")
+        page.goto((folder / "r7/index.html").as_uri())
+        page.fill("#search", "001 kx")
+        page.locator("#found").get_by_text("P-3").click()
+        expect(page.locator(".tour:visible .driver")).to_contain_text(MARKUP)
 
 
 def test_everything_can_be_found_without_javascript(browser, folder):

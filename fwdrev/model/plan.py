@@ -12,7 +12,7 @@ from .week import Basis
 Status = Literal["optimal", "feasible", "partial"]
 StoppedBy = Literal["proof", "time_limit", "interrupt", "node_limit", "gap"]
 Reason = Literal["out_of_reach", "window", "stock", "fleet", "no_location", "time_limit"]
-SetbackCause = Literal["held", "broken", "late_stock", "no_stock", "no_truck", "earlier_tour"]
+SetbackCause = Literal["held", "broken", "late_stock", "no_stock", "no_truck", "no_driver", "earlier_tour"]
 Figures = dict[str, int | float | str]
 
 
@@ -232,6 +232,7 @@ class Setback(_Record):
     planned: Tour  # as that revision had it
     break_start_min: float | None = None  # of its truck, likewise
     figures: Figures = Field(default_factory=dict)
+    driver: str | None = None  # of its truck
 
 
 class Wishes(_Record):

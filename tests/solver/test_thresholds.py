@@ -10,6 +10,7 @@ import pytest
 from fwdrev import audit
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, depot, plant, roads, stock, trucks
+from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, random_day, truck_day
 from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.problems import fractional_day, short_day, tuned_plan
@@ -60,6 +61,7 @@ DAYS = {
     "fractional": lambda seed: fractional_day(seed, 7),
     "short": lambda seed: short_day(fractional_day(seed, 6)),
     "trucks": lambda seed: truck_day(seed, TRUCK_RULES),
+    "drivers": lambda seed: driver_day(seed, DRIVER_RULES),
     "shops": lambda seed: shop_day(seed, SHOP_RULES, TRUCK_RULES[: seed % 2], customers=5),
     "many lanes": many_lanes,
     "detours": detours,

@@ -12,6 +12,7 @@ from fwdrev.solver.master.master import Master
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
 from tests.brute_force import best_outcome
+from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, random_day, restocked, truck_day
 from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.problems import NEVER, problem_of, strategy_of, town, tuned_plan
@@ -19,6 +20,7 @@ from tests.solver.problems import NEVER, problem_of, strategy_of, town, tuned_pl
 DAYS = {
     "tours": random_day,
     "trucks": lambda seed: truck_day(seed, TRUCK_RULES),
+    "drivers": lambda seed: driver_day(seed, [DRIVER_RULES[1 + seed % 4], *["drivers"] * (seed % 3 > 0)]),
     "shops": lambda seed: shop_day(seed, SHOP_RULES),
     "all": lambda seed: shop_day(seed, SHOP_RULES, TRUCK_RULES),
 }

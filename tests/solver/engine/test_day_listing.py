@@ -5,6 +5,7 @@ from fwdrev.solver.engine import day_listing, tree
 from fwdrev.solver.engine.search import Search
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
+from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, truck_day
 from tests.shop_days import shop_day
 from tests.solver.problems import NEVER, problem_of, strategy_of, tuned_plan
@@ -29,6 +30,7 @@ def test_no_list_bounds_above_the_best_plan_and_many_bound_above_the_tours(monke
     monkeypatch.setattr(day_listing, "LIST_GROWTH", 4)
     days = [truck_day(seed, TRUCK_RULES, customers=7) for seed in range(16)]
     days += [shop_day(seed, ["weight", "hours", "late_stock"], TRUCK_RULES, customers=7) for seed in range(10)]
+    days += [driver_day(seed, ["pay", DRIVER_RULES[seed % 5]], customers=7) for seed in range(10)]
     raised = 0
     for case in days:
         problem, best = problem_of(case), tuned_plan(case, first_plan=False, annealing=False, restarts=False)

@@ -17,12 +17,14 @@ from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.routes import cost_of, drive
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, trucks
+from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, truck_day
 from tests.solver.engine.test_proving_paths import UNAIDED, count_successes
 from tests.solver.problems import NEVER, problem_of, tuned_plan
 
 DAYS = [(seed, (rule,)) for rule in sorted(TRUCK_RULES) for seed in range(20, 23)]
 DAYS += [(seed, tuple(sorted(TRUCK_RULES))) for seed in range(20, 28)]
+DAYS += [(seed, (rule,)) for rule in DRIVER_RULES for seed in range(20, 22)] + [(20, DRIVER_RULES), (21, DRIVER_RULES)]
 BARE = UNAIDED | {"closing_mip": False}
 TOURS = BARE | {"day_labelling": False}
 DAYS_AT_ONCE = BARE | {"TOUR_TREE_S": 0}
@@ -31,7 +33,7 @@ DAYS_AT_ONCE = BARE | {"TOUR_TREE_S": 0}
 @cache
 def day_and_truth(seed, rules):
     """Every stop takes some time, as labelling whole days needs."""
-    case = truck_day(seed, rules)
+    case = (driver_day if rules[0] in DRIVER_RULES else truck_day)(seed, rules)
     case = replace(case, customers=tuple(replace(who, service_min=who.service_min or 8) for who in case.customers))
     return case, best_outcome(case)
 

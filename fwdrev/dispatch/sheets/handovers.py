@@ -51,8 +51,8 @@ def duty_calls(before: Day, after: Day) -> Iterator[Alert]:
             words("stops_from", n=count, driver=_title(truck, before, after))
             for truck, count in taken[person.driver.id].items()
         ]
-        hours = _new_hours(person, before, after, is_called=bool(shares))
-        if detail := " ".join(filter(None, (shares and words("call_takes_over", stops=", ".join(shares)), hours))):
+        work = words("call_takes_over", stops=", ".join(shares)) if shares else ""
+        if detail := f"{work} {_new_hours(person, before, after, is_called=bool(shares))}".strip():
             headline = words("phone_person", driver=person.name)
             yield Alert(headline, detail, person.driver.site, person.driver.phone, is_call=True)
 

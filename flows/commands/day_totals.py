@@ -10,7 +10,10 @@ import numpy as np
 from fwdrev.ingest.problems import counted, quoted
 from fwdrev.model import Case, Customer
 from fwdrev.model.cover import Cover, cover_of
+from fwdrev.model.driver import staffed
 from fwdrev.network import Travel
+
+from .roster_totals import Roster, roster_lines, roster_of
 
 _MOST_PRODUCTS = 5
 
@@ -50,6 +53,7 @@ class DayTotals:
     largest_truck: int
     products: int | None  # that are ordered; None where they are pooled
     scarce: list[Cover]  # those that all sites together hold too little of, the worst first
+    drivers: Roster | None  # None: there are no named ones
 
 
 def totals_of(case: Case) -> DayTotals:
@@ -64,7 +68,7 @@ def totals_of(case: Case) -> DayTotals:
         farthest = Farthest(due[k].id, case.sites[int(km[:, k].argmin())].id, round(float(nearest_km[k]), 3))
     largest = max(due, key=_units, default=None)
     kinds = Counter(site.kind for site in case.sites)
-    types = [truck for truck in case.vehicle_types if truck.count != 0]
+    types = [truck for truck in staffed(case.vehicle_types, case.drivers_at_work) if truck.count != 0]
     counts = [math.inf if truck.count is None else truck.count for truck in types]
     rooms = [count * truck.capacity for count, truck in zip(counts, types, strict=True)]
     covers = cover_of(case) if case.by_product else []
@@ -89,6 +93,7 @@ def totals_of(case: Case) -> DayTotals:
         largest_truck=max((truck.capacity for truck in types), default=0),
         products=len(covers) if case.by_product else None,
         scarce=[cover for cover in covers if cover.held < cover.ordered],
+        drivers=roster_of(case),
     )
 
 
@@ -120,6 +125,8 @@ def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
     if day.products is not None:
         yield "products", _products(day)
     yield "trucks", _trucks(day)
+    if day.drivers:
+        yield from roster_lines(day.drivers)
 
 
 def _products(day: DayTotals) -> str:

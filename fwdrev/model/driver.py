@@ -1,5 +1,8 @@
 from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sized
+from dataclasses import dataclass, replace
+
+from .vehicle_type import VehicleType
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -19,6 +22,16 @@ class Driver:
     @property
     def kind(self) -> tuple[str, str | None]:
         return self.site, self.type
+
+
+def staffed(fleet: Iterable[VehicleType], at_work: Mapping[tuple[str, str | None], Sized]) -> list[VehicleType]:
+    """The fleet, counting only the trucks that have a driver where they need one. See `Case.drivers_at_work`."""
+    return [
+        truck
+        if (crew := at_work.get((truck.site, truck.type))) is None
+        else replace(truck, count=len(crew) if truck.count is None else min(truck.count, len(crew)))
+        for truck in fleet
+    ]
 
 
 def drivers_called(text: str, drivers: Sequence[Driver]) -> list[Driver]:

@@ -40,8 +40,10 @@ def test_the_brewery_example_reads_without_a_warning_and_uses_every_rule():
     assert {len(customer.open_spans) for customer in case.customers if customer.hours} == {0, 1, 2}
     assert all(
         any(getattr(customer, field) for customer in case.customers)
-        for field in ("lines", "collect_kg", "vehicle_types", "priority")
+        for field in ("lines", "collect_kg", "vehicle_types", "priority", "driver")
     )
     assert all(truck.max_kg and truck.rules.rest and truck.rules.tours_per_truck > 1 for truck in case.fleet)
     assert all(site.latest_min and case.stock_by_site[site.id].ready_min for site in case.sites)
+    assert all(case.drivers_at_work.values()) and any(driver.off for driver in case.drivers)
+    assert all(truck.rules.min_paid_min and truck.rules.overtime_cost_per_hour for truck in case.fleet)
     assert case.by_product and case.has_trunk_rules and all(product.pallet > 1 for product in case.products)

@@ -19,7 +19,7 @@ def assembled(exports: Sequence[Export]) -> list[Export]:
 
 def _sheets_stacked(exports: Sequence[Export]) -> list[Export]:
     other_tables = "|".join(
-        pattern for role, pattern in words.NAMES.items() if role not in ("orders", "fleet", "sites")
+        pattern for role, pattern in words.NAMES.items() if role not in ("orders", "fleet", "drivers", "sites")
     )
     groups: dict[object, list[Export]] = {}
     for export in exports:

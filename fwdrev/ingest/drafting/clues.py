@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from .. import vocabulary
 from ..likeness import PACKS, is_span
+from ..values.absence import AWAY, is_off
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.points import degrees_of, point_of
@@ -145,6 +146,9 @@ _WINDOW = {
     "window": Clue(words.TIME, "", NOT_A_WINDOW, _has_hours, _has_hours),
 }
 
+_PLATE = r"plate|matric|patente|placa|kennz|targa|immat|\breg(istration)?\b"
+_NOT_A_SHIFT = "break|lunch|descanso|pause"
+
 CLUES: dict[str, dict[str, Clue]] = {
     "orders": {"quantity": QUANTITY, "date": _DATE, "product": PRODUCT, **_WINDOW},
     "returns": {
@@ -222,6 +226,32 @@ CLUES: dict[str, dict[str, Clue]] = {
             f"{words.MONEY}|\\btar[ae]|empty|\\blbs?\\b|\\bt$|ton",
             _is_figure,
         ),
+    },
+    "drivers": {
+        "id": Clue(
+            _both(f"{words.DRIVER}|employee|staff|personal|emplead", words.CODE),
+            f"{words.CODE}|legajo",
+            f"{words.TRUCK}|{words.SITE}|{_PLATE}|phone|\\btel|mobil|licen|\\bsite",
+            _is_id,
+        ),
+        "site": SITE,
+        "name": Clue(
+            _both(words.NAME, words.DRIVER),
+            f"{words.NAME}|{words.DRIVER}",
+            f"{words.CODE}|{words.SITE}|{words.TRUCK}|{words.TRAIT}|\\bsite",
+            _is_text,
+        ),
+        "phone": Clue(r"phone|\btel|mobil|movil|celular|\btlf|\bfone|handy", "", "emergen"),
+        "plate": Clue(_PLATE, "", "date|fecha", _is_id),
+        "shift_start": Clue(_word(f"{vocabulary.STARTS}|starts|entrada"), "", _NOT_A_SHIFT, _is_time),
+        "shift_end": Clue(_word(f"{vocabulary.ENDS}|ends|finish|salida"), "", _NOT_A_SHIFT, _is_time),
+        "off": Clue(
+            _word(f"{AWAY}|absence|ausencia"),
+            "status|estado",
+            "days",
+            lambda column: column.mostly(lambda text: is_off(text) is not None, 1),
+        ),
+        "date": replace(_DATE, against=f"{words.RECORD}|hire|start|since|licen|ingreso|nacim", shows=lambda _: False),
     },
     "products": {
         "id": replace(PRODUCT, weak=f"{words.PRODUCT}|{words.CODE}"),

@@ -166,6 +166,8 @@ def _role(export: Export) -> tuple[str | None, bool]:
     possible = {
         "distances": {"from", "to", "km"} <= guesses["distances"].keys(),
         "hours": bool(titles),
+        "drivers": bool(guesses["drivers"].keys() & {"id", "name"})
+        and not (is_named or has_amount or guesses["fleet"].keys() & {"capacity", "max_kg"}),
         "fleet": bool(guesses["fleet"].keys() & {"type", "capacity", "max_kg"}) and not is_named,
         "stocks": "full" in guesses["stocks"] and not is_named,
         "returns": has_id and "quantity" in guesses["returns"],
@@ -183,6 +185,9 @@ def _role(export: Export) -> tuple[str | None, bool]:
     likely = {
         "orders": is_named and has_amount,
         "distances": possible["distances"],
+        "drivers": possible["drivers"]
+        and any(column.says(words.DRIVER) for column in export.columns[:2])
+        and not has_location(place),
         "sites": is_site and has_location(guesses["sites"]) and export.rows <= _MOST_SITES and not has_amount,
         "stocks": is_site and possible["stocks"] and not has_location(place) and "capacity" not in guesses["fleet"],
         "fleet": possible["fleet"]

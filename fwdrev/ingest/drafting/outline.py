@@ -27,6 +27,7 @@ _ORDER = [
     "vehicle",
     "stock",
     "lookahead",
+    "drivers",
     "input",
     *(f"{kind}.{table}" for table in _TABLES for kind in ("tables", "columns")),
 ]

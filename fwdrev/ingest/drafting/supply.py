@@ -16,6 +16,7 @@ from .guessing import Columns, Roles, guess_columns, has_location, known_title, 
 from .lines import line_kinds, state_kinds
 from .orders import Demand
 from .outline import Outline
+from .roster import draft_roster
 
 _MOST_SITES = 20  # that the order lines may name
 
@@ -23,8 +24,9 @@ _MOST_SITES = 20  # that the order lines may name
 def draft_supply(outline: Outline, roles: Roles, demand: Demand) -> None:
     sites = _draft_sites(outline, roles, demand)
     _draft_stocks(outline, roles.tables.get("stocks"), sites, demand)
-    has_capacity = "fleet" in roles.tables and _draft_fleet(outline, roles.tables["fleet"], sites, demand)
-    if not has_capacity:
+    fleet = _draft_fleet(outline, roles.tables["fleet"], sites, demand) if "fleet" in roles.tables else {}
+    draft_roster(outline, roles.tables.get("drivers"), sites, fleet.get("type"), demand)
+    if "capacity" not in fleet:
         outline.set("vehicle", "capacity", STUB, "the units that one truck takes, full and empty together; no quotes")
         outline.to_do.append("settings.toml, [vehicle] capacity: the units that one truck takes.")
     if products := roles.tables.get("products"):
@@ -70,7 +72,7 @@ def _draft_sites(outline: Outline, roles: Roles, demand: Demand) -> list[str]:
 
 def _site_ids(roles: Roles, demand: Demand) -> list[str]:
     """As the other files know them."""
-    for table, name in (("sites", "id"), ("stocks", "site"), ("fleet", "site")):
+    for table, name in (("sites", "id"), ("stocks", "site"), ("fleet", "site"), ("drivers", "site")):
         if table in roles.tables and (column := guess_columns(table, roles.tables[table]).get(name)):
             return column.values
     if roads := roles.tables.get("distances"):
@@ -122,8 +124,7 @@ def _draft_by_product(outline: Outline, stocks: Columns, ordered: Column | None)
         outline.set("stock", "by_product", True, guess="stocks and orders name the same products, and count items")
 
 
-def _draft_fleet(outline: Outline, export: Export, sites: list[str], demand: Demand) -> bool:
-    """Returns whether it says how much a truck takes."""
+def _draft_fleet(outline: Outline, export: Export, sites: list[str], demand: Demand) -> Columns:
     columns = guess_columns("fleet", export)
     if "max_kg" in columns and "quantity" in demand.columns and demand.columns["quantity"].says(words.WEIGHT):
         columns["capacity"] = columns.pop("max_kg")
@@ -143,7 +144,7 @@ def _draft_fleet(outline: Outline, export: Export, sites: list[str], demand: Dem
         )
     state_kinds(outline, "fleet", export, line_kinds("fleet", export, columns))
     outline.map("fleet", export, columns)
-    return "capacity" in columns
+    return columns
 
 
 def _weigh_products(outline: Outline, demand: Demand) -> None:

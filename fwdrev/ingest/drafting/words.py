@@ -58,6 +58,7 @@ BACK = (
 )
 TIME = r"time|hora|heure|zeit|\bora|window|slot|\btw|ventana|franja|janela|[fv]enster|fascia|creneau"
 TRUCK = r"vehic|truck|lorry|\bvans?\b|camion|veic|caminh|fahrzeug|\blkw|furgon|\bmezzo"
+DRIVER = r"driver|conductor|chofer|repartidor|motorista|chauffeur|conducteur|livreur|fahrer|autist[ai]"
 TOWN = r"\bcity|\btown|ciudad|poblac|localidad|municip|cidade|ville|\bort\b|stadt|citta|comune|comuna"
 POSTCODE = r"\bzip|post ?code|postal|\bc ?p\b|\bplz|\bcep\b|\bcap\b"
 
@@ -65,6 +66,7 @@ POSTCODE = r"\bzip|post ?code|postal|\bc ?p\b|\bplz|\bcep\b|\bcap\b"
 NAMES = {  # of a file or a sheet; the first that fits counts
     "distances": r"distan|matri[xzc]|entfernung",
     "hours": r"hours|opening|window|horari|horaire|zeiten|\borari|ventana|janela|franja",
+    "drivers": f"{DRIVER}|roster|\\brota\\b|\\bcrew|\\bstaff|dienstplan",
     "fleet": f"fleet|flota|frota|flotte|flotta|fuhrpark|{TRUCK}",
     "stocks": r"stock|invent|existenc|estoque|bestand|giacenz",
     "returns": r"return|empties|devoluc|envases|vacios|retour|leergut|\bresi\b|\bvuoti|vasilhame",

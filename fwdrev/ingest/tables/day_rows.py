@@ -68,8 +68,10 @@ def rows_of_day(
         is_fleet = table.schema.name == "fleet"  # of which the first release read every row, and no date
         outcome = f", {IGNORED}" if is_fleet else ", so the row is left out"
         table.warn(rows(unreadable), "date", f"is not a date{order}{outcome}", "Write it as 2026-12-22.")
-        table.warn(rows(doubtful), "date", lambda k: choices(k) + outcome, SET_DAY_FIRST)
-        table = table if is_fleet else table.where(rows(sure | blank))
+        guess = outcome if is_fleet else f", and counts on {day}"
+        table.warn(rows(doubtful), "date", lambda k: choices(k) + guess, SET_DAY_FIRST)
+        if not is_fleet:
+            table, sure = table.where(~rows(unreadable)), sure | doubtful
         if not len(table):
             table.findings.warnings.append(
                 Problem(table.file, f"has no row for {day}", "Leave the usual rows undated.")

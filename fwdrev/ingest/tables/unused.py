@@ -22,6 +22,7 @@ from ..likeness import (
 )
 from ..problems import Findings, Problem, counted, quoted
 from ..spelling import folded, words_of
+from ..values.absence import is_away, is_off
 from .products import Catalogue
 
 _MOST_VALUES = 2000  # different cells of one column that are looked at
@@ -54,6 +55,8 @@ def warn_of_unused(
             if name in ("orders", "returns"):
                 problem = problem or _other_goods(table, place) or _rival_quantity(table, place)
                 problem = problem or _mixed_measures(table, place, catalogue)
+            if name == "drivers":
+                problem = _absences(table, place) or problem
             if problem is not None:
                 reported.add((table.file, header))
                 _report(problem, findings)
@@ -104,6 +107,17 @@ def _rival_date(table: Table, header: str, settings: Settings) -> Problem | None
         return None
     cause = f"is not used, but looks more like the day of the visit than {quoted(used)} does"
     return Problem(table.file, cause, f"Choose one: [columns.{name}] date = {quoted(header)}.", value=header)
+
+
+def _absences(table: Table, place: int) -> Problem | None:
+    header, cells = table.header[place].strip(), table.cells[place].unique()[:_MOST_VALUES].tolist()
+    says_who_works = re.search("avail|disponi|working|atwork|onduty|present|verfu|anwesend", folded(header))
+    marks = [cell for cell in cells if is_away(cell) or (says_who_works and is_off(cell) is False)]
+    if not marks:
+        return None
+    cause = f"is not used, but looks like who is off: it holds {' and '.join(map(quoted, marks[:_VALUES_NAMED]))}"
+    remedy = f"Write yes for those in a column off. {_silence(table, header)}"
+    return Problem(table.file, cause, remedy, value=header, kind=header)
 
 
 def _other_goods(table: Table, place: int) -> Problem | None:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...model import Case, Customer, VehicleType
 from ...model.case import MAX_LOADS
 from ...model.cover import cover_of
+from ...model.driver import staffed
 from ...model.products import room_of
 from ...network import Network
 from ..formats.table import Mask
@@ -32,7 +33,8 @@ class Workload:
 
 def workload_of(case: Case) -> Workload:
     network = Network(case)
-    orders, types = _Orders(case, network), [vehicle for vehicle in case.vehicle_types if vehicle.count != 0]
+    orders = _Orders(case, network)
+    types = [vehicle for vehicle in staffed(case.vehicle_types, case.drivers_at_work) if vehicle.count != 0]
     share, loads = orders.best_of(types)
     stocked = min(1.0, _deliverable(case) / max(float(share @ orders.deliver), 1))
     own_tours = np.minimum(share * loads, np.maximum(loads - 1, 0))

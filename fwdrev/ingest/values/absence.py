@@ -10,8 +10,12 @@ AWAY = (
     "|ausente|enferm[oa]|(?:de)?baja|vacaciones|libre|franco|licencia|doente|ferias|folga"
     "|absente|malade|conges?|repos|abwesend|krank|urlaub|frei|assente|malat[oa]|malattia|ferie|riposo"
 )
-_AT_WORK = "0|n|no|false|f|nao|non|nein|falso|faux|falsch|(?:at)?work(?:ing)?|presente?"
+_AT_WORK = "0|n|no|false|f|nao|non|nein|falso|faux|falsch|(?:at)?work(?:ing)?|presente?|active|available"
 _SIGNS = {"✓": True, "✔": True, "☑": True, "☒": True, "×": True, "☐": False, "–": False, "—": False}
+
+
+def is_away(text: str) -> bool:
+    return re.fullmatch(AWAY, folded(text[:40])) is not None
 
 
 def is_off(text: str) -> bool | None:

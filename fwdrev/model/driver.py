@@ -1,5 +1,4 @@
-from collections.abc import Sequence
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 
 from .vehicle_type import VehicleType

@@ -8,9 +8,9 @@ A peer plans tours only. It runs once with every truck free to leave at t = 0 an
 more, for as long again, with that depot's trucks waiting for stock. Its result is the best plan that any run passed
 through, after adding the cheapest trunk trips that make the tours valid; the time for those is not counted.
 
-PyVRP is given reloads, shifts, day costs, wages, weights, opening hours and access; the other peers refuse them. All
-refuse breaks, production that is ready later, an order of products that must be split, stock by product, and limits
-on trunk trucks and yards.
+PyVRP is given reloads, shifts, day costs, wages, overtime, max_km, weights, opening hours and access; the other peers
+refuse them. All refuse breaks, named drivers, least pay, max_stops, production that is ready later, an order of
+products that must be split, stock by product, and limits on trunk trucks and yards.
 
 DIR gets results.csv, progress.csv, results.md, progress.png and plans/. Running into the same DIR adds to it, and a
 repeated run replaces the earlier one in the table and the plot. The exit code is 1 if results.md lists a fault.

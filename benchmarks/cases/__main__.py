@@ -10,7 +10,7 @@ from fwdrev.ingest import write_case
 from fwdrev.ingest.limits import MAX_CUSTOMERS
 from fwdrev.model import Case
 
-from .brewery import brewery, by_product
+from .brewery import WORK_RULES, brewery, by_product, with_range, with_work_rules
 from .city import city
 from .distributor import RULES, TRUCK_RULES, distributor
 from .paper import SCENARIOS, paper_case
@@ -38,6 +38,10 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         kind.add_argument("--ample", action="store_true", help="no site is short of anything")
     days.add_argument("--rules", nargs="+", choices=RULES, default=TRUCK_RULES, help="the first three, unless given")
     breweries.add_argument("--products", action="store_true", help="stock by product, pallets, backhauls and yards")
+    breweries.add_argument("--rules", nargs="+", choices=WORK_RULES, default=(), help="pay is least pay and overtime")
+    breweries.add_argument(
+        "--max-km", type=float, metavar="KM", help="of a truck's day; with --ample, tours then have no fixed cost"
+    )
     public.add_argument("format", choices=FORMATS)
     public.add_argument("files", nargs="+", type=Path, metavar="FILE")
     options = parser.parse_args(arguments)
@@ -47,16 +51,24 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         1 <= size <= MAX_CUSTOMERS for size in options.sizes
     ):
         parser.error(f"a city has 1 to {MAX_CUSTOMERS:,} customers")
+    if options.kind == "brewery" and options.max_km is not None and not options.max_km > 0:
+        parser.error("--max-km must be above 0")
     return options
+
+
+def _brewery(size: int, seed: int, options: argparse.Namespace) -> Case:
+    case = brewery(size, seed, ample=options.ample)
+    case = with_work_rules(by_product(case) if options.products else case, options.rules)
+    return case if options.max_km is None else with_range(case, options.max_km, free_tours=options.ample)
 
 
 def _cases(options: argparse.Namespace) -> Iterator[Case]:
     if options.kind == "paper":
         return map(paper_case, options.names or SCENARIOS)
-    if options.kind in ("city", "brewery"):
-        make = city if options.kind == "city" else brewery
-        cases = (make(size, seed, ample=options.ample) for size in options.sizes for seed in options.seeds)
-        return map(by_product, cases) if options.kind == "brewery" and options.products else cases
+    if options.kind == "city":
+        return (city(size, seed, ample=options.ample) for size, seed in product(options.sizes, options.seeds))
+    if options.kind == "brewery":
+        return (_brewery(size, seed, options) for size, seed in product(options.sizes, options.seeds))
     if options.kind == "distributor":
         wanted = product(options.sizes, options.seeds)
         return (distributor(size, seed, options.rules, ample=options.ample) for size, seed in wanted)

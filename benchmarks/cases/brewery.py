@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
 from fwdrev.model import Break, Case, Customer, Line, Product, Settings, Site, Stock, TruckRules, VehicleType
+from fwdrev.model.driver import Driver
 
 from . import DAY
 
@@ -41,6 +42,9 @@ _SETTINGS = {
     "service": {"fixed_min": 10, "per_unit_min": 0.18},
     "trunk": {"capacity": 1100, "fixed_cost": 110, "cost_per_km": 2.2, "arrival_min": 140},
 }
+WORK_RULES = ("drivers", "pay", "overtime", "rest")
+_OVERTIME_AFTER_MIN, _OVERTIME_SHARE = 330, 0.5  # of the wage, on top of it
+_SHORT_SHIFTS = ((None, 420), (150, None))  # until 13:00, and from 08:30
 _PALLET_UNITS = 36
 _SITES_APART_KM, _TOWNS_PER_SITE, _SITES_PER_PLANT = 38, 6, 5
 
@@ -83,7 +87,7 @@ def by_product(case: Case) -> Case:
     draw, sites = Random(f"{case.name} by product"), case.sites
     taken, returned = Counter[tuple[str, str]](), Counter[str]()
     for shop in case.customers:
-        home = min(sites, key=lambda site: math.dist((site.x or 0, site.y or 0), (shop.x or 0, shop.y or 0)))
+        home = _nearest(sites, shop)
         taken.update({(home.id, line.product): line.deliver for line in shop.lines})
         returned[home.id] += shop.collect
     products = tuple(replace(own, pallet=round(_PALLET_UNITS / own.units)) for own in case.products)
@@ -108,6 +112,65 @@ def by_product(case: Case) -> Case:
         stocks=stocks,
         products=products,
     )
+
+
+def with_work_rules(case: Case, rules: Collection[str]) -> Case:
+    """`pay` is least pay and overtime. `rest` is a break by the time worked, in place of that by the clock."""
+
+    def changed(own: TruckRules) -> TruckRules:
+        if "pay" in rules or "overtime" in rules:
+            extra = _OVERTIME_SHARE * own.cost_per_hour
+            own = replace(own, overtime_after_min=_OVERTIME_AFTER_MIN, overtime_cost_per_hour=extra)
+        if "pay" in rules:
+            own = replace(own, min_paid_min=240)
+        return replace(own, rest=Break(minutes=45, after_min=330)) if "rest" in rules else own
+
+    case = replace(
+        case,
+        name="-".join([case.name, *(rule for rule in WORK_RULES if rule in rules)]),
+        fleet=tuple(replace(truck, rules=changed(truck.rules)) for truck in case.vehicle_types),
+    )
+    return _with_drivers(case) if "drivers" in rules else case
+
+
+def with_range(case: Case, km: float, *, free_tours: bool) -> Case:
+    """With `free_tours` a tour has no fixed cost, which PyVRP could not tell from km."""
+    fleet = (
+        replace(truck, rules=replace(truck.rules, max_km=km), fixed_cost=0 if free_tours else truck.fixed_cost)
+        for truck in case.vehicle_types
+    )
+    return replace(case, name=f"{case.name}-{km:g}km", fleet=tuple(fleet))
+
+
+def _with_drivers(case: Case) -> Case:
+    """Each truck has a driver, and each site a spare one who is off. Some work short shifts. Most shops have a usual
+    driver: a site's lorries share out its shops by their bearing, and its vans those that admit nothing else."""
+    draw, drivers = Random(f"drivers {len(case.customers)} {case.customers[0].x}"), list[Driver]()
+    for truck in case.vehicle_types:
+        for number in range((truck.count or 0) + (truck.type == "lorry")):
+            start, end = draw.choice(_SHORT_SHIFTS) if number and draw.random() < 0.25 else (None, None)
+            driver = Driver(id=f"{truck.site}-{truck.type}-{number + 1}", site=truck.site, type=truck.type)
+            drivers.append(replace(driver, shift_start_min=start, shift_end_min=end, off=number == truck.count))
+    rounds: dict[tuple[str, str], list[tuple[float, str]]] = {}
+    for shop in case.customers:
+        home = _nearest(case.sites, shop)
+        bearing = math.atan2((shop.y or 0) - (home.y or 0), (shop.x or 0) - (home.x or 0))
+        if draw.random() < 0.85:
+            rounds.setdefault((home.id, "van" if shop.vehicle_types else "lorry"), []).append((bearing, shop.id))
+    usual: dict[str, str] = {}
+    for kind, shops in rounds.items():
+        crew = [driver.id for driver in drivers if driver.kind == kind]
+        usual |= {name: crew[k * len(crew) // len(shops)] for k, (_, name) in enumerate(sorted(shops))}
+    return replace(
+        case,
+        settings=Settings.model_validate(case.settings.model_dump() | {"drivers": {"stranger_cost": 6}}),
+        customers=tuple(replace(shop, driver=usual.get(shop.id, "")) for shop in case.customers),
+        drivers=tuple(drivers),
+    )
+
+
+def _nearest(sites: Collection[Site], shop: Customer) -> Site:
+    return min(sites, key=lambda site: math.dist((site.x or 0, site.y or 0), (shop.x or 0, shop.y or 0)))
 
 
 def _sites(count: int, ample: bool) -> Iterator[Site]:

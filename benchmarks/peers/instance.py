@@ -117,7 +117,10 @@ class Instance:
         return any(squad.waits for squad in self.squads)
 
     def leg_costs(self, cost_per_km: float) -> Integers:
-        return np.rint(self._km * cost_per_km * self.ticks_per_money).astype(np.int64)
+        """Rounded up where they also measure a truck's km against a limit."""
+        costs = self._km * cost_per_km * self.ticks_per_money
+        is_limited = any(truck.rules.max_km for truck in self.case.vehicle_types)
+        return (np.ceil(costs - 1e-6) if is_limited else np.rint(costs)).astype(np.int64)
 
     def fixed_cost(self, squad: Squad) -> int:
         return round(squad.truck.fixed_cost * self.ticks_per_money)
@@ -191,7 +194,9 @@ def _money_scale(case: Case, dearest_leg: float) -> float:
     """With trucks, the least multiple of the scale of time at which the wage for one tick is a whole number."""
     if not case.has_truck_rules:
         return 10.0 ** math.floor(math.log10(_DEAREST_LEG_TICKS / dearest_leg))
-    wages = [Fraction(truck.rules.cost_per_hour / 60).limit_denominator(10**6) for truck in case.vehicle_types]
+    rules = [truck.rules for truck in case.vehicle_types]
+    hourly = (wage for own in rules for wage in (own.cost_per_hour, own.overtime_cost_per_hour))
+    wages = [Fraction(wage / 60).limit_denominator(10**6) for wage in hourly]
     scale = TICKS_PER_MIN * min(math.lcm(*(wage.denominator for wage in wages)), _MOST_MONEY_SCALE)
     return scale * 10.0 ** max(0, math.ceil(math.log10(_FEWEST_LEG_TICKS / (scale * dearest_leg))))
 

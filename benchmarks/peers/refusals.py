@@ -8,14 +8,20 @@ def refusal(case: Case, peer: str) -> str | None:
 
     Priority is no reason: a peer serves every customer that a truck may call at, or has no plan.
     """
+    if case.drivers:
+        return "no peer is modelled with named drivers"
+    if any(truck.rules.min_paid_min or truck.rules.max_stops for truck in case.vehicle_types):
+        return "no peer is modelled with least pay or a limit on stops"
     if peer != "pyvrp" and case.has_truck_rules:
-        return f"the {peer} peer is not modelled with reloads, shifts, wages or breaks"
+        return f"the {peer} peer is not modelled with reloads, shifts, wages, breaks or a limit on km"
     if peer != "pyvrp" and _has_weights_hours_or_access(case):
         return f"the {peer} peer is not modelled with weights, opening hours or access"
     if case.by_product or case.has_trunk_rules:
         return "no peer is modelled with stock by product, counted trunk trucks, backhauls or yard limits"
     if any(truck.rules.rest for truck in case.vehicle_types):
         return "PyVRP has no breaks"
+    if not all(_km_show_in_cost(truck) for truck in case.vehicle_types if truck.rules.max_km):
+        return "PyVRP's distances are our costs, so max_km needs a cost_per_km, and no fixed_cost where trucks reload"
     stocks = (case.stock_by_site[site.id] for site in case.sites if site.kind == "plant")
     if any(stock.opening < stock.available for stock in stocks):
         return "no peer is modelled with production that is ready later"
@@ -32,6 +38,10 @@ def _has_weights_hours_or_access(case: Case) -> bool:
         or any(customer.open_spans is not None or customer.vehicle_types for customer in case.customers)
         or any(site.earliest_min is not None or site.latest_min is not None for site in case.sites)
     )
+
+
+def _km_show_in_cost(truck: VehicleType) -> bool:
+    return truck.cost_per_km > 0 and (truck.rules.tours_per_truck == 1 or not truck.fixed_cost)
 
 
 def _takes(truck: VehicleType, customer: Customer) -> bool:

@@ -63,7 +63,7 @@ def timetable(case: Case, travel: Travel, route: Route, name: str) -> tuple[Truc
         tours=tuple(tour.id for tour in tours),
         start_min=start_min,
         end_min=end_min,
-        cost=rules.day_cost + rules.cost_per_hour * (end_min - start_min) / 60,
+        cost=sum(rules.pay(end_min - start_min)),
     )
     return truck, tours
 

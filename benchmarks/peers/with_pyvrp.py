@@ -4,6 +4,8 @@ A route of PyVRP's is a truck's day. Its fixed cost is charged once a route, so 
 of a tour lies on the legs out of the site. A depot's service time precedes every trip from it and counts as duration,
 so trucks start from a depot that has none, and reload at a twin of it that has.
 
+A distance of PyVRP's is the cost of the km, so `max_km` is a limit on that cost. Its shift is the day without overtime.
+
 Weight is a second dimension of the load. A customer with several opening spans is one client for each, in a group of
 which exactly one is served.
 """
@@ -124,6 +126,14 @@ def _vehicle_type(instance: Instance, squad: Squad, capacity: list[int], profile
     rules, limits = squad.truck.rules, {}
     if rules.max_shift_min is not None:
         limits["shift_duration"] = ticks_down(rules.max_shift_min)
+    longest = limits.get("shift_duration", instance.horizon)
+    if rules.overtime_after_min is not None and (usual := ticks_down(rules.overtime_after_min)) < longest:
+        extra = _cost_per_tick(instance, rules.overtime_cost_per_hour)
+        limits |= {"shift_duration": usual, "max_overtime": longest - usual, "unit_overtime_cost": extra}
+    if rules.max_km is not None:
+        limits["max_distance"] = math.floor(
+            rules.max_km * squad.truck.cost_per_km * instance.ticks_per_money + _ROUNDING
+        )
     if 1 < rules.tours_per_truck < math.inf:
         limits["max_reloads"] = int(rules.tours_per_truck) - 1
     day_cost = round(rules.day_cost * instance.ticks_per_money)
@@ -133,12 +143,16 @@ def _vehicle_type(instance: Instance, squad: Squad, capacity: list[int], profile
         start_depot=squad.site,
         end_depot=squad.site,
         fixed_cost=day_cost + instance.fixed_cost(squad) - _cost_of_leaving(instance, squad),
-        unit_duration_cost=round(rules.cost_per_hour / 60 * instance.ticks_per_money / TICKS_PER_MIN),
+        unit_duration_cost=_cost_per_tick(instance, rules.cost_per_hour),
         tw_early=squad.ready,
         tw_late=squad.due,
         profile=profile,
         **limits,
     )
+
+
+def _cost_per_tick(instance: Instance, per_hour: float) -> int:
+    return round(per_hour / 60 * instance.ticks_per_money / TICKS_PER_MIN)
 
 
 def _cost_of_leaving(instance: Instance, squad: Squad) -> int:

@@ -4,11 +4,13 @@ import math
 
 import pytest
 
+from benchmarks.cases.brewery import brewery, with_range, with_work_rules
 from benchmarks.cases.distributor import distributor
 from benchmarks.peers.completion import complete
 from benchmarks.peers.instance import Budget, Instance
 from benchmarks.run import measure
 from fwdrev.auditor import audit
+from fwdrev.model.costs import cost_parts
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, trucks
 from tests.days.test_oracle import SHOP_DAYS
@@ -35,6 +37,16 @@ def test_its_objective_is_the_audited_cost(more_rules):
     assert result.cost() / instance.ticks_per_money == pytest.approx(plan.cost, abs=0.05)
 
 
+def test_its_objective_has_overtime_and_its_trucks_keep_their_range():
+    case = with_range(with_work_rules(brewery(80, 2, ample=True), ["overtime"]), 70, free_tours=True)
+    instance = Instance(case, wait_for_stock=False)
+    result = pyvrp.solve(peer.problem_data(instance), pyvrp.stop.MaxIterations(100))
+    plan = complete(case, peer.routes_of(instance, result.best))
+    assert audit(case, plan).violations == ()
+    assert cost_parts(case, plan).overtime > 0
+    assert result.cost() / instance.ticks_per_money == pytest.approx(plan.cost, abs=0.05)
+
+
 @pytest.mark.parametrize(
     ("rules", "trucks_used"),
     [
@@ -49,6 +61,12 @@ def test_its_objective_is_the_audited_cost(more_rules):
         ({"shift_start_min": 7, "reload_min": 20, "shift_end_min": 124}, 2),
         ({"cost_per_hour": 17.35}, 1),
         ({"cost_per_hour": 600}, 3),
+        ({"overtime_after_min": 60, "overtime_cost_per_hour": 7.35}, 1),
+        ({"overtime_after_min": 70, "overtime_cost_per_hour": 600}, 2),
+        ({"overtime_after_min": 60, "overtime_cost_per_hour": 1, "max_shift_min": 117}, 1),
+        ({"overtime_after_min": 60, "overtime_cost_per_hour": 1, "max_shift_min": 116}, 2),
+        ({"fixed_cost": 0, "max_km": 6}, 1),
+        ({"fixed_cost": 0, "max_km": 5.999}, 2),
     ],
     ids=str,
 )

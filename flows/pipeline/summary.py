@@ -129,12 +129,10 @@ def _lines_ahead(plan: Plan) -> Iterator[str]:
         whom = _named([f"{each.customer} by {each.latest_date}" for each in plan.deferred])
         units = sum(each.deliver for each in plan.deferred)
         yield f"Left for later: {_count(len(plan.deferred), 'order', 'orders')} of {units:,} units ({whom})."
-    lacks: dict[tuple[str, str], str] = {}
+    lacks: dict[tuple[str, str, str], str] = {}
     for day in sorted(plan.outlook, key=lambda day: day.date):
         for lack in day.runs_out:
-            what = f"{lack.quantity:,} {lack.product or 'units'}"
-            line = f"Outlook: {day.site} is expected to lack {what} on {day.date}. {lack.message}"
-            lacks.setdefault((day.site, lack.product), line.rstrip())
+            lacks.setdefault((day.site, lack.product, lack.cause), f"Outlook: {lack.message}")
     yield from _at_most(_MOST_SCARCE, list(lacks.values()))
     if plan.outlook and not lacks:
         yield f"Outlook: nothing is expected to run out by {max(day.date for day in plan.outlook)}."

@@ -1,9 +1,10 @@
-"""What reading a day needs to know of the other published days. Of each, only the newest revision counts."""
+"""What reading a day needs to know of the other published days. Of each, the newest revision counts."""
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
+from ..model.plan import Deferred
 from ..model.week import Expected, Order
 
 
@@ -17,7 +18,10 @@ class Published(Protocol):
         """Each with whether its orders are on record, as they are where its tables had ranges."""
 
     def orders(self, since: dt.date) -> Iterable[Sent]:
-        """Those on record whose range ends on that day or later."""
+        """Those on record whose range ends on that day or later. A closed day also has those that it was closed with."""
+
+    def deferred_before(self, day: dt.date) -> Iterable[Deferred]:
+        """What the last day before this one left for later."""
 
     def has_range_over(self, day: dt.date) -> bool:
         """Whether another day has an order whose range holds this one."""
@@ -31,6 +35,9 @@ class NothingPublished:
         return {}
 
     def orders(self, since: dt.date) -> Iterable[Sent]:
+        return ()
+
+    def deferred_before(self, day: dt.date) -> Iterable[Deferred]:
         return ()
 
     def has_range_over(self, day: dt.date) -> bool:

@@ -11,12 +11,22 @@ from pathlib import Path
 
 from ..ingest.published import Sent
 from ..model import Line
+from ..model.plan import Deferred
 from ..model.week import Expected, Order
 from .database import LedgerError, reading
 from .layout import LEDGER
 
 _DAYS = "SELECT date, lists_orders FROM current_revisions JOIN revisions USING (date, revision)"
 _RANGE_OVER = "SELECT 1 FROM current_orders WHERE latest_date >= ?1 AND earliest_date <= ?1 AND date != ?1"
+_SENT = """
+SELECT * FROM orders AS o WHERE latest_date >= ? AND revision IN (
+    SELECT max(revision) FROM revisions WHERE date = o.date UNION SELECT revision FROM current_closings WHERE date = o.date
+)
+ORDER BY date, revision
+"""
+_DEFERRED = (
+    "SELECT json_extract(plan, '$.deferred') FROM revisions WHERE date < ? ORDER BY date DESC, revision DESC LIMIT 1"
+)
 
 # What is to be taken off comes last.
 _ORDERED = """
@@ -47,8 +57,15 @@ class PublishedIn:
 
     def orders(self, since: dt.date) -> list[Sent]:
         with reading(self.out) as ledger:
-            rows = ledger.execute("SELECT * FROM current_orders WHERE latest_date >= ?", [since.isoformat()])
-            return list(map(_sent, rows))
+            sent = map(_sent, ledger.execute(_SENT, [since.isoformat()]))
+            return list({(each.day, each.order.key): each for each in sent}.values())
+
+    def deferred_before(self, day: dt.date) -> list[Deferred]:
+        if (self.out / LEDGER).exists():
+            with suppress(LedgerError, sqlite3.Error), reading(self.out) as ledger:
+                listed = ledger.execute(_DEFERRED, [day.isoformat()]).fetchone()
+                return list(map(Deferred.model_validate, json.loads(listed[0] or "[]"))) if listed else []
+        return []
 
     def has_range_over(self, day: dt.date) -> bool:
         """This is asked for every case, and most can be read without a usable ledger."""

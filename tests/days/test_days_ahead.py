@@ -1,6 +1,7 @@
 """A day that is planned with later ones in view."""
 
 import random
+import threading
 from dataclasses import replace
 
 import pytest
@@ -193,3 +194,33 @@ def test_on_a_random_week_today_loses_nothing_and_no_claim_is_false(work_clock, 
         assert plan.lower_bound <= best_outcome(as_planned(case, plan)).cost + 1e-3
     again = solve(case, time_limit_s=2, rerun=(rerun := Rerun(plan, random.Random(seed).choice([None, 30]))))
     assert [str(violation) for violation in audit(case, again, rerun).violations] == []
+
+
+def test_an_order_that_can_wait_leaves_the_stock_to_one_that_is_due_sooner():
+    shops = customer("a", 1, 0, 30), customer("b", 2, 0, 0), customer("c", 1, 0, 0)
+    case = with_week(day(*shops, stock("P", 100)), {"b": 60}, {}, flexible=[("c", 40, 2)])
+    plan = planned(with_rows(case, 2, {"site": "P", "produced": 500}))
+    assert (list(served(plan)), lacks(plan)) == (["a"], [])
+    assert "c" in served(planned(replace(case, stocks=(stock("P", 130),))))
+
+
+def test_an_order_goes_today_if_its_shop_is_closed_on_all_its_later_days():
+    case = with_week(
+        day(customer("a", 1, 0), customer("b", -9, 0, 0), customer("c", -9, 0, 0)), {"c": 9}, flexible=[("b", 9, 1)]
+    )
+    assert "b" not in served(planned(case))
+    shut = replace(case.week, open=(replace(case.week.open[0], later_days=()),))
+    assert "b" in served(planned(replace(case, week=shut)))
+
+
+def test_the_outlook_parts_a_lack_between_the_trunk_trucks_and_the_plants():
+    plan = planned(with_week(two_depots(today=100, at_plant=300), {"e": 450}))
+    assert lacks(plan) == [("E", "", 100, "trunk_trucks"), ("E", "", 250, "plants")]
+
+
+def test_a_large_days_trial_reports_and_can_be_interrupted():
+    shops = [customer(f"c{k}", k % 11, k // 11, 10 * (k % 4 > 0)) for k in range(110)]
+    case = day(*shops, trucks(cost_per_hour=20), travel={"service_radius_km": 30})
+    case, interrupt = with_week(case, {}, flexible=[(who.id, 5, 1) for who in shops[::4]]), threading.Event()
+    plan = solve(case, time_limit_s=1e6, on_progress=lambda _: interrupt.set(), interrupt=interrupt)
+    assert (plan.stopped_by, audit(case, plan).violations) == ("interrupt", ())

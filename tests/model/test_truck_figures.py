@@ -39,7 +39,9 @@ def test_the_totals():
 def test_a_tour_that_names_no_truck_has_its_own():
     case, plan = truck_day(None)
     plan = plan_of(case, *(edited(each, truck=None) for each in plan.tours))
-    assert astuple(truck_figures(case, plan)) == pytest.approx((3, (112 + 16 + 40) / 60, 64 / 60, 0, 0, 16 / 60, 112 / 60, 0, 0))
+    assert astuple(truck_figures(case, plan)) == pytest.approx(
+        (3, (112 + 16 + 40) / 60, 64 / 60, 0, 0, 16 / 60, 112 / 60, 0, 0)
+    )
     assert astuple(truck_figures(case, plan_of(case))) == (0,) * 9
 
 

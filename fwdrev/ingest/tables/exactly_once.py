@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ...model import Line
 from ..published import Published, Sent
@@ -10,13 +10,14 @@ from .order_rows import Entry, OrderRows
 
 Matches = dict[str, list[Sent]]  # by the `order_id` of some of an entry's rows
 
+_WEEK = dt.timedelta(7)  # after which an order's id may stand for a new one
 _SEND_MORE = "If more is to go, list it as a new order, with an order_id of its own."
 
 
 def done_parts(rows: OrderRows, entries: Sequence[Entry], day: dt.date, published: Published) -> dict[Entry, set[str]]:
     """For those of `entries` that went, wholly or in part, the ids of the rows that did."""
     days, by_customer = published.days(), defaultdict[str, list[Sent]](list)
-    for sent in published.orders(min([day, *(entry.earliest for entry in entries)])):
+    for sent in published.orders(min([day - _WEEK, *(entry.earliest for entry in entries)])):
         if sent.day != day:
             by_customer[sent.order.customer].append(sent)
     matcher = _Matcher(rows, day)
@@ -29,6 +30,19 @@ def done_parts(rows: OrderRows, entries: Sequence[Entry], day: dt.date, publishe
         elif entry.is_flexible and entry.date != day and days.get(entry.date) is False:
             done[entry] = set(entry.parts)
     rows.warn(changed, _SEND_MORE)
+    doubts = ((entry, matcher.vanished(entry, by_customer[entry.customer])) for entry in entries if entry not in done)
+    rows.warn(
+        [
+            (
+                entry,
+                entry.parts,
+                f"has an order that is taken to be new, though it may be that of the plan of {sent.day}",
+            )
+            for entry, sent in doubts
+            if sent and entry.latest >= day
+        ],
+        "If it is that one, take it out. With an order_id, a changed order is recognised.",
+    )
     return done
 
 
@@ -43,7 +57,7 @@ class _Matcher:
             each
             for each in sent
             if (entry.is_flexible or each.order.earliest < each.order.latest)
-            and (_overlap(entry, each) or each.order.latest >= self._day)
+            and (_overlap(entry, each) or each.order.latest >= self._day or _is_postponed(entry, each))
         ]
         matches: Matches = {}
         for order_id in sorted(entry.parts, reverse=True) if near else ():  # rows without an id come last
@@ -71,12 +85,21 @@ class _Matcher:
         return bool(products[0] & products[1]) or any("" in each for each in products)
 
     def _alike(self, entry: Entry, near: Iterable[Sent]) -> Sent | None:
-        for each in near:
+        same = (
+            own for own in self._unlisted(entry, near) if _items(own.order.lines) == _items(self._rows.lines(entry))
+        )
+        return next(same, None)
+
+    def vanished(self, entry: Entry, sent: Iterable[Sent]) -> Sent | None:
+        """One with a range that the entry may have taken the place of, with both its quantities and its days changed."""
+        ranged = (each for each in sent if each.order.earliest < each.order.latest and not entry.recurs)
+        return next(self._unlisted(entry, ranged), None)
+
+    def _unlisted(self, entry: Entry, sent: Iterable[Sent]) -> Iterator[Sent]:
+        for each in sent:
             is_free = each.order.key not in self._listed and id(each) not in self._claimed
-            is_candidate = is_free and _overlap(entry, each) and not (each.order.ids and any(entry.parts))
-            if is_candidate and _items(each.order.lines) == _items(self._rows.lines(entry)):
-                return each
-        return None
+            if is_free and _overlap(entry, each) and not (each.order.ids and any(entry.parts)):
+                yield each
 
 
 def _change(rows: OrderRows, entry: Entry, matches: Matches) -> str:
@@ -91,6 +114,11 @@ def _change(rows: OrderRows, entry: Entry, matches: Matches) -> str:
     what = " and ".join(name for name, is_changed in changes.items() if is_changed)
     days = " and ".join(sorted({str(each.day) for each in sent}))
     return what and f"has an order that is in the plan of {days} with {what}, so it does not go again"
+
+
+def _is_postponed(entry: Entry, sent: Sent) -> bool:
+    order = sent.order
+    return order.earliest < order.latest < entry.earliest and entry.earliest - order.earliest < _WEEK
 
 
 def _overlap(entry: Entry, sent: Sent) -> bool:

@@ -83,10 +83,23 @@ def read_order_book(
     entries = entries_of(views, tables, found.days, standing=settings.schedule.standing_orders)
     rows = OrderRows(views, entries, read, products)
     book = _sorted_out(rows, found.days, settings, published if found.tracks_orders else NothingPublished())
+    if settings.lookahead.days:
+        _warn_of_vanished(rows, found.days[0], published)
     rows.report_faults((each.entry for each in (*book.open, *book.waiting, *book.fixed)), "so that order waits")
     for own in (book.open, book.waiting, book.fixed):
         own[:] = [each for each in own if not rows.is_faulty(each.entry) and book.lines(each)]
     return book
+
+
+def _warn_of_vanished(rows: OrderRows, day: dt.date, published: Published) -> None:
+    if not (deferred := [each for each in published.deferred_before(day) if each.latest_date >= day]):
+        return
+    known = {each.customer for each in rows.entries if each.latest >= day}
+    known.update(each.order.customer for each in published.orders(day) if each.day >= day)
+    table, cause = rows.views["orders"].table, "no longer lists an order that the last plan left for later"
+    remedy = "If it was not cancelled, keep it in the export until its last day."
+    gone = sorted({each.customer for each in deferred} - known)
+    table.findings.warnings.extend(Problem(table.file, cause, remedy, value=name) for name in gone)
 
 
 def _sorted_out(rows: OrderRows, days: Sequence[dt.date], settings: Settings, published: Published) -> OrderBook:

@@ -17,7 +17,7 @@ BOUNDS = ("earliest_date", "latest_date")
 Ordinals = NDArray[np.int64]
 
 NO_DATE, _UNREADABLE = 0, -1
-_OPEN = dt.date.min.toordinal()
+_OPEN, _NEVER = dt.date.min.toordinal(), dt.date.max.toordinal()
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,13 @@ def read_ranges(table: Table, dates: dict[str, set[dt.date]], day: dt.date, sett
     is_own = is_stated & ~(has_date & (earliest == date) & (latest == date))
     is_past = has_date & (np.maximum(date, np.maximum(first, last)) < today)
 
+    waits = np.zeros(len(table), bool)
+
     def refuse(rows: Mask, column: str | None, cause: str, remedy: str) -> None:
-        for dated, outcome in ((date != NO_DATE, "goes on its date"), (date == NO_DATE, "counts on every day")):
+        if settings.lookahead.days:
+            waits[rows & is_own & (date == NO_DATE)] = True
+        undated = "waits" if settings.lookahead.days else "counts on every day"
+        for dated, outcome in ((date != NO_DATE, "goes on its date"), (date == NO_DATE, undated)):
             table.warn(rows & is_own & dated & ~is_past, column, f"{cause}, so the row {outcome}", remedy)
         is_own[rows] = False
 
@@ -58,6 +63,7 @@ def read_ranges(table: Table, dates: dict[str, set[dt.date]], day: dt.date, sett
     if not settings.lookahead.days:
         outside = has_date & ((date < earliest) | (date > latest))
         refuse(outside, "date", "is outside the row's range of days", "Correct it, or set [lookahead] days.")
+    earliest[waits], latest[waits], is_own[waits] = _NEVER, _NEVER, True
     plain = np.maximum(date, NO_DATE)
     within = np.minimum(np.maximum(np.where(has_date, date, today), earliest), latest)
     return Ranges(

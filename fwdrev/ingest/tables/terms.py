@@ -52,21 +52,30 @@ class TermLayers(NamedTuple):
     layers: Mapping[str, Mapping[str, Terms]]  # by table; a later one takes the place of an earlier one
     calendar: Calendar
 
-    def changes(self, customer: str, more: Mapping[str, Terms]) -> dict[str, Any]:
-        """The fields of a `Customer` that differ once these tables have further rows for it."""
-        if not more:
+    def changes(self, customer: str, more: Sequence[Mapping[str, Terms]]) -> dict[str, Any] | None:
+        """The fields of a `Customer` that differ with these further orders, each by table. None if no time would suit
+        them all."""
+        if not any(more):
             return {}
-        now, then = (self._settled(customer, each).fields(self.calendar) for each in ({}, more))
+        stated = [*(self.layers[name].get(customer) for name in MOVEMENTS), *(t for own in more for t in own.values())]
+        if any(stated[: -len(more[-1]) or None]) and not _all_of([*filter(None, stated)], self.calendar)[1]:
+            return None
+        now, then = (self._settled(customer, each).fields(self.calendar) for each in ([], more))
         return {name: value for name, value in then.items() if value != now[name]}
+
+    def hours_of(self, customer: str, own: Mapping[str, Terms]) -> str:
+        """For an order on another day, with these terms of its own."""
+        layers = (own.get(name) if name in MOVEMENTS else layer.get(customer) for name, layer in self.layers.items())
+        return next((each.hours for each in reversed(list(layers)) if each and each.hours), "")
 
     def without_orders(self) -> object:
         standing = (layer for name, layer in self.layers.items() if name not in MOVEMENTS)
         return [sorted(each.items()) for each in (self.windows, *standing)]
 
-    def _settled(self, customer: str, more: Mapping[str, Terms]) -> Terms:
+    def _settled(self, customer: str, more: Sequence[Mapping[str, Terms]]) -> Terms:
         settled = self.windows[customer]
         for name, layer in self.layers.items():
-            if stated := [each for each in (layer.get(customer), more.get(name)) if each]:
+            if stated := [each for each in (layer.get(customer), *(own.get(name) for own in more)) if each]:
                 settled = (_all_of(stated, self.calendar)[0] if stated[1:] else stated[0]).over(settled)
         return settled
 

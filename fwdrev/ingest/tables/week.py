@@ -2,28 +2,26 @@
 
 import datetime as dt
 import hashlib
-import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from typing import Any
 
 from ...model import Case, Line
 from ...model.settled import settled
-from ...model.week import LaterDay, Week
+from ...model.week import LaterDay, Order, Week
+from ...network import Network
 from ..problems import Findings, Problem
 from ..published import Published
+from ..values.hours import Calendar
 from .coverage import unmeasured_customers
 from .forecast import as_stocks_count, with_history_forecast, with_table_forecast
 from .later_days import later_day
-from .order_book import OrderBook
+from .order_book import Booked, OrderBook
 from .products import Catalogue
-from .terms import TermLayers
+from .terms import TermLayers, Terms
 from .view import DayTables
-
-# The fields that a fleet's rules have gained, where they are not used. They must not change a digest.
-_UNUSED_RULES = re.compile(
-    r", after_min=inf|, min_paid_min=0(\.0)?, overtime_after_min=None, overtime_cost_per_hour=0(\.0)?, max_km=None"
-    r", max_stops=None"
-)
 
 
 def week_of(
@@ -47,17 +45,41 @@ def week_of(
         fixed[each.entry.date][each.entry.customer] = book.lines(each)
     later = [replace(day, orders=fixed[day.date]) for day in later]
     file = "the ledger's history" if forecast is None else forecast.file
+    suited, calendar_of = list(_with_terms(book, terms)), cache(partial(Calendar, day=case.settings.day))
+
+    def on_open_days(booked: Booked) -> Order:
+        hours = terms.hours_of(booked.entry.customer, book.rows.terms(booked.entry))
+        days = (day for day in booked.later_days if not hours or calendar_of(day).spans(hours) != ())
+        return replace(book.order(booked), later_days=tuple(days))
+
+    _warn_of_later_orders_out_of_reach(case, book)
     return Week(
         days=tuple(as_stocks_count(later, case, _known_lines(book), file, findings)),
         due=tuple(order for order in map(book.order, book.due) if order.lines) if found.tracks_orders else None,
-        open=tuple(
-            replace(book.order(each), terms=terms.changes(each.entry.customer, book.rows.terms(each.entry)))
-            for each in book.open
-        ),
-        waiting=tuple(map(book.order, book.waiting)),
+        open=tuple(replace(on_open_days(each), terms=changes) for each, changes in suited if changes is not None),
+        waiting=tuple(map(on_open_days, (*book.waiting, *(each for each, changes in suited if changes is None)))),
         elsewhere=tuple((each.customer, each.earliest, each.latest) for each in book.elsewhere),
         digest=digest,
     )
+
+
+def _with_terms(book: OrderBook, terms: TermLayers) -> Iterator[tuple[Booked, dict[str, Any] | None]]:
+    """What each open order changes of its customer's visit. None where no time suits it and those that come first."""
+    stated = defaultdict[str, list[Mapping[str, Terms]]](list)
+    for each in sorted(book.open, key=lambda own: (own.entry.latest, own.entry.customer, own.entry.earliest)):
+        own = [*stated[each.entry.customer], book.rows.terms(each.entry)]
+        if (changes := terms.changes(each.entry.customer, own)) is not None:
+            stated[each.entry.customer] = own
+        yield each, changes
+
+
+def _warn_of_later_orders_out_of_reach(case: Case, book: OrderBook) -> None:
+    if not (later := (*book.fixed, *book.waiting, *book.open)):
+        return
+    reached = {case.customers[k].id for near in Network(case).reach for k in near.tolist()}
+    cause = "has an order for a later day, but no site reaches it, so the outlook leaves it out"
+    lost = [(each.entry, each.ids, cause) for each in later if each.entry.customer not in reached]
+    book.rows.warn(lost, "Check its location and zone, and service_radius_km.")
 
 
 def with_measured_legs(case: Case, file: str, findings: Findings) -> Case:
@@ -84,4 +106,4 @@ def _digest(book: OrderBook, later: Sequence[LaterDay], usual_terms: object) -> 
         for each in book.in_view
         if (lines := list(map(tuple, rows.lines(each))))
     ]
-    return hashlib.sha256(_UNUSED_RULES.sub("", repr((orders, later, usual_terms))).encode()).hexdigest()
+    return hashlib.sha256(repr((orders, later, usual_terms)).encode()).hexdigest()

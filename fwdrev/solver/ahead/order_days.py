@@ -42,8 +42,8 @@ class OrderDays:
         self._day_of = {order.key: day for order, day in self.expected}
 
     def is_urgent(self, order: Order) -> bool:
-        """Whether its site's trucks are likely to be full on all its later days."""
-        return order.key in self._urgent
+        """Whether its site's trucks are likely to be full on all its later days, or its customer is closed then."""
+        return order.key in self._urgent or not order.later_days
 
     def has_company_later(self, order: Order) -> bool:
         """Whether its customer has another order on the day that it is expected on."""

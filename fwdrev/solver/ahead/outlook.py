@@ -16,7 +16,7 @@ from ..runtime.deadline import Deadline
 from .horizon import Horizon
 from .projection import Projection
 
-_LACKS = "On {date}, {site} is expected to be short of {goods} by {quantity:,}. "
+_LACKS = "On {date}, {site} is expected to lack {quantity:,} {goods}. "
 _CAUSES = {
     "plants": "No plant can send them by then. Get as many more to {site}.",
     "trunk_trucks": "Too few trunk trucks run until then. Raise count under [trunk].",
@@ -89,15 +89,14 @@ def _lacks(projection: Projection, day: int, site: int, sent_today: Ints) -> Ite
     shelves, plants = horizon.shelves, np.isfinite(horizon.trunk.replenish_cost[:, site])
     sent = sent_today, *(own.trucks.sum(axis=1) for own in projection.days[:day])
     had_trucks = any((own < shelves.trucks[OUT])[plants].any() for own in sent)
+    cause = "max_full" if had_trucks and shelves.stores[site] < np.inf else "trunk_trucks"
     for k in np.flatnonzero(played.lost[:, site]).tolist():
-        late = horizon.produced[day, k] - horizon.produced_early[day, k]
-        is_there = ((played.closing[k] - late)[plants] >= shelves.lots[OUT, k]).any()
-        is_full = had_trucks and shelves.stores[site] < np.inf
-        yield (
-            shelves.names[k],
-            int(played.lost[k, site]),
-            "plants" if not is_there else "max_full" if is_full else "trunk_trucks",
-        )
+        late, lot = horizon.produced[day, k] - horizon.produced_early[day, k], shelves.lots[OUT, k]
+        left = np.maximum(played.closing[k] - late, 0)[plants]
+        asked_before = sum(own.lost[k].sum() for own in projection.days[:day]) + played.lost[k, :site].sum()
+        sendable = int(np.clip((left - left % lot).sum() - asked_before, 0, played.lost[k, site]))
+        yield shelves.names[k], sendable, cause
+        yield shelves.names[k], int(played.lost[k, site]) - sendable, "plants"
 
 
 def _run_out(site: str, date: dt.date, product: str, quantity: int, cause: str) -> RunOut:

@@ -1,6 +1,7 @@
 """The days in view, played with the trunk trucks that the program chose. Each takes what is needed soonest."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -60,6 +61,12 @@ class Projection:
                 used[plant, depot] += self._sizes @ (items // self._lots)
                 trucks[plant, depot] = max(trucks[plant, depot], math.ceil(used[plant, depot] - ZERO))
         return ints(left)
+
+    @property
+    def lost(self) -> Counter[str]:
+        """By product, on all the days."""
+        items = sum(day.lost.sum(axis=1) for day in self.days)
+        return +Counter(dict(zip(self.horizon.shelves.names, ints(items).tolist(), strict=True)))
 
     def need(self, day: int) -> Ints:
         """[product, site]: with so much at its close, no later day in view would need a truck."""

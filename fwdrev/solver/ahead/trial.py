@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
@@ -39,16 +38,25 @@ class Choice(NamedTuple):
     is_sure: bool = False  # a plan is known that does all
 
 
-def choose_orders(
-    case: Case, days: OrderDays, day_with: Callable[[Sequence[Order]], Case], options: Options, clock: Deadline
-) -> Choice:
+def worth_a_try(case: Case, days: OrderDays) -> list[Order]:
     """An order whose customer is visited anyway goes along, unless that is so on its later day too."""
-    due = {who.id for who in case.customers if lines_due(who)}
-    hoped = [
+    due = _due(case)
+    return [
         own
         for own in case.week.open
         if own.customer not in due or days.is_urgent(own) or not days.has_company_later(own)
     ]
+
+
+def _due(case: Case) -> set[str]:
+    return {who.id for who in case.customers if lines_due(who)}
+
+
+def choose_orders(
+    case: Case, whole: Case, days: OrderDays, hoped: list[Order], options: Options, clock: Deadline
+) -> Choice:
+    """`whole` is the day with all that are hoped for."""
+    due = _due(case)
     if not hoped:
         return Choice([])
     if ORDER_TRIAL.name in options.without:
@@ -56,7 +64,6 @@ def choose_orders(
     prizes = defaultdict[str, float](float)
     for order in (own for own in hoped if own.customer not in due):
         prizes[order.customer] += days.cost_later(order)
-    whole = day_with(hoped)
     day = _with_prizes(build_day(whole, Network(whole), None, None, clock), prizes)
     incumbent = _tried(day, options, clock)
     solution, customers = incumbent.best, [whole.customers[call.position].id for call in day.calls]

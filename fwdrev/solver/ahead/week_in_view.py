@@ -2,8 +2,10 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ...model import Case, Plan, Progress, Rerun
@@ -21,9 +23,9 @@ from .horizon import Horizon, horizon_of
 from .order_days import OrderDays
 from .outlook import deferred_of, outlook_of
 from .projection import Projection
-from .trial import Choice, choose_orders
+from .trial import Choice, choose_orders, worth_a_try
 
-PROGRAM_SHARE = 0.02  # of the time limit; the program is solved up to three times
+PROGRAM_SHARE = 0.02  # of the time limit; the program is solved a few times
 SECOND_TRY_SHARE = 0.2  # of the time, kept back in case open orders turn out to be in the way
 _LEAST_S = 0.2  # for the program, under the tightest limit
 
@@ -35,10 +37,16 @@ class Onlooker(NamedTuple):
     interrupt: threading.Event
 
 
-class _View(NamedTuple):
+@dataclass
+class _View:
     case: Case  # settled, but for its targets
     days: OrderDays
     horizon: Horizon
+    program_s: float
+
+    @cached_property
+    def projection(self) -> Projection:
+        return Projection(self.horizon, Deadline(self.program_s))
 
 
 def plan_with_week(
@@ -51,14 +59,14 @@ def plan_with_week(
     def view(going: Sequence[Order]) -> _View:
         day = settled(case, going)
         days = OrderDays(day, homes, horizon_of(day, network, homes, ()), day.week.waiting)
-        return _View(day, days, horizon_of(day, network, homes, days.expected))
+        return _View(day, days, horizon_of(day, network, homes, days.expected), program_s)
 
     def with_targets(going: Sequence[Order], own: _View) -> Case:
         if rerun and rerun.is_past(0):
             targets = tuple(each for each in rerun.previous.targets if each.site in case.site_by_id)
             targets = tuple(each for each in targets if case.by_product or not each.product)
         else:
-            targets = targets_for(own.case, homes, Projection(own.horizon, Deadline(program_s)))
+            targets = targets_for(own.case, homes, own.projection)
         return settled(case, going, targets)
 
     def planned(going: Sequence[Order], share: float) -> tuple[_View, Plan]:
@@ -67,7 +75,13 @@ def plan_with_week(
         return own, plan_day(day, seconds, choice.start)
 
     def tried(deadline: Deadline) -> Choice:
-        return choose_orders(case, view(()).days, lambda hoped: with_targets(hoped, view(hoped)), options, deadline)
+        days = view(()).days
+        own = view(hoped := worth_a_try(case, days))
+        if lost := own.projection.lost:
+            last = [(order, max(order.later_days, default=None)) for order in (*case.week.open, *case.week.waiting)]
+            unaided = Projection(horizon_of(settled(case, ()), network, homes, last), Deadline(program_s)).lost
+            own = view(hoped := _leaving_alone(lost - unaided, hoped, days, by_product=case.by_product))
+        return choose_orders(case, with_targets(hoped, own), days, hoped, options, deadline)
 
     choice = Choice([])
     if case.week.open:
@@ -88,6 +102,15 @@ def plan_with_week(
         "solve_seconds": round(time.monotonic() - started, 3),
     }
     return with_notes(own.case, plan.model_copy(update=ahead))
+
+
+def _leaving_alone(scarce: Collection[str], orders: list[Order], days: OrderDays, *, by_product: bool) -> list[Order]:
+    """Those that take none of the products which others will need sooner, or that cannot wait."""
+
+    def takes_some(order: Order) -> bool:
+        return any(line.deliver and (line.product if by_product else "") in scarce for line in order.lines)
+
+    return [order for order in orders if days.is_urgent(order) or not takes_some(order)]
 
 
 def _watched(trial: Callable[[Deadline], Choice], clock: Deadline, onlooker: Onlooker) -> Choice:

@@ -63,4 +63,16 @@ def test_the_summary_names_the_first_day_on_which_something_runs_out():
         SiteOutlook(site="D", date=each, demand=9, ordered=0, runs_out=[lack] * (each > days[0])) for each in days
     ]
     lines = plan_lines(plan_of(day(customer("a")), outlook=outlook))
-    assert lines[2:] == [f"Outlook: D is expected to lack 40 ale on {days[1]}. Add a trunk truck."]
+    assert lines[2:] == ["Outlook: Add a trunk truck."]
+
+
+def test_an_order_that_its_day_was_closed_with_does_not_go_again(fwdrev, tmp_path):
+    folder = one_van(tmp_path / "case")
+    fwdrev("plan", folder, "--date", FIRST, "--direct")
+    write_tables(folder, actuals=f"date,customer,delivered\n{FIRST},c,0\n")
+    assert fwdrev("close", folder, "--date", FIRST, "--direct").code in (0, 3)
+    orders = folder / "orders.csv"
+    orders.write_text(orders.read_text().replace("a,30", "a,95"))
+    fwdrev("plan", folder, "--date", FIRST, "--direct")
+    assert "c" in {order["customer"] for order in published(folder, 2, day=FIRST)["deferred"]}
+    assert "1 order that another day's plan already has" in fwdrev("check", folder, "--date", SECOND).out

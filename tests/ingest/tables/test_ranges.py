@@ -10,6 +10,7 @@ from fwdrev.ingest import case_digest, read_case
 from fwdrev.ingest.case_folder import read_folder
 from fwdrev.ingest.published import NothingPublished, Sent
 from fwdrev.model import Line
+from fwdrev.model.plan import Deferred
 from fwdrev.model.week import Order
 from tests.ingest.cases import deliveries, only_problem, write
 
@@ -196,3 +197,48 @@ def test_the_account_counts_the_rows_in_view(tmp_path):
     write(tmp_path, orders=table(",7,1,,@22,", ",7,2,@22,@23,", ",7,4,,@31,", ",Total,7,,,"), settings=AHEAD)
     (orders,) = (each for each in read_folder(tmp_path, on(22), carried=None).tables if each.table == "orders")
     assert (orders.kept, orders.dropped) == (2, {"the total": 1, "of other days": 1})
+
+
+def test_a_faulty_range_without_a_date_waits(tmp_path):
+    for cells in ("@24,,@23", "@26,,@27", "soon,,@23"):
+        case = read(tmp_path, ",NA,1,,@22,", f",7,40,{cells}")
+        assert (deliveries(case), case.week.open, case.week.waiting) == ({"NA": 1}, (), ())
+        assert [warning for warning in case.warnings if "row 3" in warning and "so the row waits" in warning]
+
+
+@pytest.mark.parametrize(("cells", "day", "left"), [(",@24,", 24, []), ("@28,@29,", 28, [40])])
+def test_a_postponed_order_keeps_its_id_for_a_week(tmp_path, cells, day, left):
+    case = read(tmp_path, f"A,7,40,{cells}", ",NA,1,@30,@31,", day=day, others=Others([sent(21, 21, 22, ids=("A",))]))
+    assert units([*case.week.due, *case.week.open]) == left
+
+
+def test_an_order_that_may_be_a_changed_one_draws_a_warning(tmp_path):
+    (warning,) = read(tmp_path, ",7,41,@22,@24,", others=Others([sent(21, 21, 23)])).warnings
+    assert "row 2" in warning and "taken to be new" in warning and "2026-12-21" in warning
+
+
+def test_an_order_that_was_left_for_later_and_is_gone_draws_a_warning(tmp_path):
+    others = Others()
+    others.deferred_before = lambda _: [
+        Deferred(customer="7", earliest_date=on(21), latest_date=on(23), deliver=4, collect=0)
+    ]
+    (warning,) = read(tmp_path, ",NA,1,,@22,", others=others).warnings
+    assert "no longer lists an order" in warning
+    assert read(tmp_path, ",7,4,@21,@23,", others=others).warnings == ()
+
+
+@pytest.mark.parametrize(("window", "terms"), [("07:00-08:00", []), ("10:30-12:00", [{"earliest_min": 270}])])
+def test_an_open_order_waits_if_no_time_suits_it_and_the_due_one(tmp_path, window, terms):
+    header = "customer,quantity,earliest_date,date,window"
+    case = read(tmp_path, orders=table("7,30,,@22,10:00-11:00", f"7,20,@22,@23,{window}", header=header))
+    assert ([order.terms for order in case.week.open], len(case.week.waiting)) == (terms, 1 - len(terms))
+
+
+def test_an_order_is_not_expected_on_a_day_when_its_shop_is_closed(tmp_path):
+    customers = "id,x,y,hours\n7,1,1,Tu-We 08:00-16:00\n"
+    assert read(tmp_path, ",7,40,@22,@25,", customers=customers).week.open[0].later_days == (on(23),)
+
+
+def test_a_later_order_that_no_site_reaches_draws_a_warning(tmp_path):
+    (warning,) = read(tmp_path, ",7,1,,@22,", ",far,9,,@24,", customers="id,x,y\n7,1,1\nfar,13,13\n").warnings
+    assert "row 3" in warning and "no site reaches it" in warning

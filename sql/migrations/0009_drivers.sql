@@ -47,7 +47,7 @@ FROM stops AS s JOIN tours AS t USING (date, revision, tour) JOIN trucks AS k US
 -- Who came to each customer: by the closing where it names somebody, else by the day's newest revision.
 -- A call that failed or was cancelled is no visit, and stranded stops are not among the stops.
 CREATE VIEW driver_visits AS
-SELECT s.date, s.customer, s.driver
+SELECT DISTINCT s.date, s.customer, s.driver
 FROM driven_stops AS s
 WHERE s.driver IS NOT NULL
     AND s.revision = (SELECT max(revision) FROM revisions WHERE date = s.date)
@@ -57,12 +57,12 @@ WHERE s.driver IS NOT NULL
             AND a.closing = (SELECT max(closing) FROM closings WHERE date = s.date)
             AND (a.driver IS NOT NULL OR a.full_actual + a.empties_actual = 0)
     )
-GROUP BY s.date, s.revision, s.tour, s.customer, s.driver
-HAVING sum(s.deliver + s.collect) > (
-    SELECT total(full + empties) FROM exceptions AS e
-    WHERE (e.date, e.revision, e.tour, e.customer, e.kind) = (s.date, s.revision, s.tour, s.customer, 'cancellation')
-)
-UNION
+    AND s.deliver + s.collect > (
+        SELECT total(full + empties) FROM exceptions AS e
+        WHERE (e.date, e.revision, e.tour, e.customer) = (s.date, s.revision, s.tour, s.customer)
+            AND e.kind = 'cancellation'
+    )
+UNION ALL
 SELECT a.date, a.customer, a.driver
 FROM actuals AS a
 WHERE a.driver IS NOT NULL AND a.full_actual + a.empties_actual > 0

@@ -18,7 +18,7 @@ class Published(Protocol):
         """Each with whether its orders are on record, as they are where its tables had ranges."""
 
     def orders(self, since: dt.date) -> Iterable[Sent]:
-        """Those on record whose range ends on that day or later. A closed day also has those that it was closed with."""
+        """Those on record whose range ends on that day or later. A closed day keeps those it was closed with."""
 
     def deferred_before(self, day: dt.date) -> Iterable[Deferred]:
         """What the last day before this one left for later."""

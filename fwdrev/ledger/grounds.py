@@ -42,7 +42,7 @@ class Grounds:
                 and revision != self.seen.get(other)
                 and self._bears_on_orders(archive.out, other, revision)
             ):
-                return f"another run has published {other}, which bears on the orders of {day}"
+                return f"a plan of {other} has been recorded, which bears on the orders of {day}"
         return None
 
     def _bears_on_orders(self, out: Path, other: dt.date, revision: int) -> bool:

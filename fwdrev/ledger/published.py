@@ -20,7 +20,8 @@ _DAYS = "SELECT date, lists_orders FROM current_revisions JOIN revisions USING (
 _RANGE_OVER = "SELECT 1 FROM current_orders WHERE latest_date >= ?1 AND earliest_date <= ?1 AND date != ?1"
 _SENT = """
 SELECT * FROM orders AS o WHERE latest_date >= ? AND revision IN (
-    SELECT max(revision) FROM revisions WHERE date = o.date UNION SELECT revision FROM current_closings WHERE date = o.date
+    SELECT max(revision) FROM revisions WHERE date = o.date
+    UNION SELECT revision FROM current_closings WHERE date = o.date
 )
 ORDER BY date, revision
 """

@@ -79,6 +79,7 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
         "fleet",
         "Drivers may run short: if so, add at most these, for the whole shift: {added}.",
     ),
+    "drivers_off": ("fleet", "Off today at {site}: {names}. A stand-in may be all that it takes."),
     "drivers_too": ("fleet", "Drivers are needed too. In drivers, add these, for the whole shift: {added}."),
     "drivers_shifts_too": ("window", "Drivers at {fleet} have shifts of their own. Extend those as far."),
     "at_its_limit": ("fleet", "A truck at {fleet} has the room and the time for it, but {setting} is {limit}."),

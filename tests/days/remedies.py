@@ -21,7 +21,16 @@ ALTERNATIVES = {"or_second_tour", "or_one_more_tour", "or_more_tours"}
 # These say why, beside a cause that says what to do.
 REMARKS = {
     *("admits_only", "outranked_for_trucks", "outranked_for_stock", "made_after_convoy", "stock_ready_at"),
-    *("closed_between", "closed_until", "window_opens_at", "slow_unloading", "long_stop", "long_way", "at_its_limit"),
+    *(
+        "closed_between",
+        "closed_until",
+        "window_opens_at",
+        "slow_unloading",
+        "long_stop",
+        "long_way",
+        "at_its_limit",
+        "drivers_off",
+    ),
     *("product_not_in_time", "product_needs_trunk", "product_needs_pallet", "product_convoy_left"),
     *("fleet_short", "fleet_may_run_short", "type_short", "type_may_run_short"),
 }

@@ -112,7 +112,10 @@ FULL_LOADS = customer("a", deliver=200), customer("b", deliver=300)
     ("rows", "expected"),
     [
         ([trucks(count=2), driver("ann")], {"drivers_short": {"added": "1 × P (van)"}}),
-        ([trucks(count=2), driver("ann"), driver("bob", off=True)], {"drivers_short": {}}),
+        (
+            [trucks(count=2), driver("ann"), driver("bob", off=True)],
+            {"drivers_off": {"names": "bob"}, "drivers_short": {}},
+        ),
         ([trucks(count=2), driver("ann"), driver("bob", shift=(None, 5))], {"drivers_short": {}}),
         ([trucks(count=1), driver("ann"), driver("bob")], {"type_busy": {}}),
         ([trucks(count=1), driver("ann")], {"type_busy": {}, "drivers_too": {"added": "1 × P (van)"}}),
@@ -140,3 +143,8 @@ def test_a_remedy_names_a_range_or_a_spell_that_is_too_short_for_one_visit():
 def test_a_remedy_that_extends_a_shift_names_the_drivers_own():
     case = day(customer("a", 10, 0), trucks(shift_end_min=60), driver("ann", shift=(None, 60)))
     assert_names(case, {"shift_ends_early_by": {"minutes": 20}, "drivers_shifts_too": {"fleet": "P (van)"}})
+
+
+def test_a_trial_counts_the_drivers_for_a_type_that_has_none_at_work():
+    case = day(*(customer(name) for name in "abc"), trucks(count=3), driver("ann", off=True))
+    assert_names(case, {"drivers_off": {}, "drivers_short": {"added": "1 × P (van)"}})

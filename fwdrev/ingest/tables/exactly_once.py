@@ -91,7 +91,7 @@ class _Matcher:
         return next(same, None)
 
     def vanished(self, entry: Entry, sent: Iterable[Sent]) -> Sent | None:
-        """One with a range that the entry may have taken the place of, with both its quantities and its days changed."""
+        """One with a range that the entry may have taken the place of, with other quantities and other days."""
         ranged = (each for each in sent if each.order.earliest < each.order.latest and not entry.recurs)
         return next(self._unlisted(entry, ranged), None)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model import Case, Line
+from ...model.driver import staffed
 from ...model.week import Order
 from ..runtime.arrays import floats
 from .homes import Homes
@@ -30,7 +31,10 @@ class OrderDays:
         efforts = [self._effort(*own) for own in (*known, *((o.customer, o.lines) for o in orders))]
         self._usual_units = max(sum(room for room, _ in efforts) / max(len(efforts), 1), 1)
         per_unit = max(sum(minutes for _, minutes in efforts), 1e-9) / max(sum(room for room, _ in efforts), 1)
-        fleets = (case.vehicle_types, *(day.fleet or case.vehicle_types for day in case.week.days))
+        fleets = (
+            staffed(case.vehicle_types, case.drivers_at_work),
+            *(day.fleet or case.vehicle_types for day in case.week.days),
+        )
         self.most_units, minutes = floats([homes.limits(fleet) for fleet in fleets]).transpose(1, 0, 2)
         self._room = np.minimum(self.most_units, minutes / per_unit)
         self.expected: list[tuple[Order, dt.date | None]] = []

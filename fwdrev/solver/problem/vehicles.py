@@ -45,7 +45,7 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
             types[number] = replace(vehicle, count=0)
             for rules, crew in _crews(vehicle.rules, [own for own in drivers if own.id not in kinds], known):
                 crews[len(types)] = crew
-                types.append(replace(vehicle, count=0 if vehicle.count == 0 else len(crew), rules=rules))
+                types.append(replace(vehicle, rules=rules))
                 counts.append(len(crew))
                 garages.append(number)
     opens, closes, _ = (dict(zip(case.site_by_id, own.tolist(), strict=True)) for own in site_hours(case, 0.0))
@@ -63,10 +63,13 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
 
 
 def _crews(rules: TruckRules, drivers: list[Driver], known: set[str]) -> Iterator[tuple[TruckRules, list[str]]]:
-    """Those with the same hours are alike, unless it pays that they come to their own customers."""
+    """Those with the same hours are alike, unless it pays that they come to their own customers. If nobody has the
+    whole shift, an empty crew has it, so that a remedy can try how many more drivers would do."""
     alike = defaultdict[tuple[TruckRules, str], list[str]](list)
     for driver in drivers:
         alike[_with_hours_of(driver, rules), driver.id if driver.id in known else ""].append(driver.id)
+    if all(own != rules for own, _ in alike):
+        alike[rules, ""] = []
     return ((own, crew) for (own, _), crew in alike.items())
 
 

@@ -116,7 +116,11 @@ class Rivals:
         if of_trucks and approach.lacks_truck:
             barred = [approach.admission] if approach.barred else []
             of_trucks = [*barred, *long_stop(self._left, approach), *of_trucks, *long_way(self._left, approach)]
-            of_trucks += self._day_limits.in_the_way(approach)
+            of_trucks = [
+                *self._left.staffing.absences(approach.site),
+                *of_trucks,
+                *self._day_limits.in_the_way(approach),
+            ]
         trucks_first = approach.lacks_truck and not (approach.lacks_stock and stock.in_figures)
         shortages = of_trucks + of_stock if trucks_first else of_stock + of_trucks
         if shortages and not approach.is_blocked:

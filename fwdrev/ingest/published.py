@@ -18,7 +18,10 @@ class Published(Protocol):
         """Each with whether its orders are on record, as they are where its tables had ranges."""
 
     def orders(self, since: dt.date) -> Iterable[Sent]:
-        """Those on record whose range ends on that day or later. A closed day keeps those it was closed with."""
+        """Those on record whose range ends on that day or later."""
+
+    def closed_with(self, day: dt.date) -> Iterable[Order]:
+        """If that day is closed."""
 
     def deferred_before(self, day: dt.date) -> Iterable[Deferred]:
         """What the last day before this one left for later."""
@@ -35,6 +38,9 @@ class NothingPublished:
         return {}
 
     def orders(self, since: dt.date) -> Iterable[Sent]:
+        return ()
+
+    def closed_with(self, day: dt.date) -> Iterable[Order]:
         return ()
 
     def deferred_before(self, day: dt.date) -> Iterable[Deferred]:

@@ -18,13 +18,7 @@ from .layout import LEDGER
 
 _DAYS = "SELECT date, lists_orders FROM current_revisions JOIN revisions USING (date, revision)"
 _RANGE_OVER = "SELECT 1 FROM current_orders WHERE latest_date >= ?1 AND earliest_date <= ?1 AND date != ?1"
-_SENT = """
-SELECT * FROM orders AS o WHERE latest_date >= ? AND revision IN (
-    SELECT max(revision) FROM revisions WHERE date = o.date
-    UNION SELECT revision FROM current_closings WHERE date = o.date
-)
-ORDER BY date, revision
-"""
+_CLOSED_WITH = "SELECT orders.* FROM orders JOIN current_closings USING (date, revision) WHERE date = ?"
 _DEFERRED = (
     "SELECT json_extract(plan, '$.deferred') FROM revisions WHERE date < ? ORDER BY date DESC, revision DESC LIMIT 1"
 )
@@ -58,8 +52,12 @@ class PublishedIn:
 
     def orders(self, since: dt.date) -> list[Sent]:
         with reading(self.out) as ledger:
-            sent = map(_sent, ledger.execute(_SENT, [since.isoformat()]))
-            return list({(each.day, each.order.key): each for each in sent}.values())
+            rows = ledger.execute("SELECT * FROM current_orders WHERE latest_date >= ?", [since.isoformat()])
+            return list(map(_sent, rows))
+
+    def closed_with(self, day: dt.date) -> list[Order]:
+        with reading(self.out) as ledger:
+            return [_sent(row).order for row in ledger.execute(_CLOSED_WITH, [day.isoformat()])]
 
     def deferred_before(self, day: dt.date) -> list[Deferred]:
         if (self.out / LEDGER).exists():

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,23 +14,25 @@ from ..values.absence import is_off
 from ..values.trucks import SWAP, clock_readings, working_hours
 from .day_rows import is_replaced, is_undated, without_replaced
 from .repeats import first_rows
+from .view import rejected
 
 _TEXTS = ("name", "phone", "plate")
 _SHIFT = ("shift_start", "shift_end")
 
 
 def read_drivers(table: Table, sites: Collection[str], fleet: Table | None, settings: Settings) -> tuple[Driver, ...]:
-    """Earlier releases passed this table over. So one without a usable row may be there for another purpose."""
+    """Earlier releases passed this table over. So a faulty row stops only a case whose settings speak of drivers."""
     own = Findings()
     own.left_out = table.findings.left_out
     drivers = _drivers(replace(table, findings=own), sites, fleet, settings)
-    is_meant = "drivers" in {*settings.tables, *settings.columns} or settings.drivers != Settings().drivers
-    if drivers or is_meant:
-        table.findings.errors.extend(own.errors)
-    elif own.errors:
-        cause = "has no row that can be used, so the day is planned without named drivers"
-        own.warnings += [*own.errors, Problem(table.file, cause, "If it is not the roster, rename it.")]
     table.findings.warnings.extend(own.warnings)
+    if "drivers" in {*settings.tables, *settings.columns} or settings.drivers != Settings().drivers:
+        table.findings.errors.extend(own.errors)
+        return drivers
+    table.findings.warnings.extend(replace(each, cause=f"{each.cause}, so the row is left out") for each in own.errors)
+    if own.errors and not drivers:
+        cause = "has no row that can be used, so the day is planned without named drivers"
+        table.findings.warnings.append(Problem(table.file, cause, "If it is not the roster, rename it."))
     return drivers
 
 
@@ -91,7 +92,7 @@ def _drivers(table: Table, sites: Collection[str], fleet: Table | None, settings
             off=not at_work[k],
             **{name: cells[k] for name, cells in texts.items()},
         )
-        for k in np.flatnonzero(has_truck & keep).tolist()
+        for k in np.flatnonzero(has_truck & keep & ~rejected(table)).tolist()
     )
     return tuple(sorted(drivers, key=lambda driver: driver.id))
 

@@ -108,6 +108,7 @@ def _sorted_out(rows: OrderRows, days: Sequence[dt.date], settings: Settings, pu
     book = OrderBook(rows, [each for each in entries if each.latest >= day])
     done, out = done_parts(rows, entries, day, published), published.days()
     book.elsewhere = [entry for entry in done if entry.earliest <= day <= entry.latest]
+    carried_out = {order.key for order in published.closed_with(day)}
     missed, stranded = list[tuple[Entry, Iterable[str], str]](), list[tuple[Entry, Iterable[str], str]]()
     for entry in entries:
         if not (ids := tuple(sorted(entry.parts.keys() - done.get(entry, ())))):
@@ -117,6 +118,7 @@ def _sorted_out(rows: OrderRows, days: Sequence[dt.date], settings: Settings, pu
             continue
         remaining = working_days(settings, max(entry.earliest, day), entry.latest)
         later = tuple(islice((each for each in remaining if each > day and each not in out), _MOST_LATER_DAYS))
+        later = () if (entry.customer, *entry.span) in carried_out else later
         may_go = entry.date == day or (entry.earliest <= day <= entry.latest and settings.schedule.is_working_day(day))
         if may_go and (not later if looks_ahead else entry.date == day or (entry.date < day and entry.date in out)):
             book.due.append(Booked(entry, ids))

@@ -32,11 +32,7 @@ def read_usual_drivers(table: Table, drivers: Sequence[Driver], listed: Collecti
         return did_you_mean(cells[k], listed, "Correct the id, or add it to the drivers table.")
 
     unknown = np.array([bool(cell) and cell not in listed for cell in cells], bool)
-    # A column that names no driver anywhere is a remark, as it was before it had a meaning.
-    if drivers and any(cell in listed for cell in cells):
-        table.reject(unknown, "driver", "is not a known driver", remedy_for)
-    else:
-        table.warn(unknown, "driver", "is not a known driver, and is ignored", remedy_for)
+    table.warn(unknown, "driver", "is not a known driver, and is ignored", remedy_for)
     ids, usual = table.text("id").tolist(), dict[str, str]()
     for name, cell in sorted(zip(ids, cells, strict=True)):
         if cell in listed:

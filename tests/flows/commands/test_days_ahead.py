@@ -74,5 +74,5 @@ def test_an_order_that_its_day_was_closed_with_does_not_go_again(fwdrev, tmp_pat
     orders = folder / "orders.csv"
     orders.write_text(orders.read_text().replace("a,30", "a,95"))
     fwdrev("plan", folder, "--date", FIRST, "--direct")
-    assert "c" in {order["customer"] for order in published(folder, 2, day=FIRST)["deferred"]}
+    assert "c" not in {order["customer"] for order in published(folder, 2, day=FIRST)["deferred"]}
     assert "1 order that another day's plan already has" in fwdrev("check", folder, "--date", SECOND).out

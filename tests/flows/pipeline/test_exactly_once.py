@@ -32,7 +32,6 @@ class Killed(BaseException):
 class Depot:
     def __init__(self, folder, monkeypatch, takes, carry="false"):
         self.folder, self.out, self.takes, self.meanwhile = folder, folder / "plans", takes, []
-        self.closed = {}
         customers = "id,x,y\n" + "".join(f"{name},{k},1\n" for k, name in enumerate(NAMES))
         files = {"sites": "id,kind,x,y\nP,plant,0,0\n", "stocks": "site,full\nP,9000\n", "customers": customers}
         write_tables(folder, SETTINGS.format(carry), **files)
@@ -49,13 +48,11 @@ class Depot:
     def close(self, day, failed):
         write_tables(self.folder, actuals=f"date,customer,delivered\n{day},{failed},0\n")
         close(self.folder, day, self.out)
-        self.closed[day] = next_revisions(self.out)[day] - 1
 
     def visits(self):
-        """From the files, not the ledger. A closed day has made those that it was closed with, too."""
-        counting = {(day, n - 1) for day, n in next_revisions(self.out).items()} | set(self.closed.items())
-        plans = [read_plan(self.out / f"{day}/r{n}/plan.json") for day, n in counting]
-        return sorted({(plan.date, stop.customer) for plan in plans for each in plan.tours for stop in each.stops})
+        """From the files, not the ledger."""
+        plans = [read_plan(self.out / f"{day}/r{n - 1}/plan.json") for day, n in next_revisions(self.out).items()]
+        return [(plan.date, stop.customer) for plan in plans for each in plan.tours for stop in each.stops]
 
     def _solve(self, case, network, **_):
         going = [order for order in case.week.open if self.takes(order)]

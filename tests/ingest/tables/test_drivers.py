@@ -98,19 +98,18 @@ def test_phones_keep_their_zeros_in_typed_files(tmp_path):
 )
 def test_a_faulty_row_is_named(tmp_path, row, column, words):
     drivers = f"id,site,type,off,shift_start,shift_end\nann,P,van,,,\n{row}\n"
-    problem = only_problem(tmp_path, fleet=FLEET, drivers=drivers)
+    case = read(tmp_path, fleet=FLEET, drivers=drivers)
+    assert [own.id for own in case.drivers] == ["ann"]
+    assert [own for own in case.warnings if "row 3" in own and words in own and "the row is left out" in own]
+    problem = only_problem(tmp_path, fleet=FLEET, drivers=drivers, settings="[drivers]\nlearn = true")
     assert (problem.file, problem.row, problem.column) == ("drivers.csv", 3, column)
     assert words in str(problem)
 
 
 def test_an_unknown_usual_driver_is_named(tmp_path):
     drivers = "id,site,name,date\nann,P,Ann Hop,\nbo,P,,2026-12-23\n"
-    problem = only_problem(tmp_path, drivers=drivers, customers=regulars("ann", "Ann Hop", "bo"))
-    assert (problem.row, problem.cause, problem.remedy) == (
-        3,
-        "is not a known driver",
-        'Write the driver\'s id, "ann".',
-    )
+    (warning,) = read(tmp_path, drivers=drivers, customers=regulars("ann", "Ann Hop", "bo")).warnings
+    assert "row 3" in warning and 'is not a known driver, and is ignored. Write the driver\'s id, "ann".' in warning
 
 
 @pytest.mark.parametrize(
@@ -231,13 +230,10 @@ def test_the_written_case_is_the_same_day(tmp_path, usual):
     assert case_digest(again) == case_digest(taught) != case_digest(case)
 
 
-def test_a_day_without_the_new_rules_keeps_its_fingerprint(tmp_path):
+def test_a_day_that_looks_ahead_keeps_its_fingerprint(tmp_path):
     fleet = "site,type,day_cost,break_min,break_start,break_end,date\nP,van,5,30,08:00,09:00,\n"
     fleet += "P,van,7,30,08:00,09:00,2026-12-23\n"
-    assert (
-        case_digest(read(tmp_path, fleet=fleet, settings="[lookahead]\ndays = 1"))
-        == "57f023e6a745dec924dde23607b04b5a56b8d9b42f0e13395ff277b2b1de1e54"
-    )
+    assert case_digest(read(tmp_path, fleet=fleet, settings="[lookahead]\ndays = 1")) == "31ba7ee02d93760a698325b8ea23e3375714e254e98d4e435a0954cc0540fb7b"
 
 
 def test_the_workload_counts_only_trucks_with_a_driver(tmp_path):

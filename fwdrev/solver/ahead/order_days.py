@@ -13,9 +13,9 @@ from ..runtime.arrays import floats
 from .homes import Homes
 from .horizon import Horizon, lines_due
 
-DETOUR = 1.2  # of the way to the nearest other stop: what one more stop adds to a tour
+DETOUR = 0.9  # of the way to the nearest other stop: what one more stop adds to a tour
 NEAR_SHOPS = 30  # that may be that stop
-OVERHEAD_SHARE = 0.8  # of an order's part in its tour and truck: some room is always free
+OVERHEAD_SHARE = 1.3  # of an order's part in a full truck: on average, trucks leave with room to spare
 
 
 class OrderDays:

@@ -233,7 +233,10 @@ def test_the_written_case_is_the_same_day(tmp_path, usual):
 def test_a_day_that_looks_ahead_keeps_its_fingerprint(tmp_path):
     fleet = "site,type,day_cost,break_min,break_start,break_end,date\nP,van,5,30,08:00,09:00,\n"
     fleet += "P,van,7,30,08:00,09:00,2026-12-23\n"
-    assert case_digest(read(tmp_path, fleet=fleet, settings="[lookahead]\ndays = 1")) == "31ba7ee02d93760a698325b8ea23e3375714e254e98d4e435a0954cc0540fb7b"
+    assert (
+        case_digest(read(tmp_path, fleet=fleet, settings="[lookahead]\ndays = 1"))
+        == "31ba7ee02d93760a698325b8ea23e3375714e254e98d4e435a0954cc0540fb7b"
+    )
 
 
 def test_the_workload_counts_only_trucks_with_a_driver(tmp_path):

@@ -39,6 +39,8 @@ class Stop(_Record):
     deliver_kg: float = 0
     collect_kg: float = 0
     lines: tuple[StopLine, ...] = ()  # where the customer's rows name products
+    order_ids: tuple[str, ...] = ()
+    amount_due: float | None = None  # the cash to collect here; None: the orders state none, or another visit has it
 
 
 class Tour(_Record):
@@ -127,6 +129,8 @@ class Unserved(_Record):
     deliver_kg: float = 0
     collect_kg: float = 0
     lines: tuple[StopLine, ...] = ()
+    order_ids: tuple[str, ...] = ()
+    amount_due: float | None = None  # what no visit collects
 
 
 class ShortLine(_Record):

@@ -23,19 +23,21 @@ from ..ingest import InputError, read_case, write_case
 from ..model import Case, Plan
 from ..model.closing import Closing
 from .database import reading, writing
+from .day_pages import day_pages
 from .drafts import discard_abandoned_drafts, new_draft
 from .front_page import front_page
 from .layout import (
+    DAY_PAGES,
     INDEX,
     INPUTS,
     LOCK,
-    NEXT_INDEX,
     PLAN,
     STAGING,
     STAMP,
     Numbered,
     closing_file,
     closings_on_disk,
+    next_page,
     revision_folder,
     revisions_on_disk,
 )
@@ -44,7 +46,6 @@ from .settling import settle
 from .stamp import Stamp
 
 _log = logging.getLogger(__name__)
-_DAY_INDEX = "day.html"  # while it is staged
 
 Kind = Literal["revision", "closing"]
 # Revisions first, since a closing refers to one.
@@ -84,17 +85,16 @@ class Archive:
         _write_json(draft / PLAN, plan)
         _write_json(draft / STAMP, stamp)
         write_case(case, draft / INPUTS)
-        self._stage_day_index(case, plan.revision)
+        index = self._stage_day_index(case, plan.revision)
         for path in (*draft.rglob("*"), draft):
             _flush(path)
         folder = revision_folder(self.out, plan.date, plan.revision)
         with _unfinished_once_there(folder), writing(self.out) as ledger:
             record(ledger, case, plan, stamp)
-            self._settle(ledger, plan.date, arriving=folder)
+            pages = self._settle(ledger, plan.date, arriving=folder)
             folder.parent.mkdir(exist_ok=True)
             once_free(folder, lambda: draft.rename(folder))
-            self._place_index(_DAY_INDEX, folder.parent)
-            self._place_index(INDEX, self.out)
+            self._place(index, *pages)
         return folder
 
     def close(self, closing: Closing) -> Closing:
@@ -106,10 +106,10 @@ class Archive:
         _flush(staged)
         with _unfinished_once_there(file), writing(self.out) as ledger:
             record_closing(ledger, closing)
-            self._settle(ledger, closing.date)
+            pages = self._settle(ledger, closing.date)
             move(staged, file)
             _flush(file.parent)
-            self._place_index(INDEX, self.out)
+            self._place(*pages)
         return closing
 
     def recover(self) -> None:
@@ -118,36 +118,45 @@ class Archive:
             once_free(staging, lambda: shutil.rmtree(staging))
         staging.mkdir()
         discard_abandoned_drafts(self.out)
-        for waiting in (*self.out.glob(f"????-??-??/{NEXT_INDEX}"), *self.out.glob(NEXT_INDEX)):
-            _replace_index(waiting.parent)
+        held = {waiting.parent for waiting in self.out.glob("????-??-??/.*.next")}
+        for page in (*(folder / name for folder in sorted(held) for name in DAY_PAGES), self.out / INDEX):
+            if next_page(page).exists():
+                _replace_page(page)
         if unrecorded := _unrecorded(self.out):
             with writing(self.out) as ledger:
                 adopted = [day for kind, day, number in unrecorded if self._adopt(ledger, kind, day, number)]
                 if adopted:
-                    self._settle(ledger, min(adopted))
-                    self._place_index(INDEX, self.out)
+                    self._place(*self._settle(ledger, min(adopted)))
         for day_folder in self.out.glob("????-??-??"):
             with suppress(OSError):
                 day_folder.rmdir()  # only an empty one goes
 
-    def _settle(self, ledger: sqlite3.Connection, changed: dt.date, arriving: Path | None = None) -> None:
-        """Brings up to date what follows from the day that changed, and stages the front page."""
+    def _settle(self, ledger: sqlite3.Connection, changed: dt.date, arriving: Path | None = None) -> list[Path]:
+        """Brings up to date what follows from the day that changed, and stages the pages that tell of it."""
         settle(ledger, changed)
-        self._stage(INDEX, front_page(ledger, self.out, arriving))
+        pages = [self._stage(page, text) for page, text in day_pages(ledger, self.out, changed) if _is_new(page, text)]
+        coming = {arriving, *pages} if arriving else set(pages)
+        return [*pages, self._stage(self.out / INDEX, front_page(ledger, self.out, coming))]
 
-    def _stage_day_index(self, case: Case, revision: int) -> None:
+    def _stage_day_index(self, case: Case, revision: int) -> Path:
         from ..dispatch import render_day_index  # not at the top: commands that only read the ledger need no sheets
 
-        self._stage(_DAY_INDEX, render_day_index(case, revision))
+        return self._stage(self.out / case.date.isoformat() / INDEX, render_day_index(case, revision))
 
-    def _stage(self, name: str, page: str) -> None:
-        (self.out / STAGING / name).write_text(page, encoding="utf-8")
-        _flush(self.out / STAGING / name)
+    def _stage(self, page: Path, text: str) -> Path:
+        self._staged(page).write_bytes(text.encode())
+        _flush(self._staged(page))
+        return page
 
-    def _place_index(self, staged: str, folder: Path) -> None:
-        move(self.out / STAGING / staged, folder / NEXT_INDEX)
-        _replace_index(folder)
-        _flush(folder)
+    def _staged(self, page: Path) -> Path:
+        return self.out / STAGING / "-".join(page.relative_to(self.out).parts)
+
+    def _place(self, *pages: Path) -> None:
+        for page in pages:
+            move(self._staged(page), next_page(page))
+            _replace_page(page)
+        for folder in {page.parent for page in pages}:
+            _flush(folder)
 
     def _adopt(self, ledger: sqlite3.Connection, kind: Kind, day: dt.date, number: int) -> bool:
         """Records what is on disk but not in the ledger."""
@@ -162,8 +171,7 @@ class Archive:
             return False
         (newest,) = ledger.execute("SELECT max(revision) FROM revisions WHERE date = ?", [day.isoformat()]).fetchone()
         if case and number == newest:
-            self._stage_day_index(case, number)
-            self._place_index(_DAY_INDEX, path.parent)
+            self._place(self._stage_day_index(case, number))
         _log.info("Recorded %s, which the ledger lacked.", path)
         return True
 
@@ -242,12 +250,19 @@ def _record_file(ledger: sqlite3.Connection, file: Path, expected: Numbered) -> 
     record_closing(ledger, closing)
 
 
-def _replace_index(folder: Path) -> None:
+def _is_new(page: Path, text: str) -> bool:
+    try:
+        return next_page(page).exists() or page.read_bytes() != text.encode()
+    except OSError:
+        return True
+
+
+def _replace_page(page: Path) -> None:
     """A page that somebody left open must not fail a run whose revision is published, nor any later run."""
     try:
-        move(folder / NEXT_INDEX, folder / INDEX)
+        move(next_page(page), page)
     except FileHeld as error:
-        _log.warning("%s It leads to an older revision until the next `fwdrev plan` or `replan` replaces it.", error)
+        _log.warning("%s It is out of date until the next `fwdrev plan` or `replan` replaces it.", error)
 
 
 def _recorded(out: Path, kind: Kind) -> set[Numbered]:

@@ -3,13 +3,14 @@
 import datetime as dt
 import json
 import sqlite3
+from collections.abc import Set
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from ..model import Settings
 from ..model.day_figures import DayFigures
-from .layout import revision_folder
+from .layout import CLOSE_PAGE, revision_folder
 
 _MOST_DAYS = 120
 _DAYS = """
@@ -31,28 +32,35 @@ FROM revisions WHERE date = ? AND revision = ?
 """
 
 
-def front_page(ledger: sqlite3.Connection, out: Path, arriving: Path | None) -> str:
-    """In the language and time zone of the revision published last. The folder `arriving` is about to be there."""
+def front_page(ledger: sqlite3.Connection, out: Path, arriving: Set[Path]) -> str:
+    """In the language and time zone of the revision published last. What is `arriving` is about to be there."""
     from ..dispatch import render_front_page  # not at the top: commands that only read the ledger need no sheets
 
     name, recorded = ledger.execute("SELECT case_name, settings FROM revisions ORDER BY published_at DESC").fetchone()
-    sections = json.loads(recorded)
-    settings = Settings.model_validate({section: sections[section] for section in ("day", "report")})
+    settings = page_settings(recorded)
     days = [_figures(ledger, row, out, arriving) for row in ledger.execute(_DAYS, [_MOST_DAYS])]
     (published,) = ledger.execute("SELECT count(*) FROM current_revisions").fetchone()
     return render_front_page(name, settings, days[::-1], older=published - len(days), clock=dt.datetime.now(dt.UTC))
 
 
-def _figures(ledger: sqlite3.Connection, row: sqlite3.Row, out: Path, arriving: Path | None) -> DayFigures:
+def page_settings(recorded: str) -> Settings:
+    """Of a revision's recorded settings, those that word a page."""
+    sections = json.loads(recorded)
+    return Settings.model_validate({section: sections[section] for section in ("day", "report")})
+
+
+def _figures(ledger: sqlite3.Connection, row: sqlite3.Row, out: Path, arriving: Set[Path]) -> DayFigures:
     date = dt.date.fromisoformat(row["date"])
     folder = revision_folder(out, date, row["revision"])
+    close_page = folder.with_name(CLOSE_PAGE)
     known: dict[str, Any] = dict(row) | {
         "date": date,
         "stale": bool(row["stale"]),
-        "is_on_disk": folder == arriving or folder.is_dir(),
+        "is_on_disk": folder in arriving or folder.is_dir(),
+        "has_close_page": row["closing"] is not None and (close_page in arriving or close_page.is_file()),
         "has_outlook": (
             bool(ledger.execute(_LOOKS_AHEAD, [row["date"], row["revision"]]).fetchone()[0])
-            if folder == arriving
+            if folder in arriving
             else (folder / "outlook.html").is_file()
         ),
     }

@@ -13,7 +13,9 @@ PLAN = "plan.json"
 STAMP = "revision.json"
 INPUTS = "inputs"
 INDEX = "index.html"
-NEXT_INDEX = ".index.next"  # beside an index, until it can replace it
+STATUS = "status.js"
+CLOSE_PAGE = "close.html"
+DAY_PAGES = (INDEX, CLOSE_PAGE, STATUS)  # in a day's folder, and rewritten
 
 Numbered = tuple[dt.date, int]  # a day, and the number of one of its revisions or closings
 
@@ -24,6 +26,11 @@ def revision_folder(out: Path, day: dt.date, revision: int) -> Path:
 
 def closing_file(out: Path, day: dt.date, closing: int) -> Path:
     return out / day.isoformat() / f"close-{closing}.json"
+
+
+def next_page(page: Path) -> Path:
+    """Where the new version of a page waits until it can replace the old."""
+    return page.with_name(f".{page.stem}.next")
 
 
 def is_inside_a_revision(path: Path) -> bool:

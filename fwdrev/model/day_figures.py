@@ -34,6 +34,7 @@ class DayFigures:
     short_lines: int = 0  # how many
     overflow: int = 0
     has_outlook: bool = False  # its folder has that page
+    has_close_page: bool = False
 
     @property
     def service(self) -> float | None:

@@ -75,8 +75,8 @@ def test_each_day_has_its_status_its_exceptions_and_a_link_while_its_folder_is_t
         *("Closed", "6 of 10", "60.0% 4", "1 customer got less"),
         *("Planned", "100%"),
     )
-    links = set(re.findall(r'<a href="(.*?)"', (tmp_path / "index.html").read_text()))
-    assert links == {f"{DATE}/r2/index.html", f"{after(-1)}/r1/index.html"}
+    links = set(re.findall(r'<a [^>]*href="(.*?)"', (tmp_path / "index.html").read_text()))
+    assert links == {f"{DATE}/r2/index.html", f"{after(-1)}/r1/index.html", f"{after(-1)}/close.html"}
 
 
 def test_it_is_in_the_language_of_the_revision_published_last(tmp_path):

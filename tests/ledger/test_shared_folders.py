@@ -119,4 +119,4 @@ def test_an_index_that_stays_held_stops_no_run_and_is_replaced_later(tmp_path, m
     assert ("r1/" in index.read_text(), read_history(tmp_path).rows[0]["revision"]) == (True, 3)
     with open_archive(tmp_path):
         assert "r3/" in index.read_text()
-    assert {path.name for path in index.parent.iterdir()} == {"index.html", "r1", "r2", "r3"}
+    assert {path.name for path in index.parent.iterdir()} == {"index.html", "status.js", "r1", "r2", "r3"}

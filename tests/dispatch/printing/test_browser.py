@@ -85,14 +85,19 @@ def folder(tmp_path_factory):
     return folder
 
 
+def is_status(url):
+    """Sheets that were never published have none."""
+    return url.startswith("file:") and url.partition("?")[0].endswith("/status.js")
+
+
 @contextmanager
 def tab(browser, width, **options):
     """A page that must cause no console error and no request but for our files."""
     with browser.new_context(viewport={"width": width, "height": 800}, **options) as context:
         page, faults = context.new_page(), []
-        page.on("console", lambda message: faults.append(message.text))
+        page.on("console", lambda message: is_status(message.location["url"]) or faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error.message))
-        page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
+        page.on("request", lambda sent: sent.is_navigation_request() or is_status(sent.url) or faults.append(sent.url))
         yield page
         assert faults == []
 

@@ -77,7 +77,7 @@ def _reconciled(folder: Path, revision: Revision, out: Path) -> tuple[Closing, t
     doubts = _doubts(actuals, revision, out)
     if not actuals.is_there and case.date > dt.datetime.now(ZoneInfo(case.settings.day.timezone)).date():
         doubts.append(f"{case.date} is still ahead. Check --date, or close that day again once it is over.")
-    return closing_of(case, revision.plan, actuals.reports), (*actuals.warnings, *doubts)
+    return closing_of(case, revision.plan, actuals.reports, actuals.trucks), (*actuals.warnings, *doubts)
 
 
 def _doubts(actuals: Actuals, revision: Revision, out: Path) -> list[str]:
@@ -87,6 +87,6 @@ def _doubts(actuals: Actuals, revision: Revision, out: Path) -> list[str]:
             f"The case has no actuals table, so {date} is taken to have gone as planned. If it did not, copy"
             f" actuals.xlsx or actuals.csv from {revision.folder} into the case folder, fill it in and close again."
         ]
-    if actuals.reports and not actuals.is_dated and closed_days(out).keys() - {date}:
+    if (actuals.reports or actuals.trucks) and not actuals.is_dated and closed_days(out).keys() - {date}:
         return [f"The actuals have no dates, and other days are closed already. Check that they are those of {date}."]
     return []

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fwdrev.dispatch.wording import printable
 from fwdrev.ingest.problems import counted
-from fwdrev.model.closing import Actual
+from fwdrev.model.closing import Actual, Closing
 
 from .closing import Closed
 
@@ -36,10 +36,21 @@ def closed_lines(closed: Closed) -> list[str]:
         closing_headline(closed),
         *(notable or ["Every customer went as planned."]),
         *([f"Who came is recorded for {counted(named, 'customer')}."] if named else []),
+        *_takings(closing),
         _backlog_line(closed),
         f"{verdict} closing {closing.closing}, against revision {closing.revision}.",
         f"Record: {closed.file}",
     ]
+
+
+def _takings(closing: Closing) -> Iterator[str]:
+    if cash := [each for each in closing.customers if each.due or each.paid is not None]:
+        paid, due = sum(each.paid or 0 for each in cash), sum(each.due or 0 for each in cash)
+        blank = sum(each.paid is None for each in cash)
+        rest = f"; no payment is entered for {counted(blank, 'customer')}" if blank else ""
+        yield f"Cash: {paid:,.2f} paid, {due:,.2f} due{rest}."
+    if closing.trucks:
+        yield f"The km or hours of {counted(len(closing.trucks), 'truck')} are recorded."
 
 
 def _customer_line(actual: Actual) -> str:

@@ -8,12 +8,12 @@ from .. import __version__
 from ..ingest.actuals import Report
 from ..model import Case, Plan
 from ..model.calls import Call, Items, Share, calls_of
-from ..model.closing import Actual, ActualLine, Closing, Tally
+from ..model.closing import Actual, ActualLine, Closing, Tally, TruckActual
 from ..model.products import product_of, whole_units
 from .stocks import ActualStocks
 
 
-def closing_of(case: Case, plan: Plan, reports: Mapping[str, Report]) -> Closing:
+def closing_of(case: Case, plan: Plan, reports: Mapping[str, Report], trucks: tuple[TruckActual, ...] = ()) -> Closing:
     calls = calls_of(plan)
     names = sorted(calls.keys() | reports.keys())
     actuals = [_actual(case, name, calls.get(name, Call()), reports.get(name, Report())) for name in names]
@@ -23,9 +23,10 @@ def closing_of(case: Case, plan: Plan, reports: Mapping[str, Report]) -> Closing
         revision=plan.revision,
         closed_at=dt.datetime.now(dt.UTC),
         version=__version__,
-        customers=tuple(actual for actual in actuals if actual.lines or actual.note or not actual.carry),
+        customers=tuple(own for own in actuals if own.lines or own.note or not own.carry or own.paid is not None),
         sites=stocks.of_sites(),
         products=stocks.of_products() if case.by_product else (),
+        trucks=trucks,
     )
 
 
@@ -52,6 +53,8 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
         note=report.note,
         carry=report.carry,
         driver=report.driver,
+        due=call.due,
+        paid=report.paid,
         full=in_units(call.deliver, full_units, full_left),
         empties=in_units(call.collect, empty_units, empties_left),
         lines=tuple(

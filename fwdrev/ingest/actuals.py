@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model import Case, Plan, Settings
 from ..model.calls import WAYS, Call, Way, calls_of
+from ..model.closing import TruckActual
 from ..model.driver import drivers_called
 from .formats.sources import Sources
 from .formats.table import NULL_WORDS, Mask, Table
@@ -16,6 +17,7 @@ from .problems import Findings, Problem, refusal
 from .settings.settings_file import load_settings
 from .spelling import did_you_mean, folded
 from .tables.day_rows import rows_of_day
+from .takings import TAKINGS, payments, truck_actuals
 from .values.long_texts import warn_of_long_cells
 from .values.numbers import Numbers
 
@@ -33,6 +35,7 @@ class Report:
     note: str = ""
     carry: bool = True
     driver: str | None = None
+    paid: float | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Actuals:
     is_there: bool = False
     is_dated: bool = False
     warnings: tuple[str, ...] = ()
+    trucks: tuple[TruckActual, ...] = ()
 
 
 def read_actuals(folder: Path, case: Case, plan: Plan) -> Actuals:
@@ -51,7 +55,11 @@ def read_actuals(folder: Path, case: Case, plan: Plan) -> Actuals:
     with findings.collecting():
         if (source := Sources(folder, settings, findings, tables=[_TABLE]).open(_TABLE)) is not None:
             table = rows_of_day(source, case.date, settings, {})
-            actuals = Actuals(_reports(table, case, calls_of(plan), settings), True, source.is_dated)
+            reports = _reports(table, case, calls_of(plan), settings)
+            takings, decimal = _rows_with_takings(table, case), settings.input.decimal
+            for customer, paid in payments(takings, decimal).items():
+                reports.setdefault(customer, Report()).paid = paid
+            actuals = Actuals(reports, True, source.is_dated, trucks=truck_actuals(takings, plan, decimal))
     findings.raise_errors()
     return replace(actuals, warnings=findings.warning_sentences())
 
@@ -59,7 +67,10 @@ def read_actuals(folder: Path, case: Case, plan: Plan) -> Actuals:
 def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Settings) -> dict[str, Report]:
     if not any(column in table for column in (*_COLUMNS.values(), "carry")) and table.unused:
         remedy = 'Rename them, or name them in settings.toml: [columns.actuals] delivered = "its header".'
-        raise refusal(table.file, "has neither of the columns delivered and collected", remedy)
+        cause = "has neither of the columns delivered and collected"
+        if not any(column in table for column in TAKINGS):
+            raise refusal(table.file, cause, remedy)
+        table.findings.warnings.append(Problem(table.file, f"{cause}, so the goods went as planned", remedy))
     warn_of_long_cells(table)
     numbers = Numbers(table, settings.input.decimal)
     figures = {way: numbers.whole(column) for way, column in _COLUMNS.items()}
@@ -91,6 +102,12 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
     for customer, driver in _drivers(table, case).items():
         reports.setdefault(customer, Report()).driver = driver
     return reports
+
+
+def _rows_with_takings(table: Table, case: Case) -> Table:
+    table = table.where(~np.logical_and.reduce([table.is_blank(column) for column in TAKINGS]))
+    with table.forgiving() as lenient:
+        return table.where(_is_customer(lenient, case))
 
 
 def _drivers(table: Table, case: Case) -> dict[str, str]:

@@ -100,6 +100,7 @@ def _quantity(last_resorts: str, usual_headers: tuple[str, ...]) -> Column:
 
 _ORDERED, _RETURNED = _quantity("demand deliver", usual.ORDERED), _quantity("empties collect", usual.RETURNED)
 _COLLECT = Column("collect", "number", later=True, usual=usual.COLLECT)
+_AMOUNT_DUE = Column("amount_due", "number", "cash_due cash_to_collect a_cobrar importe_a_cobrar", later=True)
 _SITES = (
     Column("id", "key", "site_id site_code", "site code codigo", required=True, usual=usual.SITE_ID),
     Column("kind", "key", "site_kind site_type", "type tipo", required=True, usual=usual.KIND),
@@ -261,7 +262,7 @@ SCHEMAS = {
     for schema in (
         Schema("sites", _SITES),
         Schema("customers", _CUSTOMERS),
-        _movements("orders", _ORDERED, _COLLECT, required=True),
+        _movements("orders", _ORDERED, _COLLECT, _AMOUNT_DUE, required=True),
         _movements("returns", _RETURNED, required=False),
         Schema("stocks", _STOCKS),
         Schema("distances", _DISTANCES, required=False),
@@ -282,6 +283,10 @@ _ACTUALS = (
     Column("note", "text", "notes comment comments nota notas observaciones"),
     Column("carry", "key", "arrastrar"),
     Column("driver", "key", "driver_id driver_name conductor", later=True, usual=(usual.DRIVER,)),
+    Column("paid", "number", "amount_paid cobrado pagado", later=True),
+    Column("km", "number", "actual_km", later=True),
+    Column("hours", "number", "actual_hours horas", later=True),
+    Column("tour", "key", "reparto", later=True),
 )
 # Planning reads SCHEMAS. The actuals are read only when a day is closed.
 ALL_SCHEMAS = SCHEMAS | {"actuals": Schema("actuals", _ACTUALS, required=False)}

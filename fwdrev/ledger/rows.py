@@ -13,6 +13,7 @@ from ..model.products import room_of
 from ..model.rerun import broken_trucks
 from ..model.truck_figures import truck_days
 from ..network import Travel
+from .bills import bill_rows
 from .database import Row, insert
 from .exception_rows import exceptions_of
 from .stamp import Stamp
@@ -50,6 +51,7 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
         ),
         "opening_backlog": _opening_backlog(case),
         "orders": _orders(stamp),
+        "bills": bill_rows(case, plan),
     }
     for table, rows in tables.items():
         for row in rows:
@@ -62,7 +64,7 @@ def record_closing(ledger: sqlite3.Connection, closing: Closing) -> None:
             closing.model_dump(include={"revision", "version"}) | {"closed_at": closing.closed_at.isoformat()}
         ],
         "actuals": (
-            each.model_dump(include={"customer", "note", "carry", "driver"}) | _tallies(each)
+            each.model_dump(include={"customer", "note", "carry", "driver", "due", "paid"}) | _tallies(each)
             for each in closing.customers
         ),
         "actual_lines": (
@@ -72,6 +74,7 @@ def record_closing(ledger: sqlite3.Connection, closing: Closing) -> None:
         ),
         "actual_sites": (site.model_dump() for site in closing.sites),
         "actual_products": (product.model_dump() for product in closing.products),
+        "actual_trucks": (truck.model_dump() for truck in closing.trucks),
     }
     for table, rows in tables.items():
         for row in rows:

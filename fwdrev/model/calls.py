@@ -41,6 +41,11 @@ class Share:
 class Call:
     deliver: Share = field(default_factory=Share)
     collect: Share = field(default_factory=Share)
+    due_by_tour: dict[str, float] = field(default_factory=dict)  # the cash to collect, in the order of the visits
+
+    @property
+    def due(self) -> float | None:
+        return round(sum(self.due_by_tour.values()), 6) if self.due_by_tour else None
 
     def share(self, way: Way) -> Share:
         return self.deliver if way == "deliver" else self.collect
@@ -77,6 +82,9 @@ def calls_of(plan: Plan) -> dict[str, Call]:
             share = calls[missed.customer].share(way)
             share.unserved += _items(missed, way)
             share.unserved_units += getattr(missed, way)
+    for tour, stop in visits:
+        if stop.amount_due is not None and tour.id in (call := calls[stop.customer]).tours:
+            call.due_by_tour[tour.id] = call.due_by_tour.get(tour.id, 0) + stop.amount_due
     for short in plan.short_lines:
         calls[short.customer].deliver.short[short.product] += short.quantity
     return dict(calls)

@@ -33,6 +33,8 @@ class Actual(_Record):
     note: str = ""
     carry: bool = True  # False: what it still lacks is no longer wanted
     driver: str | None = None  # who really came, where the actuals say: the id, or a stranger as written
+    due: float | None = None  # the cash that its stops were to collect
+    paid: float | None = None  # None: the actuals do not say
     full: Tally
     empties: Tally
     lines: tuple[ActualLine, ...]
@@ -40,6 +42,14 @@ class Actual(_Record):
     @property
     def is_as_planned(self) -> bool:
         return all(tally.actual == tally.planned for line in self.lines for tally in (line.full, line.empties))
+
+
+class TruckActual(_Record):
+    """What a truck's whole day took, as far as the actuals say."""
+
+    truck: str
+    km: float | None = None
+    hours: float | None = None
 
 
 class SiteActual(_Record):
@@ -66,7 +76,8 @@ class Closing(_Record):
     customers: tuple[Actual, ...]
     sites: tuple[SiteActual, ...]
     products: tuple[ProductActual, ...] = ()
+    trucks: tuple[TruckActual, ...] = ()
 
     def has_same_figures(self, other: "Closing") -> bool:
-        figures = "revision", "customers", "sites", "products"
+        figures = "revision", "customers", "sites", "products", "trucks"
         return all(getattr(self, name) == getattr(other, name) for name in figures)

@@ -11,7 +11,7 @@ from .workbook import Cells, write_tables
 _COLUMNS = (
     *("date", "tour", "customer", "name", "product", "product_name"),
     *("planned_full", "delivered", "planned_empties", "collected", "note", "carry", "short"),
-    *("planned_driver", "driver"),
+    *("planned_driver", "driver", "due", "paid", "km", "hours"),
 )
 _OF_PRODUCTS = ("product", "product_name")
 _OF_DRIVERS = ("planned_driver", "driver")
@@ -24,6 +24,8 @@ def write_actuals(folder: Path, day: Day) -> None:
         columns.remove("short")
     if not day.case.drivers:
         columns = [name for name in columns if name not in _OF_DRIVERS]
+    if all(stop.amount_due is None for tour in day.plan.tours for stop in tour.stops):
+        columns.remove("due")
     rows: list[Cells] = [[row.get(name) for name in columns] for row in _rows(day)]
     write_csv(folder / "actuals.csv", columns, rows)
     headers = [day.words(f"actuals_{name}") for name in columns]
@@ -37,7 +39,7 @@ def _rows(day: Day) -> Iterator[dict[str, object]]:
     visited = (line.customer.id for sheet in day.tours for line in sheet.lines)
     for name in dict.fromkeys([*visited, *calls, *day.short_items]):
         call, short = calls.get(name, Call()), {item.product.id: item.short for item in day.short_items.get(name, ())}
-        for product in sorted({*call.products, *short}):
+        for place, product in enumerate(sorted({*call.products, *short})):
             yield {
                 "date": day.plan.date,
                 "tour": " ".join(call.tours),
@@ -48,5 +50,6 @@ def _rows(day: Day) -> Iterator[dict[str, object]]:
                 "planned_full": call.deliver.planned[product],
                 "planned_empties": call.collect.planned[product],
                 "short": short.get(product),
+                "due": None if place else call.due,
                 "planned_driver": " ".join(dict.fromkeys(driver_of[tour] for tour in call.tours if tour in driver_of)),
             }

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..ingest.problems import counted
-from .checking import some
 from .figures import Figures, total_of
 from .variants import Variant
+from .wording import PLAIN, ComparisonWords
 
 _HALF_A_CENT = 0.005
 _MOST_DOUBTS_SPELLED_OUT = 6
@@ -23,8 +22,12 @@ class Outcome:
     days: Sequence[Figures]
     total: Figures
 
+    def called(self, t: ComparisonWords) -> str:
+        row = t("compare_row", n=self.row)
+        return row if self.variant.group else f"{row} ({t.name(self.variant, self.variant.name)})"
+
     def __str__(self) -> str:
-        return f"row {self.row}" if self.variant.group else f"row {self.row} ({self.variant.name})"
+        return self.called(PLAIN)
 
 
 class Comparison:
@@ -95,67 +98,64 @@ class Comparison:
     def in_doubt_with(self, outcome: Outcome) -> list[Outcome]:
         return [other for other in self.outcomes if other is not outcome and is_in_doubt(outcome, other)]
 
-    def notes(self) -> list[str]:
+    def notes(self, t: ComparisonWords = PLAIN) -> list[str]:
         """What the reader must know before drawing a conclusion from the figures."""
-        days = self._run_notes() if self.is_run else self._look_ahead_notes()
-        of_keys = [*self._fleet_notes(), *self._pooling_notes(), *self._stranger_notes()]
-        return [*self._partial_notes(), *days, *self._doubt_notes(), *of_keys]
+        days = self._run_notes(t) if self.is_run else self._look_ahead_notes(t)
+        of_keys = [*self._fleet_notes(t), *self._pooling_notes(t), *self._stranger_notes(t)]
+        return [*self._partial_notes(t), *days, *self._doubt_notes(t), *of_keys]
 
-    def _partial_notes(self) -> Iterator[str]:
+    def _partial_notes(self, t: ComparisonWords) -> Iterator[str]:
         partial = [outcome for outcome in self.outcomes if outcome.total.is_partial]
         for outcome in partial:
-            days = counted(sum(day.is_partial for day in outcome.days), "day")
-            yield _sentence(f"{f'over {days}, ' * self.is_run}{outcome} {' and '.join(_undone(outcome.total))}.")
+            text = f"{outcome.called(t)} {t.all_of(list(_undone(outcome.total, t)) or [t('compare_is_partial')])}."
+            days = sum(day.is_partial for day in outcome.days)
+            yield t("compare_over_days", n=days, text=text) if self.is_run else text[0].upper() + text[1:]
         if partial:
-            yield "A partial plan leaves work undone, so its cost is not comparable with the others."
+            yield t("compare_partial_note")
 
-    def _look_ahead_notes(self) -> Iterator[str]:
+    def _look_ahead_notes(self, t: ComparisonWords) -> Iterator[str]:
         if rows := [str(outcome.row) for outcome in self.outcomes if outcome.total.looks_ahead]:
-            yield (
-                f"{'Row' if len(rows) == 1 else 'Rows'} {some(rows)} may do work for later days, or leave some to them,"
-                " so one day's cost does not show which variant is cheaper. Compare a run of days with --from and --to."
-            )
+            yield t("compare_looks_ahead", n=len(rows), rows=t.some(rows))
 
-    def _run_notes(self) -> Iterator[str]:
+    def _run_notes(self, t: ComparisonWords) -> Iterator[str]:
         for outcome in (each for each in self.outcomes if self.difference(each) is not None):
             first = self.baseline(outcome)
             own, other, differences = outcome.total, first.total, []
             if round(own.ordered) != round(other.ordered):
-                differences.append(f"delivers {counted(round(own.ordered), 'unit')} against {round(other.ordered):,}")
+                goods = t.quantity(round(own.ordered))
+                differences.append(t("compare_delivers", goods=goods, other=round(other.ordered)))
             if (change := round(own.depot_stock_change)) != (rival := round(other.depot_stock_change)):
-                differences.append(f"changes its depots' stock by {change:+,} against {rival:+,}")
+                differences.append(t("compare_changes_stock", own=t.change(change), other=t.change(rival)))
             if differences:
-                both = " and ".join(differences)
-                yield f"Beside {first}, {outcome} {both}. The change in cost does not allow for that."
+                yield t("compare_beside", first=first.called(t), row=outcome.called(t), does=t.all_of(differences))
 
-    def _doubt_notes(self) -> Iterator[str]:
+    def _doubt_notes(self, t: ComparisonWords) -> Iterator[str]:
         pairs = [pair for pair in itertools.combinations(self.outcomes, 2) if is_in_doubt(*pair)]
         pairs.sort(key=lambda pair: pair[0] is not self.baseline(pair[1]))
         for first, second in pairs[:_MOST_DOUBTS_SPELLED_OUT]:
-            yield _doubt_note(first, second)
+            yield _doubt_note(first, second, t)
         if more := pairs[_MOST_DOUBTS_SPELLED_OUT:]:
-            yield f"More pairs of rows are in the same doubt ({len(more):,}); in_doubt_with in the JSON lists them."
+            yield t("compare_more_doubts", n=len(more))
         if pairs:
-            yield "A longer --time-limit may narrow the gaps."
+            yield t("compare_search_longer")
 
-    def _fleet_notes(self) -> Iterator[str]:
+    def _fleet_notes(self, t: ComparisonWords) -> Iterator[str]:
         with_fleet = (outcome.variant for outcome in self.outcomes if outcome.variant.source.fleet is not None)
         for key in sorted({key for variant in with_fleet for key in variant.values if key.startswith("vehicle.")}):
-            column = key.partition(".")[2]
-            yield f"{key} applies only where the fleet table leaves it blank. Vary fleet.{column} for every row."
+            yield t("compare_fleet_note", key=key, column=key.partition(".")[2])
 
-    def _stranger_notes(self) -> Iterator[str]:
+    def _stranger_notes(self, t: ComparisonWords) -> Iterator[str]:
         if self.has_strangers_cost:
-            yield "Cost includes the price of strangers, which is paid to nobody. Money is the cost without it."
+            yield t("compare_strangers_note")
         keys = {key for outcome in self.outcomes for key in outcome.variant.values}
         if not any(outcome.total.regular_visits for outcome in self.outcomes):
             for key in sorted(keys & {"drivers.stranger_cost", "drivers.learn"}):
-                yield f"{key} has no effect here, as no customer who is served has a usual driver at work."
+                yield t("compare_no_usual_driver", key=key)
 
-    def _pooling_notes(self) -> Iterator[str]:
+    def _pooling_notes(self, t: ComparisonWords) -> Iterator[str]:
         variants = (outcome.variant for outcome in self.outcomes)
         if any(variant.case.by_product != variant.source.by_product for variant in variants):
-            yield "The figures of stocks count items where stock.by_product is true, and units where it is not."
+            yield t("compare_pooling_note")
 
 
 def is_in_doubt(first: Outcome, second: Outcome) -> bool:
@@ -176,28 +176,26 @@ def _least_settled(first: Outcome, second: Outcome) -> Outcome:
     return max(first, second, key=lambda outcome: outcome.total.cost)
 
 
-def _doubt_note(first: Outcome, second: Outcome) -> str:
+def _doubt_note(first: Outcome, second: Outcome, t: ComparisonWords) -> str:
     unsettled = _least_settled(first, second)
     if (saving := unsettled.total.possible_saving) is None:
-        why = f"row {unsettled.row} has no lower bound, so its gap is unknown"
+        why = t("compare_no_bound", n=unsettled.row)
     else:
-        why = f"it is smaller than the gap of row {unsettled.row}, which may yet fall by {saving:,.2f}"
-    difference = abs(first.total.cost - second.total.cost)
-    return f"The difference of {difference:,.2f} between {first} and {second} proves nothing: {why}."
+        why = t("compare_within_gap", n=unsettled.row, saving=t.money(saving))
+    difference = t.money(abs(first.total.cost - second.total.cost))
+    return t("compare_doubt", difference=difference, first=first.called(t), second=second.called(t), why=why)
 
 
-def _undone(figures: Figures) -> Iterator[str]:
+def _undone(figures: Figures, t: ComparisonWords) -> Iterator[str]:
     if customers := figures.unserved_customers:
-        reasons = ", ".join(sorted(reason.replace("_", " ") for reason in figures.reasons))
-        yield f"leaves {counted(customers, 'customer')} unserved ({figures.unserved_units:,} units; {reasons})"
+        goods = t.goods(figures.unserved_units - figures.unserved_empties, figures.unserved_empties)
+        reasons = ", ".join(sorted(t(f"compare_reason_{reason}") for reason in figures.reasons))
+        yield t("compare_unserved", n=customers, goods=goods, reasons=reasons)
     if figures.short_lines:
-        products = some(sorted(product or "-" for product in figures.short_products), 3)
-        yield f"has {counted(figures.short_lines, 'short line')} ({counted(figures.short_items, 'item')} of {products})"
+        products = t.some(sorted(product or "-" for product in figures.short_products), 3)
+        items = t("compare_items", n=figures.short_items)
+        yield t("compare_short_lines", n=figures.short_lines, items=items, products=products)
     if figures.shortfall_units:
-        yield f"falls {figures.shortfall_units:,} short of the empties required"
+        yield t("compare_shortfall", n=figures.shortfall_units)
     if figures.overflow_units:
-        yield f"leaves {counted(figures.overflow_units, 'unit')} of empties above the yards' limits"
-
-
-def _sentence(text: str) -> str:
-    return text[0].upper() + text[1:]
+        yield t("compare_overflow", goods=t.quantity(figures.overflow_units))

@@ -39,7 +39,8 @@ class Sums:
     regular_visits: int
     stranger_visits: int
     unserved_customers: int
-    unserved_units: int
+    unserved_units: int  # full and empty
+    unserved_empties: int
     shortfall_units: int
     short_lines: int
     short_items: int
@@ -98,6 +99,7 @@ class Figures(Sums):
             stranger_visits=trucks.stranger_visits,
             unserved_customers=len({left.customer for left in plan.unserved}),
             unserved_units=sum(left.deliver + left.collect for left in plan.unserved),
+            unserved_empties=sum(left.collect for left in plan.unserved),
             shortfall_units=sum(short.quantity for short in plan.shortfalls),
             short_lines=len(plan.short_lines),
             short_items=sum(line.quantity for line in plan.short_lines),

@@ -6,8 +6,10 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from ..dispatch.sheets.remarks import input_warnings
 from .comparison import Comparison
-from .tables import cells, day_cells, driver_cells, gap_text, headings, span_text
+from .tables import cells, day_cells, driver_cells, gap_text, headings
+from .wording import ComparisonWords
 
 _MOST_STEPS = 6
 
@@ -27,22 +29,34 @@ class _Scale:
         return cls(step, math.ceil(largest / step))
 
     @property
-    def ticks(self) -> list[tuple[float, str]]:
-        return [(k * self.step, f"{k * self.step:,.12g}") for k in range(self.steps + 1)]
+    def ticks(self) -> list[float]:
+        return [k * self.step for k in range(self.steps + 1)]
 
     def share(self, money: float) -> float:
         return money / (self.step * self.steps)
+
+
+def _words(comparison: Comparison) -> ComparisonWords:
+    """The first case's, but without a currency or a unit that another case does not share."""
+    first, *others = (outcome.variant.case.settings for outcome in comparison.outcomes)
+    unshared = {
+        name: ""
+        for name in ("currency", "unit", "unit_plural")
+        if any(getattr(other.report, name) != getattr(first.report, name) for other in others)
+    }
+    return ComparisonWords(first.model_copy(update={"report": first.report.model_copy(update=unshared)}))
 
 
 def as_html(comparison: Comparison) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files("fwdrev.reports").joinpath("compare.html").read_text("utf-8"))
     outcomes = comparison.outcomes
+    words = _words(comparison)
     return template.render(
+        t=words,
         comparison=comparison,
         cases=list(dict.fromkeys(outcome.variant.case.name for outcome in outcomes)),
-        span=span_text(comparison),
-        warnings=comparison.warnings,
+        warnings=input_warnings(comparison.warnings, words),
         scale=_Scale.up_to(max(outcome.total.cost for outcome in outcomes)),
         day_scale=_Scale.up_to(max(day.cost for outcome in outcomes for day in outcome.days)),
         headings=headings(comparison),

@@ -10,74 +10,75 @@ from rich.cells import cell_len
 from ..ingest.writing import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
 from .figures import Figures
+from .wording import PLAIN, ComparisonWords
 
 _PARTS_OF_COST = ("fixed", "distance", "trunk", "site cost", "wages", "strangers")
 _NOTE_WIDTH = 100
 
 
-def cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
+def cells(comparison: Comparison, outcome: Outcome, t: ComparisonWords = PLAIN) -> dict[str, str]:
     """One row by its headings, for people. A question mark follows a change that the gaps leave in doubt."""
     difference = comparison.difference(outcome)
-    change = "" if difference is None else f"{difference:+z,.2f}"
+    change = "" if difference is None else t.change_of_cost(difference)
     if change and is_in_doubt(outcome, comparison.baseline(outcome)):
         change += "?"
-    row = _cells(comparison, outcome.total)
+    row = _cells(comparison, outcome.total, t)
     return {"cost": row["cost"], "change": change} | row
 
 
-def day_cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
+def day_cells(comparison: Comparison, figures: Figures, t: ComparisonWords = PLAIN) -> dict[str, str]:
     """One day of a run."""
-    row = {name: cell for name, cell in _cells(comparison, figures).items() if name not in _PARTS_OF_COST}
-    return row | _working_cells(figures) if comparison.is_about_drivers else row
+    row = {name: cell for name, cell in _cells(comparison, figures, t).items() if name not in _PARTS_OF_COST}
+    return row | _working_cells(figures, t) if comparison.is_about_drivers else row
 
 
-def driver_cells(comparison: Comparison, outcome: Outcome) -> dict[str, str]:
+def driver_cells(comparison: Comparison, outcome: Outcome, t: ComparisonWords = PLAIN) -> dict[str, str]:
     """One row of the second table, which gives the price of regular rounds and of even days."""
     figures, first = outcome.total, comparison.baseline(outcome).total
-    change = "" if comparison.difference(outcome) is None else f"{figures.money_cost - first.money_cost:+z,.2f}"
+    change = "" if comparison.difference(outcome) is None else t.change_of_cost(figures.money_cost - first.money_cost)
     return {
-        "money": f"{figures.money_cost:,.2f}",
+        "money": t.money(figures.money_cost),
         "change": change + "?" * bool(change and is_in_doubt(outcome, comparison.baseline(outcome))),
-        **_working_cells(figures),
-        "day costs": f"{figures.truck_day_cost:,.2f}",
-        "hourly pay": f"{figures.wages_cost:,.2f}",
-        "least pay": f"{figures.least_pay_cost:,.2f}",
-        "overtime pay": f"{figures.overtime_cost:,.2f}",
+        **_working_cells(figures, t),
+        "day costs": t.money(figures.truck_day_cost),
+        "hourly pay": t.money(figures.wages_cost),
+        "least pay": t.money(figures.least_pay_cost),
+        "overtime pay": t.money(figures.overtime_cost),
     }
 
 
-def _working_cells(figures: Figures) -> dict[str, str]:
+def _working_cells(figures: Figures, t: ComparisonWords) -> dict[str, str]:
     hours = {
         "shortest h": figures.shortest_hours,
         "longest h": figures.longest_hours,
         "overtime h": figures.overtime_hours,
     }
-    return {"usual driver": _rate_text(figures.usual_share)} | {
-        name: "-" if own is None else f"{own:,.1f}" for name, own in hours.items()
+    return {"usual driver": _rate_text(figures.usual_share, t)} | {
+        name: "-" if own is None else t.number(own, 1) for name, own in hours.items()
     }
 
 
-def _cells(comparison: Comparison, figures: Figures) -> dict[str, str]:
+def _cells(comparison: Comparison, figures: Figures, t: ComparisonWords) -> dict[str, str]:
     row = {
-        "cost": f"{figures.cost:,.2f}",
-        "fixed": f"{figures.fixed_cost:,.2f}",
-        "distance": f"{figures.distance_cost:,.2f}",
-        "trunk": f"{figures.trunk_cost:,.2f}",
-        "site cost": f"{figures.day_cost:,.2f}",
-        "wages": f"{figures.trucks_cost:,.2f}",
-        "strangers": f"{figures.strangers_cost:,.2f}",
-        "trucks": f"{figures.trucks:,}",
-        "paid h": f"{figures.paid_hours:,.1f}",
-        "waiting h": f"{figures.waiting_hours:,.1f}",
-        "tours": f"{figures.tours:,}",
-        "replen.": f"{figures.replenishments:,}",
-        "recov.": f"{figures.recoveries:,}",
-        "unserved": f"{figures.unserved_customers:,}",
-        "short": f"{figures.short_lines:,}",
-        "fill rate": _rate_text(figures.fill_rate),
-        "overflow": f"{figures.overflow_units:,}",
-        "depot stock": f"{figures.depot_stock_change:+z,.0f}",
-        "gap": gap_text(figures),
+        "cost": t.money(figures.cost),
+        "fixed": t.money(figures.fixed_cost),
+        "distance": t.money(figures.distance_cost),
+        "trunk": t.money(figures.trunk_cost),
+        "site cost": t.money(figures.day_cost),
+        "wages": t.money(figures.trucks_cost),
+        "strangers": t.money(figures.strangers_cost),
+        "trucks": t.number(figures.trucks),
+        "paid h": t.number(figures.paid_hours, 1),
+        "waiting h": t.number(figures.waiting_hours, 1),
+        "tours": t.number(figures.tours),
+        "replen.": t.number(figures.replenishments),
+        "recov.": t.number(figures.recoveries),
+        "unserved": t.number(figures.unserved_customers),
+        "short": t.number(figures.short_lines),
+        "fill rate": _rate_text(figures.fill_rate, t),
+        "overflow": t.number(figures.overflow_units),
+        "depot stock": t.change(figures.depot_stock_change),
+        "gap": gap_text(figures, t),
     }
     shown = {
         "short": comparison.has_stock_by_product,
@@ -94,18 +95,18 @@ def headings(comparison: Comparison) -> list[str]:
     return list(cells(comparison, comparison.outcomes[0]))
 
 
-def gap_text(figures: Figures) -> str:
+def gap_text(figures: Figures, t: ComparisonWords = PLAIN) -> str:
     """Of a run, its days' gaps together."""
     if figures.status != "feasible":
-        return "proven" if figures.status == "optimal" else "partial"
+        return t("compare_proven" if figures.status == "optimal" else "compare_partial")
     if (saving := figures.possible_saving) is None:
-        return "unknown"
-    return f"{max(saving / figures.cost, 0.0001) if saving else 0:.2%}"
+        return t("compare_unknown")
+    return t.percent(max(saving / figures.cost, 0.0001) if saving else 0, 2)
 
 
-def _rate_text(rate: float | None) -> str:
+def _rate_text(rate: float | None, t: ComparisonWords) -> str:
     """Nothing that is missing is rounded away."""
-    return "-" if rate is None else f"{1 if rate > 1 - 1e-9 else min(rate, 0.999):.1%}"
+    return "-" if rate is None else t.percent(1 if rate > 1 - 1e-9 else min(rate, 0.999), 1)
 
 
 def _table_lines(comparison: Comparison, cells_of: Callable[[Comparison, Outcome], dict[str, str]]) -> list[str]:
@@ -123,13 +124,13 @@ def as_text(comparison: Comparison) -> str:
     if comparison.is_about_drivers:
         lines += ["", "The drivers' days:", *_table_lines(comparison, driver_cells)]
     if comparison.is_run:
-        lines = [*_aligned(_day_rows(comparison)), "", f"In all, for {span_text(comparison)}:", *lines]
+        lines = [*_aligned(_day_rows(comparison)), "", f"In all, for {_span_text(comparison)}:", *lines]
     if notes := comparison.notes():
         lines += ["", *(textwrap.fill(note, _NOTE_WIDTH, subsequent_indent="  ") for note in notes)]
     return "\n".join(lines)
 
 
-def span_text(comparison: Comparison) -> str:
+def _span_text(comparison: Comparison) -> str:
     dates = comparison.dates
     if comparison.is_run and len(dates) > 1:
         return f"the {len(dates):,} working days from {dates[0]} to {dates[-1]}"

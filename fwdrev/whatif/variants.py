@@ -15,6 +15,7 @@ from .checking import VariationError
 from .drivers import is_driver_key, with_driver_figures
 from .fleet import is_fleet_key, with_fleet_figures
 
+ALL_OPEN = "all open"
 MAX_VARIANTS = 1000
 
 _WITH = re.compile(r"\s+with\s+(?=[^=,]+=)")
@@ -71,13 +72,17 @@ def parse_vary(text: str) -> Axis:
     return _axis(keys, choices)
 
 
+def closure_name(closed: Sequence[str]) -> str:
+    return f"{' and '.join(closed)} closed"
+
+
 def parse_closures(texts: Sequence[str], sources: Sequence[Source]) -> Axis:
     """Every site open, then one choice for each text: a site, or several with commas between them."""
-    choices = [Choice("all open", "all open")]
+    choices = [Choice(ALL_OPEN, ALL_OPEN)]
     for text in texts:
         is_one_id = any(text in source.case.site_by_id for source in sources)
         closed = (text,) if is_one_id else tuple(site.strip() for site in text.split(","))
-        name = f"{' and '.join(closed)} closed"
+        name = closure_name(closed)
         choices.append(Choice(name, name, closed=closed))
     return _axis(("sites",), choices)
 

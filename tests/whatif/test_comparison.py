@@ -106,8 +106,8 @@ def test_names_stay_text_in_the_spreadsheet_and_on_the_page():
 
 def test_the_chart_is_drawn_to_scale_and_needs_no_other_file():
     page = as_html(compared(PLAN, PARTIAL))
-    chart = ElementTree.fromstring(re.search(r'<svg class="chart".*?</svg>', page, re.S)[0])
-    widths = [float(bar.get("width")) for bar in chart.iterfind(".//rect[@class]")]
+    chart = ElementTree.fromstring(re.search(r'<section class="chart".*?</section>', page, re.S)[0])
+    widths = [float(bar.get("width").removesuffix("%")) for bar in chart.iterfind(".//rect[@class]")]
     assert [width * 375 / widths[2] for width in widths] == pytest.approx([80, 40, 375, 30, 20], abs=0.1)
     assert re.findall(r'(?:src|href)="([^"]*)"', page) == ["data:,"]
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from ..model import Case, Plan, Rerun
 from ..model.settled import as_planned
+from .bills import amount_due, order_ids
 from .breaks import rest_break, work_without_rest
 from .days_ahead import deferred, targets
 from .drivers import driver, drivers_shift
@@ -77,6 +78,8 @@ RULES: tuple[Callable[[Evidence], Iterator[str]], ...] = (
     wishes,
     cancellations,
     cancelled_lines,
+    order_ids,
+    amount_due,
     cost,
     cost_parts,
     status,

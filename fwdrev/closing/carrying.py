@@ -10,6 +10,7 @@ from ..ingest.tables.day_size import size_errors
 from ..ingest.values.hours import Calendar
 from ..model import Case, Customer
 from ..model.backlog import Backlog, Raised
+from ..model.bill import NO_BILL
 from ..model.settings import MAX_QUANTITY
 
 _MOST_NAMED = 5
@@ -20,6 +21,8 @@ def with_backlog(case: Case, backlog: Backlog, earlier: Iterable[Case] = ()) -> 
     """`earlier` has the inputs of past days, the latest first. They are read only for what the case no longer lists."""
     case, owed = _with_what_it_lacks(case, backlog, earlier), backlog.by_customer()
     customers = [each.plus(owed[each.id], case.product_by_id) if each.id in owed else each for each in case.customers]
+    bills = dict(backlog.bills)
+    customers = [replace(each, bill=each.bill.plus(bills[each.id])) if each.id in bills else each for each in customers]
     _check_limits(replace(case, customers=tuple(customers)))
     tiers = _tiers({(each.priority, each.id in owed) for each in customers})
     raised = tuple(Raised(priority, own) for (own, _), priority in tiers.items() if priority != own)
@@ -80,6 +83,7 @@ def _without_its_day(before: Case, customer: Customer, calendar: Calendar) -> Cu
         lines=(),
         deliver_kg=0,
         collect_kg=0,
+        bill=NO_BILL,
         priority=before.backlog.own_priority(customer.priority),
         open_spans=calendar.spans(customer.hours) if customer.hours else None,
     )

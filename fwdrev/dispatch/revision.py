@@ -19,12 +19,14 @@ from .exports.outlook_tables import outlook_tables
 from .exports.stock_tables import stock_tables
 from .exports.stops import LINE_COLUMNS, STOP_COLUMNS, line_rows, stop_rows, write_table
 from .exports.workbook import write_workbook
+from .printing.delivery_notes import write_delivery_notes
 from .printing.glyphs import unprintable_characters
 from .printing.logo import MOST_KB, logo_uri
 from .printing.page_fit import PHONE_SKETCH_MM, page_fits
 from .printing.pages import OverrideError, Pages
 from .printing.pdf import Bookmark, add_bookmarks, lay_out, lay_out_sheets, write_pdf
 from .sheets.alerts import alerts
+from .sheets.arrears import Arrears, Earlier, arrears
 from .sheets.backlog import backlog_of
 from .sheets.changes import Changes, compare, day_before
 from .sheets.day import Day, full_title, title
@@ -35,6 +37,7 @@ from .sheets.overview import cost_lines, customer_days, totals
 from .sheets.phone_list import phone_list
 from .sheets.quality import calm_sentence, quality_sentence
 from .sheets.remarks import concerns_the_yard, input_warnings
+from .sheets.settlement import settlements
 from .sheets.site_sheet import site_sheets
 from .sheets.tour_sheet import StopLine, TourSheet
 from .wording import Words, printable
@@ -50,6 +53,7 @@ def render(
     *,
     previous: Plan | None = None,
     previous_case: Case | None = None,
+    earlier: Sequence[Earlier] = (),
     assets: Path | None = None,
     finished: Callable[[], Plan] | None = None,
 ) -> None:
@@ -58,6 +62,7 @@ def render(
     `previous` adds changes.html, and `previous_case`, from which it was planned, lets that page see changed
     addresses and stock counts too. The logo and the templates of `[report]` are looked for from `assets`. A fault
     in them becomes a warning on the sheets: the trucks must leave all the same.
+    `earlier` are the revisions before `previous`, the oldest first.
     `finished` gives the plan with its `fresh_cost`, if that is still being looked for; it is called last.
     """
     case = as_planned(case, plan)
@@ -77,6 +82,9 @@ def render(
     day = Day.to_print(case, plan, previous_case)
     changes = compare(day_before(case, previous, previous_case), day) if previous else None
     sheets = _Sheets(day, changes, folder, assets or Path(), finished or (lambda: plan))
+    if changes:
+        sheets.arrears = list(arrears(case, day, changes, earlier))
+        sheets.revisions = [*(own.revision for own, _ in earlier), changes.before.plan.revision]
     try:
         sheets.write()
     except OverrideError as error:
@@ -97,6 +105,8 @@ class _Sheets:
         self, day: Day, changes: Changes | None, folder: Path, assets: Path, finished: Callable[[], Plan]
     ) -> None:
         self._day, self._changes, self._folder, self._finished = day, changes, folder, finished
+        self.arrears: list[Arrears] = []
+        self.revisions: list[int] = []  # the day's earlier ones
         self._faults: list[str] = []  # in making the sheets
         report = day.case.settings.report
         self._logo = logo_uri(assets / report.logo) if report.logo else None
@@ -141,11 +151,17 @@ class _Sheets:
             quality=quality_sentence(day.plan, day.words),
         )
         pdf_pages = self._write_drivers(pages)
+        if day.case.settings.report.delivery_notes:
+            heading = self._pdf_title(day.words("delivery_notes"))
+            write_delivery_notes(self._folder, day, pages, pdf_title=heading, is_garbled=self._is_garbled)
         for sheet in sites:
             stem = day.file_stems[sheet.site.id]
             html = pages.render("site.html", sheet=sheet, stem=stem, unplaced=unplaced)
             self._save(f"{stem}.html", html)
             write_pdf(self._folder / f"{stem}.pdf", self._pdf_title(title(sheet.site)), [lay_out(html)])
+        self._save("settlement.html", form := pages.render("settlement.html", settlements=settlements(day)))
+        if day.case.settings.report.delivery_notes:
+            write_pdf(self._folder / "settlement.pdf", self._pdf_title(day.words("settlements")), [lay_out(form)])
         overview = pages.render(
             "index.html",
             alerts=found,
@@ -170,6 +186,8 @@ class _Sheets:
                 "changes.html",
                 calm=calm_sentence(self._finished(), day.words),
                 pdf_pages=pdf_pages,
+                arrears=self.arrears,
+                revisions=self.revisions,
                 figures=figures,
                 truck_figures=trucks,
             )
@@ -205,19 +223,24 @@ class _Sheets:
     def _tour_sheet(self, pages: Pages, sheet: TourSheet) -> Iterator[str]:
         """In ever tighter versions."""
         settings = self._day.case.settings
-        garbled = {line.number for line in sheet.lines if not self._unprintable.isdisjoint(_printed(line))}
+        garbled = {line.number for line in sheet.lines if self._is_garbled(line)}
         banner_lines = 4 if self._day.no_orders else 0
         waits = sum((sheet.tour.id, line.number) in self._day.long_waits for line in sheet.lines)
         truck = self._day.truck_sheet_of.get(sheet.tour.id)
         extra_lines = 2 * len(garbled) + banner_lines + waits + bool(sheet.empty_items_back)
+        extra_lines += sum(line.customer.id in self._day.empties_held for line in sheet.lines)
         crew = self._day.crew
         extra_lines += 2 * (sheet.tour.id in crew.of_tour)
         extra_lines += sum(bool(crew.stood_in_for(sheet.tour.id, line.customer)) for line in sheet.lines)
+        extra_lines += sum(2 * self._day.is_amount_in_doubt(line) for line in sheet.lines)
         shared = {"sheet": sheet, "truck": truck, "garbled": garbled, "links": route_links(sheet)}
         for fit in page_fits(sheet, truck, settings.report.paper, extra_lines):
             sketch = route_sketch(sheet, settings.travel.km_per_unit, fit.sketch_mm)
             on_phone = route_sketch(sheet, settings.travel.km_per_unit, PHONE_SKETCH_MM) if fit.is_long else None
             yield pages.render("tour.html", fit=fit, sketch=sketch, phone_sketch=on_phone, **shared)
+
+    def _is_garbled(self, line: StopLine) -> bool:
+        return not self._unprintable.isdisjoint(_printed(line))
 
     def _pdf_title(self, subject: str) -> str:
         plan = self._day.plan
@@ -270,4 +293,5 @@ def _texts(day: Day) -> Iterator[str]:
 
 def _printed(line: StopLine) -> str:
     customer, products = line.customer, "".join(item.label for item in line.planned_items)
-    return customer.id + customer.name + customer.address + customer.phone + customer.notes + products
+    orders = "".join(line.stop.order_ids)
+    return customer.id + customer.name + customer.address + customer.phone + customer.notes + products + orders

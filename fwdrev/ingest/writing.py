@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..model import Case, Customer, Line, Product, Roads, Settings, VehicleType
+from ..model.bill import NO_BILL
 from ..model.clock_times import reading_of
 from ..model.settings import DaySettings
 from .formats.cells import cell_text, guarded, mark_exact
@@ -43,6 +44,7 @@ _TARGET_COLUMNS = ("site", "product", "quantity", "next_need", "max_empties")
 _WITHOUT_ORDERS: dict[str, Any] = {
     **{"deliver": 0, "collect": 0, "lines": (), "hours": "", "priority": 0},
     **dict.fromkeys(("earliest_min", "latest_min", "open_spans")),
+    "bill": NO_BILL,
 }
 
 Columns = Mapping[str, Sequence[object]]
@@ -62,6 +64,8 @@ def write_case(case: Case, folder: str | Path) -> None:
         del sections["stock"]
     if not case.settings.drivers.stranger_cost:
         del sections["drivers"]
+    if not case.settings.report.delivery_notes:
+        del sections["report"]["delivery_notes"]
     if not case.settings.trunk.backhaul:
         del sections["trunk"]["backhaul"]
     for name, text in (*_tables(case, case.products), (SETTINGS_FILE, toml_text(sections))):
@@ -82,7 +86,11 @@ def case_digest(case: Case) -> str:
     if case.week.due is not None:
         # Which orders are due depends on the other days' plans. The week's digest has them all, with their terms.
         digest.update(repr(case.backlog.lines if case.backlog.is_carried else ()).encode())
+        if case.backlog.is_carried and any(bill.amount_due is not None for _, bill in case.backlog.bills):
+            digest.update(repr(case.backlog.bills).encode())
         case = replace(case, customers=tuple(replace(each, **_WITHOUT_ORDERS) for each in case.customers))
+    elif _has_only_order_ids(case):  # which earlier releases read, and left out of the digest
+        case = replace(case, customers=tuple(replace(each, bill=NO_BILL) for each in case.customers))
     for name, text in _tables(case, [product for product in case.products if product.id in named]):
         digest.update(f"\0{name}\0{text}".encode())
     return digest.hexdigest()
@@ -123,8 +131,10 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
     }
     yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_terms)
     yield "customers.csv", _records(customers, [name for name in _CUSTOMER_COLUMNS if name not in unused], terms)
-    for name, field in (("orders.csv", "deliver"), ("returns.csv", "collect")):
-        yield name, _movements_csv(customers, field, case.date)
+    is_billed = any(customer.bill != NO_BILL for customer in customers)
+    orders = _billed_orders_csv(customers, case.date) if is_billed else _movements_csv(customers, "deliver", case.date)
+    yield "orders.csv", orders
+    yield "returns.csv", _movements_csv(customers, "collect", case.date)
     yield "stocks.csv", _stocks_csv(case)
     if case.targets:
         yield "targets.csv", _records(case.targets, _TARGET_COLUMNS, {})
@@ -139,6 +149,11 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
         rows = [*products, *(Product(id=name) for name in _named_products(case) - listed - {""})]
         pallets = [row.pallet if row.pallet > 1 else None for row in rows]
         yield "products.csv", _records(rows, _PRODUCT_COLUMNS, {"pallet": pallets})
+
+
+def _has_only_order_ids(case: Case) -> bool:
+    bills = [customer.bill for customer in case.customers if customer.bill != NO_BILL]
+    return bool(bills) and not case.settings.report.delivery_notes and all(own.amount_due is None for own in bills)
 
 
 def _named_products(case: Case) -> set[str]:
@@ -180,6 +195,19 @@ def _movements_csv(customers: Sequence[Customer], field: str, date: dt.date) -> 
         for line in sorted(row.lines) or [Line("", row.deliver, row.collect)]
         if (items := getattr(line, field))
     )
+
+
+def _billed_orders_csv(customers: Sequence[Customer], date: dt.date) -> str:
+    """The lines are a customer's totals, so each order number has a row of its own, without goods."""
+    cell, day, rows = cache(_csv_cell), date.isoformat(), ["customer,quantity,date,product,order_id,line,amount_due\n"]
+    for row in customers:
+        lines = sorted(row.lines) or [Line("", row.deliver, row.collect)]
+        rows += (f"{cell(row.id)},{line.deliver},{day},{cell(line.product)},,,\n" for line in lines if line.deliver)
+        for order_id in row.bill.order_ids:  # `line` keeps apart two customers' orders with one number
+            rows.append(f"{cell(row.id)},0,{day},,{cell(order_id)},{len(rows)},\n")
+        if row.bill.amount_due is not None:
+            rows.append(f"{cell(row.id)},0,{day},,,,{row.bill.amount_due:.2f}\n")
+    return "".join(rows)
 
 
 def _fleet_csv(fleet: Sequence[VehicleType], settings: Settings) -> str:

@@ -94,4 +94,4 @@ def _figures(stock: Stock) -> list[tuple[dt.date | None, int]]:
 
 
 def _as_shown(backlog: Backlog) -> object:
-    return backlog.date, backlog.lines, backlog.is_closed and bool(backlog.lines)
+    return backlog.date, backlog.lines, backlog.bills, backlog.is_closed and bool(backlog.lines)

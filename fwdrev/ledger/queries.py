@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from ..ingest import InputError, read_case
 from ..model import Case, Plan, Stock
 from ..model.backlog import Backlog, Owed
 from ..model.closing import Closing
+from .bills import backlog_bills
 from .closes import closes_before
 from .database import reading
 from .layout import INPUTS, PLAN, closing_file, revision_folder
@@ -64,15 +66,28 @@ def latest_revision(out: Path, day: dt.date) -> Revision | None:
         row = ledger.execute(
             "SELECT * FROM revisions WHERE date = ? ORDER BY revision DESC LIMIT 1", [day.isoformat()]
         ).fetchone()
-        if row is None:
-            return None
-        return Revision(
-            plan=Plan.model_validate_json(row["plan"]),
-            folder=revision_folder(out, day, row["revision"]),
-            input_hash=row["input_hash"],
-            published_at=dt.datetime.fromisoformat(row["published_at"]),
-            day_start=dt.time.fromisoformat(json.loads(row["settings"])["day"]["start"]),
+        return None if row is None else _revision(out, day, row)
+
+
+def revisions_before(last: Revision) -> list[Revision]:
+    """Those of its day, the oldest first."""
+    out, day = last.folder.parents[1], last.plan.date
+    with reading(out) as ledger:
+        rows = ledger.execute(
+            "SELECT * FROM revisions WHERE date = ? AND revision < ? ORDER BY revision",
+            [day.isoformat(), last.plan.revision],
         )
+        return [_revision(out, day, row) for row in rows]
+
+
+def _revision(out: Path, day: dt.date, row: sqlite3.Row) -> Revision:
+    return Revision(
+        plan=Plan.model_validate_json(row["plan"]),
+        folder=revision_folder(out, day, row["revision"]),
+        input_hash=row["input_hash"],
+        published_at=dt.datetime.fromisoformat(row["published_at"]),
+        day_start=dt.time.fromisoformat(json.loads(row["settings"])["day"]["start"]),
+    )
 
 
 def carried_stocks(out: Path, day: dt.date) -> dict[str, Stock]:
@@ -91,6 +106,7 @@ def backlog_before(out: Path, day: dt.date) -> Backlog:
         return Backlog(
             date=last and dt.date.fromisoformat(last),
             lines=tuple(Owed(*line) for line in lines),
+            bills=tuple(backlog_bills(ledger, last).items()),
             is_closed=ledger.execute("SELECT 1 FROM closings WHERE date = ?", [last]).fetchone() is not None,
         )
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from ..model import Line, Product
 from ..model.products import bulk_of
+from .bills import settle_bills
 from .database import insert
 from .product_closes import settle_products
 from .recoveries import limit_recoveries
@@ -83,6 +84,7 @@ def settle(ledger: sqlite3.Connection, changed: dt.date) -> None:
             limit_recoveries(ledger, day)
         ledger.execute(_OWED, day)
         _add_up_backlog(ledger, day)
+        settle_bills(ledger, day)
 
 
 def _add_up_backlog(ledger: sqlite3.Connection, day: dict[str, object]) -> None:

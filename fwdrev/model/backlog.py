@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .bill import Bill
 from .products import Line
 
 
@@ -31,6 +32,7 @@ class Backlog:
     is_closed: bool = False  # otherwise that day is taken to have gone as planned
     is_carried: bool = False  # the day's orders and priorities hold it; otherwise its sheets only list it
     raised: tuple[Raised, ...] = ()
+    bills: tuple[tuple[str, Bill], ...] = ()  # by customer; the amounts are those that nobody has collected
 
     def by_customer(self) -> dict[str, list[Line]]:
         lines: dict[str, list[Line]] = {}

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .backlog import Backlog
+from .bill import NO_BILL, Bill
 from .driver import Driver
+from .held import Held
 from .plan import Target
 from .products import Line, Product, bulk_of, room_of
 from .settings import Settings
@@ -66,6 +68,7 @@ class Customer(Place):
     priority: int = 0
     driver: str = ""  # the usual one
     driver_is_learnt: bool = False
+    bill: Bill = NO_BILL
 
     def admits(self, vehicle_type: str | None) -> bool:
         return not self.vehicle_types or vehicle_type in self.vehicle_types
@@ -158,6 +161,7 @@ class Case:
     backlog: Backlog = field(default_factory=Backlog)
     week: Week = field(default_factory=Week)
     targets: tuple[Target, ...] = ()  # as look-ahead has settled them
+    empties_held: tuple[Held, ...] = field(default=(), compare=False)  # for the sheets; no input of the day
     as_read: "Case | None" = field(default=None, compare=False, repr=False)  # before that
 
     @cached_property

@@ -17,3 +17,4 @@ class ReportSettings(Section):
     unit_plural: str = ""  # blank: `unit` with an s
     reload_min: float = Field(default=20, ge=0)  # between a truck's return and its next departure
     templates: str | None = None
+    delivery_notes: bool = False

@@ -17,7 +17,7 @@ def settled(case: Case, going: Iterable[Order], targets: Iterable[Target] = ()) 
     for name, orders in by_customer.items():
         who = customers[name].plus((line for order in orders for line in order.lines), case.product_by_id)
         for order in orders:
-            who = replace(who, **order.terms)
+            who = replace(who, bill=who.bill.plus(order.bill), **order.terms)
         customers[name] = replace(who, priority=max(who.priority, customers[name].priority))
     keys = {order.key for order in going}
     waiting = (*week.waiting, *(order for order in week.open if order.key not in keys))

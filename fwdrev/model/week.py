@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from .bill import NO_BILL, Bill
 from .products import Line
 from .vehicle_type import VehicleType
 
@@ -22,6 +23,7 @@ class Order:
     date: dt.date  # where it goes without look-ahead
     lines: tuple[Line, ...]  # of the product "" where its rows name none
     ids: tuple[str, ...] = ()  # its rows' `order_id`s
+    bill: Bill = NO_BILL  # of its rows in the orders
     later_days: tuple[dt.date, ...] = ()  # the unpublished working days after the planned one that it could go on
     terms: Mapping[str, Any] = field(default_factory=dict)  # the customer's fields that its rows change, if it goes now
 

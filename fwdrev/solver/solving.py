@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..model import Case, Plan, Progress, Rerun
+from ..model.billing import with_bills
 from ..network import Network
 from .ahead import Onlooker, plan_with_week
 from .compiling import compile_kernels
@@ -27,14 +28,14 @@ def solve_with(
     compile_kernels(with_trucks=case.has_truck_rules, threads=options.threads or case.settings.solver.threads)
     limit_s = case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s
     if not case.looks_ahead:
-        return _solve_day(case, options, limit_s, rerun, network, on_progress, interrupt)
+        return with_bills(case, _solve_day(case, options, limit_s, rerun, network, on_progress, interrupt))
 
     onlooker = Onlooker(on_progress, interrupt or threading.Event())
 
     def settled_day(day: Case, seconds: float, start: Sketches) -> Plan:
         return _solve_day(day, replace(options, start=start), seconds, rerun, None, *onlooker)
 
-    return plan_with_week(in_order_of_id(case), options, limit_s, rerun, settled_day, onlooker)
+    return with_bills(case, plan_with_week(in_order_of_id(case), options, limit_s, rerun, settled_day, onlooker))
 
 
 def _solve_day(

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...model import Place
+from ...model import Place, Stop, Unserved
 from ..sheets.day import Day
 from ..sheets.items import Item, weights
 from ..sheets.product_stock import ProductStock, product_stocks
@@ -31,7 +31,7 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
             ends = {"from": lane.origin.id, "to": lane.destination.id}
             yield _feature(kind, lane.origin, lane.destination, **ends, **_loads(day, lane))
     for sheet in day.tours:
-        tour, route = sheet.tour, (sheet.site, *(line.customer for line in sheet.lines), sheet.site)
+        tour, route = sheet.tour, (sheet.site, *(line.customer for line in sheet.reached), sheet.site)
         times = {"depart": clock(tour.depart_min), "return": clock(tour.return_min)}
         figures = {"km": tour.km, "cost": tour.cost, "truck": tour.truck}
         if day.people:
@@ -42,12 +42,12 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
         for line in sheet.lines:
             who = {"customer": line.customer.id, "name": line.customer.name, "tour": tour.id, "stop": line.number}
             work = {"start": clock(line.stop.start_min), "deliver": line.deliver, "collect": line.collect}
-            yield _feature("stop", line.customer, **who, **work, **_lines(day, line.items))
+            yield _feature("stop", line.customer, **who, **work, **_lines(day, line.items), **_bill(line.stop))
     for missed in day.plan.unserved:
         customer = day.customers[missed.customer]
         why = {"reason": missed.reason, "message": day.words.explain(missed), "priority": customer.priority}
         lines = _lines(day, day.assortment.items_of(missed))
-        yield _feature("unserved", customer, customer=customer.id, name=customer.name, **why, **lines)
+        yield _feature("unserved", customer, customer=customer.id, name=customer.name, **why, **lines, **_bill(missed))
     for name, items in day.short_items.items():
         customer = day.customers[name]
         short = [
@@ -61,6 +61,11 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
             for own in items
         ]
         yield _feature("short", customer, customer=name, name=customer.name, priority=customer.priority, lines=short)
+
+
+def _bill(record: Stop | Unserved) -> dict[str, object]:
+    is_stated = record.order_ids or record.amount_due is not None
+    return {"order_ids": list(record.order_ids), "amount_due": record.amount_due} if is_stated else {}
 
 
 def _stock(row: ProductStock) -> dict[str, object]:

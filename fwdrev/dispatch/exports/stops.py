@@ -51,6 +51,9 @@ STOP_COLUMNS = {
     "priority": _WHOLE,
     "short_items": _WHOLE,
     **dict.fromkeys((*DRIVER_COLUMNS, "usual_driver"), _TEXT),
+    "order_ids": _TEXT,
+    "amount_due": _REAL,
+    "amount_in_doubt": pa.bool_(),
 }
 LINE_COLUMNS = {
     **{name: STOP_COLUMNS[name] for name in ("date", "revision", "tour", "site", "stop", "customer")},
@@ -91,6 +94,7 @@ def stop_rows(day: Day) -> Iterator[Row]:
                 *(stop.deliver_kg, stop.collect_kg, line.kg_after, customer.hours, customer.priority),
                 sum(item.short for item in line.short if last[customer.id] == here),
                 *(*driver_cells(day, sheet.tour.id), customer.driver or None),
+                *("|".join(stop.order_ids), stop.amount_due, day.is_amount_in_doubt(line)),
             )
             yield dict(zip(STOP_COLUMNS, values, strict=True))
 

@@ -41,6 +41,9 @@ def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row], fur
         tables["products"] = list(_products(day))
         tables["unserved_lines"] = list(_unserved_lines(day))
         tables["tours"] = _widened(tables["tours"], _tour_weights(day))
+    if billed := [each for each in day.plan.unserved if each.order_ids or each.amount_due is not None]:
+        bills = ((each.customer, "|".join(each.order_ids), each.amount_due) for each in billed)
+        tables["unserved_orders"] = [("customer", "order_ids", "amount_due"), *bills]
     if day.has_roster:
         tables["trucks"] = _widened(tables["trucks"], _truck_pay(day))
     if day.people:

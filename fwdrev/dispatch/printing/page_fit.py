@@ -62,7 +62,7 @@ def page_fits(sheet: TourSheet, truck: TruckSheet | None, paper: str, extra_line
     room = _ROOM[paper] - _SKETCH_CAPTION - _WAIT_BANNER * bool(sheet.awaits) - _TEXT_LINE * extra_lines
     if truck:
         room -= _OUTLINE_ROW * math.ceil(len(truck.outline(sheet)) / _OUTLINE_ENTRIES)
-        room -= _ASIDE_ROW * (2 if truck.break_on(sheet) else 1)
+        room -= _ASIDE_ROW * (1 + bool(truck.break_on(sheet)) + bool(truck.after(sheet)))
     roomy, dense, tight = (room - sum(_height(line, row) for line in sheet.lines) for row in (_ROOMY, _DENSE, _TIGHT))
     if roomy >= _FAIR_SKETCH:
         yield PageFit(dense=False, sketch_mm=(_HALF_WIDTH, min(roomy, _TALL_SKETCH)))
@@ -91,6 +91,7 @@ def _text_height(line: StopLine, row: _Row) -> float:
     lines = sum(math.ceil(len(text) / _TEXT_LETTERS / share) for text in (customer.address, *line.note_lines))
     lines += bool(customer.phone) or (customer.earliest_min, customer.latest_min) != (None, None)
     lines += line.is_reduced + (line.stop.parts > 1) + (customer.open_spans is not None)
+    lines += bool(line.stop.order_ids) + (customer.bill.amount_due is not None)
     return name_lines * row.name_line + lines * row.text_line
 
 
@@ -101,5 +102,6 @@ def _run_on_height(line: StopLine) -> float:
     letters += len(customer.phone) + 6 if customer.phone else 0
     letters += 21 * ((customer.earliest_min, customer.latest_min) != (None, None))
     letters += 6 + 14 * len(customer.open_spans) if customer.open_spans else 0
+    letters += sum(len(each) + 6 for each in line.stop.order_ids[:3]) + 22 * (customer.bill.amount_due is not None)
     lines = math.ceil(letters / (_TIGHT_LETTERS_BESIDE_ITEMS if line.items else _TIGHT_LETTERS)) + line.is_reduced
     return _TIGHT.name_line + (lines - 1) * _TIGHT.text_line

@@ -10,11 +10,13 @@ from ..wording import Words
 from .alert import Alert
 from .alerts import alerts, phone_call
 from .backlog import listed_by_site
+from .bills import amount_calls, bill_differences
 from .day import Day, full_title
 from .deferred import day_changes, newly_deferred, newly_taken
 from .handovers import Handover, duty_calls, handovers
-from .instructions import customer_calls, doubted_departures, driver_calls, reloads, wish_lines, withdrawals
+from .instructions import customer_calls, doubted_departures, driver_calls, loss_calls, wish_lines, withdrawals
 from .items import in_words
+from .loads import reloads
 from .site_sheet import SiteSheet, site_sheets
 from .stock_changes import short_calls, short_differences, trunk_changes, trunk_reloads
 from .tour_sheet import StopLine, TourSheet
@@ -32,6 +34,7 @@ class TourChange:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Changes:
     before: Day
+    loss_calls: list[Alert]  # to customers who get less than they expect
     calls: list[Alert]  # to drivers
     duty_calls: list[Alert]  # to drivers whose day is another
     handovers: list[Handover]
@@ -47,6 +50,14 @@ class Changes:
     new_alerts: list[Alert]
     settled_alerts: list[Alert]
     sites_to_reprint: list[Site]
+
+    @property
+    def all_calls(self) -> list[Alert]:
+        return [*self.loss_calls, *self.calls, *self.duty_calls, *self.customer_calls]
+
+    @property
+    def all_loads(self) -> list[Alert]:
+        return [*self.trunk_reloads, *self.reloads]
 
     @property
     def tours_to_reprint(self) -> list[TourSheet]:
@@ -73,10 +84,11 @@ def compare(before: Day, after: Day) -> Changes:
     owed_before, owed_after = listed_by_site(before), listed_by_site(after)
     return Changes(
         before=before,
-        calls=[*driver_calls(before, after), *_calls(before, after)],
+        loss_calls=[*loss_calls(before, after), *short_calls(before, after, is_loss=True)],
+        calls=[*driver_calls(before, after), *_calls(before, after), *amount_calls(before, after)],
         duty_calls=list(duty_calls(before, after)),
         handovers=handovers(before, after),
-        customer_calls=[*customer_calls(before, after), *short_calls(before, after)],
+        customer_calls=[*customer_calls(before, after), *short_calls(before, after, is_loss=False)],
         doubts=list(doubted_departures(before, after)),
         withdrawals=list(withdrawals((own.sheet for own in tours.values() if own.kind == "withdrawn"), after)),
         reloads=list(reloads(before, after)),
@@ -214,6 +226,7 @@ class _Differences:
     def _stop(self, old: StopLine, new: StopLine) -> Iterator[str]:
         name = full_title(new.customer)
         yield from self._quantities(name, old, new)
+        yield from bill_differences(old, new, self._words)
         if not new.skipped:
             yield from (f"{name}, {phrase}" for phrase in short_differences(old.short, new.short, self._words))
         if (old.stop.part, old.stop.parts) != (new.stop.part, new.stop.parts):

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Self
 
 from ...model import Case, Customer, Overflow, Place, Plan, Shortfall, ShortLine, Site
+from ...model.held import Held
 from ...model.notes import LONG_WAIT, LOW_STOCK, NO_BREAK, long_waits
 from ...model.plan import Overdraft
 from ...model.truck_figures import truck_days
@@ -16,7 +17,7 @@ from .items import Assortment, Item
 from .roster import roster
 from .short_lines import short_items
 from .shortening import shortened
-from .tour_sheet import TourSheet, ready_min, tour_sheets
+from .tour_sheet import StopLine, TourSheet, ready_min, tour_sheets
 from .truck_sheet import TruckSheet
 from .trunk import lanes_of
 
@@ -55,8 +56,12 @@ class Day:
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = lanes_of(plan, self.sites)
         self.assortment = Assortment(case, plan, known, self.words)
+        self.empties_held: dict[str, list[Held]] = {}
+        for held in sorted(case.empties_held, key=lambda own: self.assortment.rank(own.product)):
+            self.empties_held.setdefault(held.customer, []).append(held)
         self.has_priorities = any(case.backlog.own_priority(customer.priority) for customer in case.customers)
         self.short_items = short_items(plan, self.assortment)
+        self._undersupplied = {*self.short_items, *(missed.customer for missed in plan.unserved if missed.deliver)}
         sheets = tour_sheets(case, plan, self.sites, self.customers, self.assortment, short=self.short_items)
         self.tour_by_id = {sheet.tour.id: sheet for sheet in sheets}
         self.tours_by_site: dict[str, list[TourSheet]] = {site: [] for site in self.sites}
@@ -103,6 +108,10 @@ class Day:
     def items_of(self, sheets: Iterable[TourSheet]) -> tuple[Item, ...]:
         """By product, what these tours load and the empties that they bring back."""
         return self.assortment.summed(item for sheet in sheets for item in sheet.items_loaded + sheet.empty_items_back)
+
+    def is_amount_in_doubt(self, line: StopLine) -> bool:
+        """It is for goods of which some do not come, and only the office knows their price."""
+        return line.stop.amount_due is not None and line.customer.id in self._undersupplied
 
     def ready_min(self, site: Site) -> float:
         return ready_min(self.case, site.id)

@@ -16,6 +16,7 @@ from ..published import Published
 from ..values.hours import Calendar
 from ..values.ids import warn_of_rounded_ids
 from .access import read_access
+from .bills import warn_of_uncollected
 from .carry_over import Carried, opening_stocks
 from .coordinates import settle_coordinates
 from .coverage import check_places, check_road_pairs
@@ -71,6 +72,10 @@ def case_of(
     orders, returns = (read(name, movements) for name in MOVEMENTS)
     returns = returns or (orders and orders.as_returns())
     loads = loads_of([orders] if orders else [], [returns] if returns else [], products)
+    if orders and len(findings.errors) == faults:
+        warn_of_uncollected(tables["orders"], list(loads))
+        for name, bill in orders.bill_by_customer().items():
+            loads.get(name, {})["bill"] = bill
     weekly: dict[str, str] = {}
     if "customers" in tables:
         table = tables["customers"]

@@ -61,6 +61,7 @@ class OrderBook:
             date=entry.date,
             lines=self.lines(booked),
             ids=tuple(filter(None, booked.ids)),
+            bill=self.rows.bill(entry, booked.ids),
             later_days=booked.later_days,
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...model import Line, Product
+from ...model.bill import NO_BILL, Bill
 from ..formats.table import Mask, Table, Wording
 from ..problems import Findings
 from ..values.ids import is_rounded
@@ -55,6 +56,7 @@ class _Reading:
     movements: dict[str, Movements]
     loads: Mapping[str, Mapping[str, Any]]
     faulty: set[str]  # customers
+    bills: Mapping[str, Bill]
 
 
 class OrderRows:
@@ -81,6 +83,13 @@ class OrderRows:
             loads = self._loads({name: _only(each, masks[name]) for name, each in reading.movements.items()})
         load = loads.get(entry.customer)
         return (load.get("lines") or (Line("", load["deliver"], load["collect"]),)) if load else ()
+
+    def bill(self, entry: Entry, ids: Collection[str] | None = None) -> Bill:
+        reading = self._reading(entry.span)
+        bills = reading.bills
+        if bills and ids is not None and len(ids) < len(entry.parts) and (rows := reading.movements["orders"].bills):
+            bills = rows.only(np.isin(reading.rows["orders"], entry.rows("orders", ids))).by_customer()
+        return bills.get(entry.customer, NO_BILL)
 
     def terms(self, entry: Entry) -> dict[str, Terms]:
         """By table."""
@@ -127,7 +136,8 @@ class OrderRows:
                     table.reject_overlong_rows()
                     rows[name], movements[name] = np.flatnonzero(mask).tolist(), self._read(table)
                     faulty.update(table.text("customer")[rejected(table)])
-            self._readings[span] = _Reading(rows, movements, self._loads(movements), faulty)
+            bills = movements["orders"].bill_by_customer() if "orders" in movements else {}
+            self._readings[span] = _Reading(rows, movements, self._loads(movements), faulty, bills)
         return self._readings[span]
 
     def _loads(self, movements: Mapping[str, Movements]) -> Mapping[str, Mapping[str, Any]]:

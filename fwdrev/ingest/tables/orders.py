@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ...model import Settings
+from ...model.bill import Bill
 from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY
 from ..formats.table import Mask, Table
@@ -15,6 +16,7 @@ from ..problems import quoted
 from ..values.hours import Calendar
 from ..values.ids import is_rounded
 from ..values.numbers import ROUNDING, Floats, Numbers
+from .bills import BilledRows, read_bills
 from .products import Catalogue, named_products
 from .repeats import first_lines, first_rows
 from .terms import Terms, read_order_terms
@@ -31,6 +33,10 @@ class Movements:
     items: Floats
     empties: Floats | None  # the column `collect` of the orders
     terms: dict[str, Terms]
+    bills: BilledRows | None = None
+
+    def bill_by_customer(self) -> dict[str, Bill]:
+        return self.bills.by_customer() if self.bills else {}
 
     def as_returns(self) -> "Movements | None":
         return None if self.empties is None else replace(self, items=self.empties, empties=None, terms={})
@@ -66,7 +72,8 @@ def read_movements(
             table.reject(first & (totals > MAX_QUANTITY)[codes], "customer", cause, "Use larger units.")
             each[(totals > MAX_QUANTITY)[codes]] = 0
     terms = read_order_terms(table.where(counted), calendar, settings)
-    return Movements(ids, names, codes, product, items, empties, terms)
+    bills = read_bills(table, counted, items, settings.input.decimal)
+    return Movements(ids, names, codes, product, items, empties, terms, bills)
 
 
 def _check_corrections(table: Table, lines: NDArray[np.intp], items: Floats) -> None:

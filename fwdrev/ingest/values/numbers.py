@@ -24,6 +24,7 @@ _SPACED = "[+-]?[0-9]{1,3}(?:[ '’\u2009\u202f][0-9]{3})+(?:[.,][0-9]*)?"
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,3})?"
 _WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
 _WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
+_CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹]|EUR|GBP|USD|CHF|ARS|MXN|BRL|CLP|COP"
 _NO_ROAD = ("inf", "infinity", "no road", "unreachable")
 _DECIMALS = " For kg or litres with decimals, say how many make one unit: [input] quantity_per_unit = 10."
 _DURATIONS = (
@@ -46,7 +47,9 @@ class Numbers:
         self._table, self._decimal = table, decimal
         later = {column.name for column in table.schema.columns if column.later} | table.lenient
         self._witnesses = [
-            name for name in table.schema.names("number") if name in table and (later_columns or name not in later)
+            name
+            for name in table.schema.names("number")
+            if name in table and name != "amount_due" and (later_columns or name not in later)
         ]
         self._columns: dict[str, _Spellings] = {}
 
@@ -207,6 +210,10 @@ def _bare(texts: "pd.Series[str]", column: str) -> "pd.Series[str]":
         texts = texts.str.replace(r"^([0-9.,]+)-$", r"-\1", regex=True)
     if column == "quantity":  # as accountants do
         texts = texts.str.replace(r"^\(([0-9.,]+)\)$", r"-\1", regex=True)
+    elif column == "amount_due":
+        texts = texts.str.replace(rf"^([-(]?)(?:{_CURRENCY})\s?(-?[0-9])", r"\1\2", regex=True)
+        texts = texts.str.replace(rf"([0-9])\s?(?:{_CURRENCY})$", r"\1", regex=True)
+        texts = texts.str.replace(r"^\(([0-9.,]+)\)$", r"-\1", regex=True)
     elif "cost" in column:
         texts = texts.str.strip("$€£ ")
     elif column in _DURATIONS:
@@ -228,6 +235,8 @@ def _remedy(column: str) -> str:
         return "Give it in minutes, as 450 for seven and a half hours."
     if column in ("delivered", "collected"):
         return "Give digits only: 0 for none, or nothing if it went as planned."
+    if column == "amount_due":
+        return "Give the cash to collect for this row, as 120.50. Until then the sheets show the amount without it."
     if column == "priority":
         return "Give a whole number; the higher is served first."
     if column in ("tours_per_truck", "max_stops"):

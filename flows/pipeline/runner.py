@@ -22,6 +22,8 @@ from fwdrev.ledger import (
     open_archive,
     orders_of,
     revision_folder,
+    revisions_before,
+    with_empties_held,
 )
 from fwdrev.model import Case, Plan, Rerun
 from fwdrev.model.case import with_drivers_off, with_solver_options
@@ -40,6 +42,7 @@ from .overtaking import Overtaken, check_grounds, check_nothing_is_undone
 from .request import Outcome, Request
 from .rerun_rules import build_rerun, has_news, minute_of_clock, with_removed_customers
 from .summary import driver_lines, trucks_to_show
+from .truck_ids import with_lasting_truck_ids
 
 _log = logging.getLogger(__name__)
 _ATTEMPTS = 10
@@ -119,7 +122,7 @@ class Pipeline:
         self._unseen_from = self._unseen_from or revision
         with interrupt_on_ctrl_c() as interrupt:
             plan, finished = self._audited_plan(case, last, rerun, revision, interrupt)
-            case = as_planned(case, plan)
+            case = with_empties_held(as_planned(case, plan), out)
             changes = self.step(
                 steps.render, case, plan, last=last, draft=draft, assets=self.request.folder, finished=finished
             )
@@ -149,15 +152,17 @@ class Pipeline:
         """And a function that waits for it to have its `fresh_cost`, which the solver's process finds meanwhile."""
         limit_s, second = self.request.time_limit_s, self._solver_process
         case = with_solver_options(case, threads=self.request.threads)
+        earlier = [own.plan for own in (*revisions_before(last), last)] if last else []
         if second and last and rerun:
             solved = second.start(partial(solving.solve_here, case, None, rerun=rerun, time_limit_s=limit_s), interrupt)
             with lasting_objects():
                 import_module("fwdrev.dispatch")
             last.read_inputs()  # for the page of changes, while this process would only wait
-            plan = solved().model_copy(update={"revision": revision})
+            plan = with_lasting_truck_ids(case, solved(), earlier).model_copy(update={"revision": revision})
             finished = second.start(partial(with_fresh_cost, case, plan, rerun, limit_s), interrupt)
         else:
-            plan = self._solve(case, rerun, interrupt).model_copy(update={"revision": revision})
+            plan = with_lasting_truck_ids(case, self._solve(case, rerun, interrupt), earlier)
+            plan = plan.model_copy(update={"revision": revision})
             finished = plan.model_copy
         self.step(solving.audit, case, plan, rerun)
         return plan, finished

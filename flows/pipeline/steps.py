@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from fwdrev.ledger import Archive, Revision, backlog_before, finish_interrupted
+from fwdrev.ledger import Archive, Revision, backlog_before, finish_interrupted, revisions_before
 from fwdrev.model import Case, Plan, Rerun
 from fwdrev.network import Network
 
@@ -63,8 +63,16 @@ def render(
 
     previous, previous_case = (last.plan, last.read_inputs()) if last else (None, None)
     shown = finished() if case.settings.report.templates else plan
+    earlier = [(own.plan, own.read_inputs) for own in revisions_before(last)] if last else []
     dispatch.render(
-        case, shown, draft, previous=previous, previous_case=previous_case, assets=assets, finished=finished
+        case,
+        shown,
+        draft,
+        previous=previous,
+        previous_case=previous_case,
+        earlier=earlier,
+        assets=assets,
+        finished=finished,
     )
     return "" if previous is None else dispatch.changes_summary(case, previous, finished(), previous_case=previous_case)
 

@@ -52,6 +52,7 @@ def _lines(day: Day, changes: Changes) -> Iterator[str]:
 
 def _details(day: Day, changes: Changes) -> Iterator[str]:
     yield from (f"! {alert.headline} {alert.rest}" for alert in changes.new_alerts)
+    yield from (f"! {_spoken(call)}" for call in changes.loss_calls)
     for handover in changes.handovers:
         yield f"  {handover.headline}"
         yield from (f"    {line}" for line in handover.lines)
@@ -62,7 +63,7 @@ def _details(day: Day, changes: Changes) -> Iterator[str]:
         yield f"  {day.words('tour')} {name}: {day.words(change.kind)}"
         yield from (f"    {detail}" for detail in change.details)
     yield from (f"  {line}" for line in changes.trunk)
-    yield from (f"  {reload.headline} {reload.detail}" for reload in changes.trunk_reloads)
+    yield from (f"  {reload.headline} {reload.detail}" for reload in changes.trunk_reloads if day.case.by_product)
     yield from (f"  {_spoken(call)}" for call in changes.customer_calls)
 
 

@@ -2,6 +2,7 @@
 
 from .archive import Archive, Unfinished, finish_interrupted, next_revisions, open_archive
 from .database import LedgerError
+from .empties import with_empties_held
 from .grounds import Grounds, commands_from
 from .history import History, read_history
 from .layout import closing_file, is_inside_a_revision, revision_folder
@@ -17,6 +18,7 @@ from .queries import (
     latest_closing,
     latest_revision,
     repeated_orders_day,
+    revisions_before,
     stale_days,
 )
 from .usual_drivers import with_learnt_drivers
@@ -48,6 +50,8 @@ __all__ = [
     "read_history",
     "repeated_orders_day",
     "revision_folder",
+    "revisions_before",
     "stale_days",
+    "with_empties_held",
     "with_learnt_drivers",
 ]

@@ -11,7 +11,7 @@ const fold = (text) => text.normalize("NFD").replace(/[\u0300-\u036f]/g, "").toL
 let customers;
 
 function search() {
-  customers ??= all("#drivers > li, #customers > li").map((item) => ({
+  customers ??= all("#drivers > li, #customers > li, #tours > li").map((item) => ({
     item,
     text: fold(item.firstElementChild.textContent),
     fields: all("bdi", item).map((field) => fold(field.textContent)),
@@ -35,6 +35,7 @@ if (map) {
   const pointsOf = (element) => all("polyline", element).flatMap((line) => Array.from(line.points));
   const pixel = () => map.viewBox.baseVal.width / map.clientWidth;
   const keepSizes = () => map.style.setProperty("--zoom", pixel());
+  let chosenWith;
 
   function frame(points) {
     let box = [0, 0, width, height];
@@ -69,6 +70,10 @@ if (map) {
     byId("pins").replaceChildren();
     frame(drawn.flatMap(pointsOf));
     caption.textContent = text ?? caption.dataset.hint;
+    // What is hidden cannot hold the focus, so that goes back to where the choice was made.
+    if (!href && [link, showAll].includes(document.activeElement)) {
+      (chosenWith?.isConnected ? chosenWith : map.parentElement).focus({ preventScroll: !showAll.matches(":focus-visible") });
+    }
     link.hidden = showAll.hidden = !href;
     if (href) link.href = href;
   }
@@ -107,7 +112,10 @@ if (map) {
     else if (event.target === map || event.target === showAll) show([]);
     else return;
     event.preventDefault();
-    map.parentElement.scrollIntoView({ block: "nearest" });
+    if (event.target === showAll) return;
+    chosenWith = event.target.closest("a");
+    const isByKeyInTimeline = event.detail === 0 && event.target.closest("#timeline");
+    if (!isByKeyInTimeline) map.parentElement.scrollIntoView({ block: "nearest" });
   });
   document.addEventListener("keydown", (event) => event.key === "Escape" && show([]));
   new ResizeObserver(keepSizes).observe(map.parentElement);

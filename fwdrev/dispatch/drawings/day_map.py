@@ -35,6 +35,7 @@ class Route:
     stops: str
     numbers: str
     site_legs: str
+    breakdown: Point | None  # its last stop before it
     dots: str
     name: Name
     anchor: Point  # the stop that bears the name when the map is zoomed
@@ -96,7 +97,7 @@ def day_map(day: Day) -> DayMap | None:
     sites = [_site_mark(site, project(site), labels) for site in day.sites.values() if is_located(site)]
     for mark in sites:
         labels.keep_clear(mark.point)
-    visited = {line.customer.id for sheet in day.tours for line in sheet.lines}
+    visited = {line.customer.id for sheet in day.tours for line in sheet.reached}
     waiting = [own.customer for own in day.plan.unserved] + [name for name in day.short_items if name not in visited]
     missed = [day.customers[name] for name in dict.fromkeys(waiting)]
     crosses = [project(customer) for customer in missed if is_located(customer)]
@@ -139,7 +140,7 @@ def _name(text: str, point: Point) -> Name:
 
 def _routes(day: Day, project: Projection, labels: _Labels | None) -> Iterator[Route]:
     """Where tours are too many to name, they take their site's colour and so show its territory."""
-    drawn = [(sheet, [line for line in sheet.lines if is_located(line.customer)]) for sheet in day.tours]
+    drawn = [(sheet, [line for line in sheet.reached if is_located(line.customer)]) for sheet in day.tours]
     points = {sheet.anchor: [project(line.customer) for line in lines] for sheet, lines in drawn if lines}
     by_site = labels is None and len(day.sites) > 1
     groups: dict[str, list[Point]] = {}
@@ -155,12 +156,14 @@ def _routes(day: Day, project: Projection, labels: _Labels | None) -> Iterator[R
             outermost_first = sorted(stops, key=lambda stop: -abs(stop - home))
             name = _name(sheet.tour.id, outermost_first[0])
             label = _label_point(name.text, outermost_first, labels) if labels else None
+            way_back = [] if sheet.tour.broken else stops[-1:]
             yield Route(
                 sheet=sheet,
                 colour=colours[sheet.site.id if by_site else sheet.anchor],
                 stops=svg_points(stops),
                 numbers=" ".join(str(line.number) for line in lines),
-                site_legs=svg_points([stops[-1], home, stops[0]]) if is_located(sheet.site) else "",
+                site_legs=svg_points([*way_back, home, stops[0]]) if is_located(sheet.site) else "",
+                breakdown=stops[-1] if sheet.tour.broken else None,
                 dots="".join(f"M{svg_points([stop])}h0" for stop in stops),
                 name=name,
                 anchor=outermost_first[0],

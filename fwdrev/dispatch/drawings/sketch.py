@@ -43,7 +43,7 @@ class Sketch:
 
 
 def route_sketch(sheet: TourSheet, km_per_unit: float, size_mm: tuple[float, float]) -> Sketch | None:
-    lines = [line for line in sheet.lines if is_located(line.customer)]
+    lines = [line for line in sheet.reached if is_located(line.customer)]
     if not lines or not is_located(sheet.site):
         return None
     width, height = (round(side * _UNITS_PER_MM) for side in size_mm)
@@ -65,9 +65,9 @@ def route_sketch(sheet: TourSheet, km_per_unit: float, size_mm: tuple[float, flo
         site=site,
         pins=[Pin(line.number, stop, label) for line, stop, label in zip(lines, stops, labels, strict=True)],
         way_out=svg_points([site, *labels]),
-        way_back=svg_points([labels[-1], site]),
+        way_back="" if sheet.tour.broken else svg_points([labels[-1], site]),
         scale=project.scale_bar,
-        left_out=[line.number for line in sheet.lines if not is_located(line.customer)],
+        left_out=[line.number for line in sheet.reached if not is_located(line.customer)],
         site_km=site_km,
     )
 

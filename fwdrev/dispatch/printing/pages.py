@@ -29,6 +29,7 @@ from ..sheets.items import in_words, listed, weights
 from ..sheets.navigation import directions_url
 from ..sheets.outlook import missing_goods
 from ..sheets.overview import usual_percent
+from ..sheets.phones import first_number, phone_parts
 from ..sheets.truck_sheet import break_place
 from ..wording import printable
 from .compiled_templates import CompiledTemplates, KeptTemplates
@@ -81,13 +82,14 @@ class Pages:
             in_words=in_words,
             listed=listed,
             missing_goods=missing_goods,
+            phone_parts=phone_parts,
             stock_chart=stock_chart,
             unserved_order=unserved_order,
             usual_percent=usual_percent,
             weights=weights,
         )
         self._jinja.filters.update(
-            name=title, points=svg_points, text=_text, url=quote, dial=_dial, css_string=_css_string
+            name=title, points=svg_points, text=_text, url=quote, dial=first_number, css_string=_css_string
         )
 
     def render(self, template: str, **variables: object) -> Markup:
@@ -110,12 +112,6 @@ def _text(text: str) -> Markup:
     return Markup('<bdi class="unbroken">{}</bdi>' if _LONG_WORD.search(text) else "<bdi>{}</bdi>").format(
         printable(text)
     )
-
-
-def _dial(phone: str) -> str:
-    """The first number in a phone cell, as a `tel:` link takes it; blank if there is none."""
-    number = re.search(r"\+?\d[\d ().-]{4,}", phone.replace("(0)", ""))
-    return re.sub(r"[^\d+]", "", number[0]) if number else ""
 
 
 def _css_string(text: str) -> Markup:

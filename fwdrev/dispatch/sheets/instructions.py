@@ -1,4 +1,4 @@
-"""What people must do about a new revision, besides printing it: whom to phone, and what to load otherwise."""
+"""What people must do about a new revision, besides printing it: above all, whom to phone."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,8 @@ from ...model.plan import Setback
 from .alert import Alert
 from .alerts import driver_call
 from .day import Day, full_title
+from .deferred import newly_deferred
+from .items import in_words
 from .tour_sheet import TourSheet
 
 WORTH_A_CALL_MIN = 30
@@ -17,22 +19,39 @@ def driver_calls(before: Day, after: Day) -> Iterator[Alert]:
     words = after.words
     for sheet in after.tours:
         old = before.tour_by_id.get(sheet.tour.id)
-        missed = [full_title(line.customer) for line in sheet.lines if line.is_stranded]
-        if len(missed) != (len(old.tour.stranded) if old else 0):
-            detail = words("call_broken", customers=", ".join(missed)) if missed else words("call_carry_on")
+        if len(sheet.tour.stranded) != (len(old.tour.stranded) if old else 0):
+            detail = " ".join(_breakdown(sheet, after)) if sheet.tour.stranded else words("call_carry_on")
             yield driver_call(sheet, detail, after)
 
 
+def loss_calls(before: Day, after: Day) -> Iterator[Alert]:
+    """At any hour, to those who were to be served and now are not, or only in part. The highest priority is first."""
+    words, expecting, coming = after.words, _first_starts(before), _first_starts(after)
+    was, now = _unserved(before), _unserved(after)
+    for name in sorted(now, key=lambda name: -after.customers[name].priority):
+        if name in expecting and now[name] - was.get(name, Counter()):
+            missed = [own for own in after.plan.unserved if own.customer == name]
+            goods = words.goods(sum(own.deliver for own in missed), sum(own.collect for own in missed))
+            items = after.assortment.summed(i for own in missed if own.lines for i in after.assortment.items_of(own))
+            detail = words("call_only_part" if name in coming else "call_nothing_today", goods=goods)
+            yield _customer_call(name, f"{detail} {in_words(items, words)}".rstrip(), after)
+    for order in newly_deferred(before, after):
+        if order.customer in expecting:
+            goods, latest = words.goods(order.deliver, order.collect), words.day(order.latest_date)
+            yield _customer_call(order.customer, words("call_other_day", goods=goods, latest=latest), after)
+
+
 def customer_calls(before: Day, after: Day) -> Iterator[Alert]:
-    """Once the day is under way, to those whose visit is now at quite another time."""
-    if after.plan.now_min is None:
-        return
-    words, was = after.words, _first_starts(before)
+    """Once the day is under way, to those whose visit is now at quite another time. And to those who get one again."""
+    words, was, missed, now_min = after.words, _first_starts(before), _unserved(before), after.plan.now_min
     for name, minute in _first_starts(after).items():
-        if abs(minute - was.get(name, minute)) >= WORTH_A_CALL_MIN:
-            customer = after.customers[name]
+        if now_min is not None and minute < now_min:
+            continue
+        if name in missed and name not in was:
+            yield _customer_call(name, words("call_after_all", time=words.clock(minute)), after)
+        elif now_min is not None and abs(minute - was.get(name, minute)) >= WORTH_A_CALL_MIN:
             detail = words("call_new_time", now=words.clock(minute), was=words.clock(was[name]))
-            yield Alert(words("phone_customer", customer=full_title(customer)), detail, None, customer.phone)
+            yield _customer_call(name, detail, after)
 
 
 def doubted_departures(before: Day, after: Day) -> Iterator[Alert]:
@@ -48,27 +67,6 @@ def withdrawals(sheets: Iterable[TourSheet], day: Day) -> Iterator[Alert]:
         yield Alert(headline, day.words("tour_withdrawn_detail"), sheet.site.id)
 
 
-def reloads(before: Day, after: Day) -> Iterator[Alert]:
-    """For each tour that may be loaded already, what comes off its truck and what goes on."""
-    words = after.words
-    for old in before.tours:
-        new = after.tour_by_id.get(old.tour.id)
-        if new and new.tour.frozen:
-            continue
-        was, now = _load(old), _load(new) if new else Counter()
-        steps = [
-            words(phrase, goods=_by_customer(difference, day))
-            for phrase, difference, day in (("take_off", was - now, before), ("put_on", now - was, after))
-            if difference
-        ]
-        if was and not new:
-            steps = [words("take_off_all", goods=words.quantity(old.tour.loaded))]
-        if new and was & now and after.has_truck_days and new.tour.truck != old.tour.truck:
-            steps.append(words("load_changes_truck", was=_truck(old, before), now=_truck(new, after)))
-        if steps:
-            yield Alert(words("if_loaded", tour=old.tour.id), " ".join(steps), old.site.id)
-
-
 def wish_lines(day: Day) -> list[str]:
     wishes, words = day.plan.wishes, day.words
     return [
@@ -81,7 +79,8 @@ def wish_lines(day: Day) -> list[str]:
 
 def _doubt(setback: Setback, day: Day) -> Alert:
     tour, words = setback.planned, day.words
-    headline = words("cannot_have_left", tour=tour.id, time=words.clock(tour.depart_min))
+    phrase = "cannot_have_left" if tour.id in day.tour_by_id else "cannot_have_left_withdrawn"
+    headline = words(phrase, tour=tour.id, time=words.clock(tour.depart_min))
     figures = dict(setback.figures)
     if product := figures.get("product"):
         figures["load"] = words.times(int(figures["load"]), day.assortment.label(str(product)))
@@ -89,34 +88,31 @@ def _doubt(setback: Setback, day: Day) -> Alert:
     return Alert(headline, f"{why} {words('if_it_did_leave', tour=tour.id)}", tour.site)
 
 
-def _truck(sheet: TourSheet, day: Day) -> str:
-    person = day.crew.of_tour.get(sheet.tour.id)
-    if person is None:
-        return day.words("on_truck", truck=sheet.tour.truck)
-    plate = f" ({person.driver.plate})" if person.driver.plate else ""
-    return day.words("on_drivers_truck", driver=person.name) + plate
+def _breakdown(sheet: TourSheet, day: Day) -> Iterator[str]:
+    """What becomes of the stops that it does not make."""
+    yield day.words("call_broken")
+    missed = {line.customer.id: full_title(line.customer) for line in sheet.lines if line.is_stranded}
+    nobodys = dict(missed)
+    for other in day.tours:
+        if taken := [line.customer.id for line in other.lines if line.customer.id in missed and not line.skipped]:
+            yield day.words("now_go_with", tour=other.tour.id, customers=", ".join(missed[name] for name in taken))
+            nobodys = {name: text for name, text in nobodys.items() if name not in taken}
+    if nobodys:
+        yield day.words("nobody_goes_to", customers=", ".join(nobodys.values()))
+
+
+def _customer_call(name: str, detail: str, day: Day) -> Alert:
+    customer = day.customers[name]
+    return Alert(day.words("phone_customer", customer=full_title(customer)), detail, None, customer.phone)
+
+
+def _unserved(day: Day) -> dict[str, Counter[str]]:
+    units: dict[str, Counter[str]] = {}
+    for missed in day.plan.unserved:
+        units.setdefault(missed.customer, Counter()).update(deliver=missed.deliver, collect=missed.collect)
+    return units
 
 
 def _first_starts(day: Day) -> dict[str, float]:
     lines = (line for sheet in day.tours for line in sheet.lines if not line.skipped)
     return {line.customer.id: line.stop.start_min for line in sorted(lines, key=lambda line: -line.stop.start_min)}
-
-
-def _load(sheet: TourSheet) -> Counter[tuple[str, str]]:
-    """By customer and product, which is blank for plain units."""
-    load = Counter[tuple[str, str]]()
-    for line in sheet.lines:
-        items = [(item.label, item.deliver) for item in line.planned_items] if line.stop.lines else None
-        for label, count in items or [("", line.stop.deliver)]:
-            load[line.customer.id, label] += count
-    return load
-
-
-def _by_customer(load: Counter[tuple[str, str]], day: Day) -> str:
-    words, goods = day.words, dict[str, list[str]]()
-    for (customer, product), count in load.items():
-        goods.setdefault(customer, []).append(words.times(count, product) if product else words.quantity(count))
-    return "; ".join(
-        words("goods_for", goods=", ".join(own), customer=full_title(day.customers[name]))
-        for name, own in goods.items()
-    )

@@ -43,7 +43,7 @@ def totals(sheets: list[TourSheet]) -> Totals:
         fixed_cost=sum(sheet.fixed_cost for sheet in sheets),
         distance_cost=sum(sheet.tour.cost - sheet.fixed_cost for sheet in sheets),
         km=sum(sheet.tour.km for sheet in sheets),
-        stops=len(lines),
+        stops=sum(len(sheet.reached) for sheet in sheets),
         delivered=sum(line.deliver for line in lines),
         collected=sum(line.collect for line in lines),
         fill=sum(sheet.peak_load for sheet in sheets) / room if room else 0,

@@ -6,6 +6,7 @@ from ...model import Plan
 from ..wording import Words
 
 _HALF_A_CENT = 0.005
+_WEAKEST_BOUND = 1.5  # a cost further above its bound says more of the bound than of the plan
 
 
 def quality_sentence(plan: Plan, words: Words) -> str:
@@ -18,7 +19,7 @@ def quality_sentence(plan: Plan, words: Words) -> str:
 
 def _claim(plan: Plan, verdict: str, percent: float, words: Words) -> str:
     sentence = words(f"quality_{verdict}", percent=words.number(percent, 1))
-    if verdict in ("unknown", "partial_unknown", "best_revision"):
+    if verdict in ("unknown", "weak_unknown", "partial_unknown", "best_revision"):
         return sentence
     if any(tour.frozen for tour in plan.tours) or any(trip.frozen for trip in plan.replenishments + plan.recoveries):
         return words("quality_given_frozen", sentence=sentence.removesuffix("."))
@@ -51,5 +52,7 @@ def _verdict(plan: Plan) -> tuple[str, float]:
         return "best_revision", 0
     if bound is None or bound <= 0:
         return "unknown", 0
+    if plan.cost > _WEAKEST_BOUND * bound:
+        return "weak_unknown", 0
     # "Above the cheapest" is measured from the bound, unlike `gap`, and is rounded up.
     return "within", max(1, math.ceil(round((plan.cost - bound) / bound * 1000, 6))) / 10

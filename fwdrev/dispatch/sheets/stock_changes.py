@@ -21,12 +21,14 @@ def trunk_changes(before: Day, after: Day) -> Iterator[str]:
 
 
 def trunk_reloads(before: Day, after: Day) -> Iterator[Alert]:
-    """With stock by product, what comes off each trunk truck and what goes on."""
-    for what, old, new in _lanes(before, after) if after.case.by_product else ():
+    """What comes off each trunk truck and what goes on."""
+    words, horizon_min = after.words, after.case.settings.day.horizon_min
+    for what, old, new in _lanes(before, after):
         loads = (trunk_loads(lane, day.assortment) if lane else () for lane, day in ((old, before), (new, after)))
         for number, (was, now) in enumerate(zip_longest(*loads), 1):
-            if steps := _reloading(was, now, after.words):
-                yield Alert(after.words("trunk_truck_changed", lane=what, number=number), steps, None)
+            if (load := now or was) and not load.trip.frozen and (steps := _reloading(was, now, words)):
+                time = words.clock(horizon_min if load.lane.is_recovery else 0)
+                yield Alert(f"{time} · {words('trunk_truck_changed', lane=what, number=number)}", steps, None)
 
 
 def short_differences(was: tuple[ShortItem, ...], now: tuple[ShortItem, ...], words: Words) -> list[str]:
@@ -43,7 +45,7 @@ def short_differences(was: tuple[ShortItem, ...], now: tuple[ShortItem, ...], wo
     return phrases
 
 
-def short_calls(before: Day, after: Day) -> Iterator[Alert]:
+def short_calls(before: Day, after: Day, *, is_loss: bool) -> Iterator[Alert]:
     """To the customers who were told other figures, or none. A line that nobody brings any more is no good news."""
     words = after.words
     coming = {
@@ -61,7 +63,9 @@ def short_calls(before: Day, after: Day) -> Iterator[Alert]:
             for own in before.short_items.get(name, ())
             if own.product.id in still or (name, own.product.id) in coming
         )
-        if differences := short_differences(tuple(was), now, words):
+        told = {own.product.id: own.short for own in before.short_items.get(name, ())}
+        loses = any(own.short > told.get(own.product.id, 0) for own in now)
+        if loses == is_loss and (differences := short_differences(tuple(was), now, words)):
             customer = after.customers.get(name) or before.customers[name]
             headline = words("phone_customer", customer=full_title(customer))
             yield Alert(headline, "; ".join(differences) + ".", None, customer.phone)
@@ -87,6 +91,10 @@ def _loads(lane: Lane | None, words: Words) -> str:
 
 
 def _reloading(old: TrunkLoad | None, new: TrunkLoad | None, words: Words) -> str:
+    if (load := new or old) and not any(own.trip.lines for own in (old, new) if own):  # products are pooled
+        more = (new.trip.quantity if new else 0) - (old.trip.quantity if old else 0)
+        goods = words.goods(0, abs(more)) if load.lane.is_recovery else words.quantity(abs(more))
+        return words("put_on" if more > 0 else "take_off", goods=goods) if more else ""
     was, now = (Counter({cargo.label: cargo.quantity for cargo in load.cargo} if load else {}) for load in (old, new))
     steps = []
     for phrase, difference in ("take_off", was - now), ("put_on", now - was):

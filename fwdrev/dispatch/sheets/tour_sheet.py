@@ -88,6 +88,11 @@ class TourSheet:
     empty_items_back: tuple[Item, ...]
 
     @property
+    def reached(self) -> tuple[StopLine, ...]:
+        """Its stops up to a breakdown."""
+        return self.lines[: len(self.tour.stops)]
+
+    @property
     def awaits_replenishment(self) -> bool:
         return self.awaits == "replenishment"
 
@@ -135,8 +140,12 @@ def tour_sheets(
     for cancellation in plan.cancellations:
         cancellations[cancellation.tour].append(cancellation)
     sheets = []
+    reloaded_min: dict[str | None, float] = {}  # by truck, after its tours so far
     for number, tour in enumerate(tours, 1):
         vehicle = vehicles.get((tour.site, tour.vehicle_type)) or usual
+        is_there_first = reloaded_min.get(tour.truck, -math.inf) < ready_min(case, tour.site)
+        if tour.truck:
+            reloaded_min[tour.truck] = tour.return_min + vehicle.rules.reload_min
         lines = tuple(
             replace(line, short=short[line.customer.id]) if line.customer.id in short and not line.skipped else line
             for line in _stop_lines(tour, cancellations[tour.id], customers, assortment)
@@ -150,7 +159,7 @@ def tour_sheets(
             max_kg=vehicle.max_kg,
             fixed_cost=min(vehicle.fixed_cost, tour.cost),
             reload_min=vehicle.rules.reload_min,
-            awaits=awaited.get(tour.id),
+            awaits=awaited.get(tour.id) if is_there_first else None,
             ready_min=ready_min(case, tour.site),
             items_loaded=assortment.summed(
                 Item(item.product, item.label, item.deliver, 0) for line in lines for item in line.planned_items

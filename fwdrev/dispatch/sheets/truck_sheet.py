@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 from ...model.truck_figures import BreakTaken, TruckDay
 from ..wording import Words
@@ -47,16 +46,23 @@ class TruckSheet:
                 entries.append(rest)
         return entries
 
+    def reload_after(self, sheet: TourSheet) -> tuple[float, float]:
+        """From and until when, at the latest, the truck is reloaded for its next tour."""
+        minutes, rest = self.day.rules.reload_min, self.break_on(sheet)
+        end_min = self.tours[self.number_of(sheet)].tour.depart_min
+        if rest and rest.place == "site" and rest.end_min > end_min - minutes + _TOLERANCE_MIN:
+            end_min = rest.start_min
+        return max(sheet.tour.return_min, end_min - minutes), end_min
+
+    def reloads_before_break(self, sheet: TourSheet) -> bool:
+        rest = self.break_on(sheet)
+        return bool(
+            rest and rest.place == "site" and self.after(sheet) and self.reload_after(sheet)[0] < rest.start_min
+        )
+
     @property
     def reloads(self) -> Iterator[tuple[float, float]]:
-        """From and until when, at the latest, the truck is reloaded for each tour after its first."""
-        minutes = self.day.rules.reload_min
-        for earlier, later in pairwise(self.tours):
-            end_min, rest = later.tour.depart_min, self.break_on(earlier)
-            if rest and rest.place == "site" and rest.end_min > end_min - minutes + _TOLERANCE_MIN:
-                end_min = rest.start_min
-            if minutes:
-                yield max(earlier.tour.return_min, end_min - minutes), end_min
+        return map(self.reload_after, self.tours[:-1] if self.day.rules.reload_min else ())
 
 
 def break_place(rest: BreakTaken, words: Words) -> str:

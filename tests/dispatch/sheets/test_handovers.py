@@ -61,7 +61,8 @@ def test_stops_are_shared_out_and_what_is_left_is_named():
     text = summary(case, plan_of(case, longer, unserved=(unserved(case, "d"),)))
     assert_in_order(text, "Zoe is off.", "Ábel takes, on P-3: Shop a (a), Shop b (b).", "Nobody takes: Shop d (d).")
     assert calls(text) == [
-        "Ábel. Takes over 2 stops from Zoe. The day is now 06:30–08:30, not 06:30–07:10. +44 7700 900001"
+        "Shop d (d). No truck comes today. Not served: 10 units.",
+        "Ábel. Takes over 2 stops from Zoe. The day is now 06:30–08:30, not 06:30–07:10. +44 7700 900001",
     ]
 
 

@@ -19,6 +19,7 @@ PARTIAL = {"status": "partial", "stopped_by": "proof"}
     [
         ({"status": "optimal", "lower_bound": 100}, "No cheaper plan exists."),
         ({"lower_bound": 80}, "At most 25.0% above the cheapest possible."),
+        ({"lower_bound": 2.34}, "how near this is to the cheapest plan; a longer time limit may show it."),
         ({"lower_bound": 99.59}, "At most 0.5% above the cheapest possible."),
         ({"lower_bound": 100}, "At most 0.1% above the cheapest possible."),
         ({"lower_bound": None}, "Every order is served. Whether a cheaper plan exists is not known."),

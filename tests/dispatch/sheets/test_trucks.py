@@ -29,7 +29,11 @@ def test_a_trucks_pages_follow_each_other_and_each_shows_the_day(folder):
     first, second, other = pdf_pages(folder / "drivers.pdf")
     whole_day = "Start 06:00 P-1 06:00–07:52 60 units Break 08:40–09:10 at the site, after P-1 P-3 09:20–10:00 70 units"
     assert_in_order(
-        first, "Back at P", "08:40 Break until 09:10. At P.", "09:20 Leave again, on P-3. First reload with 70 units."
+        first,
+        "Back at P",
+        "08:20 Reload with 70 units.",
+        "08:40 Break until 09:10. At P.",
+        "09:20 Leave again, on P-3.",
     )
     assert_in_order(second, "Back at P", "10:00 End of the day.")
     assert "Break" not in other

@@ -6,16 +6,26 @@ import typer
 from ..process.errors import Refusal
 from .options import CaseFolder, FirstDay, JsonPath, LastDay, Out, check_output_path
 
+_BY = (
+    "A row for each day, week, month, driver or customer. site: for each day and site."
+    " empties: the balance of each customer and product."
+)
+
 
 class By(StrEnum):
     day = "day"
     site = "site"
+    week = "week"
+    month = "month"
+    driver = "driver"
+    customer = "customer"
+    empties = "empties"
 
 
 def history(
     folder: CaseFolder,
     out: Out = None,
-    by: Annotated[By, typer.Option(help="A row for each day, or for each day and site.")] = By.day,
+    by: Annotated[By, typer.Option(help=_BY, metavar="WHAT")] = By.day,
     first: FirstDay = None,
     last: LastDay = None,
     csv_path: Annotated[
@@ -52,6 +62,9 @@ def history(
         elif path:
             Path(path).write_text(as_text(), encoding=encoding)
     if not days.rows:
-        print(f"No published days{' in that period' if first or last else ''} in {plans}.", file=sys.stderr)
+        lacking = {By.driver: "tours", By.customer: "orders", By.empties: "returnable empties"}.get(
+            by, "published days"
+        )
+        print(f"No {lacking}{' in that period' if first or last else ''} in {plans}.", file=sys.stderr)
     elif "-" not in (csv_path, json_path):
         print(days.as_table(), end="")

@@ -2,10 +2,12 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from fwdrev.closing import closing_of
+from fwdrev.dispatch.settlement_page import render_settlement
 from fwdrev.ingest import read_settings
 from fwdrev.ingest.actuals import Actuals, read_actuals
 from fwdrev.ledger import (
@@ -20,6 +22,7 @@ from fwdrev.ledger import (
     open_archive,
     read_history,
 )
+from fwdrev.model import Case
 from fwdrev.model.closing import Closing
 
 from ..process.errors import Refusal
@@ -50,7 +53,11 @@ def close(folder: Path, date: dt.date, out: Path) -> Closed:
         is_new = last is None or not last.has_same_figures(closing)
         number = archive.next_closing(date)
         with saying_what_is_out(f"closing {number} of {date}", closing_file(out, date, number)):
-            closing = last if last and not is_new else archive.close(closing)
+            settlement = partial(render_settlement, _inputs(newest), newest.plan)
+            if last and not is_new:
+                archive.restore_settlement(date, settlement(closing := last))
+            else:
+                closing = archive.close(closing, settlement)
             return Closed(
                 closing=closing,
                 file=closing_file(out, date, closing.closing),
@@ -69,10 +76,15 @@ def _revision_to_close(out: Path, date: dt.date) -> Revision:
     return revision
 
 
-def _reconciled(folder: Path, revision: Revision, out: Path) -> tuple[Closing, tuple[str, ...]]:
+def _inputs(revision: Revision) -> Case:
     case = revision.read_inputs()
     if case is None:
         raise Refusal(f"{revision.folder} has been moved or damaged, and closing its day needs it. Put it back.")
+    return case
+
+
+def _reconciled(folder: Path, revision: Revision, out: Path) -> tuple[Closing, tuple[str, ...]]:
+    case = _inputs(revision)
     actuals = read_actuals(folder, case, revision.plan)
     doubts = _doubts(actuals, revision, out)
     if not actuals.is_there and case.date > dt.datetime.now(ZoneInfo(case.settings.day.timezone)).date():

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fwdrev.dispatch.wording import printable
 from fwdrev.ingest.problems import counted
+from fwdrev.ledger.layout import SETTLEMENT
 from fwdrev.model.closing import Actual, Closing
 
 from .closing import Closed
@@ -39,6 +40,7 @@ def closed_lines(closed: Closed) -> list[str]:
         *_takings(closing),
         _backlog_line(closed),
         f"{verdict} closing {closing.closing}, against revision {closing.revision}.",
+        f"Settlement: {closed.file.with_name(SETTLEMENT)}",
         f"Record: {closed.file}",
     ]
 

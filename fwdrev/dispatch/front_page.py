@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 from ..model import Settings
 from ..model.day_figures import DayFigures
+from ..model.performance import Summed
 from .drawings.trends import cost_trend, service_trend
 from .printing.pages import Pages
 from .wording import Words
@@ -14,7 +15,13 @@ _DAYS_CHARTED = 30
 
 
 def render_front_page(
-    case_name: str, settings: Settings, days: Sequence[DayFigures], *, older: int, clock: dt.datetime
+    case_name: str,
+    settings: Settings,
+    days: Sequence[DayFigures],
+    *,
+    older: int,
+    clock: dt.datetime,
+    weeks: Sequence[tuple[dt.date, Summed]] = (),
 ) -> str:
     """`days` are in order, and `older` more came before them."""
     words, now = Words(settings), clock.astimezone(ZoneInfo(settings.day.timezone))
@@ -27,6 +34,7 @@ def render_front_page(
         tomorrow=now.date() + dt.timedelta(days=1),
         days=days,
         older=older,
+        weeks=weeks,
         exceptions={day.date: list(_exceptions(day, words)) for day in days},
         costs=cost_trend(charted),
         service=service_trend(charted),

@@ -32,6 +32,7 @@ from .layout import (
     INPUTS,
     LOCK,
     PLAN,
+    SETTLEMENT,
     STAGING,
     STAMP,
     Numbered,
@@ -97,20 +98,26 @@ class Archive:
             self._place(index, *pages)
         return folder
 
-    def close(self, closing: Closing) -> Closing:
-        """Publishes it under the day's next number."""
+    def close(self, closing: Closing, settlement: Callable[[Closing], str] | None = None) -> Closing:
+        """Publishes it under the day's next number. `settlement` makes that page."""
         closing = closing.model_copy(update={"closing": self.next_closing(closing.date)})
         file = closing_file(self.out, closing.date, closing.closing)
         staged = self.out / STAGING / file.name
         _write_json(staged, closing)
         _flush(staged)
+        pages = [self._stage(file.with_name(SETTLEMENT), settlement(closing))] if settlement else []
         with _unfinished_once_there(file), writing(self.out) as ledger:
             record_closing(ledger, closing)
-            pages = self._settle(ledger, closing.date)
+            pages += self._settle(ledger, closing.date, arriving=pages[0] if pages else None)
             move(staged, file)
             _flush(file.parent)
             self._place(*pages)
         return closing
+
+    def restore_settlement(self, day: dt.date, text: str) -> None:
+        """For a day that an earlier release closed, or a run that died."""
+        if _is_new(page := self.out / day.isoformat() / SETTLEMENT, text):
+            self._place(self._stage(page, text))
 
     def recover(self) -> None:
         """Puts right whatever a run that died has left behind."""
@@ -134,7 +141,11 @@ class Archive:
     def _settle(self, ledger: sqlite3.Connection, changed: dt.date, arriving: Path | None = None) -> list[Path]:
         """Brings up to date what follows from the day that changed, and stages the pages that tell of it."""
         settle(ledger, changed)
-        pages = [self._stage(page, text) for page, text in day_pages(ledger, self.out, changed) if _is_new(page, text)]
+        pages = [
+            self._stage(page, text)
+            for page, text in day_pages(ledger, self.out, changed, arriving)
+            if _is_new(page, text)
+        ]
         coming = {arriving, *pages} if arriving else set(pages)
         return [*pages, self._stage(self.out / INDEX, front_page(ledger, self.out, coming))]
 

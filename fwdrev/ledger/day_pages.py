@@ -10,7 +10,7 @@ from ..model.backlog import Owed
 from ..model.closing import Closing
 from ..model.day_status import DayStatus
 from .front_page import page_settings
-from .layout import CLOSE_PAGE, STAGING, STATUS, closing_file
+from .layout import CLOSE_PAGE, SETTLEMENT, STAGING, STATUS, closing_file
 
 _DAYS = """
 SELECT date, revision, stale, closing, fill_rate, settings FROM history_by_day JOIN revisions USING (date, revision)
@@ -20,7 +20,9 @@ _OWED = "SELECT customer, product, full, empties FROM backlog_lines WHERE date =
 _PRODUCT_NAMES = "SELECT product, name FROM products WHERE date = ? AND revision = ?"
 
 
-def day_pages(ledger: sqlite3.Connection, out: Path, changed: dt.date) -> Iterator[tuple[Path, str]]:
+def day_pages(
+    ledger: sqlite3.Connection, out: Path, changed: dt.date, arriving: Path | None
+) -> Iterator[tuple[Path, str]]:
     """Those of the day that changed, of the later ones, whose stock and backlog follow from it, and any that lack them.
 
     A day's status comes last, so that it links to nothing that is not there yet.
@@ -39,7 +41,8 @@ def day_pages(ledger: sqlite3.Connection, out: Path, changed: dt.date) -> Iterat
         folder, settings = out / row["date"], page_settings(row["settings"])
         closing = _closing(out, row)
         if closing:
-            yield folder / CLOSE_PAGE, _close_page(ledger, settings, row, closing)
+            is_settled = folder / SETTLEMENT == arriving or (folder / SETTLEMENT).is_file()
+            yield folder / CLOSE_PAGE, _close_page(ledger, settings, row, closing, is_settled)
         status = DayStatus(
             revision=row["revision"],
             is_stale=bool(row["stale"]),
@@ -64,11 +67,14 @@ def _closing(out: Path, row: sqlite3.Row) -> Closing | None:
     return None
 
 
-def _close_page(ledger: sqlite3.Connection, settings: Settings, row: sqlite3.Row, closing: Closing) -> str:
+def _close_page(
+    ledger: sqlite3.Connection, settings: Settings, row: sqlite3.Row, closing: Closing, is_settled: bool
+) -> str:
     from ..dispatch.close_page import ClosedDay, render_close_page
 
     day = ClosedDay(
         closing=closing,
+        has_settlement=is_settled,
         newest_revision=row["revision"],
         fill_rate=row["fill_rate"],
         owed=[Owed(*line) for line in ledger.execute(_OWED, [row["date"]])],

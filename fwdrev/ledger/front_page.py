@@ -11,6 +11,7 @@ from typing import Any
 from ..model import Settings
 from ..model.day_figures import DayFigures
 from .layout import CLOSE_PAGE, revision_folder
+from .weeks import latest_weeks
 
 _MOST_DAYS = 120
 _DAYS = """
@@ -40,7 +41,8 @@ def front_page(ledger: sqlite3.Connection, out: Path, arriving: Set[Path]) -> st
     settings = page_settings(recorded)
     days = [_figures(ledger, row, out, arriving) for row in ledger.execute(_DAYS, [_MOST_DAYS])]
     (published,) = ledger.execute("SELECT count(*) FROM current_revisions").fetchone()
-    return render_front_page(name, settings, days[::-1], older=published - len(days), clock=dt.datetime.now(dt.UTC))
+    older, now = published - len(days), dt.datetime.now(dt.UTC)
+    return render_front_page(name, settings, days[::-1], older=older, clock=now, weeks=latest_weeks(ledger))
 
 
 def page_settings(recorded: str) -> Settings:

@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .database import reading
+from .empties import BALANCES
+from .summaries import TAKINGS, Grouping, add_actuals, summary
 
-_TEXT = ("site", "kind", "status")
+_TEXT = ("site", "kind", "status", "week", "month", "driver", "name", "customer", "product")
 _DECIMAL = (
     "cost",
     "cost_per_unit",
@@ -25,6 +27,8 @@ _DECIMAL = (
     "fill_rate",
     "overtime_hours",
     "usual_share",
+    "actual_cost_per_unit",
+    *TAKINGS,
 )
 # column -> (heading, format). The exports have every column of the view.
 _SHOWN = {
@@ -68,7 +72,32 @@ _AGAINST_ACTUAL_BY_SITE = {
     "actual_collected": ("returned", ","),
     "actual_closing_full": ("closing full", ","),
     "actual_closing_empties": ("closing empties", ","),
+    "fill_rate": ("fill rate", ".1%"),
 }
+_KEYS = {name: (name, "") for name in ("date", "site", "week", "month", "driver", "customer")}
+_SUMMED = _KEYS | {
+    "name": ("name", ""),
+    "days": ("days", ","),
+    "closed_days": ("closed", ","),
+    "cost": ("cost", ",.2f"),
+    "delivered": ("planned", ","),
+    "cost_per_unit": ("per unit", ",.3f"),
+    "actual_cost_per_unit": ("as closed", ",.3f"),
+    "planned_fill_rate": ("planned rate", ".1%"),
+    "fill_rate": ("fill rate", ".1%"),
+    "km": ("km", ",.1f"),
+    "hours": ("hours", ",.1f"),
+}
+_TAKINGS = _KEYS | {
+    "compared_km": ("km planned", ",.1f"),
+    "actual_km": ("driven", ",.1f"),
+    "compared_hours": ("hours planned", ",.1f"),
+    "actual_hours": ("taken", ",.1f"),
+    "due": ("cash due", ",.2f"),
+    "paid": ("paid", ",.2f"),
+}
+_EMPTIES = {"customer": ("customer", ""), "product": ("product", "")}
+_EMPTIES |= {name: (name, ",") for name in ("opening", "delivered", "collected", "balance")}
 
 
 @dataclass(frozen=True)
@@ -77,6 +106,14 @@ class History:
     rows: list[dict[str, Any]]
 
     def as_table(self) -> str:
+        if "balance" in self.columns:
+            return "\n".join(self._lines(_EMPTIES)) + "\n"
+        lines = self._daily_lines() if "date" in self.columns else self._lines(_SUMMED)
+        if any(row[name] is not None for row in self.rows for name in ("actual_km", "actual_hours", "paid")):
+            lines += ["", "Km and hours of the trucks that have actual ones, and cash", *self._lines(_TAKINGS)]
+        return "\n".join(lines) + "\n"
+
+    def _daily_lines(self) -> list[str]:
         flags = ["", *("stale" if row["stale"] else "" for row in self.rows)]
         lines = [f"{line}  {flag}".rstrip() for line, flag in zip(self._lines(_SHOWN), flags, strict=True)]
         if any(flags):
@@ -84,7 +121,7 @@ class History:
         if any(row["closing"] for row in self.rows):
             shown = _AGAINST_ACTUAL_BY_SITE if "site" in self.columns else _AGAINST_ACTUAL
             lines += ["", "Planned against actual (-: not closed)", *self._lines(shown)]
-        return "\n".join(lines) + "\n"
+        return lines
 
     def _lines(self, shown: Mapping[str, tuple[str, str]]) -> list[str]:
         columns = []
@@ -93,6 +130,7 @@ class History:
                 continue
             heading, style = shown[name]
             cells = [heading, *("-" if row[name] is None else format(row[name], style) for row in self.rows)]
+            cells = ["".join(c if c.isprintable() else " " for c in cell) for cell in cells]
             width = max(map(len, cells))
             columns.append([cell.ljust(width) if name in (*_TEXT, "date") else cell.rjust(width) for cell in cells])
         return ["  ".join(cells) for cells in zip(*columns, strict=True)]
@@ -115,22 +153,29 @@ class History:
         types = {"date": pa.date32(), "stale": pa.bool_()}
         types |= dict.fromkeys(_TEXT, pa.string()) | dict.fromkeys(_DECIMAL, pa.float64())
         schema = pa.schema((name, types.get(name, pa.int64())) for name in self.columns)
-        rows = [row | {"date": dt.date.fromisoformat(row["date"])} for row in self.rows]
+        rows = [row | {"date": dt.date.fromisoformat(row["date"])} if "date" in row else row for row in self.rows]
         pyarrow.parquet.write_table(pa.Table.from_pylist(rows, schema), path)
 
 
 def read_history(
-    out: Path, by: Literal["day", "site"] = "day", first: dt.date | None = None, last: dt.date | None = None
+    out: Path,
+    by: Literal["day", "site", "empties"] | Grouping = "day",
+    first: dt.date | None = None,
+    last: dt.date | None = None,
 ) -> History:
     """The newest revision of each day."""
     view, order = ("history_by_day", "date") if by == "day" else ("history_by_site", "date, site")
+    span = (first or dt.date.min).isoformat(), (last or dt.date.max).isoformat()
     with reading(out) as ledger:
-        cursor = ledger.execute(
-            f"SELECT * FROM {view} WHERE date BETWEEN ? AND ? ORDER BY {order}",
-            [(first or dt.date.min).isoformat(), (last or dt.date.max).isoformat()],
-        )
+        if by == "empties":
+            cursor = ledger.execute(BALANCES, span)
+            return History(tuple(column[0] for column in cursor.description), list(map(dict, cursor)))
+        if by not in ("day", "site"):
+            return History(*summary(ledger, by, span))
+        cursor = ledger.execute(f"SELECT * FROM {view} WHERE date BETWEEN ? AND ? ORDER BY {order}", span)
         rows = [dict(row) | {"stale": bool(row["stale"])} for row in cursor]
-        return History(tuple(column[0] for column in cursor.description), rows)
+        gained = add_actuals(ledger, rows, span, by_site=by == "site")
+        return History((*(column[0] for column in cursor.description), *gained), rows)
 
 
 def _never_a_formula(cell: object) -> object:

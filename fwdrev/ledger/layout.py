@@ -15,7 +15,8 @@ INPUTS = "inputs"
 INDEX = "index.html"
 STATUS = "status.js"
 CLOSE_PAGE = "close.html"
-DAY_PAGES = (INDEX, CLOSE_PAGE, STATUS)  # in a day's folder, and rewritten
+SETTLEMENT = "settlement.html"
+DAY_PAGES = (INDEX, SETTLEMENT, CLOSE_PAGE, STATUS)  # in a day's folder, and rewritten
 
 Numbered = tuple[dt.date, int]  # a day, and the number of one of its revisions or closings
 

@@ -1,15 +1,16 @@
 """What a plan does for each customer, once its cancellations are taken off."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
 from .plan import Cancellation, Plan, Stop, Unserved
 from .products import Product, room_of
 
 Way = Literal["deliver", "collect"]
 WAYS: tuple[Way, Way] = ("deliver", "collect")
+Amount = TypeVar("Amount", int, float)
 Items = Counter[str]  # by product, which is "" where the order names none
 
 
@@ -88,6 +89,15 @@ def calls_of(plan: Plan) -> dict[str, Call]:
     for short in plan.short_lines:
         calls[short.customer].deliver.short[short.product] += short.quantity
     return dict(calls)
+
+
+def shared_in_turn(total: Amount, claims: Sequence[Amount]) -> list[Amount]:
+    """Each claim is met as far as the total reaches, and the last gets whatever is left."""
+    shares = []
+    for claim in claims[:-1]:
+        shares.append(min(claim, total))
+        total -= shares[-1]
+    return [*shares, total]
 
 
 def room_added(more: Items, items: Items, products: Mapping[str, Product]) -> int:

@@ -127,7 +127,7 @@ class Numbers:
                 )
                 values = np.where(unread[cells.codes], angles[cells.codes], values)
                 unread &= np.isnan(angles)
-            self._table.reject(unread[cells.codes], column, "is not a number", _remedy(column))
+            self._table.reject(unread[cells.codes], column, "is not a number", _remedy(column, infinite))
         if required:
             self._table.require(column)
         if mark is None:
@@ -228,7 +228,7 @@ def optional(values: Floats) -> list[float | None]:
     return [None if value != value else value for value in values.tolist()]
 
 
-def _remedy(column: str) -> str:
+def _remedy(column: str, infinite: bool) -> str:
     if column in ("earliest_min", "latest_min"):
         return "Give minutes from the start of the day; clock times belong in window_start and window_end."
     if column in _DURATIONS:
@@ -243,4 +243,4 @@ def _remedy(column: str) -> str:
         return "Give a whole number, or inf for no limit."
     if column in ("lat", "lon"):
         return "Give decimal degrees, negative in the south and the west."
-    return "Give digits only, without a unit" + (", or inf where there is no road." if column == "km" else ".")
+    return "Give digits only, without a unit" + (", or inf where there is no road." if column == "km" and infinite else ".")

@@ -7,7 +7,7 @@ import pytest
 
 from fwdrev import dispatch
 from tests.dispatch.days import page_text
-from tests.flows.cases import contents, published, query, write_tables
+from tests.flows.cases import DAY, contents, published, query, write_tables
 
 MON, TUE, WED = DAYS = "2091-03-05", "2091-03-06", "2091-03-07"
 CARRY = "[backlog]\ncarry = true\n"
@@ -243,3 +243,20 @@ def test_room_that_is_rounded_up_is_no_delivery_without_an_order(fwdrev, week, p
     plan(MON)
     result = fwdrev("close", week, "--date", MON)
     assert ("fill rate 5.0%" in result.out, "filled no order" in result.out) == (True, False)
+
+
+def test_a_close_fills_in_the_settlement_outside_the_revision(fwdrev, case):
+    fwdrev("plan", case, "--date", DAY, "--direct")
+    folder = case / "plans" / DAY
+    revision = contents(folder / "r1")
+    write_tables(case, actuals="customer,name,paid,km\na,Anchor,12.5,77\n")
+    result = fwdrev("close", case, "--date", DAY)
+    assert (result.code, "Cash: 12.50 paid, 0.00 due." in result.out) == (0, True)
+    filled = (folder / "settlement.html").read_text("utf-8")
+    assert "<b>77.0</b>" in filled
+    assert 'href="settlement.html"' in (folder / "close.html").read_text("utf-8")
+    assert contents(folder / "r1") == revision
+    (folder / "settlement.html").unlink()
+    assert "Nothing new" in fwdrev("close", case, "--date", DAY).out
+    assert (folder / "settlement.html").read_text("utf-8") == filled
+    assert "2091-W09,1,1," in fwdrev("history", case, "--by", "week", "--csv", "-").out

@@ -34,6 +34,7 @@ def assert_level(out, whole):
         assert query(out, "SELECT count(*) FROM stops") == [(len(folders),)]
         assert query(out, "PRAGMA integrity_check") == [("ok",)]
         assert f"{folders[-1].name}/" in (out / str(DATE) / "index.html").read_text()
+        assert f"../{folders[-1].name}/" in (out / str(DATE) / "status.js").read_text()
         assert f"{DATE}/{folders[-1].name}/" in (out / "index.html").read_text()
     left = {path.name for path in out.iterdir() if not path.name.startswith("ledger.sqlite")}
     assert left == {".lock", *(name for folder in folders for name in (folder.parent.name, "index.html"))}
@@ -83,6 +84,7 @@ def test_a_mishap_at_any_step_of_closing(tmp_path, children, mishap, exit_code):
         finish_interrupted(out)
         assert query(out, "SELECT 'close-' || closing || '.json' FROM closings") == [(name,) for name in files]
         fill_rate = re.search(r"(\d+)\.0%</title>", (out / "index.html").read_text())[1]
+        assert f">{fill_rate}.0%<" in (out / str(DATE) / "close.html").read_text("utf-8")
         states.add((len(files), backlog_size(out, DATE).full, carried_stocks(out, dt.date.max)["P"].full, fill_rate))
     assert states == {(1, 2, AMPLE - 8, "80"), (2, 7, AMPLE - 3, "30")}
 

@@ -72,7 +72,6 @@ _AGAINST_ACTUAL_BY_SITE = {
     "actual_collected": ("returned", ","),
     "actual_closing_full": ("closing full", ","),
     "actual_closing_empties": ("closing empties", ","),
-    "fill_rate": ("fill rate", ".1%"),
 }
 _KEYS = {name: (name, "") for name in ("date", "site", "week", "month", "driver", "customer")}
 _SUMMED = _KEYS | {
@@ -89,6 +88,7 @@ _SUMMED = _KEYS | {
     "hours": ("hours", ",.1f"),
 }
 _TAKINGS = _KEYS | {
+    "fill_rate": ("fill rate", ".1%"),
     "compared_km": ("km planned", ",.1f"),
     "actual_km": ("driven", ",.1f"),
     "compared_hours": ("hours planned", ",.1f"),
@@ -110,7 +110,7 @@ class History:
             return "\n".join(self._lines(_EMPTIES)) + "\n"
         lines = self._daily_lines() if "date" in self.columns else self._lines(_SUMMED)
         if any(row[name] is not None for row in self.rows for name in ("actual_km", "actual_hours", "paid")):
-            lines += ["", "Km and hours of the trucks that have actual ones, and cash", *self._lines(_TAKINGS)]
+            lines += ["", "As closed (km and hours: of the trucks that have actual ones)", *self._lines(_TAKINGS)]
         return "\n".join(lines) + "\n"
 
     def _daily_lines(self) -> list[str]:

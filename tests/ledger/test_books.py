@@ -131,7 +131,7 @@ def test_weeks_and_months_compare_like_with_like(out):
     assert (month["compared_hours"], month["actual_hours"]) == (pytest.approx(plan.trucks[1].paid_min / 60), 3)
     assert month["cost_per_unit"] == pytest.approx(plan.cost / 410)
     assert month["actual_cost_per_unit"] == pytest.approx(2 * plan.cost / 760)
-    assert re.search(r"4 Jan 1 of 2 closed .* 70.0% 10 plan 8 3 plan", page_text(out / "index.html"))
+    assert re.search(r"4 Jan( 2027)? 1 of 2 closed .* 70.0% 10 plan 8 3 plan", page_text(out / "index.html"))
 
 
 def test_drivers_customers_and_sites_add_up_to_the_days(out):

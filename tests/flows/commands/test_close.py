@@ -92,7 +92,8 @@ def test_closing_again_replaces_the_record_and_keeps_both(fwdrev, week, plan, cl
     assert "Nothing new" in close(MON, "b,5,").out
     assert contents(week / "plans" / MON) == first
     assert "Recorded closing 2" in close(MON, "b,18,").out
-    assert first.items() < contents(week / "plans" / MON).items()
+    records = {path: text for path, text in first.items() if str(path) not in ("close.html", "settlement.html")}
+    assert records.items() < contents(week / "plans" / MON).items()
     assert history(fwdrev, week, "closing", "backlog") == [(2, 2)]
     write_tables(week, orders="customer,quantity\na,500\n")
     assert f"{MON} is closed" in plan(MON).err

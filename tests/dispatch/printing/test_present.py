@@ -140,7 +140,7 @@ def test_what_ifs_in_spanish_on_a_phone(page, tmp_path):
     expect(page.locator(".notes")).to_contain_text(
         "La fila 2 (D cerrado) deja 1 cliente sin atender (96 unidades y 61 vacíos; existencias)."
     )
-    expect(page.locator(".chart p").first).to_have_text("1 todos abiertos margen 19,00% €1.234,50")
+    expect(page.locator(".chart p").first).to_have_text("Fila 1: todos abiertos margen 19,00% €1.234,50")
     expect(page.locator("thead")).to_contain_text("filacentroscostocambio")
     assert not re.search(r"\b(the|of|cost|and)\b", page.inner_text("body"))
     assert page.evaluate(FITS)

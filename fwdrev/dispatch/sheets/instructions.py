@@ -8,7 +8,6 @@ from .alert import Alert
 from .alerts import driver_call
 from .day import Day, full_title
 from .deferred import newly_deferred
-from .items import in_words
 from .tour_sheet import TourSheet
 
 WORTH_A_CALL_MIN = 30
@@ -32,9 +31,8 @@ def loss_calls(before: Day, after: Day) -> Iterator[Alert]:
         if name in expecting and now[name] - was.get(name, Counter()):
             missed = [own for own in after.plan.unserved if own.customer == name]
             goods = words.goods(sum(own.deliver for own in missed), sum(own.collect for own in missed))
-            items = after.assortment.summed(i for own in missed if own.lines for i in after.assortment.items_of(own))
             detail = words("call_only_part" if name in coming else "call_nothing_today", goods=goods)
-            yield _customer_call(name, f"{detail} {in_words(items, words)}".rstrip(), after)
+            yield _customer_call(name, detail, after)
     for order in newly_deferred(before, after):
         if order.customer in expecting:
             goods, latest = words.goods(order.deliver, order.collect), words.day(order.latest_date)

@@ -15,6 +15,7 @@ Supply = Literal["replenishment", "production"]
 
 _MOST_NOTE_LINES = 12
 _KG_DECIMALS = 6
+_LOADING_MIN = 60  # a tour that leaves this long after its stock is ready has not waited for it
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -143,7 +144,7 @@ def tour_sheets(
     reloaded_min: dict[str | None, float] = {}  # by truck, after its tours so far
     for number, tour in enumerate(tours, 1):
         vehicle = vehicles.get((tour.site, tour.vehicle_type)) or usual
-        is_there_first = reloaded_min.get(tour.truck, -math.inf) < ready_min(case, tour.site)
+        wanted_min = max(reloaded_min.get(tour.truck, -math.inf), tour.depart_min - _LOADING_MIN)
         if tour.truck:
             reloaded_min[tour.truck] = tour.return_min + vehicle.rules.reload_min
         lines = tuple(
@@ -159,7 +160,7 @@ def tour_sheets(
             max_kg=vehicle.max_kg,
             fixed_cost=min(vehicle.fixed_cost, tour.cost),
             reload_min=vehicle.rules.reload_min,
-            awaits=awaited.get(tour.id) if is_there_first else None,
+            awaits=awaited.get(tour.id) if wanted_min < ready_min(case, tour.site) else None,
             ready_min=ready_min(case, tour.site),
             items_loaded=assortment.summed(
                 Item(item.product, item.label, item.deliver, 0) for line in lines for item in line.planned_items

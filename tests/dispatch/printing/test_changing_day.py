@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from fwdrev.dispatch import render
+from fwdrev.dispatch.sheets.day import Day
 from fwdrev.model.plan import Setback
 from tests.builders import day, depot, edited, next_tour, plan_of, plant, stock, tour, trip, trucks, unserved
 from tests.dispatch.days import assert_in_order, pdf_pages, shop
@@ -115,8 +116,8 @@ def test_a_broken_tour_ends_at_its_breakdown(visit):
     expect(page.locator("#pins text")).to_have_text(["1"])
     expect(page.locator(".route.chosen .breakdown")).to_have_count(1)
     page.get_by_text("Open the sheet").click()
-    expect(page.locator(".tour:visible .facts")).to_contain_text("1 stop (2 not made)")
-    expect(page.locator(".tour:visible .sketch:visible .pin")).to_have_count(1)
+    expect(page.locator("#tour-1 .facts")).to_contain_text("1 stop (2 not made)")
+    expect(page.locator("#tour-1 .sketch:visible .pin")).to_have_count(1)
     card = visit("r2/site-P.html").locator(".card", has_text="P-1")
     expect(card).to_contain_text("broke down")
     expect(card.locator(".box")).to_have_count(0)
@@ -176,3 +177,8 @@ def test_a_reload_has_its_row_and_only_a_tour_that_is_held_up_waits(visit):
     expect(page.locator("#tour-3 .aside-row .who")).to_have_text(["Reload with 20 units.", "Leave again, on D-2."])
     waiting = visit("r1/site-D.html").locator(".departure", has_text="waits for the replenishment")
     expect(waiting.locator("b")).to_have_text(["D-1"])
+
+
+def test_a_first_tour_that_leaves_long_after_its_stock_is_ready_does_not_wait():
+    late = van("D", 1, "e", depart_min=CASE.ready_min("D") + 120)
+    assert Day(CASE, plan_of(CASE, late, replenishments=[trip(CASE, "P", "D")])).tours[0].awaits is None

@@ -56,7 +56,7 @@ def test_no_sheet_has_more_than_a_thousand_characters_of_it(published):
 def test_shortened_ids_stay_apart_and_files_keep_their_names(published):
     _, _, folder = published
     assert "No order today" not in page_text(folder / "index.html")
-    assert (folder / "index.html").read_text("utf-8").count("<li><p><b>") == 3
+    assert (folder / "index.html").read_text("utf-8").partition('id="customers"')[2].count("<li><p><b>") == 3
     assert (folder / f"{site_file_stems([SITE])[SITE]}.pdf").exists()
 
 

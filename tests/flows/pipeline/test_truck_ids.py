@@ -1,3 +1,4 @@
+from fwdrev.dispatch import revision
 from fwdrev.flows.pipeline.truck_ids import with_lasting_truck_ids
 from fwdrev.model.plan import Setback
 from tests.builders import customer, day, edited, plan_of, tour, trucks
@@ -42,17 +43,18 @@ def test_a_note_follows_its_truck():
     assert renamed.notes == ("No break: P-T2 is out for 400 min",)
 
 
-def test_a_day_that_is_planned_afresh_keeps_its_trucks_and_what_is_still_to_do(fwdrev, tmp_path):
+def test_a_day_that_is_planned_afresh_keeps_its_trucks_and_what_is_still_to_do(fwdrev, tmp_path, monkeypatch):
+    monkeypatch.setattr(revision, "write_pdf", lambda path, title, books: list(books))
     tables = {
         "sites": "id,kind,x,y\nP,plant,0,0\n",
         "customers": "id,x,y,earliest_min,latest_min\na,2,0,0,20\nb,-3,0,100,120\n",
         "stocks": "site,full\nP,5000\n",
         "fleet": "site,type,count,capacity\nP,dray,1,200\nP,van,1,50\n",
     }
-    for revision, (a, b) in enumerate([(190, 40), (40, 190), (45, 190)], 1):
+    for number, (a, b) in enumerate([(190, 40), (40, 190), (45, 190)], 1):
         case = write_tables(tmp_path / "case", **tables, orders=f"customer,quantity\na,{a}\nb,{b}\n")
         assert fwdrev("plan", case, "--date", DAY, "--direct").code == 0
-        kinds = {truck["id"]: truck["vehicle_type"] for truck in published(case, revision)["trucks"]}
+        kinds = {truck["id"]: truck["vehicle_type"] for truck in published(case, number)["trucks"]}
         assert kinds == {"P-T1": "dray", "P-T2": "van"}
     left = page_text(case / "plans" / DAY / "r3/changes.html").partition("If you last acted on revision 1")[2]
     assert "Put on 150 units for b. Its load goes on a truck of the type dray, not a truck of the type van." in left

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise, product
 
-from ..model import Cancellation, Rerun, Stop, Tour, TrunkTrip
+from ..model import Cancellation, Rerun, Stop, TrunkTrip
 from ..model.products import whole_units
 from .evidence import Evidence, figure
 from .orders import SIDES, Items, Side, in_words, items_of, units_of
@@ -129,8 +129,8 @@ def _now_min(evidence: Evidence) -> float | None:
 
 
 def _changed_tours(evidence: Evidence, rerun: Rerun) -> Iterator[str]:
-    due = {tour.id: _unbilled(tour).model_copy(update={"frozen": True}) for tour in rerun.frozen_tours}
-    kept = {tour.id: _unbilled(tour) for tour in evidence.frozen_tours}
+    due = {tour.id: tour.unbilled().model_copy(update={"frozen": True}) for tour in rerun.frozen_tours}
+    kept = {tour.id: tour.unbilled() for tour in evidence.frozen_tours}
     unassigned = {tour.id for tour in rerun.previous.tours if tour.truck is None}
     for name, tour in due.items():
         forms = [tour, tour.model_copy(update={"truck": None})] if name in unassigned else [tour]
@@ -139,13 +139,6 @@ def _changed_tours(evidence: Evidence, rerun: Rerun) -> Iterator[str]:
     for name in kept:
         if name not in due:
             yield f"Tour {name} is marked frozen, but has not left and is not locked."
-
-
-def _unbilled(tour: Tour) -> Tour:
-    """The office may correct a number or an amount after the truck has left."""
-    blank = {"order_ids": (), "amount_due": None}
-    stops, stranded = (tuple(stop.model_copy(update=blank) for stop in own) for own in (tour.stops, tour.stranded))
-    return tour.model_copy(update={"stops": stops, "stranded": stranded})
 
 
 def _tally(trips: Iterable[TrunkTrip]) -> Counter[tuple[str, str, int, float, bool, tuple[tuple[str, int], ...]]]:

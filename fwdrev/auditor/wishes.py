@@ -12,9 +12,9 @@ def loading(evidence: Evidence) -> Iterator[str]:
     rerun = evidence.rerun
     if rerun is None or rerun.loaded_min is None:
         return
-    before = {tour.id: tour.model_copy(update={"frozen": False}) for tour in rerun.with_trucks.tours}
+    before = {tour.id: tour.unbilled().model_copy(update={"frozen": False}) for tour in rerun.with_trucks.tours}
     for tour in evidence.new_tours:
-        if tour.depart_min < rerun.loaded_min - TOLERANCE_MIN and tour != before.get(tour.id):
+        if tour.depart_min < rerun.loaded_min - TOLERANCE_MIN and tour.unbilled() != before.get(tour.id):
             yield (
                 f"Tour {tour.id} is new or changed and leaves at minute {figure(tour.depart_min)},"
                 f" but is not loaded before {figure(rerun.loaded_min)}."

@@ -21,7 +21,8 @@ class _Visit(NamedTuple):
 def with_bills(case: Case, plan: Plan) -> Plan:
     """Every visit gets its customer's order numbers, and the first that delivers gets the amount."""
     bills = {each.id: each.bill for each in as_planned(case, plan).customers if each.bill != NO_BILL}
-    if not bills and all(stop.amount_due is None for tour in plan.tours for stop in tour.stops + tour.stranded):
+    kept = (stop for tour in plan.tours for stop in tour.stops + tour.stranded)  # from the last revision
+    if not bills and not any(stop.order_ids or stop.amount_due is not None for stop in kept):
         return plan
     visits, missed = _paying_visits(plan), {each.customer for each in plan.unserved if each.deliver}
     amounts = {
@@ -31,12 +32,16 @@ def with_bills(case: Case, plan: Plan) -> Plan:
         for place, amount in _shares(bill.amount_due, visits[name], is_missed=name in missed).items()
     }
 
-    def billed(record: Stop | Unserved, place: _Place) -> dict[str, object]:
-        ids = bills.get(record.customer, NO_BILL).order_ids or record.order_ids  # a cancelled order keeps its number
+    def billed(record: Stop | Unserved, place: _Place, *, is_frozen: bool = False) -> dict[str, object]:
+        printed = record.order_ids if is_frozen else ()  # a cancelled order keeps its number
+        ids = bills.get(record.customer, NO_BILL).order_ids or printed
         return {"order_ids": ids, "amount_due": amounts.pop((record.customer, place), None)}
 
     def billed_tour(tour: Tour) -> Tour:
-        stops = [own.model_copy(update=billed(own, (tour.id, k))) for k, own in enumerate(tour.stops + tour.stranded)]
+        stops = [
+            own.model_copy(update=billed(own, (tour.id, k), is_frozen=tour.frozen))
+            for k, own in enumerate(tour.stops + tour.stranded)
+        ]
         made = len(tour.stops)
         return tour.model_copy(update={"stops": tuple(stops[:made]), "stranded": tuple(stops[made:])})
 

@@ -69,6 +69,12 @@ class Tour(_Record):
     def collect(self) -> int:
         return sum(stop.collect for stop in self.stops)
 
+    def unbilled(self) -> "Tour":
+        """For comparing: another order number or amount makes no other tour."""
+        blank = {"order_ids": (), "amount_due": None}
+        stops, stranded = (tuple(stop.model_copy(update=blank) for stop in own) for own in (self.stops, self.stranded))
+        return self.model_copy(update={"stops": stops, "stranded": stranded})
+
 
 class Truck(_Record):
     """One vehicle with its driver, for the day."""

@@ -78,7 +78,8 @@ def _stops(day: Day, route: Route, times: Timetable) -> tuple[Stop, ...]:
 
 def _is_same(before: Tour, tour: Tour) -> bool:
     def facts(tour: Tour) -> object:
-        return tour.vehicle_type, [stop.model_dump(exclude={"arrive_min", "start_min", "part"}) for stop in tour.stops]
+        stops = tour.unbilled().stops
+        return tour.vehicle_type, [stop.model_dump(exclude={"arrive_min", "start_min", "part"}) for stop in stops]
 
     def figures(tour: Tour) -> list[float]:
         return [tour.depart_min, tour.return_min, tour.cost, *(stop.start_min for stop in tour.stops)]

@@ -228,7 +228,7 @@ class _Sheets:
         waits = sum((sheet.tour.id, line.number) in self._day.long_waits for line in sheet.lines)
         truck = self._day.truck_sheet_of.get(sheet.tour.id)
         extra_lines = 2 * len(garbled) + banner_lines + waits + bool(sheet.empty_items_back)
-        extra_lines += sum(line.customer.id in self._day.empties_held for line in sheet.lines)
+        extra_lines += sum(bool(self._day.held_besides(line)) for line in sheet.lines)
         crew = self._day.crew
         extra_lines += 2 * (sheet.tour.id in crew.of_tour)
         extra_lines += sum(bool(crew.stood_in_for(sheet.tour.id, line.customer)) for line in sheet.lines)

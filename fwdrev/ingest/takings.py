@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 
 from ..model import Plan
 from ..model.closing import TruckActual
@@ -38,8 +39,7 @@ def _figures(table: Table, column: str, decimal: str | None) -> Floats:
         return np.full(len(table), np.nan)
     texts = [re.sub(_UNITS[column], "", text) for text in table.text(column).tolist()]
     clocks = [_CLOCK.fullmatch(text) if column == "hours" else None for text in texts]
-    bare = table.text(column).copy()
-    bare[:] = ["" if clock else text for text, clock in zip(texts, clocks, strict=True)]
+    bare = pd.Series(["" if clock else text for text, clock in zip(texts, clocks, strict=True)], dtype="str")
     with table.with_text(column, bare).forgiving() as lenient:
         values = Numbers(lenient, decimal, later_columns=True).real(column, signed=column == "paid")
     if column == "hours":

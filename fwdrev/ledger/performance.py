@@ -114,7 +114,8 @@ def _shared_day(ledger: sqlite3.Connection, day: dict[str, Any], trucks: Sequenc
         came = {actuals[visit["customer"]]["driver"] for visit in own if visit["customer"] in actuals}
         driver = (came.pop() if len(came) == 1 else None) or truck["driver"]
         moved = sum(visit["moved"] for visit in own)
-        for visit in own or [None]:
+        served: Sequence[sqlite3.Row | None] = own
+        for visit in served or [None]:
             share = visit["moved"] / moved if visit else 1
             figures = _driving(truck, share)
             figures.cost, figures.closed_cost = share * truck["cost"], share * truck["cost"] * is_closed

@@ -93,7 +93,7 @@ def calls_of(plan: Plan) -> dict[str, Call]:
 
 def shared_in_turn(total: Amount, claims: Sequence[Amount]) -> list[Amount]:
     """Each claim is met as far as the total reaches, and the last gets whatever is left."""
-    shares = []
+    shares: list[Amount] = []
     for claim in claims[:-1]:
         shares.append(min(claim, total))
         total -= shares[-1]

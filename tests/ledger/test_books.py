@@ -16,6 +16,7 @@ from fwdrev.ingest import case_digest
 from fwdrev.ingest.actuals import read_actuals
 from fwdrev.ledger import finish_interrupted, open_archive, read_history, with_empties_held
 from fwdrev.model import Cancellation
+from fwdrev.model.held import Held
 from tests.builders import customer, day, driver, edited, plan_of, tour, trucks, unserved
 from tests.dispatch.days import page_text
 from tests.flows.cases import write_tables
@@ -177,8 +178,11 @@ def test_the_stop_shows_what_is_held_of_returnable_products_and_the_inputs_stay_
     later = replace(case, date=case.date + dt.timedelta(days=1))
     holding = with_empties_held(later, tmp_path / "plans")
     assert case_digest(holding) == case_digest(later)
+    holding = replace(holding, empties_held=(*holding.empties_held, Held("a", "OLD", 7)))
     render(holding, edited(plan, date=later.date), tmp_path / "r1")
-    assert re.search(r"Empties held: [^:]*−1 × Keg 50 l", page_text(tmp_path / "r1" / "drivers.html"))
+    text = page_text(tmp_path / "r1" / "drivers.html")
+    assert "Keg 50 l −1 held" in text
+    assert "Empties held: 7 × OLD" in text
     assert "Delivered Back" in page_text(tmp_path / "r1" / "settlement.html")
     assert not (tmp_path / "r1" / "settlement.pdf").exists()
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Self
 
 from ...model import Case, Customer, Overflow, Place, Plan, Shortfall, ShortLine, Site
-from ...model.held import Held
 from ...model.notes import LONG_WAIT, LOW_STOCK, NO_BREAK, long_waits
 from ...model.plan import Overdraft
 from ...model.truck_figures import truck_days
@@ -56,9 +55,9 @@ class Day:
         self.file_stems = site_file_stems(case.site_by_id)
         self.replenishments, self.recoveries = lanes_of(plan, self.sites)
         self.assortment = Assortment(case, plan, known, self.words)
-        self.empties_held: dict[str, list[Held]] = {}
+        self.empties_held: dict[str, dict[str, int]] = {}  # by customer and product
         for held in sorted(case.empties_held, key=lambda own: self.assortment.rank(own.product)):
-            self.empties_held.setdefault(held.customer, []).append(held)
+            self.empties_held.setdefault(held.customer, {})[held.product] = held.items
         self.has_priorities = any(case.backlog.own_priority(customer.priority) for customer in case.customers)
         self.short_items = short_items(plan, self.assortment)
         self._undersupplied = {*self.short_items, *(missed.customer for missed in plan.unserved if missed.deliver)}
@@ -112,6 +111,17 @@ class Day:
     def is_amount_in_doubt(self, line: StopLine) -> bool:
         """It is for goods of which some do not come, and only the office knows their price."""
         return line.stop.amount_due is not None and line.customer.id in self._undersupplied
+
+    def held_besides(self, line: StopLine) -> str:
+        """The empties that the customer holds of products that have no row at this stop."""
+        if not (held := self.empties_held.get(line.customer.id)):
+            return ""
+        listed, words = {item.product.id for item, _ in line.goods}, self.words
+        return ", ".join(
+            words.times(items, self.assortment.label(name)) if name or self.assortment.is_used else words.number(items)
+            for name, items in held.items()
+            if name not in listed
+        )
 
     def ready_min(self, site: Site) -> float:
         return ready_min(self.case, site.id)

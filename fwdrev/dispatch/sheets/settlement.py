@@ -90,6 +90,7 @@ def settlements(day: Day, closing: Closing | None = None) -> list[Settlement]:
 
 def _enter_goods(of_tour: dict[str | None, Settlement], call: Call, actual: Actual | None) -> None:
     """Of several visits, the last is taken to have failed first."""
+    visits: list[str | None] = [*call.tours]
     for way in WAYS:
         by_tour = call.share(way).items_by_tour
         for tour in call.tours:
@@ -97,7 +98,7 @@ def _enter_goods(of_tour: dict[str | None, Settlement], call: Call, actual: Actu
         for line in actual.lines if actual else ():
             moved = (line.full if way == "deliver" else line.empties).actual
             shares = shared_in_turn(moved, [by_tour[tour][line.product] for tour in call.tours] or [0])
-            for visit, items in zip(call.tours or [None], shares, strict=True):
+            for visit, items in zip(visits or [None], shares, strict=True):
                 of_tour[visit].actual[way][line.product] += items
 
 

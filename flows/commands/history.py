@@ -25,7 +25,7 @@ class By(StrEnum):
 def history(
     folder: CaseFolder,
     out: Out = None,
-    by: Annotated[By, typer.Option(help=_BY, metavar="WHAT")] = By.day,
+    by: Annotated[By, typer.Option(help=_BY)] = By.day,
     first: FirstDay = None,
     last: LastDay = None,
     csv_path: Annotated[

@@ -97,7 +97,8 @@ def shared_in_turn(total: Amount, claims: Sequence[Amount]) -> list[Amount]:
     for claim in claims[:-1]:
         shares.append(min(claim, total))
         total -= shares[-1]
-    return [*shares, total]
+    shares.append(total)
+    return shares
 
 
 def room_added(more: Items, items: Items, products: Mapping[str, Product]) -> int:

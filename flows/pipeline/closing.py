@@ -22,6 +22,7 @@ from fwdrev.ledger import (
     open_archive,
     read_history,
 )
+from fwdrev.ledger.layout import SETTLEMENT
 from fwdrev.model import Case
 from fwdrev.model.closing import Closing
 
@@ -54,10 +55,9 @@ def close(folder: Path, date: dt.date, out: Path) -> Closed:
         number = archive.next_closing(date)
         with saying_what_is_out(f"closing {number} of {date}", closing_file(out, date, number)):
             settlement = partial(render_settlement, _inputs(newest), newest.plan)
-            if last and not is_new:
-                archive.restore_settlement(date, settlement(closing := last))
-            else:
-                closing = archive.close(closing, settlement)
+            closing = last if last and not is_new else archive.close(closing, settlement)
+            if not is_new and (newest.folder / SETTLEMENT).is_file():  # earlier releases' days have none to lose
+                archive.restore_settlement(date, settlement(closing))
             return Closed(
                 closing=closing,
                 file=closing_file(out, date, closing.closing),

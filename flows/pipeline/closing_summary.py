@@ -40,7 +40,7 @@ def closed_lines(closed: Closed) -> list[str]:
         *_takings(closing),
         _backlog_line(closed),
         f"{verdict} closing {closing.closing}, against revision {closing.revision}.",
-        f"Settlement: {closed.file.with_name(SETTLEMENT)}",
+        *([f"Settlement: {page}"] if (page := closed.file.with_name(SETTLEMENT)).is_file() else []),
         f"Record: {closed.file}",
     ]
 

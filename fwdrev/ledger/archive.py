@@ -115,7 +115,7 @@ class Archive:
         return closing
 
     def restore_settlement(self, day: dt.date, text: str) -> None:
-        """For a day that an earlier release closed, or a run that died."""
+        """In case it was deleted, or the run that closed the day died."""
         if _is_new(page := self.out / day.isoformat() / SETTLEMENT, text):
             self._place(self._stage(page, text))
 

@@ -37,7 +37,9 @@ def folder(tmp_path_factory):
     shops = [shop(f"00{k}", k, 1, name=name) for k, name in enumerate(NAMES)]
     site = plant("../<i>", lat=-31.6, lon=-60.7, name='</style>"\\')
     case = day(site, *shops, report={"company": "<u>Co", "unit": "<s>{n}"})
-    render(case, plan_of(case, tour(case, site.id, *case.customer_by_id)), folder)
+    route = tour(case, site.id, *case.customer_by_id)
+    paying = tuple(stop.model_copy(update={"amount_due": 1.0}) for stop in route.stops)  # so the settlement names them
+    render(case, plan_of(case, route.model_copy(update={"stops": paying})), folder)
     return folder
 
 

@@ -45,7 +45,7 @@ def test_reading_warns_of_each_and_keeps_it_whole(published):
 
 def test_no_sheet_has_more_than_a_thousand_characters_of_it(published):
     case, plan, folder = published
-    assert len(pages := list(folder.glob("*.html"))) == 4
+    assert len(pages := list(folder.glob("*.html"))) == 5
     assert not any(LONG[:1001] in page.read_text("utf-8") for page in pages)
     assert LONG[:1001] not in changes_summary(case, plan_of(case), plan)
     assert LONG[:999] + "…" in page_text(folder / "drivers.html")

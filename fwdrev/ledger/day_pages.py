@@ -16,6 +16,11 @@ _DAYS = """
 SELECT date, revision, stale, closing, fill_rate, settings FROM history_by_day JOIN revisions USING (date, revision)
 WHERE date >= ?
 """
+# The pages of those versions load no status, so a day that only they wrote is left as it is.
+_WITH_PAGES = """
+SELECT date FROM revisions WHERE version NOT IN ('0.1.0', '0.2.0')
+UNION SELECT date FROM closings WHERE version NOT IN ('0.1.0', '0.2.0')
+"""
 _OWED = "SELECT customer, product, full, empties FROM backlog_lines WHERE date = ? ORDER BY 1, 2"
 _PRODUCT_NAMES = "SELECT product, name FROM products WHERE date = ? AND revision = ?"
 
@@ -29,13 +34,14 @@ def day_pages(
     """
     from ..dispatch import render_status  # not at the top: commands that only read the ledger need no sheets
 
-    published = (out / day for (day,) in ledger.execute("SELECT date FROM current_revisions").fetchall())
-    due = {str(changed)} | {
+    published = (out / day for (day,) in ledger.execute(_WITH_PAGES).fetchall())
+    due = {
         folder.name
         for folder in published
-        if (folder.name > str(changed) or not (folder / STATUS).exists()) and folder.is_dir()
+        if folder.name == str(changed)
+        or ((folder.name > str(changed) or not (folder / STATUS).exists()) and folder.is_dir())
     }
-    for row in ledger.execute(_DAYS, [min(due)]).fetchall():
+    for row in ledger.execute(_DAYS, [min(due, default=str(dt.date.max))]).fetchall():
         if row["date"] not in due:
             continue
         folder, settings = out / row["date"], page_settings(row["settings"])

@@ -51,7 +51,7 @@ def test_a_close_says_when_its_day_was_revised_since(tmp_path):
     assert "revised after this closing" in page_text(page)
 
 
-def test_a_day_that_an_earlier_release_closed_gets_its_page_and_an_archived_day_gets_no_folder(tmp_path):
+def test_lost_pages_come_back_and_an_archived_day_gets_no_folder(tmp_path):
     publish(tmp_path, *simple_day())
     close(tmp_path, *simple_day(), a=4)
     shutil.rmtree(archived := publish(tmp_path, *simple_day(date=NEXT)).parent)

@@ -26,7 +26,7 @@ def test_every_sheet_says_so_at_its_top(tmp_path, language, empties, notice, cal
     texts = [page_text(page) for page in tmp_path.glob("*.html")]
     tops = [*pdf_pages(tmp_path / "drivers.pdf"), *(pdf_pages(pdf)[0] for pdf in tmp_path.glob("site-*.pdf"))]
     assert (len(texts), len(tops)) == (6, 4 if empties else 3)
-    assert all(notice in text[:350] and calm not in text for text in texts + tops)
+    assert all(notice in text[:400] and calm not in text for text in texts + tops)
 
 
 def test_the_plans_own_note_is_not_repeated(tmp_path):

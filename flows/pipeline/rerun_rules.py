@@ -171,7 +171,10 @@ def _with_setbacks(request: Request, case: Case, last: Revision, rerun: Rerun, b
         rerun = setbacks.broken_down(rerun, with_its_stops, name, breakdowns[name])
     stopped = broken_trucks(rerun.setbacks)
     for tour in (tour for tour in rerun.previous.tours if tour.id in {*request.locked, *request.left}):
-        if tour.id in rerun.waiting or (tour.truck in stopped and not rerun.is_past(tour.depart_min)):
+        earlier = {
+            own.id for own in rerun.previous.tours if own.truck == tour.truck and own.depart_min <= tour.depart_min
+        }
+        if earlier & rerun.waiting or (tour.truck in stopped and not rerun.is_past(tour.depart_min)):
             raise Refusal(f"{tour.id} cannot be kept as it is, for its truck is held or has broken down.")
     left = set(rerun.wishes.left)
     waiting = setbacks.without_impossible_departures(rerun, case, left).waiting

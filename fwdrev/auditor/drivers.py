@@ -17,7 +17,8 @@ def driver(evidence: Evidence) -> Iterator[str]:
             yield f"{day} is driven by {day.driver}, and should have that id."
         if name in earlier and day.driver != earlier[name]:
             yield f"{day} has left with {earlier[name] or 'no named driver'}, but no longer says so."
-        if not day.new_tours or not (day.kind in staffed or (day.driver and not day.is_out)):
+        signs = day.kind in staffed, day.driver is not None  # one that left before the roster came or went goes on
+        if not (day.new_tours and (all(signs) if day.is_out else any(signs))):
             continue
         if day.driver is None:
             yield f"{day} has no driver, but the trucks {type_in_words(kind)} at {site} need one."

@@ -148,3 +148,28 @@ def test_a_remedy_that_extends_a_shift_names_the_drivers_own():
 def test_a_trial_counts_the_drivers_for_a_type_that_has_none_at_work():
     case = day(*(customer(name) for name in "abc"), trucks(count=3), driver("ann", off=True))
     assert_names(case, {"drivers_off": {}, "drivers_short": {"added": "1 × P (van)"}})
+
+
+TWO_ROUNDS = [customer(f"{who}{k}", x, k, 200, driver=who) for who, x in (("ann", 3), ("bob", -3)) for k in range(2)]
+
+
+def with_and_without_a_roster():
+    case = day(
+        *TWO_ROUNDS, trucks(count=2, tours_per_truck=2), driver("ann"), driver("bob"), drivers={"stranger_cost": 9}
+    )
+    return case, replace(case, drivers=())
+
+
+@pytest.mark.parametrize("now_min", [None, 1])
+@pytest.mark.parametrize("step", [1, -1], ids=["removed", "added"])
+def test_a_roster_may_come_or_go_between_revisions(step, now_min):
+    before, after = with_and_without_a_roster()[::step]
+    assert not planned(after, Rerun(planned(before), now_min, loaded_min=200 if now_min else 10)).unserved
+
+
+def test_a_roster_that_comes_later_gives_each_driver_the_tours_of_their_own_shops():
+    case, _ = with_and_without_a_roster()
+    case = replace(case, fleet=(trucks(capacity=400),))
+    for drivers in (case.drivers, tuple(replace(own, shift_end_min=300 + k) for k, own in enumerate(case.drivers))):
+        plan = planned(replace(case, drivers=drivers), Rerun(planned(replace(case, drivers=()))))
+        assert plan.cost_parts.strangers == 0

@@ -1,5 +1,6 @@
 """The tours of the last plan that a rerun may still change, as fleets and as a plan to start from."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ def in_order_of(tour: Tour, problem: Problem, visits: Sequence[int]) -> list[int
 
 def fleets_of(tours: Sequence[Tour], vehicles: Vehicles, problem: Problem) -> list[int | None]:
     """For each tour, the fleet of its driver, or of its truck if that is out and can go again, or else of its type.
-    Where that needs a driver, one who has no tour stands in."""
+    Where that needs a driver, one who has no tour stands in: if possible, the usual one of its customers."""
     fleet_of = {each.vehicle: number for number, each in enumerate(problem.fleets) if each.keeps < 0}
     kinds = [(each.site, each.type) for each in vehicles.types]
     by_type = {kinds[k]: k for k in fleet_of if k not in vehicles.out and k not in vehicles.crews}
@@ -29,9 +30,13 @@ def fleets_of(tours: Sequence[Tour], vehicles: Vehicles, problem: Problem) -> li
     vehicle_of = {name: named[name] for name, kind in trucks.items() if name in named and kinds[named[name]] == kind}
     idle = [k for k, crew in vehicles.crews.items() for name in crew if name not in vehicle_of and k in fleet_of]
     idle.sort(key=lambda k: -problem.shifts[k].max_duration if problem.shifts else 0)
-    for name, kind in trucks.items():
-        if name not in vehicle_of and (stand_in := next((k for k in idle if kinds[k] == kind), None)) is not None:
-            vehicle_of[name] = idle.pop(idle.index(stand_in))
+    truck_of = [tour.truck or "" for tour in tours]
+    visits = zip(problem.visits.previous_tour.tolist(), problem.visits.usual.tolist(), strict=True)
+    regulars = Counter((truck_of[tour], usual) for tour, usual in visits if tour >= 0)
+    claims = [(name, k) for name, kind in trucks.items() if name not in vehicle_of for k in idle if kinds[k] == kind]
+    for name, k in sorted(claims, key=lambda claim: -regulars[claim]):
+        if name not in vehicle_of and k in idle:
+            vehicle_of[name] = idle.pop(idle.index(k))
     return [
         fleet_of.get(
             vehicle_of.get(tour.truck or "", -1), fleet_of.get(by_type.get((tour.site, tour.vehicle_type), -1))

@@ -88,7 +88,7 @@ def _able_to_go_on(case: Case, history: History) -> Iterator[tuple[Truck, Vehicl
         if driver in case.drivers_at_work.get(kind, ()):
             assert driver
             yield truck, replace(vehicle, count=1, rules=_with_hours_of(driver, vehicle.rules))
-        elif kind not in case.drivers_at_work and driver is None:
+        elif truck.driver is None or (driver is None and kind not in case.drivers_at_work):
             yield truck, replace(vehicle, count=1)
 
 

@@ -79,9 +79,11 @@ def _touched(day: Day, rerun: Rerun) -> Iterator[str]:
     unable = {*day.history.broken_trucks, *(truck.id for truck in day.history.trucks)}
     unable -= {truck.id for truck in day.vehicles.out.values()}
     kinds, able = [(own.site, own.type) for own in day.vehicles.types], day.vehicles.by_driver
+    named = {truck.id for truck in rerun.previous.trucks if truck.driver}
+    able |= {truck.id: number for number, truck in day.vehicles.out.items()}
     for tour in tours:
         kind, name = (tour.site, tour.vehicle_type), tour.truck or ""
-        if kind in day.case.drivers_at_work and (name not in able or kinds[able[name]] != kind):
+        if (name in named or kind in day.case.drivers_at_work) and (name not in able or kinds[able[name]] != kind):
             unable.add(name)
         if tour.id in unmet or tour.truck in unable or any(stop.customer in wanted for stop in tour.stops):
             yield tour.id

@@ -101,3 +101,9 @@ def test_a_break_that_the_plan_avoids_is_flagged(fwdrev, tmp_path):
     [note] = published(case)["notes"]
     assert note.startswith("No break: P-T1 is out for 424 min without one, from 08:00 to 15:04.")
     assert (planned.code, note in planned.out, note in fwdrev("solve", case).out) == (0, True, True)
+
+
+def test_a_tour_cannot_be_locked_while_its_trucks_earlier_one_is_held(fwdrev, one_van):
+    fwdrev("plan", one_van, *ON_THE_DAY)
+    result = fwdrev("replan", one_van, *ON_THE_DAY, "--now", "06:10", "--held", "P-1", "--lock", "P-2")
+    assert (result.code, "P-2 cannot be kept" in result.err) == (1, True)

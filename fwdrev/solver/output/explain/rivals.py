@@ -241,18 +241,22 @@ class Rivals:
 
     def _of_trucks(self, approach: Approach, lack: _Lack, is_alone: bool) -> list[Obstacle]:
         """Where a type has drivers, it may lack those, or trucks, or both."""
-        trucks, drivers = [], []
+        trucks, without_drivers = [], dict[int, str]()
         for site, vehicle, count in zip(lack.sites, lack.vehicles, lack.counts, strict=True):
             more_trucks, more_drivers = self._left.staffing.to_add(vehicle, count) if vehicle >= 0 else (count, 0)
             trucks += [(site, vehicle, more_trucks)] if more_trucks or not more_drivers else []
-            drivers += [f"{more_drivers} × {self._left.row_name(vehicle)}"] if more_drivers else []
-        if not drivers:
+            without_drivers |= {vehicle: f"{more_drivers} × {self._left.row_name(vehicle)}"} if more_drivers else {}
+        if not without_drivers:
             return self._of_trucks_alone(approach, lack, is_alone)
-        added: Figures = {"added": ", ".join(drivers)}
+        added: Figures = {"added": ", ".join(without_drivers.values())}
+        is_sure = approach.lacks_truck and is_alone and approach.vehicle in without_drivers
+        of_drivers = Obstacle("drivers_short" if is_sure else "drivers_may_run_short", added)
         if not trucks:
-            return [Obstacle("drivers_short" if approach.lacks_truck and is_alone else "drivers_may_run_short", added)]
+            return [of_drivers]
         sites, vehicles, counts = map(list, zip(*trucks, strict=True))
         lack = replace(lack, sites=sites, vehicles=vehicles, counts=counts)
+        if approach.vehicle not in vehicles:  # those are for others, who might take its place
+            return [of_drivers, *self._of_trucks_alone(approach, lack, is_alone=False)]
         return [*self._of_trucks_alone(approach, lack, is_alone), Obstacle("drivers_too", added)]
 
     def _of_trucks_alone(self, approach: Approach, lack: _Lack, is_alone: bool) -> list[Obstacle]:

@@ -243,4 +243,6 @@ def _remedy(column: str, infinite: bool) -> str:
         return "Give a whole number, or inf for no limit."
     if column in ("lat", "lon"):
         return "Give decimal degrees, negative in the south and the west."
-    return "Give digits only, without a unit" + (", or inf where there is no road." if column == "km" and infinite else ".")
+    return "Give digits only, without a unit" + (
+        ", or inf where there is no road." if column == "km" and infinite else "."
+    )

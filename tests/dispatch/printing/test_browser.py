@@ -105,7 +105,7 @@ def tab(browser, width, **options):
 @pytest.mark.parametrize("width", [PHONE, DESKTOP])
 def test_no_page_scrolls_sideways_or_clips_a_label(browser, folder, width):
     files = [*folder.glob("r?/*.html"), folder / "city/index.html", folder / "front.html"]
-    assert len(files) == 35
+    assert len(files) == 42
     with tab(browser, width) as page:
         for file in files:
             page.goto(file.as_uri())

@@ -97,7 +97,7 @@ def test_a_stop_known_only_by_road_distances_is_named_as_missing_from_the_drawin
 def test_an_empty_day_has_every_file(tmp_path):
     case = day()
     render(case, plan_of(case, status="optimal"), tmp_path)
-    sheets = {"index.html", "drivers.html", "drivers.pdf", "site-P.html", "site-P.pdf"}
+    sheets = {"index.html", "drivers.html", "drivers.pdf", "site-P.html", "site-P.pdf", "settlement.html"}
     exports = {"stops.csv", "stops.parquet", "plan.xlsx", "actuals.csv", "actuals.xlsx"}
     assert {file.name for file in tmp_path.iterdir()} == sheets | exports
     assert "No tours today." in pdf_pages(tmp_path / "drivers.pdf")[0]

@@ -105,8 +105,8 @@ def test_the_form_offers_the_column_and_reads_back(town, fwdrev, monkeypatch):
     result = fwdrev("plan", town, "--date", MON, "--direct", "--force")
     assert result.code == 0, result.err
     header, first, second = (town / "plans" / MON / "r2" / "actuals.csv").read_text("utf-8-sig").splitlines()
-    assert header.endswith(",planned_driver,driver")
-    assert first.endswith(",bo,")
-    write_tables(town, actuals=f"{header}\n{first}ana\n{second}\n")
+    assert header.endswith(",planned_driver,driver,paid,km,hours")
+    assert first.endswith(",bo,,,,")
+    write_tables(town, actuals=f"{header}\n{first.removesuffix(',,,')}ana,,,\n{second}\n")
     assert fwdrev("close", town, "--date", MON).err == ""
     assert sorted(usual(town)) == ["ana", "bo"]

@@ -78,7 +78,7 @@ def test_a_failure_after_the_rename_says_what_is_out_and_its_remedy_works(
         raise mishap
 
     with monkeypatch.context() as patch:
-        patch.setattr(archive, "_replace_index", fail)
+        patch.setattr(archive, "_replace_page", fail)
         result = fwdrev(*command, planned, *ON_THE_DAY)
     assert (result.code, recorded(planned)) == (1, 1)
     assert f"{what} of {DAY} is published, in {planned / 'plans' / DAY / name}" in result.err

@@ -106,4 +106,4 @@ def test_a_break_that_the_plan_avoids_is_flagged(fwdrev, tmp_path):
 def test_a_tour_cannot_be_locked_while_its_trucks_earlier_one_is_held(fwdrev, one_van):
     fwdrev("plan", one_van, *ON_THE_DAY)
     result = fwdrev("replan", one_van, *ON_THE_DAY, "--now", "06:10", "--held", "P-1", "--lock", "P-2")
-    assert (result.code, "P-2 cannot be kept" in result.err) == (1, True)
+    assert (result.code, "P-2 cannot be kept" in result.err) == (2, True)

@@ -84,7 +84,7 @@ def test_each_order_is_on_one_day_after_any_events(tmp_path, monkeypatch, seed):
             raise Killed
 
         with monkeypatch.context() as patch:  # the folder is in place by then, and the ledger not yet committed
-            patch.setattr(Archive, "_place_index", die)
+            patch.setattr(Archive, "_place", die)
             with pytest.raises(Killed):
                 depot.plan(day, force=True)
 

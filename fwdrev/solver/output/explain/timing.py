@@ -101,6 +101,9 @@ class Timing:
         return any((own.shift_start_min, own.shift_end_min) != (None, None) for own in drivers)
 
     def _round_trips_km(self, approach: Approach, sites: Ints) -> Floats:
+        """0 where no type has a limit, as looking roads up is slow."""
+        if np.isinf(Hours(*self._hours).max_km).all():
+            return np.zeros(len(sites))
         travel, place = self._left.day.network.travel, len(self._case.sites) + approach.order.position
         return floats(travel.legs(sites, place)[0] + travel.legs(place, sites)[0])
 

@@ -197,6 +197,7 @@ def test_variants_are_spread_and_come_back_in_order(cluster, tmp_path):
 
 
 @pytest.mark.usefixtures("prefect_server")
+@pytest.mark.thorough
 def test_variants_are_played_side_by_side_each_with_its_own_stock(cluster, tmp_path):
     days = "--from", "2026-12-22", "--to", "2026-12-23"
     run = run_command(tmp_path, cluster, "compare", "case", *days, "--vary", "stocks.S1.full=0,900", "--json", "-")

@@ -29,7 +29,7 @@ from ..strategy import Traits, techniques_for
 from .horizon import lines_due
 from .order_days import OrderDays
 
-TRIAL_SHARE = 0.12  # of the time limit, unless its coolings from the melt serve as the day's own
+TRIAL_SHARE = 0.07  # of the time limit, unless its coolings from the melt serve as the day's own
 
 
 class Choice(NamedTuple):

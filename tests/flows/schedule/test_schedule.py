@@ -366,6 +366,7 @@ def test_a_server_that_dies_is_started_again_and_the_night_that_it_cut_off_is_ma
     assert schedule.deployment("close", "missed")["id"] != lost
 
 
+@pytest.mark.thorough
 def test_a_work_pool_gets_the_deployments(schedule, case):
     created = schedule.api.post("/work_pools/", json={"name": "pool", "type": "process"})
     assert created.status_code in (201, 409)  # the latter if the first answer was lost

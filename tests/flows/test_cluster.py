@@ -180,6 +180,7 @@ def test_a_day_by_product_comes_back_with_its_lines_and_exceptions(cluster):
 
 
 @pytest.mark.usefixtures("prefect_server")
+@pytest.mark.thorough
 def test_the_daily_flow_solves_there_and_publishes_here(cluster, tmp_path):
     run = run_command(tmp_path, cluster, "plan", "case")
     assert "jobs 3, workers 2" in run.stderr

@@ -237,6 +237,7 @@ def test_a_night_missed_before_the_start_is_made_up(schedule, cases):
     assert published(cases.missed, day=day_after(run))["cost"] == 260
 
 
+@pytest.mark.thorough
 def test_late_orders_are_waited_for_but_bad_ones_fail_at_once(schedule, cases, webhook):
     wait_for_hours(cases.manual, webhook)
     (cases.manual / "orders.csv").unlink()
@@ -335,6 +336,7 @@ def test_optional_parameters_are_plain_fields_that_still_take_null(schedule):
         assert answer.is_success == is_taken
 
 
+@pytest.mark.thorough
 def test_a_day_is_closed_from_the_ui(schedule, fwdrev, case):
     fwdrev("plan", case, "--date", DAY, "--direct")
     write_tables(case, actuals="customer,delivered\nc,0\n")
@@ -376,6 +378,7 @@ def test_a_work_pool_gets_the_deployments(schedule, case):
     assert (deployment["work_pool_name"], deployment["schedules"][0]["schedule"]["cron"]) == ("pool", "0 22 * * *")
 
 
+@pytest.mark.thorough
 def test_stopping_notifies_of_the_run_it_cuts_off_and_leaves_the_schedule_active(schedule, cases, case, webhook):
     wait_for_hours(case, webhook)
     (case / "orders.csv").unlink()

@@ -19,10 +19,11 @@ from fwdrev.model import Case, Plan, Stock, product_accounts
 from fwdrev.model.case import with_solver_options
 from fwdrev.model.products import product_of
 from fwdrev.model.settled import as_planned
+from fwdrev.model.week import OrderKey
 from fwdrev.network import Travel
 from fwdrev.whatif.figures import Figures, total_of
 
-from .cases.brewery_weeks import Key, Weeks, brewery_weeks
+from .cases.brewery_weeks import Weeks, brewery_weeks
 
 _PLENTY = 10**6
 _HEADINGS = ("Mode", "Seed", "Fill rate", "Net cost", "Overflow", "Trunk trucks", "By day")
@@ -43,7 +44,7 @@ def play(weeks: Weeks, days: int, *, ideal: bool = False) -> Played:
     prices = _prices_of_room(weeks.first)
     if ideal:
         weeks = replace(weeks, first=_with_plenty(weeks.first))
-    stocks, figures, gone = list(weeks.first.stocks), [], set[Key]()
+    stocks, figures, gone = list(weeks.first.stocks), [], set[OrderKey]()
     for date in weeks.dates[:days]:
         case = weeks.night_before(date, stocks, gone)
         plan = solve(case)

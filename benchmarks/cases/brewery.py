@@ -87,7 +87,7 @@ def by_product(case: Case) -> Case:
     draw, sites = Random(f"{case.name} by product"), case.sites
     taken, returned = Counter[tuple[str, str]](), Counter[str]()
     for shop in case.customers:
-        home = _nearest(sites, shop)
+        home = nearest_site(sites, shop)
         taken.update({(home.id, line.product): line.deliver for line in shop.lines})
         returned[home.id] += shop.collect
     products = tuple(replace(own, pallet=round(_PALLET_UNITS / own.units)) for own in case.products)
@@ -153,7 +153,7 @@ def _with_drivers(case: Case) -> Case:
             drivers.append(replace(driver, shift_start_min=start, shift_end_min=end, off=number == truck.count))
     rounds: dict[tuple[str, str], list[tuple[float, str]]] = {}
     for shop in case.customers:
-        home = _nearest(case.sites, shop)
+        home = nearest_site(case.sites, shop)
         bearing = math.atan2((shop.y or 0) - (home.y or 0), (shop.x or 0) - (home.x or 0))
         if draw.random() < 0.85:
             rounds.setdefault((home.id, "van" if shop.vehicle_types else "lorry"), []).append((bearing, shop.id))
@@ -169,7 +169,7 @@ def _with_drivers(case: Case) -> Case:
     )
 
 
-def _nearest(sites: Collection[Site], shop: Customer) -> Site:
+def nearest_site(sites: Collection[Site], shop: Customer) -> Site:
     return min(sites, key=lambda site: math.dist((site.x or 0, site.y or 0), (shop.x or 0, shop.y or 0)))
 
 

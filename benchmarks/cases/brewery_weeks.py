@@ -9,10 +9,10 @@ from random import Random
 from typing import NamedTuple
 
 from fwdrev.model import Case, Line, Settings, Stock
-from fwdrev.model.week import Expected, LaterDay, LaterStock, Order, Week
+from fwdrev.model.week import Expected, LaterDay, LaterStock, Order, OrderKey, Week
 
 from . import DAY
-from .brewery import brewery, by_product
+from .brewery import brewery, by_product, nearest_site
 
 _BUSYNESS = (0.85, 0.8, 0.9, 1.05, 1.4)  # from Monday to Friday, against the mean day
 _LISTED = 3  # shops for each order of the mean day
@@ -21,7 +21,6 @@ _PRODUCTION, _TRUNK_ROOM = 1.1, 1.15  # against the mean day's orders: all of th
 _PLANT_DAYS, _YARD_DAYS = 3, 1.5  # of the mean day's goods that a plant opens with, and of empties that a depot holds
 
 Cell = tuple[str, str]  # a site and a product, or "" where products are pooled
-Key = tuple[str, dt.date, dt.date]  # of an order
 
 
 class Booking(NamedTuple):
@@ -36,7 +35,7 @@ class Weeks:
     bookings: tuple[Booking, ...]
     usual: tuple[Expected, ...]  # of the mean day
 
-    def night_before(self, date: dt.date, stocks: Sequence[Stock], gone: Collection[Key]) -> Case:
+    def night_before(self, date: dt.date, stocks: Sequence[Stock], gone: Collection[OrderKey]) -> Case:
         """The day as it would be read then. `gone` has the orders that earlier days took."""
         known = [each.order for each in self.bookings if each.known_from <= date <= each.order.latest]
         known = [order for order in known if order.key not in gone]
@@ -124,7 +123,7 @@ def _usual(case: Case, *, pooled: bool) -> tuple[Expected, ...]:
     products = [""] if pooled else list(case.product_by_id)
     deliver, collect = Counter[Cell](), Counter[Cell]()
     for shop in case.customers:
-        home = min(case.sites, key=lambda site: math.dist((site.x or 0, site.y or 0), (shop.x or 0, shop.y or 0)))
+        home = nearest_site(case.sites, shop)
         for line in [Line("", shop.deliver, shop.collect)] if pooled else shop.lines:
             deliver[home.id, line.product] += line.deliver
             collect[home.id, line.product] += line.collect

@@ -128,12 +128,11 @@ def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
 
 
 def _tours(case: Case, plan: Plan) -> Iterator[Row]:
-    vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
     for tour in plan.tours:
         loads = accumulate((stop.collect - stop.deliver for stop in tour.stops), initial=tour.deliver)
         load_kg = math.fsum(stop.deliver_kg for stop in tour.stops)
         weights = accumulate((stop.collect_kg - stop.deliver_kg for stop in tour.stops), initial=load_kg)
-        vehicle = vehicles.get((tour.site, tour.vehicle_type))
+        vehicle = case.vehicle_by_kind.get((tour.site, tour.vehicle_type))
         yield {
             **tour.model_dump(include={"site", "vehicle_type", "depart_min", "return_min", "km", "cost", "frozen"}),
             "tour": tour.id,

@@ -1,6 +1,7 @@
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 
+from .truck_rules import TruckRules
 from .vehicle_type import VehicleType
 
 
@@ -21,6 +22,13 @@ class Driver:
     @property
     def kind(self) -> tuple[str, str | None]:
         return self.site, self.type
+
+
+def with_hours_of(driver: Driver, rules: TruckRules) -> TruckRules:
+    """The driver's shift holds besides the truck's."""
+    starts = (own for own in (rules.shift_start_min, driver.shift_start_min) if own is not None)
+    ends = (own for own in (rules.shift_end_min, driver.shift_end_min) if own is not None)
+    return replace(rules, shift_start_min=max(starts, default=None), shift_end_min=min(ends, default=None))
 
 
 def staffed(fleet: Iterable[VehicleType], at_work: Mapping[tuple[str, str | None], Sized]) -> list[VehicleType]:

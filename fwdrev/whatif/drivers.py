@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from ..ingest.values.absence import is_off
-from ..ingest.values.trucks import working_hours
+from ..ingest.values.trucks import has_hours
 from ..model import Case, Driver
 from ..model.clock_times import reading_of
+from ..model.driver import with_hours_of
 from ..model.settings import VehicleSettings
 from .checking import VariationError, checked, respelt, some, suggestion
 
@@ -69,10 +70,7 @@ def _changed(case: Case, driver: Driver, cells: Mapping[str, str]) -> Driver:
 
 
 def _has_hours(case: Case, driver: Driver) -> bool:
-    start, end = working_hours(case.vehicle_by_kind[driver.kind].rules, case.settings.day)
-    return max(start, driver.shift_start_min or 0) < min(
-        end, end if driver.shift_end_min is None else driver.shift_end_min
-    )
+    return has_hours(with_hours_of(driver, case.vehicle_by_kind[driver.kind].rules), case.settings.day)
 
 
 def _advice(case: Case, key: str, name: str) -> str:

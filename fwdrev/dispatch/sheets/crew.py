@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...model import Case, Customer, Driver, Plan
+from ...model.rerun import broken_trucks
 
 _LONGEST_NAME = 80  # it stands in a head that repeats on every page
 
@@ -28,7 +29,7 @@ class Crew:
         names = {own.id: _cut(own.name) or own.id for own in drivers.values()}
         bearers = Counter(name.casefold() for name in names.values())
         driving = {truck.driver for truck in plan.trucks}
-        broken = {setback.planned.truck for setback in plan.setbacks if setback.cause == "broken"}
+        broken = broken_trucks(plan.setbacks)
         self.by_id: dict[str, Person] = {}
         for own in drivers.values():
             name = names[own.id] if bearers[names[own.id].casefold()] == 1 else f"{names[own.id]} ({own.id})"

@@ -134,7 +134,6 @@ def tour_sheets(
     """Site by site, and by departure within a site."""
     rank = {site: number for number, site in enumerate(sites)}
     tours = sorted(plan.tours, key=lambda tour: (rank[tour.site], tour.depart_min))
-    vehicles = {(vehicle.site, vehicle.type): vehicle for vehicle in case.vehicle_types}
     usual = VehicleType.of(case.settings.vehicle, case.settings, site="", type=None, count=None)
     awaited = dict(_awaited_supplies(case, plan, tours))
     cancellations = defaultdict(list)
@@ -143,7 +142,7 @@ def tour_sheets(
     sheets = []
     reloaded_min: dict[str | None, float] = {}  # by truck, after its tours so far
     for number, tour in enumerate(tours, 1):
-        vehicle = vehicles.get((tour.site, tour.vehicle_type)) or usual
+        vehicle = case.vehicle_by_kind.get((tour.site, tour.vehicle_type)) or usual
         wanted_min = max(reloaded_min.get(tour.truck, -math.inf), tour.depart_min - _LOADING_MIN)
         if tour.truck:
             reloaded_min[tour.truck] = tour.return_min + vehicle.rules.reload_min

@@ -1,18 +1,17 @@
 """The drivers table."""
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
 from ...model import Case, Settings
-from ...model.driver import Driver
+from ...model.driver import Driver, with_hours_of
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..problems import Findings, Problem, quoted
 from ..spelling import did_you_mean
 from ..values.absence import is_off
-from ..values.trucks import SWAP, clock_readings, working_hours
+from ..values.trucks import SWAP, clock_readings, has_hours, working_hours
 from .day_rows import is_replaced, is_undated, without_replaced
 from .repeats import first_rows
 from .view import rejected
@@ -42,10 +41,9 @@ def warn_of_idle_drivers(table: Table, case: Case, roster: Table | None) -> None
     day, rows, drivers, trucks = case.settings.day, table.text("id"), case.drivers, case.vehicle_by_kind
     causes: dict[str, str] = {}
     for driver in (each for each in drivers if not each.off):
-        start, end = working_hours(trucks[driver.kind].rules, day)
-        own_end = math.inf if driver.shift_end_min is None else driver.shift_end_min
-        if start < end and min(end, own_end) <= max(start, driver.shift_start_min or 0):
-            hours = f"{day.clock(start)} to {day.clock(end)}"
+        rules = trucks[driver.kind].rules
+        if has_hours(rules, day) and not has_hours(with_hours_of(driver, rules), day):
+            hours = " to ".join(map(day.clock, working_hours(rules, day)))
             causes[driver.id] = f"can take no tour, as the driver's shift lies outside the truck's hours, {hours}"
     is_idle = rows.isin(list(causes)).to_numpy(bool) & ~is_replaced(table, ["id"])
     table.warn(is_idle, "id", lambda k: causes[rows.iloc[k]], "Correct one of the two shifts, or [day].")

@@ -221,6 +221,11 @@ def _reload_flaws(rules: TruckRules, figures: VehicleSettings, settings: Setting
         yield Flaw("warning", ("reload_min", "tours_per_truck"), cause, "Shorten reload_min, or lengthen the shift.")
 
 
+def has_hours(rules: TruckRules, day: DaySettings) -> bool:
+    start, end = working_hours(rules, day)
+    return start < end
+
+
 def working_hours(rules: TruckRules, day: DaySettings) -> tuple[float, float]:
     end = math.inf if rules.shift_end_min is None else rules.shift_end_min
     return max(0, rules.shift_start_min or 0), min(day.horizon_min, end)

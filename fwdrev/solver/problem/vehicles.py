@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model import Case, Driver, Tour, Truck, TruckRules, VehicleType
+from ...model.driver import with_hours_of
 from ..rules.shift import Shift
 from ..runtime.arrays import UNLIMITED, Ints, ints
 from ..runtime.tolerances import ROUNDING
@@ -67,16 +68,10 @@ def _crews(rules: TruckRules, drivers: list[Driver], known: set[str]) -> Iterato
     whole shift, an empty crew has it, so that a remedy can try how many more drivers would do."""
     alike = defaultdict[tuple[TruckRules, str], list[str]](list)
     for driver in drivers:
-        alike[_with_hours_of(driver, rules), driver.id if driver.id in known else ""].append(driver.id)
+        alike[with_hours_of(driver, rules), driver.id if driver.id in known else ""].append(driver.id)
     if all(own != rules for own, _ in alike):
         alike[rules, ""] = []
     return ((own, crew) for (own, _), crew in alike.items())
-
-
-def _with_hours_of(driver: Driver, rules: TruckRules) -> TruckRules:
-    starts = (own for own in (rules.shift_start_min, driver.shift_start_min) if own is not None)
-    ends = (own for own in (rules.shift_end_min, driver.shift_end_min) if own is not None)
-    return replace(rules, shift_start_min=max(starts, default=None), shift_end_min=min(ends, default=None))
 
 
 def _able_to_go_on(case: Case, history: History) -> Iterator[tuple[Truck, VehicleType]]:
@@ -87,7 +82,7 @@ def _able_to_go_on(case: Case, history: History) -> Iterator[tuple[Truck, Vehicl
         driver = case.driver_by_id.get(truck.driver or "")
         if driver in case.drivers_at_work.get(kind, ()):
             assert driver
-            yield truck, replace(vehicle, count=1, rules=_with_hours_of(driver, vehicle.rules))
+            yield truck, replace(vehicle, count=1, rules=with_hours_of(driver, vehicle.rules))
         elif truck.driver is None or (driver is None and kind not in case.drivers_at_work):
             yield truck, replace(vehicle, count=1)
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _MAX_TRIALS = 1500  # days that are driven for a whole plan, so that explaining 
 class DayLimits:
     def __init__(self, left: Leftovers) -> None:
         self._left, self._problem, self._trials_left = left, left.day.problem, _MAX_TRIALS
+        self._lifted = cache(self._with_no_limit)
         self._days, types = defaultdict[tuple[str, str | None], list[list[Route]]](list), left.day.vehicles.types
         for routes in by_truck(left.routes):
             vehicle = types[self._problem.fleets[routes[0].fleet].vehicle]
@@ -43,15 +45,18 @@ class DayLimits:
 
     def _would_fit(self, vehicle: int, setting: str, approach: Approach) -> bool:
         row, problem, visit = self._left.day.case.vehicle_types[vehicle], self._problem, approach.order.visits[0]
-        lifted = replace(problem, shifts=tuple(self._without(setting, k) for k in range(len(problem.trucks))))
         for routes in self._days[row.site, row.type]:
             for drafts in _with_visit(problem, routes, visit, late=not approach.early):
                 self._trials_left -= 1
                 if self._trials_left < 0:
                     return False
-                if drive(lifted, drafts) and not drive(problem, drafts):
+                if drive(self._lifted(setting), drafts) and not drive(problem, drafts):
                     return True
         return False
+
+    def _with_no_limit(self, setting: str) -> Problem:
+        vehicles = range(len(self._problem.trucks))
+        return replace(self._problem, shifts=tuple(self._without(setting, k) for k in vehicles))
 
     def _without(self, setting: str, vehicle: int) -> Shift:
         assert self._problem.shifts

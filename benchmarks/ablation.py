@@ -34,10 +34,11 @@ def _solved(case: Case, limit_s: float, options: Options) -> Plan:
     return plan
 
 
-def pairs_of(case: Case, limit_s: float, names: Sequence[str]) -> dict[str, Pair]:
-    full = _solved(case, limit_s, Options(trace=(trace := Trace())))
+def pairs_of(case: Case, limit_s: float, names: Sequence[str], threads: int | None = None) -> dict[str, Pair]:
+    full = _solved(case, limit_s, Options(threads=threads, trace=(trace := Trace())))
     ran = {row["name"] for row in trace.rows()}
-    plans = {name: _solved(case, limit_s, Options(without=frozenset([name]))) for name in names if name in ran}
+    others = {name: Options(threads=threads, without=frozenset([name])) for name in names if name in ran}
+    plans = {name: _solved(case, limit_s, options) for name, options in others.items()}
     return {name: (full, plan, undone(case, plan) > undone(case, full)) for name, plan in plans.items()}
 
 
@@ -61,10 +62,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--set", nargs="+", action="append", required=True, metavar=("NAME", "FOLDER:SECONDS"))
     parser.add_argument("--only", nargs="+", choices=NAMES, default=NAMES, metavar="TECHNIQUE")
+    parser.add_argument("--threads", type=int)
     options, found = parser.parse_args(arguments), defaultdict[tuple[str, str], list[Pair]](list)
     for label, *days in options.set:
         for folder, _, seconds in (day.rpartition(":") for day in days):
-            for name, pair in pairs_of(read_case(Path(folder)), float(seconds), options.only).items():
+            for name, pair in pairs_of(read_case(Path(folder)), float(seconds), options.only, options.threads).items():
                 found[name, label].append(pair)
     labels = [label for label, *_ in options.set]
     print(f"| Without | {' | '.join(labels)} |\n|---|{'--:|' * len(labels)}")

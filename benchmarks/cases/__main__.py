@@ -7,7 +7,7 @@ from itertools import product
 from pathlib import Path
 
 from fwdrev.ingest import write_case
-from fwdrev.ingest.limits import MAX_CUSTOMERS
+from fwdrev.ingest.faults.limits import MAX_CUSTOMERS
 from fwdrev.model import Case
 
 from .brewery import WORK_RULES, brewery, by_product, with_range, with_work_rules

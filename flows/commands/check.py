@@ -86,7 +86,7 @@ def _report_audit(case: "Case", plan: "Plan", inputs: dict[str, Any], json_path:
 
 
 def _print_audit(case: "Case", plan: "Plan", report: "AuditReport") -> None:
-    from fwdrev.ingest.problems import counted
+    from fwdrev.ingest.faults.problems import counted
 
     verdict = (
         "is valid" if report.passed else f"has {counted(len(report.violations), 'breach', 'breaches')} of the rules"

@@ -6,8 +6,8 @@ from dataclasses import asdict
 from typing import Any
 
 from fwdrev.ingest import InputError
-from fwdrev.ingest.account import TableAccount
-from fwdrev.ingest.problems import counted, quoted
+from fwdrev.ingest.faults.problems import counted, quoted
+from fwdrev.ingest.reading.account import TableAccount
 from fwdrev.model import Case
 
 from .day_totals import headline, total_lines, totals_of

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fwdrev.ingest.problems import counted, quoted
+from fwdrev.ingest.faults.problems import counted, quoted
 from fwdrev.model import Case, Customer
 from fwdrev.model.cover import Cover, cover_of
 from fwdrev.model.driver import staffed

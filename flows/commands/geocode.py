@@ -10,7 +10,7 @@ _LISTED = 20
 
 def geocode(folder: CaseFolder) -> None:
     """Find missing lat and lon from addresses, with the provider named in the settings. Your files stay as they are."""
-    from fwdrev.ingest.problems import quoted
+    from fwdrev.ingest.faults.problems import quoted
     from fwdrev.places import geocode_case
 
     from .service_calls import calling_service

@@ -36,8 +36,8 @@ def init(
 
 def _draft(folder: Path, named: list[Path]) -> None:
     from fwdrev.ingest.drafting.draft import draft_case
+    from fwdrev.ingest.faults.problems import STUB
     from fwdrev.ingest.formats.files import SETTINGS_FILE
-    from fwdrev.ingest.problems import STUB
 
     from .init_report import report
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fwdrev.ingest import InputError
-from fwdrev.ingest.case_folder import read_folder
 from fwdrev.ingest.drafting.outline import Outline
-from fwdrev.ingest.problems import UNFILLED, counted
+from fwdrev.ingest.faults.problems import UNFILLED, counted
+from fwdrev.ingest.reading.case_folder import read_folder
 
 from .check_report import table_lines
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fwdrev.ingest.problems import quoted
+from fwdrev.ingest.faults.problems import quoted
 from fwdrev.model import Case
 
 _MOST_NAMED = 12

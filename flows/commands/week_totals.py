@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fwdrev.ingest.problems import counted
+from fwdrev.ingest.faults.problems import counted
 from fwdrev.model import Case
 from fwdrev.model.products import bulk_of, product_of
 from fwdrev.model.week import Basis, LaterDay, Order

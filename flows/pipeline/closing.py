@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from fwdrev.closing import closing_of
 from fwdrev.dispatch.settlement_page import render_settlement
 from fwdrev.ingest import read_settings
-from fwdrev.ingest.actuals import Actuals, read_actuals
+from fwdrev.ingest.reading.actuals import Actuals, read_actuals
 from fwdrev.ledger import (
     BacklogSize,
     Revision,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fwdrev.dispatch.wording import printable
-from fwdrev.ingest.problems import counted
+from fwdrev.ingest.faults.problems import counted
 from fwdrev.ledger.layout import SETTLEMENT
 from fwdrev.model.closing import Actual, Closing
 

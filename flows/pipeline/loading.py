@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fwdrev.closing import with_backlog
 from fwdrev.ingest import InputError
-from fwdrev.ingest.case_folder import Reading, read_folder
+from fwdrev.ingest.reading.case_folder import Reading, read_folder
 from fwdrev.ledger import PublishedIn, backlog_before, carried_stocks, inputs_behind_backlog, with_learnt_drivers
 from fwdrev.model import Case
 

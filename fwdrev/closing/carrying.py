@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from ..ingest import InputError, Problem
-from ..ingest.limits import MAX_CUSTOMERS
-from ..ingest.problems import quoted
+from ..ingest.faults.limits import MAX_CUSTOMERS
+from ..ingest.faults.problems import quoted
 from ..ingest.tables.day_size import size_errors
 from ..ingest.values.hours import Calendar
 from ..model import Case, Customer

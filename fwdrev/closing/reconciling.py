@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 
 from .. import __version__
-from ..ingest.actuals import Report
+from ..ingest.reading.actuals import Report
 from ..model import Case, Plan
 from ..model.calls import Call, Items, Share, calls_of
 from ..model.closing import Actual, ActualLine, Closing, Tally, TruckActual

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..ingest.published import Sent
+from ..ingest.tables.published import Sent
 from ..model import Line
 from ..model.plan import Deferred
 from ..model.week import Expected, Order

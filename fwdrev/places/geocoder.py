@@ -14,9 +14,9 @@ from geopy import exc
 from geopy.extra.rate_limiter import RateLimiter
 from geopy.geocoders import SERVICE_TO_GEOCODER
 
+from ..ingest.faults.problems import quoted, refusal
 from ..ingest.formats.files import SETTINGS_FILE
-from ..ingest.problems import quoted, refusal
-from ..ingest.spelling import did_you_mean
+from ..ingest.lexicon.spelling import did_you_mean
 from ..model.input_settings import GeocodingSettings
 from .geocoder_adapter import Adapter, Unreachable
 from .service_error import ServiceError

@@ -9,9 +9,9 @@ from typing import Literal
 
 from geopy.distance import great_circle
 
-from ..ingest.case_folder import read_places
+from ..ingest.reading.case_folder import read_places
+from ..ingest.saving.case_files import csv_line
 from ..ingest.tables.places import PlaceRows
-from ..ingest.writing import csv_line
 from .geocoder import AddressRejected, Geocoder, Match
 from .service_error import ServiceError
 from .whole_file import write_whole

@@ -7,13 +7,14 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from ..ingest import limits, table_files
-from ..ingest.case_folder import read_places
+from ..ingest import table_files
+from ..ingest.faults import limits
+from ..ingest.faults.problems import refusal
 from ..ingest.formats.files import SETTINGS_FILE
-from ..ingest.problems import refusal
+from ..ingest.reading.case_folder import read_places
+from ..ingest.saving.case_files import roads_csv
 from ..ingest.tables.coordinates import settle_coordinates
 from ..ingest.tables.places import PlaceRows
-from ..ingest.writing import roads_csv
 from ..model import Roads, Settings
 from .osrm import DEFAULT_TABLE_SIZE, Floats, RoadMatrix
 from .service_error import ServiceError

@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 
 from pydantic import Field
 
-from ..ingest.limits import MAX_MAGNITUDE
+from ..ingest.faults.limits import MAX_MAGNITUDE
 from ..ingest.tables.products import pallet_excess
 from ..model import Case, Settings, Stock
 from ..model.products import product_of

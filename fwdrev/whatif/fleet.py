@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from ..ingest.limits import MAX_MAGNITUDE
+from ..ingest.faults.limits import MAX_MAGNITUDE
 from ..ingest.values.trucks import BREAK_KEYS, RULE_KEYS, Flaw, flaws, stated
 from ..model import Case, Settings, VehicleType
 from ..model.settings import VehicleSettings

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from rich.cells import cell_len
 
-from ..ingest.writing import csv_line
+from ..ingest.saving.case_files import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
 from .figures import Figures
 from .wording import PLAIN, ComparisonWords

@@ -6,7 +6,7 @@ import pytest
 
 from fwdrev.closing import closing_of
 from fwdrev.ingest import InputError
-from fwdrev.ingest.actuals import read_actuals
+from fwdrev.ingest.reading.actuals import read_actuals
 from fwdrev.model import Cancellation
 from tests.builders import DATE, customer, day, depot, plan_of, plant, stock, tour, trip, unserved
 from tests.flows.cases import write_tables

@@ -1,7 +1,7 @@
 import pytest
 
 from fwdrev.ingest import case_digest, read_case
-from fwdrev.ingest.writing import write_case
+from fwdrev.ingest.saving.case_files import write_case
 from fwdrev.model.bill import Bill
 from tests.flows.cases import write_tables
 

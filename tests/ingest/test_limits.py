@@ -3,7 +3,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from fwdrev.ingest import limits
+from fwdrev.ingest.faults import limits
 from tests.ingest.cases import DAY, deliveries, only_problem, read, write
 
 

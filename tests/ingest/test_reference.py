@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from fwdrev.ingest.schema import ALL_SCHEMAS, SCHEMAS
-from fwdrev.ingest.weekdays import DAY_NAMES
+from fwdrev.ingest.lexicon.schema import ALL_SCHEMAS, SCHEMAS
+from fwdrev.ingest.lexicon.weekdays import DAY_NAMES
 from fwdrev.model import Settings
 
 DOCS = Path(__file__).parents[2] / "docs"

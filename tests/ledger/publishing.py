@@ -6,7 +6,7 @@ import signal
 import sys
 
 from fwdrev.closing import closing_of
-from fwdrev.ingest.actuals import Report
+from fwdrev.ingest.reading.actuals import Report
 from fwdrev.ledger import Unfinished, database, open_archive
 from tests.builders import DATE, customer, day, plan_of, tour
 

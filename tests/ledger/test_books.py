@@ -13,7 +13,7 @@ from fwdrev.dispatch.settlement_page import render_settlement
 from fwdrev.dispatch.sheets.day import Day
 from fwdrev.dispatch.sheets.settlement import settlements
 from fwdrev.ingest import case_digest
-from fwdrev.ingest.actuals import read_actuals
+from fwdrev.ingest.reading.actuals import read_actuals
 from fwdrev.ledger import finish_interrupted, open_archive, read_history, with_empties_held
 from fwdrev.model import Cancellation
 from fwdrev.model.held import Held

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from fwdrev.closing import closing_of
-from fwdrev.ingest.actuals import Report
+from fwdrev.ingest.reading.actuals import Report
 from fwdrev.ledger import (
     Grounds,
     backlog_before,

@@ -6,7 +6,8 @@ import pytest
 from typer.testing import CliRunner
 
 from fwdrev.flows.cli import app
-from fwdrev.ingest import InputError, limits, read_case
+from fwdrev.ingest import InputError, read_case
+from fwdrev.ingest.faults import limits
 from fwdrev.places import ServiceError, write_distances
 from tests.ingest.cases import DAY, write
 

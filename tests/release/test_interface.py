@@ -7,7 +7,7 @@ import pytest
 
 from fwdrev import read_case
 from fwdrev.ingest import read_plan
-from fwdrev.ingest.actuals import read_actuals
+from fwdrev.ingest.reading.actuals import read_actuals
 from tests.release import interface
 from tests.release.releases import FIRST, NORTH, RELEASES, SOUTH
 

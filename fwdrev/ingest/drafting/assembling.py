@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations, takewhile
 
+from ..faults.problems import Findings, InputError
 from ..formats.combining import stacked, with_heads
-from ..problems import Findings, InputError
-from ..spelling import folded
+from ..lexicon.spelling import folded
 from . import clues, words
 from .exports import Export
 from .guessing import called_customer, guess_columns, ranked

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
-from .. import vocabulary
-from ..likeness import PACKS, is_span
+from ..lexicon import vocabulary
+from ..tables.likeness import PACKS, is_span
 from ..values.absence import AWAY, is_off
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates

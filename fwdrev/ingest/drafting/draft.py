@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from ..faults.problems import STUB, Findings, quoted, refusal
 from ..formats.files import SETTINGS_FILE, files_named
-from ..problems import STUB, Findings, quoted, refusal
 from ..tables.ranges import BOUNDS
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..faults.problems import Findings
 from ..formats.files import WORKBOOK_SUFFIXES
 from ..formats.grid import Grid, HeaderSearch
 from ..formats.headers import Headers
@@ -18,9 +19,8 @@ from ..formats.square import is_square
 from ..formats.table import NULL_WORDS
 from ..formats.text_file import read_text_file
 from ..formats.workbooks.workbook import Workbook, is_text_named_xls
-from ..problems import Findings
-from ..schema import SCHEMAS
-from ..spelling import words_of
+from ..lexicon.schema import SCHEMAS
+from ..lexicon.spelling import words_of
 
 _ROWS_SAMPLED = 50_000
 _VALUES_SAMPLED = 200

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from ..formats.crosswise import day_titles
 from ..formats.headers import Headers
-from ..likeness import are_clock_times
-from ..schema import SCHEMAS
-from ..spelling import folded
+from ..lexicon.schema import SCHEMAS
+from ..lexicon.spelling import folded
+from ..tables.likeness import are_clock_times
 from ..values.clock import clock_minutes
 from . import clues, words
 from .clues import CLUES, Clue

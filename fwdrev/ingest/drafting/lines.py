@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from ..faults.problems import quoted
 from ..formats.shaping import matching
-from ..likeness import is_cancelled, is_return, resemblance
-from ..problems import quoted
-from ..spelling import words_of
+from ..lexicon.spelling import words_of
+from ..tables.likeness import is_cancelled, is_return, resemblance
 from ..tables.totals import is_total_label
 from . import words
 from .exports import Column, Export

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-from ..likeness import OUTSTANDING, counts_other_goods, names_packs, resemblance
-from ..problems import STUB, quoted
-from ..schema import SCHEMAS
-from ..spelling import words_of
+from ..faults.problems import STUB, quoted
+from ..lexicon.schema import SCHEMAS
+from ..lexicon.spelling import words_of
+from ..saving.case_files import csv_line
+from ..tables.likeness import OUTSTANDING, counts_other_goods, names_packs, resemblance
 from ..values.spans import days_by_text, week_of
-from ..writing import csv_line
 from . import clues, words
 from .exports import Column, Export
 from .guessing import (

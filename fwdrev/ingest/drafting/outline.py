@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 
-from ..problems import quoted
-from ..schema import SCHEMAS
+from ..faults.problems import quoted
+from ..lexicon.schema import SCHEMAS
+from ..lexicon.spelling import folded
 from ..settings.toml_text import toml_pair
-from ..spelling import folded
 from .exports import Column, Export
 from .guessing import known_title
 

@@ -1,6 +1,6 @@
 """The draft of the drivers, and of the customers' usual ones."""
 
-from ..problems import STUB, quoted
+from ..faults.problems import STUB, quoted
 from . import words
 from .exports import Column, Export
 from .guessing import guess_columns, known_title

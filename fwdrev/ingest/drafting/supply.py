@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from .. import vocabulary
-from ..problems import STUB, quoted
-from ..spelling import folded
+from ..faults.problems import STUB, quoted
+from ..lexicon import vocabulary
+from ..lexicon.spelling import folded
+from ..saving.case_files import csv_line
 from ..tables.places import site_kind
-from ..writing import csv_line
 from . import clues, words
 from .exports import Column, Export
 from .guessing import Columns, Roles, guess_columns, has_location, known_title, ranked

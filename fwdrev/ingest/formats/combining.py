@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..limits import check_table_size
-from ..problems import Findings, Problem, counted, quoted, refusal
-from ..spelling import folded
+from ..faults.limits import check_table_size
+from ..faults.problems import Findings, Problem, counted, quoted, refusal
+from ..lexicon.spelling import folded
 from .grid import Grid
 from .shaping import place_named
 from .table import filtered

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...model.input_settings import TableSettings
-from ..limits import check_table_size
-from ..problems import quoted, refusal
-from ..spelling import words_of
-from ..weekdays import is_day
+from ..faults.limits import check_table_size
+from ..faults.problems import quoted, refusal
+from ..lexicon.spelling import words_of
+from ..lexicon.weekdays import is_day
 from .grid import Grid
 from .shaping import place_named
 from .table import NULL_WORDS, Table

@@ -5,10 +5,10 @@ import re
 import unicodedata
 from pathlib import Path, PureWindowsPath
 
-from ..problems import Findings, Problem, quoted, refusal
-from ..schema import ALL_SCHEMAS
-from ..spelling import did_you_mean, folded, nearest
-from ..vocabulary import TAKEN_BACK
+from ..faults.problems import Findings, Problem, quoted, refusal
+from ..lexicon.schema import ALL_SCHEMAS
+from ..lexicon.spelling import did_you_mean, folded, nearest
+from ..lexicon.vocabulary import TAKEN_BACK
 
 SETTINGS_FILE = "settings.toml"
 FIRST_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx")

@@ -11,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..problems import Findings
-from ..spelling import folded
+from ..faults.problems import Findings
+from ..lexicon.spelling import folded
 from .cells import tidy
 from .headers import ROWS_SEARCHED, Headers
 from .table import Borrowed, Table, cell_frame

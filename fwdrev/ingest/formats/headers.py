@@ -5,11 +5,11 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 
-from ..problems import Findings, InputError, Problem, quoted
-from ..schema import Column, Schema
-from ..spelling import folded, nearest, words_of
-from ..vocabulary import BESIDE_A_WEEKDAY
-from ..weekdays import DAY_NAMES, days_of, is_day
+from ..faults.problems import Findings, InputError, Problem, quoted
+from ..lexicon.schema import Column, Schema
+from ..lexicon.spelling import folded, nearest, words_of
+from ..lexicon.vocabulary import BESIDE_A_WEEKDAY
+from ..lexicon.weekdays import DAY_NAMES, days_of, is_day
 
 ROWS_SEARCHED = 50
 LOOKALIKE = "is not used, but looks like the column"

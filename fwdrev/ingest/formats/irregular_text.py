@@ -8,7 +8,7 @@ from itertools import islice, zip_longest
 
 import pyarrow as pa
 
-from ..problems import Findings, Problem, refusal
+from ..faults.problems import Findings, Problem, refusal
 
 _ROWS_PER_BATCH = 20_000
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...model import Settings
-from ..problems import Findings, InputError, refusal
-from ..schema import ALL_SCHEMAS
-from ..spelling import folded
+from ..faults.problems import Findings, InputError, refusal
+from ..lexicon.schema import ALL_SCHEMAS
+from ..lexicon.spelling import folded
 from .files import WORKBOOK_SUFFIXES, file_inside, files_named, folder_entries, own_file
 
 if TYPE_CHECKING:

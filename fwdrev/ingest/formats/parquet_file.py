@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..limits import check_table_size
-from ..problems import Findings, InputError, refusal
+from ..faults.limits import check_table_size
+from ..faults.problems import Findings, InputError, refusal
 from .cells import mark_exact, tidy
 from .grid import Grid
 from .headers import Headers

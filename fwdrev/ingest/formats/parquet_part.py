@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..problems import refusal
+from ..faults.problems import refusal
 from .cells import cell_text
 
 BYTES_PER_CELL = 8

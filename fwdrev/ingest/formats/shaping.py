@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ...model.input_settings import TableSettings
-from ..limits import check_table_size
-from ..problems import Findings, Problem, quoted, refusal
-from ..spelling import did_you_mean, nearest
+from ..faults.limits import check_table_size
+from ..faults.problems import Findings, Problem, quoted, refusal
+from ..lexicon.spelling import did_you_mean, nearest
 from .grid import Grid
 from .table import Mask
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ...model import Settings
 from ...model.input_settings import TableSettings
-from ..schema import ALL_SCHEMAS
+from ..lexicon.schema import ALL_SCHEMAS
 from .headers import Headers
 from .shaping import named_headers
 

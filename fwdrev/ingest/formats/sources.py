@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Protocol
 
 from ...model import Settings
 from ...model.input_settings import JoinSettings, TableSettings
-from ..problems import Findings, InputError, Problem, quoted, refusal
-from ..schema import ALL_SCHEMAS, SCHEMAS
-from ..spelling import folded
+from ..faults.problems import Findings, InputError, Problem, quoted, refusal
+from ..lexicon.schema import ALL_SCHEMAS, SCHEMAS
+from ..lexicon.spelling import folded
 from .combining import stacked, with_heads
 from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
 from .grid import Grid, HeaderSearch

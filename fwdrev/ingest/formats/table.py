@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..problems import SHOWN_PER_KIND, Findings, Problem
-from ..schema import Schema
-from ..spelling import did_you_mean
+from ..faults.problems import SHOWN_PER_KIND, Findings, Problem
+from ..lexicon.schema import Schema
+from ..lexicon.spelling import did_you_mean
 from .cells import tidy
 
 Mask = NDArray[np.bool_]

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..problems import Findings, InputError, Problem, counted, quoted
-from ..schema import ALL_SCHEMAS
-from ..spelling import folded
+from ..faults.problems import Findings, InputError, Problem, counted, quoted
+from ..lexicon.schema import ALL_SCHEMAS
+from ..lexicon.spelling import folded
 from .crosswise import as_lines, crosswise_titles
 from .grid import Grid
 from .headers import Headers

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-from ..limits import MAX_TABLE_BYTES, check_table_size
-from ..problems import Findings, refusal
+from ..faults.limits import MAX_TABLE_BYTES, check_table_size
+from ..faults.problems import Findings, refusal
 from .decoding import as_utf8, whole_text
 from .files import read_bytes
 from .grid import Grid, HeaderSearch

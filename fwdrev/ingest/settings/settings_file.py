@@ -13,11 +13,11 @@ from pydantic import BaseModel, ValidationError
 from ...model import Settings
 from ...model.clock_times import MINUTES_PER_DAY, reading_of
 from ...model.input_settings import JoinSettings, TableSettings
+from ..faults.limits import MAX_MAGNITUDE
+from ..faults.problems import STUB, UNFILLED, Findings, Problem, abridged, quoted, refusal
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
-from ..limits import MAX_MAGNITUDE
-from ..problems import STUB, UNFILLED, Findings, Problem, abridged, quoted, refusal
-from ..schema import ALL_SCHEMAS
-from ..spelling import did_you_mean, nearest
+from ..lexicon.schema import ALL_SCHEMAS
+from ..lexicon.spelling import did_you_mean, nearest
 from ..values.clock import clock_minutes
 from ..values.long_texts import long_settings
 from ..values.trucks import CLOCK_KEYS, RULE_KEYS

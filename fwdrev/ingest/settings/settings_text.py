@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..faults.limits import MAX_SETTINGS_BYTES, MAX_SETTINGS_DEPTH
+from ..faults.problems import Findings, Problem, abridged, quoted, refusal
 from ..formats.decoding import as_utf8
 from ..formats.files import read_bytes
-from ..limits import MAX_SETTINGS_BYTES, MAX_SETTINGS_DEPTH
-from ..problems import Findings, Problem, abridged, quoted, refusal
 
 Document = dict[str, Any]
 Fault = tuple[Sequence[str | int], str, str]  # the path to a key, the cause, the remedy

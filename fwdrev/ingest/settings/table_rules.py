@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..problems import quoted
-from ..schema import ALL_SCHEMAS
-from ..spelling import did_you_mean
+from ..faults.problems import quoted
+from ..lexicon.schema import ALL_SCHEMAS
+from ..lexicon.spelling import did_you_mean
 from .settings_text import Document, Fault
 
 _MOVEMENTS = ("orders", "returns")

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ..faults.problems import quoted
 from ..formats.table import NULL_WORDS, Table
-from ..problems import quoted
-from ..spelling import did_you_mean, folded, nearest
+from ..lexicon.spelling import did_you_mean, folded, nearest
 
 _ANY = frozenset({"", "any", "all", "todos", "cualquiera", "qualquer", "tous", "alle", "tutti"})
 

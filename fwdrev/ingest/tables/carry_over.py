@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ...model import Product, Stock
 from ...model.products import room_of
+from ..faults.problems import Problem, abridged, quoted
 from ..formats.table import Table
-from ..problems import Problem, abridged, quoted
 from .stocks import Counts
 
 Carried = Callable[[dt.date], Mapping[str, Stock]]

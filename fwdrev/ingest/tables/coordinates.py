@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...model import Settings
+from ..faults.problems import Findings, Problem
 from ..formats.table import Mask
-from ..problems import Findings, Problem
 from ..values.numbers import Floats
 from ..values.time_zones import city_of
 from .places import PlaceRows

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from ...model import Case, Place
 from ...network import Network
+from ..faults.problems import SHOWN_PER_KIND, Findings, Problem, counted, quoted
 from ..formats.table import Mask
-from ..problems import SHOWN_PER_KIND, Findings, Problem, counted, quoted
-from ..spelling import did_you_mean
-from ..weekdays import DAY_NAMES
+from ..lexicon.spelling import did_you_mean
+from ..lexicon.weekdays import DAY_NAMES
 from .places import PlaceRows
 
 _LOCATE = "Give it coordinates or rows in the distances table; `fwdrev geocode` finds coordinates for addresses."

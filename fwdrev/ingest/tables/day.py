@@ -8,11 +8,10 @@ from typing import TypeVar
 from ...model import Case, Customer, Settings
 from ...model.driver import Driver
 from ...model.settled import settled
+from ..faults.limits import MAX_CUSTOMERS
+from ..faults.problems import Findings, Problem
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
-from ..limits import MAX_CUSTOMERS
-from ..problems import Findings, Problem
-from ..published import Published
 from ..values.hours import Calendar
 from ..values.ids import warn_of_rounded_ids
 from .access import read_access
@@ -30,6 +29,7 @@ from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
 from .plausibility import implausible_figures
 from .products import Catalogue, read_products
+from .published import Published
 from .stocks import read_counts
 from .supply import check_supply
 from .targets import read_targets

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from ...model import Settings
+from ..faults.problems import Problem
 from ..formats.sources import Source
 from ..formats.table import IGNORED, NULL_WORDS, Mask, Table
-from ..problems import Problem
 from ..values.dates import possible_dates
 from ..values.spans import days_by_text
 from .totals import without_total_row

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ...model import Case
-from .. import limits
+from ..faults import limits
+from ..faults.problems import Problem
 from ..formats.files import SETTINGS_FILE
-from ..problems import Problem
 from .workload import Workload, workload_of
 
 _MANY_LOADS = 50  # for one customer

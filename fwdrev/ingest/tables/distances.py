@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Roads, Settings
+from ..faults.problems import Problem
 from ..formats.table import Table
-from ..problems import Problem
-from ..spelling import did_you_mean, folded
+from ..lexicon.spelling import did_you_mean, folded
+from ..lexicon.vocabulary import UNITS
 from ..values.numbers import Floats, Numbers
-from ..vocabulary import UNITS
 from .plausibility import usual_speed_kmh
 from .repeats import first_rows
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...model import Case, Settings
 from ...model.driver import Driver, with_hours_of
+from ..faults.problems import Findings, Problem, quoted
 from ..formats.table import NULL_WORDS, Mask, Table
-from ..problems import Findings, Problem, quoted
-from ..spelling import did_you_mean
+from ..lexicon.spelling import did_you_mean
 from ..values.absence import is_off
 from ..values.trucks import SWAP, clock_readings, has_hours, working_hours
 from .day_rows import is_replaced, is_undated, without_replaced

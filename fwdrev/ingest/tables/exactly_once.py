@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ...model import Line
-from ..published import Published, Sent
 from .order_rows import Entry, OrderRows
+from .published import Published, Sent
 
 Matches = dict[str, list[Sent]]  # by the `order_id` of some of an entry's rows
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...model import Settings, VehicleType
+from ..faults.problems import Findings, Problem
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
-from ..problems import Findings, Problem
 from ..values.numbers import Numbers, optional
 from ..values.trucks import CLOCK_KEYS, PAY_AND_LIMIT_KEYS, Flaw, clock_readings, flaws
 from .day_rows import without_replaced

@@ -12,13 +12,13 @@ import numpy as np
 from ...model import Case, Line
 from ...model.products import product_of
 from ...model.week import Expected, LaterDay
+from ..faults.problems import Findings, Problem
 from ..formats.table import NULL_WORDS, Table
-from ..problems import Findings, Problem
-from ..published import Published
 from ..values.dates import possible_dates
 from ..values.numbers import Numbers
 from ..values.spans import days_by_text
 from .products import Catalogue, named_products
+from .published import Published
 from .view import excused, rejected
 
 _DAYS_AVERAGED = 4

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..faults.problems import quoted
 from ..formats.table import Mask, Table
-from ..problems import quoted
 from .totals import is_total_label
 
 _LOCATION = ("lat", "lon", "coordinates")

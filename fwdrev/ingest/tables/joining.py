@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...model.input_settings import JoinSettings
+from ..faults.limits import check_table_size
+from ..faults.problems import Problem, quoted, refusal
 from ..formats.grid import Grid
 from ..formats.headers import Headers
 from ..formats.shaping import places_of
 from ..formats.table import Mask, Table
-from ..limits import check_table_size
-from ..problems import Problem, quoted, refusal
-from ..spelling import folded
+from ..lexicon.spelling import folded
 
 
 def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, str], ignore: tuple[str, ...]) -> Table:

@@ -8,15 +8,15 @@ from itertools import islice
 
 from ...model import Line, Product, Settings
 from ...model.week import Order
+from ..faults.problems import Problem
 from ..formats.files import SETTINGS_FILE
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
-from ..problems import Problem
-from ..published import NothingPublished, Published
 from .calendar import working_days
 from .exactly_once import done_parts
 from .order_rows import Entry, OrderRows, entries_of
 from .orders import Movements
+from .published import NothingPublished, Published
 from .view import DayTables
 
 _MOST_LATER_DAYS = 60

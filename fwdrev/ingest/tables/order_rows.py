@@ -11,8 +11,8 @@ import pandas as pd
 
 from ...model import Line, Product
 from ...model.bill import NO_BILL, Bill
+from ..faults.problems import Findings
 from ..formats.table import Mask, Table, Wording
-from ..problems import Findings
 from ..values.ids import is_rounded
 from .loads import loads_of
 from .orders import Movements

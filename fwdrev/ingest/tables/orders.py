@@ -11,8 +11,8 @@ from ...model import Settings
 from ...model.bill import Bill
 from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY
+from ..faults.problems import quoted
 from ..formats.table import Mask, Table
-from ..problems import quoted
 from ..values.hours import Calendar
 from ..values.ids import is_rounded
 from ..values.numbers import ROUNDING, Floats, Numbers

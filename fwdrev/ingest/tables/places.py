@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model import Settings, Site
+from ..faults.limits import MAX_SITES
+from ..faults.problems import Problem, refusal
 from ..formats.table import Table
-from ..limits import MAX_SITES
-from ..problems import Problem, refusal
-from ..spelling import folded
+from ..lexicon.spelling import folded
 from ..values.numbers import Floats, Numbers, optional
 from ..values.points import point_of
 from ..values.windows import one_span, read_windows

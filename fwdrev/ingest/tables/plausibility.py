@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from ...model import Case, Place
 from ...model.clock_times import MINUTES_PER_DAY
+from ..faults.problems import Problem
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
-from ..problems import Problem
 from ..values.numbers import Floats
 from .coordinates import KM_PER_DEGREE
 

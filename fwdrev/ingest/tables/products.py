@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from ...model import Product, Settings
 from ...model.products import whole_units
 from ...model.settings import TrunkSettings
+from ..faults.problems import Problem
 from ..formats.table import NULL_WORDS, Mask, Table
-from ..problems import Problem
-from ..spelling import did_you_mean
+from ..lexicon.spelling import did_you_mean
 from ..values.numbers import ROUNDING, Numbers
 from .totals import is_total_label
 

@@ -11,8 +11,8 @@ from ...model import Product, Settings
 from ...model.clock_times import span_on_day
 from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY, DaySettings
+from ..faults.problems import Problem, abridged, quoted
 from ..formats.table import NULL_WORDS, Mask, Table
-from ..problems import Problem, abridged, quoted
 from ..values.clock import clock_minutes
 from ..values.numbers import ROUNDING, Floats, Numbers
 from .day_rows import is_undated

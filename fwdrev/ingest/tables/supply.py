@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 
 from ...model import Case
+from ..faults.problems import Findings, Problem, quoted
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
-from ..problems import Findings, Problem, quoted
-from ..spelling import folded
+from ..lexicon.spelling import folded
 from .plausibility import LIGHT_TRUCK_KG
 from .products import TURN_ON
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...model import Case
 from ...model.plan import Target
+from ..faults.problems import Problem
 from ..formats.table import Table
-from ..problems import Problem
 from ..values.numbers import Numbers, optional
 from .products import Catalogue, named_products
 from .view import excused, rejected

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...model import Settings
 from ...model.settings import MAX_QUANTITY
+from ..faults.problems import quoted
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
-from ..problems import quoted
 from ..values.dates import possible_dates
 from ..values.hours import Calendar, Spans, hours_text, merged
 from ..values.numbers import Numbers, optional

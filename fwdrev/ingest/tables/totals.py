@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..faults.problems import quoted
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import NULL_WORDS, Table
-from ..problems import quoted
-from ..spelling import folded
+from ..lexicon.spelling import folded
 
 _LABELS = ("total", "totals", "grandtotal", "totalgeneral", "sum")
 _IDS_IN = {"customer": "customers", "site": "sites"}

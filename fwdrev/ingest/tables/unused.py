@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...model import Settings
-from .. import vocabulary
+from ..faults.problems import Findings, Problem, counted, quoted
 from ..formats.headers import LOOKALIKE
 from ..formats.table import Table
-from ..likeness import (
+from ..lexicon import vocabulary
+from ..lexicon.spelling import folded, words_of
+from ..values.absence import is_away, is_off
+from .likeness import (
     OUTSTANDING,
     Likeness,
     calls_off,
@@ -20,9 +23,6 @@ from ..likeness import (
     is_return,
     resemblance,
 )
-from ..problems import Findings, Problem, counted, quoted
-from ..spelling import folded, words_of
-from ..values.absence import is_away, is_off
 from .products import Catalogue
 
 _MOST_VALUES = 2000  # different cells of one column that are looked at

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...model import Case
 from ...model.driver import Driver
+from ..faults.problems import Findings, Problem, quoted
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import NULL_WORDS, Table
-from ..problems import Findings, Problem, quoted
-from ..spelling import did_you_mean, folded
+from ..lexicon.spelling import did_you_mean, folded
 
 
 def read_usual_drivers(table: Table, drivers: Sequence[Driver], listed: Collection[str]) -> dict[str, str]:

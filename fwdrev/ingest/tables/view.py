@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model import Settings
+from ..faults.problems import Findings, InputError
 from ..formats.sources import Source
 from ..formats.table import IGNORED, Mask, Table
-from ..problems import Findings, InputError
+from ..lexicon.weekdays import Days
 from ..values.spans import days_by_text
-from ..weekdays import Days
 from .day_rows import SET_DAY_FIRST, is_undated, meanings_of
 from .ranges import BOUNDS, Ranges, read_ranges
 

@@ -12,14 +12,14 @@ from ...model import Case, Line
 from ...model.settled import settled
 from ...model.week import LaterDay, Order, Week
 from ...network import Network
-from ..problems import Findings, Problem
-from ..published import Published
+from ..faults.problems import Findings, Problem
 from ..values.hours import Calendar
 from .coverage import unmeasured_customers
 from .forecast import as_stocks_count, with_history_forecast, with_table_forecast
 from .later_days import later_day
 from .order_book import Booked, OrderBook
 from .products import Catalogue
+from .published import Published
 from .terms import TermLayers, Terms
 from .view import DayTables
 

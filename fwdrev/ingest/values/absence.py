@@ -2,7 +2,7 @@
 
 import re
 
-from ..spelling import folded
+from ..lexicon.spelling import folded
 
 _YES = "1|x|y|yes|true|t|s|si|sim|j|ja|oui|verdadero|verdadeiro|vrai|wahr|vero"
 AWAY = (

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
-from ..spelling import unaccented
-from ..weekdays import is_day
+from ..lexicon.spelling import unaccented
+from ..lexicon.weekdays import is_day
 from .clock import TIME_OF_DAY
 
 Readings = dict[str, dt.date]  # by the order of the fields, such as "dmy"; under "" where the spelling leaves no choice

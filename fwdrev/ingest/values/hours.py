@@ -11,7 +11,7 @@ from opening_hours import OpeningHours, State, validate
 from ...model.clock_times import MINUTES_PER_DAY
 from ...model.settings import DaySettings
 from ...model.texts import LONGEST_TEXT
-from ..weekdays import Span, week_text
+from ..lexicon.weekdays import Span, week_text
 from .spans import week_of
 from .time_zones import city_of
 

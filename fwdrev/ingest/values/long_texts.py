@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ...model import Settings
 from ...model.texts import LONGEST_TEXT
+from ..faults.problems import Problem
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
-from ..problems import Problem
 
 _CAUSE = f"has more than {LONGEST_TEXT:,} characters, so the sheets shorten it"
 _PRINTED_COLUMNS = {

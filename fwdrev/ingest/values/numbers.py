@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...model.settings import MAX_QUANTITY
+from ..faults.limits import MAX_MAGNITUDE
 from ..formats.table import NULL_WORDS, Mask, Table
-from ..limits import MAX_MAGNITUDE
 from .points import degrees_of
 
 Floats = NDArray[np.float64]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ...model.clock_times import MINUTES_PER_DAY
 from ...model.texts import LONGEST_TEXT
-from ..spelling import unaccented
-from ..weekdays import WEEK, Days, Span, days_of, is_day, through
+from ..lexicon.spelling import unaccented
+from ..lexicon.weekdays import WEEK, Days, Span, days_of, is_day, through
 
 ALL_DAY: Span = (0, MINUTES_PER_DAY)
 _NOON = 12 * 60

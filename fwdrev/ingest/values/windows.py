@@ -9,7 +9,7 @@ import numpy as np
 from ...model.clock_times import MINUTES_PER_DAY, span_on_day
 from ...model.settings import DaySettings
 from ..formats.table import Table
-from ..weekdays import Span
+from ..lexicon.weekdays import Span
 from .clock import clock_minutes
 from .numbers import Floats, Numbers
 from .spans import daily_spans

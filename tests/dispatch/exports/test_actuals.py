@@ -8,7 +8,7 @@ import pytest
 
 from fwdrev.dispatch.exports.actuals import write_actuals
 from fwdrev.dispatch.sheets.day import Day
-from fwdrev.ingest.actuals import read_actuals
+from fwdrev.ingest.reading.actuals import read_actuals
 from tests.builders import customer, day, plan_of, tour
 from tests.product_days import product_day
 

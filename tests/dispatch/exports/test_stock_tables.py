@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from fwdrev.dispatch import render
-from fwdrev.ingest.actuals import read_actuals
+from fwdrev.ingest.reading.actuals import read_actuals
 from tests.dispatch.days import csv_rows
 from tests.dispatch.stock_days import PRODUCTS, stock_day
 

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from fwdrev.closing import closing_of
 from fwdrev.dispatch import render
-from fwdrev.ingest.actuals import Report
+from fwdrev.ingest.reading.actuals import Report
 from fwdrev.ledger import backlog_before, open_archive
 from fwdrev.model import Settings
 from fwdrev.whatif import Comparison, Figures, Source, as_html, build_variants, parse_closures

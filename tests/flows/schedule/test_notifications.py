@@ -6,7 +6,7 @@ import pytest
 from prefect.states import Failed
 
 from fwdrev.flows.schedule.notifications import notify
-from fwdrev.ingest.limits import MAX_SETTINGS_BYTES, MAX_SETTINGS_DEPTH
+from fwdrev.ingest.faults.limits import MAX_SETTINGS_BYTES, MAX_SETTINGS_DEPTH
 
 
 def notify_of_failure(case, settings, encoding="utf-8"):

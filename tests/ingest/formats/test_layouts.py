@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from fwdrev.ingest import InputError, case_digest, read_case
-from fwdrev.ingest.case_folder import input_files
+from fwdrev.ingest.reading.case_folder import input_files
 from tests.ingest.cases import DAY, deliveries, only_problem, read, write
 
 BY_PRODUCT = '[tables.orders]\nby_product = ["ale", "keg"]\n'

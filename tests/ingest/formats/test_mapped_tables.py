@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from fwdrev.ingest import InputError, case_digest, has_date_column, input_files, read_case, write_case
-from fwdrev.ingest.case_folder import read_folder
 from fwdrev.ingest.formats import parquet_part, text_file
 from fwdrev.ingest.formats.workbooks import workbook
+from fwdrev.ingest.reading.case_folder import read_folder
 from tests.ingest.cases import DAY, deliveries, only_problem, read, write
 
 LINES = """id,Account,x,y,Line kind,State,Crates,Due

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from fwdrev.ingest import InputError, limits, read_case, table_files
+from fwdrev.ingest import InputError, read_case, table_files
+from fwdrev.ingest.faults import limits
 from tests.ingest.cases import CLEAN, DAY, deliveries, only_problem, read, write
 
 BOOKS = Path(__file__).parent / "books"

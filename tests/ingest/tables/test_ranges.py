@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from fwdrev.ingest import case_digest, read_case
-from fwdrev.ingest.case_folder import read_folder
-from fwdrev.ingest.published import NothingPublished, Sent
+from fwdrev.ingest.reading.case_folder import read_folder
+from fwdrev.ingest.tables.published import NothingPublished, Sent
 from fwdrev.model import Line
 from fwdrev.model.plan import Deferred
 from fwdrev.model.week import Order

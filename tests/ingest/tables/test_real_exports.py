@@ -2,9 +2,9 @@
 
 import pytest
 
+from fwdrev.ingest.faults.problems import Findings
 from fwdrev.ingest.formats.headers import Headers
-from fwdrev.ingest.problems import Findings
-from fwdrev.ingest.schema import SCHEMAS
+from fwdrev.ingest.lexicon.schema import SCHEMAS
 from tests.ingest.cases import CLEAN, deliveries, only_problem, read, refusal
 
 CUSTOMER = "id name lat lon window_start window_end"

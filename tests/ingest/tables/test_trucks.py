@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from fwdrev.ingest import case_digest, read_case, write_case
-from fwdrev.ingest.schema import SCHEMAS
+from fwdrev.ingest.lexicon.schema import SCHEMAS
 from fwdrev.model import Break, TruckRules
 from tests.ingest.cases import only_problem, read
 

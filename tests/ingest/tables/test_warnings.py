@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from fwdrev.ingest.likeness import resemblance
+from fwdrev.ingest.tables.likeness import resemblance
 from tests.ingest.cases import deliveries, read
 
 

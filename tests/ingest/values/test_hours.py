@@ -3,10 +3,10 @@ import random
 
 import pytest
 
+from fwdrev.ingest.lexicon.weekdays import week_text
 from fwdrev.ingest.values.hours import Calendar, hours_text, merged
 from fwdrev.ingest.values.points import point_of
 from fwdrev.ingest.values.spans import week_of
-from fwdrev.ingest.weekdays import week_text
 from fwdrev.model.settings import DaySettings
 
 FRIDAY = dt.date(2026, 12, 25)

@@ -3,7 +3,7 @@
 import zipfile
 from xml.parsers import expat
 
-from ... import limits
+from ...faults import limits
 from .sheet import Merged, Sheet, check_extent
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ... import limits
-from ...problems import abridged, refusal
+from ...faults import limits
+from ...faults.problems import abridged, refusal
 
 _BYTES_PER_CELL = 32  # the loader holds the whole rectangle, blanks included
 _MOST_COLUMNS = 16_384  # as in any spreadsheet program

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...limits import check_table_size
+from ...faults.limits import check_table_size
 from ..cells import cell_text, mark_exact
 from ..grid import Grid, HeaderSearch
 from .sheet import Merged, Sheet

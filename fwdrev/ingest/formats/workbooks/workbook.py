@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ... import limits
-from ...problems import Findings, InputError, quoted, refusal
-from ...spelling import did_you_mean, folded
+from ...faults import limits
+from ...faults.problems import Findings, InputError, quoted, refusal
+from ...lexicon.spelling import did_you_mean, folded
 from ..cells import cell_text
 from ..decoding import decode
 from ..files import read_bytes

@@ -5,7 +5,7 @@ import io
 
 import xlrd
 
-from ... import limits
+from ...faults import limits
 from .sheet import Merged, Sheet, check_extent
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from xlrd import error_text_from_code
 
-from ... import limits
+from ...faults import limits
 from .sheet import Merged, Sheet, check_extent
 from .xlsx import related_members
 

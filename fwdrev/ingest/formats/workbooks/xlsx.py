@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 
-from ... import limits
+from ...faults import limits
 from .sheet import Merged, Sheet, check_extent
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')

@@ -14,15 +14,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..model import Case, Customer, Line, Product, Roads, Settings, VehicleType
-from ..model.bill import NO_BILL
-from ..model.clock_times import reading_of
-from ..model.settings import DaySettings
-from .formats.cells import cell_text, guarded, mark_exact
-from .formats.files import SETTINGS_FILE
-from .settings.toml_text import toml_text
-from .values.hours import hours_text
-from .values.trucks import RULE_KEYS, stated
+from ...model import Case, Customer, Line, Product, Roads, Settings, VehicleType
+from ...model.bill import NO_BILL
+from ...model.clock_times import reading_of
+from ...model.settings import DaySettings
+from ..formats.cells import cell_text, guarded, mark_exact
+from ..formats.files import SETTINGS_FILE
+from ..settings.toml_text import toml_text
+from ..values.hours import hours_text
+from ..values.trucks import RULE_KEYS, stated
 
 # These say how files are read and where runs happen, not what the day is; and some hold private addresses.
 # A carried backlog is written as orders, and must not be added to them again. Learnt drivers are written as stated.

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from ..model import Plan
-from .formats.decoding import decode
-from .formats.files import read_bytes
-from .limits import check_table_size
-from .problems import Findings, InputError, Problem, refusal
+from ...model import Plan
+from ..faults.limits import check_table_size
+from ..faults.problems import Findings, InputError, Problem, refusal
+from ..formats.decoding import decode
+from ..formats.files import read_bytes
 
 # A plan made by hand or by another program need not say how the search went.
 _UNSTATED = {"status": "feasible", "stopped_by": "time_limit"}

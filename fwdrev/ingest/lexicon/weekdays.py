@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from ..model.clock_times import MINUTES_PER_DAY
+from ...model.clock_times import MINUTES_PER_DAY
 
 Days = frozenset[int]
 Span = tuple[float, float]  # minutes after midnight

@@ -7,11 +7,11 @@ from typing import Literal
 
 import pandas as pd
 
-from . import vocabulary
-from .formats.table import NULL_WORDS
-from .spelling import folded, words_of
-from .values.clock import clock_minutes
-from .values.spans import ALL_DAY, days_by_text, week_of
+from ..formats.table import NULL_WORDS
+from ..lexicon import vocabulary
+from ..lexicon.spelling import folded, words_of
+from ..values.clock import clock_minutes
+from ..values.spans import ALL_DAY, days_by_text, week_of
 
 What = Literal["window", "weight", "return", "status", "kind", "priority", "truck"]
 

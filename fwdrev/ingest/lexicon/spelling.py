@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import lru_cache
 
-from .problems import quoted
+from ..faults.problems import quoted
 
 
 @lru_cache(maxsize=4096)  # a file's first rows are tried as the header of each table

@@ -7,19 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model import Case, Plan, Settings
-from ..model.calls import WAYS, Call, Way, calls_of
-from ..model.closing import TruckActual
-from ..model.driver import drivers_called
-from .formats.sources import Sources
-from .formats.table import NULL_WORDS, Mask, Table
-from .problems import Findings, Problem, refusal
-from .settings.settings_file import load_settings
-from .spelling import did_you_mean, folded
-from .tables.day_rows import rows_of_day
+from ...model import Case, Plan, Settings
+from ...model.calls import WAYS, Call, Way, calls_of
+from ...model.closing import TruckActual
+from ...model.driver import drivers_called
+from ..faults.problems import Findings, Problem, refusal
+from ..formats.sources import Sources
+from ..formats.table import NULL_WORDS, Mask, Table
+from ..lexicon.spelling import did_you_mean, folded
+from ..settings.settings_file import load_settings
+from ..tables.day_rows import rows_of_day
+from ..values.long_texts import warn_of_long_cells
+from ..values.numbers import Numbers
 from .takings import TAKINGS, payments, truck_actuals
-from .values.long_texts import warn_of_long_cells
-from .values.numbers import Numbers
 
 _TABLE = "actuals"
 _COLUMNS: dict[Way, str] = {"deliver": "delivered", "collect": "collected"}

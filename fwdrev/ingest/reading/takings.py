@@ -7,10 +7,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from ..model import Plan
-from ..model.closing import TruckActual
-from .formats.table import IGNORED, Table
-from .values.numbers import Floats, Numbers
+from ...model import Plan
+from ...model.closing import TruckActual
+from ..formats.table import IGNORED, Table
+from ..values.numbers import Floats, Numbers
 
 TAKINGS = "paid", "km", "hours"
 _MOST_HOURS = 48

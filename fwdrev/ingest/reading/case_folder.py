@@ -5,20 +5,20 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..model import Case, Settings
+from ...model import Case, Settings
+from ..faults.problems import UNFILLED, Findings, InputError
+from ..formats.files import files_named
+from ..formats.locations import Locations
+from ..formats.sources import Sources
+from ..formats.table import NULL_WORDS
+from ..lexicon.schema import SCHEMAS
+from ..settings.settings_file import load_settings, read_settings
+from ..tables.carry_over import Carried
+from ..tables.day import case_of
+from ..tables.places import PlaceRows, read_any_day_customers, read_site_rows
+from ..tables.published import NothingPublished, Published
 from .account import TableAccount, account_of
-from .formats.files import files_named
-from .formats.locations import Locations
-from .formats.sources import Sources
-from .formats.table import NULL_WORDS
 from .opening import tables_of_day, whole_table
-from .problems import UNFILLED, Findings, InputError
-from .published import NothingPublished, Published
-from .schema import SCHEMAS
-from .settings.settings_file import load_settings, read_settings
-from .tables.carry_over import Carried
-from .tables.day import case_of
-from .tables.places import PlaceRows, read_any_day_customers, read_site_rows
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import datetime as dt
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
 
-from ..model.plan import Deferred
-from ..model.week import Expected, Order
+from ...model.plan import Deferred
+from ...model.week import Expected, Order
 
 
 class Sent(NamedTuple):

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from .formats.table import Table
-from .problems import Findings
+from ..faults.problems import Findings
+from ..formats.table import Table
 
 
 @dataclass(frozen=True)

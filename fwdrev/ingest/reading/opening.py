@@ -5,20 +5,20 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..model import Settings
-from .formats.sharing import MOVEMENTS
-from .formats.sources import Source, Sources
-from .formats.table import Table, equal_to
-from .problems import STUB, UNFILLED, Findings, InputError, Problem
-from .published import Published
-from .schema import SCHEMAS
-from .tables.calendar import days_ahead
-from .tables.day_rows import default_day, rows_of_day
-from .tables.from_lines import one_row_each, without_repeats
-from .tables.joining import joined
-from .tables.totals import without_total_row
-from .tables.view import DayTables, PlainRows, View, has_ranges, view_of
-from .values.long_texts import warn_of_long_cells
+from ...model import Settings
+from ..faults.problems import STUB, UNFILLED, Findings, InputError, Problem
+from ..formats.sharing import MOVEMENTS
+from ..formats.sources import Source, Sources
+from ..formats.table import Table, equal_to
+from ..lexicon.schema import SCHEMAS
+from ..tables.calendar import days_ahead
+from ..tables.day_rows import default_day, rows_of_day
+from ..tables.from_lines import one_row_each, without_repeats
+from ..tables.joining import joined
+from ..tables.published import Published
+from ..tables.totals import without_total_row
+from ..tables.view import DayTables, PlainRows, View, has_ranges, view_of
+from ..values.long_texts import warn_of_long_cells
 
 _LISTS = ("sites", "customers", "products")  # which have a row for each id
 _BY_DAY = (*MOVEMENTS, "stocks", "fleet")

@@ -1,0 +1,1 @@
+"""The words by which tables, columns and days are known."""

@@ -1,0 +1,1 @@
+"""A case written back as files."""

@@ -8,6 +8,14 @@ from itertools import pairwise
 _LABEL = re.compile(r"^\s*(?:tel[eé]fono|telephone|telefon|phone|tel[eé]?f?|tlf|tfno|tél)(?![^\W\d])[\s.:]*", re.I)
 _GROUP = r"(?:\(\d+\)|\d+)"
 _RUN = re.compile(rf"(?:\(\+\d+\)|\+ ?{_GROUP}|{_GROUP})(?:[\s./\u2010-\u2015\u2212-]{{0,3}}{_GROUP})*")
+_HOUR, _TO = r"(?:[01]?\d|2[0-4])", r" ?[\u2010-\u2015-] ?"
+_TIME = rf"{_HOUR}(?:[:.][0-5]\d)?"
+_NO_NUMBER = re.compile(
+    rf"(?<![^\s(,;])(?:(?:{_TIME}{_TO})?(?:{_TIME}(?: ?(?:h|hs|hrs?|uhr)|[ap]m)\b|{_HOUR}:[0-5]\d)"  # opening hours
+    rf"|{_HOUR}\.[0-5]\d{_TO}{_HOUR}\.[0-5]\d(?![.-]?\d))"
+    r"|(?<=\d{5})[.,]0$|\d[.,]\d+e\+?\d+",  # what a spreadsheet makes of a number
+    re.I,
+)
 _FEWEST, _LOCAL, _WHOLE, _MOST_NATIONAL, _MOST = 5, 6, 9, 13, 15  # digits
 
 Span = tuple[int, int]
@@ -22,13 +30,14 @@ class PhonePart:
 def phone_parts(cell: str) -> list[PhonePart]:
     """The whole cell in order, less a leading "Tel.", which the sheets print themselves."""
     cell, parts, done = _LABEL.sub("", cell), [], 0
-    for run in _RUN.finditer(cell):
-        before = ""
+    before = ""  # the last number that has an area code of its own
+    for run in _RUN.finditer(_NO_NUMBER.sub(lambda found: "#" * len(found[0]), cell)):
         for start, end in (own for span in _between_slashes(cell, *run.span()) for own in _numbers(cell, *span)):
             text = cell[start:end]
             if len(_digits(text)) >= _FEWEST:
-                parts += [PhonePart(cell[done:start]), PhonePart(text, _area_of(before, text) + _dialled(text))]
-                before, done = before or text, end
+                area = _area_of(before, text)
+                parts += [PhonePart(cell[done:start]), PhonePart(text, area + _dialled(text))]
+                before, done = before if area else text, end
     return [part for part in (*parts, PhonePart(cell[done:])) if part.text]
 
 

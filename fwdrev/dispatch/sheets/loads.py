@@ -32,11 +32,18 @@ def _steps(old: TourSheet | None, new: TourSheet | None, before: Day, after: Day
     ]
     if old and new and was and now:
         is_another = after.has_truck_days and new.tour.truck != old.tour.truck
+        plates = {_plate(old, before), _plate(new, after)}
+        is_another &= len(plates) > 1 or plates == {""}  # or else only its driver is
         if is_another or new.tour.vehicle_type != old.tour.vehicle_type:
             steps.append(words("load_changes_truck", was=_truck(old, before), now=_truck(new, after)))
         if steps:
             steps.append(words("load_in_all", goods=words.quantity(new.tour.loaded)))
     return steps
+
+
+def _plate(sheet: TourSheet, day: Day) -> str:
+    person = day.crew.of_tour.get(sheet.tour.id)
+    return "".join(filter(str.isalnum, person.driver.plate)).casefold() if person else ""
 
 
 def _truck(sheet: TourSheet, day: Day) -> str:

@@ -114,3 +114,10 @@ def test_a_breakdown_names_whom_to_phone_and_who_is_out(tmp_path):
     )
     render(CASE, plan, tmp_path)
     assert_in_order(page_text(tmp_path / "site-P.html"), "Zoe Truck broke down", "Truck broke down Ábel")
+
+
+def test_a_load_stays_on_a_truck_that_only_changes_its_driver(tmp_path):
+    plates = {"ana": {"plate": "VAN 1"}, "cy": {"plate": "VAN 1"}}
+    (before, first), (case, plan) = roster_day(fields=plates), roster_day("cy", fields=plates)
+    render(case, edited(plan, revision=2), tmp_path, previous=first, previous_case=before)
+    assert "Its load goes on" not in page_text(tmp_path / "changes.html")

@@ -3,13 +3,14 @@
 import json
 import math
 import sqlite3
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
 from ..model import Case, Plan
 from ..model.closing import Actual, ActualLine, Closing
 from ..model.costs import cost_parts
-from ..model.products import room_of
+from ..model.products import product_of, room_of
 from ..model.rerun import broken_trucks
 from ..model.truck_figures import truck_days
 from ..network import Travel
@@ -128,10 +129,18 @@ def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
 
 
 def _tours(case: Case, plan: Plan) -> Iterator[Row]:
+    """What is stranded or cancelled stays on board, and cancelled empties never come on."""
+    units, kg = Counter[tuple[str, str]](), defaultdict[tuple[str, str], float](float)
+    for own in plan.cancellations:
+        units[own.tour, own.customer] += own.deliver - own.collect
+        for line in own.lines:
+            product = product_of(line.product, case.product_by_id)
+            kg[own.tour, own.customer] += line.deliver * product.kg - line.collect * product.empty_kg
     for tour in plan.tours:
-        loads = accumulate((stop.collect - stop.deliver for stop in tour.stops), initial=tour.deliver)
-        load_kg = math.fsum(stop.deliver_kg for stop in tour.stops)
-        weights = accumulate((stop.collect_kg - stop.deliver_kg for stop in tour.stops), initial=load_kg)
+        steps = (own.collect - own.deliver + units.pop((tour.id, own.customer), 0) for own in tour.stops)
+        kg_steps = (own.collect_kg - own.deliver_kg + kg.pop((tour.id, own.customer), 0) for own in tour.stops)
+        loads = accumulate(steps, initial=tour.loaded)
+        weights = accumulate(kg_steps, initial=math.fsum(stop.deliver_kg for stop in tour.stops + tour.stranded))
         vehicle = case.vehicle_by_kind.get((tour.site, tour.vehicle_type))
         yield {
             **tour.model_dump(include={"site", "vehicle_type", "depart_min", "return_min", "km", "cost", "frozen"}),

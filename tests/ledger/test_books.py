@@ -11,6 +11,7 @@ from fwdrev.closing import closing_of
 from fwdrev.dispatch import render
 from fwdrev.dispatch.settlement_page import render_settlement
 from fwdrev.dispatch.sheets.day import Day
+from fwdrev.dispatch.sheets.overview import totals
 from fwdrev.dispatch.sheets.settlement import settlements
 from fwdrev.ingest import case_digest
 from fwdrev.ingest.reading.actuals import read_actuals
@@ -132,7 +133,7 @@ def test_weeks_and_months_compare_like_with_like(out):
     assert (month["compared_hours"], month["actual_hours"]) == (pytest.approx(plan.trucks[1].paid_min / 60), 3)
     assert month["cost_per_unit"] == pytest.approx(plan.cost / 410)
     assert month["actual_cost_per_unit"] == pytest.approx(2 * plan.cost / 760)
-    assert re.search(r"4 Jan( 2027)? 1 of 2 closed .* 70.0% 10 plan 8 3 plan", page_text(out / "index.html"))
+    assert re.search(r"4 Jan( 2027)? 1 of 2 closed .* 70.0% 10 plan 8 3.0 plan \d+\.\d ", page_text(out / "index.html"))
 
 
 def test_drivers_customers_and_sites_add_up_to_the_days(out):
@@ -191,3 +192,15 @@ def test_what_never_comes_back_has_no_balance(tmp_path):
     case = day(customer("a", deliver=10))
     publish(tmp_path, case, plan_of(case, tour(case, "P", "a")))
     assert read_history(tmp_path, "empties").rows == []
+
+
+@pytest.mark.parametrize("mishap", ["broken", "cancelled"])
+def test_history_has_the_truck_fill_of_the_sheets(tmp_path, mishap):
+    case = day(customer("a", 1, 0, deliver=10, collect=90), customer("b", 2, 0, deliver=100))
+    whole = tour(case, "P", "a", "b")
+    if mishap == "broken":
+        plan = plan_of(case, edited(whole, broken=True, stops=whole.stops[:1], stranded=whole.stops[1:]))
+    else:
+        plan = plan_of(case, whole, cancellations=[Cancellation(tour="P-1", customer="a", deliver=0, collect=50)])
+    publish(tmp_path, case, plan)
+    assert table(tmp_path, "day", "truck_fill") == [(pytest.approx(totals(Day(case, plan).tours).fill),)]

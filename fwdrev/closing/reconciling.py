@@ -10,13 +10,14 @@ from ..model import Case, Plan
 from ..model.calls import Call, Items, Share, calls_of
 from ..model.closing import Actual, ActualLine, Closing, Tally, TruckActual
 from ..model.products import product_of, whole_units
+from ..model.settled import as_planned
 from .stocks import ActualStocks
 
 
 def closing_of(case: Case, plan: Plan, reports: Mapping[str, Report], trucks: tuple[TruckActual, ...] = ()) -> Closing:
-    calls = calls_of(plan)
+    calls, billed = calls_of(plan), as_planned(case, plan)
     names = sorted(calls.keys() | reports.keys())
-    actuals = [_actual(case, name, calls.get(name, Call()), reports.get(name, Report())) for name in names]
+    actuals = [_actual(billed, name, calls.get(name, Call()), reports.get(name, Report())) for name in names]
     stocks = ActualStocks(case, plan, calls, actuals)
     return Closing(
         date=plan.date,
@@ -53,7 +54,7 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
         note=report.note,
         carry=report.carry,
         driver=report.driver,
-        due=call.due,
+        due=_due(case, name, call, full, empties),
         paid=report.paid,
         full=in_units(call.deliver, full_units, full_left),
         empties=in_units(call.collect, empty_units, empties_left),
@@ -66,6 +67,14 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
             for product in sorted({*call.products, *full, *empties})
         ),
     )
+
+
+def _due(case: Case, name: str, call: Call, full: Items, empties: Items) -> float | None:
+    """What waited for goods that were not to come falls due if any of them came after all."""
+    share, moved = (call.deliver, full) if call.deliver.ordered else (call.collect, empties)
+    if moved.total() > share.planned.total() and name in case.customer_by_id:
+        return case.customer_by_id[name].bill.amount_due
+    return call.due
 
 
 def _moved(case: Case, share: Share, stated: Mapping[str, int], units: int | None) -> tuple[Items, int]:

@@ -24,7 +24,7 @@ from .printing.glyphs import unprintable_characters
 from .printing.logo import MOST_KB, logo_uri
 from .printing.page_fit import PHONE_SKETCH_MM, page_fits
 from .printing.pages import OverrideError, Pages
-from .printing.pdf import Bookmark, add_bookmarks, lay_out, lay_out_sheets, write_pdf
+from .printing.pdf import Bookmark, add_bookmarks, lay_out, lay_out_sheets, write_documents, write_pdf
 from .sheets.alerts import alerts
 from .sheets.arrears import Arrears, Earlier, arrears
 from .sheets.backlog import backlog_of
@@ -150,18 +150,16 @@ class _Sheets:
             axis=time_axis(day.case, day.plan),
             quality=quality_sentence(day.plan, day.words),
         )
-        pdf_pages = self._write_drivers(pages)
+        pdf_pages, note_pages = self._write_drivers(pages), {}
         if day.case.settings.report.delivery_notes:
             heading = self._pdf_title(day.words("delivery_notes"))
-            write_delivery_notes(self._folder, day, pages, pdf_title=heading, is_garbled=self._is_garbled)
+            note_pages = write_delivery_notes(self._folder, day, pages, pdf_title=heading, is_garbled=self._is_garbled)
         for sheet in sites:
             stem = day.file_stems[sheet.site.id]
             html = pages.render("site.html", sheet=sheet, stem=stem, unplaced=unplaced)
             self._save(f"{stem}.html", html)
             write_pdf(self._folder / f"{stem}.pdf", self._pdf_title(title(sheet.site)), [lay_out(html)])
-        self._save("settlement.html", form := pages.render("settlement.html", settlements=settlements(day)))
-        if day.case.settings.report.delivery_notes:
-            write_pdf(self._folder / "settlement.pdf", self._pdf_title(day.words("settlements")), [lay_out(form)])
+        form_pages = self._write_settlements(pages)
         overview = pages.render(
             "index.html",
             alerts=found,
@@ -186,6 +184,8 @@ class _Sheets:
                 "changes.html",
                 calm=calm_sentence(self._finished(), day.words),
                 pdf_pages=pdf_pages,
+                note_pages=note_pages,
+                form_pages=form_pages,
                 arrears=self.arrears,
                 revisions=self.revisions,
                 figures=figures,
@@ -219,6 +219,18 @@ class _Sheets:
         if day.crew.of_tour:
             add_bookmarks(self._folder / "drivers.pdf", list(_bookmarks(day, pdf_pages)))
         return pdf_pages
+
+    def _write_settlements(self, pages: Pages) -> list[range]:
+        """Returns the pages of settlement.pdf that each is on, if there is that file."""
+        forms = settlements(self._day)
+        self._save("settlement.html", pages.render("settlement.html", settlements=forms))
+        if not self._day.case.settings.report.delivery_notes:
+            return []
+        # A document for each, so that its pages count from 1.
+        documents = [pages.render("settlement.html", settlements=own) for own in [[form] for form in forms] or [[]]]
+        return write_documents(
+            self._folder / "settlement.pdf", self._pdf_title(self._day.words("settlements")), documents
+        )
 
     def _tour_sheet(self, pages: Pages, sheet: TourSheet) -> Iterator[str]:
         """In ever tighter versions."""

@@ -42,9 +42,14 @@ def _lines(day: Day, changes: Changes) -> Iterator[str]:
         yield f"{words('wishes')}: {' '.join(changes.wishes)}"
     if tours := [sheet.tour.id for sheet in changes.tours_to_reprint]:
         yield words("reprint_tours", tours=", ".join(tours))
-    if sites := [f"{day.file_stems[site.id]}.pdf" for site in changes.sites_to_reprint]:
-        yield words("reprint_sites", files=", ".join(sites))
-    if not tours and not sites:
+    files = [f"{day.file_stems[site.id]}.pdf" for site in changes.sites_to_reprint]
+    files += ["delivery_notes.pdf"] * bool(changes.notes_to_reprint)
+    files += ["settlement.pdf" if day.case.settings.report.delivery_notes else "settlement.html"] * bool(
+        changes.forms_to_reprint
+    )
+    if files:
+        yield words("reprint_sites", files=", ".join(files))
+    if not tours and not files:
         yield words("reprint_nothing")
     if changes.withdrawn:
         yield words("take_back", tours=", ".join(sheet.tour.id for sheet in changes.withdrawn))

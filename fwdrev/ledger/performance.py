@@ -8,19 +8,19 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+from ..model.bill import total_of
 from ..model.calls import shared_in_turn
 from ..model.performance import Performance, Summed
+from .bills import due_on_its_day
 
 Span = tuple[str, str]  # the first and the last date
 
 _TRUCKS = "SELECT * FROM driven_trucks WHERE date BETWEEN ? AND ?"
 _DAYS = """
-SELECT
-    date, closing, cost, ordered, planned_delivered, actual_delivered, fill_rate,
-    (SELECT sum(due) FROM actuals WHERE date = day.date AND closing = day.closing) AS due,
-    (SELECT sum(paid) FROM actuals WHERE date = day.date AND closing = day.closing) AS paid
-FROM history_by_day AS day WHERE date BETWEEN ? AND ?
+SELECT date, closing, cost, ordered, planned_delivered, actual_delivered, fill_rate
+FROM history_by_day WHERE date BETWEEN ? AND ?
 """
+_CASH = "SELECT * FROM actuals WHERE date = ? AND closing = ? AND coalesce(due, paid) IS NOT NULL"
 _VISITS = """
 WITH entries (customer, tour, start_min, deliver, collect) AS (
     SELECT customer, tour, start_min, deliver, collect FROM stops WHERE date = :date AND revision = :revision
@@ -90,7 +90,8 @@ def whole_days(ledger: sqlite3.Connection, span: Span) -> Iterator[Part]:
         if is_closed := day["closing"] is not None:
             figures.closed_cost, figures.closed_ordered = day["cost"], day["ordered"]
             figures.actual_delivered, figures.filled = day["actual_delivered"], (day["fill_rate"] or 0) * day["ordered"]
-            figures.due, figures.paid = day["due"], day["paid"]
+            cash = ledger.execute(_CASH, (day["date"], day["closing"])).fetchall()
+            figures.due, figures.paid = total_of(map(due_on_its_day, cash)), total_of(own["paid"] for own in cash)
         yield Part(day["date"], is_closed, figures)
 
 
@@ -149,7 +150,7 @@ def _share_actual(actual: sqlite3.Row, parts: Sequence[Part]) -> None:
         driven, shared_in_turn(actual["full_actual"], [own.delivered for own in driven]), strict=True
     ):
         own.actual_delivered = units
-    driven[0].due, driven[0].paid = actual["due"], actual["paid"]
+    driven[0].due, driven[0].paid = due_on_its_day(actual), actual["paid"]
 
 
 def _driving(truck: sqlite3.Row, share: float = 1) -> Performance:

@@ -33,7 +33,7 @@ class Actual(_Record):
     note: str = ""
     carry: bool = True  # False: what it still lacks is no longer wanted
     driver: str | None = None  # who really came, where the actuals say: the id, or a stranger as written
-    due: float | None = None  # the cash that its stops were to collect
+    due: float | None = None  # the cash that its stops were to collect; all of it, if it got more than was planned
     paid: float | None = None  # None: the actuals do not say
     full: Tally
     empties: Tally

@@ -42,7 +42,15 @@ def test_a_bad_amount_is_a_warning_with_its_row(read, cell):
     case = read(f"{HEADER}a,1,1,5\nb,1,2,{cell}\n")
     (warning,) = case.warnings
     assert all(part in warning for part in ("orders.csv", "row 3", "amount_due", cell, "ignored"))
-    assert bills(case) == [Bill(("1",), 5), Bill(("2",), None)]
+    assert bills(case) == [Bill(("1",), 5), Bill(("2",), is_unknown=True)]
+
+
+def test_one_bad_amount_leaves_the_sum_unknown_also_in_the_inputs(read, tmp_path):
+    blank = case_digest(read(HEADER + "a,1,1,\na,1,2,\nb,1,3,n/a\n"))
+    case = read(HEADER + "a,1,1,5\na,1,2,10%\nb,1,3,n/a\n")
+    write_case(case, tmp_path / "inputs")
+    assert bills(case) == bills(read_case(tmp_path / "inputs")) == [Bill(("1", "2"), is_unknown=True), Bill(("3",))]
+    assert case_digest(case) != blank
 
 
 def test_an_amount_without_a_visit_is_warned_of(read):

@@ -7,12 +7,13 @@ from ..sheets.bills import noted_lines
 from ..sheets.day import Day
 from ..sheets.tour_sheet import StopLine
 from .pages import Pages
-from .pdf import lay_out, lay_out_sheets, write_pdf
+from .pdf import write_sheets
 
 
 def write_delivery_notes(
     folder: Path, day: Day, pages: Pages, *, pdf_title: str, is_garbled: Callable[[StopLine], bool]
-) -> None:
+) -> dict[str, range]:
+    """Returns the pages of the PDF that each tour's notes are on."""
     tours = [(sheet, lines) for sheet in day.tours if (lines := noted_lines(sheet))]
     notes = [
         pages.render("delivery_note.html", sheet=sheet, line=line, is_garbled=is_garbled(line))
@@ -23,8 +24,9 @@ def write_delivery_notes(
     def part_of_pdf(batch: Sequence[str]) -> str:
         return pages.render("delivery_notes.html", notes=batch, part_of_pdf=True)
 
-    books = (book for book, _ in lay_out_sheets([iter([note]) for note in notes], part_of_pdf))
-    write_pdf(folder / "delivery_notes.pdf", pdf_title, books if notes else [lay_out(part_of_pdf([]))])
+    printed = iter(write_sheets(folder / "delivery_notes.pdf", pdf_title, notes, part_of_pdf))
     first_notes = [(sheet, lines[0].number) for sheet, lines in tours]
     html = pages.render("delivery_notes.html", notes=notes, first_notes=first_notes, part_of_pdf=False)
     (folder / "delivery_notes.html").write_text(html, encoding="utf-8")
+    by_tour = {sheet.tour.id: [next(printed) for _ in lines] for sheet, lines in tours}
+    return {tour: range(own[0].start, own[-1].stop) for tour, own in by_tour.items()}

@@ -90,8 +90,8 @@ def _text_height(line: StopLine, row: _Row) -> float:
     name_lines = math.ceil((len(customer.name) + len(customer.id) + 1) / _NAME_LETTERS / share)
     lines = sum(math.ceil(len(text) / _TEXT_LETTERS / share) for text in (customer.address, *line.note_lines))
     lines += bool(customer.phone) or (customer.earliest_min, customer.latest_min) != (None, None)
-    lines += line.is_reduced + (line.stop.parts > 1) + (customer.open_spans is not None)
-    lines += bool(line.stop.order_ids) + (customer.bill.amount_due is not None)
+    lines += line.is_reduced + (line.visits > 1) + (customer.open_spans is not None)
+    lines += bool(line.stop.order_ids) + bool(customer.bill.amount_cell)
     return name_lines * row.name_line + lines * row.text_line
 
 
@@ -102,6 +102,6 @@ def _run_on_height(line: StopLine) -> float:
     letters += len(customer.phone) + 6 if customer.phone else 0
     letters += 21 * ((customer.earliest_min, customer.latest_min) != (None, None))
     letters += 6 + 14 * len(customer.open_spans) if customer.open_spans else 0
-    letters += sum(len(each) + 6 for each in line.stop.order_ids[:3]) + 22 * (customer.bill.amount_due is not None)
+    letters += sum(len(each) + 6 for each in line.stop.order_ids[:3]) + 22 * bool(customer.bill.amount_cell)
     lines = math.ceil(letters / (_TIGHT_LETTERS_BESIDE_ITEMS if line.items else _TIGHT_LETTERS)) + line.is_reduced
     return _TIGHT.name_line + (lines - 1) * _TIGHT.text_line

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from importlib.resources import files
+from itertools import accumulate, pairwise, starmap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,6 +58,30 @@ def lay_out_sheets(
         start += len(batch)
         if pages == len(batch):
             size = min(2 * size, _SHEETS_PER_BOOK)
+
+
+def write_sheets(
+    path: Path, title: str, sheets: Sequence[str], document: Callable[[Sequence[str]], str]
+) -> list[range]:
+    """Returns the pages that each sheet is on."""
+    pages: list[range] = []
+
+    def books() -> Iterator[plutoprint.Book]:
+        for book, printed in lay_out_sheets([iter([sheet]) for sheet in sheets], document):
+            for _, length in printed:
+                first = pages[-1].stop if pages else 1
+                pages.append(range(first, first + length))
+            yield book
+
+    write_pdf(path, title, books() if sheets else [lay_out(document([]))])
+    return pages
+
+
+def write_documents(path: Path, title: str, documents: Iterable[str]) -> list[range]:
+    """The same for whole documents."""
+    books = list(map(lay_out, documents))
+    write_pdf(path, title, books)
+    return list(starmap(range, pairwise(accumulate((book.get_page_count() for book in books), initial=1))))
 
 
 class Bookmark(NamedTuple):

@@ -11,6 +11,7 @@ from ...model import Case, Plan, Site
 from .alert import Alert
 from .changes import Changes, compare, day_before
 from .day import Day
+from .settlement import Settlement
 from .tour_sheet import TourSheet
 
 T = TypeVar("T")
@@ -26,7 +27,14 @@ class Arrears:
     loads: list[Alert]
     tours_to_reprint: list[TourSheet]
     sites_to_reprint: list[Site]
+    notes_to_reprint: list[TourSheet]
+    forms_to_reprint: dict[int, Settlement]
     withdrawn: list[TourSheet]
+
+    @property
+    def has_paper(self) -> bool:
+        reprints = self.tours_to_reprint, self.sites_to_reprint, self.notes_to_reprint, self.forms_to_reprint
+        return any((*reprints, self.withdrawn))
 
 
 def arrears(case: Case, day: Day, changes: Changes, earlier: Sequence[Earlier]) -> Iterator[Arrears]:
@@ -45,11 +53,13 @@ def arrears(case: Case, day: Day, changes: Changes, earlier: Sequence[Earlier]) 
             loads=unsaid(own.all_loads, lambda load: load),
             tours_to_reprint=unsaid(own.tours_to_reprint, lambda sheet: ("tour", sheet.tour.id)),
             sites_to_reprint=unsaid(own.sites_to_reprint, lambda site: ("site", site.id)),
+            notes_to_reprint=unsaid(own.notes_to_reprint, lambda sheet: ("notes", sheet.tour.id)),
+            forms_to_reprint=dict(unsaid([*own.forms_to_reprint.items()], lambda form: ("form", form[0]))),
             withdrawn=unsaid(own.withdrawn, lambda sheet: ("tour", sheet.tour.id)),
         )
 
     rest(changes)
     for plan, read_inputs in reversed([*earlier[:1], *earlier[1:][-_MOST_RECENT:]]):
         own = rest(compare(day_before(case, plan, read_inputs()), day))
-        if own.calls or own.loads or own.tours_to_reprint or own.sites_to_reprint or own.withdrawn:
+        if own.calls or own.loads or own.has_paper:
             yield own

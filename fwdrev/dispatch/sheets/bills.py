@@ -18,8 +18,8 @@ def bill_differences(old: StopLine, new: StopLine, words: Words) -> Iterator[str
     if new.skipped:
         return
     name = full_title(new.customer)
-    if old.stop.amount_due != new.stop.amount_due:
-        yield words("amount_changed", customer=name, was=_amount(old, words), now=_amount(new, words))
+    if change := _amount_change(old, new, words):
+        yield change
     if old.stop.order_ids and old.stop.order_ids != new.stop.order_ids:
         yield words("order_ids_changed", customer=name)
 
@@ -32,12 +32,19 @@ def amount_calls(before: Day, after: Day) -> Iterator[Alert]:
         if old and now_min is not None and sheet.tour.depart_min < now_min:
             printed = {line.customer.id: line for line in old.lines}
             for line in noted_lines(sheet):
-                if (was := printed.get(line.customer.id)) and was.stop.amount_due != line.stop.amount_due:
-                    amounts = {"was": _amount(was, words), "now": _amount(line, words)}
-                    yield driver_call(
-                        sheet, words("amount_changed", customer=full_title(line.customer), **amounts), after
-                    )
+                if (was := printed.get(line.customer.id)) and (change := _amount_change(was, line, words)):
+                    yield driver_call(sheet, change, after)
 
 
-def _amount(line: StopLine, words: Words) -> str:
-    return words.money(line.stop.amount_due or 0)
+def _amount_change(old: StopLine, new: StopLine, words: Words) -> str:
+    if (old.stop.amount_due, old.is_amount_unknown) == (new.stop.amount_due, new.is_amount_unknown):
+        return ""
+    was, now = (words.money(line.stop.amount_due or 0) for line in (old, new))
+    phrase = (
+        "amount_now_unknown"
+        if new.is_amount_unknown
+        else "amount_now_known"
+        if old.is_amount_unknown
+        else "amount_changed"
+    )
+    return words(phrase, customer=full_title(new.customer), was=was, now=now)

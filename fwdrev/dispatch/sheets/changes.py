@@ -17,6 +17,8 @@ from .handovers import Handover, duty_calls, handovers
 from .instructions import customer_calls, doubted_departures, driver_calls, loss_calls, wish_lines, withdrawals
 from .items import in_words
 from .loads import reloads
+from .office_reprints import forms_to_reprint, notes_to_reprint
+from .settlement import Settlement
 from .site_sheet import SiteSheet, site_sheets
 from .stock_changes import short_calls, short_differences, trunk_changes, trunk_reloads
 from .tour_sheet import StopLine, TourSheet
@@ -50,6 +52,8 @@ class Changes:
     new_alerts: list[Alert]
     settled_alerts: list[Alert]
     sites_to_reprint: list[Site]
+    notes_to_reprint: list[TourSheet]
+    forms_to_reprint: dict[int, Settlement]
 
     @property
     def all_calls(self) -> list[Alert]:
@@ -107,6 +111,8 @@ def compare(before: Day, after: Day) -> Changes:
             for headline, alert in open_before.items()
             if headline not in open_after and not any(_overlap(alert, other) for other in open_after.values())
         ],
+        notes_to_reprint=notes_to_reprint(before, after),
+        forms_to_reprint=forms_to_reprint(before, after),
         sites_to_reprint=[
             sheet.site
             for sheet in site_sheets(after, alerts_after)
@@ -229,8 +235,10 @@ class _Differences:
         yield from bill_differences(old, new, self._words)
         if not new.skipped:
             yield from (f"{name}, {phrase}" for phrase in short_differences(old.short, new.short, self._words))
-        if (old.stop.part, old.stop.parts) != (new.stop.part, new.stop.parts):
-            yield self._words("part_changed", customer=name, part=new.stop.part, parts=new.stop.parts)
+        if self._after.is_amount_in_doubt(new) > self._before.is_amount_in_doubt(old) and not new.is_amount_unknown:
+            yield f"{name}: {self._words('amount_in_doubt')}"
+        if (old.visit, old.visits) != (new.visit, new.visits) and not new.skipped:
+            yield self._words("part_changed", customer=name, part=new.visit, parts=new.visits)
         if _particulars(old.customer) != _particulars(new.customer):
             yield self._words("details_changed", customer=name)
         was, now = _hours(old.customer, self._before.words), _hours(new.customer, self._words)

@@ -109,8 +109,8 @@ class Day:
         return self.assortment.summed(item for sheet in sheets for item in sheet.items_loaded + sheet.empty_items_back)
 
     def is_amount_in_doubt(self, line: StopLine) -> bool:
-        """It is for goods of which some do not come, and only the office knows their price."""
-        return line.stop.amount_due is not None and line.customer.id in self._undersupplied
+        """It could not be read; or it is for goods of which some do not come, whose price only the office knows."""
+        return line.is_amount_unknown or (line.stop.amount_due is not None and line.customer.id in self._undersupplied)
 
     def held_besides(self, line: StopLine) -> str:
         """The empties that the customer holds of products that have no row at this stop."""

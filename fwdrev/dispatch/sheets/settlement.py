@@ -21,12 +21,13 @@ class Goods:
     delivered: int
     to_collect: int
     collected: int
+    has_empties: bool  # some may come back
 
 
 @dataclass(frozen=True, slots=True)
 class Cash:
     customer: Customer
-    due: float
+    due: float | None  # None: not known
     paid: float | None  # None: not entered
     is_short: bool  # it got less than it ordered, so the amount may be wrong
 
@@ -43,13 +44,18 @@ class Settlement:
     cash: list[Cash] = field(default_factory=list)
     came: list[str] = field(default_factory=list)  # drivers other than the planned one
 
+    def title(self, day: Day) -> str:
+        if self.truck is None:
+            return day.words("settle_no_tour")
+        return day.truck_title(self.truck.id) if day.has_truck_days else f"{day.words('tour')} {self.tours[0].id}"
+
     @property
     def km(self) -> float:
         return math.fsum(tour.km for tour in self.tours)
 
     @property
     def due(self) -> float:
-        return math.fsum(own.due for own in self.cash)
+        return math.fsum(own.due or 0 for own in self.cash)
 
     @property
     def paid(self) -> float:
@@ -58,6 +64,15 @@ class Settlement:
     @property
     def not_entered(self) -> list[Cash]:
         return [own for own in self.cash if own.paid is None]
+
+    @property
+    def unpaid(self) -> list[Cash]:
+        """Those that the total counts so."""
+        return [own for own in self.not_entered if own.due is not None]
+
+    @property
+    def has_unknown(self) -> bool:
+        return any(own.due is None for own in self.cash)
 
 
 def settlements(day: Day, closing: Closing | None = None) -> list[Settlement]:
@@ -83,8 +98,11 @@ def settlements(day: Day, closing: Closing | None = None) -> list[Settlement]:
             if actual and actual.driver and own.truck and actual.driver not in (own.truck.driver, *own.came):
                 own.came.append(actual.driver)
     found = [*by_truck.values(), of_tour[None]]
+    returnable = {product.id for product in day.case.products if product.empty_kg}
+    returnable.update(product for call in calls.values() for product in call.collect.ordered)
+    returnable.update(product for held in day.empties_held.values() for product in held)
     for own in found:
-        own.goods = list(_goods(day, own))
+        own.goods = list(_goods(day, own, {"", *returnable}))
     return [own for own in found if own.truck or own.goods or own.cash]
 
 
@@ -104,9 +122,18 @@ def _enter_goods(of_tour: dict[str | None, Settlement], call: Call, actual: Actu
 
 def _cash(customer: Customer, call: Call, actual: Actual | None) -> Iterator[tuple[str | None, Cash]]:
     paid = actual.paid if actual else None
-    if paid is None and not call.due:
+    if customer.bill.is_unknown:
+        share = call.deliver if call.deliver.ordered else call.collect
+        visit = next((tour for tour in call.tours if share.items_by_tour[tour]), None)
+        if visit or paid is not None or (actual and actual.full.actual):
+            yield visit, Cash(customer, None, paid, is_short=False)
         return
     due: dict[str | None, float] = {tour: amount for tour, amount in call.due_by_tour.items() if amount}
+    if actual and (rest := round((actual.due or 0) - (call.due or 0), 2)):  # it was served after all
+        last = call.tours[-1] if call.tours else None
+        due[last] = due.get(last, 0) + rest
+    if paid is None and not due:
+        return
     due = due or {call.tours[0] if call.tours else None: 0}
     is_short = bool(call.deliver.short or call.deliver.unserved_units)
     if actual:
@@ -115,8 +142,9 @@ def _cash(customer: Customer, call: Call, actual: Actual | None) -> Iterator[tup
         yield tour, Cash(customer, amount, None if paid is None else share, is_short and bool(amount))
 
 
-def _goods(day: Day, own: Settlement) -> Iterator[Goods]:
+def _goods(day: Day, own: Settlement, returnable: set[str]) -> Iterator[Goods]:
     columns = own.out, own.planned["deliver"], own.actual["deliver"], own.planned["collect"], own.actual["collect"]
     for product in sorted({product for items in columns for product in +items}, key=day.assortment.rank):
         label = day.assortment.label(product) if product or day.assortment.is_used else day.words.units.capitalize()
-        yield Goods(label, *(items[product] for items in columns))
+        out, to_deliver, delivered, to_collect, collected = (items[product] for items in columns)
+        yield Goods(label, out, to_deliver, delivered, to_collect, collected, product in returnable or collected > 0)

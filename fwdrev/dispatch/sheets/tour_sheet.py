@@ -35,6 +35,18 @@ class StopLine:
     kg_after: float
     is_stranded: bool = False  # the truck broke down before it, so all of it counts as cancelled
     short: tuple[ShortItem, ...] = ()  # of the customer's whole order, at each of its visits
+    visit: int = 1  # in order of time, of the `visits` that its customer really gets
+    visits: int = 1
+
+    @property
+    def is_split(self) -> bool:
+        """Whether it brings only a part of the order."""
+        return max(self.visits, self.stop.parts) > 1
+
+    @property
+    def is_amount_unknown(self) -> bool:
+        """As with an amount, a visit for empties is not concerned if goods were ordered."""
+        return self.customer.bill.is_unknown and not self.skipped and bool(self.deliver or not self.customer.deliver)
 
     @property
     def goods(self) -> list[tuple[Item, ShortItem | None]]:
@@ -169,7 +181,20 @@ def tour_sheets(
             ),
         )
         sheets.append(sheet)
-    return sheets
+    return _with_visit_numbers(sheets)
+
+
+def _with_visit_numbers(sheets: list[TourSheet]) -> list[TourSheet]:
+    """A stop's `part` counts the loads that the order was cut into, which need not all go, nor in that order."""
+    visits = defaultdict[str, list[tuple[float, int, int]]](list)
+    for k, sheet in enumerate(sheets):
+        for line in (line for line in sheet.reached if not line.skipped):
+            visits[line.customer.id].append((line.stop.start_min, k, line.number - 1))
+    lines = [list(sheet.lines) for sheet in sheets]
+    for own in (own for own in visits.values() if len(own) > 1):
+        for visit, (_, k, place) in enumerate(sorted(own), 1):
+            lines[k][place] = replace(lines[k][place], visit=visit, visits=len(own))
+    return [replace(sheet, lines=tuple(own)) for sheet, own in zip(sheets, lines, strict=True)]
 
 
 def ready_min(case: Case, site: str) -> float:

@@ -86,7 +86,7 @@ def case_digest(case: Case) -> str:
     if case.week.due is not None:
         # Which orders are due depends on the other days' plans. The week's digest has them all, with their terms.
         digest.update(repr(case.backlog.lines if case.backlog.is_carried else ()).encode())
-        if case.backlog.is_carried and any(bill.amount_due is not None for _, bill in case.backlog.bills):
+        if case.backlog.is_carried and any(bill.amount_cell for _, bill in case.backlog.bills):
             digest.update(repr(case.backlog.bills).encode())
         case = replace(case, customers=tuple(replace(each, **_WITHOUT_ORDERS) for each in case.customers))
     elif _has_only_order_ids(case):  # which earlier releases read, and left out of the digest
@@ -153,7 +153,7 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
 
 def _has_only_order_ids(case: Case) -> bool:
     bills = [customer.bill for customer in case.customers if customer.bill != NO_BILL]
-    return bool(bills) and not case.settings.report.delivery_notes and all(own.amount_due is None for own in bills)
+    return bool(bills) and not case.settings.report.delivery_notes and not any(own.amount_cell for own in bills)
 
 
 def _named_products(case: Case) -> set[str]:
@@ -205,8 +205,8 @@ def _billed_orders_csv(customers: Sequence[Customer], date: dt.date) -> str:
         rows += (f"{cell(row.id)},{line.deliver},{day},{cell(line.product)},,,\n" for line in lines if line.deliver)
         for order_id in row.bill.order_ids:  # `line` keeps apart two customers' orders with one number
             rows.append(f"{cell(row.id)},0,{day},,{cell(order_id)},{len(rows)},\n")
-        if row.bill.amount_due is not None:
-            rows.append(f"{cell(row.id)},0,{day},,,,{row.bill.amount_due:.2f}\n")
+        if row.bill.amount_cell:
+            rows.append(f"{cell(row.id)},0,{day},,,,{row.bill.amount_cell}\n")
     return "".join(rows)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.bill import Bill, total_of
-from ..formats.table import Mask, Table
+from ..formats.table import NULL_WORDS, Mask, Table
 from ..values.ids import is_rounded
 from ..values.numbers import Floats, Numbers
 
@@ -17,7 +17,7 @@ from ..values.numbers import Floats, Numbers
 class BilledRows:
     customers: "pd.Series[str]"
     ids: "pd.Series[str]"
-    amounts: Floats  # NaN where there is none
+    amounts: Floats  # NaN where there is none, and infinite where it cannot be read
     counted: Mask
 
     def only(self, rows: Mask) -> Self:
@@ -32,7 +32,11 @@ class BilledRows:
         stated = self.counted & ~np.isnan(self.amounts)
         for name, amount in zip(self.customers[stated].tolist(), self.amounts[stated].tolist(), strict=True):
             amounts[name].append(amount)
-        return {name: Bill(tuple(sorted(ids[name])), total_of(amounts[name])) for name in {*ids, *amounts}}
+        return {name: _bill(ids[name], total_of(amounts[name])) for name in {*ids, *amounts}}
+
+
+def _bill(ids: list[str], total: float | None) -> Bill:
+    return Bill(tuple(sorted(ids)), None if total == np.inf else total, is_unknown=total == np.inf)
 
 
 def read_bills(table: Table, counted: Mask, items: Floats, decimal: str | None) -> BilledRows | None:
@@ -42,8 +46,10 @@ def read_bills(table: Table, counted: Mask, items: Floats, decimal: str | None) 
     with table.forgiving() as lenient:
         amounts = Numbers(lenient, decimal).real("amount_due", signed=True)
     if "amount_due" in table:
+        is_unread = np.isnan(amounts) & ~table.text("amount_due").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
         amounts[_is_copy(table, counted)] = np.nan
         _warn_of_repeated_totals(table, ids, np.where(counted, amounts, np.nan), items)
+        amounts[is_unread] = np.inf
     return BilledRows(table.text("customer"), ids, amounts, counted)
 
 

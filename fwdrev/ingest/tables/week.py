@@ -106,6 +106,6 @@ def _digest(book: OrderBook, later: Sequence[LaterDay], usual_terms: object) -> 
         for each in book.in_view
         if (lines := list(map(tuple, rows.lines(each))))
     ]
-    bills = ((each.customer, each.span, rows.bill(each).amount_due) for each in book.in_view)
+    bills = ((each.customer, each.span, rows.bill(each).amount_cell) for each in book.in_view)
     amounts = [bill for bill in bills if bill[-1] is not None]  # without any, the digest is as in earlier releases
     return hashlib.sha256(repr((orders, later, usual_terms, *amounts)).encode()).hexdigest()

@@ -236,7 +236,9 @@ def _remedy(column: str, infinite: bool) -> str:
     if column in ("delivered", "collected"):
         return "Give digits only: 0 for none, or nothing if it went as planned."
     if column == "amount_due":
-        return "Give the cash to collect for this row, as 120.50. Until then the sheets show the amount without it."
+        return (
+            "Give the cash to collect for this row, as 120.50. Until then the sheets say that the amount is not known."
+        )
     if column == "priority":
         return "Give a whole number; the higher is served first."
     if column in ("tours_per_truck", "max_stops"):

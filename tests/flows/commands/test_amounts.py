@@ -4,7 +4,9 @@ import pytest
 
 from fwdrev import dispatch, read_case
 from fwdrev.dispatch import revision
+from fwdrev.ledger import read_history
 from fwdrev.model.bill import Bill
+from tests.dispatch.days import page_text
 from tests.flows.cases import published, write_tables
 from tests.flows.commands.test_bad_morning import Morning
 
@@ -114,3 +116,61 @@ def test_an_order_with_a_range_is_paid_for_on_the_day_that_it_goes(fwdrev, tmp_p
             assert "Published revision 2" in fwdrev("plan", folder, "--date", day, "--direct").out
             paid = bills(published(folder, 2, day), "a")
     assert paid == [(["A1", "A2"], 132), (["A3"], 4)]
+
+
+def cash(folder, by):
+    return {row[by]: (row["due"], row["paid"]) for row in read_history(folder / "plans", by).rows}
+
+
+def test_history_counts_an_amount_on_the_day_that_its_goods_arrive(fwdrev, tmp_path):
+    orders = f"date,{HEADER}{MONDAY},a,10,A1,100\n{MONDAY},b,10,B1,200\n{MONDAY},c,9,C1,4\n{TUESDAY},d,1,D1,\n"
+    rows = f"{MONDAY},a,0,\n{MONDAY},b,0,50\n{MONDAY},c,8,4\n{TUESDAY},a,,100\n{TUESDAY},b,,150\n"
+    folder = week(
+        tmp_path / "case", "[backlog]\ncarry = true\n", orders, actuals="date,customer,delivered,paid\n" + rows
+    )
+    for day in (MONDAY, TUESDAY):
+        assert fwdrev("plan", folder, "--date", day, "--direct").code == 0
+        assert fwdrev("close", folder, "--date", day).code == 0
+    assert list(cash(folder, "week").values()) == [(304, 304)]
+    assert cash(folder, "customer") == {"a": (100, 100), "b": (200, 200), "c": (4, 4), "d": (None, None)}
+
+
+def test_whoever_is_served_after_all_owes_the_amount_on_that_day(fwdrev, tmp_path):
+    """a and b are out of stock, c closes too early, and d really gets nothing."""
+    lines = "a,stout,5,A1,10", "b,stout,5,B1,20", "c,pils,5,C1,30", "d,stout,5,D1,40"
+    orders = "date,customer,product,quantity,order_id,amount_due\n" + "".join(f"{MONDAY},{own}\n" for own in lines)
+    folder = week(
+        tmp_path / "case",
+        "[stock]\nby_product = true\n[backlog]\ncarry = true\n",
+        orders + f"{TUESDAY},d,pils,1,D2,\n",
+        customers="id,x,y,latest_min\na,1,0,\nb,2,0,\nc,30,0,1\nd,4,0,\n",
+        stocks=f"date,site,product,full\n{MONDAY},P,pils,100\n{MONDAY},P,stout,0\n{TUESDAY},P,stout,50\n",
+        products="id\npils\nstout\n",
+        actuals="customer,product,delivered,paid\na,stout,5,10\nb,stout,3,20\nc,pils,5,\n",
+    )
+    assert fwdrev("plan", folder, "--date", MONDAY, "--direct").code == 3
+    assert "30.00 paid, 60.00 due" in fwdrev("close", folder, "--date", MONDAY).out
+    assert cash(folder, "customer") == {"a": (10, 10), "b": (20, 20), "c": (30, None), "d": (None, None)}
+    assert "c 30.00 not entered" in page_text(folder / "plans" / MONDAY / "settlement.html")
+    fwdrev("plan", folder, "--date", TUESDAY, "--direct")
+    assert [bills(published(folder, 1, TUESDAY), name) for name in "bd"] == [[(["B1"], None)], [(["D1", "D2"], 40)]]
+
+
+def test_an_amount_that_is_not_known_stays_so_with_the_backlog(fwdrev, tmp_path):
+    orders = f"date,{HEADER}{MONDAY},a,10,A1,COD\n{MONDAY},b,10,B1,COD\n{TUESDAY},a,1,A2,5\n"
+    actuals = "customer,delivered,paid\na,0,\nb,9,70\n"
+    folder = week(tmp_path / "case", "[backlog]\ncarry = true\n", orders, actuals=actuals)
+    fwdrev("plan", folder, "--date", MONDAY, "--direct")
+    fwdrev("close", folder, "--date", MONDAY)
+    assert "b not known 70.00 –" in page_text(folder / "plans" / MONDAY / "settlement.html")
+    assert fwdrev("plan", folder, "--date", TUESDAY, "--direct").code == 0
+    known = read_case(folder / "plans" / TUESDAY / "r1" / "inputs").customer_by_id
+    assert (known["a"].bill, known["b"].bill) == (Bill(("A1", "A2"), is_unknown=True), Bill(("B1",)))
+
+
+def test_a_driver_who_has_left_hears_of_an_amount_that_is_put_right(fwdrev, tmp_path):
+    morning = Morning(fwdrev, tmp_path / "case", orders=HEADER + "a,100,A1,COD\n" + OTHERS)
+    morning.replan("--now", "06:01", orders=HEADER + "a,100,A1,45\n" + OTHERS)
+    assert f"driver of {morning.east}. a: the amount due is 45.00." in morning.page("changes.html")
+    morning.replan("--now", "06:02", orders=HEADER + "a,100,A1,4S\n" + OTHERS)
+    assert f"driver of {morning.east}. a: the amount due is not known." in morning.page("changes.html")

@@ -173,3 +173,20 @@ def test_a_roster_that_comes_later_gives_each_driver_the_tours_of_their_own_shop
     for drivers in (case.drivers, tuple(replace(own, shift_end_min=300 + k) for k, own in enumerate(case.drivers))):
         plan = planned(replace(case, drivers=drivers), Rerun(planned(replace(case, drivers=()))))
         assert plan.cost_parts.strangers == 0
+
+
+@pytest.mark.parametrize("rule", [{"max_stops": 1}, {"max_stops": 2}, {"max_km": 11}], ids=str)
+def test_a_remedy_names_the_limit_of_a_truck_that_is_out(rule):
+    out = [customer(f"b{k}", -3, 0, 20) for k in range(rule.get("max_stops", 1))]
+    van = trucks(count=1, tours_per_truck=3, **rule)
+    first = planned(day(*out, van))
+    (entry,) = planned(day(*out, customer("a", 3, 0), van), Rerun(first, 1)).unserved
+    assert entry.figures.get("at_its_limit.setting") == next(iter(rule))
+
+
+def test_the_trucks_to_add_at_most_count_the_loads_that_an_order_can_be_cut_into():
+    fleet = trucks(count=1, capacity=80, max_kg=1100), trucks(type="dray", count=1, capacity=170, max_kg=2600)
+    case = day(replace(customer("a", 1, 0, 400), deliver_kg=7200), *fleet)
+    (entry,) = (plan := planned(case)).unserved
+    assert entry.figures["trucks_at_most.added"].startswith("6 × ")
+    assert_remedies_work(case, plan)

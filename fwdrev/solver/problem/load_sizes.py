@@ -37,9 +37,13 @@ class Cut(NamedTuple):
         return all(run.size == self.size for run in self.runs)
 
     @property
+    def loads(self) -> int:
+        return sum(run.times for run in self.runs)
+
+    @property
     def rank(self) -> tuple[bool, int, Size]:
         """The highest takes every item, in the fewest parts."""
-        return self.takes_all, -sum(run.times for run in self.runs), self.size
+        return self.takes_all, -self.loads, self.size
 
 
 def cuts_of(case: Case, customer: Customer, due: Goods, sizes: Iterable[Size]) -> list[Cut]:
@@ -143,7 +147,7 @@ def _units_carried(cut: Cut, tours: Callable[[Goods], int]) -> float:
         loads, units = loads + more, units + more * run.goods.room
     if rest and tours(rest) > loads:
         loads, units = loads + 1, units + rest.room
-    return math.inf if loads == sum(run.times for run in cut.runs) else units
+    return math.inf if loads == cut.loads else units
 
 
 def open_spans(customer: Customer) -> list[tuple[float, float]]:

@@ -8,10 +8,13 @@ from functools import cache
 
 import numpy as np
 
+from ....model import Truck, TruckRules
 from ....model.causes import Obstacle
 from ...problem.problem import Problem
 from ...problem.routes import Draft, Route, by_truck, drive
-from ...rules.shift import Shift
+from ...problem.timetable import Outing, time_day
+from ...problem.vehicles import Vehicles, vehicles_of
+from ...rules.shift import Shift, keeps_limits
 from .approach import Approach
 from .lateness import tidy
 from .leftovers import Leftovers
@@ -22,7 +25,7 @@ _MAX_TRIALS = 1500  # days that are driven for a whole plan, so that explaining 
 class DayLimits:
     def __init__(self, left: Leftovers) -> None:
         self._left, self._problem, self._trials_left = left, left.day.problem, _MAX_TRIALS
-        self._lifted = cache(self._with_no_limit)
+        self._lifted, self._idle = cache(self._with_no_limit), cache(self._idle_trucks)
         self._days, types = defaultdict[tuple[str, str | None], list[list[Route]]](list), left.day.vehicles.types
         for routes in by_truck(left.routes):
             vehicle = types[self._problem.fleets[routes[0].fleet].vehicle]
@@ -33,7 +36,7 @@ class DayLimits:
             Obstacle("at_its_limit", self._left.fleet_figures([vehicle]) | {"setting": setting, "limit": tidy(limit)})
             for vehicle in (approach.able_in_time if approach.order.visits[0] >= 0 else ())
             for setting, limit in self._limits(vehicle)
-            if self._would_fit(vehicle, setting, approach)
+            if self._would_fit(vehicle, setting, approach) or self._would_go_out_again(vehicle, setting, approach)
         )
         return [own] if (own := next(found, None)) else []
 
@@ -54,6 +57,35 @@ class DayLimits:
                     return True
         return False
 
+    def _would_go_out_again(self, vehicle: int, setting: str, approach: Approach) -> bool:
+        row = self._left.day.case.vehicle_types[vehicle]
+        for truck, limited, lifted in self._idle(setting):
+            if (truck.site, truck.vehicle_type) == (row.site, row.type) and self._trials_left > 0:
+                self._trials_left -= 1
+                if self._makes(lifted, approach) and not (limited and self._makes(limited, approach)):
+                    return True
+        return False
+
+    def _idle_trucks(self, setting: str) -> list[tuple[Truck, Shift | None, Shift]]:
+        """Those that are out and get no further tour, with the rest of their day under the limit and without it."""
+        day = self._left.day
+        if not day.history.trucks:
+            return []
+        fleet = tuple(replace(own, rules=_rules_without(setting, own.rules)) for own in day.case.vehicle_types)
+        limited, lifted = map(_shifts_out, (day.vehicles, vehicles_of(replace(day.case, fleet=fleet), day.history)))
+        busy = {self._problem.fleets[route.fleet].vehicle for route in self._left.routes}
+        named = {truck.id for vehicle, truck in day.vehicles.out.items() if vehicle in busy}
+        idle = (truck for truck in day.history.trucks if truck.id in lifted and truck.id not in named)
+        return [(truck, limited.get(truck.id), lifted[truck.id]) for truck in idle]
+
+    def _makes(self, shift: Shift, approach: Approach) -> bool:
+        problem, site, visit = self._problem, approach.site, approach.order.visits[0]
+        place = int(problem.visits.place[visit])
+        km, minutes = (own.tolist() for own in problem.travel.legs([site, place], [place, site]))
+        opens, closes, ready = problem.sites.of(site)
+        tour = Outing([visit], minutes, opens if approach.early else max(opens, ready), closes)
+        return math.inf not in minutes and keeps_limits(shift, sum(km), 1) and bool(time_day(problem, shift, [tour]))
+
     def _with_no_limit(self, setting: str) -> Problem:
         vehicles = range(len(self._problem.trucks))
         return replace(self._problem, shifts=tuple(self._without(setting, k) for k in vehicles))
@@ -65,6 +97,16 @@ class DayLimits:
             return own._replace(**{setting: math.inf})
         longest = self._left.day.vehicles.types[vehicle].rules.max_shift_min or math.inf
         return own._replace(break_after=math.inf, max_duration=min(longest, own.end - own.start))
+
+
+def _rules_without(setting: str, rules: TruckRules) -> TruckRules:
+    if setting == "break_after_min":
+        return replace(rules, rest=rules.rest and replace(rules.rest, after_min=math.inf))
+    return replace(rules, max_km=None) if setting == "max_km" else replace(rules, max_stops=None)
+
+
+def _shifts_out(vehicles: Vehicles) -> dict[str, Shift]:
+    return {truck.id: vehicles.shifts[k] for k, truck in vehicles.out.items() if vehicles.shifts}
 
 
 def _with_visit(problem: Problem, routes: list[Route], visit: int, *, late: bool) -> Iterator[list[Draft]]:

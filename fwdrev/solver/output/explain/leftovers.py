@@ -11,7 +11,7 @@ from ....model import Customer
 from ....model.plan import Figures
 from ...problem.day import Day
 from ...problem.goods import Goods, Size, together
-from ...problem.load_sizes import largest_truck
+from ...problem.load_sizes import cuts_of, largest_truck
 from ...problem.solution import Solution, site_totals, trucks_used
 from ...runtime.arrays import Ints, ints
 from .staffing import Staffing
@@ -86,8 +86,14 @@ class Leftovers:
             self.is_oversize, -(-np.maximum(self.due_deliver, self.due_collect) // smallest), self.has_work
         )
         for position in self.day.orders.oversize:
-            due = self.day.history.due(case, case.customers[position])
-            if due.lines or due.kg:  # any two loads of one size are too much for one truck
+            due = self.day.history.due(case, customer := case.customers[position])
+            if not (due.lines or due.kg):
+                continue
+            sizes = [Size.of(vehicle) for vehicle in case.vehicle_types if customer.admits(vehicle.type)]
+            cuts = cuts_of(case, customer, due, [*sizes, Size(self.largest_of_all)])
+            if all(cut.takes_all for cut in cuts):
+                visits[position] = max(cut.loads for cut in cuts)
+            else:  # a remedy may enlarge a type; but any two loads of one size are too much for one truck
                 half_full = 2 * math.ceil(due.room / smallest + due.kg / self.least_kg) + len(self.sizes)
                 visits[position] = min(half_full, sum(line.deliver + line.collect for line in due.items))
         return ints(visits)

@@ -20,9 +20,11 @@ def write_delivery_notes(
         for sheet, lines in tours
         for line in lines
     ]
+    customer_of = dict(zip(notes, (line.customer for _, lines in tours for line in lines), strict=True))
 
     def part_of_pdf(batch: Sequence[str]) -> str:
-        return pages.render("delivery_notes.html", notes=batch, part_of_pdf=True)
+        customers = [customer_of[note] for note in batch]
+        return pages.render("delivery_notes.html", notes=batch, customers=customers, part_of_pdf=True)
 
     printed = iter(write_sheets(folder / "delivery_notes.pdf", pdf_title, notes, part_of_pdf))
     first_notes = [(sheet, lines[0].number) for sheet, lines in tours]

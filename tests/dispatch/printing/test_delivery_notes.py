@@ -8,9 +8,9 @@ from fwdrev.dispatch import changes_summary, render
 from fwdrev.model import Line, Product
 from fwdrev.model.bill import Bill
 from fwdrev.model.billing import with_bills
-from tests.builders import customer, day, edited, plan_of, plant, stock, tour
+from tests.builders import customer, day, edited, plan_of, plant, stock, tour, trucks
 from tests.dispatch.days import assert_in_order, csv_rows, page_text, pdf_pages, town
-from tests.product_days import product_day
+from tests.product_days import laden, ordering, product_day
 
 MARKUP = "=<b>1</b>"
 
@@ -114,3 +114,10 @@ def test_a_settlement_has_one_row_a_product_and_no_empties_of_what_never_comes_b
     render(*product_day(report={"delivery_notes": True}), tmp_path)
     first = pdf_pages(tmp_path / "settlement.pdf")[0]
     assert re.findall(r"(Lager crate|Can tray)([ \d]*) ", first) == [("Lager crate", " 14 14 26"), ("Can tray", " 6 6")]
+
+
+def test_every_page_of_a_long_note_names_its_customer(tmp_path):
+    shop = ordering("a", 1, 0, {f"p{k}": (1, 1) for k in range(20)}, name="Anchor")
+    case = day(plant("P", lat=-31.6, lon=-60.7), shop, trucks(), report={"delivery_notes": True})
+    render(case, plan_of(case, laden(case, "P", "a")), tmp_path)
+    assert ["Anchor" in page for page in pdf_pages(tmp_path / "delivery_notes.pdf")] == [True, True]

@@ -15,6 +15,7 @@ from fwdrev.ledger import backlog_before, open_archive
 from fwdrev.model import Settings
 from fwdrev.whatif import Comparison, Figures, Source, as_html, build_variants, parse_closures
 from tests.builders import DATE, customer, day, depot, edited, plan_of, plant, tour, trucks, unserved
+from tests.dispatch.days import pdf_pages
 from tests.dispatch.printing.test_browser import MARKUP, PHONE, browser, tab  # noqa: F401
 from tests.ledger.publishing import publish, simple_day
 from tests.product_days import product_day
@@ -148,3 +149,20 @@ def test_what_ifs_in_spanish_on_a_phone(page, tmp_path):
         "all => all.map(e => e.getBoundingClientRect().right)"
     )
     assert PHONE / 2 < max(edges) <= PHONE
+
+
+def printed(page, path, folder):
+    page.goto(path.as_uri())
+    page.pdf(path=folder / "printed.pdf", prefer_css_page_size=True)
+    return pdf_pages(folder / "printed.pdf")
+
+
+def test_a_printed_settlement_has_a_page_for_each_truck_and_none_for_the_notice(page, out, tmp_path):
+    pages = printed(page, out / str(DATE) / "r2" / "settlement.html", tmp_path)
+    assert [re.findall(r"Settlement · Tour (\S+)", text) for text in pages] == [["P-1"], ["P-2"], ["D-1"]]
+    assert "This day is closed" in pages[0]
+
+
+def test_the_printed_pages_of_a_close_are_numbered(page, out, tmp_path):
+    pages = printed(page, out / str(DATE) / "close.html", tmp_path)
+    assert f"Closing 1 · Page {len(pages)} of {len(pages)}" in pages[-1]

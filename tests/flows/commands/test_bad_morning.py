@@ -239,4 +239,4 @@ def test_with_carried_stock_only_the_changed_site_is_reprinted(fwdrev, start):
     next_day = morning.folder, "--date", "2091-03-05", "--direct"
     fwdrev("plan", *next_day)
     write_tables(morning.folder, orders=ORDERS.replace("d,60", "d,70"))
-    assert "Reprint: site-Q.pdf\n" in fwdrev("replan", *next_day).out
+    assert "Reprint: site-Q.pdf, settlement.html\n" in fwdrev("replan", *next_day).out

@@ -15,7 +15,7 @@ def write_delivery_notes(
 ) -> dict[str, range]:
     """Returns the pages of the PDF that each tour's notes are on."""
     tours = [(sheet, lines) for sheet in day.tours if (lines := noted_lines(sheet))]
-    notes = [
+    notes: list[str] = [
         pages.render("delivery_note.html", sheet=sheet, line=line, is_garbled=is_garbled(line))
         for sheet, lines in tours
         for line in lines

@@ -123,8 +123,8 @@ def _enter_goods(of_tour: dict[str | None, Settlement], call: Call, actual: Actu
 def _cash(customer: Customer, call: Call, actual: Actual | None) -> Iterator[tuple[str | None, Cash]]:
     paid = actual.paid if actual else None
     if customer.bill.is_unknown:
-        share = call.deliver if call.deliver.ordered else call.collect
-        visit = next((tour for tour in call.tours if share.items_by_tour[tour]), None)
+        paid_for = call.deliver if call.deliver.ordered else call.collect
+        visit = next((tour for tour in call.tours if paid_for.items_by_tour[tour]), None)
         if visit or paid is not None or (actual and actual.full.actual):
             yield visit, Cash(customer, None, paid, is_short=False)
         return

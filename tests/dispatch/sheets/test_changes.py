@@ -31,7 +31,7 @@ def test_a_changed_order_names_its_sheets_and_pages(tmp_path):
     summary = changes_summary(CASE, FIRST, plan)
     assert "Dock Inn (d): deliver 90, was 80" in summary
     assert "(+12.50)" in summary
-    assert summary.endswith("Reprint from drivers.pdf: D-2\nReprint: site-D.pdf")
+    assert summary.endswith("Reprint from drivers.pdf: D-2\nReprint: site-D.pdf, settlement.html")
     render(CASE, plan, tmp_path, previous=FIRST)
     assert "Tour D-2 drivers.pdf, page 3 Depot East depot site-D.pdf All other" in page_text(tmp_path / "changes.html")
     pages = pdf_pages(tmp_path / "drivers.pdf")

@@ -110,7 +110,7 @@ def test_other_lines_of_the_same_units_are_a_change():
     assert plan.tours[0].deliver == PLAN.tours[0].deliver
     summary = changes(case, plan)
     assert_in_order(summary, "Anchor (a): deliver 13 × Lager crate, was 10", "deliver 1 × Keg 50 l, was 2")
-    assert summary.endswith("Reprint from drivers.pdf: P-1\nReprint: site-P.pdf")
+    assert summary.endswith("Reprint from drivers.pdf: P-1\nReprint: site-P.pdf, settlement.html")
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
         "stocks": site_stocks(case, plan, stamp),
         "product_stocks": product_stocks(case, plan, stamp),
         "trucks": _trucks(case, plan),
-        "tours": _tours(case, plan.with_all_trucks()),
+        "tours": _tours(case, plan.with_all_trucks(), stamp),
         "products": _products(case),
         "stops": _stops(plan),
         "stop_lines": _stop_lines(plan),
@@ -128,10 +128,11 @@ def _trucks(case: Case, plan: Plan) -> Iterator[Row]:
         yield {"truck": truck.id, "break_start_min": breaks.get(truck.id), **figures, **who}
 
 
-def _tours(case: Case, plan: Plan) -> Iterator[Row]:
+def _tours(case: Case, plan: Plan, stamp: Stamp) -> Iterator[Row]:
     """What is stranded or cancelled stays on board, and cancelled empties never come on."""
+    has_mishaps = stamp.version not in ("0.1.0", "0.2.0")  # those left them out, and a rebuilt ledger must agree
     units, kg = Counter[tuple[str, str]](), defaultdict[tuple[str, str], float](float)
-    for own in plan.cancellations:
+    for own in plan.cancellations if has_mishaps else ():
         units[own.tour, own.customer] += own.deliver - own.collect
         for line in own.lines:
             product = product_of(line.product, case.product_by_id)
@@ -139,8 +140,9 @@ def _tours(case: Case, plan: Plan) -> Iterator[Row]:
     for tour in plan.tours:
         steps = (own.collect - own.deliver + units.pop((tour.id, own.customer), 0) for own in tour.stops)
         kg_steps = (own.collect_kg - own.deliver_kg + kg.pop((tour.id, own.customer), 0) for own in tour.stops)
-        loads = accumulate(steps, initial=tour.loaded)
-        weights = accumulate(kg_steps, initial=math.fsum(stop.deliver_kg for stop in tour.stops + tour.stranded))
+        loaded = tour.stops + tour.stranded if has_mishaps else tour.stops
+        loads = accumulate(steps, initial=sum(stop.deliver for stop in loaded))
+        weights = accumulate(kg_steps, initial=math.fsum(stop.deliver_kg for stop in loaded))
         vehicle = case.vehicle_by_kind.get((tour.site, tour.vehicle_type))
         yield {
             **tour.model_dump(include={"site", "vehicle_type", "depart_min", "return_min", "km", "cost", "frozen"}),

@@ -33,7 +33,8 @@ def test_a_changed_order_names_its_sheets_and_pages(tmp_path):
     assert "(+12.50)" in summary
     assert summary.endswith("Reprint from drivers.pdf: D-2\nReprint: site-D.pdf, settlement.html")
     render(CASE, plan, tmp_path, previous=FIRST)
-    assert "Tour D-2 drivers.pdf, page 3 Depot East depot site-D.pdf All other" in page_text(tmp_path / "changes.html")
+    reprints = "Tour D-2 drivers.pdf, page 3 Depot East depot site-D.pdf Settlement: Tour D-2 settlement.html All other"
+    assert reprints in page_text(tmp_path / "changes.html")
     pages = pdf_pages(tmp_path / "drivers.pdf")
     assert ["Same as in revision 1" in page for page in pages] == [True, True, False]
     assert "Replaces the earlier sheet" in pages[2]

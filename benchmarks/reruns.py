@@ -16,7 +16,7 @@ from fwdrev.auditor import audit
 from fwdrev.ingest import read_case
 from fwdrev.model import Case, Plan, Rerun
 from fwdrev.model.settings import ReplanSettings
-from fwdrev.solver import compile_kernels, solve
+from fwdrev.solver import compile_for, solve
 
 from .cases.city import city
 from .cases.paper import paper_case
@@ -94,7 +94,7 @@ def main() -> None:
     options = parser.parse_args()
     rows, limits_s = [], (options.time_limit, options.fresh_time_limit)
     for case in list(map(read_case, options.cases)) or [paper_case("t4b-10"), paper_case("t4b-14"), city(200, 1)]:
-        compile_kernels(with_trucks=case.has_truck_rules)
+        compile_for(case)
         rng, (previous, _) = random.Random(options.seed), _timed(case, options.time_limit)
         rows.append(_row(case, previous, [_trial(case, previous, *limits_s, rng) for _ in range(options.trials)]))
     days = "Day", "Customers", "Tours"

@@ -39,9 +39,9 @@ def work(case: Case, solver: str, budget: Budget, seed: int) -> Findings:
 
 
 def _run_ours(case: Case, method: Literal["auto", "paper"], limit_s: float) -> Findings:
-    from fwdrev.solver import compile_kernels, solve  # loads HiGHS, which OR-Tools cannot bear
+    from fwdrev.solver import compile_for, solve  # loads HiGHS, which OR-Tools cannot bear
 
-    compile_kernels(with_trucks=case.has_truck_rules)
+    compile_for(case)
     findings, started = Findings(), time.perf_counter()
     findings.plan = solve(case, time_limit_s=limit_s, method=method, on_progress=findings.progress.append)
     findings.seconds = time.perf_counter() - started

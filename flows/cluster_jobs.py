@@ -85,7 +85,7 @@ def solve_job(job: Job) -> Plan:
         raise Failure(f"a worker has fwdrev {fwdrev.__version__} and this machine {job.version}. Install the same.")
     client = get_client()
     case = with_solver_options(job.case, threads=job.case.settings.solver.threads or _share_of_cores())
-    solver.compile_kernels(with_trucks=case.has_truck_rules, threads=case.settings.solver.threads)
+    solver.compile_for(case)
     day_start = Variable(job.day_key, client)
     started = day_start.get(timeout=_SCHEDULER_TIMEOUT_S)
     if started is None:

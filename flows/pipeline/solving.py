@@ -42,9 +42,7 @@ def solve_here(
         from fwdrev import solver
         from fwdrev.solver.solving import solve_with
 
-    solver.compile_kernels(
-        report=report_compiling, with_trucks=case.has_truck_rules, threads=case.settings.solver.threads
-    )
+    solver.compile_for(case, report=report_compiling)
     try:
         if options is not None:
             return solve_with(case, options, time_limit_s, rerun, network, ProgressDisplay(), interrupt)

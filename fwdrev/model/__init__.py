@@ -21,6 +21,7 @@ from .products import Line, Product
 from .progress import Progress
 from .rerun import Rerun
 from .settings import Settings
+from .traffic import Period
 from .truck_rules import Break, TruckRules
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "Driver",
     "Line",
     "Overflow",
+    "Period",
     "Place",
     "Plan",
     "Product",

@@ -17,6 +17,7 @@ from .held import Held
 from .plan import Target
 from .products import Line, Product, bulk_of, room_of
 from .settings import Settings
+from .traffic import Period
 from .vehicle_type import VehicleType as VehicleType
 from .week import Week
 
@@ -143,6 +144,8 @@ class Roads:
     destination: NDArray[np.int32]
     km: NDArray[np.float64]
     minutes: NDArray[np.float64]
+    classes: tuple[str, ...] = ("",)  # the first is that of a leg without one
+    road_class: NDArray[np.int32] | None = None  # indexes `classes`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,6 +161,7 @@ class Case:
     warnings: tuple[str, ...] = ()
     products: tuple[Product, ...] = ()
     drivers: tuple[Driver, ...] = ()
+    traffic: tuple[Period, ...] = ()
     backlog: Backlog = field(default_factory=Backlog)
     week: Week = field(default_factory=Week)
     targets: tuple[Target, ...] = ()  # as look-ahead has settled them
@@ -270,6 +274,7 @@ class Case:
         in_use = {
             "reloads, shifts, wages or breaks": not all(vehicle.rules.are_plain for vehicle in self.vehicle_types),
             "named drivers": bool(self.drivers),
+            "traffic": bool(self.traffic),
             "weight limits": any(vehicle.max_kg for vehicle in self.vehicle_types),
             "opening hours": any(customer.open_spans is not None for customer in customers),
             "limits on truck types": any(customer.vehicle_types for customer in customers),

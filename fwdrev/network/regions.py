@@ -235,6 +235,8 @@ class _RoadIndex:
             destination=roads.destination[rows],
             km=roads.km[rows],
             minutes=roads.minutes[rows],
+            classes=roads.classes,
+            road_class=None if roads.road_class is None else roads.road_class[rows],
         )
 
 

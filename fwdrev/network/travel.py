@@ -39,6 +39,14 @@ class Travel:
         numbers = np.asarray(places, np.int64)
         return self.legs(numbers[:, None], numbers[None, :])
 
+    def road_classes(self, origins: ArrayLike, destinations: ArrayLike) -> NDArray[np.int32]:
+        """As `Roads.classes` numbers them."""
+        a, b = np.atleast_1d(np.asarray(origins, np.int64)), np.atleast_1d(np.asarray(destinations, np.int64))
+        if self._table is None or self._table.classes is None:
+            return np.zeros(np.broadcast_shapes(a.shape, b.shape), np.int32)
+        row, listed = self._table.find(a, b)
+        return np.where(listed, self._table.classes[row], 0)
+
     def is_located(self, place: int) -> bool:
         return bool(np.isfinite(self._points[place]).all()) or (self._table is not None and self._table.knows(place))
 
@@ -53,7 +61,9 @@ class _RoadTable:
         origin, destination = roads.origin.astype(np.int64), roads.destination.astype(np.int64)
         both_ways = np.concatenate([self._key(origin, destination), self._key(destination, origin)])
         self._keys, first = np.unique(both_ways, return_index=True)
-        self._km, self._minutes = roads.km[first % len(origin)], roads.minutes[first % len(origin)]
+        rows = first % len(origin)
+        self._km, self._minutes = roads.km[rows], roads.minutes[rows]
+        self.classes = None if roads.road_class is None else roads.road_class[rows]
 
     def _key(self, origin: NDArray[np.int64], destination: NDArray[np.int64]) -> NDArray[np.int64]:
         return origin * (self._absent + 1) + destination
@@ -61,8 +71,12 @@ class _RoadTable:
     def knows(self, place: int) -> bool:
         return bool(self._of_place[place] != self._absent)
 
-    def override(self, a: NDArray[np.int64], b: NDArray[np.int64], km: Floats, minutes: Floats) -> None:
+    def find(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+        """Each leg's row, and whether it has one."""
         wanted = self._key(self._of_place[a], self._of_place[b])
         row = np.minimum(np.searchsorted(self._keys, wanted), len(self._keys) - 1)
-        listed = self._keys[row] == wanted
+        return row, self._keys[row] == wanted
+
+    def override(self, a: NDArray[np.int64], b: NDArray[np.int64], km: Floats, minutes: Floats) -> None:
+        row, listed = self.find(a, b)
         km[listed], minutes[listed] = self._km[row[listed]], self._minutes[row[listed]]

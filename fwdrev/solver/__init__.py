@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 from ..model import Case, Plan, Progress, Rerun
 from ..network import Network
-from .compiling import compile_kernels
+from .compiling import compile_for, compile_kernels
 from .region import Method, Options
 from .solving import solve_with
 
-__all__ = ["compile_kernels", "solve"]
+__all__ = ["compile_for", "compile_kernels", "solve"]
 
 
 def solve(

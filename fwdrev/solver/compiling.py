@@ -11,10 +11,11 @@ from contextlib import suppress
 
 from numba.core import event
 
+from ..model import Case
 from .runtime import kernel_cache
 from .runtime.deadline import POLL_S
 from .runtime.workers import usable_cores
-from .toy_runs import FOR_TOURS, FOR_TRUCKS, RUNS
+from .toy_runs import FOR_TOURS, FOR_TRAFFIC, FOR_TRUCKS, RUNS
 
 Report = Callable[[int, int], None]  # the parts that are compiled, and of how many
 
@@ -41,6 +42,12 @@ def compile_kernels(
             report(done, parts)
 
     _compile(FOR_TRUCKS if with_trucks else FOR_TOURS, tell, threads)
+
+
+def compile_for(case: Case, threads: int | None = None, report: Report | None = None) -> None:
+    """A day with traffic has kernels of its own too."""
+    names = FOR_TRAFFIC if case.traffic else FOR_TRUCKS if case.has_truck_rules else FOR_TOURS
+    _compile(names, report, threads or case.settings.solver.threads)
 
 
 def compile_every_kernel(report: Report | None = None, threads: int | None = None) -> None:

@@ -9,7 +9,7 @@ from ..model import Case, Plan, Progress, Rerun
 from ..model.billing import with_bills
 from ..network import Network
 from .ahead import Onlooker, plan_with_week
-from .compiling import compile_kernels
+from .compiling import compile_for
 from .planning import in_order_of_id, plan_day
 from .problem.sketch import Sketches
 from .region import Options
@@ -25,7 +25,7 @@ def solve_with(
     on_progress: Callable[[Progress], None] | None = None,
     interrupt: threading.Event | None = None,
 ) -> Plan:
-    compile_kernels(with_trucks=case.has_truck_rules, threads=options.threads or case.settings.solver.threads)
+    compile_for(case, options.threads)
     limit_s = case.settings.solver.time_limit_s if time_limit_s is None else time_limit_s
     if not case.looks_ahead:
         return with_bills(case, _solve_day(case, options, limit_s, rerun, network, on_progress, interrupt))

@@ -7,7 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from ..model import Case, Customer, Site, Stock, TruckRules, VehicleType
+from ..model import Case, Customer, Period, Site, Stock, TruckRules, VehicleType
 from ..network import Network
 from . import separators
 from .annealing import Annealer, Schedule
@@ -31,12 +31,12 @@ _NEVER = Deadline(math.inf)
 
 
 @cache
-def _toy(with_trucks: bool) -> tuple[Problem, Formulation, Solution]:
+def _toy(with_trucks: bool, traffic: tuple[Period, ...] = ()) -> tuple[Problem, Formulation, Solution]:
     customers = tuple(Customer(id=str(k), x=k, y=1, deliver=120) for k in range(3))
     site, stock = Site(id="P", kind="plant", x=0, y=0), Stock(site="P", full=1000)
     rules = TruckRules(tours_per_truck=1 + with_trucks)
     van = VehicleType(site="P", type="van", count=None, capacity=300, fixed_cost=1, cost_per_km=1, rules=rules)
-    case = Case(date=dt.date.min, sites=(site,), customers=customers, stocks=(stock,), fleet=(van,))
+    case = Case(date=dt.date.min, sites=(site,), customers=customers, stocks=(stock,), fleet=(van,), traffic=traffic)
     problem = build_day(case, Network(case), None).problem
     plan = complete(problem, drive(problem, [Draft(0, [visit]) for visit in range(problem.size)]))
     assert plan is not None
@@ -50,8 +50,8 @@ def _master(with_trucks: bool) -> Master:
     )
 
 
-def _anneal(with_trucks: bool) -> None:
-    Annealer(_toy(with_trucks)[0]).run([], Schedule(0, 1, 1, keep_last=True), 0, _NEVER)
+def _anneal(with_trucks: bool, traffic: tuple[Period, ...] = ()) -> None:
+    Annealer(_toy(with_trucks, traffic)[0]).run([], Schedule(0, 1, 1, keep_last=True), 0, _NEVER)
 
 
 def _price(of_days: bool) -> None:
@@ -92,6 +92,7 @@ def _in_turn(*runs: Callable[[], None]) -> None:
 
 # The slowest to compile come first. The last shares kernels with two of them.
 RUNS: dict[str, Callable[[], None]] = {
+    "annealing in traffic": partial(_anneal, True, (Period(0, 1, 0.5),)),
     "annealing of truck days": partial(_anneal, True),
     "annealing of tours": partial(_anneal, False),
     "master": _solve_master,
@@ -100,4 +101,5 @@ RUNS: dict[str, Callable[[], None]] = {
     "truck days": partial(_in_turn, _chain, partial(_price, True)),
 }
 FOR_TOURS = "annealing of tours", "master", "pricing", "coarse bound"
-FOR_TRUCKS = tuple(name for name in RUNS if name != "annealing of tours")
+FOR_TRUCKS = "annealing of truck days", *FOR_TOURS[1:], "truck days"
+FOR_TRAFFIC = "annealing in traffic", *FOR_TRUCKS[1:]

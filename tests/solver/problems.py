@@ -12,7 +12,7 @@ from unittest import mock
 import pytest
 
 from fwdrev.network import Network
-from fwdrev.solver import compile_kernels
+from fwdrev.solver import compile_for
 from fwdrev.solver.engine.node_solver import NodeSolver
 from fwdrev.solver.engine.search import Stalled
 from fwdrev.solver.planning import plan_day
@@ -47,7 +47,7 @@ def thresholds(**values):
 
 def tuned_plan(case, time_limit_s=600, rerun=None, threads=2, most_nodes=math.inf, **tuning):
     """A keyword in capitals sets a threshold, and any other switches a technique on or off."""
-    compile_kernels(with_trucks=case.has_truck_rules)
+    compile_for(case)
     switches = {name: is_on for name, is_on in tuning.items() if name.islower()}
     assert set(switches) <= set(NAMES)
     options = Options(threads=threads, without=frozenset(name for name in switches if not switches[name]))

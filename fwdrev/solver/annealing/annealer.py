@@ -8,6 +8,7 @@ import numpy as np
 from ..problem.problem import Fleet, Problem
 from ..problem.routes import Draft, Route, drive, service_starts
 from ..rules import cost, hours, shift
+from ..rules.traffic import STEP, Course
 from ..runtime.arrays import UNLIMITED, Floats, Ints, Records, floats, ints, offsets
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import IMPROVEMENT, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE, TIME_TOLERANCE
@@ -29,6 +30,7 @@ from .state import (
     AnnealingData,
     AnnealingState,
     Days,
+    Rush,
 )
 from .supply import Inflows, ample_terms, fixed_terms, site_terms
 from .weights import LEG_WEIGHTS
@@ -60,7 +62,9 @@ class Annealer:
         self.problem = problem
         size, fleets = problem.size, problem.fleets
         sites, site_place = np.unique(ints([fleet.site for fleet in fleets]), return_inverse=True)
-        km, minutes = problem.travel.matrices(np.append(problem.visits.place, sites))
+        km, minutes = problem.travel.matrices(places := np.append(problem.visits.place, sites))
+        if traffic := problem.traffic:
+            self._usual = traffic.usual.matrices(places)[1], traffic.road_classes(places[:, None], places[None, :])
         km = np.minimum(km, _NO_ROAD_KM)
         surcharges = np.zeros((size, len(fleets)) if problem.change_cost or problem.stranger_cost else (0, 0))
         allowed, records = np.zeros((size, len(fleets)), np.bool_), np.zeros(len(fleets), FLEET)
@@ -186,7 +190,8 @@ class Annealer:
             saved_tours=np.zeros((size, 3), np.int64),
             saved_stops=np.empty((size, self._max_stops + 1), np.int32),
             shelving=shelving,
-            days=self._initial_days(start),
+            days=(days := self._initial_days(start)),
+            rush=days and self._initial_rush(len(days.trucks), days.outings.shape[1]),
         )
         state.totals["missing"], state.totals["short"] = missing, missing + short
         for number, (fleet, visits, *_) in enumerate(start):
@@ -231,6 +236,21 @@ class Annealer:
             saved_outings=np.zeros((trucks, tours), OUTING),
             homeless=np.zeros(tours, np.int64),
             first_outings=first_outings,
+        )
+
+    def _initial_rush(self, trucks: int, tours: int) -> Rush | None:
+        problem, steps = self.problem, 2 * self.problem.size + 3 * tours + 2
+        if not (problem.traffic and problem.shifts):
+            return None
+        unrested = (rules._replace(break_min=0, break_after=np.inf) for rules in problem.shifts)
+        return Rush(
+            *self._usual,
+            unrested=floats([shift.loosened(rules, SEARCH_TIME_TOLERANCE) for rules in unrested]),
+            course=Course(np.zeros(steps, STEP), np.zeros((steps, 0, 2)), problem.traffic.speeds),
+            times=np.empty((steps, 2)),
+            driven=np.empty((problem.size, self._max_stops + 2, 2)),
+            excess=np.zeros(trucks),
+            newcomer=ints([-1]),
         )
 
     def _initial_choices(self, start: Sequence[Draft]) -> Records:

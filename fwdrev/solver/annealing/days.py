@@ -7,6 +7,7 @@ from ..rules.shift import Shift, Stretch
 from ..rules.time import Span
 from ..runtime.arrays import Floats
 from ..runtime.kernels import routine, step
+from .rush import MINUTES, freeze, lay_out, minutes_now, shaped
 from .shelving import draw_tour, early_lack, has_tight_opening
 from .state import (
     PREFIX,
@@ -14,6 +15,7 @@ from .state import (
     AnnealingData,
     AnnealingState,
     Days,
+    Rush,
     begin_edit,
     book,
     dissolve,
@@ -25,7 +27,11 @@ from .state import (
 
 @step
 def shift_of(days: Days, vehicle: int) -> Shift:
-    row = days.shifts[vehicle]
+    return _shift_in(days.shifts[vehicle])
+
+
+@step
+def _shift_in(row: Floats) -> Shift:
     first = row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8]
     return Shift(*first, row[9], row[10], row[11], row[12], row[13], row[14], row[15], row[16])
 
@@ -105,16 +111,80 @@ def settle(data: AnnealingData, state: AnnealingState, days: Days, number: int) 
     if not kept:
         return True
     rules = shift_of(days, truck["vehicle"])
-    day, work = _time_forward(data, state, days, number, rules)
+    day, work = _time_forward(data, state, days, None, number, rules)
     is_within_limits = kept <= rules.max_tours and shift.keeps_limits(rules, truck["km"], truck["stops"])
     if day.duration > rules.max_duration or not is_within_limits:
         return False
-    duration = _time_backward(data, state, days, number, rules, shift.needs_break(rules, day))
-    duration = duration if shift.needs_break(rules, day) else day.duration
+    duration, work = _duration(data, state, days, state.rush, number, rules, day, work)
     truck["cost"], truck["idle"] = shift.cost(rules, duration), max(duration, rules.paid_from) - work
     if truck["cost"] < np.inf:
         book_truck(state, days, number, 1)
     return bool(truck["booked"])
+
+
+@step
+def _duration(
+    data: AnnealingData,
+    state: AnnealingState,
+    days: Days,
+    rush: Rush | None,
+    number: int,
+    rules: Shift,
+    day: Span,
+    work: float,
+) -> tuple[float, float]:
+    """Of a day that has been timed forward, with its break if it needs one; and its minutes of work."""
+    if rush is None:
+        duration = _time_backward(data, state, days, None, number, rules, shift.needs_break(rules, day))
+        return duration if shift.needs_break(rules, day) else day.duration, work
+    return _duration_in_traffic(data, state, days, rush, number, rules)
+
+
+@routine
+def _duration_in_traffic(
+    data: AnnealingData, state: AnnealingState, days: Days, rush: Rush, number: int, rules: Shift
+) -> tuple[float, float]:
+    """The best day without a break gives each leg its time. The summaries of those then find the break its place."""
+    size, unrested = (
+        lay_out(data, state, days, rush, number, rules),
+        _shift_in(rush.unrested[days.trucks[number]["vehicle"]]),
+    )
+    shape = shaped(rush, size, unrested, 0)
+    if shape.cost == np.inf:
+        return np.inf, 0.0
+    freeze(state, days, rush, number, size, unrested, shape)
+    day, work = _time_forward(data, state, days, rush, number, rules)
+    _time_backward(data, state, days, rush, number, rules, False)
+    estimate = day.duration
+    if shift.needs_break(rules, Span(shape.end - shape.start, shape.start, shape.start)):
+        shape = shaped(rush, size, rules, 0)
+    if shape.cost == np.inf or shift.needs_break(rules, day):
+        place, with_break = _best_rest(state, days, rush, number, rules)
+        rested = shaped(rush, size, rules, place) if place else shape
+        if rested.cost < shape.cost:
+            shape, estimate = rested, with_break
+    rush.excess[number] = shape.end - shape.start - estimate
+    return shape.end - shape.start, work + rush.excess[number]
+
+
+@step
+def _best_rest(state: AnnealingState, days: Days, rush: Rush, number: int, rules: Shift) -> tuple[int, float]:
+    """The step of the course before which a break makes the day shortest, and that length."""
+    size, best, least, leg_step = days.trucks[number]["size"], 0, np.inf, 3 if shift.is_out(rules) else 1
+    for rank in range(size):
+        tour = days.outings[number, rank]["tour"]
+        for position in range(state.tours[tour]["size"] + 1):
+            around, leg = days.around_legs[tour, position], rush.driven[tour, position, MINUTES]
+            prefix, suffix = stretch_in(around[PREFIX]).plain, stretch_in(around[SUFFIX]).plain
+            duration = shift.with_break(rules, prefix, 0.0, leg, suffix).duration
+            if duration < least and leg_step > 1:
+                best, least = leg_step - (position == 0), duration
+            duration = shift.with_break(rules, prefix, leg, 0.0, suffix).duration
+            if duration < least and (rank + 1 < size or position < state.tours[tour]["size"]):
+                best, least = leg_step + 1, duration
+            leg_step += 2
+        leg_step += 1
+    return best, least
 
 
 @routine
@@ -153,9 +223,10 @@ def lacks_opening_stock(state: AnnealingState, tour: int, site: int) -> bool:
 
 @step
 def _time_forward(
-    data: AnnealingData, state: AnnealingState, days: Days, number: int, rules: Shift
+    data: AnnealingData, state: AnnealingState, days: Days, rush: Rush | None, number: int, rules: Shift
 ) -> tuple[Span, float]:
-    """The whole day without a break, and its minutes of work. A tour that the opening stock cannot load turns late."""
+    """The whole day without a break, and its minutes of work. A tour that the opening stock cannot load turns late.
+    In traffic, that is settled first, at the quickest times."""
     truck, prefix = days.trucks[number], shift.first_prefix(rules)
     opening, day, work = state.sites[days.site[truck["vehicle"]]]["opening_spare"], time.NEVER, prefix.plain.duration
     truck["early_load"], soonest, site = 0, days.soonest[truck["vehicle"]], days.site[truck["vehicle"]]
@@ -164,13 +235,14 @@ def _time_forward(
         _store(days.around_slots[number, rank, PREFIX], prefix)
         outing = days.outings[number, rank]
         tour, legs, around = state.tours[outing["tour"]], state.legs[outing["tour"]], days.around_legs[outing["tour"]]
-        could_be_early = max(time.end(prefix.plain), soonest[0]) < soonest[1]
-        outing["late"] |= could_be_early and truck["early_load"] + tour["deliver"] > opening
-        if could_be_early and not (outing["late"] or outing["early"]):
-            outing["late"] = lacks_opening_stock(state, outing["tour"], site)
-        outing["early"] = could_be_early and not outing["late"]
-        if has_tight_opening(state.shelving, site):
-            draw_tour(state.shelving, state.totals[0], legs, tour["size"], outing["early"] != 0)
+        if rush is None:
+            could_be_early = max(time.end(prefix.plain), soonest[0]) < soonest[1]
+            outing["late"] |= could_be_early and truck["early_load"] + tour["deliver"] > opening
+            if could_be_early and not (outing["late"] or outing["early"]):
+                outing["late"] = lacks_opening_stock(state, outing["tour"], site)
+            outing["early"] = could_be_early and not outing["late"]
+            if has_tight_opening(state.shelving, site):
+                draw_tour(state.shelving, state.totals[0], legs, tour["size"], outing["early"] != 0)
         truck["early_load"] += tour["deliver"] * outing["early"]
         truck["stops"] += tour["size"]
         truck["km"] += km_of(state, outing["tour"]) if rules.max_km < np.inf else 0.0
@@ -180,7 +252,8 @@ def _time_forward(
             _store(around[position, PREFIX], prefix)
             is_back = position == tour["size"]
             there = home if is_back else legs[position]["to"]
-            stop, leg = shift.reloading(rules) if is_back else span_of(days.choices[there]), data.minutes[here, there]
+            stop = shift.reloading(rules) if is_back else span_of(days.choices[there])
+            leg = minutes_now(data, rush, outing["tour"], position, here, there)
             if is_back:
                 day = time.join(prefix.plain, leg, time.due_by(rules.end))
             prefix, here, work = shift.append(rules, prefix, leg, stop), there, work + leg + stop.duration
@@ -190,7 +263,13 @@ def _time_forward(
 
 @step
 def _time_backward(
-    data: AnnealingData, state: AnnealingState, days: Days, number: int, rules: Shift, needs_break: bool
+    data: AnnealingData,
+    state: AnnealingState,
+    days: Days,
+    rush: Rush | None,
+    number: int,
+    rules: Shift,
+    needs_break: bool,
 ) -> float:
     """The day's least duration with a break, if it needs one."""
     size, suffix, least, onward = days.trucks[number]["size"], shift.last_suffix(rules), np.inf, 0.0
@@ -200,7 +279,7 @@ def _time_backward(
         there = home = data.fleets[tour["fleet"]]["place"]
         for position in range(tour["size"], -1, -1):
             here, is_back = legs[position - 1]["to"] if position else home, position == tour["size"]
-            leg = data.minutes[here, there]
+            leg = minutes_now(data, rush, outing["tour"], position, here, there)
             if not is_back or rank + 1 < size:
                 stop = shift.reloading(rules) if is_back else span_of(days.choices[there])
                 if needs_break:

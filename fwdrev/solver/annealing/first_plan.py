@@ -7,7 +7,7 @@ from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule, Technique
 from .annealer import COLD, COOL, Annealer, Schedule, drafts_of
 
-FIRST_PLAN = Technique("first_plan", Rule.OF_ALL_FIVE)
+FIRST_PLAN = Technique("first_plan", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 FIRST_TURNS = 40  # a visit: a fraction of a second
 
 

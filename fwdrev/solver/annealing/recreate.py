@@ -8,6 +8,7 @@ from ..runtime.arrays import Floats, Record
 from ..runtime.kernels import routine, step
 from .days import choose_span
 from .edits import end_edit
+from .rush import announce
 from .shelving import early_lack, has_tight_opening, is_on, price_of, quote
 from .slots import cheapest_slot, cost_of_stop, outing_of
 from .state import (
@@ -66,7 +67,7 @@ def recreate(
         if is_lost or not _insert(data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3):
             waiting[resting] = waiting[k]
             resting += 1
-    for k in range(end, totals["waiting"]):  # only where rounding made a tour fail after all
+    for k in range(end, totals["waiting"]):  # only where rounding or traffic made a tour fail after all
         waiting[resting] = waiting[k]
         resting += 1
     totals["waiting"] = resting
@@ -108,7 +109,9 @@ def _insert(data: AnnealingData, state: AnnealingState, days: Days | None, visit
         legs[position]["to"] = legs[position - 1]["to"]
     legs[best_position]["to"], tour["size"] = visit, tour["size"] + 1
     tour["fleet"] = best_fleet if is_new else tour["fleet"]
+    announce(state.rush, visit)
     end_edit(data, state, best_tour)
+    announce(state.rush, -1)
     return True
 
 

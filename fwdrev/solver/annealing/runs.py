@@ -16,8 +16,8 @@ from .annealer import COLD, COOL, WARM, Annealer, Overdraft, Schedule, drafts_of
 from .balancing import BALANCING, LOOSENINGS, Balancing, balancing_s, needs_balancing
 from .supply import Inflows, inflows_of
 
-ANNEALING = Technique("annealing", Rule.OF_ALL_FIVE)
-OVERDRAFTS = Technique("overdrafts", Rule.OF_POOLED_DAYS)
+ANNEALING = Technique("annealing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
+OVERDRAFTS = Technique("overdrafts", Rule.OF_POOLED_DAYS | Rule.TRAFFIC)
 RUN_TURNS, RUN_GROWTH = (80, 6000), 1.3  # a visit: the first is short, as most days are proven soon; then they grow
 REHEATS = 0.4, 4.0, 0.8, 2.0  # starting temperatures, taken in turn
 

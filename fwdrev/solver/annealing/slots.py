@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..rules import shift
+from ..rules import shift, time
 from ..runtime.arrays import Record
 from ..runtime.kernels import routine, step
 from ..runtime.tolerances import IMPROVEMENT
 from .days import attach, enlist, km_of, lacks_opening_stock, save, settle, settle_or_empty, shift_of, stretch_in
+from .rush import excess_of, leg_begins, minutes_at, minutes_now
 from .state import (
     ANY_TRUCK,
     NEW_TRUCK,
@@ -15,11 +16,16 @@ from .state import (
     AnnealingData,
     AnnealingState,
     Days,
+    Rush,
+    begin_edit,
+    book,
     dissolve,
     is_free,
     opening_span,
+    refresh,
     span_of,
     surcharge,
+    unassign,
     uniform,
 )
 
@@ -34,18 +40,31 @@ def cost_of_stop(
     rules, there = shift_of(days, truck["vehicle"]), legs[position]["to"]
     here = legs[position - 1]["to"] if position else data.fleets[state.tours[tour]["fleet"]]["place"]
     leg, onward = data.minutes[here, visit], data.minutes[visit, there]
-    if rules.wage * (leg + stop["service"] + onward - data.minutes[here, there] - truck["idle"]) >= budget:
+    spared = minutes_now(data, state.rush, tour, position, here, there) + truck["idle"]
+    if rules.wage * (leg + stop["service"] + onward - spared) >= budget:
         return np.inf, 0
     km = truck["km"] + data.km_into[visit, here] + data.km[visit, there] - legs[position]["km"]
     if not shift.keeps_limits(rules, km, truck["stops"] + 1):
         return np.inf, 0
+    leg, onward = _detour(data, state.rush, here, visit, there, leg_begins(state.rush, tour, position))
     around, shortest, chosen = days.around_legs[tour, position], np.inf, 0
     prefix, suffix = stretch_in(around[PREFIX]), stretch_in(around[SUFFIX])
     for k in range(stop["span_counts"]):
         duration = shift.duration_with(rules, prefix, leg, opening_span(data, visit, k), onward, suffix)
         if duration < shortest:
             shortest, chosen = duration, k
-    return float(shift.cost(rules, shortest) - truck["cost"]), chosen
+    return float(shift.cost(rules, shortest + excess_of(state.rush, days.truck_of[tour])) - truck["cost"]), chosen
+
+
+@step
+def _detour(
+    data: AnnealingData, rush: Rush | None, here: int, visit: int, there: int, minute: float
+) -> tuple[float, float]:
+    """The minutes to the visit and onward, for a truck that is ready to leave about then."""
+    stop = data.stops[visit]
+    minute = min(max(minute, stop["earliest"] - data.minutes[here, visit]), stop["latest"] - data.minutes[here, visit])
+    leg = minutes_at(data, rush, here, visit, minute)
+    return leg, minutes_at(data, rush, visit, there, minute + leg + stop["service"])
 
 
 @step
@@ -83,14 +102,13 @@ def cheapest_slot(
             prefix = shift.leave(prefix, days.soonest[vehicle, int(late)])
             for position in range(stops - 1):
                 there = state.legs[tour, position]["to"]
-                prefix, here = (
-                    shift.append(rules, prefix, data.minutes[here, there], span_of(days.choices[there])),
-                    there,
-                )
-            leg, onward = data.minutes[here, last], data.minutes[last, home]
+                leg = minutes_at(data, state.rush, here, there, time.end(prefix.plain))
+                prefix, here = shift.append(rules, prefix, leg, span_of(days.choices[there])), there
+            leg, onward = _detour(data, state.rush, here, last, home, time.end(prefix.plain))
             for k in range(first_span, first_span + span_count):
                 stop = opening_span(data, last, k)
-                cost = shift.cost(rules, shift.duration_with(rules, prefix, leg, stop, onward, suffix))
+                duration = shift.duration_with(rules, prefix, leg, stop, onward, suffix)
+                cost = shift.cost(rules, duration + excess_of(state.rush, number))
                 if cost < np.inf:
                     cost += IMPROVEMENT * uniform(state) - (number >= 0) * truck["cost"]
                 if cost < budget:
@@ -110,10 +128,29 @@ def fit_into_day(data: AnnealingData, state: AnnealingState, days: Days | None, 
     if days.truck_of[tour] < 0 and state.tours[tour]["size"]:
         _give_a_truck(data, state, days, tour)
     number, days.totals[0]["truck"] = days.truck_of[tour], ANY_TRUCK
-    if number < 0 or not settle(data, state, days, number):
+    if number < 0 or not (settle(data, state, days, number) or _without_newcomer(data, state, days, state.rush, tour)):
         dissolve(data, state, tour)
         if number >= 0:
             settle_or_empty(data, state, days, number)
+
+
+@step
+def _without_newcomer(data: AnnealingData, state: AnnealingState, days: Days, rush: Rush | None, tour: int) -> bool:
+    """In traffic an insertion can fail, as it was only estimated. True if the day works again without it."""
+    if rush is None:
+        return False
+    if rush.newcomer[0] < 0 or state.tour_of[rush.newcomer[0]] != tour:
+        return False
+    begin_edit(data, state, tour)
+    legs, kept = state.legs[tour], 0
+    for position in range(state.tours[tour]["size"]):
+        legs[kept]["to"] = legs[position]["to"]
+        kept += legs[position]["to"] != rush.newcomer[0]
+    state.tours[tour]["size"] = kept
+    unassign(state, rush.newcomer[0])
+    refresh(data, state, tour)
+    book(data, state, tour, 1)
+    return settle(data, state, days, days.truck_of[tour])
 
 
 @routine

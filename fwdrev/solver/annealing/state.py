@@ -9,6 +9,7 @@ from ..rules import hours, load, time
 from ..rules.cost import Rates, of_tour
 from ..rules.load import Load
 from ..rules.time import Span
+from ..rules.traffic import Course
 from ..runtime.arrays import Bools, Floats, Ints, Record, Records, record_type
 from ..runtime.kernels import routine, step
 from .shelving import Shelving, draw_tour, has_tight_opening, is_on, shelve
@@ -77,6 +78,19 @@ class Days(NamedTuple):
     first_outings: Ints  # [tour]: its rank and whether it is late, in the plan to start from
 
 
+class Rush(NamedTuple):
+    """Traffic. The days' summaries then hold each leg's time as it is driven now, and so only estimate a change."""
+
+    minutes: Floats  # the usual ones, where `AnnealingData` has the quickest
+    road_class: NDArray[np.int32]
+    unrested: Floats  # as `Days.shifts`, but needing no break
+    course: Course  # room for one truck's day
+    times: Floats  # and for its times
+    driven: Floats  # [tour, position, (when the leg begins, its minutes)]
+    excess: Floats  # by truck: how much longer its day is than its summaries say
+    newcomer: Ints  # the one visit that is being inserted, or -1
+
+
 class AnnealingData(NamedTuple):
     """What does not change. Places are the visits, then the fleets' sites."""
 
@@ -109,6 +123,7 @@ class AnnealingState(NamedTuple):
     saved_stops: NDArray[np.int32]
     shelving: Shelving  # where it is on, `sites` have plenty
     days: Days | None  # None: each tour has a truck of its own, and the kernel is compiled without the rest
+    rush: Rush | None  # the same
 
 
 @step

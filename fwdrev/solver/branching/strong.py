@@ -12,7 +12,7 @@ from . import splits
 from .splits import Split
 from .tableau import Tableau
 
-STRONG_BRANCHING = Technique("strong_branching", Rule.OF_ALL_FIVE)
+STRONG_BRANCHING = Technique("strong_branching", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 CANDIDATES = 12  # of the last family of splits; a third as many of each other
 TRIAL_STEPS = 60  # of the dual simplex, for one side: enough to rank them
 

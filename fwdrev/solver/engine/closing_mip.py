@@ -10,7 +10,7 @@ from ..runtime.tolerances import MIP_EXACT_UNITS, MIP_FEASIBILITY
 from ..runtime.work import mip_s
 from .search import Search
 
-CLOSING_MIP = Technique("closing_mip", Rule.OF_ALL_FIVE)
+CLOSING_MIP = Technique("closing_mip", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 MIP_COLUMNS, MIP_NODES = 20_000, 5000  # at most; beyond them our own branching takes over
 MIP_COST_VISITS = 30  # beyond it, the tours outweigh the knapsack once money counts, and our tree is quicker
 

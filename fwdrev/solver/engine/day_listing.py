@@ -20,7 +20,7 @@ from .column_generation import Round
 from .node import PLAIN_ROUNDS, Node, converge
 from .search import Search
 
-DAY_LISTS = Technique("day_lists", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS)
+DAY_LISTS = Technique("day_lists", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS | Rule.TRAFFIC)
 FIRST_LIST_WIDTH = 0.04  # of a truck's share of the bound: the reduced cost up to which days are listed at first
 LIST_GROWTH = 1.35  # of that width, which lists some four times as many days
 LIST_LABELS = 2_000_000  # of tours, and of days, in the longest list: 300 MB

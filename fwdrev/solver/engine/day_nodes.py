@@ -17,7 +17,7 @@ from .column_generation import Round
 from .node import Node
 from .search import Search
 
-CHAINING = Technique("chaining", Rule.OF_ALL_FIVE)
+CHAINING = Technique("chaining", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_CHAINS = 600_000  # beginnings of days, of one vehicle type, in one attempt to list them
 LEAST_COST_SPLIT = 0.1  # of a node's gap; listing its cheapest days must raise its bound by this much
 

@@ -28,8 +28,8 @@ from .node import PLAIN_ROUNDS, QUICK_PRICING_S, Node, converge
 from .search import WIDEST_GAP, Search
 from .stock_limits import LOAD_LIMITS, limit_loads
 
-ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE)
-ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE)
+ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
+ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 NARROWING_GAP = 0.4  # of a tour's cost: below it, arcs are fixed and enumeration is tried
 ROUGH_PASSES = 8  # so many exact passes' worth of work may go by without one, while cuts are added
 SLOW_ROUND = 0.05  # share of the gap; after a round of cuts that closes less, the node branches

@@ -11,7 +11,7 @@ from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule, Technique
 from .column_generation import EXACT_LEEWAY, KEPT_COLUMNS_PER_ROW, NEAR_MISS, LeewayAt, Precision, Round
 
-PROXIMAL_MASTER = Technique("proximal_master", Rule.OF_ALL_FIVE)
+PROXIMAL_MASTER = Technique("proximal_master", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 FEWEST_STEPS, PROXIMAL_STEPS = 10, 100  # between heuristic passes, as fewer columns are missing
 MOST_STEPS = 400  # before an exact pass
 PROXIMAL_PRECISION = 5e-4  # of the objective; the simplex method does the rest

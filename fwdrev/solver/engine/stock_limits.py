@@ -16,7 +16,7 @@ from ..runtime.arrays import Bools, Floats, floats, offsets
 from ..runtime.technique import Rule, Technique
 from .node import Node
 
-LOAD_LIMITS = Technique("load_limits", Rule.OF_POOLED_DAYS)
+LOAD_LIMITS = Technique("load_limits", Rule.OF_POOLED_DAYS | Rule.TRAFFIC)
 
 
 def limit_loads(node: Node, master: Master, ranges: TrunkRanges) -> None:

@@ -20,7 +20,7 @@ from .node import Node
 from .node_solver import NodeSolver
 from .search import Search
 
-TREE = Technique("tree", Rule.OF_ALL_FIVE)
+TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
 TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
 

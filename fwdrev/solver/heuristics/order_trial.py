@@ -7,7 +7,7 @@ from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule, Technique
 from .cooling import Cooling
 
-ORDER_TRIAL = Technique("order_trial", Rule.OF_ALL_FIVE)
+ORDER_TRIAL = Technique("order_trial", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 TRIAL_TURNS, TRIAL_SLICES = 75, 20  # a visit, in each slice of its cooling
 
 

@@ -15,7 +15,7 @@ from ..runtime.work import turn_s
 from .cooling import KEEP_BEST_FROM, Cooling
 from .working_plan import WorkingPlan
 
-PART_ANNEALING = Technique("part_annealing", Rule.OF_ALL_FIVE)
+PART_ANNEALING = Technique("part_annealing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 SWEEPS = 200  # times that the cooling passes over each visit, so that the seams move; fewer as turns are slower
 SLICE_TURNS = 5_000, 200_000  # fewer would be mostly set-up, and more would cool in steps
 

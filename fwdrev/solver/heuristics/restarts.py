@@ -15,7 +15,7 @@ from ..runtime.technique import Rule, Strategy, Technique
 from ..runtime.work import turn_s
 from .cooling import Cooling
 
-RESTARTS = Technique("restarts", Rule.OF_ALL_FIVE)
+RESTARTS = Technique("restarts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 COOLING_S_PER_VISIT = 0.027
 COOLING_SLICES = 60
 MELTING_SHARE = 0.65  # of the time, for the coolings that start hot

@@ -81,8 +81,9 @@ class Formulation:
 
     @property
     def is_exact(self) -> bool:
-        """Whether a whole solution is a plan. Tours that have time enough in sum may not fit the trucks' days."""
-        return not self.problem.has_truck_days
+        """Whether a whole solution is a plan. Tours that have time enough in sum may not fit the trucks' days, and
+        traffic may slow them."""
+        return not (self.problem.has_truck_days or self.problem.traffic)
 
     @property
     def has_tour_columns(self) -> bool:

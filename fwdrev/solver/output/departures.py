@@ -6,10 +6,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..problem.outings import Outing, TruckDay
 from ..problem.problem import Problem
 from ..problem.routes import Route, cost_of, drive, legs_of
 from ..problem.solution import loaded_by
-from ..problem.timetable import Outing, TruckDay, time_day, time_tour
+from ..problem.timetable import time_day, time_tour
 from ..runtime.arrays import Ints
 from ..runtime.tolerances import IMPROVEMENT
 
@@ -37,7 +38,7 @@ def timetables(
             own,
         ):
             outings = [
-                Outing(route.visits, minutes[route.visits], minute, closes)
+                Outing(site, route.visits, minutes[route.visits], minute, closes)
                 for route, minute in zip(day, soonest, strict=True)
             ]
             if (times := _time(problem, day, outings)) is None:

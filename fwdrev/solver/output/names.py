@@ -8,8 +8,8 @@ from ...model import Tour, Truck
 from ...model.costs import costed
 from ...model.plan import TruckNames
 from ..problem.day import Day
+from ..problem.outings import TruckDay
 from ..problem.routes import Route
-from ..problem.timetable import TruckDay
 from ..runtime.tolerances import DECIMALS
 
 

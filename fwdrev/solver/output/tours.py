@@ -6,10 +6,10 @@ from itertools import chain
 
 from ...model import Stop, Tour, Truck
 from ..problem.day import Day
+from ..problem.outings import Timetable, TruckDay
 from ..problem.previous_tours import in_order_of
 from ..problem.routes import Route, by_truck, cost_of, drive
 from ..problem.solution import Solution, loaded_by
-from ..problem.timetable import Timetable, TruckDay
 from ..rules import cost
 from ..runtime.arrays import Ints
 from ..runtime.tolerances import DECIMALS, IMPROVEMENT, SAME_TOUR

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Case, Rerun
-from ...network import Network
+from ...network import Network, Travel
 from ..rules import shift
 from ..rules.cost import Rates
 from ..runtime.arrays import UNLIMITED, Bools, Floats, Ints
@@ -25,6 +25,7 @@ from .problem import Fleet, Problem, SiteHours, Visits
 from .routes import Draft
 from .stocks import Stocks, stocks_left
 from .supply import shelves_of, without_debts
+from .traffic import Traffic
 from .trunks import Trunk
 from .vehicles import Vehicles, vehicles_of
 from .visits import Call, Orders, as_visits, orders_of
@@ -136,7 +137,8 @@ def _day_of(
     sites, may_be_short = site_hours(case, _start_min(rerun)), cut is None
     orders = orders_of(case, history, LoadSizes(case, network, vehicles, stocks.by_wave(trunk), sites), cut or {})
     visits = as_visits(case, orders.calls, vehicles.by_driver)
-    fleets = _fleets(case, network, vehicles, visits, sites)
+    travel = Traffic(case, network.travel) if case.traffic else network.travel
+    fleets = _fleets(case, network, travel, vehicles, visits, sites)
     possible = np.zeros(len(visits.place), np.bool_)
     for fleet in fleets:
         possible[fleet.visits] = True
@@ -146,7 +148,7 @@ def _day_of(
         shelves = without_debts(shelves_of(case, history, [call.goods for call in calls]), trunk)
         shelves = replace(shelves, may_be_short=shelves.may_be_short and may_be_short)
     problem = Problem(
-        travel=network.travel,
+        travel=travel,
         visits=visits.take(np.flatnonzero(possible)),
         fleets=tuple(replace(fleet, visits=renumbered[fleet.visits]) for fleet in fleets),
         trucks=np.maximum(vehicles.counts, 0),
@@ -180,7 +182,9 @@ def _day_of(
     )
 
 
-def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, sites: SiteHours) -> list[Fleet]:
+def _fleets(
+    case: Case, network: Network, travel: Travel, vehicles: Vehicles, visits: Visits, sites: SiteHours
+) -> list[Fleet]:
     @cache
     def admits(vehicle_type: str | None) -> Bools:
         willing = np.array([customer.admits(vehicle_type) for customer in case.customers], np.bool_)
@@ -197,7 +201,7 @@ def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, si
             hours = _Hours(max(hours.start_min, shift.ready(own)), shift.last_return(own), own.max_duration)
         if (site, hours) not in in_time:
             reached = np.flatnonzero(np.isin(visits.place, network.reach[site] + len(case.sites), kind="table"))
-            in_time[site, hours] = reached[_can_be_in_time(case, network, site, visits.take(reached), hours)]
+            in_time[site, hours] = reached[_can_be_in_time(case, travel, site, visits.take(reached), hours)]
         chosen = in_time[site, hours]
         max_kg = vehicle.max_kg or math.inf
         fits = (room[chosen] <= vehicle.capacity) & (kg[chosen] <= max_kg + SEARCH_WEIGHT_TOLERANCE)
@@ -211,7 +215,7 @@ def _fleets(case: Case, network: Network, vehicles: Vehicles, visits: Visits, si
     return fleets
 
 
-def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, hours: _Hours) -> Bools:
+def _can_be_in_time(case: Case, travel: Travel, site: int, visits: Visits, hours: _Hours) -> Bools:
     """On a tour of its own, or by a detour where a distances table has quicker ones."""
 
     def is_in_time(there: Floats, home: Floats) -> Bools:
@@ -220,12 +224,16 @@ def _can_be_in_time(case: Case, network: Network, site: int, visits: Visits, hou
         latest = np.max([*lateness, there + visits.service + home - hours.longest_min], axis=0)
         return np.asarray(latest <= SEARCH_TIME_TOLERANCE)
 
-    direct = is_in_time(network.travel.legs(site, visits.place)[1], network.travel.legs(visits.place, site)[1])
+    direct = is_in_time(travel.legs(site, visits.place)[1], travel.legs(visits.place, site)[1])
+    if isinstance(travel, Traffic):
+        start = first_start(visits, travel.arrivals(site, visits.place, hours.start_min))
+        back = travel.arrivals(visits.place, site, start + visits.service)
+        direct &= (start <= visits.latest + SEARCH_TIME_TOLERANCE) & (back <= hours.end_min + SEARCH_TIME_TOLERANCE)
     if direct.all() or case.roads is None:
         return direct
     if len(direct) > MAX_DETOUR_VISITS:
         return is_in_time(*np.zeros((2, len(direct))))  # no detour is quicker than that
-    minutes = network.travel.matrices(np.append(site, visits.place))[1]
+    minutes = travel.matrices(np.append(site, visits.place))[1]
     return open_vertices(visits, minutes, hours.start_min, hours.end_min)[1:]
 
 

@@ -16,6 +16,7 @@ from ..runtime.arrays import Bools, Floats, Ints, floats, ints
 from ..runtime.technique import Rule
 from .stocks import Stocks
 from .supply import Placed, Shelves
+from .traffic import Traffic
 from .trunks import Trunk
 
 ANYONE, NO_ONE = -1, -2  # in place of a usual driver: it has none at work; or one who can take no more tours
@@ -121,6 +122,11 @@ class Problem:
     def site_count(self) -> int:
         return len(self.sites.opens)
 
+    @property
+    def traffic(self) -> Traffic | None:
+        """A day that has any has `shifts` too."""
+        return self.travel if isinstance(self.travel, Traffic) else None
+
     @cached_property
     def has_truck_days(self) -> bool:
         """Whether a tour's place in a day matters. If not, it works or fails alone, and what it costs is its own."""
@@ -159,6 +165,7 @@ class Problem:
             Rule.DRIVERS: len(self.garages),
             Rule.PAY: not all(map(shift.has_flat_pay, self.shifts or ())),
             Rule.DAY_LIMITS: any(map(_has_limits, self.shifts or ())),
+            Rule.TRAFFIC: self.traffic,
             Rule.SPELLS: any(own.break_after < math.inf for own in self.shifts or ()),
         }
         return reduce(or_, (rule for rule in Rule if applies[rule]), Rule(0))

@@ -10,8 +10,9 @@ from ..rules import cost, load, shift
 from ..runtime.arrays import Ints, ints
 from ..runtime.technique import Rule
 from ..runtime.tolerances import TIME_TOLERANCE, WEIGHT_TOLERANCE
+from .outings import Outing
 from .problem import Fleet, Problem
-from .timetable import Outing, time_day, time_tour, tour_spans
+from .timetable import time_day, time_tour, tour_spans
 
 NO_TRUCK = -1  # as a rank: the annealing is to find it one
 
@@ -93,7 +94,7 @@ def _drive(problem: Problem, draft: Draft, km: float, minutes: list[float]) -> R
     stops = map(load.of_stop, problem.visits.deliver[chosen].tolist(), problem.visits.collect[chosen].tolist())
     carried = reduce(load.join, stops, load.NOTHING)
     opens, closes, ready = problem.sites.of(fleet.site)
-    spans = tour_spans(problem, Outing(draft.visits, minutes, opens, closes), TIME_TOLERANCE)
+    spans = tour_spans(problem, Outing(fleet.site, draft.visits, minutes, opens, closes), TIME_TOLERANCE)
     if not (load.fits(carried, fleet.capacity) and spans and math.isfinite(km) and _is_light(problem, fleet, chosen)):
         return None
     late = [span for span in spans if span.latest >= ready]
@@ -136,9 +137,9 @@ def service_starts(problem: Problem, drafts: Sequence[Draft]) -> dict[int, float
 
 
 def _outings(problem: Problem, day: Sequence[Draft], minutes: list[list[float]]) -> list[Outing]:
-    opens, closes, ready = problem.sites.of(problem.fleets[day[0].fleet].site)
+    opens, closes, ready = problem.sites.of(site := problem.fleets[day[0].fleet].site)
     return [
-        Outing(draft.visits, own, max(opens, ready) if draft.late else opens, closes)
+        Outing(site, draft.visits, own, max(opens, ready) if draft.late else opens, closes)
         for draft, own in zip(day, minutes, strict=True)
     ]
 

@@ -10,29 +10,9 @@ from ..rules.shift import Shift
 from ..rules.time import Span
 from ..runtime.arrays import ints
 from ..runtime.tolerances import DECIMALS, ROUNDING, TIME_TOLERANCE
+from .outings import Outing, Timetable, TruckDay
 from .problem import Problem
-
-
-class Outing(NamedTuple):
-    """A tour to be timed."""
-
-    visits: Sequence[int]
-    minutes: list[float]  # of its legs, the way back included
-    soonest: float
-    due: float = math.inf  # when its site closes, if before the horizon
-
-
-class Timetable(NamedTuple):
-    depart: float
-    arrivals: list[float]
-    starts: list[float]
-    back: float
-
-
-class TruckDay(NamedTuple):
-    tours: list[Timetable]
-    break_start: float | None
-    cost: float
+from .timed_course import time_day_in_traffic
 
 
 class _Event(NamedTuple):
@@ -66,6 +46,8 @@ def time_tour(problem: Problem, outing: Outing) -> Timetable | None:
 
 def time_day(problem: Problem, rules: Shift, outings: Sequence[Outing]) -> TruckDay | None:
     """The shortest day with these tours in this order, and of those the earliest. None if there is none."""
+    if problem.traffic:
+        return time_day_in_traffic(problem, problem.traffic, rules, outings)
     for tolerance in (ROUNDING, TIME_TOLERANCE):  # the second only for what the first refuses, to keep the times round
         loose = shift.loosened(rules, tolerance)
         events = []

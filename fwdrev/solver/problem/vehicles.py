@@ -36,7 +36,7 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
     kinds = {truck.id: (truck.site, truck.vehicle_type) for truck in history.trucks} | history.broken_trucks
     gone, types = Counter(kinds.values()), list(case.vehicle_types)
     counts = [UNLIMITED if each.count is None else each.count - gone[each.site, each.type] for each in types]
-    if not case.has_truck_rules:
+    if not (case.has_truck_rules or case.traffic):
         return Vehicles(tuple(types), ints(counts), None, {}, {}, ints([]))
     garages, crews, out = list(range(len(types))), {}, {}
     with_regulars = {who.driver for who in case.customers if who.deliver or who.collect or who.lines}

@@ -14,9 +14,9 @@ from ..runtime.arrays import Bools, Ints, floats, ints
 from .goods import Goods, Size, lines_of, rounded_once, together
 from .history import History
 from .load_sizes import LoadSizes, service_min
+from .openings import spans_of
 from .problem import ANYONE, NO_ONE, Visits
 from .splitting import Run, adding_up
-from .windows import spans_of
 
 
 class Call(NamedTuple):

@@ -9,11 +9,12 @@ import numpy as np
 from ...model import Customer, Tour
 from ..problem.day import Day
 from ..problem.load_sizes import open_spans, service_min
+from ..problem.outings import Outing
 from ..problem.routes import Route, legs_of
 from ..problem.solution import placed, site_totals, trucks_used
 from ..problem.supply.outcome import supplied
 from ..problem.supply.quick import replenish
-from ..problem.timetable import Outing, time_day
+from ..problem.timetable import time_day
 from ..problem.visits import Call
 from ..runtime.tolerances import ROUNDING, TIME_TOLERANCE, WEIGHT_TOLERANCE
 
@@ -144,7 +145,7 @@ class _WishedTour:
         if self._earlier and problem.shifts:
             opens, closes, ready = problem.sites.of(self._site)
             outings = [
-                Outing(route.visits, minutes, opens if route.early else max(opens, ready), closes)
+                Outing(self._site, route.visits, minutes, opens if route.early else max(opens, ready), closes)
                 for route, (_, minutes) in zip(self._earlier, legs_of(problem, self._earlier), strict=True)
             ]
             timed = time_day(problem, problem.shifts[self._number], outings)

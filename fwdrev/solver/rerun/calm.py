@@ -17,7 +17,7 @@ from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule, Strategy, Technique
 from ..runtime.tolerances import IMPROVEMENT
 
-CALMING = Technique("calming", Rule.OF_ALL_FIVE)
+CALMING = Technique("calming", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 FEW_TOURS, EXCESS_PRICES = 3, 5  # each tour beyond so many for each piece of news costs that many times the price
 NEAR_TRUCKS = 10  # each is tried as one more to change, and the nearer half in pairs too
 REPAIR_TURNS = 4000  # of the annealing in each try

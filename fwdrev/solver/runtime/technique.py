@@ -28,6 +28,7 @@ class Rule(Flag):
     PAY = auto()  # least pay or overtime
     DAY_LIMITS = auto()  # of km or stops
     SPELLS = auto()  # the work before and after a break has a limit
+    TRAFFIC = auto()  # a leg's time depends on the hour
 
     OF_TOURS = WEIGHT | SPLIT_HOURS | PRIORITIES | PARTIAL_LOADS
     OF_TRUCKS = SHIFTS | TRUCK_DAYS

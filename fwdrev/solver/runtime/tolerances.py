@@ -4,6 +4,7 @@
 ROUNDING = 1e-9  # minutes, km, money or shares: what a few float operations can lose
 TIME_TOLERANCE = 1e-6  # minutes that a tour may be late: legs add up with rounding errors
 SEARCH_TIME_TOLERANCE = TIME_TOLERANCE / 2  # so that a tour which a kernel accepts also passes when it is driven
+TRAFFIC_SLACK = 1e-8  # minutes that a day loses to rounding when it is driven through traffic, back and forth
 WEIGHT_TOLERANCE = 1e-6  # kg that a truck may be too heavy: weights with decimals add up with rounding errors
 SEARCH_WEIGHT_TOLERANCE = WEIGHT_TOLERANCE / 2  # as for time
 IMPROVEMENT = 1e-7  # of money: a plan that saves less is no better

@@ -3,14 +3,14 @@
 from .technique import Rule
 
 TURN_S = 6e-6  # of the annealing
-SHIFT_SLOWDOWN = 3  # a turn that times whole truck days, over one that does not
+SHIFT_SLOWDOWN = 3  # a turn that times whole truck days, over one that does not; and again in traffic
 STEP_S = 2.5e-9  # about one comparison of two labels, or one look at a tour
 LABELLING_RUN_S = 4e-4  # to lay out one graph
 LISTED_LABEL_S = 1e-6
 
 
 def turn_s(rules: Rule) -> float:
-    return TURN_S * (SHIFT_SLOWDOWN if Rule.SHIFTS in rules else 1)
+    return TURN_S * SHIFT_SLOWDOWN ** ((Rule.SHIFTS in rules) + (Rule.TRAFFIC in rules))
 
 
 def simplex_s(iterations: int, entries: int, rows: int) -> float:

@@ -13,7 +13,7 @@ from ..runtime.kernels import allocating_kernel
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import WEIGHT_TOLERANCE, ZERO
 
-CAPACITY_CUTS = Technique("capacity_cuts", Rule.OF_ALL_FIVE)
+CAPACITY_CUTS = Technique("capacity_cuts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 MAX_CAPACITY_SET = 150  # visits; the search grows with its square
 LOAD_APPEALS = 0.0, 0.6, -0.3  # weights of a visit's load, one for each greedy search
 

@@ -10,7 +10,7 @@ from ..master.rows import Row
 from ..master.support import MIN_VIOLATION, Support
 from ..runtime.technique import Rule, Technique
 
-CLEARANCE_CUTS = Technique("clearance_cuts", Rule.OF_POOLED_DAYS)
+CLEARANCE_CUTS = Technique("clearance_cuts", Rule.OF_POOLED_DAYS | Rule.TRAFFIC)
 
 
 def clearance_cuts(support: Support) -> list[Row]:

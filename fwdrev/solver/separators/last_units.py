@@ -14,7 +14,7 @@ from ..runtime.arrays import Ints, ints
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import WHOLE
 
-LAST_UNIT_CUTS = Technique("last_unit_cuts", Rule.OF_POOLED_DAYS)
+LAST_UNIT_CUTS = Technique("last_unit_cuts", Rule.OF_POOLED_DAYS | Rule.TRAFFIC)
 MAX_ROUNDED_UNITS = 1000  # of an order; with larger ones, these cuts would strain the tolerances
 
 

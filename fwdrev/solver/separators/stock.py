@@ -15,7 +15,7 @@ from ..master.support import Support
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import DECIMALS, ZERO
 
-STOCK_CUTS = Technique("stock_cuts", Rule.OF_ALL_FIVE)
+STOCK_CUTS = Technique("stock_cuts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 MIN_STOCK_VIOLATION = 0.005  # trunk trucks, which cost several tours each
 
 

@@ -20,7 +20,7 @@ from ..runtime.kernels import allocating_kernel, step
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import ROUNDING, ZERO
 
-SUBSET_CUTS = Technique("subset_cuts", Rule.OF_ALL_FIVE)
+SUBSET_CUTS = Technique("subset_cuts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 LARGER_SIZES = 5, 7  # besides triples; labelling affords only the first
 MAX_TRIPLES = 200_000  # candidates kept in a round, to cap the memory
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
+from ...problem.outings import Outing
 from ...problem.routes import by_truck
-from ...problem.timetable import Outing, time_day
+from ...problem.timetable import time_day
 from ...problem.vehicles import vehicles_of
 from ...rules import load
 from ...rules.shift import Shift, keeps_limits
@@ -103,7 +104,7 @@ class MoreTours:
             if math.inf in minutes:
                 return False
             soonest = (problem.sites.late_start if tour.waits and not can_leave_early else problem.sites.opens)[site]
-            outings.append(Outing(tour.visits, minutes, soonest))
+            outings.append(Outing(site, tour.visits, minutes, soonest))
         is_within_limits = keeps_limits(truck.shift, km, sum(len(tour.visits) for tour in tours))
         return is_within_limits and time_day(problem, truck.shift, outings) is not None
 

@@ -1,0 +1,55 @@
+"""A day's traffic as arrays, and the fixed travel times that relax it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...model import Case
+from ...model.traffic import periods_of
+from ...network import Travel
+from ..rules.traffic import SPEED, UNTIL
+from ..runtime.arrays import Floats, floats
+from .openings import spans_of
+
+
+class Traffic(Travel):
+    """Its `legs` are as quick as they can be in the hours in which they could be driven. Whatever knows only those
+    relaxes the day. The truth is in `usual` and `speeds`."""
+
+    def __init__(self, case: Case, usual: Travel) -> None:
+        vars(self).update(vars(usual))
+        self.usual, self.speeds = usual, _speeds(case)
+        earliest, latest, _ = spans_of(case.customers, horizon := case.settings.day.horizon_min)
+        sites = np.zeros(len(case.sites))
+        self._from, self._until = np.append(sites, earliest), np.append(sites + horizon, latest)
+
+    def legs(self, origins: ArrayLike, destinations: ArrayLike) -> tuple[Floats, Floats]:
+        km, minutes = self.usual.legs(origins, destinations)
+        classes, fastest = self.road_classes(origins, destinations), np.zeros(km.shape)
+        first = self._from[np.asarray(origins, np.int64)]
+        last, began = np.maximum(self._until[np.asarray(destinations, np.int64)], first), floats(-np.inf)
+        for period in self.speeds.transpose(1, 0, 2):
+            until = period[classes, UNTIL]
+            fastest, began = np.maximum(fastest, period[classes, SPEED] * ((began <= last) & (first <= until))), until
+        return km, minutes / fastest
+
+    def arrivals(self, origins: ArrayLike, destinations: ArrayLike, departures: ArrayLike) -> Floats:
+        minutes, classes = self.usual.legs(origins, destinations)[1], self.road_classes(origins, destinations)
+        now = floats(departures) + np.zeros(minutes.shape)
+        with np.errstate(invalid="ignore"):  # no road, or no departure
+            for period in self.speeds.transpose(1, 0, 2):
+                speed = period[classes, SPEED]
+                driven = np.fmax(np.minimum(period[classes, UNTIL] - now, minutes / speed), 0)
+                now, minutes = now + driven, minutes - driven * speed
+        return now
+
+
+def _speeds(case: Case) -> Floats:
+    """As in `Course`."""
+    lists = []
+    for road_class in case.roads.classes if case.roads is not None else [""]:
+        own: list[tuple[float, float]] = []
+        for start, end, speed, _ in periods_of(road_class, case.traffic):
+            own += [(start, 1.0)] * (not own or own[-1][UNTIL] < start) + [(end, speed)]
+        lists.append(own)
+    longest = max(map(len, lists)) + 1
+    return floats([own + [(np.inf, 1.0)] * (longest - len(own)) for own in lists])

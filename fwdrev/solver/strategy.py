@@ -67,6 +67,15 @@ class Traits:
         return self.problem.size <= PART_VISITS and not (self.is_awaited or (self.is_large and self.has_light_tours))
 
     @property
+    def may_be_listed(self) -> bool:
+        """Lists keep the orders that are best without traffic. That gives up a proof, which reloads rule out anyway."""
+        return not self.problem.traffic or self.problem.has_reloads
+
+    @property
+    def has_days_to_list(self) -> bool:
+        return Rule.TRUCK_DAYS in self.problem.rules and self.may_be_listed
+
+    @property
     def can_be_bounded(self) -> bool:
         return _fits_in_memory(without_drivers(self.problem)) and not self.is_awaited
 
@@ -106,7 +115,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     # Within a tree
     PROXIMAL_MASTER: _always,
     ARC_FIXING: _always,
-    ENUMERATION: _always,
+    ENUMERATION: lambda day: day.may_be_listed,
     STOCK_CUTS: _always,
     LAST_UNIT_CUTS: _always,
     CAPACITY_CUTS: _always,
@@ -117,9 +126,9 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     SINGLE_VISITS: _always,
     CLOSING_MIP: _always,
     # Where a tour's place in its truck's day matters
-    CHAINING: lambda day: Rule.TRUCK_DAYS in day.problem.rules,
+    CHAINING: lambda day: day.has_days_to_list,
     DAY_LABELLING: lambda day: Rule.TRUCK_DAYS in day.problem.rules and day.is_quick,
-    DAY_LISTS: lambda day: Rule.TRUCK_DAYS in day.problem.rules,
+    DAY_LISTS: lambda day: day.has_days_to_list,
 }
 NAMES = tuple(technique.name for technique in TABLE)
 

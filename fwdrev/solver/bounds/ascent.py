@@ -17,7 +17,7 @@ from .layout import MEMORY
 from .nameless import plan_without_drivers, without_drivers
 
 COARSE_BOUND = Technique(
-    "coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS | Rule.TRUCKS_OUT
+    "coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS | Rule.TRUCKS_OUT | Rule.TRAFFIC
 )
 BOUND_SHARE = 0.25  # of one worker's time, at most, for a bound that will not become a proof
 COARSE_ROUNDS, COARSE_PASSES = 200, 8  # of subgradient steps; and over all arcs, each of which yields a bound

@@ -224,13 +224,18 @@ class NodeSolver:
         split = on_whole_assignment(support, master.rows)
         if split is None and not self.search.formulation.is_exact:
             split = None if has_days else on_whole_tours(support, master.rows)
-            if split is None:
+            if split is None and not self._has_one_plan:
                 raise Unsolvable
         if split is not None:
             return self._sides_of(split)
         if not self.search.learn_from(support):  # only this solution's site totals are left
             raise Unsolvable
         return []
+
+    @property
+    def _has_one_plan(self) -> bool:
+        """Once its tours are fixed. A pool stands for other orders of their visits too, and a reload for other days."""
+        return isinstance(self.node.pricer, Labeller) and not self.search.problem.has_reloads
 
     def _sides_of(self, split: Split) -> list[Node]:
         node, snapshot = self.node, self.master.snapshot()

@@ -60,9 +60,10 @@ class Graph:
             )
         tighten_windows(vertices, minutes, self.horizon)
         usable, real = _usable_arcs(vertices, minutes, self.capacity, self.max_kg), slice(len(fleet.visits) + 1)
-        usable[real, real] &= ~_needless_between_twins(
-            problem.visits.take(fleet.visits), km[real, real], minutes[real, real]
-        )
+        if not problem.traffic:  # in which twins may differ in their roads
+            usable[real, real] &= ~_needless_between_twins(
+                problem.visits.take(fleet.visits), km[real, real], minutes[real, real]
+            )
         if of_days:
             usable[self.reload] &= self.rules.max_tours > 1
             usable[SITE, self.reload] = usable[self.reload, SITE] = False

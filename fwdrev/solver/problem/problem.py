@@ -135,6 +135,10 @@ class Problem:
             for own in self.shifts or ()
         )
 
+    @property
+    def has_reloads(self) -> bool:
+        return any(own.max_tours > 1 for own in self.shifts or ())
+
     def garage_of(self, vehicle: int) -> int:
         """A crew of drivers is a vehicle type of its own, and each of its trucks is one of this type's too. Any other
         type is its own garage."""

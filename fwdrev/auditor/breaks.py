@@ -65,7 +65,7 @@ def _idle_at_stops(evidence: Evidence, drive: Drive) -> Iterator[Spell]:
     tour, free_min = drive.tour, drive.tour.depart_min
     for position, (stop, customer, leg) in enumerate(zip(tour.stops, drive.customers, drive.legs, strict=False)):
         if position:
-            yield free_min, (stop.start_min if stop.arrive_min is None else stop.arrive_min) - leg.minutes
-        yield (free_min + leg.minutes if stop.arrive_min is None else stop.arrive_min), stop.start_min
+            yield free_min, leg.last_departure(stop.start_min if stop.arrive_min is None else stop.arrive_min)
+        yield (leg.arrival(free_min) if stop.arrive_min is None else stop.arrive_min), stop.start_min
         free_min = stop.start_min + evidence.service_min(customer, stop)
-    yield free_min, tour.return_min - drive.legs[-1].minutes
+    yield free_min, drive.legs[-1].last_departure(tour.return_min)

@@ -8,19 +8,15 @@ from itertools import islice, pairwise
 
 from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TruckRules, TrunkTrip, Unserved, VehicleType
 from ..model.settings import MAX_QUANTITY
+from ..model.traffic import periods_of
 from ..network import Travel
 from .books import Books
+from .legs import Leg
 from .orders import Side, orders_with_lines, short_items, units_of
 from .tolerances import TOLERANCE_MONEY
 from .truck_days import TruckDay, truck_days
 
 _RADIUS_TOLERANCE_KM = 1e-9
-
-
-@dataclass(frozen=True, slots=True)
-class Leg:
-    km: float
-    minutes: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +61,7 @@ class Evidence:
     def __init__(self, case: Case, plan: Plan, rerun: Rerun | None) -> None:
         self.case, self.plan, self.rerun = case, plan, rerun
         self.travel = Travel(case)
+        self._periods = [periods_of(name, case.traffic) for name in (case.roads.classes if case.roads else [""])]
         self.vehicles = case.vehicle_by_kind
         self.at_work = {driver.id: driver for driver in case.drivers if not driver.off}
         self.frozen_tours = [tour for tour in plan.tours if tour.frozen]
@@ -120,6 +117,10 @@ class Evidence:
         service = self.case.settings.service
         return service.fixed_min + service.per_unit_min * units
 
+    def there_and_back(self, site: str, customer: Customer) -> Iterator[Leg]:
+        home, place = self.travel.site_index[site], self.travel.customer_index[customer.id]
+        return self._measure([(home, place), (place, home)])
+
     def _can_be_driven(self, tour: Tour) -> bool:
         return tour.site in self.case.site_by_id and all(
             stop.customer in self.case.customer_by_id and is_quantity(stop.deliver) and is_quantity(stop.collect)
@@ -165,8 +166,10 @@ class Evidence:
         return riders
 
     def _measure(self, pairs: Sequence[tuple[int, int]]) -> Iterator[Leg]:
-        km, minutes = self.travel.legs([origin for origin, _ in pairs], [destination for _, destination in pairs])
-        return map(Leg, km.tolist(), minutes.tolist())
+        ends = [origin for origin, _ in pairs], [destination for _, destination in pairs]
+        km, minutes = self.travel.legs(*ends)
+        periods = (self._periods[number] for number in self.travel.road_classes(*ends).tolist())
+        return map(Leg, km.tolist(), minutes.tolist(), periods)
 
 
 def is_quantity(units: int) -> bool:

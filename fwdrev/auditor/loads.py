@@ -26,7 +26,7 @@ class LoadRule:
             if trip.frozen:
                 self._held.update({trip.destination: trip.quantity})
                 self._held.subtract({trip.origin: trip.quantity})
-        self._is_disrupted = bool(plan.loaded_min or plan.setbacks or plan.wishes.named_tours)
+        self._is_disrupted = bool(case.traffic or plan.loaded_min or plan.setbacks or plan.wishes.named_tours)
         self._convoys: dict[str, int] = {}
         site_times = [minute for site in case.sites for minute in (site.earliest_min, site.latest_min)]
         self._sites_are_plain = {*site_times, *(stock.ready_min for stock in case.stocks)} <= {None}
@@ -34,8 +34,8 @@ class LoadRule:
     def sizes(self, customer: Customer, deliver: int, collect: int) -> list[int]:
         """The size that brings the customer most, and that of the largest truck in reach, which older plans use.
 
-        With reloads, shifts, opening hours, late stock, loading times or wishes, what a size brings depends on much
-        else, so any will do.
+        With reloads, shifts, opening hours, late stock, traffic, loading times or wishes, what a size brings depends
+        on much else, so any will do.
         """
         trucks = self.callers(customer)
         capacities = sorted({truck.capacity for truck in trucks}, reverse=True)
@@ -82,9 +82,8 @@ class LoadRule:
 
     def _stock_in_time(self, site: Site, customer: Customer, units: int) -> int | None:
         """The most that the site can load and still make the visit. None if it cannot make it at all."""
-        settings, travel = self._case.settings, self._evidence.travel
-        ends = travel.site_index[site.id], travel.customer_index[customer.id]
-        there, back = travel.legs(ends, ends[::-1])[1].tolist()
+        settings = self._case.settings
+        there, back = (leg.usual_min for leg in self._evidence.there_and_back(site.id, customer))
         last_start = settings.day.horizon_min - back - self._evidence.handling_min(customer, units)
         if customer.latest_min is not None:
             last_start = min(last_start, customer.latest_min)

@@ -194,10 +194,9 @@ class _Shortage:
         is_free = any(truck.count is None and truck.rules.are_plain for truck in trucks)
         if not is_free or customer.open_spans is not None or (home.earliest_min, home.latest_min) != (None, None):
             return False
-        ends = self._evidence.travel.site_index[site], self._evidence.travel.customer_index[customer.id]
-        there, back = self._evidence.travel.legs(ends, ends[::-1])[1].tolist()
-        start = max(max(ready_min, plan.loaded_min or 0) + there, customer.earliest_min or 0)
-        end = start + self._evidence.handling_min(customer, customer.deliver + customer.collect) + back
+        there, back = self._evidence.there_and_back(site, customer)
+        start = max(there.arrival(max(ready_min, plan.loaded_min or 0)), customer.earliest_min or 0)
+        end = back.arrival(start + self._evidence.handling_min(customer, customer.deliver + customer.collect))
         return bool(
             end <= case.settings.day.horizon_min and (customer.latest_min is None or start <= customer.latest_min)
         )

@@ -61,14 +61,14 @@ def load(evidence: Evidence) -> Iterator[str]:
 
 
 def timing(evidence: Evidence) -> Iterator[str]:
-    """The stated times leave room for each drive and each service."""
+    """The stated times leave room for each drive, in the traffic of its hour, and each service."""
     for drive in evidence.drives:
         tour = drive.tour
         if math.isinf(drive.km):
             continue
         leaves_min = tour.depart_min
         for stop, customer, leg in zip(tour.stops, drive.customers, drive.legs, strict=False):
-            there_min = leaves_min + leg.minutes
+            there_min = leg.arrival(leaves_min)
             if stop.start_min < there_min - TOLERANCE_MIN:
                 yield (
                     f"Tour {tour.id} starts to serve {stop.customer} at minute {figure(stop.start_min)},"
@@ -80,7 +80,7 @@ def timing(evidence: Evidence) -> Iterator[str]:
                     f" which is not between {figure(there_min)} and the start of service, {figure(stop.start_min)}."
                 )
             leaves_min = stop.start_min + evidence.service_min(customer, stop)
-        back_min = leaves_min + drive.legs[-1].minutes
+        back_min = drive.legs[-1].arrival(leaves_min)
         if tour.return_min < back_min - TOLERANCE_MIN:
             yield (
                 f"Tour {tour.id} returns at minute {figure(tour.return_min)},"

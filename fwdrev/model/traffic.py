@@ -18,3 +18,9 @@ def periods_of(road_class: str, traffic: Iterable[Period]) -> list[Period]:
     periods = sorted(traffic)
     own = [period for period in periods if period.road_class == road_class]
     return own or [period for period in periods if not period.road_class]
+
+
+def within(traffic: Iterable[Period], end_min: float) -> list[Period]:
+    """Cut to the time from the start of the day until then."""
+    cut = (own._replace(start_min=max(own.start_min, 0), end_min=min(own.end_min, end_min)) for own in traffic)
+    return sorted(period for period in cut if period.start_min < period.end_min)

@@ -46,4 +46,5 @@ def test_the_brewery_example_reads_without_a_warning_and_uses_every_rule():
     assert all(site.latest_min and case.stock_by_site[site.id].ready_min for site in case.sites)
     assert all(case.drivers_at_work.values()) and any(driver.off for driver in case.drivers)
     assert all(truck.rules.min_paid_min and truck.rules.overtime_cost_per_hour for truck in case.fleet)
+    assert any(period.speed < 1 for period in case.traffic)
     assert case.by_product and case.has_trunk_rules and all(product.pallet > 1 for product in case.products)

@@ -30,7 +30,7 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
     findings = Findings()
     exports: list[Export] = []
     forecasts = files_named("forecast", list(paths))  # read by its name, and too like stocks or orders to guess at
-    for path in (path for path in paths if path not in forecasts):
+    for path in (path for path in paths if path not in forecasts + files_named("traffic", [path])):
         with findings.collecting():
             exports.extend(export for export in exports_in(path, findings) if export.columns)
     if not exports or any(problem.row is None for problem in findings.errors):  # a faulty row can be mended later

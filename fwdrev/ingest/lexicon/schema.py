@@ -163,6 +163,16 @@ _TARGETS = (
     Column("next_need", "number"),
     Column("max_empties", "number"),
 )
+_TRAFFIC = (
+    Column("start", "time", "start_time from desde inicio"),
+    Column("end", "time", "end_time to until hasta fin"),
+    Column("start_min", "number"),
+    Column("end_min", "number"),
+    Column("speed", "number", "speed_factor velocidad", "factor", required=True),
+    Column("road_class", "key", "clase_de_via", "class"),
+    Column("weekday", "time", "weekdays days", usual=usual.WEEKDAY),
+    Column("date", "time", "plan_date fecha", "day dia"),
+)
 _DISTANCES = (
     Column("from", "key", "from_id origin origen", "source", required=True, usual=usual.FROM),
     Column("to", "key", "to_id destination destino", "target", required=True, usual=usual.TO),
@@ -265,7 +275,8 @@ SCHEMAS = {
         _movements("orders", _ORDERED, _COLLECT, _AMOUNT_DUE, required=True),
         _movements("returns", _RETURNED, required=False),
         Schema("stocks", _STOCKS),
-        Schema("distances", _DISTANCES, required=False),
+        Schema("distances", (*_DISTANCES, Column("road_class", "key", "clase_de_via", later=True)), required=False),
+        Schema("traffic", _TRAFFIC, required=False, later=True),
         Schema("fleet", _FLEET, required=False),
         Schema("drivers", _DRIVERS, required=False, later=True),
         Schema("products", _PRODUCTS, required=False, later=True),

@@ -62,6 +62,9 @@ def tables_of_day(
             if name == "forecast":
                 tables |= _forecast(source, settings, tables)
                 continue
+            if name == "traffic":  # other days' periods may reach into this one
+                tables[name] = source.table()
+                continue
             if name in viewed:
                 views[name] = view_of(source, days, settings, weekly=weekly, ranged=name in ranged)
                 source = PlainRows(views[name], source.is_dated)

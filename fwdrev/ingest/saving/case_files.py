@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...model import Case, Customer, Line, Product, Roads, Settings, VehicleType
+from ...model import Case, Customer, Line, Period, Product, Roads, Settings, VehicleType
 from ...model.bill import NO_BILL
 from ...model.clock_times import reading_of
 from ...model.settings import DaySettings
@@ -101,14 +101,19 @@ def csv_line(cells: Iterable[object], delimiter: str = ",") -> str:
     return delimiter.join(_csv_cell(cell, delimiter) for cell in cells) + "\n"
 
 
-def roads_csv(roads: Roads) -> str:
+def roads_csv(roads: Roads, traffic: Sequence[Period] = ()) -> str:
+    """With the road classes that have periods of their own."""
     ids = pa.array([_csv_cell(name) for name in roads.ids], pa.string())
     rank = np.argsort(np.argsort(np.array(roads.ids)))
     order = np.lexsort((rank[roads.destination], rank[roads.origin]))
     km, minutes = (pa.array(column[order], from_pandas=True).cast(pa.string()) for column in (roads.km, roads.minutes))
     figures = mark_exact(km), mark_exact(minutes.fill_null(""))
     columns = ids.take(roads.origin[order]), ids.take(roads.destination[order]), *figures
-    return "\n".join(["from,to,km,minutes", *pc.binary_join_element_wise(*columns, ",").to_pylist(), ""])
+    header, named = "from,to,km,minutes", {period.road_class for period in traffic} - {""}
+    if named and roads.road_class is not None:
+        classes = pa.array([_csv_cell(name) if name in named else "" for name in roads.classes], pa.string())
+        header, columns = f"{header},road_class", (*columns, classes.take(roads.road_class[order]))
+    return "\n".join([header, *pc.binary_join_element_wise(*columns, ",").to_pylist(), ""])
 
 
 def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]]:
@@ -143,7 +148,9 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
     if case.drivers:
         yield "drivers.csv", _drivers_csv(case)
     if case.roads is not None and len(case.roads.km):
-        yield "distances.csv", roads_csv(case.roads)
+        yield "distances.csv", roads_csv(case.roads, case.traffic)
+    if case.traffic:
+        yield "traffic.csv", _records(case.traffic, Period._fields, {})
     if products:
         listed = {product.id for product in products}
         rows = [*products, *(Product(id=name) for name in _named_products(case) - listed - {""})]

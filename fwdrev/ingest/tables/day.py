@@ -35,6 +35,7 @@ from .supply import check_supply
 from .targets import read_targets
 from .terms import TermLayers, Terms, read_standing_terms
 from .totals import warn_of_total_entries
+from .traffic import read_traffic
 from .unused import point_to_ids, warn_of_unused
 from .usual_drivers import read_usual_drivers, warn_of_idle_settings
 from .view import DayTables
@@ -122,6 +123,7 @@ def case_of(
         roads=roads,
         products=tuple(products.values()),
         drivers=drivers,
+        traffic=read_traffic(tables, roads, day, settings),
     )
     if drivers:
         warn_of_idle_drivers(tables["drivers"], case, found.roster)

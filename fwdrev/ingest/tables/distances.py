@@ -14,6 +14,7 @@ from ..lexicon.vocabulary import UNITS
 from ..values.numbers import Floats, Numbers
 from .plausibility import usual_speed_kmh
 from .repeats import first_rows
+from .traffic import with_road_classes
 
 _METRES = {"km": 1000, "m": 1, "mi": 1609.344}
 _SECONDS = {"min": 60, "s": 1, "h": 3600}
@@ -40,13 +41,14 @@ def read_roads(
     listed[origin[rows]] = listed[destination[rows]] = True
     renumbered = (np.cumsum(listed) - 1).astype(np.int32)
     listed_ids = tuple(ids[k] for k in np.flatnonzero(listed))
-    return Roads(
+    roads = Roads(
         ids=listed_ids,
         origin=renumbered[origin[rows]],
         destination=renumbered[destination[rows]],
         km=km[rows],
         minutes=minutes[rows],
     )
+    return with_road_classes(roads, table, rows)
 
 
 def _figures(table: Table, settings: Settings) -> tuple[Floats, Floats]:

@@ -17,6 +17,7 @@ from ...model.cover import cover_of
 from ...model.driver import staffed
 from ...model.products import room_of
 from ...network import Network
+from ...network.traffic import arrivals, speeds_of
 from ..formats.table import Mask
 from ..values.numbers import Floats
 
@@ -94,7 +95,7 @@ class _Orders:
     """The customers' figures, by columns."""
 
     def __init__(self, case: Case, network: Network) -> None:
-        self._case, self._network = case, network
+        self._case, self._network, self._speeds = case, network, speeds_of(case)
         figures = [_figures(customer) for customer in case.customers]
         columns = np.array(figures, np.float64).reshape(-1, 6).T
         self.deliver, self.collect, self._kg, self._earliest, self._latest, self._service_min = columns
@@ -139,8 +140,9 @@ class _Orders:
         usual_min = usual.fixed_min + usual.per_unit_min * (deliver + collect) / parts
         stop_min = np.where(np.isnan(own_min), usual_min, own_min)
         site, places = travel.site_index[vehicle.site], reached + len(case.sites)
-        start = np.maximum(travel.legs(site, places)[1], self._earliest[reached])
-        end = start + stop_min + travel.legs(places, site)[1]
+        there = arrivals(self._speeds, travel.road_classes(site, places), travel.legs(site, places)[1], 0)
+        start = np.maximum(there, self._earliest[reached])
+        end = arrivals(self._speeds, travel.road_classes(places, site), travel.legs(places, site)[1], start + stop_min)
         if vehicle.type not in self._admitted:
             self._admitted[vehicle.type] = np.array([each.admits(vehicle.type) for each in case.customers], bool)
         can_call = (start <= self._latest[reached]) & (end <= case.settings.day.horizon_min)

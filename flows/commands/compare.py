@@ -18,8 +18,8 @@ Vary = Annotated[
     list[str] | None,
     typer.Option(
         metavar="KEY=V1,V2",
-        help="A setting or figure to vary: vehicle.fixed_cost=0,50, stocks.PA.full=200,400 or fleet.count=3,4,5."
-        ' Repeat for every combination. Keys move together as "KEY=V1,V2 with KEY=W1,W2".',
+        help="A setting or figure to vary: vehicle.fixed_cost=0,50, stocks.PA.full=200,400, fleet.count=3,4,5"
+        ' or traffic.scale=0,1. Repeat for every combination. Keys move together as "KEY=V1,V2 with KEY=W1,W2".',
     ),
 ]
 Close = Annotated[

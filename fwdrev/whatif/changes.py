@@ -16,6 +16,7 @@ from .checking import Quantity, VariationError, checked, respelt, some, suggesti
 from .drivers import driver_keys, without_drivers_of
 from .fleet import fleet_keys
 from .later_days import with_late_production, with_later_figure, without_later_sites
+from .traffic import TRAFFIC_SCALE
 
 PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "lookahead", "drivers", "solver")
 
@@ -146,7 +147,7 @@ def _unknown_key(case: Case, key: str) -> str:
         return f"{key}: [{table}] has no bearing on these plans. Vary a key of {', '.join(PLANNING_SECTIONS)}."
     keys = [f"{name}.{field}" for name in PLANNING_SECTIONS for field in getattr(case.settings, name).model_dump()]
     keys += [f"{name}.{each}.{own}" for name in _COLUMNS for own in _COLUMNS[name] for each in _rows(case, name, own)]
-    keys += [*fleet_keys(case), *driver_keys(case)]
+    keys += [*fleet_keys(case), *driver_keys(case), TRAFFIC_SCALE]
     same_ending = sorted((known for known in keys if known.endswith(f".{key}")), key=lambda own: own == "trunk.count")
     hint = f" Did you mean {' or '.join(same_ending[:2])}?" if same_ending else suggestion(key, keys)
     if table in _COLUMNS and row not in (rows := _rows(case, table, column)):

@@ -14,6 +14,7 @@ from .changes import is_setting, with_cell, with_setting, without_sites
 from .checking import VariationError
 from .drivers import is_driver_key, with_driver_figures
 from .fleet import is_fleet_key, with_fleet_figures
+from .traffic import is_traffic_key, with_traffic_scaled
 
 ALL_OPEN = "all open"
 MAX_VARIANTS = 1000
@@ -142,10 +143,11 @@ def varied(source: Source, values: dict[str, str], closed: Sequence[str], *, is_
         changes = ", ".join(f"{key}={values[key]}" for key in filter(is_setting, values))
         raise VariationError(f"{source.case.name} cannot be planned with {changes}.\n{error}") from None
     for key, text in values.items():
-        if not (is_setting(key) or is_fleet_key(key) or is_driver_key(key)):
+        if not (is_setting(key) or is_fleet_key(key) or is_driver_key(key) or is_traffic_key(key)):
             case = with_cell(case, key, text, is_run=is_run)
     case = with_fleet_figures(case, {key: text for key, text in values.items() if is_fleet_key(key)})
     case = with_driver_figures(case, {key: text for key, text in values.items() if is_driver_key(key)})
+    case = with_traffic_scaled(case, {key: text for key, text in values.items() if is_traffic_key(key)})
     return without_sites(case, closed)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...model import Case, Line, VehicleType
 from ...model.products import bulk_of
 from ...network import Network
+from ...network.traffic import mean_speeds
 from ..problem.load_sizes import service_min
 from ..runtime.arrays import floats, ints
 
@@ -31,8 +32,10 @@ class Homes:
         self._fleets = [[own for own in case.vehicle_types if own.site == site.id] for site in case.sites]
         self.site, self.choices = np.full(len(case.customers), -1), np.zeros(len(case.customers), np.int64)
         self.km, self.minutes = np.full((2, len(case.customers)), np.inf)
+        self.speeds = mean_speeds(case)  # later days are taken to have this day's traffic
         for site, near in enumerate(network.reach):
             km, minutes = self.travel.legs(site, near + sites)
+            minutes = minutes / self.speeds[self.travel.road_classes(site, near + sites)]
             self.choices[near] += bool(self._fleets[site])
             nearer = (km < self.km[near]) & bool(self._fleets[site])
             self.site[near[nearer]], self.km[near[nearer]], self.minutes[near[nearer]] = (

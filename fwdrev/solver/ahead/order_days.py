@@ -64,7 +64,7 @@ class OrderDays:
             service_min -= homes.effort(order.customer, ())[1]
         day = self._number.get(self._day_of[order.key] or dt.date.min, 0)  # a day beyond view is like today
         stops = max(self._demand[day, site], self._known[day, site]) / self._usual_units
-        per_km = truck.per_km + truck.per_minute * 60 / self._case.settings.travel.speed_kmh
+        per_km = truck.per_km + truck.per_minute * 60 / (self._case.settings.travel.speed_kmh * homes.speeds[0])
         tour = truck.per_tour + truck.per_minute * truck.reload_min + 2 * homes.km[position] * per_km
         share = max(OVERHEAD_SHARE * room / truck.capacity, 1 / max(stops, 1) ** 2)
         detour_km = 0 if self.has_company_later(order) else DETOUR * self._to_next_stop(position, site, day)

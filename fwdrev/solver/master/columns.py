@@ -17,6 +17,7 @@ WORK, WAIT = 0, 1  # a tour's measures, in minutes
 EARLY_LOAD, NUMBER, RELOADS = 0, 1, 2
 EARLY_VISITS = EARLY_LOAD  # with stock by product, how many of its first visits take opening stock instead
 NO_MEASURES = np.zeros((0, 0))
+_GROUP_STRIDE = 3**39  # in a hash: no rounding error in the measures can make up for another group
 
 
 class Columns(NamedTuple):
@@ -51,11 +52,8 @@ class Columns(NamedTuple):
         return Columns(start, visits, self.group[chosen], self.cost[chosen], measures)
 
     def hashes(self) -> Ints:
-        return _hashes(
-            self.start,
-            self.visits,
-            self.group + floats(self.measures.sum(axis=1) if self.measures.size else 0).view(np.int64),
-        )
+        measures = floats(self.measures.sum(axis=1) if self.measures.size else 0).view(np.int64)
+        return _hashes(self.start, self.visits, self.group * _GROUP_STRIDE + measures)
 
     def slices(self, count: int) -> list["Columns"]:
         """Views, for as many threads."""

@@ -9,7 +9,7 @@ from fwdrev.model import Case, Plan, Rerun, Tour, Truck
 from fwdrev.model.accounts import stock_lines, trunk_items
 from fwdrev.model.plan import Figures, Setback, SetbackCause
 from fwdrev.model.rerun import broken_trucks
-from fwdrev.network import Travel
+from fwdrev.network.delays import Driving
 
 from ..process.errors import Refusal
 from .absences import absent_driver
@@ -172,15 +172,13 @@ def _truck_of(rerun: Rerun, tour: Tour) -> Truck:
 
 def _cut_short(case: Case, tour: Tour, stops_made: int, now_min: float) -> Tour:
     """It is costed as far as it got and home from there, and its driver is paid until the breakdown is known."""
-    made, travel, service = tour.stops[:stops_made], Travel(case), case.settings.service
-    home = travel.site_index[tour.site]
+    made, driving = tour.stops[:stops_made], Driving(case)
+    travel, home = driving.travel, driving.travel.site_index[tour.site]
     places = [home, *(travel.customer_index[stop.customer] for stop in made), home]
-    legs_km, legs_min = travel.legs(places[:-1], places[1:])
+    legs_km, _ = travel.legs(places[:-1], places[1:])
     km, back_min = min(round(float(legs_km.sum()), _DECIMALS), tour.km), tour.depart_min
     if made:
-        usual_min = service.fixed_min + service.per_unit_min * (made[-1].deliver + made[-1].collect)
-        own_min = case.customer_by_id[made[-1].customer].service_min
-        back_min = made[-1].start_min + (usual_min if own_min is None else own_min) + float(legs_min[-1])
+        back_min = driving.arrival_min(places[-2], home, made[-1].start_min + driving.service_min(made[-1]))
     rates = (own.cost_per_km for own in case.vehicle_types if (own.site, own.type) == (tour.site, tour.vehicle_type))
     figures = {
         "km": km,

@@ -21,7 +21,7 @@ _RADIUS_TOLERANCE_KM = 1e-9
 
 @dataclass(frozen=True, slots=True)
 class Drive:
-    """A tour that is not frozen and whose places are all known."""
+    """A tour whose places are all known."""
 
     tour: Tour
     site: Site
@@ -66,7 +66,7 @@ class Evidence:
         self.at_work = {driver.id: driver for driver in case.drivers if not driver.off}
         self.frozen_tours = [tour for tour in plan.tours if tour.frozen]
         self.new_tours = [tour for tour in plan.tours if not tour.frozen]
-        self.drives = list(self._drive([tour for tour in self.new_tours if self._can_be_driven(tour)]))
+        self.drives = list(self.drives_of(self.new_tours))
         self.hauls = [*self._haul("replenishment", plan.replenishments), *self._haul("recovery", plan.recoveries)]
         self.truck_days = list(truck_days(plan, self.vehicles))
         self.short = short_items(plan)
@@ -120,6 +120,9 @@ class Evidence:
     def there_and_back(self, site: str, customer: Customer) -> Iterator[Leg]:
         home, place = self.travel.site_index[site], self.travel.customer_index[customer.id]
         return self._measure([(home, place), (place, home)])
+
+    def drives_of(self, tours: Sequence[Tour]) -> Iterator[Drive]:
+        return self._drive([tour for tour in tours if self._can_be_driven(tour)])
 
     def _can_be_driven(self, tour: Tour) -> bool:
         return tour.site in self.case.site_by_id and all(

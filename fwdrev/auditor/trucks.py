@@ -1,12 +1,13 @@
 """The rules that each truck's day must keep. What is frozen is history: it counts, but is not judged again."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
 from ..model.rerun import broken_trucks
-from .evidence import Evidence, figure, type_in_words
-from .tolerances import TOLERANCE_KM, TOLERANCE_MIN
+from .evidence import Drive, Evidence, figure, type_in_words
+from .tolerances import TOLERANCE_KM, TOLERANCE_MIN, UNNOTICED_DELAY_MIN
 
 
 def fleet(evidence: Evidence) -> Iterator[str]:
@@ -32,15 +33,31 @@ def tours_per_truck(evidence: Evidence) -> Iterator[str]:
 
 
 def reload(evidence: Evidence) -> Iterator[str]:
-    """A truck leaves again only once it is back and reloaded."""
+    """A truck leaves again only once it is back and reloaded. Traffic that is known now delays a frozen tour too."""
+    frozen = {id(own.tour): own for own in evidence.drives_of(evidence.frozen_tours if evidence.case.traffic else ())}
     for day, rules in evidence.days_to_judge:
+        ready_min = -math.inf
         for before, tour in pairwise(day.tours):
-            ready_min = before.return_min + rules.reload_min
+            drive = frozen.get(id(before))
+            back_min = _return_in_traffic(evidence, drive, ready_min) if drive else before.return_min
+            ready_min = back_min + rules.reload_min
             if not (before.frozen and tour.frozen) and tour.depart_min < ready_min - TOLERANCE_MIN:
                 yield (
                     f"{day} leaves on tour {tour.id} at minute {figure(tour.depart_min)}, but is back from"
-                    f" {before.id} at {figure(before.return_min)} and not reloaded before {figure(ready_min)}."
+                    f" {before.id} at {figure(back_min)} and not reloaded before {figure(ready_min)}."
                 )
+
+
+def _return_in_traffic(evidence: Evidence, drive: Drive, ready_min: float) -> float:
+    """At the soonest: nothing happens before its planned time."""
+
+    def delayed(planned_min: float, minute: float) -> float:
+        return minute if planned_min + UNNOTICED_DELAY_MIN < minute < math.inf else planned_min
+
+    leaves_min = max(drive.tour.depart_min, ready_min)
+    for stop, customer, leg in zip(drive.tour.stops, drive.customers, drive.legs, strict=False):
+        leaves_min = delayed(stop.start_min, leg.arrival(leaves_min)) + evidence.service_min(customer, stop)
+    return delayed(drive.tour.return_min, drive.legs[-1].arrival(leaves_min))
 
 
 def shift(evidence: Evidence) -> Iterator[str]:

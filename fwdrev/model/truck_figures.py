@@ -133,10 +133,10 @@ def truck_days(case: Case, plan: Plan) -> list[TruckDay]:
     tours_of: dict[str, list[Tour]] = {}
     for tour in sorted(plan.tours, key=lambda tour: tour.depart_min):
         tours_of.setdefault(str(tour.truck), []).append(tour)
-    return [_truck_day(case, name, tours, listed.get(name)) for name, tours in tours_of.items()]
+    return [truck_day(case, name, tours, listed.get(name)) for name, tours in tours_of.items()]
 
 
-def _truck_day(case: Case, name: str, tours: list[Tour], listed: Truck | None) -> TruckDay:
+def truck_day(case: Case, name: str, tours: list[Tour], listed: Truck | None) -> TruckDay:
     site, kind, driver = tours[0].site, tours[0].vehicle_type, listed.driver if listed else None
     rules, rest = own.rules if (own := case.vehicle_by_kind.get((site, kind))) else TruckRules(), None
     if listed and listed.break_start_min is not None and rules.rest:

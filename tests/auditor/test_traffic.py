@@ -9,7 +9,7 @@ import pytest
 from fwdrev.auditor import audit
 from fwdrev.auditor.legs import Leg
 from fwdrev.model import Period
-from tests.builders import customer, day, edited, plan_of, roads, tour, trucks
+from tests.builders import customer, day, edited, next_tour, plan_of, roads, tour, trucks
 
 # The shop is 20 minutes away at the usual speed, and its service takes 10.
 SHOP, PACE = customer("a", 20, 0, service_min=10), {"speed_kmh": 60, "service_radius_km": 50}
@@ -62,6 +62,15 @@ def test_a_leg_follows_the_periods_of_its_class_or_else_those_without_one():
 def test_no_break_is_taken_out_of_the_time_in_a_jam(times, rules):
     case = replace(day(SHOP, trucks(rest=(30, 20, 60)), travel=PACE), traffic=(Period(0, 200, 0.5),))
     assert broken(case, arrive_min=None if "start_min" in times else 40, **times) == rules
+
+
+@pytest.mark.parametrize(("idle_min", "is_early"), [(0, True), (26, True), (27, False)])
+def test_a_truck_that_new_traffic_holds_up_does_not_leave_again_as_planned(idle_min, is_early):
+    case = day(SHOP, customer("b"), trucks(tours_per_truck=2), travel=PACE)
+    first = tour(case, "P", "a", vehicle_type="van", truck="P-T1")
+    plan = plan_of(case, edited(first, frozen=True), next_tour(case, first, "b", idle_min=idle_min), now_min=30)
+    violations = audit(replace(case, traffic=(Period(30, 60, 0.1),)), plan).violations
+    assert [violation.rule for violation in violations] == ["reload"] * is_early
 
 
 def test_the_last_departure_arrives_just_in_time():

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model import Case
-from ...model.traffic import periods_of
 from ...network import Travel
+from ...network.traffic import arrivals, speeds_of
 from ..rules.traffic import SPEED, UNTIL
 from ..runtime.arrays import Floats, floats
 from .openings import spans_of
@@ -17,7 +17,7 @@ class Traffic(Travel):
 
     def __init__(self, case: Case, usual: Travel) -> None:
         vars(self).update(vars(usual))
-        self.usual, self.speeds = usual, _speeds(case)
+        self.usual, self.speeds = usual, speeds_of(case)
         earliest, latest, _ = spans_of(case.customers, horizon := case.settings.day.horizon_min)
         sites = np.zeros(len(case.sites))
         self._from, self._until = np.append(sites, earliest), np.append(sites + horizon, latest)
@@ -34,22 +34,4 @@ class Traffic(Travel):
 
     def arrivals(self, origins: ArrayLike, destinations: ArrayLike, departures: ArrayLike) -> Floats:
         minutes, classes = self.usual.legs(origins, destinations)[1], self.road_classes(origins, destinations)
-        now = floats(departures) + np.zeros(minutes.shape)
-        with np.errstate(invalid="ignore"):  # no road, or no departure
-            for period in self.speeds.transpose(1, 0, 2):
-                speed = period[classes, SPEED]
-                driven = np.fmax(np.minimum(period[classes, UNTIL] - now, minutes / speed), 0)
-                now, minutes = now + driven, minutes - driven * speed
-        return now
-
-
-def _speeds(case: Case) -> Floats:
-    """As in `Course`."""
-    lists = []
-    for road_class in case.roads.classes if case.roads is not None else [""]:
-        own: list[tuple[float, float]] = []
-        for start, end, speed, _ in periods_of(road_class, case.traffic):
-            own += [(start, 1.0)] * (not own or own[-1][UNTIL] < start) + [(end, speed)]
-        lists.append(own)
-    longest = max(map(len, lists)) + 1
-    return floats([own + [(np.inf, 1.0)] * (longest - len(own)) for own in lists])
+        return arrivals(self.speeds, classes, minutes, departures)

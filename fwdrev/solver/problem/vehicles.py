@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ...model import Case, Driver, Tour, Truck, TruckRules, VehicleType
 from ...model.driver import with_hours_of
+from ...model.truck_figures import truck_day
+from ...network.delays import Driving
 from ..rules.shift import Shift
 from ..runtime.arrays import UNLIMITED, Ints, ints
 from ..runtime.tolerances import ROUNDING
@@ -51,9 +53,12 @@ def vehicles_of(case: Case, history: History) -> Vehicles:
                 garages.append(number)
     opens, closes, _ = (dict(zip(case.site_by_id, own.tolist(), strict=True)) for own in site_hours(case, 0.0))
     shifts = [_shift(each.rules, opens[each.site], closes[each.site]) for each in types]
+    driving = Driving(case) if case.traffic and history.trucks else None
     for truck, vehicle in _able_to_go_on(case, history):
-        tours = [tour for tour in history.tours if tour.truck == truck.id]
-        rest = _rest_of_the_day(vehicle.rules, closes[truck.site], truck, tours)
+        tours = sorted((tour for tour in history.tours if tour.truck == truck.id), key=lambda tour: tour.depart_min)
+        delays = driving.delays(truck_day(case, truck.id, tours, truck)) if driving else ()
+        back_min = max([truck.end_min, *(delay.return_min for delay in delays)])
+        rest = _rest_of_the_day(vehicle.rules, closes[truck.site], truck, tours, back_min)
         if min(rest.max_tours, rest.max_stops) > 0:
             out[len(types)] = truck
             garages.append(len(types))
@@ -119,14 +124,16 @@ def _shift(rules: TruckRules, opens_min: float, closes_min: float) -> Shift:
     )
 
 
-def _rest_of_the_day(rules: TruckRules, closes_min: float, truck: Truck, tours: Sequence[Tour]) -> Shift:
+def _rest_of_the_day(
+    rules: TruckRules, closes_min: float, truck: Truck, tours: Sequence[Tour], back_min: float
+) -> Shift:
     rest = rules.rest
     if rest and truck.break_start_min is not None:
         closes_min = min(closes_min, truck.break_start_min + rest.minutes + rest.after_min)
         rest = None
     shift = _shift(replace(rules, shift_start_min=truck.start_min, rest=rest), 0.0, closes_min)
-    # Until today's shift starts it stands idle, which is paid for only if it goes out again.
-    worked = float(truck.paid_min + max((rules.shift_start_min or 0) - truck.end_min - rules.reload_min, 0))
+    # A delay in new traffic, or a wait until today's shift starts, is paid for only if it goes out again.
+    worked = float(truck.paid_min + (max((rules.shift_start_min or 0) - rules.reload_min, back_min) - truck.end_min))
     return shift._replace(
         max_tours=shift.max_tours - len(tours),
         day_cost=sum(rules.pay(worked)) - sum(rules.pay(truck.paid_min)),

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from fwdrev.model import Customer, Product, Truck, VehicleType
 from fwdrev.network import Travel
-from tests.brute_force_trucks import Driver, Step, Trip, finish, pay
+from tests.brute_force_steps import Step, finish, road_of
+from tests.brute_force_trucks import Driver, Trip, pay
 
 SLACK = 1e-9
 SLACK_KG = 1e-6
@@ -38,8 +39,11 @@ class Day:
 
     def __init__(self, case, rerun):
         self.case, self.travel = case, Travel(case)
-        km, minutes = self.travel.matrices(range(len(case.sites) + len(case.customers)))
+        places = range(len(case.sites) + len(case.customers))
+        km, minutes = self.travel.matrices(places)
         self.km, self.minutes = km.tolist(), minutes.tolist()
+        roads = [road_of(case.traffic, name) for name in (case.roads.classes if case.roads else [""])]
+        self.roads = [[roads[number] for number in self.travel.road_classes(a, places)] for a in places]
         self.now_min = max(0, rerun.now_min or 0) if rerun else 0
         self.may_replenish = self.now_min == 0
         self.may_recover = self.now_min <= case.settings.day.horizon_min
@@ -214,24 +218,27 @@ class Day:
 
         def starting_with(sequence, steps, here, clock, km):
             """A long way home rules out only this one tour: detours may pay."""
-            if sequence and clock + self.minutes[here][home] <= closes_min + SLACK:
+            if sequence and finish([self._drive(here, home)], clock) <= closes_min + SLACK:
                 cost = truck.fixed_cost + truck.cost_per_km * (km + self.km[here][home])
                 deliver = sum(visits[k].deliver for k in sequence)
                 yield Trip(
                     frozenset(sequence),
                     deliver,
                     cost,
-                    [*steps, Step(self.minutes[here][home])],
+                    [*steps, self._drive(here, home)],
                     km + self.km[here][home],
                 )
             for k, (there, service) in calls.items():
                 if k not in sequence:
-                    longer, added = (*sequence, k), [Step(self.minutes[here][there]), service]
+                    longer, added = (*sequence, k), [self._drive(here, there), service]
                     done = finish(added, clock)
                     if done <= closes_min + SLACK and _fits(truck, [visits[each] for each in longer]):
                         yield from starting_with(longer, steps + added, there, done, km + self.km[here][there])
 
         return starting_with((), [], home, opens_min, 0)
+
+    def _drive(self, here, there):
+        return Step(self.minutes[here][there], road=self.roads[here][there])
 
     def _service(self, visit):
         who, settings = visit.customer, self.case.settings

@@ -9,15 +9,7 @@ import math
 from itertools import product
 from typing import NamedTuple
 
-SLACK_MIN = 1e-5  # a rerun starts from times that were rounded
-
-
-class Step(NamedTuple):
-    """Starts within one of `spans`, which are in order; the truck may wait before it."""
-
-    minutes: float
-    spans: tuple[tuple[float, float], ...] = ((-math.inf, math.inf),)
-    is_restful: bool = False  # a break may lie just before it or just after it
+from tests.brute_force_steps import SLACK_MIN, Step, finish, shortest_in_traffic
 
 
 class Trip(NamedTuple):
@@ -48,7 +40,7 @@ class Driver:
     def cheapest_days(self, trips):
         """{(visits, units taken from the opening stock): the least that such a day adds to the cost}."""
         best = {}
-        timed = [(trip, sum(step.minutes for step in trip.steps)) for trip in trips]
+        timed = [(trip, sum(step.least_min for step in trip.steps)) for trip in trips]
         ready_min = self.so_far.end_min + self.rules.reload_min if self.so_far else self.first_min
         spent = (0, self.rules.reload_min) if self.so_far else (pay(self.rules, 0), 0)
         for day, visits, cost, busy_min in self._chains(timed, (), frozenset(), ready_min, *spent):
@@ -107,6 +99,8 @@ class Driver:
 
     def _paid_min(self, steps, break_at):
         """Infinite if the steps cannot be done. A later opening span may allow a later break."""
+        if any(step.road for step in steps):
+            return self._paid_min_in_traffic(steps, break_at)
         if break_at is not None and self.rules.rest.after_min < math.inf and any(len(s.spans) != 1 for s in steps):
             return min((self._paid_min(own, break_at) for own in _with_one_span_each(steps)), default=math.inf)
         starts = [self.so_far.end_min] if self.so_far else _latest_starts(steps)
@@ -114,6 +108,14 @@ class Driver:
         minutes = min(
             (end - start for start, end in days if self._is_rested(steps, break_at, start, end)), default=math.inf
         )
+        return minutes if self.worked_min + minutes <= self.longest_min + SLACK_MIN else math.inf
+
+    def _paid_min_in_traffic(self, steps, break_at):
+        rest, so_far = self.rules.rest, self.so_far
+        spell_min = rest.after_min if rest and not (so_far and so_far.break_start_min is not None) else math.inf
+        out = (so_far.end_min, self.worked_min) if so_far else None
+        ways = (own for own in _with_one_span_each(steps) if finish(own, out[0] if out else 0) < math.inf)
+        minutes = min((shortest_in_traffic(own, break_at, spell_min, out) for own in ways), default=math.inf)
         return minutes if self.worked_min + minutes <= self.longest_min + SLACK_MIN else math.inf
 
     def _is_rested(self, steps, break_at, start_min, end_min):
@@ -144,22 +146,10 @@ def _with_one_span_each(steps):
         yield [step._replace(spans=(span,)) for step, span in zip(steps, spans, strict=True)]
 
 
-def finish(steps, clock):
-    """The soonest end of the steps for one who is free from `clock`; infinite if a step cannot start in time."""
-    for minutes, spans, _ in steps:
-        for opens, closes in spans:
-            if clock <= closes + SLACK_MIN:
-                clock = (opens if clock < opens else clock) + minutes
-                break
-        else:
-            return math.inf
-    return clock
-
-
 def _latest_starts(steps):
     """One for each choice of spans that works. Within one choice, no day is made longer by starting later."""
     clocks = {math.inf}
-    for minutes, spans, _ in reversed(steps):
+    for minutes, spans, *_ in reversed(steps):
         clocks = {
             min(clock - minutes, closes)
             for clock in clocks

@@ -83,6 +83,13 @@ MESSAGES: dict[str, tuple[Reason, str]] = {
     "drivers_too": ("fleet", "Drivers are needed too. In drivers, add these, for the whole shift: {added}."),
     "drivers_shifts_too": ("window", "Drivers at {fleet} have shifts of their own. Extend those as far."),
     "at_its_limit": ("fleet", "A truck at {fleet} has the room and the time for it, but {setting} is {limit}."),
+    "busy_in_traffic": (
+        "fleet",
+        "A truck at {fleet} has the room for it, and would have the time but for the traffic.",
+    ),
+    "late_in_traffic": ("window", "Slow traffic is the cause: at the usual speed there would be time."),
+    "later_in_traffic": ("window", "Slow traffic is part of the cause."),
+    "hurried_by_traffic": ("stock", "But for the slow traffic, it could wait for the incoming stock."),
     "beyond_range": (
         "out_of_reach",
         "The way there and back is {km} km, and a truck at {fleet} drives {limit_km} km a day. Raise max_km to {km}.",

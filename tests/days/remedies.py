@@ -32,6 +32,7 @@ REMARKS = {
         "drivers_off",
     ),
     *("product_not_in_time", "product_needs_trunk", "product_needs_pallet", "product_convoy_left"),
+    *("late_in_traffic", "later_in_traffic", "busy_in_traffic", "hurried_by_traffic"),
     *("fleet_short", "fleet_may_run_short", "type_short", "type_may_run_short"),
 }
 
@@ -254,7 +255,7 @@ def _add_road(case, customer, site, **_):
     for pair in ((site, customer), (customer, site)):
         if math.isinf(legs.get(pair, (0, 0))[0]):
             legs[pair] = (0, 0)
-    return replace(case, roads=roads(legs))
+    return replace(case, roads=replace(roads(legs), classes=table.classes, road_class=table.road_class))
 
 
 def _restock(case, sites, column, more, product=""):

@@ -9,11 +9,13 @@ import numpy as np
 
 from ...model import Case, Customer
 from ...network import Network
-from ..runtime.arrays import UNLIMITED, Bools, Floats, Ints, floats, ints
+from ...network.traffic import speeds_of
+from ..runtime.arrays import UNLIMITED, Bools, Ints, floats, ints
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from .goods import Goods, Size, envelope, products_of
 from .problem import SiteHours
 from .splitting import Run, split
+from .timed_legs import TimedLegs
 from .vehicles import Vehicles
 
 
@@ -64,7 +66,7 @@ class LoadSizes:
     """Of the trucks in reach, the size that brings most if nobody else is served; of equals, the highest in rank."""
 
     def __init__(self, case: Case, network: Network, vehicles: Vehicles, stock_by_wave: Ints, sites: SiteHours) -> None:
-        self._case, self._travel = case, network.travel
+        self._case, self._legs = case, partial(TimedLegs.between, network.travel, speeds_of(case))
         on_the_road = [k for k, vehicle in enumerate(case.vehicle_types) if vehicle.count != 0]
         self._types = [case.vehicle_types[k] for k in on_the_road]
         self._site = ints([network.travel.site_index[vehicle.site] for vehicle in self._types])
@@ -93,7 +95,7 @@ class LoadSizes:
         if len(cuts) == 1:
             return cuts[0].runs, cuts[0].takes_all
         sites, place = self._site[may_call], len(self._case.sites) + position
-        legs = self._travel.legs(sites, place)[1], self._travel.legs(place, sites)[1]
+        legs = self._legs(sites, place), self._legs(place, sites)
         tours, carried = partial(self._tours, customer, may_call, legs, due.deliver), []
         for cut in cuts:
             carried.append(_units_carried(cut, tours))
@@ -112,18 +114,18 @@ class LoadSizes:
             )
         return self._admitted[customer.vehicle_types]
 
-    def _tours(self, customer: Customer, types: Ints, legs: tuple[Floats, Floats], ordered: int, part: Goods) -> int:
+    def _tours(self, customer: Customer, types: Ints, legs: Sequence[TimedLegs], ordered: int, part: Goods) -> int:
         """How many tours with just this part the sites have the trucks, the time and the stock for."""
         case, sites, (there, home) = self._case, self._site[types], legs
-        back = service_min(case, customer, part.deliver + part.collect) + home
+        service = service_min(case, customer, part.deliver + part.collect)
         first, last, longest = self._hours[types].T
         is_able = (self._capacity[types] >= part.room) & (self._max_kg[types] + SEARCH_WEIGHT_TOLERANCE >= part.kg)
-        is_able &= there + back - SEARCH_TIME_TOLERANCE <= longest
+        is_able &= there.minutes + service + home.minutes - SEARCH_TIME_TOLERANCE <= longest
         opens, closes = floats(open_spans(customer)).reshape(-1, 2, 1).transpose(1, 0, 2)
         tours = np.zeros(len(case.sites), np.int64)
         for depart_min, stock in self._waves:
-            start = np.maximum(np.maximum(depart_min[sites], first) + there, opens) - SEARCH_TIME_TOLERANCE
-            in_time = ((start <= closes) & (start + back <= last)).any(axis=0)
+            start = np.maximum(there.arrival(np.maximum(depart_min[sites], first)), opens) - SEARCH_TIME_TOLERANCE
+            in_time = ((start <= closes) & (home.arrival(start + service) <= last)).any(axis=0)
             driven = np.zeros_like(tours)
             np.add.at(driven, sites, self._tours_left[types] * (is_able & in_time))
             stocked = np.where((stock >= ordered) | (not part.deliver), UNLIMITED, stock // max(part.deliver, 1))

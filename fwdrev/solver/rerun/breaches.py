@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from ...model import Customer, Tour
+from ...network.traffic import speeds_of
 from ..problem.day import Day
 from ..problem.load_sizes import open_spans, service_min
 from ..problem.outings import Outing
@@ -14,8 +15,10 @@ from ..problem.routes import Route, legs_of
 from ..problem.solution import placed, site_totals, trucks_used
 from ..problem.supply.outcome import supplied
 from ..problem.supply.quick import replenish
+from ..problem.timed_legs import TimedLegs
 from ..problem.timetable import time_day
 from ..problem.visits import Call
+from ..rules import shift
 from ..runtime.tolerances import ROUNDING, TIME_TOLERANCE, WEIGHT_TOLERANCE
 
 
@@ -34,6 +37,8 @@ def breach_of(
             )
     else:
         number = day.case.vehicle_types.index(vehicle) if fleet is None else day.problem.fleets[fleet].vehicle
+    if not day.problem.trucks[day.problem.garage_of(number)]:  # none can stand in for its own
+        number = next((own for own, truck in day.vehicles.out.items() if truck.id == tour.truck), number)
     wished = _WishedTour(day, number, calls, earlier, taken)
     checks = wished.of_access, wished.of_load, wished.of_limits, wished.of_time, wished.of_supply
     return next((breach for check in checks for breach in check()), wished.of_the_day())
@@ -140,8 +145,8 @@ class _WishedTour:
     def _first_departure(self) -> float:
         problem, rules = self._problem, self._vehicle.rules
         soonest = [float(problem.sites.opens[self._site]), rules.shift_start_min or 0]
-        if so_far := self._day.vehicles.out.get(self._number):
-            soonest.append(so_far.end_min + rules.reload_min)
+        if problem.shifts and self._number in self._day.vehicles.out:
+            soonest.append(shift.ready(problem.shifts[self._number]))
         if self._earlier and problem.shifts:
             opens, closes, ready = problem.sites.of(self._site)
             outings = [
@@ -154,13 +159,14 @@ class _WishedTour:
 
     def _lateness(self, depart_min: float) -> Iterator[str]:
         clock, minute = self._clock, depart_min
-        legs = self._day.network.travel.legs(self._places[:-1], self._places[1:])[1].tolist()
-        if math.inf in legs:
-            gap = legs.index(math.inf)
+        travel, speeds = self._day.network.travel, speeds_of(self._case)
+        legs = [TimedLegs.between(travel, speeds, *ends) for ends in pairwise(self._places)]
+        if math.inf in (usual_min := [leg.minutes.item() for leg in legs]):
+            gap = usual_min.index(math.inf)
             yield f"cannot go from {self._names[gap]} to {self._names[gap + 1]} (round trip): no road is known."
             return
         for customer, call, leg in zip(self._customers, self._calls, legs, strict=False):
-            minute += leg
+            minute = leg.arrival(minute).item()
             if (start := _first_start(customer, minute)) is None:
                 closes = max((end for begin, end in open_spans(customer) if begin <= end), default=None)
                 limit = "it is closed today" if closes is None else f"its window closes at {clock(closes)}"
@@ -168,13 +174,14 @@ class _WishedTour:
                 yield f"{arrival} (window): {limit}."
                 return
             minute = start + service_min(self._case, customer, call.goods.deliver + call.goods.collect)
+        back_min = legs[-1].arrival(minute).item()
         for rule, what, last in (
             ("horizon", "the day ends", self._problem.horizon_min),
             ("site window", f"{self._vehicle.site} closes", self._case.sites[self._site].latest_min),
             ("shift", "its shift ends", self._vehicle.rules.shift_end_min),
         ):
-            if last is not None and minute + legs[-1] > last + TIME_TOLERANCE:
-                yield f"would be back at {clock(minute + legs[-1])} ({rule}): {what} at {clock(last)}."
+            if last is not None and back_min > last + TIME_TOLERANCE:
+                yield f"would be back at {clock(back_min)} ({rule}): {what} at {clock(last)}."
 
 
 def _first_start(customer: Customer, arrive_min: float) -> float | None:

@@ -26,6 +26,7 @@ class Approach:
     access: list[Obstacle] = field(default_factory=list)  # of a closed day, zone, radius, and truck type and size
     timing: list[Obstacle] = field(default_factory=list)
     timing_with_stock: list[Obstacle] = field(default_factory=list)  # more stock may let a smaller figure work
+    hurried: list[Obstacle] = field(default_factory=list)  # if only traffic keeps it from waiting for stock
     frees_others: bool = False  # lifting those obstacles changes the day for other customers too
     may_slip_in: bool = False  # some tour might make it although they stand
     gets_a_truck: bool = False  # from the remedy for its size or type

@@ -1,4 +1,4 @@
-"""Whether a limit of km, stops or rest is all that keeps a visit off a truck that is at work."""
+"""Whether a limit of km, stops or rest, or the traffic, is all that keeps a visit off a truck that is at work."""
 
 import math
 from collections import defaultdict
@@ -17,6 +17,7 @@ from .lateness import tidy
 from .leftovers import Leftovers
 
 _MAX_TRIALS = 1500  # days that are driven for a whole plan, so that explaining stays quick
+_TRAFFIC = "traffic"
 
 
 class DayLimits:
@@ -30,18 +31,22 @@ class DayLimits:
 
     def in_the_way(self, approach: Approach) -> list[Obstacle]:
         found = (
-            Obstacle("at_its_limit", self._left.fleet_figures([vehicle]) | {"setting": setting, "limit": tidy(limit)})
+            obstacle
             for vehicle in (approach.able_in_time if approach.order.visits[0] >= 0 else ())
-            for setting, limit in self._limits(vehicle)
+            for setting, obstacle in self._limits(vehicle)
             if self._would_fit(vehicle, setting, approach)
         )
         return [own] if (own := next(found, None)) else []
 
-    def _limits(self, vehicle: int) -> Iterator[tuple[str, float]]:
-        rules = self._left.day.case.vehicle_types[vehicle].rules
+    def _limits(self, vehicle: int) -> Iterator[tuple[str, Obstacle]]:
+        rules, fleet = self._left.day.case.vehicle_types[vehicle].rules, self._left.fleet_figures([vehicle])
         limits = {"max_stops": rules.max_stops, "max_km": rules.max_km}
         limits["break_after_min"] = rules.rest.after_min if rules.rest else None
-        return ((setting, limit) for setting, limit in limits.items() if limit and limit < math.inf)
+        for setting, limit in limits.items():
+            if limit and limit < math.inf:
+                yield setting, Obstacle("at_its_limit", fleet | {"setting": setting, "limit": tidy(limit)})
+        if self._problem.traffic:
+            yield _TRAFFIC, Obstacle("busy_in_traffic", fleet)
 
     def _would_fit(self, vehicle: int, setting: str, approach: Approach) -> bool:
         row, problem, visit = self._left.day.case.vehicle_types[vehicle], self._problem, approach.order.visits[0]
@@ -55,6 +60,8 @@ class DayLimits:
         return False
 
     def _with_no_limit(self, setting: str) -> Problem:
+        if setting == _TRAFFIC:
+            return replace(self._problem, travel=self._left.day.network.travel)
         vehicles = range(len(self._problem.trucks))
         return replace(self._problem, shifts=tuple(self._without(setting, k) for k in vehicles))
 

@@ -9,10 +9,12 @@ import numpy as np
 
 from ....model import Customer
 from ....model.plan import Figures
+from ....network.traffic import speeds_of
 from ...problem.day import Day
 from ...problem.goods import Goods, Size, together
 from ...problem.load_sizes import largest_truck
 from ...problem.solution import Solution, site_totals, trucks_used
+from ...problem.timed_legs import fastest
 from ...runtime.arrays import Ints, ints
 from .staffing import Staffing
 
@@ -51,6 +53,8 @@ class Leftovers:
         self.loaded = site_totals(problem, solution.routes).loaded
         self.stock_left, self.stock_at_best = (own.by_wave(problem.trunk) for own in (self.closing, problem.stocks))
         self.orders = _open_orders(day, solution)
+        self.speeds = speeds_of(case)
+        self.fastest = fastest(self.speeds)
 
         self.sizes = [Size.of(vehicle) for vehicle in case.vehicle_types]
         self.capacity = ints([size.capacity for size in self.sizes])

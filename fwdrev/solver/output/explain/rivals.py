@@ -109,6 +109,7 @@ class Rivals:
         stock, trucks = lacks
         timing = approach.timing_with_stock if stock.sites else approach.timing
         of_stock = [self._of_stock(approach, stock), *late_production(self._left, approach)] if stock.sites else []
+        of_stock += approach.hurried if of_stock and approach.lacks_stock else []
         is_alone = not (approach.is_blocked or of_stock)
         of_trucks = self._of_trucks(approach, trucks, is_alone) if trucks.sites else []
         if of_trucks and is_alone and shared and not shared[0].sites:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...problem.load_sizes import service_min
+from ...rules.traffic import SPEED
 from ...runtime.arrays import Floats, Ints, floats
 from ...runtime.tolerances import ROUNDING
 from .leftovers import Leftovers
@@ -16,7 +17,8 @@ class Shortcuts:
         self._by_site: dict[int, Floats] = {}
 
     def minutes(self, site: int, positions: Ints) -> Floats:
-        """Two rows: there, and back. No tour of the site is quicker, whatever the windows of the stops between."""
+        """Two rows: there, and back. No tour of the site is quicker than these at the `fastest` speeds, whatever the
+        windows of the stops between."""
         day = self._left.day
         if day.case.roads is None:
             travel, places = day.network.travel, positions + len(day.case.sites)
@@ -32,6 +34,7 @@ class Shortcuts:
             minutes = self._left.day.network.travel.matrices(np.append(site, customers + len(case.sites)))[1]
             least_units = np.where(self._left.is_oversize, 1, self._left.due_deliver + self._left.due_collect)
             service = floats([service_min(case, case.customers[k], int(least_units[k])) for k in customers])
+            service *= self._left.fastest[..., SPEED].min()  # traffic does not slow it down
             bounds[:, customers] = _quickest(minutes, service), _quickest(minutes.T, service)
         return bounds
 

@@ -8,6 +8,7 @@ import numpy as np
 from ....model.causes import Obstacle
 from ....model.plan import Figures
 from ...problem.stocks import LATE
+from ...problem.timed_legs import TimedLegs
 from ...problem.trunks import Trunk
 from ...problem.windows import first_start
 from ...runtime.arrays import Bools, Ints, ints
@@ -100,9 +101,10 @@ class Balances:
         if site not in self._early:
             problem = self._problem
             visits = problem.visits.take(self._own_visits[site])
-            there, home = self._shortcuts.minutes(site, visits.place - problem.site_count)
-            start = first_start(visits, problem.sites.late_start[site] + there)
-            late = np.maximum(start - visits.latest, start + visits.service + home - problem.sites.closes[site])
+            quickest = self._shortcuts.minutes(site, visits.place - problem.site_count)
+            there, home = (TimedLegs(minutes, self._left.fastest) for minutes in quickest)
+            start = first_start(visits, there.arrival(problem.sites.late_start[site]))
+            late = np.maximum(start - visits.latest, home.arrival(start + visits.service) - problem.sites.closes[site])
             ordered = visits.deliver[late > TIME_TOLERANCE].sum()
             self._early[site] = Balance(int(ordered), int(problem.stocks.opening[site]))
         return Balance(self._early[site].ordered + more, self._early[site].stock)

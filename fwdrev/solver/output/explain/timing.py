@@ -9,6 +9,7 @@ from ....model import TruckRules
 from ....model.causes import Obstacle
 from ...problem.load_sizes import service_min
 from ...problem.stocks import EARLY, LATE
+from ...problem.timed_legs import USUAL_SPEEDS, TimedLegs
 from ...runtime.arrays import Bools, Floats, Ints, floats, ints
 from ...runtime.tolerances import SEARCH_TIME_TOLERANCE
 from .approach import Approach
@@ -43,7 +44,7 @@ class Timing:
         has_road = np.isfinite(direct)
         is_able = np.array([vehicle == LARGEST or vehicle in approach.able for vehicle in vehicles.tolist()])
         is_detour = not has_road.all(axis=0).any()
-        tours = self._tours(approach, options, np.where(has_road, direct, quickest))
+        tours = self._tours(approach, options, minutes := np.where(has_road, direct, quickest))
         late = tours.needed()
         can_rest, km = tours.can_rest(late), self._round_trips_km(approach, sites)
         in_range = np.isinf(km) | (km <= Hours(*self._hours).max_km[vehicles] + SEARCH_TIME_TOLERANCE)
@@ -61,10 +62,12 @@ class Timing:
             works = (tours.fit(more) & tours.can_rest(more) & in_range)[wave] | (vehicles == chosen.vehicle)
         in_time = vehicles[works & (sites == chosen.site) & (vehicles != LARGEST)]
         approach.vehicles = list(dict.fromkeys(in_time.tolist()))
+        slowed = self._slowed(approach, options[:, [best]], minutes[:, [best]], (late.sum(axis=0) + ~can_rest)[:, best])
+        approach.hurried = [Obstacle("hurried_by_traffic", {})] * (wave == EARLY and slowed[LATE] == "late_in_traffic")
         if not lateness[wave, best] and not is_detour:
             return
 
-        at_best = tours if self._case.roads is None else self._tours(approach, options, quickest)
+        at_best = tours if self._case.roads is None else self._tours(approach, options, quickest, left.fastest)
         approach.may_slip_in = not approach.access and bool((at_best.fit(np.zeros_like(more)) & is_able).any())
         approach.frees_others |= is_detour or bool(needed[DAY:].any()) or not (can_rest[wave, best] and in_range[best])
         can_tell = not (approach.is_recut or left.has_unlisted_trucks) and has_road[0, best]
@@ -76,6 +79,7 @@ class Timing:
         missed = Lateness(left, approach.order, chosen, needed, tours.start[wave, best], tours.back[wave, best])
         further = [] if can_rest[wave, best] else [*missed.of_break(*tours.spell_needed(late, wave, best))]
         further += [] if in_range[best] else [missed.of_range(float(km[best]))]
+        further += [Obstacle(slowed[wave], {})] if slowed[wave] else []
         if needed[DAY:LONGEST].any() and self._has_drivers_with_hours(chosen.vehicle):
             further.append(Obstacle("drivers_shifts_too", left.fleet_figures([chosen.vehicle])))
         if is_detour:
@@ -95,6 +99,15 @@ class Timing:
             obstacles += [missed.of_limit(limit, limit in least) for limit in LIMITS if needed[limit]] + further
         approach.cannot_wait = WINDOW in least and bool(at_best.needed()[WINDOW, LATE, best] > needed[WINDOW])
 
+    def _slowed(self, approach: Approach, option: Ints, minutes: Floats, misses: Floats) -> list[str]:
+        """By wave, the cause that says what traffic has to do with these misses, if anything."""
+        if not (self._case.traffic and misses.any()):
+            return ["", ""]
+        tours = self._tours(approach, option, minutes, USUAL_SPEEDS)
+        usual = ((late := tours.needed()).sum(axis=0) + ~tours.can_rest(late))[:, 0]
+        causes = ("later_in_traffic" if own else "late_in_traffic" for own in usual)
+        return [cause if is_worse else "" for cause, is_worse in zip(causes, misses > usual, strict=True)]
+
     def _has_drivers_with_hours(self, vehicle: int) -> bool:
         rows = self._case.vehicle_types
         drivers = self._case.drivers_at_work.get((rows[vehicle].site, rows[vehicle].type), []) if vehicle >= 0 else []
@@ -107,8 +120,14 @@ class Timing:
         travel, place = self._left.day.network.travel, len(self._case.sites) + approach.order.position
         return floats(travel.legs(sites, place)[0] + travel.legs(place, sites)[0])
 
-    def _tours(self, approach: Approach, options: Ints, minutes: Floats) -> LoneTours:
+    def _tours(self, approach: Approach, options: Ints, minutes: Floats, speeds: Floats | None = None) -> LoneTours:
+        """Without the `speeds` of one class for all, in the traffic of the direct roads."""
         customer, (sites, vehicles, spans) = approach.order.customer, options
+        travel, place = self._left.day.network.travel, len(self._case.sites) + approach.order.position
+        legs = [
+            TimedLegs(own, self._left.speeds, travel.road_classes(*ends)) if speeds is None else TimedLegs(own, speeds)
+            for own, ends in zip(minutes, ((sites, place), (place, sites)), strict=True)
+        ]
         opens, closes = floats(customer.open_spans or _ALL_DAY)[spans].T
         doors = Doors(
             np.maximum(opens, customer.earliest_min or 0.0),
@@ -118,7 +137,7 @@ class Timing:
             self._site_closes[sites],
         )
         service, horizon = service_min(self._case, customer, approach.handled), self._case.settings.day.horizon_min
-        return LoneTours(self._depart_min[:, sites], minutes, doors, service, horizon, Hours(*self._hours[:, vehicles]))
+        return LoneTours(self._depart_min[:, sites], legs, doors, service, horizon, Hours(*self._hours[:, vehicles]))
 
     def _least_late(self, approach: Approach, sites: Ints, vehicles: Ints, lateness: Floats) -> tuple[int, int]:
         """The wave, and the position among the options."""

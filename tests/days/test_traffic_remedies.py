@@ -1,0 +1,82 @@
+"""Remedies give the times of the traffic, name it where it is the cause, and work."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.builders import customer, day, depot, plant, roads, stock, trucks
+from tests.days.remedies import assert_names, assert_remedies_work
+from tests.days.solving import planned
+from tests.days.test_remedies import tight_day, tight_truck_day
+from tests.days.test_traffic_days import PACE, SHOP
+from tests.days.test_truck_days import a_rerun
+from tests.random_days import TRUCK_RULES
+from tests.traffic_days import KINDS, in_traffic, jammed, traffic_day
+
+pytestmark = pytest.mark.usefixtures("work_clock")
+
+TIGHT_DAYS = {
+    "plain": lambda seed: in_traffic(seed, tight_day(seed)),
+    "trucks": lambda seed: in_traffic(seed, tight_truck_day(seed, TRUCK_RULES)),
+    "hours": lambda seed: traffic_day(seed, "hours", 3),
+    "rest": lambda seed: traffic_day(seed, "rest", 3),
+}
+
+
+@pytest.mark.parametrize("kind", TIGHT_DAYS)
+@pytest.mark.parametrize("seed", range(4))
+def test_on_a_random_day(seed, kind):
+    case = TIGHT_DAYS[kind](seed)
+    assert_remedies_work(case, planned(case))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_in_a_rerun_after_the_roads_were_shut(seed):
+    case, rerun = a_rerun(seed, 3, KINDS["reloads"])
+    case = jammed(case, (rerun.now_min, rerun.now_min + random.Random(seed).choice([30, 90]), 0.01))
+    assert_remedies_work(case, planned(case, rerun), rerun)
+
+
+SLOW, LATE = (0, 400, 0.5), {"late_in_traffic": {}}
+DEPOT_SHOP = plant(x=-100), depot(x=0), stock("D", 4), replace(SHOP, latest_min=115)
+
+
+@pytest.mark.parametrize(
+    ("rows", "period", "expected"),
+    [
+        ([replace(SHOP, latest_min=30)], SLOW, {"window_closed": {"arrive": "06:40", "minutes": 10}} | LATE),
+        ([replace(SHOP, latest_min=15)], SLOW, {"window_closed": {"minutes": 25}, "later_in_traffic": {}}),
+        ([replace(SHOP, latest_min=15)], (100, 200, 0.5), {"window_closed": {"minutes": 5}}),
+        ([replace(SHOP, latest_min=5)], (0, 200, 2), {"window_closed": {"minutes": 5}}),
+        ([SHOP, trucks(shift_end_min=60)], (30, 90, 0.25), {"shift_ends_early_by": {"minutes": 35}} | LATE),
+        (
+            [replace(SHOP, latest_min=80), trucks(shift_start_min=55)],
+            SLOW,
+            {"shift_starts_late_by": {"minutes": 15}} | LATE,
+        ),
+        (
+            [replace(SHOP, latest_min=80), trucks(max_shift_min=60)],
+            (0, 100, 0.5),
+            {"shift_too_short_by": {"minutes": 15}} | LATE,
+        ),
+        ([SHOP, trucks(rest=(30, 0, 1e9, 45))], SLOW, {"spell_too_long": {"minutes": 5}} | LATE),
+        (DEPOT_SHOP, SLOW, {"stock_arrives_late": {"missing": 6}, "hurried_by_traffic": {}}),
+        (
+            [SHOP, customer("b", -20, 0, 20, service_min=10), trucks(count=1, shift_end_min=120)],
+            SLOW,
+            {"type_busy": {}, "busy_in_traffic": {"fleet": "P (van)"}},
+        ),
+    ],
+)
+def test_a_remedy_has_the_least_figure_and_names_traffic_only_where_it_is_a_cause(rows, period, expected):
+    assert_names(jammed(day(*rows, travel=PACE, day={"horizon_min": 360}), period), expected)
+
+
+def test_no_figure_is_given_where_a_detour_on_other_roads_might_need_less():
+    table = roads({("P", "a"): 20, ("P", "b"): 15, ("b", "a"): 15})
+    table = replace(table, classes=("", "ring"), road_class=np.array([1, 0, 0], np.int32))
+    case = day(replace(SHOP, latest_min=25), customer("b", service_min=5), roads=table, travel=PACE)
+    assert_names(jammed(case, (0, 200, 0.25, "ring")), {"window_too_short": {}} | LATE)
+    assert_names(jammed(case, (0, 200, 0.25)), {"window_closed": {"minutes": 55}} | LATE)

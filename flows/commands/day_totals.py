@@ -11,11 +11,13 @@ from fwdrev.ingest.faults.problems import counted, quoted
 from fwdrev.model import Case, Customer
 from fwdrev.model.cover import Cover, cover_of
 from fwdrev.model.driver import staffed
+from fwdrev.model.traffic import within
 from fwdrev.network import Travel
 
 from .roster_totals import Roster, roster_lines, roster_of
 
 _MOST_PRODUCTS = 5
+_MOST_CLASSES = 12
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,14 @@ class Farthest:
     customer: str
     site: str  # the nearest
     km: float
+
+
+@dataclass(frozen=True)
+class Speed:
+    road_class: str
+    start: str
+    end: str
+    speed: float
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class DayTotals:
     products: int | None  # that are ordered; None where they are pooled
     scarce: list[Cover]  # those that all sites together hold too little of, the worst first
     drivers: Roster | None  # None: there are no named ones
+    traffic: list[Speed]  # within the day's hours
 
 
 def totals_of(case: Case) -> DayTotals:
@@ -94,6 +105,10 @@ def totals_of(case: Case) -> DayTotals:
         products=len(covers) if case.by_product else None,
         scarce=[cover for cover in covers if cover.held < cover.ordered],
         drivers=roster_of(case),
+        traffic=[
+            Speed(road_class, case.settings.day.clock(start), case.settings.day.clock(end), speed)
+            for start, end, speed, road_class in within(case.traffic, case.settings.day.horizon_min)
+        ],
     )
 
 
@@ -127,6 +142,17 @@ def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
     yield "trucks", _trucks(day)
     if day.drivers:
         yield from roster_lines(day.drivers)
+    yield from _traffic_lines(day.traffic)
+
+
+def _traffic_lines(traffic: list[Speed]) -> Iterator[tuple[str, str]]:
+    classes = sorted({own.road_class for own in traffic})
+    for number, name in enumerate(classes[:_MOST_CLASSES]):
+        roads = quoted(name) if name else "other roads" if classes[1:] else "all roads"
+        periods = (f"{own.start}-{own.end} at {100 * own.speed:,.6g}%" for own in traffic if own.road_class == name)
+        yield "" if number else "traffic", f"{roads}: {', '.join(periods)} of the usual speed"
+    if classes[_MOST_CLASSES:]:
+        yield "", f"and {len(classes) - _MOST_CLASSES:,} more; --json lists all"
 
 
 def _products(day: DayTotals) -> str:

@@ -108,11 +108,11 @@ def roads_csv(roads: Roads, traffic: Sequence[Period] = ()) -> str:
     order = np.lexsort((rank[roads.destination], rank[roads.origin]))
     km, minutes = (pa.array(column[order], from_pandas=True).cast(pa.string()) for column in (roads.km, roads.minutes))
     figures = mark_exact(km), mark_exact(minutes.fill_null(""))
-    columns = ids.take(roads.origin[order]), ids.take(roads.destination[order]), *figures
+    columns = [ids.take(roads.origin[order]), ids.take(roads.destination[order]), *figures]
     header, named = "from,to,km,minutes", {period.road_class for period in traffic} - {""}
     if named and roads.road_class is not None:
         classes = pa.array([_csv_cell(name) if name in named else "" for name in roads.classes], pa.string())
-        header, columns = f"{header},road_class", (*columns, classes.take(roads.road_class[order]))
+        header, columns = f"{header},road_class", [*columns, classes.take(roads.road_class[order])]
     return "\n".join([header, *pc.binary_join_element_wise(*columns, ",").to_pylist(), ""])
 
 

@@ -147,7 +147,7 @@ class _Orders:
             self._admitted[vehicle.type] = np.array([each.admits(vehicle.type) for each in case.customers], bool)
         can_call = (start <= self._latest[reached]) & (end <= case.settings.day.horizon_min)
         can_call &= self._admitted[vehicle.type][reached]
-        return can_call * np.minimum(min(MAX_LOADS, self.most_tours(vehicle)) / parts, 1), loads
+        return np.where(can_call, np.minimum(min(MAX_LOADS, self.most_tours(vehicle)) / parts, 1), 0.0), loads
 
 
 def _figures(customer: Customer) -> tuple[float | None, ...]:

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ...model import Case, Plan
+from ...model import Case, Period, Plan
 from ...model.settings import MINUTES_PER_DAY
+from ...model.traffic import within
 from ..sheets.tour_sheet import ready_min
 
 _STEPS_MIN = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
@@ -17,6 +18,7 @@ _INDENT_PX, _LETTER_PX = 8, 7.5
 class TimeAxis:
     end_min: float
     ticks: tuple[float, ...]
+    slow: tuple[Period, ...] = ()
 
     def percent(self, minute: float) -> float:
         return round(100 * minute / self.end_min, 2)
@@ -43,4 +45,11 @@ def time_axis(case: Case, plan: Plan) -> TimeAxis:
     step = next((step for step in _STEPS_MIN if end_min / step <= _MOST_STEPS), whole_days)
     first = -day.start_min % min(step, 60)
     ticks = (first + step * number for number in range(_MOST_STEPS + 1))
-    return TimeAxis(end_min, tuple(tick for tick in ticks if tick < 0.92 * end_min))
+    return TimeAxis(end_min, tuple(tick for tick in ticks if tick < 0.92 * end_min), _slow_periods(case, end_min))
+
+
+def _slow_periods(case: Case, end_min: float) -> tuple[Period, ...]:
+    """Those of all roads, and then those in which a class differs from them."""
+    slow = [period for period in within(case.traffic, end_min) if period.speed < 1]
+    usual = [period for period in slow if not period.road_class]
+    return *usual, *(period for period in slow if period._replace(road_class="") not in usual)

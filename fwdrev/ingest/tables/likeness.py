@@ -13,7 +13,7 @@ from ..lexicon.spelling import folded, words_of
 from ..values.clock import clock_minutes
 from ..values.spans import ALL_DAY, days_by_text, week_of
 
-What = Literal["window", "weight", "return", "status", "kind", "priority", "truck"]
+What = Literal["window", "weight", "return", "status", "kind", "priority", "truck", "scope"]
 
 _LINES = ("orders", "returns")
 _SAMPLE = 30  # of the different cells, to tell the sort of a column
@@ -40,6 +40,8 @@ _NAMES: dict[What, str] = {
     "truck": r"vehic|truck|lorry|\bvan only|\bonly van|camion|veicul|caminh|fahrzeug|\blkw|veicol|\bmezzo|furgon"
     r"|tail ?(lift|gate)|lift ?gate|\bhayon|hebebu|restri|\bacces+o?\b(?! code)|\bacesso|zufahrt|\bztl\b|\bskills?\b"
     r"|max\w* (height|length|tonnage)",
+    "scope": rf"\b({vocabulary.SITE[1]}|zon[ae]|region|area|city|town|ciudad|road|street|route|ruta|calle|via)s?\b"
+    rf"|\b({vocabulary.TRUCK_TYPE[1]})\b",
 }
 PACKS = (
     r"crate|\bcases?\b|\bbox|pallet|parcel|package|carton|\bkegs?\b|\bcajas?\b|cajon|bulto|palet|caixa|caisse"
@@ -85,6 +87,7 @@ _TABLES: dict[What, tuple[str, ...]] = {
     "kind": _LINES,
     "priority": (*_LINES, "customers"),
     "truck": (*_LINES, "customers"),
+    "scope": ("traffic",),
 }
 
 

@@ -35,6 +35,7 @@ _NOUNS = {
     "kind": "the kind of line",
     "priority": "a priority",
     "truck": "a restriction on trucks",
+    "scope": "where or for whom a period holds",
 }
 
 
@@ -184,6 +185,8 @@ def _resembling(table: Table, place: int, types: Collection[str], switched_off: 
 
 def _way_in(table: Table, header: str, likeness: Likeness, cells: list[str]) -> str:
     name = table.schema.name
+    if likeness.what == "scope":
+        return "A period holds for every site and truck. To confine it, give it and its distances a road_class."
     if likeness.column == "vehicle_types" or (likeness.what == "truck" and name != "customers"):
         setting = f"[columns.customers] vehicle_types = {quoted(header)}"
         return f"If it names the types of the fleet that may call, it belongs in the customers, with {setting}."

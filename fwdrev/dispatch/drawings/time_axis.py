@@ -49,7 +49,8 @@ def time_axis(case: Case, plan: Plan) -> TimeAxis:
 
 
 def _slow_periods(case: Case, end_min: float) -> tuple[Period, ...]:
-    """Those of all roads, and then those in which a class differs from them."""
-    slow = [period for period in within(case.traffic, end_min) if period.speed < 1]
+    """Those in which a class differs from all roads, and then, to be drawn over them, those of all roads."""
+    of_the_day = within(case.traffic, case.settings.day.horizon_min)
+    slow = [period for period in of_the_day if period.speed < 1 and period.start_min < end_min]
     usual = [period for period in slow if not period.road_class]
-    return *usual, *(period for period in slow if period._replace(road_class="") not in usual)
+    return *(period for period in slow if period._replace(road_class="") not in usual), *usual

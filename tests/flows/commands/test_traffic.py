@@ -33,8 +33,11 @@ def test_check_prints_the_days_profile(fwdrev, town):
         "traffic other roads: 06:00-09:00 at 60%, 11:00-11:30 at 6,000% of the usual speed"
         ' "ring": 06:00-10:00 at 1% of the usual speed'
     )
-    first, *_ = json.loads((town / "check.json").read_text())["totals"]["traffic"]
-    assert first == {"road_class": "ring", "start": "06:00", "end": "10:00", "speed": 0.01}
+    assert json.loads((town / "check.json").read_text())["totals"]["traffic"] == [
+        {"road_class": "", "start": "06:00", "end": "09:00", "speed": 0.6},
+        {"road_class": "ring", "start": "06:00", "end": "10:00", "speed": 0.01},
+        {"road_class": "", "start": "11:00", "end": "11:30", "speed": 60},
+    ]
 
 
 def test_a_draft_takes_the_table_by_its_name(fwdrev, tmp_path):

@@ -10,7 +10,7 @@ from tests.builders import customer, day, depot, plant, roads, stock, trucks
 from tests.days.remedies import assert_names, assert_remedies_work
 from tests.days.solving import planned
 from tests.days.test_remedies import tight_day, tight_truck_day
-from tests.days.test_traffic_days import PACE, SHOP
+from tests.days.test_traffic_days import PACE, SHOP, assert_claims_are_true
 from tests.days.test_truck_days import a_rerun
 from tests.random_days import TRUCK_RULES
 from tests.traffic_days import KINDS, in_traffic, jammed, traffic_day
@@ -30,6 +30,28 @@ TIGHT_DAYS = {
 def test_on_a_random_day(seed, kind):
     case = TIGHT_DAYS[kind](seed)
     assert_remedies_work(case, planned(case))
+
+
+def lone_day(seed):
+    """One shop, whose tour many limits of time may rule out."""
+    pick = random.Random(f"lone {seed}").choice
+    opens, lunch = pick([0, 0, 50, 90]), pick([10, 40, 70])
+    shop = replace(SHOP, earliest_min=opens, latest_min=opens + pick([10, 35, 200]))
+    rules = {
+        "shift_start_min": pick([None, None, 45]),
+        "shift_end_min": pick([None, None, 120]),
+        "max_shift_min": pick([None, None, 55, 90]),
+        "rest": pick([None, (20, lunch, lunch + 10), (20, lunch, lunch + 60, 45)]),
+    }
+    return in_traffic(seed, day(shop, trucks(**rules), travel=PACE, day={"horizon_min": pick([150, 300])}))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_for_one_shop_and_every_limit_of_time(seed):
+    case = lone_day(seed)
+    plan = planned(case)
+    assert_claims_are_true(case, plan)
+    assert_remedies_work(case, plan)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -10,7 +10,7 @@ LISTED_LABEL_S = 1e-6
 
 
 def turn_s(rules: Rule) -> float:
-    return TURN_S * SHIFT_SLOWDOWN ** ((Rule.SHIFTS in rules) + (Rule.TRAFFIC in rules))
+    return float(TURN_S * SHIFT_SLOWDOWN ** ((Rule.SHIFTS in rules) + (Rule.TRAFFIC in rules)))
 
 
 def simplex_s(iterations: int, entries: int, rows: int) -> float:

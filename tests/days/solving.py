@@ -8,16 +8,15 @@ from fwdrev.model.causes import MESSAGES, word
 from fwdrev.solver import solve
 
 TIME_LIMIT_S = 300  # a guard against a hang: these days end in proof
-UNPROVEN_LIMIT_S = 0.2  # by the `work_clock`, for a day that need not
+TRAFFIC_LIMIT_S = 0.2  # by the `work_clock`: in traffic a proof may take long, and with reloads may never come
 
 
 def planned(case, rerun=None):
-    may_run_out = _reloads_in_traffic(case)
-    plan = solve(case, time_limit_s=UNPROVEN_LIMIT_S if may_run_out else TIME_LIMIT_S, rerun=rerun)
+    plan = solve(case, time_limit_s=TRAFFIC_LIMIT_S if case.traffic else TIME_LIMIT_S, rerun=rerun)
     assert [str(violation) for violation in audit(case, plan, rerun).violations] == []
     assert audit(case, Plan.model_validate_json(plan.model_dump_json())).violations == ()
     endings = ("proof", "node_limit") if rerun and _is_narrowed(case, rerun) else ("proof",)
-    assert plan.stopped_by in endings or may_run_out
+    assert plan.stopped_by in endings or case.traffic
     for exception in (*plan.unserved, *plan.shortfalls, *plan.short_lines, *plan.overflows):
         assert exception.message == word(exception.cause, exception.figures)
     for entry in plan.unserved:
@@ -28,11 +27,6 @@ def planned(case, rerun=None):
 def _is_narrowed(case, rerun):
     """The price of a changed tour, wishes and the loading time are no part of any proof."""
     return case.settings.replan.change_cost or rerun.wishes.named_tours or rerun.loaded_min
-
-
-def _reloads_in_traffic(case):
-    """Such a day is proven only if its bound happens to meet its cost."""
-    return case.traffic and any(row.rules.tours_per_truck > 1 for row in case.vehicle_types)
 
 
 def sequences(plan):

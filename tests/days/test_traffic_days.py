@@ -34,7 +34,8 @@ def assert_claims_are_true(case, plan, rerun=None):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_bound_is_true_and_a_proven_plan_is_the_best_there_is(seed, kind):
     case = traffic_day(seed, kind, customers=4)
-    assert_claims_are_true(case, planned(case))
+    assert_claims_are_true(case, plan := planned(case))
+    assert plan.stopped_by == "proof" or kind != "plain"
 
 
 @pytest.mark.parametrize("kind", ["reloads", "trucks", "drivers"])

@@ -7,6 +7,7 @@ import numpy as np
 from ...model import Unserved
 from ...model.notes import is_for_opening, long_waits, shift_without, without_break
 from ...network import Travel
+from ...network.delays import Driving
 from . import stock_alerts
 from .alert import Alert
 from .day import Day, full_title
@@ -19,6 +20,7 @@ def alerts(day: Day) -> list[Alert]:
     return [
         *_cancellations(day),
         *_breakdowns(day),
+        *_delays(day),
         *stock_alerts.overdrafts(day),
         *_unserved(day),
         *stock_alerts.short_products(day),
@@ -69,6 +71,19 @@ def _breakdowns(day: Day) -> Iterator[Alert]:
         headline = words(phrase + ("on_tour" if sheet else "at_site"), truck=day.crew.name(tour.truck), tour=tour.id)
         detail = words("stays_on_board", goods=words.quantity(sheet.full_back)) if sheet and sheet.full_back else ""
         yield Alert(headline, detail, tour.site)
+
+
+def _delays(day: Day) -> Iterator[Alert]:
+    if not (day.case.traffic and any(tour.frozen for tour in day.plan.tours)):
+        return
+    words, driving = day.words, Driving(day.case)
+    for tour, return_min, missed in (delay for truck in day.truck_days for delay in driving.delays(truck)):
+        if return_min > (day.plan.now_min or 0):
+            times = {"time": words.clock(return_min), "planned": words.clock(tour.return_min)}
+            late = ", ".join(full_title(day.customers[name]) for name in missed)
+            details = [words("delayed_return", **times)] * (return_min > tour.return_min)
+            details += [words("delayed_stops", customers=late)] * bool(missed)
+            yield Alert(words("delayed", tour=tour.id), " ".join(details), tour.site)
 
 
 def _unserved(day: Day) -> Iterator[Alert]:

@@ -28,8 +28,8 @@ from .node import PLAIN_ROUNDS, QUICK_PRICING_S, Node, converge
 from .search import WIDEST_GAP, Search
 from .stock_limits import LOAD_LIMITS, limit_loads
 
-ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE)
-ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE)
+ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
+ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 NARROWING_GAP = 0.4  # of a tour's cost: below it, arcs are fixed and enumeration is tried
 ROUGH_PASSES = 8  # so many exact passes' worth of work may go by without one, while cuts are added
 SLOW_ROUND = 0.05  # share of the gap; after a round of cuts that closes less, the node branches
@@ -224,13 +224,18 @@ class NodeSolver:
         split = on_whole_assignment(support, master.rows)
         if split is None and not self.search.formulation.is_exact:
             split = None if has_days else on_whole_tours(support, master.rows)
-            if split is None:
+            if split is None and not self._has_one_plan:
                 raise Unsolvable
         if split is not None:
             return self._sides_of(split)
         if not self.search.learn_from(support):  # only this solution's site totals are left
             raise Unsolvable
         return []
+
+    @property
+    def _has_one_plan(self) -> bool:
+        """Once its tours are fixed. A pool stands for other orders of their visits too, and a reload for other days."""
+        return isinstance(self.node.pricer, Labeller) and not self.search.problem.has_reloads
 
     def _sides_of(self, split: Split) -> list[Node]:
         node, snapshot = self.node, self.master.snapshot()

@@ -1,4 +1,4 @@
-"""Whether a limit of km, stops or rest is all that keeps a visit off a truck that is at work."""
+"""Whether a limit of km, stops or rest, or the traffic, is all that keeps a visit off a truck that is at work."""
 
 import math
 from collections import defaultdict
@@ -10,9 +10,10 @@ import numpy as np
 
 from ....model import Truck, TruckRules
 from ....model.causes import Obstacle
+from ...problem.outings import Outing
 from ...problem.problem import Problem
 from ...problem.routes import Draft, Route, by_truck, drive
-from ...problem.timetable import Outing, time_day
+from ...problem.timetable import time_day
 from ...problem.vehicles import Vehicles, vehicles_of
 from ...rules.shift import Shift, keeps_limits
 from .approach import Approach
@@ -20,6 +21,7 @@ from .lateness import tidy
 from .leftovers import Leftovers
 
 _MAX_TRIALS = 1500  # days that are driven for a whole plan, so that explaining stays quick
+_TRAFFIC = "traffic"
 
 
 class DayLimits:
@@ -33,18 +35,22 @@ class DayLimits:
 
     def in_the_way(self, approach: Approach) -> list[Obstacle]:
         found = (
-            Obstacle("at_its_limit", self._left.fleet_figures([vehicle]) | {"setting": setting, "limit": tidy(limit)})
+            obstacle
             for vehicle in (approach.able_in_time if approach.order.visits[0] >= 0 else ())
-            for setting, limit in self._limits(vehicle)
+            for setting, obstacle in self._limits(vehicle)
             if self._would_fit(vehicle, setting, approach) or self._would_go_out_again(vehicle, setting, approach)
         )
         return [own] if (own := next(found, None)) else []
 
-    def _limits(self, vehicle: int) -> Iterator[tuple[str, float]]:
-        rules = self._left.day.case.vehicle_types[vehicle].rules
+    def _limits(self, vehicle: int) -> Iterator[tuple[str, Obstacle]]:
+        rules, fleet = self._left.day.case.vehicle_types[vehicle].rules, self._left.fleet_figures([vehicle])
         limits = {"max_stops": rules.max_stops, "max_km": rules.max_km}
         limits["break_after_min"] = rules.rest.after_min if rules.rest else None
-        return ((setting, limit) for setting, limit in limits.items() if limit and limit < math.inf)
+        for setting, limit in limits.items():
+            if limit and limit < math.inf:
+                yield setting, Obstacle("at_its_limit", fleet | {"setting": setting, "limit": tidy(limit)})
+        if self._problem.traffic:
+            yield _TRAFFIC, Obstacle("busy_in_traffic", fleet)
 
     def _would_fit(self, vehicle: int, setting: str, approach: Approach) -> bool:
         row, problem, visit = self._left.day.case.vehicle_types[vehicle], self._problem, approach.order.visits[0]
@@ -62,7 +68,8 @@ class DayLimits:
         for truck, limited, lifted in self._idle(setting):
             if (truck.site, truck.vehicle_type) == (row.site, row.type) and self._trials_left > 0:
                 self._trials_left -= 1
-                if self._makes(lifted, approach) and not (limited and self._makes(limited, approach)):
+                as_it_is = limited and _makes(self._problem, limited, approach)
+                if not as_it_is and _makes(self._lifted(setting), lifted, approach):
                     return True
         return False
 
@@ -78,15 +85,9 @@ class DayLimits:
         idle = (truck for truck in day.history.trucks if truck.id in lifted and truck.id not in named)
         return [(truck, limited.get(truck.id), lifted[truck.id]) for truck in idle]
 
-    def _makes(self, shift: Shift, approach: Approach) -> bool:
-        problem, site, visit = self._problem, approach.site, approach.order.visits[0]
-        place = int(problem.visits.place[visit])
-        km, minutes = (own.tolist() for own in problem.travel.legs([site, place], [place, site]))
-        opens, closes, ready = problem.sites.of(site)
-        tour = Outing([visit], minutes, opens if approach.early else max(opens, ready), closes)
-        return math.inf not in minutes and keeps_limits(shift, sum(km), 1) and bool(time_day(problem, shift, [tour]))
-
     def _with_no_limit(self, setting: str) -> Problem:
+        if setting == _TRAFFIC:
+            return replace(self._problem, travel=self._left.day.network.travel)
         vehicles = range(len(self._problem.trucks))
         return replace(self._problem, shifts=tuple(self._without(setting, k) for k in vehicles))
 
@@ -99,7 +100,18 @@ class DayLimits:
         return own._replace(break_after=math.inf, max_duration=min(longest, own.end - own.start))
 
 
+def _makes(problem: Problem, shift: Shift, approach: Approach) -> bool:
+    site, visit = approach.site, approach.order.visits[0]
+    place = int(problem.visits.place[visit])
+    km, minutes = (own.tolist() for own in problem.travel.legs([site, place], [place, site]))
+    opens, closes, ready = problem.sites.of(site)
+    tour = Outing(site, [visit], minutes, opens if approach.early else max(opens, ready), closes)
+    return math.inf not in minutes and keeps_limits(shift, sum(km), 1) and bool(time_day(problem, shift, [tour]))
+
+
 def _rules_without(setting: str, rules: TruckRules) -> TruckRules:
+    if setting == _TRAFFIC:
+        return rules
     if setting == "break_after_min":
         return replace(rules, rest=rules.rest and replace(rules.rest, after_min=math.inf))
     return replace(rules, max_km=None) if setting == "max_km" else replace(rules, max_stops=None)

@@ -14,7 +14,6 @@ from .engine.day_listing import DAY_LISTS
 from .engine.day_nodes import CHAINING
 from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
-from .engine.stock_limits import LOAD_LIMITS
 from .engine.tree import DAY_LABELLING, TREE
 from .heuristics.order_trial import ORDER_TRIAL
 from .heuristics.part_annealing import PART_ANNEALING
@@ -25,7 +24,7 @@ from .problem.problem import Problem
 from .problem.solution import Solution
 from .rerun.calm import CALMING
 from .runtime.technique import Rule, Technique
-from .separators import CAPACITY_CUTS, CLEARANCE_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS
+from .separators import CAPACITY_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS
 
 LARGE_VISITS, LARGE_TRUCK_VISITS = 300, 100  # beyond them a proof is out of reach; the second holds with shifts
 QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
@@ -119,10 +118,8 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     STOCK_CUTS: _always,
     LAST_UNIT_CUTS: _always,
     CAPACITY_CUTS: _always,
-    CLEARANCE_CUTS: _always,
     SUBSET_CUTS: _always,
     STRONG_BRANCHING: _always,
-    LOAD_LIMITS: _always,
     SINGLE_VISITS: _always,
     CLOSING_MIP: _always,
     # Where a tour's place in its truck's day matters

@@ -26,7 +26,6 @@ from .column_generation import EXACT_LEEWAY, KEPT_COLUMNS_PER_ROW, ROUGH_LEEWAY,
 from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .node import PLAIN_ROUNDS, QUICK_PRICING_S, Node, converge
 from .search import WIDEST_GAP, Search
-from .stock_limits import LOAD_LIMITS, limit_loads
 
 ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
@@ -45,10 +44,6 @@ class NodeSolver:
         self._last_cuts: list[Technique] = []  # the family of each
         if node.decision is not None:
             self.master.add_rows([node.decision])
-        has_new_trucks = node.decision is None or node.decision.variables
-        if has_new_trucks and node.formulation.has_tour_columns and self.strategy.has(LOAD_LIMITS):
-            with self.strategy.using(LOAD_LIMITS):
-                limit_loads(node, self.master, self._ranges)
 
     @cached_property
     def _ranges(self) -> TrunkRanges:
@@ -173,7 +168,6 @@ class NodeSolver:
             rows += self._cuts(
                 separators.CAPACITY_CUTS, partial(separators.capacity_cuts, enumerated=enumerated), support
             )
-            rows += self._cuts(separators.CLEARANCE_CUTS, separators.clearance_cuts, support)
         grown = isinstance(pricer, Labeller) and pricer.forbid_cycles(
             support.columns, support.columns.have_cycles(size)
         )

@@ -99,10 +99,6 @@ class Formulation:
     def at_site(self, site: int) -> Bools:
         return np.asarray(self.group_site == site)
 
-    def held(self, site: int, *, early: bool = False) -> int:
-        """The side of its stock row, or of that for its early wave."""
-        return int((self.problem.stocks.opening if early else self.problem.stocks.full)[site])
-
     def trunk_trucks(self, variables: Floats) -> Floats:
         """[origin, destination], rounded up."""
         trucks = np.zeros((self.problem.site_count,) * 2)
@@ -162,7 +158,7 @@ class Formulation:
         """What stays unserved is a blend of the solutions of the knapsack problem, if those are few."""
         is_settled = self.goal.minimise != "unserved"
         candidates = ints(list(self.unserved) if is_settled else [])
-        self.left_out, self.most_left_over = ways_to_leave_out(self.problem, self.goal, candidates)
+        self.left_out = ways_to_leave_out(self.problem, self.goal, candidates)
         if self.left_out is None:
             return
         self.choices = ints([self._variable(0, 1) for _ in self.left_out.choices])

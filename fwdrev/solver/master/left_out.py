@@ -1,6 +1,5 @@
 """What a day short of stock can leave out. Serving the most is a knapsack problem, which often has few solutions."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,29 +19,27 @@ class LeftOut(NamedTuple):
     choices: Ints  # [choice, kind]: how many stay unserved
 
 
-def ways_to_leave_out(problem: Problem, goal: Goal, candidates: Ints) -> tuple[LeftOut | None, float]:
-    """All that keep within the goal's caps and spare what the sites lack together, or None if there are too many.
-    And the most full units that any of them leaves in stock."""
+def ways_to_leave_out(problem: Problem, goal: Goal, candidates: Ints) -> LeftOut | None:
+    """All that keep within the goal's caps and spare what the sites lack together, or None if there are too many."""
     visits = problem.visits
     lack = problem.stocks.lack_for(visits.deliver)
     caps = floats([goal.cap(tier) for tier in range(problem.tier_count)])
     if lack <= 0 or not len(candidates) or (len(candidates) + 1) * (caps.sum() + 1) > MAX_KNAPSACK_CELLS:
-        return None, math.inf
+        return None
     traits = np.column_stack([visits.deliver, visits.worth, visits.tier])[candidates]
     kinds, kind_of, counts = np.unique(traits, axis=0, return_inverse=True, return_counts=True)
     most = _most_spared(kinds, counts, int(caps.sum()))
-    left_over = float(most[0, -1] - lack)
     choices, spared, room = np.zeros((1, 0), np.int64), ints([0]), ints([caps.sum()])
     for kind, ((deliver, worth, _), count) in enumerate(zip(kinds.tolist(), counts.tolist(), strict=True)):
         before, taken = np.divmod(np.arange(len(choices) * (count + 1)), count + 1)
         spared, room = spared[before] + taken * deliver, room[before] - taken * worth
         can_end = (room >= 0) & (spared + most[kind + 1, np.maximum(room, 0)] >= lack)
         if can_end.sum() > MAX_LEFT_OUT_SETS:
-            return None, left_over
+            return None
         choices, spared, room = np.column_stack([choices[before], taken])[can_end], spared[can_end], room[can_end]
     by_tier = (choices * kinds[:, 1]) @ (kinds[:, 2, None] == np.arange(len(caps)))
     alike = [candidates[kind_of == kind] for kind in range(len(kinds))]
-    return LeftOut(alike, choices[(by_tier <= caps).all(axis=1)]), left_over
+    return LeftOut(alike, choices[(by_tier <= caps).all(axis=1)])
 
 
 def _most_spared(kinds: Ints, counts: Ints, cap: int) -> Ints:

@@ -1,6 +1,5 @@
 """One group's graph: the site as vertex 0, the visits it may make, and the arcs that a tour can take."""
 
-import copy
 import math
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ from ..problem.problem import Group, Problem, Visits
 from ..problem.windows import SITE, tighten_windows, vertices_of
 from ..rules import cost, shift, time
 from ..rules.shift import Shift
-from ..runtime.arrays import Bools, Floats, Ints, Records, floats, ints
+from ..runtime.arrays import Bools, Floats, Ints, Records, ints
 from ..runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
 from .labels import BUCKETS, Neighbourhoods, Scale
 from .stops import stops_both_ways
@@ -43,9 +42,6 @@ class Graph:
         # Only a path that circles could carry more than everything, so this also ends circling.
         self.capacity = min(fleet.capacity, max(int(np.maximum(own.deliver, own.collect).sum()), 1))
         self.max_kg = fleet.max_kg + SEARCH_WEIGHT_TOLERANCE if problem.weight_binds(fleet) else math.inf
-        self._can_be_limited = self.max_kg == math.inf and not of_days
-        if self._can_be_limited:  # a limit on its deliveries takes the weight's place
-            own = own._replace(deliver_kg=floats(own.deliver), collect_kg=np.zeros(len(own.place)))
         self._take_shift(problem, group)
         self.visits = np.concatenate([[-1], fleet.visits, ints([-1] * of_days)])
         self.reload = len(self.visits) - 1 if of_days else NO_RELOAD
@@ -121,14 +117,6 @@ class Graph:
             early_price=0.0,
             rest_by=rest.latest if rules.break_min else -math.inf,
         )
-
-    def delivering(self, most: float) -> "Graph":
-        """For tours that deliver no more. It shares the neighbourhoods."""
-        if not self._can_be_limited or most >= min(self.capacity, self.max_kg - 0.5, self.vertices["drop"].sum()):
-            return self
-        limited = copy.copy(self)
-        limited.max_kg, limited._resources = most + SEARCH_WEIGHT_TOLERANCE, {}
-        return limited
 
     def timing(self, direction: int, wait_price: float, early_price: float) -> Timing:
         own = self._timings[direction]

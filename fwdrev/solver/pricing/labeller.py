@@ -11,7 +11,7 @@ from ..master.columns import EARLY_LOAD, NUMBER, Columns, joined
 from ..master.day_formulation import best_of_each_set
 from ..master.master import Prices, Unsolvable
 from ..problem.problem import Problem
-from ..runtime.arrays import Bools, Bytes, Floats
+from ..runtime.arrays import Bools, Bytes
 from ..runtime.deadline import Deadline
 from ..runtime.work import LISTED_LABEL_S
 from ..runtime.workers import ALONE, Workers
@@ -48,10 +48,6 @@ class Labeller:
 
     def copy(self) -> "Labeller":
         return replace(self, work_s=0.0)
-
-    def limit_deliveries(self, most: Floats) -> None:
-        """By group."""
-        self.graphs = [graph.delivering(most[graph.group]) for graph in self.graphs]
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         """No heuristic passes where an exact one is cheaper than the master's next solve."""

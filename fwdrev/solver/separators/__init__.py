@@ -1,19 +1,16 @@
 """Cuts: inequalities that every plan keeps and a fractional solution breaks. A file has one family."""
 
 from .capacity import CAPACITY_CUTS, capacity_cuts
-from .clearance import CLEARANCE_CUTS, clearance_cuts
 from .last_units import LAST_UNIT_CUTS, last_unit_cuts
 from .stock import STOCK_CUTS, stock_cuts
 from .subset import SUBSET_CUTS, subset_cuts, without_memory
 
 __all__ = [
     "CAPACITY_CUTS",
-    "CLEARANCE_CUTS",
     "LAST_UNIT_CUTS",
     "STOCK_CUTS",
     "SUBSET_CUTS",
     "capacity_cuts",
-    "clearance_cuts",
     "last_unit_cuts",
     "stock_cuts",
     "subset_cuts",

@@ -19,7 +19,7 @@ from tests.solver.problems import fractional_day, town, tuned_plan
 
 SEEDS = *range(16), 18, 22, 33
 UNAIDED = {"first_plan": False, "annealing": False, "restarts": False, "strong_branching": False, "NEIGHBOURS": 2}
-CUTS = "capacity_cuts", "clearance_cuts", "stock_cuts", "last_unit_cuts", "subset_cuts"
+CUTS = "capacity_cuts", "stock_cuts", "last_unit_cuts", "subset_cuts"
 BARE = UNAIDED | dict.fromkeys([*CUTS, "enumeration", "closing_mip", "single_visits"], False) | {"NARROWING_GAP": 0}
 POOL = BARE | {"NARROWING_GAP": 1e9, "enumeration": True}
 ANNEALED = {"first_plan": True, "annealing": True}

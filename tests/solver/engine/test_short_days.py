@@ -1,7 +1,6 @@
 """What only a day short of stock needs, against brute force."""
 
 import itertools
-import math
 from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
@@ -13,15 +12,13 @@ from fwdrev import audit
 from fwdrev.model import TruckRules
 from fwdrev.solver import separators as cuts
 from fwdrev.solver.annealing import Annealer, Inflows, Overdraft, Schedule
-from fwdrev.solver.engine import node_solver
 from fwdrev.solver.master import left_out
-from fwdrev.solver.master.formulation import Balance, Lane
+from fwdrev.solver.master.formulation import Balance
 from fwdrev.solver.master.left_out import ways_to_leave_out
-from fwdrev.solver.pricing.graph import Graph
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.routes import Draft
 from fwdrev.solver.problem.solution import complete
-from fwdrev.solver.separators import clearance, stock
+from fwdrev.solver.separators import stock
 from tests import builders
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, plant
@@ -72,13 +69,11 @@ def assert_proves_short_days(kind, **tuning):
     [("plain", BARE | ALL_CUTS), ("plain", POOL), ("shops", BARE | ALL_CUTS), ("trucks", TOURS)],
     ids=["labelling", "enumeration", "shops", "trucks"],
 )
-def test_limits_on_loads_and_lists_of_what_is_left_out_lose_no_optimum(monkeypatch, kind, tuning):
+def test_lists_of_what_is_left_out_lose_no_optimum(monkeypatch, kind, tuning):
     finish_by_listing(monkeypatch, after_nodes=6)
-    lists, limited, delivering = count_successes(monkeypatch, left_out, "LeftOut"), [], Graph.delivering
-    monkeypatch.setattr(Graph, "delivering", lambda *args: limited.append(delivering(*args)) or limited[-1])
+    lists = count_successes(monkeypatch, left_out, "LeftOut")
     assert_proves_short_days(kind, **tuning)
     assert lists.total()
-    assert any(graph.max_kg < graph.capacity for graph in limited)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -88,15 +83,14 @@ def test_the_ways_to_leave_out_are_all_that_there_are(seed):
     people = [replace(customer(f"c{k}", k, 1, *loads[k]), priority=tiers[k]) for k in range(10)]
     problem = problem_of(day(plant(), *people, builders.stock("P", sum(who.deliver for who in people) - 7)))
     visits, caps = problem.visits, (6, 12)
-    (kinds, choices), left_over = ways_to_leave_out(problem, Goal(max_unserved=caps), np.arange(10))
+    kinds, choices = ways_to_leave_out(problem, Goal(max_unserved=caps), np.arange(10))
     expected = {
-        tuple(out[kind].sum() for kind in kinds): out @ visits.deliver - 7
+        tuple(out[kind].sum() for kind in kinds)
         for out in map(np.array, itertools.product((0, 1), repeat=10))
         if out @ visits.deliver >= 7 and (np.bincount(visits.tier, out * visits.worth) <= caps).all()
     }
     assert expected
     assert sorted(map(tuple, choices)) == sorted(expected)
-    assert max(expected.values()) <= left_over < sum(caps) - 7
 
 
 def assert_follows_from_the_stock_rows(cut, balances, truckload):
@@ -158,40 +152,6 @@ def test_a_site_that_reaches_no_visit_gets_no_cut_on_its_last_units():
         variables=np.array([1 + 1e-12]),
     )
     assert cuts.last_unit_cuts(support, SimpleNamespace(most=lambda _: -1)) == []
-
-
-@pytest.mark.parametrize(
-    ("kind", "tuning"),
-    [("plain", BARE), ("plain", POOL), ("shops", BARE), ("shifts", TOURS)],
-    ids=["labelling", "enumeration", "shops", "trucks"],
-)
-def test_cuts_on_the_tours_that_clear_a_site_lose_no_optimum(monkeypatch, kind, tuning):
-    finish_by_listing(monkeypatch, after_nodes=6)
-    calls, as_days = count_successes(monkeypatch, cuts, "clearance_cuts"), node_solver.as_days
-    # So small a day would be chained before any cut on its tours.
-    monkeypatch.setattr(node_solver, "as_days", lambda search, node, *rest: node.depth and as_days(search, node, *rest))
-    assert_proves_short_days(kind, **tuning | {"clearance_cuts": True})
-    assert calls.total()
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_such_a_cut_asks_for_no_more_tours_than_the_stock_fills_and_for_that_many_without_trunk_trucks(seed):
-    rng = np.random.default_rng(seed)
-    room, truckload, held, left_over = rng.integers((5, 5, 0, 0), (30, 70, 90, 9)).tolist()
-    fleets, trunk = [SimpleNamespace(site=0, capacity=room)], SimpleNamespace(capacity=truckload, partial_loads=False)
-    formulation = SimpleNamespace(
-        problem=SimpleNamespace(fleets=fleets, trunk=trunk),
-        lanes=[Lane(1, 0, False, 0, 0), Lane(0, 2, False, 1, 1)],
-        most_left_over=left_over,
-        held=lambda _: held,
-        at_site=lambda _: None,
-    )
-    cut = clearance._cut_on(formulation, 0)
-    assert (cut is None) == ((held - left_over) % room == 0)
-    for inward, outward in itertools.product(range(5), repeat=2) if cut else ():
-        needed = math.ceil((held - left_over + truckload * (inward - outward)) / room)
-        asked = cut.lower - cut.variables[0] * inward - cut.variables[1] * outward
-        assert asked <= needed + 1e-9 if inward or outward else asked == needed
 
 
 def assert_holds_for_every_whole_choice(cut, support, ranges):

@@ -38,6 +38,12 @@ def outcome_of(plan, case=None):
     return Outcome(unserved_units, sum(entry.quantity for entry in plan.shortfalls), plan.cost)
 
 
+def does_as_much(outcome, other):
+    """In every tier, and for the empties: so a bound of the other's plan covers it."""
+    tiers = [[own.unserved_units // 1000**tier % 1000 for tier in range(5)] for own in (outcome, other)]
+    return outcome.shortfall <= other.shortfall and all(own <= most for own, most in zip(*tiers, strict=True))
+
+
 def assert_matches_brute_force(case, plan, rerun=None):
     """The plan is valid, nothing is better, and it says so."""
     assert [str(violation) for violation in audit(case, plan, rerun).violations] == [], "the audit fails"

@@ -3,21 +3,26 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from .bounds import BOUND_SHARE, COARSE_BOUND, bound_coarsely
+from .bounds import plan_without_drivers, without_drivers
 from .engine.search import Search
 from .engine.tree import TREE, search_tree
+from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.part_annealing import PART_ANNEALING, PartAnnealing
 from .heuristics.restarts import RESTARTS, Restarts
 from .problem.goal import Goal
 from .problem.solution import Incumbent, Solution
 from .runtime.deadline import Deadline, Expired
-from .runtime.technique import Strategy
+from .runtime.technique import Rule, Strategy
 from .runtime.workers import ALONE
 from .small_day import Outcome
+from .strategy import arc_count
+
+BOUND_SHARE = 0.25  # of one worker's time, for a bound that will hardly become a proof; twice that for walks alone
+NAMED_ARCS = 1_000_000  # over all fleets; with more, the bound takes a garage's drivers to be alike
 
 
 def search_large_day(incumbent: Incumbent, strategy: Strategy, deadline: Deadline) -> Outcome:
-    """Bounds are for days that do everything. So until some plan does, a worker anneals a little at a time."""
+    """A bound is the higher the more its plans must do. So it waits a while for one that does everything."""
     start, workers = incumbent.best, strategy.workers
     with deadline.within(deadline.left_s) as own:
         annealing: Restarts | PartAnnealing | None = None
@@ -28,7 +33,8 @@ def search_large_day(incumbent: Incumbent, strategy: Strategy, deadline: Deadlin
             proven = None
             if not worker:
                 if annealing and not start.is_complete:
-                    annealing.run(until=lambda: incumbent.best.is_complete)
+                    left_s = (1 - BOUND_SHARE) * own.left_s
+                    annealing.run(until=lambda: incumbent.best.is_complete or own.left_s < left_s)
                 first = start if start.is_complete else incumbent.best
                 with suppress(Expired):
                     proven = _bound(incumbent, first, strategy, own)
@@ -43,15 +49,16 @@ def search_large_day(incumbent: Incumbent, strategy: Strategy, deadline: Deadlin
 
 
 def _bound(incumbent: Incumbent, start: Solution, strategy: Strategy, deadline: Deadline) -> Solution | None:
-    """If the tree ends, so does the deadline, and the optimum is returned. With shifts it may be the weaker bound."""
-    if not start.is_complete:
+    """If the tree ends on a day that does everything, so does the deadline, and the optimum is returned."""
+    problem, shared = incumbent.problem, incumbent
+    if not (strategy.has(TREE) or strategy.has(COARSE_BOUND)):
         return None
-    if strategy.has(TREE):
-        with deadline.within(BOUND_SHARE * deadline.left_s) as own:
-            search = Search(incumbent, start, Goal(), replace(strategy, workers=ALONE), own, reports_bound=True)
-            if search_tree(search):
-                deadline.expire()
-                return search.best
-    if strategy.has(COARSE_BOUND) and (incumbent.bound is None or incumbent.problem.shifts):
-        bound_coarsely(incumbent, incumbent.best, strategy, deadline)
+    if not strategy.has(TREE) and Rule.DRIVERS in problem.rules and arc_count(problem) > NAMED_ARCS:
+        start = plan_without_drivers(problem, start)
+        shared = incumbent.of_relaxation(without_drivers(problem), start)
+    with deadline.within(BOUND_SHARE * deadline.left_s * (1 if strategy.has(TREE) else 2)) as own:
+        search = Search(shared, start, Goal.as_much_as(start), replace(strategy, workers=ALONE), own)
+        if search_tree(search) and start.is_complete and shared is incumbent:
+            deadline.expire()
+            return search.best
     return None

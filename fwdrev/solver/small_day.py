@@ -3,13 +3,12 @@
 import math
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from typing import Literal
 
 from .annealing import ANNEALING, OVERDRAFTS, BackgroundAnnealing
-from .bounds import COARSE_BOUND, bound_coarsely
 from .engine.search import Search, Stalled
 from .engine.tree import TREE, search_tree
+from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.restarts import RESTARTS, Restarts
 from .problem.goal import Goal
 from .problem.solution import Incumbent
@@ -36,28 +35,21 @@ def search_small_day(incumbent: Incumbent, strategy: Strategy, deadline: Deadlin
     if incumbent.best.shortfall:
         goal = Goal("shortfall", incumbent.best.unserved_by_tier, incumbent.best.shortfall)
         outcomes.append(_pursue(incumbent, goal, strategy, deadline, EARLIER_AIM_SHARE))
-    goal = Goal("objective", incumbent.best.unserved_by_tier, incumbent.best.shortfall)
+    goal = Goal.as_much_as(incumbent.best)
     unproven = [outcome for outcome in outcomes if outcome != "proof" and not incumbent.best.is_complete]
-    last = _pursue(incumbent, goal, strategy, deadline, 1.0, reports_bound=not unproven)
+    last = _pursue(incumbent, goal, strategy, deadline, 1.0)
     return unproven[0] if unproven else last
 
 
-def _pursue(
-    incumbent: Incumbent, goal: Goal, strategy: Strategy, deadline: Deadline, share: float, reports_bound: bool = False
-) -> Outcome:
+def _pursue(incumbent: Incumbent, goal: Goal, strategy: Strategy, deadline: Deadline, share: float) -> Outcome:
     start, proven = incumbent.best, None
     goal = replace(goal, rounding=start.rounding)
     outcome: Outcome = "time_limit"
     with deadline.within(share * deadline.left_s) as stage, ExitStack() as beside:
-        if strategy.has(COARSE_BOUND) and start.is_complete:
-            bounding = strategy.workers.start(partial(bound_coarsely, incumbent, start, strategy, stage))
-            beside.callback(bounding.drop)
-            if strategy.workers.count == 1:
-                bounding.result()
         annealing = _start_annealing(incumbent, goal, strategy, stage, beside)
         try:
-            if strategy.has(TREE):
-                search = Search(incumbent, start, goal, strategy, stage, annealing, reports_bound=reports_bound)
+            if strategy.has(TREE) or strategy.has(COARSE_BOUND):
+                search = Search(incumbent, start, goal, strategy, stage, annealing)
                 proven = search.best if search_tree(search) else None
             if proven is None and annealing is not None:
                 annealing.carry_on_alone(strategy.patience_s)

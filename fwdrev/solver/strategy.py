@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .annealing import ANNEALING, BALANCING, FIRST_PLAN, OVERDRAFTS
-from .bounds import COARSE_BOUND, without_drivers
+from .bounds import without_drivers
 from .branching import STRONG_BRANCHING
 from .engine.closing_mip import CLOSING_MIP
 from .engine.day_listing import DAY_LISTS
@@ -15,16 +15,17 @@ from .engine.day_nodes import CHAINING
 from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
 from .engine.tree import DAY_LABELLING, TREE
+from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.order_trial import ORDER_TRIAL
 from .heuristics.part_annealing import PART_ANNEALING
 from .heuristics.restarts import RESTARTS
 from .pricing.singles import SINGLE_VISITS
 from .problem.parts import PART_VISITS
 from .problem.problem import Problem
-from .problem.solution import Solution
+from .problem.solution import SHORT_TOUR_STOPS, Solution
 from .rerun.calm import CALMING
 from .runtime.technique import Rule, Technique
-from .separators import CAPACITY_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS
+from .separators import CAPACITY_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS, TRUCK_CUTS
 
 LARGE_VISITS, LARGE_TRUCK_VISITS = 300, 100  # beyond them a proof is out of reach; the second holds with shifts
 QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
@@ -58,8 +59,16 @@ class Traits:
 
     @property
     def is_sure_of_a_root(self) -> bool:
-        small = QUICK_VISITS / 2 if self.problem.shifts else LARGE_TRUCK_VISITS
-        return self.problem.size <= small or self.has_light_tours
+        if self.problem.shifts:
+            return self.problem.size <= QUICK_VISITS / 2 and not self.has_roomy_trucks
+        return self.problem.size <= LARGE_TRUCK_VISITS or self.has_light_tours
+
+    @property
+    def has_roomy_trucks(self) -> bool:
+        """Some could take twice the stops of a short tour."""
+        loads = np.maximum(self.problem.visits.deliver, self.problem.visits.collect)
+        stops = 2 * SHORT_TOUR_STOPS
+        return any(len(own.visits) > stops and own.capacity > stops * loads.mean() for own in self.problem.fleets)
 
     @property
     def is_annealed_whole(self) -> bool:
@@ -76,21 +85,22 @@ class Traits:
 
     @property
     def can_be_bounded(self) -> bool:
-        return _fits_in_memory(without_drivers(self.problem)) and not self.is_awaited
+        return arc_count(without_drivers(self.problem)) <= MAX_BOUNDED_ARCS and not self.is_awaited
 
     @property
     def can_be_priced(self) -> bool:
         """As a whole, within the time."""
         is_in_time = self.problem.size <= BOUNDED_VISITS_PER_S * max(self.seconds, 1)
-        has_room = _fits_in_memory(self.problem) and not self.is_awaited
+        has_room = arc_count(self.problem, with_waves=True) <= MAX_BOUNDED_ARCS and not self.is_awaited
         return has_room and is_in_time and self.plan.has_short_tours and not self.plan.unserved
 
 
-def _fits_in_memory(problem: Problem) -> bool:
-    arcs = sum(len(problem.fleets[group.fleet].visits) ** 2 for group in problem.groups)
+def arc_count(problem: Problem, *, with_waves: bool = False) -> int:
+    fleets = [problem.fleets[group.fleet] for group in problem.groups] if with_waves else problem.fleets
+    arcs = sum(len(fleet.visits) ** 2 for fleet in fleets)
     if shelves := problem.shelves:  # a variable takes the memory of some thirty arcs
         arcs += 30 * len(shelves.names) * int(np.isfinite(problem.trunk.replenish_cost).sum())
-    return arcs <= MAX_BOUNDED_ARCS
+    return arcs
 
 
 def _always(_: Traits) -> bool:
@@ -119,6 +129,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     LAST_UNIT_CUTS: _always,
     CAPACITY_CUTS: _always,
     SUBSET_CUTS: _always,
+    TRUCK_CUTS: lambda day: day.problem.has_reloads,
     STRONG_BRANCHING: _always,
     SINGLE_VISITS: _always,
     CLOSING_MIP: _always,

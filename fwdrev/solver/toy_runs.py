@@ -11,7 +11,7 @@ from ..model import Case, Customer, Period, Site, Stock, TruckRules, VehicleType
 from ..network import Network
 from . import separators
 from .annealing import Annealer, Schedule
-from .bounds.lagrangian import Lagrangian
+from .bounds import Walker
 from .branching.tableau import Tableau
 from .columns import chain_into_days
 from .master.formulation import Formulation
@@ -26,6 +26,7 @@ from .problem.problem import Problem
 from .problem.routes import Draft, drive
 from .problem.solution import Solution, complete
 from .runtime.deadline import Deadline
+from .runtime.workers import ALONE
 
 _NEVER = Deadline(math.inf)
 
@@ -54,11 +55,14 @@ def _anneal(with_trucks: bool, traffic: tuple[Period, ...] = ()) -> None:
     Annealer(_toy(with_trucks, traffic)[0]).run([], Schedule(0, 1, 1, keep_last=True), 0, _NEVER)
 
 
-def _price(of_days: bool) -> None:
-    problem, formulation, _ = _toy(of_days)
+def _high_prices(with_trucks: bool) -> Prices:
+    problem, formulation, _ = _toy(with_trucks)
     duals = np.where(np.arange(len(formulation.rows)) < problem.size, 1e3, 0.0)
-    prices = Prices(tabulate(formulation.rows, problem.size, len(problem.groups)), duals, 1.0)
-    labeller = Labeller.of(problem, _NEVER, of_days=of_days)
+    return Prices(tabulate(formulation.rows, problem.size, len(problem.groups)), duals, 1.0)
+
+
+def _price(of_days: bool) -> None:
+    prices, labeller = _high_prices(of_days), Labeller.of(_toy(of_days)[0], _NEVER, of_days=of_days)
     labeller.price(prices, EXACT, 0.0, _NEVER)
     if not of_days:
         labeller.enumerate(labeller.narrow(prices, 0.0, _NEVER), 0.0, 100)
@@ -76,8 +80,8 @@ def _solve_master() -> None:
 
 
 def _bound() -> None:
-    problem, formulation, _ = _toy(False)
-    Lagrangian(problem, _NEVER).at(np.zeros(len(formulation.rows)), on_all_arcs=False)
+    problem = _toy(False)[0]
+    Walker(problem, Labeller.of(problem, _NEVER).graphs, ALONE, _NEVER).price(_high_prices(False), 0.0)
 
 
 def _chain() -> None:

@@ -11,8 +11,8 @@ import numpy as np
 from ...model import Case
 from ...model.week import Order
 from ...network import Network
-from ..bounds import COARSE_BOUND
 from ..engine.tree import TREE
+from ..engine.walk_nodes import COARSE_BOUND
 from ..heuristics.construction import construct
 from ..heuristics.order_trial import ORDER_TRIAL, cool_once
 from ..heuristics.restarts import MELTING_SHARE, RESTARTS

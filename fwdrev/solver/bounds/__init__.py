@@ -1,6 +1,6 @@
-"""A bound that needs no tree, for days too large, or with tours too long, for labelling and a linear program."""
+"""A relaxation in which tours are walks, for days on which labelling is slow."""
 
-from .ascent import BOUND_SHARE, COARSE_BOUND, bound_coarsely, coarse_bounds
-from .nameless import without_drivers
+from .nameless import plan_without_drivers, without_drivers
+from .walker import Walker
 
-__all__ = ["BOUND_SHARE", "COARSE_BOUND", "bound_coarsely", "coarse_bounds", "without_drivers"]
+__all__ = ["Walker", "plan_without_drivers", "without_drivers"]

@@ -1,6 +1,8 @@
-"""The cheapest walks of a group, by dynamic programming over one resource (Christofides, Mingozzi and Toth 1981).
+"""The cheapest walks of a fleet, by dynamic programming over one resource in whole steps.
 
-A walk may come back to a visit, though not at once, and keeps only that resource's limit. Every tour is a walk.
+A walk is an ng-route (Baldacci, Mingozzi and Roberti 2011) that keeps only that resource's limit, so every tour is a
+walk. It carries its memory along the few arcs between neighbours. On any other arc it forgets all, so that only the
+cheapest walk into a vertex need take those.
 """
 
 from typing import NamedTuple
@@ -8,117 +10,175 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.arrays import Bytes, Floats, Ints
-from ..runtime.kernels import allocating_kernel, step
+from ..problem.windows import SITE
+from ..runtime.arrays import Bytes, Floats, Ints, Records
+from ..runtime.kernels import kernel, step
 
-_SITE = -1
-
-
-class Arcs(NamedTuple):
-    """Into each of a fleet's visits, the shortest first. Visits are numbered within the fleet."""
-
-    degree: Ints
-    source: NDArray[np.int32]  # [visit, rank]
-    km: NDArray[np.float32]  # rounded down
-    minutes: NDArray[np.float32]
+HALF_MEMORY_BITS = 5
+FORBIDDEN = 1 << 14
+_FROM_AFAR = -1
+_LABEL = np.dtype([("cost", "f8"), ("parent", "i4"), ("memory", "i2"), ("vertex", "i2")], align=True)
 
 
 class Ruler(NamedTuple):
-    """A resource in whole steps, of which an arc takes at least one. All by visit."""
+    """A resource. All but `extra` are by vertex."""
 
-    per_minute: float
-    own: Floats  # an arc into the visit takes this and its minutes, rounded down
-    from_site: Ints  # the reading after the visit, if it is the first
-    lowest: Ints  # the reading after the visit lies between these
+    own: Ints  # the steps of any arc into it: one at least
+    extra: NDArray[np.int16]  # [tail, head]: the steps on top; empty if there are none
+    lowest: Ints  # the reading after its service lies between these
     highest: Ints
     to_site: Ints  # and at most here, if it is the last
 
 
-class WalkPrices(NamedTuple):
-    per_km: float
-    per_minute: float
-    visit: Floats  # what a visit adds
-    first: Floats  # by visit: the leg from the site, and what any tour costs
-    last: Floats  # the leg back
+class NearArcs(NamedTuple):
+    """By head. A memory has a bit for each neighbour of its vertex that may not come next."""
+
+    start: Ints
+    tail: Ints
+    head: Ints
+    steps: Ints
+    carried: NDArray[np.int16]  # [arc, half of a memory, its bits]: what they are at the head, or FORBIDDEN
+    memories: Ints  # by vertex, how many there can be
 
 
-class Walks(NamedTuple):
-    """By last visit, the cheapest walk if its reduced cost is negative."""
+class ArcCosts(NamedTuple):
+    """With the prize of the head."""
 
-    cost: Floats  # else 0
-    minutes: Floats  # between its visits
-    start: Ints  # walk k is `visits[start[k]:start[k + 1]]`, backwards
-    visits: NDArray[np.int32]
-    ranks: NDArray[np.int32]  # [reading, visit, k]: the last arcs of all the best walks, whole or not; else -1
+    near: Floats
+    far: Floats  # [tail, head]; infinite for a near arc, or none
 
 
-class _Table(NamedTuple):
-    """[reading at most, last visit, k]: the best walk, and the best that comes from another visit than that one."""
+class Table(NamedTuple):
+    """The walks that nothing dominates, by reading and then by last vertex."""
 
-    cost: Floats
-    source: NDArray[np.int32]
-    rank: NDArray[np.int32]
+    labels: Records
+    first: NDArray[np.int32]  # [reading, vertex]
+    least: Floats  # [reading at most, vertex]
+    cheapest: NDArray[np.int32]  # the label of that
+    from_afar: Floats  # [reading less the vertex's own steps, vertex]
+    best: Floats  # [vertex, memory]: so far, of the walks that remember no more
+    cell: Records  # by memory: the walks of the reading and vertex at hand
+    touched: Ints  # their memories
 
 
-@allocating_kernel
-def cheapest_walks(arcs: Arcs, ruler: Ruler, prices: WalkPrices, stop: Bytes) -> Walks:
-    """Worthless once `stop` is set."""
-    count, readings = len(arcs.degree), max(ruler.highest.max(), 0) + 1
-    shape = readings, count, 2
-    table = _Table(np.full(shape, np.inf), np.full(shape, _SITE, np.int32), np.full(shape, _SITE, np.int32))
-    for reading in range(1, readings):
+def new_table(ruler: Ruler, near: NearArcs, labels: int) -> Table:
+    shape, memories = (max(int(ruler.highest.max()), 0) + 1, len(ruler.own)), int(near.memories.max())
+    return Table(
+        np.empty(labels + memories, _LABEL),
+        np.zeros((shape[0], shape[1] + 1), np.int32),
+        np.full(shape, np.inf),
+        np.zeros(shape, np.int32),
+        np.full(shape, np.inf),
+        np.full((shape[1], memories), np.inf),
+        np.zeros(memories, _LABEL),
+        np.empty(memories, np.int64),
+    )
+
+
+@kernel
+def fill(table: Table, ruler: Ruler, near: NearArcs, costs: ArcCosts, stop: Bytes) -> int:
+    """Returns the number of labels, or -1 if they have no room. Worthless once `stop` is set."""
+    count, size = 0, len(ruler.own)
+    table.least[:, SITE] = 0.0
+    _go_far(table, ruler, costs, 0, SITE)
+    for reading in range(1, len(table.least)):
         if stop[0]:
             break
-        for visit in range(count):
-            if reading > ruler.highest[visit]:
-                for k in range(2):
-                    table.cost[reading, visit, k] = table.cost[reading - 1, visit, k]
-                    table.source[reading, visit, k] = table.source[reading - 1, visit, k]
-            elif reading >= ruler.lowest[visit]:
-                _fill(table, arcs, ruler, prices, reading, visit)
-    start, visits = np.zeros(count + 1, np.int64), np.empty(count * readings, np.int32)
-    walks = Walks(np.zeros(count), np.zeros(count), start, visits, table.rank)
-    for last in range(count):
-        reading = max(min(ruler.to_site[last], readings - 1), 0)
-        walks.cost[last] = min(table.cost[reading, last, 0] + prices.last[last], 0.0)
-        walks.start[last + 1] = walks.start[last]
-        if walks.cost[last] < 0:
-            _trace(table, arcs, ruler, reading, last, walks)
-    return walks
+        for head in range(1, size):
+            table.first[reading, head], least = count, table.least[reading - 1, head]
+            table.least[reading, head], table.cheapest[reading, head] = least, table.cheapest[reading - 1, head]
+            if max(ruler.lowest[head], ruler.own[head]) <= reading <= ruler.highest[head]:
+                if count + len(table.cell) > len(table.labels):
+                    return -1
+                count = _keep(table, reading, head, _arrive(table, ruler, near, costs, reading, head), count)
+                if table.least[reading, head] < least:
+                    _go_far(table, ruler, costs, reading, head)
+        table.first[reading, size] = count
+    return count
 
 
 @step
-def _steps(arcs: Arcs, ruler: Ruler, visit: int, rank: int) -> int:
-    return max(int(ruler.own[visit] + ruler.per_minute * arcs.minutes[visit, rank]), 1)
+def _arrive(table: Table, ruler: Ruler, near: NearArcs, costs: ArcCosts, reading: int, head: int) -> int:
+    """Returns how many memories of the cell are touched."""
+    touched, memories = 0, near.memories[head]
+    cost = table.from_afar[reading - ruler.own[head], head]
+    if cost < table.best[head, 0]:
+        touched = _enter(table, head, (cost, _FROM_AFAR, 0), memories, touched)
+    has_waited = reading == ruler.lowest[head]
+    for arc in range(near.start[head], near.start[head + 1]):
+        tail, last = near.tail[arc], reading - near.steps[arc]
+        for before in range(1 if has_waited else max(last, 1), last + 1):
+            for number in range(table.first[before, tail], table.first[before, tail + 1]):
+                label = table.labels[number]
+                low, high = label["memory"] & (1 << HALF_MEMORY_BITS) - 1, label["memory"] >> HALF_MEMORY_BITS
+                memory, cost = near.carried[arc, 0, low] | near.carried[arc, 1, high], label["cost"] + costs.near[arc]
+                if memory < FORBIDDEN and cost < table.best[head, memory]:
+                    touched = _enter(table, head, (cost, number, int(memory)), memories, touched)
+    return touched
 
 
 @step
-def _fill(table: _Table, arcs: Arcs, ruler: Ruler, prices: WalkPrices, reading: int, visit: int) -> None:
-    best, second = prices.first[visit] if reading >= ruler.from_site[visit] else np.inf, np.inf
-    best_rank = second_rank = _SITE
-    for rank in range(arcs.degree[visit]):
-        source, before = arcs.source[visit, rank], max(reading - _steps(arcs, ruler, visit, rank), 0)
-        cost = table.cost[before, source, 1 if table.source[before, source, 0] == visit else 0]
-        cost += prices.per_km * arcs.km[visit, rank] + prices.per_minute * arcs.minutes[visit, rank]
-        if cost < best:
-            best, best_rank, second, second_rank = cost, rank, best, best_rank
-        elif cost < second:
-            second, second_rank = cost, rank
-    for k, (cost, rank) in enumerate(((best, best_rank), (second, second_rank))):
-        table.cost[reading, visit, k], table.rank[reading, visit, k] = cost + prices.visit[visit], rank
-        table.source[reading, visit, k] = _SITE if rank == _SITE else arcs.source[visit, rank]
+def _enter(table: Table, head: int, walk: tuple[float, int, int], memories: int, touched: int) -> int:
+    cost, parent, memory = walk
+    entry, wider = table.cell[memory], memory
+    if not entry["vertex"]:
+        table.touched[touched], touched = memory, touched + 1
+    entry["cost"], entry["parent"], entry["memory"], entry["vertex"] = cost, parent, memory, head
+    while wider < memories:
+        table.best[head, wider], wider = min(table.best[head, wider], cost), (wider + 1) | memory
+    return touched
 
 
 @step
-def _trace(table: _Table, arcs: Arcs, ruler: Ruler, reading: int, last: int, walks: Walks) -> None:
-    visit, k = last, 0
-    while visit != _SITE:
-        walks.visits[walks.start[last + 1]] = visit
-        walks.start[last + 1] += 1
-        reading = min(reading, ruler.highest[visit])
-        source, rank = table.source[reading, visit, k], table.rank[reading, visit, k]
-        if source != _SITE:
-            walks.minutes[last] += arcs.minutes[visit, rank]
-            reading -= _steps(arcs, ruler, visit, rank)
-            k = 1 if table.source[reading, source, 0] == visit else 0
-        visit = source
+def _keep(table: Table, reading: int, head: int, touched: int, count: int) -> int:
+    for k in range(touched):
+        entry = table.cell[table.touched[k]]
+        if entry["cost"] <= table.best[head, entry["memory"]]:
+            table.labels[count] = entry
+            if entry["cost"] < table.least[reading, head]:
+                table.least[reading, head], table.cheapest[reading, head] = entry["cost"], count
+            count += 1
+        entry["vertex"] = SITE
+    return count
+
+
+@step
+def _go_far(table: Table, ruler: Ruler, costs: ArcCosts, reading: int, tail: int) -> None:
+    cost, onward, arrived = table.least[reading, tail], costs.far[tail], table.from_afar[reading]
+    if not ruler.extra.size:
+        for head in range(len(onward)):
+            arrived[head] = cost + onward[head] if cost + onward[head] < arrived[head] else arrived[head]
+        return
+    for head in range(1, len(onward)):
+        if cost + onward[head] < table.best[head, 0]:
+            at = max(reading + ruler.extra[tail, head], ruler.lowest[head] - ruler.own[head])
+            if at < len(table.from_afar):
+                table.from_afar[at, head] = min(table.from_afar[at, head], cost + onward[head])
+
+
+@kernel
+def trace_back(table: Table, ruler: Ruler, costs: ArcCosts, ends: Ints, paths: NDArray[np.int32]) -> None:
+    """Writes the cheapest walk to each of these last vertices at the end of its row, behind zeros."""
+    for row in range(len(ends)):
+        vertex, position = ends[row], paths.shape[1]
+        number = table.cheapest[ruler.to_site[vertex], vertex]
+        while vertex != SITE:
+            position -= 1
+            paths[row, position] = vertex
+            if table.labels[number]["parent"] == _FROM_AFAR:
+                vertex, number = _came_from(table, ruler, costs, vertex, number)
+            else:
+                number = table.labels[number]["parent"]
+                vertex = table.labels[number]["vertex"]
+
+
+@step
+def _came_from(table: Table, ruler: Ruler, costs: ArcCosts, head: int, number: int) -> tuple[int, int]:
+    reading, least, source, label = 1, np.inf, SITE, 0
+    while table.first[reading, head + 1] <= number:
+        reading += 1
+    for tail in range(len(ruler.own)):
+        before = reading - ruler.own[head] - (ruler.extra[tail, head] if ruler.extra.size else 0)
+        if before >= 0 and table.least[before, tail] + costs.far[tail, head] < least:
+            least, source, label = table.least[before, tail] + costs.far[tail, head], tail, table.cheapest[before, tail]
+    return source, label

@@ -9,6 +9,7 @@ from ..master.formulation import Formulation
 from ..pricing.graph import FORWARD, Graph
 from ..problem.windows import SITE
 from ..runtime.arrays import Floats
+from ..runtime.technique import Rule
 from ..runtime.tolerances import MAX_UNITS_TOLERANCE, MONEY_GRAIN, PAID_TOLERANCE, PROOF_SHARE, PROOF_TOLERANCE
 
 
@@ -23,7 +24,8 @@ class Cutoff:
             grain = MONEY_GRAIN * 10 ** round(math.log10(unit)) / unit
             self.step = _common_step([formulation.cost, *(_tour_cost_terms(graph) for graph in graphs)], grain)
             wage = max((rules.wage + rules.overtime_wage for rules in formulation.problem.shifts or ()), default=0.0)
-            self.step *= not wage
+            # A bound may leave the prices of drivers out.
+            self.step *= not (wage or Rule.DRIVERS in formulation.problem.rules)
             # Labels may be a little late, which spares each of their tours that much waiting at either end.
             self._least_tolerance = PROOF_TOLERANCE / max(unit, 1.0) + wage * PAID_TOLERANCE * formulation.problem.size
 

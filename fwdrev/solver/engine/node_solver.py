@@ -165,6 +165,7 @@ class NodeSolver:
             separate = partial(separators.last_unit_cuts, ranges=self._ranges)
             rows += self._cuts(separators.LAST_UNIT_CUTS, separate, support)
         if size and master.formulation.has_tour_columns:
+            rows += self._cuts(separators.TRUCK_CUTS, separators.truck_cuts, support)
             rows += self._cuts(
                 separators.CAPACITY_CUTS, partial(separators.capacity_cuts, enumerated=enumerated), support
             )

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ..annealing import BackgroundAnnealing, Suggestion
+from ..bounds import Walker
 from ..master.columns import Columns
 from ..master.formulation import Formulation
 from ..master.support import Support
-from ..pricing import Labeller
+from ..pricing import Labeller, graphs_of
 from ..problem.goal import Goal
 from ..problem.routes import drive
 from ..problem.solution import SHORT_TOUR_STOPS, Incumbent, Solution, placed
@@ -45,26 +47,42 @@ class Search:
         strategy: Strategy,
         deadline: Deadline,
         annealing: BackgroundAnnealing | None = None,
-        *,
-        reports_bound: bool = False,
     ) -> None:
         self.problem, self.goal, self.strategy, self.deadline = shared.problem, goal, strategy, deadline
         self.formulation, self.best = Formulation(self.problem, goal), start
-        self.labeller = Labeller.of(self.problem, deadline, strategy.workers)
-        self.labeller.heuristic_arcs /= min(self.tour_length, 2)
+        firsts = {group.fleet: number for number, group in reversed(list(enumerate(self.problem.groups)))}
+        self._graphs = graphs_of(self.problem, sorted(firsts.values()), deadline)  # a later wave has no other tours
+        self._first_tour_length = self.tour_length
         self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
         self.proven_bound = -math.inf  # by another tree
         self.failed_mip_columns = math.inf  # of the last pool that HiGHS could not settle
         self.work_s = self._improved_at_s = 0.0
-        self._shared, self._annealing, self._reports_bound = shared, annealing, reports_bound
-        self._steps = Cutoff(self.formulation, self.labeller.graphs)
+        self._shared, self._annealing = shared, annealing
+        self._steps = Cutoff(self.formulation, self._graphs)
         self.cutoff = self._steps.below(goal.value(start))
         self._max_tours = self._most_tours()
+
+    @cached_property
+    def labeller(self) -> Labeller:
+        later = sorted(set(range(len(self.problem.groups))) - {graph.group for graph in self._graphs})
+        graphs = sorted(self._graphs + graphs_of(self.problem, later, self.deadline), key=lambda graph: graph.group)
+        labeller = Labeller.on(graphs, self.strategy.workers)
+        labeller.heuristic_arcs /= min(self._first_tour_length, 2)
+        return labeller
+
+    @cached_property
+    def walker(self) -> Walker:
+        return Walker(self.problem, self._graphs, self.strategy.workers, self.deadline)
+
+    @property
+    def bound_so_far(self) -> float:
+        """By any tree, and not rounded."""
+        return max(min(self.node_bound, self.others_bound), self.proven_bound)
 
     @property
     def bound(self) -> float:
         """No plan within the goal's caps is worth less."""
-        lowest, value = max(min(self.node_bound, self.others_bound), self.proven_bound), self.goal.value(self.best)
+        lowest, value = self.bound_so_far, self.goal.value(self.best)
         return value if lowest > self.cutoff else min(self._steps.rounded_up(lowest), value)
 
     @property
@@ -94,8 +112,8 @@ class Search:
             may_rest = is_near or not (self.best.has_short_tours and self.goal.counts_money)
             passed_s = work_s * (1 if self.formulation.left_out is None else 2)  # its nodes take twice their count
             self._accept(self._annealing.exchange(passed_s, self.best, may_rest=may_rest))
-        if self._reports_bound and ((bound := self.bound) > 0 or bound > self.cutoff):
-            self._shared.raise_bound(bound)
+        if self.goal.counts_money and ((bound := self.bound) > 0 or bound > self.cutoff):
+            self._shared.raise_bound(bound, self.goal.most_undone(self.problem.tier_count))
         is_stale = self.goal.counts_money and self.work_s > self._improved_at_s + self.strategy.patience_s
         if is_stale and self.bound <= self.cutoff:
             raise Stalled
@@ -135,8 +153,11 @@ class Search:
     def _most_tours(self) -> float:
         """No plan that beats the first has more."""
         most = float(self.problem.size)
+        if shifts := self.problem.shifts:
+            vehicles = np.unique(self.formulation.group_vehicle)
+            most = min(most, sum(float(self.problem.trucks[own]) * shifts[own].max_tours for own in vehicles))
         if self.goal.counts_money:
-            firsts = (graph.money[SITE][graph.limits[0, SITE] > 0] for graph in self.labeller.graphs)
+            firsts = (graph.money[SITE][graph.limits[0, SITE] > 0] for graph in self._graphs)
             if (cheapest := min((costs.min(initial=np.inf) for costs in firsts), default=0)) > 0:
                 most = min(most, self.goal.value(self.best) / cheapest)
         return max(most, 1.0)

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,76 +15,113 @@ from ..pricing.singles import SINGLE_VISITS, single_visit_tours
 from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
 from ..runtime.technique import Rule, Technique
+from ..runtime.tolerances import ROUNDING
 from ..runtime.work import node_s
 from .day_listing import DAY_LISTS, LIST_SEARCH_SHARE, ever_more_days
 from .node import Node
 from .node_solver import NodeSolver
 from .search import Search
+from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
 TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
+RIVAL_SHARES = 0.2, 2.0  # of the other trees' work, for the tree of walks: while it trails, and while it leads
 
 
 def search_tree(search: Search) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled when patience ends.
 
-    Where trucks have days, a tree of tours gives a bound at once and settles a small day. A tree of whole days is
-    slower to start but much tighter, and takes over if it can. If not, lists of the best days raise the bound.
+    A tree of walks has a bound first, and then takes turns with the trees that can find plans.
     """
-    problem, strategy = search.problem, search.strategy
-    with strategy.using(TREE):
-        tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
-        if tours.grow(until_s=search.work_s + TOUR_TREE_S):
+    walks = None
+    if search.strategy.has(COARSE_BOUND) and search.is_priced:
+        walks = _Tree(search, WalkNode(0.0, _first_snapshot(search, search.formulation)))
+        if walks.grow(work_s=ROUNDING):
             return True
-        if strategy.has(DAY_LABELLING) and _can_label_days(problem):
-            with strategy.using(DAY_LABELLING):
-                labeller = Labeller.of(problem, search.deadline, strategy.workers, of_days=True)
-                if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller)).grow():
-                    return True
-        if strategy.has(DAY_LISTS) and search.goal.counts_money:
-            with strategy.using(DAY_LISTS):
-                if _grow_lists(search):
-                    return True
-        return tours.grow()
+    if search.strategy.has(TREE):
+        with search.strategy.using(TREE):
+            if _grow_exact_trees(search, walks):
+                return True
+    return walks is not None and walks.grow()
 
 
-def _grow_lists(search: Search) -> bool:
+def _grow_exact_trees(search: Search, walks: "_Tree | None") -> bool:
+    """Where trucks have days, a tree of tours settles a small day. A tree of whole days is slower to start but much
+    tighter, and takes over if it can. If not, lists of the best days raise the bound."""
+    problem, strategy = search.problem, search.strategy
+    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()), walks)
+    if tours.grow(work_s=TOUR_TREE_S):
+        return True
+    if strategy.has(DAY_LABELLING) and _can_label_days(problem):
+        with strategy.using(DAY_LABELLING):
+            labeller = Labeller.of(problem, search.deadline, strategy.workers, of_days=True)
+            if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller), walks).grow():
+                return True
+    if strategy.has(DAY_LISTS) and search.goal.counts_money:
+        with strategy.using(DAY_LISTS):
+            if _grow_lists(search, walks):
+                return True
+    return tours.grow()
+
+
+def _grow_lists(search: Search, walks: "_Tree | None") -> bool:
     tree, started_s = None, search.work_s
     for root in ever_more_days(search, _root(search, search.formulation, search.labeller.copy())):
-        tree = _Tree(search, root)
-        if tree.grow(until_s=search.work_s + LIST_SEARCH_SHARE * (search.work_s - started_s)):
+        tree = _Tree(search, root, walks)
+        if tree.grow(work_s=LIST_SEARCH_SHARE * (search.work_s - started_s)):
             return True
     return tree is not None and tree.grow()
 
 
 class _Tree:
-    def __init__(self, search: Search, root: Node) -> None:
-        self._search, self._order = search, itertools.count()
+    def __init__(self, search: Search, root: Node | WalkNode, rival: "_Tree | None" = None) -> None:
+        self._search, self._rival, self._order = search, rival, itertools.count()
         self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], math.inf
+        self._rested_at_s, self._credit_s = search.work_s, 0.0
 
-    def grow(self, until_s: float = math.inf) -> bool:
+    def grow(self, work_s: float = math.inf) -> bool:
         """True once the best plan is proven."""
         search, waiting = self._search, self._waiting
-        search.proven_bound = max(search.proven_bound, min(search.node_bound, search.others_bound))
-        while waiting and max(waiting[0][0], search.proven_bound) <= search.cutoff and search.work_s < until_s:
+        while waiting and work_s > 0 and max(waiting[0][0], search.bound_so_far) <= search.cutoff:
+            if isinstance(waiting[0][2], WalkNode) and waiting[0][0] >= self._unsolved_bound:
+                break  # walks can only raise the bound, and no longer do
+            started_s = search.work_s
             self._solve(heapq.heappop(waiting)[2])
+            work_s -= search.work_s - started_s
+            if self._rival:
+                self._rival.take_turn()
         return search.bound > search.cutoff
 
-    def _solve(self, node: Node) -> None:
+    def take_turn(self) -> None:
+        """For a share of the others' work since the last, which is larger while this tree has the best bound."""
+        search, started_s = self._search, self._search.work_s
+        self._credit_s += RIVAL_SHARES[self._least_bound >= search.bound_so_far] * (started_s - self._rested_at_s)
+        self.grow(self._credit_s)
+        self._credit_s, self._rested_at_s = self._credit_s - (search.work_s - started_s), search.work_s
+
+    def _solve(self, node: Node | WalkNode) -> None:
         search = self._search
-        search.node_bound, search.others_bound = node.bound, self._least_bound
+        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self._least_bound
         try:
-            for child in NodeSolver(search, node).children():
+            for child in _children(search, node):
                 heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
         except Unsolvable:
             self._unsolved_bound = min(self._unsolved_bound, node.bound)
         search.node_bound, search.others_bound = math.inf, self._least_bound
         search.advance(node_s(len(node.snapshot.rows)))
+        self._rested_at_s = search.work_s
 
     @property
     def _least_bound(self) -> float:
         return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
+
+
+def _children(search: Search, node: Node | WalkNode) -> Sequence[Node | WalkNode]:
+    if isinstance(node, Node):
+        return NodeSolver(search, node).children()
+    with search.strategy.using(COARSE_BOUND):
+        return WalkSolver(search, node).children()
 
 
 def _can_label_days(problem: Problem) -> bool:
@@ -93,15 +131,19 @@ def _can_label_days(problem: Problem) -> bool:
 
 
 def _root(search: Search, formulation: Formulation, labeller: Labeller) -> Node:
-    problem, goal, columns = search.problem, search.goal, formulation.columns_of(search.best.routes)
     pricer: Pricer = labeller
+    if not search.goal.counts_money and search.strategy.has(SINGLE_VISITS):
+        with search.strategy.using(SINGLE_VISITS):
+            singles = single_visit_tours(search.problem, labeller.graphs)
+        pricer = labeller if singles is None else Pool(singles)
+    return Node(0.0, formulation, _first_snapshot(search, formulation), pricer)
+
+
+def _first_snapshot(search: Search, formulation: Formulation) -> Snapshot:
+    goal, columns = search.goal, formulation.columns_of(search.best.routes)
     if goal.counts_money:
         dearest = max((cost_of(day) for day in by_truck(search.best.routes)), default=0)
         penalty = 2 * float(max(dearest, columns.cost.max(initial=0)) + formulation.cost.max(initial=0)) + 1
     else:
-        penalty = 2 * max(float(problem.visits.worth.max(initial=0)), goal.value(search.best)) + 1
-        if search.strategy.has(SINGLE_VISITS):
-            with search.strategy.using(SINGLE_VISITS):
-                singles = single_visit_tours(problem, labeller.graphs)
-            pricer = labeller if singles is None else Pool(singles)
-    return Node(0.0, formulation, Snapshot(tuple(formulation.rows), columns, None, penalty), pricer)
+        penalty = 2 * max(float(search.problem.visits.worth.max(initial=0)), goal.value(search.best)) + 1
+    return Snapshot(tuple(formulation.rows), columns, None, penalty)

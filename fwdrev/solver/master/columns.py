@@ -1,6 +1,6 @@
 """Tours as columns of the master problem, many to an array."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -86,6 +86,15 @@ class Columns(NamedTuple):
 
     def have_cycles(self, visit_count: int) -> Bools:
         return _have_cycles(self.start, self.visits, visit_count)
+
+    def cycles(self, chosen: Bools) -> Iterator[tuple[int, list[int]]]:
+        """Each visit that one of these columns comes back to, and those in between."""
+        for column in np.flatnonzero(chosen).tolist():
+            visits, last_seen = self.visits_of(column), dict[int, int]()
+            for position, visit in enumerate(visits):
+                if visit in last_seen:
+                    yield visit, visits[last_seen[visit] + 1 : position]
+                last_seen[visit] = position
 
 
 def columns_of(problem: Problem, routes: Sequence[Route]) -> Columns:

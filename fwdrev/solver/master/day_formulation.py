@@ -76,7 +76,9 @@ class ChainedFormulation(DayFormulation):
             counted = [vehicle for vehicle, trucks in counts.items() if trucks[0] in row.variables]
             if max(row.variables, default=-1) < self.supply_variables:
                 yield row
-            elif row.variables.keys() == {truck for vehicle in counted for truck in counts[vehicle]}:
+            elif not len(row.visits) and row.variables.keys() == {
+                truck for vehicle in counted for truck in counts[vehicle]
+            }:
                 yield replace(row, variables={}, per_tour=1, groups=np.isin(self.group_vehicle, counted))
 
     def _is_by_vehicle(self, row: Row) -> bool:

@@ -5,7 +5,7 @@ columns lies far from where they will end. So pricing here needs a fraction of t
 Nothing rests on its accuracy: a bound comes from the duals and an exact pricing pass, whatever they are.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..problem.solution import Solution
 from ..runtime.arrays import Floats, Ints, floats, offsets
 from ..runtime.kernels import allocating_kernel, step
+from ..runtime.tolerances import ROUNDING
 from ..runtime.work import proximal_set_up_s, sweeps_s
 from .columns import Columns, joined
 from .dual_function import DualFunction
@@ -99,6 +100,11 @@ class ProximalMaster:
             formulation.upper,
         )
 
+    @property
+    def footing(self) -> Footing:
+        duals = dict(zip(self.rows, self._multipliers.dual.tolist(), strict=True))
+        return Footing(duals, _by_hash(self.columns, self._shares), self._variables)
+
     def add_new(self, columns: Columns) -> None:
         keys, firsts = np.unique(columns.hashes(), return_index=True)
         columns = columns.take(np.sort(firsts[~np.isin(keys, self.columns.hashes())]))
@@ -110,8 +116,12 @@ class ProximalMaster:
 
     def solve(self, steps: int) -> Relaxation:
         """Its objective is the dual one, which is the nearer to the truth."""
+        return next(self.solutions(steps))[0]
+
+    def solutions(self, steps: int) -> Iterator[tuple[Relaxation, float]]:
+        """After each further run of so many steps; with the money by which its primal and dual sides disagree."""
         start, row, weight = coefficients(self.table, self.columns)
-        own, values = self._of_variables, np.append(self._variables, self._shares)
+        own, rows, values = self._of_variables, self._multipliers, np.append(self._variables, self._shares)
         program = _Program(
             np.append(own.start[:-1], own.start[-1] + start),
             np.append(own.row, row),
@@ -119,10 +129,16 @@ class ProximalMaster:
             np.append(own.cost, self.columns.cost),
             np.append(own.upper, np.full(self.columns.size, np.inf)),
         )
-        self.work += sweeps_s(_descend(program, self._multipliers, values, steps), len(row))
-        self._variables, self._shares = values[: len(own.cost)], values[len(own.cost) :]
-        prices = Prices(self.table, self._multipliers.dual.copy(), 1.0)
-        return Relaxation(self.dual_function.value(prices.duals), self._variables, self._shares, 0.0, prices)
+        while True:
+            before = rows.dual.copy()
+            self.work += sweeps_s(_descend(program, rows, values, steps), len(row))
+            self._variables, self._shares = values[: len(own.cost)].copy(), values[len(own.cost) :].copy()
+            prices = Prices(self.table, rows.dual.copy(), 1.0)
+            objective = self.dual_function.value(prices.duals)
+            # A dual moves by its reach for each unit by which its row is broken, and a step.
+            drift = np.abs(rows.dual - before) @ np.sqrt(self.visit_cost / np.maximum(rows.reach, ROUNDING)) / steps
+            error = abs(program.cost @ values - objective) + drift
+            yield Relaxation(objective, self._variables, self._shares, 0.0, prices), float(error)
 
     def lacks(self, prices: Prices, columns: Columns) -> Floats:
         """By visit: its dual is too high by at most so much for these columns to have no negative reduced cost."""

@@ -9,13 +9,14 @@ from ..annealing import Inflows
 from ..runtime.arrays import Floats, Ints, ints
 from ..runtime.tolerances import WHOLE, ZERO
 from .master import Master, Relaxation
+from .proximal import ProximalMaster
 
 MIN_VIOLATION = 0.03  # tours; a weaker cut does not move the bound
 CUTS_PER_VISIT = 8  # of one family in a round, on one visit or site, so that they spread over the day
 
 
 class Support:
-    def __init__(self, master: Master, relaxation: Relaxation) -> None:
+    def __init__(self, master: Master | ProximalMaster, relaxation: Relaxation) -> None:
         used = np.flatnonzero(relaxation.shares > ZERO)
         self.formulation, self.problem = master.formulation, master.problem
         self.columns, self.shares = master.columns.take(used), relaxation.shares[used]

@@ -9,15 +9,15 @@ from ..problem.problem import Group, Problem, Visits
 from ..problem.windows import SITE, tighten_windows, vertices_of
 from ..rules import cost, shift, time
 from ..rules.shift import Shift
-from ..runtime.arrays import Bools, Floats, Ints, Records, ints
+from ..runtime.arrays import Bools, Floats, Records, ints
 from ..runtime.tolerances import LEAST_PROGRESS, SEARCH_TIME_TOLERANCE, SEARCH_WEIGHT_TOLERANCE
-from .labels import BUCKETS, Neighbourhoods, Scale
+from .labels import BUCKETS, Scale
+from .memory import Memory, neighbourhoods_by
 from .stops import stops_both_ways
 from .timing import ANY_RELOADS, NO_RELOAD, Timing
 
 MAX_NEIGHBOURS = 24  # that an ng-route remembers at most; each weakens dominance
 FORWARD, BACKWARD = 0, 1
-MEMORY_BITS = 63
 # They must agree in every other field of `Visits`, so a new one is safe until it is listed here.
 _TWINS_MAY_DIFFER_IN = "place", "deliver", "collect", "previous_tour", "worth", "tier"
 
@@ -75,7 +75,8 @@ class Graph:
         self.by_time = of_days or self._is_time_tighter(usable, has_windows)
         self.is_relaxed = not self.is_timed
         self.run_sizes = RunSizes()
-        self.neighbourhoods = _nearest(np.where(usable | usable.T, km + km.T, np.inf), neighbours, self.reload)
+        distances = np.where(usable | usable.T, km + km.T, np.inf)
+        self.memory = Memory(neighbourhoods_by(distances, neighbours, self.reload), self.vertex_of, MAX_NEIGHBOURS)
         self._resources: dict[tuple[int, bool], tuple[Scale, Records, bool]] = {}
         self.no_floor = np.full((len(self.visits), BUCKETS), -np.inf)
         self._timings = self._timing(FORWARD), self._timing(BACKWARD)
@@ -152,19 +153,6 @@ class Graph:
             not relaxed,
         )
 
-    def forbid_cycle(self, visit: int, between: list[int]) -> bool:
-        """Let the vertices between two calls at `visit` remember it. False if that changes nothing or is too much."""
-        members, bit = self.neighbourhoods
-        vertex, others = self.vertex_of[visit], np.unique(self.vertex_of[between])
-        if vertex < 0 or (others < 0).any():
-            return False
-        others = others[bit[others, vertex] < 0]
-        sizes = (members[others] >= 0).sum(axis=1)
-        if not len(others) or sizes.max() >= MAX_NEIGHBOURS:
-            return False
-        members[others, sizes], bit[others, vertex] = vertex, sizes
-        return True
-
     def _is_time_tighter(self, usable: Bools, has_windows: bool) -> bool:
         vertices = self.vertices[1:]
         steps = np.where(usable, self.minutes[FORWARD], np.inf)[1:, 1:] + vertices["service"][:, None]
@@ -213,20 +201,3 @@ def _needless_between_twins(visits: Visits, km: Floats, minutes: Floats) -> Bool
         ordered = sorted(family, key=lambda vertex: growth[vertex])
         needless[np.ix_(ordered, ordered)] = np.tri(len(ordered), dtype=np.bool_)
     return needless
-
-
-def _nearest(distance: Floats, count: int, reload: int) -> Neighbourhoods:
-    size = len(distance)
-    distance[:, [SITE, reload] if reload != NO_RELOAD else SITE] = math.inf
-    np.fill_diagonal(distance, -1)
-    count = min(count, size)
-    members: Ints = np.full((size, MEMORY_BITS), -1, np.int64)
-    members[:, :count] = np.argsort(distance, axis=1, kind="stable")[:, :count]
-    bit = np.full((size, size), -1, np.int8)
-    bit[np.arange(size)[:, None], members[:, :count]] = np.arange(count)
-    if reload != NO_RELOAD:  # a path remembers across a reload what it did before, and may reload again
-        most = min(size, MEMORY_BITS)
-        members[reload, :most] = np.argsort(distance[reload], kind="stable")[:most]
-        bit[reload, members[reload, :most]], bit[:, reload] = np.arange(most), -1
-    bit[:, SITE] = -1
-    return Neighbourhoods(members, bit)

@@ -1,7 +1,7 @@
 """Labelling over every group's graph, as one node of the tree sees them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -25,6 +25,14 @@ MAX_DAY_PRICING_S = 0.25  # of work in a heuristic pass over days; an exact one 
 _Result = TypeVar("_Result")
 
 
+def graphs_of(problem: Problem, groups: Iterable[int], deadline: Deadline, *, of_days: bool = False) -> list[Graph]:
+    graphs = []
+    for group in groups:
+        deadline.check()
+        graphs.append(Graph(problem, group, NEIGHBOURS, of_days=of_days))
+    return graphs
+
+
 @dataclass
 class Labeller:
     graphs: list[Graph]  # shared by all nodes
@@ -40,10 +48,10 @@ class Labeller:
 
     @classmethod
     def of(cls, problem: Problem, deadline: Deadline, workers: Workers = ALONE, *, of_days: bool = False) -> "Labeller":
-        graphs = []
-        for group in range(len(problem.groups)):
-            deadline.check()
-            graphs.append(Graph(problem, group, NEIGHBOURS, of_days=of_days))
+        return cls.on(graphs_of(problem, range(len(problem.groups)), deadline, of_days=of_days), workers)
+
+    @classmethod
+    def on(cls, graphs: list[Graph], workers: Workers) -> "Labeller":
         return cls(graphs, [graph.limits for graph in graphs], workers)
 
     def copy(self) -> "Labeller":
@@ -130,15 +138,8 @@ class Labeller:
 
     def forbid_cycles(self, columns: Columns, cyclic: Bools) -> bool:
         """Grow the neighbourhoods against the cycles of these columns. False if none can be forbidden."""
-        grown = False
-        for column in np.flatnonzero(cyclic).tolist():
-            visits, last_seen = columns.visits_of(column), dict[int, int]()
-            for position, visit in enumerate(visits):
-                if visit in last_seen:
-                    for graph in self.graphs:
-                        grown |= graph.forbid_cycle(visit, visits[last_seen[visit] + 1 : position])
-                last_seen[visit] = position
-        return grown
+        cycles = list(columns.cycles(cyclic))
+        return sum(graph.memory.forbid(cycles) for graph in self.graphs) > 0
 
     def _on_each(
         self,

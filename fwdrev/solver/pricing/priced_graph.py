@@ -24,13 +24,14 @@ class ReducedCosts(NamedTuple):
     early_price: float
 
 
-def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
+def price_graph(graph: Graph, prices: Prices, group: int) -> ReducedCosts:
+    """At the rows of this group."""
     size, table = len(graph.visits), prices.table
     words = (int(np.count_nonzero(prices.duals[table.kind == rows.PAIRS])) + 63) // 64
     cuts = Cuts(np.zeros(64 * words), np.zeros((size, words), np.int64), np.zeros((size, words), np.int64))
     costs = ReducedCosts(graph.money * prices.cost_weight, np.zeros(size), cuts, 0.0, 0.0)
     if graph.has_shift:
-        per_measure = -(prices.duals * table.applies[graph.group]) @ table.per_measure
+        per_measure = -(prices.duals * table.applies[group]) @ table.per_measure
         per_work, per_wait, per_early_unit = float(per_measure[WORK]), float(per_measure[WAIT]), 0.0
         if graph.of_days:
             per_work = per_wait = prices.cost_weight * graph.rules.wage
@@ -40,7 +41,7 @@ def price_graph(graph: Graph, prices: Prices) -> ReducedCosts:
         costs = costs._replace(
             arc_cost=costs.arc_cost + per_work * work, wait_price=per_wait, early_price=per_early_unit
         )
-    words = (_apply_duals(table, prices.duals, graph.group, graph.vertex_of, costs) + 63) // 64
+    words = (_apply_duals(table, prices.duals, group, graph.vertex_of, costs) + 63) // 64
     if words < cuts.counted.shape[1]:
         cuts = Cuts(cuts.penalty, cuts.counted[:, :words].copy(), cuts.remembered[:, :words].copy())
     return costs._replace(cuts=cuts)
@@ -54,9 +55,8 @@ def in_direction(
     size = len(graph.visits)
     timing = graph.timing(direction, costs.wait_price, costs.early_price)
     arcs = np.empty(size * (min(fan_out, size) + 2) + 1, ARC)
-    priced = PricedGraph(
-        scale, stops[0, 0], stops, np.zeros(size + 1, np.int64), arcs, graph.neighbourhoods, costs.cuts, timing
-    )
+    starts, neighbourhoods = np.zeros(size + 1, np.int64), graph.memory.neighbourhoods
+    priced = PricedGraph(scale, stops[0, 0], stops, starts, arcs, neighbourhoods, costs.cuts, timing)
     arc_cost = np.ascontiguousarray(costs.arc_cost.T) if direction == BACKWARD else costs.arc_cost
     _fill_arcs(priced, arc_cost, costs.prize, graph.minutes[direction], limits[direction], timed, fan_out)
     return priced

@@ -55,7 +55,7 @@ class Run:
     def __init__(self, graph: Graph, limits: Bytes, prices: Prices, deadline: Deadline, workers: Workers) -> None:
         self.graph, self.limits = graph, limits
         self.work_s = 0.0
-        self._costs = price_graph(graph, prices)
+        self._costs = price_graph(graph, prices, graph.group)
         self._deadline, self._both = deadline, workers.map
         self._effort, self._has_overflowed = EXACT, False
         self._directed: list[PricedGraph] = []

@@ -36,11 +36,16 @@ def trace(graph: Graph, forward: Records, ends: Ints, backward: Records, partner
     spans = np.where(spans < 0, spans + stops["span_count"][0, path], spans)
     if graph.of_days:
         return drive_days(graph, start, path, stops[spans, path])
-    visits, measures = graph.visits[path].astype(np.int32), np.zeros((len(ends), 2))
-    columns = Columns(start, visits, np.full(len(ends), graph.group), np.zeros(len(ends)), measures)
-    feasible = np.ones(len(ends), np.bool_)
+    return driven(graph, start, path, ints(spans))
+
+
+def driven(graph: Graph, start: Ints, path: NDArray[np.int32], spans: Ints | None = None) -> tuple[Columns, Bools]:
+    """These paths of vertices as columns, and which of them keep both time and load."""
+    count, stops = len(start) - 1, graph.stops[FORWARD][0]
+    visits, measures, feasible = graph.visits[path].astype(np.int32), np.zeros((count, 2)), np.ones(count, np.bool_)
+    columns = Columns(start, visits, np.full(count, graph.group), np.zeros(count), measures)
     roads = _Roads(stops, graph.minutes[FORWARD], graph.money, graph.capacity, graph.max_kg, graph.max_duration)
-    _drive(roads, path, ints(spans), columns, feasible)
+    _drive(roads, path, np.zeros(len(path), np.int64) if spans is None else spans, columns, feasible)
     columns = columns if graph.has_shift else columns._replace(measures=NO_MEASURES)
     return columns, feasible
 

@@ -15,6 +15,11 @@ class Goal:
     tier: int = 0  # whose unserved units are minimised
     rounding: tuple[float, ...] = ()  # by tier: the part of its cap that comes from rounding short lines up
 
+    @classmethod
+    def as_much_as(cls, plan: Solution) -> "Goal":
+        """The least cost of doing so."""
+        return cls("objective", plan.unserved_by_tier, plan.shortfall, rounding=plan.rounding)
+
     @property
     def counts_money(self) -> bool:
         return self.minimise == "objective"
@@ -25,6 +30,10 @@ class Goal:
 
     def cap(self, tier: int) -> float:
         return self.max_unserved[tier] if tier < len(self.max_unserved) else 0
+
+    def most_undone(self, tier_count: int) -> tuple[float, ...]:
+        """In the order of `Solution.undone`."""
+        return *map(self.cap, range(tier_count)), self.max_shortfall
 
     def exact_cap(self, tier: int) -> float:
         return self.cap(tier) - (self.rounding[tier] if self.rounding else 0)

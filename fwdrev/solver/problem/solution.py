@@ -5,6 +5,7 @@ import threading
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from operator import le
 
 import numpy as np
 
@@ -189,8 +190,20 @@ class Incumbent:
             raise ValueError("the decided part of the day takes more stock than there is")
         self.problem = problem
         self.best = first
-        self.bound: float | None = None  # on the objective of any plan that leaves no more undone than `best`
+        self._bounds: dict[tuple[float, ...], float] = {}  # by what the plans that they cover leave undone at most
         self._lock, self._is_traced = threading.Lock(), is_traced
+
+    def of_relaxation(self, problem: Problem, start: Solution) -> "Incumbent":
+        """Its bounds count here too, and its plans do not."""
+        other = Incumbent(problem, start, is_traced=self._is_traced)
+        other._bounds = self._bounds
+        return other
+
+    @property
+    def bound(self) -> float | None:
+        """On the objective of any plan that leaves no more undone than `best`, in any tier."""
+        undone, bounds = self.best.undone, list(self._bounds.items())
+        return max((bound for most, bound in bounds if all(map(le, undone, most))), default=None)
 
     def offer(self, routes: Sequence[Route], trucks: Floats | None = None) -> Solution | None:
         """Keep these routes if they are valid and better. Returns their solution if they are valid."""
@@ -208,7 +221,7 @@ class Incumbent:
                     credit(units=sum(self.best.undone) - sum(solution.undone))
                 self.best = solution
 
-    def raise_bound(self, bound: float) -> None:
+    def raise_bound(self, bound: float, most_undone: tuple[float, ...]) -> None:
         with self._lock:
             credit(gain=max(bound - (self.bound or 0.0), 0) * self._is_traced)
-            self.bound = max(bound, self.bound or 0.0)
+            self._bounds[most_undone] = max(bound, self._bounds.get(most_undone, 0.0))

@@ -1,21 +1,36 @@
-"""The bound from walks against column generation and brute force."""
+"""Walks, and the tree that they bound a day with, against brute force."""
 
+import random
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from benchmarks.cases.brewery import brewery
+from fwdrev import audit
 from fwdrev.solver.annealing import first_solution
-from fwdrev.solver.bounds import ascent, coarse_bounds, layout
+from fwdrev.solver.bounds import Walker
 from fwdrev.solver.engine import tree
-from fwdrev.solver.engine.node import converge
 from fwdrev.solver.engine.search import Search
-from fwdrev.solver.master.master import Master
+from fwdrev.solver.engine.walk_nodes import WalkSolver
+from fwdrev.solver.master.columns import columns_of
+from fwdrev.solver.master.day_formulation import ChainedFormulation
+from fwdrev.solver.master.formulation import Formulation
+from fwdrev.solver.master.master import Master, Prices
+from fwdrev.solver.master.rows import tabulate
+from fwdrev.solver.master.support import Support
+from fwdrev.solver.pricing import Labeller
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
-from tests.brute_force import best_outcome
+from fwdrev.solver.runtime.workers import ALONE
+from fwdrev.solver.separators import truck_cuts
+from tests.brute_force import best_outcome, outcome_of
+from tests.builders import customer, day, trucks
 from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, random_day, restocked, truck_day
 from tests.shop_days import SHOP_RULES, shop_day
-from tests.solver.problems import NEVER, problem_of, strategy_of, town, tuned_plan
+from tests.solver.problems import NEVER, every_route, problem_of, strategy_of, thresholds, town, tuned_plan
 
 DAYS = {
     "tours": random_day,
@@ -30,41 +45,100 @@ def first_plan(problem):
     return first_solution(Incumbent(problem), [], 0, NEVER, 20)
 
 
-def relaxation_of(problem, plan):
-    """The linear program over real tours, of which the walks' is a relaxation."""
-    search = Search(Incumbent(problem), plan, Goal(), strategy_of(problem), NEVER)
-    search.cutoff, search.learn_from = 2 * plan.cost + 1, lambda _: None
-    root = tree._root(search, search.formulation, search.labeller)
-    return converge(search, root, Master.restored(root.formulation, root.snapshot), is_aside=True).relaxation.objective
+def random_prices(problem, seed):
+    rows, rng = Formulation(problem, Goal()).rows, np.random.default_rng(seed)
+    duals = np.append(rng.uniform(0, 150, problem.size), np.zeros(len(rows) - problem.size))
+    return Prices(tabulate(rows, problem.size, len(problem.groups)), duals, 1.0)
+
+
+def walks_and_tours(problem, prices):
+    """The least reduced costs by last visit."""
+    firsts = {problem.groups[graph.group].fleet: graph for graph in Labeller.of(problem, NEVER).graphs[::-1]}
+    columns, by_end, _ = Walker(problem, list(firsts.values()), ALONE, NEVER).price(prices, np.inf)
+    traced, least = np.full((2, problem.size), np.inf)
+    np.minimum.at(traced, columns.visits[columns.start[1:] - 1], prices.reduced_costs(columns))
+    assert traced == pytest.approx(by_end)
+    if routes := every_route(problem, problem.size):
+        ends = [route.visits[-1] for route in routes]
+        np.minimum.at(least, ends, prices.reduced_costs(columns_of(problem, routes)))
+    return by_end, least
 
 
 @pytest.mark.parametrize("kind", DAYS)
-def test_it_is_never_above_the_relaxation_or_the_best_plan_and_often_near_the_first(monkeypatch, kind):
-    monkeypatch.setattr(ascent, "COARSE_ROUNDS", 100)
-    monkeypatch.setattr(layout, "COARSE_ARCS", 2)
-    near = 0
-    for seed in range(30):
-        monkeypatch.setattr(layout, "COARSE_STEPS", (3, 12, 128)[seed % 3])
-        problem = problem_of(case := restocked(DAYS[kind](seed)))
-        plan = first_plan(problem)
-        if problem.size and plan.is_complete:
-            bound, relaxation = max(coarse_bounds(problem, plan, NEVER)), relaxation_of(problem, plan)
-            assert bound <= min(relaxation, best_outcome(case).cost / problem.money_unit) + 1e-3, seed
-            near += bound > 0.95 * relaxation
-    assert near >= 3
+def test_no_tour_is_cheaper_than_the_cheapest_walk(kind):
+    for seed in range(24):
+        if 0 < (problem := problem_of(DAYS[kind](seed))).size <= 6:
+            with thresholds(STEPS_PER_STOP=(1, 4, 40)[seed % 3], WALK_NEIGHBOURS=(1, 2, 3, 6)[seed % 4]):
+                walks, tours = walks_and_tours(problem, random_prices(problem, seed))
+            assert walks.min() <= tours.min() + 1e-6, seed
 
 
-def test_a_day_too_large_for_the_tree_gets_it(monkeypatch):
-    monkeypatch.setattr(ascent, "COARSE_ROUNDS", 80)
-    case = town(1, 40, sites=2, solver={"gap": 0.25})
+@pytest.mark.parametrize("seed", range(6))
+def test_walks_that_remember_everything_are_the_tours_where_only_deliveries_bind(seed):
+    rng = random.Random(seed)
+    people = [customer(f"c{k}", rng.uniform(0, 9), rng.uniform(0, 9), rng.randint(3, 12), 0) for k in range(6)]
+    problem = problem_of(day(*people, trucks(capacity=30)))
+    walks, tours = walks_and_tours(problem, random_prices(problem, seed))
+    assert walks == pytest.approx(tours)
+
+
+@pytest.mark.parametrize("kind", DAYS)
+def test_its_tree_never_passes_the_best_plan_and_often_comes_near(monkeypatch, kind):
+    """It is told of a dearer plan, so that it does not stop at the best one's cost."""
+    seen, split = Counter(), WalkSolver._split
+    monkeypatch.setattr(WalkSolver, "_split", lambda *given: (split(*given), seen.update(splits=1))[0])
+    for seed in range(24):
+        problem = problem_of(case := DAYS[kind](seed) if seed % 2 else restocked(DAYS[kind](seed)))
+        plan, best = first_plan(problem), best_outcome(case)
+        if plan.routes and plan.is_complete == best.complete and plan.shortfall == best.shortfall:
+            search = Search(Incumbent(problem), plan, Goal.as_much_as(plan), strategy_of(problem), NEVER)
+            search.cutoff = 1.5 * plan.cost
+            tree._Tree(search, tree.WalkNode(0.0, tree._first_snapshot(search, search.formulation))).grow(0.3)
+            assert search.bound_so_far * problem.money_unit <= best.cost + 1e-3, seed
+            seen.update(near=search.bound_so_far * problem.money_unit > 0.95 * best.cost, partial=not best.complete)
+    assert seen["near"] >= 3
+    assert seen["partial"]
+    assert seen["splits"] or kind in ("tours", "shops")
+
+
+def test_a_day_too_large_for_the_tree_gets_it():
+    case = town(1, 40, sites=2, solver={"gap": 0.15})
     plan = tuned_plan(case, LARGE_VISITS=0, tree=False)
     assert plan.stopped_by == "gap"
-    assert 0.75 * plan.cost <= plan.lower_bound < plan.cost
-    problem = problem_of(case)
-    assert plan.lower_bound <= relaxation_of(problem, first_plan(problem)) * problem.money_unit
+    assert 0.85 * plan.cost <= plan.lower_bound < plan.cost
 
 
-def test_its_first_pass_already_counts_the_wages_of_a_brewery_day():
-    problem = problem_of(brewery(30, 1))
-    wages = min(rules.wage for rules in problem.shifts) * problem.visits.service.sum()
-    assert wages < next(coarse_bounds(problem, plan := first_plan(problem), NEVER)) < plan.cost
+def test_a_large_day_that_leaves_something_undone_has_a_bound(work_clock):
+    case = town(1, 30, sites=2)
+    shut = replace(case.customers[0], earliest_min=0, latest_min=0.5)
+    case = replace(case, customers=(shut, *case.customers[1:]), stocks=tuple(replace(s, full=300) for s in case.stocks))
+    plan = tuned_plan(case, 1, LARGE_VISITS=0)
+    assert audit(case, plan).passed
+    assert not outcome_of(plan).complete
+    assert len(plan.unserved) > 1
+    assert 0.3 * plan.cost < plan.lower_bound <= plan.cost
+
+
+def test_a_bound_lapses_with_a_plan_that_it_does_not_cover():
+    incumbent = Incumbent(problem_of(town(1, 4, sites=2)))
+    incumbent.raise_bound(5.0, (incumbent.best.unserved, 0.0 + incumbent.best.shortfall))
+    incumbent.raise_bound(9.0, (0, 0))
+    assert incumbent.bound == 5
+    first_solution(incumbent, [], 0, NEVER, 20)
+    assert incumbent.bound == 9
+
+
+def test_truck_cuts_close_much_of_a_brewery_day_s_gap_and_do_not_pass_into_days():
+    problem = problem_of(brewery(20, 1))
+    plan, bounds = first_plan(problem), []
+    for without in ("truck_cuts", "subset_cuts"):
+        search = Search(Incumbent(problem), plan, Goal(), strategy_of(problem, without), NEVER)
+        root = tree.WalkNode(0.0, tree._first_snapshot(search, search.formulation))
+        snapshot = WalkSolver(search, root).children()[0].snapshot
+        bounds.append(root.bound)
+    assert bounds[0] + 0.02 * plan.cost < bounds[1] < plan.cost
+    master = Master.restored(search.formulation, snapshot._replace(rows=tuple(search.formulation.rows)))
+    cuts = truck_cuts(Support(master, master.solve(NEVER)))
+    days = ChainedFormulation(search.formulation, master.columns, np.zeros(1, int), np.zeros(0, int))
+    assert cuts
+    assert not list(days.carried_over([*master.rows, *cuts]))

@@ -9,8 +9,9 @@ from fwdrev import audit
 from fwdrev.network import Network
 from fwdrev.solver import large_day
 from fwdrev.solver.annealing import Annealer, Inflows, Schedule, first_solution
-from fwdrev.solver.bounds import COARSE_BOUND
+from fwdrev.solver.engine import tree
 from fwdrev.solver.engine.tree import TREE
+from fwdrev.solver.engine.walk_nodes import COARSE_BOUND
 from fwdrev.solver.heuristics import construction
 from fwdrev.solver.heuristics.construction import construct
 from fwdrev.solver.heuristics.working_plan import WorkingPlan
@@ -69,8 +70,8 @@ def test_the_bound_of_a_day_planned_in_parts_leads_to_the_same_proof():
     assert in_parts.cost == pytest.approx(tuned_plan(case).cost)
 
 
-def test_a_tree_that_is_too_slow_for_any_bound_hands_over_to_the_coarse_one(monkeypatch):
-    monkeypatch.setattr(large_day, "search_tree", lambda _: False)
+def test_a_tree_that_is_too_slow_for_any_bound_leaves_the_coarse_one(monkeypatch):
+    monkeypatch.setattr(tree, "_grow_exact_trees", lambda *_: False)
     incumbent = Incumbent(problem_of(town(1, 24, sites=2)))
     plan = first_solution(incumbent, [], 0, NEVER, 40)
     assert large_day._bound(incumbent, plan, Strategy(frozenset([TREE, COARSE_BOUND])), NEVER) is None

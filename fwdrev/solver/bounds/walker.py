@@ -1,0 +1,109 @@
+"""Pricing with walks in place of tours. A pass is exact for them, and far quicker than labelling."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..master.columns import WAIT, Columns, joined
+from ..master.master import Prices
+from ..pricing.graph import FORWARD, Graph
+from ..pricing.memory import Memory
+from ..pricing.priced_graph import price_graph
+from ..pricing.tracing import driven
+from ..problem.problem import Problem
+from ..problem.windows import SITE
+from ..runtime.arrays import Bools, Floats, Ints, ints, offsets
+from ..runtime.deadline import Deadline
+from ..runtime.work import walks_s
+from ..runtime.workers import Workers
+from . import walks
+from .rulers import rulers_of
+from .walks import FORBIDDEN, HALF_MEMORY_BITS, ArcCosts, NearArcs, Ruler, Table
+
+WALK_NEIGHBOURS = 6  # visits that a walk remembers at first
+
+
+class Priced(NamedTuple):
+    columns: Columns
+    by_end: Floats  # by visit: the least reduced cost of a walk that ends there
+    work_s: float
+
+
+class Walker:
+    """A fleet's walks have the hours of its first wave and the rows of its last, so they need no opening stock.
+    Waiting is free."""
+
+    def __init__(self, problem: Problem, graphs: list[Graph], workers: Workers, deadline: Deadline) -> None:
+        """`graphs` are those of each fleet's first wave."""
+        self._size, self._workers, self._work_s = problem.size, workers, 0.0
+        last = {group.fleet: number for number, group in enumerate(problem.groups)}
+        self._fleets = [_FleetWalks(graph, last[problem.groups[graph.group].fleet], deadline) for graph in graphs]
+
+    def price(self, prices: Prices, margin: float) -> Priced:
+        """The columns are walks with a reduced cost below the margin."""
+        found = self._workers.for_work(self._work_s).map(lambda fleet: fleet.price(prices, margin), self._fleets)
+        by_end, self._work_s = np.full(self._size, np.inf), sum(own.work_s for own in found)
+        for fleet, own in zip(self._fleets, found, strict=True):
+            by_end[fleet.visits] = np.minimum(by_end[fleet.visits], own.by_end)
+        return Priced(joined([own.columns for own in found]), by_end, self._work_s)
+
+    def forbid_cycles(self, columns: Columns, chosen: Bools) -> bool:
+        """Grow the neighbourhoods against the cycles of these columns. False if none can be forbidden."""
+        cycles = list(columns.cycles(chosen & columns.have_cycles(self._size)))
+        return sum(fleet.forbid(cycles) for fleet in self._fleets) > 0
+
+
+class _FleetWalks:
+    def __init__(self, graph: Graph, group: int, deadline: Deadline) -> None:
+        deadline.check()
+        self.visits, self._graph, self._group, self._deadline = graph.visits[1:], graph, group, deadline
+        self._is_shut, self._rulers, self._labels = graph.limits[FORWARD] == 0, rulers_of(graph), 4096
+        self._memory = graph.memory.nearest(WALK_NEIGHBOURS, most=2 * HALF_MEMORY_BITS + 1)
+        self._near = _near_arcs(self._memory, self._is_shut)
+
+    def forbid(self, cycles: list[tuple[int, list[int]]]) -> bool:
+        if is_grown := self._memory.forbid(cycles):
+            self._near = _near_arcs(self._memory, self._is_shut)
+        return is_grown
+
+    def price(self, prices: Prices, margin: float) -> Priced:
+        """The first pass keeps the tightest ruler."""
+        reduced, near = price_graph(self._graph, prices, self._group), self._near
+        far = np.subtract(reduced.arc_cost, reduced.prize, out=reduced.arc_cost)
+        np.copyto(far, np.inf, where=self._is_shut)
+        costs = ArcCosts(far[near.tail, near.head], far)
+        far[near.tail, near.head] = np.inf
+        filled = [(ruler, *self._filled(ruler, costs)) for ruler in self._rulers]
+        ruler, table, by_end, work_s = max(filled, key=lambda each: np.minimum(each[2], margin).sum())
+        self._rulers, ends = [ruler], np.flatnonzero(by_end < margin)
+        paths = np.zeros((len(ends), len(table.least)), np.int32)
+        walks.trace_back(table, ruler, costs, ends, paths)
+        columns = driven(self._graph, offsets(np.count_nonzero(paths, axis=1)), paths[paths > 0])[0]
+        columns.measures[:, WAIT:] = 0
+        return Priced(columns._replace(group=np.full(len(ends), self._group)), by_end[1:], work_s)
+
+    def _filled(self, ruler: Ruler, costs: ArcCosts) -> tuple[Table, Floats, float]:
+        near, stop = self._near, self._deadline.flag
+        steps = ints(ruler.own[near.head] + (ruler.extra[near.tail, near.head] if ruler.extra.size else 0))
+        near = near._replace(steps=steps)
+        while (count := walks.fill(table := walks.new_table(ruler, near, self._labels), ruler, near, costs, stop)) < 0:
+            self._labels *= 4
+        self._deadline.check()
+        by_end = table.least[ruler.to_site, np.arange(len(ruler.own))] + costs.far[:, SITE]
+        return table, by_end, walks_s(count, table.least.size, costs.far.size)
+
+
+def _near_arcs(memory: Memory, is_shut: Bools) -> NearArcs:
+    """Those between two visits of which one remembers the other. They have no steps yet."""
+    members, size = memory.neighbourhoods.members[:, : 2 * HALF_MEMORY_BITS + 1].copy(), len(is_shut)
+    members[SITE] = members[members == SITE] = -1
+    bit = np.zeros((size, size + 1), np.int16)  # [vertex, other]; a vertex is its own first member
+    bit[np.arange(size)[:, None], members] = np.append(FORBIDDEN, 1 << np.arange(2 * HALF_MEMORY_BITS))
+    bit[:, -1] = 0
+    heads, tails = map(ints, np.nonzero((bit[:, :-1] | bit[:, :-1].T).astype(np.bool_) & ~is_shut.T))
+    becomes = bit[heads[:, None], members[tails]]
+    is_set = np.arange(1 << HALF_MEMORY_BITS) >> np.arange(HALF_MEMORY_BITS)[:, None] & 1
+    carried = becomes[:, 1:].reshape(-1, 2, HALF_MEMORY_BITS) @ is_set | becomes[:, :1, None]
+    memories: Ints = 1 << np.max((members >= 0) * np.arange(members.shape[1]), axis=1)
+    start = offsets(np.bincount(heads, minlength=size))
+    return NearArcs(start, tails.copy(), heads.copy(), ints([]), carried.astype(np.int16), memories)

@@ -1,0 +1,151 @@
+"""Nodes whose columns are walks. They close or split on a bound, and never yield a plan.
+
+Every pass gives a bound. A visit ends one tour at most, so the reduced costs of a plan's tours add up to no less than
+those of the cheapest walks to so many visits. That needs no simplex method, which only chooses the splits.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from .. import separators
+from ..branching import choose_split
+from ..master.columns import Columns
+from ..master.master import Master, Prices, Relaxation, Snapshot, Unsolvable
+from ..master.proximal import Footing, ProximalMaster
+from ..master.rows import Row
+from ..master.support import MIN_VIOLATION, Support
+from ..runtime.technique import Rule, Technique
+from .column_generation import KEPT_COLUMNS_PER_ROW, NEAR_MISS
+from .node_solver import SLOW_ROUND
+from .proximal_generation import MAX_PROXIMAL_PASSES, MOST_STEPS, PROXIMAL_PRECISION, PROXIMAL_STEPS
+from .search import Search
+
+COARSE_BOUND = Technique(
+    "coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS | Rule.TRUCKS_OUT | Rule.TRAFFIC
+)
+WALK_PRECISION = 0.003  # of the cost: how near a node's bound comes to its relaxation, where the gap is wide
+SPLIT_VISITS = 400  # beyond it, one split does next to nothing for the whole day
+
+
+@dataclass
+class WalkNode:
+    bound: float
+    snapshot: Snapshot
+    decision: Row | None = None
+    depth: int = 0
+    footing: Footing | None = None
+
+
+class WalkSolver:
+    def __init__(self, search: Search, node: WalkNode) -> None:
+        self._search, self._node = search, node
+        rows = [*node.snapshot.rows, *filter(None, [node.decision])]
+        self._master = self._master_of(rows, node.snapshot.columns)
+
+    def children(self) -> list[WalkNode]:
+        """As `NodeSolver.children`."""
+        previous = -math.inf
+        while (relaxation := self._converge()) is not None:
+            master, support = self._master, Support(self._master, relaxation)
+            master.prune(relaxation.prices, master.visit_cost / 2)
+            self._node.footing, duals = master.footing, relaxation.prices.duals
+            rows = [row for row, dual in zip(master.rows, duals, strict=True) if dual or not row.is_cut]
+            is_slow = relaxation.objective - previous < self._precision(relaxation)
+            if is_slow or not self._tighten(support, rows, is_first=previous == -math.inf):
+                return self._split(rows)
+            previous = relaxation.objective
+        return []
+
+    def _master_of(self, rows: list[Row], columns: Columns) -> ProximalMaster:
+        formulation, plan = self._search.formulation, self._search.best
+        return ProximalMaster(
+            formulation, plan, rows, columns, self._node.footing or Footing.of_plan(formulation, plan)
+        )
+
+    def _precision(self, relaxation: Relaxation) -> float:
+        cost = self._search.cutoff
+        return max(min(SLOW_ROUND * (cost - relaxation.objective), WALK_PRECISION * cost), PROXIMAL_PRECISION * cost)
+
+    def _converge(self) -> Relaxation | None:
+        """None if that closes the node. The root eases its duals on the way too, as the time may end at any moment."""
+        search, node, master = self._search, self._node, self._master
+        lack = 0.0 if node.footing else math.inf
+        for _ in range(MAX_PROXIMAL_PASSES):
+            relaxation, is_settled = self._solve(lack)
+            prices, precision, margin = relaxation.prices, self._precision(relaxation), NEAR_MISS * relaxation.tour_cost
+            columns = self._price(prices, margin)
+            lack = float(master.lacks(prices, columns).sum())
+            is_near, rise = is_settled and lack < precision, relaxation.objective - lack - node.bound
+            if rise > (precision if is_near else (search.cutoff - node.bound) / (1 if node.depth else 4)):
+                self._ease(prices, columns, margin, max(lack / 4, precision))
+            if node.bound > search.cutoff:
+                return None
+            if is_near and relaxation.objective - node.bound < 2 * precision:
+                break
+            if master.columns.size > 3 * KEPT_COLUMNS_PER_ROW * len(master.rows):
+                master.prune(prices, master.visit_cost / 4)
+        return relaxation
+
+    def _ease(self, prices: Prices, columns: Columns, margin: float, leeway: float) -> None:
+        """Lower the duals by what they lack, until the walks that are left cost the bound less than the leeway."""
+        master = self._master
+        while True:
+            columns = self._price(prices := master.eased(prices, columns, 0.0), margin)
+            if master.dual_function.value(prices.duals) - self._node.bound < leeway:
+                return
+
+    def _solve(self, lack: float) -> tuple[Relaxation, bool]:
+        """No more exactly than the missing columns deserve. And whether that is as exact as it gets."""
+        steps = PROXIMAL_STEPS // 4
+        for relaxation, error in itertools.islice(self._master.solutions(steps), 2 * MOST_STEPS // steps):
+            self._search.deadline.check()
+            if error < max(precision := self._precision(relaxation), lack) / 2:
+                return relaxation, error < precision
+        return relaxation, True
+
+    def _price(self, prices: Prices, margin: float) -> Columns:
+        search, node, master = self._search, self._node, self._master
+        columns, by_end, work_s = search.walker.price(prices, margin)
+        master.add_new(columns)
+        least = np.sort(np.minimum(by_end, 0))[: math.ceil(search.precision.max_tours)].sum()
+        search.node_bound = node.bound = max(node.bound, master.dual_function.value(prices.duals) + float(least))
+        work_s, master.work = work_s + master.work, 0.0
+        search.advance(work_s)
+        return columns
+
+    def _tighten(self, support: Support, rows: list[Row], *, is_first: bool) -> bool:
+        """Add cuts, and later at the root forbid cycles. False if there is nothing to add."""
+        search, columns, known = self._search, self._master.columns, {row.key for row in rows if row.is_cut}
+        families: dict[Technique, Callable[[Support], list[Row]]] = {
+            separators.STOCK_CUTS: separators.stock_cuts,
+            separators.TRUCK_CUTS: separators.truck_cuts,
+            separators.CAPACITY_CUTS: partial(separators.capacity_cuts, enumerated=False),
+        }
+        found = [separate(support) for family, separate in families.items() if search.strategy.has(family)]
+        cuts = [row for own in found for row in own if row.key not in known]
+        may_grow = not (self._node.depth or (is_first and cuts))
+        is_grown = may_grow and search.walker.forbid_cycles(support.columns, support.shares > MIN_VIOLATION)
+        if is_grown:
+            columns = columns.take(np.flatnonzero(~columns.have_cycles(search.problem.size)))
+        if cuts or is_grown:
+            self._master = self._master_of(rows + cuts, columns)
+        return bool(cuts) or is_grown
+
+    def _split(self, rows: list[Row]) -> list[WalkNode]:
+        """Without shifts, labelling does better with the time."""
+        search, node = self._search, self._node
+        if not search.problem.shifts or search.problem.size > SPLIT_VISITS:
+            raise Unsolvable
+        snapshot = node.snapshot._replace(rows=tuple(rows), columns=self._master.columns)
+        master = Master.restored(search.formulation, snapshot)
+        support, gap = Support(master, master.solve(search.deadline)), search.cutoff - node.bound
+        split = choose_split(master, support, gap, search.strategy, search.deadline, enumerated=False)
+        search.advance(master.work)
+        if split is None:
+            raise Unsolvable
+        return [replace(node, snapshot=snapshot, decision=side, depth=node.depth + 1) for side in split.sides]

@@ -19,6 +19,7 @@ def clock_minutes(text: str) -> float | None:
     """Minutes after midnight; 25:30 and 01:30+1 are on the next day. None if the text is no sure clock time."""
     text = _LEADING_DATE.sub("", " ".join(text.lower().split()))
     text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
+    text = re.sub(r"^([0-9]+)[.,]0$", r"\1", text)  # a column of numbers with a blank in it is saved as floats
     if re.fullmatch(r"0?[.,][0-9]+", text) and not re.fullmatch(r"0[.,](15|30|45)", text):
         return float(round(float(text.replace(",", ".")) * MINUTES_PER_DAY))  # a spreadsheet's fraction of a day
     text = re.sub(r"^([0-9]{2})([0-9]{2})$", r"\1:\2", text)

@@ -80,15 +80,16 @@ def on_local_clock(text: str, timezone: str) -> str:
 
 def _clock_pairs(table: Table, timezone: str) -> list[tuple[float | None, float | None]]:
     # Under a header that may mean minutes, such as "earliest", 480 shows that 10 is no clock time either.
-    figures = [text for end in _ENDS if end in table.guessed for text in table.distinct(end)[1] if text.isdecimal()]
-    are_minutes = any(1 < len(text) < 10 and clock_minutes(text) is None for text in figures)
+    cells = (text for end in _ENDS if end in table.guessed for text in table.distinct(end)[1])
+    are_minutes = any(re.fullmatch("[0-9]{2,9}([.,]0)?", text) and clock_minutes(text) is None for text in cells)
     # A spreadsheet makes 830 of 0830, and no count of minutes starts with a zero.
     lack_colons = any(re.fullmatch("0[0-9]{3}", text) for end in _ENDS for text in table.distinct(end)[1])
 
     def minutes(text: str) -> float | None:
         if lack_colons and re.fullmatch("[0-9]{3,4}", text):
             return clock_minutes(text.zfill(4))
-        return None if are_minutes and text.isdecimal() else clock_minutes(on_local_clock(text, timezone))
+        is_count = are_minutes and re.fullmatch("[0-9]+([.,]0)?", text)
+        return None if is_count else clock_minutes(on_local_clock(text, timezone))
 
     pairs = list(zip(*(table.parsed(end, minutes, "is not a clock time", _CLOCK_REMEDY) for end in _ENDS), strict=True))
     if "window" not in table:

@@ -17,6 +17,7 @@ from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
 from .grid import Grid, HeaderSearch
 from .locations import Locations, opening
 from .sharing import MOVEMENTS, Reader, readers_of
+from .square import with_times
 from .table import Table
 from .taking import GridSource
 from .text_file import read_text_file
@@ -102,7 +103,7 @@ class Sources:
         return self._settings.columns.get(table, {}) | ({key: join.on} if join.on else {})
 
     def _joined_titles(self, table: str) -> set[str]:
-        grids = [] if table in MOVEMENTS else self.joined(table)
+        grids = [] if table in (*MOVEMENTS, "distances") else self.joined(table)
         return {folded(title) for grid in grids for title in grid.header}
 
     def _with_heads(self, rows: "Grid | ParquetRows", tables: Collection[str]) -> "Grid | ParquetRows":
@@ -115,6 +116,8 @@ class Sources:
         }
         for (_, on), grid in heads.items():
             rows = with_heads(rows if isinstance(rows, Grid) else rows.grid(), grid, on, self._findings)
+        for times in self.joined("distances") if "distances" in tables else ():
+            rows = with_times(rows if isinstance(rows, Grid) else rows.grid(), times, self._findings)
         return rows
 
     def _rules(self, table: str) -> TableSettings:

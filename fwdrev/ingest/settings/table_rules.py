@@ -8,7 +8,7 @@ from ..lexicon.spelling import did_you_mean
 from .settings_text import Document, Fault
 
 _MOVEMENTS = ("orders", "returns")
-_JOINABLE = ("sites", "customers", "products", *_MOVEMENTS)
+_JOINABLE = ("sites", "customers", "products", "distances", *_MOVEMENTS)
 _MOST_JOINS = 10
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from fwdrev.ingest import case_digest
 from fwdrev.network import Travel
-from tests.ingest.cases import only_problem, read
+from tests.ingest.cases import only_problem, read, refusal
 
 UNPLACED = {
     "sites": "id,kind\nP,plant\n",
@@ -88,3 +88,33 @@ def test_a_square_table_has_origins_for_rows(tmp_path, corner):
     pairs = "from,to,km\nP,007,5\nP,7,4\n007,P,6\n7,007,2.5\n"
     first, second = (read(tmp_path, distances=text) for text in (square, pairs))
     assert case_digest(first) == case_digest(second)
+
+
+@pytest.mark.parametrize("square", ["P,007,7\n0,5,4\n6,0.0,\n,2.5,-\n", "7;P;007\n0;;2,5\n4;0;5\n;6;0\n"])
+def test_rows_without_ids_are_in_the_order_of_the_headers(tmp_path, square):
+    pairs = "from,to,km\nP,007,5\nP,7,4\n007,P,6\n7,007,2.5\n"
+    assert case_digest(read(tmp_path, distances=square)) == case_digest(read(tmp_path, distances=pairs))
+
+
+def test_rows_without_ids_in_another_order_are_refused(tmp_path):
+    assert "has no column" in str(refusal(tmp_path, distances="P,007,7\n6,0,9\n0,5,4\n8,3,0\n"))
+
+
+TIMED = '[input]\ndistance_unit = "m"\nduration_unit = "s"\n[tables.distances]\njoin = { file = "times.csv" }'
+METRES = ",P,a,b\nP,0,3000,4000\na,,0,2000\nb,,,0\n"
+
+
+def test_a_second_square_gives_the_times(tmp_path):
+    case = read(tmp_path, **UNPLACED, distances=METRES, times="b,a,P\n0,,480\n120,0,360\n,300,0\n", settings=TIMED)
+    legs = [leg(case, *pair) for pair in ("Pa", "aP", "Pb", "ba")]
+    assert (legs, case.warnings) == ([(3, 5), (3, 6), (4, 8), (2, 2)], ())
+
+
+def test_a_time_that_is_not_used_is_named_in_its_own_file(tmp_path):
+    times = "Seconds\n,P,a,idle\nP,0,soon,60\na,300,0,\n"
+    warnings = read(tmp_path, **UNPLACED, distances=METRES, times=times, settings=TIMED).warnings
+    assert [warning.split('"')[:2] for warning in warnings] == [
+        ["times.csv, row 3: has a time from ", "P"],
+        ["times.csv, row 3, column duration: ", "soon"],
+    ]
+    assert "not a square" in only_problem(tmp_path, **UNPLACED, distances=COMPLETE, times=times, settings=TIMED).cause

@@ -44,7 +44,7 @@ class Headers:
 
     def guessed(self, row: Sequence[str], positions: Mapping[str, int]) -> frozenset[str]:
         """The columns that stand under one of the usual headers, which the first release did not know."""
-        return frozenset(name for name, k in positions.items() if self._ranks_of(row[k]).get(name, _USUAL) >= _USUAL)
+        return frozenset(name for name, k in positions.items() if self.ranks_of(row[k]).get(name, _USUAL) >= _USUAL)
 
     def usual_row(self) -> list[str]:
         """A header that has every column."""
@@ -83,7 +83,7 @@ class Headers:
         findings.warnings.extend(self._lookalikes(file, unused, absent))
         return positions
 
-    def _ranks_of(self, header: str) -> dict[str, int]:
+    def ranks_of(self, header: str) -> dict[str, int]:
         """The columns that a header may stand for; the lower the rank, the surer."""
         if header not in self._ranks:
             name = folded(header[:_LONGEST_HEADER])
@@ -101,7 +101,7 @@ class Headers:
         """For each column that the row has, the places that have the best claim to it."""
         claims: dict[str, dict[int, list[int]]] = {}
         for place, header in enumerate(row):
-            for name, rank in self._ranks_of(header).items():
+            for name, rank in self.ranks_of(header).items():
                 claims.setdefault(name, {}).setdefault(rank, []).append(place)
         if not claims:
             return {}

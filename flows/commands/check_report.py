@@ -22,9 +22,9 @@ def description(case: Case, tables: Sequence[TableAccount]) -> str:
     day = totals_of(case)
     warned = f", with {counted(len(case.warnings), 'warning')}" if case.warnings else ""
     verdict = [f"The input for {case.date} is valid{warned}.", headline(day)]
-    lines = [*verdict, "", *table_lines(tables), "", "The day", *_labelled(total_lines(day))]
+    lines = [*verdict, "", *table_lines(tables), "", "The day", *labelled(total_lines(day))]
     week = week_totals(case)
-    return "\n".join(lines if week is None else [*lines, "", "The days ahead", *_labelled(week_lines(week))])
+    return "\n".join(lines if week is None else [*lines, "", "The days ahead", *labelled(week_lines(week))])
 
 
 def table_lines(tables: Sequence[TableAccount]) -> Iterator[str]:
@@ -40,7 +40,7 @@ def table_lines(tables: Sequence[TableAccount]) -> Iterator[str]:
         listed.append((table.file, unused))
         dropped = [f"{rows:,} {'where ' * (' is ' in reason)}{reason}" for reason, rows in table.dropped.items()]
         lists = (("columns", columns), ("not used", unused), ("left out", dropped))
-        yield from _labelled(
+        yield from labelled(
             (label, ", ".join(each.replace(" ", _GLUE) for each in items)) for label, items in lists if items
         )
 
@@ -62,7 +62,7 @@ def as_json(outcome: Case | InputError, tables: Sequence[TableAccount]) -> dict[
     }
 
 
-def _labelled(lines: Iterable[tuple[str, str]]) -> Iterator[str]:
+def labelled(lines: Iterable[tuple[str, str]]) -> Iterator[str]:
     for label, text in lines:
         first, rest = f"  {label:<11}", " " * 13
         wrapped = textwrap.wrap(

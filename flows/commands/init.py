@@ -36,7 +36,6 @@ def init(
 
 def _draft(folder: Path, named: list[Path]) -> None:
     from fwdrev.ingest.drafting.draft import draft_case
-    from fwdrev.ingest.faults.problems import STUB
     from fwdrev.ingest.formats.files import SETTINGS_FILE
 
     from .init_report import report
@@ -48,16 +47,14 @@ def _draft(folder: Path, named: list[Path]) -> None:
         raise Refusal(f"{folder} is a case already, which is left as it is. Name a new or empty folder.")
     files = _files_among(named)
     to_copy = _to_copy(files, folder, present)
-    outline = draft_case(files, present)
+    outline, reading = draft_case(files, present)
     folder.mkdir(parents=True, exist_ok=True)
     for file in to_copy:
         (shutil.copytree if file.is_dir() else shutil.copyfile)(file, folder / file.name)
-    for name, text in outline.stubs.items():
-        (folder / name).write_text(
-            text, "utf-8" if text.isascii() else "utf-8-sig"
-        )  # the mark tells Excel the encoding
-    (folder / SETTINGS_FILE).write_text(outline.settings_text(STUB), "utf-8")
-    print("\n".join(report(folder, outline, copied=bool(to_copy))))
+    for name, text in outline.files().items():
+        is_plain = text.isascii() or name == SETTINGS_FILE
+        (folder / name).write_text(text, "utf-8" if is_plain else "utf-8-sig")  # the mark tells Excel the encoding
+    print("\n".join(report(folder, outline, reading, copied=bool(to_copy))))
 
 
 def _files_among(named: list[Path]) -> list[Path]:

@@ -3,14 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations, takewhile
+from itertools import permutations
+from os.path import commonprefix
 
 from ..faults.problems import Findings, InputError
 from ..formats.combining import stacked, with_heads
 from ..lexicon.spelling import folded
-from . import clues, words
+from . import words
+from .clues import guess_columns, measures
 from .exports import Export
-from .guessing import called_customer, guess_columns, ranked
+from .keys import called_customer
 
 
 def assembled(exports: Sequence[Export]) -> list[Export]:
@@ -32,15 +34,11 @@ def _sheets_stacked(exports: Sequence[Export]) -> list[Export]:
             found += group
             continue
         names = [str(export.sheet) for export in group]
-        start = _common_start(names).rstrip("0123456789")
+        start = commonprefix(names).rstrip("0123456789")
         alike = [each for each in exports if each.file == group[0].file and str(each.sheet).startswith(start)]
         grid = stacked(group[0].file, {name: export.grid for name, export in zip(names, group, strict=True)})
         found.append(Export(group[0].file, None, grid, sheets=(f"{start}*",) if alike == group else tuple(names)))
     return found
-
-
-def _common_start(names: list[str]) -> str:
-    return "".join(signs[0] for signs in takewhile(lambda signs: len(set(signs)) == 1, zip(*names, strict=False)))
 
 
 def _lines_with_heads(exports: list[Export]) -> list[Export]:
@@ -53,11 +51,11 @@ def _lines_with_heads(exports: list[Export]) -> list[Export]:
             for column in heads.columns
             if column.is_unique and folded(column.title) in own and own[folded(column.title)].share_in(column) > 0.5
         ]
-        if keys and ("quantity" in guess_columns("orders", lines) or ranked(clues.BULK, lines.columns)):
+        if keys and ("quantity" in guess_columns("orders", lines) or measures(lines, words.BULK)):
             try:
                 grid = with_heads(lines.grid, heads.grid, keys[0].title, Findings())
             except InputError:
                 continue
-            whole = replace(lines, grid=grid, heads=heads.as_join(keys[0]))
+            whole = replace(lines, grid=grid, heads=heads.source | {"on": keys[0].title})
             return [whole, *(each for each in exports if each not in (lines, heads))]
     return exports

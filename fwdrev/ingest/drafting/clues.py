@@ -1,37 +1,48 @@
-"""What suggests that a column is one of ours. Looser than the reader's synonyms, since each guess is reviewed."""
+"""Which header is which column. The lexicon proposes, by any of a header's words, and the cells must bear it out."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import combinations, pairwise
 from zoneinfo import ZoneInfo
 
-from ..lexicon import vocabulary
-from ..tables.likeness import PACKS, is_span
-from ..values.absence import AWAY, is_off
+from ..formats.headers import Headers
+from ..lexicon.schema import SCHEMAS
+from ..lexicon.spelling import folded, words_of
+from ..tables.likeness import PACKS, are_clock_times, is_span
+from ..values.absence import is_off
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.points import degrees_of, point_of
-from ..values.spans import named_days
 from . import words
-from .exports import Column
+from .exports import Column, Export
 
+Columns = dict[str, Column]  # by our names
 Test = Callable[[Column], bool]
+
+SURE, KNOWN, MENTIONED, SHOWN = 5, 4, 2, 1  # merits: our own name, a usual one, one among other words, the cells alone
+_MOST_WORDS, _SHORTEST_ENDING = 8, 5
+_ROWS_COMPARED = 200
+_MOST_TRUCKS = 100  # of the usual type at one site
 
 
 @dataclass(frozen=True)
 class Clue:
-    strong: str
-    weak: str = ""
-    against: str = ""
-    fits: Test = lambda column: bool(column.values)
-    shows: Test = lambda _: False  # the cells alone are enough
+    fits: Test
+    against: str = ""  # words by which a header means something else
+    also: str = ""  # words that suggest it, though too vaguely for the reader
+    shows: Test = lambda _: False
 
 
 def is_date(column: Column) -> bool:
     dates = possible_dates(column.values[:50], None, ZoneInfo("UTC"))
-    return bool(dates) and sum(any(2000 <= day.year < 2100 for day in days) for days in dates.values()) >= 0.7 * len(
-        dates
-    )
+    likely = sum(any(2000 <= day.year < 2100 for day in days) for days in dates.values())
+    return likely >= 0.7 * len(dates) > 0
+
+
+def is_id(column: Column) -> bool:
+    return bool(column.values) and not column.mostly(re.compile(r"-?\d+[.,]\d+|.*(\d:\d\d|\d\.\d{3}).*").fullmatch)
 
 
 def _is_time(column: Column) -> bool:
@@ -40,10 +51,6 @@ def _is_time(column: Column) -> bool:
 
 def _is_point(column: Column) -> bool:
     return not column.is_numeric and column.mostly(lambda text: re.search(r"[.,]\d{3}|°", text) and point_of(text))
-
-
-def _is_pair(column: Column) -> bool:
-    return not column.is_numeric and column.mostly(point_of)
 
 
 def _is_angle(most: int) -> Test:
@@ -62,215 +69,182 @@ def _is_figure(column: Column) -> bool:
     return column.is_numeric
 
 
-def _is_id(column: Column) -> bool:
-    return (
-        bool(column.values)
-        and not _is_point(column)
-        and not column.mostly(lambda text: re.fullmatch(r"-?\d+[.,]\d+|.*\d:\d\d.*", text))
-    )
-
-
 def _has_hours(column: Column) -> bool:
     return column.mostly(is_span, 0.5)
 
 
-def _both(one: str, other: str) -> str:
-    return f"^(?=.*({one}))(?=.*({other}))"
-
-
-def _word(pattern: str) -> str:
-    return rf"\b({pattern})\b"
-
-
-_NOT_AN_ID = f"{words.TRAIT}|{words.ORIGIN}|{words.MONEY}|{words.AMOUNT}|{words.WEIGHT}|{words.TIME}|\\b(lat|lon|lng)"
-CUSTOMER = Clue(
-    _both(words.CUSTOMER, words.CODE),
-    f"{words.CUSTOMER}|{_both(words.STOP, words.CODE)}",
-    f"{_NOT_AN_ID}|{words.ORDER}|{words.PRODUCT}|{words.ADDRESS}",
-    _is_id,
-)
-ANY_ID = Clue("", words.CODE, f"{_NOT_AN_ID}|{words.PRODUCT}|{words.TRUCK}|{words.SITE}|route|ruta|tour|\\blin", _is_id)
-SITE = Clue(
-    _both(f"{words.SITE}|\\bsite", words.CODE),
-    f"{words.SITE}|\\bsite|centro|standort|\\bbase\\b|filial|sucursal",
-    f"{_NOT_AN_ID}|{words.ADDRESS}",
-    _is_id,
-)
-PRODUCT = Clue(
-    f"{_both(words.PRODUCT, words.CODE)}|\\bsku", words.PRODUCT, f"{_NOT_AN_ID}|count|famil|\\bitems\\b", _is_id
-)
-QUANTITY = Clue(
-    f"{words.AMOUNT}|{PACKS}",
-    r"\bunits\b|unidades|\buds?\b|pieces|\bpcs|stu?e?ck|\bitems\b|\bload\b|carga|amount|\bsize\b|pezzi|bottles|botellas",
-    f"{words.MONEY}|{words.BACK}|{words.WEIGHT}|{words.CODE}|\\b(per|por|pro|x)\\b|stock|capac|type|tipo",
-    _is_figure,
-)
-BULK = Clue(words.WEIGHT, words.VOLUME, f"{words.MONEY}|{words.BACK}|capac|\\bmax", _is_figure)
-COLLECT = Clue(
-    words.BACK,
-    "",
-    f"{words.MONEY}|{words.CODE}|{words.TIME}|{words.WEIGHT}|\\b(lat|lon|lng)|date|{words.POSTCODE}|phone",
-    _is_figure,
-)
-_DATE = Clue(
-    _both(r"date|\bdt\b|fecha|\bf\b|data|datum|\bday\b|\bdia\b|tag\b|jour|termin|\bfor\b|\bon\b", words.DELIVERY),
-    r"date|fecha|\bdata\b|datum|\bday\b|\bdia\b|\btag\b|jour|giorno",
-    words.RECORD,
-    is_date,
-    lambda column: not column.is_numeric and is_date(column),
-)
+_ELSEWHERE = f"{words.ORIGIN}|{words.SITE}"
+_NOT_A_COUNT = f"{words.MONEY}|{words.CODE}|{words.WEIGHT}|{words.VOLUME}|{words.TIME}|{words.EACH}|{words.KIND}"
+_NOT_A_WINDOW = f"{words.RECORD}|{words.ORIGIN}|\\b2$"
+_KEY = Clue(is_id, f"{words.MONEY}|{words.KIND}|{words.AREA}|{words.ORIGIN}|{words.ORDER}|{words.WEIGHT}")
+_COUNT = Clue(_is_figure, f"{_NOT_A_COUNT}|{words.BACK}|{words.CAPACITY}", PACKS)
+_BACK = Clue(_is_figure, f"{_NOT_A_COUNT}|\\bl(at|on|ng)|requ|need|\\bmin", words.BACK)
+_KG = Clue(_is_figure, f"{words.MONEY}|{words.BACK}|{words.NOT_KG}", words.WEIGHT)
+_SITE = Clue(is_id, f"{words.MONEY}|{words.KIND}|{words.AREA}", words.SITE)
 _PLACE = {
-    "lat": Clue(r"\blat|lat\b|latitud|breite", "", f"{words.ORIGIN}|{words.SITE}|\\blate|{words.TIME}", _is_angle(90)),
-    "lon": Clue(r"\blon|\blng|(lon|lng)\b|longitud|lae?nge", "", f"{words.ORIGIN}|{words.SITE}", _is_angle(180)),
-    "coordinates": Clue(r"coord|gps|\bgeo|\blat", "", f"{words.ORIGIN}|{words.SITE}", _is_pair, _is_point),
-    "x": Clue(r"\bx\b|\bx ?coord|easting", "", "", _is_figure),
-    "y": Clue(r"\by\b|\by ?coord|northing", "", "", _is_figure),
-    "address": Clue(
-        _both(words.ADDRESS, words.DELIVERY), words.ADDRESS, f"mail|{words.ORIGIN}|{words.CODE}|\\b2$", _is_text
-    ),
+    "lat": Clue(_is_angle(90), _ELSEWHERE),
+    "lon": Clue(_is_angle(180), _ELSEWHERE),
+    "coordinates": Clue(lambda column: not column.is_numeric and column.mostly(point_of), _ELSEWHERE, "", _is_point),
+    "x": Clue(_is_figure, f"{words.EACH}|{PACKS}"),
+    "y": Clue(_is_figure, f"{words.EACH}|{PACKS}"),
+    "address": Clue(_is_text, f"mail|{words.ORIGIN}|{words.CODE}|\\b2$"),
 }
-NOT_A_WINDOW = f"{words.RECORD}|{words.ORIGIN}|\\b2$"
 _WINDOW = {
-    "window_start": Clue(
-        _both(words.TIME, _word(f"{vocabulary.STARTS}|inicia|ready|after|min")),
-        _word(f"{vocabulary.STARTS}|after"),
-        NOT_A_WINDOW,
-        _is_time,
-    ),
-    "window_end": Clue(
-        _both(words.TIME, _word(f"{vocabulary.ENDS}|termina|due|before|by|limite|max")),
-        _word(f"{vocabulary.ENDS}|before|by|deadline"),
-        NOT_A_WINDOW,
-        _is_time,
-    ),
-    "window": Clue(words.TIME, "", NOT_A_WINDOW, _has_hours, _has_hours),
+    "window_start": Clue(_is_time, _NOT_A_WINDOW, words.FIRST),
+    "window_end": Clue(_is_time, _NOT_A_WINDOW, words.LAST),
+    "window": Clue(_has_hours, _NOT_A_WINDOW, shows=_has_hours),
 }
-
-_PLATE = r"plate|matric|patente|placa|kennz|targa|immat|\breg(istration)?\b"
-_NOT_A_SHIFT = "break|lunch|descanso|pause"
-
+_DATE = Clue(is_date, words.RECORD, shows=lambda column: not column.is_numeric and is_date(column))
+_PHONE = Clue(lambda column: bool(column.values), f"{words.ORIGIN}|emergen")
+_LINES = {"customer": replace(_KEY, also=words.RECIPIENT), "date": _DATE, "product": _KEY}
 CLUES: dict[str, dict[str, Clue]] = {
-    "orders": {"quantity": QUANTITY, "date": _DATE, "product": PRODUCT, **_WINDOW},
-    "returns": {
-        "quantity": replace(
-            QUANTITY,
-            strong=words.BACK,
-            weak=f"{QUANTITY.strong}|{QUANTITY.weak}",
-            against=f"{words.MONEY}|{words.CODE}",
-        ),
-        "date": _DATE,
-        "product": PRODUCT,
-    },
+    "orders": {**_LINES, "quantity": _COUNT, "collect": _BACK, **_WINDOW},
+    "returns": {**_LINES, "quantity": Clue(_is_figure, _NOT_A_COUNT, f"{words.BACK}|{PACKS}")},
     "customers": {
         **_PLACE,
-        "name": Clue(
-            _both(words.NAME, f"{words.CUSTOMER}|{words.STOP}"),
-            f"name|nombre|\\bnome?\\b|razon|razao|raison|ragione|firma|enseigne|{words.CUSTOMER}",
-            f"{words.PRODUCT}|{words.ORIGIN}|{words.TRAIT}|{words.SITE}|{words.ADDRESS}|{words.CODE}|route|ruta|contact|user|\\brep\\b",
-            _is_text,
-        ),
-        "phone": Clue(r"phone|\btel|mobil|movil|celular|\btlf|\bfone", "", words.ORIGIN),
-        "notes": Clue(
-            r"\bnot[ea]s?\b|comment|coment|remar|observ|instruc|bemerk|hinweis|\bobs\b", "", "intern|fiscal", _is_text
-        ),
-        "service_min": Clue(
-            _both(r"servic|unload|descarga|\bstop|dwell", r"\bmin"), "", r"\bsec|\bseg|\bs$", _is_figure
-        ),
-        "weekday": Clue(
-            r"week ?day|day of week|dia (de (la )?)?semana|wochentag",
-            r"\bday\b|\bdia\b|\btag\b|\bjour\b|giorno",
-            "",
-            lambda column: column.mostly(lambda text: text in "01234567" or named_days(text)),
-        ),
         **_WINDOW,
+        "name": Clue(_is_text, f"{_KEY.against}|{words.NAMES['products']}|{_ELSEWHERE}|route|ruta|contact|user"),
+        "phone": _PHONE,
+        "notes": Clue(_is_text, "intern|fiscal"),
     },
     "sites": {
-        "id": replace(SITE, weak=f"{SITE.weak}|{words.CODE}|{words.NAME}"),
-        **{name: replace(clue, against="mail|\\blate") for name, clue in _PLACE.items()},
+        "id": replace(_SITE, also=f"{words.SITE}|{words.CODE}|\\bname|nombre"),
+        **{name: replace(clue, against="mail") for name, clue in _PLACE.items()},
     },
-    "stocks": {
-        "site": SITE,
-        "full": Clue(
-            r"\bfull|llen|chei|plein|vollgut|pien|stock|bestand|existenc|estoque|giacenza|on hand|disponi|availab",
-            QUANTITY.strong,
-            f"{words.BACK}|{words.MONEY}|{words.CODE}|\\bmin|\\bmax",
-            _is_figure,
-        ),
-        "empties": replace(COLLECT, against=f"{COLLECT.against}|requ|need|\\bmin"),
-        "date": _DATE,
-        "product": PRODUCT,
-    },
+    "stocks": {"site": _SITE, "full": _COUNT, "empties": _BACK, "date": _DATE, "product": _KEY},
     "fleet": {
-        "site": SITE,
-        "type": Clue(
-            _both(words.TRUCK, "type|tipo|typ"),
-            f"{words.TRUCK}|type|tipo|\\btyp|plate|matric|patente|placa|kennz|targa|immat|\\breg|model|{words.CODE}|{words.NAME}",
-            f"{words.SITE}|{words.ORIGIN}|{words.MONEY}|capac|{words.WEIGHT}",
-            _is_id,
-        ),
+        "site": _SITE,
+        "type": Clue(is_id, f"{_ELSEWHERE}|{words.MONEY}|{words.CAPACITY}", f"{words.PLATE}|{words.CODE}|name|model"),
         "count": Clue(
-            r"\bcount|how many|anzahl|number of|availab|disponib",
-            words.AMOUNT,
-            f"{PACKS}|{words.WEIGHT}",
-            _is_figure,
+            lambda column: column.is_whole and column.numbers.median() <= _MOST_TRUCKS,
+            f"{_NOT_A_COUNT}|{PACKS}|{words.CAPACITY}",
         ),
-        "capacity": Clue(
-            _both(r"capa[cz]|kapaz|\bmax|\bcap\b", PACKS),
-            f"capa[cz]|kapaz|{PACKS}",
-            f"{words.WEIGHT}|{words.VOLUME}|{words.MONEY}",
-            _is_figure,
-        ),
-        "max_kg": Clue(
-            r"\bkgs?\b|payload|nutzlast|carga util",
-            "weight|peso|poids|gewicht",
-            f"{words.MONEY}|\\btar[ae]|empty|\\blbs?\\b|\\bt$|ton",
-            _is_figure,
-        ),
+        "capacity": Clue(_is_figure, f"{words.WEIGHT}|{words.VOLUME}|{words.MONEY}|{words.TIME}", PACKS),
+        "max_kg": _KG,
     },
     "drivers": {
-        "id": Clue(
-            _both(f"{words.DRIVER}|employee|staff|personal|emplead", words.CODE),
-            f"{words.CODE}|legajo",
-            f"{words.TRUCK}|{words.SITE}|{_PLATE}|phone|\\btel|mobil|licen|\\bsite",
-            _is_id,
-        ),
-        "site": SITE,
-        "name": Clue(
-            _both(words.NAME, words.DRIVER),
-            f"{words.NAME}|{words.DRIVER}",
-            f"{words.CODE}|{words.SITE}|{words.TRUCK}|{words.TRAIT}|\\bsite",
-            _is_text,
-        ),
-        "phone": Clue(r"phone|\btel|mobil|movil|celular|\btlf|\bfone|handy", "", "emergen"),
-        "plate": Clue(_PLATE, "", "date|fecha", _is_id),
-        "shift_start": Clue(_word(f"{vocabulary.STARTS}|starts|entrada"), "", _NOT_A_SHIFT, _is_time),
-        "shift_end": Clue(_word(f"{vocabulary.ENDS}|ends|finish|salida"), "", _NOT_A_SHIFT, _is_time),
-        "off": Clue(
-            _word(f"{AWAY}|absence|ausencia"),
-            "status|estado",
-            "days",
-            lambda column: column.mostly(lambda text: is_off(text) is not None, 1),
-        ),
-        "date": replace(_DATE, against=f"{words.RECORD}|hire|start|since|licen|ingreso|nacim", shows=lambda _: False),
+        "id": Clue(is_id, f"{words.NAMES['fleet']}|{words.SITE}|{words.PLATE}|phone|\\btel|licen"),
+        "site": _SITE,
+        "name": Clue(_is_text, f"{words.CODE}|{words.SITE}|{words.NAMES['fleet']}|{words.KIND}"),
+        "phone": _PHONE,
+        "plate": Clue(is_id, also=words.PLATE),
+        "shift_start": Clue(_is_time, "break|lunch|descanso|pause", words.FIRST),
+        "shift_end": Clue(_is_time, "break|lunch|descanso|pause", words.LAST),
+        "off": Clue(lambda column: column.mostly(lambda text: is_off(text) is not None, 1), "days", words.KIND),
     },
-    "products": {
-        "id": replace(PRODUCT, weak=f"{words.PRODUCT}|{words.CODE}"),
-        "name": Clue(words.NAME, "", words.CUSTOMER, _is_text),
-        "kg": Clue(
-            r"\bkgs?\b",
-            "weight|peso|poids|gewicht",
-            f"{words.BACK}|\\btar[ae]|\\bleer|{words.MONEY}|\\blbs?\\b|\\bgr?\\b|\\bnet",
-            _is_figure,
-        ),
-        "empty_kg": Clue(f"{_both(words.WEIGHT, words.BACK + '|leer')}|\\btar[ae]\\b", "", "", _is_figure),
-        "pallet": Clue(
-            r"pal+et", "", f"{words.WEIGHT}|{words.MONEY}|height|alt[ou]|hohe|haut|layer|lage|typ|tipo", _is_figure
-        ),
-    },
-    "distances": {
-        "from": Clue(r"\bfrom|origin|origen|origem|\bvon\b|desde|source", "", "\\b(lat|lon|lng)", _is_id),
-        "to": Clue(r"\bto\b|destin|\bnach\b|hasta|target", "", "\\b(lat|lon|lng)", _is_id),
-        "km": Clue(r"\bkms?\b|\bdist|entfern|met(er|re|ro)s|miles", "", "", _is_figure),
-        "minutes": Clue(r"\bmin|durat|durac|duree|dauer|time|tiempo|tempo|\bsec", "", "", _is_figure),
-    },
+    "products": {"id": _KEY, "kg": replace(_KG, against=f"{_KG.against}|pal+et"), "pallet": Clue(_is_figure, _KG.also)},
+    "distances": {"from": Clue(is_id), "to": Clue(is_id), "km": Clue(_is_figure), "minutes": Clue(_is_figure)},
 }
+
+
+def known(table: str, name: str, export: Export) -> Column | None:
+    """The column that the reader would take, were it not told."""
+    title = Headers(SCHEMAS[table], {}).header_of(name, [column.title for column in export.columns])
+    return next((column for column in export.columns if column.title == title), None)
+
+
+@cache
+def _meanings(table: str, text: str) -> dict[str, int]:
+    return Headers(SCHEMAS[table], {}).ranks_of(text)
+
+
+@cache
+def mentions(table: str, name: str, header: str) -> bool:
+    """Whether the reader knows some of its words, or the end of a compound, as this column. "Code" says nothing."""
+    parts = words_of(header).split()[:_MOST_WORDS]
+    runs = [" ".join(parts[start:end]) for start, end in combinations(range(len(parts) + 1), 2)]
+    runs += [word[-size:] for word in parts for size in range(_SHORTEST_ENDING, min(len(word), 16) - 2)]
+    return any(name in _meanings(table, run) for run in runs if name == "id" or not re.fullmatch(words.CODE, run))
+
+
+def merit(table: str, name: str, column: Column) -> float:
+    clue, meanings = CLUES[table][name], _meanings(table, column.title)
+    is_bare = folded(column.title) == "id"
+    if folded(column.title) == folded(name) and not is_bare:
+        return SURE + 1
+    if name in meanings and (name == "id" or not is_bare):
+        tier = SURE if meanings[name] <= 1 else KNOWN
+    elif min(meanings.values(), default=2) <= 1 or column.says(clue.against):
+        return 0
+    else:
+        is_mentioned = column.says(clue.also) or mentions(table, name, column.title)
+        tier = MENTIONED if is_mentioned else SHOWN * clue.shows(column)
+    if not tier or not clue.fits(column):
+        return 0
+    return tier + 0.3 * column.says(f"{words.DELIVERY}|{words.CODE}") + 0.1 * column.filled
+
+
+def ranked(table: str, name: str, columns: Iterable[Column]) -> list[Column]:
+    """The likeliest first."""
+    merits = {column: merit(table, name, column) for column in columns}
+    return sorted((column for column in merits if merits[column]), key=lambda column: -merits[column])
+
+
+def guess_columns(table: str, export: Export, taken: Collection[Column] = ()) -> Columns:
+    """A column goes to the name that it suits best."""
+    free = [column for column in export.columns if column not in taken]
+    offers = [(merit(table, name, column), name, column) for name in CLUES[table] for column in free]
+    found: Columns = {}
+    for worth, name, column in sorted(offers, key=lambda offer: -offer[0]):
+        if worth and name not in found and column not in found.values():
+            found[name] = column
+    if "lat" in CLUES[table]:
+        _settle_location(found, free)
+    if "window" in CLUES[table]:
+        _settle_window(table, found, free)
+    return found
+
+
+def measures(export: Export, pattern: str) -> list[Column]:
+    """Its figures in one measure, such as weight."""
+    against = f"{words.MONEY}|{words.BACK}|{words.CODE}"
+    return [each for each in export.columns if each.says(pattern) and not each.says(against) and each.is_numeric]
+
+
+def located_by(place: Columns) -> list[Column]:
+    """The coordinates, or failing those the address."""
+    spot = [place[name] for name in ("lat", "lon", "coordinates", "x", "y") if name in place]
+    return spot or [place[name] for name in ("address",) if name in place]
+
+
+def _settle_location(found: Columns, columns: list[Column]) -> None:
+    """One pair, and that whole."""
+    pairs = {pair: [found.pop(name) for name in pair if name in found] for pair in (("lat", "lon"), ("y", "x"))}
+    globe, plane = (pair if len(pair) == 2 else [] for pair in pairs.values())
+    unnamed = [plane] if plane else [] if "coordinates" in found else [list(pair) for pair in pairwise(columns)]
+    if globe := globe or next((pair for pair in unnamed if _are_degrees(*pair)), []):
+        found.pop("coordinates", None)
+        found["lat"], found["lon"] = globe
+    elif plane:
+        found["y"], found["x"] = plane
+
+
+def _are_degrees(lat: Column, lon: Column) -> bool:
+    """Fine decimals, close together, and away from zero."""
+    if not all(column.mostly(re.compile(r"-?\d{1,3}[.,]\d{3,}").fullmatch) for column in (lat, lon)):
+        return False
+    spread = max(float(column.numbers.quantile(0.9) - column.numbers.quantile(0.1)) for column in (lat, lon))
+    is_measure = any(column.says(f"{words.MONEY}|{words.WEIGHT}|{words.VOLUME}") for column in (lat, lon))
+    return spread < 3 and lat.numbers.abs().max() <= 90 and lat.numbers.abs().median() > 2 and not is_measure
+
+
+def _settle_window(table: str, found: Columns, columns: list[Column]) -> None:
+    """One window. Bare numbers, such as 9 and 13, are its ends only under headers that speak of time."""
+    for name in ("window_start", "window_end"):
+        end = found.get(name)
+        if end and end.is_numeric and merit(table, name, end) < KNOWN and not end.says(words.TIME):
+            del found[name]
+    if not found.keys() & _WINDOW.keys():
+        pairs = pairwise(column for column in columns if column not in found.values())
+        found |= next(({"window_start": a, "window_end": b} for a, b in pairs if _are_window(a, b)), {})
+    are_weekdays = sum(map(_has_hours, columns)) > 3 and "window" in found and not found["window"].says(words.TIME)
+    if "window_start" in found or are_weekdays:
+        found.pop("window", None)
+
+
+def _are_window(start: Column, end: Column) -> bool:
+    """Two clock times of which the second is never the earlier."""
+    if not all(are_clock_times(each.values) and not each.says(_NOT_A_WINDOW) for each in (start, end)):
+        return False
+    rows = zip(*(map(clock_minutes, each.sample.iloc[:_ROWS_COMPARED]) for each in (start, end)), strict=True)
+    return all(first <= last for first, last in rows if first and last)

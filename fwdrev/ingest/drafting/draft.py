@@ -8,25 +8,29 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from ..faults.problems import STUB, Findings, quoted, refusal
+from ..faults.problems import Findings, quoted, refusal
 from ..formats.files import SETTINGS_FILE, files_named
+from ..reading.case_folder import Reading
 from ..tables.ranges import BOUNDS
 from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.spans import week_of
 from .assembling import assembled
+from .clues import known
 from .exports import Column, Export, exports_in
-from .guessing import day_columns, guess_roles, known_title
 from .orders import Demand, draft_demand
-from .outline import Outline, examples
+from .outline import Blank, Outline, examples
+from .roles import day_columns, guess_roles
 from .supply import draft_supply
+from .trial import list_unused, try_out
 
 _START_HOUR, _END_HOUR = 6, 18
+_EARLIEST_CLOSE, _LATEST_OPENING = 3 * 60, 23 * 60  # beyond these, a window is likelier a placeholder
 _DAYS_AHEAD = 4
 
 
-def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
-    """Only reads. The settings name each file as if it lay in the case folder, which holds `names_taken` too."""
+def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> tuple[Outline, Reading]:
+    """The draft, and how it reads. It names each file as if that lay in the case, which holds `names_taken` too."""
     findings = Findings()
     exports: list[Export] = []
     forecasts = files_named("forecast", list(paths))  # read by its name, and too like stocks or orders to guess at
@@ -35,7 +39,7 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
             exports.extend(export for export in exports_in(path, findings) if export.columns)
     if not exports or any(problem.row is None for problem in findings.errors):  # a faulty row can be mended later
         findings.raise_errors()
-    roles = guess_roles(assembled(exports))
+    roles = guess_roles(exports := assembled(exports))
     if "orders" not in roles.tables:
         titles = ", ".join(quoted(column.title) for export in exports[:1] for column in export.columns[:12])
         cause = "has no table that looks like orders" + f"; its headers are {titles}" * bool(titles)
@@ -44,11 +48,9 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
     outline = Outline(names_taken=[*names_taken, *(path.name for path in paths)])
     demand = draft_demand(outline, roles)
     draft_supply(outline, roles, demand)
-    if demand.kinds.implied:
-        outline.set("tables.orders", "ignore", demand.kinds.implied, "other columns or tables say the same")
     _draft_day(outline, demand)
     _draft_input(outline, demand, findings)
-    if forecasts or any(known_title("orders", name, demand.lines) for name in BOUNDS):
+    if forecasts or any(known("orders", name, demand.lines) for name in BOUNDS):
         outline.set("lookahead", "days", _DAYS_AHEAD, guess="working days in view, for a forecast or ranges of days")
     for export in roles.spare:
         if export.grid.header == demand.lines.grid.header:
@@ -57,15 +59,16 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> Outline:
         else:
             remedy = f"If it should be, name it under [tables] in {SETTINGS_FILE}."
             outline.remarks.append(f"{export.label} is not used. {remedy}")
-    return outline
+    reading = try_out(outline, paths)
+    list_unused(outline, reading, exports)
+    return outline, reading
 
 
 def _draft_day(outline: Outline, demand: Demand) -> None:
     """The defaults are those of a paper's small town, and would leave most of a real day unserved."""
     date = demand.columns.get("date")
     if date and date.mostly(lambda text: re.search(r"\d:\d\d.*(Z|[+-]\d\d:?\d\d)$", text)):
-        outline.set("day", "timezone", STUB, 'such as "Europe/Madrid"; the dates have UTC offsets')
-        outline.to_do.append(f"{SETTINGS_FILE}, [day] timezone: it decides on which day an order falls.")
+        outline.ask("day", "timezone", Blank("UTC"), 'such as "Europe/Madrid"; it decides on which day an order falls')
     else:
         outline.offer("day", "timezone", "Europe/Madrid", "it decides which day is tomorrow; default UTC")
     opens, closes = _window_edges(demand)
@@ -91,8 +94,8 @@ def _window_edges(demand: Demand) -> tuple[list[float], list[float]]:
             days = [spans for text in column.values[:500] for spans in (week_of(text) or {}).values() if spans]
             edges["window_start"] += [spans[0][0] for spans in days]
             edges["window_end"] += [spans[-1][1] for spans in days]
-    first_opening = min(edges["window_start"], default=0)
-    return edges["window_start"], [minutes for minutes in edges["window_end"] if minutes > first_opening]
+    opens = [minutes for minutes in edges["window_start"] if minutes < _LATEST_OPENING]
+    return opens, [minutes for minutes in edges["window_end"] if minutes > max(min(opens, default=0), _EARLIEST_CLOSE)]
 
 
 def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
@@ -113,8 +116,7 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
         elif demand.lines.grid.delimiter == ";" or date.says("fecha|data|datum|livraison"):
             outline.set("input", "day_first", True, guess=f"the day comes before the month in {examples(date)}")
         else:
-            outline.set("input", "day_first", STUB, f"true or false: does the day come first in {examples(date)}?")
-            outline.to_do.append(f"{SETTINGS_FILE}, [input] day_first: whether the day comes before the month.")
+            outline.ask("input", "day_first", Blank(True), f"true or false: whether the day leads in {examples(date)}")
 
 
 def _dates_in_headers(lines: Export) -> Column | None:

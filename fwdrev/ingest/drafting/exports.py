@@ -15,7 +15,7 @@ from ..formats.grid import Grid, HeaderSearch
 from ..formats.headers import Headers
 from ..formats.locations import opening
 from ..formats.parquet_file import ParquetRows
-from ..formats.square import is_square
+from ..formats.square import as_pairs, is_square
 from ..formats.table import NULL_WORDS
 from ..formats.text_file import read_text_file
 from ..formats.workbooks.workbook import Workbook, is_text_named_xls
@@ -49,6 +49,10 @@ class Column:
         return [text for text in self.sample.unique().tolist() if text.lower() not in NULL_WORDS]
 
     @cached_property
+    def bare_values(self) -> set[str]:
+        return {text.lstrip("0") for text in self.values}
+
+    @cached_property
     def filled(self) -> float:
         """The share of the rows."""
         return float((self.sample != "").mean()) if len(self.sample) else 0.0
@@ -60,7 +64,7 @@ class Column:
         texts = texts.str.replace(r"[ ']|,(\d{3}[.,])|\.(\d{3}[.,])", r"\1\2", regex=True).str.replace(",", ".")
         return pd.to_numeric(texts.where(texts.str.fullmatch(r"[+-]?\d*\.?\d+")), errors="coerce").astype(float)
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         stated = int((~self.sample.str.lower().isin(list(NULL_WORDS))).sum())
         return stated > 0 and int(self.numbers.count()) >= 0.7 * stated
@@ -85,6 +89,10 @@ class Column:
         pairs = pd.DataFrame({"key": self.sample, "value": other.sample}).replace("", np.nan).dropna().drop_duplicates()
         return bool(pairs["key"].is_unique)
 
+    def beside(self, other: "Column | None") -> "Column":
+        """The two as one key."""
+        return Column("", (self.sample + " " + other.sample).mask(self.sample == "", "")) if other else self
+
     def share_in(self, other: "Column") -> float:
         return len(set(self.values) & set(other.values)) / max(len(self.values), 1)
 
@@ -98,8 +106,15 @@ class Export:
     sheets: tuple[str, ...] = ()  # in place of `sheet`, where several are one table
     heads: Mapping[str, str] | None = None  # the join that gives order lines their customers
 
-    def as_join(self, key: Column) -> dict[str, str]:
-        return {"file": self.file} | ({"sheet": self.sheet} if self.sheet else {}) | {"on": key.title}
+    @property
+    def source(self) -> dict[str, str]:
+        """As a join names it."""
+        return {"file": self.file} | ({"sheet": self.sheet} if self.sheet else {})
+
+    @cached_property
+    def pairs(self) -> "Export":
+        """A square table with a row for each pair of places."""
+        return Export(self.file, self.sheet, as_pairs(self.grid)) if self.is_square else self
 
     @property
     def label(self) -> str:
@@ -141,7 +156,7 @@ def exports_in(path: Path, findings: Findings) -> Iterator[Export]:
 def _export(file: str, sheet: str | None, read: Callable[[HeaderSearch], Grid]) -> Export:
     export = Export(file, sheet, read(HeaderSearch()))
     figures = export.columns[1:]
-    could_be_square = 2 * len(figures) >= export.rows > 1 and all(
+    could_be_square = 2 * len(export.columns) >= export.rows > 1 and all(
         each.is_numeric or not each.values for each in figures[:20]
     )
     if could_be_square and is_square(grid := read(HeaderSearch([Headers(SCHEMAS["distances"], {})]))):

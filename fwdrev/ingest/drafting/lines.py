@@ -34,7 +34,6 @@ class LineKinds:
     empties: Rules = field(default_factory=dict)
     are_credits: bool = False  # the empties have negative quantities
     listed: list[Column] = field(default_factory=list)
-    implied: list[str] = field(default_factory=list)  # headers that say nothing new, as a second mark of the empties
 
 
 def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere: Collection[Column] = ()) -> LineKinds:
@@ -47,12 +46,16 @@ def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere
         likeness = resemblance(table, column.title, values)
         what, marks = (likeness.what, list(likeness.values)) if likeness else (None, [])
         is_few = 0 < len(column.values) <= _MOST_KINDS
+        # What goes with the customer, as its district does, is no kind of line unless its header says so.
+        is_of_place = "customer" in used and used["customer"].decides(column) and column is not used.get("product")
+        if is_of_place and not column.says(words.KIND) and (what == "kind" or column.says(words.AREA)):
+            continue
         if what == "status" and marks:
             # Under "Cancelled at", tomorrow's export will have other cells.
             is_any = "" in values and {*marks} >= {*column.values} and is_cancelled(column.title)
             is_any &= not column.mostly(lambda text: len(text) <= len("true"))
             kinds.void[column.title] = ["*"] if is_any or ("" in values and len(marks) > _MOST_NAMED) else marks
-        if what in ("status", "kind") or (is_few and column.says(words.KIND_WORDS) and not column.says(words.MONEY)):
+        if what in ("status", "kind") or (is_few and column.says(words.KIND) and not column.says(words.MONEY)):
             kinds.listed.append(column)
         names_goods = column in kinds.listed or column is used.get("product")
         if names_goods and (extras := [text for text in values if re.search(_NOT_GOODS, words_of(text))]):
@@ -80,7 +83,7 @@ def state_kinds(outline: Outline, table: str, export: Export, kinds: LineKinds) 
     if dropped := _both(kinds.void, kinds.empties):
         outline.set(section, "drop", dropped, guess=f"these rows are not for the {table}")
     for column in kinds.listed:
-        if column.title not in dropped and column.title not in kinds.implied and len(column.values) > 1:
+        if column.title not in dropped and len(column.values) > 1:
             outline.offer(section, "keep", {column.title: column.values[:3]}, "if only some of these count")
             break
     for column in (column for column in kinds.listed if column.title in dropped):
@@ -127,15 +130,9 @@ def _choose_empties(kinds: LineKinds, returning: Mapping[Column, list[str]], qua
     rows = {column: column.sample.isin(marks) for column, marks in returning.items()}
     is_negative = quantity.numbers < 0
     if rows:
-        best = max(rows, key=lambda column: (column.says(words.KIND_WORDS), rows[column].sum(), -len(column.values)))
+        best = max(rows, key=lambda column: (column.says(words.KIND), rows[column].sum(), -len(column.values)))
         kinds.empties = {best.title: returning[best]}
         kinds.are_credits = bool(is_negative[rows[best]].mean() > 0.5)
-        kinds.implied = [
-            column.title
-            for column in rows
-            if column is not best and not (rows[column] & ~rows[best]).any() and column.title not in kinds.void
-        ]
-        kinds.listed = [column for column in kinds.listed if column.title not in kinds.implied]
     elif is_negative.mean() >= _CREDITS_SHARE:
         spellings = [pattern for pattern in _NEGATIVE if matching(quantity.values, [pattern]).any()]
         kinds.empties, kinds.are_credits = {quantity.title: spellings}, True

@@ -2,62 +2,69 @@
 
 import datetime as dt
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from ..faults.problems import quoted
+from ..faults.problems import STUB, quoted
+from ..formats.files import SETTINGS_FILE
 from ..lexicon.schema import SCHEMAS
 from ..lexicon.spelling import folded
+from ..saving.case_files import csv_line
 from ..settings.toml_text import toml_pair
+from .clues import known
 from .exports import Column, Export
-from .guessing import known_title
 
 _WIDTH = 118
-_VALUES_LISTED = 40
-_PREFACE = """\
+_VALUES_LISTED, _CANDIDATES_LISTED = 40, 6
+_PREFACE = f"""\
 # Drafted by `fwdrev init --from`. Your files are read as they are; these settings say how.
-# Review each line that says "guess", replace each {stub}, and see the result with `fwdrev check`.
+# Review each line that says "guess", replace each {STUB}, and see the result with `fwdrev check`.
 """
-_TABLES = ("orders", "returns", *SCHEMAS)
 _ORDER = [
-    "day",
-    "travel",
-    "service",
-    "vehicle",
-    "stock",
-    "lookahead",
-    "drivers",
-    "input",
-    *(f"{kind}.{table}" for table in _TABLES for kind in ("tables", "columns")),
+    *("day", "travel", "service", "vehicle", "stock", "lookahead", "drivers", "input"),
+    *(f"{kind}.{table}" for table in ("orders", "returns", *SCHEMAS) for kind in ("tables", "columns")),
 ]
+
+
+@dataclass(frozen=True)
+class Blank:
+    """What the user must fill in. The stand-in lets the draft be tried before that."""
+
+    stand_in: object
 
 
 @dataclass
 class Outline:
     names_taken: list[str]  # by the files in the case folder
-    sections: dict[str, list[str]] = field(default_factory=dict)
-    stubs: dict[str, str] = field(default_factory=dict)  # by file name
+    sections: dict[str, list[tuple[str, object, str]]] = field(default_factory=dict)  # key, value and comment
+    stubs: dict[str, Sequence[Sequence[object]]] = field(default_factory=dict)  # by file name
     to_do: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    candidates: list[Column] = field(default_factory=list)  # for columns that are left to the user
+    listed: list[Column] = field(default_factory=list)  # those whose values the settings show
     guesses: int = 0
     day: dt.date | None = None  # one that the orders have, if they have several
 
-    def free_name(self, stem: str) -> str:
-        taken = {name.casefold().partition(".")[0] for name in self.names_taken}
-        return next(f"{name}.csv" for k in count(1) if (name := stem if k == 1 else f"{stem}-{k}") not in taken)
-
     def set(self, section: str, key: str, value: object, remark: str = "", *, guess: str = "") -> None:
         self.guesses += bool(guess)
-        comment = f"guess: {guess}" if guess else remark
-        self.sections.setdefault(section, []).append(toml_pair(key, value) + (f"  # {comment}" if comment else ""))
+        self.sections.setdefault(section, []).append((key, value, f"guess: {guess}" if guess else remark))
 
     def offer(self, section: str, key: str, value: object, remark: str) -> None:
-        self.sections.setdefault(section, []).append(f"# {toml_pair(key, value)}  # {remark}")
+        self.set(section, "", None, f"{toml_pair(key, value)}  # {remark}")
 
-    def note(self, section: str, text: str) -> None:
-        lines = textwrap.wrap(text, _WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
-        self.sections.setdefault(section, []).extend(f"# {line}" for line in lines)
+    def ask(self, section: str, key: str, value: object, question: str) -> None:
+        self.set(section, key, value, question)
+        self.to_do.append(f"{SETTINGS_FILE}, [{section}] {key}: {question}.")
+
+    def stub(self, table: str, rows: Sequence[Sequence[object]], question: str) -> str:
+        taken = {name.casefold().partition(".")[0] for name in self.names_taken}
+        file = next(f"{name}.csv" for k in count(1) if (name := table if k == 1 else f"{table}-{k}") not in taken)
+        self.stubs[file] = rows
+        self.to_do.append(f"{file}: {question}")
+        if file != f"{table}.csv" and table in SCHEMAS:
+            self.set(f"tables.{table}", "file", file)
+        return file
 
     def take(self, table: str, export: Export) -> None:
         self.set(f"tables.{table}", "file", export.file)
@@ -69,26 +76,59 @@ class Outline:
         if export.heads and table == "orders":
             self.set("tables.orders", "join", [dict(export.heads)], guess="the heads of these lines")
 
-    def map(self, table: str, export: Export, columns: Mapping[str, Column], doubtful: Iterable[str] = ()) -> None:
-        """A header that the reader knows anyway is no guess, unless it had a rival."""
-        for name in SCHEMAS[table].names():
-            if (column := columns.get(name)) is None or (folded(column.title) == folded(name) and name not in doubtful):
-                continue
-            is_sure = known_title(table, name, export) == column.title and name not in doubtful
-            self.set(f"columns.{table}", name, column.title, guess="" if is_sure else f"holds {examples(column)}")
+    def map(self, table: str, export: Export, columns: Mapping[str, Column]) -> None:
+        """A header that the reader knows anyway is no guess."""
+        for name, column in columns.items():
+            if column not in self.candidates and folded(column.title) != folded(name):
+                guess = "" if known(table, name, export) is column else f"holds {examples(column)}"
+                self.set(f"columns.{table}", name, column.title, guess=guess)
 
-    def list_values(self, section: str, column: Column) -> None:
+    def choose(self, table: str, name: str, candidates: Iterable[Column]) -> None:
+        """Leave the column to the user."""
+        listed = list(candidates)[:_CANDIDATES_LISTED]
+        self.candidates += listed
+        choices = " or ".join(f"{quoted(column.title)} ({examples(column)})" for column in listed)
+        stand_in = listed[0].title if listed else ""
+        self.ask(f"columns.{table}", name, Blank(stand_in), "its header" + f", perhaps {choices}" * bool(listed))
+
+    def site_of_all(self, table: str, export: Export, sites: list[str]) -> dict[str, object]:
+        """What to add to a table in which no header names the site."""
+        if len(sites) > 1:
+            self.choose(
+                table, "site", (column for column in export.columns if column.values and {*column.values} <= {*sites})
+            )
+        return {"site": sites[0]} if len(sites) == 1 else {}
+
+    def list_values(self, section: str, column: Column, most: int = _VALUES_LISTED) -> None:
+        if column in self.listed:
+            return
+        self.listed.append(column)
         counts = list(column.counts.items())
-        listed = ", ".join(f"{quoted(text) if text else 'blank'} ({rows:,})" for text, rows in counts[:_VALUES_LISTED])
-        rest = f", and {len(counts) - _VALUES_LISTED:,} more" if len(counts) > _VALUES_LISTED else ""
-        self.note(section, f"{quoted(column.title)} holds {listed}{rest}.")
+        listed = ", ".join(f"{quoted(text[:30]) if text else 'blank'} ({rows:,})" for text, rows in counts[:most])
+        text = f"{quoted(column.title)} holds {listed}" + f", and {len(counts) - most:,} more" * (len(counts) > most)
+        for line in textwrap.wrap(f"{text}.", _WIDTH, subsequent_indent="  ", break_long_words=False):
+            self.set(section, "", None, line)
 
-    def settings_text(self, stub: str) -> str:
-        return "\n".join([_PREFACE.format(stub=stub), *self._blocks()])
-
-    def _blocks(self) -> Iterator[str]:
+    def files(self, *, trial: bool = False) -> dict[str, str]:
+        """The text of each file that the draft adds to the case."""
+        lines = [_PREFACE]
         for name in sorted(self.sections, key=_ORDER.index):
-            yield "\n".join([f"[{name}]", *self.sections[name], ""])
+            lines.append(f"[{name}]")
+            for key, value, comment in self.sections[name]:
+                pair = toml_pair(key, _filled(value, trial)) if key else ""
+                lines.append(f"{pair}  # {comment}".lstrip() if comment else pair)
+            lines.append("")
+        stubs = {
+            file: "".join(csv_line(_filled(cell, trial) for cell in row) for row in rows)
+            for file, rows in self.stubs.items()
+        }
+        return stubs | {SETTINGS_FILE: "\n".join(lines)}
+
+
+def _filled(value: object, trial: bool) -> object:
+    if isinstance(value, dict):
+        return {key: _filled(each, trial) for key, each in value.items()}
+    return value if not isinstance(value, Blank) else value.stand_in if trial else STUB
 
 
 def examples(column: Column) -> str:

@@ -1,9 +1,9 @@
 """The draft of the drivers, and of the customers' usual ones."""
 
-from ..faults.problems import STUB, quoted
+from ..faults.problems import quoted
 from . import words
+from .clues import guess_columns, known
 from .exports import Column, Export
-from .guessing import guess_columns, known_title
 from .lines import line_kinds, state_kinds
 from .orders import Demand
 from .outline import Outline, examples
@@ -13,14 +13,13 @@ def draft_roster(
     outline: Outline, export: Export | None, sites: list[str], types: Column | None, demand: Demand
 ) -> None:
     """`types` is the column of the fleet that names them."""
-    known = known_title("customers", "driver", demand.shops)
     if export is None:
-        if known:
-            outline.set("columns.customers", "driver", "", f"{quoted(known)} could be used with a drivers table")
+        if own := known("customers", "driver", demand.shops):
+            outline.set("columns.customers", "driver", "", f"{quoted(own.title)} could be used with a drivers table")
         return
     columns = guess_columns("drivers", export)
-    added = {} if "site" in columns else {"site": sites[0] if len(sites) == 1 else STUB}
-    named = [each for each in demand.shops.columns if each.says(words.DRIVER)]
+    added = {} if "site" in columns else outline.site_of_all("drivers", export, sites)
+    named = [each for each in demand.shops.columns if each.says(words.NAMES["drivers"])]
     # The customers may know their drivers by name, where the roster has numbers too.
     keys = [columns[name] for name in ("id", "name") if name in columns]
     usual, columns["id"] = next(
@@ -38,12 +37,10 @@ def draft_roster(
     outline.take("drivers", export)
     if added:
         outline.set("tables.drivers", "add", added, guess="it has no column of its own for this")
-    if added.get("site") == STUB:
-        outline.to_do.append(f"{export.label}: a column site, in place of add under [tables.drivers].")
     state_kinds(outline, "drivers", export, line_kinds("drivers", export, columns))
     outline.map("drivers", export, columns)
-    if not alike and (title := known_title("drivers", "type", export)):
-        outline.set("columns.drivers", "type", "", f"{quoted(title)} names no type of the fleet")
+    if not alike and (own := known("drivers", "type", export)):
+        outline.set("columns.drivers", "type", "", f"{quoted(own.title)} names no type of the fleet")
     if usual:
         outline.set("columns.customers", "driver", usual.title, guess=f"the usual driver; holds {examples(usual)}")
     else:

@@ -51,7 +51,7 @@ def _lines_with_heads(exports: list[Export]) -> list[Export]:
             for column in heads.columns
             if column.is_unique and folded(column.title) in own and own[folded(column.title)].share_in(column) > 0.5
         ]
-        if keys and ("quantity" in guess_columns("orders", lines) or measures(lines, words.BULK)):
+        if keys and (guess_columns("orders", lines).keys() & {"quantity", "product"} or measures(lines, words.BULK)):
             try:
                 grid = with_heads(lines.grid, heads.grid, keys[0].title, Findings())
             except InputError:

@@ -45,6 +45,10 @@ def is_id(column: Column) -> bool:
     return bool(column.values) and not column.mostly(re.compile(r"-?\d+[.,]\d+|.*(\d:\d\d|\d\.\d{3}).*").fullmatch)
 
 
+def is_truck_count(column: Column) -> bool:
+    return column.is_whole and column.numbers.median() <= _MOST_TRUCKS
+
+
 def _is_time(column: Column) -> bool:
     return column.mostly(lambda text: clock_minutes(text) is not None)
 
@@ -77,7 +81,7 @@ _ELSEWHERE = f"{words.ORIGIN}|{words.SITE}"
 _NOT_A_COUNT = f"{words.MONEY}|{words.CODE}|{words.WEIGHT}|{words.VOLUME}|{words.TIME}|{words.EACH}|{words.KIND}"
 _NOT_A_WINDOW = f"{words.RECORD}|{words.ORIGIN}|\\b2$"
 _KEY = Clue(is_id, f"{words.MONEY}|{words.KIND}|{words.AREA}|{words.ORIGIN}|{words.ORDER}|{words.WEIGHT}")
-_COUNT = Clue(_is_figure, f"{_NOT_A_COUNT}|{words.BACK}|{words.CAPACITY}", PACKS)
+_COUNT = Clue(_is_figure, f"{_NOT_A_COUNT}|{words.BACK}|{words.CAPACITY}", f"{PACKS}|{words.AMOUNT}")
 _BACK = Clue(_is_figure, f"{_NOT_A_COUNT}|\\bl(at|on|ng)|requ|need|\\bmin", words.BACK)
 _KG = Clue(_is_figure, f"{words.MONEY}|{words.BACK}|{words.NOT_KG}", words.WEIGHT)
 _SITE = Clue(is_id, f"{words.MONEY}|{words.KIND}|{words.AREA}", words.SITE)
@@ -95,8 +99,8 @@ _WINDOW = {
     "window": Clue(_has_hours, _NOT_A_WINDOW, shows=_has_hours),
 }
 _DATE = Clue(is_date, words.RECORD, shows=lambda column: not column.is_numeric and is_date(column))
-_PHONE = Clue(lambda column: bool(column.values), f"{words.ORIGIN}|emergen")
-_LINES = {"customer": replace(_KEY, also=words.RECIPIENT), "date": _DATE, "product": _KEY}
+_PHONE = Clue(lambda column: bool(column.values), f"{words.ORIGIN}|emergen", words.PHONE)
+_LINES = {"customer": replace(_KEY, also=words.RECIPIENT), "date": _DATE, "product": replace(_KEY, also="matnr")}
 CLUES: dict[str, dict[str, Clue]] = {
     "orders": {**_LINES, "quantity": _COUNT, "collect": _BACK, **_WINDOW},
     "returns": {**_LINES, "quantity": Clue(_is_figure, _NOT_A_COUNT, f"{words.BACK}|{PACKS}")},
@@ -115,10 +119,7 @@ CLUES: dict[str, dict[str, Clue]] = {
     "fleet": {
         "site": _SITE,
         "type": Clue(is_id, f"{_ELSEWHERE}|{words.MONEY}|{words.CAPACITY}", f"{words.PLATE}|{words.CODE}|name|model"),
-        "count": Clue(
-            lambda column: column.is_whole and column.numbers.median() <= _MOST_TRUCKS,
-            f"{_NOT_A_COUNT}|{PACKS}|{words.CAPACITY}",
-        ),
+        "count": Clue(is_truck_count, f"{_NOT_A_COUNT}|{PACKS}|{words.CAPACITY}"),
         "capacity": Clue(_is_figure, f"{words.WEIGHT}|{words.VOLUME}|{words.MONEY}|{words.TIME}", PACKS),
         "max_kg": _KG,
     },

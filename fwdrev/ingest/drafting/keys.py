@@ -1,5 +1,8 @@
 """The column that tells the customers apart. Whatever its header says, an id goes with one place."""
 
+from collections.abc import Collection
+from itertools import product
+
 from . import words
 from .clues import KNOWN, guess_columns, is_date, is_id, located_by, merit, ranked
 from .exports import Column, Export
@@ -15,8 +18,11 @@ def has_one_place(key: Column, export: Export) -> bool:
     return all(key.decides(Column("", each.sample.str.replace(r"(\d[.,]\d\d)\d+", r"\1", regex=True))) for each in spot)
 
 
-def customer_keys(export: Export) -> tuple[list[Column], bool]:
-    """The columns that could be the id, the likeliest first, and whether the first can be relied on."""
+def customer_keys(export: Export, places: Collection[str] = ()) -> tuple[list[Column], bool]:
+    """The columns that could be the id, the likeliest first, and whether the first can be relied on.
+
+    `places` are the ids in the table of distances.
+    """
     named, spot = called_customer(export), located_by(guess_columns("customers", export))
     plain = [each for each in named if merit("orders", "customer", each) >= KNOWN or each.says(words.CODE)]
     if plain:  # a chain has one number for many shops, so these stay even with several places
@@ -24,28 +30,27 @@ def customer_keys(export: Export) -> tuple[list[Column], bool]:
     keys = [each for each in _possible_ids(export) if has_one_place(each, export)]
     keys.sort(key=lambda each: (not all(part.decides(each) for part in spot[:1]), not each.says(words.CODE)))
     if not spot:
-        return [*named, *(each for each in keys if each not in named)] or export.columns, False
+        routed = [each for each in keys if {*each.values} <= {*places}]
+        return routed or list(dict.fromkeys([*named, *keys])) or export.columns, len(routed) == 1
     # A figure such as a demand may differ from place to place by chance.
-    sound = [each for each in keys if each.says(words.CODE) or each in named or not each.is_numeric]
-    return (sound, True) if sound else ([*keys, *spot], not keys and len(spot) == 1)
+    return [each for each in keys if each.says(words.CODE) or each in named or not each.is_numeric] or spot, True
 
 
 def link(lines: Export, listed: Export, key: Column | None = None) -> tuple[Column, Column] | None:
     """The columns by which two files know the same customers, give or take leading zeros."""
-    named, found = called_customer(lines), {}
-    for own in [key] if key else _possible_ids(lines):
-        for other in _possible_ids(listed):
-            shared = len(own.bare_values & other.bare_values)
-            if shared < max(1, 0.3 * min(len(own.bare_values), len(other.bare_values))):
-                continue
-            # Small numbers match any numbered ids by chance.
-            is_small = not own.mostly(lambda text: len(text) > 3 or not text.isdecimal())
-            is_meant = own is key or own in named or (not named and own.says(words.CODE))
-            is_key = other in called_customer(listed) or other.says(words.CODE)
-            if is_small and not (is_meant and (is_key or other.words == own.words or other is listed.columns[0])):
-                continue
-            if (own in named and is_key) or (has_one_place(own, lines) and has_one_place(other, listed)):
-                found[own, other] = own in named, round(shared / len(own.bare_values), 1), is_key, len(other.values)
+    named, keys, found = called_customer(lines), called_customer(listed), {}
+    for own, other in product([key] if key else _possible_ids(lines), _possible_ids(listed)):
+        shared = len(own.bare_values & other.bare_values)
+        if shared < (0.3 * min(len(own.values), len(other.values)) if key else 0.5 * len(own.values)):
+            continue
+        is_meant = own is key or own in named or (not named and own.says(words.CODE))
+        is_key = other in keys or other.says(words.CODE) or other.words == own.words or other is listed.columns[0]
+        # Small numbers match any numbered ids by chance.
+        is_small = not own.mostly(lambda text: len(text) > 3 or not text.isdecimal())
+        if is_small and not (is_meant and is_key and (own.words == other.words or not other.says(words.SITE))):
+            continue
+        if (own in named and other in keys) or (has_one_place(own, lines) and has_one_place(other, listed)):
+            found[own, other] = own in named, round(shared / len(own.values), 1), other in keys, len(other.values)
     return max(found, key=found.__getitem__, default=None)
 
 

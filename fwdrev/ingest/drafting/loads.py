@@ -84,7 +84,8 @@ def _draft_crosswise(outline: Outline, lines: Export, columns: Columns) -> bool:
 
 def _draft_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
     """What is outstanding comes before what was ordered. Failing a count, a weight or a volume serves."""
-    free = [column for column in lines.columns if column not in columns.values() and column.is_numeric]
+    used = [*columns.values(), *guess_columns("customers", lines).values()]
+    free = [column for column in lines.columns if column not in used and column.is_numeric]
     counts = ranked("orders", "quantity", free)
     is_ours = bool(counts) and merit("orders", "quantity", counts[0]) >= SURE
     named = [each for each in counts if each.says(OUTSTANDING)] or counts[: 1 if is_ours else None]
@@ -95,12 +96,12 @@ def _draft_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
         for rival in [each for each in counts if each is not sound[0]][:3]:
             outline.offer("columns.orders", "quantity", rival.title, f"another choice; it holds {examples(rival)}")
         return
-    whole = [each for each in free if each.is_whole and each not in named and not each.says(words.CODE)]
-    whole.sort(key=lambda column: abs(column.numbers.median()))
-    outline.choose("orders", "quantity", sound or [*whole, *named])
+    figures = [each for each in free if each not in named and not each.says(words.CODE)]
+    figures.sort(key=lambda each: (not each.is_whole, len(each.values) == 1, abs(each.numbers.median())))
+    outline.choose("orders", "quantity", sound or [*figures, *named])
     outline.offer("tables.orders", "add", {"quantity": "1"}, "in place of a quantity, if each row is one unit")
-    if len(whole) > 1:
-        outline.offer("tables.orders", "by_product", [each.title for each in whole], "or this, if each is a product")
+    if len(whole := [each.title for each in free if each in figures and each.is_whole]) > 1:
+        outline.offer("tables.orders", "by_product", whole, "or this, if each is a product")
 
 
 def _repeats(figure: Column, columns: Columns) -> bool:

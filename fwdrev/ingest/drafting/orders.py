@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ..faults.problems import quoted
 from ..formats.files import SETTINGS_FILE
@@ -36,10 +37,11 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
     lines = roles.tables["orders"]
     shops = roles.tables.get("customers", lines)
     key, shop_key = _draft_keys(outline, lines, shops, roles)
-    place = guess_columns("customers", shops, taken=[shop_key])
+    spot = located_by(guess_columns("customers", shops))
+    place = guess_columns("customers", shops, taken=[] if shop_key in spot else [shop_key])
     columns = guess_columns("orders", lines, taken=[key, *located_by(place)]) | {"customer": key}
     if shops is lines:
-        place = {name: each for name, each in place.items() if "window" in name or each not in columns.values()}
+        place = {name: each for name, each in place.items() if "window" in name or each in spot or each not in columns.values()}
     outline.take("orders", lines)
     outline.take("customers", shops)
     _settle_date(outline, lines, columns)
@@ -47,11 +49,11 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
     if titles := carried_down(lines, columns):
         outline.set("tables.orders", "fill_down", titles, guess="blank cells repeat the value above")
     mapped = dict(columns)
-    if shops is lines and not has_one_place(key.beside(columns.get("date")), lines):
+    if shops is lines and (key in spot or not has_one_place(key.beside(columns.get("date")), lines)):
         # A chain has one customer number for all its shops.
-        parts = [place["address"]] if "address" in place and has_one_place(place["address"], lines) else []
-        template = " ".join(f"{{{each.title}}}" for each in (mapped.pop("customer"), *(parts or located_by(place))))
-        outline.set("tables.orders", "add", {"customer": template}, guess="some customers have several places")
+        parts = [place["address"]] if "address" in place and has_one_place(place["address"], lines) else spot
+        template = " ".join(f"{{{each.title}}}" for each in dict.fromkeys([mapped.pop("customer"), *parts]))
+        outline.set("tables.orders", "add", {"customer": template}, guess="each place is a customer of its own")
     demand = Demand(lines, columns, shops, shop_key, place, room)
     demand.site_rows = None if "sites" in roles.tables else _site_rows(demand, roles.tables.get("distances"))
     kinds = line_kinds("orders", lines, columns, place.values() if shops is lines else ())
@@ -81,9 +83,9 @@ def _draft_keys(outline: Outline, lines: Export, shops: Export, roles: Roles) ->
     for other in (shops, *roles.joined):
         if other is not lines and (pair := link(lines, other)) and (other is shops or shops is lines):
             return pair if other is shops else (pair[0], pair[0])
-    keys = []
+    keys, roads = [], roles.tables.get("distances")
     for table, name, export in (("orders", "customer", lines), ("customers", "id", shops))[: 1 + (shops is not lines)]:
-        candidates, is_sure = customer_keys(export)
+        candidates, is_sure = customer_keys(export, origins(roads) if roads else ())
         if not is_sure:
             outline.choose(table, name, candidates)
         keys.append(candidates[0])
@@ -113,6 +115,18 @@ def _offer_meanings(outline: Outline, table: str, export: Export, columns: Colum
         outline.offer(f"tables.{table}", "replace", meanings, "say what each word means")
         titles = " and ".join(map(quoted, meanings))
         outline.to_do.append(f"{SETTINGS_FILE}, [tables.{table}] replace: what the words in {titles} mean.")
+
+
+def _offer_window(outline: Outline, shops: Export, used: list[Column]) -> None:
+    """No cell tells whether bare figures are hours or minutes, or from when they count."""
+    figures = [column for column in shops.columns if column.is_numeric and column not in used]
+    for start, end in pairwise(figures):
+        if start.says(words.FIRST) and end.says(words.LAST) and not (start.numbers > end.numbers).any():
+            outline.offer("columns.customers", "earliest_min", start.title, "if these are minutes from [day] start")
+            outline.offer("columns.customers", "latest_min", end.title, "for hours: window_start and window_end")
+            titles = f"{quoted(start.title)} and {quoted(end.title)}"
+            outline.remarks.append(f"{shops.label}: {titles} look like time windows, but are not read as yet.")
+            outline.to_do.append(f"{SETTINGS_FILE}, [columns.customers]: what the figures in {titles} are.")
 
 
 def _site_rows(demand: Demand, roads: Export | None) -> tuple[Column, list[str]] | None:
@@ -163,6 +177,7 @@ def _draft_returns(outline: Outline, export: Export, demand: Demand) -> None:
 def _draft_customers(outline: Outline, demand: Demand, roles: Roles) -> None:
     shops, place, own = demand.shops, demand.place, dict(demand.place)
     joins = []
+    added: dict[str, object] = {}
     for export in roles.joined:
         if export.sheets or (pair := link(shops, export, demand.shop_key)) is None:
             roles.spare.append(export)
@@ -177,11 +192,14 @@ def _draft_customers(outline: Outline, demand: Demand, roles: Roles) -> None:
         joins.append({"file": outline.stub("locations", rows, question), "on": "id"})
     elif "distances" not in roles.tables and located_by(place) == [place.get("address")]:
         outline.remarks.append("The customers have addresses but no coordinates: `fwdrev geocode` finds those.")
+        added = dict.fromkeys(("lat", "lon"), Blank("1", is_written=False))
     if joins:
         outline.set("tables.customers", "join", joins, guess="these have more columns for the same customers")
-    plain = [column for column in shops.columns if column.values and not re.search("[{}]", column.title)]
+    plain = [each for each in shops.columns if each.values and not re.search("[{}]", each.title) and each not in own.values()]
     parts = [[each for each in plain if each.says(part)][:1] for part in (words.POSTCODE, words.TOWN)]
-    if "address" in own and (town := " ".join(f"{{{each.title}}}" for each in dict.fromkeys(parts[0] + parts[1]))):
-        template = f"{{{own.pop('address').title}}}, {town}"
-        outline.set("tables.customers", "add", {"address": template}, guess="the parts of one address")
+    town = " ".join(f"{{{each.title}}}" for each in dict.fromkeys(parts[0] + parts[1]))
+    if "address" in own and (town or added):
+        added["address"] = f"{{{own.pop('address').title}}}, {town}".strip(", ")
+        outline.set("tables.customers", "add", added, guess="the whole address")
+    _offer_window(outline, shops, [*place.values(), *demand.columns.values()])
     outline.map("customers", shops, own)

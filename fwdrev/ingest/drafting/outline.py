@@ -32,6 +32,7 @@ class Blank:
     """What the user must fill in. The stand-in lets the draft be tried before that."""
 
     stand_in: object
+    is_written: bool = True  # or else it is only for the trial
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Outline:
     stubs: dict[str, Sequence[Sequence[object]]] = field(default_factory=dict)  # by file name
     to_do: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    candidates: list[Column] = field(default_factory=list)  # for columns that are left to the user
+    candidates: dict[tuple[str, str], list[Column]] = field(default_factory=dict)  # by table and open column
     listed: list[Column] = field(default_factory=list)  # those whose values the settings show
     guesses: int = 0
     day: dt.date | None = None  # one that the orders have, if they have several
@@ -79,14 +80,13 @@ class Outline:
     def map(self, table: str, export: Export, columns: Mapping[str, Column]) -> None:
         """A header that the reader knows anyway is no guess."""
         for name, column in columns.items():
-            if column not in self.candidates and folded(column.title) != folded(name):
+            if (table, name) not in self.candidates and folded(column.title) != folded(name):
                 guess = "" if known(table, name, export) is column else f"holds {examples(column)}"
                 self.set(f"columns.{table}", name, column.title, guess=guess)
 
     def choose(self, table: str, name: str, candidates: Iterable[Column]) -> None:
         """Leave the column to the user."""
-        listed = list(candidates)[:_CANDIDATES_LISTED]
-        self.candidates += listed
+        listed = self.candidates[table, name] = list(candidates)[:_CANDIDATES_LISTED]
         choices = " or ".join(f"{quoted(column.title)} ({examples(column)})" for column in listed)
         stand_in = listed[0].title if listed else ""
         self.ask(f"columns.{table}", name, Blank(stand_in), "its header" + f", perhaps {choices}" * bool(listed))
@@ -109,6 +109,11 @@ class Outline:
         for line in textwrap.wrap(f"{text}.", _WIDTH, subsequent_indent="  ", break_long_words=False):
             self.set(section, "", None, line)
 
+    def stood_in(self, table: str) -> list[str]:
+        """The columns that only the trial has."""
+        added = (value for key, value, _ in self.sections.get(f"tables.{table}", []) if key == "add")
+        return [name for value in added for name in _hidden(value)]
+
     def files(self, *, trial: bool = False) -> dict[str, str]:
         """The text of each file that the draft adds to the case."""
         lines = [_PREFACE]
@@ -125,9 +130,14 @@ class Outline:
         return stubs | {SETTINGS_FILE: "\n".join(lines)}
 
 
+def _hidden(value: object) -> list[str]:
+    entries = value.items() if isinstance(value, dict) else ()
+    return [key for key, each in entries if isinstance(each, Blank) and not each.is_written]
+
+
 def _filled(value: object, trial: bool) -> object:
     if isinstance(value, dict):
-        return {key: _filled(each, trial) for key, each in value.items()}
+        return {key: _filled(each, trial) for key, each in value.items() if trial or key not in _hidden(value)}
     return value if not isinstance(value, Blank) else value.stand_in if trial else STUB
 
 

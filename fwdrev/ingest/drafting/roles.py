@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..formats.crosswise import day_titles
 from . import words
-from .clues import CLUES, guess_columns, located_by, measures, mentions
+from .clues import CLUES, guess_columns, known, located_by, measures, mentions
 from .exports import Column, Export
 from .keys import called_customer, link
 
@@ -33,6 +33,7 @@ def guess_roles(exports: Sequence[Export]) -> Roles:
             roles.spare.append(export)
     if "orders" not in roles.tables:
         shops = [export for export, role in places if role == "customers"]
+        shops.sort(key=lambda export: bool(located_by(guess_columns("customers", export))))
         linked = [each for each in roles.spare if not each.is_square and (not shops or link(each, shops[0]))]
         lines = next((each for each in linked if any(column.is_numeric for column in each.columns[1:])), None)
         if (lines := lines or next(iter(shops), None)) is None:
@@ -50,7 +51,8 @@ def _place_list(roles: Roles, export: Export, role: str) -> None:
     lines = roles.tables["orders"]
     is_located = bool(located_by(guess_columns("customers", lines)))
     pair = link(lines, export)
-    if role == "sites" and pair and pair[0] not in called_customer(lines) and (is_located or called_customer(lines)):
+    named = called_customer(lines)
+    if role == "sites" and pair and (is_located or (named and pair[0] not in named)):
         pair = None  # they name the site that serves them
     could_be_sites = is_located and export.rows <= _MOST_SITES and located_by(guess_columns("sites", export))
     if not pair and (role == "sites" or (could_be_sites and not called_customer(export))):
@@ -87,7 +89,8 @@ def _role(export: Export) -> tuple[str | None, bool]:
     if export.is_square:
         return "distances", not holds_times(export)
     guesses = {table: guess_columns(table, export) for table in CLUES}
-    is_named, is_located = bool(called_customer(export)), bool(located_by(guesses["customers"]))
+    named = called_customer(export)
+    is_named, is_located = bool(named), bool(located_by(guesses["customers"]))
     has_amount = bool("quantity" in guesses["orders"] or measures(export, words.BULK) or day_columns(export))
     is_truck = bool(guesses["fleet"].keys() & {"capacity", "max_kg"})
 
@@ -116,13 +119,11 @@ def _role(export: Export) -> tuple[str | None, bool]:
             "id" in guesses["sites"] and not is_named,
             leads_with("sites") and export.rows <= _MOST_SITES and not has_amount,
         ),
-        "orders": (has_amount or is_located, has_amount),
-        "customers": (True, is_located or "lat" in guesses["sites"]),
+        "orders": (has_amount or is_located or is_named, has_amount),
+        "customers": (True, is_located or "lat" in guesses["sites"] or any(each.is_unique for each in named)),
     }
     for role, pattern in words.NAMES.items():
         if claims[role][0] and re.search(pattern, export.name):
             return role, True
-    has_times = guesses["customers"].keys() & {"window", "window_start"} or any(
-        column.says(words.TIME) for column in export.columns
-    )
+    has_times = guesses["customers"].keys() & {"window", "window_start", "window_end"} or known("customers", "hours", export)
     return next((role for role, claim in claims.items() if all(claim)), "hours" if has_times else None), False

@@ -10,7 +10,7 @@ from ..lexicon.spelling import folded
 from ..tables.places import site_kind
 from ..values.points import point_of
 from . import words
-from .clues import Columns, guess_columns, known, located_by, ranked
+from .clues import Columns, guess_columns, is_truck_count, known, located_by, ranked
 from .exports import Column, Export
 from .lines import line_kinds, state_kinds
 from .loads import capacity_column
@@ -126,7 +126,7 @@ def _draft_fleet(outline: Outline, export: Export, sites: list[str], room: Colum
     if "type" not in columns:
         added["type"] = f"{{{export.columns[0].title}}}"
     if isinstance(added.get("count"), Blank):
-        figures = [each for each in export.columns if each.is_whole and each not in columns.values()]
+        figures = [each for each in export.columns if is_truck_count(each) and each not in columns.values()]
         choices = "".join(f", or {quoted(f'{{{each.title}}}')} ({examples(each)})" for each in figures[:4])
         outline.ask("tables.fleet", "add", added, f'the count of trucks that a row stands for: "1"{choices}')
     elif added:

@@ -18,12 +18,16 @@ def try_out(outline: Outline, paths: Sequence[Path]) -> Reading:
             (shutil.copytree if path.is_dir() else shutil.copyfile)(path, Path(scratch, path.name))
         for name, text in outline.files(trial=True).items():
             Path(scratch, name).write_text(text, "utf-8")
-        return read_folder(Path(scratch), outline.day, carried=None)
+        reading = read_folder(Path(scratch), outline.day, carried=None)
+    for table in reading.tables:
+        for name in outline.stood_in(table.table):
+            table.columns.pop(name, None)
+    return reading
 
 
 def list_unused(outline: Outline, reading: Reading, exports: Sequence[Export]) -> None:
     """The line is left as a comment, so that the columns are reported until someone has looked at them."""
-    listed, tables = set(outline.candidates), []
+    listed, tables = {column for columns in outline.candidates.values() for column in columns}, []
     for table in sorted(reading.tables, key=lambda table: table.table != "orders"):
         own = sorted(
             (each for each in exports if each.file in table.file), key=lambda each: each.label not in table.file

@@ -11,7 +11,7 @@ _PLACE = re.compile(
 )
 _FILE = re.compile(r"\.(?:csv|tsv|txt|parquet|xls[xmb]?|ods|toml)\b", re.IGNORECASE)
 _MORE = re.compile(r"and ([0-9,]+) more like that\.")
-_VALUE = re.compile(r'"[^"]*"')
+_VALUES = re.compile(r'"[^"]*"(?:, "[^"]*")*')
 
 
 def concerns_the_yard(warning: str) -> bool:
@@ -36,8 +36,8 @@ def _summed_up(warnings: Iterable[str], words: Words) -> Iterator[str]:
             unlisted[kind] = unlisted.get(kind, 0) + int(more[1].replace(",", ""))
         elif place and _FILE.search(place["file"]):
             file = place["file"].replace(" and ", ", ").replace(", sheet ", ", ")
-            kind = file, place["column"] or "", words.kind_of_warning(_VALUE.sub("", place["said"]))
-            subject = _VALUE.match(place["said"])
+            kind = file, place["column"] or "", words.kind_of_warning(_VALUES.sub("", place["said"]))
+            subject = _VALUES.match(place["said"])
             row = words("row_n", n=place["row"]) if place["row"] else ""
             groups.setdefault(kind, []).append(f"{row} {subject[0] if subject else ''}".strip())
         else:

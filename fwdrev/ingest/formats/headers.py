@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache, lru_cache
 
 from ..faults.problems import Findings, InputError, Problem, quoted
@@ -12,9 +12,6 @@ from ..lexicon.vocabulary import BESIDE_A_WEEKDAY
 from ..lexicon.weekdays import DAY_NAMES, days_of, is_day
 
 ROWS_SEARCHED = 50
-LOOKALIKE = "is not used, but looks like the column"
-_LOOKALIKE_CUTOFF = 0.75
-_TYPO_CUTOFF = 0.88
 _USUAL = 3  # the rank of a column's first pattern, after its name, its synonyms and its last resorts
 _LONGEST_HEADER = 100
 _FEWEST_WEEKDAYS = 3
@@ -80,7 +77,6 @@ class Headers:
         ]
         if problems:
             raise InputError(problems)
-        findings.warnings.extend(self._lookalikes(file, unused, absent))
         return positions
 
     def ranks_of(self, header: str) -> dict[str, int]:
@@ -138,21 +134,6 @@ class Headers:
         setting = self._setting(column, nearest(wanted, unused) or "its header")
         remedy = f"Add or rename the column, or name it in settings.toml: {setting}."
         return Problem(file, f"has no column {quoted(wanted)}; its headers are {found}", remedy, number)
-
-    def _lookalikes(self, file: str, unused: list[str], absent: list[Column]) -> Iterable[Problem]:
-        spellings = {name: column for column in absent for name in (column.name, *column.synonyms.split())}
-        # These have short names that many words come near, and their cells give them away as well.
-        plain = {name for name, column in spellings.items() if column.later and not column.hints}
-        for header in unused:
-            outline = folded(header).replace("update", "")
-            spelling = nearest(header, spellings.keys() - plain, _LOOKALIKE_CUTOFF) or nearest(
-                header, plain, _TYPO_CUTOFF
-            )
-            hinted = (column for column in absent if any(hint in outline for hint in column.hints.split()))
-            column = spellings[spelling] if spelling else next(hinted, None)
-            if column is not None and column.name not in self._mapped:
-                remedy = f'If it is, rename it or set {self._setting(column, header)}; if not, set that key to "".'
-                yield Problem(file, f"{LOOKALIKE} {column.name}", remedy, value=header)
 
 
 @cache

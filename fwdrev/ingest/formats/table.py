@@ -48,6 +48,7 @@ class Table:
     is_export: bool = False  # made for another purpose, so ids repeat: a customer's on its lines, an order's too
     origins: Mapping[str, "Table"] = field(default_factory=dict)  # for a joined column, the table that it is from
     borrowed: Borrowed = field(default_factory=dict)  # the columns of order heads
+    nameless: tuple[int, ...] = ()  # places that hold data under no header
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -60,6 +61,15 @@ class Table:
         """The places of the columns that nothing reads, and that the settings do not speak of."""
         known = self.accounted.union(self.positions.values())
         return [place for place, title in enumerate(self.header) if title.strip() and place not in known]
+
+    @property
+    def files(self) -> str:
+        """With those that are joined to it."""
+        others = [*(other.file for other in self.origins.values()), *(file for file, _ in self.borrowed.values())]
+        return " + ".join(dict.fromkeys([self.file, *others]))
+
+    def title(self, column: str) -> str:
+        return self.header[self.positions[column]].strip()
 
     def note_left_out(self, rows: Mask, reason: str) -> None:
         """For the account that `check` gives."""
@@ -169,6 +179,9 @@ class Table:
 
     def warn(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         self.findings.warnings.extend(self._problems(rows, column, cause, remedy))
+
+    def warn_of_file(self, cause: str, remedy: str = "", value: str | None = None) -> None:
+        self.findings.warnings.append(Problem(self.file, cause, remedy, value=value))
 
     def _problems(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording) -> list[Problem]:
         positions = np.flatnonzero(rows)

@@ -15,7 +15,6 @@ class Column:
     content: Content
     synonyms: str = ""
     last_resorts: str = ""  # headers that may mean something else, and so yield to a synonym
-    hints: str = ""  # parts of a header that suggest this column, but not surely enough to use it
     required: bool = False
     later: bool = False  # the first release ignored it, so nothing that it holds may make a case unreadable
     usual: tuple[str, ...] = ()  # patterns for more headers; under those, too, the first release ignored it
@@ -28,6 +27,7 @@ class Schema:
     columns: tuple[Column, ...]
     required: bool = True
     later: bool = False  # as for a column
+    echoes: str = ""  # headers that we write into the table ourselves, for people to read
 
     def names(self, content: Content | None = None) -> list[str]:
         return [column.name for column in self.columns if content in (None, column.content)]
@@ -36,14 +36,12 @@ class Schema:
 _PLACE = (
     Column("x", "number", "x_coord x_coordinate coord_x easting"),
     Column("y", "number", "y_coord y_coordinate coord_y northing"),
-    Column("lat", "number", "latitude latitud", hints="latit", usual=usual.LAT),
-    Column("lon", "number", "lng long longitude longitud", hints="longit", usual=usual.LON),
+    Column("lat", "number", "latitude latitud", usual=usual.LAT),
+    Column("lon", "number", "lng long longitude longitud", usual=usual.LON),
     Column("coordinates", "key", later=True, usual=usual.COORDINATES),
     Column("address", "text", "street_address full_address street direccion domicilio", usual=usual.ADDRESS),
 )
-_DATE = Column(
-    "date", "time", "delivery_date plan_date fecha fecha_entrega", "day", hints="date fecha datum", usual=usual.DATE
-)
+_DATE = Column("date", "time", "delivery_date plan_date fecha fecha_entrega", "day", usual=usual.DATE)
 _SITE = Column(
     "site", "key", "site_id site_code depot_id sitio", "id depot plant warehouse", required=True, usual=usual.SITE
 )
@@ -55,7 +53,6 @@ _WINDOW = (
         "window_start",
         "time",
         "window_from window_open time_window_start tw_start",
-        hints="window open desde",
         usual=usual.WINDOW_START,
         partner="window_end",
     ),
@@ -63,13 +60,12 @@ _WINDOW = (
         "window_end",
         "time",
         "window_to window_close time_window_end tw_end",
-        hints="window clos hasta",
         usual=usual.WINDOW_END,
         partner="window_start",
     ),
     Column("window", "time", later=True, usual=usual.WINDOW),
 )
-_LATER_WINDOW = tuple(replace(column, later=True, hints="") for column in _WINDOW)
+_LATER_WINDOW = tuple(replace(column, later=True) for column in _WINDOW)
 _TERMS = (
     Column("hours", "time", later=True, usual=usual.HOURS),
     Column("priority", "number", later=True, usual=usual.PRIORITY),
@@ -106,7 +102,7 @@ _SITES = (
     Column("kind", "key", "site_kind site_type", "type tipo", required=True, usual=usual.KIND),
     *_PLACE,
     Column("name", "text", "site_name nombre", usual=usual.NAME),
-    Column("zones", "key", "zone zonas zona", hints="zone", usual=usual.ZONE),
+    Column("zones", "key", "zone zonas zona", usual=usual.ZONE),
     *_LATER_WINDOW,
     Column("max_empties", "number", "empties_max max_vacios", later=True),
     Column("max_full", "number", "full_max max_llenos", later=True),
@@ -118,11 +114,11 @@ _CUSTOMERS = (
     Column("name", "text", "customer_name client_name nombre", usual=usual.NAME),
     Column("phone", "text", "telephone phone_number tel telefono mobile", usual=usual.PHONE),
     Column("notes", "text", "note comments comment remarks instructions notas observaciones", usual=usual.NOTES),
-    Column("zone", "key", "zona zones delivery_zone", hints="zone", usual=usual.ZONE),
+    Column("zone", "key", "zona zones delivery_zone", usual=usual.ZONE),
     *_WINDOW,
-    Column("earliest_min", "number", "earliest_minutes", hints="earliest"),
-    Column("latest_min", "number", "latest_minutes", hints="latest"),
-    Column("service_min", "number", "service_minutes service_time_min", hints="service", usual=usual.SERVICE),
+    Column("earliest_min", "number", "earliest_minutes"),
+    Column("latest_min", "number", "latest_minutes"),
+    Column("service_min", "number", "service_minutes service_time_min", usual=usual.SERVICE),
     *_TERMS,
     *_WEEK,
     Column("vehicle_types", "key", later=True, usual=usual.VEHICLE_TYPES),
@@ -140,7 +136,7 @@ _STOCKS = (
     _SITE,
     Column("full", "number", "full_units fulls llenos", "stock", required=True, usual=usual.FULL),
     Column("empties", "number", "empty empty_units vacios", usual=usual.EMPTIES),
-    Column("empties_required", "number", "required_empties empties_needed", hints="requ"),
+    Column("empties_required", "number", "required_empties empties_needed"),
     Column("produced", "number", "production produccion", usual=usual.PRODUCED),
     _DATE,
     _PRODUCT,
@@ -167,82 +163,35 @@ _DISTANCES = (
     Column("from", "key", "from_id origin origen", "source", required=True, usual=usual.FROM),
     Column("to", "key", "to_id destination destino", "target", required=True, usual=usual.TO),
     Column("km", "number", "distance_km kilometres kilometers", "distance", required=True, usual=usual.KM),
-    Column(
-        "minutes",
-        "number",
-        "min mins time_min duration_min travel_min minutos",
-        hints="duration time",
-        usual=usual.MINUTES,
-    ),
+    Column("minutes", "number", "min mins time_min duration_min travel_min minutos", usual=usual.MINUTES),
 )
 _SHIFT = (
-    Column("shift_start", "time", "shift_from shift_start_time inicio_turno", hints="shift turno", later=True),
-    Column("shift_end", "time", "shift_to shift_end_time fin_turno", hints="shift turno", later=True),
+    Column("shift_start", "time", "shift_from shift_start_time inicio_turno", later=True),
+    Column("shift_end", "time", "shift_to shift_end_time fin_turno", later=True),
 )
 _FLEET = (
     _SITE,
     Column("type", "key", "vehicle_type truck_type tipo", "vehicle truck", required=True, usual=usual.TRUCK_TYPE),
-    Column(
-        "count",
-        "number",
-        "trucks vehicles",
-        "quantity qty cantidad",
-        hints="count number avail",
-        usual=usual.TRUCK_COUNT,
-    ),
-    Column("capacity", "number", "capacidad", hints="capac", usual=usual.CAPACITY),
-    Column("fixed_cost", "number", "costo_fijo", hints="fixed", usual=usual.FIXED_COST),
-    Column("cost_per_km", "number", "km_cost costo_por_km", hints="perkm", usual=usual.COST_PER_KM),
-    Column(
-        "tours_per_truck",
-        "number",
-        "trips_per_truck max_tours max_trips viajes_por_camion",
-        hints="tour trip viaje",
-        later=True,
-    ),
-    Column(
-        "reload_min",
-        "number",
-        "reload_minutes reload_time_min turnaround_min recarga_min",
-        hints="reload loading turnaround recarga",
-        later=True,
-    ),
-    Column(
-        "day_cost",
-        "number",
-        "daily_cost cost_per_day costo_diario costo_por_dia",
-        hints="perday daily dayrate",
-        later=True,
-    ),
-    Column(
-        "cost_per_hour",
-        "number",
-        "hourly_cost hour_cost hourly_rate hourly_wage costo_por_hora",
-        hints="hourly perhour wage",
-        later=True,
-    ),
+    Column("count", "number", "trucks vehicles", "quantity qty cantidad", usual=usual.TRUCK_COUNT),
+    Column("capacity", "number", "capacidad", usual=usual.CAPACITY),
+    Column("fixed_cost", "number", "costo_fijo", usual=usual.FIXED_COST),
+    Column("cost_per_km", "number", "km_cost costo_por_km", usual=usual.COST_PER_KM),
+    Column("tours_per_truck", "number", "trips_per_truck max_tours max_trips viajes_por_camion", later=True),
+    Column("reload_min", "number", "reload_minutes reload_time_min turnaround_min recarga_min", later=True),
+    Column("day_cost", "number", "daily_cost cost_per_day costo_diario costo_por_dia", later=True),
+    Column("cost_per_hour", "number", "hourly_cost hour_cost hourly_rate hourly_wage costo_por_hora", later=True),
     *_SHIFT,
-    Column(
-        "max_shift_min",
-        "number",
-        "max_shift_minutes max_duration_min jornada_max_min",
-        hints="shift maxhours jornada",
-        later=True,
-    ),
-    Column(
-        "break_min", "number", "break_minutes break_duration_min descanso_min", hints="break lunch descanso", later=True
-    ),
-    Column(
-        "break_start", "time", "break_from break_earliest inicio_descanso", hints="break lunch descanso", later=True
-    ),
-    Column("break_end", "time", "break_to break_latest fin_descanso", hints="break lunch descanso", later=True),
+    Column("max_shift_min", "number", "max_shift_minutes max_duration_min jornada_max_min", later=True),
+    Column("break_min", "number", "break_minutes break_duration_min descanso_min", later=True),
+    Column("break_start", "time", "break_from break_earliest inicio_descanso", later=True),
+    Column("break_end", "time", "break_to break_latest fin_descanso", later=True),
     Column("max_kg", "number", later=True, usual=usual.MAX_KG),
-    Column("min_paid_min", "number", "min_paid_minutes", hints="minpaid minpay minimumpa guarantee", later=True),
-    Column("overtime_after_min", "number", "overtime_after_minutes", hints="overtime horasextra", later=True),
-    Column("overtime_cost_per_hour", "number", hints="overtime horasextra", later=True),
-    Column("break_after_min", "number", "break_after_minutes", hints="breakafter restafter maxdriv", later=True),
-    Column("max_km", "number", "max_distance_km km_max", hints="maxdist maxmil range autonom reichweite", later=True),
-    Column("max_stops", "number", "stops_max max_paradas", hints="stops drops paradas maxvisit", later=True),
+    Column("min_paid_min", "number", "min_paid_minutes", later=True),
+    Column("overtime_after_min", "number", "overtime_after_minutes", later=True),
+    Column("overtime_cost_per_hour", "number", later=True),
+    Column("break_after_min", "number", "break_after_minutes", later=True),
+    Column("max_km", "number", "max_distance_km km_max", later=True),
+    Column("max_stops", "number", "stops_max max_paradas", later=True),
     Column("date", "time", "plan_date fecha", later=True),
 )
 _DRIVERS = (
@@ -250,10 +199,10 @@ _DRIVERS = (
     replace(_SITE, last_resorts="depot plant warehouse"),
     Column("type", "key", "vehicle_type truck_type", usual=usual.DRIVERS_TRUCK_TYPE),
     Column("name", "text", "driver_name full_name nombre", usual=usual.DRIVER_NAME),
-    Column("phone", "text", "telephone phone_number tel telefono mobile", hints="phone", usual=usual.PHONE),
-    Column("plate", "text", "number_plate license_plate licence_plate", hints="plate", usual=usual.PLATE),
+    Column("phone", "text", "telephone phone_number tel telefono mobile", usual=usual.PHONE),
+    Column("plate", "text", "number_plate license_plate licence_plate", usual=usual.PLATE),
     *_SHIFT,
-    Column("off", "key", "absent sick ausente", hints="absen sick holiday vacation dayoff daysoff", usual=usual.OFF),
+    Column("off", "key", "absent sick ausente", usual=usual.OFF),
     Column("date", "time", "plan_date fecha", "day", usual=usual.DATE),
 )
 
@@ -288,5 +237,9 @@ _ACTUALS = (
     Column("hours", "number", "actual_hours horas", later=True),
     Column("tour", "key", "reparto", later=True),
 )
+_ECHOES = (
+    "name product_name planned_full planned_empties planned_driver short due "
+    "nombre descripcion llenos_previstos vacios_previstos conductor_previsto faltante a_cobrar"
+)
 # Planning reads SCHEMAS. The actuals are read only when a day is closed.
-ALL_SCHEMAS = SCHEMAS | {"actuals": Schema("actuals", _ACTUALS, required=False)}
+ALL_SCHEMAS = SCHEMAS | {"actuals": Schema("actuals", _ACTUALS, required=False, echoes=_ECHOES)}

@@ -8,6 +8,8 @@ from functools import lru_cache
 
 from ..faults.problems import quoted
 
+_UNIT = re.compile(r"(?<!max)(?<!per)(?<!por) (in )?(km|kg|m3|min|mins|minutes|h|hrs|hours)$")
+
 
 @lru_cache(maxsize=4096)  # a file's first rows are tried as the header of each table
 def folded(text: str) -> str:
@@ -22,6 +24,15 @@ def unaccented(text: str) -> str:
 def words_of(text: str) -> str:
     """Its words and numbers, with one space between them: "DeliveryDate_2" is "delivery date 2"."""
     return " ".join(re.findall(r"[a-z0-9]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))
+
+
+def is_same_name(header: str, name: str) -> bool:
+    """But for a unit at the end, or a slip of one letter: too little to turn max into min, or paid into unpaid."""
+    one, other = (folded(_UNIT.sub("", words_of(text[:100]))) for text in (header, name))
+    if one == other or folded(header[:100]) == folded(name):
+        return True
+    slips = [{text, *(text[:k] + text[k + 1 :] for k in range(len(text)))} for text in (one, other)]
+    return min(len(one), len(other)) > 3 and one[0] == other[0] and not slips[0].isdisjoint(slips[1])
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

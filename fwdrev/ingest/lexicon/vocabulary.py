@@ -27,7 +27,7 @@ _SITE = (
 _PRODUCT = "product|producto|produto|produit|produkt|prodotto|item|article|articulo|artigo|artikel|articolo|material"
 _TRUCK = "vehicles?|trucks?|vehiculos?|camion|camiones|camions|veiculos?|caminhao|vehicules?|fahrzeuge?|lkw|veicol[oi]"
 DRIVER = "driver|conductor|chofer|repartidor|motorista|chauffeur|conducteur|livreur|fahrer|autista"
-_AMOUNT = "quantity|qty|cantidad|cant|quantidade|qtde?|quantite|qte|menge|anzahl|quantita|qta"
+AMOUNT = "quantity|qty|cantidad|cant|quantidade|qtde?|quantite|qte|menge|anzahl|quantita|qta"
 _PACKS = (
     "units|cases|crates|boxes|pallets|pieces|pcs|packages|unidades|cajas|cajones|bultos|palets|caixas|volumes|unites"
     "|caisses|colis|palettes|einheiten|kisten|kasten|kaesten|stuck|stk|paletten|unita|casse|colli|pezzi"
@@ -129,8 +129,8 @@ _SERVICE = "service|unloading|stop|servicio|descarga|servico|dechargement|entlad
 SERVICE = (f"(?:{_of(f'{_DURATION}|zeit|{_MINUTES}', _SERVICE)}){_IN}(?:{_MINUTES})?",)
 VEHICLE_TYPES = (_of(f"{_TYPE}|allowed|permitted|permitidos?|autorises?|erlaubte|ammessi", _TRUCK),)
 
-_COUNT = f"{_AMOUNT}|{_PACKS}"
-ORDERED = (_of(_COUNT, _ORDERED), _maybe(_AMOUNT, _PACKS), _PACKS, "delivery|demanda")
+_COUNT = f"{AMOUNT}|{_PACKS}"
+ORDERED = (_of(_COUNT, _ORDERED), _maybe(AMOUNT, _PACKS), _PACKS, "delivery|demanda")
 COLLECT = (_of(_COUNT, _RETURN) + f"|{TAKEN_BACK}",)
 RETURNED = (*COLLECT, *ORDERED[1:3])
 
@@ -167,3 +167,56 @@ FROM = (_maybe("from|origin|origen|origem|origine|von|desde|depart|partenza|star
 TO = (_maybe("to|destination|dest|destino|destinazione|nach|ziel|hasta|arrivee|arrivo", _CODE), "a|para|vers|end")
 KM = (UNITS["km"], f"{UNITS['m']}|{UNITS['mi']}", _LENGTH)
 MINUTES = (UNITS["min"], f"{UNITS['s']}|{UNITS['h']}", _DURATION)
+
+# Other names for our columns, too unsure to read them by. They are only suggested.
+AKIN = {
+    "date": "order_date due_date requested_date",
+    "kg": "weight net_weight peso peso_neto poids gewicht",
+    "room": "volume volumen cbm m3",
+    "zone": "area region district",
+    "window_start": "opens opening open_from earliest_time ready_time desde",
+    "window_end": "closes closing deadline cutoff latest_time due_time deliver_by hasta",
+    "service_min": "service dwell_time stop_duration",
+    "priority": "vip urgency urgent urgencia rush",
+    "vehicle_types": "vehicle truck required_vehicle vehiculo camion",
+    "empties_required": "required requirement",
+    "count": "number available fleet_size",
+    "fixed_cost": "fixed tour_cost cost_per_tour cost_per_trip",
+    "cost_per_km": "rate_per_km price_per_km",
+    "tours_per_truck": "tours trips viajes tours_per_day trips_per_day",
+    "reload_min": "reload loading loading_time turnaround_time",
+    "day_cost": "day_rate daily_rate",
+    "cost_per_hour": "wage rate_per_hour",
+    "shift_start": "start start_time",
+    "shift_end": "end_time",
+    "max_shift_min": "shift_length max_hours jornada",
+    "break_min": "lunch lunch_break",
+    "min_paid_min": "minimum_paid minimum_pay guaranteed",
+    "overtime_cost_per_hour": "overtime_rate overtime_cost",
+    "break_after_min": "rest_after max_driving",
+    "max_km": "range max_range max_miles autonomia reichweite",
+    "max_stops": "stops drops max_drops max_visits paradas",
+    "off": "absence holiday vacation day_off days_off",
+}
+
+# The rest is sought in `words_of` a header.
+STATUS = r"status|\bstatut|\bestado\b|estatus|situac|\betat\b|\bstato\b|\b(order|line|delivery) state"
+LINE_KIND = (
+    r"\b(line|row|doc\w*|order|movement|transaction|entry|stop|task|job|operation|item) ?(kind|type|categ)"
+    r"|\b(kind|type|tipo|clase|nature) (\w+ )?(lin|lig|rig|doc|mov|mouv|ord|ped|com|oper|trans)|movimi?ento|mouvement"
+    r"|(beleg|positions|auftrags|bewegungs|vorgangs|zeilen) ?(art|typ)|causale|^(kind|direction|operation|sentido)$"
+)
+KEGS = r"\bkegs?\b|\bcasks?\b|barril|barrel|\bfuts?\b|\bfae?sser|\bfusti|\bbarris"
+PACKS = (
+    rf"{KEGS}|crate|\bcases?\b|\bbox|pall?et|parcel|package|carton|\bcajas?\b|cajon|bulto|caixa|caisse|casier|firkin"
+    r"|\bcoll?is?\b|kisten|ka?e?sten|gebinde|\bcasse\b|\btotes?\b|\bcages?\b|engradado|\bgrades\b|\bfardo|garraf|bidon"
+    r"|\btrays?\b|\bpacks?\b|\bsacos|\bbags\b"
+)
+MEASURE = (
+    r"^((sales|order) )?(u ?[od]? ?m|me|vrkme|unit( of measure)?|unidade?( de)?( medida)?|unite|unita( di misura)?"
+    r"|(mengen)?einheit)$"
+)
+OUTSTANDING = r"outstanding|remaining|\bopen\b|to deliver|pendi?ente|restante?|reste a|\boffen|residu|da evadere"
+REMARK = r"note|nota|comment|coment|remar|observ|instruc|bemerk|hinweis|name|nombre|\bnom|address|direcc|street|mail"
+MONEY = r"price|cost|amount|value|precio|importe|preco|prix|preis|prezzo|pay|pago|invoice|factur|\btax|\bcredit"
+WEIGHT = rf"{_WEIGHT}|\bwg?t\b|\bkgs?\b|kilo(?!m)|\blbs?\b|\bton(ne)?s\b|tonelad"

@@ -21,12 +21,10 @@ def account_of(table: Table, findings: Findings) -> TableAccount:
     name = table.schema.name
     dropped = dict(findings.left_out.get(name, {}))
     rows = findings.rows_read[name]
-    others = [*(other.file for other in table.origins.values()), *(file for file, _ in table.borrowed.values())]
-    files = dict.fromkeys([table.file, *others])
     return TableAccount(
         table=name,
-        file=" + ".join(files),
-        columns={column: table.header[place].strip() for column, place in table.positions.items()},
+        file=table.files,
+        columns={column: table.title(column) for column in table.positions},
         unused=[table.header[place].strip() for place in sorted({*table.unused, *table.ignored})],
         rows=rows,
         kept=rows - sum(dropped.values()),

@@ -17,6 +17,7 @@ from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import did_you_mean, folded
 from ..settings.settings_file import load_settings
 from ..tables.day_rows import rows_of_day
+from ..tables.unused import report_unused
 from ..values.long_texts import warn_of_long_cells
 from ..values.numbers import Numbers
 from .takings import TAKINGS, payments, truck_actuals
@@ -56,6 +57,7 @@ def read_actuals(folder: Path, case: Case, plan: Plan) -> Actuals:
         if (source := Sources(folder, settings, findings, tables=[_TABLE]).open(_TABLE)) is not None:
             table = rows_of_day(source, case.date, settings, {})
             reports = _reports(table, case, calls_of(plan), settings)
+            report_unused([table], settings)
             takings, decimal = _rows_with_takings(table, case), settings.input.decimal
             for customer, paid in payments(takings, decimal).items():
                 reports.setdefault(customer, Report()).paid = paid

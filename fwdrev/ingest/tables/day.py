@@ -13,7 +13,7 @@ from ..faults.problems import Findings, Problem
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..values.hours import Calendar
-from ..values.ids import warn_of_rounded_ids
+from ..values.windows import warn_of_other_days
 from .access import read_access
 from .bills import warn_of_uncollected
 from .carry_over import Carried, opening_stocks
@@ -24,18 +24,18 @@ from .distances import read_roads
 from .drivers import read_drivers, warn_of_idle_drivers
 from .fleet import check_usual_truck, read_fleet
 from .loads import Loads, loads_of
+from .oddities import warn_of_oddities
 from .order_book import read_order_book
 from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
 from .plausibility import implausible_figures
-from .products import Catalogue, read_products
+from .products import read_products
 from .published import Published
 from .stocks import read_counts
 from .supply import check_supply
 from .targets import read_targets
 from .terms import TermLayers, Terms, read_standing_terms
-from .totals import warn_of_total_entries
-from .unused import point_to_ids, warn_of_unused
+from .unused import report_unused
 from .usual_drivers import read_usual_drivers, warn_of_idle_settings
 from .view import DayTables
 from .week import week_of, with_measured_legs
@@ -82,6 +82,7 @@ def case_of(
         if orders and len(findings.errors) == faults:  # else it is not known who needs a visit
             table = table.sparing(~table.text("id").isin(list(loads)).to_numpy(bool))
         table.reject_overlong_rows()
+        warn_of_other_days(table, day, settings)
         tables["customers"], weekly = by_week(table, settings, day.weekday())
     customers = read("customers", lambda table: read_customer_rows(table, settings))
     standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}
@@ -92,7 +93,9 @@ def case_of(
     types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
     access = read("customers", lambda table: read_access(table, types)) or {}
     drivers, usual = _staff(tables, found.roster, site_ids, settings)
-    _warn_of_oddities(tables, catalogue, settings, findings)
+    warn_of_oddities(tables, catalogue, settings, findings)
+    in_view = {name: replace(tables[name], cells=view.table.cells) for name, view in found.views.items()}
+    report_unused((tables | in_view).values(), settings)
     if len(loads) > MAX_CUSTOMERS:
         cause = f"{len(loads):,} customers have an order or a return on {day}, and the limit is {MAX_CUSTOMERS:,} a day"
         file = tables["orders" if any(load["deliver"] for load in loads.values()) else "returns"].file
@@ -169,21 +172,6 @@ def _choose_returns(tables: dict[str, Table]) -> None:
         orders.findings.warnings.append(Problem(orders.file, cause, remedy, value=orders.header[place].strip()))
     positions = {name: own for name, own in orders.positions.items() if name != "collect"}
     tables["orders"] = replace(orders, positions=positions, accounted=orders.accounted | {place})
-
-
-def _warn_of_oddities(
-    tables: Mapping[str, Table], catalogue: Catalogue | None, settings: Settings, findings: Findings
-) -> None:
-    for table in tables.values():
-        warn_of_rounded_ids(table)
-    if settings.stock.by_product and findings.errors and "products" in tables and "product" in tables.get("stocks", ()):
-        point_to_ids(tables["stocks"], "product", tables["products"])
-    for lines in (tables[name] for name in ("orders", "returns") if name in tables):
-        for column, listed in (("customer", "customers"), ("product", "products")):
-            if listed in tables and column in lines and (findings.errors or column in lines.lenient):
-                point_to_ids(lines, column, tables[listed])
-    warn_of_total_entries(tables)
-    warn_of_unused(tables, catalogue, settings, findings)
 
 
 def _customers(

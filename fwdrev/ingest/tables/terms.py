@@ -1,24 +1,20 @@
 """When a customer may be served, and before whom: as `customers` has it, and as the day's orders change it."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from ...model import Settings
 from ...model.settings import MAX_QUANTITY
-from ..faults.problems import quoted
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
-from ..values.dates import possible_dates
-from ..values.hours import Calendar, Spans, hours_text, merged
+from ..values.hours import Calendar, common, hours_text, merged
 from ..values.numbers import Numbers, optional
-from ..values.windows import one_span, read_windows
+from ..values.windows import one_span, read_windows, warn_of_other_days
 
 _COLUMNS = ("window_start", "window_end", "window", "hours", "priority")
-_DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}[/.][0-9]{1,2}[/.][0-9]{4}"
 _HOURS_REMEDY = "Write them as 08:00-12:00,15:00-18:00, or as Mo-Fr 08:00-12:00; Sa off."
 
 
@@ -102,7 +98,7 @@ def read_order_terms(table: Table, calendar: Calendar, settings: Settings) -> di
     with table.forgiving() as lenient:
         earliest, latest = read_windows(lenient, Numbers(lenient, None), settings.day)
         columns_read = optional(earliest), optional(latest), _hours(lenient, calendar), _priorities(lenient, settings)
-    _warn_of_other_days(table, calendar, settings)
+    warn_of_other_days(table, calendar.date, settings)
     ids = table.text("customer").tolist()
     terms, clashing = {}, set()
     for name, each in _by_customer(ids, map(Terms, *columns_read)).items():
@@ -136,27 +132,13 @@ def _readable_hours(table: Table, column: str, calendar: Calendar) -> list[str]:
         return None if calendar.spans(text) is None else text
 
     hours = [text or "" for text in table.parsed(column, readable, "cannot be read as a span of time", _HOURS_REMEDY)]
-    doubts = {text: calendar.doubt(text) for text in set(hours)}
-    for doubt in sorted(set(doubts.values()) - {""}):
-        table.warn(np.array([doubts[text] == doubt for text in hours], bool) & table.is_used, column, doubt)
+    doubted: dict[str, list[str]] = {}
+    for text in set(hours) - {""}:
+        for doubt in calendar.doubts(text):
+            doubted.setdefault(doubt, []).append(text)
+    for doubt, texts in sorted(doubted.items()):
+        table.warn(table.text(column).isin(texts).to_numpy(bool) & table.is_used, column, doubt)
     return hours
-
-
-def _warn_of_other_days(table: Table, calendar: Calendar, settings: Settings) -> None:
-    """An app's export may say only in its slots which day a line is for."""
-    column = next((name for name in _COLUMNS[:3] if name in table), None)
-    if column is None or "date" in table:
-        return
-    codes, texts = table.distinct(column)
-    dates = [found[0] if (found := re.search(_DATE, text[:100])) else "" for text in texts]
-    meanings = possible_dates(set(dates) - {""}, settings.input.day_first, ZoneInfo(calendar.day.timezone))
-    other = [
-        any(each.year >= 2001 for each in days) and calendar.date not in days
-        for days in (meanings.get(date, ()) for date in dates)
-    ]
-    header = quoted(table.header[table.positions[column]].strip())
-    remedy = f"To plan only that day's rows, set [columns.{table.schema.name}] date = {header}."
-    table.warn(np.array(other, bool)[codes], column, f"is not on {calendar.date}, but its row counts", remedy)
 
 
 def _priorities(table: Table, settings: Settings) -> list[int | None]:
@@ -204,10 +186,8 @@ def _common_hours(texts: set[str], calendar: Calendar) -> tuple[str, bool]:
     if len(texts) < 2:
         return min(texts, default=""), True
     spans = {text: calendar.spans(text) or () for text in sorted(texts)}
-    common: Spans = ((-np.inf, np.inf),)
-    for each in spans.values():
-        common = tuple((max(a, c), min(b, d)) for a, b in common for c, d in each if max(a, c) < min(b, d))
-    if not common:
+    shared = reduce(common, spans.values())
+    if not shared:
         return min(spans, key=lambda text: spans[text][-1][1] if spans[text] else np.inf), not any(spans.values())
-    same = (text for text, each in spans.items() if each == common)
-    return next(same, hours_text(common, calendar.date, calendar.day)), True
+    same = (text for text, each in spans.items() if each == shared)
+    return next(same, hours_text(shared, calendar.date, calendar.day)), True

@@ -25,23 +25,6 @@ def test_two_headers_for_one_column_are_refused(tmp_path):
     assert '"qty" and "Cantidad"' in only_problem(tmp_path, orders="customer,qty,Cantidad\n007,4,40\n").cause
 
 
-@pytest.mark.parametrize(
-    ("header", "column"),
-    [("windw_end", "window_end"), ("Gate closing", "window_end"), ("servce_min", "service_min"), ("zome", "zone")],
-)
-def test_an_unused_column_that_looks_like_ours_draws_a_warning(tmp_path, header, column):
-    customers = f"id,x,y,{header}\n007,1,2,\n7,3,1,\nNA,9,-1,\n"
-    (warning,) = read(tmp_path, customers=customers).warnings
-    assert f'"{header}" is not used, but looks like the column {column}' in warning
-    assert read(tmp_path, customers=customers, settings=f'[columns.customers]\n{column} = ""').warnings == ()
-
-
-def test_unrelated_columns_draw_none(tmp_path):
-    orders = "customer,quantity,price,sales rep,updated_at\n007,40,1,Ana,x\n"
-    customers = "id,x,y,email,city,vat number,segment\n007,1,2,,,,\n"
-    assert read(tmp_path, orders=orders, customers=customers).warnings == ()
-
-
 def test_kinds_in_any_case_and_zones_with_any_spacing(tmp_path):
     case = read(tmp_path, sites="ID,Kind,X,Y,Zones\nP, PLANT,0,0,south | north\nD,Depot ,10,0,\n")
     assert [(site.id, site.kind, site.zones) for site in case.sites] == [

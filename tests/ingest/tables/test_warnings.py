@@ -11,24 +11,20 @@ from tests.ingest.cases import deliveries, read
 @pytest.mark.parametrize(
     ("what", "table", "columns"),
     [
-        ("window", "orders", "Deliver before=10:00|T2=8:00-10:00;9am-11am|Termin=08:30;09:00|Zeitfenster 2=früh"),
-        ("window", "customers", "Okno od=08:00;09.30|Giorno di chiusura=lunedì;martedì"),
         ("status", "orders", "Absagegrund=;zu teuer|Remarks=ring twice;Cancelled by phone"),
-        ("weight", "orders", "Peso neto=12,5|gross_wt=3|X=12 kg;9 kg|Bruttogewicht=4"),
-        ("return", "orders", "Envases a retirar=3|is_return=yes;no|EmptyKegs=2"),
+        ("return", "orders", "is_return=yes;no"),
         ("status", "orders", "Estado=A;C|Flag=ok;Anulado|storniert=;x|Statut=livré|active=1;0"),
         ("status", "customers", "Situação=ativo;bloqueado|Closed=X|Activo=N"),
         ("kind", "orders", "Tipo de línea=V;D|Belegart=1;2|Descripción=Rubia 1 l;Cajón vacío|Gruppe=Bier;Leergut"),
-        ("priority", "customers", "VIP=x|Class=high;low|Urgence=1;2"),
-        ("truck", "customers", "Acceso=estrecho|Max vehicle=7.5 t|Needs=van;lorry|Only=sprinter"),
-        (None, "orders", "Status=open;Confirmed|Line type=sale|Weight=0;|Created=08:30|Pack=6-12;1-24|Price per kg=2"),
+        (None, "orders", "Status=open;Confirmed|Line type=sale|Pickup window=8-9;9-10|Price per kg=2"),
         (None, "orders", "Descripción=Rubia retornable;Jamón al vacío|Notes=return the key|Payment status=due;paid"),
+        (None, "orders", "Not cancelled=yes;no|Flag=ok;not cancelled|Terms=no return;sale|No returns=yes;no"),
         (None, "customers", "Estado=Jalisco;Puebla|Opening balance=1200.5|Rep=Van der Berg;Ana|Building=Block C"),
     ],
 )
 def test_what_a_column_looks_like(what, table, columns):
     cells = dict(column.split("=") for column in columns.split("|"))
-    found = {header: resemblance(table, header, cells[header].split(";"), ["sprinter"]) for header in cells}
+    found = {header: resemblance(table, header, cells[header].split(";")) for header in cells}
     assert {header: each and each.what for header, each in found.items()} == dict.fromkeys(cells, what)
 
 
@@ -36,9 +32,9 @@ LINES = "customer,line_kind,quantity,status\n007,beer,10,open\n007,empty crate,7
 
 
 def test_the_lines_of_settings_in_the_warnings_work(tmp_path):
-    kind, status = read(tmp_path, orders=LINES).warnings
-    empties, cancelled = (re.search(r"drop = \{(.*?)\}", warning)[1] for warning in (kind, status))
-    returns = re.search(r"\[tables.returns\] (.*) and (keep = .*?\})", kind)
+    (warning,) = read(tmp_path, orders=LINES).warnings
+    empties, cancelled = re.findall(r"drop = \{(.*?)\}", warning)
+    returns = re.search(r"\[tables.returns\] (.*) and (keep = .*?\})", warning)
     settings = f"[tables.orders]\ndrop = {{{empties},{cancelled}}}\n[tables.returns]\n{returns[1]}\n{returns[2]}"
     case = read(tmp_path, orders=LINES, settings=settings)
     assert (deliveries(case), case.customers[0].collect, case.warnings) == ({"007": 10}, 7, ())
@@ -50,7 +46,8 @@ def test_ignore_silences_them(tmp_path):
 
 def test_only_the_rows_that_the_day_uses_count(tmp_path):
     orders = "customer,quantity,date,status\n007,1,2026-12-22,open\n007,1,2026-12-21,cancelled\n"
-    assert read(tmp_path, orders=orders, customers="id,x,y,blocked\n007,1,1,\nidle,1,1,x\n").warnings == ()
+    warnings = read(tmp_path, orders=orders, customers="id,x,y,blocked\n007,1,1,\nidle,1,1,x\n").warnings
+    assert ["drop" in warning for warning in warnings] == [False, False]
 
 
 def test_empties_among_the_products(tmp_path):

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from fwdrev.ledger import Revision
 from fwdrev.model import Case, Customer, Plan, Rerun, Tour
 from fwdrev.model.case import with_drivers_off
+from fwdrev.model.clock_times import typed_minutes
 from fwdrev.model.driver import drivers_called
 from fwdrev.model.plan import Wishes
 from fwdrev.model.rerun import broken_trucks
@@ -91,10 +92,9 @@ def minute_of_clock(case: Case, clock: dt.datetime) -> float | None:
 
 
 def parse_now(text: str, day: DaySettings) -> float:
-    match = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?:\+([0-9]{1,3}))?", text.strip())
-    if match is None:
+    if (clock := typed_minutes(text)) is None:
         raise Refusal(f"--now {text}: not a time of day. Write it as HH:MM, such as 07:30.")
-    minute = int(match[1]) * 60 + int(match[2]) + int(match[3] or 0) * MINUTES_PER_DAY - day.start_min
+    minute = clock - day.start_min
     after_midnight = minute < 0 and minute + MINUTES_PER_DAY <= day.horizon_min
     return minute + MINUTES_PER_DAY if after_midnight else minute
 

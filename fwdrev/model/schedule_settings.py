@@ -3,6 +3,8 @@ from typing import Literal, get_args
 
 from pydantic import Field, field_validator
 
+from .clock_times import TimeOfDay
+from .public_holidays import Region, is_holiday
 from .section import Section
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -14,7 +16,8 @@ class ScheduleSettings(Section):
     days_ahead: int = Field(default=1, ge=0, le=366)
     working_days: tuple[Weekday, ...] = Field(default=WEEKDAYS, min_length=1)
     holidays: tuple[dt.date, ...] = ()
-    wait_until: dt.time = dt.time(4, 0)
+    region: Region | None = None  # whose public holidays are days off too
+    wait_until: TimeOfDay = dt.time(4, 0)
     retry_every_s: float = Field(default=60, ge=1)
     settle_s: float = Field(default=10, ge=0)
     standing_orders: bool = False
@@ -35,5 +38,8 @@ class ScheduleSettings(Section):
             raise ValueError(f"is not a cron expression: {str(error).lower() or 'it never comes true'}") from None
         return cron
 
+    def is_holiday(self, day: dt.date) -> bool:
+        return day in self.holidays or is_holiday(day, self.region)
+
     def is_working_day(self, day: dt.date) -> bool:
-        return WEEKDAYS[day.weekday()] in self.working_days and day not in self.holidays
+        return WEEKDAYS[day.weekday()] in self.working_days and not self.is_holiday(day)

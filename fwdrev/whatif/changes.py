@@ -1,6 +1,5 @@
 """The changes that a what-if can make to a day. Keys and values come as the user typed them."""
 
-import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated, Any, Literal
@@ -11,8 +10,9 @@ from pydantic import Field
 from ..ingest.faults.limits import MAX_MAGNITUDE
 from ..ingest.tables.products import pallet_excess
 from ..model import Case, Settings, Stock
+from ..model.clock_times import TimeOfDay
 from ..model.products import product_of
-from .checking import Quantity, VariationError, checked, respelt, some, suggestion
+from .checking import Quantity, VariationError, checked, some, suggestion
 from .drivers import driver_keys, without_drivers_of
 from .fleet import fleet_keys
 from .later_days import with_late_production, with_later_figure, without_later_sites
@@ -22,7 +22,7 @@ PLANNING_SECTIONS = ("day", "travel", "service", "vehicle", "trunk", "stock", "l
 _NO_LIMIT = ("inf", "unlimited")
 _STOCK_FIGURES = ("full", "empties", "empties_required", "produced", "empties_used", "full_target")
 _COLUMNS: dict[str, dict[str, Any]] = {
-    "stocks": dict.fromkeys(_STOCK_FIGURES, Quantity) | {"ready_at": dt.time},
+    "stocks": dict.fromkeys(_STOCK_FIGURES, Quantity) | {"ready_at": TimeOfDay},
     "sites": {
         "kind": Literal["plant", "depot"],
         "max_empties": Quantity,
@@ -43,7 +43,7 @@ def with_setting(settings: Settings, key: str, text: str) -> Settings:
     if key == "day.timezone" and text not in (zones := available_timezones()):
         raise VariationError(f"{key}={text}: there is no such time zone.{suggestion(text, zones)}")
     old = getattr(settings, section)
-    value = None if key == "trunk.count" and text.lower() in _NO_LIMIT else respelt(name, text)
+    value = None if key == "trunk.count" and text.lower() in _NO_LIMIT else text
     new = checked(type(old), old.model_dump() | {name: value}, key, text)
     return settings.model_copy(update={section: new})
 
@@ -55,7 +55,7 @@ def with_cell(case: Case, key: str, text: str, *, is_run: bool = False) -> Case:
     if column not in _COLUMNS.get(table, ()) or (row := _rows(case, table, column).get(row_name)) is None:
         raise VariationError(_unknown_key(case, key))
     is_lifted = column in ("max_empties", "max_full") and text.lower() in _NO_LIMIT
-    value = None if is_lifted else checked(_COLUMNS[table][column], respelt(column, text), key, text)
+    value = None if is_lifted else checked(_COLUMNS[table][column], text, key, text)
     if reason := _why_idle(case, row, column, is_run=is_run):
         case = replace(case, warnings=(*case.warnings, f"{key} has no effect {reason}."))
     if column == "ready_at":

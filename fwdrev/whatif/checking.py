@@ -6,9 +6,6 @@ from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from ..ingest.values.clock import clock_minutes
-from ..ingest.values.trucks import CLOCK_KEYS
-from ..model.clock_times import reading_of
 from ..model.settings import MAX_QUANTITY
 
 Quantity = Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
@@ -25,17 +22,9 @@ def checked(kind: Any, value: object, key: str, text: str) -> Any:
         problem = error.errors()[0]
         if problem["type"] == "bool_parsing":
             reason = "the value should be true or false"
-        elif problem["type"] == "time_parsing":
-            reason = "the value should be a clock time such as 06:30"
         else:
             reason = problem["msg"].removeprefix("Value error, ").replace("Input", "the value")
         raise VariationError(f"{key}={text}: {reason.partition(', unable to')[0]}.") from None
-
-
-def respelt(name: str, text: str) -> str:
-    """The clock time of a truck or a stock may be spelt as in a table."""
-    minutes = clock_minutes(text) if name in (*CLOCK_KEYS, "ready_at") else None
-    return text if minutes is None else reading_of(minutes)
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:

@@ -9,7 +9,7 @@ from ..model import Case, Driver
 from ..model.clock_times import reading_of
 from ..model.driver import with_hours_of
 from ..model.settings import VehicleSettings
-from .checking import VariationError, checked, respelt, some, suggestion
+from .checking import VariationError, checked, some, suggestion
 
 _SHIFT = ("shift_start", "shift_end")
 _COLUMNS = ("off", *_SHIFT)
@@ -61,7 +61,7 @@ def _changed(case: Case, driver: Driver, cells: Mapping[str, str]) -> Driver:
     }
     for column in varied:
         key, text = f"drivers.{driver.id}.{column}", cells[column]
-        readings[column] = getattr(checked(VehicleSettings, {column: respelt(column, text)}, key, text), column)
+        readings[column] = getattr(checked(VehicleSettings, {column: text}, key, text), column)
     start, end = day.span(*readings.values())
     if start is not None and end is not None and end <= start:
         shift = " to ".join(map(str, readings.values()))

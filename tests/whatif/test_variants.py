@@ -98,7 +98,7 @@ def test_commas_close_several_sites_unless_they_are_part_of_an_id():
         (["trunk.partial_loads=perhaps"], "true or false"),
         (["travel.metric=straight"], "'manhattan', 'euclidean' or 'geodesic'"),
         (["day.start=early"], "a clock time such as 06:30"),
-        (["day.start=7"], "a clock time such as 06:30"),
+        (["day.start=420"], "a clock time such as 06:30"),
         (["day.timezone=Europe/Rom"], "Did you mean Europe/Rome?"),
         (["vehicle.capacity"], "should read KEY=V1,V2"),
         (["vehicle.capacity=1,,2"], "should read KEY=V1,V2"),

@@ -1,15 +1,18 @@
-"""The days of the week in six languages, and a week's hours in OpenStreetMap's syntax. Monday is 0."""
+"""Days and months in six languages, and a week's hours in OpenStreetMap's syntax. Monday is 0."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from ...model.clock_times import MINUTES_PER_DAY
+from .spelling import unaccented
 
 Days = frozenset[int]
 Span = tuple[float, float]  # minutes after midnight
 
 WEEK: Days = frozenset(range(7))
+HOLIDAY = 7  # among days, any public holiday
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# Every header is tried as a day, so these are not left to Babel, which is slow to load.
 _LANGUAGES = {
     "en": ("mondays", "tuesdays", "wednesdays weds", "thursdays", "fridays", "saturdays", "sundays"),
     "es": ("lunes l", "martes m", "miercoles x", "jueves j", "viernes v", "sabados s", "domingos d"),
@@ -23,7 +26,8 @@ _GROUPS = {
     **dict.fromkeys(("weekend", "weekends", "wochenende"), frozenset((5, 6))),
     **dict.fromkeys(("daily", "everyday", "diario", "diariamente", "taglich", "taeglich", "tgl", "tlj"), WEEK),
 }
-_OSM = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
+OSM_DAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su", "PH")
+_MORE_MONTHS = {"janner": 1, "maerz": 3, "mrz": 3, "setiembre": 9}
 
 
 def is_day(word: str) -> bool:
@@ -43,26 +47,32 @@ def days_of(words: Iterable[str]) -> dict[str, Days] | None:
     return {word: each.pop() for word, each in meanings.items()}
 
 
+@lru_cache(maxsize=1000)
+def month_of(word: str) -> int | None:
+    """From 1. A name may be cut short to three letters or more."""
+    names = _months() if len(word) >= 3 else {}
+    return min((month for name, month in names.items() if name.startswith(word)), default=None)
+
+
 def through(first: int, last: int) -> Days:
     return frozenset((first + k) % 7 for k in range((last - first) % 7 + 1))
 
 
 def week_text(week: Mapping[int, Sequence[Span]]) -> str:
     """A day that `week` lacks is closed."""
-    days: dict[str, list[int]] = {}
-    for day in sorted(week):
-        if week[day]:
-            days.setdefault(",".join(map(_span_text, sorted(set(week[day])))), []).append(day)
-    if [*days.values()] == [sorted(WEEK)]:
-        return next(iter(days))
+    days: dict[tuple[Span, ...], set[int]] = {}
+    for day in sorted(WEEK):
+        if week.get(day):
+            days.setdefault(tuple(sorted(set(week[day]))), set()).add(day)
     # A comma adds a rule. After a semicolon, a day's rule would wipe out what the night before spills into it.
-    return ", ".join(f"{_days_text(each)} {spans}" for spans, each in days.items()) or "off"
+    return ", ".join(rule_text(frozenset(each), spans) for spans, each in days.items()) or "off"
 
 
-def _days_text(days: list[int]) -> str:
-    if len(days) > 2 and days[-1] - days[0] == len(days) - 1:
-        return f"{_OSM[days[0]]}-{_OSM[days[-1]]}"
-    return ",".join(_OSM[day] for day in days)
+def rule_text(days: Days, spans: Iterable[Span]) -> str:
+    first, last = min(days), max(days)
+    is_range = len(days) > 2 and last - first == len(days) - 1 and last != HOLIDAY
+    names = f"{OSM_DAYS[first]}-{OSM_DAYS[last]}" if is_range else ",".join(OSM_DAYS[day] for day in sorted(days))
+    return ("" if days == WEEK else f"{names} ") + (",".join(map(_span_text, spans)) or "off")
 
 
 def _span_text(span: Span) -> str:
@@ -70,6 +80,14 @@ def _span_text(span: Span) -> str:
     if closes > MINUTES_PER_DAY:
         closes %= MINUTES_PER_DAY
     return "-".join(f"{minute // 60:02}:{minute % 60:02}" for minute in (opens % MINUTES_PER_DAY, closes))
+
+
+@cache
+def _months() -> dict[str, int]:
+    from babel import Locale
+
+    names = (Locale(language).months["format"]["wide"] for language in _LANGUAGES)
+    return {unaccented(name): month for each in names for month, name in each.items()} | _MORE_MONTHS
 
 
 @lru_cache(maxsize=1000)

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model import Settings
-from ...model.clock_times import MINUTES_PER_DAY, runs_overnight
+from ...model.clock_times import MINUTES_PER_DAY, clock_minutes, runs_overnight
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import folded
 from ..lexicon.weekdays import DAY_NAMES, WEEK, Days, Span, through, week_text
-from ..values.clock import clock_minutes
 from ..values.spans import ALL_DAY, daily_spans, days_by_text
 from ..values.windows import BACKWARDS, MAY_MEAN_CLOSED, warn_of_zero_spans
 

@@ -6,27 +6,13 @@ from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
 from ..lexicon.spelling import unaccented
-from ..lexicon.weekdays import is_day
-from .clock import TIME_OF_DAY
+from ..lexicon.weekdays import is_day, month_of
 
 Readings = dict[str, dt.date]  # by the order of the fields, such as "dmy"; under "" where the spelling leaves no choice
 
-_MONTHS = (
-    "january enero janeiro janvier januar janner gennaio",
-    "february febrero fevereiro fevrier februar febbraio",
-    "march marzo marco mars marz maerz mrz",
-    "april abril avril aprile",
-    "may mayo maio mai maggio",
-    "june junio junho juin juni giugno",
-    "july julio julho juillet juli luglio",
-    "august agosto aout",
-    "september septiembre setiembre setembro septembre settembre",
-    "october octubre outubro octobre oktober ottobre",
-    "november noviembre novembro novembre",
-    "december diciembre dezembro decembre dezember dicembre",
-)
 _FIRST_WORD = re.compile(r"([a-z]+)(?:-feira)?\.?,? *(?:den +|le +)?")
-_TRAILING_TIME = re.compile(rf"(?:t|,? +){TIME_OF_DAY}(?: ?[-–] ?{TIME_OF_DAY})?$")
+_TIME = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)? *(?:[ap]\.? ?m\.?)?"  # only where it ends matters
+_TRAILING_TIME = re.compile(rf"(?:t|,? +){_TIME}(?: ?[-–] ?{_TIME})?$")
 _LONGEST_DATE = 1000
 _SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 _SPREADSHEET_DAYS = range(36_526, 73_051)  # the years 2000 to 2099
@@ -70,7 +56,7 @@ def _spelt_readings(plain: str) -> Readings:
         return {}
     if named := [k for k, field in enumerate(fields) if not field.isdecimal()]:
         order = "mdy" if named == [0] else "ymd" if len(fields[0]) == 4 else "dmy"
-        fields[order.index("m")] = _month_number(fields[order.index("m")])
+        fields[order.index("m")] = str(month_of(fields[order.index("m")]))
         return {"": date} if (date := _date(fields, order)) else {}
     if len(fields[0]) == 4:
         return {"": date} if (date := _date(fields, "ymd")) else {}
@@ -87,13 +73,6 @@ def _iso_date(text: str, zone: ZoneInfo) -> dt.date | None:
     except (ValueError, OverflowError):
         return None
     return moment.date() if moment.year >= 1900 else None
-
-
-def _month_number(word: str) -> str:
-    for number, names in enumerate(_MONTHS, 1):
-        if len(word) >= 3 and any(name.startswith(word) for name in names.split()):
-            return str(number)
-    return ""
 
 
 def _date(fields: list[str], order: str) -> dt.date | None:

@@ -1,27 +1,39 @@
 """Opening hours, in OpenStreetMap's syntax or as people type them, as spans of the planned day."""
 
 import datetime as dt
+import math
 import re
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from opening_hours import OpeningHours, State, validate
 
 from ...model.clock_times import MINUTES_PER_DAY
+from ...model.public_holidays import is_holiday, regions_of
 from ...model.settings import DaySettings
 from ...model.texts import LONGEST_TEXT
-from ..lexicon.weekdays import Span, week_text
-from .spans import week_of
+from ..lexicon.weekdays import HOLIDAY, OSM_DAYS, Span, is_day, rule_text, week_text
+from .spans import by_day, named_days, rules_of, says_closed
 from .time_zones import city_of
 
 Spans = tuple[tuple[float, float], ...]
 
-_COMMENT = re.compile(r'"[^"]*"')
-_CLOSURE = re.compile(r".+\b(?:off|closed)", re.IGNORECASE)
-# By the letter, "9:00-5:00" lasts all night, and in "08:00-12:00; 14:00-18:00" the second span replaces the first.
-_TYPED_FREELY = re.compile(r"- ?[0-9]:[0-9]{2}|[0-9]; ?[0-9]{1,2}:")
+_COMMENT = re.compile(r'["“„«][^"“”»]*["“”»]|(?i:\bunknown\b)')
+_SUN = r"\b(?:sunrise|sunset|dawn|dusk)\b"
+# With the sign that leads it. A comma starts a rule only where the one before is complete.
+_RULE = re.compile(rf'(?is)(;|\|\||,|)(.+?(?:(?::[0-9]{{2}}|{_SUN}|open|off|closed|24/7|")(?= ?, ?[a-z])|(?=;|\|\||$)))')
+# By the letter, "9:00-5:00" lasts all night, "Mar" is March, and a second span after a semicolon replaces the first.
+_TYPED_FREELY = re.compile(r"(?i)- ?[0-9]:[0-9]{2}|[0-9]; ?[0-9]{1,2}:|\bmar\b|(?:^|; ?)([^;0-9]+) [0-9].*; ?\1 [0-9]")
 _LONGEST_DAY_MIN = 366 * MINUTES_PER_DAY
+_DAY, _MINUTE = dt.timedelta(days=1), dt.timedelta(minutes=1)
+
+
+class _Hours(NamedTuple):
+    """As the library must be given them."""
+
+    whole: str
+    rules: list[str]
 
 
 class Calendar:
@@ -29,58 +41,86 @@ class Calendar:
 
     def __init__(self, date: dt.date, day: DaySettings) -> None:
         self.date, self.day = date, day
-        self._known: dict[str, Spans | None] = {}
+        self._known: dict[str, tuple[_Hours, Spans] | None] = {}
 
     def spans(self, text: str) -> Spans | None:
         """In minutes from the start of the day, in order and apart. None: the text cannot be read."""
+        return None if (read := self._read(text)) is None else read[1]
+
+    def doubts(self, text: str) -> Iterator[str]:
+        """What had to be assumed in reading a text."""
+        if (read := self._read(text)) is None:
+            return
+        (whole, rules), spans = read
+        if _COMMENT.search(text):
+            yield "has a comment, which may change its hours, but is not read" + " as more than closed" * (not spans)
+        if {*filter(is_day, re.findall("[a-z]+", _COMMENT.sub("", text).lower()))} == {"mar"} and "Mar" not in whole:
+            yield "is read as Tuesday, but Mar may mean March"
+        if spans and rules[1:] and any(own and not common(own, spans) for own in map(self._open_spans, rules)):
+            yield "has two rules for the day, and one takes the place of the other; join them with a comma if both hold"
+        if re.search(f"(?i){_SUN}", whole):
+            yield "goes by the sun, which is taken to rise at 07:00 and to set at 19:00"
+        if "SH" in whole:
+            yield "names school holidays, which are not known, so the day is taken to be none"
+        if "PH" in whole and not self._regions:
+            yield f"names public holidays, which are not known for [day] timezone = {self.day.timezone}; set [day] region"
+        if "PH" in whole and not self._is_holiday(self.date) and any(is_holiday(self.date, r) for r in self._regions):
+            yield f"names public holidays, and the day is one only in a part of {self._regions[0]}; set [day] region"
+        if re.search(r"\b0?0:00 ?- ?0?0:00\b", text):
+            yield "is read as open round the clock, but may mean closed"
+
+    def _read(self, text: str) -> tuple[_Hours, Spans] | None:
         if text not in self._known:
-            rules = _rules(text)
-            self._known[text] = None if rules is None else self._open_spans(rules)
+            hours = _hours(_without_comments(text)) if len(text) <= LONGEST_TEXT else None
+            self._known[text] = hours and (hours, self._open_spans(hours.whole))
         return self._known[text]
 
-    def doubt(self, text: str) -> str:
-        """What had to be assumed in reading a text, if anything."""
-        rules = _COMMENT.sub("", text)
-        if re.search(r"(?i)\b(sunrise|sunset|dawn|dusk)\b", rules):
-            return "goes by the sun, which is taken to rise at 07:00 and to set at 19:00"
-        if re.search(r"\bSH\b", rules):
-            return "names school holidays, which are not known, so the day is taken to be none"
-        if re.search(r"\bPH\b", rules) and self._country is None:
-            return f"names public holidays, which are not known for [day] timezone = {self.day.timezone}"
-        if re.search(r"\b0?0:00 ?- ?0?0:00\b", rules):
-            return "is read as open round the clock, but may mean closed"
-        return ""
-
     @cached_property
-    def _country(self) -> str | None:
-        """That of the time zone, if the library has its holidays."""
-        if city := city_of(self.day.timezone):
-            with suppress(Exception):  # the library does not export its errors
-                OpeningHours("24/7", country=city.country)
-                return city.country
-        return None
+    def _regions(self) -> tuple[str, ...]:
+        """That whose holidays count, and then those that might."""
+        if self.day.region:
+            return (self.day.region,)
+        return regions_of(city.country) if (city := city_of(self.day.timezone)) else ()
+
+    def _is_holiday(self, date: dt.date) -> bool:
+        return any(is_holiday(date, region) for region in self._regions[:1])
 
     def _open_spans(self, rules: str) -> Spans:
         """A span that opens on the date is kept even if no truck is out by then, so that a remedy can name it."""
         start = self.day.start_min
         last = min(max(MINUTES_PER_DAY, start + self.day.horizon_min), _LONGEST_DAY_MIN)
-        midnight, minute = dt.datetime.combine(self.date, dt.time()), dt.timedelta(minutes=1)
-        hours = OpeningHours(rules, country=self._country if "PH" in rules else None)
         beyond = last + MINUTES_PER_DAY
         try:
-            intervals = list(hours.intervals(midnight - minute, midnight + beyond * minute))
+            spans = merged(span for k in range(-1, math.ceil(beyond / MINUTES_PER_DAY)) for span in self._on(k, rules))
         except OverflowError:
             return ()
-        spans = merged(
-            ((opens - midnight) / minute, (closes - midnight) / minute)
-            for opens, closes, state, _ in intervals
-            if state != State.CLOSED
-        )
         return tuple(
             (max(opens, 0) - start, (last if closes >= beyond else closes) - start)
             for opens, closes in spans
             if opens < last and (opens >= 0 or closes > start)
         )
+
+    def _on(self, days_later: int, rules: str) -> Iterator[Span]:
+        """The library is asked for one day at a time, since over several it skips changes of a rule after `||`.
+
+        It knows no region's holidays, so they are named by their weekday, or by one that cannot matter.
+        """
+        midnight = dt.datetime.combine(self.date, dt.time())
+        first = midnight + days_later * _DAY
+
+        def weekdays(holiday: re.Match[str]) -> str:
+            offset = int(holiday[2] or 0) * _DAY
+            days = [day for day in (first - _DAY, first) if holiday[1] == "PH" and self._is_holiday((day - offset).date())]
+            return ",".join(OSM_DAYS[day.weekday()] for day in days or [first + 3 * _DAY])
+
+        named = re.sub(r"([PS]H)(?: ?([+-][0-9]+) ?days?)?", weekdays, rules)
+        for opens, closes, state, _ in OpeningHours(named).intervals(first, first + _DAY):
+            if state != State.CLOSED:
+                yield (opens - midnight) / _MINUTE, (closes - midnight) / _MINUTE
+
+
+def common(one: Spans, other: Spans) -> Spans:
+    return tuple((max(a, c), min(b, d)) for a, b in one for c, d in other if max(a, c) < min(b, d))
 
 
 def merged(spans: Iterable[tuple[float, float]]) -> Spans:
@@ -106,14 +146,35 @@ def hours_text(spans: Spans, date: dt.date, day: DaySettings) -> str:
     return week_text(week)
 
 
-def _rules(text: str) -> str | None:
-    """The text as the library must be given it. A bare number would pass for a year, and a remark for all day."""
-    bare = _COMMENT.sub("", text).strip()
-    is_valid = len(text) <= LONGEST_TEXT and not re.fullmatch(r"[0-9\s,+-]*", bare) and validate(text)
-    if (not is_valid or _TYPED_FREELY.search(text)) and (week := week_of(text)) is not None:
-        return week_text(week)
+def _without_comments(text: str) -> str:
+    """To the library, a comment without times opens all day. Here it says nothing, unless it says "closed"."""
+    if not _COMMENT.search(text):
+        return text
+    marked = _COMMENT.sub(lambda found: '"!"' if says_closed(found[0]) and not re.search("[0-9]", found[0]) else '""', text)
+    kept, unsure = "", ""
+    for sign, rule in _RULE.findall(marked):
+        bare = re.sub('"!?"', "", rule).strip()
+        has_only_days = named_days(bare) if rules_of(bare) else validate(f"{bare} 01:00-02:00") or rules_of(f"{bare} off")
+        if bare and ('"' not in rule or not has_only_days):
+            kept += f"{sign} {bare}"
+        elif bare and '"!"' in rule:
+            kept += f"{sign} {bare} off"
+        elif bare:
+            unsure += f"{sign} {bare}"
+    return (kept or unsure).lstrip(";|, ")
+
+
+def _hours(text: str) -> _Hours | None:
+    is_valid = not re.fullmatch(r"[0-9\s,+-]*", text) and validate(text)  # a bare number would pass for a year
+    if (not is_valid or _TYPED_FREELY.search(text)) and (typed := rules_of(text)):
+        rules = [f"{dates} {rule_text(days, spans)}".strip() for dates, days, spans in typed]
+        week = by_day(typed)
+        holidays = [rule_text(frozenset({HOLIDAY}), week[HOLIDAY])] if HOLIDAY in week else []
+        whole = "; ".join([week_text(week), *(text for text, rule in zip(rules, typed, strict=True) if rule.dates), *holidays])
+        return _Hours(whole, rules) if validate(whole) else None
     if not is_valid:
         return None
-    if all(_CLOSURE.fullmatch(rule.strip()) for rule in bare.split(";")):
-        return f"24/7; {text}"  # to the library, "Mo off" alone never opens
-    return text
+    text = re.sub(r"(?i)(?<=[PS]H) (?=mo|tu|we|th|fr|sa|su\b|su[-,\[])", ",", text)  # as the library reads "PH Sa"
+    rules = [rule.strip() for _, rule in _RULE.findall(text)]
+    # To the library, "Mo off" alone never opens.
+    return _Hours(f"24/7; {text}" if all(map(says_closed, rules)) else text, list(filter(validate, rules)))

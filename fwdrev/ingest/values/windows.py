@@ -6,11 +6,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ...model.clock_times import MINUTES_PER_DAY, span_on_day
-from ...model.settings import DaySettings
+from ...model.clock_times import MINUTES_PER_DAY, clock_minutes, span_on_day
+from ...model.settings import DaySettings, Settings
+from ..faults.problems import quoted
 from ..formats.table import Table
 from ..lexicon.weekdays import Span
-from .clock import clock_minutes
+from .dates import possible_dates
 from .numbers import Floats, Numbers
 from .spans import daily_spans
 
@@ -24,6 +25,8 @@ MAY_MEAN_CLOSED = (
 )
 
 _ENDS = ("window_start", "window_end")
+_TIMES = (*_ENDS, "window", "hours", "ready_at", "shift_start", "shift_end", "break_start", "break_end")
+_DATE = r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}"
 _CLOCK_REMEDY = "Write it as 08:30; minutes from the start of the day belong in earliest_min and latest_min."
 _STAMP = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.]{5,18} ?(?:Z|UTC|[+-][0-9]{2}:?[0-9]{2}(?=$|/| )|\+00)")
 _NOON = 12 * 60
@@ -55,6 +58,30 @@ def warn_of_zero_spans(table: Table, column: str) -> None:
     if column in table:
         is_zero = table.text(column).str.fullmatch(r"00?([:.h]?00){0,2} ?[-–] ?00?([:.h]?00){0,2}").to_numpy(bool)
         table.warn(is_zero & table.is_used, column, *MAY_MEAN_CLOSED)
+
+
+def warn_of_other_days(table: Table, date: dt.date, settings: Settings) -> None:
+    """A time is read without its date, though an app's export may say only there which day a row is for."""
+    day, zone, unwarned = settings.day, ZoneInfo(settings.day.timezone), table.is_used
+    for column in (name for name in _TIMES if name in table):
+        codes, texts = table.distinct(column)
+        local = [on_local_clock(text[:100], day.timezone) for text in texts]
+        stated = {text: found[0] for text in local if (found := re.search(_DATE, text))}
+        meanings = possible_dates(set(stated.values()), settings.input.day_first, zone)
+        is_other = np.zeros(len(texts), bool)
+        for k, text in enumerate(local):
+            # Spreadsheets and databases put a time that has no date on one of 1899 to 2000.
+            later = {(each - date).days for each in meanings.get(stated.get(text, ""), ()) if each.year > 2000}
+            if later and 0 not in later:
+                clock = clock_minutes(text)
+                is_night = day.start_min + day.horizon_min > MINUTES_PER_DAY if clock is None else clock <= day.start_min
+                is_other[k] = not (1 in later and is_night)
+        remedy = "Correct the date, or leave it out."
+        if "customer" in table and "date" not in table:
+            header = quoted(table.header[table.positions[column]].strip())
+            remedy = f"To plan only that day's rows, set [columns.{table.schema.name}] date = {header}."
+        table.warn(is_other[codes] & unwarned, column, f"is not on {date}, but its row counts", remedy)
+        unwarned = unwarned & ~is_other[codes]
 
 
 def one_span(text: str, timezone: str) -> Span | None:

@@ -40,7 +40,7 @@ def test_hours_on_a_day(text, day, spans):
     [("24/7; PH off", "public holidays"), ("sunrise-12:00", "sun"), ("00:00-00:00", "may mean closed")],
 )
 def test_what_is_assumed_is_said(text, doubt):
-    assert doubt in Calendar(FRIDAY, DaySettings()).doubt(text)
+    assert doubt in "".join(Calendar(FRIDAY, DaySettings()).doubts(text))
 
 
 def test_spans_can_be_written_as_hours():

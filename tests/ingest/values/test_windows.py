@@ -1,6 +1,6 @@
 import pytest
 
-from fwdrev.ingest.values.clock import clock_minutes
+from fwdrev.model.clock_times import clock_minutes
 from tests.ingest.cases import only_problem, read
 
 ORDER = "customer,quantity\n007,5\n"

@@ -39,7 +39,7 @@ def with_table_forecast(
 
 
 def with_history_forecast(days: Sequence[LaterDay], case: Case, published: Published) -> list[LaterDay]:
-    past = sorted(day for day in published.days() if day < case.date and day not in case.settings.schedule.holidays)
+    past = sorted(day for day in published.days() if day < case.date and not case.settings.schedule.is_holiday(day))
     by_weekday = {}
     for weekday in {day.date.weekday() for day in days}:
         averaged = tuple([day for day in past if day.weekday() == weekday][-_DAYS_AVERAGED:])

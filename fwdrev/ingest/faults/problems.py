@@ -70,6 +70,10 @@ class Findings:
         if rows:
             self.left_out.setdefault(table, Counter())[reason] += rows
 
+    def excuse(self, errors: Iterable[Problem], outcome: str) -> None:
+        """Note errors as warnings, which say what happens instead."""
+        self.warnings.extend(replace(problem, cause=f"{problem.cause}, {outcome}") for problem in errors)
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Note an `InputError` that ends the block, and carry on after it."""
@@ -85,7 +89,7 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.warnings.extend(replace(problem, cause=f"{problem.cause}, {outcome}") for problem in error.problems)
+            self.excuse(error.problems, outcome)
         self.warnings.extend(self.errors[before:])
         del self.errors[before:]
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from ..faults.problems import Findings, InputError, Problem, quoted
 from ..lexicon.schema import Column, Schema
@@ -22,6 +22,7 @@ class Headers:
 
     def __init__(self, schema: Schema, mapped: Mapping[str, str]) -> None:
         self.schema = schema
+        self._required_first = sorted(schema.columns, key=lambda column: not column.required)
         self._mapped = mapped
         self._claimed = {folded(header) for header in mapped.values()}
         self._ranks: dict[str, dict[str, int]] = {}
@@ -69,12 +70,9 @@ class Headers:
                 positions[column.name] = candidates[0]
         known = {*positions.values(), *disputed}
         unused = [cell.strip() for k, cell in enumerate(row) if k not in known and cell.strip()]
-        absent = [column for column in self.schema.columns if column.name not in positions]
-        problems += [
-            self._missing(file, column, row, unused=unused, number=row_number)
-            for column in absent
-            if self._needed(column)
-        ]
+        for column in self.schema.columns:
+            if column.name not in positions and (column.required or self._mapped.get(column.name)):
+                problems.append(Problem(file, *self._missing(column, row, unused), row_number))
         if problems:
             raise InputError(problems)
         return positions
@@ -83,9 +81,7 @@ class Headers:
         """The columns that a header may stand for; the lower the rank, the surer."""
         if header not in self._ranks:
             name = folded(header[:_LONGEST_HEADER])
-            ranks = {
-                column: 0 for column, title in self._mapped.items() if title and folded(title) == folded(header) != ""
-            }
+            ranks = {column: 0 for column, title in self._mapped.items() if folded(title) == folded(header) != ""}
             if name and not name[0].isdecimal() and name not in self._claimed:
                 for column in self.schema.columns:
                     if column.name not in self._mapped and (rank := _rank(column, name)) is not None:
@@ -102,9 +98,7 @@ class Headers:
         if not claims:
             return {}
         found = {name: own[min(own)] for name, own in claims.items() if min(own) < _USUAL}
-        for column in sorted(
-            (each for each in self.schema.columns if each.name in claims), key=lambda each: not each.required
-        ):
+        for column in (each for each in self._required_first if each.name in claims):
             taken = {place for places in found.values() for place in places}
             own = claims[column.name]
             for rank in sorted(own):
@@ -120,31 +114,23 @@ class Headers:
             found |= {name: places for name, places in weekly.items() if name not in {*found, *self._mapped}}
         return found
 
-    def _needed(self, column: Column) -> bool:
-        return column.required or bool(self._mapped.get(column.name))
-
     def _setting(self, column: Column, header: str) -> str:
         return f"[columns.{self.schema.name}] {column.name} = {quoted(header.strip())}"
 
-    def _missing(
-        self, file: str, column: Column, row: Sequence[str], *, unused: list[str], number: int | None
-    ) -> Problem:
+    def _missing(self, column: Column, row: Sequence[str], unused: list[str]) -> tuple[str, str]:
         wanted = self._mapped.get(column.name) or column.name
         found = ", ".join([quoted(cell.strip()) for cell in row if cell.strip()][:12])
         setting = self._setting(column, nearest(wanted, unused) or "its header")
         remedy = f"Add or rename the column, or name it in settings.toml: {setting}."
-        return Problem(file, f"has no column {quoted(wanted)}; its headers are {found}", remedy, number)
-
-
-@cache
-def _spelt_out(column: Column) -> list[set[str]]:
-    return [set(map(folded, names.split())) for names in (column.name, column.synonyms, column.last_resorts)]
+        return f"has no column {quoted(wanted)}; its headers are {found}", remedy
 
 
 @lru_cache(maxsize=1 << 14)
 def _rank(column: Column, name: str) -> int | None:
-    spelt_out = next((rank for rank, names in enumerate(_spelt_out(column)) if name in names), None)
-    return _usual_rank(column, name) if spelt_out is None else spelt_out
+    for rank, names in enumerate((column.name, column.synonyms, column.last_resorts)):
+        if name in names.replace("_", "").split():
+            return rank
+    return _usual_rank(column, name)
 
 
 def _usual_rank(column: Column, name: str) -> int | None:

@@ -8,8 +8,6 @@ from functools import lru_cache
 
 from ..faults.problems import quoted
 
-_UNIT = re.compile(r"(?<!max)(?<!per)(?<!por) (in )?(km|kg|m3|min|mins|minutes|h|hrs|hours)$")
-
 
 @lru_cache(maxsize=4096)  # a file's first rows are tried as the header of each table
 def folded(text: str) -> str:
@@ -27,20 +25,18 @@ def words_of(text: str) -> str:
 
 
 def is_same_name(header: str, name: str) -> bool:
-    """But for a unit at the end, or a slip of one letter: too little to turn max into min, or paid into unpaid."""
-    one, other = (folded(_UNIT.sub("", words_of(text[:100]))) for text in (header, name))
-    if one == other or folded(header[:100]) == folded(name):
-        return True
+    """But for a slip of one letter: too little to turn max into min, or paid into unpaid."""
+    one, other = folded(header[:100]), folded(name)
     slips = [{text, *(text[:k] + text[k + 1 :] for k in range(len(text)))} for text in (one, other)]
-    return min(len(one), len(other)) > 3 and one[0] == other[0] and not slips[0].isdisjoint(slips[1])
+    return one == other or (min(len(one), len(other)) > 3 and one[0] == other[0] and not slips[0].isdisjoint(slips[1]))
 
 
 def nearest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name that `text` most likely stands for. Lost zeros, as in 7 or 7.0 for 007, count for nothing."""
-    by_outline = {_outline(name): name for name in sorted(known, reverse=True)}
-    if _outline(text) in by_outline:
-        return by_outline[_outline(text)]
-    matches = get_close_matches(_outline(text), by_outline, n=1, cutoff=cutoff)
+    by_outline = {outline(name): name for name in sorted(known, reverse=True)}
+    if outline(text) in by_outline:
+        return by_outline[outline(text)]
+    matches = get_close_matches(outline(text), by_outline, n=1, cutoff=cutoff)
     return by_outline[matches[0]] if matches else None
 
 
@@ -49,5 +45,5 @@ def did_you_mean(text: str, known: Iterable[str], otherwise: str = "") -> str:
     return otherwise if match is None else f"Did you mean {quoted(match)}?"
 
 
-def _outline(text: str) -> str:
+def outline(text: str) -> str:
     return folded(text[:100].removesuffix(".0")).lstrip("0")

@@ -1,6 +1,7 @@
 """Whether the day's places can be found, and the legs between them measured."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,13 +27,8 @@ def check_places(case: Case, sites: PlaceRows, customers: PlaceRows, swapped: Ma
     rows = [case.customer_by_id[name] for name in customers.ids]
     due = np.array([bool(row.deliver or row.collect) for row in rows], bool)
     lost = due & np.array([not _has_coordinates(row) and row.id not in on_roads for row in rows], bool)
-    if (
-        lost.any()
-        and not on_roads
-        and "x" not in table
-        and "lat" not in table
-        and np.isnan(customers.figures["lat"]).all()
-    ):
+    has_columns = "x" in table or "lat" in table or not np.isnan(customers.figures["lat"]).all()
+    if lost.any() and not on_roads and not has_columns:
         remedy = "Add x and y, or lat and lon, or a distances table; `fwdrev geocode` finds coordinates for addresses."
         table.findings.errors.append(Problem(table.file, "has no columns of coordinates", remedy))
     else:
@@ -61,25 +57,19 @@ def check_places(case: Case, sites: PlaceRows, customers: PlaceRows, swapped: Ma
 
 def check_road_pairs(case: Case, file: str, findings: Findings) -> None:
     """A leg that a plan could use and the table lacks is measured by the metric, which needs coordinates."""
-    places: list[Place] = [*case.sites, *case.customers]
-    measurable = np.array([_has_coordinates(place) for place in places])
-    estimated, unknown = 0, 0
-    example = ""
+    ids = [place.id for place in (*case.sites, *case.customers)]
+    estimated, unknown, example = 0, 0, ""
     problems: list[Problem] = []
-    for a, others in _missing_pairs(case, measurable):
-        by_metric = measurable[a] & measurable[others]
-        if by_metric.any():
-            estimated += int(by_metric.sum())
-            example = example or f"{quoted(places[a].id)} and {quoted(places[others[by_metric][0]].id)}"
-        unknown += int((~by_metric).sum())
-        for b in others[~by_metric][: SHOWN_PER_KIND - len(problems)]:
-            cause = f"has no row between {quoted(places[a].id)} and {quoted(places[b].id)}"
+    for a, by_metric, lost in _missing_pairs(case):
+        estimated, unknown = estimated + len(by_metric), unknown + len(lost)
+        if len(by_metric) and not example:
+            example = f"{quoted(ids[a])} and {quoted(ids[by_metric[0]])}"
+        for b in lost[: SHOWN_PER_KIND - len(problems)]:
+            cause = f"has no row between {quoted(ids[a])} and {quoted(ids[b])}"
             remedy = "Add the row (km = inf if there is no road), or give both places coordinates."
             problems.append(Problem(file, cause, remedy, kind="missing pair"))
     if problems:
-        last = problems.pop()
-        problems.append(Problem(file, last.cause, last.remedy, kind=last.kind, repeats=unknown - len(problems) - 1))
-    findings.errors.extend(problems)
+        findings.errors += [*problems[:-1], replace(problems[-1], repeats=unknown - len(problems))]
     if estimated:
         cause = f"lacks {counted(estimated, 'pair')} of places that the day may need, such as {example}"
         findings.warnings.append(Problem(file, cause, f"The {case.settings.travel.metric} metric is used for them."))
@@ -87,19 +77,18 @@ def check_road_pairs(case: Case, file: str, findings: Findings) -> None:
 
 def unmeasured_customers(case: Case) -> set[str]:
     """Those in a pair of places that the day may need, and that has neither a row nor coordinates."""
-    places: list[Place] = [*case.sites, *case.customers]
-    measurable = np.array([_has_coordinates(place) for place in places])
-    lost = np.zeros(len(places), bool)
-    for a, others in () if measurable.all() else _missing_pairs(case, measurable):
-        unknown = others[~(measurable[a] & measurable[others])]
-        lost[unknown] = True
-        lost[a] |= bool(len(unknown))
-    return {places[k].id for k in np.flatnonzero(lost) if k >= len(case.sites)}
+    places = (*case.sites, *case.customers)
+    is_lost = np.zeros(len(places), bool)
+    for a, _, lost in () if all(map(_has_coordinates, places)) else _missing_pairs(case):
+        is_lost[lost] = True
+        is_lost[a] |= bool(len(lost))
+    return {places[k].id for k in np.flatnonzero(is_lost) if k >= len(case.sites)}
 
 
-def _missing_pairs(case: Case, measurable: Mask) -> Iterator[tuple[int, NDArray[np.intp]]]:
-    """For each place, the later places that could be next to it on a tour or a trunk trip, but have no row."""
+def _missing_pairs(case: Case) -> Iterator[tuple[int, NDArray[np.intp], NDArray[np.intp]]]:
+    """For each place, the later ones that could be next to it but have no row: those the metric measures, and not."""
     assert case.roads is not None
+    measurable = np.array([_has_coordinates(place) for place in (*case.sites, *case.customers)])
     roads, network, first = case.roads, Network(case), len(case.sites)
     number = network.travel.site_index | network.travel.customer_index
     place_of = np.array([number[name] for name in roads.ids])
@@ -124,8 +113,8 @@ def _missing_pairs(case: Case, measurable: Mask) -> Iterator[tuple[int, NDArray[
         else:
             needed = serves[serves[:, a]].any(axis=0)
         needed[: a + 1] = needed[later[order[starts[a] : starts[a + 1]]]] = False
-        if needed.any():
-            yield a, np.flatnonzero(needed)
+        by_metric = measurable & measurable[a]
+        yield a, np.flatnonzero(needed & by_metric), np.flatnonzero(needed & ~by_metric)
 
 
 def _has_coordinates(place: Place) -> bool:

@@ -139,9 +139,7 @@ def case_of(
     if roads is not None and not findings.errors:
         case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
         check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)
-    errors, warnings = judge_size(case, {name: table.file for name, table in tables.items()})
-    findings.errors.extend(errors)
-    findings.warnings.extend(warnings)
+    judge_size(case, {name: table.file for name, table in tables.items()}, findings)
     findings.raise_errors()
     if "targets" in tables:
         case = replace(case, targets=read_targets(tables["targets"], case, catalogue))

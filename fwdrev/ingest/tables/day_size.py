@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from ...model import Case
 from ..faults import limits
-from ..faults.problems import Problem
+from ..faults.problems import Findings, Problem
 from ..formats.files import SETTINGS_FILE
 from .workload import Workload, workload_of
 
@@ -20,25 +19,18 @@ _CHECK_TRUCKS = (
 )
 
 
-class Verdict(NamedTuple):
-    errors: list[Problem]
-    warnings: list[Problem]
-
-
-def judge_size(case: Case, files: Mapping[str, str]) -> Verdict:
+def judge_size(case: Case, files: Mapping[str, str], findings: Findings) -> None:
     """`files` names the file of `orders`, `returns` and `stocks`."""
-    verdict = Verdict([], [])
-    if _is_plainly_small(case):
-        return verdict
-    work = workload_of(case)
-    for is_error, problem in (*_too_many_tours(case, work, files), *_too_many_trips(case, work, files)):
-        (verdict.errors if is_error else verdict.warnings).append(problem)
-    return verdict
+    if not _is_plainly_small(case):
+        work = workload_of(case)
+        for is_error, problem in (*_too_many_tours(case, work, files), *_too_many_trips(case, work, files)):
+            (findings.errors if is_error else findings.warnings).append(problem)
 
 
 def size_errors(case: Case) -> list[Problem]:
     """For a case that has been changed since it was read."""
-    return judge_size(case, {name: name for name in ("orders", "returns", "stocks")}).errors
+    judge_size(case, {name: name for name in ("orders", "returns", "stocks")}, findings := Findings())
+    return findings.errors
 
 
 def _is_plainly_small(case: Case) -> bool:
@@ -82,15 +74,11 @@ def _too_many_tours(case: Case, work: Workload, files: Mapping[str, str]) -> Ite
 def _too_many_trips(case: Case, work: Workload, files: Mapping[str, str]) -> Iterator[tuple[bool, Problem]]:
     if _are_usual_trips(case, trips := work.replenishments + work.recoveries):
         return
-    if work.recoveries > work.replenishments and any(site.max_empties is not None for site in case.sites):
-        reason = f"to bring the plants the empties of {files['stocks']}"
-    elif work.recoveries > work.replenishments:
-        reason = f"to bring the plants the empties_required of {files['stocks']}"
-    else:
-        reason = f"to bring the depots what {files['orders']} asks of them"
+    reason = f"to bring the depots what {files['orders']} asks of them"
+    if work.recoveries > work.replenishments:
+        column = "empties" if any(site.max_empties is not None for site in case.sites) else "empties_required"
+        reason = f"to bring the plants the {column} of {files['stocks']}"
     cause = f"[trunk] capacity = {case.settings.trunk.capacity} makes about {trips:,} trunk trips, {reason}"
-    if is_error := trips > limits.MAX_TRUNK_TRIPS:
-        cause += f"; the limit is {limits.MAX_TRUNK_TRIPS:,} a day"
-    else:
-        cause += ", so a unit looks wrong"
+    is_error = trips > limits.MAX_TRUNK_TRIPS
+    cause += f"; the limit is {limits.MAX_TRUNK_TRIPS:,} a day" if is_error else ", so a unit looks wrong"
     yield is_error, Problem(SETTINGS_FILE, cause, "Give the room on one trunk truck, in the unit of those figures.")

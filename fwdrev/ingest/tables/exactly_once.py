@@ -30,19 +30,12 @@ def done_parts(rows: OrderRows, entries: Sequence[Entry], day: dt.date, publishe
         elif entry.is_flexible and entry.date != day and days.get(entry.date) is False:
             done[entry] = set(entry.parts)
     rows.warn(changed, _SEND_MORE)
-    doubts = ((entry, matcher.vanished(entry, by_customer[entry.customer])) for entry in entries if entry not in done)
-    rows.warn(
-        [
-            (
-                entry,
-                entry.parts,
-                f"has an order that is taken to be new, though it may be that of the plan of {sent.day}",
-            )
-            for entry, sent in doubts
-            if sent and entry.latest >= day
-        ],
-        "If it is that one, take it out. With an order_id, a changed order is recognised.",
-    )
+    doubted = []
+    for entry in (entry for entry in entries if entry not in done and entry.latest >= day):
+        if old := matcher.vanished(entry, by_customer[entry.customer]):
+            cause = f"has an order that is taken to be new, though it may be that of the plan of {old.day}"
+            doubted.append((entry, entry.parts, cause))
+    rows.warn(doubted, "If it is that one, take it out. With an order_id, a changed order is recognised.")
     return done
 
 
@@ -85,10 +78,8 @@ class _Matcher:
         return bool(products[0] & products[1]) or any("" in each for each in products)
 
     def _alike(self, entry: Entry, near: Iterable[Sent]) -> Sent | None:
-        same = (
-            own for own in self._unlisted(entry, near) if _items(own.order.lines) == _items(self._rows.lines(entry))
-        )
-        return next(same, None)
+        unlisted = self._unlisted(entry, near)
+        return next((own for own in unlisted if _items(own.order.lines) == _items(self._rows.lines(entry))), None)
 
     def vanished(self, entry: Entry, sent: Iterable[Sent]) -> Sent | None:
         """One with a range that the entry may have taken the place of, with other quantities and other days."""

@@ -13,7 +13,7 @@ from ..formats.grid import Grid
 from ..formats.headers import Headers
 from ..formats.shaping import places_of
 from ..formats.table import Mask, Table
-from ..lexicon.spelling import folded
+from ..lexicon.spelling import outline
 
 
 def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, str], ignore: tuple[str, ...]) -> Table:
@@ -48,9 +48,8 @@ def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, s
             header.append(other.header[place])
         if name:
             origins[name] = other
-    return replace(
-        table, header=tuple(header), positions=positions, cells=cells, origins=origins, accounted=frozenset(accounted)
-    )
+    table = replace(table, header=tuple(header), positions=positions, cells=cells, origins=origins)
+    return replace(table, accounted=frozenset(accounted), nameless=(*table.nameless, *other.nameless))
 
 
 def _as_table(
@@ -67,8 +66,7 @@ def _as_table(
     if key is None and not headers.is_complete(grid.header):
         cause = f"has no column {quoted(own_id)} by which to join it to the {table.schema.name}"
         raise refusal(grid.file, cause, 'Name the header of its ids in the join: on = "its header".')
-    ignored = places_of(grid, ignore)
-    return grid.table(headers, table.findings, ignored=ignored)
+    return grid.table(headers, table.findings, ignored=places_of(grid, ignore))
 
 
 def _warn_of_strangers(table: Table, other: Table, is_known: Mask) -> None:
@@ -77,11 +75,7 @@ def _warn_of_strangers(table: Table, other: Table, is_known: Mask) -> None:
         cause = f"has none of the ids of {table.file}, such as {quoted(table.text('id').iloc[0])}, so it adds nothing"
         table.findings.warnings.append(Problem(other.file, cause, "Check that both spell them alike."))
         return
-    lacking = {_outline(name): name for name in set(table.distinct("id")[1]) - set(other.distinct("id")[1])}
-    meant = [lacking.get(_outline(name)) for name in other.text("id").tolist()] if lacking else [None] * len(other)
+    lacking = {outline(name): name for name in set(table.distinct("id")[1]) - set(other.distinct("id")[1])}
+    meant = [lacking.get(outline(name)) for name in other.text("id").tolist()] if lacking else [None] * len(other)
     misspelt = ~is_known & np.array([name is not None for name in meant], bool)
     other.warn(misspelt, "id", "is not joined", lambda k: f"Did you mean {quoted(meant[k] or '')}?")
-
-
-def _outline(name: str) -> str:
-    return folded(name).lstrip("0")

@@ -7,12 +7,12 @@ from typing import Literal
 
 import pandas as pd
 
+from ...model.clock_times import clock_minutes
 from ..formats.table import NULL_WORDS
 from ..lexicon import marks, vocabulary
 from ..lexicon.spelling import folded, words_of
 from ..lexicon.vocabulary import OUTSTANDING as OUTSTANDING
 from ..lexicon.vocabulary import PACKS as PACKS
-from ..values.clock import clock_minutes
 from ..values.spans import ALL_DAY, week_of
 
 _SAMPLE = 30  # of the different cells, to tell the sort of a column

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..formats.table import Mask, Table
 
@@ -24,12 +24,10 @@ def first_rows(
     """
     if len(table.text(key[-1]).array.unique()) == len(table):
         return np.ones(len(table), bool)
-    keys = pd.DataFrame({name: table.text(name).array for name in key})
-    repeated: Mask = keys.duplicated().to_numpy(bool) & ~table.is_blank(key[-1])
+    first = _first_alike(table, key[-1], [table.positions[name] for name in key if name in table])
+    repeated: Mask = first != np.arange(len(table))
     if not repeated.any():
         return ~repeated
-    group = keys.groupby(list(key), sort=False).ngroup().to_numpy()
-    first = np.unique(group, return_index=True)[1][group]
     codes = {name: pd.factorize(np.asarray(values))[0] for name, values in content.items()}
     differs = np.zeros(len(table), bool)
     for values in codes.values():
@@ -40,22 +38,23 @@ def first_rows(
         return f"is also in row {table.row_number(first[k])}, which differs in {names}"
 
     table.reject(repeated & differs, key[-1], conflict, remedy)
-    table.note_left_out(repeated & ~differs, "repeats")
-    if not quietly:
-        table.warn(
-            repeated & ~differs,
-            key[-1],
-            lambda k: f"repeats row {table.row_number(first[k])}, and counts once",
-            if_meant,
-        )
+    _count_once(table, repeated & ~differs, first, key[-1], None if quietly else if_meant)
     return ~repeated
 
 
 def first_lines(table: Table, key: str) -> Mask:
     """In an export an order has many lines, so only a line that agrees with another in every cell is a repeat."""
+    first = _first_alike(table, key, [*table.positions.values(), *map(int, table.cells.columns)])
+    repeated: Mask = first != np.arange(len(table))
+    _count_once(table, repeated, first, key, f'If such lines are meant, set [columns.{table.schema.name}] {key} = "".')
+    return ~repeated
+
+
+def _first_alike(table: Table, key: str, places: list[int]) -> NDArray[np.intp]:
+    """For each row, the first with the same key and cells. A row is compared no further once it stands alone."""
     rows = np.flatnonzero(~table.is_blank(key))
     groups = np.zeros(len(rows), np.int64)
-    for place in dict.fromkeys([table.positions[key], *table.positions.values(), *map(int, table.cells.columns)]):
+    for place in dict.fromkeys([table.positions[key], *places] if len(rows) else []):
         codes, texts = pd.factorize(table.cells[place].array.take(rows))
         groups = pd.factorize(groups * len(texts) + codes)[0]
         shared = np.bincount(groups)[groups] > 1
@@ -63,8 +62,10 @@ def first_lines(table: Table, key: str) -> Mask:
     first = np.arange(len(table))
     _, earliest, group = np.unique(groups, return_index=True, return_inverse=True)
     first[rows] = rows[earliest][group]
-    repeated: Mask = first != np.arange(len(table))
-    table.note_left_out(repeated, "repeats")
-    remedy = f'If such lines are meant, set [columns.{table.schema.name}] {key} = "".'
-    table.warn(repeated, key, lambda k: f"repeats row {table.row_number(first[k])}, and counts once", remedy)
-    return ~repeated
+    return first
+
+
+def _count_once(table: Table, repeats: Mask, first: NDArray[np.intp], key: str, remedy: str | None) -> None:
+    table.note_left_out(repeats, "repeats")
+    if remedy is not None:
+        table.warn(repeats, key, lambda k: f"repeats row {table.row_number(first[k])}, and counts once", remedy)

@@ -1,13 +1,13 @@
 """Every column that holds data is used, ignored by name, or reported: one line for each table."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from ...model import Settings
 from ..faults.problems import Problem, counted, quoted
 from ..formats.headers import Headers
 from ..formats.table import NULL_WORDS, Table
-from ..lexicon import vocabulary
+from ..lexicon import marks, vocabulary
 from ..lexicon.spelling import folded, is_same_name
 from ..settings.toml_text import toml_pair
 from ..values.absence import is_away
@@ -33,9 +33,9 @@ def report_unused(tables: Iterable[Table], settings: Settings) -> None:
         titles = list(unused)[:_MOST_HEADERS]
         more = f" and {len(unused) - len(titles):,} more" * (len(unused) > len(titles))
         cause = f"{', '.join(map(quoted, titles))}{more} {'are' if titles[1:] else 'is'} not used"
-        hints = [
-            f"{quoted(title)} {hint}." for title in titles if (hint := _hint(table, title, unused[title], settings))
-        ]
+        used, mapped = table.where(table.is_used), settings.columns.get(name, {})
+        likenesses = ((title, _by_header(table, title, mapped) or _by_cells(used, unused[title])) for title in titles)
+        hints = [f"{quoted(title)} {likeness}." for title, likeness in likenesses if likeness]
         remedy = f"To confirm that the plan can do without, set {_setting('tables', name, ignore=[*ignored, *titles])}."
         table.findings.warnings.append(Problem(table.files, cause, " ".join([*hints, remedy])))
 
@@ -46,32 +46,28 @@ def _switched_off(table: Table, settings: Settings) -> list[str]:
     return [*table.schema.echoes.split(), *(title for title in table.header if blank & usual.ranks_of(title).keys())]
 
 
-def _with_data(table: Table) -> Iterator[tuple[str, int]]:
+def _with_data(table: Table) -> Iterator[tuple[str, int | None]]:
     """A Parquet file's other columns are not unpacked, and are taken to have some."""
     for place in table.unused if len(table) else ():
         if place not in table.cells or any(cell.lower() not in NULL_WORDS for cell in _values(table, place)):
             yield table.header[place].strip(), place
-    yield from ((f"column {place + 1}", place) for place in table.nameless)
-
-
-def _hint(table: Table, title: str, place: int, settings: Settings) -> str:
-    mapped = settings.columns.get(table.schema.name, {})
-    by_cells = _by_cells(table.where(table.is_used), title, place) if place in table.cells else ""
-    return _by_header(table, title, mapped) or by_cells
+    yield from ((f"column {place + 1}", None) for place in table.nameless)
 
 
 def _by_header(table: Table, title: str, mapped: Iterable[str]) -> str:
     """Only a whole name counts. Any other word in the header might turn its sense round."""
     ranks = Headers(table.schema, {}).ranks_of(title)
+    if says(f"{marks.NOT}|{marks.CLOSED}", title):
+        return ""
+    if says(vocabulary.OUTSTANDING, title) and says(vocabulary.AMOUNT, title):
+        ranks["quantity"] = 0
     for column in (column for column in table.schema.columns if column.name not in mapped):
         if column.name in table:
-            is_rest = (
-                column.name == "quantity" and says(vocabulary.OUTSTANDING, title) and says(vocabulary.AMOUNT, title)
-            )
-            fits = is_rest or (column.name in ranks and column.content in ("number", "time"))
+            fits = column.name in ranks and column.content in ("number", "time")
         else:
             names = f"{column.name} {column.synonyms} {vocabulary.AKIN.get(column.name, '')}".split()
-            fits = any(is_same_name(title, name) for name in names)
+            units = {""} | ({column.name.rpartition("_")[2]} & {"km", "kg", "min"})
+            fits = any(is_same_name(title, name + unit) for name in names for unit in units)
         if fits:
             rival = f" as much as {quoted(table.title(column.name))} does" if column.name in table else ""
             setting = _setting("columns", table.schema.name, **{column.name: title})
@@ -79,22 +75,24 @@ def _by_header(table: Table, title: str, mapped: Iterable[str]) -> str:
     return ""
 
 
-def _by_cells(table: Table, title: str, place: int) -> str:
-    name, cells, values = table.schema.name, table.cells[place], _values(table, place)
-    rule = partial(_setting, "tables")
+def _by_cells(table: Table, place: int | None) -> str:
+    if place is None or place not in table.cells:
+        return ""
+    name, title = table.schema.name, table.header[place].strip()
+    cells, values, rule = table.cells[place], _values(table, place), partial(_setting, "tables")
 
-    def held(marks: Iterable[str]) -> str:
-        rows = counted(int(cells.isin(marks := list(marks)).sum()), "row")
-        return f"has {' or '.join(map(quoted, marks[:_MOST_MARKS]))} in {rows} of the day"
+    def held(texts: Sequence[str]) -> str:
+        rows = counted(int(cells.isin(texts).sum()), "row")
+        return f"has {' or '.join(map(quoted, texts[:_MOST_MARKS]))} in {rows} of the day"
 
     if name == "drivers" and (away := list(filter(is_away, values))):
         return f"{held(away)}: write yes for those who are off in a column off"
     if (likeness := resemblance(name, title, values)) and likeness.values:
-        marks = {title: list(likeness.values[:_MOST_MARKS])}
+        marked = {title: list(likeness.values[:_MOST_MARKS])}
         if likeness.what == "status":
-            return f"{held(likeness.values)}: to leave those out, set {rule(name, drop=marks)}"
-        returns = rule("returns", file=table.file, keep=marks)
-        return f"{held(likeness.values)}: to collect those as empties, set {rule(name, drop=marks)}, and {returns}"
+            return f"{held(likeness.values)}: to leave those out, set {rule(name, drop=marked)}"
+        returns = rule("returns", file=table.file, keep=marked)
+        return f"{held(likeness.values)}: to collect those as empties, set {rule(name, drop=marked)}, and {returns}"
     if name not in ("orders", "returns"):
         return ""
     quantity = table.title("quantity")

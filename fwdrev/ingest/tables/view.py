@@ -84,8 +84,7 @@ def view_of(source: Source, days: Sequence[dt.date], settings: Settings, *, week
         table = source.table(None if ranged else texts - elsewhere)
     except InputError as error:  # where each day has a file
         table = source.table({text for text in texts if days[0] in (meanings.get(text) or days)})
-        outcome = f"so only the rows dated {days[0]} are read"
-        table.findings.warnings.extend(replace(each, cause=f"{each.cause}, {outcome}") for each in error.problems)
+        table.findings.excuse(error.problems, f"so only the rows dated {days[0]} are read")
     doubtful = [text for text, dates in meanings.items() if len(dates) > 1 and days[0] not in dates]
     rows = table.text("date").isin(list(set(doubtful) - elsewhere)).to_numpy(bool)
     table.warn(rows, "date", "could be several days, so it counts on none of the days ahead", SET_DAY_FIRST)
@@ -97,11 +96,9 @@ def view_of(source: Source, days: Sequence[dt.date], settings: Settings, *, week
 def excused(table: Table, outcome: str) -> Iterator[Table]:
     """For rows that the planned day can do without. Only their faults are reported, and as warnings."""
     own = Findings()
-    try:
+    with own.collecting():
         yield replace(table, findings=own)
-    except InputError as error:
-        own.errors.extend(error.problems)
-    table.findings.warnings.extend(replace(each, cause=f"{each.cause}, {outcome}") for each in own.errors)
+    table.findings.excuse(own.errors, outcome)
     table.findings.warnings.extend(each for each in own.warnings if each.cause.endswith(IGNORED))
 
 

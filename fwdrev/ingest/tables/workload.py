@@ -5,7 +5,6 @@ The figures err on the low side, so that a day is never refused for what its tru
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +20,7 @@ from ..formats.table import Mask
 from ..values.numbers import Floats
 
 
-@dataclass(frozen=True)
-class Workload:
+class Workload(NamedTuple):
     truckloads: int  # that are ordered, whether or not they can be carried
     largest: str  # the customer with the most of them
     largest_loads: int

@@ -10,6 +10,7 @@ import pytest
 from fwdrev.dispatch.sheets.remarks import input_warnings
 from fwdrev.dispatch.wording import Words
 from fwdrev.ingest import case_digest
+from fwdrev.model import Settings
 from tests.ingest.cases import CLEAN, read, write
 
 TABLES = {name.removesuffix(".csv"): text for name, text in CLEAN.items()} | {
@@ -112,7 +113,7 @@ def test_a_likeness_adds_a_setting_that_works(tmp_path, table, header, cell, col
         ("customers", "12:30-14:30", "forbidden_intervals closed_hours window_closed no_window lunch_break"),
         ("customers", "12:30", "closed_from closed_until cerrado_desde"),
         ("customers", "van", "excluded_vehicle_types not_vehicle_types banned_truck"),
-        ("fleet", "8", "end_site min_km min_kg min_stops min_shift_min max_paid_min unavailable min_range"),
+        ("fleet", "8", "end_site min_km min_kg min_stops min_shift_min max_paid_min unavailable min_range stops_min"),
         ("sites", "5", "min_empties min_full"),
         ("drivers", "yes", "available on present"),
     ],
@@ -125,6 +126,6 @@ def test_no_column_is_suggested_for_its_opposite(tmp_path, table, cell, headers)
 
 def test_the_page_in_spanish_names_each_column(tmp_path):
     warnings = read(tmp_path, **widened("orders", {"frío": "sí", "ruta": "7"})).warnings
-    (line,) = input_warnings(warnings, Words("es"))
+    (line,) = input_warnings(warnings, Words(Settings(report={"language": "es"})))
     assert line.startswith("orders.csv: hay columnas con datos que no se usan;")
     assert line.endswith('("frío", "ruta").')

@@ -2,14 +2,16 @@
 
 import datetime as dt
 import math
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from .clock_times import MINUTES_PER_DAY as MINUTES_PER_DAY
-from .clock_times import Reading, minutes_of, span_on_day
+from .clock_times import Reading, TimeOfDay, minutes_of, span_on_day
 from .cluster_settings import ClusterSettings
 from .input_settings import GeocodingSettings, InputSettings, TableSettings
+from .measure import Measure
+from .public_holidays import Region
 from .report_settings import ReportSettings
 from .schedule_settings import ScheduleSettings
 from .section import Section
@@ -20,7 +22,8 @@ MAX_QUANTITY = 10**9
 
 class DaySettings(Section):
     timezone: str = "UTC"
-    start: dt.time = dt.time(6, 0)
+    region: Region | None = None  # whose holidays are PH in opening hours. None: the country of the time zone
+    start: TimeOfDay = dt.time(6, 0)
     horizon_min: float = Field(default=360, gt=0)
 
     @property
@@ -146,6 +149,21 @@ class Settings(Section):
     tables: dict[str, TableSettings] = Field(default_factory=dict)
     geocoding: GeocodingSettings = GeocodingSettings()
     cluster: ClusterSettings = ClusterSettings()
+
+    @property
+    def measure(self) -> Measure:
+        return Measure(self.input.room_step)
+
+    def describes(self, table: str) -> bool:
+        """Whether the settings say how to read it. To confirm that some columns do not matter says nothing."""
+        return table in self.columns or (table in self.tables and self.tables[table].model_fields_set != {"ignore"})
+
+    @model_validator(mode="after")
+    def _with_one_region(self) -> Self:
+        """The day keeps it, since [schedule] is no part of a revision's inputs."""
+        if self.schedule.region and not self.day.region:
+            object.__setattr__(self, "day", self.day.model_copy(update={"region": self.schedule.region}))
+        return self
 
     def truck_rules(self, figures: VehicleSettings) -> TruckRules:
         """What the figures of `[vehicle]`, or of a row of the fleet, mean on this day."""

@@ -6,8 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
 
 from ..faults.problems import Findings, InputError, Problem, quoted
+from ..lexicon import marks
 from ..lexicon.schema import Column, Schema
-from ..lexicon.spelling import folded, nearest, words_of
+from ..lexicon.spelling import folded, is_same_name, words_of
 from ..lexicon.vocabulary import BESIDE_A_WEEKDAY
 from ..lexicon.weekdays import DAY_NAMES, days_of, is_day
 
@@ -120,7 +121,8 @@ class Headers:
     def _missing(self, column: Column, row: Sequence[str], unused: list[str]) -> tuple[str, str]:
         wanted = self._mapped.get(column.name) or column.name
         found = ", ".join([quoted(cell.strip()) for cell in row if cell.strip()][:12])
-        setting = self._setting(column, nearest(wanted, unused) or "its header")
+        alike = (title for title in unused if is_same_name(title, wanted) or _qualifies(title, wanted))
+        setting = self._setting(column, next(alike, "its header"))
         remedy = f"Add or rename the column, or name it in settings.toml: {setting}."
         return f"has no column {quoted(wanted)}; its headers are {found}", remedy
 
@@ -135,6 +137,15 @@ def _rank(column: Column, name: str) -> int | None:
 
 def _usual_rank(column: Column, name: str) -> int | None:
     return next((rank for rank, pattern in enumerate(column.usual, _USUAL) if re.fullmatch(pattern, name)), None)
+
+
+def _qualifies(title: str, name: str) -> bool:
+    """As "Quantity shipped" does, but not "Quantity cancelled"."""
+    words = words_of(title[:_LONGEST_HEADER])
+    rest = words.replace(words_of(name), "")
+    return f" {words_of(name)} " in f" {words} " and not re.search(
+        f"{marks.NOT}|{marks.STOPPED}|{marks.RETURNED}", rest
+    )
 
 
 def _likeliest(column: Column, row: Sequence[str], places: list[int]) -> list[int]:

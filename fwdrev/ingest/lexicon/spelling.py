@@ -25,8 +25,10 @@ def words_of(text: str) -> str:
 
 
 def is_same_name(header: str, name: str) -> bool:
-    """But for a slip of one letter: too little to turn max into min, or paid into unpaid."""
+    """But for a slip of one letter: too little to turn max into min, or paid into unpaid. None turns km into kg."""
     one, other = folded(header[:100]), folded(name)
+    if any(len(word) <= 3 and word not in one for word in words_of(name).split()):
+        return False
     slips = [{text, *(text[:k] + text[k + 1 :] for k in range(len(text)))} for text in (one, other)]
     return one == other or (min(len(one), len(other)) > 3 and one[0] == other[0] and not slips[0].isdisjoint(slips[1]))
 

@@ -11,7 +11,9 @@ from ...model import Case, Plan, Settings
 from ...model.calls import WAYS, Call, Way, calls_of
 from ...model.closing import TruckActual
 from ...model.driver import drivers_called
-from ..faults.problems import Findings, Problem, refusal
+from ...model.measure import Measure
+from ...model.settings import MAX_QUANTITY
+from ..faults.problems import Findings, refusal
 from ..formats.sources import Sources
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import did_you_mean, folded
@@ -19,7 +21,7 @@ from ..settings.settings_file import load_settings
 from ..tables.day_rows import rows_of_day
 from ..tables.unused import report_unused
 from ..values.long_texts import warn_of_long_cells
-from ..values.numbers import Numbers
+from ..values.numbers import ROUNDING, Floats, Numbers
 from .takings import TAKINGS, payments, truck_actuals
 
 _TABLE = "actuals"
@@ -72,10 +74,11 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
         cause = "has neither of the columns delivered and collected"
         if not any(column in table for column in TAKINGS):
             raise refusal(table.file, cause, remedy)
-        table.findings.warnings.append(Problem(table.file, f"{cause}, so the goods went as planned", remedy))
+        table.warn_of_file(f"{cause}, so the goods went as planned", remedy)
     warn_of_long_cells(table)
     numbers = Numbers(table, settings.input.decimal)
-    figures = {way: numbers.whole(column) for way, column in _COLUMNS.items()}
+    step = case.settings.input.room_step
+    figures = {way: (numbers.real if step else numbers.whole)(column) for way, column in _COLUMNS.items()}
     carry = table.parsed("carry", lambda text: _CARRY.get(folded(text)), "is neither yes nor no", "Blank means yes.")
     ids, notes = table.text("customer").tolist(), table.text("note").tolist()
     says = ~np.isnan(figures["deliver"]) | ~np.isnan(figures["collect"]) | ~table.is_blank("note")
@@ -83,6 +86,8 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
     # A blank row may be from the sheet of an earlier revision, whose customer has gone since.
     says[says] = _is_customer(table.where(says), case)
     products = _products(table, says, case, calls)
+    if step:
+        figures = {way: _in_steps(table, _COLUMNS[way], figures[way], products, step) for way in WAYS}
     _warn_of_marks(table, products, case, calls)
     reports: dict[str, Report] = {}
     for k in np.flatnonzero(says).tolist():
@@ -98,12 +103,21 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
             else:
                 report.items[way][product] = report.items[way].get(product, 0) + int(figure)
     for way in WAYS:
-        _check_figures(table, way, says & ~np.isnan(figures[way]), products, reports=reports, calls=calls)
+        _check_figures(table, way, says & ~np.isnan(figures[way]), products, reports=reports, calls=calls, measure=case.settings.measure)
         if case.by_product and all(stock.product for stock in case.stocks):
             _check_they_have_a_stock(table, way, says & (figures[way] > 0), products, calls)
     for customer, driver in _drivers(table, case).items():
         reports.setdefault(customer, Report()).driver = driver
     return reports
+
+
+def _in_steps(table: Table, column: str, figures: Floats, products: list[str | None], step: float) -> Floats:
+    """A row without a product gives room, which is rounded up as an order's is."""
+    is_named = np.array(list(map(bool, products)), bool)
+    counts: Floats = np.ceil(figures / np.where(is_named, 1, step) - ROUNDING)
+    table.reject(is_named & (counts - figures > ROUNDING), column, "is not a whole number", "Give the product's items.")
+    table.reject(counts > MAX_QUANTITY, column, f"is above the limit of {MAX_QUANTITY:,} steps or items")
+    return counts
 
 
 def _rows_with_takings(table: Table, case: Case) -> Table:
@@ -116,11 +130,7 @@ def _drivers(table: Table, case: Case) -> dict[str, str]:
     """Who came, by customer. An earlier release passed over this column, so nothing in it is an error."""
     table = table.where(~table.is_blank("driver"))
     if len(table) and not case.drivers:
-        cause, header = (
-            f"is not used, as {case.date} was planned without drivers",
-            table.header[table.positions["driver"]],
-        )
-        table.findings.warnings.append(Problem(table.file, cause, value=header.strip()))
+        table.warn_of_file(f"is not used, as {case.date} was planned without drivers", value=table.title("driver"))
         return {}
     with table.forgiving() as lenient:
         table = table.where(_is_customer(lenient, case))
@@ -199,6 +209,7 @@ def _check_figures(
     *,
     reports: Mapping[str, Report],
     calls: Mapping[str, Call],
+    measure: Measure,
 ) -> None:
     ids, column = table.text("customer").tolist(), _COLUMNS[way]
     mixed, guessed = np.zeros(len(table), bool), np.zeros(len(table), bool)
@@ -214,7 +225,8 @@ def _check_figures(
         if total > planned and not call.tours:
             beyond[k] = "is on no tour, so it counts for the nearest site"
         elif total > planned and way == "deliver":  # more empties than expected are an everyday thing
-            beyond[k] = f"makes {total:,} in all, where {planned:,} were planned"
+            found, meant = (measure.text(count, product or "") for count in (total, planned))
+            beyond[k] = f"makes {found} in all, where {meant} were planned"
     table.reject(mixed, column, "names no product, while other rows of this customer do", "Name it.")
     cause = "names no product, so it counts in units, shared in proportion among the order's products"
     table.warn(guessed & ~mixed, column, cause, "For an exact backlog, give a row for each product.")

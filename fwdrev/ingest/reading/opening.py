@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...model import Settings
-from ..faults.problems import STUB, UNFILLED, Findings, InputError, Problem
+from ..faults.problems import STUB, UNFILLED, Findings, InputError
 from ..formats.sharing import MOVEMENTS
 from ..formats.sources import Source, Sources
 from ..formats.table import Table, equal_to
@@ -17,6 +17,7 @@ from ..tables.from_lines import one_row_each, without_repeats
 from ..tables.joining import joined
 from ..tables.published import Published
 from ..tables.totals import without_total_row
+from ..tables.unused import without_idle_columns
 from ..tables.view import DayTables, PlainRows, View, has_ranges, view_of
 from ..values.long_texts import warn_of_long_cells
 
@@ -32,7 +33,7 @@ def tables_of_day(
     def reading(name: str, *, opening: bool = False) -> AbstractContextManager[None]:
         """A file that the first release passed over may be there for another purpose."""
         is_new = SCHEMAS[name].later or (opening and not SCHEMAS[name].required and files.is_in_later_format(name))
-        may_be_stray = name == "forecast" or (is_new and name not in settings.columns and name not in settings.tables)
+        may_be_stray = name == "forecast" or (is_new and not settings.describes(name))
         return findings.excusing(f"so it is not used as the table {name}") if may_be_stray else findings.collecting()
 
     sources: dict[str, Source] = {}
@@ -82,8 +83,7 @@ def _forecast(source: Source, settings: Settings, earlier: dict[str, Table]) -> 
     table = source.table()
     if settings.lookahead.days:
         return {"forecast": without_total_row(table, earlier)}
-    cause = "is not used, as [lookahead] days is 0"
-    table.findings.warnings.append(Problem(table.file, cause, "Set it to the number of working days to look ahead."))
+    table.warn_of_file("is not used, as [lookahead] days is 0", "Set it to the number of working days to look ahead.")
     return {}
 
 
@@ -110,7 +110,7 @@ def _finished(table: Table, lines: list[Table], files: Sources, settings: Settin
         table.reject_overlong_rows()
     _refuse_stubs(table)
     warn_of_long_cells(table)
-    return table
+    return without_idle_columns(table)
 
 
 def _refuse_stubs(table: Table) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...model import Plan
+from ...model.clock_times import typed_minutes
 from ...model.closing import TruckActual
 from ..formats.table import IGNORED, Table
 from ..values.numbers import Floats, Numbers
 
 TAKINGS = "paid", "km", "hours"
 _MOST_HOURS = 48
-_CLOCK = re.compile(r"([0-9]{1,2}) ?[:h] ?([0-5][0-9])(?::00)?")
 _UNITS = {"paid": r"^[$€£] ?| ?[$€£]$", "km": r"(?i)(?<=[0-9]) ?km$", "hours": r"(?i)(?<=[0-9]) ?h$"}
 
 
@@ -38,20 +38,22 @@ def _figures(table: Table, column: str, decimal: str | None) -> Floats:
     if column not in table:
         return np.full(len(table), np.nan)
     texts = [re.sub(_UNITS[column], "", text) for text in table.text(column).tolist()]
-    clocks = [_CLOCK.fullmatch(text) if column == "hours" else None for text in texts]
-    bare = pd.Series(["" if clock else text for text, clock in zip(texts, clocks, strict=True)], dtype="str")
+    clocks = np.array([_hours(text) if column == "hours" else math.nan for text in texts])
+    bare = pd.Series(texts, dtype="str").where(np.isnan(clocks), "")
     with table.with_text(column, bare).forgiving() as lenient:
         values = Numbers(lenient, decimal, later_columns=True).real(column, signed=column == "paid")
     if column == "hours":
-        values = np.where([bool(clock) for clock in clocks], [_hours(clock) for clock in clocks], values)
+        values = np.where(np.isnan(clocks), values, clocks)
         too_long = values > _MOST_HOURS
         table.warn(too_long, column, f"is more than {_MOST_HOURS} hours, {IGNORED}", "Write 7.5 or 7:30.")
         values[too_long] = np.nan
     return values
 
 
-def _hours(clock: re.Match[str] | None) -> float:
-    return int(clock[1]) + int(clock[2]) / 60 if clock else math.nan
+def _hours(text: str) -> float:
+    """7:30 and 7h30 are read as a clock is, but 7.30 is a number."""
+    minutes = typed_minutes(re.sub(" ?: ?", ":", text)) if re.fullmatch("[0-9 ]+[:h][0-9: ]+", text) else None
+    return math.nan if minutes is None else minutes / 60
 
 
 def _trucks_of_rows(table: Table, plan: Plan) -> list[set[str]]:

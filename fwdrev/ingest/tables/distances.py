@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Roads, Settings
-from ..faults.problems import Problem
 from ..formats.table import Table
 from ..lexicon.spelling import did_you_mean, folded
 from ..lexicon.vocabulary import UNITS
@@ -39,9 +38,8 @@ def read_roads(
     listed = np.zeros(len(ids), bool)
     listed[origin[rows]] = listed[destination[rows]] = True
     renumbered = (np.cumsum(listed) - 1).astype(np.int32)
-    listed_ids = tuple(ids[k] for k in np.flatnonzero(listed))
     return Roads(
-        ids=listed_ids,
+        ids=tuple(ids[k] for k in np.flatnonzero(listed)),
         origin=renumbered[origin[rows]],
         destination=renumbered[destination[rows]],
         km=km[rows],
@@ -69,9 +67,7 @@ def _figures(table: Table, settings: Settings) -> tuple[Floats, Floats]:
     if "minutes" in table.guessed and time == "min" and usual_speed_kmh(km, minutes) is not None:
         cause = "is not used, as its figures do not look like minutes for those distances"
         remedy = 'State the units: [input] duration_unit = "s" or "h", and distance_unit = "m".'
-        table.findings.warnings.append(
-            Problem(table.file, cause, remedy, value=table.header[table.positions["minutes"]])
-        )
+        table.warn_of_file(cause, remedy, table.title("minutes"))
         minutes[:] = np.nan
     km[np.isinf(minutes)] = np.inf
     minutes[np.isinf(km)] = np.nan
@@ -82,8 +78,7 @@ def _unit(table: Table, column: str, units: Collection[str], setting: str) -> st
     """A header such as "distance (m)" states it too, but the setting goes first."""
     if setting != next(iter(units)) or column not in table.guessed:
         return setting
-    header = folded(table.header[table.positions[column]])
-    return next((unit for unit in units if re.fullmatch(UNITS[unit], header)), setting)
+    return next((unit for unit in units if re.fullmatch(UNITS[unit], folded(table.title(column)))), setting)
 
 
 def _place_numbers(table: Table, column: str, ids: list[str], shared: set[str]) -> NDArray[np.int64]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model import Case, Settings
 from ...model.driver import Driver, with_hours_of
-from ..faults.problems import Findings, Problem, quoted
+from ..faults.problems import Findings, quoted
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import did_you_mean
 from ..values.absence import is_off
@@ -26,13 +26,13 @@ def read_drivers(table: Table, sites: Collection[str], fleet: Table | None, sett
     own.left_out = table.findings.left_out
     drivers = _drivers(replace(table, findings=own), sites, fleet, settings)
     table.findings.warnings.extend(own.warnings)
-    if "drivers" in {*settings.tables, *settings.columns} or settings.drivers != Settings().drivers:
+    if settings.describes("drivers") or settings.drivers != Settings().drivers:
         table.findings.errors.extend(own.errors)
         return drivers
-    table.findings.warnings.extend(replace(each, cause=f"{each.cause}, so the row is left out") for each in own.errors)
+    table.findings.excuse(own.errors, "so the row is left out")
     if own.errors and not drivers:
         cause = "has no row that can be used, so the day is planned without named drivers"
-        table.findings.warnings.append(Problem(table.file, cause, "If it is not the roster, rename it."))
+        table.warn_of_file(cause, "If it is not the roster, rename it.")
     return drivers
 
 
@@ -60,12 +60,12 @@ def warn_of_idle_drivers(table: Table, case: Case, roster: Table | None) -> None
             remedy = "If none is to run, give its drivers a row with off."
         else:
             continue
-        table.findings.warnings.append(Problem(table.file, cause, remedy))
+        table.warn_of_file(cause, remedy)
 
 
 def _drivers(table: Table, sites: Collection[str], fleet: Table | None, settings: Settings) -> tuple[Driver, ...]:
     if not len(table) and "date" not in table:
-        table.findings.warnings.append(Problem(table.file, "has no rows, so the day is planned without named drivers"))
+        table.warn_of_file("has no rows, so the day is planned without named drivers")
     table = without_replaced(_with_absences_filled_in(table), ["id"], but=["off"])
     usable = table.require("id") & table.refers_to("site", sites, "site")
     types, has_truck = _types(table, usable, fleet)

@@ -11,26 +11,24 @@ from ...model.clock_times import clock_minutes
 from ..formats.table import NULL_WORDS
 from ..lexicon import marks, vocabulary
 from ..lexicon.spelling import folded, words_of
-from ..lexicon.vocabulary import OUTSTANDING as OUTSTANDING
-from ..lexicon.vocabulary import PACKS as PACKS
 from ..values.spans import ALL_DAY, week_of
 
 _SAMPLE = 30  # of the different cells, to tell the sort of a column
 _LONGEST_LABEL = 80  # a longer cell is a remark
+_PROSE = f"{vocabulary.REMARK}|{vocabulary.MONEY}|{vocabulary.AREA}"  # headers under which any word may stand
 
 
 @dataclass(frozen=True, slots=True)
 class Likeness:
     what: Literal["return", "status", "kind"]
     values: tuple[str, ...] = ()  # the cells that mark rows to leave out: the cancelled ones, or the returns
-    column: str | None = None  # ours that would read it
 
 
 def resemblance(table: str, header: str, cells: Iterable[str]) -> Likeness | None:
     """Whether the column tells rows that count from those that do not."""
     values = [cell for cell in dict.fromkeys(cells) if cell.lower() not in NULL_WORDS]
     is_of_lines, are_flags = table in ("orders", "returns"), _mostly(_is_flag, values)
-    is_prose = says(f"{vocabulary.REMARK}|{vocabulary.MONEY}", header) and not says(vocabulary.PRODUCT[1], header)
+    is_prose = says(_PROSE, header) and not says(vocabulary.PRODUCT[1], header)
     if says(f"^(is |ist )?({marks.LIVE})$", header) and are_flags:
         stopped = list(filter(_is_no, values))
     elif _affirms(f"{marks.STOPPED}|{marks.CLOSED}", header):
@@ -67,7 +65,7 @@ def is_return(cell: str) -> bool:
 def names_packs(header: str) -> bool:
     """As "Lager crates" does, but not "Empty crates" or "Cases per pallet"."""
     others = f"{vocabulary.MONEY}|{vocabulary.WEIGHT}|{marks.RETURNED}|{vocabulary.TAKEN_BACK}"
-    return says(PACKS, header) and not says(rf"{others}|total|stock|size|type|tipo|\b(per|por|pro|id|code)\b", header)
+    return says(vocabulary.PACKS, header) and not says(rf"{others}|total|stock|size|type|tipo|\b(per|por|pro|id|code)\b", header)
 
 
 def counts_other_goods(header: str, cells: "pd.Series[str]", quantity: str, quantities: "pd.Series[str]") -> bool:

@@ -78,12 +78,8 @@ def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
     rows.table.warn(outside, "id", cause, "Change the window, or [day] start and horizon_min.")
     if "window" in table:
         with rows.table.forgiving() as lenient:
-            lenient.parsed(
-                "window",
-                partial(one_span, timezone=day.timezone),
-                "is not one span of time",
-                "Write it as 06:00-14:00.",
-            )
+            span = partial(one_span, timezone=day.timezone)
+            lenient.parsed("window", span, "is not one span of time", "Write it as 06:00-14:00.")
     rows.figures.update(earliest_min=earliest, latest_min=latest, **_yard_limits(rows, settings))
     with rows.table.forgiving() as lenient:
         rows.figures["day_cost"] = np.nan_to_num(Numbers(lenient, settings.input.decimal).real("day_cost"))
@@ -93,7 +89,7 @@ def read_site_rows(table: Table, settings: Settings) -> PlaceRows:
 def _yard_limits(rows: PlaceRows, settings: Settings) -> dict[str, Floats]:
     with rows.table.forgiving() as lenient:
         numbers = Numbers(lenient, settings.input.decimal)
-        limits = {name: numbers.whole(name, infinite=True) for name in _YARD_LIMITS}
+        limits = {name: numbers.room(name, settings.measure, infinite=True) for name in _YARD_LIMITS}
     is_stated = np.isfinite(limits["max_full"])
     if not settings.stock.by_product:
         warn_of_pooling(rows.table, "max_full", is_stated)
@@ -135,8 +131,6 @@ def _coordinates(table: Table, numbers: Numbers) -> dict[str, Floats]:
                 problem = Problem(table.file, f"has a column {present} but no column {absent}", "Add or rename it.")
                 (table.findings.warnings if present in table.guessed else table.findings.errors).append(problem)
     figures = {name: numbers.real(name, signed=True) for name in ("x", "y")}
-    if "x" in table and ("lat" in table.guessed or "lat" not in table):
-        return figures | {name: np.full(len(table), np.nan) for name in ("lat", "lon")}
     figures |= {name: numbers.degrees(name) for name in ("lat", "lon")}
     if "coordinates" in table:
         blank = np.isnan(figures["lat"]) & np.isnan(figures["lon"])
@@ -145,10 +139,7 @@ def _coordinates(table: Table, numbers: Numbers) -> dict[str, Floats]:
 
 
 def _points(table: Table) -> Floats:
-    header = folded(table.header[table.positions["coordinates"]])
-    read = partial(point_of, lon_first=header.startswith(("lon", "lng")))
-    if "coordinates" in table.guessed and not any(map(read, table.distinct("coordinates")[1][:100])):
-        return np.full((len(table), 2), np.nan)  # a "location" may be the name of a town
+    read = partial(point_of, lon_first=folded(table.title("coordinates")).startswith(("lon", "lng")))
     with table.forgiving() as lenient:
         points = lenient.parsed("coordinates", read, "is not a pair of degrees", "Write it as 48.137, 11.575.")
     return np.array([point or (np.nan, np.nan) for point in points], np.float64).reshape(-1, 2)

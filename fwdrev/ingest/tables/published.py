@@ -16,38 +16,28 @@ class Sent(NamedTuple):
 class Published(Protocol):
     def days(self) -> Mapping[dt.date, bool]:
         """Each with whether its orders are on record, as they are where its tables had ranges."""
-
-    def orders(self, since: dt.date) -> Iterable[Sent]:
-        """Those on record whose range ends on that day or later."""
-
-    def closed_with(self, day: dt.date) -> Iterable[Order]:
-        """If that day is closed."""
-
-    def deferred_before(self, day: dt.date) -> Iterable[Deferred]:
-        """What the last day before this one left for later."""
-
-    def has_range_over(self, day: dt.date) -> bool:
-        """Whether another day has an order whose range holds this one."""
-
-    def ordered(self, day: dt.date) -> Iterable[Expected]:
-        """The items that were ordered and returned for a published day, served or not."""
-
-
-class NothingPublished:
-    def days(self) -> Mapping[dt.date, bool]:
         return {}
 
     def orders(self, since: dt.date) -> Iterable[Sent]:
+        """Those on record whose range ends on that day or later."""
         return ()
 
     def closed_with(self, day: dt.date) -> Iterable[Order]:
+        """If that day is closed."""
         return ()
 
     def deferred_before(self, day: dt.date) -> Iterable[Deferred]:
+        """What the last day before this one left for later."""
         return ()
 
     def has_range_over(self, day: dt.date) -> bool:
+        """Whether another day has an order whose range holds this one."""
         return False
 
     def ordered(self, day: dt.date) -> Iterable[Expected]:
+        """The items that were ordered and returned for a published day, served or not."""
         return ()
+
+
+class NothingPublished(Published):
+    pass

@@ -1,7 +1,10 @@
 """Every column that holds data is used, ignored by name, or reported: one line for each table."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
+
+import pandas as pd
 
 from ...model import Settings
 from ..faults.problems import Problem, counted, quoted
@@ -11,6 +14,7 @@ from ..lexicon import marks, vocabulary
 from ..lexicon.spelling import folded, is_same_name
 from ..settings.toml_text import toml_pair
 from ..values.absence import is_away
+from ..values.points import point_of
 from .likeness import counts_other_goods, resemblance, says
 
 _MOST_VALUES = 2000  # different cells of one column that are looked at
@@ -40,6 +44,17 @@ def report_unused(tables: Iterable[Table], settings: Settings) -> None:
         table.findings.warnings.append(Problem(table.files, cause, " ".join([*hints, remedy])))
 
 
+def without_idle_columns(table: Table) -> Table:
+    """A known header whose cells could not count is given up, and so is reported with the rest."""
+    idle = set() if "order_id" in table else {"line"}
+    if "x" in table and ("lat" in table.guessed or "lat" not in table):
+        idle |= {"lat", "lon", "coordinates"}
+    if "coordinates" in table.guessed and not any(map(point_of, table.distinct("coordinates")[1][:100])):
+        idle.add("coordinates")  # a "location" may be the name of a town
+    positions = {name: place for name, place in table.positions.items() if name not in idle}
+    return replace(table, positions=positions, guessed=table.guessed - idle)
+
+
 def _switched_off(table: Table, settings: Settings) -> list[str]:
     blank = {name for name, title in settings.columns.get(table.schema.name, {}).items() if not title}
     usual = Headers(table.schema, {})
@@ -49,25 +64,34 @@ def _switched_off(table: Table, settings: Settings) -> list[str]:
 def _with_data(table: Table) -> Iterator[tuple[str, int | None]]:
     """A Parquet file's other columns are not unpacked, and are taken to have some."""
     for place in table.unused if len(table) else ():
-        if place not in table.cells or any(cell.lower() not in NULL_WORDS for cell in _values(table, place)):
+        if place not in table.cells or not _is_blank(table.cells[place]):
             yield table.header[place].strip(), place
     yield from ((f"column {place + 1}", None) for place in table.nameless)
 
 
+def _is_blank(cells: "pd.Series[str]") -> bool:
+    return all(part.str.lower().isin(NULL_WORDS).all() for part in (cells.iloc[:100], cells))
+
+
 def _by_header(table: Table, title: str, mapped: Iterable[str]) -> str:
     """Only a whole name counts. Any other word in the header might turn its sense round."""
-    ranks = Headers(table.schema, {}).ranks_of(title)
+    usual = Headers(table.schema, {})
+    ranks = usual.ranks_of(title)
     if says(f"{marks.NOT}|{marks.CLOSED}", title):
         return ""
     if says(vocabulary.OUTSTANDING, title) and says(vocabulary.AMOUNT, title):
         ranks["quantity"] = 0
+    if "window_end" in table and says("2$", title) and "window_start" in usual.ranks_of(title.rstrip("2")):
+        spans = _setting("tables", table.schema.name, add={"hours": "{From}-{To},{From 2}-{To 2}"})
+        return f'may open a second window: set {spans} with your headers, and both ends to "" under [columns]'
     for column in (column for column in table.schema.columns if column.name not in mapped):
         if column.name in table:
             fits = column.name in ranks and column.content in ("number", "time")
         else:
             names = f"{column.name} {column.synonyms} {vocabulary.AKIN.get(column.name, '')}".split()
             units = {""} | ({column.name.rpartition("_")[2]} & {"km", "kg", "min"})
-            fits = any(is_same_name(title, name + unit) for name in names for unit in units)
+            was_given_up = column.name in ranks and not column.partner
+            fits = not was_given_up and any(is_same_name(title, f"{name} {unit}") for name in names for unit in units)
         if fits:
             rival = f" as much as {quoted(table.title(column.name))} does" if column.name in table else ""
             setting = _setting("columns", table.schema.name, **{column.name: title})
@@ -79,7 +103,8 @@ def _by_cells(table: Table, place: int | None) -> str:
     if place is None or place not in table.cells:
         return ""
     name, title = table.schema.name, table.header[place].strip()
-    cells, values, rule = table.cells[place], _values(table, place), partial(_setting, "tables")
+    cells, rule = table.cells[place], partial(_setting, "tables")
+    values: list[str] = cells.unique()[:_MOST_VALUES].tolist()
 
     def held(texts: Sequence[str]) -> str:
         rows = counted(int(cells.isin(texts).sum()), "row")
@@ -101,10 +126,6 @@ def _by_cells(table: Table, place: int | None) -> str:
     if says(vocabulary.MEASURE, title) and len({cell.lower() for cell in values} - NULL_WORDS) > 1:
         return "has several measures, whose quantities count alike"
     return ""
-
-
-def _values(table: Table, place: int) -> list[str]:
-    return list(table.cells[place].unique()[:_MOST_VALUES].tolist())
 
 
 def _key(title: str) -> str:

@@ -14,15 +14,12 @@ from ..lexicon.spelling import did_you_mean, folded
 
 def read_usual_drivers(table: Table, drivers: Sequence[Driver], listed: Collection[str]) -> dict[str, str]:
     """By customer. `listed` are the ids of the whole roster, with those who have no row for the day."""
-    if "driver" not in table:
-        return {}
     cells = [cell if cell in listed or cell.lower() not in NULL_WORDS else "" for cell in table.text("driver").tolist()]
     if not any(cells):
         return {}
     if not listed:
-        header = table.header[table.positions["driver"]].strip()
         remedy = 'Add one, with the columns id and site; or set [columns.customers] driver = "".'
-        table.findings.warnings.append(Problem(table.file, "is not used without a drivers table", remedy, value=header))
+        table.warn_of_file("is not used without a drivers table", remedy, table.title("driver"))
         return {}
     id_of = {folded(driver.name): driver.id for driver in drivers if driver.name}
 

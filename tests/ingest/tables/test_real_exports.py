@@ -150,7 +150,8 @@ def test_midnight_to_midnight_in_one_cell_may_mean_closed(tmp_path, headers, cel
 
 def test_stock_rows_that_an_unused_column_tells_apart(tmp_path):
     stocks = "site,beer,full\nP,ale,50\nP,lager,50\nD,ale,0\n"
-    (warning,) = read(tmp_path, stocks=stocks).warnings
+    warning, unused = read(tmp_path, stocks=stocks).warnings
+    assert unused.startswith('stocks.csv: "beer" is not used.')
     assert warning.endswith('set [columns.stocks] product = "beer".')
     case = read(tmp_path, stocks=stocks, settings='[columns.stocks]\nproduct = "beer"')
     (warning,) = case.warnings
@@ -159,10 +160,9 @@ def test_stock_rows_that_an_unused_column_tells_apart(tmp_path):
 
 def test_a_window_in_milliseconds_since_1970(tmp_path):
     orders = "customer,quantity,completeAfter,completeBefore\n007,1,1797926400000,1797933600000\n"
-    columns = [
-        warning.split("[columns.orders] ")[1].split('"')[:2] for warning in read(tmp_path, orders=orders).warnings
-    ]
-    settings = '[day]\ntimezone = "Europe/Berlin"\n[columns.orders]\n' + "".join(f'{a}"{b}"\n' for a, b in columns)
+    assert '"completeAfter", "completeBefore" are not used' in read(tmp_path, orders=orders).warnings[0]
+    columns = 'window_start = "completeAfter"\nwindow_end = "completeBefore"'
+    settings = f'[day]\ntimezone = "Europe/Berlin"\n[columns.orders]\n{columns}'
     (first, *_) = read(tmp_path, orders=orders, settings=settings).customers
     assert (first.earliest_min, first.latest_min) == (180, 300)
 

@@ -11,7 +11,7 @@ from fwdrev.dispatch.sheets.remarks import input_warnings
 from fwdrev.dispatch.wording import Words
 from fwdrev.ingest import case_digest
 from fwdrev.model import Settings
-from tests.ingest.cases import CLEAN, read, write
+from tests.ingest.cases import CLEAN, only_problem, read, write
 
 TABLES = {name.removesuffix(".csv"): text for name, text in CLEAN.items()} | {
     "orders": "customer,product,quantity\n007,keg,4\n",
@@ -114,6 +114,7 @@ def test_a_likeness_adds_a_setting_that_works(tmp_path, table, header, cell, col
         ("customers", "12:30", "closed_from closed_until cerrado_desde"),
         ("customers", "van", "excluded_vehicle_types not_vehicle_types banned_truck"),
         ("fleet", "8", "end_site min_km min_kg min_stops min_shift_min max_paid_min unavailable min_range stops_min"),
+        ("fleet", "8", "max_m3 max_mi max_lb max_g"),
         ("sites", "5", "min_empties min_full"),
         ("drivers", "yes", "available on present"),
     ],
@@ -122,6 +123,53 @@ def test_no_column_is_suggested_for_its_opposite(tmp_path, table, cell, headers)
     (warning,) = read(tmp_path, **widened(table, dict.fromkeys(headers.split(), cell))).warnings
     assert all(f'"{header}"' in warning for header in headers.split())
     assert "[columns" not in warning
+
+
+@pytest.mark.parametrize(
+    ("table", "cells"),
+    [
+        ("customers", {"Location": "cellar door"}),
+        ("customers", {"coordinates": "48.1,11.5"}),
+        ("sites", {"GPS lat": "48.1", "GPS lon": "11.5"}),
+        ("orders", {"Línea": "refrigerados"}),
+    ],
+)
+def test_a_known_header_whose_cells_cannot_count(tmp_path, table, cells):
+    (warning,) = read(tmp_path, **widened(table, cells)).warnings
+    assert re.match(f"{table}.csv: {', '.join(f'.{title}.' for title in cells)} (is|are) not used. To confirm", warning)
+    assert read(tmp_path, **widened(table, cells), settings=advice(warning)).warnings == ()
+
+
+def test_towns_under_a_header_of_coordinates(tmp_path):
+    files = {"sites": "id,kind\nP,plant\nD,depot\n", "customers": "id,Location\n007,Leeds\n"}
+    (warning,) = read(tmp_path, **TABLES | files).warnings
+    assert warning.startswith('customers.csv: "Location" is not used.')
+
+
+@pytest.mark.parametrize(
+    ("files", "suggested"),
+    [
+        ({"orders": "customer,quantiy\n007,1\n"}, "quantiy"),
+        ({"orders": "customer,Quantity shipped\n007,1\n"}, "Quantity shipped"),
+        ({"orders": "customer,Quantity cancelled\n007,1\n"}, "its header"),
+        ({"customers": "id,x,y,gate_to\n", "settings": '[columns.customers]\nwindow_start = "gate_fr"'}, "its header"),
+    ],
+)
+def test_nor_is_a_missing_column_sought_in_its_opposite(tmp_path, files, suggested):
+    assert only_problem(tmp_path, **files).remedy.endswith(f'= "{suggested}".')
+
+
+@pytest.mark.parametrize("table", ["forecast", "targets"])
+def test_the_tables_of_the_days_ahead(tmp_path, table):
+    files, settings = {table: "site,quantity,why\nP,5,fair\n"}, f"[lookahead]\ndays = {int(table == 'forecast')}\n"
+    (warning,) = (each for each in read(tmp_path, **files, settings=settings).warnings if '"why"' in each)
+    assert '"why"' not in " ".join(read(tmp_path, **files, settings=settings + advice(warning)).warnings)
+
+
+def test_confirming_the_rosters_columns_makes_no_fault_an_error(tmp_path):
+    files = {"drivers": "id,site,shoe\nbo,D,44\nal,nowhere,41\n"}
+    case = read(tmp_path, **files, settings='[tables.drivers]\nignore = ["shoe"]')
+    assert [driver.id for driver in case.drivers] == ["bo"]
 
 
 def test_the_page_in_spanish_names_each_column(tmp_path):

@@ -19,6 +19,7 @@ from tests.ingest.cases import deliveries, read
         (None, "orders", "Status=open;Confirmed|Line type=sale|Pickup window=8-9;9-10|Price per kg=2"),
         (None, "orders", "Descripción=Rubia retornable;Jamón al vacío|Notes=return the key|Payment status=due;paid"),
         (None, "orders", "Not cancelled=yes;no|Flag=ok;not cancelled|Terms=no return;sale|No returns=yes;no"),
+        (None, "orders", "Barrio=Retiro;Palermo|Ciudad=Retiro;Bello|District=Holding;Vide"),
         (None, "customers", "Estado=Jalisco;Puebla|Opening balance=1200.5|Rep=Van der Berg;Ana|Building=Block C"),
     ],
 )

@@ -16,9 +16,12 @@ def folded(text: str) -> str:
 
 def unaccented(text: str) -> str:
     """In lower case, with its spaces and punctuation."""
+    if text.isascii():
+        return text.lower()
     return "".join(sign for sign in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(sign))
 
 
+@lru_cache(maxsize=4096)  # a cell is searched for several things
 def words_of(text: str) -> str:
     """Its words and numbers, with one space between them: "DeliveryDate_2" is "delivery date 2"."""
     return " ".join(re.findall(r"[a-z0-9]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))))

@@ -56,7 +56,9 @@ def _read_with(folder: Path, plans: Path, case: Case, settings: Settings) -> Cas
             include={*PLANNING_SECTIONS, "input", "columns", "tables", "backlog"}, exclude_none=True
         )
         sections["report"] = {"reload_min": settings.report.reload_min}
-        sections["schedule"] = settings.schedule.model_dump(include={"working_days", "holidays", "region"}, exclude_none=True)
+        sections["schedule"] = settings.schedule.model_dump(
+            include={"working_days", "holidays", "region"}, exclude_none=True
+        )
         Path(scratch, "settings.toml").write_text(toml_text(sections), "utf-8")
         varied = read_day_fully(folder, case.date, plans, settings_folder=Path(scratch)).case()
         return replace(varied, name=case.name, settings=settings)

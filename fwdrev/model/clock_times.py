@@ -13,8 +13,8 @@ CLOCK = (
     r"(?P<hour>[0-9]{1,2}?)(?:(?:[:.]| ?h ?)?(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9](?:\.[0-9]+)?))?)?(?![0-9])"
     r"(?: ?(?P<half>[ap])\.? ?m\b\.?| ?(?P<unit>h(?:rs?|s|oras)?|uhr)\b)?"
 )
-_TYPED = re.compile(rf"{CLOCK}(?: ?\+(?P<days>0|[1-9][0-9]{{0,2}}))?")
-_MAY_BE_A_NUMBER = re.compile(r"[0-9]{3}(?![0-9])(?! ?[ap])|[0-9]+\.(?!00|15|30|45|.. ?[ap])")  # 480, 8.50
+_TYPED = re.compile(rf"{CLOCK}(?: ?\+(?P<days>[0-9]{{1,3}}))?")
+_MAY_BE_A_NUMBER = re.compile(r"[0-9]{3,4}:|[0-9]{3}(?![0-9])(?! ?[ap])|[0-9]+\.(?!00|15|30|45|.. ?[ap])")  # 480, 8.50
 # Spreadsheets and databases attach one to a time.
 _LEADING_DATE = re.compile(r"^(?:[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}),?[t ]")
 _LATEST_HOUR = 47
@@ -54,13 +54,14 @@ def clock_minutes(text: str) -> float | None:
     text = re.sub(r"^([0-9]+)[.,]0$", r"\1", text)  # a column of numbers with a blank in it is saved as floats
     if re.fullmatch(r"0?[.,][0-9]+", text) and not re.fullmatch(r"0[.,](15|30|45)", text):
         return float(round(float(text.replace(",", ".")) * MINUTES_PER_DAY))  # a fraction of a day
-    return None if text == "1" else typed_minutes(text)  # to a spreadsheet, 1 is 24:00
+    is_unsure = re.search(r"^1$|\+[0-9]{2}", text)  # to a spreadsheet, 1 is 24:00; to a database, +01 is a time zone
+    return None if is_unsure else typed_minutes(text)
 
 
 def minutes_of(value: object) -> float:
     """Of a setting."""
     text = value.isoformat("seconds") if isinstance(value, dt.time) else value
-    if not isinstance(text, str) or (minutes := clock_minutes(text)) is None:
+    if not isinstance(text, str) or (minutes := (typed_minutes if "+" in text else clock_minutes)(text)) is None:
         raise ValueError("Input should be a clock time such as 06:30")
     return minutes
 

@@ -49,8 +49,7 @@ def _settle(sites: PlaceRows, customers: PlaceRows, settings: Settings) -> Mask:
         cause = f"is one of {' and '.join(unused)}, but other places are given by {' and '.join(used)}"
         rows.table.reject(_has(rows, unused) & ~_has(rows, used), unused[0], cause, "Use the same pair throughout.")
         if (_has(rows, unused) & _has(rows, used)).any():
-            cause = f"has two pairs of coordinates; {' and '.join(used)} are used"
-            rows.table.findings.warnings.append(Problem(rows.table.file, cause))
+            rows.table.warn_of_file(f"has two pairs of coordinates; {' and '.join(used)} are used")
         _blank(rows, unused, np.ones(len(rows.ids), bool))
         for given, missing in (used, used[::-1]):
             alone = ~np.isnan(rows.figures[given]) & np.isnan(rows.figures[missing])
@@ -93,7 +92,7 @@ def _check_plane(sites: PlaceRows, customers: PlaceRows, timezone: str) -> None:
         remedy = (
             f'If so, rename them, or set lon = "{lon}" and lat = "{lat}" under [columns.sites] and [columns.customers].'
         )
-        sites.table.findings.warnings.append(Problem(sites.table.file, cause, remedy))
+        sites.table.warn_of_file(cause, remedy)
 
 
 def _check_globe(sites: PlaceRows, customers: PlaceRows, timezone: str) -> Mask:

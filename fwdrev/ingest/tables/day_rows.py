@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from ...model import Settings
-from ..faults.problems import Problem
 from ..formats.sources import Source
 from ..formats.table import IGNORED, NULL_WORDS, Mask, Table
 from ..values.dates import possible_dates
@@ -54,7 +53,7 @@ def rows_of_day(
         del meanings[label]
     if not meanings:
         if not (len(table) or has_more) and table.schema.name == "orders":
-            table.findings.warnings.append(Problem(table.file, "has no rows, so there are no orders"))
+            table.warn_of_file("has no rows, so there are no orders")
         return table
 
     def rows(texts: set[str]) -> Mask:
@@ -73,9 +72,7 @@ def rows_of_day(
         if not is_fleet:
             table, sure = table.where(~rows(unreadable)), sure | doubtful
         if not len(table):
-            table.findings.warnings.append(
-                Problem(table.file, f"has no row for {day}", "Leave the usual rows undated.")
-            )
+            table.warn_of_file(f"has no row for {day}", "Leave the usual rows undated.")
         return table.with_text("date", table.text("date").where(rows(sure), ""))
     table.reject(rows(unreadable), "date", f"is not a date{order}", "Write it as 2026-12-22.")
     if is_lenient := "date" in table.lenient:
@@ -89,7 +86,7 @@ def rows_of_day(
     if not (sure or doubtful or unreadable or has_more) and table.schema.name != "stocks":
         dates = set().union(*meanings.values())
         span = f"{min(dates)}" if len(dates) == 1 else f"{min(dates)} to {max(dates)}"
-        table.findings.warnings.append(Problem(table.file, f"has no {table.schema.name} for {day}, only for {span}"))
+        table.warn_of_file(f"has no {table.schema.name} for {day}, only for {span}")
     return table if is_lenient else table.where(rows(sure | blank))
 
 

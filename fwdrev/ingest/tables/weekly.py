@@ -8,13 +8,13 @@ import numpy as np
 from ...model import Settings
 from ...model.clock_times import MINUTES_PER_DAY, clock_minutes, runs_overnight
 from ..formats.table import NULL_WORDS, Mask, Table
+from ..lexicon.marks import YES
 from ..lexicon.spelling import folded
 from ..lexicon.weekdays import DAY_NAMES, WEEK, Days, Span, through, week_text
 from ..values.spans import ALL_DAY, daily_spans, days_by_text
 from ..values.windows import BACKWARDS, MAY_MEAN_CLOSED, warn_of_zero_spans
 
 _TIMES = ("window_start", "window_end", "window", "hours")
-_MARKS = re.compile("x|1|y|s|j|yes|si|sim|oui|ja|true")
 _NOT_TODAY = "is not listed for this day of the week, but has an order or a return, and is served"
 
 Week = dict[int, list[Span]]
@@ -177,7 +177,7 @@ def _warn_of_unmarked(table: Table, columns: dict[int, list[str]], today: int | 
 
     def marked(names: list[str]) -> Mask:
         codes, texts = table.distinct(names[0])
-        return np.array([_MARKS.fullmatch(folded(text[:10])) is not None for text in texts], bool)[codes]
+        return np.array([re.fullmatch(YES, folded(text[:10])) is not None for text in texts], bool)[codes]
 
     if today is None or today not in columns:
         return

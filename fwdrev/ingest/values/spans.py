@@ -129,7 +129,7 @@ def says_closed(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    text = unaccented(text) if len(text) <= LONGEST_TEXT else ""
+    text = unaccented(re.sub(r"(?i)\bmär\b", "märz", text)) if len(text) <= LONGEST_TEXT else ""
     for phrase, plain in _PHRASES.items():
         text = re.sub(phrase, plain, text)
     return text
@@ -209,7 +209,9 @@ def _days(signs: str, run: list[Token]) -> Rule | None:
                 return None
             days |= through(min(last), min(token)) if before == "-" and last else token
             last = token
-    dates = (str(token) if sign == "M" else sign for sign, token in zip(signs[: signs.rfind("M") + 1], run, strict=False))
+    dates = (
+        str(token) if sign == "M" else sign for sign, token in zip(signs[: signs.rfind("M") + 1], run, strict=False)
+    )
     return Rule("".join(dates).lstrip(">"), frozenset(days))
 
 

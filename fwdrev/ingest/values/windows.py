@@ -74,7 +74,9 @@ def warn_of_other_days(table: Table, date: dt.date, settings: Settings) -> None:
             later = {(each - date).days for each in meanings.get(stated.get(text, ""), ()) if each.year > 2000}
             if later and 0 not in later:
                 clock = clock_minutes(text)
-                is_night = day.start_min + day.horizon_min > MINUTES_PER_DAY if clock is None else clock <= day.start_min
+                is_night = (
+                    day.start_min + day.horizon_min > MINUTES_PER_DAY if clock is None else clock <= day.start_min
+                )
                 is_other[k] = not (1 in later and is_night)
         remedy = "Correct the date, or leave it out."
         if "customer" in table and "date" not in table:

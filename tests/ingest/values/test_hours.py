@@ -3,11 +3,13 @@ import random
 
 import pytest
 
+from fwdrev.ingest import read_case, write_case
 from fwdrev.ingest.lexicon.weekdays import week_text
 from fwdrev.ingest.values.hours import Calendar, hours_text, merged
 from fwdrev.ingest.values.points import point_of
 from fwdrev.ingest.values.spans import week_of
 from fwdrev.model.settings import DaySettings
+from tests.ingest.cases import read, refusal
 
 FRIDAY = dt.date(2026, 12, 25)
 NIGHT = {"start": dt.time(20), "horizon_min": 600}
@@ -41,6 +43,100 @@ def test_hours_on_a_day(text, day, spans):
 )
 def test_what_is_assumed_is_said(text, doubt):
     assert doubt in "".join(Calendar(FRIDAY, DaySettings()).doubts(text))
+
+
+MORNING, LATE, CLOSED, ALWAYS = ((60, 300),), ((480, 600),), (), ((-360, 1080),)
+
+
+@pytest.mark.parametrize(
+    ("text", "spans", "doubt"),
+    [
+        ('We-Sa 07:00-11:00 || "phone Ana"', MORNING, "has a comment"),
+        ('We-Sa 07:00-11:00; "side gate; mind the dog"', MORNING, "has a comment"),
+        ('We-Sa 07:00-11:00; Dec 25 "closed for the party"', CLOSED, "as more than closed"),
+        ('We-Sa 07:00-11:00; Fr "ask first"', MORNING, "has a comment"),
+        ('Mo 07:00-11:00; Fr open "ask first"', ALWAYS, "has a comment"),
+        ("Mi-Sa 7-11 „hinten klingeln“", MORNING, "has a comment"),
+        ("Wed-Sat 7-11 (gate 3)", MORNING, "has a comment"),
+        ("We-Sa 07:00-11:00 # gate 3", MORNING, "has a comment"),
+        ("7-11 (closed Fridays)", CLOSED, ""),
+        ("We-Sa 07:00-11:00 || off", MORNING, ""),
+        ("Tu off, Su off", ALWAYS, ""),
+        ("We-Sa 07:00-11:00; We-Sa 14:00-16:00", MORNING + LATE, ""),
+        ("Mie-Sab 07:00-11:00; Vie 14:00-16:00", LATE, "two rules"),
+        ("Dec 24-Jan 02 off; We-Sa 07:00-11:00", MORNING, "two rules"),
+        ("off; Fr 07:00-11:00", MORNING, ""),
+        ("Fr, Sa 07:00-11:00", MORNING, ""),
+        ("07:00-11:00; Dec 25, Jan 01 off", CLOSED, ""),
+        ("07:00-11:00; Dec 25, Su off", ALWAYS, "starts a new rule"),
+        ("Mo 07:00-11:00, 2027 Jan 01 off", CLOSED, ""),
+        ("09:00-10:00 off, 07:00-11:00", MORNING, ""),
+        ("07:00-11:00, 09:00-10:00 off", ((-360, 60), (300, 1500)), "closed in all of these"),
+        ("mer-sam 7h-11h; fermé du 24 au 26 décembre", CLOSED, ""),
+        ("L-V 7-11; agosto cerrado", MORNING, ""),
+        ("Okt-Mär 7-11; Apr-Sep 14-16", MORNING, ""),
+        ("seg-sex 7h-11h; dez 14h-16h", LATE, "two rules"),
+        ("lun-ven 7-11; 25 dic chiuso", CLOSED, ""),
+    ],
+)
+def test_hours_are_read_as_meant_or_doubted(text, spans, doubt):
+    calendar = Calendar(FRIDAY, DaySettings())
+    assert calendar.spans(text) == spans
+    assert [doubt in each for each in calendar.doubts(text)] == [True] * bool(doubt)
+
+
+@pytest.mark.parametrize(
+    ("text", "on_tuesday", "in_march", "is_doubted"),
+    [
+        ("Mar 07:00-11:00", MORNING, CLOSED, True),
+        ("Mar,Jue 07:00-11:00", MORNING, CLOSED, False),
+        ("Jan off; Mar 07:00-11:00", CLOSED, MORNING, False),
+        ("Mar Mo-Fr 07:00-11:00", CLOSED, MORNING, False),
+        ("Mär 7-11", CLOSED, MORNING, False),
+    ],
+)
+def test_mar_is_martes_or_march(text, on_tuesday, in_march, is_doubted):
+    tuesday, march = (Calendar(day, DaySettings()) for day in (dt.date(2027, 2, 2), dt.date(2027, 3, 3)))
+    assert (tuesday.spans(text), march.spans(text), any(tuesday.doubts(text))) == (on_tuesday, in_march, is_doubted)
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("07:00-11:00; PH off", [5, 7, 8]),
+        ("Mo-Sa 7-11, Sonntag und Feiertage geschlossen", [5, 7, 8]),
+        ("07:00-11:00; PH -1 day off", [6, 7, 8]),
+        ("Fr PH 07:00-11:00", [6, 8]),
+        ("PH +1 day Tu 07:00-11:00", [5, 7]),
+    ],
+)
+def test_holidays_are_those_of_the_region(text, days):
+    """Epiphany, a Wednesday, is kept in Bavaria."""
+    spans = {day: Calendar(dt.date(2027, 1, day), DaySettings(region="DE-BY")).spans(text) for day in range(5, 9)}
+    assert spans == {day: MORNING if day in days else CLOSED for day in spans}
+
+
+@pytest.mark.parametrize(
+    ("settings", "spans", "asks"),
+    [
+        ('[day]\nregion = "de-by"', CLOSED, False),
+        ('[schedule]\nregion = "DE-BY"', CLOSED, False),
+        ('[day]\nregion = "DE-HH"\n[schedule]\nregion = "DE-BY"', MORNING, False),
+        ('[day]\ntimezone = "Europe/Berlin"', MORNING, True),
+    ],
+)
+def test_the_settings_name_the_region(tmp_path, settings, spans, asks):
+    tables = {"customers": "id,x,y,hours\nash,1,2,07:00-11:00; PH off\n", "orders": "customer,quantity\nash,5\n"}
+    case = read(tmp_path / "case", dt.date(2027, 1, 6), settings=settings, **tables)
+    assert (case.customers[0].open_spans, "set [day] region" in "".join(case.warnings)) == (spans, asks)
+    assert case.settings.schedule.is_working_day(case.date) == ("[schedule]" not in settings)
+    write_case(case, tmp_path / "saved")
+    assert read_case(tmp_path / "saved", case.date).customers[0].open_spans == spans
+
+
+@pytest.mark.parametrize(("region", "hint"), [("Bavaria", "code of a country"), ("DE-XX", "BY")])
+def test_an_unknown_region_is_refused(tmp_path, region, hint):
+    assert hint in str(refusal(tmp_path, settings=f'[schedule]\nregion = "{region}"'))
 
 
 def test_spans_can_be_written_as_hours():

@@ -21,6 +21,7 @@ def customer(opens, closes, columns="window_start,window_end"):
         (30, ["12:30 AM", "0:30"]),
         (1530, ["25:30", "01:30+1"]),
         (None, ["8:60", "13:00 PM", "480", "8.5", "1", "1.0", "morning", "-8:00", "8:00-10:00", "2026-12-22"]),
+        (None, ["08:00+01", "08:00+10", "1200:00"]),
     ],
 )
 def test_clock_times(minutes, texts):
@@ -80,6 +81,26 @@ def test_a_window_outside_the_day_is_only_a_warning(tmp_path, window):
     case = read(tmp_path, customers=customer(*window), orders=ORDER)
     assert case.customers[0].deliver == 5
     assert "outside the day, 06:00 to 12:00" in case.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "opens", "closes", "is_warned"),
+    [
+        ("", "2026-12-23 08:00", "2026-12-23 11:00", True),
+        ("", "21.12.2026 8:00", "11:00", True),
+        ("", "2026-12-22 08:00", "1899-12-30 11:00", False),
+        (NIGHT, "2026-12-22 23:00", "2026-12-23 01:00", False),
+    ],
+)
+def test_a_window_that_is_dated_another_day_is_warned_of(tmp_path, settings, opens, closes, is_warned):
+    case = read(tmp_path, settings=settings or None, customers=customer(opens, closes), orders=ORDER)
+    said = ["row 2, column window_start" in each and "is not on 2026-12-22" in each for each in case.warnings]
+    assert said == [True] * is_warned
+
+
+def test_settings_spell_times_as_tables_do(tmp_path):
+    settings = read(tmp_path, settings='[day]\nstart = "5h30"\n[vehicle]\nshift_end = "01:00+01"').settings
+    assert (settings.day.start_min, settings.vehicle.shift_end) == (330, "01:00+1")
 
 
 def test_midnight_to_midnight_may_mean_closed(tmp_path):

@@ -18,7 +18,7 @@ def test_every_header():
     columns = [column for schema in SCHEMAS.values() for column in schema.columns]
     headers = {name for column in columns for name in f"{column.name} {column.synonyms} {column.last_resorts}".split()}
     midweek = {name for name in headers if name.startswith(DAY_NAMES[1:])}  # the manual says "monday to sunday"
-    assert headers - midweek - words("inputs.md") == set()
+    assert headers - midweek - words("inputs.md", "formats.md") == set()
 
 
 def test_every_header_of_the_actuals():

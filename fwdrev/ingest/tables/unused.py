@@ -124,7 +124,9 @@ def _by_cells(table: Table, place: int | None) -> str:
     if "product" not in table and counts_other_goods(title, cells, quantity, table.text("quantity")):
         return f"looks like more goods: to count both, set {rule(name, by_product=[quantity, title])}"
     if says(vocabulary.MEASURE, title) and len({cell.lower() for cell in values} - NULL_WORDS) > 1:
-        return "has several measures, whose quantities count alike"
+        product = f"{{{table.title('product')}}} " if "product" in table else ""
+        setting = rule(name, add={"product": f"{product}{{{title}}}"})
+        return f"has several measures, which count alike: set {setting}, and give each its room in the products table"
     return ""
 
 

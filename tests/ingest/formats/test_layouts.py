@@ -52,6 +52,7 @@ HEADS = "No,customer,date,status\n1,007,2026-12-22,open\n2,7,2026-12-22,void\n3,
 LINES = "No,kind,quantity,status\n1,ale,4,open\n1,empty,3,open\n2,ale,8,open\n3,ale,16,open\n"
 JOIN = (
     '[tables.orders]\njoin = { file = "heads.csv", on = "No" }\ndrop = { "status (head)" = "void", kind = "empty" }\n'
+    'ignore = ["status"]\n'
 )
 
 
@@ -102,7 +103,7 @@ def routes(folder, south):
 @pytest.mark.parametrize("sheets", ['"route *"', '["Route N", "Route S"]'])
 def test_sheets_are_one_table_whatever_the_order_of_their_columns(tmp_path, sheets):
     routes(tmp_path, 4)
-    case = read(tmp_path, orders=None, settings=f"[tables.orders]\nsheet = {sheets}")
+    case = read(tmp_path, orders=None, settings=f"[tables.orders]\nsheet = {sheets}\nignore = ['Driver']")
     (warning,) = case.warnings
     assert deliveries(case) == {"007": 1, "7": 10, "NA": 4}
     assert warning.startswith("orders.xlsx, sheet Route S, row 5: is hidden or struck through")
@@ -127,7 +128,7 @@ def test_a_typed_decimal_on_a_later_sheet_is_no_thousand(tmp_path):
 )
 def test_goods_that_would_be_miscounted_draw_a_warning_whose_setting_works(tmp_path, orders, more, units):
     (warning,) = read(tmp_path, orders=orders, **more).warnings
-    setting = re.search(r"\[tables.orders\] (by_product = \[.*?\]|add = \{.*\" \})", warning)[1]
+    setting = re.search(r"\[tables.orders\] (by_product = \[.*?\]|add = \{.*\" ?\})", warning)[1]
     case = read(tmp_path, orders=orders, settings=f"[tables.orders]\n{setting}", **more)
     assert (deliveries(case), case.warnings) == (units, ())
 
@@ -137,5 +138,6 @@ def test_so_does_a_backlog(tmp_path):
     assert '[columns.orders] quantity = "Cantidad pendiente"' in warning
 
 
-def test_the_same_goods_in_another_measure_draw_none(tmp_path):
-    assert read(tmp_path, orders="customer,quantity,Pallets,Boxes,UOM\n007,80,2,8,CS\n7,3,0,1,cs\n").warnings == ()
+def test_the_same_goods_in_another_measure_are_not_taken_for_more(tmp_path):
+    (warning,) = read(tmp_path, orders="customer,quantity,Pallets,Boxes,UOM\n007,80,2,8,CS\n7,3,0,1,cs\n").warnings
+    assert ("are not used" in warning, "by_product" in warning, "measures" in warning) == (True, False, False)

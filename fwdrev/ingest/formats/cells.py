@@ -3,7 +3,9 @@
 import datetime as dt
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +13,7 @@ import pyarrow.compute as pc
 
 _PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)
+_LIKE_THOUSANDS = r"^(-?\d{1,3}\.\d{3})$"
 _FORMULA = re.compile(r"(?![+-]?[\d.]+$)'*[=+\-@]")
 
 
@@ -36,9 +39,19 @@ def cell_text(value: object) -> str:
             return str(value)
 
 
+def as_texts(values: Sequence[object]) -> pa.Array:
+    return pa.array(list(map(lru_cache(1 << 14, typed=True)(cell_text), values)), pa.string())
+
+
+def has_typed_doubt(values: Sequence[object], texts: pa.Array) -> bool:
+    """Whether a typed number among them is spelt like thousands. That settles what a point means in their column."""
+    doubtful = np.flatnonzero(pc.match_substring_regex(texts, _LIKE_THOUSANDS))
+    return any(isinstance(values[k], float) for k in doubtful)
+
+
 def mark_exact(column: pa.Array) -> pa.Array:
     """Add a zero to typed numbers such as 1.234, so that nothing takes them for thousands."""
-    return pc.replace_substring_regex(column, r"^(-?\d{1,3}\.\d{3})$", r"\10")
+    return pc.replace_substring_regex(column, _LIKE_THOUSANDS, r"\10")
 
 
 def tidy(column: pa.Array) -> pa.Array:

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from ..faults.limits import check_table_size
 from ..faults.problems import Findings, Problem, counted, quoted, refusal
 from ..lexicon.spelling import folded
-from .grid import Grid
+from .grid import Grid, Mark
 from .shaping import place_named
 from .table import filtered
 
@@ -20,8 +19,8 @@ def stacked(file: str, sheets: Mapping[str, Grid]) -> Grid:
     """Columns are matched by their titles. A further one holds the name of each row's sheet."""
     places: dict[tuple[str, int], int] = {}
     header: list[str] = []
-    frames, exact, parts, hidden, before, size = [], [], [], [], 0, 0
-    continued: dict[int, list[int]] = {}
+    frames, parts, exact, before, size = [], [], set[int](), 0, 0
+    marked: list[Mark] = []
     for name, grid in sheets.items():
         moved, seen = {}, list[str]()
         for place in map(int, grid.cells.columns):
@@ -33,30 +32,15 @@ def stacked(file: str, sheets: Mapping[str, Grid]) -> Grid:
         size += int(cells.memory_usage().sum())
         check_table_size(file, size + 8 * (before + len(cells)) * len(header))
         frames.append((name, cells))
-        exact += [(moved[place], texts) for place, texts in _lowered(grid.exact, before).items() if place in moved]
-        for place in grid.continued.keys() & moved.keys():
-            continued.setdefault(moved[place], []).extend(grid.continued[place] + before)
+        exact.update(moved[place] for place in grid.exact if place in moved)
+        marked += [(mark, moved.get(place), rows + before) for mark, place, rows in grid.marks]
         parts.append((before, grid.file))
-        hidden.append(grid.hidden + before)
         before += int(grid.cells.index[-1]) if len(cells) else 0
     cells = pd.concat([frame for _, frame in frames]).fillna("").astype("str").sort_index(axis=1)
     cells[len(header)] = pd.array([name for name, frame in frames for _ in range(len(frame))], dtype="str")
-    respelt = {place: cells[place].copy() for place, _ in exact}
-    for place, texts in exact:
-        respelt[place].loc[texts.index] = texts
-    return Grid(
-        file=file,
-        header=(*header, SHEET_TITLE),
-        cells=cells,
-        parts=tuple(parts),
-        exact=respelt,
-        hidden=np.concatenate(hidden),
-        continued={place: np.array(rows, np.int64) for place, rows in continued.items()},
-    )
-
-
-def _lowered(columns: Mapping[int, "pd.Series[str]"], rows: int) -> dict[int, "pd.Series[str]"]:
-    return {place: texts.set_axis(texts.index + rows) for place, texts in columns.items()}
+    whole = Grid(file=file, header=(*header, SHEET_TITLE), cells=cells, parts=tuple(parts), marks=marked)
+    nameless = sorted({place for grid in sheets.values() for place in grid.nameless})
+    return replace(whole, exact=frozenset(exact), nameless=tuple(nameless))
 
 
 def with_heads(lines: Grid, heads: Grid, on: str, findings: Findings) -> Grid:
@@ -70,21 +54,21 @@ def with_heads(lines: Grid, heads: Grid, on: str, findings: Findings) -> Grid:
         value = str(lines.cells[own_key][lacking].iloc[0]) or None
         findings.warnings.append(Problem(lines.file, cause, "Export both for the same days.", row, on, value))
     cells, found = filtered(lines.cells, ~lacking), found[~lacking]
-    exact = {place: texts[~lacking] for place, texts in lines.exact.items()}
-    header, borrowed, size = list(lines.header), dict(lines.borrowed), 0
+    header, borrowed, exact, size = list(lines.header), dict(lines.borrowed), lines.exact, 0
     head_rows = pd.Series(known.index[found], cells.index)
     for place in (place for place in map(int, known.columns) if place != key):
         check_table_size(
             heads.file, size := size + int(known[place].str.len().to_numpy()[found].sum()) + 8 * len(found)
         )
         cells[len(header)] = known[place].array.take(found)
-        if place in heads.exact:
-            exact[len(header)] = heads.exact[place].loc[head_rows.to_numpy()].set_axis(cells.index)
+        exact |= {len(header)} if place in heads.exact else set()
         borrowed[len(header)] = heads.file, head_rows
         title = heads.header[place].strip()
         header.append(title if lines.place_of(title) is None else f"{title} (head)")
-    hidden = np.union1d(lines.hidden, cells.index[head_rows.isin(heads.hidden)])
-    return replace(lines, header=tuple(header), cells=cells, exact=exact, borrowed=borrowed, hidden=hidden)
+    moved = {place: k for k, place in enumerate(known.columns.drop(key), len(lines.header))}
+    marks = [(mark, moved.get(at), cells.index[head_rows.isin(rows)].to_numpy()) for mark, at, rows in heads.marks]
+    marks = [*lines.marks, *(each for each in marks if each[0] != "continued")]
+    return replace(lines, header=tuple(header), cells=cells, exact=exact, borrowed=borrowed, marks=marks)
 
 
 def _one_head_each(heads: Grid, key: int) -> pd.DataFrame:

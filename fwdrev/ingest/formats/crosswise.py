@@ -49,7 +49,7 @@ def crosswise_titles(grid: Grid, rules: TableSettings, table: str) -> Titles:
 def as_lines(table: Table, grid: Grid, titles: Titles, heading: str) -> Table:
     """A line for each filled cell, with its header in the column `heading`. A row's empties get a line of their own."""
     own = grid.cells.index.get_indexer(table.cells.index)
-    quantities = [grid.exact.get(place, grid.cells[place]).iloc[own] for place in titles]
+    quantities = [grid.figures(place).iloc[own] for place in titles]
     headings = list(titles.values())
     if titles and "collect" in table:
         quantities.append(table.text("collect"))

@@ -51,7 +51,8 @@ def decode(file: str, content: bytes, encoding: str | None, findings: Findings) 
             raise _undecodable(file, content, second_error) from None
     text = text.lstrip("\N{BYTE ORDER MARK}").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if "\0" in text:
-        raise refusal(file, "is not a text file", _SAVE_AS_UTF8, unfinished=text.endswith("\0"))
+        row, remedy = text.count("\n", 0, text.index("\0")) + 1, "Remove it, or save the file as UTF-8."
+        raise refusal(file, "is not a text file: it has a NUL sign", remedy, row=row, unfinished=text.endswith("\0"))
     return text
 
 

@@ -13,7 +13,9 @@ from ..lexicon.vocabulary import TAKEN_BACK
 SETTINGS_FILE = "settings.toml"
 FIRST_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".xlsx")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
-SUFFIXES = (*FIRST_SUFFIXES, *WORKBOOK_SUFFIXES[1:])
+JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+BOOK_SUFFIXES = (*WORKBOOK_SUFFIXES, *JSON_SUFFIXES)  # of files that may hold several tables
+SUFFIXES = (*FIRST_SUFFIXES, *BOOK_SUFFIXES[1:])
 _LOOKALIKE_CUTOFF = 0.8
 
 
@@ -28,20 +30,29 @@ def folder_entries(folder: Path) -> list[Path]:
 def own_file(table: str, entries: list[Path], findings: Findings) -> Path | None:
     """The one file that is named after the table."""
     paths = files_named(table, entries)
-    # The first release passed over the other formats, so a case may keep its original beside the table made from it.
-    if first := [path for path in paths if path.suffix.lower() in FIRST_SUFFIXES]:
-        spare = [path.name for path in paths if path not in first]
-        findings.warnings.extend(Problem(name, f"is not read, because {first[0].name} is there") for name in spare)
-        paths = first
+    # Earlier releases passed over the later formats, so a case may keep its original beside the table made from it.
+    for suffixes in (FIRST_SUFFIXES, WORKBOOK_SUFFIXES):
+        if first := [path for path in paths if path.suffix.lower() in suffixes]:
+            findings.warnings.extend(passed_over(path, first[0]) for path in paths if path not in first)
+            paths = first
+            break
     if len(paths) > 1:
         raise refusal(" and ".join(path.name for path in paths), f"each hold the table {table}", "Keep only one.")
     return paths[0] if paths else None
 
 
+def passed_over(path: Path, preferred: Path) -> Problem:
+    return Problem(path.name, f"is not read, because {preferred.name} is there")
+
+
+def is_json(path: Path) -> bool:
+    return path.suffix.lower() in JSON_SUFFIXES
+
+
 def report_absence(table: str, entries: list[Path], findings: Findings) -> None:
     """`entries` are the files that no table is read from."""
     stray = lookalike_file(table, entries) or (_file_of_empties(entries) if table == "returns" else None)
-    names = f"{table}.csv (or .xlsx, .parquet)"
+    names = f"{table}.csv (or .xlsx, .parquet, .json)"
     if ALL_SCHEMAS[table].required:
         remedy = f"Add {names}, or name its file under [tables.{table}] in {SETTINGS_FILE}"
         remedy += f"; {quoted(stray.name)} is not read." if stray else "."

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 
 from ..faults.problems import Findings
 from ..lexicon.spelling import folded
-from .cells import tidy
+from .cells import mark_exact, tidy
 from .headers import ROWS_SEARCHED, Headers
-from .table import Borrowed, Table, cell_frame
+from .table import Borrowed, Mask, Table, cell_frame
 
 Places = Collection[int]  # in a header
 RowNumbers = NDArray[np.int64]  # as a spreadsheet shows them
+# Rows are hidden; cells are continued from a merged one above, or hold a formula with a stand-in for its result.
+Oddity = Literal["hidden", "continued", "uncalculated"]
+Mark = tuple[Oddity, int | None, RowNumbers]  # with the place of the cells
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,27 +34,24 @@ class Grid:
     parts: tuple[tuple[int, str], ...] = ()
     cut_row: int | None = None
     overlong: Mapping[int, int] = field(default_factory=dict)
-    exact: Mapping[int, "pd.Series[str]"] = field(default_factory=dict)  # columns respelt for use as numbers
-    hidden: RowNumbers = field(default_factory=lambda: np.zeros(0, np.int64))
-    continued: Mapping[int, RowNumbers] = field(default_factory=dict)  # rows that lie under a merged cell
+    exact: frozenset[int] = frozenset()  # columns of typed numbers, in which a point is decimal
+    marks: Sequence[Mark] = ()
     borrowed: Borrowed = field(default_factory=dict)
+    nameless: tuple[int, ...] = ()
 
     @classmethod
-    def of(
-        cls,
-        file: str,
-        header: Sequence[str],
-        columns: dict[int, pa.Array],
-        rows: RowNumbers,
-        exact: Mapping[int, pa.Array] | None = None,
-        **about: Any,
-    ) -> Self:
-        cells = cell_frame(header, columns, rows)
-        respelt = {
-            place: pd.Series(pd.array(tidy(column), dtype="str"), rows).loc[cells.index]
-            for place, column in (exact or {}).items()
-        }
-        return cls(file=file, header=tuple(header), cells=cells, exact=respelt, **about)
+    def of(cls, file: str, header: Sequence[str], columns: dict[int, pa.Array], rows: RowNumbers, **about: Any) -> Self:
+        nameless = tuple(place for place in columns if not header[place].strip() and _holds_data(columns[place]))
+        return cls(file=file, header=tuple(header), cells=cell_frame(header, columns, rows), nameless=nameless, **about)
+
+    def figures(self, place: int) -> "pd.Series[str]":
+        """A column, spelt for use as numbers."""
+        texts = self.cells[place]
+        return pd.Series(mark_exact(pa.array(texts.array)), texts.index, "str") if place in self.exact else texts
+
+    def marked(self, oddity: Oddity, rows: pd.Index, place: int | None = None) -> Mask:
+        found = [own for mark, at, own in self.marks if mark == oddity and at == place]
+        return np.isin(rows, np.concatenate(found)) if found else np.zeros(len(rows), bool)
 
     def place_of(self, title: str) -> int | None:
         """Of titles that differ only in case or punctuation, the one that is spelt just so."""
@@ -68,7 +68,7 @@ class Grid:
         cells = self.cells.copy(deep=False)
         for name in headers.schema.names("number"):
             if positions.get(name) in self.exact:
-                cells[positions[name]] = self.exact[positions[name]]
+                cells[positions[name]] = self.figures(positions[name]).array
         return Table(
             schema=headers.schema,
             file=self.file,
@@ -82,12 +82,19 @@ class Grid:
             cut_row=self.cut_row,
             overlong=self.overlong,
             borrowed=self.borrowed,
+            nameless=self.nameless,
             accounted=frozenset({*ignored, *accounted}),
             ignored=frozenset(ignored),
         )
 
     def titles_but(self, places: Places) -> list[str]:
         return ["" if place in places else title for place, title in enumerate(self.header)]
+
+
+def _holds_data(column: pa.Array) -> bool:
+    """The numbers that a program gives the rows are none."""
+    cells = [cell for cell in tidy(column.unique()[:1000]).to_pylist() if cell]
+    return not any(cells == [str(k + first) for k in range(len(cells))] for first in (0, 1))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ...model import Settings
 from ..faults.problems import Findings, InputError, refusal
 from ..lexicon.schema import ALL_SCHEMAS
 from ..lexicon.spelling import folded
-from .files import WORKBOOK_SUFFIXES, file_inside, files_named, folder_entries, own_file
+from .files import BOOK_SUFFIXES, file_inside, files_named, folder_entries, is_json, own_file, passed_over
 
 if TYPE_CHECKING:
     from .workbooks.workbook import Workbook
@@ -26,9 +26,13 @@ class Locations:
         rules = self._settings.tables.get(table)
         if rules is not None and rules.file is not None:
             return file_inside(self._folder, rules.file, f"[tables.{table}] file")
-        if ALL_SCHEMAS[table].required or not self._named_by_others(table):
-            return own_file(table, self.entries, self._findings) or self._case_workbook(table)
-        return None
+        if not ALL_SCHEMAS[table].required and self._named_by_others(table):
+            return None
+        own = own_file(table, self.entries, self._findings)
+        if (own is None or is_json(own)) and (book := self._case_workbook(table)):
+            self._findings.warnings.extend([passed_over(own, book)] if own else [])
+            return book
+        return own
 
     def joined_paths(self, table: str) -> list[Path | None]:
         joins = self._settings.tables[table].join if table in self._settings.tables else ()
@@ -40,7 +44,7 @@ class Locations:
 
     def workbook(self, path: Path) -> "Workbook | None":
         """None for a file of another kind."""
-        if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        if path.suffix.lower() not in BOOK_SUFFIXES:
             return None
         if path not in self._workbooks:
             from .workbooks.workbook import Workbook, is_text_named_xls
@@ -74,12 +78,13 @@ class Locations:
         """Those with a sheet for a table that the case cannot do without, and has no other file for."""
         stated = {table for table, rules in self._settings.tables.items() if rules.file is not None}
         required = {table for table, schema in ALL_SCHEMAS.items() if schema.required} - stated
-        lacking = {table for table in required if not files_named(table, self.entries)}
+        entries = [path for path in self.entries if not is_json(path)]
+        lacking = {table for table in required if not files_named(table, entries)}
         found = {}
-        for path in self.entries if lacking else ():
+        for path in entries if lacking else ():
             with suppress(InputError):
                 if not path.name.startswith((".", "~")) and path.is_file() and (book := self.workbook(path)):
-                    found[path] = set(map(folded, book.visible))
+                    found[path] = set(map(folded, book.visible)) | (set(map(folded, book.last_resorts)) & lacking)
         return {path: tables for path, tables in found.items() if tables & lacking}
 
     def unreadable_workbooks(self) -> list[InputError]:

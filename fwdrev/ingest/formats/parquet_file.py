@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..faults.limits import check_table_size
 from ..faults.problems import Findings, InputError, refusal
-from .cells import mark_exact, tidy
+from .cells import tidy
 from .grid import Grid
 from .headers import Headers
 from .parquet_part import BYTES_PER_CELL, Part, as_text, parts_of, spelt_out_bytes
@@ -65,11 +65,11 @@ class ParquetRows:
         texts, rows = self._read(selection, [header[place] for place in places], wanted)
         columns = dict(zip(places, texts, strict=True))
         typed = {name for part in selection for name in part.fractional}
-        exact = {place: mark_exact(column) for place, column in columns.items() if header[place] in typed}
+        exact = frozenset(place for place in columns if header[place] in typed)
         rows_before = np.cumsum([0, *(sum(part.group_sizes) for part in selection)]).tolist()
         numbers = [before + found + 2 for before, found in zip(rows_before, rows, strict=False)]
         parts = tuple(zip(rows_before, (part.name for part in selection), strict=False))
-        return Grid.of(self._file, header, columns, _joined(numbers), exact, parts=parts)
+        return Grid.of(self._file, header, columns, _joined(numbers), exact=exact, parts=parts)
 
     def _bare_header(self) -> tuple[str, ...]:
         """For a day that no file holds. Other days' files are opened only if the settings speak of their headers."""
@@ -125,14 +125,14 @@ class ParquetRows:
                     if name in part.stored:
                         arrays.append(as_text(stored[name].combine_chunks()))
                     else:
-                        arrays.append(pa.repeat(part.partition.get(name, ""), len(rows)))
+                        arrays.append(pa.repeat(part.constants.get(name, ""), len(rows)))
                 taken.append(starts[group] + rows)
             positions.append(_joined(taken))
         return [pa.concat_arrays(arrays) for arrays in pieces], positions
 
 
 def _header(parts: Iterable[Part]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for part in parts for name in (*part.stored, *part.partition)))
+    return tuple(dict.fromkeys(name for part in parts for name in (*part.stored, *part.constants)))
 
 
 def _joined(arrays: list[NDArray[np.int64]]) -> NDArray[np.int64]:

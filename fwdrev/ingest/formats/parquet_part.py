@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from ..faults.problems import refusal
 from .cells import cell_text
+from .files import read_bytes
 
 BYTES_PER_CELL = 8
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
@@ -31,19 +32,22 @@ class Part:
     @cached_property
     def stored(self) -> list[str]:
         """The file's plain columns, except any that a folder name overrides."""
-        with self._reading():
-            fields = [field for field in self._metadata.schema.to_arrow_schema() if not pa.types.is_nested(field.type)]
-            names = [field.name for field in fields if not field.name.startswith("__index_level_")]
+        plain = (field.name for field in self._fields if not pa.types.is_nested(field.type))
+        names = [name for name in plain if not name.startswith("__index_level_")]
         if len(set(names)) < len(names):
             raise refusal(self.name, "has two columns of one name", "Rename or remove one.")
         return [name for name in names if name not in self.partition]
 
     @cached_property
+    def constants(self) -> dict[str, str]:
+        """Nested columns are not unpacked. Each has a stand-in, so that it is reported as unused."""
+        nested = (field.name for field in self._fields if pa.types.is_nested(field.type))
+        return {f"{name} (nested)": "…" for name in nested} | self.partition
+
+    @cached_property
     def fractional(self) -> list[str]:
         """The columns of typed numbers that may have decimals."""
-        with self._reading():
-            fields = self._metadata.schema.to_arrow_schema()
-        kinds = ((field.name, getattr(field.type, "value_type", field.type)) for field in fields)
+        kinds = ((field.name, getattr(field.type, "value_type", field.type)) for field in self._fields)
         return [name for name, kind in kinds if pa.types.is_floating(kind) or pa.types.is_decimal(kind)]
 
     def unpacked_bytes(self, group: int, columns: int) -> int:
@@ -61,6 +65,13 @@ class Part:
             if stored and len(rows) != self.group_sizes[group]:
                 raise ValueError("rows are missing")
             return rows
+
+    @cached_property
+    def _fields(self) -> list[pa.Field]:
+        with self._reading():
+            return [
+                field.with_name(field.name) for field in self._metadata.schema.to_arrow_schema()
+            ]  # decodes the names
 
     @cached_property
     def _metadata(self) -> pq.FileMetaData:
@@ -81,6 +92,7 @@ class Part:
 def parts_of(path: Path) -> list[Part]:
     if not path.is_dir():
         return [Part(path, path.name, {})]
+    _refuse_versions(path)
     parts = []
     for file in sorted(path.rglob("*")):
         steps = file.relative_to(path).parts
@@ -92,6 +104,16 @@ def parts_of(path: Path) -> list[Part]:
     if not parts:
         raise refusal(path.name, "is a folder without Parquet files", "Export it again.", unfinished=True)
     return parts
+
+
+def _refuse_versions(folder: Path) -> None:
+    """Such tables keep the files that they have replaced. A whole log that only ever added files is harmless."""
+    log = sorted(folder.glob("_delta_log/*.json"))
+    only_adds = log and not log[0].stem.strip("0") and not any(b'"remove"' in read_bytes(entry) for entry in log)
+    for marker, kind in (("_delta_log", "Delta"), (".hoodie", "Hudi")):
+        if (folder / marker).is_dir() and not only_adds:
+            cause = f"is a {kind} table, whose superseded files would be added in"
+            raise refusal(folder.name, cause, "Export its current version as plain Parquet or CSV.")
 
 
 def spelt_out_bytes(column: pa.ChunkedArray) -> int:

@@ -21,9 +21,11 @@ _VALUES_NAMED, _VALUES_COUNTED = 8, 4
 _TYPO_CUTOFF = 0.85
 
 
-def named_headers(rules: TableSettings) -> list[str]:
+def accounted_headers(rules: TableSettings) -> list[str]:
+    """Those that the rules use or ignore. To fill a column down or respell it is no use of it."""
     placeholders = (title for template in rules.add.values() for title in _PLACEHOLDER.findall(template))
-    return [*rules.keep, *rules.drop, *rules.ignore, *rules.fill_down, *rules.replace, *rules.by_product, *placeholders]
+    keys = (join.on for join in rules.join if join.on)
+    return [*rules.keep, *rules.drop, *rules.ignore, *rules.by_product, *placeholders, *keys]
 
 
 def places_of(grid: Grid, titles: Iterable[str]) -> set[int]:
@@ -33,20 +35,16 @@ def places_of(grid: Grid, titles: Iterable[str]) -> set[int]:
 def filled_down(grid: Grid, titles: Sequence[str], table: str) -> Grid:
     """A blank cell takes the last value above it, as in a report that names each customer once."""
     cells = grid.cells.copy(deep=False)
-    exact = dict(grid.exact)
     for place in [place_named(grid, title, f"[tables.{table}] fill_down") for title in titles]:
         above = np.maximum.accumulate(np.where((cells[place] != "").to_numpy(bool), np.arange(len(cells)), 0))
         check_table_size(grid.file, int(cells[place].str.len().to_numpy()[above].sum()))
         cells[place] = cells[place].array.take(above)
-        if place in exact:
-            exact[place] = pd.Series(exact[place].array.take(above), cells.index)
-    return replace(grid, cells=cells, exact=exact)
+    return replace(grid, cells=cells)
 
 
 def with_replaced(grid: Grid, rules: TableSettings, table: str) -> Grid:
     """A company's own words, such as "AM" or "gold", as the times or figures that they stand for."""
     cells = grid.cells.copy(deep=False)
-    exact = dict(grid.exact)
     for title, meanings in rules.replace.items():
         place = place_named(grid, title, f"[tables.{table}] replace")
         codes, texts = _distinct(grid, place)
@@ -54,9 +52,7 @@ def with_replaced(grid: Grid, rules: TableSettings, table: str) -> Grid:
         meant = [by_word.get(_plain(text), text).strip() for text in texts]
         check_table_size(grid.file, int(np.array(list(map(len, meant)), np.int64)[codes].sum()))
         cells[place] = pd.array(meant, dtype="str").take(codes)
-        if place in exact:
-            exact[place] = exact[place].mask(cells[place] != grid.cells[place], cells[place])
-    return replace(grid, cells=cells, exact=exact)
+    return replace(grid, cells=cells)
 
 
 def with_added(grid: Grid, rules: TableSettings, table: str) -> tuple[Grid, set[int]]:
@@ -79,7 +75,7 @@ def chosen_rows(grid: Grid, rules: TableSettings, table: str, findings: Findings
     """A row stays if it matches every `keep` and no `drop`. The others are counted by their reason."""
     chosen = np.ones(len(grid.cells), bool)
     if rules.hidden_rows == "skip":
-        chosen = ~np.isin(grid.cells.index, grid.hidden)
+        chosen = ~grid.marked("hidden", grid.cells.index)
         findings.note_left_out(table, "hidden or struck through", int((~chosen).sum()))
     for key, title, values in _rules(rules):
         setting = f"[tables.{table}] {key}"

@@ -8,7 +8,7 @@ from ...model import Settings
 from ...model.input_settings import TableSettings
 from ..lexicon.schema import ALL_SCHEMAS
 from .headers import Headers
-from .shaping import named_headers
+from .shaping import accounted_headers
 
 Value = TypeVar("Value")
 
@@ -29,7 +29,8 @@ class Reader:
     @property
     def titles(self) -> list[str]:
         """The headers that the settings speak of."""
-        return [*filter(None, self.columns.values()), *named_headers(self.rules)]
+        rules = self.rules
+        return [*filter(None, self.columns.values()), *accounted_headers(rules), *rules.fill_down, *rules.replace]
 
     @property
     def supplied(self) -> list[str]:

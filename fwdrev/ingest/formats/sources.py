@@ -174,7 +174,7 @@ class Sources:
             from .parquet_file import ParquetRows
 
             by_day = [reader for reader in readers.values() if "date" in reader.headers.schema.names()]
-            is_shaped = any(table in self._settings.tables for table in readers)
+            is_shaped = any(_reshapes(self._rules(table), reader) for table, reader in readers.items())
             rows = ParquetRows(spot.path, label, (by_day or [*readers.values()])[0].headers, in_full=is_shaped)
             are_alike = len({reader.columns.get("date") for reader in by_day}) == 1 and len(by_day) == len(readers)
             return (
@@ -225,6 +225,11 @@ class _ParquetSource:
 
     def table(self, dates: Collection[str] | None = None) -> Table:
         return GridSource(self._rows.grid(dates), self._table, self._readers, self._findings).table()
+
+
+def _reshapes(rules: TableSettings, reader: Reader) -> bool:
+    """To ignore a column that would not be read anyway changes nothing."""
+    return bool(rules.model_fields_set - {"ignore"}) or any(map(reader.headers.ranks_of, rules.ignore))
 
 
 def _with_sheets(file: str, sheets: Sequence[str]) -> str:

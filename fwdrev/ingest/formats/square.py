@@ -37,11 +37,12 @@ def as_pairs(grid: Grid) -> Grid:
     grid = labelled(grid)
     height, places = len(grid.cells), list(grid.cells.columns[1:])
     rows = np.tile(np.arange(height), len(places))
-    km = pd.concat([grid.exact.get(int(place), grid.cells[place]) for place in places])
+    km = pd.concat([grid.figures(int(place)) for place in places])
     destinations = pd.array(_titles(grid)[1:], dtype="str").take(np.repeat(np.arange(len(places)), height))
     cells = pd.DataFrame({0: grid.cells.iloc[:, 0].array.take(rows), 1: destinations, 2: km.array}, index=km.index)
     said = ~cells[2].str.lower().isin(list(NULL_WORDS)) & (cells[0] != cells[1])
-    return replace(grid, header=("from", "to", "distance"), cells=cells[said.to_numpy(bool)], exact={}, continued={})
+    marks = [mark for mark in grid.marks if mark[0] == "hidden"]
+    return replace(grid, header=("from", "to", "distance"), cells=cells[said.array], exact=frozenset(), marks=marks)
 
 
 def with_times(lengths: Grid, times: Grid, findings: Findings) -> Grid:

@@ -23,6 +23,7 @@ Wording = str | Callable[[int], str]  # fixed, or made for a row's position
 Borrowed = Mapping[int, tuple[str, "pd.Series[int]"]]  # by place: another file, and each row's number there
 Value = TypeVar("Value")
 
+WHOLE_ROW = -1  # in place of a place
 IGNORED = "and is ignored"
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
 
@@ -162,7 +163,8 @@ class Table:
         """The table, for reading columns whose unreadable cells count as blank and draw only a warning."""
         own = Findings()
         yield replace(self, findings=own)
-        self.findings.warnings.extend([*own.warnings, *_amended(own.errors, IGNORED)])
+        self.findings.warnings.extend(own.warnings)
+        self.findings.excuse(own.errors, IGNORED)
 
     def reject(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         if not rows.any():
@@ -170,12 +172,11 @@ class Table:
         used = self.is_used
         problems = self._problems(rows & used, column, cause, remedy)
         if column in self.lenient:
-            self.findings.warnings.extend(_amended(problems, IGNORED))
+            self.findings.excuse(problems, IGNORED)
         else:
             self.findings.errors.extend(problems)
             self.findings.rejected.append((column, self.cells.index[rows & used]))
-        spared = self._problems(rows & ~used, column, cause, remedy)
-        self.findings.warnings.extend(_amended(spared, "but the day does not use that row"))
+        self.findings.excuse(self._problems(rows & ~used, column, cause, remedy), "but the day does not use that row")
 
     def warn(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         self.findings.warnings.extend(self._problems(rows, column, cause, remedy))
@@ -212,7 +213,7 @@ class Table:
             if len(found := np.flatnonzero(same[0] & same[1])):
                 return other._locate(int(found[0]))
         row = int(self.cells.index[position])
-        if heads := self.borrowed.get(self.positions.get(column or "", -1)):
+        if heads := self.borrowed.get(self.positions.get(column or "", WHOLE_ROW)) or self.borrowed.get(WHOLE_ROW):
             return heads[0], int(heads[1].loc[row])
         if not self.parts:
             return self.file, row
@@ -230,10 +231,6 @@ def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
     mask = pa.array(keep, pa.bool_())
     columns = {place: pd.array(pc.filter(pa.array(cells[place].array), mask), dtype="str") for place in cells}
     return pd.DataFrame(columns, index=cells.index[keep], copy=False)
-
-
-def _amended(problems: list[Problem], outcome: str) -> list[Problem]:
-    return [replace(problem, cause=f"{problem.cause}, {outcome}") for problem in problems]
 
 
 def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:

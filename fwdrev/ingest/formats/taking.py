@@ -9,14 +9,15 @@ import numpy as np
 from ..faults.problems import Findings, InputError, Problem, counted, quoted
 from ..lexicon.schema import ALL_SCHEMAS
 from ..lexicon.spelling import folded
+from .combining import SHEET_TITLE
 from .crosswise import as_lines, crosswise_titles
 from .grid import Grid
 from .headers import Headers
 from .shaping import (
+    accounted_headers,
     chosen_rows,
     dropped_rows,
     filled_down,
-    named_headers,
     negated,
     places_of,
     under_dropped_rows,
@@ -28,6 +29,7 @@ from .square import as_pairs, is_square
 from .table import NULL_WORDS, Mask, Table
 
 _ROWS_NAMED = 10
+_OF_A_LINE = ("quantity", "collect", "kg", "room")
 _ADDED_UP = {"orders": "customer", "returns": "customer", "stocks": "site"}  # and by what
 
 
@@ -43,7 +45,8 @@ class GridSource:
         self._orphans = under_dropped_rows(as_written, rules)
         self._others = {name: self._positions(readers[name]) for name in readers if name != table}
         accounted = {place for positions in self._others.values() for place in positions.values()}
-        accounted |= places_of(grid, (title for each in readers.values() for title in named_headers(each.rules)))
+        accounted |= places_of(grid, (title for each in readers.values() for title in accounted_headers(each.rules)))
+        accounted |= places_of(grid, [SHEET_TITLE] if rules.sheet and grid.parts else [])
         widened, replaced = with_added(with_replaced(grid, rules, table), rules, table)
         crosswise = {name: crosswise_titles(grid, each.rules, name) for name, each in readers.items()}
         self._crosswise = crosswise[table]
@@ -76,6 +79,7 @@ class GridSource:
             slipped = ~self._chosen & self._grid.cells.index.isin(list(self._grid.overlong))
             self._table.warn(slipped, None, "has more cells than the header, and is left out", "Check the row.")
         self._warn_of_hidden_rows(chosen)
+        self._warn_of_formulas(chosen)
         self._warn_of_rows_dropped_elsewhere(chosen)
         for title, rows in self._orphans.items() if self._reader.table in MOVEMENTS else ():
             cause = f"continues a row that is dropped by {quoted(title)}, but is blank there and so counts"
@@ -116,7 +120,9 @@ class GridSource:
         if self._reader.table not in ("products", "sites") or not self._others.keys() & MOVEMENTS:
             return set()
         lines = (self._others.get(name, {}) for name in ("customers", *MOVEMENTS))
-        taken = {place for positions in lines for name, place in positions.items() if name != "product"}
+        mapped = {name for table in MOVEMENTS if table in self._readers for name in self._readers[table].columns}
+        shared = {"product", *({"kg", "room"} - mapped)}
+        taken = {place for positions in lines for name, place in positions.items() if name not in shared}
         return taken - places_of(self._grid, self._reader.columns.values())
 
     def _leave_out_other_lines(self, *, beside_crosswise: bool) -> None:
@@ -147,9 +153,20 @@ class GridSource:
         name = self._reader.table
         if self._reader.rules.hidden_rows or (name not in MOVEMENTS and self._others.keys() & MOVEMENTS):
             return
-        if len(self._grid.hidden) and (hidden := chosen & np.isin(self._grid.cells.index, self._grid.hidden)).any():
+        if (hidden := chosen & self._grid.marked("hidden", self._grid.cells.index)).any():
             remedy = f'Set [tables.{name}] hidden_rows = "skip" to leave such rows out, or "read" to keep them.'
             self._table.warn(hidden, None, "is hidden or struck through, but counts all the same", remedy)
+
+    def _warn_of_formulas(self, chosen: Mask) -> None:
+        """A cell by which rows are chosen matters in every row."""
+        rules, table = self._reader.rules, self._table
+        choosing = places_of(self._grid, [*rules.keep, *rules.drop]) | {table.positions.get("date")}
+        for place in sorted({place or 0 for mark, place, _ in self._grid.marks if mark == "uncalculated"}):
+            if place < len(table.header) and place not in {*table.unused, *table.ignored} and place in table.cells:
+                rows = self._grid.marked("uncalculated", table.cells.index, place) & (chosen | (place in choosing))
+                cause = "is only a stand-in for a formula that was never calculated"
+                remedy = "Have a spreadsheet program recalculate the file, and save it."
+                replace(table, positions={"formula": place}).warn(rows, "formula", cause, remedy)
 
     def _warn_of_rows_dropped_elsewhere(self, chosen: Mask) -> None:
         """A cancelled line of empties is most likely as cancelled as one of beer."""
@@ -167,16 +184,18 @@ class GridSource:
     def _with_merged_figures(self, table: Table) -> Table:
         """A figure that is merged over rows that add up must not be multiplied by them."""
         key = _ADDED_UP.get(table.schema.name)
-        for name in ("quantity", "full", "empties", "empties_required", "produced") if key else ():
-            under = np.isin(table.cells.index, self._grid.continued.get(table.positions.get(name, -1), []))
+        for name in (*_OF_A_LINE, "full", "empties", "empties_required", "produced") if key else ():
+            under = self._grid.marked("continued", table.cells.index, table.positions.get(name, -1)) & ~table.is_blank(
+                name
+            )
             if key is None or not under.any():
                 continue
             ids = table.text(key).to_numpy()
             again = under & np.concatenate([[False], (ids[1:] == ids[:-1]) & (np.diff(table.cells.index) == 1)])
-            remedy = "If that is not meant, unmerge it and give each row its own."
-            table.warn(under & ~again, name, f"is merged over several {key}s, and counts in full for each", remedy)
-            if name == "quantity" or "product" in table:
-                table.warn(again, name, f"is merged over several rows of one {key}, and counts once", remedy)
+            remedy = "If that is not meant, give each row its own."
+            table.warn(under & ~again, name, f"spans several {key}s, and counts in full for each", remedy)
+            if name in _OF_A_LINE or "product" in table:
+                table.warn(again, name, f"spans several rows of one {key}, and counts once", remedy)
                 table = table.with_text(name, table.text(name).mask(again, "0"))
         return table
 

@@ -39,7 +39,7 @@ def test_two_files_for_one_table_are_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["return.csv", "returns.json", "returns.csv.csv", "setting.toml", "empties.csv", "Vacíos.xlsx"]
+    "name", ["return.csv", "returns.xml", "returns.csv.csv", "setting.toml", "empties.csv", "Vacíos.xlsx"]
 )
 def test_a_file_with_nearly_the_right_name_draws_a_warning(tmp_path, name):
     write(tmp_path).joinpath(name).write_text("customer,quantity\n")

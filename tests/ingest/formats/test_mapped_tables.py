@@ -28,6 +28,7 @@ date = "Due"
 file = "export.csv"
 keep = { line_kind = ["beer", "water"] }
 drop = { state = "cancelled" }
+ignore = ["id"]
 [tables.returns]
 file = "export.csv"
 keep = { "LINE KIND" = ["empty crate"] }
@@ -223,7 +224,7 @@ def test_added_and_ignored_columns(tmp_path):
 
 def test_lines_of_one_order_add_up_but_a_doubled_line_counts_once(tmp_path):
     lines = "order_id,customer,quantity,memo\n1,7,5,a\n1,7,5,b\n1,7,20,a\n1,7,5,a\n,7,100,\n,7,100,\n"
-    case = read(tmp_path, orders=lines, settings='[tables.orders]\nfile = "orders.csv"')
+    case = read(tmp_path, orders=lines, settings='[tables.orders]\nfile = "orders.csv"\nignore = ["memo"]')
     assert (deliveries(case), len(case.warnings), "row 5" in case.warnings[0]) == ({"7": 230}, 1, True)
 
 

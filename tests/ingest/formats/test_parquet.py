@@ -123,3 +123,21 @@ def test_a_damaged_column_name(tmp_path):
     save(path, customer=[7], quantity=[1])
     path.write_bytes(path.read_bytes().replace(b"quantity", b"q\xa8antity"))
     assert "damaged" in only_problem(tmp_path, orders=None).cause
+
+
+def test_a_delta_table_is_refused_once_it_has_replaced_a_file(tmp_path):
+    save(tmp_path / "orders.parquet" / "old.parquet", customer=[7], quantity=[1])
+    (log := tmp_path / "orders.parquet" / "_delta_log").mkdir()
+    (log / f"{0:020}.json").write_text('{"add": {"path": "old.parquet"}}')
+    assert deliveries(read(tmp_path, orders=None)) == {"7": 1}
+    save(tmp_path / "orders.parquet" / "new.parquet", customer=[7], quantity=[2])
+    (log / f"{1:020}.json").write_text('{"remove": {"path": "old.parquet"}}\n{"add": {"path": "new.parquet"}}')
+    problem = only_problem(tmp_path, orders=None)
+    assert (problem.cause.partition(",")[0], problem.unfinished) == ("is a Delta table", False)
+
+
+def test_a_nested_column_is_reported_until_it_is_ignored(tmp_path):
+    save(tmp_path / "orders.parquet", customer=[7], quantity=[1], needs=[["cold"]])
+    (warning,) = read(tmp_path, orders=None).warnings
+    assert warning.startswith('orders.parquet: "needs (nested)" is not used')
+    assert read(tmp_path, orders=None, settings='[tables.orders]\nignore = ["needs (nested)"]').warnings == ()

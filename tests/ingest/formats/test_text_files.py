@@ -24,7 +24,7 @@ SPELLINGS = {
     "blank rows": ORDERS.replace("\n", "\n\n,\n"),
     "padding": ORDERS.replace(",", " ,\u00a0 "),
     "quotes": '"customer","quantity"\n"007","40"\n"7", "1,250"\n"NA","60"\n',
-    "extra columns": ",rep,customer,quantity\n0,Ana,007,40\n1,Ana,7,1250\n2,Luis,NA,60\n",
+    "row numbers and a blank column": ",rep,customer,quantity\n0,,007,40\n1,,7,1250\n2,,NA,60\n",
     "spare delimiters": "customer,quantity\n007,40,\n7,1250,\nNA,60,\n",
     "headers in any case": ORDERS.replace("customer,quantity", " CUSTOMER ,Quantity"),
     "synonyms": ORDERS.replace("customer,quantity", "Customer ID,Qty"),

@@ -1,7 +1,10 @@
 import datetime as dt
+import re
+import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from tests.ingest.cases import DAY, deliveries, only_problem, read, refusal
 
@@ -94,7 +97,7 @@ def test_a_merged_cell_holds_for_its_rows_but_not_for_spare_ones(tmp_path):
 def test_a_merged_quantity_counts_once_for_each_customer_and_is_named(tmp_path):
     rows = [[*HEADER, "memo"], [7, 10, "a"], [7, None, "b"], ["NA", None, "c"]]
     save_merged(tmp_path / "orders.xlsx", rows, "B2:B4")
-    case = read(tmp_path, orders=None)
+    case = read(tmp_path, orders=None, settings='[tables.orders]\nignore = ["memo"]')
     assert deliveries(case) == {"7": 10, "NA": 10}
     assert [warning.split(",")[1] for warning in case.warnings] == [" row 4", " row 3"]
 
@@ -104,3 +107,51 @@ def test_a_header_of_two_tiers(tmp_path):
     save_merged(tmp_path / "customers.xlsx", rows, "A1:E1", "A2:A3", "B2:C2", "D2:E2")
     (shop,) = read(tmp_path, customers=None, orders="customer,quantity\n7,1\n").customers
     assert (shop.x, shop.y, shop.earliest_min, shop.latest_min) == (1, 2, 120, 180)
+
+
+def repack(path, change=lambda xml: xml, rename=lambda name: name):
+    with zipfile.ZipFile(path) as old:
+        members = {name: old.read(name).decode() for name in old.namelist()}
+    with zipfile.ZipFile(path, "w") as new:
+        for name, xml in members.items():
+            new.writestr(rename(name), change(xml) if name.endswith("sheet1.xml") else xml)
+
+
+def test_members_may_be_named_with_backslashes(tmp_path):
+    save(tmp_path / "orders.xlsx", Sheet=[HEADER, [7, 2]])
+    repack(tmp_path / "orders.xlsx", rename=lambda name: name.replace("/", "\\"))
+    assert deliveries(read(tmp_path, orders=None)) == {"7": 2}
+
+
+def test_the_zero_that_a_program_stores_for_a_formula_is_named(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "orders.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([HEADER, [7, 2], ["NA", "=B2*3"]]):
+            sheet.write_row(row, 0, cells)
+    (warning,) = read(tmp_path, orders=None).warnings
+    assert warning.startswith('orders.xlsx, row 3, column quantity: "0" is only a stand-in')
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda xml: xml.replace('"', "'"),
+        lambda xml: re.sub(r"<(/?)(\w)", r"<\1x:\2", xml).replace("xmlns=", "xmlns:x="),
+        lambda xml: re.sub(r' r="\w+"', "", xml),
+        lambda xml: xml.replace("><", ">\n<"),
+    ],
+    ids=["apostrophes", "prefixes", "no addresses", "indented"],
+)
+def test_errors_and_hidden_rows_are_seen_however_the_xml_is_spelt(tmp_path, change):
+    save(tmp_path / "stocks.xlsx", Sheet=[["site", "full", "empties"], ["P", 5, 0], ["D", 5, "#N/A"]])
+    repack(tmp_path / "stocks.xlsx", lambda xml: change(xml.replace('<row r="2"', '<row r="2" hidden="1"')))
+    error = refusal(tmp_path, stocks=None)
+    assert [(problem.row, problem.value) for problem in error.problems] == [(3, "#N/A")]
+    assert error.warnings[0].startswith("stocks.xlsx, row 2: is hidden")
+
+
+def test_a_formula_among_the_extensions_is_no_cell(tmp_path):
+    far = '<row r="1000000"><c r="ZZ1000000" s="0"/></row></sheetData><extLst><xm:f>A1</xm:f></extLst>'
+    save(tmp_path / "orders.xlsx", Sheet=[HEADER, [7, 2]])
+    repack(tmp_path / "orders.xlsx", lambda xml: xml.replace("</sheetData>", far))
+    assert deliveries(read(tmp_path, orders=None)) == {"7": 2}

@@ -1,21 +1,20 @@
 """The survey of an OpenDocument spreadsheet, in which one element may stand for a million rows."""
 
-import zipfile
 from xml.parsers import expat
 
 from ...faults import limits
+from .archive import Archive
 from .sheet import Merged, Sheet, check_extent
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 
 
-def survey_ods(archive: zipfile.ZipFile, file: str) -> dict[str, Sheet]:
+def survey_ods(archive: Archive, file: str) -> dict[str, Sheet]:
     survey = _Survey(file)
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = survey.start, survey.end
     parser.CharacterDataHandler = survey.text
-    with archive.open("content.xml") as content:
-        parser.ParseFile(content)
+    archive.parse("content.xml", parser, as_written=True)
     return survey.sheets
 
 

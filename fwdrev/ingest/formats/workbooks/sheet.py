@@ -1,6 +1,6 @@
 """A sheet, whichever format it came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...faults import limits
@@ -25,6 +25,7 @@ class Sheet:
     merged: list[Merged] = field(default_factory=list)
     hidden: list[range] = field(default_factory=list)  # or struck through
     faulty: dict[tuple[int, int], str] = field(default_factory=dict)  # cells such as #N/A, which load as blanks
+    uncalculated: dict[int, list[int]] = field(default_factory=dict)  # by column, rows with a stand-in for a result
 
     def with_rows(self, rows: list[list[object]]) -> "Sheet":
         """The surveyed sheet with its values, as a rectangle."""
@@ -35,7 +36,7 @@ class Sheet:
         width = max(map(len, rows), default=0)
         for cells in rows:
             cells.extend([""] * (width - len(cells)))
-        return Sheet(rows if width else [], self.merged, self.hidden)
+        return replace(self, rows=rows if width else [])
 
 
 def check_extent(file: str, sheet: str, rows: int, columns: int) -> int:

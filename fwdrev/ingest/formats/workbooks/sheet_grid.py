@@ -4,12 +4,10 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...faults.limits import check_table_size
-from ..cells import cell_text, mark_exact
-from ..grid import Grid, HeaderSearch
+from ..cells import as_texts, cell_text, has_typed_doubt
+from ..grid import Grid, HeaderSearch, Mark
 from .sheet import Merged, Sheet
 
 # Opening hours are merged across weekdays. Anything else that is merged across columns belongs to the first alone.
@@ -26,25 +24,17 @@ def grid_of(sheet: Sheet, file: str, top: list[list[str]], search: HeaderSearch)
     values = [[row[place] for row in body] for place in range(named)]
     in_body = [cell._replace(top=cell.top - header_at - 1, bottom=cell.bottom - header_at - 1) for cell in merged]
     continued = _spread(values, [cell for cell in in_body if cell.top >= 0], header, file)
-    columns, exact = {}, {}
-    for place, cells in enumerate(values):
-        texts = columns[place] = pa.array(list(map(cell_text, cells)), pa.string())
-        if not (marked := mark_exact(texts)).equals(texts):
-            exact[place] = pc.if_else(pa.array([isinstance(cell, float) for cell in cells]), marked, texts)
+    columns = {place: as_texts(cells) for place, cells in enumerate(values)}
     hidden = np.zeros(height, bool)
     for rows in sheet.hidden:
         hidden[rows.start : rows.stop] = True
     first = header_at + 2
-    return Grid.of(
-        file,
-        header,
-        columns,
-        np.arange(len(body), dtype=np.int64) + first,
-        exact,
-        header_row=header_at + 1,
-        hidden=np.flatnonzero(hidden) + 1,
-        continued={place: np.array(rows) + first for place, rows in continued.items()},
-    )
+    marks: list[Mark] = [("hidden", None, np.flatnonzero(hidden) + 1)]
+    marks += [("continued", place, np.array(rows) + first) for place, rows in continued.items()]
+    marks += [("uncalculated", place, np.array(rows) + 1) for place, rows in sheet.uncalculated.items()]
+    exact = frozenset(place for place, cells in enumerate(values) if has_typed_doubt(cells, columns[place]))
+    numbers = np.arange(len(body), dtype=np.int64) + first
+    return Grid.of(file, header, columns, numbers, exact=exact, header_row=header_at + 1, marks=marks)
 
 
 def _within(merged: list[Merged], height: int, width: int) -> list[Merged]:

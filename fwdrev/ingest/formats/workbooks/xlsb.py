@@ -1,14 +1,13 @@
 """The survey of an xlsb workbook. Record numbers and layouts are those of Microsoft's [MS-XLSB]."""
 
 import struct
-import zipfile
 from collections.abc import Iterator
 
 from xlrd import error_text_from_code
 
 from ...faults import limits
+from .archive import Archive
 from .sheet import Merged, Sheet, check_extent
-from .xlsx import related_members
 
 _ROW, _SHARED_TEXT_USE, _SHARED_TEXT, _SHEET, _MERGED = 0, 7, 19, 156, 176
 _FILLED_CELLS = range(2, 12)
@@ -16,10 +15,10 @@ _ERROR_CELLS = (3, 11)
 _ROW_IS_HIDDEN = 0x10
 
 
-def survey_xlsb(archive: zipfile.ZipFile, file: str) -> dict[str, Sheet]:
-    shared = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("sharedStrings.bin"))
+def survey_xlsb(archive: Archive, file: str) -> dict[str, Sheet]:
+    shared = b"".join(archive.read(name) for name in archive.members if name.endswith("sharedstrings.bin"))
     text_bytes = [len(record) // 2 for kind, record in _records(shared) if kind == _SHARED_TEXT]
-    members = related_members(archive, "xl/_rels/workbook.bin.rels")
+    members = archive.related("workbook.bin")
     sheets = {}
     for kind, record in _records(archive.read("xl/workbook.bin")):
         if kind == _SHEET:

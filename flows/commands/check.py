@@ -94,6 +94,8 @@ def _print_audit(case: "Case", plan: "Plan", report: "AuditReport") -> None:
     print(f"The plan for {plan.date} costs {report.cost:.2f} and {verdict}{'.' if report.passed else ':'}")
     for violation in report.violations:
         print(f"  {violation}")
+    if report.violations and (step := case.settings.input.room_step):
+        print(f"Units are counted here as in the plan: in steps of {step:g}.")
     if plan.unserved or plan.shortfalls:
         unserved = counted(len({entry.customer for entry in plan.unserved}), "customer")
         print(f"It declares {unserved} not fully served and {counted(len(plan.shortfalls), 'shortfall')} of empties.")

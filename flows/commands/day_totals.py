@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fwdrev.ingest.faults.problems import counted, quoted
 from fwdrev.model import Case, Customer
 from fwdrev.model.cover import Cover, cover_of
 from fwdrev.model.driver import staffed
+from fwdrev.model.measure import Measure
 from fwdrev.network import Travel
 
 from .roster_totals import Roster, roster_lines, roster_of
@@ -54,6 +56,7 @@ class DayTotals:
     products: int | None  # that are ordered; None where they are pooled
     scarce: list[Cover]  # those that all sites together hold too little of, the worst first
     drivers: Roster | None  # None: there are no named ones
+    room_step: float | None = None  # a unit here is so much of the case's measure
 
 
 def totals_of(case: Case) -> DayTotals:
@@ -94,19 +97,22 @@ def totals_of(case: Case) -> DayTotals:
         products=len(covers) if case.by_product else None,
         scarce=[cover for cover in covers if cover.held < cover.ordered],
         drivers=roster_of(case),
+        room_step=case.settings.input.room_step,
     )
 
 
 def headline(day: DayTotals) -> str:
+    room = Measure(day.room_step).figure
     return (
         f"{counted(day.plants, 'plant')}, {counted(day.depots, 'depot')}, "
         f"{counted(day.customers, 'customer')} to visit: "
-        f"{counted(day.deliver, 'unit')} to deliver, {day.collect:,} to collect."
+        f"{counted(room(day.deliver), 'unit')} to deliver, {room(day.collect):,} to collect."
     )
 
 
 def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
     """Each with its label."""
+    room = Measure(day.room_step).figure
     troubles = {
         "closed all day": day.closed,
         "without a location": day.without_location,
@@ -115,13 +121,14 @@ def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
     remarks = "".join(f", {count:,} {trouble}" for trouble, count in troubles.items() if count)
     yield "customers", f"{day.customers:,}, of which {day.with_windows:,} with a window or hours{remarks}"
     for label, units, kg in (("out", day.deliver, day.deliver_kg), ("back", day.collect, day.collect_kg)):
-        yield label, counted(units, "unit") + (f", {kg:,.0f} kg" if kg else "")
+        yield label, counted(room(units), "unit") + (f", {kg:,.0f} kg" if kg else "")
     if day.largest:
-        truck = f"the largest truck takes {day.largest_truck:,}"
-        yield "largest", f"{quoted(day.largest.customer)}, {counted(day.largest.units, 'unit')}; {truck}"
+        truck = f"the largest truck takes {room(day.largest_truck):,}"
+        yield "largest", f"{quoted(day.largest.customer)}, {counted(room(day.largest.units), 'unit')}; {truck}"
     if day.farthest:
         yield "farthest", f"{quoted(day.farthest.customer)}, {day.farthest.km:,.1f} km from {quoted(day.farthest.site)}"
-    yield "stock", f"{counted(day.stock, 'full unit')} for {day.deliver:,} ordered{_lack(day.stock, day.deliver)}"
+    stock, ordered = room(day.stock), room(day.deliver)
+    yield "stock", f"{counted(stock, 'full unit')} for {ordered:,} ordered{_lack(stock, ordered)}"
     if day.products is not None:
         yield "products", _products(day)
     yield "trucks", _trucks(day)
@@ -132,24 +139,32 @@ def total_lines(day: DayTotals) -> Iterator[tuple[str, str]]:
 def _products(day: DayTotals) -> str:
     if not day.scarce:
         return f"{day.products:,} ordered, and the sites together hold enough of each"
-    named = [f"{quoted(each.product)} {each.held:,} for {each.ordered:,}" for each in day.scarce[:_MOST_PRODUCTS]]
+    text = Measure(day.room_step).text
+    named = [
+        f"{quoted(each.product)} {text(each.held, each.product)} for {text(each.ordered, each.product)}"
+        for each in day.scarce[:_MOST_PRODUCTS]
+    ]
     more = f", and {rest:,} more" if (rest := len(day.scarce) - len(named)) else ""
     return f"{day.products:,} ordered, {len(day.scarce):,} SHORT: {', '.join(named)}{more}"
 
 
 def _trucks(day: DayTotals) -> str:
-    needed = max(day.deliver, day.collect)
+    needed, room = max(day.deliver, day.collect), Measure(day.room_step).figure
     if day.trucks is None:
         return f"as many as are needed; the day fills at least {-(-needed // day.largest_truck):,}"
     if day.day_room == day.truck_room:
         reloading = ""
     else:
-        reloading = ", and reload without limit" if day.day_room is None else f", or {day.day_room:,} with reloading"
-    lack = "" if day.day_room is None else _lack(day.day_room, needed)
-    return f"{day.trucks:,} with room for {day.truck_room:,}{reloading}; the day needs {needed:,}{lack}"
+        reloading = (
+            ", and reload without limit" if day.day_room is None else f", or {room(day.day_room):,} with reloading"
+        )
+    lack = "" if day.day_room is None else _lack(room(day.day_room), room(needed))
+    return (
+        f"{day.trucks:,} with room for {room(day.truck_room or 0):,}{reloading}; the day needs {room(needed):,}{lack}"
+    )
 
 
-def _lack(supply: int, demand: int) -> str:
+def _lack(supply: int | Decimal, demand: int | Decimal) -> str:
     return f": {demand - supply:,} SHORT" if supply < demand else ""
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from fwdrev.ingest.faults.problems import counted
 from fwdrev.model import Case
-from fwdrev.model.products import bulk_of, product_of
+from fwdrev.model.measure import Measure
+from fwdrev.model.products import product_of
 from fwdrev.model.week import Basis, LaterDay, Order
 
 
@@ -31,6 +32,7 @@ class WeekTotals:
     waiting: Orders
     elsewhere: int
     days: list[DayAhead]
+    room_step: float | None = None
 
 
 def week_totals(case: Case) -> WeekTotals | None:
@@ -39,35 +41,38 @@ def week_totals(case: Case) -> WeekTotals | None:
     if not (week.days or week.elsewhere):
         return None
     days = [_day(case, day) for day in week.days]
-    return WeekTotals(_orders(case, week.open), _orders(case, week.waiting), len(week.elsewhere), days)
+    return WeekTotals(
+        _orders(case, week.open), _orders(case, week.waiting), len(week.elsewhere), days, case.settings.input.room_step
+    )
 
 
 def week_lines(week: WeekTotals) -> Iterator[tuple[str, str]]:
     """Each with its label."""
+    room = Measure(week.room_step).figure
     kinds = (("open", week.open, "may go on this day or a later one"), ("waiting", week.waiting, "may only go later"))
     for label, own, when in kinds:
         if own.orders:
-            yield label, f"{counted(own.orders, 'order')} of {counted(own.units, 'unit')} {when}"
+            yield label, f"{counted(own.orders, 'order')} of {counted(room(own.units), 'unit')} {when}"
     if week.elsewhere:
         yield "planned", f"{counted(week.elsewhere, 'order')} that another day's plan already has"
     for day in week.days:
         forecast = {
-            "table": f"{day.forecast:,} forecast",
-            "history": f"{day.forecast:,} forecast as the average of {', '.join(day.averaged)}",
+            "table": f"{room(day.forecast):,} forecast",
+            "history": f"{room(day.forecast):,} forecast as the average of {', '.join(day.averaged)}",
             "none": "no forecast",
         }[day.basis]
-        yield day.date, f"{counted(day.ordered, 'unit')} ordered, {day.produced:,} produced, {forecast}"
+        yield day.date, f"{counted(room(day.ordered), 'unit')} ordered, {room(day.produced):,} produced, {forecast}"
 
 
 def _orders(case: Case, orders: Sequence[Order]) -> Orders:
-    return Orders(len(orders), sum(bulk_of(order.lines, case.product_by_id).deliver for order in orders))
+    return Orders(len(orders), sum(case.bulk_of_order(order.customer, order.lines).deliver for order in orders))
 
 
 def _day(case: Case, day: LaterDay) -> DayAhead:
     products = case.product_by_id
     return DayAhead(
         date=str(day.date),
-        ordered=sum(bulk_of(lines, products).deliver for lines in day.orders.values()),
+        ordered=sum(case.bulk_of_order(*order).deliver for order in day.orders.items()),
         forecast=round(sum(row.deliver * product_of(row.product, products).units for row in day.forecast)),
         basis=day.basis,
         averaged=list(map(str, day.averaged)),

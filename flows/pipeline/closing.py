@@ -40,6 +40,7 @@ class Closed:
     fill_rate: float | None  # None: nothing was ordered
     backlog: BacklogSize
     is_carried: bool
+    room_step: float | None = None
 
 
 def close(folder: Path, date: dt.date, out: Path) -> Closed:
@@ -60,6 +61,7 @@ def close(folder: Path, date: dt.date, out: Path) -> Closed:
                 archive.restore_settlement(date, settlement(closing))
             return Closed(
                 closing=closing,
+                room_step=newest.plan.room_step,
                 file=closing_file(out, date, closing.closing),
                 is_new=is_new,
                 warnings=(*warnings, *warn_of_stale_days(out, date)),

@@ -6,6 +6,7 @@ from fwdrev.dispatch.wording import printable
 from fwdrev.ingest.faults.problems import counted
 from fwdrev.ledger.layout import SETTLEMENT
 from fwdrev.model.closing import Actual, Closing
+from fwdrev.model.measure import Measure
 
 from .closing import Closed
 
@@ -13,7 +14,7 @@ _MOST_CUSTOMERS = 20
 
 
 def closing_headline(closed: Closed) -> str:
-    closing = closed.closing
+    closing, text = closed.closing, Measure(closed.room_step).text
     full, empties = [each.full for each in closing.customers], [each.empties for each in closing.customers]
     ordered, delivered = sum(each.ordered for each in full), sum(each.actual for each in full)
     # Units are rounded up and the fill rate is not, so a difference alone proves nothing.
@@ -21,14 +22,17 @@ def closing_headline(closed: Closed) -> str:
     unasked = round(delivered - closed.fill_rate * ordered) if is_beyond and closed.fill_rate is not None else 0
     rate = "" if closed.fill_rate is None else f", fill rate {closed.fill_rate:.1%}"
     return (
-        f"{closing.date}: delivered {delivered:,} of {ordered:,} ordered{rate};"
-        f" {sum(each.actual for each in empties):,} empties back of {sum(each.planned for each in empties):,} planned"
-    ) + (f"; {unasked:,} of those delivered filled no order" if unasked > 0 else "")
+        f"{closing.date}: delivered {text(delivered)} of {text(ordered)} ordered{rate};"
+        f" {text(sum(each.actual for each in empties))} empties back"
+        f" of {text(sum(each.planned for each in empties))} planned"
+    ) + (f"; {text(unasked)} of those delivered filled no order" if unasked > 0 else "")
 
 
 def closed_lines(closed: Closed) -> list[str]:
-    closing = closed.closing
-    notable = [printable(_customer_line(each)) for each in closing.customers if each.note or not each.is_as_planned]
+    closing, measure = closed.closing, Measure(closed.room_step)
+    notable = [
+        printable(_customer_line(each, measure)) for each in closing.customers if each.note or not each.is_as_planned
+    ]
     named = sum(each.driver is not None for each in closing.customers)
     if len(notable) > _MOST_CUSTOMERS:
         notable[_MOST_CUSTOMERS:] = [f"... and {len(notable) - _MOST_CUSTOMERS:,} more; the record lists all."]
@@ -55,16 +59,17 @@ def _takings(closing: Closing) -> Iterator[str]:
         yield f"The km or hours of {counted(len(closing.trucks), 'truck')} are recorded."
 
 
-def _customer_line(actual: Actual) -> str:
-    differences = ", ".join(_differences(actual)) or "as planned"
+def _customer_line(actual: Actual, measure: Measure) -> str:
+    differences = ", ".join(_differences(actual, measure)) or "as planned"
     return f"{actual.customer}: {differences}" + (f" ({actual.note})" if actual.note else "")
 
 
-def _differences(actual: Actual) -> Iterator[str]:
+def _differences(actual: Actual, measure: Measure) -> Iterator[str]:
     for line in actual.lines:
         for verb, tally in (("delivered", line.full), ("collected", line.empties)):
             if tally.actual != tally.planned:
-                yield f"{verb} {tally.actual:,} of {tally.planned:,} {line.product}".rstrip()
+                found, planned = (measure.text(count, line.product) for count in (tally.actual, tally.planned))
+                yield f"{verb} {found} of {planned} {line.product}".rstrip()
 
 
 def _backlog_line(closed: Closed) -> str:
@@ -76,5 +81,5 @@ def _backlog_line(closed: Closed) -> str:
         if closed.is_carried
         else "The next day's sheets list it; with [backlog] carry = true it is planned too."
     )
-    where = counted(owed.customers, "customer")
-    return f"Backlog: {owed.full:,} to deliver and {owed.empties:,} to collect, at {where}. {fate}"
+    where, text = counted(owed.customers, "customer"), Measure(closed.room_step).text
+    return f"Backlog: {text(owed.full)} to deliver and {text(owed.empties)} to collect, at {where}. {fate}"

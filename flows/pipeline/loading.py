@@ -9,7 +9,14 @@ from pathlib import Path
 from fwdrev.closing import with_backlog
 from fwdrev.ingest import InputError
 from fwdrev.ingest.reading.case_folder import Reading, read_folder
-from fwdrev.ledger import PublishedIn, backlog_before, carried_stocks, inputs_behind_backlog, with_learnt_drivers
+from fwdrev.ledger import (
+    PublishedIn,
+    backlog_before,
+    carried_stocks,
+    check_room_step,
+    inputs_behind_backlog,
+    with_learnt_drivers,
+)
 from fwdrev.model import Case
 
 
@@ -29,6 +36,7 @@ def read_day_fully(
     reading = read_folder(folder, date, carried=carried, published=published, settings_folder=settings_folder)
     if isinstance(case := reading.outcome, InputError):
         return reading
+    check_room_step(plans, case)
     if case.settings.backlog.carry:
         case = with_backlog(case, backlog_before(plans, case.date), inputs_behind_backlog(plans, case.date))
     return replace(reading, outcome=with_learnt_drivers(case, plans))

@@ -69,15 +69,7 @@ def with_removed_customers(case: Case, kept: Iterable[Tour], last: Revision) -> 
     if before is None:
         raise Refusal(f"{min(removed)} is on a tour that is kept, but no longer among the customers. Put the row back.")
     restored = (
-        replace(
-            before.customer_by_id.get(name) or Customer(id=name),
-            deliver=0,
-            collect=0,
-            lines=(),
-            deliver_kg=0,
-            collect_kg=0,
-            vehicle_types=(),
-        )
+        replace(before.customer_by_id.get(name, Customer(id=name)).without_goods(), vehicle_types=())
         for name in sorted(removed)
     )
     return replace(case, customers=(*case.customers, *restored))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from fwdrev.model import Case, Driver, Plan, ShortLine, TrunkTrip
+from fwdrev.model.measure import Measure
 from fwdrev.model.plan import Overdraft, Shortfall
 from fwdrev.model.settings import DaySettings
 from fwdrev.model.truck_figures import TruckDay, TruckFigures, truck_days, truck_figures
@@ -47,15 +48,18 @@ def driver_lines(case: Case, plan: Plan) -> tuple[str, ...]:
 
 
 def plan_lines(plan: Plan, trucks: TruckFigures | None = None, drivers: Sequence[str] = ()) -> list[str]:
+    measure = Measure(plan.room_step)
+    text = measure.text
     exceptions = [
         *(
-            f"Unserved: {left.customer}, {left.deliver:,} to deliver and {left.collect:,} to collect. {left.message}"
+            f"Unserved: {left.customer}, {text(left.deliver)} to deliver and {text(left.collect)} to collect."
+            f" {left.message}"
             for left in plan.unserved
         ),
-        *map(_shortfall_line, plan.shortfalls),
-        *map(_overdraft_line, plan.overdrafts),
+        *(_shortfall_line(short, measure) for short in plan.shortfalls),
+        *(_overdraft_line(own, measure) for own in plan.overdrafts),
     ]
-    overflows = [f"Overflow: {over.site}, {over.quantity:,} empties. {over.message}" for over in plan.overflows]
+    overflows = [f"Overflow: {over.site}, {text(over.quantity)} empties. {over.message}" for over in plan.overflows]
     exceptions = [
         *_at_most(_MOST_EXCEPTIONS, exceptions),
         *_at_most(_MOST_SCARCE, list(_scarcity_lines(plan))),
@@ -87,7 +91,7 @@ def tour_lines(case: Case, plan: Plan) -> list[str]:
             for line in (_truck_line(truck, day), *(f"  {line_of[tour.id]}" for tour in truck.tours))
         ]
     trunk_trips = [
-        _trunk_line("Backhaul" if trip.backhaul else kind, trip)
+        _trunk_line("Backhaul" if trip.backhaul else kind, trip, case.settings.measure)
         for kind, trips in (("Replenishment", plan.replenishments), ("Recovery", plan.recoveries))
         for trip in trips
     ]
@@ -110,15 +114,16 @@ def _at_most(most: int, lines: list[str]) -> list[str]:
 
 def _scarcity_lines(plan: Plan) -> Iterator[str]:
     """One for each site and product, since hundreds of short lines may share a remedy. The greatest lack first."""
+    text = Measure(plan.room_step).text
     scarce: dict[tuple[str, str], list[ShortLine]] = {}
     for short in sorted(plan.short_lines, key=lambda short: -short.quantity):
         scarce.setdefault((short.site, short.product), []).append(short)
     for lines in sorted(scarce.values(), key=lambda lines: -sum(short.quantity for short in lines)):
         first, missing = lines[0], sum(short.quantity for short in lines)
-        whom = _named([f"{short.customer} {short.quantity:,}" for short in lines])
+        whom = _named([f"{short.customer} {text(short.quantity, short.product)}" for short in lines])
         where = f" at {first.site}" if first.site else ""
         yield (
-            f"Short: {missing:,} {first.product or 'units'}{where},"
+            f"Short: {text(missing, first.product)} {first.product or 'units'}{where},"
             f" for {_count(len(lines), 'customer', 'customers')} ({whom}). {first.message}"
         )
 
@@ -127,7 +132,7 @@ def _lines_ahead(plan: Plan) -> Iterator[str]:
     """Only the first day on which a site lacks something, since the later ones mostly follow from it."""
     if plan.deferred:
         whom = _named([f"{each.customer} by {each.latest_date}" for each in plan.deferred])
-        units = sum(each.deliver for each in plan.deferred)
+        units = Measure(plan.room_step).figure(sum(each.deliver for each in plan.deferred))
         yield f"Left for later: {_count(len(plan.deferred), 'order', 'orders')} of {units:,} units ({whom})."
     lacks: dict[tuple[str, str, str], str] = {}
     for day in sorted(plan.outlook, key=lambda day: day.date):
@@ -138,19 +143,22 @@ def _lines_ahead(plan: Plan) -> Iterator[str]:
         yield f"Outlook: nothing is expected to run out by {max(day.date for day in plan.outlook)}."
 
 
-def _shortfall_line(short: Shortfall) -> str:
+def _shortfall_line(short: Shortfall, measure: Measure) -> str:
     of_product = f" of {short.product}" if short.product else ""
-    return f"Shortfall: {short.site}, {short.quantity:,} empties{of_product}. {short.message}"
+    return (
+        f"Shortfall: {short.site}, {measure.text(short.quantity, short.product)} empties{of_product}. {short.message}"
+    )
 
 
-def _overdraft_line(own: Overdraft) -> str:
-    return f"Negative stock: {own.site} lacks {own.quantity:,} {own.product or 'units'} that kept trucks take."
+def _overdraft_line(own: Overdraft, measure: Measure) -> str:
+    quantity = measure.text(own.quantity, own.product)
+    return f"Negative stock: {own.site} lacks {quantity} {own.product or 'units'} that kept trucks take."
 
 
-def _trunk_line(kind: str, trip: TrunkTrip) -> str:
+def _trunk_line(kind: str, trip: TrunkTrip, measure: Measure) -> str:
     lines = sorted(trip.lines, key=lambda line: -line.quantity)
-    load = _named([f"{line.product} {line.quantity:,}".lstrip() for line in lines])
-    return f"{kind} {trip.origin} > {trip.destination}: {trip.quantity:,}" + (f" ({load})" if load else "")
+    load = _named([f"{line.product} {measure.text(line.quantity, line.product)}".lstrip() for line in lines])
+    return f"{kind} {trip.origin} > {trip.destination}: {measure.text(trip.quantity)}" + (f" ({load})" if load else "")
 
 
 def _named(names: list[str], most: int = _MOST_NAMED) -> str:

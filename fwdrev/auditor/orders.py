@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from ..model import Cancellation, Case, Customer, Plan, Stop, Unserved
-from ..model.products import product_of, whole_units
+from ..model.products import Product, product_of, whole_units
 
 Side = Literal["deliver", "collect"]
 SIDES: tuple[Side, ...] = ("deliver", "collect")
@@ -47,11 +47,16 @@ class Order:
     short: Items
 
     def room(self, items: Items) -> float:
-        return math.fsum(count * product_of(name, self.case.product_by_id).units for name, count in items.items())
+        is_full = self.side == "deliver"
+        return math.fsum(count * (own.units if is_full else own.empty_units) for own, count in self._described(items))
 
     def kg(self, items: Items) -> float:
-        products = ((product_of(name, self.case.product_by_id), count) for name, count in items.items())
-        return math.fsum(count * (own.kg if self.side == "deliver" else own.empty_kg) for own, count in products)
+        is_full = self.side == "deliver"
+        return math.fsum(count * (own.kg if is_full else own.empty_kg) for own, count in self._described(items))
+
+    def _described(self, items: Items) -> list[tuple[Product, int]]:
+        products = self.case.products_of(self.customer.id)
+        return [(product_of(name, products), count) for name, count in items.items()]
 
     @cached_property
     def _after_frozen(self) -> tuple[Items, Items, int]:

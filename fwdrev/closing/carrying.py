@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import chain, islice
 
 from ..ingest import InputError, Problem
 from ..ingest.faults.limits import MAX_CUSTOMERS
@@ -18,9 +19,15 @@ _DROP = "To drop it, close the day that left it with carry = no in that customer
 
 
 def with_backlog(case: Case, backlog: Backlog, earlier: Iterable[Case] = ()) -> Case:
-    """`earlier` has the inputs of past days, the latest first. They are read only for what the case no longer lists."""
-    case, owed = _with_what_it_lacks(case, backlog, earlier), backlog.by_customer()
-    customers = [each.plus(owed[each.id], case.product_by_id) if each.id in owed else each for each in case.customers]
+    """`earlier` has the inputs of past days, the latest first. The first knows what the backlog's rows stated."""
+    owed, earlier = backlog.by_customer(), iter(earlier)
+    last = list(islice(earlier, 1 if owed else 0))
+    case = _with_what_it_lacks(case, backlog, chain(last, earlier))
+    stated = {each.id: each.own_products for before in last for each in before.customers}
+    customers = [
+        each.plus(owed[each.id], case.product_by_id, own=stated.get(each.id, ())) if each.id in owed else each
+        for each in case.customers
+    ]
     bills = dict(backlog.bills)
     customers = [replace(each, bill=each.bill.plus(bills[each.id])) if each.id in bills else each for each in customers]
     _check_limits(replace(case, customers=tuple(customers)))
@@ -77,12 +84,7 @@ def _is_on_globe(case: Case) -> bool:
 
 def _without_its_day(before: Case, customer: Customer, calendar: Calendar) -> Customer:
     return replace(
-        customer,
-        deliver=0,
-        collect=0,
-        lines=(),
-        deliver_kg=0,
-        collect_kg=0,
+        customer.without_goods(),
         bill=NO_BILL,
         priority=before.backlog.own_priority(customer.priority),
         open_spans=calendar.spans(customer.hours) if customer.hours else None,

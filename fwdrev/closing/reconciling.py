@@ -9,8 +9,10 @@ from ..ingest.reading.actuals import Report
 from ..model import Case, Plan
 from ..model.calls import Call, Items, Share, calls_of
 from ..model.closing import Actual, ActualLine, Closing, Tally, TruckActual
-from ..model.products import product_of, whole_units
+from ..model.products import Product, as_empties, product_of, whole_units
 from .stocks import ActualStocks
+
+Products = Mapping[str, Product]
 
 
 def closing_of(case: Case, plan: Plan, reports: Mapping[str, Report], trucks: tuple[TruckActual, ...] = ()) -> Closing:
@@ -31,8 +33,10 @@ def closing_of(case: Case, plan: Plan, reports: Mapping[str, Report], trucks: tu
 
 
 def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
-    full, full_units = _moved(case, call.deliver, report.items["deliver"], report.units.get("deliver"))
-    empties, empty_units = _moved(case, call.collect, report.items["collect"], report.units.get("collect"))
+    products = case.products_of(name)
+    empty_products = as_empties(products, call.products)
+    full, full_units = _moved(products, call.deliver, report.items["deliver"], report.units.get("deliver"))
+    empties, empty_units = _moved(empty_products, call.collect, report.items["collect"], report.units.get("collect"))
     # A driver who was there took the empties that there were, so only those of a failed call are still to fetch.
     expected = call.collect.planned | empties if full or empties else empties
     full_left = call.deliver.ordered - full if report.carry else Items()
@@ -43,9 +47,9 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
         ordered = planned + share.unserved[product] + share.short[product]
         return Tally(ordered=ordered, planned=planned, actual=moved[product], left=left[product])
 
-    def in_units(share: Share, moved: int, left: Items) -> Tally:
-        ordered = share.ordered_units(case.product_by_id)
-        return Tally(ordered=ordered, planned=share.planned_units, actual=moved, left=_units(case, left))
+    def in_units(share: Share, moved: int, left: int) -> Tally:
+        ordered = share.ordered_units(products)
+        return Tally(ordered=ordered, planned=share.planned_units, actual=moved, left=left)
 
     return Actual(
         customer=name,
@@ -55,8 +59,8 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
         driver=report.driver,
         due=call.due,
         paid=report.paid,
-        full=in_units(call.deliver, full_units, full_left),
-        empties=in_units(call.collect, empty_units, empties_left),
+        full=in_units(call.deliver, full_units, _units(products, full_left)),
+        empties=in_units(call.collect, empty_units, _units(empty_products, empties_left)),
         lines=tuple(
             ActualLine(
                 product=product,
@@ -68,35 +72,37 @@ def _actual(case: Case, name: str, call: Call, report: Report) -> Actual:
     )
 
 
-def _moved(case: Case, share: Share, stated: Mapping[str, int], units: int | None) -> tuple[Items, int]:
+def _moved(products: Products, share: Share, stated: Mapping[str, int], units: int | None) -> tuple[Items, int]:
     """The items that really changed hands, and their units."""
-    if units is not None and share.short and share.planned_units < units < share.ordered_units(case.product_by_id):
-        beyond = _in_proportion(case, share.unserved + share.short, units - share.planned_units)
+    if units is not None and share.short and share.planned_units < units < share.ordered_units(products):
+        beyond = _in_proportion(products, share.unserved + share.short, units - share.planned_units)
         return share.planned + beyond, units  # shared over the whole order, it would take from lines that went whole
     if units is not None and units != share.planned_units:
-        return _in_proportion(case, share.planned if units < share.planned_units else share.ordered, units), units
+        return _in_proportion(products, share.planned if units < share.planned_units else share.ordered, units), units
     items = +Items({**share.planned, **stated})
     # By the difference, since the parts of a split order were each rounded.
-    return items, max(share.planned_units + _units(case, items) - _units(case, share.planned), 0) if items else 0
+    return items, max(
+        share.planned_units + _units(products, items) - _units(products, share.planned), 0
+    ) if items else 0
 
 
-def _in_proportion(case: Case, items: Items, units: int) -> Items:
+def _in_proportion(products: Products, items: Items, units: int) -> Items:
     """The same mix of products, in as many whole items as that room takes."""
     if not items:
         return +Items({"": units})
-    if units == _units(case, items):
+    if units == _units(products, items):
         return items
-    ratio = units / _room(case, items)
+    ratio = units / _room(products, items)
     scaled = Items({product: math.floor(count * ratio) for product, count in items.items()})
     for product in sorted(items, key=lambda product: (scaled[product] - items[product] * ratio, product)):
-        if _units(case, scaled + Items([product])) <= units:
+        if _units(products, scaled + Items([product])) <= units:
             scaled[product] += 1
     return +scaled
 
 
-def _room(case: Case, items: Items) -> float:
-    return math.fsum(count * product_of(product, case.product_by_id).units for product, count in items.items())
+def _room(products: Products, items: Items) -> float:
+    return math.fsum(count * product_of(product, products).units for product, count in items.items())
 
 
-def _units(case: Case, items: Items) -> int:
-    return whole_units(_room(case, items))
+def _units(products: Products, items: Items) -> int:
+    return whole_units(_room(products, items))

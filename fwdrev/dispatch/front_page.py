@@ -58,6 +58,6 @@ def _exceptions(day: DayFigures, words: Words) -> Iterator[str]:
     if day.short_customers:
         yield words("n_got_less", n=day.short_customers)
     if day.shortfall:
-        yield words("n_empties_short", n=day.shortfall)
+        yield words("n_empties_short", n=words.room(day.shortfall))
     if day.overflow:
         yield words("yards_overflow", goods=words.quantity(day.overflow))

@@ -68,13 +68,13 @@ def render(
     case = as_planned(case, plan)
     whole = Day(case, plan, previous_case)
     folder.mkdir(parents=True, exist_ok=True)
-    stops, lines = list(stop_rows(whole)), list(line_rows(whole))
-    write_table(folder, "stops", STOP_COLUMNS, stops)
+    stops, lines, measure = list(stop_rows(whole)), list(line_rows(whole)), whole.case.settings.measure
+    write_table(folder, "stops", STOP_COLUMNS, stops, measure)
     if whole.assortment.is_used:
-        write_table(folder, "lines", LINE_COLUMNS, lines)
+        write_table(folder, "lines", LINE_COLUMNS, lines, measure)
     further = stock_tables(whole) | outlook_tables(whole)
     for name, table in further.items():
-        write_table(folder, name, *table)
+        write_table(folder, name, *table, measure)
     write_workbook(folder / "plan.xlsx", whole, stops, lines, further)
     write_geojson(folder / "plan.geojson", whole)
     write_actuals(folder, whole)

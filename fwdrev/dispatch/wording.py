@@ -4,12 +4,13 @@ import datetime as dt
 import re
 import tomllib
 from collections.abc import Iterable
+from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from ..model import Overflow, Settings, Shortfall, ShortLine, Unserved
-from ..model.causes import MESSAGES, unpack, word
+from ..model.causes import MESSAGES, in_measure, unpack, word
 
 _DAY_MIN = 24 * 60
 NO_BREAK_SPACE = "\u00a0"
@@ -34,10 +35,11 @@ class Words:
         self._formats = self._catalogue["formats"]
         self._separators = str.maketrans({",": self._formats["thousands"], ".": self._formats["decimal"]})
         self._currency = report.currency + (NO_BREAK_SPACE if report.currency[-1:].isalpha() else "")
-        self.clock = settings.day.clock
+        self.clock, self.measure = settings.day.clock, settings.measure
+        self.room = self.measure.figure  # of steps, or of a product's items
         self.unit, self.units = self._formats["unit"]
         if report.unit:
-            self.unit, self.units = report.unit, report.unit.removesuffix("s") + "s"
+            self.unit, self.units = report.unit, report.unit.removesuffix("s") + "s" * report.unit[-1].isalpha()
         self.units = report.unit_plural or self.units
 
     def __call__(self, key: str, /, **values: object) -> str:
@@ -47,11 +49,18 @@ class Words:
             phrase = phrase[values["n"] != 1]
         return phrase.format(units=self.units, **{name: self._figure(value) for name, value in values.items()})
 
-    def number(self, value: float, decimals: int = 0) -> str:
-        return f"{value:z,.{decimals}f}".translate(self._separators).replace("-", "−")
+    def number(self, value: float | Decimal, decimals: int = 0) -> str:
+        """A `Decimal` keeps its own decimals."""
+        text = f"{value:,f}" if isinstance(value, Decimal) else f"{value:z,.{decimals}f}"
+        return text.translate(self._separators).replace("-", "−")
 
-    def signed(self, value: float, decimals: int = 0) -> str:
-        return ("+" if round(value, decimals) > 0 else "") + self.number(value, decimals)
+    def signed(self, value: float | Decimal, decimals: int = 0) -> str:
+        shown = value if isinstance(value, Decimal) else round(value, decimals)
+        return ("+" if shown > 0 else "") + self.number(value, decimals)
+
+    def amount(self, count: float, product: str = "") -> str:
+        """Room in the case's measure, or so many items of a product."""
+        return self.number(self.room(count, product))
 
     def money(self, value: float, *, signed: bool = False) -> str:
         cents = round(value, 2)
@@ -59,15 +68,15 @@ class Words:
         return sign + self._currency + self.number(abs(cents), 2)
 
     def quantity(self, count: int) -> str:
-        return f"{self.number(count)} {self.unit if count == 1 else self.units}"
+        return f"{self.amount(count)} {self.unit if self.room(count) == 1 else self.units}"
 
     def goods(self, full: int, empties: int) -> str:
         """Such as "40 crates and 12 empties", leaving out a part that is zero."""
         if full and empties:
-            return self("both", first=self.quantity(full), second=self("n_empties", n=empties))
-        return self("n_empties", n=empties) if empties else self.quantity(full)
+            return self("both", first=self.quantity(full), second=self("n_empties", n=self.room(empties)))
+        return self("n_empties", n=self.room(empties)) if empties else self.quantity(full)
 
-    def times(self, count: int, product: str) -> str:
+    def times(self, count: int | Decimal, product: str) -> str:
         return f"{self.number(count)}{NO_BREAK_SPACE}×{NO_BREAK_SPACE}{product}"
 
     def weight(self, kg: float) -> str:
@@ -106,7 +115,7 @@ class Words:
 
     def explain(self, exception: Unserved | Shortfall | ShortLine | Overflow) -> str:
         """The exception's cause in our language, or else the plan's own message."""
-        figures = {name: self._figure(value) for name, value in exception.figures.items()}
+        figures = self._figures(exception)
         try:
             return word(exception.cause, figures, self._catalogue["causes"])
         except KeyError:
@@ -114,7 +123,7 @@ class Words:
 
     def sentences(self, exception: Shortfall | ShortLine) -> dict[str, str]:
         """The same, cause by cause, so that what many exceptions share can be said once."""
-        figures = {name: self._figure(value) for name, value in exception.figures.items()}
+        figures = self._figures(exception)
         ours = self._catalogue["causes"]
         try:
             causes = unpack(exception.cause, figures)
@@ -133,8 +142,12 @@ class Words:
         kinds = self._catalogue["warnings"].items()
         return str(next((ours for mark, ours in kinds if mark in english), self("other_warning")))
 
+    def _figures(self, exception: Unserved | Shortfall | ShortLine | Overflow) -> dict[str, object]:
+        figures = in_measure(exception.figures, self.measure, getattr(exception, "product", ""))
+        return {name: self._figure(value) for name, value in figures.items()}
+
     def _figure(self, value: object) -> object:
-        if isinstance(value, int):
+        if isinstance(value, int | Decimal):
             return self.number(value)
         if isinstance(value, float):
             return self.number(value, len(f"{value:.3f}".rstrip("0").partition(".")[2]))

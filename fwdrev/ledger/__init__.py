@@ -21,6 +21,7 @@ from .queries import (
     revisions_before,
     stale_days,
 )
+from .room_step import check_room_step
 from .usual_drivers import with_learnt_drivers
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "backlog_before",
     "backlog_size",
     "carried_stocks",
+    "check_room_step",
     "closed_days",
     "closing_file",
     "commands_from",

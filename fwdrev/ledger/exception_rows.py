@@ -68,7 +68,7 @@ def _short_lines(case: Case, plan: Plan) -> Iterator[Entry]:
             **short.model_dump(include={"customer", "message"}),
             "kind": "short_line",
             "site": short.site or None,
-            "full": room_added(items, so_far[short.customer], case.product_by_id),
+            "full": room_added(items, so_far[short.customer], case.products_of(short.customer)),
             "empties": 0,
             "reason": "stock",
             "priority": _priority(case, short.customer),

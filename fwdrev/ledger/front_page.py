@@ -48,7 +48,7 @@ def front_page(ledger: sqlite3.Connection, out: Path, arriving: Set[Path]) -> st
 def page_settings(recorded: str) -> Settings:
     """Of a revision's recorded settings, those that word a page."""
     sections = json.loads(recorded)
-    return Settings.model_validate({section: sections[section] for section in ("day", "report")})
+    return Settings.model_validate({section: sections.get(section, {}) for section in ("day", "report", "input")})
 
 
 def _figures(ledger: sqlite3.Connection, row: sqlite3.Row, out: Path, arriving: Set[Path]) -> DayFigures:

@@ -4,13 +4,16 @@ import csv
 import datetime as dt
 import io
 import json
+import sqlite3
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from ..model.measure import Measure
 from .database import reading
 from .empties import BALANCES
+from .room_step import measure_of
 from .summaries import TAKINGS, Grouping, add_actuals, summary
 
 _TEXT = ("site", "kind", "status", "week", "month", "driver", "name", "customer", "product")
@@ -29,6 +32,12 @@ _DECIMAL = (
     "usual_share",
     "actual_cost_per_unit",
     *TAKINGS,
+)
+_ROOM = (
+    *("ordered", "delivered", "collected", "unserved", "shortfall", "overflow", "backlog", "backlog_empties"),
+    *("opening", "balance"),
+    *("planned_delivered", "planned_collected", "actual_delivered", "actual_collected"),
+    *("closing_full", "closing_empties", "actual_closing_full", "actual_closing_empties"),
 )
 # column -> (heading, format). The exports have every column of the view.
 _SHOWN = {
@@ -104,6 +113,7 @@ _EMPTIES |= {name: (name, ",") for name in ("opening", "delivered", "collected",
 class History:
     columns: tuple[str, ...]
     rows: list[dict[str, Any]]
+    measure: Measure = field(default_factory=Measure)
 
     def as_table(self) -> str:
         if "balance" in self.columns:
@@ -129,6 +139,7 @@ class History:
             if name in _SHOWN_IF_ANY and not any(row[name] for row in self.rows):
                 continue
             heading, style = shown[name]
+            style = f",.{self.measure.decimals}f" if self.measure.step and name in _ROOM else style
             cells = [heading, *("-" if row[name] is None else format(row[name], style) for row in self.rows)]
             cells = ["".join(c if c.isprintable() else " " for c in cell) for cell in cells]
             width = max(map(len, cells))
@@ -152,6 +163,7 @@ class History:
         # Stated, not inferred, so that a column without a value keeps its type.
         types = {"date": pa.date32(), "stale": pa.bool_()}
         types |= dict.fromkeys(_TEXT, pa.string()) | dict.fromkeys(_DECIMAL, pa.float64())
+        types |= dict.fromkeys(_ROOM if self.measure.step else (), pa.float64())
         schema = pa.schema((name, types.get(name, pa.int64())) for name in self.columns)
         rows = [row | {"date": dt.date.fromisoformat(row["date"])} if "date" in row else row for row in self.rows]
         pyarrow.parquet.write_table(pa.Table.from_pylist(rows, schema), path)
@@ -164,18 +176,28 @@ def read_history(
     last: dt.date | None = None,
 ) -> History:
     """The newest revision of each day."""
-    view, order = ("history_by_day", "date") if by == "day" else ("history_by_site", "date, site")
     span = (first or dt.date.min).isoformat(), (last or dt.date.max).isoformat()
     with reading(out) as ledger:
-        if by == "empties":
-            cursor = ledger.execute(BALANCES, span)
-            return History(tuple(column[0] for column in cursor.description), list(map(dict, cursor)))
-        if by not in ("day", "site"):
-            return History(*summary(ledger, by, span))
-        cursor = ledger.execute(f"SELECT * FROM {view} WHERE date BETWEEN ? AND ? ORDER BY {order}", span)
-        rows = [dict(row) | {"stale": bool(row["stale"])} for row in cursor]
-        gained = add_actuals(ledger, rows, span, by_site=by == "site")
-        return History((*(column[0] for column in cursor.description), *gained), rows)
+        (columns, rows), measure = _counted(ledger, by, span), measure_of(ledger) or Measure()
+    rows = [measure.stated_in(row, _ROOM) for row in rows]
+    for row in rows:
+        row |= {name: row[name] / measure.size for name in ("cost_per_unit", "actual_cost_per_unit") if row.get(name)}
+    return History(columns, rows, measure)
+
+
+def _counted(
+    ledger: sqlite3.Connection, by: Literal["day", "site", "empties"] | Grouping, span: tuple[str, str]
+) -> tuple[tuple[str, ...], list[dict[str, Any]]]:
+    if by == "empties":
+        cursor = ledger.execute(BALANCES, span)
+        return tuple(column[0] for column in cursor.description), list(map(dict, cursor))
+    if by not in ("day", "site"):
+        return summary(ledger, by, span)
+    view, order = ("history_by_day", "date") if by == "day" else ("history_by_site", "date, site")
+    cursor = ledger.execute(f"SELECT * FROM {view} WHERE date BETWEEN ? AND ? ORDER BY {order}", span)
+    rows = [dict(row) | {"stale": bool(row["stale"])} for row in cursor]
+    gained = add_actuals(ledger, rows, span, by_site=by == "site")
+    return (*(column[0] for column in cursor.description), *gained), rows
 
 
 def _never_a_formula(cell: object) -> object:

@@ -105,6 +105,8 @@ def _numbered(rows: Iterator[Row]) -> Iterator[Row]:
 def _revision(case: Case, plan: Plan, stamp: Stamp) -> Row:
     # JSON has no infinity, and SQLite's JSON functions reject the whole text over one.
     settings = json.loads(case.settings.model_dump_json(exclude=_UNRECORDED_SETTINGS), parse_constant=lambda _: "inf")
+    if step := case.settings.input.room_step:
+        settings["input"] = {"room_step": step}
     return {
         **stamp.model_dump(include={"case_name", "command", "version", "input_hash", "orders_hash"}),
         **plan.model_dump(include={"status", "stopped_by", "cost", "lower_bound", "gap", "solve_seconds", "now_min"}),

@@ -94,7 +94,8 @@ def fixed_orders(case: Case) -> list[Customer]:
     """The customers that order something for that day alone, with only that."""
     customers = {each.id: each for each in case.own_customers}
     for order in (order for order in case.week.due or () if order.earliest < order.latest):
-        customers[order.customer] = customers[order.customer].plus(order.lines, case.product_by_id, times=-1)
+        who = customers[order.customer]
+        customers[who.id] = who.plus(order.lines, case.product_by_id, own=order.own_products, times=-1)
     return [each for each in customers.values() if each.deliver > 0]
 
 

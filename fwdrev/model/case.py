@@ -15,7 +15,7 @@ from .bill import NO_BILL, Bill
 from .driver import Driver
 from .held import Held
 from .plan import Target
-from .products import Line, Product, bulk_of, room_of
+from .products import Bulk, Line, Product, blended, bulk_of, common_types, product_of, room_of, type_fields, with_own
 from .settings import Settings
 from .vehicle_type import VehicleType as VehicleType
 from .week import Week
@@ -64,23 +64,60 @@ class Customer(Place):
     collect_kg: float = 0
     hours: str = ""  # as written
     open_spans: tuple[tuple[float, float], ...] | None = None  # `hours` on this day, in order; (): closed
-    vehicle_types: tuple[str, ...] = ()  # (): any
+    vehicle_types: tuple[str, ...] = ()  # that may call with its goods; (): any
     priority: int = 0
     driver: str = ""  # the usual one
     driver_is_learnt: bool = False
     bill: Bill = NO_BILL
+    own_products: tuple[Product, ...] = ()  # in place of the case's, where its rows state weight, room or trucks
+    types_without_goods: tuple[str, ...] | None = None  # where the goods narrow `vehicle_types`
 
     def admits(self, vehicle_type: str | None) -> bool:
         return not self.vehicle_types or vehicle_type in self.vehicle_types
 
-    def plus(self, more: Iterable[Line], products: Mapping[str, Product], *, times: int = 1) -> Self:
-        totals = {line.product: line for line in self.lines or [Line("", self.deliver, self.collect)]}
-        for line in more:
-            _, deliver, collect = totals.get(line.product, ("", 0, 0))
-            totals[line.product] = Line(line.product, deliver + times * line.deliver, collect + times * line.collect)
-        lines = tuple(line for line in sorted(totals.values()) if line.deliver or line.collect)
-        named = lines if any(line.product for line in lines) else ()
-        return replace(self, lines=named, **bulk_of(lines, products)._asdict())
+    @property
+    def own_types(self) -> tuple[str, ...]:
+        return self.vehicle_types if self.types_without_goods is None else self.types_without_goods
+
+    @property
+    def items(self) -> tuple[Line, ...]:
+        return self.lines or (Line("", self.deliver, self.collect),)
+
+    def plus(
+        self, more: Iterable[Line], products: Mapping[str, Product], *, own: Iterable[Product] = (), times: int = 1
+    ) -> Self:
+        """`own` describes the added lines. Without it, what is taken off is as the rest."""
+        mine, theirs = with_own(products, self.own_products), with_own(products, own := tuple(own))
+        parts = defaultdict[str, list[tuple[Line, Product]]](list)
+        for line in self.items:
+            parts[line.product].append((line, product_of(line.product, mine)))
+        for name, deliver, collect in more:
+            item = product_of(name, theirs if own or times > 0 else mine)
+            parts[name].append((Line(name, times * deliver, times * collect), item))
+        totals = (
+            Line(name, sum(line.deliver for line, _ in each), sum(line.collect for line, _ in each))
+            for name, each in sorted(parts.items())
+        )
+        lines = tuple(line for line in totals if line.deliver or line.collect)
+        stated = lines if own or self.own_products else ()
+        items = (blended(line, parts[line.product], product_of(line.product, products)) for line in stated)
+        return self.with_goods(lines, products, items)
+
+    def with_goods(self, lines: tuple[Line, ...], products: Mapping[str, Product], own: Iterable[Product] = ()) -> Self:
+        """In place of those that it has."""
+        own = tuple(item for item in own if item != product_of(item.id, products))
+        products = with_own(products, own)
+        limits = (product_of(line.product, products).vehicle_types for line in lines if line.deliver)
+        return replace(
+            self,
+            lines=lines if any(line.product for line in lines) else (),
+            own_products=own,
+            **type_fields(self.own_types, common_types(limits)),
+            **bulk_of(lines, products)._asdict(),
+        )
+
+    def without_goods(self) -> Self:
+        return self.with_goods((), {})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -188,6 +225,16 @@ class Case:
     @cached_property
     def product_by_id(self) -> dict[str, Product]:
         return {product.id: product for product in self.products}
+
+    def products_of(self, customer: str) -> Mapping[str, Product]:
+        """As that customer's rows describe them."""
+        who = self.customer_by_id.get(customer)
+        return with_own(self.product_by_id, who.own_products if who else ())
+
+    def bulk_of_order(self, customer: str, lines: tuple[Line, ...]) -> Bulk:
+        """Of a customer's lines for the planned day, or of one of its orders for a later one."""
+        who, own = self.customer_by_id.get(customer), self.week.own_products.get((customer, lines), ())
+        return bulk_of(lines, with_own(self.product_by_id, who.own_products if who and who.items == lines else own))
 
     @cached_property
     def site_by_id(self) -> dict[str, Site]:

@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from string import Formatter
 from typing import NamedTuple, TypeVar
 
+from .measure import Measure
 from .plan import Figures, Reason
 
 _Figure = TypeVar("_Figure")
 _FURTHER = "also"
+_OF_ROOM = ("units", "capacity", "missing", "ordered", "stock", "spare", "trunk_capacity", "required", "room", "excess")
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 CLOSED_ON = tuple(f"closed_on_{weekday.lower()}s" for weekday in _WEEKDAYS)
 _ANOTHER_DAY = "Deliver on another day, or agree on a time and give it as the order's hours."
@@ -301,6 +303,20 @@ def unpack(cause: str, figures: Mapping[str, _Figure]) -> list[tuple[str, dict[s
         return {name: figures[owner + dot + name] for owner, dot, name in keys if owner == prefix}
 
     return [(cause, under("")), *((further, under(further)) for further in str(figures.get(_FURTHER, "")).split())]
+
+
+def in_measure(figures: Figures, measure: Measure, product: str = "") -> dict[str, object]:
+    """As they are printed. Those of one product's exception count its items."""
+
+    def shown(key: str, value: int | float | str) -> object:
+        name = key.rpartition(".")[2]
+        if isinstance(value, str) or not measure.step:
+            return value
+        if name in _OF_ROOM or (key == "limit" and "excess" in figures):
+            return measure.figure(value, product)
+        return measure.stated_setting("service", name, value)
+
+    return {key: shown(key, value) for key, value in figures.items()}
 
 
 def word(cause: str, figures: Mapping[str, object], messages: Mapping[str, str] = _ENGLISH) -> str:

@@ -18,6 +18,12 @@ class InputSettings(Section):
     distance_unit: Literal["km", "m", "mi"] = "km"  # of the distances table
     duration_unit: Literal["min", "s", "h"] = "min"
     quantity_per_unit: float | None = Field(default=None, ge=1e-6)  # for quantities in kg or litres, with decimals
+    room_step: float | None = Field(default=None, ge=1e-5)  # see `Measure`
+
+    @property
+    def per_unit(self) -> float | None:
+        """How much of a stated quantity makes one unit. None: they are whole."""
+        return self.room_step or self.quantity_per_unit
 
 
 def _as_texts(value: object) -> object:

@@ -21,7 +21,7 @@ def with_notes(case: Case, plan: Plan) -> Plan:
     waits = [_wait_note(case, truck, wait) for truck, wait in long_waits(trucks)]
     notes = *_order_notes(case), *_first(breaks, NO_BREAK, "six hours"), *_first(waits, LONG_WAIT, "an hour")
     notes += tuple(_safety_notes(case, plan))
-    return plan.model_copy(update={"notes": notes})
+    return plan.model_copy(update={"notes": notes, "room_step": case.settings.input.room_step})
 
 
 def _first(notes: list[str], kind: str, length: str) -> list[str]:
@@ -37,7 +37,8 @@ def _safety_notes(case: Case, plan: Plan) -> Iterator[str]:
     for row in rows:
         product = row.product if case.by_product else ""
         if (closing := accounts[row.site, product].closing_full) < row.full_target:
-            below[row.site].append(f"{product} {closing:,} of {row.full_target:,}".lstrip())
+            held, wanted = (case.settings.measure.text(each, product) for each in (closing, row.full_target))
+            below[row.site].append(f"{product} {held} of {wanted}".lstrip())
     for site, figures in sorted(below.items()):
         more = f", and {len(figures) - _MOST_OF_A_KIND:,} more" * (len(figures) > _MOST_OF_A_KIND)
         yield f"{LOW_STOCK}{site} closes below its full_target: {', '.join(figures[:_MOST_OF_A_KIND])}{more}."

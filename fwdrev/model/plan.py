@@ -306,6 +306,7 @@ class Plan(_Record):
     deferred: tuple[Deferred, ...] = ()
     outlook: tuple[SiteOutlook, ...] = ()
     cost_parts: CostParts | None = None  # None in the plans of earlier releases
+    room_step: float | None = None  # a unit here is so much of the measure in which the case gives room
 
     @property
     def has_exceptions(self) -> bool:

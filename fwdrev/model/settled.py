@@ -15,8 +15,9 @@ def settled(case: Case, going: Iterable[Order], targets: Iterable[Target] = ()) 
     for order in (going := tuple(going)):
         by_customer[order.customer].append(order)
     for name, orders in by_customer.items():
-        who = customers[name].plus((line for order in orders for line in order.lines), case.product_by_id)
+        who = customers[name]
         for order in orders:
+            who = who.plus(order.lines, case.product_by_id, own=order.own_products)
             who = replace(who, bill=who.bill.plus(order.bill), **order.terms)
         customers[name] = replace(who, priority=max(who.priority, customers[name].priority))
     keys = {order.key for order in going}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from .bill import NO_BILL, Bill
-from .products import Line
+from .products import Line, Product
 from .vehicle_type import VehicleType
 
 Basis = Literal["table", "history", "none"]  # of a forecast
@@ -22,6 +22,7 @@ class Order:
     latest: dt.date
     date: dt.date  # where it goes without look-ahead
     lines: tuple[Line, ...]  # of the product "" where its rows name none
+    own_products: tuple[Product, ...] = ()  # as for a customer
     ids: tuple[str, ...] = ()  # its rows' `order_id`s
     bill: Bill = NO_BILL  # of its rows in the orders
     later_days: tuple[dt.date, ...] = ()  # the unpublished working days after the planned one that it could go on
@@ -76,4 +77,5 @@ class Week:
     open: tuple[Order, ...] = ()  # these may go on the planned day, or on one of their `later_days`
     waiting: tuple[Order, ...] = ()  # these have a range, and go later
     elsewhere: tuple[OrderKey, ...] = ()  # these could have gone on the planned day, but are on another
+    own_products: Mapping[tuple[str, tuple[Line, ...]], tuple[Product, ...]] = field(default_factory=dict)  # of orders
     digest: str = ""  # of the rows that all this was read from

@@ -36,7 +36,7 @@ def undone(case: Case, plan: Plan) -> list[int]:
         units[case.customer_by_id[entry.customer].priority] += entry.deliver + entry.collect
     for line in plan.short_lines:
         units[case.customer_by_id[line.customer].priority] += room_of(
-            [(line.product, line.quantity)], case.product_by_id
+            [(line.product, line.quantity)], case.products_of(line.customer)
         )
     priorities = sorted({customer.priority for customer in case.customers}, reverse=True)
     empties = sum(own.quantity for own in plan.shortfalls) + sum(own.quantity for own in plan.overflows)

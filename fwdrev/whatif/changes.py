@@ -12,7 +12,7 @@ from ..ingest.tables.products import pallet_excess
 from ..model import Case, Settings, Stock
 from ..model.clock_times import TimeOfDay
 from ..model.products import product_of
-from .checking import Quantity, VariationError, checked, some, suggestion
+from .checking import Quantity, VariationError, checked, in_steps, some, suggestion
 from .drivers import driver_keys, without_drivers_of
 from .fleet import fleet_keys
 from .later_days import with_late_production, with_later_figure, without_later_sites
@@ -43,7 +43,11 @@ def with_setting(settings: Settings, key: str, text: str) -> Settings:
     if key == "day.timezone" and text not in (zones := available_timezones()):
         raise VariationError(f"{key}={text}: there is no such time zone.{suggestion(text, zones)}")
     old = getattr(settings, section)
-    value = None if key == "trunk.count" and text.lower() in _NO_LIMIT else text
+    value: object = None if key == "trunk.count" and text.lower() in _NO_LIMIT else text
+    if name == "capacity":
+        value = in_steps(settings.measure, key, text)
+    elif name == "per_unit_min":
+        value = settings.measure.counted_setting(section, name, checked(float, text, key, text))
     new = checked(type(old), old.model_dump() | {name: value}, key, text)
     return settings.model_copy(update={section: new})
 
@@ -55,7 +59,9 @@ def with_cell(case: Case, key: str, text: str, *, is_run: bool = False) -> Case:
     if column not in _COLUMNS.get(table, ()) or (row := _rows(case, table, column).get(row_name)) is None:
         raise VariationError(_unknown_key(case, key))
     is_lifted = column in ("max_empties", "max_full") and text.lower() in _NO_LIMIT
-    value = None if is_lifted else checked(_COLUMNS[table][column], text, key, text)
+    kind, measure = _COLUMNS[table][column], case.settings.measure
+    is_room = kind is Quantity and not getattr(row, "product", "")
+    value = None if is_lifted else checked(kind, in_steps(measure, key, text) if is_room else text, key, text)
     if reason := _why_idle(case, row, column, is_run=is_run):
         case = replace(case, warnings=(*case.warnings, f"{key} has no effect {reason}."))
     if column == "ready_at":
@@ -63,7 +69,7 @@ def with_cell(case: Case, key: str, text: str, *, is_run: bool = False) -> Case:
     changed = replace(row, **{column: value})
     if table == "stocks":
         return with_later_figure(_with_stocks(case, [changed]), changed, column)
-    if table == "products" and case.by_product and (excess := pallet_excess(changed, case.settings.trunk)):
+    if table == "products" and case.by_product and (excess := pallet_excess(changed, case.settings)):
         raise VariationError(f"{key}={text} makes a pallet that no trunk truck can carry: it {excess}.")
     listed = {each.id: each for each in getattr(case, table)} | {changed.id: changed}
     update: dict[str, Any] = {table: tuple(listed.values())}

@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError
 
+from ..ingest.faults.limits import MAX_MAGNITUDE
+from ..model.measure import Measure
 from ..model.settings import MAX_QUANTITY
 
 Quantity = Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
+_Room = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 
 
 class VariationError(Exception):
@@ -25,6 +28,11 @@ def checked(kind: Any, value: object, key: str, text: str) -> Any:
         else:
             reason = problem["msg"].removeprefix("Value error, ").replace("Input", "the value")
         raise VariationError(f"{key}={text}: {reason.partition(', unable to')[0]}.") from None
+
+
+def in_steps(measure: Measure, key: str, text: str) -> object:
+    """Room as typed, in the whole steps that it holds."""
+    return measure.within(checked(_Room, text, key, text)) if measure.step else text
 
 
 def suggestion(typed: str, known: Iterable[str]) -> str:

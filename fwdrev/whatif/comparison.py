@@ -123,7 +123,7 @@ class Comparison:
             own, other, differences = outcome.total, first.total, []
             if round(own.ordered) != round(other.ordered):
                 goods = t.quantity(round(own.ordered))
-                differences.append(t("compare_delivers", goods=goods, other=round(other.ordered)))
+                differences.append(t("compare_delivers", goods=goods, other=t.room(other.ordered)))
             if (change := round(own.depot_stock_change)) != (rival := round(other.depot_stock_change)):
                 differences.append(t("compare_changes_stock", own=t.change(change), other=t.change(rival)))
             if differences:
@@ -196,6 +196,6 @@ def _undone(figures: Figures, t: ComparisonWords) -> Iterator[str]:
         items = t("compare_items", n=figures.short_items)
         yield t("compare_short_lines", n=figures.short_lines, items=items, products=products)
     if figures.shortfall_units:
-        yield t("compare_shortfall", n=figures.shortfall_units)
+        yield t("compare_shortfall", n=t.room(figures.shortfall_units))
     if figures.overflow_units:
         yield t("compare_overflow", goods=t.quantity(figures.overflow_units))

@@ -172,12 +172,12 @@ def total_of(days: Sequence[Figures]) -> Figures:
 
 def _room(case: Case, goods: Iterable[Customer | Stop]) -> float:
     """Not rounded up, so that an order takes the same room in however many parts it goes."""
-    products = case.product_by_id
     return math.fsum(
         sum(line.deliver * product_of(line.product, products).units for line in each.lines)
         if each.lines
         else each.deliver
         for each in goods
+        for products in [case.products_of(each.customer if isinstance(each, Stop) else each.id)]
     )
 
 

@@ -9,7 +9,7 @@ from ..ingest.faults.limits import MAX_MAGNITUDE
 from ..ingest.values.trucks import BREAK_KEYS, RULE_KEYS, Flaw, flaws, stated
 from ..model import Case, Settings, VehicleType
 from ..model.settings import VehicleSettings
-from .checking import Quantity, VariationError, checked, some, suggestion
+from .checking import Quantity, VariationError, checked, in_steps, some, suggestion
 from .later_days import with_each_later_day
 
 _COLUMNS = ("count", *VehicleSettings.model_fields)
@@ -104,7 +104,8 @@ def _parsed(case: Case, key: str, text: str) -> _Change:
     if column == "count":
         value = None if text.lower() == "inf" else checked(Quantity, text, key, text)
     else:
-        value = getattr(checked(VehicleSettings, {column: text}, key, text), column)
+        cell = in_steps(case.settings.measure, key, text) if column == "capacity" else text
+        value = getattr(checked(VehicleSettings, {column: cell}, key, text), column)
     if isinstance(value, float) and MAX_MAGNITUDE < value < math.inf:
         raise VariationError(f"{key}={text}: the value should be at most {MAX_MAGNITUDE:g}.")
     return _Change(key, text, site, kind, column, value)

@@ -4,15 +4,20 @@ import itertools
 import json
 import textwrap
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from rich.cells import cell_len
 
 from ..ingest.saving.case_files import csv_line
 from .comparison import Comparison, Outcome, is_in_doubt
 from .figures import Figures
-from .wording import PLAIN, ComparisonWords
+from .wording import PLAIN, ComparisonWords, plain
 
 _PARTS_OF_COST = ("fixed", "distance", "trunk", "site cost", "wages", "strangers")
+_ROOM = (
+    *("unserved_units", "shortfall_units", "overflow_units"),
+    *("ordered", "delivered", "depot_stock_change", "plant_stock_change"),
+)
 _NOTE_WIDTH = 100
 
 
@@ -76,7 +81,7 @@ def _cells(comparison: Comparison, figures: Figures, t: ComparisonWords) -> dict
         "unserved": t.number(figures.unserved_customers),
         "short": t.number(figures.short_lines),
         "fill rate": _rate_text(figures.fill_rate, t),
-        "overflow": t.number(figures.overflow_units),
+        "overflow": t.amount(figures.overflow_units),
         "depot stock": t.change(figures.depot_stock_change),
         "gap": gap_text(figures, t),
     }
@@ -120,12 +125,13 @@ def _table_lines(comparison: Comparison, cells_of: Callable[[Comparison, Outcome
 
 
 def as_text(comparison: Comparison) -> str:
-    lines = _table_lines(comparison, cells)
+    t = plain(comparison.outcomes[0].variant.case.settings)
+    lines = _table_lines(comparison, partial(cells, t=t))
     if comparison.is_about_drivers:
         lines += ["", "The drivers' days:", *_table_lines(comparison, driver_cells)]
     if comparison.is_run:
-        lines = [*_aligned(_day_rows(comparison)), "", f"In all, for {_span_text(comparison)}:", *lines]
-    if notes := comparison.notes():
+        lines = [*_aligned(_day_rows(comparison, t)), "", f"In all, for {_span_text(comparison)}:", *lines]
+    if notes := comparison.notes(t):
         lines += ["", *(textwrap.fill(note, _NOTE_WIDTH, subsequent_indent="  ") for note in notes)]
     return "\n".join(lines)
 
@@ -137,12 +143,13 @@ def _span_text(comparison: Comparison) -> str:
     return ", ".join(map(str, dates))
 
 
-def _day_rows(comparison: Comparison) -> list[list[str] | str]:
+def _day_rows(comparison: Comparison, t: ComparisonWords) -> list[list[str] | str]:
     rows: list[list[str] | str] = [["row", "day", *day_cells(comparison, comparison.outcomes[0].total)]]
     for outcome in comparison.outcomes:
         rows += ["", outcome.variant.name]
         rows += [
-            [str(outcome.row), f"{day.date:%a %Y-%m-%d}", *day_cells(comparison, day).values()] for day in outcome.days
+            [str(outcome.row), f"{day.date:%a %Y-%m-%d}", *day_cells(comparison, day, t).values()]
+            for day in outcome.days
         ]
     return rows
 
@@ -166,7 +173,7 @@ def as_json(comparison: Comparison) -> str:
             "values": outcome.variant.values,
             "closed": outcome.variant.closed,
             "in_doubt_with": [other.variant.name for other in comparison.in_doubt_with(outcome)],
-            "days": [_rounded(_record(day)) for day in outcome.days],
+            "days": [_rounded(_record(outcome, day)) for day in outcome.days],
         }
         for outcome in comparison.outcomes
     ]
@@ -190,12 +197,14 @@ def _figures(comparison: Comparison, outcome: Outcome) -> dict[str, object]:
         "difference_in_doubt": None if difference is None else is_in_doubt(outcome, baseline),
     }
     names = {"name": outcome.variant.name, "case": outcome.variant.case.name}
-    return _rounded(names | _record(outcome.total, **against) | {"last_date": outcome.days[-1].date.isoformat()})
+    return _rounded(
+        names | _record(outcome, outcome.total, **against) | {"last_date": outcome.days[-1].date.isoformat()}
+    )
 
 
-def _record(figures: Figures, **against: object) -> dict[str, object]:
+def _record(outcome: Outcome, figures: Figures, **against: object) -> dict[str, object]:
     """New figures go last, so that the CSV's columns keep their places."""
-    return {
+    record = {
         "date": figures.date.isoformat(),
         "status": figures.status,
         "stopped_by": figures.stopped_by,
@@ -241,6 +250,7 @@ def _record(figures: Figures, **against: object) -> dict[str, object]:
         "shortest_hours": figures.shortest_hours,
         "longest_hours": figures.longest_hours,
     }
+    return outcome.variant.case.settings.measure.stated_in(record, _ROOM)
 
 
 def _rounded(record: Mapping[str, object]) -> dict[str, object]:

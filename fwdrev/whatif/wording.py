@@ -1,6 +1,7 @@
 """A comparison's words and figures: the case's own on the page, and plain English in the terminal."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from ..dispatch.wording import Words
 from ..model import Settings
@@ -12,11 +13,11 @@ class ComparisonWords(Words):
         super().__init__(settings)
         self._minus = minus
 
-    def number(self, value: float, decimals: int = 0) -> str:
+    def number(self, value: float | Decimal, decimals: int = 0) -> str:
         return super().number(value, decimals).replace("−", self._minus)
 
     def change(self, value: float) -> str:
-        return ("+" if round(value) >= 0 else "") + self.number(value)
+        return ("+" if round(value) >= 0 else "") + self.amount(value)
 
     def change_of_cost(self, value: float) -> str:
         return ("+" if round(value, 2) >= 0 else self._minus) + self.money(abs(value))
@@ -46,4 +47,8 @@ class ComparisonWords(Words):
         return ", ".join(theirs if part == ours else part for part in text.split(", "))
 
 
-PLAIN = ComparisonWords(Settings(), minus="-")
+def plain(settings: Settings) -> ComparisonWords:
+    return ComparisonWords(Settings(input=settings.input), minus="-")
+
+
+PLAIN = plain(Settings())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...model.calls import Call, calls_of
 from ..sheets.day import Day
-from .stops import write_csv
+from .stops import ROOM_COLUMNS, write_csv
 from .workbook import Cells, write_tables
 
 _COLUMNS = (
@@ -26,7 +26,8 @@ def write_actuals(folder: Path, day: Day) -> None:
         columns = [name for name in columns if name not in _OF_DRIVERS]
     if all(stop.amount_due is None for tour in day.plan.tours for stop in tour.stops):
         columns.remove("due")
-    rows: list[Cells] = [[row.get(name) for name in columns] for row in _rows(day)]
+    records = (day.case.settings.measure.stated_in(row, ROOM_COLUMNS) for row in _rows(day))
+    rows: list[Cells] = [[row.get(name) for name in columns] for row in records]
     write_csv(folder / "actuals.csv", columns, rows)
     headers = [day.words(f"actuals_{name}") for name in columns]
     write_tables(folder / "actuals.xlsx", {"actuals": [headers, *rows]})

@@ -9,11 +9,13 @@ from ..sheets.day import Day
 from ..sheets.items import Item, weights
 from ..sheets.product_stock import ProductStock, product_stocks
 from ..sheets.trunk import Lane, trunk_loads
-from .stops import DRIVER_COLUMNS, driver_cells
+from .stops import DRIVER_COLUMNS, ROOM_COLUMNS, driver_cells
 
 
 def write_geojson(path: Path, day: Day) -> None:
-    if features := [feature for feature in _features(day) if feature]:
+    if features := [
+        day.case.settings.measure.stated_in(feature, ROOM_COLUMNS) for feature in _features(day) if feature
+    ]:
         collection = {"type": "FeatureCollection", "features": features}
         path.write_text(json.dumps(collection, ensure_ascii=False), encoding="utf-8")
 
@@ -36,7 +38,7 @@ def _features(day: Day) -> Iterator[dict[str, object] | None]:
         figures = {"km": tour.km, "cost": tour.cost, "truck": tour.truck}
         if day.people:
             figures |= zip(DRIVER_COLUMNS, driver_cells(day, tour.id), strict=True)
-        if day.assortment.is_used:
+        if day.assortment.is_used or day.assortment.has_weights:
             figures |= {"load_kg": sheet.load_kg, "peak_kg": sheet.peak_kg, "max_kg": sheet.max_kg}
         yield _feature("tour", *route, tour=tour.id, site=tour.site, **times, **figures)
         for line in sheet.lines:

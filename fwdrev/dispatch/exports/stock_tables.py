@@ -7,12 +7,8 @@ import pyarrow as pa
 from ..sheets.day import Day
 from ..sheets.product_stock import product_stocks
 from ..sheets.trunk import trunk_loads
-from .stops import Row
+from .stops import ACCOUNT_FIGURES, Row
 
-ACCOUNT_FIGURES = (
-    *("opening_full", "produced", "replenished_in", "brought_back", "replenished_out", "loaded", "closing_full"),
-    *("opening_empties", "collected", "recovered_in", "recovered_out", "closing_empties"),
-)
 Table = tuple[dict[str, pa.DataType], list[Row]]
 
 TEXT, WHOLE = pa.string(), pa.int64()

@@ -7,6 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ...model.measure import Measure
 from ..sheets.day import Day
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
@@ -66,6 +67,46 @@ LINE_COLUMNS = {
     "cancelled_deliver": _WHOLE,
     "cancelled_collect": _WHOLE,
 }
+ACCOUNT_FIGURES = (
+    *("opening_full", "produced", "replenished_in", "brought_back", "replenished_out", "loaded", "closing_full"),
+    *("opening_empties", "collected", "recovered_in", "recovered_out", "closing_empties"),
+)
+# In every export these hold room, or else the items of their row's product.
+ROOM_COLUMNS = frozenset(
+    {
+        *(
+            "deliver",
+            "collect",
+            "cancelled_deliver",
+            "cancelled_collect",
+            "full_after",
+            "empties_after",
+            "full",
+            "empties",
+        ),
+        *(
+            "load",
+            "empties_back",
+            "quantity",
+            "spare",
+            "ordered",
+            "delivered",
+            "short",
+            "planned_full",
+            "planned_empties",
+        ),
+        *(
+            *ACCOUNT_FIGURES,
+            "empties_required",
+            "empties_used",
+            "demand",
+            "closing",
+            "next_need",
+            "max_empties",
+            "overflow",
+        ),
+    }
+)
 _DECIMALS = 6
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -119,8 +160,11 @@ def line_rows(day: Day) -> Iterator[Row]:
                 yield dict(zip(LINE_COLUMNS, values, strict=True))
 
 
-def write_table(folder: Path, name: str, columns: Mapping[str, pa.DataType], rows: list[Row]) -> None:
+def write_table(folder: Path, name: str, columns: Mapping[str, pa.DataType], rows: list[Row], measure: Measure) -> None:
     """As Parquet and as CSV."""
+    if measure.step:
+        columns = {column: _REAL if column in ROOM_COLUMNS else kind for column, kind in columns.items()}
+        rows = [measure.stated_in(row, ROOM_COLUMNS) for row in rows]
     with (folder / f"{name}.parquet").open("wb") as file:
         pq.write_table(pa.Table.from_pylist(rows, pa.schema(columns)), file)
     write_csv(folder / f"{name}.csv", columns, (row.values() for row in rows))

@@ -16,8 +16,8 @@ from ..sheets.items import Item
 from ..sheets.overview import TRUCK_COSTS, cost_split, truck_cost_split
 from ..sheets.product_stock import product_stocks, room
 from ..sheets.quality import quality_sentence
-from .stock_tables import ACCOUNT_FIGURES, Table
-from .stops import DRIVER_COLUMNS, LINE_COLUMNS, STOP_COLUMNS, Row, driver_cells
+from .stock_tables import Table
+from .stops import ACCOUNT_FIGURES, DRIVER_COLUMNS, LINE_COLUMNS, ROOM_COLUMNS, STOP_COLUMNS, Row, driver_cells
 
 Cells = Sequence[object]
 
@@ -40,6 +40,7 @@ def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row], fur
         tables["lines"] = [tuple(LINE_COLUMNS), *(tuple(row.values()) for row in lines)]
         tables["products"] = list(_products(day))
         tables["unserved_lines"] = list(_unserved_lines(day))
+    if day.assortment.is_used or day.assortment.has_weights:
         tables["tours"] = _widened(tables["tours"], _tour_weights(day))
     if billed := [each for each in day.plan.unserved if each.order_ids or each.amount_due is not None]:
         bills = ((each.customer, "|".join(each.order_ids), each.amount_due) for each in billed)
@@ -52,6 +53,10 @@ def write_workbook(path: Path, day: Day, stops: list[Row], lines: list[Row], fur
         tables["drivers"] = list(_drivers(day))
     for name, (columns, rows) in further.items():
         tables[name] = [tuple(columns), *(tuple(row.values()) for row in rows)]
+    if (measure := day.case.settings.measure).step:
+        for own in tables.values():
+            records = (dict(zip(map(str, own[0]), cells, strict=True)) for cells in own[1:])
+            own[1:] = [tuple(measure.stated_in(record, ROOM_COLUMNS).values()) for record in records]
     write_tables(path, tables)
 
 

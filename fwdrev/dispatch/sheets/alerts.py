@@ -40,7 +40,10 @@ def phone_call(sheet: TourSheet, line: StopLine, day: Day) -> Alert:
         detail = f"{words('call_lines', **stop)} {in_words(line.items, words)}"
     else:
         detail = words(
-            "call_change", deliver=words.quantity(line.deliver), collect=words("n_empties", n=line.collect), **stop
+            "call_change",
+            deliver=words.quantity(line.deliver),
+            collect=words("n_empties", n=words.room(line.collect)),
+            **stop,
         )
     if kept := listed(line.cancelled_items, "deliver", words) or (
         line.cancelled[0] and words.quantity(line.cancelled[0])

@@ -242,13 +242,15 @@ class _Differences:
         words, by_product = self._words, bool(old.stop.lines or new.stop.lines)
         for side in ("deliver", "collect"):
             was, now = (Counter({item.label: getattr(item, side) for item in line.items}) for line in (old, new))
+            ids = {item.label: item.product.id for item in (*old.items, *new.items)}
             if by_product and was != now:
                 for label in {**now, **was}:
                     if was[label] != now[label]:
-                        goods = words.times(now[label], label)
-                        yield words(f"{side}_changed", customer=customer, was=was[label], now=goods)
+                        before, after = (words.room(own[label], ids[label]) for own in (was, now))
+                        yield words(f"{side}_changed", customer=customer, was=before, now=words.times(after, label))
             elif getattr(old, side) != getattr(new, side):
-                yield words(f"{side}_changed", customer=customer, was=getattr(old, side), now=getattr(new, side))
+                before, after = (words.room(getattr(line, side)) for line in (old, new))
+                yield words(f"{side}_changed", customer=customer, was=before, now=after)
 
 
 def _tours_by_customer(day: Day) -> dict[str, set[str]]:

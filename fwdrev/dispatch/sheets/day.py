@@ -118,7 +118,9 @@ class Day:
             return ""
         listed, words = {item.product.id for item, _ in line.goods}, self.words
         return ", ".join(
-            words.times(items, self.assortment.label(name)) if name or self.assortment.is_used else words.number(items)
+            words.times(words.room(items, name), self.assortment.label(name))
+            if name or self.assortment.is_used
+            else words.amount(items)
             for name, items in held.items()
             if name not in listed
         )

@@ -79,9 +79,11 @@ def _doubt(setback: Setback, day: Day) -> Alert:
     tour, words = setback.planned, day.words
     phrase = "cannot_have_left" if tour.id in day.tour_by_id else "cannot_have_left_withdrawn"
     headline = words(phrase, tour=tour.id, time=words.clock(tour.depart_min))
-    figures = dict(setback.figures)
-    if product := figures.get("product"):
-        figures["load"] = words.times(int(figures["load"]), day.assortment.label(str(product)))
+    figures: dict[str, object] = dict(setback.figures)
+    product = setback.figures.get("product", "")
+    figures |= {key: words.room(int(setback.figures[key]), str(product)) for key in figures.keys() & {"load", "stock"}}
+    if product:
+        figures["load"] = words.times(int(setback.figures["load"]), day.assortment.label(str(product)))
     why = words(f"because_{setback.cause}", site=tour.site, **figures)
     return Alert(headline, f"{why} {words('if_it_did_leave', tour=tour.id)}", tour.site)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ...model import Cancellation, Case, Line, Plan, Product, Stop, StopLine, Unserved
-from ...model.products import product_of
+from ...model.products import blended, product_of
 from ..wording import Words
 
 
@@ -35,6 +35,7 @@ class Assortment:
         self._products = case.product_by_id | {
             product.id: product for product in earlier.products if product.id not in case.product_by_id
         }
+        self._stated = {each.id: each.own_products for each in case.customers if each.own_products}
         self._rank = {name: number for number, name in enumerate(self._products)}
         self._names = Counter(product.name for product in self._products.values())
         self._unnamed = words("no_product")
@@ -46,7 +47,9 @@ class Assortment:
         """None on a day without products. On others, what names no product is an item too, so that totals are whole."""
         if not self.is_used:
             return ()
-        return self.items_in(load.lines or [Line("", load.deliver, load.collect)])
+        items = self.items_in(load.lines or [Line("", load.deliver, load.collect)])
+        own = {product.id: product for product in self._stated.get(load.customer, ())}
+        return tuple(replace(item, product=own[item.product.id]) if item.product.id in own else item for item in items)
 
     def items_in(self, lines: Iterable[Line | StopLine]) -> tuple[Item, ...]:
         return self.summed(
@@ -60,7 +63,11 @@ class Assortment:
             for item in group:
                 so_far = sums.get(item.product.id) or replace(item, deliver=0, collect=0)
                 counts = max(0, so_far.deliver + sign * item.deliver), max(0, so_far.collect + sign * item.collect)
-                sums[item.product.id] = Item(item.product, item.label, *counts)
+                product = so_far.product
+                if sign > 0 and product != item.product:  # customers state weights of their own
+                    parts = [(Line("", each.deliver, each.collect), each.product) for each in (so_far, item)]
+                    product = blended(Line("", *counts), parts, product)
+                sums[item.product.id] = Item(product, item.label, *counts)
         in_order = sorted(sums, key=self.rank)
         return tuple(sums[name] for name in in_order if sums[name].deliver or sums[name].collect)
 
@@ -85,7 +92,8 @@ def weights(items: Iterable[Item]) -> tuple[float, float]:
 
 def listed(items: Iterable[Item], side: str, words: Words) -> str:
     """The counts and names in a row. `side` is "deliver" or "collect"."""
-    return ", ".join(words.times(count, item.label) for item in items if (count := getattr(item, side)))
+    counts = ((words.room(getattr(item, side), item.product.id), item.label) for item in items)
+    return ", ".join(words.times(count, label) for count, label in counts if count)
 
 
 def in_words(items: tuple[Item, ...], words: Words) -> str:

@@ -53,7 +53,9 @@ def _load(sheet: TourSheet | None) -> Counter[tuple[str, str]]:
     """By customer and product, which is blank for plain units."""
     load = Counter[tuple[str, str]]()
     for line in sheet.lines if sheet else ():
-        items = [(item.label, item.deliver) for item in line.planned_items] if line.stop.lines else None
+        items = (
+            [(item.product.id and item.label, item.deliver) for item in line.planned_items] if line.stop.lines else None
+        )
         for label, count in items or [("", line.stop.deliver)]:
             load[line.customer.id, label] += count
     return +load

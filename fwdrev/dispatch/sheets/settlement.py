@@ -21,6 +21,7 @@ class Goods:
     delivered: int
     to_collect: int
     collected: int
+    product: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,4 +120,5 @@ def _goods(day: Day, own: Settlement) -> Iterator[Goods]:
     columns = own.out, own.planned["deliver"], own.actual["deliver"], own.planned["collect"], own.actual["collect"]
     for product in sorted({product for items in columns for product in +items}, key=day.assortment.rank):
         label = day.assortment.label(product) if product or day.assortment.is_used else day.words.units.capitalize()
-        yield Goods(label, *(items[product] for items in columns))
+        out, to_deliver, delivered, to_collect, collected = (items[product] for items in columns)
+        yield Goods(label, out, to_deliver, delivered, to_collect, collected, product)

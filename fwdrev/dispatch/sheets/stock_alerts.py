@@ -57,7 +57,9 @@ def shortfalls(day: Day) -> Iterator[Alert]:
                 headline = words("short_of_product_empties", site=name, goods=_named(day, [lack]))
                 yield Alert(headline, words.explain(lack), site, subject=("empties", site, lack.product))
             else:
-                yield Alert(words("short_of_empties", site=name, n=lack.quantity), words.explain(lack), site)
+                yield Alert(
+                    words("short_of_empties", site=name, n=words.room(lack.quantity)), words.explain(lack), site
+                )
 
 
 def overflows(day: Day) -> Iterator[Alert]:
@@ -93,5 +95,7 @@ def _named(day: Day, lacks: Sequence[Overdraft | Shortfall | ShortLine]) -> str:
 def most_missing(day: Day, missing: Mapping[str, int]) -> str:
     """The products of which most is missing, and how many others there are."""
     worst = sorted(missing, key=lambda product: -missing[product])[:MOST_PRODUCTS]
-    goods = ", ".join(day.words.times(missing[product], day.assortment.label(product)) for product in worst)
+    goods = ", ".join(
+        day.words.times(day.words.room(missing[name], name), day.assortment.label(name)) for name in worst
+    )
     return day.words("and_other_products", goods=goods, n=others) if (others := len(missing) - len(worst)) else goods

@@ -39,8 +39,9 @@ def short_differences(was: tuple[ShortItem, ...], now: tuple[ShortItem, ...], wo
         if product not in new:
             phrases.append(words("no_longer_short", product=item.label))
         elif product not in old or (old[product].ordered, old[product].short) != (item.ordered, item.short):
-            figures = words("short_figures", ordered=item.ordered, delivered=item.delivered, short=item.short)
-            earlier = old[product].short if product in old else 0
+            counts = {name: words.room(getattr(item, name), product) for name in ("ordered", "delivered", "short")}
+            figures = words("short_figures", **counts)
+            earlier = words.room(old[product].short if product in old else 0, product)
             phrases.append(words("short_changed", product=item.label, figures=figures, was=earlier))
     return phrases
 
@@ -86,7 +87,7 @@ def _lanes(before: Day, after: Day) -> Iterator[tuple[str, Lane | None, Lane | N
 def _loads(lane: Lane | None, words: Words) -> str:
     if lane is None:
         return words("none")
-    loads = " + ".join(f"{n} × {words.number(load)}" for load, n in lane.trucks_by_load)
+    loads = " + ".join(f"{n} × {words.amount(load)}" for load, n in lane.trucks_by_load)
     return f"{loads} ({words('n_backhauls', n=lane.backhauls)})" if lane.backhauls else loads
 
 
@@ -96,9 +97,11 @@ def _reloading(old: TrunkLoad | None, new: TrunkLoad | None, words: Words) -> st
         goods = words.goods(0, abs(more)) if load.lane.is_recovery else words.quantity(abs(more))
         return words("put_on" if more > 0 else "take_off", goods=goods) if more else ""
     was, now = (Counter({cargo.label: cargo.quantity for cargo in load.cargo} if load else {}) for load in (old, new))
-    steps = []
+    ids, steps = {cargo.label: cargo.product.id for own in (old, new) if own for cargo in own.cargo}, []
     for phrase, difference in ("take_off", was - now), ("put_on", now - was):
-        goods = ", ".join(words.times(count, label) for label, count in difference.most_common(_MOST_PRODUCTS))
+        goods = ", ".join(
+            words.times(words.room(count, ids[label]), label) for label, count in difference.most_common(_MOST_PRODUCTS)
+        )
         if (others := len(difference) - _MOST_PRODUCTS) > 0:
             goods = words("and_other_products", goods=goods, n=others)
         if goods:

@@ -229,6 +229,11 @@ def _stop_lines(
         dropped = assortment.summed(planned, less=items)
         unwanted[stop.customer] = assortment.summed(unwanted[stop.customer], less=dropped)
         kept_kg, left_kg = weights(dropped)
+        if not assortment.is_used:
+            kept_kg, left_kg = (
+                stop.deliver_kg * kept / (stop.deliver or 1),
+                stop.collect_kg * left / (stop.collect or 1),
+            )
         full -= stop.deliver - kept
         empties += stop.collect - left
         kg += stop.collect_kg - left_kg - stop.deliver_kg + kept_kg

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 STUB = "<fill in>"  # what a drafted case has where only its owner knows the value
 UNFILLED = "is still to be filled in"
@@ -118,7 +119,7 @@ def abridged(phrase: str) -> str:
     return phrase if len(phrase) <= _LONGEST_PHRASE else f"{phrase[:half]}…{phrase[-half:]}"
 
 
-def counted(number: int, noun: str, plural: str = "") -> str:
+def counted(number: int | Decimal, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 

@@ -48,6 +48,11 @@ _SITE = Column(
 _CUSTOMER_IDS = "customer_id customer_code customer_no customer_number cust_id client_id id_cliente"
 _ORDER_ID = Column("order_id", "key", "order_no order_number order_ref return_id")
 _PRODUCT = Column("product", "key", later=True, usual=usual.PRODUCT)
+_VEHICLE_TYPES = Column("vehicle_types", "key", later=True, usual=usual.VEHICLE_TYPES)
+_SIZES = (
+    Column("kg", "number", "total_kg line_kg total_weight_kg", later=True),
+    Column("room", "number", "total_room line_room", later=True),
+)
 _WINDOW = (
     Column(
         "window_start",
@@ -121,7 +126,7 @@ _CUSTOMERS = (
     Column("service_min", "number", "service_minutes service_time_min", usual=usual.SERVICE),
     *_TERMS,
     *_WEEK,
-    Column("vehicle_types", "key", later=True, usual=usual.VEHICLE_TYPES),
+    _VEHICLE_TYPES,
     Column("driver", "key", "usual_driver driver_id", later=True, usual=usual.USUAL_DRIVER),
 )
 _PRODUCTS = (
@@ -131,6 +136,7 @@ _PRODUCTS = (
     Column("kg", "number", later=True, usual=usual.KG),
     Column("empty_kg", "number", later=True, usual=usual.EMPTY_KG),
     Column("pallet", "number", "pallet_size pallet_qty per_pallet items_per_pallet palet", later=True),
+    _VEHICLE_TYPES,
 )
 _STOCKS = (
     _SITE,
@@ -211,8 +217,8 @@ SCHEMAS = {
     for schema in (
         Schema("sites", _SITES),
         Schema("customers", _CUSTOMERS),
-        _movements("orders", _ORDERED, _COLLECT, _AMOUNT_DUE, required=True),
-        _movements("returns", _RETURNED, required=False),
+        _movements("orders", _ORDERED, _COLLECT, _AMOUNT_DUE, *_SIZES, _VEHICLE_TYPES, required=True),
+        _movements("returns", _RETURNED, *_SIZES, required=False),
         Schema("stocks", _STOCKS),
         Schema("distances", _DISTANCES, required=False),
         Schema("fleet", _FLEET, required=False),

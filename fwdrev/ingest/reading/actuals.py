@@ -103,7 +103,15 @@ def _reports(table: Table, case: Case, calls: Mapping[str, Call], settings: Sett
             else:
                 report.items[way][product] = report.items[way].get(product, 0) + int(figure)
     for way in WAYS:
-        _check_figures(table, way, says & ~np.isnan(figures[way]), products, reports=reports, calls=calls, measure=case.settings.measure)
+        _check_figures(
+            table,
+            way,
+            says & ~np.isnan(figures[way]),
+            products,
+            reports=reports,
+            calls=calls,
+            measure=case.settings.measure,
+        )
         if case.by_product and all(stock.product for stock in case.stocks):
             _check_they_have_a_stock(table, way, says & (figures[way] > 0), products, calls)
     for customer, driver in _drivers(table, case).items():

@@ -1,6 +1,5 @@
 """One canonical form of a day: to keep beside its plan, and to tell whether the inputs have changed."""
 
-import datetime as dt
 import hashlib
 import json
 import math
@@ -17,6 +16,8 @@ import pyarrow.compute as pc
 from ...model import Case, Customer, Line, Product, Roads, Settings, VehicleType
 from ...model.bill import NO_BILL
 from ...model.clock_times import reading_of
+from ...model.measure import ROOM_SETTINGS, Measure, exact
+from ...model.products import product_of
 from ...model.settings import DaySettings
 from ..formats.cells import cell_text, guarded, mark_exact
 from ..formats.files import SETTINGS_FILE
@@ -42,10 +43,13 @@ _DRIVER_COLUMNS = ("id", "site", "type", "name", "phone", "plate")
 _PRODUCT_COLUMNS = ("id", "name", "units", "kg", "empty_kg")
 _TARGET_COLUMNS = ("site", "product", "quantity", "next_need", "max_empties")
 _WITHOUT_ORDERS: dict[str, Any] = {
-    **{"deliver": 0, "collect": 0, "lines": (), "hours": "", "priority": 0},
+    **{"deliver": 0, "collect": 0, "lines": (), "own_products": (), "hours": "", "priority": 0},
     **dict.fromkeys(("earliest_min", "latest_min", "open_spans")),
     "bill": NO_BILL,
 }
+
+_ROOM_COLUMNS = (*_STOCK_COLUMNS, *_TARGET_COLUMNS, "empties_used", "full_target", "max_full", "capacity", "units")
+_SIZE_COLUMNS = ("room", "kg", "vehicle_types")
 
 Columns = Mapping[str, Sequence[object]]
 
@@ -59,6 +63,10 @@ def write_case(case: Case, folder: str | Path) -> None:
     sections["vehicle"] = {
         key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
     }
+    if (measure := case.settings.measure).step:
+        sections["input"]["room_step"] = measure.step
+        for name, key in ROOM_SETTINGS:
+            sections[name][key] = measure.stated_setting(name, key, sections[name][key])
     del sections["lookahead"]  # it has had its say, in the orders and the targets
     if not case.by_product:
         del sections["stock"]
@@ -78,6 +86,8 @@ def case_digest(case: Case) -> str:
     # Without the defaults, a setting that a later release adds leaves old digests as they were.
     settings = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_defaults=True)
     changed = {name: section for name, section in settings.items() if section}
+    if step := case.settings.input.room_step:
+        changed["input"] = {"room_step": step}
     digest = hashlib.sha256(json.dumps([case.date, changed], sort_keys=True, default=str).encode())
     named = _named_products(case)
     if case.week.digest:
@@ -113,7 +123,7 @@ def roads_csv(roads: Roads) -> str:
 
 def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]]:
     """What the first release did not read is written only where it is used, so that other days keep their digest."""
-    places, day = [*case.sites, *case.customers], case.settings.day
+    places, day, measure = [*case.sites, *case.customers], case.settings.day, case.settings.measure
     unused = ("x", "y") if any(place.lat is not None for place in places) else ("lat", "lon")
     customers = sorted(case.customers, key=lambda customer: customer.id)
     site_terms: Columns = {
@@ -125,19 +135,18 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
     }
     terms: Columns = {
         "hours": [_hours(customer, case) for customer in customers],
-        "vehicle_types": [customer.vehicle_types or None for customer in customers],
+        "vehicle_types": [customer.own_types or None for customer in customers],
         "priority": [customer.priority or None for customer in customers],
         "driver": [customer.driver if customer.driver in case.driver_by_id else None for customer in customers],
     }
-    yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_terms)
+    yield "sites.csv", _records(case.sites, [name for name in _SITE_COLUMNS if name not in unused], site_terms, measure)
     yield "customers.csv", _records(customers, [name for name in _CUSTOMER_COLUMNS if name not in unused], terms)
     is_billed = any(customer.bill != NO_BILL for customer in customers)
-    orders = _billed_orders_csv(customers, case.date) if is_billed else _movements_csv(customers, "deliver", case.date)
-    yield "orders.csv", orders
-    yield "returns.csv", _movements_csv(customers, "collect", case.date)
+    yield "orders.csv", _movements_csv(case, customers, "deliver", is_billed=is_billed)
+    yield "returns.csv", _movements_csv(case, customers, "collect")
     yield "stocks.csv", _stocks_csv(case)
     if case.targets:
-        yield "targets.csv", _records(case.targets, _TARGET_COLUMNS, {})
+        yield "targets.csv", _records(case.targets, _TARGET_COLUMNS, {}, measure)
     if case.fleet is not None:
         yield "fleet.csv", _fleet_csv(case.fleet, case.settings)
     if case.drivers:
@@ -148,7 +157,8 @@ def _tables(case: Case, products: Sequence[Product]) -> Iterator[tuple[str, str]
         listed = {product.id for product in products}
         rows = [*products, *(Product(id=name) for name in _named_products(case) - listed - {""})]
         pallets = [row.pallet if row.pallet > 1 else None for row in rows]
-        yield "products.csv", _records(rows, _PRODUCT_COLUMNS, {"pallet": pallets})
+        later: Columns = {"pallet": pallets, "vehicle_types": [row.vehicle_types or None for row in rows]}
+        yield "products.csv", _records(rows, _PRODUCT_COLUMNS, later, measure)
 
 
 def _has_only_order_ids(case: Case) -> bool:
@@ -171,7 +181,7 @@ def _stocks_csv(case: Case) -> str:
         "full_target": [row.full_target or None for row in stocks],
         "date": [case.date if is_dated else None for _ in stocks],
     }
-    return _records(stocks, _STOCK_COLUMNS, later)
+    return _records(stocks, _STOCK_COLUMNS, later, case.settings.measure)
 
 
 def _clock(minute: float | None, day: DaySettings) -> str | None:
@@ -184,30 +194,44 @@ def _hours(customer: Customer, case: Case) -> str | None:
     return hours_text(customer.open_spans, case.date, case.settings.day)
 
 
-def _movements_csv(customers: Sequence[Customer], field: str, date: dt.date) -> str:
-    if not any(customer.lines for customer in customers):
-        rows = [(row.id, getattr(row, field), date) for row in customers if getattr(row, field)]
-        return "".join(map(csv_line, [("customer", "quantity", "date"), *rows]))
-    cell, day = cache(_csv_cell), date.isoformat()
-    return "customer,quantity,date,product\n" + "".join(
-        f"{cell(row.id)},{items},{day},{cell(line.product)}\n"
-        for row in customers
-        for line in sorted(row.lines) or [Line("", row.deliver, row.collect)]
-        if (items := getattr(line, field))
-    )
-
-
-def _billed_orders_csv(customers: Sequence[Customer], date: dt.date) -> str:
+def _movements_csv(case: Case, customers: Sequence[Customer], way: str, *, is_billed: bool = False) -> str:
     """The lines are a customer's totals, so each order number has a row of its own, without goods."""
-    cell, day, rows = cache(_csv_cell), date.isoformat(), ["customer,quantity,date,product,order_id,line,amount_due\n"]
+    cell, day, stated = cache(_csv_cell), case.date.isoformat(), cache(case.settings.measure.stated)
+    is_named, is_sized = is_billed or any(row.lines for row in customers), any(row.own_products for row in customers)
+    columns = ["product"] * is_named + ["order_id", "line", "amount_due"] * is_billed
+    sizes = _SIZE_COLUMNS[: 3 if way == "deliver" else 2] * is_sized
+    rows, unbilled, unsized = (
+        [csv_line(["customer", "quantity", "date", *columns, *sizes])],
+        ",,," * is_billed,
+        "," * len(sizes),
+    )
     for row in customers:
-        lines = sorted(row.lines) or [Line("", row.deliver, row.collect)]
-        rows += (f"{cell(row.id)},{line.deliver},{day},{cell(line.product)},,,\n" for line in lines if line.deliver)
-        for order_id in row.bill.order_ids:  # `line` keeps apart two customers' orders with one number
-            rows.append(f"{cell(row.id)},0,{day},,{cell(order_id)},{len(rows)},\n")
-        if row.bill.amount_due is not None:
-            rows.append(f"{cell(row.id)},0,{day},,,,{row.bill.amount_due:.2f}\n")
+        own = {item.id: item for item in row.own_products}
+        for line in sorted(row.items):
+            if items := getattr(line, way):
+                product = f",{cell(line.product)}" if is_named else ""
+                size = _sizes(case, line, own[line.product], way) if line.product in own else unsized
+                rows.append(f"{cell(row.id)},{cell(stated(items, line.product))},{day}{product}{unbilled}{size}\n")
+        for order_id in row.bill.order_ids * is_billed:  # `line` keeps apart two customers' orders with one number
+            rows.append(f"{cell(row.id)},0,{day},,{cell(order_id)},{len(rows)},{unsized}\n")
+        if is_billed and row.bill.amount_due is not None:
+            rows.append(f"{cell(row.id)},0,{day},,,,{row.bill.amount_due:.2f}{unsized}\n")
     return "".join(rows)
+
+
+def _sizes(case: Case, line: Line, item: Product, way: str) -> str:
+    """The cells in which a line differs from its product."""
+    listed, count = product_of(item.id, case.product_by_id), getattr(line, way)
+    figures = (
+        {"units": case.settings.measure.size, "kg": 1}
+        if way == "deliver"
+        else {"empty_units": case.settings.measure.size, "empty_kg": 1}
+    )
+    cells: list[object] = [
+        None if getattr(item, name) == getattr(listed, name) else exact(count * getattr(item, name) * unit)
+        for name, unit in figures.items()
+    ]
+    return "".join(f",{_csv_cell(cell)}" for cell in cells + [item.vehicle_types] * (way == "deliver"))
 
 
 def _fleet_csv(fleet: Sequence[VehicleType], settings: Settings) -> str:
@@ -218,7 +242,7 @@ def _fleet_csv(fleet: Sequence[VehicleType], settings: Settings) -> str:
         later = {name: [row[name] for row in cells] for name in RULE_KEYS}
     if any(truck.max_kg != usual.max_kg for truck in fleet):
         later["max_kg"] = [truck.max_kg or math.inf for truck in fleet]
-    return _records(fleet, _FLEET_COLUMNS, later)
+    return _records(fleet, _FLEET_COLUMNS, later, settings.measure)
 
 
 def _drivers_csv(case: Case) -> str:
@@ -231,14 +255,17 @@ def _drivers_csv(case: Case) -> str:
     return _records(drivers, _DRIVER_COLUMNS, later)
 
 
-def _records(records: Sequence[object], columns: Sequence[str], later: Columns) -> str:
+def _records(records: Sequence[object], columns: Sequence[str], later: Columns, measure: Measure | None = None) -> str:
     """A later column whose cells are all None is left out."""
     used = {name: cells for name, cells in later.items() if any(cell is not None for cell in cells)}
     rows = (
         [*(getattr(record, name) for name in columns), *(cells[k] for cells in used.values())]
         for k, record in enumerate(records)
     )
-    return csv_line([*columns, *used]) + "".join(sorted(map(csv_line, rows)))
+    header = [*columns, *used]
+    if measure and measure.step:
+        rows = ([*measure.stated_in(dict(zip(header, row, strict=True)), _ROOM_COLUMNS).values()] for row in rows)
+    return csv_line(header) + "".join(sorted(map(csv_line, rows)))
 
 
 def _csv_cell(value: object, delimiter: str = ",") -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..faults.problems import quoted
 from ..formats.table import NULL_WORDS, Table
@@ -45,6 +46,17 @@ def read_access(
         if admitted := named[code] & known:
             access.setdefault(name, set()).update(admitted)
     return {name: tuple(sorted(admitted)) for name, admitted in access.items()}
+
+
+def types_of_goods(table: Table, types: Collection[str] | None) -> NDArray[np.object_]:
+    """For each row, those that may carry it. Under our own header, goods wait for a type that the fleet lacks."""
+    codes, texts = table.distinct("vehicle_types")
+    known, is_binding = set(types or ()), types is not None and "vehicle_types" not in table.guessed
+    named = [_names(text, known) for text in texts]
+    cause = "names a type of truck that the fleet lacks" + ("" if is_binding else ", which is ignored")
+    remedy = f"The fleet table has {', '.join(map(quoted, sorted(known)[:10])) or 'none'}; separate several by |."
+    table.warn(np.array([not names <= known for names in named], bool)[codes], "vehicle_types", cause, remedy)
+    return np.fromiter((tuple(sorted(names if is_binding else names & known)) for names in named), object)[codes]
 
 
 def _names(text: str, known: set[str]) -> set[str]:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from ...model import Case, Customer, Settings
 from ...model.driver import Driver
+from ...model.products import type_fields
 from ...model.settled import settled
 from ..faults.limits import MAX_CUSTOMERS
 from ..faults.problems import Findings, Problem
@@ -23,13 +24,14 @@ from .day_size import judge_size
 from .distances import read_roads
 from .drivers import read_drivers, warn_of_idle_drivers
 from .fleet import check_usual_truck, read_fleet
+from .line_sizes import leave_to_products, warn_of_loads
 from .loads import Loads, loads_of
 from .oddities import warn_of_oddities
 from .order_book import read_order_book
 from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
 from .plausibility import implausible_figures
-from .products import read_products
+from .products import read_products, unlisted_products
 from .published import Published
 from .stocks import read_counts
 from .supply import check_supply
@@ -58,12 +60,17 @@ def case_of(
     sites = read("sites", lambda table: read_site_rows(table, settings))
     site_ids = None if sites is None else set(sites.ids)
     customer_ids = read("customers", lambda table: set(table.distinct("id")[1]) - {""})
-    catalogue = read("products", lambda table: read_products(table, settings))
-    products = catalogue.products if catalogue else {}
+    types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
+    catalogue = read("products", lambda table: read_products(table, types, settings))
+    products = dict(catalogue.products) if catalogue else {}
+    products |= unlisted_products(
+        [*tables.values(), *(view.table for view in found.views.values())], products, settings
+    )
+    leave_to_products(tables, settings)
     _choose_returns(tables)
     faults = len(findings.errors)
     movements = partial(
-        read_movements, customers=customer_ids, catalogue=catalogue, calendar=calendar, settings=settings
+        read_movements, customers=customer_ids, catalogue=catalogue, types=types, calendar=calendar, settings=settings
     )
     book = None
     if "orders" in found.views:
@@ -90,7 +97,6 @@ def case_of(
     fleet = read("fleet", lambda table: read_fleet(table, site_ids, settings))
     if "fleet" not in tables:
         check_usual_truck(settings, findings)
-    types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
     access = read("customers", lambda table: read_access(table, types)) or {}
     drivers, usual = _staff(tables, found.roster, site_ids, settings)
     warn_of_oddities(tables, catalogue, settings, findings)
@@ -130,6 +136,7 @@ def case_of(
         warn_of_idle_drivers(tables["drivers"], case, found.roster)
     warn_of_idle_settings(case, findings)
     findings.warnings.extend(implausible_figures(case, tables))
+    warn_of_loads(case, tables["orders"])
     check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
     if book is not None and not findings.errors:
@@ -190,6 +197,7 @@ def _customers(
             for later in stated:
                 final = later.over(final)
             row |= final.fields(calendar)
-        row |= {"vehicle_types": access.get(name, ()), "driver": usual.get(name, "")}
-        customers.append(Customer(**row, **loads.get(name, {})))
+        row |= loads.get(name, {})
+        row |= type_fields(access.get(name, ()), row.get("vehicle_types", ()))
+        customers.append(Customer(**row, driver=usual.get(name, "")))
     return tuple(customers)

@@ -78,7 +78,8 @@ def _too_many_trips(case: Case, work: Workload, files: Mapping[str, str]) -> Ite
     if work.recoveries > work.replenishments:
         column = "empties" if any(site.max_empties is not None for site in case.sites) else "empties_required"
         reason = f"to bring the plants the {column} of {files['stocks']}"
-    cause = f"[trunk] capacity = {case.settings.trunk.capacity} makes about {trips:,} trunk trips, {reason}"
+    capacity = case.settings.measure.figure(case.settings.trunk.capacity)
+    cause = f"[trunk] capacity = {capacity} makes about {trips:,} trunk trips, {reason}"
     is_error = trips > limits.MAX_TRUNK_TRIPS
     cause += f"; the limit is {limits.MAX_TRUNK_TRIPS:,} a day" if is_error else ", so a unit looks wrong"
     yield is_error, Problem(SETTINGS_FILE, cause, "Give the room on one trunk truck, in the unit of those figures.")

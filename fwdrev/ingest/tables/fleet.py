@@ -24,7 +24,7 @@ def read_fleet(table: Table, sites: Collection[str] | None, settings: Settings) 
     numbers = Numbers(table, settings.input.decimal)
     count = optional(numbers.whole("count"))
     columns: dict[str, Sequence[object]] = {
-        "capacity": [units and int(units) for units in optional(numbers.whole("capacity", least=1))],
+        "capacity": [units and int(units) for units in optional(numbers.room("capacity", settings.measure, least=1))],
         "fixed_cost": optional(numbers.real("fixed_cost")),
         "cost_per_km": optional(numbers.real("cost_per_km")),
         **_rule_columns(table, settings),
@@ -34,8 +34,7 @@ def read_fleet(table: Table, sites: Collection[str] | None, settings: Settings) 
     remedy = "Keep one row for each site and type, with the number of trucks in count."
     table.reject(repeated, "type", "has an earlier row for the same site", remedy)
     if not len(table):
-        cause = "has no rows, so no site has a truck"
-        table.findings.warnings.append(Problem(table.file, cause, "Without the file, trucks are unlimited."))
+        table.warn_of_file("has no rows, so no site has a truck", "Without the file, trucks are unlimited.")
     rows = [{key: cells[k] for key, cells in columns.items() if cells[k] is not None} for k in range(len(table))]
     figures = [settings.vehicle.model_copy(update=row) for row in rows]
     _report(table, rows, [flaws(each, settings) for each in figures], settings)

@@ -17,7 +17,7 @@ from ..formats.table import NULL_WORDS, Table
 from ..values.dates import possible_dates
 from ..values.numbers import Numbers
 from ..values.spans import days_by_text
-from .products import Catalogue, named_products
+from .products import Catalogue, named_products, per_unit_of
 from .published import Published
 from .view import excused, rejected
 
@@ -89,8 +89,11 @@ def _rows(
     settings, table = case.settings, replace(table, guessed=frozenset())
     table.reject_overlong_rows()
     table.refers_to("site", case.site_by_id, "site")
-    numbers, per_unit = Numbers(table, settings.input.decimal), settings.input.quantity_per_unit or 1
-    deliver, collect = numbers.real("quantity", required=True) / per_unit, numbers.real("collect") / per_unit
+    numbers, per_unit = Numbers(table, settings.input.decimal), per_unit_of(table, catalogue, settings)
+    deliver, collect = (
+        numbers.quantity(name, 1 if per_unit is None else per_unit, required=name == "quantity")
+        for name in ("quantity", "collect")
+    )
     codes, names = named_products(table, np.ones(len(table), bool), catalogue, by_product=case.by_product)
     texts = [text for text in table.distinct("date")[1] if text.lower() not in NULL_WORDS]
     meanings = possible_dates(texts, settings.input.day_first, ZoneInfo(settings.day.timezone))

@@ -37,6 +37,7 @@ def one_row_each(table: Table, movements: Sequence[Table]) -> Table:
     chosen = np.where(is_due[codes], today & (table.text("id") != "").to_numpy(bool), is_last & is_id)
     rows = table.where(chosen & _differs_from_earlier(table, chosen))
     per_line = {place for lines in movements for name, place in lines.positions.items() if name in rows}
+    per_line.discard(rows.positions.get("kg", -1))  # it stays a product's
     for name in rows.positions.keys() - {"id"}:
         rows = _settled(rows, name, is_per_line=rows.positions[name] in per_line)
     rows = rows.where(_differs_from_earlier(rows, np.ones(len(rows), bool)))

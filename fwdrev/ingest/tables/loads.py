@@ -1,9 +1,9 @@
 """From the day's order lines to what each customer gets and gives back."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import partial
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
+from itertools import pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...model import Line, Product
-from ...model.products import product_of, whole_units
+from ...model.products import common_types, described, product_of, whole_units
 from ..values.numbers import ROUNDING, Floats
 from .orders import Movements
 
@@ -35,32 +35,77 @@ def loads_of(out: Sequence[Movements], back: Sequence[Movements], products: Mapp
         for rows in (slice(rows_out), slice(rows_out, None))
     )
     filled = (deliver > 0) | (collect > 0)
+    kinds = [product_of(name, products) for name in names]
+    stated = _stated(both, len(out), line_of_row, key % len(names), kinds)
     (customer, product), deliver, collect = np.divmod(key[filled], len(names)), deliver[filled], collect[filled]
-    if not any(names):
-        totals = zip(customer.tolist(), deliver.tolist(), collect.tolist(), strict=True)
-        return {ids[k]: {"deliver": int(full), "collect": int(empty)} for k, full, empty in totals}
+    lines, kind = _lines(names, product, deliver, collect), product
+    if stated:
+        kind = _with_own_kinds(kinds, product, lines, pd.DataFrame(stated)[filled])
 
     starts = np.flatnonzero(np.diff(customer, prepend=-1))
     parts = [slice(*ends) for ends in pairwise([*starts.tolist(), len(customer)])]
-    described = [product_of(name, products) for name in names]
 
     def sums(counts: Floats, figure: str) -> list[float]:
-        each = counts * np.array([getattr(item, figure) for item in described], np.float64)[product]
+        each = counts * np.array([getattr(item, figure) for item in kinds], np.float64)[kind]
         if not each.any():
             return [0.0] * len(parts)
         values = each.data
         return [math.fsum(values[part]) for part in parts]
 
-    lines = _lines(names, product, deliver, collect)
-    columns = {
+    columns: dict[str, Iterable[object]] = {
         "deliver": map(whole_units, sums(deliver, "units")),
-        "collect": map(whole_units, sums(collect, "units")),
+        "collect": map(whole_units, sums(collect, "empty_units")),
         "deliver_kg": sums(deliver, "kg"),
         "collect_kg": sums(collect, "empty_kg"),
         "lines": (tuple(lines[part]) if lines[part.stop - 1].product else () for part in parts),
     }
+    if stated:
+        own = np.fromiter(kinds, object)[kind]
+        columns["own_products"] = (tuple(own[part][kind[part] >= len(names)]) for part in parts)
+    if any(item.vehicle_types for item in kinds):
+        limits = np.fromiter((item.vehicle_types for item in kinds), object)[kind]
+        columns["vehicle_types"] = (common_types(set(limits[part][deliver[part] > 0])) for part in parts)
     rows = zip(customer[starts].tolist(), *columns.values(), strict=True)
     return {ids[k]: dict(zip(columns, row, strict=True)) for k, *row in rows}
+
+
+def _stated(
+    both: Sequence[Movements], ways_out: int, line_of_row: Codes, product: Codes, kinds: Sequence[Product]
+) -> dict[str, NDArray[Any]]:
+    """For each line the totals of its rows, by a product's names for them, where the rows state any."""
+    stated: dict[str, NDArray[Any]] = {}
+    of_tables = np.split(line_of_row, np.cumsum([len(each.items) for each in both])[:-1])
+    for k, (rows, line) in enumerate(zip(both, of_tables, strict=True)):
+        for name, own in rows.sizes.items():
+            figure = name if k < ways_out else f"empty_{name}"
+            listed = np.array([getattr(item, figure) for item in kinds], np.float64)[product[line]]
+            stated[figure] = np.bincount(line, rows.items * np.where(np.isnan(own), listed, own), len(product))
+        if rows.vehicle_types is not None:
+            limits = stated["vehicle_types"] = np.fromiter(repeat((), len(product)), object)
+            for row in np.flatnonzero(rows.vehicle_types.astype(bool) & (rows.items > 0)).tolist():
+                so_far, limit = limits[line[row]], rows.vehicle_types[row]
+                limits[line[row]] = common_types([so_far, limit]) if so_far else limit
+    return stated
+
+
+def _with_own_kinds(kinds: list[Product], product: Codes, lines: list[Line], stated: pd.DataFrame) -> Codes:
+    """Each line's place in `kinds`, which gains a product for each way in which lines differ from the listed one."""
+
+    @cache
+    def place(k: int, line: Line, *cells: Any) -> int:
+        totals = dict(zip(figures, cells, strict=True))
+        limit = common_types([kinds[k].vehicle_types, totals.pop("vehicle_types", ())])
+        # Corrections may take back more than there is, and an item without a product stays one unit.
+        totals = {
+            name: max(total, 0) for name, total in totals.items() if name.endswith("kg") or (line.product and total > 0)
+        }
+        if (item := described(line, kinds[k], totals, limit)) == kinds[k]:
+            return k
+        kinds.append(item)
+        return len(kinds) - 1
+
+    figures = list(stated)
+    return np.fromiter(map(place, product.tolist(), lines, *(stated[name].tolist() for name in figures)), np.int64)
 
 
 def _ranks(names: list[str], ordered: list[str]) -> Codes:

@@ -60,6 +60,7 @@ class OrderBook:
             latest=entry.latest,
             date=entry.date,
             lines=self.lines(booked),
+            own_products=self.rows.own_products(entry, booked.ids),
             ids=tuple(filter(None, booked.ids)),
             bill=self.rows.bill(entry, booked.ids),
             later_days=booked.later_days,

@@ -76,13 +76,19 @@ class OrderRows:
         self._readings: dict[Span, _Reading] = {}
 
     def lines(self, entry: Entry, ids: Collection[str] | None = None) -> tuple[Line, ...]:
+        load = self._load(entry, ids)
+        return (load["lines"] or (Line("", load["deliver"], load["collect"]),)) if load else ()
+
+    def own_products(self, entry: Entry, ids: Collection[str] | None = None) -> tuple[Product, ...]:
+        return tuple(self._load(entry, ids).get("own_products", ()))
+
+    def _load(self, entry: Entry, ids: Collection[str] | None) -> Mapping[str, Any]:
         reading = self._reading(entry.span)
         loads = reading.loads
         if ids is not None and len(ids) < len(entry.parts):
             masks = {name: np.isin(rows, entry.rows(name, ids)) for name, rows in reading.rows.items()}
             loads = self._loads({name: _only(each, masks[name]) for name, each in reading.movements.items()})
-        load = loads.get(entry.customer)
-        return (load.get("lines") or (Line("", load["deliver"], load["collect"]),)) if load else ()
+        return loads.get(entry.customer, {})
 
     def bill(self, entry: Entry, ids: Collection[str] | None = None) -> Bill:
         reading = self._reading(entry.span)

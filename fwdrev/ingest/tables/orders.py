@@ -1,7 +1,7 @@
 """The orders and returns tables."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...model import Settings
 from ...model.bill import Bill
-from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY
 from ..faults.problems import quoted
 from ..formats.table import Mask, Table
 from ..values.hours import Calendar
 from ..values.ids import is_rounded
 from ..values.numbers import ROUNDING, Floats, Numbers
+from .access import types_of_goods
 from .bills import BilledRows, read_bills
-from .products import Catalogue, named_products
+from .line_sizes import per_item, warn_if_of_one_item
+from .products import Catalogue, named_products, per_unit_of
 from .repeats import first_lines, first_rows
 from .terms import Terms, read_order_terms
 
@@ -34,18 +35,28 @@ class Movements:
     empties: Floats | None  # the column `collect` of the orders
     terms: dict[str, Terms]
     bills: BilledRows | None = None
+    sizes: Mapping[str, Floats] = field(default_factory=dict)  # `units` and `kg` of one item; NaN: as its product
+    vehicle_types: NDArray[np.object_] | None = None
 
     def bill_by_customer(self) -> dict[str, Bill]:
         return self.bills.by_customer() if self.bills else {}
 
     def as_returns(self) -> "Movements | None":
-        return None if self.empties is None else replace(self, items=self.empties, empties=None, terms={})
+        if self.empties is None:
+            return None
+        return Movements(self.customers, self.products, self.customer, self.product, self.empties, None, {})
 
 
 def read_movements(
-    table: Table, customers: Collection[str] | None, catalogue: Catalogue | None, calendar: Calendar, settings: Settings
+    table: Table,
+    *,
+    customers: Collection[str] | None,
+    catalogue: Catalogue | None,
+    types: Collection[str] | None,
+    calendar: Calendar,
+    settings: Settings,
 ) -> Movements:
-    per_unit = settings.input.quantity_per_unit
+    per_unit = per_unit_of(table, catalogue, settings)
     with table.forgiving() as lenient:
         collect = Numbers(lenient, settings.input.decimal, later_columns=True).quantity("collect", per_unit)
     if "collect" in table:  # a row may be for its empties alone
@@ -63,17 +74,42 @@ def read_movements(
     product, names = named_products(table, used, catalogue, by_product=settings.stock.by_product)
     if (items < 0).any():
         _check_corrections(table, codes * len(names) + product, items)
-    room = np.array([product_of(name, catalogue.products if catalogue else {}).units for name in names], np.float64)
+    bills = read_bills(table, counted, items, settings.input.decimal)
+    sizes = _sizes(table, items, np.array(list(map(bool, names)), bool)[product], settings)
+    listed = catalogue.products if catalogue else {}
+    room = np.array(
+        [listed[name].units if name in listed else settings.measure.counted(1) if name else 1 for name in names]
+    )
     for each in [items] if empties is None else [items, empties]:
-        totals = np.bincount(codes, each * np.maximum(room, 1)[product], len(ids))
+        totals = np.bincount(codes, each * np.fmax(np.maximum(room, 1)[product], sizes.get("units", 1)), len(ids))
         if (totals > MAX_QUANTITY).any():
             first = ~table.text("customer").duplicated().to_numpy(bool)
             cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
             table.reject(first & (totals > MAX_QUANTITY)[codes], "customer", cause, "Use larger units.")
             each[(totals > MAX_QUANTITY)[codes]] = 0
     terms = read_order_terms(table.where(counted), calendar, settings)
-    bills = read_bills(table, counted, items, settings.input.decimal)
-    return Movements(ids, names, codes, product, items, empties, terms, bills)
+    limits = types_of_goods(table, types) if "vehicle_types" in table else None
+    return Movements(ids, names, codes, product, items, empties, terms, bills, sizes, limits)
+
+
+def _sizes(table: Table, items: Floats, is_named: Mask, settings: Settings) -> dict[str, Floats]:
+    """An item without a product is always one unit, so for such a row its room takes the place of its `items`."""
+    sizes = {}
+    if settings.input.room_step and (is_broken := is_named & (np.abs(items - np.rint(items)) > ROUNDING)).any():
+        cause = "counts items of its product, so the sheets round it up; its room is kept"
+        table.warn(
+            is_broken, "quantity", cause, f'To plan by room alone, set [columns.{table.schema.name}] product = "".'
+        )
+        sizes["units"] = np.full(len(table), np.nan)
+    if (room := per_item(table, "room", items, settings)) is not None:
+        warn_if_of_one_item(table, "room", items, room)
+        room /= settings.measure.size
+        items *= np.where(is_named | np.isnan(room), 1, room)
+        sizes["units"] = np.where(is_named, room, np.nan)
+    if (kg := per_item(table, "kg", items, settings)) is not None:
+        warn_if_of_one_item(table, "kg", items, kg)
+        sizes["kg"] = kg
+    return sizes
 
 
 def _check_corrections(table: Table, lines: NDArray[np.intp], items: Floats) -> None:

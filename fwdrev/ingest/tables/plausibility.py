@@ -100,7 +100,7 @@ def _weights(case: Case, trucks: str, tables: Mapping[str, Table]) -> Iterator[P
     items = [product.kg for product in case.products if product.id in named and product.kg]
     has_orders = any(row.deliver for row in case.customers)
     if limits and has_orders and not any(row.deliver_kg or row.collect_kg for row in case.customers):
-        remedy = "Name each order's product, and give its kg in the products table."
+        remedy = "Give the orders a column kg, or name each order's product and give its kg in the products table."
         yield Problem(trucks, "max_kg has no effect, as nothing that is ordered has a weight", remedy)
     elif limits and min(limits) <= LIGHT_TRUCK_KG:
         cause = f"a max_kg of {min(limits):g} looks like tonnes, but is read as kg"
@@ -109,7 +109,8 @@ def _weights(case: Case, trucks: str, tables: Mapping[str, Table]) -> Iterator[P
         cause = f"its weights look like grams, but are read as kg: the usual item weighs {usual:,g}"
         yield Problem(tables["products"].file, cause, "Give them in kg.")
     orders = tables["orders"]
-    if "product" not in orders and has_orders and any(product.units != 1 for product in case.products):
+    is_sized = any(product.units != case.settings.measure.counted(1) for product in case.products)
+    if "product" not in orders and has_orders and is_sized:
         cause = f"is not used, as {orders.file} has no column product"
         yield Problem(tables["products"].file, cause, 'Add one, or set [columns.orders] product = "its header".')
 

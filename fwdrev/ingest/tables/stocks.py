@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ...model import Product, Settings
-from ...model.clock_times import span_on_day
+from ...model.clock_times import clock_minutes, span_on_day
 from ...model.products import product_of
 from ...model.settings import MAX_QUANTITY, DaySettings
-from ..faults.problems import Problem, abridged, quoted
+from ..faults.problems import abridged, quoted
 from ..formats.table import NULL_WORDS, Mask, Table
-from ..values.clock import clock_minutes
 from ..values.numbers import ROUNDING, Floats, Numbers
 from .day_rows import is_undated
-from .products import TURN_ON, Catalogue, named_products
+from .products import TURN_ON, Catalogue, named_products, per_unit_of
 from .repeats import first_rows
 
 _FIGURES = ("full", "empties", "empties_required", "produced")
@@ -32,12 +31,11 @@ def read_counts(table: Table, sites: Collection[str] | None, catalogue: Catalogu
         cause = (
             "tells products apart, but they are pooled, so an order may be planned from a site that lacks its product"
         )
-        header = table.header[table.positions["product"]].strip()
-        table.findings.warnings.append(Problem(table.file, cause, f"{TURN_ON} to keep them apart.", value=header))
+        table.warn_of_file(cause, f"{TURN_ON} to keep them apart.", table.title("product"))
     if "date" in table:
         table = _without_replaced_rows(table, by_product=by_product)
     known = table.refers_to("site", sites, "site")
-    figures = _figures(table, settings)
+    figures = _figures(table, catalogue, settings)
     keep = known & (_only_rows(table, known) if by_product else _first_pooled_rows(table, figures))
     ids, ready = table.text("site").tolist(), _ready_minutes(table, settings.day)
     products = table.text("product").tolist() if by_product else [""] * len(table)
@@ -69,8 +67,9 @@ def _with_products_named(table: Table, catalogue: Catalogue | None) -> Table:
     return table.insisting_on("product").with_text("product", pd.Series([names[k] for k in codes], dtype="str"))
 
 
-def _figures(table: Table, settings: Settings) -> dict[str, Floats]:
-    numbers, per_unit = Numbers(table, settings.input.decimal), settings.input.quantity_per_unit
+def _figures(table: Table, catalogue: Catalogue | None, settings: Settings) -> dict[str, Floats]:
+    numbers = Numbers(table, settings.input.decimal)
+    per_unit = per_unit_of(table, catalogue, settings) if settings.stock.by_product else settings.input.per_unit
     figures = {
         name: numbers.quantity(name, per_unit, required=name == "full" and "date" not in table) for name in _FIGURES
     }
@@ -79,8 +78,7 @@ def _figures(table: Table, settings: Settings) -> dict[str, Floats]:
         target = Numbers(lenient, settings.input.decimal).quantity("full_target", per_unit)
     if "date" not in table and (used > 0).any():
         cause = "has no effect, as a table without dates carries nothing over to the next day"
-        header = table.header[table.positions["empties_used"]].strip()
-        table.findings.warnings.append(Problem(table.file, cause, "Add a column date.", value=header))
+        table.warn_of_file(cause, "Add a column date.", table.title("empties_used"))
     return figures | {"empties_used": used, "full_target": target}
 
 

@@ -54,5 +54,6 @@ def _trunk_weight(case: Case) -> Iterator[Problem]:
 def _small_yards(case: Case, file: str) -> Iterator[Problem]:
     for site in case.sites:
         if site.max_empties is not None and site.max_empties < (due := case.stock_by_site[site.id].empties_required):
-            cause = f"must close with {due:,} units of empties, but its max_empties is {site.max_empties:,}"
+            text = case.settings.measure.text
+            cause = f"must close with {text(due)} units of empties, but its max_empties is {text(site.max_empties)}"
             yield Problem(file, cause, "Raise that, or lower empties_required.", value=site.id, kind="yard")

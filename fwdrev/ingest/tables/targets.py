@@ -4,24 +4,27 @@ import numpy as np
 
 from ...model import Case
 from ...model.plan import Target
-from ..faults.problems import Problem
 from ..formats.table import Table
-from ..values.numbers import Numbers, optional
-from .products import Catalogue, named_products
+from ..values.numbers import ROUNDING, Numbers, optional
+from .products import Catalogue, named_products, per_unit_of
 from .view import excused, rejected
 
 
 def read_targets(table: Table, case: Case, catalogue: Catalogue | None) -> tuple[Target, ...]:
     if case.settings.lookahead.days:
         cause = "is not used, as looking ahead sets its own targets"
-        table.findings.warnings.append(Problem(table.file, cause, "For a safety stock, give the stocks a full_target."))
+        table.warn_of_file(cause, "For a safety stock, give the stocks a full_target.")
         return ()
     with excused(table, "so that row is not used") as own:
         own.reject_overlong_rows()
         own.refers_to("site", case.site_by_id, "site")
         numbers = Numbers(own, case.settings.input.decimal)
-        quantity, need = (np.nan_to_num(numbers.whole(name)).tolist() for name in ("quantity", "next_need"))
-        most = [None if each is None else int(each) for each in optional(numbers.whole("max_empties"))]
+        per_unit = per_unit_of(own, catalogue, case.settings) if case.settings.input.room_step else None
+        counts = (np.ceil(numbers.quantity(name, per_unit) - ROUNDING) for name in ("quantity", "next_need"))
+        quantity, need = (np.nan_to_num(each).tolist() for each in counts)
+        most = [
+            None if each is None else int(each) for each in optional(numbers.room("max_empties", case.settings.measure))
+        ]
         codes, names = named_products(own, np.ones(len(own), bool), catalogue, by_product=case.by_product)
         if not case.by_product:
             is_named = np.array(list(map(bool, names)), bool)[codes]

@@ -25,10 +25,8 @@ def without_total_row(table: Table, places: Mapping[str, Table]) -> Table:
     if label is None or not (key.lower() in NULL_WORDS or is_total_label(key)):
         return table
     last = np.arange(len(table)) == len(table) - 1
-    if is_total_label(key):
-        table.warn(last, column, "is taken for the table's total, and left out")
-    else:
-        table.warn(last, None, f"{quoted(label)} is taken for the table's total, and left out")
+    subject = "" if is_total_label(key) else f"{quoted(label)} "
+    table.warn(last, None if subject else column, f"{subject}is taken for the table's total, and left out")
     table.note_left_out(last, "the total")
     return table.where(table.cells.index != table.cells.index[-1])  # it may have become a line for each product
 

@@ -59,6 +59,11 @@ def week_of(
         open=tuple(replace(on_open_days(each), terms=changes) for each, changes in suited if changes is not None),
         waiting=tuple(map(on_open_days, (*book.waiting, *(each for each, changes in suited if changes is None)))),
         elsewhere=tuple((each.customer, each.earliest, each.latest) for each in book.elsewhere),
+        own_products={
+            (each.entry.customer, book.lines(each)): own
+            for each in (*book.open, *book.waiting, *book.fixed)
+            if (own := book.rows.own_products(each.entry, each.ids))
+        },
         digest=digest,
     )
 
@@ -108,4 +113,5 @@ def _digest(book: OrderBook, later: Sequence[LaterDay], usual_terms: object) -> 
     ]
     bills = ((each.customer, each.span, rows.bill(each).amount_due) for each in book.in_view)
     amounts = [bill for bill in bills if bill[-1] is not None]  # without any, the digest is as in earlier releases
-    return hashlib.sha256(repr((orders, later, usual_terms, *amounts)).encode()).hexdigest()
+    sizes = [(each.customer, each.span, own) for each in book.in_view if (own := rows.own_products(each))]
+    return hashlib.sha256(repr((orders, later, usual_terms, *amounts, *sizes)).encode()).hexdigest()

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ...model.measure import Measure
 from ...model.settings import MAX_QUANTITY
 from ..faults.limits import MAX_MAGNITUDE
 from ..formats.table import NULL_WORDS, Mask, Table
@@ -26,7 +27,8 @@ _WITH_POINT = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{3}})+)(?:\.[0-9]*
 _WITH_COMMA = rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]*)?|,[0-9]+){_EXPONENT}"
 _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹]|EUR|GBP|USD|CHF|ARS|MXN|BRL|CLP|COP"
 _NO_ROAD = ("inf", "infinity", "no road", "unreachable")
-_DECIMALS = " For kg or litres with decimals, say how many make one unit: [input] quantity_per_unit = 10."
+ROOM_WITH_DECIMALS = " For room with decimals, such as m³ or pallets, set [input] room_step = 0.01."
+_DECIMALS = f"{ROOM_WITH_DECIMALS} For kg or litres, say how many make one unit: [input] quantity_per_unit = 10."
 _DURATIONS = (
     "service_min",
     "reload_min",
@@ -53,11 +55,22 @@ class Numbers:
         ]
         self._columns: dict[str, _Spellings] = {}
 
-    def quantity(self, column: str, per_unit: float | None, *, required: bool = False, signed: bool = False) -> Floats:
-        """In units, which are whole unless `[input] quantity_per_unit` is set."""
+    def quantity(
+        self, column: str, per_unit: float | Floats | None, *, required: bool = False, signed: bool = False
+    ) -> Floats:
+        """In units, which are whole unless `[input]` says how much makes one."""
         if per_unit is None:
             return self.whole(column, required=required, least=-MAX_QUANTITY if signed else 0, hint=_DECIMALS)
         return self.real(column, required=required, signed=signed) / per_unit
+
+    def room(self, column: str, measure: Measure, *, least: int = 0, infinite: bool = False) -> Floats:
+        """A capacity, in the whole steps that it holds."""
+        if measure.step is None:
+            return self.whole(column, least=least, infinite=infinite, hint=ROOM_WITH_DECIMALS)
+        steps: Floats = np.floor(self.real(column, infinite=infinite) / measure.step + ROUNDING)
+        beyond = (steps < least) | (np.isfinite(steps) & (steps > MAX_QUANTITY))
+        self._drop(steps, beyond, column, cause=f"is not {least} to {MAX_QUANTITY:,} times room_step", remedy="")
+        return steps
 
     def whole(
         self, column: str, *, required: bool = False, least: int = 0, infinite: bool = False, hint: str = ""

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...model import Settings, TruckRules
-from ...model.clock_times import reading_of
+from ...model.clock_times import clock_minutes, reading_of
 from ...model.settings import DaySettings, VehicleSettings
 from ...model.truck_rules import Break
 from ..formats.table import Table
-from .clock import clock_minutes
 
 CLOCK_KEYS = ("shift_start", "shift_end", "break_start", "break_end")
 BREAK_KEYS = ("break_min", "break_start", "break_end")

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Case, Line, VehicleType
-from ...model.products import bulk_of
 from ...network import Network
 from ..problem.load_sizes import service_min
 from ..runtime.arrays import floats, ints
@@ -48,9 +47,9 @@ class Homes:
     def of(self, customer: str) -> int:
         return int(self.site[self.position(customer)]) if customer in self.travel.customer_index else -1
 
-    def effort(self, customer: str, lines: Iterable[Line]) -> tuple[int, float]:
+    def effort(self, customer: str, lines: tuple[Line, ...]) -> tuple[int, float]:
         """Its room on a truck, and the minutes of its stop."""
-        bulk = bulk_of(lines, self.case.product_by_id)
+        bulk = self.case.bulk_of_order(customer, lines)
         minutes = service_min(self.case, self.case.customer_by_id[customer], bulk.deliver + bulk.collect)
         return max(bulk.deliver, bulk.collect), minutes
 

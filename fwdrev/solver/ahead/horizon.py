@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...model import Case, Customer, Line
-from ...model.products import bulk_of
 from ...model.week import LaterDay, LaterStock, Order
 from ...network import Network
 from ..problem.day import trunk_of
@@ -63,7 +62,7 @@ def horizon_of(case: Case, network: Network, homes: Homes, expected: Sequence[tu
     counted[1:], empties[1:], says_returns = CARRIED, CARRIED, np.zeros_like(returned, np.bool_)
     for d, day in enumerate(days):
         for customer, lines in orders[d]:
-            for name, deliver, collect in _counted(case, lines) if (site := homes.of(customer)) >= 0 else ():
+            for name, deliver, collect in _counted(case, customer, lines) if (site := homes.of(customer)) >= 0 else ():
                 ordered[d, number[name], site] += deliver
                 returned[d, site] += collect * shelves.units[number[name]]
         for own in day.forecast:
@@ -122,8 +121,8 @@ def _today(case: Case) -> LaterDay:
     return LaterDay(date=case.date, orders=orders, stocks=tuple(stocks))
 
 
-def _counted(case: Case, lines: tuple[Line, ...]) -> Iterable[Line]:
-    return lines if case.by_product else [Line("", *bulk_of(lines, case.product_by_id)[:2])]
+def _counted(case: Case, customer: str, lines: tuple[Line, ...]) -> Iterable[Line]:
+    return lines if case.by_product else [Line("", *case.bulk_of_order(customer, lines)[:2])]
 
 
 def _products(days: Iterable[LaterDay], orders: Iterable[tuple[Line, ...]]) -> Iterator[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model import Case, Plan, product_accounts
 from ...model.plan import Deferred, RunOut, SiteOutlook
-from ...model.products import bulk_of
+from ...model.products import bulk_of, with_own
 from ...model.week import Order
 from ..problem.goods import stop_lines
 from ..problem.supply import OUT
@@ -28,7 +28,8 @@ _CAUSES = {
 def deferred_of(case: Case, expected: Iterable[tuple[Order, dt.date | None]]) -> tuple[Deferred, ...]:
     entries = []
     for order, date in sorted(expected, key=lambda own: own[0].key):
-        bulk, lines = bulk_of(order.lines, case.product_by_id), [line for line in order.lines if line.product]
+        bulk = bulk_of(order.lines, with_own(case.product_by_id, order.own_products))
+        lines = [line for line in order.lines if line.product]
         entry = Deferred(
             customer=order.customer,
             earliest_date=order.earliest,
@@ -78,7 +79,7 @@ def outlook_of(
                 recoveries=int(recoveries[site].sum() + recoveries[:, site].sum()),
                 closing=closing,
                 closing_empties=round(played.empties[site]),
-                runs_out=tuple(_run_out(own.id, day.date, *lack) for lack in lacks if lack[1]),
+                runs_out=tuple(_run_out(case, own.id, day.date, *lack) for lack in lacks if lack[1]),
             )
             rows.append(row)
     return tuple(rows)
@@ -99,7 +100,7 @@ def _lacks(projection: Projection, day: int, site: int, sent_today: Ints) -> Ite
         yield shelves.names[k], int(played.lost[k, site]) - sendable, "plants"
 
 
-def _run_out(site: str, date: dt.date, product: str, quantity: int, cause: str) -> RunOut:
-    goods = product or "units"
-    message = (_LACKS + _CAUSES[cause]).format(site=site, quantity=quantity, goods=goods, date=date)
+def _run_out(case: Case, site: str, date: dt.date, product: str, quantity: int, cause: str) -> RunOut:
+    goods, shown = product or "units", case.settings.measure.figure(quantity, product)
+    message = (_LACKS + _CAUSES[cause]).format(site=site, quantity=shown, goods=goods, date=date)
     return RunOut.model_validate({"product": product, "quantity": quantity, "cause": cause, "message": message})

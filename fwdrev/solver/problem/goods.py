@@ -63,7 +63,7 @@ class Size(NamedTuple):
 def products_of(case: Case, customer: Customer) -> Mapping[str, Product]:
     """Those of its `Goods.items`."""
     if customer.lines:
-        return case.product_by_id
+        return case.products_of(customer.id)
     kg, empty_kg = customer.deliver_kg / max(customer.deliver, 1), customer.collect_kg / max(customer.collect, 1)
     return {"": Product(id="", kg=kg, empty_kg=empty_kg)}
 
@@ -83,9 +83,9 @@ def together(parts: Iterable[Goods], customer: Customer) -> Goods:
     )
 
 
-def rounded_once(goods: Goods, case: Case) -> Goods:
+def rounded_once(goods: Goods, products: Mapping[str, Product]) -> Goods:
     """With the room of all its lines together."""
-    return Goods(*bulk_of(goods.lines, case.product_by_id), goods.lines) if goods.lines else goods
+    return Goods(*bulk_of(goods.lines, products), goods.lines) if goods.lines else goods
 
 
 def envelope(parts: Iterable[Goods]) -> Goods:

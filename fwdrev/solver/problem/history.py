@@ -111,7 +111,7 @@ def _against_lines(case: Case, stop: Stop, due: tuple[Line, ...]) -> tuple[tuple
         kept.append(own := Line(name, min(line.deliver, deliver), min(line.collect, collect)))
         surplus.append(Line(name, line.deliver - own.deliver, line.collect - own.collect))
         wanted[name] = Line(name, deliver - own.deliver, collect - own.collect)
-    room = bulk_of(kept, case.product_by_id)
+    room = bulk_of(kept, case.products_of(stop.customer))
     full = max(stop.deliver - room.deliver, 0) * any(line.deliver for line in surplus)
     empties = max(stop.collect - room.collect, 0) * any(line.collect for line in surplus)
     return _listed(wanted.values()), Goods(full, empties, lines=_listed(surplus))
@@ -119,7 +119,7 @@ def _against_lines(case: Case, stop: Stop, due: tuple[Line, ...]) -> tuple[tuple
 
 def _without_products(case: Case, stop: Stop, due: tuple[Line, ...]) -> tuple[tuple[Line, ...], Goods]:
     """A stop that was planned without them has an item for each unit, unless its units are just those of the order."""
-    room, left = bulk_of(due, case.product_by_id), []
+    room, left = bulk_of(due, case.products_of(stop.customer)), []
     full = sum(line.deliver for line in due) if stop.deliver == room.deliver else stop.deliver
     empties = sum(line.collect for line in due) if stop.collect == room.collect else stop.collect
     for name, deliver, collect in due:

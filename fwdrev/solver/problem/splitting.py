@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from ...model import Line, Product
@@ -24,7 +25,7 @@ def split(due: Goods, products: Mapping[str, Product], sizes: Sequence[Size]) ->
     """Full loads of the first size, and a remainder. Items that it cannot carry go to the next size, and so on."""
     names, *left = zip(*due.items, strict=True)
     kinds = [product_of(name, products) for name in names]
-    items = [Item(kind.units, kind.kg) for kind in kinds], [Item(kind.units, kind.empty_kg) for kind in kinds]
+    items = [Item(kind.units, kind.kg) for kind in kinds], [Item(kind.empty_units, kind.empty_kg) for kind in kinds]
 
     def run(counts: Sequence[Counts], times: int, size: Size | None) -> Run:
         lines = tuple(Line(*line) for line in zip(names, *counts, strict=True) if any(line[1:]))
@@ -65,8 +66,9 @@ def _rounded(runs: list[Run], products: Mapping[str, Product], side: int, total:
     surplus = sum(getattr(run.goods, name) * run.times for run in runs) - total
     if surplus <= 0:
         return runs
+    room_of_one = attrgetter("units" if side == _DELIVER else "empty_units")
     rooms = [
-        math.fsum(getattr(line, name) * product_of(line.product, products).units for line in run.goods.items)
+        math.fsum(getattr(line, name) * room_of_one(product_of(line.product, products)) for line in run.goods.items)
         for run in runs
     ]
     fractional = [k for k, room in enumerate(rooms) if whole_units(room) != -whole_units(-room)]

@@ -50,19 +50,20 @@ def orders_of(case: Case, history: History, sizes: LoadSizes, cut: Mapping[int, 
             previous_stops[stop.customer].append((stop, number))
     for position, customer in enumerate(case.customers):
         parts = [own for own in cut.get(position, ()) if not own.is_nothing]
-        due = rounded_once(together(parts, customer), case) if position in cut else history.due(case, customer)
+        products = case.products_of(customer.id)
+        due = rounded_once(together(parts, customer), products) if position in cut else history.due(case, customer)
         if due.is_nothing:
             continue
         previous = sorted(previous_stops.get(customer.id, []), key=lambda entry: (entry[0].part, entry[1]))
         runs = [Run(due, 1, None)]
         if sizes.is_oversize(customer, due):
             runs, is_settled = sizes.choose(position, due)
-            before = [rounded_once(Goods(0, 0, lines=lines_of(stop.lines)), case) for stop, _ in previous]
+            before = [rounded_once(Goods(0, 0, lines=lines_of(stop.lines)), products) for stop, _ in previous]
             runs = _as_before(customer, runs, before) or _as_before(customer, runs, parts) or runs
             orders.oversize.add(position)
             orders.unsettled.update([] if is_settled else [position])
         if customer.lines and not case.by_product:
-            runs = adding_up(runs, case.product_by_id, *history.units_due(customer))
+            runs = adding_up(runs, products, *history.units_due(customer))
         _add(orders, position, customer, runs, history.calls[customer.id], [number for _, number in previous])
     return orders
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -64,13 +65,20 @@ class _WishedTour:
 
     def of_load(self) -> Iterator[str]:
         goods, vehicle = [call.goods for call in self._calls], self._vehicle
-        for rule, unit, most, sides in (
-            ("load", "units", vehicle.capacity, [(own.deliver, own.collect) for own in goods]),
-            ("max_kg", "kg", vehicle.max_kg or math.inf, [(own.deliver_kg, own.collect_kg) for own in goods]),
+        for rule, unit, size, most, sides in (
+            (
+                "load",
+                "units",
+                self._case.settings.measure.size,
+                vehicle.capacity,
+                [(own.deliver, own.collect) for own in goods],
+            ),
+            ("max_kg", "kg", 1, vehicle.max_kg or math.inf, [(own.deliver_kg, own.collect_kg) for own in goods]),
         ):
             loads = list(accumulate((on - off for off, on in sides), initial=sum(off for off, _ in sides)))
             if (peak := max(loads)) > most + WEIGHT_TOLERANCE:
                 place = self._names[loads.index(peak)]
+                peak, most = peak * size, most * size
                 yield f"would leave {place} with {peak:,.10g} {unit} ({rule}): its truck's capacity is {most:,.10g}."
 
     def of_limits(self) -> Iterator[str]:
@@ -95,23 +103,25 @@ class _WishedTour:
             count = self._case.vehicle_by_kind[name, self._vehicle.type].count
             yield f"has no truck (fleet): all {count} of its type at {name} are out or broken."
         ready_min = problem.sites.ready[site]
-        for goods, load, opening, left in self._loads():
+        for product, load, opening, left in self._loads():
+            goods = f"items of {product}" if product else "units"
+            text = partial(self._case.settings.measure.text, product=product)
             if load > left:
-                yield f"would load {load:,} {goods} (stock): {name} has {left:,} left."
+                yield f"would load {text(load)} {goods} (stock): {name} has {text(left)} left."
             for lateness in self._lateness(max(self._first_departure(), ready_min)) if load > opening else ():
                 yield (
-                    f"would load {load:,} {goods} (opening stock): {name} has {opening:,} until"
+                    f"would load {text(load)} {goods} (opening stock): {name} has {text(opening)} until"
                     f" {self._clock(ready_min)}. If it waits, it {lateness}"
                 )
 
     def _loads(self) -> Iterator[tuple[str, int, int, int]]:
-        """Of each stock: its name, what the tour takes, and what is left at opening and at most."""
+        """Of each stock: its product, what the tour takes, and what is left at opening and at most."""
         problem, site, others = self._problem, self._site, self._taken + self._earlier
         if not (shelves := problem.shelves):
             totals = site_totals(problem, others)
             opening, left = problem.stocks.by_wave(problem.trunk)[:, site]
             load = sum(call.goods.deliver for call in self._calls)
-            yield "units", load, max(opening - totals.loaded_early[site], 0), max(left - totals.loaded[site], 0)
+            yield "", load, max(opening - totals.loaded_early[site], 0), max(left - totals.loaded[site], 0)
             return
         before, loads = shelves.totals(placed(problem, others)), np.zeros_like(shelves.stocks.full)
         for goods in (call.goods for call in self._calls):
@@ -120,8 +130,7 @@ class _WishedTour:
         held = supplied(shelves, replenish(shelves, problem.trunk, before._replace(loaded=before.loaded + loads)))
         rest = held.taken(before.loaded, before.loaded_early)
         for k in np.flatnonzero(loads[:, site]).tolist():
-            goods_name = f"items of {shelves.names[k]}" if shelves.names[k] else "units"
-            yield goods_name, loads[k, site], max(rest.opening[k, site], 0), max(rest.full[k, site], 0)
+            yield shelves.names[k], loads[k, site], max(rest.opening[k, site], 0), max(rest.full[k, site], 0)
 
     def of_the_day(self) -> str:
         rules = self._vehicle.rules

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from ....model import Case, Plan, TrunkTrip, Unserved
 from ....model.case import MAX_LOADS
-from ....model.causes import MESSAGES, Obstacle, pack, word
+from ....model.causes import MESSAGES, Obstacle, in_measure, pack, word
 from ....network import Network
 from ...problem.day import Day, build_day
 from ...problem.goods import Goods, lines_of, rounded_once
@@ -36,10 +36,10 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
             if too_few_trucks and order.deliver and isinstance(approach, Approach):
                 obstacles = [*(own for own in obstacles if own.cause != "time_limit"), *too_few_trucks]
             goods = rounded_once(order.goods, day.case) if day.case.by_product else order.goods
-            entries.append(_entry(order.customer.id, goods, obstacles))
+            entries.append(_entry(day, order.customer.id, goods, obstacles))
     for call in day.orders.excess:
         obstacle = Obstacle("too_many_loads", {"loads": call.parts, "limit": MAX_LOADS})
-        entries.append(_entry(day.case.customers[call.position].id, call.goods, [obstacle]))
+        entries.append(_entry(day, day.case.customers[call.position].id, call.goods, [obstacle]))
     return tuple(sorted(entries, key=lambda entry: (entry.customer, entry.cause)))
 
 
@@ -54,12 +54,12 @@ def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
     return plan.model_copy(update={"unserved": unserved, "shortfalls": shortfalls})
 
 
-def _entry(customer: str, goods: Goods, obstacles: list[Obstacle]) -> Unserved:
+def _entry(day: Day, customer: str, goods: Goods, obstacles: list[Obstacle]) -> Unserved:
     cause, figures = pack(obstacles)
     return Unserved(
         customer=customer,
         reason=MESSAGES[cause][0],
-        message=word(cause, figures),
+        message=word(cause, in_measure(figures, day.case.settings.measure)),
         cause=cause,
         figures=figures,
         **goods.as_listed(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....model import Plan, ShortLine
 from ....model.accounts import stock_lines
-from ....model.causes import Obstacle, pack, word
+from ....model.causes import Obstacle, in_measure, pack, word
 from ....model.plan import Figures
 from ....model.products import bulk_of
 from ...problem.day import Day, Short
@@ -35,7 +35,7 @@ def explain_short_lines(day: Day, solution: Solution, plan: Plan) -> tuple[Short
             "missing": missing[short.product, short.site],
         }
         others = [
-            f"{day.case.sites[at].id} ({items})"
+            f"{day.case.sites[at].id} ({day.case.settings.measure.figure(items, name)})"
             for (product, at), items in sorted(missing.items())
             if product == short.product and at != short.site
         ]
@@ -50,7 +50,7 @@ def explain_short_lines(day: Day, solution: Solution, plan: Plan) -> tuple[Short
             product=name,
             quantity=lacks[key],
             site=site,
-            message=word(cause, figures),
+            message=word(cause, in_measure(figures, day.case.settings.measure, name)),
             cause=cause,
             figures=figures,
         )

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ....model import Overflow, Plan, Shortfall, product_accounts
-from ....model.causes import Obstacle, pack, word
+from ....model.causes import Obstacle, in_measure, pack, word
 from ....model.plan import Figures
 from ....model.products import room_of
 from ...problem.day import Day
@@ -43,10 +43,9 @@ def explain_shortfalls(day: Day, solution: Solution, plan: Plan) -> tuple[Shortf
             if len(short) > 1:
                 obstacles.append(Obstacle("empties_short_elsewhere", {}))
         cause, figures = pack([*obstacles, *trunk_count(day, solution, BACK)])
+        message = word(cause, in_measure(figures, case.settings.measure, product))
         shortfalls.append(
-            Shortfall(
-                site=site, quantity=missing, message=word(cause, figures), cause=cause, figures=figures, product=product
-            )
+            Shortfall(site=site, quantity=missing, message=message, cause=cause, figures=figures, product=product)
         )
     return tuple(shortfalls)
 
@@ -66,7 +65,6 @@ def explain_overflows(day: Day, solution: Solution, plan: Plan) -> tuple[Overflo
         own = Obstacle("yard_overflows", {"site": name, "room": room, "limit": limit, "excess": room - limit})
         elsewhere = [Obstacle("yard_overflows_elsewhere", {})] * (len(over) > 1)
         cause, figures = pack([own, *elsewhere, *trunk_count(day, solution, BACK)])
-        overflows.append(
-            Overflow(site=name, quantity=room - limit, message=word(cause, figures), cause=cause, figures=figures)
-        )
+        message = word(cause, in_measure(figures, case.settings.measure))
+        overflows.append(Overflow(site=name, quantity=room - limit, message=message, cause=cause, figures=figures))
     return tuple(overflows)

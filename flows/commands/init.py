@@ -66,7 +66,7 @@ def _files_among(named: list[Path]) -> list[Path]:
         if path.is_dir() and path.suffix.lower() != ".parquet":
             tables = [each for each in path.iterdir() if each.suffix.lower() in SUFFIXES and each.name[0] not in ".~"]
             if not tables:
-                raise Refusal(f"{path} holds no CSV file, workbook or Parquet file.")
+                raise Refusal(f"{path} holds no CSV file, workbook, JSON or Parquet file.")
             files += sorted(tables)
         elif path.is_file() or path.is_dir():
             files.append(path)

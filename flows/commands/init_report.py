@@ -13,6 +13,7 @@ from .check_report import labelled, table_lines
 from .day_totals import headline, total_lines, totals_of
 
 _MOST_REMARKS = 12
+_SUPPLY = ("stocks", "fleet", "drivers")  # the totals that are shown do not depend on these
 
 
 def report(folder: Path, outline: Outline, reading: Reading, *, copied: bool) -> Iterator[str]:
@@ -32,7 +33,7 @@ def report(folder: Path, outline: Outline, reading: Reading, *, copied: bool) ->
     review = f'settings.toml: review the {counted(outline.guesses, "line")} marked "guess".'
     yield from (f"  {number}. {step}" for number, step in enumerate([*outline.to_do, review], 1))
     yield f"Then run: fwdrev check {shlex.quote(str(folder))}{option}"
-    if isinstance(reading.outcome, InputError) or outline.candidates:
+    if isinstance(reading.outcome, InputError) or any(table not in _SUPPLY for table, _ in outline.candidates):
         yield "\nThe day's totals cannot be told yet. Compare those of `fwdrev check` with your own."
     else:
         totals = totals_of(reading.outcome)

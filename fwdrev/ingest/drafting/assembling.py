@@ -8,8 +8,8 @@ from os.path import commonprefix
 
 from ..faults.problems import Findings, InputError
 from ..formats.combining import stacked, with_heads
+from ..lexicon import vocabulary as words
 from ..lexicon.spelling import folded
-from . import words
 from .clues import guess_columns, measures
 from .exports import Export
 from .keys import called_customer
@@ -21,7 +21,7 @@ def assembled(exports: Sequence[Export]) -> list[Export]:
 
 def _sheets_stacked(exports: Sequence[Export]) -> list[Export]:
     other_tables = "|".join(
-        pattern for role, pattern in words.NAMES.items() if role not in ("orders", "fleet", "drivers", "sites")
+        pattern for role, pattern in words.FILE_NAMES.items() if role not in ("orders", "fleet", "drivers", "sites")
     )
     groups: dict[object, list[Export]] = {}
     for export in exports:
@@ -34,7 +34,7 @@ def _sheets_stacked(exports: Sequence[Export]) -> list[Export]:
             found += group
             continue
         names = [str(export.sheet) for export in group]
-        start = commonprefix(names).rstrip("0123456789")
+        start = commonprefix(names).rstrip("0123456789")  # noqa: RUF071
         alike = [each for each in exports if each.file == group[0].file and str(each.sheet).startswith(start)]
         grid = stacked(group[0].file, {name: export.grid for name, export in zip(names, group, strict=True)})
         found.append(Export(group[0].file, None, grid, sheets=(f"{start}*",) if alike == group else tuple(names)))
@@ -45,7 +45,7 @@ def _lines_with_heads(exports: list[Export]) -> list[Export]:
     for lines, heads in permutations(exports, 2):
         if called_customer(lines) or not called_customer(heads) or heads.sheets or heads.is_square:
             continue
-        own = {folded(column.title): column for column in lines.columns if column.says(words.ORDER)}
+        own = {folded(column.title): column for column in lines.columns if column.says(words.DOCUMENT)}
         keys = [
             column
             for column in heads.columns

@@ -7,15 +7,16 @@ from functools import cache
 from itertools import combinations, pairwise
 from zoneinfo import ZoneInfo
 
+from ...model.clock_times import clock_minutes
 from ..formats.headers import Headers
+from ..lexicon import marks
+from ..lexicon import vocabulary as words
 from ..lexicon.schema import SCHEMAS
 from ..lexicon.spelling import folded, words_of
-from ..tables.likeness import PACKS, are_clock_times, is_span
+from ..tables.likeness import are_clock_times, is_span
 from ..values.absence import is_off
-from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.points import degrees_of, point_of
-from . import words
 from .exports import Column, Export
 
 Columns = dict[str, Column]  # by our names
@@ -77,61 +78,63 @@ def _has_hours(column: Column) -> bool:
     return column.mostly(is_span, 0.5)
 
 
-_ELSEWHERE = f"{words.ORIGIN}|{words.SITE}"
-_NOT_A_COUNT = f"{words.MONEY}|{words.CODE}|{words.WEIGHT}|{words.VOLUME}|{words.TIME}|{words.EACH}|{words.KIND}"
-_NOT_A_WINDOW = f"{words.RECORD}|{words.ORIGIN}|\\b2$"
-_KEY = Clue(is_id, f"{words.MONEY}|{words.KIND}|{words.AREA}|{words.ORIGIN}|{words.ORDER}|{words.WEIGHT}")
-_COUNT = Clue(_is_figure, f"{_NOT_A_COUNT}|{words.BACK}|{words.CAPACITY}", f"{PACKS}|{words.AMOUNT}")
+_ELSEWHERE = f"{words.SENDER}|{words.DEPOT}"
+_NOT_A_COUNT = f"{words.PRICE}|{words.IDENTIFIER}|{words.BULK}|{words.TIME}|{words.EACH}|{words.CATEGORY}"
+_NOT_A_WINDOW = f"{words.RECORD}|{marks.STOPPED}|{words.SENDER}|\\b2$"
+_KEY = Clue(is_id, f"{words.PRICE}|{words.CATEGORY}|{words.AREA}|{words.SENDER}|{words.DOCUMENT}|{words.WEIGHT}")
+_COUNT = Clue(_is_figure, f"{_NOT_A_COUNT}|{words.BACK}|{words.HOLDS}", words.COUNT)
 _BACK = Clue(_is_figure, f"{_NOT_A_COUNT}|\\bl(at|on|ng)|requ|need|\\bmin", words.BACK)
-_KG = Clue(_is_figure, f"{words.MONEY}|{words.BACK}|{words.NOT_KG}", words.WEIGHT)
-_SITE = Clue(is_id, f"{words.MONEY}|{words.KIND}|{words.AREA}", words.SITE)
+_KG = Clue(_is_figure, f"{words.PRICE}|{words.BACK}|{words.NOT_KG}", words.WEIGHT)
+_SITE = Clue(is_id, f"{words.PRICE}|{words.CATEGORY}|{words.AREA}", words.DEPOT)
 _PLACE = {
     "lat": Clue(_is_angle(90), _ELSEWHERE),
     "lon": Clue(_is_angle(180), _ELSEWHERE),
     "coordinates": Clue(lambda column: not column.is_numeric and column.mostly(point_of), _ELSEWHERE, "", _is_point),
-    "x": Clue(_is_figure, f"{words.EACH}|{PACKS}"),
-    "y": Clue(_is_figure, f"{words.EACH}|{PACKS}"),
-    "address": Clue(_is_text, f"mail|{words.ORIGIN}|{words.CODE}|\\b2$"),
+    "x": Clue(_is_figure, f"{words.EACH}|{words.PACKS}"),
+    "y": Clue(_is_figure, f"{words.EACH}|{words.PACKS}"),
+    "address": Clue(_is_text, f"mail|{words.SENDER}|{words.IDENTIFIER}|\\b2$"),
 }
 _WINDOW = {
     "window_start": Clue(_is_time, _NOT_A_WINDOW, words.FIRST),
     "window_end": Clue(_is_time, _NOT_A_WINDOW, words.LAST),
     "window": Clue(_has_hours, _NOT_A_WINDOW, shows=_has_hours),
 }
-_DATE = Clue(is_date, words.RECORD, shows=lambda column: not column.is_numeric and is_date(column))
-_PHONE = Clue(lambda column: bool(column.values), f"{words.ORIGIN}|emergen", words.PHONE)
-_LINES = {"customer": replace(_KEY, also=words.RECIPIENT), "date": _DATE, "product": replace(_KEY, also="matnr")}
+_DATE = Clue(is_date, f"{words.RECORD}|{marks.STOPPED}", shows=lambda column: not column.is_numeric and is_date(column))
+_PHONE = Clue(lambda column: bool(column.values), f"{words.SENDER}|emergen")
+_LINES = {"customer": replace(_KEY, also=words.RECIPIENT), "date": _DATE, "product": _KEY}
 CLUES: dict[str, dict[str, Clue]] = {
     "orders": {**_LINES, "quantity": _COUNT, "collect": _BACK, **_WINDOW},
-    "returns": {**_LINES, "quantity": Clue(_is_figure, _NOT_A_COUNT, f"{words.BACK}|{PACKS}")},
+    "returns": {**_LINES, "quantity": Clue(_is_figure, _NOT_A_COUNT, f"{words.BACK}|{words.PACKS}")},
     "customers": {
         **_PLACE,
         **_WINDOW,
-        "name": Clue(_is_text, f"{_KEY.against}|{words.NAMES['products']}|{_ELSEWHERE}|route|ruta|contact|user"),
+        "name": Clue(_is_text, f"{_KEY.against}|{words.FILE_NAMES['products']}|{_ELSEWHERE}|route|ruta|contact|user"),
         "phone": _PHONE,
         "notes": Clue(_is_text, "intern|fiscal"),
     },
     "sites": {
-        "id": replace(_SITE, also=f"{words.SITE}|{words.CODE}|\\bname|nombre"),
+        "id": replace(_SITE, also=f"{words.DEPOT}|{words.IDENTIFIER}|\\bname|nombre"),
         **{name: replace(clue, against="mail") for name, clue in _PLACE.items()},
     },
     "stocks": {"site": _SITE, "full": _COUNT, "empties": _BACK, "date": _DATE, "product": _KEY},
     "fleet": {
         "site": _SITE,
-        "type": Clue(is_id, f"{_ELSEWHERE}|{words.MONEY}|{words.CAPACITY}", f"{words.PLATE}|{words.CODE}|name|model"),
-        "count": Clue(is_truck_count, f"{_NOT_A_COUNT}|{PACKS}|{words.CAPACITY}"),
-        "capacity": Clue(_is_figure, f"{words.WEIGHT}|{words.VOLUME}|{words.MONEY}|{words.TIME}", PACKS),
+        "type": Clue(
+            is_id, f"{_ELSEWHERE}|{words.PRICE}|{words.HOLDS}", f"{words.NUMBER_PLATE}|{words.IDENTIFIER}|name|model"
+        ),
+        "count": Clue(is_truck_count, f"{_NOT_A_COUNT}|{words.PACKS}|{words.HOLDS}"),
+        "capacity": Clue(_is_figure, f"{words.BULK}|{words.PRICE}|{words.TIME}", words.PACKS),
         "max_kg": _KG,
     },
     "drivers": {
-        "id": Clue(is_id, f"{words.NAMES['fleet']}|{words.SITE}|{words.PLATE}|phone|\\btel|licen"),
+        "id": Clue(is_id, f"{words.FILE_NAMES['fleet']}|{words.DEPOT}|{words.NUMBER_PLATE}|phone|\\btel|licen"),
         "site": _SITE,
-        "name": Clue(_is_text, f"{words.CODE}|{words.SITE}|{words.NAMES['fleet']}|{words.KIND}"),
+        "name": Clue(_is_text, f"{words.IDENTIFIER}|{words.DEPOT}|{words.FILE_NAMES['fleet']}|{words.CATEGORY}"),
         "phone": _PHONE,
-        "plate": Clue(is_id, also=words.PLATE),
+        "plate": Clue(is_id, also=words.NUMBER_PLATE),
         "shift_start": Clue(_is_time, "break|lunch|descanso|pause", words.FIRST),
         "shift_end": Clue(_is_time, "break|lunch|descanso|pause", words.LAST),
-        "off": Clue(lambda column: column.mostly(lambda text: is_off(text) is not None, 1), "days", words.KIND),
+        "off": Clue(lambda column: column.mostly(lambda text: is_off(text) is not None, 1), "days", words.CATEGORY),
     },
     "products": {"id": _KEY, "kg": replace(_KG, against=f"{_KG.against}|pal+et"), "pallet": Clue(_is_figure, _KG.also)},
     "distances": {"from": Clue(is_id), "to": Clue(is_id), "km": Clue(_is_figure), "minutes": Clue(_is_figure)},
@@ -155,7 +158,10 @@ def mentions(table: str, name: str, header: str) -> bool:
     parts = words_of(header).split()[:_MOST_WORDS]
     runs = [" ".join(parts[start:end]) for start, end in combinations(range(len(parts) + 1), 2)]
     runs += [word[-size:] for word in parts for size in range(_SHORTEST_ENDING, min(len(word), 16) - 2)]
-    return any(name in _meanings(table, run) for run in runs if name == "id" or not re.fullmatch(words.CODE, run))
+    runs = [run for run in runs if name == "id" or not re.fullmatch(words.IDENTIFIER, run)]
+    return any(
+        name in _meanings(table, run) or run.replace(" ", "_") in words.AKIN.get(name, "").split() for run in runs
+    )
 
 
 def merit(table: str, name: str, column: Column) -> float:
@@ -172,7 +178,7 @@ def merit(table: str, name: str, column: Column) -> float:
         tier = MENTIONED if is_mentioned else SHOWN * clue.shows(column)
     if not tier or not clue.fits(column):
         return 0
-    return tier + 0.3 * column.says(f"{words.DELIVERY}|{words.CODE}") + 0.1 * column.filled
+    return tier + 0.3 * column.says(f"{words.SHIPPING}|{words.IDENTIFIER}") + 0.1 * column.filled
 
 
 def ranked(table: str, name: str, columns: Iterable[Column]) -> list[Column]:
@@ -198,7 +204,7 @@ def guess_columns(table: str, export: Export, taken: Collection[Column] = ()) ->
 
 def measures(export: Export, pattern: str) -> list[Column]:
     """Its figures in one measure, such as weight."""
-    against = f"{words.MONEY}|{words.BACK}|{words.CODE}"
+    against = f"{words.PRICE}|{words.BACK}|{words.IDENTIFIER}"
     return [each for each in export.columns if each.says(pattern) and not each.says(against) and each.is_numeric]
 
 
@@ -225,7 +231,7 @@ def _are_degrees(lat: Column, lon: Column) -> bool:
     if not all(column.mostly(re.compile(r"-?\d{1,3}[.,]\d{3,}").fullmatch) for column in (lat, lon)):
         return False
     spread = max(float(column.numbers.quantile(0.9) - column.numbers.quantile(0.1)) for column in (lat, lon))
-    is_measure = any(column.says(f"{words.MONEY}|{words.WEIGHT}|{words.VOLUME}") for column in (lat, lon))
+    is_measure = any(column.says(f"{words.PRICE}|{words.BULK}") for column in (lat, lon))
     return spread < 3 and lat.numbers.abs().max() <= 90 and lat.numbers.abs().median() > 2 and not is_measure
 
 

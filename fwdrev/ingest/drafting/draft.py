@@ -8,11 +8,12 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from ...model.clock_times import clock_minutes
 from ..faults.problems import Findings, quoted, refusal
 from ..formats.files import SETTINGS_FILE, files_named
+from ..lexicon import vocabulary as words
 from ..reading.case_folder import Reading
 from ..tables.ranges import BOUNDS
-from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.spans import week_of
 from .assembling import assembled
@@ -79,7 +80,10 @@ def _draft_day(outline: Outline, demand: Demand) -> None:
     outline.set("travel", "service_radius_km", float("inf"), guess="a site serves any customer, however far")
     outline.offer("travel", "speed_kmh", 20, "on average, in traffic")
     outline.offer("service", "fixed_min", 15, "at each stop")
-    outline.offer("service", "per_unit_min", 0.5, "more for each unit delivered or collected")
+    if demand.room and demand.room.says(words.BULK):  # at the default, a stop for 800 kg would take seven hours
+        outline.set("service", "per_unit_min", 0, guess=f"minutes more for each 1 of {quoted(demand.room.title)}")
+    else:
+        outline.offer("service", "per_unit_min", 0.5, "more for each unit delivered or collected")
     outline.offer("vehicle", "fixed_cost", 50, "for each tour")
     outline.offer("vehicle", "cost_per_km", 10, "in the same currency")
     outline.offer("vehicle", "tours_per_truck", 1, "more lets a truck reload")

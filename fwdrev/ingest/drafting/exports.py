@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..faults.problems import Findings
-from ..formats.files import WORKBOOK_SUFFIXES
+from ..formats.files import BOOK_SUFFIXES
 from ..formats.grid import Grid, HeaderSearch
 from ..formats.headers import Headers
 from ..formats.locations import opening
@@ -34,6 +34,11 @@ class Column:
     @cached_property
     def words(self) -> str:
         return words_of(self.title)
+
+    @property
+    def template(self) -> str:
+        """Its cell, as `add` names it."""
+        return f"{{{self.title}}}"
 
     @cached_property
     def sample(self) -> "pd.Series[str]":
@@ -145,7 +150,7 @@ def exports_in(path: Path, findings: Findings) -> Iterator[Export]:
     with opening(file):
         if suffix == ".parquet":
             yield Export(file, None, ParquetRows(path, file, Headers(SCHEMAS["orders"], {}), in_full=True).grid())
-        elif suffix in WORKBOOK_SUFFIXES and not is_text_named_xls(path):
+        elif suffix in BOOK_SUFFIXES and not is_text_named_xls(path):
             book = Workbook(path, file, None, findings)
             for sheet in (sheets := book.filled_sheets()):
                 yield _export(file, sheet if len(sheets) > 1 else None, partial(book.grid, sheet, file))

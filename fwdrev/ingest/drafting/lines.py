@@ -1,17 +1,20 @@
 """Which order lines are deliveries, which are empties, and which are neither."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import reduce
 
 import pandas as pd
 
 from ..faults.problems import quoted
 from ..formats.shaping import matching
+from ..lexicon import vocabulary as words
+from ..lexicon.marks import LIVE, NOT_GOODS
 from ..lexicon.spelling import words_of
-from ..tables.likeness import is_cancelled, is_return, resemblance
+from ..tables.likeness import is_cancelled, is_return, resemblance, says
 from ..tables.totals import is_total_label
-from . import words
+from .clues import Columns, located_by
 from .exports import Column, Export
 from .outline import Outline
 
@@ -21,10 +24,6 @@ _MOST_KINDS, _MOST_NAMED = 40, 10
 _MOST_LOOKED_AT = 5000
 _NEGATIVE = ["-*", "*-", "(*)", "−*"]
 _CREDITS_SHARE = 0.08  # fewer negative lines are likelier to be corrections
-_NOT_GOODS = (
-    r"^(freight|shipping|(delivery |service )?(fee|charge)s?|discount|text|comment|portes?|flete|descuento"
-    r"|frete|desconto|frais( de port)?|remise|fracht(kosten)?|rabatt|sconto|spese)$"
-)
 
 
 @dataclass
@@ -36,31 +35,31 @@ class LineKinds:
     listed: list[Column] = field(default_factory=list)
 
 
-def line_kinds(table: str, export: Export, used: Mapping[str, Column], elsewhere: Collection[Column] = ()) -> LineKinds:
-    """`elsewhere` are the columns that another table takes from the same rows."""
+def line_kinds(table: str, export: Export, used: Columns, place: Columns) -> LineKinds:
+    """`place` has the columns that the customers take from the same rows."""
     kinds, returning = LineKinds(), {}
+    visit = reduce(Column.beside, located_by(place), used["customer"]) if "customer" in used else None
     for column in export.columns:
-        if column in elsewhere or (column in used.values() and column is not used.get("product")):
+        is_product = column is used.get("product")
+        if column in (*used.values(), *place.values()) and not is_product:
             continue
         values = list(column.counts)[:_MOST_LOOKED_AT]
         likeness = resemblance(table, column.title, values)
         what, marks = (likeness.what, list(likeness.values)) if likeness else (None, [])
         is_few = 0 < len(column.values) <= _MOST_KINDS
-        # What goes with the customer, as its district does, is no kind of line unless its header says so.
-        is_of_place = "customer" in used and used["customer"].decides(column) and column is not used.get("product")
-        if is_of_place and not column.says(words.KIND) and (what == "kind" or column.says(words.AREA)):
+        if marks and visit and not is_product and _may_name_places(column, marks, visit):
             continue
         if what == "status" and marks:
             # Under "Cancelled at", tomorrow's export will have other cells.
             is_any = "" in values and {*marks} >= {*column.values} and is_cancelled(column.title)
             is_any &= not column.mostly(lambda text: len(text) <= len("true"))
             kinds.void[column.title] = ["*"] if is_any or ("" in values and len(marks) > _MOST_NAMED) else marks
-        if what in ("status", "kind") or (is_few and column.says(words.KIND) and not column.says(words.MONEY)):
+        if what in ("status", "kind") or (is_few and column.says(words.CATEGORY) and not column.says(words.PRICE)):
             kinds.listed.append(column)
-        names_goods = column in kinds.listed or column is used.get("product")
-        if names_goods and (extras := [text for text in values if re.search(_NOT_GOODS, words_of(text))]):
+        names_goods = column in kinds.listed or is_product
+        if names_goods and (extras := [text for text in values if re.search(NOT_GOODS, words_of(text))]):
             kinds.void.setdefault(column.title, []).extend(extras)
-        if what == "return" and len(column.values) <= 2 and likeness and not likeness.column:
+        if what == "return" and len(column.values) <= 2:
             marks = [text for text in column.values if text[:1].lower() not in "0nf"]
         elif what not in ("kind", "status"):
             continue
@@ -99,7 +98,7 @@ def state_kinds(outline: Outline, table: str, export: Export, kinds: LineKinds) 
             outline.set("tables.returns", "negative", True, guess="their quantities are written below zero")
 
 
-def carried_down(export: Export, used: Mapping[str, Column]) -> list[str]:
+def carried_down(export: Export, used: Columns) -> list[str]:
     """The headers that a report fills only on the first line of each customer or day."""
     if "quantity" not in used or not export.rows:
         return []
@@ -116,6 +115,16 @@ def carried_down(export: Export, used: Mapping[str, Column]) -> list[str]:
     return titles
 
 
+def _may_name_places(column: Column, marks: list[str], visit: Column) -> bool:
+    """A district may be called Retiro. It goes with the place, and none of its neighbours is called Delivery."""
+    if column.says(words.CATEGORY) and not column.says(words.AREA):
+        return False
+    others = [text for text in column.values[:_MOST_LOOKED_AT] if text not in marks]
+    is_by_name = any(is_return(text) or (others and is_cancelled(text)) for text in marks)
+    is_among_kinds = any(says(f"^({LIVE}|{words.SHIPPING})$", text) for text in others)
+    return column.says(words.AREA) or (is_by_name and not is_among_kinds and visit.decides(column))
+
+
 def _is_status(column: Column) -> bool:
     likeness = resemblance("orders", column.title, column.values[:_MOST_LOOKED_AT])
     return likeness is not None and likeness.what == "status"
@@ -130,7 +139,7 @@ def _choose_empties(kinds: LineKinds, returning: Mapping[Column, list[str]], qua
     rows = {column: column.sample.isin(marks) for column, marks in returning.items()}
     is_negative = quantity.numbers < 0
     if rows:
-        best = max(rows, key=lambda column: (column.says(words.KIND), rows[column].sum(), -len(column.values)))
+        best = max(rows, key=lambda column: (column.says(words.CATEGORY), rows[column].sum(), -len(column.values)))
         kinds.empties = {best.title: returning[best]}
         kinds.are_credits = bool(is_negative[rows[best]].mean() > 0.5)
     elif is_negative.mean() >= _CREDITS_SHARE:

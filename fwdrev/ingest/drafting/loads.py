@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..faults.problems import quoted
-from ..tables.likeness import OUTSTANDING, counts_other_goods, names_packs
-from . import words
+from ..lexicon import vocabulary as words
+from ..tables.likeness import counts_other_goods, names_packs
 from .clues import SURE, Columns, guess_columns, measures, merit, ranked
 from .exports import Column, Export
 from .outline import Outline, examples
@@ -18,43 +18,49 @@ def draft_loads(outline: Outline, roles: Roles, columns: Columns) -> Column | No
 
     Returns the column in whose measure room is counted.
     """
-    lines = roles.tables["orders"]
-    if _draft_crosswise(outline, lines, columns):
-        return None
-    columns.pop("quantity", None)
-    _draft_quantity(outline, lines, columns)
-    if "quantity" not in columns:
-        return None
-    fleet = roles.tables.get("fleet")
+    lines, fleet, products = roles.tables["orders"], roles.tables.get("fleet"), roles.tables.get("products")
+    of_products = guess_columns("products", products) if products else {}
+    if not _draft_crosswise(outline, lines, columns):
+        _draft_quantity(outline, lines, columns)
     by_volume = fleet and measures(fleet, words.VOLUME) and "capacity" not in guess_columns("fleet", fleet)
-    of_products = {}
+    if by_volume and products and len(volumes := measures(products, words.VOLUME)) == 1:
+        of_products["units"] = volumes[0]
     for name, own, pattern in (("kg", "kg", words.WEIGHT), ("room", "units", words.VOLUME if by_volume else "")):
-        found = [each for each in measures(lines, pattern) if each not in columns.values()]
-        if len(found := [each for each in found if not each.says(words.NOT_KG)]) != 1:
+        found = [
+            each for each in measures(lines, pattern) if each not in columns.values() and not each.says(words.NOT_KG)
+        ]
+        if len(found) != 1 or "quantity" not in columns:
             continue
-        if not found[0].says(words.EACH) and not _repeats(found[0], columns):
+        if not found[0].says(words.EACH) and not _repeats(found[0], lines, columns):
             columns[name] = found[0]
-        elif "product" in columns and columns["product"].decides(found[0]) and "products" not in roles.tables:
-            of_products[own] = found[0]
+        elif "product" in columns and columns["product"].decides(found[0]) and not products:
+            outline.set("columns.products", own, found[0].title, guess="it is the same on all lines of a product")
+            of_products |= {"id": columns["product"], own: found[0]}
+        else:
+            outline.pass_over("orders", name, lines, "is the same whatever a line's quantity")
     if of_products:
-        outline.take("products", lines)
-        outline.map("products", lines, {"id": columns["product"]} | of_products)
-    room = columns.get("room") or of_products.get("units") or columns["quantity"]
-    capacity = fleet and capacity_column(fleet, room)
-    _draft_room_step(outline, [room, capacity] if capacity else [room])
-    if room.says(words.BULK):
+        outline.take("products", products or lines)
+        outline.map("products", products or lines, of_products)
+    if room := columns.get("room") or of_products.get("units") or columns.get("quantity"):
+        capacity = fleet and capacity_column(fleet, room)
+        _draft_room_step(outline, [room, capacity] if capacity else [room])
+    if room and room.says(words.BULK):
         outline.remarks.append(f"Room is counted as in {quoted(room.title)}: give stocks and trucks in that measure.")
     return room
 
 
 def capacity_column(fleet: Export, room: Column | None) -> Column | None:
-    """The trucks' size in the measure of the orders."""
+    """The trucks' size in the measure of the orders, which is not litres for cubic metres."""
     for pattern in (words.WEIGHT, words.VOLUME):
         if room and room.says(pattern):
-            alike = [each for each in measures(fleet, pattern) if each.says(words.NOT_KG) == room.says(words.NOT_KG)]
-            sizes = [each for each in alike if each.says(words.CAPACITY)] or alike
+            alike = [each for each in measures(fleet, pattern) if len({*_units(each), *_units(room)}) < 2]
+            sizes = [each for each in alike if each.says(words.HOLDS)] or alike
             return sizes[0] if len(sizes) == 1 else None if sizes else _only_capacity(fleet)
     return _only_capacity(fleet)
+
+
+def _units(column: Column) -> list[str]:
+    return list(filter(column.says, words.BULK_UNITS))
 
 
 def _only_capacity(fleet: Export) -> Column | None:
@@ -84,34 +90,41 @@ def _draft_crosswise(outline: Outline, lines: Export, columns: Columns) -> bool:
 
 def _draft_quantity(outline: Outline, lines: Export, columns: Columns) -> None:
     """What is outstanding comes before what was ordered. Failing a count, a weight or a volume serves."""
+    columns.pop("quantity", None)
     used = [*columns.values(), *guess_columns("customers", lines).values()]
     free = [column for column in lines.columns if column not in used and column.is_numeric]
     counts = ranked("orders", "quantity", free)
-    is_ours = bool(counts) and merit("orders", "quantity", counts[0]) >= SURE
-    named = [each for each in counts if each.says(OUTSTANDING)] or counts[: 1 if is_ours else None]
-    named = named or [each for each in measures(lines, words.VOLUME) or measures(lines, words.WEIGHT) if each in free]
-    sound = [each for each in named if (is_ours and each is counts[0]) or not _repeats(each, columns)]
+    named = counts or [each for each in measures(lines, words.VOLUME) or measures(lines, words.WEIGHT) if each in free]
+    figures = [each for each in free if each not in named and not each.says(f"{words.IDENTIFIER}|{words.PRICE}")]
+    ours = [each for each in counts[:1] if merit("orders", "quantity", each) >= SURE]
+    sound = [each for each in named if not _repeats(each, lines, columns)] or ([] if figures else ours)
+    sound = (
+        [each for each in sound if each.says(words.OUTSTANDING)] or [each for each in ours if each in sound] or sound
+    )
     if sound and all(each.sample.equals(sound[0].sample) for each in sound):
         columns["quantity"] = sound[0]
         for rival in [each for each in counts if each is not sound[0]][:3]:
             outline.offer("columns.orders", "quantity", rival.title, f"another choice; it holds {examples(rival)}")
         return
-    figures = [each for each in free if each not in named and not each.says(words.CODE)]
     figures.sort(key=lambda each: (not each.is_whole, len(each.values) == 1, abs(each.numbers.median())))
     outline.choose("orders", "quantity", sound or [*figures, *named])
-    outline.offer("tables.orders", "add", {"quantity": "1"}, "in place of a quantity, if each row is one unit")
+    outline.offer("tables.orders", "add.quantity", "1", "in place of a quantity, if each row is one unit")
     if len(whole := [each.title for each in free if each in figures and each.is_whole]) > 1:
         outline.offer("tables.orders", "by_product", whole, "or this, if each is a product")
 
 
-def _repeats(figure: Column, columns: Columns) -> bool:
-    """Whether it is the same on all lines of a product, as a case's size is, or of a visit, as an order's total is."""
-    if (product := columns.get("product")) is None:
-        return False
-    keys = product, columns["customer"].beside(columns.get("date"))
+def _repeats(figure: Column, lines: Export, columns: Columns) -> bool:
+    """Whether it is the same on all lines of a product, as a case's size is, or of a visit, as an order's total is.
+
+    Failing a product, any text that differs within a visit may name one.
+    """
+    visit = columns["customer"].beside(columns.get("date"))
+    texts = (each for each in lines.columns if not each.is_numeric and each not in columns.values())
+    goods = [columns["product"]] if "product" in columns else [each for each in texts if not visit.decides(each)]
+    by_chance = min(1, lines.rows // 10)
     return any(
-        key.sample[(key.sample != "") & (figure.sample != "")].duplicated().sum() > 1 and key.decides(figure)
-        for key in keys
+        key.sample[(key.sample != "") & (figure.sample != "")].duplicated().sum() > by_chance and key.decides(figure)
+        for key in (*goods, *[visit] * ("product" in columns))
     )
 
 

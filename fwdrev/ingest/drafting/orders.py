@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from ..faults.problems import quoted
 from ..formats.files import SETTINGS_FILE
+from ..lexicon import vocabulary as words
 from ..lexicon.spelling import words_of
 from ..values.spans import days_by_text, week_of
-from . import words
 from .clues import SURE, Columns, guess_columns, known, located_by, merit, ranked
 from .exports import Column, Export
 from .keys import customer_keys, has_one_place, link
@@ -41,7 +41,11 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
     place = guess_columns("customers", shops, taken=[] if shop_key in spot else [shop_key])
     columns = guess_columns("orders", lines, taken=[key, *located_by(place)]) | {"customer": key}
     if shops is lines:
-        place = {name: each for name, each in place.items() if "window" in name or each in spot or each not in columns.values()}
+        place = {
+            name: each
+            for name, each in place.items()
+            if "window" in name or each in spot or each not in columns.values()
+        }
     outline.take("orders", lines)
     outline.take("customers", shops)
     _settle_date(outline, lines, columns)
@@ -52,11 +56,11 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
     if shops is lines and (key in spot or not has_one_place(key.beside(columns.get("date")), lines)):
         # A chain has one customer number for all its shops.
         parts = [place["address"]] if "address" in place and has_one_place(place["address"], lines) else spot
-        template = " ".join(f"{{{each.title}}}" for each in dict.fromkeys([mapped.pop("customer"), *parts]))
-        outline.set("tables.orders", "add", {"customer": template}, guess="each place is a customer of its own")
+        template = " ".join(each.template for each in dict.fromkeys([mapped.pop("customer"), *parts]))
+        outline.set("tables.orders", "add.customer", template, guess="each place is a customer of its own")
     demand = Demand(lines, columns, shops, shop_key, place, room)
     demand.site_rows = None if "sites" in roles.tables else _site_rows(demand, roles.tables.get("distances"))
-    kinds = line_kinds("orders", lines, columns, place.values() if shops is lines else ())
+    kinds = line_kinds("orders", lines, columns, place if shops is lines else {})
     others = _draft_site_rows(outline, demand)
     if shops is lines:
         kinds.void |= {title: marks for title, marks in others.items() if isinstance(marks, list)}
@@ -95,8 +99,8 @@ def _draft_keys(outline: Outline, lines: Export, shops: Export, roles: Roles) ->
 def _settle_date(outline: Outline, lines: Export, columns: Columns) -> None:
     if date := columns.get("date"):
         dates = [each for each in ranked("orders", "date", lines.columns) if not each.sample.equals(date.sample)]
-        rivals = [each for each in dates if each.says(words.DELIVERY) >= date.says(words.DELIVERY)]
-        if rivals and merit("orders", "date", date) < SURE + (not date.says(words.DELIVERY)):
+        rivals = [each for each in dates if each.says(words.SHIPPING) >= date.says(words.SHIPPING)]
+        if rivals and merit("orders", "date", date) < SURE + (not date.says(words.SHIPPING)):
             outline.choose("orders", "date", [date, *rivals])
     elif lines.sheets and len(days_by_text(names := lines.columns[-1].values)) == len(names):
         columns["date"] = lines.columns[-1]
@@ -135,9 +139,9 @@ def _site_rows(demand: Demand, roads: Export | None) -> tuple[Column, list[str]]
     quantity = demand.columns.get("quantity")
     ordering = set(customer.sample[quantity.numbers.abs() > 0]) if quantity else set()
     idle = [name for name in key.values if name not in ordering]
-    for column in (column for column in shops.columns if column is key or column.says(words.KIND)):
+    for column in (column for column in shops.columns if column is key or column.says(words.CATEGORY)):
         values = idle if column is key else column.values
-        marks = [text for text in values if re.fullmatch(rf"({words.SITE})\w*( \d+)?", words_of(text))]
+        marks = [text for text in values if re.fullmatch(rf"({words.DEPOT})\w*( \d+)?", words_of(text))]
         if 0 < sum(column.counts[text] for text in marks) <= max(2, shops.rows // 20, len(idle) * bool(ordering)):
             return column, marks
     return (key, idle) if roads and ordering and idle and set(origins(roads)) <= set(key.values) else None
@@ -150,13 +154,13 @@ def _draft_site_rows(outline: Outline, demand: Demand) -> dict[str, object]:
     column, marks = demand.site_rows
     rule: dict[str, object] = {column.title: marks}
     outline.take("sites", demand.shops)
-    if len(marks) == 1 or re.search(words.SITE, words_of(marks[0])):
+    if len(marks) == 1 or re.search(words.DEPOT, words_of(marks[0])):
         outline.set("tables.sites", "keep", rule, guess="these rows are sites")
     else:
         rule = {column.title: Blank(marks[0])}
         choices = " or ".join(map(quoted, marks[:_MOST_WORDS]))
         outline.ask("tables.sites", "keep", rule, f"the sites, perhaps {choices}; give the customers' drop the same")
-    outline.set("tables.sites", "add", {"kind": "plant"}, guess="each supplies itself")
+    outline.set("tables.sites", "add.kind", "plant", guess="each supplies itself")
     outline.map("sites", demand.shops, guess_columns("sites", demand.shops) | {"id": demand.shop_key})
     return rule
 
@@ -168,7 +172,7 @@ def _draft_returns(outline: Outline, export: Export, demand: Demand) -> None:
         outline.choose("returns", "customer", candidates)
     columns = guess_columns("returns", export, taken=candidates[:1]) | {"customer": candidates[0]}
     outline.take("returns", export)
-    state_kinds(outline, "returns", export, line_kinds("returns", export, columns))
+    state_kinds(outline, "returns", export, line_kinds("returns", export, columns, {}))
     if "quantity" in columns and (columns["quantity"].numbers < 0).mean() > 0.5:
         outline.set("tables.returns", "negative", True, guess="the quantities are written below zero")
     outline.map("returns", export, columns)
@@ -177,7 +181,6 @@ def _draft_returns(outline: Outline, export: Export, demand: Demand) -> None:
 def _draft_customers(outline: Outline, demand: Demand, roles: Roles) -> None:
     shops, place, own = demand.shops, demand.place, dict(demand.place)
     joins = []
-    added: dict[str, object] = {}
     for export in roles.joined:
         if export.sheets or (pair := link(shops, export, demand.shop_key)) is None:
             roles.spare.append(export)
@@ -192,14 +195,16 @@ def _draft_customers(outline: Outline, demand: Demand, roles: Roles) -> None:
         joins.append({"file": outline.stub("locations", rows, question), "on": "id"})
     elif "distances" not in roles.tables and located_by(place) == [place.get("address")]:
         outline.remarks.append("The customers have addresses but no coordinates: `fwdrev geocode` finds those.")
-        added = dict.fromkeys(("lat", "lon"), Blank("1", is_written=False))
+        for name in ("lat", "lon"):
+            outline.set("tables.customers", f"add.{name}", Blank("1", is_written=False))
     if joins:
         outline.set("tables.customers", "join", joins, guess="these have more columns for the same customers")
-    plain = [each for each in shops.columns if each.values and not re.search("[{}]", each.title) and each not in own.values()]
+    plain = [
+        each for each in shops.columns if each.values and not re.search("[{}]", each.title) and each not in own.values()
+    ]
     parts = [[each for each in plain if each.says(part)][:1] for part in (words.POSTCODE, words.TOWN)]
-    town = " ".join(f"{{{each.title}}}" for each in dict.fromkeys(parts[0] + parts[1]))
-    if "address" in own and (town or added):
-        added["address"] = f"{{{own.pop('address').title}}}, {town}".strip(", ")
-        outline.set("tables.customers", "add", added, guess="the whole address")
+    town = " ".join(each.template for each in dict.fromkeys(parts[0] + parts[1]))
+    if "address" in own and town:
+        outline.set("tables.customers", "add.address", f"{own.pop('address').template}, {town}", guess="all its parts")
     _offer_window(outline, shops, [*place.values(), *demand.columns.values()])
     outline.map("customers", shops, own)

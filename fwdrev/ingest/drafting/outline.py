@@ -44,15 +44,17 @@ class Outline:
     remarks: list[str] = field(default_factory=list)
     candidates: dict[tuple[str, str], list[Column]] = field(default_factory=dict)  # by table and open column
     listed: list[Column] = field(default_factory=list)  # those whose values the settings show
-    guesses: int = 0
     day: dt.date | None = None  # one that the orders have, if they have several
 
+    @property
+    def guesses(self) -> int:
+        return sum(comment.startswith("guess: ") for entries in self.sections.values() for _, _, comment in entries)
+
     def set(self, section: str, key: str, value: object, remark: str = "", *, guess: str = "") -> None:
-        self.guesses += bool(guess)
         self.sections.setdefault(section, []).append((key, value, f"guess: {guess}" if guess else remark))
 
     def offer(self, section: str, key: str, value: object, remark: str) -> None:
-        self.set(section, "", None, f"{toml_pair(key, value)}  # {remark}")
+        self.set(section, "", None, f"{_pair(key, value)}  # {remark}")
 
     def ask(self, section: str, key: str, value: object, question: str) -> None:
         self.set(section, key, value, question)
@@ -79,10 +81,17 @@ class Outline:
 
     def map(self, table: str, export: Export, columns: Mapping[str, Column]) -> None:
         """A header that the reader knows anyway is no guess."""
+        stated = {key for key, _, _ in self.sections.get(f"columns.{table}", [])}
         for name, column in columns.items():
-            if (table, name) not in self.candidates and folded(column.title) != folded(name):
+            if name not in stated and folded(column.title) != folded(name):
                 guess = "" if known(table, name, export) is column else f"holds {examples(column)}"
                 self.set(f"columns.{table}", name, column.title, guess=guess)
+
+    def pass_over(self, table: str, name: str, export: Export, why: str) -> None:
+        """Keep the reader from a column that it knows by its header, but that the cells speak against."""
+        if column := known(table, name, export):
+            self.set(f"columns.{table}", name, "", guess=f"{quoted(column.title)} {why}")
+            self.remarks.append(f"{export.label}: {quoted(column.title)} is not read as {name}, since it {why}.")
 
     def choose(self, table: str, name: str, candidates: Iterable[Column]) -> None:
         """Leave the column to the user."""
@@ -91,13 +100,15 @@ class Outline:
         stand_in = listed[0].title if listed else ""
         self.ask(f"columns.{table}", name, Blank(stand_in), "its header" + f", perhaps {choices}" * bool(listed))
 
-    def site_of_all(self, table: str, export: Export, sites: list[str]) -> dict[str, object]:
-        """What to add to a table in which no header names the site."""
-        if len(sites) > 1:
-            self.choose(
-                table, "site", (column for column in export.columns if column.values and {*column.values} <= {*sites})
-            )
-        return {"site": sites[0]} if len(sites) == 1 else {}
+    def find_site(self, table: str, export: Export, sites: list[str]) -> None:
+        """For a table in which no header names it."""
+        if len(sites) == 1:
+            self.set(f"tables.{table}", "add.site", sites[0], guess="the only one")
+        elif naming := [column for column in export.columns if column.values and {*column.values} <= {*sites}]:
+            self.choose(table, "site", naming)
+        else:
+            choices = " or ".join(map(quoted, sites[:_CANDIDATES_LISTED]))
+            self.ask(f"tables.{table}", "add.site", Blank(next(iter(sites), "")), f"the site of its rows, {choices}")
 
     def list_values(self, section: str, column: Column, most: int = _VALUES_LISTED) -> None:
         if column in self.listed:
@@ -111,8 +122,8 @@ class Outline:
 
     def stood_in(self, table: str) -> list[str]:
         """The columns that only the trial has."""
-        added = (value for key, value, _ in self.sections.get(f"tables.{table}", []) if key == "add")
-        return [name for value in added for name in _hidden(value)]
+        entries = (*self.sections.get(f"tables.{table}", []), *self.sections.get(f"columns.{table}", []))
+        return [key.removeprefix("add.") for key, value, _ in entries if isinstance(value, Blank)]
 
     def files(self, *, trial: bool = False) -> dict[str, str]:
         """The text of each file that the draft adds to the case."""
@@ -120,8 +131,9 @@ class Outline:
         for name in sorted(self.sections, key=_ORDER.index):
             lines.append(f"[{name}]")
             for key, value, comment in self.sections[name]:
-                pair = toml_pair(key, _filled(value, trial)) if key else ""
-                lines.append(f"{pair}  # {comment}".lstrip() if comment else pair)
+                if trial or not isinstance(value, Blank) or value.is_written:
+                    pair = _pair(key, _filled(value, trial)) if key else ""
+                    lines.append(f"{pair}  # {comment}".lstrip() if comment else pair)
             lines.append("")
         stubs = {
             file: "".join(csv_line(_filled(cell, trial) for cell in row) for row in rows)
@@ -130,14 +142,15 @@ class Outline:
         return stubs | {SETTINGS_FILE: "\n".join(lines)}
 
 
-def _hidden(value: object) -> list[str]:
-    entries = value.items() if isinstance(value, dict) else ()
-    return [key for key, each in entries if isinstance(each, Blank) and not each.is_written]
+def _pair(key: str, value: object) -> str:
+    """A dotted key gives each added column a line and a remark of its own."""
+    table, dot, name = key.rpartition(".")
+    return table + dot + toml_pair(name, value)
 
 
 def _filled(value: object, trial: bool) -> object:
     if isinstance(value, dict):
-        return {key: _filled(each, trial) for key, each in value.items() if trial or key not in _hidden(value)}
+        return {key: _filled(each, trial) for key, each in value.items()}
     return value if not isinstance(value, Blank) else value.stand_in if trial else STUB
 
 

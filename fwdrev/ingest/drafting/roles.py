@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..formats.crosswise import day_titles
-from . import words
+from ..lexicon import vocabulary as words
 from .clues import CLUES, guess_columns, known, located_by, measures, mentions
 from .exports import Column, Export
 from .keys import called_customer, link
@@ -95,7 +95,7 @@ def _role(export: Export) -> tuple[str | None, bool]:
     is_truck = bool(guesses["fleet"].keys() & {"capacity", "max_kg"})
 
     def leads_with(role: str) -> bool:
-        return any(column.says(words.NAMES[role]) for column in export.columns[:2])
+        return any(column.says(words.FILE_NAMES[role]) for column in export.columns[:2])
 
     # Whether it could be that table, and whether its columns alone suggest so.
     claims = {
@@ -107,7 +107,7 @@ def _role(export: Export) -> tuple[str | None, bool]:
         ),
         "fleet": (
             (is_truck or "type" in guesses["fleet"] or has_amount) and not is_named,
-            not is_located and any(column.says(words.CAPACITY) for column in export.columns),
+            not is_located and any(column.says(words.HOLDS) for column in export.columns),
         ),
         "stocks": ("full" in guesses["stocks"] and not is_named, leads_with("sites") and not is_located),
         "returns": ("quantity" in guesses["returns"], False),
@@ -122,8 +122,10 @@ def _role(export: Export) -> tuple[str | None, bool]:
         "orders": (has_amount or is_located or is_named, has_amount),
         "customers": (True, is_located or "lat" in guesses["sites"] or any(each.is_unique for each in named)),
     }
-    for role, pattern in words.NAMES.items():
+    for role, pattern in words.FILE_NAMES.items():
         if claims[role][0] and re.search(pattern, export.name):
             return role, True
-    has_times = guesses["customers"].keys() & {"window", "window_start", "window_end"} or known("customers", "hours", export)
+    has_times = guesses["customers"].keys() & {"window", "window_start", "window_end"} or known(
+        "customers", "hours", export
+    )
     return next((role for role, claim in claims.items() if all(claim)), "hours" if has_times else None), False

@@ -1,19 +1,17 @@
-"""The draft of the sites, stocks, trucks, products and distances."""
+"""The draft of the sites, stocks and distances."""
 
 import re
 
 import pandas as pd
 
 from ..faults.problems import quoted
-from ..lexicon import vocabulary
+from ..lexicon import vocabulary as words
 from ..lexicon.spelling import folded
 from ..tables.places import site_kind
 from ..values.points import point_of
-from . import words
-from .clues import Columns, guess_columns, is_truck_count, known, located_by, ranked
+from .clues import Columns, guess_columns, known, located_by, ranked
 from .exports import Column, Export
-from .lines import line_kinds, state_kinds
-from .loads import capacity_column
+from .fleet import draft_fleet
 from .orders import Demand
 from .outline import Blank, Outline, examples
 from .roles import Roles, holds_times, origins
@@ -28,16 +26,8 @@ _USUAL_KMH = 30
 def draft_supply(outline: Outline, roles: Roles, demand: Demand) -> None:
     sites = _draft_sites(outline, roles, demand)
     _draft_stocks(outline, roles.tables.get("stocks"), sites, demand)
-    fleet = _draft_fleet(outline, roles.tables["fleet"], sites, demand.room) if "fleet" in roles.tables else {}
+    fleet = draft_fleet(outline, roles, sites, demand)
     draft_roster(outline, roles.tables.get("drivers"), sites, fleet.get("type"), demand)
-    if "capacity" not in fleet:
-        measure = (
-            f"room, as in {quoted(demand.room.title)}," if demand.room and demand.room.says(words.BULK) else "units"
-        )
-        outline.ask("vehicle", "capacity", _PLENTY, f"the {measure} that one truck takes")
-    if products := roles.tables.get("products"):
-        outline.take("products", products)
-        outline.map("products", products, guess_columns("products", products))
     if distances := roles.tables.get("distances"):
         _draft_distances(outline, distances, roles)
 
@@ -51,7 +41,7 @@ def _draft_sites(outline: Outline, roles: Roles, demand: Demand) -> list[str]:
     if export and (located_by(columns := guess_columns("sites", export)) or "distances" in roles.tables):
         outline.take("sites", export)
         if not ((kind := known("sites", "kind", export)) and kind.mostly(site_kind, 1)):
-            outline.set("tables.sites", "add", {"kind": "plant"}, guess="each supplies itself, unlike a depot")
+            outline.set("tables.sites", "add.kind", "plant", guess="each supplies itself, unlike a depot")
         outline.map("sites", export, columns)
         return columns["id"].values
     ids, spot = _site_ids(roles, demand), _some_place(demand.place)
@@ -65,9 +55,10 @@ def _draft_sites(outline: Outline, roles: Roles, demand: Demand) -> list[str]:
 
 def _some_place(place: Columns) -> dict[str, object]:
     """Among the customers."""
-    if "coordinates" in place:
-        return dict(zip(("lat", "lon"), next(filter(None, map(point_of, place["coordinates"].values))), strict=True))
-    return {name: place[name].values[0] if name in place else 1 for name in ("xy" if "x" in place else ("lat", "lon"))}
+    if "coordinates" in place and (point := next(filter(None, map(point_of, place["coordinates"].values)), None)):
+        return dict(zip(("lat", "lon"), point, strict=True))
+    firsts = {name: each.values[0] for name, each in place.items() if each.values}
+    return {name: firsts.get(name, 1) for name in ("xy" if "x" in place else ("lat", "lon"))}
 
 
 def _site_ids(roles: Roles, demand: Demand) -> list[str]:
@@ -91,8 +82,8 @@ def _draft_stocks(outline: Outline, export: Export | None, sites: list[str], dem
         return
     columns = guess_columns("stocks", export)
     outline.take("stocks", export)
-    if "site" not in columns and (added := outline.site_of_all("stocks", export, sites)):
-        outline.set("tables.stocks", "add", added, guess="it names no site")
+    if "site" not in columns:
+        outline.find_site("stocks", export, sites)
     outline.map("stocks", export, columns)
     if (held := columns.get("product")) is None:
         return
@@ -106,38 +97,8 @@ def _draft_stocks(outline: Outline, export: Export | None, sites: list[str], dem
         outline.set("stock", "by_product", True, guess="stocks and orders name the same products, and count items")
 
 
-def _draft_fleet(outline: Outline, export: Export, sites: list[str], room: Column | None) -> Columns:
-    capacity = capacity_column(export, room)
-    columns = guess_columns("fleet", export, [capacity] if capacity else [])
-    columns.pop("capacity", None)
-    sizes = [each for each in export.columns if each.is_numeric and each.says(f"{words.CAPACITY}|{words.VOLUME}")]
-    if not capacity and len(sizes := ranked("fleet", "capacity", export.columns) or sizes) > 1:
-        outline.choose("fleet", "capacity", sizes)
-        capacity = sizes[0]
-    columns |= {"capacity": capacity} if capacity else {}
-    added = {} if "site" in columns else outline.site_of_all("fleet", export, sites)
-    outline.take("fleet", export)
-    if "count" not in columns:
-        # A type stands once for each site, so trucks that are listed singly go by their plates.
-        singly = [each for each in export.columns if each.is_unique and each.says(f"{words.PLATE}|{words.CODE}")]
-        if singly := [each for each in singly if not each.says(words.KIND)]:
-            columns["type"] = singly[0]
-        added["count"] = "1" if singly else Blank("1")
-    if "type" not in columns:
-        added["type"] = f"{{{export.columns[0].title}}}"
-    if isinstance(added.get("count"), Blank):
-        figures = [each for each in export.columns if is_truck_count(each) and each not in columns.values()]
-        choices = "".join(f", or {quoted(f'{{{each.title}}}')} ({examples(each)})" for each in figures[:4])
-        outline.ask("tables.fleet", "add", added, f'the count of trucks that a row stands for: "1"{choices}')
-    elif added:
-        outline.set("tables.fleet", "add", added, guess="a row is one truck" if "count" in added else "it has none")
-    state_kinds(outline, "fleet", export, line_kinds("fleet", export, columns))
-    outline.map("fleet", export, columns)
-    return columns
-
-
 def _draft_distances(outline: Outline, export: Export, roles: Roles) -> None:
-    """A header may state a unit. Otherwise the size of the distances suggests theirs, and the speed that of the times."""
+    """Where no header states a unit, the distances suggest theirs by their size, and the times by the speed."""
     outline.take("distances", export)
     columns = guess_columns("distances", export.pairs)
     if not export.is_square:
@@ -158,6 +119,6 @@ def _draft_distances(outline: Outline, export: Export, roles: Roles) -> None:
 
 def _unit(outline: Outline, key: str, column: Column, likely: str) -> str:
     units = ("km", "m", "mi") if key == "distance_unit" else ("min", "s", "h")
-    stated = next((unit for unit in units if re.fullmatch(vocabulary.UNITS[unit], folded(column.title))), None)
+    stated = next((unit for unit in units if re.fullmatch(words.UNITS[unit], folded(column.title))), None)
     outline.set("input", key, stated or likely, guess="" if stated else f"the figures are such as {examples(column)}")
     return stated or likely

@@ -20,3 +20,7 @@ RETURNED = (
     r"|devoluc|\bretorno\b|recogida|^retiro\b|\bvazi[oa]s?\b|^vasilhame|recolha|^coleta|(?<!sous )\bvides?\b|^ritiro"
     r"|\bretoure?\b|^reprise|deconsign|\bleer|^pfand|rue?ck(gabe|nahme)|abholung|(?<!sotto )\bvuot[oiae]\b|^res[oi]\b"
 )
+NOT_GOODS = (
+    r"^(freight|shipping|(delivery |service )?(fee|charge)s?|discount|text|comment|portes?|flete|descuento"
+    r"|frete|desconto|frais( de port)?|remise|fracht(kosten)?|rabatt|sconto|spese)$"
+)

@@ -15,15 +15,18 @@ def _maybe(one: str, other: str) -> str:
     return f"{one}|{_of(one, other)}"
 
 
+def _said(*lists: str) -> str:
+    """To be sought in `words_of` a header. A long word may begin or end a compound; a short one stands alone."""
+    return "|".join(rf"\b{word}|{word}\b" if len(word) > 4 else rf"\b{word}s?\b" for word in "|".join(lists).split("|"))
+
+
 _CODE = "id|code|cod|codigo|codice|clave|no|nr|n|nro|num|number|numero|nummer|ref|reference"
 _NAME = "name|nombre|nome|nom|bezeichnung"
 _TYPE = "types?|tipos?|tipi|typ|typen|art|kind|class|clase"
 _CUSTOMER = "customer|cust|client|cliente|cli|kunden?|kd"
 _OUTLET = "account|outlet|shop|store|shipto|consignee|debitor|destinatario|destinataire|pdv|puntodeventa|tienda|loja"
-_SITE = (
-    "site|depot|plant|warehouse|sitio|planta|deposito|almacen|bodega|armazem|fabrica|entrepot|usine|standort|lager"
-    "|werk|magazzino|stabilimento|sede"
-)
+_DEPOT = "depot|plant|warehouse|planta|deposito|almacen|bodega|armazem|fabrica|entrepot|usine|lager|werk|magazzino"
+_SITE = f"{_DEPOT}|site|sitio|standort|stabilimento|sede"
 _PRODUCT = "product|producto|produto|produit|produkt|prodotto|item|article|articulo|artigo|artikel|articolo|material"
 _TRUCK = "vehicles?|trucks?|vehiculos?|camion|camiones|camions|veiculos?|caminhao|vehicules?|fahrzeuge?|lkw|veicol[oi]"
 DRIVER = "driver|conductor|chofer|repartidor|motorista|chauffeur|conducteur|livreur|fahrer|autista"
@@ -185,6 +188,8 @@ AKIN = {
     "max_shift_min": "shift_length jornada",
     "max_km": "range max_range autonomia reichweite",
     "max_stops": "stops drops max_drops max_visits paradas",
+    "phone": "movil tlf fone handy",
+    "product": "matnr",
     "off": "absence holiday vacation day_off",
 }
 
@@ -207,5 +212,54 @@ MEASURE = (
 )
 OUTSTANDING = r"outstanding|remaining|\bopen\b|to deliver|pendi?ente|restante?|reste a|\boffen|residu|da evadere"
 REMARK = r"note|nota|comment|coment|remar|observ|instruc|bemerk|hinweis|name|nombre|\bnom|address|direcc|street|mail"
-MONEY = r"price|cost|amount|value|precio|importe|preco|prix|preis|prezzo|pay|pago|invoice|factur|\btax|\bcredit"
+PRICE = rf"\b({_COST})s?\b|kosten|" + _said(
+    "price|value|precio|import[eo]|preco|valor|prix|montant|preis|betrag|prezzo|eur|usd|tax|iva|discount"
+)
+MONEY = rf"{PRICE}|amount|pay|pago|invoice|factur|\bcredit"
 WEIGHT = rf"{_WEIGHT}|\bwg?t\b|\bkgs?\b|kilo(?!m)|\blbs?\b|\bton(ne)?s\b|tonelad"
+NOT_KG = r"\b(lbs?|gr?|grams?|oz|t|tar[ae]|net\w*)\b|\bton|\bleer"
+VOLUME = r"lit(er|re|ro|ri)|\b(lts?|hl|m3|cbm)\b|hecto|volum(?!es)|cubi"
+BULK = f"{WEIGHT}|{VOLUME}"
+BULK_UNITS = (
+    r"\bkg|kilo",
+    r"\blb",
+    r"\bt\b|\bton",
+    r"\bg(r|rams?)?\b",
+    r"lit[er]|\bl(ts?)?\b",
+    r"\bhl|hecto",
+    "m3|cbm|cubi",
+)
+EACH = r"\b(per|por|pro|par|je|size|unit|unitario|each)\b"
+COUNT = f"{PACKS}|{_said(AMOUNT, 'lfimg|aantal|ctd|bottles|botellas')}"
+HOLDS = _said(_CAPACITY, "payload")
+IDENTIFIER = rf"{_said(_CODE, 'key')}|\w(nr|code)\b"
+RECIPIENT = _said(_CUSTOMER, _OUTLET, r"kunnr|deudor|acct|klant|recipient|empfa|pub|\bvenue|comercio|magasin|buyer")
+DEPOT = _said(_DEPOT, "depo|hub|dc|cd|cedis|brewery")
+NUMBER_PLATE = _said(*PLATE, "plate")
+DOCUMENT = _said("order|pedido|albaran|remito|invoice|factura|commande|auftrag|beleg|ordine|doc|document|encomenda|nf")
+SHIPPING = _said(_DELIVERY, "deliver|ship|shipping|shipment|dispatch|despach|due|schedul|plann|visit")
+SENDER = _said(r"pick ?up|origin|origen|origem|sender|remit|bill\w*|factur|invoice|rechnung|courier|seller|vendedor")
+RECORD = r"creat|updat|modif|stamp|placed|print|regist|erstell|emis|invoice|factur|birth|expir|caduc|actual|\breal"
+BACK = _said(_RETURN, "pick ?up|vacio|envase|devol|recog")
+TIME = rf"{_said(_TIME, 'tm')}|\b({_SLOT})\b|time|zeit|fenster"
+DURATION = f"{_DURATION}|zeit"
+FIRST = rf"\b({STARTS}|first|early|ready|after|entrada)\b"
+LAST = rf"\b({ENDS}|last|late|due|before|by|deadline|limite|salida)\b"
+TOWN = _said(r"city|town|ciudad|poblac|localidad|municip|\bcidade|ville|ort|stadt|citta|comun[ae]")
+POSTCODE = r"\bzip|post ?code|postal|\bc ?p\b|\bplz|\bcep\b"
+AREA = rf"{TOWN}|{POSTCODE}|zon[ae]|region|country|district|distrito|barrio|bairro|quartier|bezirk"
+CATEGORY = rf"{STATUS}|{LINE_KIND}|{MEASURE}|\b({_TYPE}|state)\b|categ|famil|\bgro?up|\w{{3}}(art|typ)\b|operat"
+FILE_NAMES = {  # of a table's file or sheet; the first that fits counts
+    "distances": _said(_LENGTH, "matri[xzc]"),
+    "hours": _said("hours|opening|window|horari|horaire|zeiten|orari|ventana|janela|franja"),
+    "drivers": _said(DRIVER, "roster|rota|crew|staff|dienstplan"),
+    "fleet": _said(_TRUCK, "fleet|flota|frota|flott[ae]|fuhrpark|lorry|van|caminh|furgon"),
+    "stocks": _said(_STOCK),
+    "returns": _said(_EMPTIES, "return|devoluc|retour|resi"),
+    "orders": _said(
+        "order|pedido|commande|auftr|bestell|ordini|encomenda|deliveries|entregas|livraisons|linea?s|ventas|sales|demand"
+    ),
+    "customers": f"{RECIPIENT}|address|direcci|adres|coord",
+    "products": _said(_PRODUCT, "sku|prodotti|articoli|catalog"),
+    "sites": f"{DEPOT}|{_said(_SITE, 'centros')}",
+}

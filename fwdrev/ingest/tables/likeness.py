@@ -65,7 +65,8 @@ def is_return(cell: str) -> bool:
 def names_packs(header: str) -> bool:
     """As "Lager crates" does, but not "Empty crates" or "Cases per pallet"."""
     others = f"{vocabulary.MONEY}|{vocabulary.WEIGHT}|{marks.RETURNED}|{vocabulary.TAKEN_BACK}"
-    return says(vocabulary.PACKS, header) and not says(rf"{others}|total|stock|size|type|tipo|\b(per|por|pro|id|code)\b", header)
+    others += r"|total|stock|size|type|tipo|\b(per|por|pro|id|code)\b"
+    return says(vocabulary.PACKS, header) and not says(others, header)
 
 
 def counts_other_goods(header: str, cells: "pd.Series[str]", quantity: str, quantities: "pd.Series[str]") -> bool:

@@ -28,7 +28,8 @@ def test_under_any_order_of_columns(tmp_path, header):
     ids=lambda table: next(iter(table)),
 )
 def test_in_other_tables_and_unused_columns(tmp_path, table):
-    (warning,) = read(tmp_path, **table).warnings
+    warning, *others = read(tmp_path, **table).warnings
+    assert [other.partition(".csv: ")[2][:19] for other in others] == ['"route" is not used'] * ("returns" in table)
     assert "is taken for the table's total" in warning
 
 

@@ -240,7 +240,8 @@ def test_each_synonym_is_read(tmp_path):
 
 def test_rival_headers_are_ignored_with_a_warning(tmp_path):
     case = read(tmp_path, fleet=fleet(max_trips=2, max_tours=3))
-    (warning,) = case.warnings
+    warning, unused = case.warnings
+    assert '"max_trips", "max_tours" are not used' in unused
     assert (case.has_truck_rules, "could each be the column tours_per_truck" in warning) == (False, True)
 
 

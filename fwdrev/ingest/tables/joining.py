@@ -25,7 +25,7 @@ def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, s
     _warn_of_strangers(table, other, is_known)
     here = pd.DataFrame({"id": ids.array, "here": np.arange(len(table))})
     there = pd.DataFrame({"id": other.text("id").array, "there": np.arange(len(other))})
-    rows = int(ids.map(there["id"].value_counts()).fillna(1).sum())
+    rows = int(ids.map(there["id"].value_counts()).astype(float).fillna(1).sum())
     check_table_size(other.file, rows * 8 * (len(table.header) + len(other.header)))
     table.findings.rows_read[table.schema.name] += rows - len(table)
     pairs = here.merge(there, how="left", on="id")

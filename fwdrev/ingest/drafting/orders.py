@@ -97,9 +97,12 @@ def _draft_keys(outline: Outline, lines: Export, shops: Export, roles: Roles) ->
 
 
 def _settle_date(outline: Outline, lines: Export, columns: Columns) -> None:
-    if date := columns.get("date"):
-        dates = [each for each in ranked("orders", "date", lines.columns) if not each.sample.equals(date.sample)]
-        rivals = [each for each in dates if each.says(words.SHIPPING) >= date.says(words.SHIPPING)]
+    """Of several, the one that speaks of delivery."""
+    if "date" in columns:
+        dates = ranked("orders", "date", lines.columns)
+        dates = [each for each in dates if each.says(words.SHIPPING)] or dates
+        columns["date"] = date = dates[0]
+        rivals = [each for each in dates if not each.sample.equals(date.sample)]
         if rivals and merit("orders", "date", date) < SURE + (not date.says(words.SHIPPING)):
             outline.choose("orders", "date", [date, *rivals])
     elif lines.sheets and len(days_by_text(names := lines.columns[-1].values)) == len(names):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from fwdrev.flows.commands.check_report import as_json, description
 from fwdrev.ingest import read_case
 from fwdrev.model.driver import Driver
-from tests.flows.commands.test_init_from import fill_in
+from tests.flows.commands.test_init_from import confirm_unused, fill_in
 from tests.ingest.cases import DAY, read, write
 
 STAFFED = {
@@ -35,12 +35,13 @@ def test_check_shows_what_was_learnt(tmp_path):
     assert as_json(case, [])["totals"]["drivers"]["learnt"] == {"7": "ann", "NA": "ann"}
 
 
-def drafted(fwdrev, folder, exports, **stubs):
+def drafted(fwdrev, folder, exports, unused=(), **stubs):
     (folder / "exports").mkdir()
     for name, text in exports.items():
         (folder / "exports" / name).write_text(text, "utf-8")
     assert fwdrev("init", folder / "case", "--from", folder / "exports").code == 0
     fill_in(folder / "case", sites=[41.6, -4.7], stocks=[5000], **stubs)
+    confirm_unused(folder / "case", *unused)
     return read_case(folder / "case", DAY)
 
 
@@ -54,7 +55,7 @@ def test_a_roster_is_drafted_with_its_trucks_and_the_usual_drivers(fwdrev, tmp_p
         "choferes.csv": "Legajo;Nombre;Móvil;Matrícula;Hora entrada;Hora salida;Estado\n"
         "1;Malta;0600;1111 AAA;07:00;14:00;\n2;Lúpulo;0601;2222 BBB;08:00;15:00;\n3;Cebada;0602;2222 BBB;;;baja\n",
     }
-    case = drafted(fwdrev, tmp_path, exports)
+    case = drafted(fwdrev, tmp_path, exports, unused=["Legajo"])
     malta = Driver(id="Malta", site="main", type="1111 AAA", name="Malta", phone="0600", plate="1111 AAA")
     assert case.driver_by_id["Malta"] == replace(malta, shift_start_min=60, shift_end_min=480)
     assert [driver.id for driver in case.drivers if driver.off] == ["Cebada"]
@@ -71,5 +72,5 @@ def test_a_list_of_names_is_a_roster_whatever_its_file_is_called(fwdrev, tmp_pat
 
 
 def test_a_column_of_drivers_alone_makes_no_roster(fwdrev, tmp_path):
-    case = drafted(fwdrev, tmp_path, {"pedidos.csv": ORDERS}, settings=[200])
+    case = drafted(fwdrev, tmp_path, {"pedidos.csv": ORDERS}, unused=["Repartidor"], settings=[200])
     assert (case.drivers, case.warnings) == ((), ())

@@ -21,6 +21,11 @@ def fill_in(folder, **values):
         path.write_text(head + "".join(f"{value}{text}" for value, text in zip(given, rest, strict=True)), "utf-8")
 
 
+def confirm_unused(folder, *titles):
+    settings, line = folder / "settings.toml", f"ignore = {json.dumps(titles, ensure_ascii=False)}"
+    settings.write_text(settings.read_text("utf-8").replace(f"# {line}", line), "utf-8")
+
+
 def twin(folder, horizon_min, capacity=300, **tables):
     settings = (
         f"[day]\nhorizon_min = {horizon_min}\n[travel]\nservice_radius_km = inf\n[vehicle]\ncapacity = {capacity}"
@@ -31,6 +36,7 @@ def twin(folder, horizon_min, capacity=300, **tables):
 def erp_case(fwdrev, folder):
     assert fwdrev("init", folder / "case", "--from", ERP_LINES).code == 0
     fill_in(folder / "case", sites=[41.62, -4.73], stocks=[5000], settings=[200])
+    confirm_unused(folder / "case", "Nº pedido", "Fecha pedido", "Importe")
     return folder / "case", twin(
         folder / "twin",
         780,
@@ -96,6 +102,7 @@ def app_case(fwdrev, folder):
     (folder / "hubs.csv").write_text('hub,position\nWest,"48.14,11.52"\n')
     assert fwdrev("init", folder / "case", "--from", folder / "tasks.csv", folder / "hubs.csv").code == 0
     fill_in(folder / "case", stocks=[99], settings=['"Europe/Berlin"', 10])
+    confirm_unused(folder / "case", "taskId", "createdAt")
     settings = folder / "case" / "settings.toml"
     settings.write_text(settings.read_text().replace("# replace", "replace"))
     tidy = twin(
@@ -150,3 +157,16 @@ def test_nothing_is_written_for_a_file_that_is_no_export(fwdrev, tmp_path, conte
         (tmp_path / "a.csv").write_bytes(content)
     code, _, err = fwdrev("init", tmp_path / "case", "--from", tmp_path / "a.csv")
     assert (code, "a.csv" in err, (tmp_path / "case").exists()) == (2, True, False)
+
+
+def test_a_draft_ends_with_the_days_totals_in_the_files_measure(fwdrev, tmp_path):
+    (tmp_path / "stops.csv").write_text("Shop,x,y,Volume m3,Weight kg\na,1,1,0.45,90\nb,2,2,1.3,210\n")
+    said = fwdrev("init", tmp_path / "case", "--from", tmp_path / "stops.csv").out.splitlines()
+    assert "2 customers to visit: 1.75" in said[-4]
+    assert said[-2].split() == ["out", "1.75", "units,", "300", "kg"]
+
+
+def test_no_totals_are_told_while_the_quantity_is_in_doubt(fwdrev, tmp_path):
+    (tmp_path / "stops.csv").write_text("Shop,x,y,Cases,Units\na,1,1,2,48\nb,2,2,3,36\n")
+    said = fwdrev("init", tmp_path / "case", "--from", tmp_path / "stops.csv").out
+    assert ("totals cannot be told yet" in said, "to deliver" in said, "quantity =" in said) == (True, False, False)

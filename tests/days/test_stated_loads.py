@@ -64,6 +64,13 @@ def test_chilled_goods_take_the_dearer_truck(tmp_path):
     assert not audit(bound, planned(free)).passed
 
 
+def test_what_stays_unserved_has_its_own_room_with_stock_by_product(tmp_path):
+    files = NEAR | {"stocks": "site,product,full\nP,keg,50\n", "fleet": "site,type,count\nP,dry,1\nP,cool,0\n"}
+    orders = "customer,product,quantity,room,vehicle_types\na,keg,4,17,cool\n"
+    (left,) = planned(read(tmp_path, **files, orders=orders, settings="[stock]\nby_product = true")).unserved
+    assert left.deliver == 17
+
+
 @pytest.fixture
 def measured(tmp_path):
     case = read(tmp_path / "case", **NEAR, **IN_CUBIC_METRES)

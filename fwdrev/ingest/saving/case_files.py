@@ -58,7 +58,8 @@ def write_case(case: Case, folder: str | Path) -> None:
     """Write a case folder that reads back as the same day. Carried stock is written as if it had been counted."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    sections = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_none=True) | {"input": {"date": case.date}}
+    sections = case.settings.model_dump(exclude=_NOT_OF_THE_DAY, exclude_none=True)
+    sections["input"] = {"date": case.date}
     used = case.settings.vehicle.model_dump(exclude_defaults=True)
     sections["vehicle"] = {
         key: value for key, value in sections["vehicle"].items() if key in used or key not in RULE_KEYS
@@ -196,7 +197,7 @@ def _hours(customer: Customer, case: Case) -> str | None:
 
 def _movements_csv(case: Case, customers: Sequence[Customer], way: str, *, is_billed: bool = False) -> str:
     """The lines are a customer's totals, so each order number has a row of its own, without goods."""
-    cell, day, stated = cache(_csv_cell), case.date.isoformat(), cache(case.settings.measure.stated)
+    cell, day = cache(_csv_cell), case.date.isoformat()
     is_named, is_sized = is_billed or any(row.lines for row in customers), any(row.own_products for row in customers)
     columns = ["product"] * is_named + ["order_id", "line", "amount_due"] * is_billed
     sizes = _SIZE_COLUMNS[: 3 if way == "deliver" else 2] * is_sized
@@ -205,13 +206,16 @@ def _movements_csv(case: Case, customers: Sequence[Customer], way: str, *, is_bi
         ",,," * is_billed,
         "," * len(sizes),
     )
+
+    @cache
+    def rest(line: Line, item: Product | None) -> str:
+        quantity = _csv_cell(case.settings.measure.stated(getattr(line, way), line.product))
+        product = f",{cell(line.product)}" if is_named else ""
+        return f",{quantity},{day}{product}{unbilled}{_sizes(case, line, item, way) if item else unsized}\n"
+
     for row in customers:
-        own = {item.id: item for item in row.own_products}
-        for line in sorted(row.items):
-            if items := getattr(line, way):
-                product = f",{cell(line.product)}" if is_named else ""
-                size = _sizes(case, line, own[line.product], way) if line.product in own else unsized
-                rows.append(f"{cell(row.id)},{cell(stated(items, line.product))},{day}{product}{unbilled}{size}\n")
+        own, name = {item.id: item for item in row.own_products}, cell(row.id)
+        rows += [name + rest(line, own.get(line.product)) for line in sorted(row.items) if getattr(line, way)]
         for order_id in row.bill.order_ids * is_billed:  # `line` keeps apart two customers' orders with one number
             rows.append(f"{cell(row.id)},0,{day},,{cell(order_id)},{len(rows)},{unsized}\n")
         if is_billed and row.bill.amount_due is not None:

@@ -104,7 +104,7 @@ def _with_own_kinds(kinds: list[Product], product: Codes, lines: list[Line], sta
         kinds.append(item)
         return len(kinds) - 1
 
-    figures = list(stated)
+    figures = list(map(str, stated))
     return np.fromiter(map(place, product.tolist(), lines, *(stated[name].tolist() for name in figures)), np.int64)
 
 

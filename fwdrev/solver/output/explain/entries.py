@@ -35,7 +35,8 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
             obstacles = rivals.obstacles(approach) if isinstance(approach, Approach) else [approach]
             if too_few_trucks and order.deliver and isinstance(approach, Approach):
                 obstacles = [*(own for own in obstacles if own.cause != "time_limit"), *too_few_trucks]
-            goods = rounded_once(order.goods, day.case) if day.case.by_product else order.goods
+            products = day.case.products_of(order.customer.id)
+            goods = rounded_once(order.goods, products) if day.case.by_product else order.goods
             entries.append(_entry(day, order.customer.id, goods, obstacles))
     for call in day.orders.excess:
         obstacle = Obstacle("too_many_loads", {"loads": call.parts, "limit": MAX_LOADS})

@@ -47,7 +47,8 @@ def _draft_sites(outline: Outline, roles: Roles, demand: Demand) -> list[str]:
     ids, spot = _site_ids(roles, demand), _some_place(demand.place)
     if "distances" in roles.tables and not located_by(demand.place):
         spot = {}
-    rows = [("id", "kind", *spot), *((name, "plant", *map(Blank, spot.values())) for name in ids or [Blank("main")])]
+    names: list[object] = [*ids] or [Blank("main")]
+    rows = [("id", "kind", *spot), *((name, "plant", *map(Blank, spot.values())) for name in names)]
     what = f"{' and '.join(spot)} of the place that the trucks leave from" if spot else "check its ids"
     outline.stub("sites", rows, f"{what}. Add a row for each further plant or depot.")
     return ids or ["main"]

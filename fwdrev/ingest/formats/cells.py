@@ -4,12 +4,14 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 _PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)
@@ -40,6 +42,11 @@ def cell_text(value: object) -> str:
 
 
 def as_texts(values: Sequence[object]) -> pa.Array:
+    if (kinds := set(map(type, values))) == {str}:
+        return pa.array(values, pa.string())
+    if kinds == {float}:
+        with suppress(pa.ArrowInvalid):  # unless all are whole
+            return pa.array(values, pa.float64()).cast(pa.int64()).cast(pa.string())
     return pa.array(list(map(lru_cache(1 << 14, typed=True)(cell_text), values)), pa.string())
 
 
@@ -63,14 +70,28 @@ def tidy(column: pa.Array) -> pa.Array:
     return column if tidied.equals(encoded.dictionary) else tidied.take(encoded.indices)
 
 
-def _is_plain(column: pa.Array) -> bool:
-    """Whether all is printable ASCII that needs nothing done. A look at the bytes tells, far sooner than a search."""
+def endings(column: pa.Array) -> NDArray[np.uint64]:
+    """The last eight bytes of each cell as a number. They tell most cells apart, far sooner than hashing does."""
+    edges, signs = _bytes_of(column)
+    padded = np.concatenate([np.zeros(8, np.uint8), signs])
+    found: NDArray[np.uint64] = np.ndarray(len(signs) + 1, "<u8", padded, strides=(1,))[edges[1:]]
+    found >>= (64 - 8 * np.diff(edges).clip(max=8)).astype(np.uint8)
+    return found
+
+
+def _bytes_of(column: pa.Array) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
+    """Where the cells begin and end, and in what."""
     _, offsets, content = column.buffers()
     if not len(column) or content is None or not content.size:
-        return True
+        return np.zeros(len(column) + 1, np.int64), np.zeros(0, np.uint8)
     kind = "int64" if pa.types.is_large_string(column.type) else "int32"
     edges = np.frombuffer(offsets, kind, column.offset + len(column) + 1)[column.offset :]
-    signs = np.frombuffer(content, np.uint8)[: edges[-1]]
+    return edges, np.frombuffer(content, np.uint8)[: edges[-1]]
+
+
+def _is_plain(column: pa.Array) -> bool:
+    """Whether all is printable ASCII that needs nothing done. A look at the bytes tells, far sooner than a search."""
+    edges, signs = _bytes_of(column)
     if edges[0] == edges[-1]:
         return True
     if signs.min() < 0x20 or signs.max() > 0x7E:

@@ -10,7 +10,7 @@ from ..faults.problems import Findings, Problem, counted, quoted, refusal
 from ..lexicon.spelling import folded
 from .grid import Grid, Mark
 from .shaping import place_named
-from .table import filtered
+from .table import WHOLE_ROW, filtered
 
 SHEET_TITLE = "Sheet"
 
@@ -40,7 +40,9 @@ def stacked(file: str, sheets: Mapping[str, Grid]) -> Grid:
     cells[len(header)] = pd.array([name for name, frame in frames for _ in range(len(frame))], dtype="str")
     whole = Grid(file=file, header=(*header, SHEET_TITLE), cells=cells, parts=tuple(parts), marks=marked)
     nameless = sorted({place for grid in sheets.values() for place in grid.nameless})
-    return replace(whole, exact=frozenset(exact), nameless=tuple(nameless))
+    records = [grid.borrowed[WHOLE_ROW][1].loc[grid.cells.index] for grid in sheets.values() if grid.borrowed]
+    borrowed = {WHOLE_ROW: (file, pd.concat(records).set_axis(cells.index))} if records else {}
+    return replace(whole, exact=frozenset(exact), nameless=tuple(nameless), borrowed=borrowed)
 
 
 def with_heads(lines: Grid, heads: Grid, on: str, findings: Findings) -> Grid:

@@ -83,7 +83,9 @@ class JsonBook:
             for place, key in enumerate(keys)
             if key in origins
         ]
-        grid = Grid.of(label, keys if is_draft else _titles(keys, search), columns, index, exact=frozenset(exact), marks=marks)
+        grid = Grid.of(
+            label, keys if is_draft else _titles(keys, search), columns, index, exact=frozenset(exact), marks=marks
+        )
         return replace(grid, borrowed={WHOLE_ROW: (label, pd.Series(numbers, index))})
 
     def _documents(self, text: str) -> Iterator[tuple[tuple[int, int], Any]]:

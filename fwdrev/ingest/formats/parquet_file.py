@@ -118,7 +118,7 @@ class ParquetRows:
                 stored, rows = part.read(group, names), np.arange(part.group_sizes[group])
                 if wanted is not None and self._date in part.stored:
                     rows = _rows_among(stored[self._date].combine_chunks(), wanted)
-                    stored = stored.take(rows)
+                    stored = stored if len(rows) == len(stored) else stored.take(rows)
                 text_bytes += sum(map(spelt_out_bytes, stored.columns))
                 check_table_size(self._file, text_bytes)
                 for name, arrays in zip(names, pieces, strict=True):

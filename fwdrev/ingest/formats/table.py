@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 from ..faults.problems import SHOWN_PER_KIND, Findings, Problem
 from ..lexicon.schema import Schema
 from ..lexicon.spelling import did_you_mean
-from .cells import tidy
+from .cells import endings, tidy
 
 Mask = NDArray[np.bool_]
 Wording = str | Callable[[int], str]  # fixed, or made for a row's position
 Borrowed = Mapping[int, tuple[str, "pd.Series[int]"]]  # by place: another file, and each row's number there
 Value = TypeVar("Value")
 
+_MIXER = 0x9E3779B97F4A7C15  # odd, with its bits well spread
 WHOLE_ROW = -1  # in place of a place
 IGNORED = "and is ignored"
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
@@ -110,6 +111,17 @@ class Table:
 
     def is_blank(self, column: str) -> Mask:
         return equal_to(self.text(column), "")
+
+    def may_repeat(self, places: Sequence[int]) -> Mask:
+        """The rows that may agree with another in these columns. The others surely do not."""
+        prints = np.zeros(len(self), np.uint64)
+        for place in places:
+            column = pa.array(self.cells[place].array)
+            prints += endings(pa.concat_arrays(column.chunks) if isinstance(column, pa.ChunkedArray) else column)
+            prints *= np.uint64(_MIXER)
+            prints ^= prints >> np.uint64(32)
+        ordered = np.sort(prints)
+        return pd.Series(prints, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy(bool)
 
     def where(self, keep: Mask) -> Self:
         return self if keep.all() else replace(self, cells=filtered(self.cells, keep))

@@ -29,7 +29,7 @@ from .square import as_pairs, is_square
 from .table import NULL_WORDS, Mask, Table
 
 _ROWS_NAMED = 10
-_OF_A_LINE = ("quantity", "collect", "kg", "room")
+_OF_A_LINE = ("quantity", "collect", "kg", "room", "amount_due")
 _ADDED_UP = {"orders": "customer", "returns": "customer", "stocks": "site"}  # and by what
 
 
@@ -185,11 +185,10 @@ class GridSource:
         """A figure that is merged over rows that add up must not be multiplied by them."""
         key = _ADDED_UP.get(table.schema.name)
         for name in (*_OF_A_LINE, "full", "empties", "empties_required", "produced") if key else ():
-            under = self._grid.marked("continued", table.cells.index, table.positions.get(name, -1)) & ~table.is_blank(
-                name
-            )
+            under = self._grid.marked("continued", table.cells.index, table.positions.get(name, -1))
             if key is None or not under.any():
                 continue
+            under &= ~table.is_blank(name)
             ids = table.text(key).to_numpy()
             again = under & np.concatenate([[False], (ids[1:] == ids[:-1]) & (np.diff(table.cells.index) == 1)])
             remedy = "If that is not meant, give each row its own."

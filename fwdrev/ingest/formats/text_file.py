@@ -68,7 +68,9 @@ def _find_header(content: bytes, delimiters: str, search: HeaderSearch) -> tuple
     """The delimiter under which some early line best matches the table; that line's number, cells and end."""
     candidates, merits = [], []
     lines = list(islice(_LINE.finditer(content), 2 * ROWS_SEARCHED))
-    for delimiter in delimiters:
+    top = content[: lines[-1].end()]
+    absent = [delimiter for delimiter in delimiters if delimiter.encode() not in top]  # all give the same rows
+    for delimiter in (each for each in delimiters if each not in absent[1:]):
         reader = csv.reader((line[0].decode() for line in lines), delimiter=delimiter, skipinitialspace=True)
         rows, ends = zip(*((row, lines[reader.line_num - 1].end()) for row in reader), strict=True)
         k = search.find_row(rows)

@@ -1,14 +1,15 @@
 """The order numbers and the amounts of the orders. Earlier releases ignored the amounts, so their faults only warn."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...model.bill import Bill, total_of
-from ..formats.table import Mask, Table
+from ..formats.table import Mask, Table, equal_to
 from ..values.ids import is_rounded
 from ..values.numbers import Floats, Numbers
 
@@ -24,15 +25,18 @@ class BilledRows:
         return replace(self, counted=self.counted & rows)
 
     def by_customer(self) -> dict[str, Bill]:
-        ids, amounts = defaultdict[str, list[str]](list), defaultdict[str, list[float]](list)
-        pairs = pd.DataFrame({"customer": self.customers.array, "id": self.ids.array})
-        pairs = pairs[self.counted & (self.ids != "").to_numpy(bool)].drop_duplicates()
-        for name, order_id in zip(pairs["customer"].tolist(), pairs["id"].tolist(), strict=True):
-            ids[name].append(order_id)
-        stated = self.counted & ~np.isnan(self.amounts)
-        for name, amount in zip(self.customers[stated].tolist(), self.amounts[stated].tolist(), strict=True):
-            amounts[name].append(amount)
-        return {name: Bill(tuple(sorted(ids[name])), total_of(amounts[name])) for name in {*ids, *amounts}}
+        codes, names = pd.factorize(self.customers)
+        ids, is_new = pa.array(self.ids.array), ~equal_to(self.ids, "")  # the lines of an order mostly stand together
+        is_new[1:] &= np.asarray(pc.not_equal(ids[1:], ids[:-1]), bool) | (codes[1:] != codes[:-1]) | ~self.counted[:-1]
+        rows = np.flatnonzero(self.counted & (is_new | ~np.isnan(self.amounts)))
+        rows = rows[np.argsort(codes[rows].astype(np.min_scalar_type(len(names))), kind="stable")]
+        ids, amounts, bills, start = ids.take(rows), self.amounts[rows], {}, 0
+        for name, count in zip(names.tolist(), np.bincount(codes[rows]).tolist(), strict=False):
+            if count:
+                own, due = ids.slice(start, count).unique().to_pylist(), amounts[start : start + count]
+                bills[name] = Bill(tuple(sorted(filter(None, own))), total_of(due[~np.isnan(due)].tolist()))
+                start += count
+        return bills
 
 
 def read_bills(table: Table, counted: Mask, items: Floats, decimal: str | None) -> BilledRows | None:

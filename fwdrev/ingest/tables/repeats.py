@@ -22,8 +22,6 @@ def first_rows(
 
     Content is compared as it was understood, so 40 and 40.0 agree. A row with a blank key repeats nothing.
     """
-    if len(table.text(key[-1]).array.unique()) == len(table):
-        return np.ones(len(table), bool)
     first = _first_alike(table, key[-1], [table.positions[name] for name in key if name in table])
     repeated: Mask = first != np.arange(len(table))
     if not repeated.any():
@@ -52,9 +50,12 @@ def first_lines(table: Table, key: str) -> Mask:
 
 def _first_alike(table: Table, key: str, places: list[int]) -> NDArray[np.intp]:
     """For each row, the first with the same key and cells. A row is compared no further once it stands alone."""
-    rows = np.flatnonzero(~table.is_blank(key))
+    if key not in table:
+        return np.arange(len(table))
+    places = list(dict.fromkeys([table.positions[key], *places]))
+    rows = np.flatnonzero(~table.is_blank(key) & table.may_repeat(places[:4]))
     groups = np.zeros(len(rows), np.int64)
-    for place in dict.fromkeys([table.positions[key], *places] if len(rows) else []):
+    for place in places if len(rows) else ():
         codes, texts = pd.factorize(table.cells[place].array.take(rows))
         groups = pd.factorize(groups * len(texts) + codes)[0]
         shared = np.bincount(groups)[groups] > 1

@@ -50,6 +50,11 @@ def test_of_two_lists_that_fit_neither_is_guessed(tmp_path):
     assert deliveries(read(tmp_path, orders=None, settings='[tables.orders]\nsheet = "done"')) == {"007": 40}
 
 
+def test_a_fault_in_lists_that_are_one_table_names_its_record(tmp_path):
+    put(tmp_path, "orders.json", {"north": FLAT, "south": [FLAT[0], {"customer": 7, "quantity": "x"}]})
+    assert only_problem(tmp_path, orders=None, settings='[tables.orders]\nsheet = "*th"').row == 2
+
+
 def test_two_inner_lists_are_told_apart_by_their_paths(tmp_path):
     put(tmp_path, "orders.json", [{"customer": 7, "out": [{"quantity": 2}] * 2, "back": [{"quantity": 1}] * 3}])
     assert '"out.quantity", "back.quantity"' in only_problem(tmp_path, orders=None).cause
@@ -60,10 +65,11 @@ def test_two_inner_lists_are_told_apart_by_their_paths(tmp_path):
 
 
 def test_a_figure_of_the_order_is_not_multiplied_by_its_lines(tmp_path):
-    put(tmp_path, "orders.json", [LINED[0] | {"empties": 5}, LINED[1]])
+    put(tmp_path, "orders.json", [LINED[0] | {"empties": 5, "amount_due": 9.5}, LINED[1]])
     case = read(tmp_path, orders=None)
     assert [(row.deliver, row.collect) for row in case.customers] == [(40, 5), (1250, 0), (0, 0)]
-    assert ["counts once" in warning for warning in case.warnings] == [True]
+    assert case.customers[0].bill.amount_due == 9.5
+    assert ["counts once" in warning for warning in case.warnings] == [True, True]
 
 
 def test_what_is_not_used_is_reported(tmp_path):

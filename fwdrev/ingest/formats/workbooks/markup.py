@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
 from ...faults.limits import check_table_size
+from ...faults.problems import Findings, Problem
 from .sheet import Merged, Sheet, check_extent
 
 _MARKUP = re.compile(r"\s*<(?:[?!]|html|head|body|meta|table|div|style|workbook)", re.IGNORECASE)
@@ -61,17 +62,20 @@ class _Table:
 class MarkupBook(HTMLParser):
     """Each table is a sheet. One inside a cell is that cell's text as well."""
 
-    def __init__(self, text: str, file: str) -> None:
+    def __init__(self, text: str, file: str, findings: Findings) -> None:
         super().__init__()
         self._file, self._name, self._aside = file, "", ""
         self._sheets: dict[str, Sheet] = {}
         self._table, self._outer = _Table(""), list[_Table]()
         self._hidden_sheets, self._hiding_selectors, self._hidden_boxes = set[str](), set[str](), [False]
-        self._is_whole, self._copied = False, 0
+        self._is_whole, self._is_open, self._has_gap, self._copied = False, False, False, 0
         self.feed(text)
         self.close()
         if not self._is_whole:
             raise EOFError
+        if self._has_gap:
+            cause = "has a table that is never closed, so some of its rows may be lost"
+            findings.warnings.append(Problem(file, cause, "Save it again as xlsx or CSV."))
         for table in (self._table, *self._outer):
             table.end_cell()
         self.is_visible = {name: name not in self._hidden_sheets for name, sheet in self._sheets.items() if sheet.rows}
@@ -118,8 +122,8 @@ class MarkupBook(HTMLParser):
             self._table.is_section_hidden = False
         elif tag == "table":
             self._end_table()
-        elif tag == "html":
-            self._is_whole = bool(self._sheets)
+        elif tag == "html" and self._sheets and not self._is_whole:
+            self._is_whole = self._has_gap = True
         elif tag == "div" and self._hidden_boxes[1:]:
             self._hidden_boxes.pop()
         elif tag == self._aside:
@@ -151,6 +155,9 @@ class MarkupBook(HTMLParser):
         if self._table.texts is not None:
             self._outer.append(self._table)
             is_hidden |= self._table.name in self._hidden_sheets
+        elif self._is_open and len(self._table.sheet.rows) > 1:
+            self._has_gap = True
+        self._is_open = True
         name = "" if self._name in self._sheets else self._name
         self._table, self._name, self._is_whole = _Table(name or f"Table {len(self._sheets) + 1}"), "", False
         self._sheets[self._table.name] = self._table.sheet
@@ -159,6 +166,7 @@ class MarkupBook(HTMLParser):
     def _end_table(self) -> None:
         """A table that only frames others need not be closed."""
         self._is_whole = not self._outer or len(self._outer[-1].sheet.rows) < 2
+        self._is_open = bool(self._outer)
         if self._outer:
             text = " ".join(str(cell) for row in self._table.sheet.rows for cell in row)
             self._table, self._copied = self._outer.pop(), self._copied + len(text)

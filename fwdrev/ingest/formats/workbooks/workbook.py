@@ -59,7 +59,7 @@ class Workbook:
             elif content.startswith((_COMPOUND_FILE, *_BARE_XLS)):
                 self._book = XlsBook(content, file)
             elif self._format == "xls" and not content.startswith(_ZIP):
-                self._book = MarkupBook(decode(file, content, encoding, findings), file)
+                self._book = MarkupBook(decode(file, content, encoding, findings), file, findings)
             else:
                 self._book = _ZippedBook(content, file)
         self.visible = [name for name, is_visible in self._book.is_visible.items() if is_visible]

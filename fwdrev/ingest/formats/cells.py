@@ -53,7 +53,7 @@ def as_texts(values: Sequence[object]) -> pa.Array:
 def has_typed_doubt(values: Sequence[object], texts: pa.Array) -> bool:
     """Whether a typed number among them is spelt like thousands. That settles what a point means in their column."""
     doubtful = np.flatnonzero(pc.match_substring_regex(texts, _LIKE_THOUSANDS))
-    return any(isinstance(values[k], float) for k in doubtful)
+    return any(isinstance(values[k], float) for k in doubtful.tolist())
 
 
 def mark_exact(column: pa.Array) -> pa.Array:

@@ -22,7 +22,7 @@ def stacked(file: str, sheets: Mapping[str, Grid]) -> Grid:
     frames, parts, exact, before, size = [], [], set[int](), 0, 0
     marked: list[Mark] = []
     for name, grid in sheets.items():
-        moved, seen = {}, list[str]()
+        moved, seen = dict[int | None, int](), list[str]()
         for place in map(int, grid.cells.columns):
             title = folded(grid.header[place])
             moved[place] = places.setdefault((title, seen.count(title)), len(places))
@@ -67,7 +67,7 @@ def with_heads(lines: Grid, heads: Grid, on: str, findings: Findings) -> Grid:
         borrowed[len(header)] = heads.file, head_rows
         title = heads.header[place].strip()
         header.append(title if lines.place_of(title) is None else f"{title} (head)")
-    moved = {place: k for k, place in enumerate(known.columns.drop(key), len(lines.header))}
+    moved: dict[object, int] = {place: k for k, place in enumerate(known.columns.drop([key]), len(lines.header))}
     marks = [(mark, moved.get(at), cells.index[head_rows.isin(rows)].to_numpy()) for mark, at, rows in heads.marks]
     marks = [*lines.marks, *(each for each in marks if each[0] != "continued")]
     return replace(lines, header=tuple(header), cells=cells, exact=exact, borrowed=borrowed, marks=marks)

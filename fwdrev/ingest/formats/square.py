@@ -20,7 +20,7 @@ def labelled(grid: Grid) -> Grid:
     if not all(str(cells.iat[k, k]).lower().strip("0.,") in NULL_WORDS for k in range(len(cells))):
         return grid
     cells = cells.copy(deep=False)
-    cells.insert(0, len(grid.header), pd.array(_titles(grid), dtype="str"))
+    cells.insert(0, len(grid.header), pd.Series(_titles(grid), cells.index, "str"))
     return replace(grid, header=(*grid.header, "from"), cells=cells)
 
 

@@ -45,11 +45,16 @@ def test_a_page_cut_short_after_an_inner_table_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "rest", ["<td><table><tr><td>x<tr><td>NA<td>3</table></html>", "</tr><table><tr><td>NA<td>3</table>"]
+    "rest",
+    [
+        "<td><table><tr><td>x<tr><td>NA<td>3</table></html>",
+        "</tr><table><tr><td>NA<td>3</table>",
+        "<td><table><tr><td>x<tr><td>NA<td>3<td>y</table></table>",
+    ],
 )
 def test_a_table_that_is_never_closed_draws_a_warning(tmp_path, rest):
     warning = read(put(tmp_path, f"<table>{HEADER}<tr><td>7<td>2{rest}"), orders=None).warnings[0]
-    assert warning.startswith("orders.xls: has a table that is never closed")
+    assert warning.startswith("orders.xls: has a table that is not closed")
 
 
 def test_cells_without_a_row_make_one_and_scripts_are_no_text(tmp_path):

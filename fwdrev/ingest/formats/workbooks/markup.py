@@ -74,7 +74,7 @@ class MarkupBook(HTMLParser):
         if not self._is_whole:
             raise EOFError
         if self._has_gap:
-            cause = "has a table that is never closed, so some of its rows may be lost"
+            cause = "has a table that is not closed where it should be, so some of its rows may be lost"
             findings.warnings.append(Problem(file, cause, "Save it again as xlsx or CSV."))
         for table in (self._table, *self._outer):
             table.end_cell()
@@ -168,6 +168,9 @@ class MarkupBook(HTMLParser):
         self._is_whole = not self._outer or len(self._outer[-1].sheet.rows) < 2
         self._is_open = bool(self._outer)
         if self._outer:
+            outer, widths = self._outer[-1], list(map(len, self._table.sheet.rows))
+            # Rows that change to the outer table's width are most likely its own.
+            self._has_gap |= not self._is_whole and outer.width in widths[1:] and widths[0] != outer.width > 1
             text = " ".join(str(cell) for row in self._table.sheet.rows for cell in row)
             self._table, self._copied = self._outer.pop(), self._copied + len(text)
             check_table_size(self._file, self._copied)

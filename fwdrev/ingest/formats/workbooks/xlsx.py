@@ -109,9 +109,12 @@ def _text_bytes(archive: Archive) -> list[int]:
     if member is None:
         return []
     starts, parser = list[int](), expat.ParserCreate()
-    parser.StartElementHandler = lambda tag, _: (
-        tag.rpartition(":")[2] == "si" and starts.append(parser.CurrentByteIndex)
-    )
+
+    def note(tag: str, _: object) -> None:
+        if tag == "si" or tag.endswith(":si"):
+            starts.append(parser.CurrentByteIndex)
+
+    parser.StartElementHandler = note
     archive.parse(member, parser)
     return [end - start for start, end in pairwise([*starts, archive.members[member].file_size])]
 

@@ -1,8 +1,8 @@
 """settings.toml."""
 
-import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,17 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import BaseModel, ValidationError
 
 from ...model import Settings
-from ...model.clock_times import MINUTES_PER_DAY, reading_of
 from ...model.input_settings import JoinSettings, TableSettings
+from ...model.measure import ROOM_SETTINGS, Measure
+from ...model.settings import MAX_QUANTITY
 from ..faults.limits import MAX_MAGNITUDE
 from ..faults.problems import STUB, UNFILLED, Findings, Problem, abridged, quoted, refusal
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
 from ..lexicon.schema import ALL_SCHEMAS
 from ..lexicon.spelling import did_you_mean, nearest
-from ..values.clock import clock_minutes
 from ..values.long_texts import long_settings
-from ..values.trucks import CLOCK_KEYS, RULE_KEYS
+from ..values.numbers import ROOM_WITH_DECIMALS
+from ..values.trucks import RULE_KEYS
 from .settings_text import Document, Fault, read_document
 from .table_rules import respell_tables, table_faults
 
@@ -30,7 +31,6 @@ _SECTIONS = {
     for name, field in Settings.model_fields.items()
     if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel)
 }
-_CLOCK_KEYS = [(name, key) for name, fields in _SECTIONS.items() for key in fields if fields[key].annotation is dt.time]
 
 
 def read_settings(folder: str | Path) -> Settings:
@@ -95,15 +95,6 @@ def _validated(document: Document, file: str, text: str, findings: Findings) -> 
 def _respell(document: Document) -> None:
     """Bring values that can mean only one thing into the form that the model takes."""
     day = _section(document, "day")
-    for name, key in _CLOCK_KEYS:
-        value = _section(document, name).get(key)
-        minutes = clock_minutes(value) if isinstance(value, str) else None
-        if minutes is not None and minutes < MINUTES_PER_DAY:
-            document[name][key] = (dt.datetime.min + dt.timedelta(minutes=minutes)).time()
-    for key in CLOCK_KEYS:
-        value = _section(document, "vehicle").get(key)
-        if isinstance(value, str) and (minutes := clock_minutes(value)) is not None:
-            document["vehicle"][key] = reading_of(minutes)
     if isinstance(day.get("timezone"), str):
         day["timezone"] = day["timezone"].strip()
     for name, key in (("travel", "metric"), ("input", "distance_unit"), ("input", "duration_unit")):
@@ -125,9 +116,6 @@ def _own_faults(document: Document) -> Iterator[Fault]:
                     yield (name, key), f"= {_shown(value)} is not a number", "Write it without quotes, as 1200.5."
                 elif isinstance(value, int | float) and MAX_MAGNITUDE < abs(value) != float("inf"):
                     yield (name, key), f"= {_shown(value)} is too large", f"The limit is {MAX_MAGNITUDE:g}."
-    for name, key in _CLOCK_KEYS:
-        if not isinstance(value := _section(document, name).get(key, dt.time()), dt.time):
-            yield (name, key), f"= {_shown(value)} is not a clock time", 'Write it as "06:00".'
     if isinstance(zone := _section(document, "day").get("timezone"), str) and not _is_time_zone(zone):
         cities = {name.rpartition("/")[2]: name for name in sorted(available_timezones())}
         city = nearest(zone.rpartition("/")[2], cities)
@@ -135,8 +123,28 @@ def _own_faults(document: Document) -> Iterator[Fault]:
         yield ("day", "timezone"), f"= {quoted(zone)} is not a time zone", remedy
     if isinstance(encoding := _section(document, "input").get("encoding"), str) and not _is_encoding(encoding):
         yield ("input", "encoding"), f"= {quoted(encoding)} is not an encoding", 'Give one such as "cp1252".'
+    yield from _count_in_steps(document)
     yield from _column_faults(_section(document, "columns"))
     yield from table_faults(_section(document, "tables"))
+
+
+def _count_in_steps(document: Document) -> Iterator[Fault]:
+    """Under `room_step`, the settings that hold room are rewritten in steps, and so are their defaults."""
+    step = _section(document, "input").get("room_step")
+    if step is not None and "quantity_per_unit" in document["input"]:
+        yield ("input", "quantity_per_unit"), "cannot be set together with room_step", "Keep one of the two."
+    for name, key in ROOM_SETTINGS:
+        value = _section(document, name).get(key, _SECTIONS[name][key].default)
+        with suppress(TypeError, ValueError, ArithmeticError):  # the model refuses what is no number
+            if step is None:
+                if key == "capacity" and float(value) % 1 > 0:
+                    yield (name, key), f"= {_shown(value)} is not a whole number", ROOM_WITH_DECIMALS.strip()
+            elif float(step) > 0 and float(value) > 0:
+                steps = Measure(float(step)).counted_setting(name, key, float(value))
+                if key == "capacity" and not 1 <= steps <= MAX_QUANTITY:
+                    yield (name, key), f"= {_shown(value)} is not 1 to {MAX_QUANTITY:,} times room_step", "Change one."
+                else:
+                    document.setdefault(name, {})[key] = steps
 
 
 def _column_faults(tables: Document) -> Iterator[Fault]:

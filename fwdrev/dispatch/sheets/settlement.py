@@ -22,6 +22,7 @@ class Goods:
     to_collect: int
     collected: int
     has_empties: bool  # some may come back
+    product: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,4 +148,5 @@ def _goods(day: Day, own: Settlement, returnable: set[str]) -> Iterator[Goods]:
     for product in sorted({product for items in columns for product in +items}, key=day.assortment.rank):
         label = day.assortment.label(product) if product or day.assortment.is_used else day.words.units.capitalize()
         out, to_deliver, delivered, to_collect, collected = (items[product] for items in columns)
-        yield Goods(label, out, to_deliver, delivered, to_collect, collected, product in returnable or collected > 0)
+        has_empties = product in returnable or collected > 0
+        yield Goods(label, out, to_deliver, delivered, to_collect, collected, has_empties, product)

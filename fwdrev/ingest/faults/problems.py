@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 STUB = "<fill in>"  # what a drafted case has where only its owner knows the value
 UNFILLED = "is still to be filled in"
@@ -70,6 +71,10 @@ class Findings:
         if rows:
             self.left_out.setdefault(table, Counter())[reason] += rows
 
+    def excuse(self, errors: Iterable[Problem], outcome: str) -> None:
+        """Note errors as warnings, which say what happens instead."""
+        self.warnings.extend(replace(problem, cause=f"{problem.cause}, {outcome}") for problem in errors)
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Note an `InputError` that ends the block, and carry on after it."""
@@ -85,7 +90,7 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.warnings.extend(replace(problem, cause=f"{problem.cause}, {outcome}") for problem in error.problems)
+            self.excuse(error.problems, outcome)
         self.warnings.extend(self.errors[before:])
         del self.errors[before:]
 
@@ -114,7 +119,7 @@ def abridged(phrase: str) -> str:
     return phrase if len(phrase) <= _LONGEST_PHRASE else f"{phrase[:half]}…{phrase[-half:]}"
 
 
-def counted(number: int, noun: str, plural: str = "") -> str:
+def counted(number: int | Decimal, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 

@@ -2,19 +2,17 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache, lru_cache
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from ..faults.problems import Findings, InputError, Problem, quoted
+from ..lexicon import marks
 from ..lexicon.schema import Column, Schema
-from ..lexicon.spelling import folded, nearest, words_of
+from ..lexicon.spelling import folded, is_same_name, words_of
 from ..lexicon.vocabulary import BESIDE_A_WEEKDAY
 from ..lexicon.weekdays import DAY_NAMES, days_of, is_day
 
 ROWS_SEARCHED = 50
-LOOKALIKE = "is not used, but looks like the column"
-_LOOKALIKE_CUTOFF = 0.75
-_TYPO_CUTOFF = 0.88
 _USUAL = 3  # the rank of a column's first pattern, after its name, its synonyms and its last resorts
 _LONGEST_HEADER = 100
 _FEWEST_WEEKDAYS = 3
@@ -25,6 +23,7 @@ class Headers:
 
     def __init__(self, schema: Schema, mapped: Mapping[str, str]) -> None:
         self.schema = schema
+        self._required_first = sorted(schema.columns, key=lambda column: not column.required)
         self._mapped = mapped
         self._claimed = {folded(header) for header in mapped.values()}
         self._ranks: dict[str, dict[str, int]] = {}
@@ -44,7 +43,7 @@ class Headers:
 
     def guessed(self, row: Sequence[str], positions: Mapping[str, int]) -> frozenset[str]:
         """The columns that stand under one of the usual headers, which the first release did not know."""
-        return frozenset(name for name, k in positions.items() if self._ranks_of(row[k]).get(name, _USUAL) >= _USUAL)
+        return frozenset(name for name, k in positions.items() if self.ranks_of(row[k]).get(name, _USUAL) >= _USUAL)
 
     def usual_row(self) -> list[str]:
         """A header that has every column."""
@@ -72,24 +71,18 @@ class Headers:
                 positions[column.name] = candidates[0]
         known = {*positions.values(), *disputed}
         unused = [cell.strip() for k, cell in enumerate(row) if k not in known and cell.strip()]
-        absent = [column for column in self.schema.columns if column.name not in positions]
-        problems += [
-            self._missing(file, column, row, unused=unused, number=row_number)
-            for column in absent
-            if self._needed(column)
-        ]
+        for column in self.schema.columns:
+            if column.name not in positions and (column.required or self._mapped.get(column.name)):
+                problems.append(Problem(file, *self._missing(column, row, unused), row_number))
         if problems:
             raise InputError(problems)
-        findings.warnings.extend(self._lookalikes(file, unused, absent))
         return positions
 
-    def _ranks_of(self, header: str) -> dict[str, int]:
+    def ranks_of(self, header: str) -> dict[str, int]:
         """The columns that a header may stand for; the lower the rank, the surer."""
         if header not in self._ranks:
             name = folded(header[:_LONGEST_HEADER])
-            ranks = {
-                column: 0 for column, title in self._mapped.items() if title and folded(title) == folded(header) != ""
-            }
+            ranks = {column: 0 for column, title in self._mapped.items() if folded(title) == folded(header) != ""}
             if name and not name[0].isdecimal() and name not in self._claimed:
                 for column in self.schema.columns:
                     if column.name not in self._mapped and (rank := _rank(column, name)) is not None:
@@ -101,14 +94,12 @@ class Headers:
         """For each column that the row has, the places that have the best claim to it."""
         claims: dict[str, dict[int, list[int]]] = {}
         for place, header in enumerate(row):
-            for name, rank in self._ranks_of(header).items():
+            for name, rank in self.ranks_of(header).items():
                 claims.setdefault(name, {}).setdefault(rank, []).append(place)
         if not claims:
             return {}
         found = {name: own[min(own)] for name, own in claims.items() if min(own) < _USUAL}
-        for column in sorted(
-            (each for each in self.schema.columns if each.name in claims), key=lambda each: not each.required
-        ):
+        for column in (each for each in self._required_first if each.name in claims):
             taken = {place for places in found.values() for place in places}
             own = claims[column.name]
             for rank in sorted(own):
@@ -124,50 +115,37 @@ class Headers:
             found |= {name: places for name, places in weekly.items() if name not in {*found, *self._mapped}}
         return found
 
-    def _needed(self, column: Column) -> bool:
-        return column.required or bool(self._mapped.get(column.name))
-
     def _setting(self, column: Column, header: str) -> str:
         return f"[columns.{self.schema.name}] {column.name} = {quoted(header.strip())}"
 
-    def _missing(
-        self, file: str, column: Column, row: Sequence[str], *, unused: list[str], number: int | None
-    ) -> Problem:
+    def _missing(self, column: Column, row: Sequence[str], unused: list[str]) -> tuple[str, str]:
         wanted = self._mapped.get(column.name) or column.name
         found = ", ".join([quoted(cell.strip()) for cell in row if cell.strip()][:12])
-        setting = self._setting(column, nearest(wanted, unused) or "its header")
+        alike = (title for title in unused if is_same_name(title, wanted) or _qualifies(title, wanted))
+        setting = self._setting(column, next(alike, "its header"))
         remedy = f"Add or rename the column, or name it in settings.toml: {setting}."
-        return Problem(file, f"has no column {quoted(wanted)}; its headers are {found}", remedy, number)
-
-    def _lookalikes(self, file: str, unused: list[str], absent: list[Column]) -> Iterable[Problem]:
-        spellings = {name: column for column in absent for name in (column.name, *column.synonyms.split())}
-        # These have short names that many words come near, and their cells give them away as well.
-        plain = {name for name, column in spellings.items() if column.later and not column.hints}
-        for header in unused:
-            outline = folded(header).replace("update", "")
-            spelling = nearest(header, spellings.keys() - plain, _LOOKALIKE_CUTOFF) or nearest(
-                header, plain, _TYPO_CUTOFF
-            )
-            hinted = (column for column in absent if any(hint in outline for hint in column.hints.split()))
-            column = spellings[spelling] if spelling else next(hinted, None)
-            if column is not None and column.name not in self._mapped:
-                remedy = f'If it is, rename it or set {self._setting(column, header)}; if not, set that key to "".'
-                yield Problem(file, f"{LOOKALIKE} {column.name}", remedy, value=header)
-
-
-@cache
-def _spelt_out(column: Column) -> list[set[str]]:
-    return [set(map(folded, names.split())) for names in (column.name, column.synonyms, column.last_resorts)]
+        return f"has no column {quoted(wanted)}; its headers are {found}", remedy
 
 
 @lru_cache(maxsize=1 << 14)
 def _rank(column: Column, name: str) -> int | None:
-    spelt_out = next((rank for rank, names in enumerate(_spelt_out(column)) if name in names), None)
-    return _usual_rank(column, name) if spelt_out is None else spelt_out
+    for rank, names in enumerate((column.name, column.synonyms, column.last_resorts)):
+        if name in names.replace("_", "").split():
+            return rank
+    return _usual_rank(column, name)
 
 
 def _usual_rank(column: Column, name: str) -> int | None:
     return next((rank for rank, pattern in enumerate(column.usual, _USUAL) if re.fullmatch(pattern, name)), None)
+
+
+def _qualifies(title: str, name: str) -> bool:
+    """As "Quantity shipped" does, but not "Quantity cancelled"."""
+    words = words_of(title[:_LONGEST_HEADER])
+    rest = words.replace(words_of(name), "")
+    return f" {words_of(name)} " in f" {words} " and not re.search(
+        f"{marks.NOT}|{marks.STOPPED}|{marks.RETURNED}", rest
+    )
 
 
 def _likeliest(column: Column, row: Sequence[str], places: list[int]) -> list[int]:

@@ -17,6 +17,7 @@ from .files import FIRST_SUFFIXES, SETTINGS_FILE, files_named, report_absence
 from .grid import Grid, HeaderSearch
 from .locations import Locations, opening
 from .sharing import MOVEMENTS, Reader, readers_of
+from .square import with_times
 from .table import Table
 from .taking import GridSource
 from .text_file import read_text_file
@@ -102,7 +103,7 @@ class Sources:
         return self._settings.columns.get(table, {}) | ({key: join.on} if join.on else {})
 
     def _joined_titles(self, table: str) -> set[str]:
-        grids = [] if table in MOVEMENTS else self.joined(table)
+        grids = [] if table in (*MOVEMENTS, "distances") else self.joined(table)
         return {folded(title) for grid in grids for title in grid.header}
 
     def _with_heads(self, rows: "Grid | ParquetRows", tables: Collection[str]) -> "Grid | ParquetRows":
@@ -115,6 +116,8 @@ class Sources:
         }
         for (_, on), grid in heads.items():
             rows = with_heads(rows if isinstance(rows, Grid) else rows.grid(), grid, on, self._findings)
+        for times in self.joined("distances") if "distances" in tables else ():
+            rows = with_times(rows if isinstance(rows, Grid) else rows.grid(), times, self._findings)
         return rows
 
     def _rules(self, table: str) -> TableSettings:
@@ -171,7 +174,7 @@ class Sources:
             from .parquet_file import ParquetRows
 
             by_day = [reader for reader in readers.values() if "date" in reader.headers.schema.names()]
-            is_shaped = any(table in self._settings.tables for table in readers)
+            is_shaped = any(_reshapes(self._rules(table), reader) for table, reader in readers.items())
             rows = ParquetRows(spot.path, label, (by_day or [*readers.values()])[0].headers, in_full=is_shaped)
             are_alike = len({reader.columns.get("date") for reader in by_day}) == 1 and len(by_day) == len(readers)
             return (
@@ -222,6 +225,11 @@ class _ParquetSource:
 
     def table(self, dates: Collection[str] | None = None) -> Table:
         return GridSource(self._rows.grid(dates), self._table, self._readers, self._findings).table()
+
+
+def _reshapes(rules: TableSettings, reader: Reader) -> bool:
+    """To ignore a column that would not be read anyway changes nothing."""
+    return bool(rules.model_fields_set - {"ignore"}) or any(map(reader.headers.ranks_of, rules.ignore))
 
 
 def _with_sheets(file: str, sheets: Sequence[str]) -> str:

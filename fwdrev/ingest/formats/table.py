@@ -16,13 +16,15 @@ from numpy.typing import NDArray
 from ..faults.problems import SHOWN_PER_KIND, Findings, Problem
 from ..lexicon.schema import Schema
 from ..lexicon.spelling import did_you_mean
-from .cells import tidy
+from .cells import endings, tidy
 
 Mask = NDArray[np.bool_]
 Wording = str | Callable[[int], str]  # fixed, or made for a row's position
 Borrowed = Mapping[int, tuple[str, "pd.Series[int]"]]  # by place: another file, and each row's number there
 Value = TypeVar("Value")
 
+_MIXER = 0x9E3779B97F4A7C15  # odd, with its bits well spread
+WHOLE_ROW = -1  # in place of a place
 IGNORED = "and is ignored"
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
 
@@ -48,6 +50,7 @@ class Table:
     is_export: bool = False  # made for another purpose, so ids repeat: a customer's on its lines, an order's too
     origins: Mapping[str, "Table"] = field(default_factory=dict)  # for a joined column, the table that it is from
     borrowed: Borrowed = field(default_factory=dict)  # the columns of order heads
+    nameless: tuple[int, ...] = ()  # places that hold data under no header
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -60,6 +63,15 @@ class Table:
         """The places of the columns that nothing reads, and that the settings do not speak of."""
         known = self.accounted.union(self.positions.values())
         return [place for place, title in enumerate(self.header) if title.strip() and place not in known]
+
+    @property
+    def files(self) -> str:
+        """With those that are joined to it."""
+        others = [*(other.file for other in self.origins.values()), *(file for file, _ in self.borrowed.values())]
+        return " + ".join(dict.fromkeys([self.file, *others]))
+
+    def title(self, column: str) -> str:
+        return self.header[self.positions[column]].strip()
 
     def note_left_out(self, rows: Mask, reason: str) -> None:
         """For the account that `check` gives."""
@@ -99,6 +111,17 @@ class Table:
 
     def is_blank(self, column: str) -> Mask:
         return equal_to(self.text(column), "")
+
+    def may_repeat(self, places: Sequence[int]) -> Mask:
+        """The rows that may agree with another in these columns. The others surely do not."""
+        prints = np.zeros(len(self), np.uint64)
+        for place in places:
+            column = pa.array(self.cells[place].array)
+            prints += endings(pa.concat_arrays(column.chunks) if isinstance(column, pa.ChunkedArray) else column)
+            prints *= np.uint64(_MIXER)
+            prints ^= prints >> np.uint64(32)
+        ordered = np.sort(prints)
+        return pd.Series(prints, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy(bool)
 
     def where(self, keep: Mask) -> Self:
         return self if keep.all() else replace(self, cells=filtered(self.cells, keep))
@@ -152,7 +175,8 @@ class Table:
         """The table, for reading columns whose unreadable cells count as blank and draw only a warning."""
         own = Findings()
         yield replace(self, findings=own)
-        self.findings.warnings.extend([*own.warnings, *_amended(own.errors, IGNORED)])
+        self.findings.warnings.extend(own.warnings)
+        self.findings.excuse(own.errors, IGNORED)
 
     def reject(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         if not rows.any():
@@ -160,15 +184,17 @@ class Table:
         used = self.is_used
         problems = self._problems(rows & used, column, cause, remedy)
         if column in self.lenient:
-            self.findings.warnings.extend(_amended(problems, IGNORED))
+            self.findings.excuse(problems, IGNORED)
         else:
             self.findings.errors.extend(problems)
             self.findings.rejected.append((column, self.cells.index[rows & used]))
-        spared = self._problems(rows & ~used, column, cause, remedy)
-        self.findings.warnings.extend(_amended(spared, "but the day does not use that row"))
+        self.findings.excuse(self._problems(rows & ~used, column, cause, remedy), "but the day does not use that row")
 
     def warn(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording = "") -> None:
         self.findings.warnings.extend(self._problems(rows, column, cause, remedy))
+
+    def warn_of_file(self, cause: str, remedy: str = "", value: str | None = None) -> None:
+        self.findings.warnings.append(Problem(self.file, cause, remedy, value=value))
 
     def _problems(self, rows: Mask, column: str | None, cause: Wording, remedy: Wording) -> list[Problem]:
         positions = np.flatnonzero(rows)
@@ -199,7 +225,7 @@ class Table:
             if len(found := np.flatnonzero(same[0] & same[1])):
                 return other._locate(int(found[0]))
         row = int(self.cells.index[position])
-        if heads := self.borrowed.get(self.positions.get(column or "", -1)):
+        if heads := self.borrowed.get(self.positions.get(column or "", WHOLE_ROW)) or self.borrowed.get(WHOLE_ROW):
             return heads[0], int(heads[1].loc[row])
         if not self.parts:
             return self.file, row
@@ -217,10 +243,6 @@ def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
     mask = pa.array(keep, pa.bool_())
     columns = {place: pd.array(pc.filter(pa.array(cells[place].array), mask), dtype="str") for place in cells}
     return pd.DataFrame(columns, index=cells.index[keep], copy=False)
-
-
-def _amended(problems: list[Problem], outcome: str) -> list[Problem]:
-    return [replace(problem, cause=f"{problem.cause}, {outcome}") for problem in problems]
 
 
 def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:

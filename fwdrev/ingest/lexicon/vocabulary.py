@@ -15,19 +15,22 @@ def _maybe(one: str, other: str) -> str:
     return f"{one}|{_of(one, other)}"
 
 
+def _said(*lists: str) -> str:
+    """To be sought in `words_of` a header. A long word may begin or end a compound; a short one stands alone."""
+    return "|".join(rf"\b{word}|{word}\b" if len(word) > 4 else rf"\b{word}s?\b" for word in "|".join(lists).split("|"))
+
+
 _CODE = "id|code|cod|codigo|codice|clave|no|nr|n|nro|num|number|numero|nummer|ref|reference"
 _NAME = "name|nombre|nome|nom|bezeichnung"
 _TYPE = "types?|tipos?|tipi|typ|typen|art|kind|class|clase"
 _CUSTOMER = "customer|cust|client|cliente|cli|kunden?|kd"
 _OUTLET = "account|outlet|shop|store|shipto|consignee|debitor|destinatario|destinataire|pdv|puntodeventa|tienda|loja"
-_SITE = (
-    "site|depot|plant|warehouse|sitio|planta|deposito|almacen|bodega|armazem|fabrica|entrepot|usine|standort|lager"
-    "|werk|magazzino|stabilimento|sede"
-)
+_DEPOT = "depot|plant|warehouse|planta|deposito|almacen|bodega|armazem|fabrica|entrepot|usine|lager|werk|magazzino"
+_SITE = f"{_DEPOT}|site|sitio|standort|stabilimento|sede"
 _PRODUCT = "product|producto|produto|produit|produkt|prodotto|item|article|articulo|artigo|artikel|articolo|material"
 _TRUCK = "vehicles?|trucks?|vehiculos?|camion|camiones|camions|veiculos?|caminhao|vehicules?|fahrzeuge?|lkw|veicol[oi]"
 DRIVER = "driver|conductor|chofer|repartidor|motorista|chauffeur|conducteur|livreur|fahrer|autista"
-_AMOUNT = "quantity|qty|cantidad|cant|quantidade|qtde?|quantite|qte|menge|anzahl|quantita|qta"
+AMOUNT = "quantity|qty|cantidad|cant|quantidade|qtde?|quantite|qte|menge|anzahl|quantita|qta"
 _PACKS = (
     "units|cases|crates|boxes|pallets|pieces|pcs|packages|unidades|cajas|cajones|bultos|palets|caixas|volumes|unites"
     "|caisses|colis|palettes|einheiten|kisten|kasten|kaesten|stuck|stk|paletten|unita|casse|colli|pezzi"
@@ -129,8 +132,8 @@ _SERVICE = "service|unloading|stop|servicio|descarga|servico|dechargement|entlad
 SERVICE = (f"(?:{_of(f'{_DURATION}|zeit|{_MINUTES}', _SERVICE)}){_IN}(?:{_MINUTES})?",)
 VEHICLE_TYPES = (_of(f"{_TYPE}|allowed|permitted|permitidos?|autorises?|erlaubte|ammessi", _TRUCK),)
 
-_COUNT = f"{_AMOUNT}|{_PACKS}"
-ORDERED = (_of(_COUNT, _ORDERED), _maybe(_AMOUNT, _PACKS), _PACKS, "delivery|demanda")
+_COUNT = f"{AMOUNT}|{_PACKS}"
+ORDERED = (_of(_COUNT, _ORDERED), _maybe(AMOUNT, _PACKS), _PACKS, "delivery|demanda")
 COLLECT = (_of(_COUNT, _RETURN) + f"|{TAKEN_BACK}",)
 RETURNED = (*COLLECT, *ORDERED[1:3])
 
@@ -167,3 +170,96 @@ FROM = (_maybe("from|origin|origen|origem|origine|von|desde|depart|partenza|star
 TO = (_maybe("to|destination|dest|destino|destinazione|nach|ziel|hasta|arrivee|arrivo", _CODE), "a|para|vers|end")
 KM = (UNITS["km"], f"{UNITS['m']}|{UNITS['mi']}", _LENGTH)
 MINUTES = (UNITS["min"], f"{UNITS['s']}|{UNITS['h']}", _DURATION)
+
+# Other names for our columns, too unsure to read them by. They are only suggested.
+AKIN = {
+    "date": "due_date requested_date",
+    "kg": "weight net_weight peso peso_neto poids gewicht",
+    "room": "volume volumen cbm m3 volume_m3",
+    "window_start": "opens opening open_from earliest_time ready_time desde",
+    "window_end": "closes closing deadline cutoff latest_time due_time deliver_by hasta",
+    "service_min": "service dwell_time stop_duration",
+    "priority": "vip urgency urgent urgencia rush",
+    "vehicle_types": "vehicle truck required_vehicle vehiculo camion",
+    "fixed_cost": "tour_cost cost_per_tour cost_per_trip",
+    "tours_per_truck": "tours trips viajes tours_per_day trips_per_day",
+    "reload_min": "reload loading loading_time turnaround_time",
+    "cost_per_hour": "wage rate_per_hour",
+    "max_shift_min": "shift_length jornada",
+    "max_km": "range max_range autonomia reichweite",
+    "max_stops": "stops drops max_drops max_visits paradas",
+    "phone": "movil tlf fone handy",
+    "product": "matnr",
+    "off": "absence holiday vacation day_off",
+}
+
+# The rest is sought in `words_of` a header.
+STATUS = r"status|\bstatut|\bestado\b|estatus|situac|\betat\b|\bstato\b|\b(order|line|delivery) state"
+LINE_KIND = (
+    r"\b(line|row|doc\w*|order|movement|transaction|entry|stop|task|job|operation|item) ?(kind|type|categ)"
+    r"|\b(kind|type|tipo|clase|nature) (\w+ )?(lin|lig|rig|doc|mov|mouv|ord|ped|com|oper|trans)|movimi?ento|mouvement"
+    r"|(beleg|positions|auftrags|bewegungs|vorgangs|zeilen) ?(art|typ)|causale|^(kind|direction|operation|sentido)$"
+)
+KEGS = r"\bkegs?\b|\bcasks?\b|barril|barrel|\bfuts?\b|\bfae?sser|\bfusti|\bbarris"
+PACKS = (
+    rf"{KEGS}|crate|\bcases?\b|\bbox|pall?et|parcel|package|carton|\bcajas?\b|cajon|bulto|caixa|caisse|casier|firkin"
+    r"|\bcoll?is?\b|kisten|ka?e?sten|gebinde|\bcasse\b|\btotes?\b|\bcages?\b|engradado|\bgrades\b|\bfardo|garraf|bidon"
+    r"|\btrays?\b|\bpacks?\b|\bsacos|\bbags\b"
+)
+MEASURE = (
+    r"^((sales|order) )?(u ?[od]? ?m|me|vrkme|unit( of measure)?|unidade?( de)?( medida)?|unite|unita( di misura)?"
+    r"|(mengen)?einheit)$"
+)
+OUTSTANDING = r"outstanding|remaining|\bopen\b|to deliver|pendi?ente|restante?|reste a|\boffen|residu|da evadere"
+REMARK = r"note|nota|comment|coment|remar|observ|instruc|bemerk|hinweis|name|nombre|\bnom|address|direcc|street|mail"
+PRICE = rf"\b({_COST})s?\b|kosten|" + _said(
+    "price|value|precio|import[eo]|preco|valor|prix|montant|preis|betrag|prezzo|eur|usd|tax|iva|discount"
+)
+MONEY = rf"{PRICE}|amount|pay|pago|invoice|factur|\bcredit"
+WEIGHT = rf"{_WEIGHT}|\bwg?t\b|\bkgs?\b|kilo(?!m)|\blbs?\b|\bton(ne)?s\b|tonelad"
+NOT_KG = r"\b(lbs?|gr?|grams?|oz|t|tar[ae]|net\w*)\b|\bton|\bleer"
+VOLUME = r"lit(er|re|ro|ri)|\b(lts?|hl|m3|cbm)\b|hecto|volum(?!es)|cubi"
+BULK = f"{WEIGHT}|{VOLUME}"
+BULK_UNITS = (
+    r"\bkg|kilo",
+    r"\blb",
+    r"\bt\b|\bton",
+    r"\bg(r|rams?)?\b",
+    r"lit[er]|\bl(ts?)?\b",
+    r"\bhl|hecto",
+    "m3|cbm|cubi",
+)
+EACH = r"\b(per|por|pro|par|je|size|unit|unitario|each)\b"
+COUNT = f"{PACKS}|{_said(AMOUNT, 'lfimg|aantal|ctd|bottles|botellas')}"
+HOLDS = _said(_CAPACITY, "payload")
+IDENTIFIER = rf"{_said(_CODE, 'key')}|\w(nr|code)\b"
+RECIPIENT = _said(_CUSTOMER, _OUTLET, r"kunnr|deudor|acct|klant|recipient|empfa|pub|\bvenue|comercio|magasin|buyer")
+DEPOT = _said(_DEPOT, "depo|hub|dc|cd|cedis|brewery")
+NUMBER_PLATE = _said(*PLATE, "plate")
+DOCUMENT = _said("order|pedido|albaran|remito|invoice|factura|commande|auftrag|beleg|ordine|doc|document|encomenda|nf")
+SHIPPING = _said(_DELIVERY, "deliver|ship|shipping|shipment|dispatch|despach|due|schedul|plann|visit")
+SENDER = _said(r"pick ?up|origin|origen|origem|sender|remit|bill\w*|factur|invoice|rechnung|courier|seller|vendedor")
+RECORD = r"creat|updat|modif|stamp|placed|print|regist|erstell|emis|invoice|factur|birth|expir|caduc|actual|\breal"
+BACK = _said(_RETURN, "pick ?up|vacio|envase|devol|recog")
+TIME = rf"{_said(_TIME, 'tm')}|\b({_SLOT})\b|time|zeit|fenster"
+DURATION = f"{_DURATION}|zeit"
+FIRST = rf"\b({STARTS}|first|early|ready|after|entrada)\b"
+LAST = rf"\b({ENDS}|last|late|due|before|by|deadline|limite|salida)\b"
+TOWN = _said(r"city|town|ciudad|poblac|localidad|municip|\bcidade|ville|ort|stadt|citta|comun[ae]")
+POSTCODE = r"\bzip|post ?code|postal|\bc ?p\b|\bplz|\bcep\b"
+AREA = rf"{TOWN}|{POSTCODE}|zon[ae]|region|country|district|distrito|barrio|bairro|quartier|bezirk"
+CATEGORY = rf"{STATUS}|{LINE_KIND}|{MEASURE}|\b({_TYPE}|state)\b|categ|famil|\bgro?up|\w{{3}}(art|typ)\b|operat"
+FILE_NAMES = {  # of a table's file or sheet; the first that fits counts
+    "distances": _said(_LENGTH, "matri[xzc]"),
+    "hours": _said("hours|opening|window|horari|horaire|zeiten|orari|ventana|janela|franja"),
+    "drivers": _said(DRIVER, "roster|rota|crew|staff|dienstplan"),
+    "fleet": _said(_TRUCK, "fleet|flota|frota|flott[ae]|fuhrpark|lorry|van|caminh|furgon"),
+    "stocks": _said(_STOCK),
+    "returns": _said(_EMPTIES, "return|devoluc|retour|resi"),
+    "orders": _said(
+        "order|pedido|commande|auftr|bestell|ordini|encomenda|deliveries|entregas|livraisons|linea?s|ventas|sales|demand"
+    ),
+    "customers": f"{RECIPIENT}|address|direcci|adres|coord",
+    "products": _said(_PRODUCT, "sku|prodotti|articoli|catalog"),
+    "sites": f"{DEPOT}|{_said(_SITE, 'centros')}",
+}

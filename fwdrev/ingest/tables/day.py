@@ -7,13 +7,14 @@ from typing import TypeVar
 
 from ...model import Case, Customer, Settings
 from ...model.driver import Driver
+from ...model.products import type_fields
 from ...model.settled import settled
 from ..faults.limits import MAX_CUSTOMERS
 from ..faults.problems import Findings, Problem
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..values.hours import Calendar
-from ..values.ids import warn_of_rounded_ids
+from ..values.windows import warn_of_other_days
 from .access import read_access
 from .bills import warn_of_uncollected
 from .carry_over import Carried, opening_stocks
@@ -23,20 +24,21 @@ from .day_size import judge_size
 from .distances import read_roads
 from .drivers import read_drivers, warn_of_idle_drivers
 from .fleet import check_usual_truck, read_fleet
+from .line_sizes import leave_to_products, warn_of_loads
 from .loads import Loads, loads_of
+from .oddities import warn_of_oddities
 from .order_book import read_order_book
 from .orders import read_movements
 from .places import PlaceRows, make_sites, read_customer_rows, read_site_rows
 from .plausibility import implausible_figures
-from .products import Catalogue, read_products
+from .products import read_products, unlisted_products
 from .published import Published
 from .stocks import read_counts
 from .supply import check_supply
 from .targets import read_targets
 from .terms import TermLayers, Terms, read_standing_terms
-from .totals import warn_of_total_entries
 from .traffic import read_traffic
-from .unused import point_to_ids, warn_of_unused
+from .unused import report_unused
 from .usual_drivers import read_usual_drivers, warn_of_idle_settings
 from .view import DayTables
 from .week import week_of, with_measured_legs
@@ -59,12 +61,17 @@ def case_of(
     sites = read("sites", lambda table: read_site_rows(table, settings))
     site_ids = None if sites is None else set(sites.ids)
     customer_ids = read("customers", lambda table: set(table.distinct("id")[1]) - {""})
-    catalogue = read("products", lambda table: read_products(table, settings))
-    products = catalogue.products if catalogue else {}
+    types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
+    catalogue = read("products", lambda table: read_products(table, types, settings))
+    products = dict(catalogue.products) if catalogue else {}
+    products |= unlisted_products(
+        [*tables.values(), *(view.table for view in found.views.values())], products, settings
+    )
+    leave_to_products(tables, settings)
     _choose_returns(tables)
     faults = len(findings.errors)
     movements = partial(
-        read_movements, customers=customer_ids, catalogue=catalogue, calendar=calendar, settings=settings
+        read_movements, customers=customer_ids, catalogue=catalogue, types=types, calendar=calendar, settings=settings
     )
     book = None
     if "orders" in found.views:
@@ -83,6 +90,7 @@ def case_of(
         if orders and len(findings.errors) == faults:  # else it is not known who needs a visit
             table = table.sparing(~table.text("id").isin(list(loads)).to_numpy(bool))
         table.reject_overlong_rows()
+        warn_of_other_days(table, day, settings)
         tables["customers"], weekly = by_week(table, settings, day.weekday())
     customers = read("customers", lambda table: read_customer_rows(table, settings))
     standing = read("customers", lambda table: read_standing_terms(table, calendar, settings)) or {}
@@ -90,10 +98,11 @@ def case_of(
     fleet = read("fleet", lambda table: read_fleet(table, site_ids, settings))
     if "fleet" not in tables:
         check_usual_truck(settings, findings)
-    types = set(tables["fleet"].distinct("type")[1]) if "fleet" in tables else None
     access = read("customers", lambda table: read_access(table, types)) or {}
     drivers, usual = _staff(tables, found.roster, site_ids, settings)
-    _warn_of_oddities(tables, catalogue, settings, findings)
+    warn_of_oddities(tables, catalogue, settings, findings)
+    in_view = {name: replace(tables[name], cells=view.table.cells) for name, view in found.views.items()}
+    report_unused((tables | in_view).values(), settings)
     if len(loads) > MAX_CUSTOMERS:
         cause = f"{len(loads):,} customers have an order or a return on {day}, and the limit is {MAX_CUSTOMERS:,} a day"
         file = tables["orders" if any(load["deliver"] for load in loads.values()) else "returns"].file
@@ -129,6 +138,7 @@ def case_of(
         warn_of_idle_drivers(tables["drivers"], case, found.roster)
     warn_of_idle_settings(case, findings)
     findings.warnings.extend(implausible_figures(case, tables))
+    warn_of_loads(case, tables["orders"])
     check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
     if book is not None and not findings.errors:
@@ -138,9 +148,7 @@ def case_of(
     if roads is not None and not findings.errors:
         case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
         check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)
-    errors, warnings = judge_size(case, {name: table.file for name, table in tables.items()})
-    findings.errors.extend(errors)
-    findings.warnings.extend(warnings)
+    judge_size(case, {name: table.file for name, table in tables.items()}, findings)
     findings.raise_errors()
     if "targets" in tables:
         case = replace(case, targets=read_targets(tables["targets"], case, catalogue))
@@ -173,21 +181,6 @@ def _choose_returns(tables: dict[str, Table]) -> None:
     tables["orders"] = replace(orders, positions=positions, accounted=orders.accounted | {place})
 
 
-def _warn_of_oddities(
-    tables: Mapping[str, Table], catalogue: Catalogue | None, settings: Settings, findings: Findings
-) -> None:
-    for table in tables.values():
-        warn_of_rounded_ids(table)
-    if settings.stock.by_product and findings.errors and "products" in tables and "product" in tables.get("stocks", ()):
-        point_to_ids(tables["stocks"], "product", tables["products"])
-    for lines in (tables[name] for name in ("orders", "returns") if name in tables):
-        for column, listed in (("customer", "customers"), ("product", "products")):
-            if listed in tables and column in lines and (findings.errors or column in lines.lenient):
-                point_to_ids(lines, column, tables[listed])
-    warn_of_total_entries(tables)
-    warn_of_unused(tables, catalogue, settings, findings)
-
-
 def _customers(
     rows: PlaceRows,
     loads: Loads,
@@ -206,6 +199,7 @@ def _customers(
             for later in stated:
                 final = later.over(final)
             row |= final.fields(calendar)
-        row |= {"vehicle_types": access.get(name, ()), "driver": usual.get(name, "")}
-        customers.append(Customer(**row, **loads.get(name, {})))
+        row |= loads.get(name, {})
+        row |= type_fields(access.get(name, ()), row.get("vehicle_types", ()))
+        customers.append(Customer(**row, driver=usual.get(name, "")))
     return tuple(customers)

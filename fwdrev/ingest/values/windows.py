@@ -6,11 +6,12 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ...model.clock_times import MINUTES_PER_DAY, span_on_day
-from ...model.settings import DaySettings
+from ...model.clock_times import MINUTES_PER_DAY, clock_minutes, span_on_day
+from ...model.settings import DaySettings, Settings
+from ..faults.problems import quoted
 from ..formats.table import Table
 from ..lexicon.weekdays import Span
-from .clock import clock_minutes
+from .dates import possible_dates
 from .numbers import Floats, Numbers
 from .spans import daily_spans
 
@@ -24,6 +25,8 @@ MAY_MEAN_CLOSED = (
 )
 
 _ENDS = ("window_start", "window_end")
+_TIMES = (*_ENDS, "window", "hours", "ready_at", "shift_start", "shift_end", "break_start", "break_end")
+_DATE = r"[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{4}"
 _CLOCK_REMEDY = "Write it as 08:30; minutes from the start of the day belong in earliest_min and latest_min."
 _STAMP = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9:.]{5,18} ?(?:Z|UTC|[+-][0-9]{2}:?[0-9]{2}(?=$|/| )|\+00)")
 _NOON = 12 * 60
@@ -57,6 +60,32 @@ def warn_of_zero_spans(table: Table, column: str) -> None:
         table.warn(is_zero & table.is_used, column, *MAY_MEAN_CLOSED)
 
 
+def warn_of_other_days(table: Table, date: dt.date, settings: Settings) -> None:
+    """A time is read without its date, though an app's export may say only there which day a row is for."""
+    day, zone, unwarned = settings.day, ZoneInfo(settings.day.timezone), table.is_used
+    for column in (name for name in _TIMES if name in table):
+        codes, texts = table.distinct(column)
+        local = [on_local_clock(text[:100], day.timezone) for text in texts]
+        stated = {text: found[0] for text in local if (found := re.search(_DATE, text))}
+        meanings = possible_dates(set(stated.values()), settings.input.day_first, zone)
+        is_other = np.zeros(len(texts), bool)
+        for k, text in enumerate(local):
+            # Spreadsheets and databases put a time that has no date on one of 1899 to 2000.
+            later = {(each - date).days for each in meanings.get(stated.get(text, ""), ()) if each.year > 2000}
+            if later and 0 not in later:
+                clock = clock_minutes(text)
+                is_night = (
+                    day.start_min + day.horizon_min > MINUTES_PER_DAY if clock is None else clock <= day.start_min
+                )
+                is_other[k] = not (1 in later and is_night)
+        remedy = "Correct the date, or leave it out."
+        if "customer" in table and "date" not in table:
+            header = quoted(table.header[table.positions[column]].strip())
+            remedy = f"To plan only that day's rows, set [columns.{table.schema.name}] date = {header}."
+        table.warn(is_other[codes] & unwarned, column, f"is not on {date}, but its row counts", remedy)
+        unwarned = unwarned & ~is_other[codes]
+
+
 def one_span(text: str, timezone: str) -> Span | None:
     spans = daily_spans(on_local_clock(text, timezone)) or []
     return spans[0] if len(spans) == 1 else None
@@ -80,15 +109,16 @@ def on_local_clock(text: str, timezone: str) -> str:
 
 def _clock_pairs(table: Table, timezone: str) -> list[tuple[float | None, float | None]]:
     # Under a header that may mean minutes, such as "earliest", 480 shows that 10 is no clock time either.
-    figures = [text for end in _ENDS if end in table.guessed for text in table.distinct(end)[1] if text.isdecimal()]
-    are_minutes = any(1 < len(text) < 10 and clock_minutes(text) is None for text in figures)
+    cells = (text for end in _ENDS if end in table.guessed for text in table.distinct(end)[1])
+    are_minutes = any(re.fullmatch("[0-9]{2,9}([.,]0)?", text) and clock_minutes(text) is None for text in cells)
     # A spreadsheet makes 830 of 0830, and no count of minutes starts with a zero.
     lack_colons = any(re.fullmatch("0[0-9]{3}", text) for end in _ENDS for text in table.distinct(end)[1])
 
     def minutes(text: str) -> float | None:
         if lack_colons and re.fullmatch("[0-9]{3,4}", text):
             return clock_minutes(text.zfill(4))
-        return None if are_minutes and text.isdecimal() else clock_minutes(on_local_clock(text, timezone))
+        is_count = are_minutes and re.fullmatch("[0-9]+([.,]0)?", text)
+        return None if is_count else clock_minutes(on_local_clock(text, timezone))
 
     pairs = list(zip(*(table.parsed(end, minutes, "is not a clock time", _CLOCK_REMEDY) for end in _ENDS), strict=True))
     if "window" not in table:

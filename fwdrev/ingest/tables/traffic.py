@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Period, Roads, Settings
-from ...model.clock_times import MINUTES_PER_DAY
+from ...model.clock_times import MINUTES_PER_DAY, clock_minutes
 from ...model.settings import DaySettings
 from ...model.traffic import within
 from ..faults.problems import Findings, Problem
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import did_you_mean
 from ..lexicon.weekdays import WEEK, Days
-from ..values.clock import clock_minutes
 from ..values.dates import possible_dates
 from ..values.numbers import Floats, Numbers
 from ..values.spans import days_by_text

@@ -1,5 +1,7 @@
 """Work is counted in seconds of a usual core, so that no choice depends on the clock. These rates are measured."""
 
+import math
+
 from .technique import Rule
 
 TURN_S = 6e-6  # of the annealing
@@ -10,7 +12,7 @@ LISTED_LABEL_S = 1e-6
 
 
 def turn_s(rules: Rule) -> float:
-    return float(TURN_S * SHIFT_SLOWDOWN ** ((Rule.SHIFTS in rules) + (Rule.TRAFFIC in rules)))
+    return TURN_S * math.pow(SHIFT_SLOWDOWN, (Rule.SHIFTS in rules) + (Rule.TRAFFIC in rules))
 
 
 def simplex_s(iterations: int, entries: int, rows: int) -> float:
@@ -44,3 +46,7 @@ def mip_s(iterations: int, columns: int) -> float:
 
 def pool_pricing_s(stops: int) -> float:
     return 2e-4 + 1.5e-8 * stops
+
+
+def walks_s(labels: int, cells: int, arcs: int) -> float:
+    return 3e-4 + 1.3e-7 * labels + 5e-8 * cells + 2e-8 * arcs

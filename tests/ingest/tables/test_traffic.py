@@ -139,13 +139,13 @@ def test_a_column_that_would_confine_a_period_is_warned_of(tmp_path, header):
     traffic = f"start,end,speed,{header}\n07:00,09:00,0.6,P\n"
     case = read(tmp_path, traffic=traffic)
     [warning] = said(case)
-    assert header in warning and "for every site and truck" in warning and "road_class" in warning
+    assert warning.startswith(f'traffic.csv: "{header}" is not used.')
     assert case.traffic == (Period(60, 180, 0.6),)
     assert said(read(tmp_path, traffic=traffic, settings=f'[tables.traffic]\nignore = ["{header}"]\n')) == []
 
 
-def test_a_remark_or_a_blank_site_is_not(tmp_path):
-    assert said(read(tmp_path, traffic="start,end,speed,site,reason\n07:00,09:00,0.6,,school run\n")) == []
+def test_a_blank_site_is_not(tmp_path):
+    assert said(read(tmp_path, traffic="start,end,speed,site\n07:00,09:00,0.6,\n")) == []
 
 
 @pytest.mark.parametrize("traffic", ["page,visitors\nhome,12\n", "road,speed\nA1,90\n", "", b"\x00\xff\x00PK"])

@@ -21,7 +21,7 @@ def bounds_of(problem):
     for node in day_listing.ever_more_days(search, root):
         days = tree._Tree(search, node)
         for _ in range(3):
-            days.grow(until_s=search.work_s + 1e-9)
+            days.grow(work_s=1e-9)
         bounds.append(days._least_bound)
     return root.bound, bounds
 

@@ -26,7 +26,7 @@ from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
 TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
-RIVAL_SHARES = 0.2, 2.0  # of the other trees' work, for the tree of walks: while it trails, and while it leads
+TRAILING_SHARE, LEADING_SHARE = 0.2, 2.0  # of the other trees' work, for the tree of walks
 
 
 def search_tree(search: Search) -> bool:
@@ -96,7 +96,8 @@ class _Tree:
     def take_turn(self) -> None:
         """For a share of the others' work since the last, which is larger while this tree has the best bound."""
         search, started_s = self._search, self._search.work_s
-        self._credit_s += RIVAL_SHARES[self._least_bound >= search.bound_so_far] * (started_s - self._rested_at_s)
+        share = LEADING_SHARE if self._least_bound >= search.bound_so_far else TRAILING_SHARE
+        self._credit_s += share * (started_s - self._rested_at_s)
         self.grow(self._credit_s)
         self._credit_s, self._rested_at_s = self._credit_s - (search.work_s - started_s), search.work_s
 

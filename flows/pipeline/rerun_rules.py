@@ -84,7 +84,7 @@ def minute_of_clock(case: Case, clock: dt.datetime) -> float | None:
 
 
 def parse_now(text: str, day: DaySettings) -> float:
-    if (clock := typed_minutes(text)) is None:
+    if (clock := typed_minutes(text)) is None or (clock >= MINUTES_PER_DAY and "+" not in text):
         raise Refusal(f"--now {text}: not a time of day. Write it as HH:MM, such as 07:30.")
     minute = clock - day.start_min
     after_midnight = minute < 0 and minute + MINUTES_PER_DAY <= day.horizon_min

@@ -41,7 +41,7 @@ def test_only_what_a_day_needs_is_compiled_side_by_side_and_what_fails_there_is_
     assert cold == [(3, "annealing of tours"), (3, "master"), (3, "pricing"), ("here", "coarse bound")]
     assert reports == [(done, 4) for done in range(5)]
     compiling.compile_every_kernel(threads=1)
-    assert cold[4:] == [("here", "annealing of truck days"), ("here", "truck days")]
+    assert cold[4:] == [("here", name) for name in ("annealing in traffic", "annealing of truck days", "truck days")]
 
 
 def test_a_caller_is_told_of_a_cold_start_once_and_before_any_compiling(cold):

@@ -74,8 +74,10 @@ class WalkSolver:
     def _converge(self) -> Relaxation | None:
         """None if that closes the node. The root eases its duals on the way too, as the time may end at any moment."""
         search, node, master = self._search, self._node, self._master
-        lack = 0.0 if node.footing else math.inf
+        lack, prices = 0.0 if node.footing else math.inf, None
         for _ in range(MAX_PROXIMAL_PASSES):
+            if prices and master.columns.size > 3 * KEPT_COLUMNS_PER_ROW * len(master.rows):
+                master.prune(prices, master.visit_cost / 4)
             relaxation, is_settled = self._solve(lack)
             prices, precision, margin = relaxation.prices, self._precision(relaxation), NEAR_MISS * relaxation.tour_cost
             columns = self._price(prices, margin)
@@ -87,8 +89,6 @@ class WalkSolver:
                 return None
             if is_near and relaxation.objective - node.bound < 2 * precision:
                 break
-            if master.columns.size > 3 * KEPT_COLUMNS_PER_ROW * len(master.rows):
-                master.prune(prices, master.visit_cost / 4)
         return relaxation
 
     def _ease(self, prices: Prices, columns: Columns, margin: float, leeway: float) -> None:

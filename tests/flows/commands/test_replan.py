@@ -73,13 +73,16 @@ def test_a_rerun_that_cannot_be_made_is_refused(fwdrev, planned, options, change
 
 @pytest.mark.parametrize(
     ("start", "text", "minute"),
-    [("06:00", "7:30", 90), ("06:00", "05:00", -60), ("22:00", "01:00", 180), ("06:00", "07:00+1", 1500)],
+    [
+        *(("06:00", "7:30", 90), ("06:00", "05:00", -60), ("22:00", "01:00", 180), ("06:00", "07:00+1", 1500)),
+        *(("06:00", "7", 60), ("06:00", "07:30pm", 810)),
+    ],
 )
 def test_now_is_a_clock_time_of_the_day(start, text, minute):
     assert parse_now(text, DaySettings(start=start)) == minute
 
 
-@pytest.mark.parametrize("text", ["", "7", "7:60", "07:30pm", "-1:00"])
+@pytest.mark.parametrize("text", ["", "730", "7:60", "13:30pm", "-1:00"])
 def test_now_must_be_a_clock_time(text):
     with pytest.raises(Refusal):
         parse_now(text, DaySettings())

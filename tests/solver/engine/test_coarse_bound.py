@@ -87,7 +87,7 @@ def test_its_tree_never_passes_the_best_plan_and_often_comes_near(monkeypatch, k
     """It is told of a dearer plan, so that it does not stop at the best one's cost."""
     seen, split = Counter(), WalkSolver._split
     monkeypatch.setattr(WalkSolver, "_split", lambda *given: (split(*given), seen.update(splits=1))[0])
-    for seed in range(24):
+    for seed in range(32):
         problem = problem_of(case := DAYS[kind](seed) if seed % 2 else restocked(DAYS[kind](seed)))
         plan, best = first_plan(problem), best_outcome(case)
         if plan.routes and plan.is_complete == best.complete and plan.shortfall == best.shortfall:

@@ -2,15 +2,18 @@
 
     python -m benchmarks.run FOLDER... --time-limit 10 --solvers auto,pyvrp --out DIR
 
-Every solver has two cores: VROOM by its threads, and PyVRP and OR-Tools as two seeds side by side.
+Every solver has two cores: VROOM by its threads, and PyVRP, OR-Tools and Kayros as two seeds side by side.
+Under `taskset -c 0`, every solver has one core, and a peer runs one seed.
 
 A peer plans tours only. It runs once with every truck free to leave at t = 0 and, if a depot could run short, once
 more, for as long again, with that depot's trucks waiting for stock. Its result is the best plan that any run passed
 through, after adding the cheapest trunk trips that make the tours valid; the time for those is not counted.
 
-PyVRP is given reloads, shifts, day costs, wages, overtime, max_km, weights, opening hours and access; the other peers
-refuse them. All refuse breaks, named drivers, least pay, max_stops, production that is ready later, an order of
-products that must be split, stock by product, and limits on trunk trucks and yards.
+PyVRP is given reloads, shifts, day costs, wages, overtime, max_km, weights, opening hours and access; VROOM and
+OR-Tools refuse them. Only Kayros is given traffic. It takes days of deliveries from one site, by one type of truck
+that runs one tour and is paid by the hour, not by the km. All refuse breaks, named drivers, least pay, max_stops,
+production that is ready later, an order of products that must be split, stock by product, and limits on trunk trucks
+and yards.
 
 DIR gets results.csv, progress.csv, results.md, progress.png and plans/. Running into the same DIR adds to it, and a
 repeated run replaces the earlier one in the table and the plot. The exit code is 1 if results.md lists a fault.

@@ -13,8 +13,8 @@ from fwdrev.model import Case, Plan, Progress
 from .memory import peak_mb
 from .peers.instance import Budget, Instance, Snapshot
 
-PEERS = ("pyvrp", "vroom", "ortools")
-ONE_CORE_PEERS = ("pyvrp", "ortools")
+PEERS = ("pyvrp", "vroom", "ortools", "kayros")
+ONE_CORE_PEERS = ("pyvrp", "ortools", "kayros")
 SOLVERS = ("auto", "paper", *PEERS)
 
 

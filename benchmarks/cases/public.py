@@ -1,8 +1,10 @@
 """Public routing instances as cases. Each set's distances follow the convention of its published costs.
 
-Every depot becomes a plant that cannot run short, and a kilometre takes a minute and costs 1.
+Every depot becomes a plant that cannot run short, and a kilometre takes a minute and costs 1. Where there
+is traffic, it is the minute that costs 1.
 """
 
+import json
 import math
 import re
 from collections import Counter, defaultdict
@@ -15,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fwdrev.model import Case, Customer, Roads, Settings, Site, Stock, TruckRules, VehicleType
+from fwdrev.model import Case, Customer, Period, Roads, Settings, Site, Stock, TruckRules, VehicleType
 from fwdrev.model.settings import MAX_QUANTITY
 
 from . import DAY
@@ -25,6 +27,7 @@ Matrix = NDArray[np.float64]
 
 _ENDLESS_DAY_MIN = 100_000  # for sets that do not limit a tour's length
 _DETHLOFF_SCALE = 10_000
+_DABIA_SCALE = 10
 _CORDEAU_MULTI_DEPOT = 2
 
 
@@ -36,7 +39,7 @@ def public_case(format_name: str, file: Path) -> Case:
     """The case is named FORMAT-STEM, as `benchmarks.run --reference` expects."""
     try:
         case = FORMATS[format_name](file.read_text("utf-8"))
-    except (ValueError, LookupError) as error:
+    except (ValueError, LookupError, TypeError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise FormatError(f"{file} cannot be read in the {format_name} format: {cause}") from None
     return replace(case, name=f"{format_name}-{file.stem}")
@@ -154,6 +157,37 @@ def _sitedependent(text: str) -> Case:
     return replace(case, customers=tuple(replace(who, vehicle_types=tuple(admitted[who.id])) for who in case.customers))
 
 
+def _dabia(text: str) -> Case:
+    """JSON, in which a copy of the depot ends the tours. Each cluster of legs has a speed for each zone of time."""
+    fields = json.loads(text)
+    end = fields["end_depot"]
+    km, windows, services, zones = (
+        np.array(fields[key], float) / _DABIA_SCALE
+        for key in ("distances", "time_windows", "service_times", "speed_zones")
+    )
+    rows = _counted(np.column_stack([fields["demands"], windows, services]).tolist(), end + 1)
+    customers = [
+        Customer(id=_id(node), deliver=int(demand), earliest_min=ready, latest_min=due, service_min=service)
+        for node, (demand, ready, due, service) in enumerate(rows[1:end], 1)
+    ]
+    speeds = {f"cluster{k}": own for k, own in enumerate(fields["cluster_speeds"])}
+    traffic = tuple(
+        Period(start, until, speed, name)
+        for name, own in speeds.items()
+        for (start, until), speed in zip(zones.tolist(), own, strict=True)
+    )
+    arriving = np.ix_(range(end), [end, *range(1, end)])
+    roads = _roads(map(_id, range(end)), km[arriving])
+    clusters = np.array(fields["clusters"], np.int32)[arriving][roads.origin, roads.destination]
+    truck = _trucks("0", end - 1, fields["capacity"], TruckRules(cost_per_hour=60))
+    return replace(
+        _case([Site(id="0", kind="plant")], customers, truck.capacity, horizon_min=rows[0][2]),
+        fleet=(replace(truck, count=None, cost_per_km=0),),
+        roads=replace(roads, classes=("", *speeds), road_class=clusters + 1),
+        traffic=traffic,
+    )
+
+
 def _trucks(site: str, count: int, capacity: float, rules: TruckRules) -> VehicleType:
     return VehicleType(
         site=site, type="truck", count=count, capacity=int(capacity), fixed_cost=0, cost_per_km=1, rules=rules
@@ -194,6 +228,7 @@ FORMATS: dict[str, Callable[[str], Case]] = {
     "multitrip": _multitrip,
     "vidal": _vidal,
     "sitedependent": _sitedependent,
+    "dabia": _dabia,
 }
 
 

@@ -1,4 +1,4 @@
-"""PyVRP, VROOM and OR-Tools on our cases. They plan the tours; `completion` adds the trunk trips.
+"""PyVRP, VROOM, OR-Tools and Kayros on our cases. They plan the tours; `completion` adds the trunk trips.
 
 Nothing is imported here: OR-Tools bundles another HiGHS, so it must never meet `completion` in one process.
 """

@@ -1,6 +1,7 @@
 """A case as a routing library takes it: in whole numbers, and without stocks."""
 
 import math
+import os
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from fwdrev.model import Case, Customer, VehicleType
 from fwdrev.network import Network
 
-CORES = 2  # as many as fwdrev uses
+CORES = min(2, len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else 2  # as many as fwdrev uses
 TICKS_PER_MIN = 1000
 _DEAREST_LEG_TICKS = 1e6  # VROOM adds its costs up in 32 bits
 _FEWEST_LEG_TICKS = 1e4
@@ -25,7 +26,7 @@ Integers = NDArray[np.int64]
 
 class Budget(NamedTuple):
     seconds: float
-    steps: int | None = None  # PyVRP's iterations or OR-Tools' solutions; VROOM ends by itself
+    steps: int | None = None  # PyVRP's or Kayros's iterations, or OR-Tools' solutions; VROOM ends by itself
 
 
 class Visit(NamedTuple):
@@ -50,6 +51,7 @@ class Route(NamedTuple):
     truck: VehicleType
     visits: tuple[Visit, ...]
     reloads: tuple[int, ...] = ()  # it goes back to its site before the visits at these positions
+    depart_min: float | None = None  # if the peer chooses it: in traffic, the latest is not always the best
 
 
 class Snapshot(NamedTuple):

@@ -12,7 +12,11 @@ def refusal(case: Case, peer: str) -> str | None:
         return "no peer is modelled with named drivers"
     if any(truck.rules.min_paid_min or truck.rules.max_stops for truck in case.vehicle_types):
         return "no peer is modelled with least pay or a limit on stops"
-    if peer != "pyvrp" and case.has_truck_rules:
+    if peer == "kayros" and (lacking := _beyond_kayros(case)):
+        return f"the kayros peer is not modelled with {lacking}"
+    if peer != "kayros" and case.traffic:
+        return f"the {peer} peer is not modelled with traffic"
+    if peer not in ("pyvrp", "kayros") and case.has_truck_rules:
         return f"the {peer} peer is not modelled with reloads, shifts, wages, breaks or a limit on km"
     if peer != "pyvrp" and _has_weights_hours_or_access(case):
         return f"the {peer} peer is not modelled with weights, opening hours or access"
@@ -30,6 +34,23 @@ def refusal(case: Case, peer: str) -> str | None:
         if customer.lines and admitted and not any(_takes(truck, customer) for truck in admitted):
             return f"no peer can split the order of {customer.id} into whole items"
     return None
+
+
+def _beyond_kayros(case: Case) -> str | None:
+    if [site.kind for site in case.sites] != ["plant"] or len(case.vehicle_types) != 1:
+        return "anything but one plant and one type of truck"
+    (truck,) = case.vehicle_types
+    rules = truck.rules
+    in_use = {
+        "a cost_per_km": truck.cost_per_km,
+        "trucks without a cost_per_hour": not rules.cost_per_hour,
+        "returns": any(customer.collect for customer in case.customers),
+        "reloads": rules.tours_per_truck > 1,
+        "breaks": rules.rest,
+        "overtime": rules.overtime_after_min is not None,
+        "a longest shift or a limit on km": (rules.max_shift_min, rules.max_km) != (None, None),
+    }
+    return next((rule for rule, is_used in in_use.items() if is_used), None)
 
 
 def _has_weights_hours_or_access(case: Case) -> bool:

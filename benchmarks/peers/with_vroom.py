@@ -1,4 +1,4 @@
-"""VROOM at its deepest exploration, on two cores. It stops when it is done, and tells nothing on the way."""
+"""VROOM at its deepest exploration, on all CORES. It stops when it is done, and tells nothing on the way."""
 
 import datetime as dt
 from collections.abc import Callable

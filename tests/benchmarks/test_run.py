@@ -1,5 +1,9 @@
+import os
+import subprocess
+import sys
 import threading
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -7,7 +11,7 @@ from benchmarks import results, run, tables
 from benchmarks.peers.instance import Instance, Snapshot
 from benchmarks.results import Result
 from benchmarks.run import main, measure
-from benchmarks.worker import PEERS, Findings
+from benchmarks.worker import Findings
 from fwdrev.ingest import write_case
 from tests.brute_force import best_outcome
 from tests.builders import customer, day, depot, plant, stock
@@ -26,7 +30,7 @@ CASE = day(
 )
 
 
-@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize("peer", ["pyvrp", "vroom", "ortools"])
 def test_a_peer_finds_the_optimum_of_a_tiny_day(peer):
     if not find_spec(peer):
         pytest.skip(f"{peer} is optional and not installed")
@@ -46,9 +50,19 @@ def test_a_peer_of_one_core_runs_two_seeds_at_once_and_the_better_counts(monkeyp
         routes = tuple(instance.route(instance.squads[0], visits) for visits in tours)
         return Findings(seconds=1 + seed, peak_mb=100, snapshots=[Snapshot(1, routes)])
 
+    monkeypatch.setattr(run, "CORES", 2)
     monkeypatch.setattr(run, "_in_own_process", search)
     result, _, _ = measure(day(customer("a", 1), customer("b", 2)), "two", peer, 2)
     assert (result.cost, result.solve_s, result.peak_mb) == (90, 2, 200)
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="a process cannot be held to one core here")
+def test_a_run_that_is_held_to_one_core_gives_a_peer_one():
+    code = (
+        "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]);"
+        "from benchmarks.peers.instance import CORES; print(CORES)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[2], text=True) == "1\n"
 
 
 def test_another_seed_gives_a_peer_the_same_visits_in_another_order():

@@ -14,7 +14,7 @@ from .engine.day_listing import DAY_LISTS
 from .engine.day_nodes import CHAINING
 from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
-from .engine.tree import DAY_LABELLING, TREE
+from .engine.tree import DAY_LABELLING, QUICK_VISITS, TREE
 from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.order_trial import ORDER_TRIAL
 from .heuristics.part_annealing import PART_ANNEALING
@@ -22,13 +22,12 @@ from .heuristics.restarts import RESTARTS
 from .pricing.singles import SINGLE_VISITS
 from .problem.parts import PART_VISITS
 from .problem.problem import Problem
-from .problem.solution import SHORT_TOUR_STOPS, Solution
+from .problem.solution import Solution
 from .rerun.calm import CALMING
 from .runtime.technique import Rule, Technique
 from .separators import CAPACITY_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS, TRUCK_CUTS
 
 LARGE_VISITS, LARGE_TRUCK_VISITS = 300, 100  # beyond them a proof is out of reach; the second holds with shifts
-QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
 BOUNDED_VISITS_PER_S = 50  # of the time limit: with more, the root of a large day's tree would not end
 MAX_BOUNDED_ARCS = 30_000_000  # over all groups: about 1 GB
 
@@ -59,16 +58,7 @@ class Traits:
 
     @property
     def is_sure_of_a_root(self) -> bool:
-        if self.problem.shifts:
-            return self.problem.size <= QUICK_VISITS / 2 and not self.has_roomy_trucks
-        return self.problem.size <= LARGE_TRUCK_VISITS or self.has_light_tours
-
-    @property
-    def has_roomy_trucks(self) -> bool:
-        """Some could take twice the stops of a short tour."""
-        loads = np.maximum(self.problem.visits.deliver, self.problem.visits.collect)
-        stops = 2 * SHORT_TOUR_STOPS
-        return any(len(own.visits) > stops and own.capacity > stops * loads.mean() for own in self.problem.fleets)
+        return not self.problem.shifts and (self.problem.size <= LARGE_TRUCK_VISITS or self.has_light_tours)
 
     @property
     def is_annealed_whole(self) -> bool:
@@ -136,7 +126,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     # Where a tour's place in its truck's day matters
     CHAINING: lambda day: day.has_days_to_list,
     DAY_LABELLING: lambda day: Rule.TRUCK_DAYS in day.problem.rules and day.is_quick,
-    DAY_LISTS: lambda day: day.has_days_to_list,
+    DAY_LISTS: lambda day: day.has_days_to_list and day.problem.size > QUICK_VISITS / 2,
 }
 NAMES = tuple(technique.name for technique in TABLE)
 

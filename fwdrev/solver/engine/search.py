@@ -1,7 +1,7 @@
 """What the nodes of one tree share: the best plan, the cutoff, the bound and the count of work."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,7 @@ class Search:
         self.proven_bound = -math.inf  # by another tree
         self.failed_mip_columns = math.inf  # of the last pool that HiGHS could not settle
         self.work_s = self._improved_at_s = 0.0
+        self.after_work: Callable[[float], None] | None = None
         self._shared, self._annealing = shared, annealing
         self._steps = Cutoff(self.formulation, self._graphs)
         self.cutoff = self._steps.below(goal.value(start))
@@ -117,6 +118,8 @@ class Search:
         is_stale = self.goal.counts_money and self.work_s > self._improved_at_s + self.strategy.patience_s
         if is_stale and self.bound <= self.cutoff:
             raise Stalled
+        if self.after_work:
+            self.after_work(work_s)
 
     def learn_from(self, support: Support) -> bool:
         """Try the fractional solution's rounding as a plan, and as a start for the annealing. True if no plan with

@@ -25,60 +25,62 @@ from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
+QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
 TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
-TRAILING_SHARE, LEADING_SHARE = 0.2, 2.0  # of the other trees' work, for the tree of walks
+TRAILING_SHARE, LEADING_SHARE = 0.1, 2.0  # of the other trees' work, for the tree of walks
 
 
 def search_tree(search: Search) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled when patience ends.
 
-    A tree of walks has a bound first, and then takes turns with the trees that can find plans.
+    A tree of walks only bounds. It takes turns with the trees that can find plans.
     """
     walks = None
     if search.strategy.has(COARSE_BOUND) and search.is_priced:
         walks = _Tree(search, WalkNode(0.0, _first_snapshot(search, search.formulation)))
-        if walks.grow(work_s=ROUNDING):
-            return True
     if search.strategy.has(TREE):
+        if walks and search.problem.size > QUICK_VISITS and walks.grow(work_s=ROUNDING):
+            return True
+        search.after_work = _Turns(search, walks).take if walks else None
         with search.strategy.using(TREE):
-            if _grow_exact_trees(search, walks):
+            if _grow_exact_trees(search):
                 return True
+        search.after_work = None
     return walks is not None and walks.grow()
 
 
-def _grow_exact_trees(search: Search, walks: "_Tree | None") -> bool:
+def _grow_exact_trees(search: Search) -> bool:
     """Where trucks have days, a tree of tours settles a small day. A tree of whole days is slower to start but much
     tighter, and takes over if it can. If not, lists of the best days raise the bound."""
     problem, strategy = search.problem, search.strategy
-    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()), walks)
+    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
     if tours.grow(work_s=TOUR_TREE_S):
         return True
     if strategy.has(DAY_LABELLING) and _can_label_days(problem):
         with strategy.using(DAY_LABELLING):
             labeller = Labeller.of(problem, search.deadline, strategy.workers, of_days=True)
-            if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller), walks).grow():
+            if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller)).grow():
                 return True
     if strategy.has(DAY_LISTS) and search.goal.counts_money:
         with strategy.using(DAY_LISTS):
-            if _grow_lists(search, walks):
+            if _grow_lists(search):
                 return True
     return tours.grow()
 
 
-def _grow_lists(search: Search, walks: "_Tree | None") -> bool:
+def _grow_lists(search: Search) -> bool:
     tree, started_s = None, search.work_s
     for root in ever_more_days(search, _root(search, search.formulation, search.labeller.copy())):
-        tree = _Tree(search, root, walks)
+        tree = _Tree(search, root)
         if tree.grow(work_s=LIST_SEARCH_SHARE * (search.work_s - started_s)):
             return True
     return tree is not None and tree.grow()
 
 
 class _Tree:
-    def __init__(self, search: Search, root: Node | WalkNode, rival: "_Tree | None" = None) -> None:
-        self._search, self._rival, self._order = search, rival, itertools.count()
+    def __init__(self, search: Search, root: Node | WalkNode) -> None:
+        self._search, self._order = search, itertools.count()
         self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], math.inf
-        self._rested_at_s, self._credit_s = search.work_s, 0.0
 
     def grow(self, work_s: float = math.inf) -> bool:
         """True once the best plan is proven."""
@@ -89,33 +91,40 @@ class _Tree:
             started_s = search.work_s
             self._solve(heapq.heappop(waiting)[2])
             work_s -= search.work_s - started_s
-            if self._rival:
-                self._rival.take_turn()
         return search.bound > search.cutoff
-
-    def take_turn(self) -> None:
-        """For a share of the others' work since the last, which is larger while this tree has the best bound."""
-        search, started_s = self._search, self._search.work_s
-        share = LEADING_SHARE if self._least_bound >= search.bound_so_far else TRAILING_SHARE
-        self._credit_s += share * (started_s - self._rested_at_s)
-        self.grow(self._credit_s)
-        self._credit_s, self._rested_at_s = self._credit_s - (search.work_s - started_s), search.work_s
 
     def _solve(self, node: Node | WalkNode) -> None:
         search = self._search
-        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self._least_bound
+        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self.least_bound
         try:
             for child in _children(search, node):
                 heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
         except Unsolvable:
             self._unsolved_bound = min(self._unsolved_bound, node.bound)
-        search.node_bound, search.others_bound = math.inf, self._least_bound
+        search.node_bound, search.others_bound = math.inf, self.least_bound
         search.advance(node_s(len(node.snapshot.rows)))
-        self._rested_at_s = search.work_s
 
     @property
-    def _least_bound(self) -> float:
+    def least_bound(self) -> float:
         return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
+
+
+class _Turns:
+    """The walks get a share of the others' work, even within a node, and a larger one while their bound is the best."""
+
+    def __init__(self, search: Search, walks: _Tree) -> None:
+        self._search, self._walks = search, walks
+        self._credit_s = -TRAILING_SHARE * TOUR_TREE_S  # a quick proof needs no walks
+
+    def take(self, others_s: float) -> None:
+        search, walks, started_s = self._search, self._walks, self._search.work_s
+        self._credit_s += others_s * (LEADING_SHARE if walks.least_bound >= search.bound_so_far else TRAILING_SHARE)
+        if self._credit_s > 0:
+            interrupted, search.after_work = (search.node_bound, search.others_bound), None
+            walks.grow(self._credit_s)
+            search.proven_bound, search.after_work = search.bound_so_far, self.take
+            search.node_bound, search.others_bound = interrupted
+            self._credit_s -= search.work_s - started_s
 
 
 def _children(search: Search, node: Node | WalkNode) -> Sequence[Node | WalkNode]:

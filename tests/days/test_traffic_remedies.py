@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fwdrev.model import Rerun
+from fwdrev.model.causes import unpack
 from tests.builders import customer, day, depot, plant, roads, stock, trucks
 from tests.days.remedies import assert_names, assert_remedies_work
 from tests.days.solving import planned
@@ -13,6 +15,7 @@ from tests.days.test_remedies import tight_day, tight_truck_day
 from tests.days.test_traffic_days import PACE, SHOP, assert_claims_are_true
 from tests.days.test_truck_days import a_rerun
 from tests.random_days import TRUCK_RULES
+from tests.supply_days import holding, ordering, stocked_day
 from tests.traffic_days import KINDS, in_traffic, jammed, traffic_day
 
 pytestmark = pytest.mark.usefixtures("work_clock")
@@ -102,3 +105,40 @@ def test_no_figure_is_given_where_a_detour_on_other_roads_might_need_less():
     case = day(replace(SHOP, latest_min=25), customer("b", service_min=5), roads=table, travel=PACE)
     assert_names(jammed(case, (0, 200, 0.25, "ring")), {"window_too_short": {}} | LATE)
     assert_names(jammed(case, (0, 200, 0.25)), {"window_closed": {"minutes": 55}} | LATE)
+
+
+def causes(exception):
+    return [cause for cause, _ in unpack(exception.cause, exception.figures)]
+
+
+@pytest.mark.parametrize(
+    ("period", "shift_end_min", "is_named"),
+    [((30, 45, 0.1), 130, True), ((70, 400, 0.25), 130, True), ((30, 45, 0.1), 110, False)],
+    ids=["on the tour that has left", "on the next tour", "too late anyway"],
+)
+def test_traffic_is_named_for_a_truck_that_is_out_and_idle(period, shift_end_min, is_named):
+    """It left for b at 0. At the usual speed it is back at 50, and from a at 120."""
+    van, out = trucks(count=1, tours_per_truck=2, shift_end_min=shift_end_min), replace(SHOP, id="b")
+    rerun = Rerun(planned(day(out, van, travel=PACE)), 30)
+    case = jammed(day(out, replace(SHOP, x=-20), van, travel=PACE), period)
+    plan = planned(case, rerun)
+    assert any("traffic" in cause for cause in causes(*plan.unserved)) == is_named
+    assert_remedies_work(case, plan, rerun)
+
+
+def test_and_for_one_whose_next_tour_would_have_time_for_the_visit():
+    van = trucks(count=1, tours_per_truck=2, shift_end_min=140)
+    out, near = replace(SHOP, id="b", deliver=300), customer("c", -5, 0, service_min=10, priority=1)
+    rerun = Rerun(planned(day(out, van, travel=PACE)), 30)
+    case = jammed(day(out, near, replace(SHOP, x=-15), van, travel=PACE), (30, 70, 0.1))
+    plan = planned(case, rerun)
+    assert len(plan.tours) == 2 and "busy_in_traffic" in causes(*plan.unserved)
+
+
+@pytest.mark.parametrize(("latest_min", "is_named"), [(115, True), (100, False)])
+def test_traffic_is_named_for_a_short_line_whose_tour_it_keeps_from_waiting(latest_min, is_named):
+    """The replenishment is there at 90, and the shop is usually 20 minutes on."""
+    shop = ordering("a", 20, stout=20, fields={"latest_min": latest_min})
+    rows = plant(x=-100), depot(x=0), *holding("P", stout=99), *holding("D", stout=8)
+    plan = planned(jammed(stocked_day(*rows, shop, travel=PACE), SLOW))
+    assert causes(*plan.short_lines) == ["product_short", "product_not_in_time", *["hurried_by_traffic"] * is_named]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ....model import Truck, TruckRules
 from ....model.causes import Obstacle
+from ...problem.day import Day
 from ...problem.outings import Outing
 from ...problem.problem import Problem
 from ...problem.routes import Draft, Route, by_truck, drive
@@ -19,6 +20,7 @@ from ...rules.shift import Shift, keeps_limits
 from .approach import Approach
 from .lateness import tidy
 from .leftovers import Leftovers
+from .usual_speed import at_usual_speed, vehicles_at_usual_speed
 
 _MAX_TRIALS = 1500  # days that are driven for a whole plan, so that explaining stays quick
 _TRAFFIC = "traffic"
@@ -78,8 +80,7 @@ class DayLimits:
         day = self._left.day
         if not day.history.trucks:
             return []
-        fleet = tuple(replace(own, rules=_rules_without(setting, own.rules)) for own in day.case.vehicle_types)
-        limited, lifted = map(_shifts_out, (day.vehicles, vehicles_of(replace(day.case, fleet=fleet), day.history)))
+        limited, lifted = map(_shifts_out, (day.vehicles, _vehicles_without(setting, day)))
         busy = {self._problem.fleets[route.fleet].vehicle for route in self._left.routes}
         named = {truck.id for vehicle, truck in day.vehicles.out.items() if vehicle in busy}
         idle = (truck for truck in day.history.trucks if truck.id in lifted and truck.id not in named)
@@ -87,7 +88,7 @@ class DayLimits:
 
     def _with_no_limit(self, setting: str) -> Problem:
         if setting == _TRAFFIC:
-            return replace(self._problem, travel=self._left.day.network.travel)
+            return at_usual_speed(self._left.day)
         vehicles = range(len(self._problem.trucks))
         return replace(self._problem, shifts=tuple(self._without(setting, k) for k in vehicles))
 
@@ -109,9 +110,14 @@ def _makes(problem: Problem, shift: Shift, approach: Approach) -> bool:
     return math.inf not in minutes and keeps_limits(shift, sum(km), 1) and bool(time_day(problem, shift, [tour]))
 
 
-def _rules_without(setting: str, rules: TruckRules) -> TruckRules:
+def _vehicles_without(setting: str, day: Day) -> Vehicles:
     if setting == _TRAFFIC:
-        return rules
+        return vehicles_at_usual_speed(day)
+    fleet = tuple(replace(own, rules=_rules_without(setting, own.rules)) for own in day.case.vehicle_types)
+    return vehicles_of(replace(day.case, fleet=fleet), day.history)
+
+
+def _rules_without(setting: str, rules: TruckRules) -> TruckRules:
     if setting == "break_after_min":
         return replace(rules, rest=rules.rest and replace(rules.rest, after_min=math.inf))
     return replace(rules, max_km=None) if setting == "max_km" else replace(rules, max_stops=None)

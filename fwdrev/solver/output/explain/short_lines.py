@@ -11,9 +11,11 @@ from ....model.plan import Figures
 from ....model.products import bulk_of
 from ...problem.day import Day, Short
 from ...problem.goods import Goods, products_of
+from ...problem.routes import by_truck, drive
 from ...problem.solution import Solution
 from ...problem.supply import OUT
 from .trunk_count import trunk_count
+from .usual_speed import at_usual_speed
 
 
 def explain_short_lines(day: Day, solution: Solution, plan: Plan) -> tuple[ShortLine, ...]:
@@ -26,6 +28,7 @@ def explain_short_lines(day: Day, solution: Solution, plan: Plan) -> tuple[Short
         first.setdefault((short.position, short.product), short)
     entries, departures = [], {stop.customer: tour.depart_min for tour in reversed(plan.tours) for stop in tour.stops}
     shares_trucks = day.case.settings.trunk.count is not None and len({product for product, _ in missing}) > 1
+    hurried = _hurried_by_traffic(day, solution)
     for key, short in first.items():
         assert day.problem.shelves
         name, site = day.problem.shelves.names[short.product], day.case.sites[short.site].id
@@ -43,7 +46,7 @@ def explain_short_lines(day: Day, solution: Solution, plan: Plan) -> tuple[Short
         too += [Obstacle("products_short_too", {})] * shares_trucks
         leaves_min = departures.get(day.case.customers[short.position].id, -1)
         is_early = short.is_early and leaves_min < day.problem.sites.ready[short.site]
-        why = _held_back(day, solution, short._replace(is_early=is_early))
+        why = _held_back(day, solution, short._replace(is_early=is_early), hurried)
         cause, figures = pack([Obstacle("product_short", figures), *too, *why])
         entry = ShortLine(
             customer=day.case.customers[short.position].id,
@@ -83,7 +86,22 @@ def still_short(day: Day, plan: Plan) -> Plan:
     )
 
 
-def _held_back(day: Day, solution: Solution, short: Short) -> list[Obstacle]:
+def _hurried_by_traffic(day: Day, solution: Solution) -> set[int]:
+    """The positions of short customers whose tours could wait for the incoming stock, were it not for the traffic."""
+    if not (day.case.traffic and day.short):
+        return set()
+    usual, short, hurried = at_usual_speed(day), {own.position for own in day.short}, set[int]()
+    for routes in by_truck(solution.routes):
+        drafts = [route.draft for route in routes]
+        for rank, route in enumerate(routes):
+            if route.early and (own := short & {day.calls[visit].position for visit in route.visits}):
+                waiting = [*drafts[:rank], drafts[rank]._replace(late=True), *drafts[rank + 1 :]]
+                if drive(usual, waiting) and not drive(day.problem, waiting):
+                    hurried |= own
+    return hurried
+
+
+def _held_back(day: Day, solution: Solution, short: Short, hurried: set[int]) -> list[Obstacle]:
     """Why what is left of the product elsewhere, or later, is of no use."""
     assert day.problem.shelves and solution.supply
     case, shelves, left = day.case, day.problem.shelves, solution.supply.left.of_product(short.product)
@@ -91,7 +109,8 @@ def _held_back(day: Day, solution: Solution, short: Short) -> list[Obstacle]:
     spare = np.minimum(left.full, left.opening) * is_plant * (not is_plant[short.site])
     if short.is_early and left.opening[short.site] <= 0 and (spare.any() or left.full[short.site] > 0):
         arrival = case.settings.day.clock(day.problem.sites.ready[short.site])
-        return [Obstacle("product_not_in_time", {"arrival": arrival}), *trunk_count(day, solution, OUT)]
+        traffic = [Obstacle("hurried_by_traffic", {})] * (short.position in hurried)
+        return [Obstacle("product_not_in_time", {"arrival": arrival}), *traffic, *trunk_count(day, solution, OUT)]
     if not spare.any():
         return []
     plant, pallet = int(spare.argmax()), int(shelves.lots[OUT, short.product])

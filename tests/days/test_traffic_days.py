@@ -101,3 +101,12 @@ class TestTheRoadIsShutUntilLater:
         rerun = replace(self.rerun, wishes=Wishes(tours={"P-2": ("b",)}))
         with pytest.raises(BrokenWish, match="leave at 07:37 and reach b at 07:57"):
             planned(jammed(case, (30, 60, 0.1), (90, 200, 0.5)), rerun)
+
+
+@pytest.mark.parametrize("rules", [{}, {"cost_per_hour": 60, "min_paid_min": 300}], ids=["no wages", "least pay"])
+@pytest.mark.parametrize(
+    ("period", "times"), [((0, 180, 0.01), (180, 230)), ((0, 180, 0.8), (0, 60))], ids=["shut", "a little slow"]
+)
+def test_where_time_is_free_a_truck_leaves_later_if_that_saves_more_than_it_delays(period, times, rules):
+    plan = planned(jammed(day(SHOP, trucks(**rules), travel=PACE), period))
+    assert [(own.depart_min, own.return_min) for own in plan.tours] == [pytest.approx(times, abs=1e-3)]

@@ -11,8 +11,9 @@ from ..problem.problem import Problem
 from ..problem.routes import Route, cost_of, drive, legs_of
 from ..problem.solution import loaded_by
 from ..problem.timetable import time_day, time_tour
+from ..rules.shift import Shift
 from ..runtime.arrays import Ints
-from ..runtime.tolerances import IMPROVEMENT
+from ..runtime.tolerances import IMPROVEMENT, TIME_TOLERANCE
 
 
 def timetables(
@@ -56,9 +57,22 @@ def timetables(
 
 def _time(problem: Problem, day: list[Route], outings: list[Outing]) -> TruckDay | None:
     if problem.shifts:
-        return time_day(problem, problem.shifts[problem.fleets[day[0].fleet].vehicle], outings)
+        rules = problem.shifts[problem.fleets[day[0].fleet].vehicle]
+        soonest = time_day(problem, rules, outings)
+        return _out_of_the_jam(problem, rules, outings, soonest) if soonest and problem.traffic else soonest
     times = time_tour(problem, outings[0])
     return None if times is None else TruckDay([times], None, 0.0)
+
+
+def _out_of_the_jam(problem: Problem, rules: Shift, outings: list[Outing], soonest: TruckDay) -> TruckDay:
+    """Where time costs nothing, the day that ends soonest may stand for hours on a shut road. The shortest is as
+    cheap, and is taken if it saves more minutes than it ends later."""
+    if shortest := time_day(problem, rules._replace(wage=1.0, paid_from=0.0), outings):
+        starts_later = shortest.tours[0].depart - soonest.tours[0].depart
+        ends_later = shortest.tours[-1].back - soonest.tours[-1].back
+        if starts_later - ends_later > max(ends_later, TIME_TOLERANCE):
+            return shortest._replace(cost=soonest.cost)
+    return soonest
 
 
 def on_fewer_trucks(problem: Problem, days: list[list[Route]], spare: Ints) -> list[list[Route]]:

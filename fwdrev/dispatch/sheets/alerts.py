@@ -86,7 +86,7 @@ def _delays(day: Day) -> Iterator[Alert]:
             late = ", ".join(full_title(day.customers[name]) for name in missed)
             details = [words("delayed_return", **times)] * (return_min > tour.return_min)
             details += [words("delayed_stops", customers=late)] * bool(missed)
-            yield Alert(words("delayed", tour=tour.id), " ".join(details), tour.site)
+            yield Alert(words("delayed", tour=tour.id), " ".join(details), tour.site, is_estimate=True)
 
 
 def _unserved(day: Day) -> Iterator[Alert]:

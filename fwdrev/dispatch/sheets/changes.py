@@ -104,7 +104,7 @@ def compare(before: Day, after: Day) -> Changes:
         new_alerts=[
             alert
             for headline, alert in open_after.items()
-            if headline not in open_before or alert.order != open_before[headline].order
+            if headline not in open_before or alert.news != open_before[headline].news
         ],
         settled_alerts=[
             alert

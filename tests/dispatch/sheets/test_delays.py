@@ -4,16 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from fwdrev.dispatch import render
+from fwdrev.dispatch import changes_summary, render
 from fwdrev.model import Period
 from tests.builders import customer, day, plan_of, tour
 from tests.dispatch.days import page_text
 
 
-def sheet(tmp_path, period, language="en"):
+def on_the_road(language="en"):
     shop = customer("a", 20, 0, window=(0, 30), service_min=10)
     case = day(shop, travel={"speed_kmh": 60, "service_radius_km": 50}, report={"language": language})
-    plan = plan_of(case, tour(case, "P", "a", frozen=True), now_min=10)
+    return case, plan_of(case, tour(case, "P", "a", frozen=True), now_min=10)
+
+
+def sheet(tmp_path, period, language="en"):
+    case, plan = on_the_road(language)
     render(replace(case, traffic=(period,)), plan, tmp_path)
     return page_text(tmp_path / "site-P.html")
 
@@ -31,3 +35,10 @@ def test_the_new_return_and_the_missed_windows_are_named(tmp_path, language, sen
 
 def test_a_jam_after_its_return_is_no_delay(tmp_path):
     assert "delays" not in sheet(tmp_path, Period(50, 90, 0.1))
+
+
+@pytest.mark.parametrize(("end_min", "is_news"), [(40, False), (60, True)])
+def test_the_changes_name_a_delay_again_if_it_has_grown(end_min, is_news):
+    case, plan = on_the_road()
+    before, after = (replace(case, traffic=(Period(10, own, 0.1),)) for own in (40, end_min))
+    assert ("Expect it back" in changes_summary(after, plan, plan, previous_case=before)) == is_news

@@ -12,6 +12,7 @@ from ...model.clock_times import clock_minutes
 from ..faults.problems import Findings, quoted, refusal
 from ..formats.files import SETTINGS_FILE, files_named
 from ..lexicon import vocabulary as words
+from ..lexicon.spelling import folded
 from ..reading.case_folder import Reading
 from ..tables.ranges import BOUNDS
 from ..values.dates import possible_dates
@@ -40,7 +41,8 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> tuple[Outli
             exports.extend(export for export in exports_in(path, findings) if export.columns)
     if not exports or any(problem.row is None for problem in findings.errors):  # a faulty row can be mended later
         findings.raise_errors()
-    roles = guess_roles(exports := assembled(exports))
+    traffic = next(filter(_is_traffic_sheet, exports), None)
+    roles = guess_roles(exports := assembled([export for export in exports if export is not traffic]))
     if "orders" not in roles.tables:
         titles = ", ".join(quoted(column.title) for export in exports[:1] for column in export.columns[:12])
         cause = "has no table that looks like orders" + f"; its headers are {titles}" * bool(titles)
@@ -49,6 +51,8 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> tuple[Outli
     outline = Outline(names_taken=[*names_taken, *(path.name for path in paths)])
     demand = draft_demand(outline, roles)
     draft_supply(outline, roles, demand)
+    if traffic:
+        outline.take("traffic", traffic)
     _draft_day(outline, demand)
     _draft_input(outline, demand, findings)
     if forecasts or any(known("orders", name, demand.lines) for name in BOUNDS):
@@ -63,6 +67,11 @@ def draft_case(paths: Sequence[Path], names_taken: Sequence[str]) -> tuple[Outli
     reading = try_out(outline, paths)
     list_unused(outline, reading, exports)
     return outline, reading
+
+
+def _is_traffic_sheet(export: Export) -> bool:
+    """A file of that name is read unasked, but not a sheet of a workbook whose other sheets the settings name."""
+    return folded(export.sheet or "") == "traffic" and known("traffic", "speed", export) is not None
 
 
 def _draft_day(outline: Outline, demand: Demand) -> None:

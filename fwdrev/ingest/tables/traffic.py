@@ -81,10 +81,16 @@ def read_traffic(
         return ()
     rows = _rows(replace(table, findings=(own := Findings()), guessed=frozenset()), classes, settings)
     report(own, "so the row is left out")
-    placed = sorted((each for row in rows for each in _on_the_day(row, date, settings.day)), key=lambda row: row[:2])
-    _reject_overlaps(replace(table, findings=(own := Findings()), guessed=frozenset()), placed)
+    placed, weekly = _placed(rows, date, settings.day), [row for row in rows if not row.is_dated]
+    later = [_placed(weekly, date + dt.timedelta(days), settings.day) for days in range(1, len(WEEK))]
+    _reject_overlaps(replace(table, findings=(own := Findings()), guessed=frozenset()), [placed, *later])
     report(own, "so the slower of the two holds there")
-    table.findings.note_left_out("traffic", "of other days", len(rows) - len({row.position for row in placed}))
+    _warn_of_lost_rush(table, placed, settings.day)
+    of_the_day = {row.position for row in placed}
+    used = {row.position for row in placed if within([row.period], settings.day.horizon_min)}
+    table.findings.note_left_out("traffic", "with a fault", len(table) - len(rows))
+    table.findings.note_left_out("traffic", "of other days", len(rows) - len(of_the_day))
+    table.findings.note_left_out("traffic", "outside the day's hours", len(of_the_day - used))
     periods = tuple(_periods(placed))
     return periods if any(period.speed != 1 for period in within(periods, settings.day.horizon_min)) else ()
 
@@ -175,18 +181,47 @@ def _on_the_day(row: _Row, date: dt.date, day: DaySettings) -> Iterator[_Row]:
             yield row._replace(period=period)
 
 
-def _reject_overlaps(table: Table, rows: Sequence[_Row]) -> None:
-    """`rows` are in order of time."""
-    latest: dict[tuple[str, bool], _Row] = {}
+def _placed(rows: Sequence[_Row], date: dt.date, day: DaySettings) -> list[_Row]:
+    """In order of time."""
+    return sorted((each for row in rows for each in _on_the_day(row, date, day)), key=lambda row: row[:2])
+
+
+def _reject_overlaps(table: Table, days: Sequence[Sequence[_Row]]) -> None:
+    latest: dict[tuple[int, str, bool], _Row] = {}
     rivals: dict[int, int] = {}
-    for row in rows:
-        earlier = latest.setdefault(kind := (row.period.road_class, row.is_dated), row)
+    for day, row in ((day, row) for day, rows in enumerate(days) for row in rows):
+        earlier = latest.setdefault(kind := (day, row.period.road_class, row.is_dated), row)
         if earlier is not row and row.period.start_min < earlier.period.end_min:
             rivals.setdefault(max(row.position, earlier.position), min(row.position, earlier.position))
         latest[kind] = max(earlier, row, key=lambda own: own.period.end_min)
     remedy = "Let one end where the other starts. Only a row with a date may lie over those without one."
     overlaps = np.isin(np.arange(len(table)), list(rivals))
     table.reject(overlaps, None, lambda k: f"overlaps the period of row {table.row_number(rivals[k])}", remedy)
+
+
+def _warn_of_lost_rush(table: Table, rows: Sequence[_Row], day: DaySettings) -> None:
+    """One dated row, for a road that is shut, takes its class out of the traffic of all other roads."""
+    usual = within(_periods([row for row in rows if not (row.period.road_class or row.is_dated)]), day.horizon_min)
+    by_class, lost = defaultdict[str, list[_Row]](list), dict[int, str]()
+    for row in rows:
+        by_class[row.period.road_class].append(row)
+    for name, own in by_class.items():
+        if name and all(row.is_dated for row in own):
+            gaps = (gap for period in usual if period.speed < 1 for gap in _uncovered(period, own))
+            if spans := ", ".join(f"{day.clock(start)}-{day.clock(end)}" for start, end in gaps):
+                lost[own[0].position] = spans
+    cause = "follows only its own rows on this day, and so is spared the slow traffic of {}"
+    remedy = "Add rows of that class for those hours, with a speed of 1 if it is clear then."
+    table.warn(np.isin(np.arange(len(table)), list(lost)), "road_class", lambda k: cause.format(lost[k]), remedy)
+
+
+def _uncovered(period: Period, rows: Sequence[_Row]) -> Iterator[tuple[float, float]]:
+    """`rows` are in order of time."""
+    start = period.start_min
+    for opens, closes in (*(row.period[:2] for row in rows), (period.end_min, period.end_min)):
+        if start < (end := min(opens, period.end_min)):
+            yield start, end
+        start = max(start, closes)
 
 
 def _periods(rows: Sequence[_Row]) -> Iterator[Period]:

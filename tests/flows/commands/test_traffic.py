@@ -2,10 +2,13 @@
 
 import json
 
+import pandas as pd
 import pytest
 
+from fwdrev import read_case
 from tests.flows.cases import DAY, published, write_tables
 from tests.flows.commands.test_check_and_init_drivers import ORDERS, drafted
+from tests.flows.commands.test_init_from import fill_in
 
 ON_THE_DAY = ("--date", DAY, "--direct")
 HEADER = "road_class,start,end,speed\n"
@@ -38,6 +41,25 @@ def test_check_prints_the_days_profile(fwdrev, town):
         {"road_class": "ring", "start": "06:00", "end": "10:00", "speed": 0.01},
         {"road_class": "", "start": "11:00", "end": "11:30", "speed": 60},
     ]
+
+
+def test_check_counts_the_rows_that_the_day_goes_without(fwdrev, town):
+    write_tables(town, traffic=f"{HEADER},07:00,09:00,0\n,4:00,6:00,0.7\n,09:00,10:00,0.7\n")
+    account = json.loads(fwdrev("check", town, "--date", DAY, "--json", "-").out)["tables"]["traffic"]
+    assert (account["kept"], account["dropped"]) == (1, {"with a fault": 1, "outside the day's hours": 1})
+
+
+def test_a_draft_takes_a_sheet_of_that_name(fwdrev, tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"customer": ["a"], "lat": [41.65], "lon": [-4.72], "quantity": [40]}).to_excel(
+            book, sheet_name="Orders", index=False
+        )
+        pd.DataFrame({"start": ["07:00"], "end": ["09:00"], "speed": [0.6]}).to_excel(
+            book, sheet_name="Traffic", index=False
+        )
+    assert fwdrev("init", tmp_path / "case", "--from", tmp_path / "book.xlsx").code == 0
+    fill_in(tmp_path / "case", sites=[41.6, -4.7], stocks=[5000], settings=[300])
+    assert [period.speed for period in read_case(tmp_path / "case").traffic] == [0.6]
 
 
 def test_a_draft_takes_the_table_by_its_name(fwdrev, tmp_path):

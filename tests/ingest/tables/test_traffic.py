@@ -5,10 +5,12 @@ import datetime as dt
 import pandas as pd
 import pytest
 
+from fwdrev.dispatch.sheets.remarks import input_warnings
 from fwdrev.ingest import case_digest, read_case, write_case
 from fwdrev.ingest.tables.workload import workload_of
 from fwdrev.model import Period
 from fwdrev.network import Travel
+from tests.dispatch.test_languages import words
 from tests.ingest.cases import DAY, only_problem, read, write
 
 PLACES = ("P", "D", "007", "7", "NA")
@@ -86,6 +88,41 @@ def test_a_class_with_rows_follows_those_alone(tmp_path, date):
     plant, depot, shop = travel.site_index["P"], travel.site_index["D"], travel.customer_index["7"]
     classes = travel.road_classes([plant, shop, depot], [shop, plant, shop])
     assert [case.roads.classes[number] for number in classes] == ["ring", "ring", ""]
+
+
+@pytest.mark.parametrize(
+    ("more", "lost"),
+    [
+        ("", "08:00-09:00"),
+        (",,11:00,13:00,0.7\n", "08:00-09:00, 11:00-12:00"),
+        (f"{DAY},ring,08:00,09:00,1\n", None),
+        (",ring,11:00,12:00,0.7\n", None),
+    ],
+)
+def test_a_road_that_is_shut_for_a_day_is_said_to_lose_the_usual_rush(tmp_path, more, lost):
+    traffic = f"date,road_class,start,end,speed\n,,07:00,09:00,0.6\n{DAY},ring,06:00,08:00,0.01\n{more}"
+    warnings = said(read(tmp_path, traffic=traffic, distances=distances()))
+    assert [own.startswith("traffic.csv, row 3") and f" {lost}." in own for own in warnings] == [True] * bool(lost)
+
+
+def test_an_overlap_on_another_weekday_is_told_today(tmp_path):
+    [warning] = said(read(tmp_path, traffic="weekday,start,end,speed\nfri,07:00,09:00,0.6\nthu,22:00,08:00,0.7\n"))
+    assert warning.startswith("traffic.csv, row 3: overlaps the period of row 2")
+
+
+@pytest.mark.parametrize(
+    ("traffic", "spanish"),
+    [
+        ("start,end,speed\n07:00,09:00,0\n", "la velocidad debe ser mayor que 0, y la fila se omite"),
+        ("start,end,speed\nsoon,09:00,0.5\n", "la fila se omite"),
+        ("start,end,speed\n2026-12-22 07:00,09:00,0.5\n", "la fecha no se lee"),
+        ("start,end\n07:00,09:00\n", "el archivo no se usa"),
+        (f"date,road_class,start,end,speed\n,,07:00,09:00,0.6\n{DAY},ring,06:00,08:00,0.01\n", "esa clase de vía"),
+    ],
+)
+def test_a_spanish_page_says_what_became_of_the_row(tmp_path, traffic, spanish):
+    warnings = said(read(tmp_path, traffic=traffic, distances=distances()))
+    assert spanish in input_warnings(warnings, words(language="es"))[0]
 
 
 FAULTS = [

@@ -142,3 +142,11 @@ def test_traffic_is_named_for_a_short_line_whose_tour_it_keeps_from_waiting(late
     rows = plant(x=-100), depot(x=0), *holding("P", stout=99), *holding("D", stout=8)
     plan = planned(jammed(stocked_day(*rows, shop, travel=PACE), SLOW))
     assert causes(*plan.short_lines) == ["product_short", "product_not_in_time", *["hurried_by_traffic"] * is_named]
+
+
+def test_an_earlier_shift_gets_a_truck_to_a_door_before_the_road_is_shut():
+    """The shop opens at 70. The search must try a departure before 60, and a wait."""
+    case = jammed(traffic_day(509, "wages", 4), (60, 150, 0.01), (180, 260, 0.4))
+    plan = planned(case)
+    assert causes(plan.unserved[0]) == ["shift_starts_late_by", "late_in_traffic"]
+    assert_remedies_work(case, plan)

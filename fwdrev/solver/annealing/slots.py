@@ -62,9 +62,13 @@ def _detour(
 ) -> tuple[float, float]:
     """The minutes to the visit and onward, for a truck that is ready to leave about then."""
     stop = data.stops[visit]
-    minute = min(max(minute, stop["earliest"] - data.minutes[here, visit]), stop["latest"] - data.minutes[here, visit])
-    leg = minutes_at(data, rush, here, visit, minute)
-    return leg, minutes_at(data, rush, visit, there, minute + leg + stop["service"])
+    leaves = min(max(minute, stop["earliest"] - data.minutes[here, visit]), stop["latest"] - data.minutes[here, visit])
+    leg = minutes_at(data, rush, here, visit, leaves)
+    starts = leaves + leg
+    if rush is not None and minute < leaves and starts > stop["latest"]:  # it must beat the jam, and wait at the door
+        leg = minutes_at(data, rush, here, visit, minute)
+        starts = max(minute + leg, stop["earliest"])
+    return leg, minutes_at(data, rush, visit, there, starts + stop["service"])
 
 
 @step

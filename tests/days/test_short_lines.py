@@ -249,3 +249,11 @@ def test_locking_a_tour_leaves_its_depots_spare_load_as_it_was():
     first = planned(case := two_products())
     again = planned(case, Rerun(first, locked=frozenset({first.tours[0].id})))
     assert [load(trip) for trip in again.replenishments] == [load(trip) for trip in first.replenishments]
+
+
+def test_a_tour_is_not_said_to_miss_what_the_trunk_trucks_have_left_without():
+    rows = plant(), depot(), *holding("P", stout=99), *holding("D", stout=8, pils=5), trucks("D")
+    first = planned(stocked_day(*rows, travel=APART))
+    shop = ordering("early", 21, stout=20, fields={"latest_min": 30})
+    (line,) = planned(stocked_day(*rows, shop, travel=APART), Rerun(first, 1)).short_lines
+    assert "the trunk trucks have gone" in line.message and "must leave" not in line.message

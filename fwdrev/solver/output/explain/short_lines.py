@@ -107,7 +107,8 @@ def _held_back(day: Day, solution: Solution, short: Short, hurried: set[int]) ->
     case, shelves, left = day.case, day.problem.shelves, solution.supply.left.of_product(short.product)
     is_plant = np.array([site.kind == "plant" for site in case.sites])
     spare = np.minimum(left.full, left.opening) * is_plant * (not is_plant[short.site])
-    if short.is_early and left.opening[short.site] <= 0 and (spare.any() or left.full[short.site] > 0):
+    could_come = spare.any() and day.history.replenishments is None
+    if short.is_early and left.opening[short.site] <= 0 and (could_come or left.full[short.site] > 0):
         arrival = case.settings.day.clock(day.problem.sites.ready[short.site])
         traffic = [Obstacle("hurried_by_traffic", {})] * (short.position in hurried)
         return [Obstacle("product_not_in_time", {"arrival": arrival}), *traffic, *trunk_count(day, solution, OUT)]

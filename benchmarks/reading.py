@@ -22,7 +22,6 @@ PRODUCTS = 300
 HISTORY_DAYS = 100
 REPEATS = 5
 PLAIN = "CSV"
-BIG_TRUCKS = "[vehicle]\ncapacity = 100000\n"  # or the day would be refused for its number of tours
 
 
 def write_places(folder: Path, customers: int) -> None:
@@ -31,7 +30,6 @@ def write_places(folder: Path, customers: int) -> None:
     table.to_csv(folder / "customers.csv", index=False)
     (folder / "sites.csv").write_text("id,kind,x,y\nP,plant,0,0\n")
     (folder / "stocks.csv").write_text("site,full\nP,1000000000\n")
-    (folder / "settings.toml").write_text(BIG_TRUCKS)
 
 
 def orders(rows: int, days: int = 1) -> pd.DataFrame:
@@ -110,7 +108,7 @@ def write_wide_export(folder: Path, rows: int, _layout: str) -> int:
     table.to_csv(folder / "export.csv", sep=";", decimal=",", index=False)
     rules = '[tables.{}]\nfile = "export.csv"\nkeep = {{ kind = "{}" }}\ndrop = {{ status = "Anulado" }}\n'
     lines = rules.format("orders", "Venta") + rules.format("returns", "Envase")
-    (folder / "settings.toml").write_text(BIG_TRUCKS + lines + '[tables.customers]\nfile = "export.csv"\n')
+    (folder / "settings.toml").write_text(lines + '[tables.customers]\nfile = "export.csv"\n')
     return int(table.quantity[(table.kind == "Venta") & (table.status == "Abierto")].sum())
 
 

@@ -44,9 +44,10 @@ def read_case(
     Without `date`, the day is the only date in the orders, or `[input] date`, or tomorrow in the case's time zone.
     `carried(day)` gives each site's stock at the close of the last published day before `day`. It is called only if
     a dated stocks table leaves a figure out, or is by product. `published` tells which orders other days have, and
-    what they ordered; without it, no day is published.
+    what they ordered; without it, no day is published. A day of more tours or trunk trips than the commands take
+    is read with a warning.
     """
-    return read_folder(Path(folder), date, carried=carried, published=published).case()
+    return read_folder(Path(folder), date, carried=carried, published=published, to_plan=False).case()
 
 
 def read_folder(
@@ -56,6 +57,7 @@ def read_folder(
     carried: Carried | None,
     published: Published | None = None,
     settings_folder: Path | None = None,
+    to_plan: bool = True,
 ) -> Reading:
     """As `read_case`, with an account of what was read, and if wanted by the settings.toml of another folder."""
     findings = Findings()
@@ -64,7 +66,7 @@ def read_folder(
     found = tables_of_day(folder, date, settings, findings, published)
     outcome: Case | InputError
     try:
-        case = case_of(found, settings, findings, carried=carried, published=published)
+        case = case_of(found, settings, findings, carried=carried, published=published, to_plan=to_plan)
         outcome = replace(case, name=folder.resolve().name, warnings=findings.warning_sentences())
     except InputError as error:
         outcome = error

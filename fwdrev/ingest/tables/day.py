@@ -48,7 +48,13 @@ Result = TypeVar("Result")
 
 
 def case_of(
-    found: DayTables, settings: Settings, findings: Findings, *, carried: Carried | None, published: Published
+    found: DayTables,
+    settings: Settings,
+    findings: Findings,
+    *,
+    carried: Carried | None,
+    published: Published,
+    to_plan: bool,
 ) -> Case:
     tables, day = dict(found.tables), found.days[0]
 
@@ -148,7 +154,7 @@ def case_of(
     if roads is not None and not findings.errors:
         case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
         check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)
-    judge_size(case, {name: table.file for name, table in tables.items()}, findings)
+    judge_size(case, {name: table.file for name, table in tables.items()}, findings, to_plan=to_plan)
     findings.raise_errors()
     if "targets" in tables:
         case = replace(case, targets=read_targets(tables["targets"], case, catalogue))

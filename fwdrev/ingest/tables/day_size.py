@@ -19,12 +19,12 @@ _CHECK_TRUCKS = (
 )
 
 
-def judge_size(case: Case, files: Mapping[str, str], findings: Findings) -> None:
-    """`files` names the file of `orders`, `returns` and `stocks`."""
+def judge_size(case: Case, files: Mapping[str, str], findings: Findings, *, to_plan: bool = True) -> None:
+    """`files` names the file of `orders`, `returns` and `stocks`. A day of any size can be read, but not planned."""
     if not _is_plainly_small(case):
         work = workload_of(case)
         for is_error, problem in (*_too_many_tours(case, work, files), *_too_many_trips(case, work, files)):
-            (findings.errors if is_error else findings.warnings).append(problem)
+            (findings.errors if is_error and to_plan else findings.warnings).append(problem)
 
 
 def size_errors(case: Case) -> list[Problem]:

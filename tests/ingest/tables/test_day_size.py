@@ -3,8 +3,9 @@
 import pytest
 
 from fwdrev import solve
+from fwdrev.ingest.reading.case_folder import read_folder
 from fwdrev.ingest.tables.workload import workload_of
-from tests.ingest.cases import only_problem, read
+from tests.ingest.cases import DAY, read
 
 FAR_DEPOT = "id,kind,x,y\nP,plant,-40,0\nD,depot,0,0\n"
 TINY_TRUNKS = "[trunk]\ncapacity = 2\n"
@@ -34,6 +35,14 @@ def collected(quantity):
     return empties(quantity, 0) | {"returns": returns, "settings": TINY_TRUNKS + HUGE_TRUCKS}
 
 
+def refusal_of_commands(folder, **tables):
+    """The library reads the day, and warns in the same words."""
+    warnings = read(folder, **tables).warnings
+    (problem,) = read_folder(folder, DAY, carried=None).outcome.problems
+    assert str(problem) in warnings
+    return problem
+
+
 def doubts(case):
     return [warning for warning in case.warnings if "looks wrong" in warning]
 
@@ -48,7 +57,7 @@ def doubts(case):
     ],
 )
 def test_more_trunk_trips_than_the_limit_are_refused(tmp_path, tables, trips, reason):
-    said = str(only_problem(tmp_path, **tables))
+    said = str(refusal_of_commands(tmp_path, **tables))
     assert said.startswith(f"settings.toml: [trunk] capacity = 2 makes about {trips} trunk trips")
     assert reason in said and "the limit is 5,000,000" in said
 
@@ -79,7 +88,7 @@ def test_trips_that_could_not_run_do_not_count(tmp_path, tables):
 
 
 def test_more_tours_than_the_limit_are_refused(tmp_path):
-    problem = only_problem(tmp_path, stocks=AMPLE, **shops(300, 120_000))
+    problem = refusal_of_commands(tmp_path, stocks=AMPLE, **shops(300, 120_000))
     assert str(problem).startswith(
         'orders.csv, column quantity: "s0" alone fills 400 truckloads, and the day would take over 119,700 tours;'
         " the limit is 100,000."

@@ -40,6 +40,11 @@ def record(ledger: sqlite3.Connection, case: Case, plan: Plan, stamp: Stamp) -> 
         "trucks": _trucks(case, plan),
         "tours": _tours(case, plan.with_all_trucks(), stamp),
         "products": _products(case),
+        "own_rooms": (
+            {"customer": each.id, "product": own.id, "units": own.units, "empty_units": own.empty_units}
+            for each in case.customers
+            for own in each.own_products
+        ),
         "stops": _stops(plan),
         "stop_lines": _stop_lines(plan),
         "trunk_trips": _numbered(_trunk_trips(plan, travel)),

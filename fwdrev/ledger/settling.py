@@ -64,11 +64,13 @@ WHERE date >= ? ORDER BY date
 """
 
 _LINES_WITH_ROOM = """
-SELECT *, (
+SELECT b.*, o.empty_units, coalesce(o.units, (
     SELECT units FROM products AS p WHERE p.product = b.product AND p.date <= b.date
     ORDER BY p.date DESC, p.revision DESC LIMIT 1
-) AS units
-FROM backlog_lines AS b WHERE date = :date
+), 1) AS units
+FROM backlog_lines AS b
+LEFT JOIN own_rooms AS o ON (o.date, o.revision, o.customer, o.product) = (b.date, :revision, b.customer, b.product)
+WHERE b.date = :date
 """
 
 
@@ -88,13 +90,13 @@ def settle(ledger: sqlite3.Connection, changed: dt.date) -> None:
 
 
 def _add_up_backlog(ledger: sqlite3.Connection, day: dict[str, object]) -> None:
-    lines, products = defaultdict(list), {}
+    lines, products = defaultdict(list), defaultdict[str, dict[str, Product]](dict)
     for row in ledger.execute(_LINES_WITH_ROOM, day).fetchall():
-        lines[row["customer"]].append(Line(row["product"], row["full"], row["empties"]))
-        if row["units"] is not None:
-            products[row["product"]] = Product(id=row["product"], units=row["units"])
+        customer, name = row["customer"], row["product"]
+        lines[customer].append(Line(name, row["full"], row["empties"]))
+        products[customer][name] = Product(id=name, units=row["units"], own_empty_units=row["empty_units"])
     for customer, own in lines.items():
-        bulk = bulk_of(own, products)
+        bulk = bulk_of(own, products[customer])
         insert(
             ledger,
             "backlog",

@@ -12,9 +12,11 @@ from fwdrev.dispatch.exports.actuals import write_actuals
 from fwdrev.dispatch.exports.stops import STOP_COLUMNS, stop_rows, write_table
 from fwdrev.dispatch.exports.workbook import write_workbook
 from fwdrev.dispatch.sheets.day import Day
+from fwdrev.dispatch.sheets.items import Assortment, weights
+from fwdrev.dispatch.wording import Words
 from fwdrev.ingest import InputError
-from fwdrev.ingest.reading.actuals import read_actuals
-from fwdrev.ledger import check_room_step, read_history
+from fwdrev.ingest.reading.actuals import Report, read_actuals
+from fwdrev.ledger import backlog_size, check_room_step, open_archive, read_history
 from fwdrev.model import Rerun
 from fwdrev.solver import solve
 from fwdrev.whatif.changes import with_cell, with_setting
@@ -133,3 +135,22 @@ def test_what_ifs_are_typed_in_the_measure(tmp_path):
     assert with_setting(case.settings, "service.per_unit_min", "2").service.per_unit_min == 0.02
     assert with_cell(case, "stocks.P.full", "3.5").stocks[0].full == 350
     assert {truck.capacity for truck in with_fleet_figures(case, {"fleet.capacity": "20"}).fleet} == {2000}
+
+
+def test_backlog_and_fill_rate_go_by_the_room_that_lines_state(tmp_path):
+    case = read(tmp_path / "case", **NEAR, orders="customer,product,quantity,room\na,tank,3,90\na,tap,10,10\n")
+    plan, out = solve(case), tmp_path / "plans"
+    publish(out, case, plan)
+    with open_archive(out) as archive:
+        archive.close(closing_of(case, plan, {"a": Report(items={"deliver": {"tank": 1}, "collect": {}})}))
+    assert backlog_size(out, case.date).full == 60
+    assert read_history(out).rows[0]["fill_rate"] == pytest.approx(0.4)
+
+
+def test_goods_that_have_left_keep_their_weight_when_the_order_changes(tmp_path):
+    before, after = (
+        read(tmp_path, **NEAR, orders=f"customer,product,quantity,kg\na,keg,4,{kg}\n") for kg in (200, 300)
+    )
+    plan = solve(before)
+    items = Assortment(after, plan, before, Words(after.settings)).items_of(plan.tours[0].stops[0])
+    assert weights(items) == (200, 0)

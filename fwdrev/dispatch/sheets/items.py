@@ -9,6 +9,8 @@ from ...model import Cancellation, Case, Line, Plan, Product, Stop, StopLine, Un
 from ...model.products import blended, product_of
 from ..wording import Words
 
+_KG_ROUNDING = 1e-3
+
 
 @dataclass(frozen=True, slots=True)
 class Item:
@@ -49,7 +51,12 @@ class Assortment:
             return ()
         items = self.items_in(load.lines or [Line("", load.deliver, load.collect)])
         own = {product.id: product for product in self._stated.get(load.customer, ())}
-        return tuple(replace(item, product=own[item.product.id]) if item.product.id in own else item for item in items)
+        items = tuple(replace(item, product=own.get(item.product.id, item.product)) for item in items)
+        kg = weights(items)[0]
+        if own and kg and isinstance(load, Stop) and not math.isclose(kg, load.deliver_kg, abs_tol=_KG_ROUNDING):
+            share = load.deliver_kg / kg  # the truck left before the order's weight changed
+            return tuple(replace(item, product=replace(item.product, kg=item.product.kg * share)) for item in items)
+        return items
 
     def items_in(self, lines: Iterable[Line | StopLine]) -> tuple[Item, ...]:
         return self.summed(

@@ -249,6 +249,15 @@ def _settle_window(table: str, found: Columns, columns: list[Column]) -> None:
         found.pop("window", None)
 
 
+def may_bar_calls(table: str, name: str, column: Column) -> bool:
+    """A lunch break has the cells of a window. Only a header of which every word is understood rules it out."""
+    if "window" not in name or _meanings(table, column.title).keys() & {name, "hours"}:
+        return False
+    edge = words.LAST if name == "window_end" else words.FIRST
+    plain = re.compile(rf"({edge}|{words.TIME}|{words.SHIPPING}|{words.RECIPIENT}|\d+|..?)")
+    return column.says(marks.NOT) or not all(map(plain.fullmatch, column.words.split()))
+
+
 def _are_window(start: Column, end: Column) -> bool:
     """Two clock times of which the second is never the earlier."""
     if not all(are_clock_times(each.values) and not each.says(_NOT_A_WINDOW) for each in (start, end)):

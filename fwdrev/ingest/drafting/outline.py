@@ -12,7 +12,7 @@ from ..lexicon.schema import SCHEMAS
 from ..lexicon.spelling import folded
 from ..saving.case_files import csv_line
 from ..settings.toml_text import toml_pair
-from .clues import known
+from .clues import known, may_bar_calls
 from .exports import Column, Export
 
 _WIDTH = 118
@@ -82,8 +82,11 @@ class Outline:
     def map(self, table: str, export: Export, columns: Mapping[str, Column]) -> None:
         """A header that the reader knows anyway is no guess."""
         stated = {key for key, _, _ in self.sections.get(f"columns.{table}", [])}
+        is_unsure = any(may_bar_calls(table, name, column) for name, column in columns.items())
         for name, column in columns.items():
-            if name not in stated and folded(column.title) != folded(name):
+            if is_unsure and "window" in name and known(table, name, export) is not column:
+                self.offer(f"columns.{table}", name, column.title, "if the truck may come then, and at no other time")
+            elif name not in stated and folded(column.title) != folded(name):
                 guess = "" if known(table, name, export) is column else f"holds {examples(column)}"
                 self.set(f"columns.{table}", name, column.title, guess=guess)
 

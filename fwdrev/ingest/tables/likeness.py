@@ -32,7 +32,8 @@ def resemblance(table: str, header: str, cells: Iterable[str]) -> Likeness | Non
     if says(f"^(is |ist )?({marks.LIVE})$", header) and are_flags:
         stopped = list(filter(_is_no, values))
     elif _affirms(f"{marks.STOPPED}|{marks.CLOSED}", header):
-        stopped = [cell for cell in values if not _is_no(cell)]
+        is_weekly = not are_flags and (are_clock_times(values) or _mostly(lambda cell: bool(week_of(cell)), values))
+        stopped = [cell for cell in values if not (is_weekly or _is_no(cell))]  # "closed on: Monday" is no status
     elif is_prose:
         stopped = [cell for cell in values if is_of_lines and says(marks.CALLED_OFF, cell)]
     else:

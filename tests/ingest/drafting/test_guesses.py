@@ -218,3 +218,26 @@ def test_any_tables_get_a_refusal_or_settings_that_parse(tmp_path, seed):
         assert all(any(name in problem.file for name in files) for problem in error.problems)
     else:
         assert settings_of(outline)["tables"]["orders"]["file"].removesuffix(".csv") in files
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "is_window"),
+    [
+        ("Closed from,Closed to", "10:00,11:00", False),
+        ("Rest start,Rest end", "10:00,11:00", False),
+        ("Cierre desde,Cierre hasta", "10:00,11:00", False),
+        ("Pausenzeit", "10:00-11:00", False),
+        ("No delivery time", "10:00-11:00", False),
+        ("Heures de fermeture", "10h-11h", False),
+        ("Jour fermé", "dimanche", False),
+        ("Visit time from,Visit time to", "10:00,11:00", True),
+        ("Visit time", "10:00-11:00", True),
+    ],
+)
+def test_when_a_shop_is_shut_is_neither_its_window_nor_a_status(tmp_path, headers, cells, is_window):
+    case = drafted(tmp_path, orders=f"customer,crates,x,y,{headers}\na,5,1,1,{cells}\nb,7,2,2,{cells}\n")
+    assert deliveries(case) == {"a": 5, "b": 7}
+    assert [(each.earliest_min, each.latest_min) for each in case.customers] == [
+        (240, 300) if is_window else (None, None)
+    ] * 2
+    assert any(headers.split(",")[0] in warning for warning in case.warnings) != is_window

@@ -47,6 +47,12 @@ def days_of(words: Iterable[str]) -> dict[str, Days] | None:
     return {word: each.pop() for word, each in meanings.items()}
 
 
+def is_mar_a_month(days: Iterable[str]) -> bool:
+    """It is among English or German days, unless another is Spanish, French or Italian."""
+    others = [_readings(word).keys() for word in days if word != "mar"]
+    return all(each & {"en", "de"} for each in others) and any(each <= {"en", "de"} for each in others)
+
+
 @lru_cache(maxsize=1000)
 def month_of(word: str) -> int | None:
     """From 1. A name may be cut short to three letters or more."""

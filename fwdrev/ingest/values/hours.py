@@ -61,7 +61,8 @@ class Calendar:
             return
         (whole, rules), spans = hours, self._spans(hours.whole)
         if _COMMENT.search(text) or (_ASIDE.search(text) and not _hours(text)):
-            yield "has a comment, which may change its hours, but is not read" + " as more than closed" * (not spans)
+            is_closed = not spans and says_closed(text)
+            yield "has a comment, which may change its hours, but is not read" + " as more than closed" * is_closed
         if _has_only_mar(_COMMENT.sub("", text), is_day) and "Mar" not in whole:
             yield "is read as Tuesday, but Mar may mean March"
         if spans and rules[1:] and any(self._is_overruled(rule, spans) for rule in rules):

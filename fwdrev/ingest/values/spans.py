@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...model.clock_times import CLOCK, MINUTES_PER_DAY, matched_minutes
 from ...model.texts import LONGEST_TEXT
 from ..lexicon.spelling import unaccented
-from ..lexicon.weekdays import HOLIDAY, WEEK, Days, Span, days_of, is_day, month_of, through
+from ..lexicon.weekdays import HOLIDAY, WEEK, Days, Span, days_of, is_day, is_mar_a_month, month_of, through
 
 ALL_DAY: Span = (0, MINUTES_PER_DAY)
 _NOON = 12 * 60
@@ -158,8 +158,15 @@ def _rules(text: str) -> list[Rule] | None:
     joined: dict[tuple[str, Days], tuple[Span, ...]] = {}
     for dates, days, spans in rules:
         joined[dates, days] = joined.get((dates, days), ()) + spans if spans else ()
-    order = sorted(joined, key=lambda key: (key[0] != "", key[0][-1:].isdecimal(), -len(key[1])))
+    order = sorted(joined, key=lambda key: (-_length(key[0]), -len(key[1])))
     return [Rule(*key, joined[key]) for key in order]
+
+
+def _length(dates: str) -> int:
+    """About how many days the first of these dates or ranges lasts."""
+    ends = re.findall("([A-Z]..)([0-9]*)", dates.partition(",")[0] or "Jan0-Dec")
+    (first, since), (last, until) = ends[0], ends[-1]
+    return (32 * (_MONTHS.index(last) - _MONTHS.index(first)) + int(until or 31) - int(since or 1)) % (12 * 32)
 
 
 def _runs(text: str) -> tuple[str, list[Rule]]:
@@ -181,7 +188,7 @@ def _tokens(text: str) -> tuple[str, list[Token]]:
     words = {match[0] for match in found if not match["hour"] and not match["date"] and match[0] not in _ROLES}
     if not all(map(is_day, words)) or (days := days_of(words)) is None:
         return "", []
-    if "mar" in words and words & {"mo", "tu", "we", "th", "fr", "su"}:  # then it is March
+    if "mar" in words and is_mar_a_month(words):
         return "", []
     tokens: list[tuple[str, Token]] = []
     for match in found:

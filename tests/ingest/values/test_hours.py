@@ -77,6 +77,8 @@ MORNING, LATE, CLOSED, ALWAYS = ((60, 300),), ((480, 600),), (), ((-360, 1080),)
         ("Okt-Mär 7-11; Apr-Sep 14-16", MORNING, ""),
         ("seg-sex 7h-11h; dez 14h-16h", LATE, "two rules"),
         ("lun-ven 7-11; 25 dic chiuso", CLOSED, ""),
+        ("Dec 01-Jan 15 Mo-Fr 07:00-11:00; Dec 25 off", CLOSED, ""),
+        ("Okt-Apr Mo-Fr 7-11; Dez geschlossen", CLOSED, ""),
     ],
 )
 def test_hours_are_read_as_meant_or_doubted(text, spans, doubt):
@@ -93,6 +95,8 @@ def test_hours_are_read_as_meant_or_doubted(text, spans, doubt):
         ("Jan off; Mar 07:00-11:00", CLOSED, MORNING, False),
         ("Mar Mo-Fr 07:00-11:00", CLOSED, MORNING, False),
         ("Mär 7-11", CLOSED, MORNING, False),
+        ("Mar,Jue 07:00-11:00; Su off", MORNING, CLOSED, False),
+        ("Mon-Fri 7-11; Mar off", MORNING, CLOSED, False),
     ],
 )
 def test_mar_is_martes_or_march(text, on_tuesday, in_march, is_doubted):
@@ -180,3 +184,8 @@ def test_a_point_in_one_cell(text):
 @pytest.mark.parametrize("text", ["48,150", "Aisle 4, 12", "12, 14", "31.5 O 60.2"])
 def test_no_point(text):
     assert point_of(text) is None
+
+
+def test_a_comment_is_not_blamed_for_a_day_that_the_hours_leave_out():
+    (doubt,) = Calendar(FRIDAY, DaySettings()).doubts("Mon-Wed 7-11 (gate 3)")
+    assert doubt.endswith("but is not read")

@@ -32,6 +32,8 @@ def is_same_name(header: str, name: str) -> bool:
     one, other = folded(header[:100]), folded(name)
     if any(len(word) <= 3 and word not in one for word in words_of(name).split()):
         return False
+    if one != other and any(len(word) == 1 for word in words_of(header[:100]).split()):  # the unit of "weight (t)"
+        return False
     slips = [{text, *(text[:k] + text[k + 1 :] for k in range(len(text)))} for text in (one, other)]
     return one == other or (min(len(one), len(other)) > 3 and one[0] == other[0] and not slips[0].isdisjoint(slips[1]))
 

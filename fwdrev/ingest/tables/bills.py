@@ -12,6 +12,7 @@ from ...model.bill import Bill, total_of
 from ..formats.table import NULL_WORDS, Mask, Table, equal_to
 from ..values.ids import is_rounded
 from ..values.numbers import Floats, Numbers
+from .line_sizes import cells_of, warn_of_repeated_totals
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ def read_bills(table: Table, counted: Mask, items: Floats, decimal: str | None) 
         amounts = Numbers(lenient, decimal).real("amount_due", signed=True)
     if "amount_due" in table:
         is_unread = np.isnan(amounts) & ~table.text("amount_due").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
-        amounts[_is_copy(table, counted)] = np.nan
-        _warn_of_repeated_totals(table, ids, np.where(counted, amounts, np.nan), items)
+        amounts[np.flatnonzero(counted)[cells_of(table, "amount_due")[counted].duplicated()]] = np.nan
+        warn_of_repeated_totals(table, "amount_due", np.where(counted, amounts, np.nan), items)
         amounts[is_unread] = np.inf
     return BilledRows(table.text("customer"), ids, amounts, counted)
 
@@ -63,23 +64,3 @@ def warn_of_uncollected(table: Table, visited: list[str]) -> None:
         idle = is_stated & ~table.text("customer").isin(visited).to_numpy(bool)
         remedy = "Put it on a row of a day on which the customer gets goods or returns empties."
         table.warn(idle, "amount_due", "is not collected, as that customer has no visit", remedy)
-
-
-def _is_copy(table: Table, counted: Mask) -> Mask:
-    """One cell stands on several lines if it is of an order's head, or of a row with a column for each product."""
-    heads = table.borrowed.get(table.positions["amount_due"])
-    labels = table.cells.index
-    source = labels if heads is None else heads[1][~heads[1].index.duplicated()].loc[labels]
-    is_copy = np.zeros(len(table), bool)
-    is_copy[counted] = pd.Index(source)[counted].duplicated()
-    return is_copy
-
-
-def _warn_of_repeated_totals(table: Table, ids: "pd.Series[str]", amounts: Floats, items: Floats) -> None:
-    columns = {"customer": table.text("customer").array, "id": ids.array, "amount": amounts, "items": items}
-    stated = pd.DataFrame(columns)[np.nan_to_num(amounts) != 0]
-    orders = stated.groupby(["customer", "id"], sort=False)
-    is_alike = (orders["amount"].transform("nunique") == 1) & (orders["items"].transform("nunique") > 1)
-    rows = np.isin(np.arange(len(table)), stated.index[is_alike & (orders.cumcount() == 1)])
-    remedy = "If it is the total of the order, leave it on one row only."
-    table.warn(rows, "amount_due", "stands on several rows of one order, and these add up", remedy)

@@ -23,13 +23,31 @@ def per_item(table: Table, column: str, items: Floats, settings: Settings) -> Fl
         lenient.reject(is_odd, column, "is negative", "Give 0 or more.")
         is_void = (items != 0) & (totals == 0) & (column == "room")
         lenient.reject(is_void, column, "is not above 0", "Give more, or leave it blank.")
-        # One cell stands on several lines if it is of an order's head, or of a row with a column for each product.
-        heads, labels = table.borrowed.get(table.positions[column]), table.cells.index
-        labels = labels if heads is None else pd.Index(heads[1][~heads[1].index.duplicated()].loc[labels])
+        labels = cells_of(table, column)
         cell = np.arange(len(table)) if labels.is_unique else labels.factorize()[0]
         shared = np.bincount(cell, items)[cell]
         lenient.reject((shared == 0) & (totals > 0), column, "is on a row that counts for nothing")
+    warn_of_repeated_totals(table, column, np.where(shared == items, totals, np.nan), items)
     return np.abs(totals / np.where(is_odd | is_void | (shared == 0), np.nan, shared))
+
+
+def cells_of(table: Table, column: str) -> "pd.Index[int]":
+    """One cell stands on several lines if it is of an order's head, or of a row with a column for each product."""
+    heads, labels = table.borrowed.get(table.positions[column]), table.cells.index
+    return labels if heads is None else pd.Index(heads[1][~heads[1].index.duplicated()].loc[labels])
+
+
+def warn_of_repeated_totals(table: Table, column: str, figures: Floats, items: Floats) -> None:
+    """The lines of an order differ in their quantities, but not in this."""
+    rows = np.flatnonzero(np.nan_to_num(figures))
+    customer, number = (pd.factorize(table.text(name))[0][rows] for name in ("customer", "order_id"))
+    order = pd.factorize(customer * len(table) + number)[0]
+    is_later = pd.Index(order).duplicated()
+    varies = [np.bincount(order, each[rows] != each[rows[~is_later]][order]) > 0 for each in (figures, items)]
+    later = np.flatnonzero(is_later & (varies[1] & ~varies[0])[order])
+    second = np.isin(np.arange(len(table)), rows[later[~pd.Index(order[later]).duplicated()]])
+    remedy = "If it is the total of the order, leave it on one row only."
+    table.warn(second, column, "stands on several rows of one order, and these add up", remedy)
 
 
 def warn_if_of_one_item(table: Table, column: str, items: Floats, each: Floats) -> None:

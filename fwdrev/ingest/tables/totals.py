@@ -1,5 +1,6 @@
 """The sum with which a spreadsheet often ends."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..formats.sharing import MOVEMENTS
 from ..formats.table import NULL_WORDS, Table
 from ..lexicon.spelling import folded
 
-_LABELS = ("total", "totals", "grandtotal", "totalgeneral", "sum")
+_LABEL = re.compile("(grand)?total(s|es?|i)?(gener(al|ale)|geral)?|totaux|sum|(gesamt)?summe|gesamt(ergebnis)?")
 _IDS_IN = {"customer": "customers", "site": "sites"}
 
 
@@ -45,4 +46,4 @@ def warn_of_total_entries(tables: Mapping[str, Table]) -> None:
 
 
 def is_total_label(cell: str) -> bool:
-    return folded(cell[:100]) in _LABELS
+    return bool(_LABEL.fullmatch(folded(cell[:100])))

@@ -108,3 +108,9 @@ def test_a_case_that_depends_on_a_hidden_sheet_is_still_read(tmp_path, name):
     case = read(put(tmp_path, workbook(worksheet("Notes", "Hello"), HIDDEN_SHEET), name), orders=None)
     assert deliveries(case) == {"NA": 3}
     assert ['only on the hidden sheet "Orders"' in warning for warning in case.warnings] == [True]
+
+
+@pytest.mark.parametrize(("more", "is_warned_of"), [("<tr><td>NA<td>3", True), ("<tr><td>Printed today", False)])
+def test_a_second_page_without_a_header_is_not_lost_in_silence(tmp_path, more, is_warned_of):
+    case = read(put(tmp_path, f"<table>{HEADER}<tr><td>7<td>5</table><p>2<table>{more}</table>"), orders=None)
+    assert ['"Table 2", which is not read' in warning for warning in case.warnings] == [True] * is_warned_of

@@ -158,3 +158,10 @@ def test_an_order_with_a_range_brings_its_load_only_when_it_goes(tmp_path):
     assert case.bulk_of_order("7", order.lines).deliver == 9
     going = settled(case, [order])
     assert (load(going), going.customer_by_id["7"].vehicle_types) == ((11, 0, 110, 0), ("cool",))
+
+
+@pytest.mark.parametrize("column", ["kg", "room"])
+def test_an_orders_total_on_each_of_its_lines_is_warned_of(tmp_path, column):
+    lines = "1,7,keg,3,90\n2,7,keg,1,20\n1,7,can,4,90\n2,7,can,2,20\n2,7,tap,1,5\n1,7,tap,9,90\n"
+    (warning,) = read(tmp_path, orders=f"order_id,customer,product,quantity,{column}\n{lines}").warnings
+    assert warning.startswith(f'orders.csv, row 4, column {column}: "90" stands on several rows of one order')

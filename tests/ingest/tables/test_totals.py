@@ -69,3 +69,9 @@ def test_a_row_that_names_a_customer_counts(tmp_path):
 @pytest.mark.parametrize("rows", ["A1,7,5\nA2,,5\n", "Total,,5\nA1,7,5\n", "A1,7,5\nTotal,nobody,5\n"])
 def test_any_other_row_without_a_known_customer_is_refused(tmp_path, rows):
     assert only_problem(tmp_path, orders="order_id,customer,quantity\n" + rows).column == "customer"
+
+
+@pytest.mark.parametrize("label", ["Summe", "Gesamtergebnis", "Totale", "Total geral", "Totales", "Totaux"])
+def test_in_the_languages_of_the_headers(tmp_path, label):
+    (warning,) = read(tmp_path, orders=f"customer,quantity\n7,5\n{label},5\n").warnings
+    assert "is taken for the table's total" in warning

@@ -177,3 +177,9 @@ def test_the_page_in_spanish_names_each_column(tmp_path):
     (line,) = input_warnings(warnings, Words(Settings(report={"language": "es"})))
     assert line.startswith("orders.csv: hay columnas con datos que no se usan;")
     assert line.endswith('("frío", "ruta").')
+
+
+@pytest.mark.parametrize(("header", "is_hinted"), [("weight (t)", False), ("peso_g", False), ("weight (kg)", True)])
+def test_a_weight_in_another_unit_is_not_suggested_for_kg(tmp_path, header, is_hinted):
+    (warning,) = read(tmp_path, orders=f"customer,quantity,{header}\n7,5,2\n").warnings
+    assert ("looks like the column kg" in warning) == is_hinted

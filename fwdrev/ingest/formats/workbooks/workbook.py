@@ -100,6 +100,11 @@ class Workbook:
             cause = f"has the table on several sheets: {', '.join(map(quoted, fitting))}"
             remedy = f"Name the right one {quoted(table)}, or set [tables.{table}] sheet = {quoted(fitting[0])}."
             raise refusal(self._file, cause, remedy)
+        for name in names[names.index(fitting[0]) + 1 :][:1] if fitting and self.last_resorts else ():
+            if name.startswith("Table ") and len(self._top(name)[-1]) == len(self._top(fitting[0])[-1]):
+                cause = f"has {quoted(name)}, which is not read, but may go on with the rows of {quoted(fitting[0])}"
+                remedy = f"Join them in a spreadsheet, or confirm with [tables.{table}] sheet = {quoted(fitting[0])}."
+                self._findings.warnings.append(Problem(self._file, cause, remedy))
         return (fitting or names)[0]
 
     def _candidates(self, names: list[str], table: str, search: HeaderSearch) -> tuple[list[str], list[str]]:

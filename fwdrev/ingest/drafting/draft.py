@@ -107,7 +107,8 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
         ((encoding, word),) = guessed.items()
         outline.set("input", "encoding", encoding, guess=f"it gives {quoted(word)}")
     _draft_decimal(outline, demand)
-    if date := demand.columns.get("date") or _dates_in_headers(demand.lines):
+    date = demand.columns.get("date") or Column("", pd.Series([each.title for each in day_columns(demand.lines)]))
+    if date.values:
         meanings = possible_dates(date.values[:2000], None, ZoneInfo("UTC"))
         if len(days := {min(dates) for dates in meanings.values() if len(dates) == 1}) > 1:
             outline.day = min((day for day in days if day > dt.date.today()), default=max(days))
@@ -121,11 +122,6 @@ def _draft_input(outline: Outline, demand: Demand, findings: Findings) -> None:
             outline.set("input", "day_first", True, guess=f"the day comes before the month in {examples(date)}")
         else:
             outline.ask("input", "day_first", Blank(True), f"true or false: whether the day leads in {examples(date)}")
-
-
-def _dates_in_headers(lines: Export) -> Column | None:
-    titles = [column.title for column in day_columns(lines)]
-    return Column("", pd.Series(titles, dtype="str")) if titles else None
 
 
 def _draft_decimal(outline: Outline, demand: Demand) -> None:

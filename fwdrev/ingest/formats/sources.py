@@ -177,12 +177,8 @@ class Sources:
             is_shaped = any(_reshapes(self._rules(table), reader) for table, reader in readers.items())
             rows = ParquetRows(spot.path, label, (by_day or [*readers.values()])[0].headers, in_full=is_shaped)
             are_alike = len({reader.columns.get("date") for reader in by_day}) == 1 and len(by_day) == len(readers)
-            return (
-                rows
-                if are_alike
-                and not any(each.rules.fill_down or each.rules.add or each.rules.replace for each in by_day)
-                else rows.grid()
-            )
+            is_rewritten = any(each.rules.fill_down or each.rules.add or each.rules.replace for each in by_day)
+            return rows if are_alike and not is_rewritten else rows.grid()
         search = search or HeaderSearch(
             [reader.headers for reader in readers.values()],
             [name for reader in readers.values() for name in reader.supplied],
@@ -191,9 +187,8 @@ class Sources:
         if book := self._locations.workbook(spot.path):
             name = self._locations.name(spot.path)
             if spot.is_stack:
-                return stacked(
-                    label, {each: book.grid(each, _with_sheets(name, [each]), search) for each in spot.sheets}
-                )
+                grids = {each: book.grid(each, _with_sheets(name, [each]), search) for each in spot.sheets}
+                return stacked(label, grids)
             return book.grid(spot.sheets[0], label, search)
         return read_text_file(spot.path, label, search, self._settings.input.encoding, self._findings)
 

@@ -15,6 +15,7 @@ from ..lexicon.schema import SCHEMAS
 from ..settings.settings_file import load_settings, read_settings
 from ..tables.carry_over import Carried
 from ..tables.day import case_of
+from ..tables.day_size import judge_size
 from ..tables.places import PlaceRows, read_any_day_customers, read_site_rows
 from ..tables.published import NothingPublished, Published
 from .account import TableAccount, account_of
@@ -44,8 +45,7 @@ def read_case(
     Without `date`, the day is the only date in the orders, or `[input] date`, or tomorrow in the case's time zone.
     `carried(day)` gives each site's stock at the close of the last published day before `day`. It is called only if
     a dated stocks table leaves a figure out, or is by product. `published` tells which orders other days have, and
-    what they ordered; without it, no day is published. A day of more tours or trunk trips than the commands take
-    is read with a warning.
+    what they ordered; without it, no day is published. A day that is too large to plan draws only a warning.
     """
     return read_folder(Path(folder), date, carried=carried, published=published, to_plan=False).case()
 
@@ -66,7 +66,10 @@ def read_folder(
     found = tables_of_day(folder, date, settings, findings, published)
     outcome: Case | InputError
     try:
-        case = case_of(found, settings, findings, carried=carried, published=published, to_plan=to_plan)
+        case = case_of(found, settings, findings, carried=carried, published=published)
+        for is_error, problem in judge_size(case, {name: table.file for name, table in found.tables.items()}):
+            (findings.errors if is_error and to_plan else findings.warnings).append(problem)
+        findings.raise_errors()
         outcome = replace(case, name=folder.resolve().name, warnings=findings.warning_sentences())
     except InputError as error:
         outcome = error

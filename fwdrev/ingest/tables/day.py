@@ -20,7 +20,6 @@ from .bills import warn_of_uncollected
 from .carry_over import Carried, opening_stocks
 from .coordinates import settle_coordinates
 from .coverage import check_places, check_road_pairs
-from .day_size import judge_size
 from .distances import read_roads
 from .drivers import read_drivers, warn_of_idle_drivers
 from .fleet import check_usual_truck, read_fleet
@@ -48,13 +47,7 @@ Result = TypeVar("Result")
 
 
 def case_of(
-    found: DayTables,
-    settings: Settings,
-    findings: Findings,
-    *,
-    carried: Carried | None,
-    published: Published,
-    to_plan: bool,
+    found: DayTables, settings: Settings, findings: Findings, *, carried: Carried | None, published: Published
 ) -> Case:
     tables, day = dict(found.tables), found.days[0]
 
@@ -154,7 +147,6 @@ def case_of(
     if roads is not None and not findings.errors:
         case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
         check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)
-    judge_size(case, {name: table.file for name, table in tables.items()}, findings, to_plan=to_plan)
     findings.raise_errors()
     if "targets" in tables:
         case = replace(case, targets=read_targets(tables["targets"], case, catalogue))

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 
 from ...model import Case
 from ..faults import limits
-from ..faults.problems import Findings, Problem
+from ..faults.problems import Problem
 from ..formats.files import SETTINGS_FILE
+from ..lexicon.schema import SCHEMAS
 from .workload import Workload, workload_of
 
 _MANY_LOADS = 50  # for one customer
@@ -19,18 +20,16 @@ _CHECK_TRUCKS = (
 )
 
 
-def judge_size(case: Case, files: Mapping[str, str], findings: Findings, *, to_plan: bool = True) -> None:
-    """`files` names the file of `orders`, `returns` and `stocks`. A day of any size can be read, but not planned."""
+def judge_size(case: Case, files: Mapping[str, str]) -> Iterator[tuple[bool, Problem]]:
+    """With each problem, whether it bars planning. `files` names the file of `orders`, `returns` and `stocks`."""
     if not _is_plainly_small(case):
-        work = workload_of(case)
-        for is_error, problem in (*_too_many_tours(case, work, files), *_too_many_trips(case, work, files)):
-            (findings.errors if is_error and to_plan else findings.warnings).append(problem)
+        yield from _too_many_tours(case, work := workload_of(case), files)
+        yield from _too_many_trips(case, work, files)
 
 
 def size_errors(case: Case) -> list[Problem]:
     """For a case that has been changed since it was read."""
-    judge_size(case, {name: name for name in ("orders", "returns", "stocks")}, findings := Findings())
-    return findings.errors
+    return [each for is_error, each in judge_size(case, {name: name for name in SCHEMAS}) if is_error]
 
 
 def _is_plainly_small(case: Case) -> bool:

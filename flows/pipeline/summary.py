@@ -26,6 +26,7 @@ _STOPPED_BY = {
 def headline(plan: Plan) -> str:
     bound = "" if plan.lower_bound is None or plan.status == "optimal" else f", lower bound {plan.lower_bound:,.2f}"
     gap = f", gap {plan.gap:.2%}" if bound and plan.gap is not None else ""
+    gap += " among plans that do as much" * (bool(gap) and plan.status == "partial" and plan.stopped_by != "proof")
     return f"{plan.date}: {plan.status}, cost {plan.cost:,.2f}{bound}{gap}{_STOPPED_BY[plan.stopped_by]}"
 
 

@@ -1,5 +1,6 @@
 """Days in traffic against brute force, and their reruns."""
 
+import itertools
 import random
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ import pytest
 from fwdrev.model import Rerun
 from fwdrev.model.plan import Wishes
 from fwdrev.model.rerun import BrokenWish
+from fwdrev.solver.pricing import Labeller
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, edited, next_tour, plan_of, plant, roads, tour, trucks
 from tests.days.solving import planned, served
@@ -110,3 +112,17 @@ class TestTheRoadIsShutUntilLater:
 def test_where_time_is_free_a_truck_leaves_later_if_that_saves_more_than_it_delays(period, times, rules):
     plan = planned(jammed(day(SHOP, trucks(**rules), travel=PACE), period))
     assert [(own.depart_min, own.return_min) for own in plan.tours] == [pytest.approx(times, abs=1e-3)]
+
+
+def test_a_wait_that_only_the_master_prices_does_not_hold_up_the_search(monkeypatch):
+    """The labels then promise more than their tours keep, whatever the duals."""
+    price_again, calls = Labeller.price_again, itertools.count()
+
+    def promising(self, prices, ceiling, deadline):
+        assert next(calls) < 1000
+        return price_again(self, prices, ceiling, deadline)[0], 2 * ceiling
+
+    monkeypatch.setattr(Labeller, "price_again", promising)
+    for seed in range(4):
+        assert_claims_are_true(case := traffic_day(seed, "wages", customers=5), planned(case))
+    assert next(calls)

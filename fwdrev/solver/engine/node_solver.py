@@ -18,6 +18,7 @@ from ..master.support import Support
 from ..master.trunk_ranges import TrunkRanges
 from ..pricing import Labeller, Pool
 from ..pricing.pool import TRY_AGAIN_AT
+from ..problem.routes import by_truck
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import CEILING_MARGIN
 from ..runtime.trace import Entry
@@ -128,7 +129,9 @@ class NodeSolver:
         is_quick = isinstance(node.pricer, Labeller) and node.pricer.exact_work_s < QUICK_PRICING_S
         # Only chaining closes a gap that comes from the trucks' days, however wide it is.
         must_list = suits_a_mip(self.search) or (not node.formulation.is_exact and is_quick)
-        is_wide = gap > NARROWING_GAP * relaxation.tour_cost and not must_list
+        routes = self.search.best.routes
+        tours = 1 if node.formulation.has_tour_columns or not routes else len(routes) / len(by_truck(routes))
+        is_wide = gap > NARROWING_GAP * relaxation.tour_cost / tours and not must_list
         return self.strategy.has(ARC_FIXING) and not is_wide and gap <= TRY_AGAIN_AT * node.narrowed_at
 
     def _narrow(self, last: Round, gap: float) -> bool:

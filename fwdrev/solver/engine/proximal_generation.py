@@ -72,6 +72,8 @@ class ProximalGeneration:
         master, aim = self._master, self._aim
         ceiling = min(aim.ceiling, -EXACT_LEEWAY * gain / aim.max_tours)
         while lowest < ceiling:
+            if prices.reduced_costs(found).min(initial=0) >= ceiling:  # labels without a clock do not pay for waiting
+                return prices, lowest
             prices = master.eased(prices, found, 0.0)
             found, lowest = self._pricer.price_again(prices, ceiling, self._deadline)
             master.add_new(found)

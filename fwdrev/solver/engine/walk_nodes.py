@@ -20,6 +20,7 @@ from ..master.proximal import Footing, ProximalMaster
 from ..master.rows import Row
 from ..master.support import MIN_VIOLATION, Support
 from ..runtime.technique import Rule, Technique
+from ..runtime.tolerances import ROUNDING
 from .column_generation import KEPT_COLUMNS_PER_ROW, NEAR_MISS
 from .node_solver import SLOW_ROUND
 from .proximal_generation import MAX_PROXIMAL_PASSES, MOST_STEPS, PROXIMAL_PRECISION, PROXIMAL_STEPS
@@ -96,7 +97,8 @@ class WalkSolver:
         master = self._master
         while True:
             columns = self._price(prices := master.eased(prices, columns, 0.0), margin)
-            if master.dual_function.value(prices.duals) - self._node.bound < leeway:
+            is_stuck = master.lacks(prices, columns).sum() < ROUNDING  # a walk may promise more than its column keeps
+            if is_stuck or master.dual_function.value(prices.duals) - self._node.bound < leeway:
                 return
 
     def _solve(self, lack: float) -> tuple[Relaxation, bool]:

@@ -26,6 +26,7 @@ from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
 QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
+POW = 4
 TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
 TRAILING_SHARE, LEADING_SHARE = 0.1, 2.0  # of the other trees' work, for the tree of walks
 
@@ -118,7 +119,9 @@ class _Turns:
 
     def take(self, others_s: float) -> None:
         search, walks, started_s = self._search, self._walks, self._search.work_s
-        self._credit_s += others_s * (LEADING_SHARE if walks.least_bound >= search.bound_so_far else TRAILING_SHARE)
+        least_gap, own_gap = (search.cutoff - max(bound, 0) for bound in (search.bound_so_far, walks.least_bound))
+        nearness = least_gap / own_gap if own_gap > least_gap > 0 else 1
+        self._credit_s += others_s * max(LEADING_SHARE * nearness**POW, TRAILING_SHARE)
         if self._credit_s > 0:
             interrupted, search.after_work = (search.node_bound, search.others_bound), None
             walks.grow(self._credit_s)

@@ -1,7 +1,8 @@
 """Nodes whose columns are walks. They close or split on a bound, and never yield a plan.
 
 Every pass gives a bound. A visit ends one tour at most, so the reduced costs of a plan's tours add up to no less than
-those of the cheapest walks to so many visits. That needs no simplex method, which only chooses the splits.
+those of the cheapest walks to so many visits. The simplex method only chooses the splits, and settles the last
+cent of a whole solution.
 """
 
 import itertools
@@ -143,11 +144,19 @@ class WalkSolver:
         search, node = self._search, self._node
         if not search.problem.shifts or search.problem.size > SPLIT_VISITS:
             raise Unsolvable
-        snapshot = node.snapshot._replace(rows=tuple(rows), columns=self._master.columns)
-        master = Master.restored(search.formulation, snapshot)
-        support, gap = Support(master, master.solve(search.deadline)), search.cutoff - node.bound
-        split = choose_split(master, support, gap, search.strategy, search.deadline, enumerated=False)
-        search.advance(master.work)
-        if split is None:
-            raise Unsolvable
+        while True:
+            snapshot = node.snapshot._replace(rows=tuple(rows), columns=self._master.columns)
+            master = Master.restored(search.formulation, snapshot)
+            support, gap = Support(master, relaxation := master.solve(search.deadline)), search.cutoff - node.bound
+            split = choose_split(master, support, gap, search.strategy, search.deadline, enumerated=False)
+            search.advance(master.work)
+            if split is not None:
+                break
+            # The solution is whole, and only exact duals can bring the bound up to it.
+            self._master = self._master_of(rows, snapshot.columns)
+            self._price(relaxation.prices, search.precision.ceiling)
+            if node.bound > search.cutoff:
+                return []
+            if self._master.columns.size == snapshot.columns.size:
+                raise Unsolvable
         return [replace(node, snapshot=snapshot, decision=side, depth=node.depth + 1) for side in split.sides]

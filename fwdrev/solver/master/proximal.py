@@ -15,7 +15,7 @@ from ..problem.solution import Solution
 from ..runtime.arrays import Floats, Ints, floats, offsets
 from ..runtime.kernels import allocating_kernel, step
 from ..runtime.tolerances import ROUNDING
-from ..runtime.work import proximal_set_up_s, sweeps_s
+from ..runtime.work import coefficients_s, proximal_set_up_s, sweeps_s
 from .columns import Columns, joined
 from .dual_function import DualFunction
 from .dual_scales import first_duals, paces
@@ -129,9 +129,10 @@ class ProximalMaster:
             np.append(own.cost, self.columns.cost),
             np.append(own.upper, np.full(self.columns.size, np.inf)),
         )
+        self.work += coefficients_s(len(row))
         while True:
             before = rows.dual.copy()
-            self.work += sweeps_s(_descend(program, rows, values, steps), len(row))
+            self.work += sweeps_s(_descend(program, rows, values, steps))
             self._variables, self._shares = values[: len(own.cost)].copy(), values[len(own.cost) :].copy()
             prices = Prices(self.table, rows.dual.copy(), 1.0)
             objective = self.dual_function.value(prices.duals)

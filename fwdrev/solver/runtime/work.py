@@ -19,8 +19,12 @@ def simplex_s(iterations: int, entries: int, rows: int) -> float:
     return 5e-4 + (iterations + 25) * (1.5e-9 * entries + 1.5e-7 * rows)
 
 
-def sweeps_s(looked_at: int, entries: int) -> float:
-    return 3e-4 + 1.2e-9 * looked_at + 1.5e-8 * entries
+def coefficients_s(entries: int) -> float:
+    return 2.5e-4 + 1.5e-8 * entries
+
+
+def sweeps_s(looked_at: int) -> float:
+    return 5e-5 + 1.2e-9 * looked_at
 
 
 def proximal_set_up_s(rows: int, columns: int) -> float:
@@ -49,4 +53,4 @@ def pool_pricing_s(stops: int) -> float:
 
 
 def walks_s(labels: int, cells: int, arcs: int) -> float:
-    return 3e-4 + 1.3e-7 * labels + 5e-8 * cells + 2e-8 * arcs
+    return 1e-4 + 1.5e-7 * labels + 2e-8 * cells + 5e-9 * arcs

@@ -26,9 +26,7 @@ from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
 QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
-POW = 4
 TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
-TRAILING_SHARE, LEADING_SHARE = 0.1, 2.0  # of the other trees' work, for the tree of walks
 
 
 def search_tree(search: Search) -> bool:
@@ -58,10 +56,12 @@ def _grow_exact_trees(search: Search) -> bool:
     if tours.grow(work_s=TOUR_TREE_S):
         return True
     if strategy.has(DAY_LABELLING) and _can_label_days(problem):
+        turns, search.after_work = search.after_work, None  # walks would not catch up with it
         with strategy.using(DAY_LABELLING):
             labeller = Labeller.of(problem, search.deadline, strategy.workers, of_days=True)
             if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller)).grow():
                 return True
+        search.after_work = turns
     if strategy.has(DAY_LISTS) and search.goal.counts_money:
         with strategy.using(DAY_LISTS):
             if _grow_lists(search):
@@ -96,32 +96,30 @@ class _Tree:
 
     def _solve(self, node: Node | WalkNode) -> None:
         search = self._search
-        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self.least_bound
+        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self._least_bound
         try:
             for child in _children(search, node):
                 heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
         except Unsolvable:
             self._unsolved_bound = min(self._unsolved_bound, node.bound)
-        search.node_bound, search.others_bound = math.inf, self.least_bound
+        search.node_bound, search.others_bound = math.inf, self._least_bound
         search.advance(node_s(len(node.snapshot.rows)))
 
     @property
-    def least_bound(self) -> float:
+    def _least_bound(self) -> float:
         return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
 
 
 class _Turns:
-    """The walks get a share of the others' work, even within a node, and a larger one while their bound is the best."""
+    """The walks get as much work as the other trees, and do not wait for one of their nodes to end."""
 
     def __init__(self, search: Search, walks: _Tree) -> None:
         self._search, self._walks = search, walks
-        self._credit_s = -TRAILING_SHARE * TOUR_TREE_S  # a quick proof needs no walks
+        self._credit_s = -TOUR_TREE_S  # a quick proof needs no walks
 
     def take(self, others_s: float) -> None:
         search, walks, started_s = self._search, self._walks, self._search.work_s
-        least_gap, own_gap = (search.cutoff - max(bound, 0) for bound in (search.bound_so_far, walks.least_bound))
-        nearness = least_gap / own_gap if own_gap > least_gap > 0 else 1
-        self._credit_s += others_s * max(LEADING_SHARE * nearness**POW, TRAILING_SHARE)
+        self._credit_s += others_s
         if self._credit_s > 0:
             interrupted, search.after_work = (search.node_bound, search.others_bound), None
             walks.grow(self._credit_s)

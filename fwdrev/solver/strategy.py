@@ -14,7 +14,7 @@ from .engine.day_listing import DAY_LISTS
 from .engine.day_nodes import CHAINING
 from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
-from .engine.tree import DAY_LABELLING, QUICK_VISITS, TREE
+from .engine.tree import DAY_LABELLING, TREE
 from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.order_trial import ORDER_TRIAL
 from .heuristics.part_annealing import PART_ANNEALING
@@ -28,6 +28,7 @@ from .runtime.technique import Rule, Technique
 from .separators import CAPACITY_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS, TRUCK_CUTS
 
 LARGE_VISITS, LARGE_TRUCK_VISITS = 300, 100  # beyond them a proof is out of reach; the second holds with shifts
+QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
 BOUNDED_VISITS_PER_S = 50  # of the time limit: with more, the root of a large day's tree would not end
 MAX_BOUNDED_ARCS = 30_000_000  # over all groups: about 1 GB
 
@@ -55,10 +56,6 @@ class Traits:
     def has_light_tours(self) -> bool:
         """They are short, and each stands alone, so that pricing is quick."""
         return self.plan.has_short_tours and not self.problem.shifts
-
-    @property
-    def is_sure_of_a_root(self) -> bool:
-        return not self.problem.shifts and (self.problem.size <= LARGE_TRUCK_VISITS or self.has_light_tours)
 
     @property
     def is_annealed_whole(self) -> bool:
@@ -110,7 +107,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     CALMING: lambda day: day.is_awaited,
     # Bounds
     TREE: lambda day: day.can_be_priced if day.is_large else not day.is_hurried,
-    COARSE_BOUND: lambda day: day.can_be_bounded and (day.is_large or not day.is_sure_of_a_root),
+    COARSE_BOUND: lambda day: day.can_be_bounded,
     # Within a tree
     PROXIMAL_MASTER: _always,
     ARC_FIXING: _always,

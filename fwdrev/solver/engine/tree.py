@@ -15,7 +15,6 @@ from ..pricing.singles import SINGLE_VISITS, single_visit_tours
 from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
 from ..runtime.technique import Rule, Technique
-from ..runtime.tolerances import ROUNDING
 from ..runtime.work import node_s
 from .day_listing import DAY_LISTS, LIST_SEARCH_SHARE, ever_more_days
 from .node import Node
@@ -25,8 +24,8 @@ from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
-QUICK_VISITS = 60  # beyond it, a tree takes seconds over its root
-TOUR_TREE_S = 0.5  # of work in the tree of tours, before whole days are tried
+TOUR_TREE_S = 0.5  # of work in the tree of tours, before walks or whole days are tried
+WALKS_GAP = 0.05  # of the cost; within it, walks do not overtake another tree
 
 
 def search_tree(search: Search) -> bool:
@@ -38,8 +37,6 @@ def search_tree(search: Search) -> bool:
     if search.strategy.has(COARSE_BOUND) and search.is_priced:
         walks = _Tree(search, WalkNode(0.0, _first_snapshot(search, search.formulation)))
     if search.strategy.has(TREE):
-        if walks and search.problem.size > QUICK_VISITS and walks.grow(work_s=ROUNDING):
-            return True
         search.after_work = _Turns(search, walks).take if walks else None
         with search.strategy.using(TREE):
             if _grow_exact_trees(search):
@@ -96,22 +93,22 @@ class _Tree:
 
     def _solve(self, node: Node | WalkNode) -> None:
         search = self._search
-        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self._least_bound
+        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self.least_bound
         try:
             for child in _children(search, node):
                 heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
         except Unsolvable:
             self._unsolved_bound = min(self._unsolved_bound, node.bound)
-        search.node_bound, search.others_bound = math.inf, self._least_bound
+        search.node_bound, search.others_bound = math.inf, self.least_bound
         search.advance(node_s(len(node.snapshot.rows)))
 
     @property
-    def _least_bound(self) -> float:
+    def least_bound(self) -> float:
         return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
 
 
 class _Turns:
-    """The walks get as much work as the other trees, and do not wait for one of their nodes to end."""
+    """While the gap is wide or they lead, the walks get as much work as the other trees, even within their nodes."""
 
     def __init__(self, search: Search, walks: _Tree) -> None:
         self._search, self._walks = search, walks
@@ -119,7 +116,8 @@ class _Turns:
 
     def take(self, others_s: float) -> None:
         search, walks, started_s = self._search, self._walks, self._search.work_s
-        self._credit_s += others_s
+        if walks.least_bound >= search.bound_so_far or search.bound_so_far < (1 - WALKS_GAP) * search.cutoff:
+            self._credit_s += others_s
         if self._credit_s > 0:
             interrupted, search.after_work = (search.node_bound, search.others_bound), None
             walks.grow(self._credit_s)

@@ -140,9 +140,8 @@ class WalkSolver:
         return bool(cuts) or is_grown
 
     def _split(self, rows: list[Row]) -> list[WalkNode]:
-        """Without shifts, labelling does better with the time."""
         search, node = self._search, self._node
-        if not search.problem.shifts or search.problem.size > SPLIT_VISITS:
+        if search.problem.size > SPLIT_VISITS:
             raise Unsolvable
         while True:
             snapshot = node.snapshot._replace(rows=tuple(rows), columns=self._master.columns)

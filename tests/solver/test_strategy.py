@@ -44,8 +44,8 @@ def test_without_any_one_technique_but_the_tree_a_day_is_still_proven(name):
         assert outcome_of(plan) == pytest.approx(best_outcome(case), abs=1e-3)
 
 
-def test_without_the_tree_nothing_is_proven(work_clock):
-    plan, rows = traced(case := town(1, 24, sites=2), 0.3, without=frozenset(["tree"]))
+def test_without_either_tree_nothing_is_proven(work_clock):
+    plan, rows = traced(case := town(1, 24, sites=2), 0.3, without=frozenset(["tree", "coarse_bound"]))
     assert (plan.status, plan.lower_bound, audit(case, plan).passed) == ("feasible", None, True)
     assert rows["annealing"]["moves"] > 0
 

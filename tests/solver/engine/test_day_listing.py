@@ -22,7 +22,7 @@ def bounds_of(problem):
         days = tree._Tree(search, node)
         for _ in range(3):
             days.grow(work_s=1e-9)
-        bounds.append(days._least_bound)
+        bounds.append(days.least_bound)
     return root.bound, bounds
 
 

@@ -147,7 +147,7 @@ def test_a_deadline_in_mid_pricing_leaves_a_true_bound_and_no_false_proof(monkey
 def test_pricing_that_outgrows_its_room_proves_nothing(work_clock, monkeypatch):
     monkeypatch.setattr(labelling, "grow", lambda *_: labelling.STOPPED)
     seed = next(seed for seed in SEEDS if truth(seed).complete)
-    plan = tuned_plan(fractional_day(seed), 0.5)
+    plan = tuned_plan(fractional_day(seed), 0.5, coarse_bound=False)
     assert (plan.status, plan.lower_bound) == ("feasible", None)
     assert np.isclose(plan.cost, truth(seed).cost, rtol=0.2)
 

@@ -90,9 +90,8 @@ def _moved(products: Products, share: Share, stated: Mapping[str, int], units: i
         return _in_proportion(products, share.planned if units < share.planned_units else share.ordered, units), units
     items = +Items({**share.planned, **stated})
     # By the difference, since the parts of a split order were each rounded.
-    return items, max(
-        share.planned_units + _units(products, items) - _units(products, share.planned), 0
-    ) if items else 0
+    more = _units(products, items) - _units(products, share.planned)
+    return items, max(share.planned_units + more, 0) if items else 0
 
 
 def _in_proportion(products: Products, items: Items, units: int) -> Items:

@@ -5,7 +5,6 @@ CREATE TABLE bills (
     customer   TEXT    NOT NULL,
     order_ids  TEXT    NOT NULL,  -- JSON: a list
     amount_due REAL,
-    is_unknown INTEGER NOT NULL,  -- the amount could not be read
     at_stops   REAL,              -- the part of it that the plan's visits collect
     carried    REAL,              -- the part of it that came with the backlog
     PRIMARY KEY (date, revision, customer),
@@ -18,6 +17,5 @@ CREATE TABLE backlog_bills (
     customer   TEXT NOT NULL,
     order_ids  TEXT NOT NULL,
     amount_due REAL,
-    is_unknown INTEGER NOT NULL,
     PRIMARY KEY (date, customer)
 ) WITHOUT ROWID;

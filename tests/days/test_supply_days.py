@@ -54,7 +54,7 @@ def assert_claims_nothing_false(case, plan):
         if found.missed != best.missed:  # the oracle may cut lines further, to serve others
             return is_proven
     assert found[:2] >= best[:2]
-    if plan.lower_bound is not None and best.shortfall <= found.shortfall and all(map(le, best.missed, found.missed)):
+    if plan.lower_bound is not None and best[1] <= found[1] and all(map(le, best.missed, found.missed)):
         assert plan.lower_bound <= best.cost + 1e-3
     if is_proven:
         assert (found[:2], found.cost) == (best[:2], pytest.approx(best.cost, abs=1e-3))

@@ -72,41 +72,12 @@ ACCOUNT_FIGURES = (
     *("opening_empties", "collected", "recovered_in", "recovered_out", "closing_empties"),
 )
 # In every export these hold room, or else the items of their row's product.
-ROOM_COLUMNS = frozenset(
-    {
-        *(
-            "deliver",
-            "collect",
-            "cancelled_deliver",
-            "cancelled_collect",
-            "full_after",
-            "empties_after",
-            "full",
-            "empties",
-        ),
-        *(
-            "load",
-            "empties_back",
-            "quantity",
-            "spare",
-            "ordered",
-            "delivered",
-            "short",
-            "planned_full",
-            "planned_empties",
-        ),
-        *(
-            *ACCOUNT_FIGURES,
-            "empties_required",
-            "empties_used",
-            "demand",
-            "closing",
-            "next_need",
-            "max_empties",
-            "overflow",
-        ),
-    }
-)
+ROOM_COLUMNS = {
+    *("deliver", "collect", "cancelled_deliver", "cancelled_collect", "full_after", "empties_after", "full", "empties"),
+    *("load", "empties_back", "quantity", "spare", "ordered", "delivered", "short", "planned_full", "planned_empties"),
+    *("empties_required", "empties_used", "demand", "closing", "next_need", "max_empties", "overflow"),
+    *ACCOUNT_FIGURES,
+}
 _DECIMALS = 6
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

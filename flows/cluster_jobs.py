@@ -4,6 +4,7 @@ Dask sends a job under this module's name, so a worker of another version finds 
 """
 
 import heapq
+import pickle
 import threading
 import time
 import uuid
@@ -17,11 +18,14 @@ from fwdrev.model import Case, Plan
 from fwdrev.model.case import with_solver_options
 from fwdrev.network import Network
 from fwdrev.network.regions import split_regions
+from fwdrev.solver.compiling import compile_named
 from fwdrev.solver.runtime.workers import usable_cores
+from fwdrev.solver.strategy import LARGE_TRUCK_VISITS, LARGE_VISITS
 
 from .process.errors import Failure
 
 _LEAST_OF_PLANNED_TIME = 0.25
+_MOST_OF_A_DAY = 2 / 3  # of its customers
 _STOP_POLL_S = 0.5
 _SCHEDULER_TIMEOUT_S = 30
 
@@ -59,6 +63,13 @@ def jobs_of_day(case: Case, time_limit_s: float, workers: int) -> list[Job]:
     return sorted(jobs, key=lambda job: job.slot)
 
 
+def is_one_large_region(jobs: list[Job]) -> bool:
+    """Or nearly so. As jobs, such a day would keep one worker busy and leave the others idle."""
+    sizes = [len(job.case.customers) for job in jobs]
+    large = LARGE_TRUCK_VISITS if any(job.case.has_truck_rules for job in jobs) else LARGE_VISITS
+    return max(sizes) > max(large, _MOST_OF_A_DAY * sum(sizes))
+
+
 def assign_slots(sizes: list[int], workers: int) -> list[Slot]:
     """Deals the jobs out evenly, with time in proportion to size.
 
@@ -81,8 +92,7 @@ def solve_job(job: Job) -> Plan:
     """Runs on a worker. The plan's `solve_seconds` count from the start of the day's first job."""
     from distributed import Event, Variable, get_client
 
-    if job.version != fwdrev.__version__:
-        raise Failure(f"a worker has fwdrev {fwdrev.__version__} and this machine {job.version}. Install the same.")
+    _check_version(job.version)
     client = get_client()
     case = with_solver_options(job.case, threads=job.case.settings.solver.threads or _share_of_cores())
     solver.compile_for(case)
@@ -94,6 +104,22 @@ def solve_job(job: Job) -> Plan:
         seconds = job.slot.seconds(job.time_limit_s, _scheduler_time() - started)
         plan = solver.solve(case, time_limit_s=seconds, interrupt=interrupt)
     return plan.model_copy(update={"solve_seconds": _scheduler_time() - started})
+
+
+def load_kernels(version: str, names: tuple[str, ...]) -> None:
+    """Runs on a worker, before it is lent to a search."""
+    _check_version(version)
+    compile_named(names, None, _share_of_cores())
+
+
+def run_pickled(task: bytes) -> bytes:
+    """Runs on a worker. Bytes are what Dask passes on without looking inside."""
+    return pickle.dumps(pickle.loads(task)(), pickle.HIGHEST_PROTOCOL)
+
+
+def _check_version(version: str) -> None:
+    if version != fwdrev.__version__:
+        raise Failure(f"a worker has fwdrev {fwdrev.__version__} and this machine {version}. Install the same.")
 
 
 def _share_of_cores() -> int:

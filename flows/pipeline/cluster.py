@@ -1,4 +1,4 @@
-"""Solving on a Dask cluster. Workers share no disk: a job is a case, its result a plan, and only the caller writes."""
+"""Solving on a Dask cluster. Workers share no disk: they get a case or a part of one, and only the caller writes."""
 
 import asyncio
 import logging
@@ -6,7 +6,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, cast
@@ -15,22 +15,34 @@ from urllib.parse import urlsplit
 from fwdrev.model import Case, Plan
 from fwdrev.model.cluster_settings import ClusterSettings
 from fwdrev.network.regions import merge_plans
+from fwdrev.solver.compiling import compile_for, kernels_for
+from fwdrev.solver.region import Options
 
-from ..cluster_jobs import Job, jobs_of_day, solve_job
+from ..cluster_jobs import Job, is_one_large_region, jobs_of_day, solve_job
 from ..process.errors import Failure
+from .lent_workers import LentWorkers
+from .progress import report_compiling
+from .solving import solve_here
 
 if TYPE_CHECKING:
     from distributed import Client, Future
 
 _POLL_S = 0.2
+_CLOSING_S = 0.5  # a scheduler that no longer answers must not hold up the plan
 _log = logging.getLogger(__name__)
 
 
 def solve_on_cluster(
     case: Case, *, time_limit_s: float | None = None, interrupt: threading.Event | None = None
 ) -> Plan:
-    """Like `fwdrev.solve`, with the day's independent regions spread over the workers."""
-    return solve_days_on_cluster([case], case.settings.cluster, time_limit_s=time_limit_s, interrupt=interrupt)[0]
+    """Like `fwdrev.solve`. The workers take the day's independent regions, or else help to anneal its one large one."""
+    cluster, interrupt = case.settings.cluster, interrupt or threading.Event()
+    with _connection(cluster) as client:
+        workers = _wait_for_workers(client, cluster)
+        jobs = jobs_of_day(case, time_limit_s or case.settings.solver.time_limit_s, workers)
+        if workers > 1 and is_one_large_region(jobs):
+            return _solve_with_lent_workers(client, case, workers, time_limit_s, interrupt)
+        return _merged(case, _run(client, cluster, jobs, workers, interrupt))
 
 
 def solve_days_on_cluster(
@@ -46,9 +58,24 @@ def solve_days_on_cluster(
         workers_per_day = max(1, workers // len(cases))
         days = [jobs_of_day(case, time_limit_s or case.settings.solver.time_limit_s, workers_per_day) for case in cases]
         jobs = [job for day in days for job in day]
-        _log.info(f"Solving on the cluster at {cluster.scheduler}: jobs {len(jobs)}, workers {workers}.")
-        plans = iter(_run(client, cluster, jobs, interrupt or threading.Event()))
+        plans = iter(_run(client, cluster, jobs, workers, interrupt or threading.Event()))
     return [_merged(case, [next(plans) for _ in day]) for case, day in zip(cases, days, strict=True)]
+
+
+def _solve_with_lent_workers(
+    client: "Client", case: Case, workers: int, time_limit_s: float | None, interrupt: threading.Event
+) -> Plan:
+    cluster = case.settings.cluster
+    _log.info(
+        f"Solving here, with {workers} workers of the cluster at {cluster.scheduler}."
+        f" They have up to {cluster.wait_s:g} s to load the solver before the time limit starts."
+    )
+    with closing(LentWorkers(client, workers, kernels_for(case))) as lent:
+        compile_for(case, report=report_compiling)
+        lent.wait_until_ready(cluster.wait_s, interrupt)
+        plan = solve_here(case, None, time_limit_s=time_limit_s, interrupt=interrupt, options=Options(cluster=lent))
+    _log.info(f"The cluster's workers annealed {lent.answered:,} slices.")
+    return plan
 
 
 def workers_can_report(api_url: str | None, worker_addresses: Iterable[str]) -> bool:
@@ -91,7 +118,7 @@ def _connection(cluster: ClusterSettings) -> Iterator["Client"]:
         raise Failure(f"lost the Dask scheduler at {cluster.scheduler}. Start it again, and rerun.") from error
     finally:
         with suppress(OSError):
-            client.close()
+            client.close(timeout=_CLOSING_S)
 
 
 async def _check_reachable(cluster: ClusterSettings) -> None:
@@ -119,10 +146,13 @@ def _wait_for_workers(client: "Client", cluster: ClusterSettings) -> int:
         time.sleep(_POLL_S)
 
 
-def _run(client: "Client", cluster: ClusterSettings, jobs: list[Job], interrupt: threading.Event) -> list[Plan]:
+def _run(
+    client: "Client", cluster: ClusterSettings, jobs: list[Job], workers: int, interrupt: threading.Event
+) -> list[Plan]:
     """Dask itself gives a lost worker's job to another, so all that is left to do here is to wait and watch."""
     from distributed import Variable
 
+    _log.info(f"Solving on the cluster at {cluster.scheduler}: jobs {len(jobs)}, workers {workers}.")
     days = {job.day_key: Variable(job.day_key, client) for job in jobs}
     for day in days.values():
         day.set(None)

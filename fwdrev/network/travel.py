@@ -1,3 +1,6 @@
+from copy import copy
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -39,6 +42,12 @@ class Travel:
         numbers = np.asarray(places, np.int64)
         return self.legs(numbers[:, None], numbers[None, :])
 
+    def among(self, places: ArrayLike) -> Self:
+        """A copy that is right for the legs between these places, and leaves out the rest of the distances table."""
+        own = copy(self)
+        own._table = self._table and self._table.among(np.unique(np.asarray(places, np.int64)))
+        return own
+
     def road_classes(self, origins: ArrayLike, destinations: ArrayLike) -> NDArray[np.int32]:
         """As `Roads.classes` numbers them."""
         a, b = np.atleast_1d(np.asarray(origins, np.int64)), np.atleast_1d(np.asarray(destinations, np.int64))
@@ -67,6 +76,14 @@ class _RoadTable:
 
     def _key(self, origin: NDArray[np.int64], destination: NDArray[np.int64]) -> NDArray[np.int64]:
         return origin * (self._absent + 1) + destination
+
+    def among(self, places: NDArray[np.int64]) -> "_RoadTable":
+        places = places[np.argsort(self._of_place[places])]  # so that the rows come in order
+        rows, listed = self.find(places[:, None], places[None, :])
+        own, rows = copy(self), rows[listed] if listed.any() else np.zeros(1, np.int64)  # `find` needs a row
+        own._keys, own._km, own._minutes = self._keys[rows], self._km[rows], self._minutes[rows]
+        own.classes = None if self.classes is None else self.classes[rows]
+        return own
 
     def knows(self, place: int) -> bool:
         return bool(self._of_place[place] != self._absent)

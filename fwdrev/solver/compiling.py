@@ -41,17 +41,20 @@ def compile_kernels(
         if report:
             report(done, parts)
 
-    _compile(FOR_TRUCKS if with_trucks else FOR_TOURS, tell, threads)
+    compile_named(FOR_TRUCKS if with_trucks else FOR_TOURS, tell, threads)
 
 
 def compile_for(case: Case, threads: int | None = None, report: Report | None = None) -> None:
+    compile_named(kernels_for(case), report, threads or case.settings.solver.threads)
+
+
+def kernels_for(case: Case) -> tuple[str, ...]:
     """A day with traffic has kernels of its own too."""
-    names = FOR_TRAFFIC if case.traffic else FOR_TRUCKS if case.has_truck_rules else FOR_TOURS
-    _compile(names, report, threads or case.settings.solver.threads)
+    return tuple(FOR_TRAFFIC if case.traffic else FOR_TRUCKS if case.has_truck_rules else FOR_TOURS)
 
 
 def compile_every_kernel(report: Report | None = None, threads: int | None = None) -> None:
-    _compile(RUNS, report, threads)
+    compile_named(RUNS, report, threads)
 
 
 def load_compiled_kernels() -> None:
@@ -60,7 +63,7 @@ def load_compiled_kernels() -> None:
         _missing(FOR_TOURS)
 
 
-def _compile(names: Iterable[str], report: Report | None, threads: int | None) -> None:
+def compile_named(names: Iterable[str], report: Report | None, threads: int | None) -> None:
     with _lock:
         if not (missing := _missing(names)):
             return

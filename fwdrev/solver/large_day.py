@@ -42,7 +42,9 @@ def search_large_day(incumbent: Incumbent, strategy: Strategy, deadline: Deadlin
                 annealing.run()
             return proven
 
-        if (proven := workers.map(work, range(workers.count))[0]) is not None:
+        with workers.on_cluster(annealing.run if annealing else None):
+            proven = workers.map(work, range(workers.count))[0]
+        if proven is not None:
             incumbent.best = proven
             return "proof"
     return "node_limit" if deadline.left_s else "time_limit"

@@ -39,7 +39,7 @@ def plan_day(
     network = network or Network(case)
     cases = split_regions(case, network) if rerun is None and options.method == "auto" else [case]
     days = [build_day(each, network if each is case else Network(each), rerun, pinned, clock) for each in cases]
-    workers = Workers(options.threads or case.settings.solver.threads or usable_cores())
+    workers = Workers(options.threads or case.settings.solver.threads or usable_cores(), options.cluster)
     regions = [Region(day, options, workers) for day in days]
     first_plans = Deadline(clock.left_s + GRACE_S / 2)
     search: Future[None] = Future()

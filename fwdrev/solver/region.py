@@ -20,6 +20,7 @@ from .problem.trunks import any_trucks
 from .rationing import Ration, Rationed, Rationing, carried_over
 from .rerun.calm import CALMING, calmer
 from .runtime.deadline import Deadline
+from .runtime.seats import Cluster
 from .runtime.technique import Rule, Strategy
 from .runtime.tolerances import IMPROVEMENT
 from .runtime.trace import Trace
@@ -42,6 +43,7 @@ class Options:
     without: frozenset[str] = frozenset()  # the names of techniques
     trace: Trace | None = None
     start: Sketches = ()
+    cluster: Cluster | None = None  # it helps to anneal large days
 
 
 class _Stage(NamedTuple):

@@ -1,7 +1,7 @@
 """What is left to decide on a day, or in a part of it, as numbered visits, sites and fleets."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
@@ -233,6 +233,10 @@ class Problem:
             if two_waves and ready_min <= end_min:
                 groups.append(Group(number, fleet.site, ready_min, end_min, early=False))
         return tuple(groups)
+
+    def packed(self) -> "Problem":
+        """To be sent to another machine: without the roads of places that it does not visit."""
+        return replace(self, travel=self.travel.among(np.append(np.arange(self.site_count), self.visits.place)))
 
     def weight_binds(self, fleet: Fleet) -> bool:
         """Not if a truckload of its heaviest goods is light enough."""

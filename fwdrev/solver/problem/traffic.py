@@ -1,5 +1,7 @@
 """A day's traffic as arrays, and the fixed travel times that relax it."""
 
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -21,6 +23,11 @@ class Traffic(Travel):
         earliest, latest, _ = spans_of(case.customers, horizon := case.settings.day.horizon_min)
         sites = np.zeros(len(case.sites))
         self._from, self._until = np.append(sites, earliest), np.append(sites + horizon, latest)
+
+    def among(self, places: ArrayLike) -> Self:
+        own = super().among(places)
+        own.usual = self.usual.among(places)
+        return own
 
     def legs(self, origins: ArrayLike, destinations: ArrayLike) -> tuple[Floats, Floats]:
         km, minutes = self.usual.legs(origins, destinations)

@@ -62,7 +62,7 @@ class Strategy:
     def has(self, technique: Technique) -> bool:
         return technique in self.techniques
 
-    def using(self, technique: Technique) -> AbstractContextManager[None]:
+    def using(self, technique: Technique) -> AbstractContextManager[object]:
         return self.trace.of(technique.name, self.money_unit) if self.trace else nullcontext()
 
     def without(self, *techniques: Technique) -> "Strategy":

@@ -22,12 +22,12 @@ class Trace:
         self._entries, self._lock = defaultdict[str, Entry](Entry), threading.Lock()
 
     @contextmanager
-    def of(self, name: str, money_unit: float) -> Iterator[None]:
+    def of(self, name: str, money_unit: float) -> Iterator[Entry]:
         """What this thread gains within the block is put down to the name."""
         outer, own, started = getattr(_at_work, "entry", None), Entry(calls=1), time.perf_counter()
         _at_work.entry = own
         try:
-            yield
+            yield own
         finally:
             _at_work.entry, seconds = outer, time.perf_counter() - started
             if outer is not None:

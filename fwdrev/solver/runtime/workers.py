@@ -1,9 +1,12 @@
 """One pool of threads for a day's search. It pays because the kernels and HiGHS release the interpreter."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Generic, TypeVar
+
+from .seats import Cluster, Seat
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -18,9 +21,24 @@ def usable_cores() -> int:
 class Workers:
     """At most `count` threads work at once, the caller's included. No result depends on how many there are."""
 
-    def __init__(self, count: int) -> None:
-        self.count = count
+    def __init__(self, count: int, cluster: Cluster | None = None) -> None:
+        self.count, self._cluster = count, cluster
         self._pool = ThreadPoolExecutor(count - 1) if count > 1 else None
+
+    @property
+    def with_cluster(self) -> int:
+        return self.count + (self._cluster.ready if self._cluster else 0)
+
+    @contextmanager
+    def on_cluster(self, work: Callable[[Seat], None] | None) -> Iterator[None]:
+        """Beside the block, one more thread is at this work for each of the cluster's cores. The block waits for them."""
+        if work is None or self._cluster is None:
+            yield
+            return
+        with ThreadPoolExecutor(count := self._cluster.count) as waiters:
+            outcomes = waiters.map(work, [Seat(self._cluster, number) for number in range(count)])
+            yield
+            list(outcomes)
 
     def close(self) -> None:
         if self._pool is not None:

@@ -52,14 +52,14 @@ def _cluster(cores: Sequence[int]) -> Iterator[str]:
 
 
 def _solved(customers: int, seed: int, cores: Sequence[int], limit_s: float) -> Plan:
-    from fwdrev.flows.pipeline.cluster import solve_on_cluster
+    from fwdrev.flows.pipeline.cluster import solve_on_cluster  # type: ignore[import-not-found]
 
     logging.basicConfig(format="%(message)s")
     logging.getLogger("fwdrev.flows.pipeline.cluster").setLevel(logging.INFO)
     case = with_solver_options(brewery(customers, seed), threads=1)
     with _cluster(cores) as address:
         settings = case.settings.model_copy(update={"cluster": ClusterSettings(scheduler=address, wait_s=300)})
-        plan = solve_on_cluster(replace(case, settings=settings), time_limit_s=limit_s)
+        plan: Plan = solve_on_cluster(replace(case, settings=settings), time_limit_s=limit_s)
     if not audit(case, plan).passed:
         raise SystemExit(f"the plan of {case.name} fails the audit")
     return plan

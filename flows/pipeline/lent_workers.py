@@ -26,8 +26,8 @@ _log = logging.getLogger(__name__)
 class LentWorkers:
     """A worker gets tasks once it has loaded the kernels. After one that it did not answer, it must show that again.
 
-    Each task is tied to its worker, since Dask would hand a lost one to any other, cold or busy. The state changes
-    only on the client's event loop.
+    Each task is tied to its worker, since Dask would hand a lost one to any other, cold or busy. The coroutines run
+    on the client's event loop.
     """
 
     def __init__(self, client: "Client", count: int, kernels: tuple[str, ...]) -> None:
@@ -45,12 +45,12 @@ class LentWorkers:
         return min(sum(self._threads.copy().values()), self.count)
 
     def submit(self, task: Callable[[], _Result]) -> Future[_Result]:
-        running = self._run(pickle.dumps(task, pickle.HIGHEST_PROTOCOL))
         try:
-            return asyncio.run_coroutine_threadsafe(running, self._loop)
-        except RuntimeError as error:  # the client has closed itself, having lost the scheduler
-            running.close()
-            self._threads.clear()
+            return asyncio.run_coroutine_threadsafe(self._run(pickle.dumps(task, pickle.HIGHEST_PROTOCOL)), self._loop)
+        except Exception as error:  # such as a client that has closed itself, having lost the scheduler
+            for worker in self._threads.copy():
+                self._warn(worker, error)
+                self._threads.pop(worker, None)
             (failed := Future[_Result]()).set_exception(error)
             return failed
 

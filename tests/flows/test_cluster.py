@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import signal
 import socket
 import subprocess
 import sys
@@ -14,11 +15,12 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from distributed import Client
+from distributed import Client, Event
 
 import fwdrev
 from fwdrev.flows.pipeline import cluster as cluster_module
 from fwdrev.flows.pipeline.cluster import solve_days_on_cluster, solve_on_cluster, workers_can_report
+from fwdrev.flows.pipeline.lent_workers import LentWorkers
 from fwdrev.flows.process.errors import Failure
 from fwdrev.flows.server.local_server import embedded_server
 from fwdrev.ingest import read_plan, write_case
@@ -26,6 +28,7 @@ from fwdrev.model.cluster_settings import ClusterSettings
 from fwdrev.solver import compile_kernels
 from tests.builders import customer, day, depot, plant, stock, trucks
 from tests.ledger.scarce_day import scarce_day
+from tests.solver.problems import thresholds
 
 LOOPBACK_ONLY = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -230,6 +233,95 @@ def test_killing_a_worker_in_mid_solve_loses_nothing(cluster):
     plan = solving.result()
     assert fwdrev.audit(case, plan).passed
     assert (plan.status, plan.cost) == ("optimal", pytest.approx(fwdrev.solve(case).cost))
+
+
+@contextmanager
+def large_day_under_way(cluster, monkeypatch, customers=450):
+    """Yields the lent workers once they have answered. Leaving the block interrupts, and the plan must be whole."""
+    case, interrupt, lent = towns(1, customers, cluster.address, wait_s=300), threading.Event(), []
+    monkeypatch.setattr(cluster_module, "LentWorkers", lambda *given: lent.append(LentWorkers(*given)) or lent[0])
+    with ThreadPoolExecutor() as pool, thresholds(SLICE_TURNS=(2000, 2000)):
+        solving = pool.submit(solve_on_cluster, case, time_limit_s=600, interrupt=interrupt)
+        try:
+            eventually(lambda: solving.done() or (lent and lent[0].answered))
+            yield lent[0]
+        finally:
+            interrupt.set()
+    plan = solving.result()
+    assert (fwdrev.audit(case, plan).passed, plan.stopped_by, plan.unserved) == (True, "interrupt", ())
+
+
+def eventually(is_so):
+    for _ in range(3000):
+        if is_so():
+            return
+        time.sleep(0.1)
+    pytest.fail("it never came about")
+
+
+def keeps_answering(lent, workers):
+    eventually(lambda: lent.ready == workers)
+    before = lent.answered
+    eventually(lambda: lent.answered > before + 2)
+
+
+def test_one_large_day_is_spread_and_outlives_a_worker(cluster, monkeypatch, caplog):
+    with large_day_under_way(cluster, monkeypatch) as lent:
+        keeps_answering(lent, workers=2)
+        address, pid = cluster.client.run(os.getpid).popitem()
+        cluster.kill(pid)
+        keeps_answering(lent, workers=1)
+    assert f"The search goes on without the worker at {address}" in caplog.text
+
+
+@pytest.mark.thorough
+def test_a_worker_that_hangs_is_left_out_until_it_answers_and_a_new_one_joins(cluster, monkeypatch):
+    with large_day_under_way(cluster, monkeypatch, customers=350) as lent:
+        _, pid = cluster.client.run(os.getpid).popitem()
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            keeps_answering(lent, workers=1)
+        finally:
+            os.kill(pid, signal.SIGCONT)
+        keeps_answering(lent, workers=2)
+        cluster.kill(pid)
+        keeps_answering(lent, workers=1)
+        cluster.keep_two_workers()
+        keeps_answering(lent, workers=2)
+
+
+@pytest.mark.thorough
+def test_one_large_day_outlives_the_scheduler(tmp_path, monkeypatch, caplog):
+    doomed = Cluster(tmp_path)
+    try:
+        doomed.keep_two_workers()
+        doomed.client.close()
+        with large_day_under_way(doomed, monkeypatch) as lent:
+            doomed.kill(doomed.processes["scheduler"].pid)
+            eventually(lambda: not lent.ready)
+    finally:
+        doomed.close()
+    assert "The search goes on without the worker" in caplog.text
+
+
+@pytest.mark.thorough
+def test_workers_of_another_version_are_left_out_of_a_large_day(cluster, monkeypatch, caplog):
+    monkeypatch.setattr(fwdrev, "__version__", "0.0")
+    case = towns(1, 350, cluster.address, wait_s=300)
+    assert fwdrev.audit(case, solve_on_cluster(case, time_limit_s=1)).passed
+    assert caplog.text.count("and this machine 0.0. Install the same.") == 2
+
+
+@pytest.mark.thorough
+def test_workers_that_are_not_ready_in_time_are_warned_of(cluster, caplog):
+    case, gate = towns(1, 350, cluster.address, wait_s=3), Event("gate", cluster.client)
+    busy = [cluster.client.submit(gate.wait, workers=each, pure=False) for each in cluster.client.nthreads()]
+    try:
+        assert fwdrev.audit(case, solve_on_cluster(case, time_limit_s=1)).passed
+    finally:
+        gate.set()
+        cluster.client.gather(busy)
+    assert "Starting with 0 of 2 workers" in caplog.text
 
 
 def test_a_scheduler_without_workers_and_then_its_loss_are_reported(tmp_path, monkeypatch):

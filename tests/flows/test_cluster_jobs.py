@@ -1,6 +1,6 @@
 import pytest
 
-from fwdrev.flows.cluster_jobs import Slot, assign_slots, jobs_of_day, solve_job
+from fwdrev.flows.cluster_jobs import Slot, assign_slots, is_one_large_region, jobs_of_day, solve_job
 from fwdrev.flows.process.errors import Failure
 from tests.builders import customer, day, plant
 
@@ -13,6 +13,13 @@ def test_with_a_worker_each_every_region_has_the_whole_day():
 
 def test_regions_that_share_a_worker_share_the_day_by_size_smallest_first():
     assert assign_slots([30, 100, 10], workers=2) == [Slot(0.25, 1), Slot(0, 1), Slot(0, 0.25)]
+
+
+@pytest.mark.parametrize(("sizes", "is_one"), [([301], True), ([300], False), ([400, 20], True), ([400, 400], False)])
+def test_a_large_region_with_most_of_the_customers_is_not_left_to_one_worker(sizes, is_one):
+    rows = [plant(f"P{town}", 100 * town) for town in range(len(sizes))]
+    rows += [customer(f"c{town}-{k}", 100 * town + 1) for town, size in enumerate(sizes) for k in range(size)]
+    assert is_one_large_region(jobs_of_day(day(*rows), 10, workers=2)) is is_one
 
 
 def test_time_saved_passes_on_and_the_last_job_ends_at_the_limit():

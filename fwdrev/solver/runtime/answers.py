@@ -14,6 +14,10 @@ class Answers:
     def __init__(self) -> None:
         self._entries: dict[bytes, tuple[threading.Lock, list[Any]]] = {}
 
+    def __reduce__(self) -> tuple[type["Answers"], tuple[()]]:
+        """Another machine starts with none."""
+        return Answers, ()
+
     def once(self, given: Sequence[NDArray[Any]], work: Callable[[], _Answer]) -> _Answer:
         key = hashlib.blake2b(b"".join(array.tobytes() for array in given), digest_size=16).digest()
         lock, known = self._entries.setdefault(key, (threading.Lock(), []))

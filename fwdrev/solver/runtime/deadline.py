@@ -20,6 +20,10 @@ class Deadline:
         self._children: set[Deadline] = set()
         self.flag = np.zeros(1, np.uint8)
 
+    def __reduce__(self) -> tuple[type["Deadline"], tuple[float]]:
+        """Another machine's clock counts from another start."""
+        return Deadline, (self.left_s,)
+
     @property
     def left_s(self) -> float:
         return 0.0 if self.flag[0] else max(0.0, self._end - time.monotonic())

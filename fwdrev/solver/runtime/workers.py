@@ -31,7 +31,7 @@ class Workers:
 
     @contextmanager
     def on_cluster(self, work: Callable[[Seat], None] | None) -> Iterator[None]:
-        """Beside the block, one more thread is at this work for each of the cluster's cores. The block waits for them."""
+        """Beside the block, a thread is at this work for each of the cluster's cores. The block waits for them."""
         if work is None or self._cluster is None:
             yield
             return

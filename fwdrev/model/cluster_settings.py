@@ -9,7 +9,7 @@ _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?[^\s/]+:\d{1,5}")
 
 class ClusterSettings(Section):
     scheduler: str | None = None  # a Dask scheduler's address; without one, everything is solved on this machine
-    wait_s: float = Field(default=30, gt=0)  # for the scheduler to answer, and for a worker when there is none
+    wait_s: float = Field(default=30, gt=0)  # for the scheduler, for a first worker, and for workers to load the solver
 
     @field_validator("scheduler")
     @classmethod

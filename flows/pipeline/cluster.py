@@ -41,7 +41,10 @@ def solve_on_cluster(
         workers = _wait_for_workers(client, cluster)
         jobs = jobs_of_day(case, time_limit_s or case.settings.solver.time_limit_s, workers)
         if workers > 1 and is_one_large_region(jobs):
-            return _solve_with_lent_workers(client, case, workers, time_limit_s, interrupt)
+            with _sole_borrower(client) as is_sole:
+                if is_sole:
+                    return _solve_with_lent_workers(client, case, workers, time_limit_s, interrupt)
+            _log.info("Another large day is spread over the cluster, so this one goes to a single worker.")
         return _merged(case, _run(client, cluster, jobs, workers, interrupt))
 
 
@@ -60,6 +63,26 @@ def solve_days_on_cluster(
         jobs = [job for day in days for job in day]
         plans = iter(_run(client, cluster, jobs, workers, interrupt or threading.Event()))
     return [_merged(case, [next(plans) for _ in day]) for case, day in zip(cases, days, strict=True)]
+
+
+@contextmanager
+def _sole_borrower(client: "Client") -> Iterator[bool]:
+    """One day at a time, or a night of a hundred large cases would hold all its searches on this machine."""
+    from distributed import Lock
+
+    lock = Lock("fwdrev-lent-workers", client.scheduler, client.loop)
+
+    def release() -> None:
+        with suppress(Exception):  # the scheduler lets it lapse
+            lock.release()
+
+    is_sole = lock.acquire(blocking=False)
+    try:
+        yield is_sole
+    finally:
+        if is_sole:
+            (releasing := threading.Thread(target=release, daemon=True)).start()
+            releasing.join(_CLOSING_S)
 
 
 def _solve_with_lent_workers(

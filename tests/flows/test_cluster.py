@@ -15,7 +15,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
-from distributed import Client, Event
+from distributed import Client, Event, Lock
 
 import fwdrev
 from fwdrev.flows.pipeline import cluster as cluster_module
@@ -272,6 +272,14 @@ def test_one_large_day_is_spread_and_outlives_a_worker(cluster, monkeypatch, cap
         cluster.kill(pid)
         keeps_answering(lent, workers=1)
     assert f"The search goes on without the worker at {address}" in caplog.text
+
+
+def test_only_one_day_at_a_time_borrows_the_workers(cluster, caplog):
+    caplog.set_level("INFO", cluster_module.__name__)
+    with cluster_module._sole_borrower(cluster.client) as is_sole:
+        solve_on_cluster(towns(1, 350, cluster.address), time_limit_s=0.5)
+    assert is_sole and "jobs 1, workers 2" in caplog.text
+    eventually(lambda: not Lock("fwdrev-lent-workers", cluster.client.scheduler, cluster.client.loop).locked())
 
 
 @pytest.mark.thorough

@@ -7,13 +7,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 _PADDING = " \t\r\n\x0b\x0c\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
+_BLOCK = 1 << 15  # rows that stay in the processor's cache
+_MIXER = 0x9E3779B97F4A7C15  # odd, with its bits well spread
 _GUARDED = re.compile(r"'('*[=+\-@].*)|=\"([^\"]*)\"", re.DOTALL)
 _LIKE_THOUSANDS = r"^(-?\d{1,3}\.\d{3})$"
 _FORMULA = re.compile(r"(?![+-]?[\d.]+$)'*[=+\-@]")
@@ -63,14 +67,35 @@ def mark_exact(column: pa.Array) -> pa.Array:
 
 def tidy(column: pa.Array) -> pa.Array:
     """Trim each cell, compose its accents, and take off a guard against spreadsheet formulas."""
-    if _is_plain(column):
+    if all(map(_is_plain, _pieces(column))):
         return column
-    encoded = column.dictionary_encode()
+    encoded = pa.concat_arrays(_pieces(column.dictionary_encode()))
     tidied = _tidy_each(encoded.dictionary)
     return column if tidied.equals(encoded.dictionary) else tidied.take(encoded.indices)
 
 
-def endings(column: pa.Array) -> NDArray[np.uint64]:
+def may_repeat(columns: Sequence[pa.Array]) -> NDArray[np.bool_]:
+    """The rows that may agree with another in all these columns. The others surely do not."""
+    prints = np.zeros(len(columns[0]), np.uint64)
+    for column, start in product(columns, range(0, len(prints), _BLOCK)):
+        block = prints[start : start + _BLOCK]
+        block += _endings(pa.concat_arrays(_pieces(column[start : start + _BLOCK])))
+        block *= np.uint64(_MIXER)
+        block ^= block >> np.uint64(32)
+    ordered = np.sort(prints)
+    return pd.Series(prints, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy(bool)
+
+
+def may_contain(column: pa.Array, sign: str) -> bool:
+    return any((_bytes_of(piece)[1] == ord(sign)).any() for piece in _pieces(column))
+
+
+def _pieces(column: pa.Array) -> list[pa.Array]:
+    """A large column stays in the pieces in which it was read."""
+    return list(column.chunks) if isinstance(column, pa.ChunkedArray) else [column]
+
+
+def _endings(column: pa.Array) -> NDArray[np.uint64]:
     """The last eight bytes of each cell as a number. They tell most cells apart, far sooner than hashing does."""
     edges, signs = _bytes_of(column)
     padded = np.concatenate([np.zeros(8, np.uint8), signs])
@@ -94,8 +119,10 @@ def _is_plain(column: pa.Array) -> bool:
     edges, signs = _bytes_of(column)
     if edges[0] == edges[-1]:
         return True
-    if signs.min() < 0x20 or signs.max() > 0x7E:
+    if (least := signs.min()) < 0x20 or signs.max() > 0x7E:
         return False
+    if least > ord("'") and not may_contain(column, "="):
+        return True
     first, last = signs.take(edges[:-1], mode="clip"), signs.take(edges[1:] - 1, mode="clip")
     return not ((first == ord(" ")) | (first == ord("'")) | (first == ord("=")) | (last == ord(" "))).any()
 

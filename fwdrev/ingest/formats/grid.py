@@ -15,13 +15,12 @@ from ..faults.problems import Findings
 from ..lexicon.spelling import folded
 from .cells import mark_exact, tidy
 from .headers import ROWS_SEARCHED, Headers
-from .table import Borrowed, Mask, Table, cell_frame
+from .table import Borrowed, Mask, RowNumbers, Table, cell_frame
 
 Places = Collection[int]  # in a header
-RowNumbers = NDArray[np.int64]  # as a spreadsheet shows them
 # Rows are hidden; cells are continued from a merged one above, or hold a formula with a stand-in for its result.
 Oddity = Literal["hidden", "continued", "uncalculated"]
-Mark = tuple[Oddity, int | None, RowNumbers]  # with the place of the cells
+Mark = tuple[Oddity, int | None, NDArray[np.int64]]  # with the place of the cells, and their rows
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -63,7 +63,7 @@ class ParquetRows:
             if "order_id" not in positions and "id" not in positions:  # else repeats are compared, or the table copied
                 places = sorted(positions.values())
         texts, rows = self._read(selection, [header[place] for place in places], wanted)
-        columns = dict(zip(places, texts, strict=True))
+        columns = {place: texts.pop(0) for place in places}
         typed = {name for part in selection for name in part.fractional}
         exact = frozenset(place for place in columns if header[place] in typed)
         rows_before = np.cumsum([0, *(sum(part.group_sizes) for part in selection)]).tolist()
@@ -110,7 +110,7 @@ class ParquetRows:
         check_table_size(
             self._file, sum(part.unpacked_bytes(k, len(names)) for part in selection for k in selection[part])
         )
-        pieces = [[pa.array([], pa.string())] for _ in names]
+        pieces = [[pa.array([], pa.large_string())] for _ in names]
         positions, text_bytes = [], 0
         for part, groups in selection.items():
             starts, taken = np.cumsum([0, *part.group_sizes]), []
@@ -125,10 +125,10 @@ class ParquetRows:
                     if name in part.stored:
                         arrays.append(as_text(stored[name].combine_chunks()))
                     else:
-                        arrays.append(pa.repeat(part.constants.get(name, ""), len(rows)))
+                        arrays.append(pa.repeat(pa.scalar(part.constants.get(name, ""), pa.large_string()), len(rows)))
                 taken.append(starts[group] + rows)
             positions.append(_joined(taken))
-        return [pa.concat_arrays(arrays) for arrays in pieces], positions
+        return list(map(pa.chunked_array, pieces)), positions
 
 
 def _header(parts: Iterable[Part]) -> tuple[str, ...]:

@@ -129,13 +129,13 @@ def as_text(column: pa.Array) -> pa.Array:
     if pa.types.is_floating(column.type):
         column = column.cast(pa.float32()) if pa.types.is_float16(column.type) else column
         whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 2.0**62))
-        integers = pc.if_else(whole, column, None).cast(pa.int64(), safe=False).cast(pa.string())
-        return pc.if_else(pc.is_nan(column), "", pc.coalesce(integers, column.cast(pa.string()))).fill_null("")
+        integers = pc.if_else(whole, column, None).cast(pa.int64(), safe=False).cast(pa.large_string())
+        return pc.if_else(pc.is_nan(column), "", pc.coalesce(integers, column.cast(pa.large_string()))).fill_null("")
     if pa.types.is_integer(column.type) or column.type in (pa.string(), pa.large_string(), pa.null()):
-        return column.cast(pa.string()).fill_null("")
+        return column.cast(pa.large_string()).fill_null("")
     encoded = getattr(column, "storage", column).dictionary_encode()
     try:
-        texts = pa.array([cell_text(value) for value in encoded.dictionary.to_pylist()], pa.string())
+        texts = pa.array([cell_text(value) for value in encoded.dictionary.to_pylist()], pa.large_string())
     except (OverflowError, ValueError):  # a time that Python cannot hold
-        texts = encoded.dictionary.cast(pa.string())
+        texts = encoded.dictionary.cast(pa.large_string())
     return texts.take(encoded.indices).fill_null("")

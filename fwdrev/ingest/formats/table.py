@@ -1,7 +1,7 @@
 """A table as text, which knows where each cell came from."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 from ..faults.problems import SHOWN_PER_KIND, Findings, Problem
 from ..lexicon.schema import Schema
 from ..lexicon.spelling import did_you_mean
-from .cells import endings, tidy
+from .cells import tidy
 
 Mask = NDArray[np.bool_]
+RowNumbers = NDArray[np.int64] | range  # as a spreadsheet shows them
 Wording = str | Callable[[int], str]  # fixed, or made for a row's position
 Borrowed = Mapping[int, tuple[str, "pd.Series[int]"]]  # by place: another file, and each row's number there
 Value = TypeVar("Value")
 
-_MIXER = 0x9E3779B97F4A7C15  # odd, with its bits well spread
 WHOLE_ROW = -1  # in place of a place
 IGNORED = "and is ignored"
 NULL_WORDS = frozenset({"", "-", "na", "n/a", "nan", "nat", "null", "none", "<na>", "\\n"})  # never applied to ids
@@ -102,26 +102,35 @@ class Table:
     def _blanks(self) -> "pd.Series[str]":
         return pd.Series("", index=self.cells.index, dtype="str")
 
+    @cached_property
+    def _codes(self) -> dict[str, tuple[NDArray[np.intp], list[str]]]:
+        return {}
+
     def distinct(self, column: str) -> tuple[NDArray[np.intp], list[str]]:
-        """For each row a number, and the different texts that those numbers stand for."""
+        """For each row a number, and the different texts that those numbers stand for. Neither may be changed."""
         if column not in self:
             return np.zeros(len(self), np.intp), [""] if len(self) else []
-        codes, texts = pd.factorize(self.text(column))
-        return codes, texts.tolist()
+        if column not in self._codes:
+            codes, texts = pd.factorize(self.text(column))
+            self._codes[column] = codes, pa.array(texts.array).to_pylist()
+        return self._codes[column]
+
+    def holds(self, column: str, texts: Collection[str]) -> Mask:
+        return among(self.text(column), texts) if column in self else np.full(len(self), "" in texts)
 
     def is_blank(self, column: str) -> Mask:
-        return equal_to(self.text(column), "")
+        return self.holds(column, [""])
 
-    def may_repeat(self, places: Sequence[int]) -> Mask:
-        """The rows that may agree with another in these columns. The others surely do not."""
-        prints = np.zeros(len(self), np.uint64)
-        for place in places:
-            column = pa.array(self.cells[place].array)
-            prints += endings(pa.concat_arrays(column.chunks) if isinstance(column, pa.ChunkedArray) else column)
-            prints *= np.uint64(_MIXER)
-            prints ^= prints >> np.uint64(32)
-        ordered = np.sort(prints)
-        return pd.Series(prints, copy=False).isin(ordered[1:][ordered[1:] == ordered[:-1]]).to_numpy(bool)
+    def is_null(self, column: str) -> Mask:
+        """Blank, or one of the words that exports write for a blank."""
+        return is_null(self.text(column))
+
+    def is_first(self, column: str) -> Mask:
+        """Whether no earlier row has the same cell."""
+        return ~self.text(column).duplicated().to_numpy(bool)
+
+    def at(self, positions: Iterable[int]) -> Mask:
+        return np.isin(np.arange(len(self)), list(positions))
 
     def where(self, keep: Mask) -> Self:
         return self if keep.all() else replace(self, cells=filtered(self.cells, keep))
@@ -163,11 +172,11 @@ class Table:
         filled = self.require(column)
         if known is None:
             return filled
-        ids = self.text(column)
-        listed = ids.isin(list(known)).to_numpy(bool)
+        codes, ids = self.distinct(column)
+        listed = np.array([name in known for name in ids], bool)[codes]
         otherwise = f"Correct the id, or add it to the {noun}s table."
         cause = f"is not a known {noun}"
-        self.reject(filled & ~listed, column, cause, lambda k: did_you_mean(ids.iloc[k], known, otherwise))
+        self.reject(filled & ~listed, column, cause, lambda k: did_you_mean(ids[codes[k]], known, otherwise))
         return listed
 
     @contextmanager
@@ -233,9 +242,20 @@ class Table:
         return file, row - rows_before
 
 
-def equal_to(texts: "pd.Series[str]", text: str) -> Mask:
-    """As `texts == text`, which on a short column takes several times as long."""
-    return np.asarray(pc.equal(pa.array(texts.array), text), bool)
+def among(cells: "pd.Series[str]", texts: Collection[str]) -> Mask:
+    """As `cells.isin(texts)`, which takes several times as long. Few cells are as long as a lone text."""
+    column = pa.array(cells.array)
+    if len(texts) > 1:
+        return np.array(pc.is_in(column, pa.array(list(texts), column.type)), bool)
+    found = np.zeros(len(cells), bool)
+    for text in texts:
+        found = np.asarray(pc.binary_length(column)) == len(text.encode())
+        found = np.array(pc.equal(column, text), bool) if text and found.any() else found
+    return found
+
+
+def is_null(cells: "pd.Series[str]") -> Mask:
+    return among(cells.str.lower(), NULL_WORDS)
 
 
 def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
@@ -245,16 +265,16 @@ def filtered(cells: pd.DataFrame, keep: Mask) -> pd.DataFrame:
     return pd.DataFrame(columns, index=cells.index[keep], copy=False)
 
 
-def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: NDArray[np.int64]) -> pd.DataFrame:
+def cell_frame(header: Sequence[str], columns: dict[int, pa.Array], rows: RowNumbers) -> pd.DataFrame:
     """Tidy cells, without unnamed columns, blank rows, or the repeated headers of exports joined end to end."""
     named = [place for place in columns if header[place].strip()]
     # Each column is given up once it is tidied, so that a large file is not held twice.
-    cells = pd.DataFrame({place: pd.array(tidy(columns.pop(place)), dtype="str") for place in named}, index=rows)
+    cells = pd.DataFrame({place: pd.array(tidy(columns.pop(place)), dtype="str") for place in named}, rows)
     titles = tidy(pa.array(header, pa.string())).to_pylist()
     blank, repeated = np.ones(len(rows), bool), np.ones(len(rows), bool)
     for place in named:
         if blank.any():
-            blank &= equal_to(cells[place], "")
+            blank &= among(cells[place], [""])
         if repeated.any():
-            repeated &= equal_to(cells[place], titles[place])
+            repeated &= among(cells[place], [titles[place]])
     return filtered(cells, ~(blank | repeated)) if (blank | repeated).any() else cells

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from .shaping import (
 )
 from .sharing import KEY_IN_LINES, MOVEMENTS, Reader
 from .square import as_pairs, is_square
-from .table import NULL_WORDS, Mask, Table
+from .table import Mask, Table
 
 _ROWS_NAMED = 10
 _OF_A_LINE = ("quantity", "collect", "kg", "room", "amount_due")
@@ -63,17 +64,20 @@ class GridSource:
             self._leave_out_other_lines(beside_crosswise=any(crosswise.values()))
 
     def date_texts(self) -> set[str]:
-        if self._reader.rules.by_day:
-            return set(self._crosswise.values())
-        return set(self._table.text("date")[self._chosen].unique().tolist()) if self.is_dated else set()
+        return set(self._crosswise.values() if self._reader.rules.by_day else self._dates)
+
+    @cached_property
+    def _dates(self) -> set[str]:
+        dates = self._table.text("date")
+        return set((dates if self._chosen.all() else dates[self._chosen]).unique().tolist() if self.is_dated else ())
 
     def has(self, column: str, dates: Collection[str]) -> bool:
         return column in self._table
 
     def table(self, dates: Collection[str] | None = None) -> Table:
         chosen, by_day = self._chosen, self._reader.rules.by_day
-        if dates is not None and self.is_dated and not by_day:
-            chosen = chosen & self._table.text("date").isin(list(dates)).to_numpy(bool)
+        if dates is not None and not by_day and not self._dates.issubset(dates):
+            chosen = chosen & self._table.holds("date", dates)
             self._table.note_left_out(self._chosen & ~chosen, "of other days")
         if self._grid.overlong and self._reader.table == "orders":  # its cells have slipped, so the rules misread it
             slipped = ~self._chosen & self._grid.cells.index.isin(list(self._grid.overlong))
@@ -131,7 +135,7 @@ class GridSource:
         if other is None and not beside_crosswise:
             return
         if other != self._table.positions["quantity"]:
-            blank = self._table.text("quantity").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
+            blank = self._table.is_null("quantity")
             self._table.note_left_out(self._chosen & blank, "without a quantity")
             self._chosen &= ~blank
         elif self._reader.table == "returns":

@@ -5,7 +5,6 @@ import re
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
@@ -47,8 +46,8 @@ def read_text_file(path: Path, file: str, search: HeaderSearch, encoding: str | 
             file, body, delimiter, width=len(header), header_row=header_row, findings=findings
         )
     content = body = b""
-    numbers = np.arange(len(columns[0]), dtype=np.int64) + header_row + 1
-    cut_row = int(numbers[-1]) if len(numbers) and is_cut else None
+    numbers = range(header_row + 1, header_row + 1 + len(columns[0]))
+    cut_row = numbers[-1] if numbers and is_cut else None
     header = search.titled(header)
     return Grid.of(
         file, header, columns, numbers, header_row=header_row, delimiter=delimiter, cut_row=cut_row, overlong=overlong
@@ -132,10 +131,10 @@ def _are_quotes_regular(body: pa.Buffer, delimiter: str) -> bool:
     return bool(pc.match_substring_regex(whole_text(body), f"^{cell}(?:[\\n{delimiter}]{cell})*$")[0].as_py())
 
 
-def _with_rows(column: pa.ChunkedArray, rows: dict[int, list[str]], place: int) -> pa.Array:
+def _with_rows(column: pa.ChunkedArray, rows: dict[int, list[str]], place: int) -> pa.ChunkedArray:
     """The column with its cells of the rows that were set aside, each at its position."""
     chunks, done = [], 0
     for count, (position, cells) in enumerate(rows.items()):
         chunks += [*column[done : position - count].chunks, pa.array(cells[place : place + 1] or [""], column.type)]
         done = position - count
-    return pa.concat_arrays([pa.array([], column.type), *chunks, *column[done:].chunks])
+    return pa.chunked_array([pa.concat_arrays([*chunks, *column[done:].chunks])]) if rows else column

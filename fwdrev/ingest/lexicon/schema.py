@@ -9,7 +9,7 @@ from .weekdays import DAY_NAMES
 Content = Literal["key", "text", "number", "time"]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Column:
     name: str
     content: Content

@@ -238,7 +238,7 @@ def _check_figures(
     table.reject(mixed, column, "names no product, while other rows of this customer do", "Name it.")
     cause = "names no product, so it counts in units, shared in proportion among the order's products"
     table.warn(guessed & ~mixed, column, cause, "For an exact backlog, give a row for each product.")
-    table.warn(np.isin(np.arange(len(table)), list(beyond)), column, beyond.__getitem__)
+    table.warn(table.at(beyond), column, beyond.__getitem__)
 
 
 def _check_they_have_a_stock(

@@ -9,7 +9,7 @@ from ...model import Settings
 from ..faults.problems import STUB, UNFILLED, Findings, InputError
 from ..formats.sharing import MOVEMENTS
 from ..formats.sources import Source, Sources
-from ..formats.table import Table, equal_to
+from ..formats.table import Table
 from ..lexicon.schema import SCHEMAS
 from ..tables.calendar import days_ahead
 from ..tables.day_rows import default_day, rows_of_day
@@ -119,7 +119,6 @@ def _finished(table: Table, lines: list[Table], files: Sources, settings: Settin
 def _refuse_stubs(table: Table) -> None:
     own = Findings()
     for column in table.positions:
-        is_stub = equal_to(table.text(column), STUB)
-        replace(table, findings=own).reject(is_stub, column, UNFILLED)
+        replace(table, findings=own).reject(table.holds(column, [STUB]), column, UNFILLED)
     if own.errors:
         raise InputError(own.errors)

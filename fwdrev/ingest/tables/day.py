@@ -87,7 +87,7 @@ def case_of(
     if "customers" in tables:
         table = tables["customers"]
         if orders and len(findings.errors) == faults:  # else it is not known who needs a visit
-            table = table.sparing(~table.text("id").isin(list(loads)).to_numpy(bool))
+            table = table.sparing(~table.holds("id", loads))
         table.reject_overlong_rows()
         warn_of_other_days(table, day, settings)
         tables["customers"], weekly = by_week(table, settings, day.weekday())

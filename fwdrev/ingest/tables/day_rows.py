@@ -48,7 +48,7 @@ def rows_of_day(
     sure = {text for text, dates in meanings.items() if dates == {day}}
     table = source.table(sure | blank | unreadable | doubtful)
     table = without_total_row(table, earlier)
-    for label in unreadable - set(table.distinct("date")[1]):  # it stood in the total's row
+    for label in unreadable and unreadable - set(table.distinct("date")[1]):  # it stood in the total's row
         unreadable.remove(label)
         del meanings[label]
     if not meanings:
@@ -57,7 +57,7 @@ def rows_of_day(
         return table
 
     def rows(texts: set[str]) -> Mask:
-        return table.text("date").isin(list(texts)).to_numpy(bool)
+        return table.holds("date", texts)
 
     def choices(position: int) -> str:
         return "could be " + " or ".join(map(_in_words, sorted(meanings[table.text("date").iloc[position]])))
@@ -87,11 +87,11 @@ def rows_of_day(
         dates = set().union(*meanings.values())
         span = f"{min(dates)}" if len(dates) == 1 else f"{min(dates)} to {max(dates)}"
         table.warn_of_file(f"has no {table.schema.name} for {day}, only for {span}")
-    return table if is_lenient else table.where(rows(sure | blank))
+    return table if is_lenient else table.where(~rows(unreadable | doubtful))
 
 
 def is_undated(table: Table) -> Mask:
-    return table.text("date").str.lower().isin(list(NULL_WORDS)).to_numpy(bool)
+    return table.is_null("date")
 
 
 def is_replaced(table: Table, key: Sequence[str]) -> Mask:

@@ -88,7 +88,7 @@ def _place_numbers(table: Table, column: str, ids: list[str], shared: set[str]) 
     codes, texts = table.distinct(column)
     number = {name: k for k, name in enumerate(ids)}
     numbers = np.array([number.get(text, -1) for text in texts], np.int64)[codes]
-    first = ~table.text(column).duplicated().to_numpy(bool) & table.require(column)
+    first = table.is_first(column) & table.require(column)
     ambiguous = np.array([text in shared for text in texts], bool)[codes]
     table.reject(first & ambiguous, column, "is the id of both a site and a customer", "Give one of them another id.")
     cause = "is neither a site nor a customer, so its rows are not used"

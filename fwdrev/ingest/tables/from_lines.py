@@ -47,10 +47,11 @@ def one_row_each(table: Table, movements: Sequence[Table]) -> Table:
 
 def _differs_from_earlier(table: Table, among: Mask) -> Mask:
     columns = {str(place): pa.array(table.cells[place].array) for place in table.positions.values()}
-    rows = pa.table(columns | {"row": np.arange(len(table))}).filter(pa.array(among, pa.bool_()))
+    keys = columns | {"among": among}  # which saves a copy of those rows
+    rows = pa.table(keys | {"row": np.arange(len(table))})
     differs = np.zeros(len(table), bool)
-    differs[rows.group_by(list(columns), use_threads=False).aggregate([("row", "min")])["row_min"].to_numpy()] = True
-    return differs
+    differs[rows.group_by(list(keys), use_threads=False).aggregate([("row", "min")])["row_min"].to_numpy()] = True
+    return differs & among
 
 
 def _settled(table: Table, name: str, *, is_per_line: bool) -> Table:

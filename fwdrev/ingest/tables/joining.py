@@ -21,7 +21,7 @@ def joined(table: Table, grid: Grid, join: JoinSettings, columns: Mapping[str, s
     other = _as_table(table, grid, join, columns, ignore)
     other.reject_overlong_rows()
     ids = table.text("id")
-    is_known = other.text("id").isin(ids).to_numpy(bool)
+    is_known = other.holds("id", table.distinct("id")[1])
     _warn_of_strangers(table, other, is_known)
     here = pd.DataFrame({"id": ids.array, "here": np.arange(len(table))})
     there = pd.DataFrame({"id": other.text("id").array, "there": np.arange(len(other))})

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ...model import Case, Settings
 from ...model.products import NO_TYPE
+from ..formats.cells import may_repeat
 from ..formats.sharing import MOVEMENTS
 from ..formats.table import Table
 from ..values.numbers import Floats, Numbers
@@ -39,22 +41,23 @@ def cells_of(table: Table, column: str) -> "pd.Index[int]":
 
 def warn_of_repeated_totals(table: Table, column: str, figures: Floats, items: Floats) -> None:
     """The lines of an order differ in their quantities, but not in this."""
-    rows = np.flatnonzero(np.nan_to_num(figures))
-    customer, number = (pd.factorize(table.text(name))[0][rows] for name in ("customer", "order_id"))
-    order = pd.factorize(customer * len(table) + number)[0]
+    ids = table.text("order_id").array
+    rows = np.flatnonzero((np.abs(figures) > 0) & may_repeat([pa.array(ids)]))
+    order = pd.factorize(table.distinct("customer")[0][rows] * len(table) + ids.take(rows).factorize()[0])[0]
     is_later = pd.Index(order).duplicated()
     varies = [np.bincount(order, each[rows] != each[rows[~is_later]][order]) > 0 for each in (figures, items)]
     later = np.flatnonzero(is_later & (varies[1] & ~varies[0])[order])
-    second = np.isin(np.arange(len(table)), rows[later[~pd.Index(order[later]).duplicated()]])
+    second = table.at(rows[later[~pd.Index(order[later]).duplicated()]].tolist())
     remedy = "If it is the total of the order, leave it on one row only."
     table.warn(second, column, "stands on several rows of one order, and these add up", remedy)
 
 
 def warn_if_of_one_item(table: Table, column: str, items: Floats, each: Floats) -> None:
     """Each product has one figure, however much of it is ordered."""
-    rows = pd.DataFrame({"product": table.distinct("product")[0], "items": items, "cell": table.distinct(column)[0]})
-    kinds = rows[each > 0].drop_duplicates()
-    if len(kinds) - 1 > kinds["product"].nunique() == len(kinds.drop_duplicates(["product", "cell"])):
+    (product, names), rows = table.distinct("product"), each > 0
+    product, cell, usual = product[rows], table.distinct(column)[0][rows], np.full(len(names), -1)
+    usual[product] = cell
+    if (usual[product] == cell).all() and len(set(zip(product, items[rows], strict=True))) > (usual >= 0).sum() + 1:
         cause = "is the same whatever the quantity, but counts for the whole row"
         remedy = (
             f'If it is of one item, give it in the products table, and set [columns.{table.schema.name}] {column} = "".'

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise, repeat
 from typing import Any
 
@@ -17,6 +17,7 @@ from .orders import Movements
 
 Loads = dict[str, dict[str, Any]]  # for each customer with a visit, those fields of a `Customer`
 Codes = NDArray[np.int64]
+Objects = NDArray[np.object_]
 
 
 def loads_of(out: Sequence[Movements], back: Sequence[Movements], products: Mapping[str, Product]) -> Loads:
@@ -38,9 +39,10 @@ def loads_of(out: Sequence[Movements], back: Sequence[Movements], products: Mapp
     kinds = [product_of(name, products) for name in names]
     stated = _stated(both, len(out), line_of_row, key % len(names), kinds)
     (customer, product), deliver, collect = np.divmod(key[filled], len(names)), deliver[filled], collect[filled]
-    lines, kind = _lines(names, product, deliver, collect), product
+    line, different = _lines(names, product, deliver, collect)
+    lines, kind = different[line].tolist(), product
     if stated:
-        kind = _with_own_kinds(kinds, product, lines, pd.DataFrame(stated)[filled])
+        kind = _with_own_kinds(kinds, product, line, different, pd.DataFrame(stated)[filled])
 
     starts = np.flatnonzero(np.diff(customer, prepend=-1))
     parts = [slice(*ends) for ends in pairwise([*starts.tolist(), len(customer)])]
@@ -60,8 +62,8 @@ def loads_of(out: Sequence[Movements], back: Sequence[Movements], products: Mapp
         "lines": (tuple(lines[part]) if lines[part.stop - 1].product else () for part in parts),
     }
     if stated:
-        own = np.fromiter(kinds, object)[kind]
-        columns["own_products"] = (tuple(own[part][kind[part] >= len(names)]) for part in parts)
+        own = np.fromiter(kinds, object)
+        columns["own_products"] = (tuple(own[kind[part][kind[part] >= len(names)]].tolist()) for part in parts)
     if any(item.vehicle_types for item in kinds):
         limits = np.fromiter((item.vehicle_types for item in kinds), object)[kind]
         columns["vehicle_types"] = (common_types(set(limits[part][deliver[part] > 0])) for part in parts)
@@ -88,24 +90,33 @@ def _stated(
     return stated
 
 
-def _with_own_kinds(kinds: list[Product], product: Codes, lines: list[Line], stated: pd.DataFrame) -> Codes:
+def _with_own_kinds(kinds: list[Product], product: Codes, line: Codes, lines: Objects, stated: pd.DataFrame) -> Codes:
     """Each line's place in `kinds`, which gains a product for each way in which lines differ from the listed one."""
-
-    @cache
-    def place(k: int, line: Line, *cells: Any) -> int:
-        totals = dict(zip(figures, cells, strict=True))
-        limit = common_types([kinds[k].vehicle_types, totals.pop("vehicle_types", ())])
+    figures, key = list(map(str, stated)), line
+    for name in figures:
+        codes, distinct = pd.factorize(stated[name].to_numpy())
+        key = pd.factorize(key * len(distinct) + codes)[0]
+    example = _examples(key)
+    places = product[example].tolist()
+    rows = zip(lines[line[example]], *(stated[name].to_numpy()[example].tolist() for name in figures), strict=True)
+    for k, (own, *cells) in enumerate(rows):
+        totals, listed = dict(zip(figures, cells, strict=True)), kinds[places[k]]
+        limit = common_types([listed.vehicle_types, totals.pop("vehicle_types", ())])
         # Corrections may take back more than there is, and an item without a product stays one unit.
         totals = {
-            name: max(total, 0) for name, total in totals.items() if name.endswith("kg") or (line.product and total > 0)
+            name: max(total, 0) for name, total in totals.items() if name.endswith("kg") or (own.product and total > 0)
         }
-        if (item := described(line, kinds[k], totals, limit)) == kinds[k]:
-            return k
-        kinds.append(item)
-        return len(kinds) - 1
+        if (item := described(own, listed, totals, limit)) != listed:
+            places[k] = len(kinds)
+            kinds.append(item)
+    return np.array(places, np.int64)[key]
 
-    figures = list(map(str, stated))
-    return np.fromiter(map(place, product.tolist(), lines, *(stated[name].tolist() for name in figures)), np.int64)
+
+def _examples(codes: Codes) -> Codes:
+    """A position for each code."""
+    example = np.zeros(codes.max(initial=-1) + 1, np.int64)
+    example[codes] = np.arange(len(codes))
+    return example
 
 
 def _ranks(names: list[str], ordered: list[str]) -> Codes:
@@ -123,17 +134,14 @@ def _numbered(keys: Codes, bound: int) -> tuple[Codes, Codes]:
     return (np.cumsum(present) - 1)[keys], np.flatnonzero(present)
 
 
-def _lines(names: list[str], product: Codes, deliver: Floats, collect: Floats) -> list[Line]:
-    """Equal lines are one object, which saves most of the time and the memory."""
+def _lines(names: list[str], product: Codes, deliver: Floats, collect: Floats) -> tuple[Codes, Objects]:
+    """Each one's place among the different lines, and those. That saves most of the time and the memory."""
     key = product
     for counts in (deliver, collect):
         if counts.any():
             codes, distinct = pd.factorize(counts)
             key = key * len(distinct) + codes
-    codes, kinds = pd.factorize(key)
-    example = np.zeros(len(kinds), np.int64)
-    example[codes] = np.arange(len(codes))
+    example = _examples(codes := pd.factorize(key)[0])
     cells = np.array(names, object)[product[example]], *(each[example].astype(np.int64) for each in (deliver, collect))
     made = map(partial(tuple.__new__, Line), zip(*(column.tolist() for column in cells), strict=True))
-    lines: list[Line] = np.fromiter(made, object, len(kinds))[codes].tolist()
-    return lines
+    return codes, np.fromiter(made, object, len(example))

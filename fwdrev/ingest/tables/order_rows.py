@@ -130,7 +130,7 @@ class OrderRows:
             causes[name][min(rows)] = cause
         for name, own in causes.items():
             table = self.views[name].table
-            table.warn(np.isin(np.arange(len(table)), list(own)), "customer", own.__getitem__, remedy)
+            table.warn(table.at(own), "customer", own.__getitem__, remedy)
 
     def _reading(self, span: Span) -> _Reading:
         if span not in self._readings:
@@ -164,7 +164,7 @@ def entries_of(
         table, ranges = view.table, view.ranges
         is_todays = view.among(todays[name]) & ~ranges.is_own
         totals = [text for text in table.distinct("customer")[1] if is_total_label(text)]
-        is_total = table.text("customer").isin(totals).to_numpy(bool) & ~is_todays & ~ranges.is_own
+        is_total = table.holds("customer", totals) & ~is_todays & ~ranges.is_own
         is_dated = (ranges.date != NO_DATE) & ~is_total & (ranges.is_own | (ranges.date != days[0].toordinal()))
         placed = [(is_dated, ranges.earliest, ranges.latest, ranges.date)]
         is_named = ~is_total & ~table.is_blank("customer")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ...model import Settings
 from ...model.bill import Bill
@@ -19,7 +19,7 @@ from .access import types_of_goods
 from .bills import BilledRows, read_bills
 from .line_sizes import per_item, warn_if_of_one_item
 from .products import Catalogue, named_products, per_unit_of
-from .repeats import first_lines, first_rows
+from .repeats import Cells, first_lines, first_rows
 from .terms import Terms, read_order_terms
 
 
@@ -83,7 +83,7 @@ def read_movements(
     for each in [items] if empties is None else [items, empties]:
         totals = np.bincount(codes, each * np.fmax(np.maximum(room, 1)[product], sizes.get("units", 1)), len(ids))
         if (totals > MAX_QUANTITY).any():
-            first = ~table.text("customer").duplicated().to_numpy(bool)
+            first = table.is_first("customer")
             cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
             table.reject(first & (totals > MAX_QUANTITY)[codes], "customer", cause, "Use larger units.")
             each[(totals > MAX_QUANTITY)[codes]] = 0
@@ -130,7 +130,7 @@ def _check_corrections(table: Table, lines: NDArray[np.intp], items: Floats) -> 
     table.warn((items < 0) & ~overdrawn, "quantity", "is taken for a correction, and lowers the total", credits)
 
 
-def _first_rows(table: Table, content: dict[str, ArrayLike], is_correction: Mask) -> Mask:
+def _first_rows(table: Table, content: dict[str, Cells], is_correction: Mask) -> Mask:
     """An order has one row for each product, or for each number of a line. A rounded id tells no orders apart."""
     unsure = is_correction | is_rounded(table, "order_id")
     if unsure.any():
@@ -141,6 +141,6 @@ def _first_rows(table: Table, content: dict[str, ArrayLike], is_correction: Mask
     understood = {table.positions.get(name) for name in (*key, *content, "date")}
     for place, header in enumerate(table.header):
         if place in table.cells and place not in understood:  # two products may be ordered alike
-            content[f"column {header.strip()}"] = pd.factorize(table.cells[place])[0]
+            content[f"column {header.strip()}"] = table.cells[place].array
     remedy = f'Keep the right row. If they are lines of one order, set [columns.{table.schema.name}] order_id = "".'
     return first_rows(table, key, content, remedy)

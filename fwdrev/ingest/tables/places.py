@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...model import Settings, Site
 from ..faults.limits import MAX_SITES
@@ -17,7 +16,7 @@ from ..values.numbers import Floats, Numbers, optional
 from ..values.points import point_of
 from ..values.windows import one_span, read_windows
 from .products import warn_of_pooling
-from .repeats import first_rows
+from .repeats import Cells, first_rows
 from .weekly import by_week
 
 _KINDS = {
@@ -146,7 +145,7 @@ def _points(table: Table) -> Floats:
 
 
 def _one_row_each(table: Table, texts: dict[str, list[str]], figures: dict[str, Floats]) -> PlaceRows:
-    content: dict[str, ArrayLike] = {**{name: np.array(column, object) for name, column in texts.items()}, **figures}
+    content: dict[str, Cells] = {**{name: np.array(column, object) for name, column in texts.items()}, **figures}
     for name in table.lenient - {"lat", "lon"}:
         content.pop(name, None)
     remedy = "Keep one row, or give each its own id."

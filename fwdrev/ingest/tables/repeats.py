@@ -1,18 +1,23 @@
 """Rows that share a key."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+import pyarrow as pa
+from numpy.typing import NDArray
 
+from ..formats.cells import may_repeat
 from ..formats.table import Mask, Table
+
+Cells = NDArray[Any] | pd.api.extensions.ExtensionArray
 
 
 def first_rows(
     table: Table,
     key: Sequence[str],
-    content: Mapping[str, ArrayLike],
+    content: Mapping[str, Cells],
     remedy: str,
     *,
     quietly: bool = False,
@@ -26,7 +31,7 @@ def first_rows(
     repeated: Mask = first != np.arange(len(table))
     if not repeated.any():
         return ~repeated
-    codes = {name: pd.factorize(np.asarray(values))[0] for name, values in content.items()}
+    codes = {name: pd.factorize(values)[0] for name, values in content.items()}
     differs = np.zeros(len(table), bool)
     for values in codes.values():
         differs |= values != values[first]
@@ -53,7 +58,9 @@ def _first_alike(table: Table, key: str, places: list[int]) -> NDArray[np.intp]:
     if key not in table:
         return np.arange(len(table))
     places = list(dict.fromkeys([table.positions[key], *places]))
-    rows = np.flatnonzero(~table.is_blank(key) & table.may_repeat(places[:4]))
+    rows = np.flatnonzero(
+        ~table.is_blank(key) & may_repeat([pa.array(table.cells[place].array) for place in places[:4]])
+    )
     groups = np.zeros(len(rows), np.int64)
     for place in places if len(rows) else ():
         codes, texts = pd.factorize(table.cells[place].array.take(rows))

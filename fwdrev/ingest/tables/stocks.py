@@ -110,9 +110,9 @@ def _check_totals(table: Table, counts: Counts, products: Mapping[str, Product])
         return max(sum(row.get(name, 0) * room[product] for product, row in rows.items()) for name in _FIGURES)
 
     too_large = [site for site, rows in counts.items() if largest(rows) > MAX_QUANTITY]
-    first = ~table.text("site").duplicated().to_numpy(bool)
+    first = table.is_first("site")
     cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
-    table.reject(first & table.text("site").isin(too_large).to_numpy(bool), "site", cause, "Use larger units.")
+    table.reject(first & table.holds("site", too_large), "site", cause, "Use larger units.")
 
 
 def _product_hint(table: Table) -> str:
@@ -154,7 +154,7 @@ def _without_replaced_rows(table: Table, *, by_product: bool) -> Table:
         if successors and dropped:
             losses[k] = table.row_number(successors[0]), ", ".join(dropped)
     table.warn(
-        np.isin(np.arange(len(table)), list(losses)),
+        table.at(losses),
         "site",
         lambda k: "has a row for the day, row {}, which replaces this one and so drops its {}".format(*losses[k]),
         lambda k: f"To keep them, repeat them in row {losses[k][0]}.",

@@ -105,9 +105,9 @@ def read_order_terms(table: Table, calendar: Calendar, settings: Settings) -> di
         terms[name], agree = _all_of(each, calendar) if len(each) > 1 else (each[0], True)
         if not agree:
             clashing.add(name)
-    first = ~table.text("customer").duplicated().to_numpy(bool)
+    first = table.is_first("customer")
     table.warn(
-        first & table.text("customer").isin(list(clashing)).to_numpy(bool),
+        first & table.holds("customer", clashing),
         "customer",
         "has lines whose times do not overlap; it is visited once, at the earliest of them",
         "For two visits, list it as two customers.",
@@ -137,7 +137,7 @@ def _readable_hours(table: Table, column: str, calendar: Calendar) -> list[str]:
         for doubt in calendar.doubts(text):
             doubted.setdefault(doubt, []).append(text)
     for doubt, texts in sorted(doubted.items()):
-        table.warn(table.text(column).isin(texts).to_numpy(bool) & table.is_used, column, doubt)
+        table.warn(table.holds(column, texts) & table.is_used, column, doubt)
     return hours
 
 

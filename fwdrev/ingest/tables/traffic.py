@@ -195,7 +195,7 @@ def _reject_overlaps(table: Table, days: Sequence[Sequence[_Row]]) -> None:
             rivals.setdefault(max(row.position, earlier.position), min(row.position, earlier.position))
         latest[kind] = max(earlier, row, key=lambda own: own.period.end_min)
     remedy = "Let one end where the other starts. Only a row with a date may lie over those without one."
-    overlaps = np.isin(np.arange(len(table)), list(rivals))
+    overlaps = table.at(rivals)
     table.reject(overlaps, None, lambda k: f"overlaps the period of row {table.row_number(rivals[k])}", remedy)
 
 
@@ -212,7 +212,7 @@ def _warn_of_lost_rush(table: Table, rows: Sequence[_Row], day: DaySettings) -> 
                 lost[own[0].position] = spans
     cause = "follows only its own rows on this day, and so is spared the slow traffic of {}"
     remedy = "Add rows of that class for those hours, with a speed of 1 if it is clear then."
-    table.warn(np.isin(np.arange(len(table)), list(lost)), "road_class", lambda k: cause.format(lost[k]), remedy)
+    table.warn(table.at(lost), "road_class", lambda k: cause.format(lost[k]), remedy)
 
 
 def _uncovered(period: Period, rows: Sequence[_Row]) -> Iterator[tuple[float, float]]:

@@ -27,7 +27,7 @@ class View:
     def recurring(self, day: dt.date) -> Mask:
         """The rows that hold on a day without naming it or a range."""
         texts = [text for text, weekdays in self.weekdays.items() if day.weekday() in weekdays]
-        return (is_undated(self.table) | self.table.text("date").isin(texts).to_numpy(bool)) & ~self.ranges.is_own
+        return (is_undated(self.table) | self.table.holds("date", texts)) & ~self.ranges.is_own
 
     def on(self, day: dt.date) -> Table:
         return self.table.where(self.recurring(day) | (self.ranges.date == day.toordinal()))
@@ -67,7 +67,7 @@ class PlainRows:
     def table(self, dates: Collection[str] | None = None) -> Table:
         table, keep = self.view.table, ~self.view.ranges.is_own
         if dates is not None and self.is_dated:
-            keep &= table.text("date").isin(list(dates)).to_numpy(bool)
+            keep &= table.holds("date", dates)
         return table.where(keep)
 
 

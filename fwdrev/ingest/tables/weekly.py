@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model import Settings
 from ...model.clock_times import MINUTES_PER_DAY, clock_minutes, runs_overnight
-from ..formats.table import NULL_WORDS, Mask, Table
+from ..formats.table import Mask, Table
 from ..lexicon.marks import YES
 from ..lexicon.spelling import folded
 from ..lexicon.weekdays import DAY_NAMES, WEEK, Days, Span, through, week_text
@@ -159,7 +159,7 @@ def _from_columns(table: Table, today: int | None) -> dict[str, Week]:
         own = DAY_NAMES[day]
         with table.sparing(np.full(len(table), day != today)).forgiving() as lenient:
             cells, ends = _cells(lenient, own), _between(lenient, f"{own}_start", f"{own}_end")
-        filled = np.logical_or.reduce([~table.text(name).str.lower().isin(list(NULL_WORDS)) for name in names])
+        filled = np.logical_or.reduce([~table.is_null(name) for name in names])
         is_stated |= np.array([bool(cell or span) for cell, span in zip(cells, ends, strict=True)], bool)
         for week, cell, span, has_text in zip(weeks, cells, ends, filled.tolist(), strict=True):
             if cell is not None or span is not None or has_text:

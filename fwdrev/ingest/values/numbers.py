@@ -76,6 +76,8 @@ class Numbers:
         self, column: str, *, required: bool = False, least: int = 0, infinite: bool = False, hint: str = ""
     ) -> Floats:
         values = self._read(column, "whole", required=required, infinite=infinite)
+        if column not in self._table:
+            return values
         endless = np.isinf(values)
         values[endless] = least
         remedy = f"Give a whole number, {least} or more." if least >= 0 else "Give a whole number."

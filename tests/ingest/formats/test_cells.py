@@ -1,24 +1,21 @@
 import random
 
-import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pytest
 
-from fwdrev.ingest.faults.problems import Findings
-from fwdrev.ingest.formats.cells import as_texts
-from fwdrev.ingest.formats.grid import Grid
-from fwdrev.ingest.formats.headers import Headers
-from fwdrev.ingest.lexicon.schema import SCHEMAS
+from fwdrev.ingest.formats.cells import as_texts, may_repeat
 
 
-def test_the_quick_look_for_repeats_misses_none():
+@pytest.mark.parametrize("rows", [300, 70_000])
+def test_the_quick_look_for_repeats_misses_none(rows):
     draw = random.Random(0)
-    names = ["".join(draw.choices("aé", k=draw.randrange(9))) for _ in range(300)]
-    columns = {0: pa.array(names), 1: pa.array([draw.choice("12") for _ in names])}
-    grid = Grid.of("orders.csv", ["customer", "quantity"], columns, np.arange(300))
-    table = grid.table(Headers(SCHEMAS["orders"], {}), Findings())
-    repeats, suspects = table.cells.duplicated(keep=False).to_numpy(), table.may_repeat([0, 1])
+    names = ["".join(draw.choices("aé", k=draw.randrange(9))) for _ in range(rows)]
+    cells = pd.DataFrame({"name": names, "figure": [str(draw.randint(1, rows // 150)) for _ in names]})
+    repeats = cells.duplicated(keep=False).to_numpy()
+    suspects = may_repeat([pa.array(cells[name].tolist()) for name in cells])
     assert suspects[repeats].all()
-    assert 0 < repeats.sum() < suspects.sum() < 300
+    assert 0 < repeats.sum() < suspects.sum() < rows
 
 
 def test_a_number_is_spelt_alike_whatever_stands_in_its_column():

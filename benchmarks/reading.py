@@ -20,8 +20,7 @@ DAY = dt.date(2026, 12, 22)
 CUSTOMERS = 2000
 PRODUCTS = 300
 HISTORY_DAYS = 100
-REPEATS = 5
-PLAIN = "CSV"
+TURNS, REPEATS = 3, 2  # fresh processes, and readings in each
 
 
 def write_places(folder: Path, customers: int) -> None:
@@ -59,7 +58,7 @@ def write_orders(folder: Path, rows: int, layout: str) -> int:
     return int(table.quantity[table.date == DAY].sum())
 
 
-def write_order_lines(folder: Path, rows: int, _layout: str) -> int:
+def write_order_lines(folder: Path, rows: int, layout: str) -> int:
     """Five lines to an order. Products are drawn at random, so that few of a customer's lines add up."""
     write_places(folder, CUSTOMERS)
     products = pd.DataFrame({"id": [f"A{k}" for k in range(PRODUCTS)], "units": 2, "kg": 17.5, "empty_kg": 8})
@@ -68,6 +67,8 @@ def write_order_lines(folder: Path, rows: int, _layout: str) -> int:
     order = table.order_id // 5
     product = (np.random.default_rng(3).integers(PRODUCTS, size=rows)[order] + table.order_id) % PRODUCTS
     table = table.assign(order_id=order, customer=table.customer.array[order], product=products.id.array[product])
+    if "kg" in layout:
+        table["kg"] = (table.quantity * (10 + product / 10)).round(1)
     table.to_csv(folder / "orders.csv", index=False)
     return 2 * int(table.quantity.sum())
 
@@ -113,13 +114,14 @@ def write_wide_export(folder: Path, rows: int, _layout: str) -> int:
 
 
 LAYOUTS: dict[str, Callable[[Path, int, str], int]] = {
-    PLAIN: write_orders,
+    "CSV": write_orders,
     "CSV, quoted": write_orders,
     "Parquet": write_orders,
     f"CSV history of {HISTORY_DAYS} days": write_orders,
     f"Parquet history of {HISTORY_DAYS} days": write_orders,
     f"Parquet history of {HISTORY_DAYS} days, partitioned": write_orders,
     "CSV order lines with products": write_order_lines,
+    "CSV order lines with products and kg": write_order_lines,
     "CSV export with orders, returns and customers": write_wide_export,
     "CSV distances": write_distances,
 }
@@ -140,28 +142,31 @@ def read_repeatedly(folder: str, checkout: Path | None) -> tuple[float, float | 
     return min(seconds), peaks[0], units
 
 
-def measure(layout: str, rows: int, checkout: Path | None = None) -> tuple[float, float | None]:
+def measure(layout: str, rows: int, checkouts: list[Path | None]) -> list[str]:
+    """The time and the peak memory of each. They take turns, and the best figure counts."""
+    runs: list[list[tuple[float, float | None, int]]] = [[] for _ in checkouts]
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh_process:
         written = LAYOUTS[layout](Path(folder), rows, layout)
-        seconds, peak, units = fresh_process.submit(read_repeatedly, folder, checkout).result()
-    if units != written:
+        for own, checkout in list(zip(runs, checkouts, strict=True)) * TURNS:
+            own.append(fresh_process.submit(read_repeatedly, folder, checkout).result())
+    if any(units != written for own in runs for _, _, units in own):
         raise SystemExit(f"{layout}: the day was misread")
-    return seconds, peak
+    times, peaks = ([min(run[k] or 0 for run in own) for own in runs] for k in (0, 1))
+    return [*(f"{seconds:.2f} s" for seconds in times), *(f"{peak:,.0f} MB" if peak else "" for peak in peaks)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="?", type=int, default=1_000_000)
-    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="compare with its time for plain orders")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="read the same files with it too")
     parser.add_argument("--only", default="", metavar="WORD", help="the layouts with this in their name")
     options = parser.parse_args()
-    print(f"{options.rows:,} rows, best of {REPEATS}. The table is orders unless it says otherwise.\n")
-    print("| Table | CPU seconds | Plain orders, just before | Ratio | Peak MB |\n|---|--:|--:|--:|--:|")
+    checkouts: list[Path | None] = [None, options.against] if options.against else [None]
+    headings = [name + whose for name in ("Time", "Peak memory") for whose in ("", ", other")[: len(checkouts)]]
+    print(f"{options.rows:,} rows, in CPU seconds. The table is orders unless it says otherwise.\n")
+    print(f"| Table | {' | '.join(headings)} |\n|---|{'--:|' * len(headings)}")
     for layout in (name for name in LAYOUTS if options.only in name):
-        plain, _ = measure(PLAIN, options.rows, options.against)
-        seconds, peak = measure(layout, options.rows)
-        memory = "" if peak is None else f"{peak:,.0f}"
-        print(f"| {layout} | {seconds:.2f} | {plain:.2f} | {seconds / plain:.1f} | {memory} |", flush=True)
+        print(f"| {layout} | {' | '.join(measure(layout, options.rows, checkouts))} |", flush=True)
 
 
 if __name__ == "__main__":

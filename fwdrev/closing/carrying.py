@@ -8,6 +8,7 @@ from ..ingest import InputError, Problem
 from ..ingest.faults.limits import MAX_CUSTOMERS
 from ..ingest.faults.problems import quoted
 from ..ingest.tables.day_size import size_errors
+from ..ingest.tables.plausibility import WEIGHTLESS, has_weight
 from ..ingest.values.hours import Calendar
 from ..model import Case, Customer
 from ..model.backlog import Backlog, Raised
@@ -30,14 +31,15 @@ def with_backlog(case: Case, backlog: Backlog, earlier: Iterable[Case] = ()) -> 
     ]
     bills = dict(backlog.bills)
     customers = [replace(each, bill=each.bill.plus(bills[each.id])) if each.id in bills else each for each in customers]
-    _check_limits(replace(case, customers=tuple(customers)))
+    _check_limits(case := replace(case, customers=tuple(customers)))
+    warnings = (each for each in case.warnings if not (WEIGHTLESS in each and has_weight(case)))
     tiers = _tiers({(each.priority, each.id in owed) for each in customers})
     raised = tuple(Raised(priority, own) for (own, _), priority in tiers.items() if priority != own)
     return replace(
         case,
         customers=tuple(replace(each, priority=tiers[each.priority, each.id in owed]) for each in customers),
         backlog=replace(backlog, is_carried=True, raised=raised),
-        warnings=(*case.warnings, *_beyond_any_stock(case, backlog)),
+        warnings=(*warnings, *_beyond_any_stock(case, backlog)),
     )
 
 

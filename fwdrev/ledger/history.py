@@ -139,8 +139,9 @@ class History:
             if name in _SHOWN_IF_ANY and not any(row[name] for row in self.rows):
                 continue
             heading, style = shown[name]
-            style = f",.{self.measure.decimals}f" if self.measure.step and name in _ROOM else style
-            cells = [heading, *("-" if row[name] is None else format(row[name], style) for row in self.rows)]
+            room = f",.{self.measure.decimals}f" if self.measure.step and name in _ROOM else style
+            values = ((row[name], style if row.get("product") else room) for row in self.rows)  # items are whole
+            cells = [heading, *("-" if value is None else format(value, own) for value, own in values)]
             cells = ["".join(c if c.isprintable() else " " for c in cell) for cell in cells]
             width = max(map(len, cells))
             columns.append([cell.ljust(width) if name in (*_TEXT, "date") else cell.rjust(width) for cell in cells])

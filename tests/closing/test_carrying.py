@@ -11,6 +11,7 @@ from fwdrev.model import Line
 from fwdrev.model.backlog import Backlog, Owed
 from fwdrev.model.settings import MAX_QUANTITY
 from tests.builders import DATE, customer, day, stock
+from tests.ingest.cases import read
 from tests.product_days import product_day
 
 YESTERDAY = DATE - dt.timedelta(days=1)
@@ -89,3 +90,11 @@ def test_by_product_a_backlog_that_names_none_is_warned_of_unless_such_goods_are
     case = day(customer("a"), customer("b"), stock("P", 50, product=stocked), stock={"by_product": True})
     warnings = with_backlog(case, owing(("a", "", 5, 0), ("b", "", 0, 5))).warnings
     assert [text.startswith('The backlog of "a" names no product') for text in warnings] == [True] * is_warned_of
+
+
+@pytest.mark.parametrize(("product", "is_warned_of"), [("keg", False), ("cup", True)])
+def test_a_backlog_with_a_weight_gives_the_weight_limit_an_effect(tmp_path, product, is_warned_of):
+    orders, products = "customer,product,quantity\n7,cup,1\n", "id,kg\nkeg,63\ncup,0\n"
+    case = read(tmp_path, orders=orders, products=products, settings="[vehicle]\nmax_kg = 1200")
+    carried = with_backlog(case, owing(("007", product, 1, 0)))
+    assert any("max_kg has no effect" in each for each in carried.warnings) == is_warned_of

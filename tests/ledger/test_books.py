@@ -16,8 +16,10 @@ from fwdrev.dispatch.sheets.settlement import settlements
 from fwdrev.ingest import case_digest
 from fwdrev.ingest.reading.actuals import read_actuals
 from fwdrev.ledger import finish_interrupted, open_archive, read_history, with_empties_held
+from fwdrev.ledger.history import History
 from fwdrev.model import Cancellation
 from fwdrev.model.held import Held
+from fwdrev.model.measure import Measure
 from tests.builders import customer, day, driver, edited, plan_of, tour, trucks, unserved
 from tests.dispatch.days import page_text
 from tests.flows.cases import write_tables
@@ -204,3 +206,9 @@ def test_history_has_the_truck_fill_of_the_sheets(tmp_path, mishap):
         plan = plan_of(case, whole, cancellations=[Cancellation(tour="P-1", customer="a", deliver=0, collect=50)])
     publish(tmp_path, case, plan)
     assert table(tmp_path, "day", "truck_fill") == [(pytest.approx(totals(Day(case, plan).tours).fill),)]
+
+
+def test_the_empties_of_a_product_are_whole_items_and_the_others_are_room():
+    rows = [{"product": "keg", "balance": 3}, {"product": "", "balance": 0.5}]
+    table = History(("product", "balance"), rows, Measure(0.01)).as_table()
+    assert [line.split()[-1] for line in table.splitlines()] == ["balance", "3", "0.50"]

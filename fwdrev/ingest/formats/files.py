@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 
 from ..faults.problems import Findings, Problem, quoted, refusal
 from ..lexicon.schema import ALL_SCHEMAS
-from ..lexicon.spelling import did_you_mean, folded, nearest
+from ..lexicon.spelling import did_you_mean, folded, nearest, words_of
 from ..lexicon.vocabulary import TAKEN_BACK
 
 SETTINGS_FILE = "settings.toml"
@@ -86,9 +86,12 @@ def file_inside(folder: Path, name: str, setting: str) -> Path:
 
 
 def lookalike_file(stem: str, entries: list[Path]) -> Path | None:
+    """Its name is nearly that, or is that with more words or a date."""
     stems = {path.name.partition(".")[0]: path for path in entries if not path.name.startswith((".", "~"))}
-    match = nearest(stem, stems, _LOOKALIKE_CUTOFF)
-    return None if match is None else stems[match]
+    if (match := nearest(stem, stems, _LOOKALIKE_CUTOFF)) is not None:
+        return stems[match]
+    readable = (path for path in stems.values() if path.suffix.lower() in (*SUFFIXES, ".toml"))
+    return next((path for path in readable if stem in re.findall("[a-z]+", words_of(path.stem))), None)
 
 
 def _file_of_empties(entries: list[Path]) -> Path | None:

@@ -1,7 +1,6 @@
 """What `[tables]` does to a file's rows before a table is taken from them."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -12,7 +11,7 @@ import pandas as pd
 from ...model.input_settings import TableSettings
 from ..faults.limits import check_table_size
 from ..faults.problems import Findings, Problem, quoted, refusal
-from ..lexicon.spelling import did_you_mean, nearest
+from ..lexicon.spelling import did_you_mean, nearest, unaccented
 from .grid import Grid
 from .table import Mask
 
@@ -157,10 +156,7 @@ def matching(texts: Sequence[str], values: Sequence[str]) -> Mask:
 
 def _plain(text: str) -> str:
     """Unlike in a header, punctuation counts: 1.5 is not 15."""
-    text = "".join(text.split()).casefold()
-    if text.isascii():
-        return text
-    return "".join(sign for sign in unicodedata.normalize("NFKD", text) if not unicodedata.combining(sign))
+    return unaccented("".join(text.split()))
 
 
 def _typos(

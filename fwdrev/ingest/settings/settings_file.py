@@ -18,7 +18,7 @@ from ..faults.limits import MAX_MAGNITUDE
 from ..faults.problems import STUB, UNFILLED, Findings, Problem, abridged, quoted, refusal
 from ..formats.files import SETTINGS_FILE, folder_entries, lookalike_file
 from ..lexicon.schema import ALL_SCHEMAS
-from ..lexicon.spelling import did_you_mean, nearest
+from ..lexicon.spelling import nearest
 from ..values.long_texts import long_settings
 from ..values.numbers import ROOM_WITH_DECIMALS
 from ..values.trucks import RULE_KEYS
@@ -124,8 +124,8 @@ def _own_faults(document: Document) -> Iterator[Fault]:
     if isinstance(encoding := _section(document, "input").get("encoding"), str) and not _is_encoding(encoding):
         yield ("input", "encoding"), f"= {quoted(encoding)} is not an encoding", 'Give one such as "cp1252".'
     yield from _count_in_steps(document)
-    yield from _column_faults(_section(document, "columns"))
-    yield from table_faults(_section(document, "tables"))
+    for name in ("columns", "tables"):
+        yield from table_faults(name, _section(document, name))
 
 
 def _count_in_steps(document: Document) -> Iterator[Fault]:
@@ -145,27 +145,6 @@ def _count_in_steps(document: Document) -> Iterator[Fault]:
                     yield (name, key), f"= {_shown(value)} is not 1 to {MAX_QUANTITY:,} times room_step", "Change one."
                 else:
                     document.setdefault(name, {})[key] = steps
-
-
-def _column_faults(tables: Document) -> Iterator[Fault]:
-    for table, mapping in tables.items():
-        if table not in ALL_SCHEMAS or not isinstance(mapping, dict):
-            example = 'Write [columns.orders] and below it, for example, quantity = "Crates".'
-            yield (
-                ("columns", table),
-                "is not a table",
-                example if table in ALL_SCHEMAS else did_you_mean(table, ALL_SCHEMAS, example),
-            )
-            continue
-        names = ALL_SCHEMAS[table].names()
-        for name, header in mapping.items():
-            if header == STUB:
-                yield ("columns", table, name), UNFILLED, ""
-            elif name not in names:
-                remedy = did_you_mean(name, names, f"The columns are {', '.join(names)}.")
-                if header in names:
-                    remedy = f"Our name comes first: {header} = {quoted(name)}."
-                yield ("columns", table, name), f"is not a column of {table}", remedy
 
 
 def _model_fault(detail: dict[str, Any]) -> Fault:

@@ -16,6 +16,8 @@ from ..values.ids import is_rounded
 from ..values.numbers import Floats, Numbers
 from .line_sizes import cells_of, warn_of_repeated_totals
 
+_MANY = 100_000
+
 
 @dataclass(frozen=True)
 class BilledRows:
@@ -34,8 +36,9 @@ class BilledRows:
         is_new[1:] &= (codes[1:] != codes[:-1]) | ~self.counted[:-1] | np.asarray(pc.not_equal(ids[1:], ids[:-1]), bool)
         rows, parts = self._grouped(is_new)
         may_recur = may_repeat([ids := ids.take(rows)])
-        del rows
-        pa.default_memory_pool().release_unused()  # a million order numbers are about to need it
+        if len(rows) > _MANY:  # Python cannot put its texts in the memory that the columns have left free
+            pa.default_memory_pool().release_unused()
+            pa.system_memory_pool().release_unused()
         pieces = ((name, ids[part].unique() if may_recur[part].any() else ids[part]) for name, part in parts.items())
         bills = {name: Bill(tuple(sorted(own.to_pylist()))) for name, own in pieces}
         if self.amounts is not None:

@@ -136,7 +136,6 @@ def case_of(
     if drivers:
         warn_of_idle_drivers(tables["drivers"], case, found.roster)
     warn_of_idle_settings(case, findings)
-    findings.warnings.extend(implausible_figures(case, tables))
     warn_of_loads(case, tables["orders"])
     check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
@@ -144,6 +143,7 @@ def case_of(
         windows = {row["id"]: Terms(row["earliest_min"], row["latest_min"]) for row in customers.records()}
         layers = TermLayers(windows, terms, calendar)
         case = replace(case, week=week_of(case, book, found, layers, catalogue=catalogue, published=published))
+    findings.warnings.extend(implausible_figures(case, tables))
     if roads is not None and not findings.errors:
         case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
         check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)

@@ -9,6 +9,7 @@ import pandas as pd
 from ...model import Settings
 from ..formats.sources import Source
 from ..formats.table import IGNORED, NULL_WORDS, Mask, Table
+from ..lexicon.weekdays import Days
 from ..values.dates import possible_dates
 from ..values.spans import days_by_text
 from .totals import without_total_row
@@ -90,18 +91,27 @@ def rows_of_day(
     return table if is_lenient else table.where(~rows(unreadable | doubtful))
 
 
-def is_undated(table: Table) -> Mask:
-    return table.is_null("date")
+def days_of_rows(table: Table, settings: Settings) -> list[dt.date | Days | None]:
+    """By the columns `date` and `weekday`. None for a row that holds on every day."""
+    texts = {text for column in ("date", "weekday") for text in table.distinct(column)[1]}
+    texts = {text for text in texts if text.lower() not in NULL_WORDS}
+    meanings = possible_dates(texts, settings.input.day_first, ZoneInfo(settings.day.timezone))
+    named = days_by_text(text for text in texts if not meanings[text])
+    # Under a header such as "day", either may stand.
+    either: dict[str, dt.date | Days] = {**named, **{text: min(own) for text, own in meanings.items() if len(own) == 1}}
+    dates = table.parsed("date", either.get, "is not a date, or could be several", "Write it as 2026-12-22.")
+    weekdays = table.parsed("weekday", named.get, "is not a day of the week", "Write it as mon, or as mon-fri.")
+    return [date or days for date, days in zip(dates, weekdays, strict=True)]
 
 
 def is_replaced(table: Table, key: Sequence[str]) -> Mask:
-    undated, keys = is_undated(table), _keys(table, key)
+    undated, keys = table.is_null("date"), _keys(table, key)
     return undated & keys.isin(keys[~undated])
 
 
 def without_replaced(table: Table, key: Sequence[str], *, but: Collection[str] = ()) -> Table:
     """A row for the day replaces the undated row with its key, as a whole. A blank is no slip in the columns `but`."""
-    undated, keys, replaced = is_undated(table), _keys(table, key), is_replaced(table, key)
+    undated, keys, replaced = table.is_null("date"), _keys(table, key), is_replaced(table, key)
     for column in [name for name in table.positions if name not in ("date", *but)]:
         blank = table.is_blank(column)
         forgotten = ~undated & blank & keys.isin(keys[replaced & ~blank])

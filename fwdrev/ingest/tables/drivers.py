@@ -12,7 +12,7 @@ from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import did_you_mean
 from ..values.absence import is_off
 from ..values.trucks import SWAP, clock_readings, has_hours, working_hours
-from .day_rows import is_replaced, is_undated, without_replaced
+from .day_rows import is_replaced, without_replaced
 from .repeats import first_rows
 from .view import rejected
 
@@ -103,7 +103,7 @@ def _text(cell: str) -> str:
 
 def _with_absences_filled_in(table: Table) -> Table:
     """The row that takes a driver off for a day needs only the id, `off` and the date."""
-    undated, ids = is_undated(table), table.text("id")
+    undated, ids = table.is_null("date"), table.text("id")
     is_absence = ~undated & np.array([bool(is_off(cell)) for cell in table.text("off").tolist()], bool)
     for column in table.positions.keys() - {"id", "off", "date"} if is_absence.any() else ():
         cells = table.text(column)

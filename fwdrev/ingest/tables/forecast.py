@@ -5,7 +5,6 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from ...model import Case, Line
 from ...model.products import product_of
 from ...model.week import Expected, LaterDay
 from ..faults.problems import Findings, Problem
-from ..formats.table import NULL_WORDS, Table
-from ..values.dates import possible_dates
+from ..formats.table import Table
+from ..lexicon.weekdays import Days
 from ..values.numbers import Numbers
-from ..values.spans import days_by_text
+from .day_rows import days_of_rows
 from .products import Catalogue, named_products, per_unit_of
 from .published import Published
 from .view import excused, rejected
@@ -30,10 +29,10 @@ def with_table_forecast(
     """For a site and product, rows with a date replace those with a weekday, and these the ones with neither."""
     found: dict[dt.date, dict[tuple[str, str], dict[int, list[Expected]]]] = {day.date: {} for day in days}
     with excused(table, "so that row is not used") as own:
-        for row, date, weekdays in _rows(own, case, catalogue):
+        for row, when in _rows(own, case, catalogue):
             for day, rows in found.items():
-                if day == date if date else not weekdays or day.weekday() in weekdays:
-                    rows.setdefault(row[:2], {}).setdefault(2 if date else bool(weekdays), []).append(row)
+                if day == when if isinstance(when, dt.date) else not when or day.weekday() in when:
+                    rows.setdefault(row[:2], {}).setdefault(2 if day == when else bool(when), []).append(row)
     chosen = {day: [*_summed(row for own in rows.values() for row in own[max(own)])] for day, rows in found.items()}
     return [replace(day, forecast=tuple(chosen[day.date]), basis="table") if chosen[day.date] else day for day in days]
 
@@ -83,9 +82,7 @@ def _mix(case: Case, known: Iterable[Line]) -> dict[str, float]:
     return {name: count / units for name, count in items.items() if count}
 
 
-def _rows(
-    table: Table, case: Case, catalogue: Catalogue | None
-) -> Iterator[tuple[Expected, dt.date | None, frozenset[int] | None]]:
+def _rows(table: Table, case: Case, catalogue: Catalogue | None) -> Iterator[tuple[Expected, dt.date | Days | None]]:
     settings, table = case.settings, replace(table, guessed=frozenset())
     table.reject_overlong_rows()
     table.refers_to("site", case.site_by_id, "site")
@@ -95,21 +92,10 @@ def _rows(
         for name in ("quantity", "collect")
     )
     codes, names = named_products(table, np.ones(len(table), bool), catalogue, by_product=case.by_product)
-    texts = [text for text in table.distinct("date")[1] if text.lower() not in NULL_WORDS]
-    meanings = possible_dates(texts, settings.input.day_first, ZoneInfo(settings.day.timezone))
-    sure = {text: min(dates) for text, dates in meanings.items() if len(dates) == 1}
-    named = days_by_text(text for text in {*texts, *table.distinct("weekday")[1]} - sure.keys() if text)
-    # Under a header such as "day", either may stand.
-    either: dict[str, dt.date | frozenset[int]] = {**named, **sure}
-    dates = table.parsed("date", either.get, "is not a date, or could be several", "Write it as 2026-12-22.")
-    weekdays = table.parsed("weekday", named.get, "is not a day of the week", "Write it as mon, or as Monday.")
-    sites = table.text("site").tolist()
+    days, sites = days_of_rows(table, settings), table.text("site").tolist()
     for k in np.flatnonzero(~rejected(table)).tolist():
-        row = Expected(
-            sites[k], names[codes[k]], float(deliver[k]), None if np.isnan(collect[k]) else float(collect[k])
-        )
-        date = dates[k]
-        yield (row, date, None) if isinstance(date, dt.date) else (row, None, date or weekdays[k])
+        back = None if np.isnan(collect[k]) else float(collect[k])
+        yield Expected(sites[k], names[codes[k]], float(deliver[k]), back), days[k]
 
 
 def _times(row: Expected, factor: float) -> Expected:

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from ...model import Case, VehicleType
 from ...model.week import LaterDay, LaterStock
 from ..formats.table import Table
-from .day_rows import is_undated
 from .fleet import read_fleet
 from .products import Catalogue
 from .stocks import read_counts
@@ -29,7 +28,7 @@ def _stocks(table: Table, case: Case, catalogue: Catalogue | None) -> Iterator[L
     """A count without a date is the planned day's."""
     counts, is_dated = {}, "date" in table
     for name in (name for name in _COUNTS if is_dated and name in table):
-        table = table.with_text(name, table.text(name).mask(is_undated(table), ""))
+        table = table.with_text(name, table.text(name).mask(table.is_null("date"), ""))
     with excused(table, "so looking ahead does without it") as own:
         own = own if own.text("site").isin(list(case.site_by_id)).all() else without_total_row(own, {})
         own.reject_overlong_rows()

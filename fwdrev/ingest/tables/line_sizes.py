@@ -78,6 +78,6 @@ def leave_to_products(tables: dict[str, Table], settings: Settings) -> None:
 
 def warn_of_loads(case: Case, orders: Table) -> None:
     if barred := [each.id for each in case.customers if each.vehicle_types == (NO_TYPE,)]:
-        first = orders.text("customer").isin(barred) & ~orders.text("customer").duplicated()
+        first = orders.holds("customer", barred) & orders.is_first("customer")
         cause = "has no type of truck that may both call there and carry all its goods, so it is not served"
-        orders.warn(first.to_numpy(bool), "customer", cause, "Correct vehicle_types, or give it a second id.")
+        orders.warn(first, "customer", cause, "Correct vehicle_types, or give it a second id.")

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...model import Case, Place
 from ...model.clock_times import MINUTES_PER_DAY
+from ...model.settled import settled
 from ..faults.problems import Problem
 from ..formats.files import SETTINGS_FILE
 from ..formats.table import Table
@@ -18,6 +19,7 @@ _DETOUR = (0.9, 100)  # a road's length over the straight line's: below, it is i
 _SPEED_KMH = (2.5, 250)
 _LONG_STOP_MIN = 120
 LIGHT_TRUCK_KG = 45
+WEIGHTLESS = "max_kg has no effect, as nothing that is ordered has a weight"
 _HEAVY_ITEM_KG = 2500
 _SHORT_SHIFT_MIN = 16
 _LONG_DAY_MIN = 7 * MINUTES_PER_DAY
@@ -94,14 +96,18 @@ def _plane_units(case: Case, file: str) -> Iterator[Problem]:
         yield Problem(file, cause, "If so, set [travel] km_per_unit = 0.001.")
 
 
+def has_weight(case: Case) -> bool:
+    return any(row.deliver_kg or row.collect_kg for row in case.customers)
+
+
 def _weights(case: Case, trucks: str, tables: Mapping[str, Table]) -> Iterator[Problem]:
     limits = [truck.max_kg for truck in case.vehicle_types if truck.max_kg is not None]
     named = {line.product for row in case.customers[:500] for line in row.lines}
     items = [product.kg for product in case.products if product.id in named and product.kg]
     has_orders = any(row.deliver for row in case.customers)
-    if limits and has_orders and not any(row.deliver_kg or row.collect_kg for row in case.customers):
+    if limits and has_orders and not has_weight(settled(case, case.week.open)):
         remedy = "Give the orders a column kg, or name each order's product and give its kg in the products table."
-        yield Problem(trucks, "max_kg has no effect, as nothing that is ordered has a weight", remedy)
+        yield Problem(trucks, WEIGHTLESS, remedy)
     elif limits and min(limits) <= LIGHT_TRUCK_KG:
         cause = f"a max_kg of {min(limits):g} looks like tonnes, but is read as kg"
         yield Problem(trucks, cause, f"For {min(limits):g} t, write {1000 * min(limits):g}.")

@@ -31,7 +31,7 @@ def first_rows(
     repeated: Mask = first != np.arange(len(table))
     if not repeated.any():
         return ~repeated
-    codes = {name: pd.factorize(values)[0] for name, values in content.items()}
+    codes = {name: pd.factorize(pd.Series(values, copy=False))[0] for name, values in content.items()}
     differs = np.zeros(len(table), bool)
     for values in codes.values():
         differs |= values != values[first]

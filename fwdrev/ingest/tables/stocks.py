@@ -14,7 +14,6 @@ from ...model.settings import MAX_QUANTITY, DaySettings
 from ..faults.problems import abridged, quoted
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..values.numbers import ROUNDING, Floats, Numbers
-from .day_rows import is_undated
 from .products import TURN_ON, Catalogue, named_products, per_unit_of
 from .repeats import first_rows
 
@@ -134,7 +133,7 @@ def _rounded(name: str, figure: float) -> float:
 
 def _without_replaced_rows(table: Table, *, by_product: bool) -> Table:
     """A row for the day replaces the site's standing rows, but for those of other products."""
-    undated, sites, products = is_undated(table), table.text("site").tolist(), table.text("product").tolist()
+    undated, sites, products = table.is_null("date"), table.text("site").tolist(), table.text("product").tolist()
     dated: dict[str, dict[str, list[int]]] = {}  # by site and product
     for k in np.flatnonzero(~undated).tolist():
         dated.setdefault(sites[k], {}).setdefault(products[k], []).append(k)

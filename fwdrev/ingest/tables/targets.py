@@ -1,6 +1,7 @@
 """The targets table, in which a revision's inputs keep what the days ahead asked of its stocks."""
 
 import numpy as np
+import pandas as pd
 
 from ...model import Case
 from ...model.plan import Target
@@ -30,9 +31,7 @@ def read_targets(table: Table, case: Case, catalogue: Catalogue | None) -> tuple
             is_named = np.array(list(map(bool, names)), bool)[codes]
             own.insisting_on("product").reject(is_named, "product", "is a product, but products are pooled")
         keys = list(zip(own.text("site").tolist(), (names[code] for code in codes), strict=True))
-        first = {key: k for k, key in reversed(list(enumerate(keys)))}
-        repeated = np.array([first[key] != k for k, key in enumerate(keys)], bool)
-        own.reject(repeated, "site", "has an earlier row for the same product")
+        own.reject(pd.Index(keys, tupleize_cols=False).duplicated(), "site", "has an earlier row for the same product")
     return tuple(
         Target(site=keys[k][0], product=keys[k][1], quantity=quantity[k], next_need=need[k], max_empties=most[k])
         for k in np.flatnonzero(~rejected(own)).tolist()

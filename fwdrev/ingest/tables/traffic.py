@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,9 +18,8 @@ from ..faults.problems import Findings, Problem
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..lexicon.spelling import did_you_mean
 from ..lexicon.weekdays import WEEK, Days
-from ..values.dates import possible_dates
 from ..values.numbers import Floats, Numbers
-from ..values.spans import days_by_text
+from .day_rows import days_of_rows
 from .repeats import first_rows
 from .view import excused, rejected
 
@@ -60,11 +58,8 @@ def read_traffic(
     classes = ("",) if roads is None else roads.classes
     if (table := tables.get("traffic")) is None:
         if len(classes) > 1:
-            cause, remedy = (
-                "is not used without a traffic table",
-                'Add one, or set [columns.distances] road_class = "".',
-            )
-            distances = tables["distances"]
+            cause, distances = "is not used without a traffic table", tables["distances"]
+            remedy = 'Add one, or set [columns.distances] road_class = "".'
             distances.findings.warnings.append(Problem(distances.file, cause, remedy, column="road_class"))
         return ()
 
@@ -73,7 +68,7 @@ def read_traffic(
         if "traffic" in {*settings.tables, *settings.columns}:
             table.findings.errors.extend(own.errors)
         else:
-            table.findings.warnings.extend(replace(each, cause=f"{each.cause}, {outcome}") for each in own.errors)
+            table.findings.excuse(own.errors, outcome)
 
     if lacking := [end for end in ("start", "end") if end not in table and f"{end}_min" not in table]:
         (own := Findings()).errors.append(Problem(table.file, f"has no column {lacking[0]}", "Add it, or rename one."))
@@ -103,7 +98,7 @@ def _classes(table: Table) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
 def _rows(table: Table, classes: Collection[str], settings: Settings) -> list[_Row]:
     """Those without a fault."""
     table.reject_overlong_rows()
-    speeds, days = _speeds(table, settings), _days(table, settings)
+    speeds, days = _speeds(table, settings), days_of_rows(table, settings)
     starts, ends, is_by_clock = _spans(table, settings)
     codes, names = _classes(table)
     is_unknown = np.array([name not in classes for name in names], bool)[codes]
@@ -112,7 +107,7 @@ def _rows(table: Table, classes: Collection[str], settings: Settings) -> list[_R
     table.reject(is_unknown, "road_class", cause, lambda k: did_you_mean(names[codes[k]], classes, otherwise))
     periods = list(map(Period, starts.tolist(), ends.tolist(), speeds.tolist(), names[codes]))
     usable = np.flatnonzero(~rejected(table)).tolist()
-    return [_Row(periods[k], k, days[k], bool(is_by_clock[k])) for k in usable]
+    return [_Row(periods[k], k, days[k] or WEEK, bool(is_by_clock[k])) for k in usable]
 
 
 def _speeds(table: Table, settings: Settings) -> Floats:
@@ -153,18 +148,6 @@ def _spans(table: Table, settings: Settings) -> tuple[Floats, Floats, Mask]:
     for column, rows in (("end", table.is_blank("end_min")), ("end_min", ~table.is_blank("end_min"))):
         table.reject(rows & (ends <= starts), column, "is not after the start", "Correct one of the two ends.")
     return starts, ends, is_by_clock
-
-
-def _days(table: Table, settings: Settings) -> list[dt.date | Days]:
-    texts = {text for column in ("date", "weekday") for text in table.distinct(column)[1]}
-    texts = {text for text in texts if text.lower() not in NULL_WORDS}
-    meanings = possible_dates(texts, settings.input.day_first, ZoneInfo(settings.day.timezone))
-    named = days_by_text(text for text in texts if not meanings[text])
-    # Under a header such as "day", either may stand.
-    either: dict[str, dt.date | Days] = {**named, **{text: min(own) for text, own in meanings.items() if len(own) == 1}}
-    dates = table.parsed("date", either.get, "is not a date, or could be several", "Write it as 2026-12-22.")
-    weekdays = table.parsed("weekday", named.get, "is not a day of the week", "Write it as mon, or as mon-fri.")
-    return [date or days or WEEK for date, days in zip(dates, weekdays, strict=True)]
 
 
 def _on_the_day(row: _Row, date: dt.date, day: DaySettings) -> Iterator[_Row]:

@@ -13,7 +13,7 @@ from ..formats.sources import Source
 from ..formats.table import IGNORED, Mask, Table
 from ..lexicon.weekdays import Days
 from ..values.spans import days_by_text
-from .day_rows import SET_DAY_FIRST, is_undated, meanings_of
+from .day_rows import SET_DAY_FIRST, meanings_of
 from .ranges import BOUNDS, Ranges, read_ranges
 
 
@@ -27,7 +27,7 @@ class View:
     def recurring(self, day: dt.date) -> Mask:
         """The rows that hold on a day without naming it or a range."""
         texts = [text for text, weekdays in self.weekdays.items() if day.weekday() in weekdays]
-        return (is_undated(self.table) | self.table.holds("date", texts)) & ~self.ranges.is_own
+        return (self.table.is_null("date") | self.table.holds("date", texts)) & ~self.ranges.is_own
 
     def on(self, day: dt.date) -> Table:
         return self.table.where(self.recurring(day) | (self.ranges.date == day.toordinal()))

@@ -83,3 +83,12 @@ def test_every_problem_is_reported_at_once_grouped_and_capped(tmp_path):
 
 def test_a_report_cannot_steer_the_terminal(tmp_path):
     assert "\x1b" not in str(refusal(tmp_path, orders="customer,quantity\n\x1b[2J,1\n"))
+
+
+@pytest.mark.parametrize(
+    "name", ["traffic_2027-03-01.csv", "Returns20270301.json", "Copy of fleet (1).csv", "my_settings.toml"]
+)
+def test_a_file_with_more_than_the_name_draws_a_warning(tmp_path, name):
+    for each in (name, "traffic report.docx", "fleeting visits.csv"):
+        write(tmp_path).joinpath(each).write_text("")
+    assert [warning.partition(": is not read")[0] for warning in read_case(tmp_path, DAY).warnings] == [name]

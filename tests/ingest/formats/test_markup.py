@@ -114,3 +114,10 @@ def test_a_case_that_depends_on_a_hidden_sheet_is_still_read(tmp_path, name):
 def test_a_second_page_without_a_header_is_not_lost_in_silence(tmp_path, more, is_warned_of):
     case = read(put(tmp_path, f"<table>{HEADER}<tr><td>7<td>5</table><p>2<table>{more}</table>"), orders=None)
     assert ['"Table 2", which is not read' in warning for warning in case.warnings] == [True] * is_warned_of
+
+
+@pytest.mark.parametrize(("other", "rows"), [("0", ["row 2", "row 3"]), ("20", [])])
+def test_formulas_that_are_all_0_were_never_calculated(tmp_path, other, rows):
+    sheet = worksheet("S", "customer quantity", "007 0", f"7 {other}")
+    put(tmp_path, workbook(sheet.replace("7</Data></Cell><Cell>", '7</Data></Cell><Cell ss:Formula="=2*5">')))
+    assert [each.split(", ")[1] for each in read(tmp_path, orders=None).warnings if "never calculated" in each] == rows

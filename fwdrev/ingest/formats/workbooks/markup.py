@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 from ...faults.limits import check_table_size
 from ...faults.problems import Findings, Problem
-from .sheet import Merged, Sheet, check_extent
+from .sheet import STAND_INS, Merged, Sheet, check_extent
 
 _MARKUP = re.compile(r"\s*<(?:[?!]|html|head|body|meta|table|div|style|workbook)", re.IGNORECASE)
 _ROWS, _CELLS, _SECTIONS = ("tr", "row"), ("td", "th", "cell"), ("thead", "tbody", "tfoot")
@@ -30,6 +30,8 @@ class _Table:
     texts: list[str] | None = None  # of the open cell
     kind: str = ""  # of the open cell
     is_section_hidden: bool = False
+    is_formula: bool = False  # of the open cell
+    has_results: bool = False  # some formula has a value other than 0, so all were calculated
 
     def start_row(self, file: str, index: int, *, is_hidden: bool) -> None:
         count = max(index, len(self.sheet.rows) + 1)
@@ -55,7 +57,13 @@ class _Table:
 
     def end_cell(self) -> None:
         if self.texts is not None:
-            self.sheet.rows[-1].append(_typed(" ".join("".join(self.texts).split()), self.kind))
+            cells, text = self.sheet.rows[-1], " ".join("".join(self.texts).split())
+            if self.is_formula and text not in STAND_INS:
+                self.has_results = True
+                self.sheet.uncalculated.clear()
+            elif self.is_formula and not self.has_results:
+                self.sheet.uncalculated.setdefault(len(cells), []).append(len(self.sheet.rows) - 1)
+            cells.append(_typed(text, self.kind))
             self.texts = None
 
 
@@ -96,6 +104,7 @@ class MarkupBook(HTMLParser):
             down = max(number("rowspan", 1) - 1, number("mergedown", 0))
             across = max(number("colspan", 1) - 1, number("mergeacross", 0))
             table.start_cell(self._file, number("index", 0), down, across)
+            table.is_formula = "formula" in stated
         elif tag in _ROWS:
             table.start_row(self._file, number("index", 0), is_hidden=self._hides(tag, stated))
         elif tag in _SECTIONS:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...faults import limits
 from ...faults.problems import abridged, refusal
 
+STAND_INS = ("", "0", "0.0")  # what a program stores for a formula that it has not calculated
 _BYTES_PER_CELL = 32  # the loader holds the whole rectangle, blanks included
 _MOST_COLUMNS = 16_384  # as in any spreadsheet program
 

@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from ...faults import limits
 from .archive import ESCAPED, Archive
-from .sheet import Merged, Sheet, check_extent
+from .sheet import STAND_INS, Merged, Sheet, check_extent
 
 _YES = ("1", "true")
 
@@ -95,7 +95,7 @@ class _Survey:
             self.values[place] = value
         elif not value and kind not in ("str", "inlineStr"):
             self.sheet.faulty[place] = f"={formula.strip()}"
-        elif value in ("", "0", "0.0"):
+        elif value in STAND_INS:
             self.sheet.uncalculated.setdefault(self._column - 1, []).append(self._row - 1)
         else:
             self.has_results = True

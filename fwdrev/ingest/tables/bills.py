@@ -1,5 +1,7 @@
 """The order numbers and the amounts of the orders. Earlier releases ignored the amounts, so their faults only warn."""
 
+import ctypes
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -16,7 +18,7 @@ from ..values.ids import is_rounded
 from ..values.numbers import Floats, Numbers
 from .line_sizes import cells_of, warn_of_repeated_totals
 
-_MANY = 100_000
+_MANY = 500_000  # order numbers
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,8 @@ class BilledRows:
         is_new[1:] &= (codes[1:] != codes[:-1]) | ~self.counted[:-1] | np.asarray(pc.not_equal(ids[1:], ids[:-1]), bool)
         rows, parts = self._grouped(is_new)
         may_recur = may_repeat([ids := ids.take(rows)])
-        if len(rows) > _MANY:  # Python cannot put its texts in the memory that the columns have left free
-            pa.default_memory_pool().release_unused()
-            pa.system_memory_pool().release_unused()
+        if len(rows) > _MANY:
+            _release_free_memory()
         pieces = ((name, ids[part].unique() if may_recur[part].any() else ids[part]) for name, part in parts.items())
         bills = {name: Bill(tuple(sorted(own.to_pylist()))) for name, own in pieces}
         if self.amounts is not None:
@@ -54,6 +55,13 @@ class BilledRows:
         parts = zip(self.customers, pairwise([0, *np.bincount(codes).cumsum().tolist()]), strict=False)
         order = np.flatnonzero(rows)[np.argsort(codes, kind="stable")]
         return order, {name: slice(start, end) for name, (start, end) in parts if start < end}
+
+
+def _release_free_memory() -> None:
+    """Python cannot put its texts in the memory that Arrow and NumPy have left free."""
+    pa.default_memory_pool().release_unused()
+    with suppress(AttributeError, OSError, TypeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def read_bills(table: Table, counted: Mask, items: Floats, decimal: str | None) -> BilledRows | None:

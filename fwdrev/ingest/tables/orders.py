@@ -68,7 +68,7 @@ def read_movements(
     codes, ids = table.distinct("customer")
     if "order_id" in table:
         counted = counted & _first_rows(table, {"customer": codes, "quantity": quantities}, quantities < 0)
-    items = np.where(counted, np.nan_to_num(quantities), 0)
+    items = np.where(counted & ~np.isnan(quantities), quantities, 0)
     empties = np.where(counted, np.nan_to_num(collect), 0) if "collect" in table else None
     used = items != 0 if empties is None else (items != 0) | (empties != 0)
     product, names = named_products(table, used, catalogue, by_product=settings.stock.by_product)
@@ -81,7 +81,8 @@ def read_movements(
         [listed[name].units if name in listed else settings.measure.counted(1) if name else 1 for name in names]
     )
     for each in [items] if empties is None else [items, empties]:
-        totals = np.bincount(codes, each * np.fmax(np.maximum(room, 1)[product], sizes.get("units", 1)), len(ids))
+        units = np.maximum(room, 1)[product] if (room > 1).any() else 1
+        totals = np.bincount(codes, each * np.fmax(units, sizes.get("units", 1)), len(ids))
         if (totals > MAX_QUANTITY).any():
             first = table.is_first("customer")
             cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"

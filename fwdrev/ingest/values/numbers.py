@@ -76,7 +76,7 @@ class Numbers:
         self, column: str, *, required: bool = False, least: int = 0, infinite: bool = False, hint: str = ""
     ) -> Floats:
         values = self._read(column, "whole", required=required, infinite=infinite)
-        if column not in self._table:
+        if column not in self._table or self._spellings(column).are_counts(least):
             return values
         endless = np.isinf(values)
         values[endless] = least
@@ -200,6 +200,11 @@ class _Spellings:
         self.marks_shown = {mark for mark, cells in only.items() if cells.any()}
         if table.delimiter is None:
             self.marks_shown.discard(".")  # typed numbers are spelt with a point whatever their author's custom
+
+    def are_counts(self, least: int) -> bool:
+        """Whether none needs a closer look, which for the few different cells is soon seen."""
+        values = self.values(".") if self._is_plain else np.array([np.nan])
+        return bool(((values >= least) & (values <= MAX_QUANTITY) & (values == np.rint(values))).all())
 
     def values(self, mark: str | None) -> Floats:
         """`mark` is the decimal mark of doubtful cells: "either" if any mark is one, None to leave them out."""

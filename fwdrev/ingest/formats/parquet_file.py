@@ -116,7 +116,7 @@ class ParquetRows:
             starts, taken = np.cumsum([0, *part.group_sizes]), []
             for group in groups:
                 stored, rows = part.read(group, names), np.arange(part.group_sizes[group])
-                if wanted is not None and self._date in part.stored:
+                if wanted is not None and self._date in part.stored and not self._dates[part][group] <= wanted:
                     rows = _rows_among(stored[self._date].combine_chunks(), wanted)
                     stored = stored if len(rows) == len(stored) else stored.take(rows)
                 text_bytes += sum(map(spelt_out_bytes, stored.columns))

@@ -18,7 +18,7 @@ from ..values.ids import is_rounded
 from ..values.numbers import Floats, Numbers
 from .line_sizes import cells_of, warn_of_repeated_totals
 
-_MANY = 500_000  # order numbers
+_MANY = 100_000  # order numbers
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class BilledRows:
         if len(rows) > _MANY:
             _release_free_memory()
         pieces = ((name, ids[part].unique() if may_recur[part].any() else ids[part]) for name, part in parts.items())
-        bills = {name: Bill(tuple(sorted(own.to_pylist()))) for name, own in pieces}
+        bills = {name: Bill(tuple(sorted(own.to_numpy(zero_copy_only=False).tolist()))) for name, own in pieces}
         if self.amounts is not None:
             rows, parts = self._grouped(~np.isnan(self.amounts))
             for name, part in parts.items():

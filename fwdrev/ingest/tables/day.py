@@ -87,7 +87,7 @@ def case_of(
     if "customers" in tables:
         table = tables["customers"]
         if orders and len(findings.errors) == faults:  # else it is not known who needs a visit
-            table = table.sparing(~table.text("id").isin(list(loads)).to_numpy(bool))
+            table = table.sparing(~table.holds("id", loads))
         table.reject_overlong_rows()
         warn_of_other_days(table, day, settings)
         tables["customers"], weekly = by_week(table, settings, day.weekday())
@@ -136,7 +136,6 @@ def case_of(
     if drivers:
         warn_of_idle_drivers(tables["drivers"], case, found.roster)
     warn_of_idle_settings(case, findings)
-    findings.warnings.extend(implausible_figures(case, tables))
     warn_of_loads(case, tables["orders"])
     check_supply(case, tables, findings)
     check_places(case, sites, customers, swapped)
@@ -144,6 +143,7 @@ def case_of(
         windows = {row["id"]: Terms(row["earliest_min"], row["latest_min"]) for row in customers.records()}
         layers = TermLayers(windows, terms, calendar)
         case = replace(case, week=week_of(case, book, found, layers, catalogue=catalogue, published=published))
+    findings.warnings.extend(implausible_figures(case, tables))
     if roads is not None and not findings.errors:
         case = with_measured_legs(case, tables["distances"].file, findings) if case.week.open else case
         check_road_pairs(settled(case, case.week.open), tables["distances"].file, findings)

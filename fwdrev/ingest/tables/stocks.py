@@ -14,7 +14,6 @@ from ...model.settings import MAX_QUANTITY, DaySettings
 from ..faults.problems import abridged, quoted
 from ..formats.table import NULL_WORDS, Mask, Table
 from ..values.numbers import ROUNDING, Floats, Numbers
-from .day_rows import is_undated
 from .products import TURN_ON, Catalogue, named_products, per_unit_of
 from .repeats import first_rows
 
@@ -110,9 +109,9 @@ def _check_totals(table: Table, counts: Counts, products: Mapping[str, Product])
         return max(sum(row.get(name, 0) * room[product] for product, row in rows.items()) for name in _FIGURES)
 
     too_large = [site for site, rows in counts.items() if largest(rows) > MAX_QUANTITY]
-    first = ~table.text("site").duplicated().to_numpy(bool)
+    first = table.is_first("site")
     cause = f"has rows that add up to more than the limit of {MAX_QUANTITY:,}"
-    table.reject(first & table.text("site").isin(too_large).to_numpy(bool), "site", cause, "Use larger units.")
+    table.reject(first & table.holds("site", too_large), "site", cause, "Use larger units.")
 
 
 def _product_hint(table: Table) -> str:
@@ -134,7 +133,7 @@ def _rounded(name: str, figure: float) -> float:
 
 def _without_replaced_rows(table: Table, *, by_product: bool) -> Table:
     """A row for the day replaces the site's standing rows, but for those of other products."""
-    undated, sites, products = is_undated(table), table.text("site").tolist(), table.text("product").tolist()
+    undated, sites, products = table.is_null("date"), table.text("site").tolist(), table.text("product").tolist()
     dated: dict[str, dict[str, list[int]]] = {}  # by site and product
     for k in np.flatnonzero(~undated).tolist():
         dated.setdefault(sites[k], {}).setdefault(products[k], []).append(k)
@@ -154,7 +153,7 @@ def _without_replaced_rows(table: Table, *, by_product: bool) -> Table:
         if successors and dropped:
             losses[k] = table.row_number(successors[0]), ", ".join(dropped)
     table.warn(
-        np.isin(np.arange(len(table)), list(losses)),
+        table.at(losses),
         "site",
         lambda k: "has a row for the day, row {}, which replaces this one and so drops its {}".format(*losses[k]),
         lambda k: f"To keep them, repeat them in row {losses[k][0]}.",

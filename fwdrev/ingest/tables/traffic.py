@@ -65,7 +65,7 @@ def read_traffic(
 
     def report(own: Findings, outcome: str) -> None:
         table.findings.warnings.extend(own.warnings)
-        if "traffic" in {*settings.tables, *settings.columns}:
+        if settings.describes("traffic"):
             table.findings.errors.extend(own.errors)
         else:
             table.findings.excuse(own.errors, outcome)

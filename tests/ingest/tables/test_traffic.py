@@ -226,3 +226,9 @@ def test_the_saved_inputs_read_back_as_the_same_day(tmp_path, name):
 def test_the_size_of_the_day_counts_only_what_the_traffic_lets_through(tmp_path):
     jammed = read(tmp_path / "jammed", traffic="start,end,speed\n06:00,12:00,0.001\n")
     assert workload_of(jammed).tours == 0 < workload_of(read(tmp_path / "free")).tours
+
+
+def test_to_ignore_a_column_does_not_turn_a_warning_into_an_error(tmp_path):
+    traffic, settings = "start,end,speed,why\n07:00,09:00,0,fair\n", '[tables.traffic]\nignore = ["why"]\n'
+    [warning] = said(read(tmp_path, traffic=traffic, settings=settings))
+    assert "is not above 0" in warning

@@ -10,7 +10,6 @@ from .annealing import ANNEALING, BALANCING, FIRST_PLAN, OVERDRAFTS
 from .bounds import without_drivers
 from .branching import STRONG_BRANCHING
 from .engine.closing_mip import CLOSING_MIP
-from .engine.day_listing import DAY_LISTS
 from .engine.day_nodes import CHAINING
 from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
@@ -72,10 +71,6 @@ class Traits:
         return not self.problem.traffic or self.problem.has_reloads
 
     @property
-    def has_days_to_list(self) -> bool:
-        return Rule.TRUCK_DAYS in self.problem.rules and self.may_be_listed
-
-    @property
     def can_be_bounded(self) -> bool:
         return arc_count(without_drivers(self.problem)) <= MAX_BOUNDED_ARCS and not self.is_awaited
 
@@ -126,9 +121,8 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     SINGLE_VISITS: _always,
     CLOSING_MIP: _always,
     # Where a tour's place in its truck's day matters
-    CHAINING: lambda day: day.has_days_to_list,
+    CHAINING: lambda day: Rule.TRUCK_DAYS in day.problem.rules and day.may_be_listed,
     DAY_LABELLING: lambda day: Rule.TRUCK_DAYS in day.problem.rules and day.is_quick,
-    DAY_LISTS: lambda day: day.has_days_to_list and day.problem.size > QUICK_VISITS / 2,
 }
 NAMES = tuple(technique.name for technique in TABLE)
 

@@ -43,7 +43,7 @@ def chain_into_days(
 ) -> DayPool | None:
     """None if there are too many. The work is added to the master's."""
     formulation, found = master.formulation, list[_Days]()
-    others = without_shifts(master, prices)
+    others = _without_shifts(master, prices)
     prizes, reduced = -others.reduced_costs(pool), prices.reduced_costs(pool)
     earnings, vehicles = master.dual_function.earnings(others.duals), formulation.group_vehicle[pool.group]
     for vehicle in np.argsort(-np.bincount(vehicles), kind="stable")[: len(np.unique(vehicles))].tolist():
@@ -76,7 +76,7 @@ def chain_into_days(
     return _as_a_pool(formulation, pool, found)
 
 
-def without_shifts(master: Master, prices: Prices) -> Prices:
+def _without_shifts(master: Master, prices: Prices) -> Prices:
     duals = prices.duals.copy()
     duals[[row for rows in master.formulation.truck_rows.values() for row in rows.all]] = 0
     return prices._replace(duals=duals)

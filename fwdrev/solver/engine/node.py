@@ -36,18 +36,12 @@ def converge(
     node: Node,
     master: Master,
     *,
-    is_aside: bool = False,
     is_warm: bool = False,
     leeway_at: LeewayAt = lambda _: Leeway(),
 ) -> Round | None:
-    """Generate columns to the end, or to within the leeway. None if that closes the node.
-
-    The bound of a node that `is_aside` holds for no node of the tree.
-    """
+    """Generate columns to the end, or to within the leeway. None if that closes the node."""
     for last in _rounds(search, node, master, is_warm, leeway_at):
-        node.bound = max(node.bound, last.bound)
-        if not is_aside:
-            search.node_bound = node.bound
+        search.node_bound = node.bound = max(node.bound, last.bound)
         search.advance(master.work + node.pricer.work_s)
         master.work = node.pricer.work_s = 0.0
         if node.bound > search.cutoff:

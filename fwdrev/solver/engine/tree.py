@@ -16,7 +16,6 @@ from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
 from ..runtime.technique import Rule, Technique
 from ..runtime.work import node_s
-from .day_listing import DAY_LISTS, LIST_SEARCH_SHARE, ever_more_days
 from .node import Node
 from .node_solver import NodeSolver
 from .search import Search
@@ -47,7 +46,7 @@ def search_tree(search: Search) -> bool:
 
 def _grow_exact_trees(search: Search) -> bool:
     """Where trucks have days, a tree of tours settles a small day. A tree of whole days is slower to start but much
-    tighter, and takes over if it can. If not, lists of the best days raise the bound."""
+    tighter, and takes over if it can."""
     problem, strategy = search.problem, search.strategy
     tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
     if tours.grow(work_s=TOUR_TREE_S):
@@ -59,20 +58,7 @@ def _grow_exact_trees(search: Search) -> bool:
             if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller)).grow():
                 return True
         search.after_work = turns
-    if strategy.has(DAY_LISTS) and search.goal.counts_money:
-        with strategy.using(DAY_LISTS):
-            if _grow_lists(search):
-                return True
     return tours.grow()
-
-
-def _grow_lists(search: Search) -> bool:
-    tree, started_s = None, search.work_s
-    for root in ever_more_days(search, _root(search, search.formulation, search.labeller.copy())):
-        tree = _Tree(search, root)
-        if tree.grow(work_s=LIST_SEARCH_SHARE * (search.work_s - started_s)):
-            return True
-    return tree is not None and tree.grow()
 
 
 class _Tree:

@@ -58,7 +58,7 @@ class ChainedFormulation(DayFormulation):
 
     def __init__(self, of_tours: Formulation, tours: Columns, start: Ints, chained: Ints) -> None:
         super().__init__(of_tours.problem, of_tours.goal)
-        self.parts = self._of_tours, self._tours, self._start, self._chained = of_tours, tours, start, chained
+        self._of_tours, self._tours, self._start, self._chained = of_tours, tours, start, chained
 
     def drafts(self, columns: Columns) -> list[Draft]:
         drafts = []

@@ -37,10 +37,12 @@ def search_tree(search: Search) -> bool:
         walks = _Tree(search, WalkNode(0.0, _first_snapshot(search, search.formulation)))
     if search.strategy.has(TREE):
         search.after_work = _Turns(search, walks).take if walks else None
-        with search.strategy.using(TREE):
-            if _grow_exact_trees(search):
-                return True
-        search.after_work = None
+        try:
+            with search.strategy.using(TREE):
+                if _grow_exact_trees(search):
+                    return True
+        finally:
+            search.after_work = None  # a cycle would keep the search's memory
     return walks is not None and walks.grow()
 
 

@@ -52,7 +52,7 @@ def test_what_cannot_be_done_is_refused(fwdrev, case, options, words):
 @pytest.fixture
 def counts(monkeypatch):
     counts, workers = [], planning.Workers
-    monkeypatch.setattr(planning, "Workers", lambda count, cluster: (counts.append(count), workers(count))[1])
+    monkeypatch.setattr(planning, "Workers", lambda count, cluster: (counts.append(count), workers(count, cluster))[1])
     return counts
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from fwdrev.auditor.legs import Leg
 from fwdrev.model import Case, Stop, Tour, Truck
-from fwdrev.model.traffic import periods_of
 from fwdrev.network import Travel
 
 from .instance import Route, Visit, shift_of
@@ -78,12 +77,11 @@ def timetable(case: Case, travel: Travel, route: Route, name: str) -> tuple[Truc
 
 def _trips(case: Case, travel: Travel, route: Route) -> Iterator[_Trip]:
     home = travel.site_index[route.truck.site]
-    periods = [periods_of(name, case.traffic) for name in (case.roads.classes if case.roads else [""])]
     for first, end in pairwise(sorted({0, *route.reloads, len(route.visits)})):
         visits = route.visits[first:end]
         places = [home, *(len(case.sites) + visit.customer for visit in visits), home]
         km, minutes = (legs.tolist() for legs in travel.legs(places[:-1], places[1:]))
-        traffic = (periods[number] for number in travel.road_classes(places[:-1], places[1:]))
+        traffic = (case.traffic_by_class[number] for number in travel.road_classes(places[:-1], places[1:]))
         yield _Trip(visits, sum(km), list(map(Leg, km, minutes, traffic)))
 
 

@@ -8,7 +8,6 @@ from itertools import islice, pairwise
 
 from ..model import Case, Customer, Plan, Rerun, Site, Stop, Tour, TruckRules, TrunkTrip, Unserved, VehicleType
 from ..model.settings import MAX_QUANTITY
-from ..model.traffic import periods_of
 from ..network import Travel
 from .books import Books
 from .legs import Leg
@@ -61,7 +60,7 @@ class Evidence:
     def __init__(self, case: Case, plan: Plan, rerun: Rerun | None) -> None:
         self.case, self.plan, self.rerun = case, plan, rerun
         self.travel = Travel(case)
-        self._periods = [periods_of(name, case.traffic) for name in (case.roads.classes if case.roads else [""])]
+        self._periods = case.traffic_by_class
         self.vehicles = case.vehicle_by_kind
         self.at_work = {driver.id: driver for driver in case.drivers if not driver.off}
         self.frozen_tours = [tour for tour in plan.tours if tour.frozen]

@@ -17,7 +17,7 @@ from .held import Held
 from .plan import Target
 from .products import Bulk, Line, Product, blended, bulk_of, common_types, product_of, room_of, type_fields, with_own
 from .settings import Settings
-from .traffic import Period
+from .traffic import Period, periods_by_class
 from .vehicle_type import VehicleType as VehicleType
 from .week import Week
 
@@ -285,6 +285,11 @@ class Case:
             return self.fleet
         usual = self.settings.vehicle
         return tuple(VehicleType.of(usual, self.settings, site=site.id, type=None, count=None) for site in self.sites)
+
+    @cached_property
+    def traffic_by_class(self) -> list[list[Period]]:
+        """As `Roads.classes` numbers them."""
+        return periods_by_class(self.roads.classes if self.roads else [""], self.traffic)
 
     @cached_property
     def vehicle_by_kind(self) -> dict[tuple[str, str | None], VehicleType]:

@@ -13,11 +13,11 @@ class Period(NamedTuple):
     road_class: str = ""
 
 
-def periods_of(road_class: str, traffic: Iterable[Period]) -> list[Period]:
-    """In order of time. A class without periods of its own follows those that have no class."""
+def periods_by_class(classes: Iterable[str], traffic: Iterable[Period]) -> list[list[Period]]:
+    """Each in order of time. A class without periods of its own follows those that have no class."""
     periods = sorted(traffic)
-    own = [period for period in periods if period.road_class == road_class]
-    return own or [period for period in periods if not period.road_class]
+    usual = [period for period in periods if not period.road_class]
+    return [[period for period in periods if period.road_class == name] or usual for name in classes]
 
 
 def within(traffic: Iterable[Period], end_min: float) -> list[Period]:

@@ -4,16 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..model import Case
-from ..model.traffic import periods_of
 from .metrics import Floats
 
 
 def speeds_of(case: Case) -> Floats:
     """By road class and period: when it ends, and its speed. The first has always been, and the last never ends."""
     lists = []
-    for road_class in case.roads.classes if case.roads is not None else [""]:
+    for periods in case.traffic_by_class:
         own: list[tuple[float, float]] = []
-        for start, end, speed, _ in periods_of(road_class, case.traffic):
+        for start, end, speed, _ in periods:
             own += [(start, 1.0)] * (not own or own[-1][0] < start) + [(end, speed)]
         lists.append(own)
     longest = max(map(len, lists)) + 1

@@ -219,7 +219,7 @@ class Table:
                 wording,
                 remedy if isinstance(remedy, str) else remedy(k),
                 row=row,
-                column=self.header[self.positions[column]].strip() if column and column in self else column,
+                column=self.title(column) if column and column in self else column,
                 value=(self.text(column).iloc[k] or None) if column else None,
                 kind=problems[0].kind if problems else wording,
                 repeats=len(positions) - len(shown) if k == shown[-1] else 0,

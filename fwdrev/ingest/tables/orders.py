@@ -117,7 +117,7 @@ def _check_corrections(table: Table, lines: NDArray[np.intp], items: Floats) -> 
     """A negative row takes back part of the others for the same customer and product."""
     line = pd.factorize(lines)[0]
     overdrawn = (np.bincount(line, items) < -ROUNDING)[line]
-    header = quoted(table.header[table.positions["quantity"]].strip())
+    header = quoted(table.title("quantity"))
     if table.schema.name == "returns":
         credits = "If empties are written as credits, set [tables.returns] negative = true."
     else:

@@ -80,7 +80,7 @@ def warn_of_other_days(table: Table, date: dt.date, settings: Settings) -> None:
                 is_other[k] = not (1 in later and is_night)
         remedy = "Correct the date, or leave it out."
         if "customer" in table and "date" not in table:
-            header = quoted(table.header[table.positions[column]].strip())
+            header = quoted(table.title(column))
             remedy = f"To plan only that day's rows, set [columns.{table.schema.name}] date = {header}."
         table.warn(is_other[codes] & unwarned, column, f"is not on {date}, but its row counts", remedy)
         unwarned = unwarned & ~is_other[codes]

@@ -29,8 +29,6 @@ def without_drivers(problem: Problem) -> Problem:
 
 def plan_without_drivers(problem: Problem, plan: Solution) -> Solution:
     """In the numbers of that relaxation, at its own cost."""
-    if Rule.DRIVERS not in problem.rules:
-        return plan
     garages = [problem.garage_of(fleet.vehicle) for fleet in problem.fleets]
     number = {garage: k for k, garage in enumerate(dict.fromkeys(garages))}
     return replace(plan, routes=tuple(route._replace(fleet=number[garages[route.fleet]]) for route in plan.routes))

@@ -81,7 +81,7 @@ def _solve_master() -> None:
 
 def _bound() -> None:
     problem = _toy(False)[0]
-    Walker(problem, Labeller.of(problem, _NEVER).graphs, ALONE, _NEVER).price(_high_prices(False), 0.0)
+    Walker.on(problem, Labeller.of(problem, _NEVER).graphs, 1, ALONE, _NEVER).cheapest(_high_prices(False), 0.0)
 
 
 def _chain() -> None:

@@ -61,6 +61,6 @@ def test_another_process_runs_a_toy_and_says_whether_that_worked():
 def test_the_toy_runs_leave_nothing_to_compile_during_a_search(work_clock):
     with event.install_recorder("numba:compile") as recorder:
         solve(short_day(town(0, 20, sites=2)), time_limit_s=1)
-        tuned_plan(truck_day(1, TRUCK_RULES), 1, TOUR_TREE_S=0)
+        tuned_plan(truck_day(1, TRUCK_RULES), 1, DAYS_AFTER_S=-1)
         tuned_plan(town(0, 30), 0.3, LARGE_VISITS=0, tree=False)
     assert not recorder.buffer

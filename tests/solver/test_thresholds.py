@@ -25,7 +25,7 @@ SHRUNK = {
 }
 # These change the path more than they shorten it, so fewer of them apply at once.
 OTHER_PATHS = {
-    **{"LISTED_LABELS": (5, 30), "MIP_COLUMNS": 5, "DAY_CHAINS": 20, "TOUR_TREE_S": 0},
+    **{"LISTED_LABELS": (5, 30), "MIP_COLUMNS": 5, "DAY_CHAINS": 20, "WALKS_AFTER_S": 0, "DAYS_AFTER_S": 0},
     **{"QUICK_VISITS": 0, "PLAIN_RUNS": 0, "PART_VISITS": 4, "MAX_BOUNDED_ARCS": 0},
     **{"LARGE_VISITS": 0, "LARGE_TRUCK_VISITS": 0, "BOUNDED_VISITS_PER_S": 0},
     **dict.fromkeys(["first_plan", "annealing", "strong_branching"], False),

@@ -1,11 +1,14 @@
 """Pricing with walks in place of tours. A pass is exact for them, and far quicker than labelling."""
 
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..master.columns import WAIT, Columns, joined
 from ..master.master import Prices
+from ..pricing import EXACT, Effort
 from ..pricing.graph import FORWARD, Graph
 from ..pricing.memory import Memory
 from ..pricing.priced_graph import price_graph
@@ -29,34 +32,59 @@ class Priced(NamedTuple):
     work_s: float
 
 
+@dataclass
 class Walker:
-    """A fleet's walks have the hours of its first wave and the rows of its last, so they need no opening stock.
-    Waiting is free."""
+    """As one node of the tree sees them. A fleet's walks have the hours of its first wave and the rows of its last, so
+    they need no opening stock. Waiting is free."""
 
-    def __init__(self, problem: Problem, graphs: list[Graph], workers: Workers, deadline: Deadline) -> None:
+    fleets: list["_FleetWalks"]  # shared by all nodes
+    barred: Bools  # [group, visit]
+    max_tours: float  # of a plan
+    workers: Workers
+    work_s: float = 0.0
+    _last_work_s: float = 0.0
+
+    @classmethod
+    def on(
+        cls, problem: Problem, graphs: list[Graph], max_tours: float, workers: Workers, deadline: Deadline
+    ) -> "Walker":
         """`graphs` are those of each fleet's first wave."""
-        self._size, self._workers, self._work_s = problem.size, workers, 0.0
         last = {group.fleet: number for number, group in enumerate(problem.groups)}
-        self._fleets = [_FleetWalks(graph, last[problem.groups[graph.group].fleet], deadline) for graph in graphs]
+        fleets = [_FleetWalks(graph, last[problem.groups[graph.group].fleet], deadline) for graph in graphs]
+        return cls(fleets, np.zeros((len(problem.groups), problem.size), np.bool_), max_tours, workers)
 
-    def price(self, prices: Prices, margin: float) -> Priced:
-        """The columns are walks with a reduced cost below the margin."""
-        found = self._workers.for_work(self._work_s).map(lambda fleet: fleet.price(prices, margin), self._fleets)
-        by_end, self._work_s = np.full(self._size, np.inf), sum(own.work_s for own in found)
-        for fleet, own in zip(self._fleets, found, strict=True):
+    def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
+        return (EXACT,)
+
+    def price(
+        self, prices: Prices, effort: Effort, ceiling: float, deadline: Deadline, margin: float = 0
+    ) -> tuple[Columns, float]:
+        """Walks with a reduced cost below the ceiling or within the margin; and a value, at most the ceiling, that
+        `max_tours` tours of one plan are not below on average. A visit ends one of them at most."""
+        columns, by_end, _ = self.cheapest(prices, ceiling + margin)
+        least = np.sort(np.minimum(by_end, 0))[: math.ceil(self.max_tours)].sum()
+        return columns, min(float(least) / self.max_tours, ceiling)
+
+    def cheapest(self, prices: Prices, ceiling: float) -> Priced:
+        fleets = [fleet for fleet in self.fleets if not self.barred[fleet.group, fleet.visits].all()]
+        workers = self.workers.for_work(self._last_work_s)
+        found = workers.map(lambda fleet: fleet.price(prices, ceiling, self.barred), fleets)
+        by_end, self._last_work_s = np.full(self.barred.shape[1], np.inf), sum(own.work_s for own in found)
+        for fleet, own in zip(fleets, found, strict=True):
             by_end[fleet.visits] = np.minimum(by_end[fleet.visits], own.by_end)
-        return Priced(joined([own.columns for own in found]), by_end, self._work_s)
+        self.work_s += self._last_work_s
+        return Priced(joined([own.columns for own in found]), by_end, self._last_work_s)
 
     def forbid_cycles(self, columns: Columns, chosen: Bools) -> bool:
         """Grow the neighbourhoods against the cycles of these columns. False if none can be forbidden."""
-        cycles = list(columns.cycles(chosen & columns.have_cycles(self._size)))
-        return sum(fleet.forbid(cycles) for fleet in self._fleets) > 0
+        cycles = list(columns.cycles(chosen & columns.have_cycles(self.barred.shape[1])))
+        return sum(fleet.forbid(cycles) for fleet in self.fleets) > 0
 
 
 class _FleetWalks:
     def __init__(self, graph: Graph, group: int, deadline: Deadline) -> None:
         deadline.check()
-        self.visits, self._graph, self._group, self._deadline = graph.visits[1:], graph, group, deadline
+        self.visits, self._graph, self.group, self._deadline = graph.visits[1:], graph, group, deadline
         self._is_shut, self._rulers, self._labels = graph.limits[FORWARD] == 0, rulers_of(graph), 4096
         self._memory = graph.memory.nearest(WALK_NEIGHBOURS, most=2 * HALF_MEMORY_BITS + 1)
         self._near = _near_arcs(self._memory, self._is_shut)
@@ -66,21 +94,22 @@ class _FleetWalks:
             self._near = _near_arcs(self._memory, self._is_shut)
         return is_grown
 
-    def price(self, prices: Prices, margin: float) -> Priced:
+    def price(self, prices: Prices, ceiling: float, barred: Bools) -> Priced:
         """The first pass keeps the tightest ruler."""
-        reduced, near = price_graph(self._graph, prices, self._group), self._near
+        reduced, near = price_graph(self._graph, prices, self.group), self._near
+        reduced.prize[1:][barred[self.group, self.visits]] = -np.inf
         far = np.subtract(reduced.arc_cost, reduced.prize, out=reduced.arc_cost)
         np.copyto(far, np.inf, where=self._is_shut)
         costs = ArcCosts(far[near.tail, near.head], far)
         far[near.tail, near.head] = np.inf
         filled = [(ruler, *self._filled(ruler, costs)) for ruler in self._rulers]
-        ruler, table, by_end, work_s = max(filled, key=lambda each: np.minimum(each[2], margin).sum())
-        self._rulers, ends = [ruler], np.flatnonzero(by_end < margin)
+        ruler, table, by_end, work_s = max(filled, key=lambda each: np.minimum(each[2], ceiling).sum())
+        self._rulers, ends = [ruler], np.flatnonzero(by_end < ceiling)
         paths = np.zeros((len(ends), len(table.least)), np.int32)
         walks.trace_back(table, ruler, costs, ends, paths)
         columns = driven(self._graph, offsets(np.count_nonzero(paths, axis=1)), paths[paths > 0])[0]
         columns.measures[:, WAIT:] = 0
-        return Priced(columns._replace(group=np.full(len(ends), self._group)), by_end[1:], work_s)
+        return Priced(columns._replace(group=np.full(len(ends), self.group)), by_end[1:], work_s)
 
     def _filled(self, ruler: Ruler, costs: ArcCosts) -> tuple[Table, Floats, float]:
         near, stop = self._near, self._deadline.flag

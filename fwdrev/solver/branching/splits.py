@@ -10,7 +10,7 @@ import numpy as np
 
 from ..master.rows import ALL_PAIRS, ARC, Row
 from ..master.support import Support
-from ..runtime.arrays import Floats, Ints, floats, ints
+from ..runtime.arrays import Bools, Floats, Ints, floats, ints
 from ..runtime.tolerances import FRACTIONAL
 
 
@@ -47,6 +47,20 @@ def on_truck_counts(support: Support, count: int) -> list[Split]:
     for sums in ([every], by_site.values(), formulation.truck_counts.values(), ([truck] for truck in every)):
         splits += _on_variable_sums(support, list(map(tuple, sums)), count)
     return list({tuple(split.row.variables): split for split in splits}.values())[: 2 * count]
+
+
+def on_idle_trucks(support: Support, barred: Bools) -> Split | None:
+    """Whether any truck goes of the types that this solution does without. If none does, they need no pricing."""
+    formulation = support.formulation
+    vehicles = np.unique(formulation.group_vehicle[~barred.all(axis=1)]).tolist()
+    counts = [formulation.truck_counts.get(vehicle, []) for vehicle in vehicles]
+    idle = [truck for trucks in counts if support.variables[trucks].sum() < FRACTIONAL for truck in trucks]
+    return Split(Row(variables=dict.fromkeys(idle, 1.0)), 0.5) if idle else None
+
+
+def has_whole_counts(support: Support) -> bool:
+    """Of trunk trucks, and of those that make tours."""
+    return not any(family(support, 1) for family in (on_trunk_totals, on_lanes, on_truck_counts))
 
 
 def on_unserved(support: Support, count: int) -> list[Split]:
@@ -90,14 +104,13 @@ def on_pairs(support: Support, count: int) -> list[Split]:
     return _on_two_visits(ALL_PAIRS, (1, 1), *support.together, count)
 
 
-def on_whole_assignment(support: Support, rows: Sequence[Row]) -> Split | None:
-    """For a solution that is whole to within the LP's tolerance, and yet lacks a unit in millions: a group keeps all
-    its visits, or it does not. None once `rows` hold every visit to its group."""
-    formulation, group_count = support.formulation, len(support.problem.groups)
-    made = support.served_by(np.arange(group_count), group_count) > 0.5
+def on_whole_assignment(support: Support, rows: Sequence[Row], classes: Ints) -> Split | None:
+    """For a whole solution that does not close its node, as when it lacks a unit in millions: a class of groups keeps
+    all its visits, or it does not. None once `rows` hold every visit to its class."""
+    formulation, made = support.formulation, support.served_by(classes, classes.max(initial=0) + 1) > 0.5
     sums = [
-        (Row(visits=np.flatnonzero(made[g]), weights=np.ones(made[g].sum()), groups=np.arange(group_count) == g), n)
-        for g, n in enumerate(made.sum(axis=1).tolist())
+        (Row(visits=np.flatnonzero(made[k]), weights=np.ones(n), groups=classes == k), n)
+        for k, n in enumerate(made.sum(axis=1).tolist())
     ]
     left_out = [variable for variable in formulation.unserved.values() if support.variables[variable] > 0.5]
     sums.append((Row(variables=dict.fromkeys(left_out, 1.0)), len(left_out)))

@@ -15,7 +15,7 @@ from .pieces import SPELL, first_half, span_of, spell_of
 CHAIN = record_type(
     f8=f"duration earliest latest money prize km {SPELL}",
     i8="key early_load",
-    i4="parent piece tours size rested alive next",
+    i4="parent piece tours size rested is_last alive next",
 )
 TOUR = record_type(f8="money prize reduced_cost km", i8="key early_load size")
 GLANCE = record_type(f8="reduced_cost duration", i8="visited")  # the first word of its visits
@@ -57,7 +57,7 @@ def new_chains(rules: Shift, words: int, most: int) -> Chains:
     chains[0] = 0
     chains["duration"][0], chains["earliest"][0], chains["latest"][0] = shift.beginning(rules)
     chains["spell_duration"][0], chains["spell_earliest"][0], chains["spell_latest"][0] = time.ANY
-    chains["alive"][0] = 1
+    chains["alive"][0], chains["is_last"][0] = 1, rules.max_tours < 1
     table = np.zeros(1 << most.bit_length(), np.int64)
     return Chains(chains, np.zeros((most + 1, words), np.int64), table, np.array([1, 0]))
 
@@ -72,15 +72,15 @@ def _reduced_cost(rules: Shift, prices: DayPrices, duration: float, prize: float
 def grow_chains(rules: Shift, links: Links, prices: DayPrices, listed: Chains, max_work: int, stop: Bytes) -> bool:
     """False if they are too many. Smaller sets go first, so a chain is extended only once nothing can better it."""
     for size in range(64 * links.visited.shape[1]):
-        is_last = True
+        is_largest = True
         for number in range(listed.counts[0]):
             chain = listed.chains[number]
-            is_last &= chain["size"] < size
-            if chain["size"] != size or not chain["alive"] or chain["tours"] >= rules.max_tours:
+            is_largest &= chain["size"] < size
+            if chain["size"] != size or not chain["alive"] or chain["is_last"]:
                 continue
             if stop[0] or listed.counts[1] > max_work or not _extend(rules, links, prices, listed, number):
                 return False
-        if is_last:
+        if is_largest:
             break
     return True
 
@@ -173,7 +173,7 @@ def _link(
     chain["spell_duration"], chain["spell_earliest"], chain["spell_latest"] = spell
     chain["early_load"], chain["km"], chain["size"] = parent["early_load"] + tour["early_load"], km, size
     chain["parent"], chain["piece"] = parts
-    chain["tours"], chain["rested"], chain["alive"] = tours, rested, 1
+    chain["tours"], chain["rested"], chain["is_last"], chain["alive"] = tours, rested, is_last, 1
     for word in range(listed.visited.shape[1]):
         listed.visited[number, word] = (
             listed.visited[parts[0], word] | links.visited[links.pieces[parts[1]]["tour"], word]
@@ -205,7 +205,13 @@ def _admit(rules: Shift, prices: DayPrices, listed: Chains, number: int) -> bool
 @step
 def _takes_over(rules: Shift, prices: DayPrices, a: Record, b: Record) -> bool:
     """If `a` is no worse, it stands for `b` too, and so must pass every ceiling that `b` would."""
-    has_tours = a["tours"] <= b["tours"] or rules.max_tours == np.inf
+    if b["is_last"]:  # so only its cost matters
+        more_pay = shift.pay(rules, a["duration"]) - shift.pay(rules, b["duration"])
+        if a["money"] + more_pay > b["money"] or a["early_load"] > b["early_load"]:
+            return False
+        a["prize"] = max(a["prize"], b["prize"] + prices.cost_weight * more_pay)
+        return True
+    has_tours = not a["is_last"] and (a["tours"] <= b["tours"] or rules.max_tours == np.inf)
     is_cheaper = a["money"] <= b["money"] and a["early_load"] <= b["early_load"] and a["km"] <= b["km"]
     is_as_quick = time.is_no_worse(span_of(a), span_of(b)) and time.is_no_worse(spell_of(a), spell_of(b))
     if has_tours and is_cheaper and is_as_quick:

@@ -68,8 +68,12 @@ def _resting(rules: Shift, way: _Way, leg: float) -> _Way:
 
 @step
 def _is_no_worse(a: _Way, b: _Way) -> bool:
-    is_as_rested = time.is_no_worse(a.first_half, b.first_half) & time.is_no_worse(a.spell, b.spell)
-    return time.is_no_worse(a.span, b.span) & (a.rested == b.rested) & is_as_rested
+    return time.is_no_worse(a.span, b.span) & _is_as_rested(a, b)
+
+
+@step
+def _is_as_rested(a: _Way, b: _Way) -> bool:
+    return (a.rested == b.rested) & time.is_no_worse(a.first_half, b.first_half) & time.is_no_worse(a.spell, b.spell)
 
 
 def pieces_of(rules: Shift, tours: Tours) -> Records:
@@ -82,9 +86,11 @@ def pieces_of(rules: Shift, tours: Tours) -> Records:
 @kernel
 def _fill_pieces(rules: Shift, tours: Tours, fronts: Records, pieces: Records) -> int:
     """Returns -1 if the arrays are too small. The two `fronts` hold the ways to begin a tour, in turn."""
-    count = 0
+    count, rests_at_site = 0, rules.break_min > 0 and rules.break_after == np.inf  # only to better other orders
     for tour in range(len(tours.soonest)):
         side, ways = 0, _add(fronts[0], 0, _Way(shift.departure(tours.soonest[tour]), False, time.ANY, time.ANY))
+        if rests_at_site:
+            ways = _add(fronts[0], ways, _resting(rules, _way_of(fronts[0, 0]), 0.0))
         for stop in range(tours.start[tour], tours.start[tour + 1]):
             leg, longer, made = tours.legs[stop], fronts[1 - side], 0
             if 3 * ways * tours.span_counts[stop] > len(longer):
@@ -99,11 +105,14 @@ def _fill_pieces(rules: Shift, tours: Tours, fronts: Records, pieces: Records) -
                         made = _add(longer, made, _onward(rules, _resting(rules, way, leg), 0.0, own))
                         made = _add(longer, made, _resting(rules, served, 0.0))
             side, ways = 1 - side, made
-        if count + ways > len(pieces):
+        if count + 2 * ways > len(pieces):
             return -1
         made, home = 0, time.due_by(shift.last_return(rules))
         for piece in fronts[side, :ways]:
-            made = _add(pieces[count:], made, _onward(rules, _way_of(piece), tours.way_home[tour], home))
+            way = _onward(rules, _way_of(piece), tours.way_home[tour], home)
+            made = _add(pieces[count:], made, way)
+            if rests_at_site and not way.rested:
+                made = _add(pieces[count:], made, _resting(rules, way, 0.0))
         for piece in pieces[count : count + made]:
             piece["tour"] = tour
         count += made
@@ -112,11 +121,17 @@ def _fill_pieces(rules: Shift, tours: Tours, fronts: Records, pieces: Records) -
 
 @routine
 def _add(pieces: Records, count: int, way: _Way) -> int:
-    """Unless it is impossible, or one of the first `count` is no worse. Returns the new count."""
+    """Unless it is impossible, or one of the first `count` is no worse or can stand for both. Returns the new count."""
     if not (time.is_allowed(way.span) and time.is_allowed(way.spell)):
         return count
     for k in range(count):
-        if _is_no_worse(_way_of(pieces[k]), way):
+        piece = pieces[k]
+        known = _way_of(piece)
+        if _is_no_worse(known, way):
+            return count
+        both = time.either(known.span, way.span)
+        if time.is_allowed(both) and _is_as_rested(known, way) and _is_as_rested(way, known):
+            piece["duration"], piece["earliest"], piece["latest"] = both
             return count
     piece = pieces[count]
     piece["duration"], piece["earliest"], piece["latest"] = way.span

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..bounds import Walker
 from ..master.columns import Columns, joined
 from ..master.master import Master, Prices, Relaxation, Unsolvable
-from ..pricing import Effort, Labeller, Pricer
+from ..pricing import Effort, Pool, Pricer
 from ..runtime.deadline import Deadline
 from ..runtime.tolerances import FAINTLY_INFEASIBLE, PRICING_SHARE
 
@@ -52,7 +53,7 @@ class ColumnGeneration:
     """On the simplex method's duals."""
 
     def __init__(
-        self, master: Master, pricer: Pricer, aim: Precision, deadline: Deadline, *, is_warm: bool = False
+        self, master: Master, pricer: Pricer | Walker, aim: Precision, deadline: Deadline, *, is_warm: bool = False
     ) -> None:
         self._master, self._pricer, self._deadline = master, pricer, deadline
         self._max_tours, self._ceiling, self._level = aim.max_tours, aim.ceiling, int(is_warm)
@@ -101,7 +102,7 @@ class ColumnGeneration:
     def _price(self, relaxation: Relaxation, effort: Effort, negligible: float) -> tuple[Columns, Round]:
         prices, bound = relaxation.prices, -math.inf
         margin = NEAR_MISS * relaxation.tour_cost * prices.cost_weight
-        margin *= isinstance(self._pricer, Labeller) and relaxation.artificial <= FAINTLY_INFEASIBLE
+        margin *= not isinstance(self._pricer, Pool) and relaxation.artificial <= FAINTLY_INFEASIBLE
         columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline, margin)
         if effort.is_exact:
             bound = self._master.dual_function.value(prices.duals) + self._max_tours * lowest

@@ -41,7 +41,7 @@ def converge(
 ) -> Round | None:
     """Generate columns to the end, or to within the leeway. None if that closes the node."""
     for last in _rounds(search, node, master, is_warm, leeway_at):
-        search.node_bound = node.bound = max(node.bound, last.bound)
+        node.bound = max(node.bound, last.bound)
         search.advance(master.work + node.pricer.work_s)
         master.work = node.pricer.work_s = 0.0
         if node.bound > search.cutoff:

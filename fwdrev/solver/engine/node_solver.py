@@ -9,11 +9,12 @@ import numpy as np
 
 from .. import separators
 from ..branching import choose_split
-from ..branching.splits import Split, on_lanes, on_truck_counts, on_trunk_totals, on_whole_assignment, on_whole_tours
+from ..branching.barred import barred_by
+from ..branching.splits import Split, has_whole_counts, on_whole_assignment, on_whole_tours
 from ..master.columns import joined
 from ..master.day_formulation import DayFormulation
 from ..master.master import Master, Relaxation, Snapshot, Unsolvable
-from ..master.rows import ARC, Row
+from ..master.rows import ARC, SUM, Row
 from ..master.support import Support
 from ..master.trunk_ranges import TrunkRanges
 from ..pricing import Labeller, Pool
@@ -45,6 +46,8 @@ class NodeSolver:
         self._last_cuts: list[Technique] = []  # the family of each
         if node.decision is not None:
             self.master.add_rows([node.decision])
+            if node.decision.kind == SUM:
+                node.pricer.bar(barred_by(node.formulation, self.master.rows))
 
     @cached_property
     def _ranges(self) -> TrunkRanges:
@@ -72,7 +75,7 @@ class NodeSolver:
                 return [days]
             if isinstance(node.pricer, Pool) and close_by_mip(search, self.master, node.pricer):
                 break
-            splits_trunks = any(family(support, 1) for family in (on_trunk_totals, on_lanes, on_truck_counts))
+            splits_trunks = not has_whole_counts(support)
             closed, previous = (objective - previous) / self._gap_to_close(gap), objective
             slow_rounds += not must_branch and closed < self._slow_round()
             self.master.drop_slack_cuts(last.relaxation.prices.duals)
@@ -219,7 +222,7 @@ class NodeSolver:
         node, master, has_days = self.node, self.master, isinstance(self.node.formulation, DayFormulation)
         if has_days and (children := split_on_a_day(node, master, support)):
             return children
-        split = on_whole_assignment(support, master.rows)
+        split = on_whole_assignment(support, master.rows, np.arange(len(master.problem.groups)))
         if split is None and not self.search.formulation.is_exact:
             split = None if has_days else on_whole_tours(support, master.rows)
             if split is None and not self._has_one_plan:

@@ -29,6 +29,10 @@ WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault a
 LISTED_LABELS = 20_000, 1_000_000  # at first, so that a small day is listed at once; and at most
 
 
+class Proven(Exception):
+    """By one of the trees that take turns, perhaps within another's node."""
+
+
 class Stalled(Exception):
     """A search has stopped improving whose proof would not bound the day's cost, as a rerun's."""
 
@@ -53,9 +57,9 @@ class Search:
         firsts = {group.fleet: number for number, group in reversed(list(enumerate(self.problem.groups)))}
         self._graphs = graphs_of(self.problem, sorted(firsts.values()), deadline)  # a later wave has no other tours
         self._first_tour_length = self.tour_length
-        self.node_bound = self.others_bound = -math.inf  # of the node at work, and of all others that are not closed
-        self.proven_bound = -math.inf  # by another tree
+        self.bound_so_far = -math.inf  # by any tree, and not rounded
         self.failed_mip_columns = math.inf  # of the last pool that HiGHS could not settle
+        self.failed_listing = math.inf, 0  # the gap and the labels of the walks' last list that grew too long
         self.work_s = self._improved_at_s = 0.0
         self.after_work: Callable[[float], None] | None = None
         self._shared, self._annealing = shared, annealing
@@ -73,12 +77,7 @@ class Search:
 
     @cached_property
     def walker(self) -> Walker:
-        return Walker(self.problem, self._graphs, self.strategy.workers, self.deadline)
-
-    @property
-    def bound_so_far(self) -> float:
-        """By any tree, and not rounded."""
-        return max(min(self.node_bound, self.others_bound), self.proven_bound)
+        return Walker.on(self.problem, self._graphs, self._max_tours, self.strategy.workers, self.deadline)
 
     @property
     def bound(self) -> float:
@@ -108,6 +107,8 @@ class Search:
     def advance(self, work_s: float) -> None:
         """Count work done, hear from the annealing if it is due, and report the bound."""
         self.work_s += work_s
+        if self.after_work:
+            self.after_work(work_s)
         if self._annealing is not None:
             is_near = self.bound >= (1 - WIDEST_GAP) * self.cutoff
             may_rest = is_near or not (self.best.has_short_tours and self.goal.counts_money)
@@ -115,11 +116,11 @@ class Search:
             self._accept(self._annealing.exchange(passed_s, self.best, may_rest=may_rest))
         if self.goal.counts_money and ((bound := self.bound) > 0 or bound > self.cutoff):
             self._shared.raise_bound(bound, self.goal.most_undone(self.problem.tier_count))
+        if self.after_work and self.bound > self.cutoff:
+            raise Proven
         is_stale = self.goal.counts_money and self.work_s > self._improved_at_s + self.strategy.patience_s
         if is_stale and self.bound <= self.cutoff:
             raise Stalled
-        if self.after_work:
-            self.after_work(work_s)
 
     def learn_from(self, support: Support) -> bool:
         """Try the fractional solution's rounding as a plan, and as a start for the annealing. True if no plan with

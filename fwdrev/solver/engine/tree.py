@@ -1,9 +1,14 @@
-"""Branch-cut-and-price for one goal: the open nodes, best bound first."""
+"""Branch-cut-and-price for one goal. A day may have three trees, which take turns: of tours, of walks and of days.
+
+Each covers every plan, so the best of their bounds holds. Which is the quickest to close varies from day to day.
+"""
 
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +16,7 @@ from ..master.day_formulation import DayFormulation
 from ..master.formulation import Formulation
 from ..master.master import Snapshot, Unsolvable
 from ..pricing import Labeller, Pool, Pricer
+from ..pricing.runs import HEURISTIC_LABELS
 from ..pricing.singles import SINGLE_VISITS, single_visit_tours
 from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
@@ -18,107 +24,115 @@ from ..runtime.technique import Rule, Technique
 from ..runtime.work import node_s
 from .node import Node
 from .node_solver import NodeSolver
-from .search import Search
+from .search import Proven, Search
 from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
-TOUR_TREE_S = 0.5  # of work in the tree of tours, before walks or whole days are tried
-WALKS_GAP = 0.05  # of the cost; within it, walks do not overtake another tree
+WALKS_AFTER_S, DAYS_AFTER_S = 0.5, 1.0  # of work in the tree of tours, which proves most small days by then
 
 
 def search_tree(search: Search) -> bool:
-    """True once `search.best` is proven. Raises Expired at the deadline, and Stalled when patience ends.
-
-    A tree of walks only bounds. It takes turns with the trees that can find plans.
-    """
-    walks = None
-    if search.strategy.has(COARSE_BOUND) and search.is_priced:
-        walks = _Tree(search, WalkNode(0.0, _first_snapshot(search, search.formulation)))
-    if search.strategy.has(TREE):
-        search.after_work = _Turns(search, walks).take if walks else None
-        try:
-            with search.strategy.using(TREE):
-                if _grow_exact_trees(search):
-                    return True
-        finally:
-            search.after_work = None  # a cycle would keep the search's memory
-    return walks is not None and walks.grow()
-
-
-def _grow_exact_trees(search: Search) -> bool:
-    """Where trucks have days, a tree of tours settles a small day. A tree of whole days is slower to start but much
-    tighter, and takes over if it can."""
-    problem, strategy = search.problem, search.strategy
-    tours = _Tree(search, _root(search, search.formulation, search.labeller.copy()))
-    if tours.grow(work_s=TOUR_TREE_S):
-        return True
-    if strategy.has(DAY_LABELLING) and _can_label_days(problem):
-        turns, search.after_work = search.after_work, None  # walks would not catch up with it
-        with strategy.using(DAY_LABELLING):
-            labeller = Labeller.of(problem, search.deadline, strategy.workers, of_days=True)
-            if _Tree(search, _root(search, DayFormulation(problem, search.goal), labeller)).grow():
-                return True
-        search.after_work = turns
-    return tours.grow()
+    """True once `search.best` is proven. Raises Expired at the deadline, and Stalled when patience ends."""
+    strategy, trees = search.strategy, list[_Tree]()
+    has_walks = strategy.has(COARSE_BOUND) and search.is_priced
+    if strategy.has(TREE):
+        trees.append(_Tree(TREE, 0.0, partial(_root_of_tours, has_walks=has_walks)))
+    if has_walks:
+        trees.append(_Tree(COARSE_BOUND, WALKS_AFTER_S, _root_of_walks))
+    if strategy.has(TREE) and strategy.has(DAY_LABELLING) and _can_label_days(search.problem):
+        trees.append(_Tree(DAY_LABELLING, DAYS_AFTER_S, _root_of_days))
+    return _Turns(search, trees).take()
 
 
 class _Tree:
-    def __init__(self, search: Search, root: Node | WalkNode) -> None:
-        self._search, self._order = search, itertools.count()
-        self._waiting, self._unsolved_bound = [(-math.inf, 0, root)], math.inf
+    """Its open nodes, best bound first."""
 
-    def grow(self, work_s: float = math.inf) -> bool:
-        """True once the best plan is proven."""
-        search, waiting = self._search, self._waiting
-        while waiting and work_s > 0 and max(waiting[0][0], search.bound_so_far) <= search.cutoff:
-            if isinstance(waiting[0][2], WalkNode) and waiting[0][0] >= self._unsolved_bound:
-                break  # walks can only raise the bound, and no longer do
-            started_s = search.work_s
-            self._solve(heapq.heappop(waiting)[2])
-            work_s -= search.work_s - started_s
-        return search.bound > search.cutoff
-
-    def _solve(self, node: Node | WalkNode) -> None:
-        search = self._search
-        search.proven_bound, search.node_bound, search.others_bound = search.bound_so_far, node.bound, self.least_bound
-        try:
-            for child in _children(search, node):
-                heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
-        except Unsolvable:
-            self._unsolved_bound = min(self._unsolved_bound, node.bound)
-        search.node_bound, search.others_bound = math.inf, self.least_bound
-        search.advance(node_s(len(node.snapshot.rows)))
+    def __init__(self, technique: Technique, clock_s: float, root_of: Callable[[Search], Node | WalkNode]) -> None:
+        self.technique, self.clock_s, self.is_past_root = technique, clock_s, False
+        self._root_of, self._order = root_of, itertools.count()
+        self._waiting: list[tuple[float, int, Node | WalkNode]] = []
+        self._at_work: Node | WalkNode | None = None
+        self._unsolved_bound = math.inf
 
     @property
-    def least_bound(self) -> float:
-        return min(self._unsolved_bound, self._waiting[0][0] if self._waiting else math.inf)
+    def is_open(self) -> bool:
+        """Walks are there for the bound, so they end once a node that they cannot settle holds it down."""
+        limit = self._unsolved_bound if self.technique == COARSE_BOUND else math.inf
+        return self._waiting[0][0] < limit if self._waiting else not self.is_past_root
+
+    @property
+    def bound(self) -> float:
+        at_work = self._at_work.bound if self._at_work else math.inf if self.is_past_root else -math.inf
+        return min(self._unsolved_bound, at_work, self._waiting[0][0] if self._waiting else math.inf)
+
+    def solve_next(self, search: Search) -> None:
+        with search.strategy.using(self.technique):
+            self._at_work = node = heapq.heappop(self._waiting)[2] if self.is_past_root else self._root_of(search)
+            try:
+                for child in _children(search, node) if node.bound <= search.cutoff else ():
+                    heapq.heappush(self._waiting, (child.bound, -next(self._order), child))
+            except Unsolvable:
+                self._unsolved_bound = min(self._unsolved_bound, node.bound)
+            self._at_work, self.is_past_root = None, True
+            search.advance(node_s(len(node.snapshot.rows)))
 
 
 class _Turns:
-    """While the gap is wide or they lead, the walks get as much work as the other trees, even within their nodes."""
+    """The tree whose clock is furthest behind goes next. Once a tree has a bound, its work counts the more, the wider
+    its gap is than the best. The walks catch up even within another tree's node, which can take long."""
 
-    def __init__(self, search: Search, walks: _Tree) -> None:
-        self._search, self._walks = search, walks
-        self._credit_s = -TOUR_TREE_S  # a quick proof needs no walks
+    def __init__(self, search: Search, trees: list[_Tree]) -> None:
+        self._search, self._trees, self._at_work = search, trees, list[_Tree]()
 
-    def take(self, others_s: float) -> None:
-        search, walks, started_s = self._search, self._walks, self._search.work_s
-        if walks.least_bound >= search.bound_so_far or search.bound_so_far < (1 - WALKS_GAP) * search.cutoff:
-            self._credit_s += others_s
-        if self._credit_s > 0:
-            interrupted, search.after_work = (search.node_bound, search.others_bound), None
-            walks.grow(self._credit_s)
-            search.proven_bound, search.after_work = search.bound_so_far, self.take
-            search.node_bound, search.others_bound = interrupted
-            self._credit_s -= search.work_s - started_s
+    def take(self) -> bool:
+        search = self._search
+        search.after_work = self._count
+        try:
+            with suppress(Proven):
+                while trees := [tree for tree in self._trees if tree.is_open]:
+                    self._give(min(trees, key=lambda tree: tree.clock_s))
+        finally:
+            search.after_work = None  # a cycle would keep the search's memory
+        return search.bound > search.cutoff
+
+    def _give(self, tree: _Tree) -> None:
+        self._at_work.append(tree)
+        tree.solve_next(self._search)
+        self._at_work.pop()
+
+    def _count(self, work_s: float) -> None:
+        search, own = self._search, self._at_work[-1]
+        search.bound_so_far = max(search.bound_so_far, own.bound)
+        if (gap := search.cutoff - search.bound_so_far) <= 0:
+            return
+        own.clock_s += work_s * (((search.cutoff - own.bound) / gap) ** 2 if own.bound > 0 else 1)
+        for walks in (tree for tree in self._trees if tree.technique == COARSE_BOUND and tree is not own):
+            while walks.is_open and walks.clock_s < own.clock_s:
+                self._give(walks)
 
 
 def _children(search: Search, node: Node | WalkNode) -> Sequence[Node | WalkNode]:
-    if isinstance(node, Node):
-        return NodeSolver(search, node).children()
-    with search.strategy.using(COARSE_BOUND):
-        return WalkSolver(search, node).children()
+    return (NodeSolver(search, node) if isinstance(node, Node) else WalkSolver(search, node)).children()
+
+
+def _root_of_tours(search: Search, *, has_walks: bool) -> Node:
+    """Where trucks have days, the gap is mostly in their number, and a slow root is not worth its time."""
+    labeller = search.labeller.copy()
+    if has_walks and search.problem.has_truck_days:
+        labeller.max_labels = HEURISTIC_LABELS
+    return _root(search, search.formulation, labeller)
+
+
+def _root_of_days(search: Search) -> Node:
+    labeller = Labeller.of(search.problem, search.deadline, search.strategy.workers, of_days=True)
+    return _root(search, DayFormulation(search.problem, search.goal), labeller)
+
+
+def _root_of_walks(search: Search) -> WalkNode:
+    """Its columns are all of the last wave, so that no split tells the waves apart."""
+    columns = search.formulation.columns_of([route._replace(early=False) for route in search.best.routes])
+    return WalkNode(0.0, _first_snapshot(search, search.formulation)._replace(columns=columns))
 
 
 def _can_label_days(problem: Problem) -> bool:

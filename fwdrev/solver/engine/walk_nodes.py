@@ -1,13 +1,11 @@
-"""Nodes whose columns are walks. They close or split on a bound, and never yield a plan.
+"""Nodes whose columns are walks. They close or split on a bound, or list their tours once the gap is small.
 
-Every pass gives a bound. A visit ends one tour at most, so the reduced costs of a plan's tours add up to no less than
-those of the cheapest walks to so many visits. The simplex method only chooses the splits, and settles the last
-cent of a whole solution.
+Every pass gives a bound. The proximal master does most of the work, and the simplex method chooses the splits.
 """
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,14 +13,20 @@ import numpy as np
 
 from .. import separators
 from ..branching import choose_split
+from ..branching.barred import barred_by
+from ..branching.splits import Split, has_whole_counts, on_idle_trucks, on_whole_assignment
 from ..master.columns import Columns
 from ..master.master import Master, Prices, Relaxation, Snapshot, Unsolvable
 from ..master.proximal import Footing, ProximalMaster
 from ..master.rows import Row
 from ..master.support import MIN_VIOLATION, Support
+from ..pricing import EXACT
+from ..pricing.runs import MAX_LABELS
 from ..runtime.technique import Rule, Technique
-from ..runtime.tolerances import ROUNDING
-from .column_generation import KEPT_COLUMNS_PER_ROW, NEAR_MISS
+from ..runtime.tolerances import FAINTLY_INFEASIBLE, ROUNDING
+from .column_generation import KEPT_COLUMNS_PER_ROW, NEAR_MISS, ROUGH_LEEWAY, ColumnGeneration, Leeway
+from .listing import Dual, is_worth_listing, listed
+from .node import Node
 from .node_solver import SLOW_ROUND
 from .proximal_generation import MAX_PROXIMAL_PASSES, MOST_STEPS, PROXIMAL_PRECISION, PROXIMAL_STEPS
 from .search import Search
@@ -48,8 +52,10 @@ class WalkSolver:
         self._search, self._node = search, node
         rows = [*node.snapshot.rows, *filter(None, [node.decision])]
         self._master = self._master_of(rows, node.snapshot.columns)
+        self._walker = replace(search.walker, barred=barred_by(search.formulation, rows))
+        self._best = Dual(-math.inf, None)
 
-    def children(self) -> list[WalkNode]:
+    def children(self) -> Sequence[WalkNode | Node]:
         """As `NodeSolver.children`."""
         previous = -math.inf
         while (relaxation := self._converge()) is not None:
@@ -112,14 +118,17 @@ class WalkSolver:
         return relaxation, True
 
     def _price(self, prices: Prices, margin: float) -> Columns:
-        search, node, master = self._search, self._node, self._master
-        columns, by_end, work_s = search.walker.price(prices, margin)
+        master, walker = self._master, self._walker
+        columns, lowest = walker.price(prices, EXACT, 0.0, self._search.deadline, margin)
         master.add_new(columns)
-        least = np.sort(np.minimum(by_end, 0))[: math.ceil(search.precision.max_tours)].sum()
-        search.node_bound = node.bound = max(node.bound, master.dual_function.value(prices.duals) + float(least))
-        work_s, master.work = work_s + master.work, 0.0
-        search.advance(work_s)
+        self._note(master, Dual(master.dual_function.value(prices.duals) + walker.max_tours * lowest, prices))
         return columns
+
+    def _note(self, master: Master | ProximalMaster, dual: Dual) -> None:
+        self._best = max(self._best, dual, key=lambda each: each.bound)
+        self._node.bound = max(self._node.bound, dual.bound)
+        work_s, master.work, self._walker.work_s = master.work + self._walker.work_s, 0.0, 0.0
+        self._search.advance(work_s)
 
     def _tighten(self, support: Support, rows: list[Row], *, is_first: bool) -> bool:
         """Add cuts, and later at the root forbid cycles. False if there is nothing to add."""
@@ -132,30 +141,59 @@ class WalkSolver:
         found = [separate(support) for family, separate in families.items() if search.strategy.has(family)]
         cuts = [row for own in found for row in own if row.key not in known]
         may_grow = not (self._node.depth or (is_first and cuts))
-        is_grown = may_grow and search.walker.forbid_cycles(support.columns, support.shares > MIN_VIOLATION)
+        is_grown = may_grow and self._walker.forbid_cycles(support.columns, support.shares > MIN_VIOLATION)
         if is_grown:
             columns = columns.take(np.flatnonzero(~columns.have_cycles(search.problem.size)))
         if cuts or is_grown:
             self._master = self._master_of(rows + cuts, columns)
         return bool(cuts) or is_grown
 
-    def _split(self, rows: list[Row]) -> list[WalkNode]:
+    def _split(self, rows: list[Row]) -> Sequence[WalkNode | Node]:
+        """Only exact duals can bring the bound up to a whole solution. If that is no plan, only a list gets further."""
         search, node = self._search, self._node
         if search.problem.size > SPLIT_VISITS:
             raise Unsolvable
-        while True:
-            snapshot = node.snapshot._replace(rows=tuple(rows), columns=self._master.columns)
-            master = Master.restored(search.formulation, snapshot)
-            support, gap = Support(master, relaxation := master.solve(search.deadline)), search.cutoff - node.bound
-            split = choose_split(master, support, gap, search.strategy, search.deadline, enumerated=False)
-            search.advance(master.work)
-            if split is not None:
-                break
-            # The solution is whole, and only exact duals can bring the bound up to it.
-            self._master = self._master_of(rows, snapshot.columns)
-            self._price(relaxation.prices, search.precision.ceiling)
-            if node.bound > search.cutoff:
+        snapshot = node.snapshot._replace(rows=tuple(rows), columns=self._master.columns)
+        master = Master.restored(search.formulation, snapshot)
+        for leeway in (ROUGH_LEEWAY * (search.cutoff - node.bound), 0.0):
+            if (relaxation := self._by_simplex(master, leeway)) is None:
                 return []
-            if self._master.columns.size == snapshot.columns.size:
-                raise Unsolvable
+            support, gap = Support(master, relaxation), search.cutoff - node.bound
+            is_due = has_whole_counts(support) and is_worth_listing(search, self._best, relaxation)
+            if is_due and (children := self._listed(master, support, search.affordable_labels)):
+                return children
+            split = choose_split(master, support, gap, search.strategy, search.deadline, enumerated=False)
+            self._note(master, self._best)
+            if split is not None:
+                return self._sides_of(master, split)
+        if children := self._listed(master, support, MAX_LABELS):
+            return children
+        if split := on_whole_assignment(support, rows, search.formulation.group_vehicle):
+            return self._sides_of(master, split)
+        raise Unsolvable
+
+    def _by_simplex(self, master: Master, leeway: float) -> Relaxation | None:
+        """Within the leeway of the bound, and without artificial variables. None if that closes the node."""
+        search, node = self._search, self._node
+        generation = ColumnGeneration(master, self._walker, search.precision, search.deadline)
+        relaxation, rounds = master.solve(search.deadline), generation.rounds(lambda _: False, lambda _: Leeway())
+        while relaxation.artificial > FAINTLY_INFEASIBLE or relaxation.objective - node.bound >= leeway:
+            if (last := next(rounds, None)) is None:
+                break
+            self._note(master, Dual(last.bound, last.prices))
+            if node.bound > search.cutoff:
+                return None
+            relaxation = last.relaxation
+        return relaxation
+
+    def _listed(self, master: Master, support: Support, max_labels: int) -> Sequence[WalkNode | Node]:
+        """First without the trucks that this solution leaves idle, as theirs would be most of the list."""
+        barred = self._walker.barred
+        if split := on_idle_trucks(support, barred):
+            return self._sides_of(master, split)
+        node = listed(self._search, master, barred, self._best, max_labels)
+        return [replace(node, bound=self._node.bound, depth=self._node.depth)] if node else []
+
+    def _sides_of(self, master: Master, split: Split) -> list[WalkNode]:
+        node, snapshot = self._node, master.snapshot()._replace(basis=None)
         return [replace(node, snapshot=snapshot, decision=side, depth=node.depth + 1) for side in split.sides]

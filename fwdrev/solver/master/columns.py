@@ -55,6 +55,9 @@ class Columns(NamedTuple):
         measures = floats(self.measures.sum(axis=1) if self.measures.size else 0).view(np.int64)
         return _hashes(self.start, self.visits, self.group * _GROUP_STRIDE + measures)
 
+    def distinct(self) -> "Columns":
+        return self.take(np.sort(np.unique(self.hashes(), return_index=True)[1]))
+
     def slices(self, count: int) -> list["Columns"]:
         """Views, for as many threads."""
         return [

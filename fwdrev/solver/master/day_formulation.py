@@ -82,7 +82,8 @@ class ChainedFormulation(DayFormulation):
                 yield replace(row, variables={}, per_tour=1, groups=np.isin(self.group_vehicle, counted))
 
     def _is_by_vehicle(self, row: Row) -> bool:
-        return row.groups is None or not np.isin(self.group_vehicle[~row.groups], self.group_vehicle[row.groups]).any()
+        vehicles = self.group_vehicle
+        return row.groups is None or not np.isin(vehicles[row.groups == 0], vehicles[row.groups != 0]).any()
 
 
 def best_of_each_set(visited: Ints, cost: Floats, early_load: Floats | Ints) -> Ints:

@@ -15,7 +15,7 @@ _MEMBER, _WEIGHTED = 0, 1
 class _Word(NamedTuple):
     """Up to 64 rows."""
 
-    duals: Floats
+    duals: Floats  # [group, bit]
     of_visit: Ints  # [visit, (member, weighted)]
     of_kind: Ints
     of_group: Ints
@@ -23,11 +23,10 @@ class _Word(NamedTuple):
 
 @allocating_kernel
 def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
-    groups, visits = len(table.applies), len(table.visit_start) - 1
+    groups, visits = len(table.factor), len(table.visit_start) - 1
     values, prizes, rates = np.zeros(len(columns.group)), np.zeros((groups, visits)), np.zeros((groups, 2))
-    word = _Word(
-        np.zeros(64), np.zeros((visits, 2), np.int64), np.zeros(TOUCHES + 1, np.int64), np.zeros(groups, np.int64)
-    )
+    of_visit, of_kind = np.zeros((visits, 2), np.int64), np.zeros(TOUCHES + 1, np.int64)
+    word = _Word(np.zeros((groups, 64)), of_visit, of_kind, np.zeros(groups, np.int64))
     bits, early_prizes = 0, np.zeros((groups, visits if (table.kind == EARLY).any() else 0))
     for row in range(len(duals)):
         if duals[row] != 0 and table.kind[row] == SUM:
@@ -59,19 +58,20 @@ def dual_values(table: RowTable, columns: Columns, duals: Floats) -> Floats:
 @step
 def _add_prizes(table: RowTable, row: int, dual: float, prizes: Floats, rates: Floats) -> None:
     for group in range(len(prizes)):
-        if table.applies[group, row]:
+        own = dual * table.factor[group, row]
+        if own:
             for entry in range(table.row_start[row], table.row_start[row + 1]):
-                prizes[group, table.row_visits[entry]] += dual * table.row_weights[entry]
+                prizes[group, table.row_visits[entry]] += own * table.row_weights[entry]
             for measure in range(2):
-                rates[group, measure] += dual * table.per_measure[row, measure]
+                rates[group, measure] += own * table.per_measure[row, measure]
 
 
 @step
 def _add_bit(table: RowTable, row: int, dual: float, word: _Word, bit: int) -> None:
-    word.duals[bit] = dual
     word.of_kind[table.kind[row]] |= 1 << bit
     for group in range(len(word.of_group)):
-        word.of_group[group] |= int(table.applies[group, row]) << bit
+        word.duals[group, bit] = dual * table.factor[group, row]
+        word.of_group[group] |= int(table.factor[group, row] != 0) << bit
     for entry in range(table.row_start[row], table.row_start[row + 1]):
         word.of_visit[table.row_visits[entry], _MEMBER] |= 1 << bit
         word.of_visit[table.row_visits[entry], _WEIGHTED] |= int(table.row_weights[entry] != 0) << bit
@@ -92,6 +92,6 @@ def _earn_by_bits(word: _Word, columns: Columns, values: Floats) -> None:
             counted = weighted & (held ^ on_entry) & word.of_group[columns.group[column]]
             held, reloads = (held | weighted | (member & ~pairs)) & ~(counted & pairs), reloads >> 1
             while counted:
-                value += word.duals[trailing_zeros(counted)]
+                value += word.duals[columns.group[column], trailing_zeros(counted)]
                 counted &= counted - 1
         values[column] += value

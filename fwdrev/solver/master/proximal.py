@@ -106,8 +106,7 @@ class ProximalMaster:
         return Footing(duals, _by_hash(self.columns, self._shares), self._variables)
 
     def add_new(self, columns: Columns) -> None:
-        keys, firsts = np.unique(columns.hashes(), return_index=True)
-        columns = columns.take(np.sort(firsts[~np.isin(keys, self.columns.hashes())]))
+        columns = columns.take(np.flatnonzero(~np.isin(columns.hashes(), self.columns.hashes()))).distinct()
         self.columns, self._shares = joined([self.columns, columns]), np.append(self._shares, np.zeros(columns.size))
 
     def prune(self, prices: Prices, max_reduced_cost: float) -> None:

@@ -31,7 +31,7 @@ class Row:
     weights: Floats = field(default_factory=lambda: floats([]))  # 0 or 1, unless it is a sum
     per_tour: float = 0.0
     per_measure: tuple[float, float] = 0.0, 0.0
-    groups: Bools | None = None  # the groups whose tours count; None: all
+    groups: Bools | Floats | None = None  # how much each group's tours count; None: all fully
     variables: Mapping[int, float] = field(default_factory=dict)
     lower: float = -math.inf
     upper: float = math.inf
@@ -70,7 +70,7 @@ class RowTable(NamedTuple):
     """Rows as arrays, listed both by row and by visit. The site stands as one more visit, the last."""
 
     kind: Ints
-    applies: Bools  # [group, row]
+    factor: Floats  # [group, row]
     per_measure: Floats  # [row, measure]
     row_start: Ints
     row_visits: Ints
@@ -90,11 +90,11 @@ class _Tally(NamedTuple):
 
 
 def tabulate(rows: Sequence[Row], visit_count: int, group_count: int) -> RowTable:
-    applies = np.ones((group_count, len(rows)), np.bool_)
+    factor = np.ones((group_count, len(rows)))
     visits, weights = [ints([])], [floats([])]
     for number, row in enumerate(rows):
         if row.groups is not None:
-            applies[:, number] = row.groups
+            factor[:, number] = row.groups
         visits.append(np.append(row.visits, visit_count) if row.counts_tours else row.visits)
         weights.append(np.append(row.weights, row.per_tour) if row.counts_tours else row.weights)
     sizes = ints([len(listed) for listed in visits[1:]])
@@ -102,7 +102,7 @@ def tabulate(rows: Sequence[Row], visit_count: int, group_count: int) -> RowTabl
     by_visit = np.argsort(all_visits, kind="stable")
     return RowTable(
         kind=ints([row.kind for row in rows]),
-        applies=applies,
+        factor=factor,
         per_measure=floats([row.per_measure for row in rows]).reshape(-1, 2),
         row_start=offsets(sizes),
         row_visits=all_visits,
@@ -144,7 +144,7 @@ def _count(table: RowTable, columns: Columns, column: int, tally: _Tally) -> int
         now = position + column  # never the same for two columns
         for entry in range(table.visit_start[visit], table.visit_start[visit + 1]):
             row, weight = table.visit_rows[entry], table.visit_weights[entry]
-            if not table.applies[columns.group[column], row]:
+            if not table.factor[columns.group[column], row]:
                 continue
             for measure in range(min(columns.measures.shape[1], 2) if position == end else 0):
                 weight += table.per_measure[row, measure] * columns.measures[column, measure]
@@ -179,6 +179,6 @@ def _fill_coefficients(
         for k in range(_count(table, columns, column, tally)):
             row = tally.touched[k]
             if tally.coefficient[row] != 0:
-                rows[filled], values[filled] = row, tally.coefficient[row]
+                rows[filled], values[filled] = row, tally.coefficient[row] * table.factor[columns.group[column], row]
                 filled += 1
         start[column + 1] = filled

@@ -26,10 +26,20 @@ class Support:
     @cached_property
     def arcs(self) -> tuple[Ints, Ints, Floats]:
         """Tails, heads and flows of the arcs between visits."""
-        visits, size = ints(self.columns.visits), self.problem.size
+        tails, heads, _, flow = self.arcs_by(np.zeros(len(self.problem.groups), np.int64))
+        return tails, heads, flow
+
+    def arcs_by(self, class_of_group: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+        """Tails, heads, classes and flows, with an arc for each class of groups that takes it."""
+        visits, shape = ints(self.columns.visits), (self.problem.size, self.problem.size, len(class_of_group))
         inner = np.flatnonzero((self.column_of[1:] == self.column_of[:-1]) & ~self.columns.follow_reloads()[1:])
-        keys, arc_of = np.unique(visits[inner] * size + visits[inner + 1], return_inverse=True)
-        return keys // size, keys % size, _sums(arc_of, self.shares[self.column_of[inner]], len(keys))
+        column = self.column_of[inner]
+        keys = np.ravel_multi_index(
+            (visits[inner], visits[inner + 1], class_of_group[self.columns.group[column]]), shape
+        )
+        keys, arc_of = np.unique(keys, return_inverse=True)
+        tails, heads, classes = map(ints, np.unravel_index(keys, shape))
+        return tails, heads, classes, _sums(arc_of, self.shares[column], len(keys))
 
     def served_by(self, class_of_group: Ints, class_count: int) -> Floats:
         """[class, visit]: how much of each visit falls to each class of groups, such as a site."""

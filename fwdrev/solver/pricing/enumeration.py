@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem.windows import SITE
-from ..rules import time
-from ..runtime.arrays import Bytes, Floats, Ints, Record, Records
+from ..rules import shift, time
+from ..rules.time import Span
+from ..runtime.arrays import Bytes, Floats, Ints, Record, Records, record_type
 from ..runtime.kernels import kernel, step
 from .labels import (
     LABEL,
@@ -25,7 +26,8 @@ from .labels import (
 )
 from .timing import is_as_far, pass_time, span_of, ways_to_stop
 
-_DETAIL = np.dtype([("money", "i8"), ("key", "i8"), ("early_load", "i8"), ("next", "i4"), ("alive", "i4")], align=True)
+STARTS = 2  # labels at the site: a plain one, and perhaps one that has had the break there
+_DETAIL = record_type(i8="money key path early_load", i4="next alive")  # `key` hashes its set, and `path` its order
 
 
 class Listing(NamedTuple):
@@ -37,7 +39,7 @@ class Listing(NamedTuple):
     unpaired: Ints
     chains: Ints  # a hash table on vertex and set; 0 ends a chain
     vertex_keys: Ints
-    keeps_orders: bool  # it decides where a break could fall, or km that cost nothing; so none is as good as another
+    keeps_orders: bool  # they decide the spells of work, or km that cost nothing; so none is as good as another
     counts_early_load: bool
 
 
@@ -47,7 +49,9 @@ class Bounds(NamedTuple):
     ceiling: float
 
 
-def new_listing(priced: PricedGraph, labels: int, *, keeps_orders: bool, counts_early_load: bool) -> Listing:
+def new_listing(
+    priced: PricedGraph, labels: int, rest: Span | None, *, keeps_orders: bool, counts_early_load: bool
+) -> Listing:
     count = len(priced.vertices)
     listing = Listing(
         np.empty(labels, LABEL),
@@ -59,20 +63,24 @@ def new_listing(priced: PricedGraph, labels: int, *, keeps_orders: bool, counts_
         keeps_orders,
         counts_early_load,
     )
-    listing.labels[0], listing.details[0], listing.visited[0], listing.unpaired[0] = 0, (0, 0, 0, 0, 1), 0, 0
-    listing.labels["latest"][0] = priced.scale.horizon
+    listing.labels[:STARTS], listing.details[:STARTS], listing.visited[:STARTS], listing.unpaired[:STARTS] = 0, 0, 0, 0
+    listing.labels["latest"][0], listing.details["alive"][0] = priced.scale.horizon, 1
+    if rest and time.is_allowed(rest := time.join(shift.departure(0.0), 0.0, rest)):
+        label, listing.details["alive"][1] = listing.labels[1], 1
+        label["cost"], label["rested"] = priced.timing.wait_price * rest.duration, 1
+        label["duration"], label["latest"], label["time"] = rest.duration, rest.latest, time.end(rest)
     return listing
 
 
 @kernel
 def enumerate_tours(priced: PricedGraph, money: Ints, bounds: Bounds, listing: Listing, stop: Bytes) -> int:
     """Returns the number of labels, or -1 if they do not fit. Labels are made and extended in order of length."""
-    labels, count, parent = listing.labels, 1, -1
+    labels, count, parent = listing.labels, STARTS, -1
     while parent + 1 < count:
         parent += 1
         label = labels[parent]
         vertex, bucket = label["vertex"], bucket_of(label["progress"])
-        if not listing.details[parent]["alive"] or (vertex == SITE and parent > 0):
+        if not listing.details[parent]["alive"] or (vertex == SITE and parent >= STARTS):
             continue
         if stop[0] or count + priced.stops.size > len(labels):
             return -1
@@ -108,13 +116,13 @@ def _extend(
     if head != SITE and cheapest_across(priced, label, unpaired, arc, bounds.opposite, bounds.ceiling, True)[1] < 0:
         return False
     cost += pair_up(priced.cuts, listing.unpaired, parent, number, head)
+    child["span"] = span
     if priced.timing.is_on:
-        child["span"] = span
         cost += pass_time(priced.timing, label, arc, stop, priced.vertices[head], child)
     if cost + lowest >= bounds.ceiling:
         return False
     child["cost"], child["time"], child["picked"], child["peak"] = cost, clock, carried.collected, carried.peak
-    child["progress"], child["vertex"], child["parent"] = progress, head, parent
+    child["progress"], child["vertex"], child["parent"] = progress, head, parent * (parent >= STARTS)
     child["memory"] = carry_memory(priced, label["memory"], label["vertex"], head) | 1
     if head == SITE:  # load no longer tells tours apart
         child["time"], child["peak"], child["peak_kg"] = clock * priced.timing.is_on, 0, 0.0
@@ -131,6 +139,7 @@ def _describe(priced: PricedGraph, listing: Listing, child: int, arc_money: int)
     head, parent = label["vertex"], label["parent"]
     detail, before = listing.details[child], listing.details[parent]
     detail["money"], detail["key"], detail["alive"] = before["money"] + arc_money, before["key"], 1
+    detail["path"] = (before["path"] + label["span"]) * 6364136223846793005 + listing.vertex_keys[head]
     for word in range(listing.visited.shape[1]):
         listing.visited[child, word] = listing.visited[parent, word]
     detail["early_load"] = before["early_load"]
@@ -155,11 +164,23 @@ def _admit(priced: PricedGraph, listing: Listing, number: int) -> bool:
         if same:
             if _is_as_good(priced, listing, rival, number):
                 return False
+            if priced.timing.is_on and known["path"] == detail["path"] and other["rested"] & label["rested"]:
+                _take_over_starts(label, other)
             if _is_as_good(priced, listing, number, rival):
                 known["alive"] = 0
         rival = known["next"]
     detail["next"], listing.chains[slot] = listing.chains[slot], number
     return True
+
+
+@step
+def _take_over_starts(label: Record, other: Record) -> None:
+    """Of the same path with the break elsewhere. Only together do they better the other orders of their visits."""
+    both = time.either(span_of(label), span_of(other))
+    if time.is_allowed(both):
+        label["duration"], label["latest"] = both.duration, both.latest
+        label["time"], label["progress"] = min(label["time"], other["time"]), min(label["progress"], other["progress"])
+        label["cost"] = min(label["cost"], other["cost"])
 
 
 @step

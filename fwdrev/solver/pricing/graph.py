@@ -98,7 +98,10 @@ class Graph:
         self.is_timed = bool(self.max_duration < end or own.wage or problem.has_truck_days)
         self.limits_duration = False  # until a priced tour is too long, as it weakens dominance
         hides_km = own.max_km < math.inf and not problem.fleets[group.fleet].rates.per_km
-        self.keeps_orders = bool(own.break_min or hides_km) and not self.of_days
+        self.keeps_orders = bool((own.break_min and own.break_after < math.inf) or hides_km) and not self.of_days
+        self.listed_break = None  # where the best order of some visits depends on whether it falls among them
+        if own.break_min and not (self.of_days or self.keeps_orders):
+            self.listed_break = shift.resting(self.rules._replace(break_min=own.break_min))
         self.counts_early_load = group.early and self.of_days
 
     def _timing(self, direction: int) -> Timing:

@@ -39,6 +39,7 @@ class Labeller:
     limits: list[Bytes]  # the arcs that are left in this node
     workers: Workers
     heuristic_arcs: float = HEURISTIC_ARCS  # in the second heuristic pass
+    max_labels: int = MAX_LABELS  # of a run, until an exact pass has been made
     work_s: float = 0.0
     exact_work_s: float = 0.0  # of the last exact pass
     _heuristic_work_s: float = 0.0
@@ -56,6 +57,18 @@ class Labeller:
 
     def copy(self) -> "Labeller":
         return replace(self, work_s=0.0)
+
+    def bar(self, barred: Bools) -> None:
+        """These [group, visit]."""
+        graphs, limits = list[Graph](), list[Bytes]()
+        for graph, own in zip(self.graphs, self.limits, strict=True):
+            is_open = np.append(~barred[graph.group], True)[graph.visits]
+            if is_open[graph.visits >= 0].any():
+                graphs.append(graph)
+                limits.append(own * (is_open[:, None] & is_open) if own[:, ~is_open].any() else own)
+        if len(graphs) < len(self.graphs):
+            self._barren = frozenset()
+        self.graphs, self.limits = graphs, limits
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         """No heuristic passes where an exact one is cheaper than the master's next solve."""
@@ -80,7 +93,7 @@ class Labeller:
             if numbers and lowest >= ceiling:
                 columns, lowest = self._price(numbers, prices, effort, (ceiling, margin), deadline)
         if effort.is_exact:
-            self.exact_work_s = self._last_work_s
+            self.exact_work_s, self.max_labels = self._last_work_s, MAX_LABELS
         else:
             self._heuristic_work_s = self._last_work_s
         if not self.exact_work_s and self._last_work_s > MAX_DAY_PRICING_S and self.graphs[0].of_days:
@@ -149,22 +162,21 @@ class Labeller:
         expected_s: float,
         task: Callable[[Run], _Result],
     ) -> list[_Result]:
-        workers = self.workers.for_work(expected_s)
+        workers, spent_s = self.workers.for_work(expected_s), dict.fromkeys(numbers, 0.0)
+        within = workers if len(numbers) < workers.count else ALONE
 
-        def on(number: int) -> tuple[_Result, float]:
-            run = Run(
-                self.graphs[number],
-                self.limits[number],
-                prices,
-                deadline,
-                workers if len(numbers) < workers.count else ALONE,
-            )
-            return task(run), run.work_s
+        def on(number: int) -> _Result:
+            run = Run(self.graphs[number], self.limits[number], prices, deadline, within, self.max_labels)
+            try:
+                return task(run)
+            finally:
+                spent_s[number] = run.work_s
 
-        outcomes = workers.map(on, numbers)
-        self._last_work_s = sum(work_s for _, work_s in outcomes)
-        self.work_s += self._last_work_s
-        return [result for result, _ in outcomes]
+        try:
+            return workers.map(on, numbers)
+        finally:
+            self._last_work_s = sum(spent_s.values())
+            self.work_s += self._last_work_s
 
 
 def _best_days(days: Columns, visit_count: int) -> Columns:

@@ -2,7 +2,7 @@ import numpy as np
 
 from ..master.columns import Columns
 from ..master.master import Prices
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Bools, Floats
 from ..runtime.deadline import Deadline
 from ..runtime.work import pool_pricing_s
 from ..runtime.workers import ALONE, Workers
@@ -21,6 +21,13 @@ class Pool:
 
     def copy(self) -> "Pool":
         return Pool(self.columns, self._workers)
+
+    def bar(self, barred: Bools) -> None:
+        """These [group, visit]."""
+        columns = self.columns
+        is_barred = barred[np.repeat(columns.group, columns.lengths), columns.visits]
+        if is_barred.any():
+            self.columns = columns.take(np.flatnonzero(~np.logical_or.reduceat(is_barred, columns.start[:-1])))
 
     def efforts(self, master_work_s: float) -> tuple[Effort, ...]:
         return (EXACT,)

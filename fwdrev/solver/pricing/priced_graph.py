@@ -31,7 +31,7 @@ def price_graph(graph: Graph, prices: Prices, group: int) -> ReducedCosts:
     cuts = Cuts(np.zeros(64 * words), np.zeros((size, words), np.int64), np.zeros((size, words), np.int64))
     costs = ReducedCosts(graph.money * prices.cost_weight, np.zeros(size), cuts, 0.0, 0.0)
     if graph.has_shift:
-        per_measure = -(prices.duals * table.applies[group]) @ table.per_measure
+        per_measure = -(prices.duals * table.factor[group]) @ table.per_measure
         per_work, per_wait, per_early_unit = float(per_measure[WORK]), float(per_measure[WAIT]), 0.0
         if graph.of_days:
             per_work = per_wait = prices.cost_weight * graph.rules.wage
@@ -67,8 +67,8 @@ def _apply_duals(table: rows.RowTable, duals: Floats, group: int, vertex_of: Int
     """Returns the number of cuts that a tour of this graph can be charged for."""
     cut_count = 0
     for row in range(len(duals)):
-        dual, kind = duals[row], table.kind[row]
-        if dual == 0 or not table.applies[group, row]:
+        dual, kind = duals[row] * table.factor[group, row], table.kind[row]
+        if dual == 0:
             continue
         if kind == rows.PAIRS:
             cut_count += _add_cut(table, row, -dual, vertex_of, costs.cuts, cut_count)

@@ -16,12 +16,13 @@ from ..runtime.work import LABELLING_RUN_S, STEP_S
 from ..runtime.workers import Workers
 from . import labelling
 from .completion import fill_floor, into_buckets, limit_opposite_arcs
-from .enumeration import Bounds, enumerate_tours, new_listing
+from .enumeration import STARTS, Bounds, enumerate_tours, new_listing
 from .fronts import LANES
 from .graph import BACKWARD, FORWARD, Graph
 from .labelling import Paths, Stage
 from .labels import BUCKETS, ENTRY, LABEL, LabelBuckets, PricedGraph
 from .priced_graph import in_direction, price_graph
+from .stops import with_breaks
 from .tracing import trace
 
 MAX_NEW_COLUMNS = 150  # of one group in a pass
@@ -52,8 +53,10 @@ class _ArraysFull(Exception):
 class Run:
     """Bidirectional labelling of one graph at one set of prices. Raises Unsolvable when it outgrows its limits."""
 
-    def __init__(self, graph: Graph, limits: Bytes, prices: Prices, deadline: Deadline, workers: Workers) -> None:
-        self.graph, self.limits = graph, limits
+    def __init__(
+        self, graph: Graph, limits: Bytes, prices: Prices, deadline: Deadline, workers: Workers, most: int = MAX_LABELS
+    ) -> None:
+        self.graph, self.limits, self._max_labels = graph, limits, most
         self.work_s = 0.0
         self._costs = price_graph(graph, prices, graph.group)
         self._deadline, self._both = deadline, workers.map
@@ -105,9 +108,16 @@ class Run:
         priced = in_direction(graph, self._costs, self.limits, FORWARD, EXACT.fan_out, relaxed=False)
         rules = priced.timing.rules._replace(max_duration=graph.max_duration)
         priced = priced._replace(timing=priced.timing._replace(rules=rules))
+        if rest := graph.listed_break:
+            stops, timing = (
+                with_breaks(priced.stops[0], rest, at_site=True),
+                priced.timing._replace(rest_by=rest.latest),
+            )
+            priced = priced._replace(stops=stops, timing=timing)
         listing = new_listing(
             priced,
-            max_labels + priced.stops.size,
+            max_labels + priced.stops.size + STARTS,
+            rest,
             keeps_orders=graph.keeps_orders,
             counts_early_load=graph.counts_early_load,
         )
@@ -116,9 +126,10 @@ class Run:
         self._deadline.check()
         if count < 0:
             return None
-        labels = listing.labels[1:count]
-        ends = ints(labels["parent"][(labels["vertex"] == SITE) & (listing.details["alive"][1:count] != 0)])
-        return trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0], count
+        labels = listing.labels[STARTS:count]
+        ends = ints(labels["parent"][(labels["vertex"] == SITE) & (listing.details["alive"][STARTS:count] != 0)])
+        tours = trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0]
+        return tours.distinct() if rest else tours, count
 
     def _label(self, tours: int, ceiling: float, second_half: Callable[[], None]) -> None:
         graph, sizes, directions = self.graph, self.graph.run_sizes, (FORWARD, BACKWARD)
@@ -128,8 +139,9 @@ class Run:
         ]
         self._halves = sizes.halfway, 1 + ROUNDING - sizes.halfway
         while True:
+            labels = min(sizes.labels, self._max_labels)
             self._paths = [
-                labelling.new_paths(self._directed[direction], sizes.labels, sizes.front, wanted, ceiling)
+                labelling.new_paths(self._directed[direction], labels, sizes.front, wanted, ceiling)
                 for direction, wanted in zip(directions, (tours, 0), strict=True)
             ]
             try:
@@ -175,7 +187,7 @@ class Run:
         self._deadline.check()
         if self._has_run_away(outcome, room):
             self._has_overflowed = True
-        elif outcome == labelling.OUT_OF_LABELS and room < MAX_LABELS:
+        elif outcome == labelling.OUT_OF_LABELS and room < self._max_labels:
             sizes.labels = min(4 * room, MAX_LABELS)
         elif outcome == labelling.OUT_OF_FRONT and 4 * paths.fronts.cost.size <= 10 * MAX_LABELS:
             sizes.front = 4 * (paths.fronts.cost.shape[1] - LANES)

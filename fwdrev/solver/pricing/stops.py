@@ -22,14 +22,15 @@ def stops_both_ways(
     backward = mirrored(forward[last_first], horizon)
     forward["latest"] = np.where(is_shut, -np.inf, forward["latest"] + SEARCH_TIME_TOLERANCE)
     backward["latest"] = np.where(is_shut[last_first], -np.inf, backward["latest"] + SEARCH_TIME_TOLERANCE)
-    return _with_breaks(forward, rest), _with_breaks(backward, time.mirrored(rest, horizon))
+    return with_breaks(forward, rest), with_breaks(backward, time.mirrored(rest, horizon))
 
 
-def _with_breaks(plain: Records, rest: Span) -> Records:
+def with_breaks(plain: Records, rest: Span, *, at_site: bool = False) -> Records:
     stops = np.tile(plain, (3 if rest.duration else 1, 1, 1))
     for k, vertex in np.ndindex(plain.shape) if rest.duration else ():
         stop = time.of_stop(*(float(plain[name][k, vertex]) for name in ("earliest", "latest", "service")))
         for way, span in ((1, time.join(rest, 0.0, stop)), (2, time.join(stop, 0.0, rest))):
             own = stops[way, k, vertex]
-            own["service"], own["earliest"], own["latest"] = time.NEVER if vertex == SITE or stop.latest < 0 else span
+            is_barred = (vertex == SITE and not at_site) or stop.latest < 0
+            own["service"], own["earliest"], own["latest"] = time.NEVER if is_barred else span
     return stops

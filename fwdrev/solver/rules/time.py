@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..runtime.kernels import rule
+from ..runtime.tolerances import ROUNDING
 
 
 class Span(NamedTuple):
@@ -68,3 +69,11 @@ def end(span: Span) -> float:
 @rule
 def is_no_worse(a: Span, b: Span) -> bool:
     return (a.duration <= b.duration) & (end(a) <= end(b)) & (a.latest >= b.latest)
+
+
+@rule
+def either(a: Span, b: Span) -> Span:
+    """The choice between two ways as one span. `NEVER` unless they take as long, and share a start."""
+    if abs(a.duration - b.duration) > ROUNDING or max(a.earliest, b.earliest) > min(a.latest, b.latest):
+        return NEVER
+    return Span(min(a.duration, b.duration), min(a.earliest, b.earliest), max(a.latest, b.latest))

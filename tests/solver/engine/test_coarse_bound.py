@@ -11,9 +11,9 @@ from benchmarks.cases.brewery import brewery
 from fwdrev import audit
 from fwdrev.solver.annealing import first_solution
 from fwdrev.solver.bounds import Walker
-from fwdrev.solver.engine import tree
+from fwdrev.solver.engine import tree, walk_nodes
 from fwdrev.solver.engine.search import Search
-from fwdrev.solver.engine.walk_nodes import WalkSolver
+from fwdrev.solver.engine.walk_nodes import COARSE_BOUND, WalkSolver
 from fwdrev.solver.master.columns import columns_of
 from fwdrev.solver.master.day_formulation import ChainedFormulation
 from fwdrev.solver.master.formulation import Formulation
@@ -23,6 +23,7 @@ from fwdrev.solver.master.support import Support
 from fwdrev.solver.pricing import Labeller
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
+from fwdrev.solver.runtime.technique import Strategy
 from fwdrev.solver.runtime.workers import ALONE
 from fwdrev.solver.separators import truck_cuts
 from tests.brute_force import best_outcome, outcome_of
@@ -30,6 +31,7 @@ from tests.builders import customer, day, trucks
 from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, random_day, restocked, truck_day
 from tests.shop_days import SHOP_RULES, shop_day
+from tests.solver.engine.test_proving_paths import count_successes
 from tests.solver.problems import NEVER, every_route, problem_of, strategy_of, thresholds, town, tuned_plan
 
 DAYS = {
@@ -54,7 +56,7 @@ def random_prices(problem, seed):
 def walks_and_tours(problem, prices):
     """The least reduced costs by last visit."""
     firsts = {problem.groups[graph.group].fleet: graph for graph in Labeller.of(problem, NEVER).graphs[::-1]}
-    columns, by_end, _ = Walker(problem, list(firsts.values()), ALONE, NEVER).price(prices, np.inf)
+    columns, by_end, _ = Walker.on(problem, list(firsts.values()), 1, ALONE, NEVER).cheapest(prices, np.inf)
     traced, least = np.full((2, problem.size), np.inf)
     np.minimum.at(traced, columns.visits[columns.start[1:] - 1], prices.reduced_costs(columns))
     assert traced == pytest.approx(by_end)
@@ -91,14 +93,52 @@ def test_its_tree_never_passes_the_best_plan_and_often_comes_near(monkeypatch, k
         problem = problem_of(case := DAYS[kind](seed) if seed % 2 else restocked(DAYS[kind](seed)))
         plan, best = first_plan(problem), best_outcome(case)
         if plan.routes and plan.is_complete == best.complete and plan.shortfall == best.shortfall:
-            search = Search(Incumbent(problem), plan, Goal.as_much_as(plan), strategy_of(problem), NEVER)
+            search = Search(Incumbent(problem), plan, Goal.as_much_as(plan), strategy_of(problem, "enumeration"), NEVER)
             search.cutoff = 1.5 * plan.cost
-            tree._Tree(search, tree.WalkNode(0.0, tree._first_snapshot(search, search.formulation))).grow(0.3)
-            assert search.bound_so_far * problem.money_unit <= best.cost + 1e-3, seed
-            seen.update(near=search.bound_so_far * problem.money_unit > 0.95 * best.cost, partial=not best.complete)
+            walks = tree._Tree(COARSE_BOUND, 0.0, tree._root_of_walks)
+            while walks.is_open and search.work_s < 0.3:
+                walks.solve_next(search)
+            assert walks.bound * problem.money_unit <= best.cost + 1e-3, seed
+            seen.update(near=walks.bound * problem.money_unit > 0.95 * best.cost, partial=not best.complete)
     assert seen["near"] >= 3
     assert seen["partial"]
     assert seen["splits"] or kind in ("tours", "shops")
+
+
+@pytest.mark.parametrize("kind", DAYS)
+def test_walks_that_list_their_tours_find_and_prove_the_best_plan(monkeypatch, kind):
+    calls, poor = count_successes(monkeypatch, walk_nodes, "listed"), 0
+    for seed in range(24):
+        problem = problem_of(case := restocked(DAYS[kind](seed)))
+        incumbent, best = Incumbent(problem), best_outcome(case)
+        plan = first_solution(incumbent, [], 0, NEVER, 0)
+        if best.complete and plan.is_complete and plan.cost:
+            strategy = Strategy(strategy_of(problem, "tree").techniques | {COARSE_BOUND})
+            search = Search(incumbent, plan, Goal(), strategy, NEVER)
+            assert tree.search_tree(search), seed
+            assert search.best.cost * problem.money_unit == pytest.approx(best.cost, abs=1e-3), seed
+            poor += search.best.cost < plan.cost
+    assert calls["listed"]
+    assert poor
+
+
+def test_no_split_rests_on_an_artificial_variable(monkeypatch):
+    """Such a split may be the one that the node was made by, and then comes again for ever."""
+    choose, solutions = walk_nodes.choose_split, []
+
+    def watched(master, support, *rest, **keywords):
+        solutions.append(master.solve(NEVER))
+        return choose(master, support, *rest, **keywords)
+
+    monkeypatch.setattr(walk_nodes, "choose_split", watched)
+    for seed in range(1, 4):
+        problem = problem_of(brewery(12, seed))
+        search = Search(Incumbent(problem), first_plan(problem), Goal(), strategy_of(problem, "enumeration"), NEVER)
+        walks = tree._Tree(COARSE_BOUND, 0.0, tree._root_of_walks)
+        while walks.is_open and search.work_s < 1:
+            walks.solve_next(search)
+    assert len(solutions) > 20
+    assert max(solution.artificial for solution in solutions) < 1e-4
 
 
 def test_a_day_too_large_for_the_tree_gets_it():
@@ -133,7 +173,7 @@ def test_truck_cuts_close_much_of_a_brewery_day_s_gap_and_do_not_pass_into_days(
     plan, bounds = first_plan(problem), []
     for without in ("truck_cuts", "subset_cuts"):
         search = Search(Incumbent(problem), plan, Goal(), strategy_of(problem, without), NEVER)
-        root = tree.WalkNode(0.0, tree._first_snapshot(search, search.formulation))
+        root = tree._root_of_walks(search)
         snapshot = WalkSolver(search, root).children()[0].snapshot
         bounds.append(root.bound)
     assert bounds[0] + 0.02 * plan.cost < bounds[1] < plan.cost

@@ -19,6 +19,7 @@ COLUMNS = Columns(
         (Row(rows.SUM, ints([0, 4]), floats([5, 7])), [5, 12, 5, 7, 10]),
         (Row(per_tour=1, groups=np.array([False, True])), [0, 0, 1, 1, 0]),
         (Row(rows.ENTRIES, ints([0, 1, 2]), np.ones(3)), [1, 3, 1, 0, 2]),
+        (Row(rows.ENTRIES, ints([0, 1, 2]), np.ones(3), groups=floats([0.5, 2])), [0.5, 1.5, 2, 0, 1]),
         (Row(rows.TOUCHES, ints([0, 1, 2]), np.ones(3)), [1, 1, 1, 0, 1]),
         (Row(rows.ARC, ints([0, 1]), floats([1, 1])), [1, 0, 1, 0, 0]),
         (Row(rows.ARC, ints([0, 1]), floats([0, 1])), [1, 0, 0, 0, 0]),
@@ -52,7 +53,7 @@ def test_many_rows_at_once_earn_what_their_coefficients_say(seed):
             np.ones(len(visits)) if kind in (rows.ENTRIES, rows.TOUCHES) else floats(rng.random(len(visits)) < 0.7)
         )
         terms = {"per_tour": 2.0, "per_measure": (0.5, 3.0)} if kind == rows.SUM else {}
-        many.append(Row(kind, visits, weights, groups=rng.random(3) < 0.8, **terms))
+        many.append(Row(kind, visits, weights, groups=rng.choice([0, 1, 1, 0.25, 2], 3), **terms))
     start = offsets(rng.integers(1, 9, size=50))
     visits, measures = rng.integers(9, size=start[-1], dtype=np.int32), floats(rng.integers(128, size=(50, 3)))
     columns = Columns(start, visits, rng.integers(3, size=50), np.zeros(50), measures)

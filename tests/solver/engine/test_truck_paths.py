@@ -1,5 +1,7 @@
 """Each way of proving a day with trucks, forced on without the annealing, must reach what brute force finds."""
 
+import math
+import random
 from dataclasses import replace
 from functools import cache
 
@@ -27,7 +29,7 @@ DAYS += [(seed, tuple(sorted(TRUCK_RULES))) for seed in range(20, 28)]
 DAYS += [(seed, (rule,)) for rule in DRIVER_RULES for seed in range(20, 22)] + [(20, DRIVER_RULES), (21, DRIVER_RULES)]
 BARE = UNAIDED | {"closing_mip": False}
 TOURS = BARE | {"day_labelling": False}
-DAYS_AT_ONCE = BARE | {"TOUR_TREE_S": 0}
+DAYS_AT_ONCE = BARE | {"DAYS_AFTER_S": -math.inf}
 
 
 @cache
@@ -60,6 +62,27 @@ def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuni
     calls = count_successes(monkeypatch, owner, name)
     assert_proves_every_day(**tuning)
     assert calls[name]
+
+
+def day_with_a_break_to_place(seed):
+    """One truck's long tours, on which the cheapest order often leaves no place for the break."""
+    rng, people = random.Random(seed), []
+    for k in range(5):
+        opens = rng.choice([0, 0, 40, 80, 120])
+        window = (0, 25) if k == 0 else (opens, opens + rng.choice([30, 60, 200]))
+        spot = rng.randint(0, 9), rng.randint(0, 9)
+        people.append(customer(f"c{k}", *spot, 10, window=window, service_min=rng.choice([5, 15, 30])))
+    opens = rng.choice([40, 60, 80])
+    rules = {"rest": (30, opens, opens + rng.choice([0, 10, 40])), "cost_per_hour": rng.choice([0, 30, 120])}
+    fleet = trucks("P", "van", rng.choice([1, 2]), rng.choice([30, 50]), 20, 2, tours_per_truck=2, day_cost=90, **rules)
+    return day(*people, fleet, day={"horizon_min": 330}, travel={"speed_kmh": 30})
+
+
+def test_lists_keep_the_orders_that_the_break_needs():
+    for seed in range(40):
+        plan = tuned_plan(case := day_with_a_break_to_place(seed), **TOURS, NARROWING_GAP=1e9)
+        assert plan.stopped_by == "proof", seed
+        assert outcome_of(plan) == pytest.approx(best_outcome(case), abs=1e-3), seed
 
 
 @pytest.mark.parametrize("tours", [2, 3])

@@ -1,6 +1,7 @@
 """The part-by-part search, made to run on small days."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from fwdrev.solver.heuristics.working_plan import WorkingPlan
 from fwdrev.solver.output.assemble import assemble
 from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.solution import Incumbent, complete
+from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.technique import Strategy
 from tests.brute_force import best_outcome, outcome_of
 from tests.builders import customer, day, depot, plant, stock, trucks
@@ -70,11 +72,11 @@ def test_the_bound_of_a_day_planned_in_parts_leads_to_the_same_proof():
     assert in_parts.cost == pytest.approx(tuned_plan(case).cost)
 
 
-def test_a_tree_that_is_too_slow_for_any_bound_leaves_the_coarse_one(monkeypatch):
-    monkeypatch.setattr(tree, "_grow_exact_trees", lambda *_: False)
+def test_a_tree_that_is_too_slow_for_any_bound_leaves_the_coarse_one(monkeypatch, work_clock):
+    monkeypatch.setattr(tree.NodeSolver, "children", mock.Mock(side_effect=tree.Unsolvable))
     incumbent = Incumbent(problem_of(town(1, 24, sites=2)))
     plan = first_solution(incumbent, [], 0, NEVER, 40)
-    assert large_day._bound(incumbent, plan, Strategy(frozenset([TREE, COARSE_BOUND])), NEVER) is None
+    assert large_day.search_large_day(incumbent, Strategy(frozenset([TREE, COARSE_BOUND])), Deadline(2)) != "proof"
     assert 0.7 * plan.cost < incumbent.bound < plan.cost
 
 

@@ -48,6 +48,21 @@ def test_a_span_knows_the_end_for_every_start():
         assert span.duration == min(end_if_started_at(start, stops, legs) - start for start in range(110)), seed
 
 
+def test_either_of_two_spans_ends_when_the_better_of_them_does():
+    united = 0
+    for seed in range(300):
+        rng = random.Random(seed)
+        a, b = (
+            time.of_stop(opens := rng.randrange(30), opens + rng.randrange(20), rng.choice([5, 5, 6])) for _ in "ab"
+        )
+        if time.is_allowed(both := time.either(a, b)):
+            united += 1
+            for start in range(60):
+                ends = [time.join(time.ready_at(start), 0, span).duration for span in (both, a, b)]
+                assert ends[0] == min(ends[1:]), seed
+    assert 50 < united < 250
+
+
 def test_a_load_knows_the_fullest_leg_from_either_end():
     for seed in range(300):
         rng = random.Random(seed)

@@ -198,7 +198,7 @@ class Run:
     def _has_run_away(self, outcome: int, room: int) -> bool:
         """At wild duals, a heuristic pass can take far more labels than any exact one has."""
         is_thorough = not (self._effort.is_exact or self._effort.loose_dominance)
-        return is_thorough and outcome == labelling.OUT_OF_LABELS and room >= HEURISTIC_LABELS
+        return is_thorough and outcome == labelling.OUT_OF_LABELS and HEURISTIC_LABELS <= room < self._max_labels
 
 
 def _without_ties(money: Floats) -> Ints:

@@ -65,7 +65,7 @@ def test_a_technique_is_used_and_loses_no_optimum(monkeypatch, owner, name, tuni
 
 
 def day_with_a_break_to_place(seed):
-    """One truck's long tours, on which the cheapest order often leaves no place for the break."""
+    """One truck's long tours, on which the cheapest order may leave no place for the break."""
     rng, people = random.Random(seed), []
     for k in range(5):
         opens = rng.choice([0, 0, 40, 80, 120])
@@ -79,7 +79,7 @@ def day_with_a_break_to_place(seed):
 
 
 def test_lists_keep_the_orders_that_the_break_needs():
-    for seed in range(40):
+    for seed in (*range(20), 78, 106, 147, 188, 195, 225):  # the last ones do need them
         plan = tuned_plan(case := day_with_a_break_to_place(seed), **TOURS, NARROWING_GAP=1e9)
         assert plan.stopped_by == "proof", seed
         assert outcome_of(plan) == pytest.approx(best_outcome(case), abs=1e-3), seed

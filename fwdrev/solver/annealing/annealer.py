@@ -147,9 +147,11 @@ class Annealer:
 
     def _stops(self) -> Records:
         stops = np.zeros(self.problem.size, STOP)
-        for name in set(STOP.names or ()) - {"remoteness"}:
+        for name in set(STOP.names or ()) - {"remoteness", "wages"}:
             stops[name] = getattr(self.problem.visits, name)
         stops["latest"] += SEARCH_TIME_TOLERANCE
+        wage = min((rules.wage for rules in self.problem.shifts or ()), default=0.0)
+        stops["wages"] = wage * stops["service"] * (stops["worth"] > 0)
         return stops
 
     def _can_time_bind(self, fleets: Records, minutes: Floats) -> bool:

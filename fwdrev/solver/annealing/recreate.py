@@ -36,6 +36,9 @@ from .weights import weight_after, weight_before, weight_of
 BLINK_RATE = 0.01  # share of places that an insertion overlooks, so that it is not always greedy
 BY_PRIORITY_RATE = 0.7  # share of turns on a partial day that insert the higher tiers first
 NEW_TOUR_RATE = 0.15  # share of turns that discount a new tour, whose first stop bears all its cost
+FORESIGHT_RATE = (
+    0.8  # share of turns that give up once the other stops' wages would be too dear; waiting may save those
+)
 NEAR_VISITS = 40  # neighbours whose tours an insertion looks at, if it finds a place there
 
 
@@ -62,10 +65,16 @@ def recreate(
                 break
             keys[slot], waiting[slot], slot = keys[slot - 1], waiting[slot - 1], slot - 1
         keys[slot], waiting[slot] = key, visit
+    foresight, rest, is_lost = uniform(state) < FORESIGHT_RATE, 0.0, False
     for k in range(resting, end):
-        is_lost = totals["cost"] + totals["per_debt"] * totals["debt"] >= too_dear
-        if is_lost or not _insert(data, state, state.days, waiting[k], favour_new and uniform(state) < 0.3):
-            waiting[resting] = waiting[k]
+        rest += foresight * data.stops[waiting[k]]["wages"]
+    for k in range(resting, end):
+        visit = waiting[k]
+        rest -= foresight * data.stops[visit]["wages"]
+        budget = too_dear - totals["cost"] - totals["per_debt"] * totals["debt"] - rest
+        is_lost |= budget <= 0
+        if is_lost or not _insert(data, state, state.days, visit, favour_new and uniform(state) < 0.3, budget):
+            waiting[resting], is_lost = visit, is_lost or (too_dear < np.inf and data.stops[visit]["worth"] > 0)
             resting += 1
     for k in range(end, totals["waiting"]):  # only where rounding or traffic made a tour fail after all
         waiting[resting] = waiting[k]
@@ -74,11 +83,13 @@ def recreate(
 
 
 @step
-def _insert(data: AnnealingData, state: AnnealingState, days: Days | None, visit: int, favour_new: bool) -> bool:
+def _insert(
+    data: AnnealingData, state: AnnealingState, days: Days | None, visit: int, favour_new: bool, budget: float
+) -> bool:
     totals = state.totals[0]
     totals["insertion"] += 1
     # Some go in at a loss, as the first of a few that share a detour must.
-    limit = np.inf if data.stops[visit]["worth"] else data.stops[visit]["prize"] * (1 + uniform(state) ** 4)
+    limit = budget if data.stops[visit]["worth"] else data.stops[visit]["prize"] * (1 + uniform(state) ** 4)
     best, best_fleet, best_tour, best_position = limit, -1, -1, 0
     if days is None:
         best, best_fleet = _cheapest_new_tour(data, state, visit, favour_new)

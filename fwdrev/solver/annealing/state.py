@@ -18,7 +18,7 @@ from .weights import weigh
 
 DRAWS = 20  # at random, where a move looks for a tour or for visits that suit it
 STOP = record_type(
-    f8="earliest latest service remoteness deliver_kg collect_kg prize",
+    f8="earliest latest service remoteness wages deliver_kg collect_kg prize",
     i8="deliver collect worth",
     i4="span_counts tier",
 )

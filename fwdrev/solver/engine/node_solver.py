@@ -127,14 +127,18 @@ class NodeSolver:
         cost = max(self.search.cutoff - gap, self.search.cutoff / 2)
         return min(gap, WIDEST_GAP * cost) if self.search.goal.counts_money else gap
 
-    def _is_time_to_narrow(self, relaxation: Relaxation, gap: float) -> bool:
+    @property
+    def _must_list(self) -> bool:
+        """Only chaining closes a gap that comes from the trucks' days, however wide it is."""
         node = self.node
         is_quick = isinstance(node.pricer, Labeller) and node.pricer.exact_work_s < QUICK_PRICING_S
-        # Only chaining closes a gap that comes from the trucks' days, however wide it is.
-        must_list = suits_a_mip(self.search) or (not node.formulation.is_exact and is_quick)
+        return suits_a_mip(self.search) or (not node.formulation.is_exact and is_quick)
+
+    def _is_time_to_narrow(self, relaxation: Relaxation, gap: float) -> bool:
+        node = self.node
         routes = self.search.best.routes
         tours = 1 if node.formulation.has_tour_columns or not routes else len(routes) / len(by_truck(routes))
-        is_wide = gap > NARROWING_GAP * relaxation.tour_cost / tours and not must_list
+        is_wide = gap > NARROWING_GAP * relaxation.tour_cost / tours and not self._must_list
         return self.strategy.has(ARC_FIXING) and not is_wide and gap <= TRY_AGAIN_AT * node.narrowed_at
 
     def _narrow(self, last: Round, gap: float) -> bool:
@@ -154,7 +158,9 @@ class NodeSolver:
         if gap > node.enumerates_at or not self.strategy.has(ENUMERATION):
             return False
         with self.strategy.using(ENUMERATION):
-            pool = pricer.enumerate(runs, ceiling, self.search.affordable_labels)
+            most = self.search.affordable_labels
+            is_hopeful = self._must_list or pricer.may_fit(runs, ceiling, most)
+            pool = pricer.enumerate(runs, ceiling, most) if is_hopeful else None
         self.search.advance(pricer.work_s)
         pricer.work_s = 0.0
         if pool is None:

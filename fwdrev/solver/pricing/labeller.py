@@ -22,6 +22,7 @@ from .runs import EXACT, MAX_LABELS, Effort, Run
 NEIGHBOURS = 8  # visits that an ng-route remembers at first
 HEURISTIC_ARCS = 10  # out of each visit
 MAX_DAY_PRICING_S = 0.25  # of work in a heuristic pass over days; an exact one takes thirty times that
+LIST_GROWTH = 10  # of a list's labels, usually, when its ceiling doubles
 _Result = TypeVar("_Result")
 
 
@@ -125,6 +126,10 @@ class Labeller:
         runs = self._on_each(range(len(self.graphs)), prices, deadline, 3 * self.exact_work_s, eliminate)
         self.limits = [run.limits for run in runs]
         return runs
+
+    def may_fit(self, runs: list[Run], ceiling: float, max_labels: int) -> bool:
+        """A cheap guess whether `enumerate` is worth a try, from a list at half the ceiling."""
+        return self.enumerate(runs, ceiling / 2, int(max_labels / LIST_GROWTH)) is not None
 
     def enumerate(self, runs: list[Run], ceiling: float, max_labels: int) -> Pool | None:
         """None if the tours below the ceiling take more labels. That costs the work of so many, whichever thread meets

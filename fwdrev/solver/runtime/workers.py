@@ -55,20 +55,25 @@ class Workers:
 
     def map(self, task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
         """On the threads that are free. Every task runs, and has ended before the first one's error is raised."""
-        outcomes, waiting = [Future[_Result]() for _ in items], iter(range(len(items)))
+        results, errors, waiting = dict[int, _Result](), dict[int, Exception](), iter(range(len(items)))
 
         def work() -> None:
             for number in waiting:
                 try:
-                    outcomes[number].set_result(task(items[number]))
+                    results[number] = task(items[number])
                 except Exception as error:
-                    outcomes[number].set_exception(error)
+                    errors[number] = error
 
         helpers = [self.start(work) for _ in range(min(self.count, len(items)) - 1)]
         work()
         for helper in helpers:
             helper.drop()
-        return [outcome.result() for outcome in outcomes]
+        try:
+            if errors:
+                raise errors[min(errors)]
+        finally:
+            errors.clear()  # a cycle through their frames would keep the tasks' arrays
+        return [results[number] for number in range(len(items))]
 
 
 class Started(Generic[_Result]):

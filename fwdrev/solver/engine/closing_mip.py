@@ -12,13 +12,12 @@ from .search import Search
 
 CLOSING_MIP = Technique("closing_mip", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 MIP_COLUMNS, MIP_NODES = 20_000, 5000  # at most; beyond them our own branching takes over
-MIP_COST_VISITS = 30  # beyond it, the tours outweigh the knapsack once money counts, and our tree is quicker
 
 
 def suits_a_mip(search: Search) -> bool:
-    """Choosing what to leave undone is a knapsack problem. HiGHS beats the tree at those, and at little else."""
-    is_knapsack = search.goal.is_partial and (not search.goal.counts_money or search.problem.size <= MIP_COST_VISITS)
-    return is_knapsack and search.strategy.has(CLOSING_MIP) and search.problem.visits.units.sum() <= MIP_EXACT_UNITS
+    """Choosing what to leave undone is a knapsack problem. HiGHS beats the tree at those, until money counts."""
+    is_exact = search.problem.visits.units.sum() <= MIP_EXACT_UNITS
+    return not search.goal.counts_money and search.strategy.has(CLOSING_MIP) and bool(is_exact)
 
 
 def close_by_mip(search: Search, master: Master, pool: Pool) -> bool:

@@ -10,11 +10,12 @@ from ..runtime.arrays import Floats, Ints, ints
 from ..runtime.tolerances import ROUNDING, TIME_TOLERANCE
 from .walks import Ruler
 
-STEPS_PER_STOP, MOST_STEPS = 40, 1024  # each arc loses half a step by rounding
+STEPS_PER_STOP = 40  # each arc loses half a step by rounding
+LEAST_STEPS, MOST_STEPS = 400, 1024  # of a load; a small truck's walks are cheap, and often of the smallest stops
 
 
 def rulers_of(graph: Graph) -> list[Ruler]:
-    """The fullest of the loads; and the clock, where that may be tighter."""
+    """The load that is fullest after rounding; and the clock, where that may be tighter."""
     resources = _Resources(graph)
     return [resources.load(), resources.clock()] if graph.by_time else [resources.load()]
 
@@ -32,13 +33,16 @@ class _Resources:
         self._shares = [*self._loads, self._least_min / (max(graph.max_duration, 0) + self._slack)]
 
     def load(self) -> Ruler:
-        share = max(self._loads, key=self._usual)
-        room = self._room(share)
-        if np.allclose(units := share * self._graph.capacity, np.rint(units)):
-            room = min(room, self._graph.capacity)
-        steps = ints(np.minimum(share, 1) * room + ROUNDING)
+        steps, room = max(map(self._in_steps, self._loads), key=lambda load: self._usual(load[0] / load[1]))
         most = np.full(len(steps), room + self._spare(steps))
         return Ruler(np.maximum(steps, 1), np.zeros((0, 0), np.int16), np.zeros_like(steps), most, most)
+
+    def _in_steps(self, share: Floats) -> tuple[Ints, int]:
+        """By vertex, and of the whole truck."""
+        room = max(self._room(share), LEAST_STEPS)
+        if np.allclose(units := share * self._graph.capacity, np.rint(units)):
+            room = min(room, self._graph.capacity)
+        return ints(np.minimum(share, 1) * room + ROUNDING), room
 
     def clock(self) -> Ruler:
         own, horizon, minutes = self._own, self._graph.horizon, self._graph.minutes[FORWARD]

@@ -35,6 +35,7 @@ COARSE_BOUND = Technique(
     "coarse_bound", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.OF_SUPPLY | Rule.OF_DRIVERS | Rule.TRUCKS_OUT | Rule.TRAFFIC
 )
 WALK_PRECISION = 0.003  # of the cost: how near a node's bound comes to its relaxation, where the gap is wide
+ROOT_PATIENCE = 3  # rounds of cuts that gain next to nothing; they serve every node, and the next may gain again
 SPLIT_VISITS = 400  # beyond it, one split does next to nothing for the whole day
 
 
@@ -57,13 +58,14 @@ class WalkSolver:
 
     def children(self) -> Sequence[WalkNode | Node]:
         """As `NodeSolver.children`."""
-        previous = -math.inf
+        previous, slow_rounds = -math.inf, 0
         while (relaxation := self._converge()) is not None:
             master, support = self._master, Support(self._master, relaxation)
             master.prune(relaxation.prices, master.visit_cost / 2)
             self._node.footing, duals = master.footing, relaxation.prices.duals
             rows = [row for row, dual in zip(master.rows, duals, strict=True) if dual or not row.is_cut]
-            is_slow = relaxation.objective - previous < self._precision(relaxation)
+            slow_rounds += relaxation.objective - previous < self._precision(relaxation)
+            is_slow = slow_rounds > (0 if self._node.depth else ROOT_PATIENCE)
             if is_slow or not self._tighten(support, rows, is_first=previous == -math.inf):
                 return self._split(rows)
             previous = relaxation.objective

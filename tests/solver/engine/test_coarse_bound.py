@@ -70,7 +70,7 @@ def walks_and_tours(problem, prices):
 def test_no_tour_is_cheaper_than_the_cheapest_walk(kind):
     for seed in range(24):
         if 0 < (problem := problem_of(DAYS[kind](seed))).size <= 6:
-            with thresholds(STEPS_PER_STOP=(1, 4, 40)[seed % 3], WALK_NEIGHBOURS=(1, 2, 3, 6)[seed % 4]):
+            with thresholds(STEPS_PER_STOP=(1, 4, 40)[seed % 3], LEAST_STEPS=1, WALK_NEIGHBOURS=(1, 2, 3, 6)[seed % 4]):
                 walks, tours = walks_and_tours(problem, random_prices(problem, seed))
             assert walks.min() <= tours.min() + 1e-6, seed
 

@@ -1,6 +1,7 @@
-"""A day too large to prove: every worker anneals, and one of them first looks for a bound."""
+"""A day too large to prove: every worker anneals, and some of them first look for a bound."""
 
-from contextlib import suppress
+import threading
+from contextlib import closing, suppress
 from dataclasses import replace
 
 from .bounds import plan_without_drivers, without_drivers
@@ -12,37 +13,56 @@ from .heuristics.restarts import RESTARTS, Restarts
 from .problem.goal import Goal
 from .problem.solution import Incumbent, Solution
 from .runtime.deadline import Deadline, Expired
+from .runtime.seats import HERE, Seat
 from .runtime.technique import Rule, Strategy
-from .runtime.workers import ALONE
 from .small_day import Outcome
 from .strategy import arc_count
 
-BOUND_SHARE = 0.25  # of one worker's time, for a bound that will hardly become a proof; twice that for walks alone
+WORKERS_PER_BOUNDER = 4  # one in so many works on the bound, and one at least
+BOUND_SHARE = 0.25  # of their time, for a bound that will hardly become a proof; twice that for walks alone
 NAMED_ARCS = 1_000_000  # over all fleets; with more, the bound takes a garage's drivers to be alike
 
 
 def search_large_day(incumbent: Incumbent, strategy: Strategy, deadline: Deadline) -> Outcome:
     """A bound is the higher the more its plans must do. So it waits a while for one that does everything."""
     start, workers = incumbent.best, strategy.workers
+    bounders = max(workers.with_cluster // WORKERS_PER_BOUNDER, 1)
+    here = min(bounders, workers.count)
+    away = (bounders - here) * (strategy.has(PART_ANNEALING) and not strategy.has(TREE))  # for long passes of walks
+    has_begun, has_ended = threading.Event(), threading.Event()
     with deadline.within(deadline.left_s) as own:
         annealing: Restarts | PartAnnealing | None = None
         if strategy.has(RESTARTS) or strategy.has(PART_ANNEALING):
             annealing = (Restarts if strategy.has(RESTARTS) else PartAnnealing)(incumbent, strategy, own)
 
+        def anneal(seat: Seat, is_a_bounder: bool) -> None:
+            if annealing and is_a_bounder:
+                annealing.run(seat, until=has_begun.is_set)
+                has_ended.wait()
+            if annealing:
+                annealing.run(seat)
+
+        def bound() -> Solution | None:
+            if annealing and not start.is_complete:
+                left_s = (1 - BOUND_SHARE) * own.left_s
+                annealing.run(until=lambda: incumbent.best.is_complete or own.left_s < left_s)
+            has_begun.set()
+            with suppress(Expired), closing(workers.some(here, away)) as some:
+                first = start if start.is_complete else incumbent.best
+                return _bound(incumbent, first, replace(strategy, workers=some), own)
+            return None
+
         def work(worker: int) -> Solution | None:
             proven = None
             if not worker:
-                if annealing and not start.is_complete:
-                    left_s = (1 - BOUND_SHARE) * own.left_s
-                    annealing.run(until=lambda: incumbent.best.is_complete or own.left_s < left_s)
-                first = start if start.is_complete else incumbent.best
-                with suppress(Expired):
-                    proven = _bound(incumbent, first, strategy, own)
-            if annealing:
-                annealing.run()
+                try:
+                    proven = bound()
+                finally:
+                    has_ended.set()
+            anneal(HERE, 0 < worker < here)
             return proven
 
-        with workers.on_cluster(annealing.run if annealing else None):
+        with workers.on_cluster((lambda seat: anneal(seat, seat.number < away)) if annealing else None):
             proven = workers.map(work, range(workers.count))[0]
         if proven is not None:
             incumbent.best = proven
@@ -59,7 +79,7 @@ def _bound(incumbent: Incumbent, start: Solution, strategy: Strategy, deadline: 
         start = plan_without_drivers(problem, start)
         shared = incumbent.of_relaxation(without_drivers(problem), start)
     with deadline.within(BOUND_SHARE * deadline.left_s * (1 if strategy.has(TREE) else 2)) as own:
-        search = Search(shared, start, Goal.as_much_as(start), replace(strategy, workers=ALONE), own)
+        search = Search(shared, start, Goal.as_much_as(start), strategy, own)
         if search_tree(search) and start.is_complete and shared is incumbent:
             deadline.expire()
             return search.best

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,9 @@ from ..problem.problem import Problem
 from ..problem.windows import SITE
 from ..runtime.arrays import Bools, Floats, Ints, ints, offsets
 from ..runtime.deadline import Deadline
-from ..runtime.work import walks_s
 from ..runtime.workers import Workers
-from . import walks
 from .rulers import rulers_of
-from .walks import FORBIDDEN, HALF_MEMORY_BITS, ArcCosts, NearArcs, Ruler, Table
+from .walks import FORBIDDEN, HALF_MEMORY_BITS, ArcCosts, NearArcs, cheapest_walks
 
 WALK_NEIGHBOURS = 6  # visits that a walk remembers at first
 
@@ -68,7 +67,7 @@ class Walker:
     def cheapest(self, prices: Prices, ceiling: float) -> Priced:
         fleets = [fleet for fleet in self.fleets if not self.barred[fleet.group, fleet.visits].all()]
         workers = self.workers.for_work(self._last_work_s)
-        found = workers.map(lambda fleet: fleet.price(prices, ceiling, self.barred), fleets)
+        found = workers.map(lambda fleet: fleet.price(prices, ceiling, self.barred, workers), fleets)
         by_end, self._last_work_s = np.full(self.barred.shape[1], np.inf), sum(own.work_s for own in found)
         for fleet, own in zip(fleets, found, strict=True):
             by_end[fleet.visits] = np.minimum(by_end[fleet.visits], own.by_end)
@@ -87,14 +86,14 @@ class _FleetWalks:
         self.visits, self._graph, self.group, self._deadline = graph.visits[1:], graph, group, deadline
         self._is_shut, self._rulers, self._labels = graph.limits[FORWARD] == 0, rulers_of(graph), 4096
         self._memory = graph.memory.nearest(WALK_NEIGHBOURS, most=2 * HALF_MEMORY_BITS + 1)
-        self._near = _near_arcs(self._memory, self._is_shut)
+        self._near, self._work_s = _near_arcs(self._memory, self._is_shut), 0.0
 
     def forbid(self, cycles: list[tuple[int, list[int]]]) -> bool:
         if is_grown := self._memory.forbid(cycles):
             self._near = _near_arcs(self._memory, self._is_shut)
         return is_grown
 
-    def price(self, prices: Prices, ceiling: float, barred: Bools) -> Priced:
+    def price(self, prices: Prices, ceiling: float, barred: Bools, workers: Workers) -> Priced:
         """The first pass keeps the tightest ruler."""
         reduced, near = price_graph(self._graph, prices, self.group), self._near
         reduced.prize[1:][barred[self.group, self.visits]] = -np.inf
@@ -102,24 +101,15 @@ class _FleetWalks:
         np.copyto(far, np.inf, where=self._is_shut)
         costs = ArcCosts(far[near.tail, near.head], far)
         far[near.tail, near.head] = np.inf
-        filled = [(ruler, *self._filled(ruler, costs)) for ruler in self._rulers]
-        ruler, table, by_end, work_s = max(filled, key=lambda each: np.minimum(each[2], ceiling).sum())
-        self._rulers, ends = [ruler], np.flatnonzero(by_end < ceiling)
-        paths = np.zeros((len(ends), len(table.least)), np.int32)
-        walks.trace_back(table, ruler, costs, ends, paths)
-        columns = driven(self._graph, offsets(np.count_nonzero(paths, axis=1)), paths[paths > 0])[0]
+        tasks = [partial(cheapest_walks, ruler, near, costs, ceiling, self._labels) for ruler in self._rulers]
+        passes = [workers.anywhere(task, self._work_s, self._deadline) for task in tasks]
+        ruler, found = max(
+            zip(self._rulers, passes, strict=True), key=lambda each: np.minimum(each[1].by_end, ceiling).sum()
+        )
+        self._rulers, self._labels, self._work_s = [ruler], found.labels, found.work_s
+        columns = driven(self._graph, found.start, found.vertices)[0]
         columns.measures[:, WAIT:] = 0
-        return Priced(columns._replace(group=np.full(len(ends), self.group)), by_end[1:], work_s)
-
-    def _filled(self, ruler: Ruler, costs: ArcCosts) -> tuple[Table, Floats, float]:
-        near, stop = self._near, self._deadline.flag
-        steps = ints(ruler.own[near.head] + (ruler.extra[near.tail, near.head] if ruler.extra.size else 0))
-        near = near._replace(steps=steps)
-        while (count := walks.fill(table := walks.new_table(ruler, near, self._labels), ruler, near, costs, stop)) < 0:
-            self._labels *= 4
-        self._deadline.check()
-        by_end = table.least[ruler.to_site, np.arange(len(ruler.own))] + costs.far[:, SITE]
-        return table, by_end, walks_s(count, table.least.size, costs.far.size)
+        return Priced(columns._replace(group=np.full(columns.size, self.group)), found.by_end[1:], found.work_s)
 
 
 def _near_arcs(memory: Memory, is_shut: Bools) -> NearArcs:

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..problem.windows import SITE
-from ..runtime.arrays import Bytes, Floats, Ints, Records
+from ..runtime.arrays import Bytes, Floats, Ints, Records, ints, offsets
+from ..runtime.deadline import Deadline
 from ..runtime.kernels import kernel, step
+from ..runtime.work import walks_s
 
 HALF_MEMORY_BITS = 5
 FORBIDDEN = 1 << 14
@@ -59,6 +61,31 @@ class Table(NamedTuple):
     best: Floats  # [vertex, memory]: so far, of the walks that remember no more
     cell: Records  # by memory: the walks of the reading and vertex at hand
     touched: Ints  # their memories
+
+
+class Found(NamedTuple):
+    start: Ints  # of each walk in `vertices`
+    vertices: NDArray[np.int32]
+    by_end: Floats  # by vertex: the least cost of a walk that ends there
+    labels: int  # that were room enough
+    work_s: float
+
+
+def cheapest_walks(
+    ruler: Ruler, near: NearArcs, costs: ArcCosts, ceiling: float, labels: int, deadline: Deadline
+) -> Found:
+    """One to each last vertex, if it costs less than the ceiling."""
+    steps = ints(ruler.own[near.head] + (ruler.extra[near.tail, near.head] if ruler.extra.size else 0))
+    near = near._replace(steps=steps)
+    while (count := fill(table := new_table(ruler, near, labels), ruler, near, costs, deadline.flag)) < 0:
+        labels *= 4
+    deadline.check()
+    by_end = table.least[ruler.to_site, np.arange(len(ruler.own))] + costs.far[:, SITE]
+    ends = np.flatnonzero(by_end < ceiling)
+    paths = np.zeros((len(ends), len(table.least)), np.int32)
+    trace_back(table, ruler, costs, ends, paths)
+    work_s = walks_s(count, table.least.size, costs.far.size)
+    return Found(offsets(np.count_nonzero(paths, axis=1)), paths[paths > 0], by_end, labels, work_s)
 
 
 def new_table(ruler: Ruler, near: NearArcs, labels: int) -> Table:

@@ -30,11 +30,11 @@ class Cluster(Protocol):
 
 class Seat:
     def __init__(self, cluster: Cluster | None = None, number: int = 0) -> None:
-        self._cluster, self._number, self.is_away = cluster, number, cluster is not None
+        self._cluster, self.number, self.is_away = cluster, number, cluster is not None
 
     def wait(self, deadline: Deadline) -> bool:
         """Until it has a core. False if the time is up first."""
-        while self._cluster and self._number >= self._cluster.ready:
+        while self._cluster and self.number >= self._cluster.ready:
             if not deadline.left_s:
                 return False
             time.sleep(POLL_S)

@@ -4,14 +4,17 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from queue import SimpleQueue
 from typing import Generic, TypeVar
 
-from .seats import Cluster, Seat
+from .deadline import Deadline
+from .seats import HERE, Cluster, Seat
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 SHARED_FROM_S = 0.003  # of work; less is done before another thread has woken
+SENT_FROM_S = 0.02  # the same for another machine
 
 
 def usable_cores() -> int:
@@ -39,6 +42,14 @@ class Workers:
             outcomes = waiters.map(work, [Seat(self._cluster, number) for number in range(count)])
             yield
             list(outcomes)
+
+    def anywhere(self, task: Callable[[Deadline], _Result], work_s: float, deadline: Deadline) -> _Result:
+        """A task that could go to another machine: it pickles, and changes nothing."""
+        return task(deadline)
+
+    def some(self, here: int, away: int) -> "Workers":
+        """A pool that stands in for so many of these threads, and for the cluster's first seats."""
+        return _WithSeats([HERE] * here + [Seat(self._cluster, number) for number in range(away)])
 
     def close(self) -> None:
         if self._pool is not None:
@@ -74,6 +85,26 @@ class Workers:
         finally:
             errors.clear()  # a cycle through their frames would keep the tasks' arrays
         return [results[number] for number in range(len(items))]
+
+
+class _WithSeats(Workers):
+    """It has a thread for each seat."""
+
+    def __init__(self, seats: list[Seat]) -> None:
+        super().__init__(len(seats))
+        self._free = SimpleQueue[Seat]()
+        for seat in seats:
+            self._free.put(seat)
+
+    def anywhere(self, task: Callable[[Deadline], _Result], work_s: float, deadline: Deadline) -> _Result:
+        """One that is lost is done again here."""
+        seat, result = self._free.get(), None
+        try:
+            if work_s >= SENT_FROM_S and seat.wait(Deadline(0)):
+                result = seat.run(task, work_s, deadline)
+            return task(deadline) if result is None else result
+        finally:
+            self._free.put(seat)
 
 
 class Started(Generic[_Result]):

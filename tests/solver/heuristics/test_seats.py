@@ -5,6 +5,7 @@ import math
 import pickle
 import threading
 from concurrent.futures import Future
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
@@ -16,14 +17,21 @@ from fwdrev import audit
 from fwdrev.model import Period
 from fwdrev.solver import compile_for
 from fwdrev.solver.annealing import Schedule, first_solution
+from fwdrev.solver.bounds.walks import cheapest_walks
+from fwdrev.solver.engine.search import Search
+from fwdrev.solver.engine.tree import search_tree
+from fwdrev.solver.engine.walk_nodes import COARSE_BOUND
 from fwdrev.solver.heuristics import part_annealing
 from fwdrev.solver.planning import plan_day
+from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
 from fwdrev.solver.region import Options
 from fwdrev.solver.runtime import deadline, seats
 from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.seats import Seat
+from fwdrev.solver.runtime.technique import Strategy
 from fwdrev.solver.runtime.trace import Trace, credit
+from fwdrev.solver.runtime.workers import Workers
 from tests.builders import roads
 from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES
@@ -33,6 +41,7 @@ from tests.supply_days import SUPPLY_RULES, supply_day
 from tests.traffic_days import in_traffic
 
 SEARCHES = {"part_annealing": 20, "restarts": 400}  # and the size of a part that leads to each
+ALL_SENT = {"SHARED_FROM_S": 0, "SENT_FROM_S": 0, "SPLIT_VISITS": 0}  # of the walks of a root
 DAYS = {
     "shops": lambda seed: shop_day(seed, SHOP_RULES, TRUCK_RULES),
     "drivers": lambda seed: driver_day(seed, DRIVER_RULES),
@@ -103,6 +112,40 @@ def test_a_day_with_any_rules_survives_the_journey(kind, seed):
     here = part_annealing._annealed(problem, *task.args[1:], NEVER)
     away = Seat(StandIn("answered")).run(task, math.inf, NEVER)
     assert (away and (away.routes, away.trips, away.undone)) == (here and (here.routes, here.trips, here.undone))
+
+
+def test_the_walks_of_a_bound_go_to_the_cluster_and_those_that_are_lost_are_done_here():
+    problem, bounds = problem_of(town(0, 60)), []
+    plan = first_solution(Incumbent(problem), [], 0, NEVER, 20)
+    for cluster in (None, StandIn(*["answered", "failed", "cancelled"] * 10_000)):
+        with closing(Workers(1, cluster).some(1, 2 * bool(cluster))) as some, thresholds(**ALL_SENT):
+            search = Search(Incumbent(problem), plan, Goal(), Strategy(frozenset([COARSE_BOUND]), some), NEVER)
+            search_tree(search)
+        bounds.append(search.bound)
+    assert 0.7 * plan.cost < bounds[0] == bounds[1] < plan.cost
+    assert len(cluster.answers) > 10
+
+
+def test_a_large_cluster_lends_seats_to_the_bound_and_gets_them_back(monkeypatch):
+    cluster, sent = StandIn(*["answered"] * 10_000), []
+    cluster.count = cluster.ready = 7
+    run = Seat.run
+
+    def watched(seat, task, *rest):
+        if seat.is_away and not seat.number:
+            sent.append(task.func)
+            if task.func is not cheapest_walks and cheapest_walks in sent:
+                cluster.is_over.set()
+        return run(seat, task, *rest)
+
+    monkeypatch.setattr(Seat, "run", watched)
+    compile_for(case := town(0, 60))
+    options = Options(threads=1, without=frozenset(["tree"]), cluster=cluster)
+    with thresholds(LARGE_VISITS=0, PART_VISITS=20, SLICE_TURNS=(500, 500), **ALL_SENT):
+        plan = plan_day(case, time_limit_s=600, options=options, interrupt=cluster.is_over)
+    assert cheapest_walks in sent[:-1]
+    assert sent[-1] is not cheapest_walks
+    assert 0 < plan.lower_bound < plan.cost
 
 
 def test_a_deadline_keeps_its_seconds_on_a_machine_with_another_clock(monkeypatch):

@@ -20,7 +20,7 @@ from fwdrev.solver.region import Options
 
 from ..cluster_jobs import Job, is_one_large_region, jobs_of_day, solve_job
 from ..process.errors import Failure
-from .lent_workers import LentWorkers
+from .lent_workers import SILENCE_S, LentWorkers
 from .progress import report_compiling
 from .solving import solve_here
 
@@ -159,7 +159,7 @@ def _wait_for_workers(client: "Client", cluster: ClusterSettings) -> int:
     while True:
         if client.status != "running":
             raise ConnectionError
-        if threads := sum(client.nthreads().values()):
+        if threads := sum(client.nthreads(callback_timeout=max(cluster.wait_s, SILENCE_S)).values()):
             return int(threads)
         if time.monotonic() > give_up:
             raise Failure(
@@ -190,8 +190,8 @@ def _run(
                 _ask_to_stop(client, days)
             time.sleep(_POLL_S)
         return [future.result() for future in futures]
-    except BaseException:
-        if client.status == "running":
+    except BaseException as error:
+        if client.status == "running" and not isinstance(error, TimeoutError):
             _ask_to_stop(client, days)
         raise
     finally:

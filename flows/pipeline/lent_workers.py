@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result")
 
+SILENCE_S = 5.0  # a scheduler that runs says at once which workers it has
 _POLL_S = 0.2
 _log = logging.getLogger(__name__)
 
@@ -77,9 +79,9 @@ class LentWorkers:
     async def _watch(self) -> None:
         try:
             while True:
-                present = await self._present()
+                present, why_not = await self._present()
                 for worker in self._tasks.keys() - present.keys():
-                    self._warn(worker, "it can no longer be reached")
+                    self._warn(worker, why_not)
                     self._forget(worker)
                 for worker in present.keys() - self._threads.keys() - self._loading.keys():
                     self._loading[worker] = asyncio.create_task(self._enlist(worker, present[worker]))
@@ -89,11 +91,12 @@ class LentWorkers:
             for worker in list(self._tasks):
                 self._forget(worker)
 
-    async def _present(self) -> dict[str, int]:
-        try:
-            return dict(await self._client.nthreads()) if self._client.status == "running" else {}
-        except OSError:
-            return {}
+    async def _present(self) -> tuple[dict[str, int], str]:
+        """The threads by worker, and why any other is missing."""
+        with suppress(OSError):
+            if self._client.status == "running":
+                return dict(await asyncio.wait_for(self._client.nthreads(), SILENCE_S)), "it can no longer be reached"
+        return {}, "the scheduler does not answer"
 
     def _forget(self, worker: str) -> None:
         self._threads.pop(worker, None)

@@ -312,6 +312,32 @@ def test_one_large_day_outlives_the_scheduler(tmp_path, monkeypatch, caplog):
     assert "The search goes on without the worker" in caplog.text
 
 
+@contextmanager
+def frozen(process):
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
+
+
+@pytest.mark.thorough
+def test_a_silent_scheduler_is_warned_of_and_its_workers_come_back(cluster, monkeypatch, caplog):
+    with large_day_under_way(cluster, monkeypatch, customers=350) as lent:
+        with frozen(cluster.processes["scheduler"]):
+            eventually(lambda: "the scheduler does not answer" in caplog.text)
+        keeps_answering(lent, workers=2)
+
+
+@pytest.mark.thorough
+def test_jobs_are_not_awaited_for_ever_from_a_silent_scheduler(cluster):
+    with ThreadPoolExecutor() as pool, cluster.solves_held():
+        solving = pool.submit(solve_on_cluster, towns(2, 6, cluster.address, wait_s=5))
+        cluster.wait_until_solving(workers=2)
+        with frozen(cluster.processes["scheduler"]), pytest.raises(Failure, match="lost the Dask scheduler"):
+            solving.result(timeout=40)
+
+
 @pytest.mark.thorough
 def test_workers_of_another_version_are_left_out_of_a_large_day(cluster, monkeypatch, caplog):
     monkeypatch.setattr(fwdrev, "__version__", "0.0")

@@ -25,7 +25,7 @@ def driver_calls(before: Day, after: Day) -> Iterator[Alert]:
 
 def loss_calls(before: Day, after: Day) -> Iterator[Alert]:
     """At any hour, to those who were to be served and now are not, or only in part. The highest priority is first."""
-    words, expecting, coming = after.words, _first_starts(before), _first_starts(after)
+    words, expecting, coming = after.words, _starts(before), _starts(after)
     was, now = _unserved(before), _unserved(after)
     for name in sorted(now, key=lambda name: -after.customers[name].priority):
         if name in expecting and now[name] - was.get(name, Counter()):
@@ -41,14 +41,15 @@ def loss_calls(before: Day, after: Day) -> Iterator[Alert]:
 
 def customer_calls(before: Day, after: Day) -> Iterator[Alert]:
     """Once the day is under way, to those whose visit is now at quite another time. And to those who get one again."""
-    words, was, missed, now_min = after.words, _first_starts(before), _unserved(before), after.plan.now_min
-    for name, minute in _first_starts(after).items():
-        if now_min is not None and minute < now_min:
+    words, was, missed, now_min = after.words, _starts(before), _unserved(before), after.plan.now_min
+    for name, starts in _starts(after).items():
+        if now_min is not None and starts[0] < now_min:
             continue
         if name in missed and name not in was:
-            yield _customer_call(name, words("call_after_all", time=words.clock(minute)), after)
-        elif now_min is not None and abs(minute - was.get(name, minute)) >= WORTH_A_CALL_MIN:
-            detail = words("call_new_time", now=words.clock(minute), was=words.clock(was[name]))
+            yield _customer_call(name, words("call_after_all", time=words.clock(starts[0])), after)
+        elif now_min is not None and abs(starts[0] - was.get(name, starts)[0]) >= WORTH_A_CALL_MIN:
+            new, old = (", ".join(map(words.clock, own)) for own in (starts, was[name]))
+            detail = words("call_new_times" if starts[1:] else "call_new_time", now=new, was=old)
             yield _customer_call(name, detail, after)
 
 
@@ -113,6 +114,10 @@ def _unserved(day: Day) -> dict[str, Counter[str]]:
     return units
 
 
-def _first_starts(day: Day) -> dict[str, float]:
+def _starts(day: Day) -> dict[str, list[float]]:
+    """Of each customer's visits, in order."""
     lines = (line for sheet in day.tours for line in sheet.lines if not line.skipped)
-    return {line.customer.id: line.stop.start_min for line in sorted(lines, key=lambda line: -line.stop.start_min)}
+    starts: dict[str, list[float]] = {}
+    for line in sorted(lines, key=lambda line: -line.stop.start_min):
+        starts.setdefault(line.customer.id, []).insert(0, line.stop.start_min)
+    return starts

@@ -110,3 +110,9 @@ def test_a_site_that_left_the_case_still_renders(tmp_path):
     case = replace(CASE, sites=CASE.sites[:1], stocks=CASE.stocks[:1])
     render(case, plan_of(case, P1, revision=2), tmp_path, previous=FIRST)
     assert "Take back the sheets of: D-1, D-2" in page_text(tmp_path / "changes.html")
+
+
+def test_a_further_visit_is_not_announced_as_a_moved_one():
+    sooner = tour(CASE, "P", ("d", 5, 0), depart_min=20, id="P-2")
+    summary = changes_summary(CASE, FIRST, revised(P1, D1, D2, sooner, now_min=10))
+    assert "Phone Dock Inn (d). The visits are now at 06:55, 07:46. Before: 07:46." in summary

@@ -71,6 +71,7 @@ def draft_demand(outline: Outline, roles: Roles) -> Demand:
     state_kinds(outline, "orders", lines, kinds)
     _offer_meanings(outline, "orders", lines, columns)
     outline.map("orders", lines, mapped)
+    _offer_order_id(outline, lines, columns)
     if returns := roles.tables.get("returns"):
         _draft_returns(outline, returns, demand)
     if shops is not lines:
@@ -122,6 +123,17 @@ def _offer_meanings(outline: Outline, table: str, export: Export, columns: Colum
         outline.offer(f"tables.{table}", "replace", meanings, "say what each word means")
         titles = " and ".join(map(quoted, meanings))
         outline.to_do.append(f"{SETTINGS_FILE}, [tables.{table}] replace: what the words in {titles} mean.")
+
+
+def _offer_order_id(outline: Outline, lines: Export, columns: Columns) -> None:
+    """It is never guessed, as lines that repeat one count once."""
+    if known("orders", "order_id", lines):
+        return
+    for column in lines.columns:
+        is_free = column.says(words.DOCUMENT) and column not in columns.values()
+        if is_free and len(column.values) > 1 and column.decides(columns["customer"]):
+            outline.offer("columns.orders", "order_id", column.title, "if this is the number to print at each stop")
+            return
 
 
 def _offer_window(outline: Outline, shops: Export, used: list[Column]) -> None:

@@ -119,3 +119,9 @@ def test_records_in_json(tmp_path, name, documents):
     case = drafted(tmp_path)
     assert deliveries(case) == {"a": 5, "b": 7}
     assert [(each.lat, each.lon) for each in case.customers] == [(48.151, 11.582), (48.137, 11.601)]
+
+
+def test_an_orders_number_is_offered_although_a_total_is_dropped_by_its_column(tmp_path):
+    lines = "Auftrag;Auftragsart;Kunde;x;y;Menge\n501;TA;A;1;1;4\n501;TA;A;1;1;2\n502;TA;B;2;2;9\nSumme;;;;;15\n"
+    assert [row.deliver for row in drafted(tmp_path, liste=lines).customers] == [6, 9]
+    assert '# order_id = "Auftrag"' in (tmp_path / "settings.toml").read_text("utf-8")

@@ -69,7 +69,7 @@ def _differences(actual: Actual, measure: Measure) -> Iterator[str]:
         for verb, tally in (("delivered", line.full), ("collected", line.empties)):
             if tally.actual != tally.planned:
                 found, planned = (measure.text(count, line.product) for count in (tally.actual, tally.planned))
-                yield f"{verb} {found} of {planned} {line.product}".rstrip()
+                yield f"{verb} {found} of {planned}" + (f" × {line.product}" if line.product else "")
 
 
 def _backlog_line(closed: Closed) -> str:

@@ -123,8 +123,9 @@ def _scarcity_lines(plan: Plan) -> Iterator[str]:
         first, missing = lines[0], sum(short.quantity for short in lines)
         whom = _named([f"{short.customer} {text(short.quantity, short.product)}" for short in lines])
         where = f" at {first.site}" if first.site else ""
+        goods = f"× {first.product}" if first.product else "units"
         yield (
-            f"Short: {text(missing, first.product)} {first.product or 'units'}{where},"
+            f"Short: {text(missing, first.product)} {goods}{where},"
             f" for {_count(len(lines), 'customer', 'customers')} ({whom}). {first.message}"
         )
 

@@ -58,7 +58,7 @@ def opening(folder, day):
 def test_what_is_short_is_owed_until_it_is_brewed(fwdrev, tmp_path):
     folder = write_brewery(tmp_path / "brewery")
     result = fwdrev("plan", folder, "--date", MONDAY, "--direct")
-    assert (result.code, "Short: 12 stout at P, for 2 customers (b 8, a 4)." in result.out) == (3, True), result
+    assert (result.code, "Short: 12 × stout at P, for 2 customers (b 8, a 4)." in result.out) == (3, True), result
     (truck,) = published(folder, 1, MONDAY)["replenishments"]
 
     write_tables(folder, orders=ORDERS + f"{MONDAY},far,stout,4\n")

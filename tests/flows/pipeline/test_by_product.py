@@ -67,8 +67,8 @@ def test_the_terminal_names_each_exception_with_its_remedy():
     case, plan = scarce_day()
     assert plan_lines(plan)[2:] == [
         "Shortfall: P, 2 empties of keg. Ask for less.",
-        "Short: 4 stout at P, for 1 customer (a 4). Brew stout.",
-        "Short: 2 keg at D, for 1 customer (c 2). Fill kegs.",
+        "Short: 4 × stout at P, for 1 customer (a 4). Brew stout.",
+        "Short: 2 × keg at D, for 1 customer (c 2). Fill kegs.",
         "Overflow: D, 1 empties. Find room.",
     ]
     assert tour_lines(case, plan)[2:] == ["Replenishment P > D: 40 (pils 40)", "Backhaul D > P: 8 (pils 8)"]

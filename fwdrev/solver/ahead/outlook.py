@@ -18,7 +18,7 @@ from .projection import Projection
 
 _LACKS = "On {date}, {site} is expected to lack {quantity:,} {goods}. "
 _CAUSES = {
-    "plants": "No plant can send them by then. Get as many more to {site}.",
+    "plants": "No plant can send them by then. Get that much more to {site}.",
     "trunk_trucks": "Too few trunk trucks run until then. Raise count under [trunk].",
     "max_full": "It has no room to stock up sooner. Raise its max_full, or count under [trunk].",
     "site_trucks": "Its trucks cannot carry so much. Add trucks there, unless a site nearby has some free.",
@@ -101,6 +101,6 @@ def _lacks(projection: Projection, day: int, site: int, sent_today: Ints) -> Ite
 
 
 def _run_out(case: Case, site: str, date: dt.date, product: str, quantity: int, cause: str) -> RunOut:
-    goods, shown = product or "units", case.settings.measure.figure(quantity, product)
+    goods, shown = f"× {product}" if product else "units", case.settings.measure.figure(quantity, product)
     message = (_LACKS + _CAUSES[cause]).format(site=site, quantity=shown, goods=goods, date=date)
     return RunOut.model_validate({"product": product, "quantity": quantity, "cause": cause, "message": message})

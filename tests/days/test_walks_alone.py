@@ -4,7 +4,6 @@ import pytest
 
 from fwdrev.network import Network
 from fwdrev.solver.annealing import first_solution
-from fwdrev.solver.engine import tree
 from fwdrev.solver.engine.search import Search
 from fwdrev.solver.output.assemble import assemble
 from fwdrev.solver.problem.day import build_day
@@ -14,7 +13,7 @@ from tests import brute_force, brute_force_supply
 from tests.days import test_supply_days
 from tests.days.test_truck_days import a_rerun
 from tests.random_days import TRUCK_RULES
-from tests.solver.problems import NEVER, strategy_of
+from tests.solver.problems import NEVER, bound_of_walks, strategy_of
 from tests.supply_days import supply_day
 from tests.traffic_days import KINDS, traffic_day
 
@@ -36,10 +35,9 @@ def share_of_the_best(case, rerun=None):
         own, best = brute_force.outcome_of(found, case), brute_force.best_outcome(case, rerun)
     if own[:2] != best[:2]:
         return 0
-    search = Search(Incumbent(day.problem), plan, Goal.as_much_as(plan), strategy_of(day.problem), NEVER)
+    search = Search(Incumbent(day.problem), plan, Goal.as_much_as(plan), strategy_of(day.problem, "enumeration"), NEVER)
     search.cutoff = 1.5 * plan.cost
-    tree._Tree(search, tree.WalkNode(0.0, tree._first_snapshot(search, search.formulation))).grow(0.1)
-    return (search.bound_so_far * day.problem.money_unit + day.history.cost - 1e-3) / best.cost
+    return (bound_of_walks(search, 0.1) * day.problem.money_unit + day.history.cost - 1e-3) / best.cost
 
 
 @pytest.mark.parametrize("first", FIRSTS)

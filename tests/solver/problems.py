@@ -13,6 +13,7 @@ import pytest
 
 from fwdrev.network import Network
 from fwdrev.solver import compile_for
+from fwdrev.solver.engine import tree
 from fwdrev.solver.engine.node_solver import NodeSolver
 from fwdrev.solver.engine.search import Stalled
 from fwdrev.solver.planning import plan_day
@@ -73,6 +74,14 @@ def node_limit(most):
 def strategy_of(problem, *without):
     """For a small day."""
     return Strategy(techniques_for(Traits(problem, Incumbent(problem).best), frozenset(without)))
+
+
+def bound_of_walks(search, work_s):
+    """Their tree alone, for so much work."""
+    walks = tree._Tree(tree.COARSE_BOUND, 0.0, tree._root_of_walks)
+    while walks.is_open and search.work_s < work_s:
+        walks.solve_next(search)
+    return walks.bound
 
 
 def fractional_day(seed, size=8):

@@ -32,7 +32,16 @@ from tests.driver_days import DRIVER_RULES, driver_day
 from tests.random_days import TRUCK_RULES, random_day, restocked, truck_day
 from tests.shop_days import SHOP_RULES, shop_day
 from tests.solver.engine.test_proving_paths import count_successes
-from tests.solver.problems import NEVER, every_route, problem_of, strategy_of, thresholds, town, tuned_plan
+from tests.solver.problems import (
+    NEVER,
+    bound_of_walks,
+    every_route,
+    problem_of,
+    strategy_of,
+    thresholds,
+    town,
+    tuned_plan,
+)
 
 DAYS = {
     "tours": random_day,
@@ -95,11 +104,9 @@ def test_its_tree_never_passes_the_best_plan_and_often_comes_near(monkeypatch, k
         if plan.routes and plan.is_complete == best.complete and plan.shortfall == best.shortfall:
             search = Search(Incumbent(problem), plan, Goal.as_much_as(plan), strategy_of(problem, "enumeration"), NEVER)
             search.cutoff = 1.5 * plan.cost
-            walks = tree._Tree(COARSE_BOUND, 0.0, tree._root_of_walks)
-            while walks.is_open and search.work_s < 0.3:
-                walks.solve_next(search)
-            assert walks.bound * problem.money_unit <= best.cost + 1e-3, seed
-            seen.update(near=walks.bound * problem.money_unit > 0.95 * best.cost, partial=not best.complete)
+            bound = bound_of_walks(search, 0.3) * problem.money_unit
+            assert bound <= best.cost + 1e-3, seed
+            seen.update(near=bound > 0.95 * best.cost, partial=not best.complete)
     assert seen["near"] >= 3
     assert seen["partial"]
     assert seen["splits"] or kind in ("tours", "shops")
@@ -134,9 +141,7 @@ def test_no_split_rests_on_an_artificial_variable(monkeypatch):
     for seed in range(1, 4):
         problem = problem_of(brewery(12, seed))
         search = Search(Incumbent(problem), first_plan(problem), Goal(), strategy_of(problem, "enumeration"), NEVER)
-        walks = tree._Tree(COARSE_BOUND, 0.0, tree._root_of_walks)
-        while walks.is_open and search.work_s < 1:
-            walks.solve_next(search)
+        bound_of_walks(search, 1)
     assert len(solutions) > 20
     assert max(solution.artificial for solution in solutions) < 1e-4
 

@@ -19,7 +19,7 @@ from .small_day import Outcome
 from .strategy import arc_count
 
 WORKERS_PER_BOUNDER = 4  # one in so many works on the bound, and one at least
-BOUND_SHARE = 0.25  # of their time, for a bound that will hardly become a proof; twice that for walks alone
+BOUND_SHARE = 0.25  # of their time, for a bound that will hardly become a proof; twice that for one of walks
 NAMED_ARCS = 1_000_000  # over all fleets; with more, the bound takes a garage's drivers to be alike
 
 
@@ -78,7 +78,8 @@ def _bound(incumbent: Incumbent, start: Solution, strategy: Strategy, deadline: 
     if not strategy.has(TREE) and Rule.DRIVERS in problem.rules and arc_count(problem) > NAMED_ARCS:
         start = plan_without_drivers(problem, start)
         shared = incumbent.of_relaxation(without_drivers(problem), start)
-    with deadline.within(BOUND_SHARE * deadline.left_s * (1 if strategy.has(TREE) else 2)) as own:
+    needs_walks = problem.has_truck_days or not strategy.has(TREE)
+    with deadline.within(BOUND_SHARE * deadline.left_s * (2 if needs_walks else 1)) as own:
         search = Search(shared, start, Goal.as_much_as(start), strategy, own)
         if search_tree(search) and start.is_complete and shared is incumbent:
             deadline.expire()

@@ -55,6 +55,7 @@ class WalkSolver:
         self._master = self._master_of(rows, node.snapshot.columns)
         self._walker = replace(search.walker, barred=barred_by(search.formulation, rows))
         self._best = Dual(-math.inf, None)
+        self._lacks_columns = node.footing is None  # so many that its duals would run away if it were solved exactly
 
     def children(self) -> Sequence[WalkNode | Node]:
         """As `NodeSolver.children`."""
@@ -84,7 +85,7 @@ class WalkSolver:
     def _converge(self) -> Relaxation | None:
         """None if that closes the node. The root eases its duals on the way too, as the time may end at any moment."""
         search, node, master = self._search, self._node, self._master
-        lack, prices = 0.0 if node.footing else math.inf, None
+        lack, prices = math.inf if self._lacks_columns else 0.0, None
         for _ in range(MAX_PROXIMAL_PASSES):
             if prices and master.columns.size > 3 * KEPT_COLUMNS_PER_ROW * len(master.rows):
                 master.prune(prices, master.visit_cost / 4)
@@ -147,7 +148,7 @@ class WalkSolver:
         if is_grown:
             columns = columns.take(np.flatnonzero(~columns.have_cycles(search.problem.size)))
         if cuts or is_grown:
-            self._master = self._master_of(rows + cuts, columns)
+            self._master, self._lacks_columns = self._master_of(rows + cuts, columns), is_grown
         return bool(cuts) or is_grown
 
     def _split(self, rows: list[Row]) -> Sequence[WalkNode | Node]:

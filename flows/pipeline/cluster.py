@@ -97,7 +97,7 @@ def _solve_with_lent_workers(
         compile_for(case, report=report_compiling)
         lent.wait_until_ready(cluster.wait_s, interrupt)
         plan = solve_here(case, None, time_limit_s=time_limit_s, interrupt=interrupt, options=Options(cluster=lent))
-    _log.info(f"The cluster's workers annealed {lent.answered:,} slices.")
+    _log.info(f"The cluster's workers did {lent.answered:,} slices of the search.")
     return plan
 
 

@@ -36,9 +36,7 @@ from .weights import weight_after, weight_before, weight_of
 BLINK_RATE = 0.01  # share of places that an insertion overlooks, so that it is not always greedy
 BY_PRIORITY_RATE = 0.7  # share of turns on a partial day that insert the higher tiers first
 NEW_TOUR_RATE = 0.15  # share of turns that discount a new tour, whose first stop bears all its cost
-FORESIGHT_RATE = (
-    0.8  # share of turns that give up once the other stops' wages would be too dear; waiting may save those
-)
+FORESIGHT_RATE = 0.8  # share of turns that count on the wages of the stops to come, which waiting may save
 NEAR_VISITS = 40  # neighbours whose tours an insertion looks at, if it finds a place there
 
 

@@ -41,7 +41,6 @@ class Walker:
     max_tours: float  # of a plan
     workers: Workers
     work_s: float = 0.0
-    _last_work_s: float = 0.0
 
     @classmethod
     def on(
@@ -66,13 +65,13 @@ class Walker:
 
     def cheapest(self, prices: Prices, ceiling: float) -> Priced:
         fleets = [fleet for fleet in self.fleets if not self.barred[fleet.group, fleet.visits].all()]
-        workers = self.workers.for_work(self._last_work_s)
+        workers = self.workers.for_work(sum(fleet.last_work_s for fleet in fleets))
         found = workers.map(lambda fleet: fleet.price(prices, ceiling, self.barred, workers), fleets)
-        by_end, self._last_work_s = np.full(self.barred.shape[1], np.inf), sum(own.work_s for own in found)
+        by_end, work_s = np.full(self.barred.shape[1], np.inf), sum(own.work_s for own in found)
         for fleet, own in zip(fleets, found, strict=True):
             by_end[fleet.visits] = np.minimum(by_end[fleet.visits], own.by_end)
-        self.work_s += self._last_work_s
-        return Priced(joined([own.columns for own in found]), by_end, self._last_work_s)
+        self.work_s += work_s
+        return Priced(joined([own.columns for own in found]), by_end, work_s)
 
     def forbid_cycles(self, columns: Columns, chosen: Bools) -> bool:
         """Grow the neighbourhoods against the cycles of these columns. False if none can be forbidden."""
@@ -86,7 +85,7 @@ class _FleetWalks:
         self.visits, self._graph, self.group, self._deadline = graph.visits[1:], graph, group, deadline
         self._is_shut, self._rulers, self._labels = graph.limits[FORWARD] == 0, rulers_of(graph), 4096
         self._memory = graph.memory.nearest(WALK_NEIGHBOURS, most=2 * HALF_MEMORY_BITS + 1)
-        self._near, self._work_s = _near_arcs(self._memory, self._is_shut), 0.0
+        self._near, self.last_work_s = _near_arcs(self._memory, self._is_shut), 0.0
 
     def forbid(self, cycles: list[tuple[int, list[int]]]) -> bool:
         if is_grown := self._memory.forbid(cycles):
@@ -102,11 +101,11 @@ class _FleetWalks:
         costs = ArcCosts(far[near.tail, near.head], far)
         far[near.tail, near.head] = np.inf
         tasks = [partial(cheapest_walks, ruler, near, costs, ceiling, self._labels) for ruler in self._rulers]
-        passes = [workers.anywhere(task, self._work_s, self._deadline) for task in tasks]
+        passes = [workers.anywhere(task, self.last_work_s, self._deadline) for task in tasks]
         ruler, found = max(
             zip(self._rulers, passes, strict=True), key=lambda each: np.minimum(each[1].by_end, ceiling).sum()
         )
-        self._rulers, self._labels, self._work_s = [ruler], found.labels, found.work_s
+        self._rulers, self._labels, self.last_work_s = [ruler], found.labels, found.work_s
         columns = driven(self._graph, found.start, found.vertices)[0]
         columns.measures[:, WAIT:] = 0
         return Priced(columns._replace(group=np.full(columns.size, self.group)), found.by_end[1:], found.work_s)

@@ -109,11 +109,8 @@ class Run:
         rules = priced.timing.rules._replace(max_duration=graph.max_duration)
         priced = priced._replace(timing=priced.timing._replace(rules=rules))
         if rest := graph.listed_break:
-            stops, timing = (
-                with_breaks(priced.stops[0], rest, at_site=True),
-                priced.timing._replace(rest_by=rest.latest),
-            )
-            priced = priced._replace(stops=stops, timing=timing)
+            stops = with_breaks(priced.stops[0], rest, at_site=True)
+            priced = priced._replace(stops=stops, timing=priced.timing._replace(rest_by=rest.latest))
         listing = new_listing(
             priced,
             max_labels + priced.stops.size + STARTS,

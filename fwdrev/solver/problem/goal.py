@@ -24,10 +24,6 @@ class Goal:
     def counts_money(self) -> bool:
         return self.minimise == "objective"
 
-    @property
-    def is_partial(self) -> bool:
-        return bool(any(self.max_unserved) or self.max_shortfall)
-
     def cap(self, tier: int) -> float:
         return self.max_unserved[tier] if tier < len(self.max_unserved) else 0
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from queue import SimpleQueue
 from typing import Generic, TypeVar
 
@@ -59,10 +59,7 @@ class Workers:
         return self if work_s > SHARED_FROM_S else ALONE
 
     def start(self, task: Callable[[], _Result]) -> "Started[_Result]":
-        try:
-            return Started(task, self._pool.submit(task) if self._pool else None)
-        except RuntimeError:  # it is closed, or the system has no more threads
-            return Started(task, None)
+        return Started(task, self._pool)
 
     def map(self, task: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
         """On the threads that are free. Every task runs, and has ended before the first one's error is raised."""
@@ -110,16 +107,21 @@ class _WithSeats(Workers):
 class Started(Generic[_Result]):
     """A task that another thread takes up, or else the first to need its result."""
 
-    def __init__(self, task: Callable[[], _Result], future: Future[_Result] | None) -> None:
-        self._task, self._future = task, future
+    def __init__(self, task: Callable[[], _Result], pool: ThreadPoolExecutor | None) -> None:
+        # A cancelled task stays in the pool's queue while its threads are busy, so only this list holds it.
+        self._tasks = tasks = [task]
+        self._future: Future[_Result] | None = None
+        with suppress(RuntimeError):  # the pool is closed, or the system has no more threads
+            self._future = pool.submit(lambda: tasks.pop()()) if pool else None
 
     def result(self) -> _Result:
-        return self._task() if self._future is None or self._future.cancel() else self._future.result()
+        return self._tasks.pop()() if self._future is None or self._future.cancel() else self._future.result()
 
     def drop(self) -> None:
         """Waits for it only if it has begun."""
         if self._future is not None and not self._future.cancel():
             self._future.result()
+        self._tasks.clear()
 
 
 ALONE = Workers(1)

@@ -1,5 +1,6 @@
 import contextlib
 import gc
+import threading
 import weakref
 
 import numpy as np
@@ -22,3 +23,16 @@ def test_a_task_that_fails_keeps_no_memory_until_the_next_collection():
         assert [array() for array in held] == [None, None]
     finally:
         gc.enable()
+
+
+def test_tasks_keep_no_memory_while_the_other_threads_are_busy():
+    workers, may_end, labels = Workers(2), threading.Event(), np.ones(8)
+    busy, held = workers.start(may_end.wait), weakref.ref(labels)
+    try:
+        assert workers.map(labels.__getitem__, [0, 1]) == [1, 1]
+        assert workers.start(labels.sum).result() == 8
+        del labels
+        assert held() is None
+    finally:
+        may_end.set()
+        busy.drop()

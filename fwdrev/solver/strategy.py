@@ -57,11 +57,6 @@ class Traits:
         return self.plan.has_short_tours and not self.problem.shifts
 
     @property
-    def is_a_knapsack(self) -> bool:
-        """Its gap comes from what must be left out, which only the tree can close."""
-        return self.has_light_tours and not (self.is_large or self.plan.is_complete)
-
-    @property
     def is_annealed_whole(self) -> bool:
         return self.problem.size <= PART_VISITS and not (self.is_awaited or (self.is_large and self.has_light_tours))
 
@@ -107,7 +102,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     CALMING: lambda day: day.is_awaited,
     # Bounds
     TREE: lambda day: day.can_be_priced if day.is_large else not day.is_hurried,
-    COARSE_BOUND: lambda day: day.can_be_bounded and not day.is_a_knapsack,
+    COARSE_BOUND: lambda day: day.can_be_bounded,
     # Within a tree
     PROXIMAL_MASTER: _always,
     ARC_FIXING: _always,

@@ -14,10 +14,10 @@ from .annealing import Annealer, Schedule
 from .bounds import Walker
 from .branching.tableau import Tableau
 from .columns import chain_into_days
+from .master.dual_function import DualFunction
 from .master.formulation import Formulation
 from .master.master import Master, Prices, Snapshot
 from .master.proximal import Footing, ProximalMaster
-from .master.rows import tabulate
 from .master.support import Support
 from .pricing import EXACT, Labeller
 from .problem.day import build_day
@@ -58,7 +58,7 @@ def _anneal(with_trucks: bool, traffic: tuple[Period, ...] = ()) -> None:
 def _high_prices(with_trucks: bool) -> Prices:
     problem, formulation, _ = _toy(with_trucks)
     duals = np.where(np.arange(len(formulation.rows)) < problem.size, 1e3, 0.0)
-    return Prices(tabulate(formulation.rows, problem.size, len(problem.groups)), duals, 1.0)
+    return Prices(DualFunction(formulation, formulation.rows), duals)
 
 
 def _price(of_days: bool) -> None:

@@ -19,6 +19,8 @@ CHAIN = record_type(
 )
 TOUR = record_type(f8="money prize reduced_cost km", i8="key early_load size")
 GLANCE = record_type(f8="reduced_cost duration", i8="visited")  # the first word of its visits
+# A day without this visit has a reduced cost that is higher by the price. No tour that makes it starts after `latest`.
+DEBT = record_type(f8="price latest", i8="visit")
 
 
 class DayPrices(NamedTuple):
@@ -41,6 +43,7 @@ class Links(NamedTuple):
     bucket_start: Ints
     bucket_latest: Floats  # of any piece in it
     glances: Records  # by piece: what rules most of them out, packed for the cache
+    debts: Records
 
 
 class Chains(NamedTuple):
@@ -66,6 +69,16 @@ def new_chains(rules: Shift, words: int, most: int) -> Chains:
 def _reduced_cost(rules: Shift, prices: DayPrices, duration: float, prize: float, tours: int, rested: int) -> float:
     paid = duration - max(rules.worked, 0.0)
     return prices.per_minute * paid + prices.per_tour * tours + prices.per_break * rested + prices.constant - prize
+
+
+@step
+def _unpaid(links: Links, visited: Ints, ready: float) -> float:
+    """The debts that a chain with these visits can no longer pay."""
+    unpaid = 0.0
+    for debt in links.debts:
+        if debt["latest"] < ready and not (visited[debt["visit"] >> 6] >> (debt["visit"] & 63)) & 1:
+            unpaid += debt["price"]
+    return unpaid
 
 
 @kernel
@@ -101,6 +114,7 @@ def _extend(rules: Shift, links: Links, prices: DayPrices, listed: Chains, numbe
     if number:
         room -= _reduced_cost(rules, prices, chain["duration"], chain["prize"], chain["tours"], chain["rested"])
     ready, spare, visited = time.end(loaded), rules.max_duration - loaded.duration, listed.visited[number, 0]
+    room -= _unpaid(links, listed.visited[number], ready)
     for bucket in range(len(links.bucket_latest)):
         if links.bucket_latest[bucket] < ready or (
             chain["rested"] and links.pieces[links.bucket_start[bucket]]["rested"]
@@ -155,18 +169,21 @@ def _link(
         return
     if not (time.is_allowed(spell) and shift.keeps_limits(rules, km, size)):
         return
-    if _reduced_cost(rules, prices, span.duration, prize, tours, rested) > prices.ceiling:
+    number, least = listed.counts[0], _reduced_cost(rules, prices, span.duration, prize, tours, rested)
+    if least > prices.ceiling:
         return
+    for word in range(listed.visited.shape[1]):
+        listed.visited[number, word] = (
+            listed.visited[parts[0], word] | links.visited[links.pieces[parts[1]]["tour"], word]
+        )
     is_last = (
         tours >= rules.max_tours
         or min(rules.max_duration - span.duration, rules.end - time.end(span)) < prices.shortest
     )
-    if (
-        is_last
-        and prices.cost_weight * shift.pay(rules, span.duration) - prices.truck_earnings - prize > prices.ceiling
-    ):
+    if is_last:
+        least = max(least, prices.cost_weight * shift.pay(rules, span.duration) - prices.truck_earnings - prize)
+    if least + _unpaid(links, listed.visited[number], np.inf if is_last else time.end(span)) > prices.ceiling:
         return
-    number = listed.counts[0]
     chain = listed.chains[number]
     chain["duration"], chain["earliest"], chain["latest"] = span
     chain["money"], chain["prize"], chain["key"] = parent["money"] + tour["money"], prize, parent["key"] ^ tour["key"]
@@ -174,10 +191,6 @@ def _link(
     chain["early_load"], chain["km"], chain["size"] = parent["early_load"] + tour["early_load"], km, size
     chain["parent"], chain["piece"] = parts
     chain["tours"], chain["rested"], chain["is_last"], chain["alive"] = tours, rested, is_last, 1
-    for word in range(listed.visited.shape[1]):
-        listed.visited[number, word] = (
-            listed.visited[parts[0], word] | links.visited[links.pieces[parts[1]]["tour"], word]
-        )
     listed.counts[0] += _admit(rules, prices, listed, number)
 
 

@@ -1,7 +1,8 @@
 """Every truck day that a better plan could use, given every tour that it could use.
 
 A plan's cost exceeds the bound by the reduced costs of its days, none of which is negative. A day's is that of its
-tours, plus the slack that it leaves in its shift's rows at their duals. So none in a better plan exceeds the gap.
+tours, plus the slack that it leaves in its shift's rows and its truck's cuts, at their duals. So none in a better plan
+exceeds the gap.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,8 @@ from ..runtime.deadline import Deadline
 from ..runtime.technique import Rule
 from ..runtime.tolerances import SEARCH_TIME_TOLERANCE
 from ..runtime.work import STEP_S
-from .chains import GLANCE, TOUR, Chains, DayPrices, Links, grow_chains, new_chains
+from ..separators.trucks import owed_visits
+from .chains import DEBT, GLANCE, TOUR, Chains, DayPrices, Links, grow_chains, new_chains
 from .pieces import Tours, best_orders, pieces_of
 
 START_BUCKETS = 16  # of the shift, so that a day looks only at the tours that it is back in time for
@@ -45,13 +47,14 @@ def chain_into_days(
     formulation, found = master.formulation, list[_Days]()
     others = _without_shifts(master, prices)
     prizes, reduced = -others.reduced_costs(pool), prices.reduced_costs(pool)
-    earnings, vehicles = master.dual_function.earnings(others.duals), formulation.group_vehicle[pool.group]
+    earnings, vehicles = prices.dual_function.earnings(others.duals), formulation.group_vehicle[pool.group]
     for vehicle in np.argsort(-np.bincount(vehicles), kind="stable")[: len(np.unique(vehicles))].tolist():
         assert formulation.problem.shifts
         rules = shift.loosened(formulation.problem.shifts[vehicle], SEARCH_TIME_TOLERANCE)
         own = np.flatnonzero(vehicles == vehicle)
         own = own[np.argsort(reduced[own], kind="stable")]
-        links = _links(formulation.problem, rules, pool.take(own), prizes[own], reduced[own])
+        owed = owed_visits(prices, formulation, vehicle)
+        links = _links(formulation.problem, rules, pool.take(own), prizes[own], reduced[own], owed)
         day_prices = DayPrices(
             *_slack_prices(master, prices, vehicle),
             cost_weight=float(prices.cost_weight),
@@ -67,7 +70,8 @@ def chain_into_days(
             return None
         chains = listed.chains[: listed.counts[0]]
         pay = shift.pay(rules, floats(chains["duration"]))
-        is_wanted = prices.cost_weight * pay - day_prices.truck_earnings - chains["prize"] <= ceiling
+        unpaid = sum(debt["price"] * ~_have(listed.visited[: len(chains)], debt["visit"]) for debt in links.debts)
+        is_wanted = prices.cost_weight * pay - day_prices.truck_earnings - chains["prize"] + unpaid <= ceiling
         chosen = np.flatnonzero(is_wanted & (chains["alive"] != 0) & (chains["size"] > 0))
         cost = chains["money"] + pay
         days = _best_days(formulation.problem, listed, chosen, cost, own[links.pieces["tour"]])
@@ -94,7 +98,7 @@ def _slack_prices(master: Master, prices: Prices, vehicle: int) -> tuple[float, 
     return float(waiting + breaks), float(per_tour), -float(breaks * rules.break_min), float(constant)
 
 
-def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduced: Floats) -> Links:
+def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduced: Floats, owed: Floats) -> Links:
     groups, visits = [problem.groups[group] for group in tours.group.tolist()], problem.visits.take(ints(tours.visits))
     site, firsts, before = groups[0].site, tours.start[:-1], np.roll(visits.place, 1)
     before[firsts] = site
@@ -145,7 +149,16 @@ def _links(problem: Problem, rules: Shift, tours: Columns, prizes: Floats, reduc
     glances["reduced_cost"], glances["duration"] = records["reduced_cost"][pieces["tour"]], pieces["duration"]
     glances["visited"] = visited[pieces["tour"], 0]
     latest = np.maximum.reduceat(pieces["latest"], starts) if len(pieces) else floats([])
-    return Links(pieces, records, visited, np.append(starts, len(pieces)), floats(latest), glances)
+    debts = np.empty(np.count_nonzero(owed), DEBT)
+    debts["visit"], debts["price"] = np.flatnonzero(owed), owed[owed != 0]
+    debts["latest"] = [
+        pieces["latest"].max(where=_have(visited, visit)[pieces["tour"]], initial=-np.inf) for visit in debts["visit"]
+    ]
+    return Links(pieces, records, visited, np.append(starts, len(pieces)), floats(latest), glances, debts)
+
+
+def _have(visited: Ints, visit: int) -> Bools:
+    return np.asarray(visited[:, visit >> 6] >> (visit & 63) & 1 != 0)
 
 
 def _takes_scarce(problem: Problem, site: int) -> Bools:

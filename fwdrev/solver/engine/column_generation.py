@@ -105,6 +105,6 @@ class ColumnGeneration:
         margin *= not isinstance(self._pricer, Pool) and relaxation.artificial <= FAINTLY_INFEASIBLE
         columns, lowest = self._pricer.price(prices, effort, self._ceiling, self._deadline, margin)
         if effort.is_exact:
-            bound = self._master.dual_function.value(prices.duals) + self._max_tours * lowest
+            bound = prices.bound + self._max_tours * lowest
         new = self._master.new_among(columns) if lowest < min(negligible, self._ceiling) else joined([])
         return new, Round(relaxation, bound, prices, lowest == self._ceiling)

@@ -1,5 +1,6 @@
 """Nodes whose columns are whole truck days."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,12 @@ from ..master.columns import NUMBER, Columns, joined
 from ..master.master import Master, Snapshot, Unsolvable
 from ..master.support import Support
 from ..pricing import Pool
-from ..pricing.pool import TRY_AGAIN_AT
 from ..runtime.arrays import ints
 from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import CEILING_MARGIN, FRACTIONAL
 from .column_generation import Round
 from .node import Node
+from .reach import Overflow
 from .search import Search
 
 CHAINING = Technique("chaining", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
@@ -24,16 +25,18 @@ LEAST_COST_SPLIT = 0.1  # of a node's gap; listing its cheapest days must raise 
 
 def as_days(search: Search, node: Node, master: Master, last: Round, gap: float) -> Node | None:
     """A node of days that holds this node's plans up to `gap` above its relaxation. None if the days are too many."""
-    if not _may_chain(search, node) or gap > node.chains_at:
+    if not _may_chain(search, node) or gap > _reach(search, node):
         return None
-    ceiling, days, most = gap + CEILING_MARGIN, None, min(10 * search.affordable_labels, DAY_CHAINS)
+    ceiling, labels, most = gap + CEILING_MARGIN, search.affordable_labels, _affordable_days(search)
     with search.strategy.using(CHAINING):
-        if (tours := _tours_within(search, node, last, ceiling)) is not None:
-            days = chain_into_days(master, tours, last.prices, ceiling, most, search.deadline)
+        if (tours := _tours_within(search, node, last, ceiling)) is None:
+            node.too_many_tours = Overflow(gap, labels)
+            return None
+        days = chain_into_days(master, tours, last.prices, ceiling, most, search.deadline)
     search.advance(master.work)
     master.work = 0.0
     if days is None:
-        node.chains_at = TRY_AGAIN_AT * gap
+        node.too_many_days = Overflow(gap, most)
         return None
     rows = (*days.formulation.rows, *days.formulation.carried_over(master.rows))
     snapshot = Snapshot(rows, joined([]), None, master.penalty)
@@ -45,7 +48,7 @@ def split_by_cost(search: Search, node: Node, master: Master, last: Round) -> li
     bound is that much higher. Empty if that would not raise the bound enough."""
     gap = search.cutoff - last.bound
     least = node.bound - last.bound + LEAST_COST_SPLIT * (search.cutoff - node.bound)
-    while _may_chain(search, node) and (width := min(gap, node.chains_at)) >= least > 0:
+    while _may_chain(search, node) and (width := min(gap, _reach(search, node))) >= least > 0:
         if (days := as_days(search, node, master, last, width)) is not None:
             others = replace(node, bound=last.bound + width, snapshot=master.snapshot(), decision=None)
             return [days] if width == gap else [others, days]
@@ -69,6 +72,16 @@ def split_on_a_day(node: Node, master: Master, support: Support) -> list[Node]:
 
 def _may_chain(search: Search, node: Node) -> bool:
     return search.strategy.has(CHAINING) and not node.formulation.is_exact
+
+
+def _affordable_days(search: Search) -> int:
+    return min(10 * search.affordable_labels, DAY_CHAINS)
+
+
+def _reach(search: Search, node: Node) -> float:
+    """The widest gap whose days might be listed now."""
+    tours = math.inf if isinstance(node.pricer, Pool) else node.too_many_tours.reach(search.affordable_labels)
+    return min(tours, node.too_many_days.reach(_affordable_days(search)))
 
 
 def _tours_within(search: Search, node: Node, last: Round, ceiling: float) -> Columns | None:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from .. import separators
 from ..master.columns import joined
 from ..master.master import Master, Prices, Relaxation, Snapshot, Unsolvable
-from ..pricing.pool import TRY_AGAIN_AT
 from ..runtime.arrays import Bools
 from ..runtime.tolerances import CEILING_MARGIN
 from .node import Node
 from .node_solver import ARC_FIXING, ENUMERATION, NARROWING_GAP
+from .reach import Overflow
 from .search import Search
 
 NARROWING_LABELS = 0.125  # of a list's; each is far dearer, as it is compared with all others at its visit
@@ -26,9 +26,8 @@ class Dual(NamedTuple):
 
 
 def is_worth_listing(search: Search, dual: Dual, relaxation: Relaxation) -> bool:
-    gap, (failed_gap, labels) = search.cutoff - dual.bound, search.failed_listing
-    is_easier = gap <= TRY_AGAIN_AT * failed_gap or TRY_AGAIN_AT**2 * search.affordable_labels >= labels
-    return is_easier and gap <= NARROWING_GAP * relaxation.tour_cost and search.strategy.has(ENUMERATION)
+    reach = min(search.too_many_tours.reach(search.affordable_labels), NARROWING_GAP * relaxation.tour_cost)
+    return search.cutoff - dual.bound <= reach and search.strategy.has(ENUMERATION)
 
 
 def listed(search: Search, master: Master, barred: Bools, dual: Dual, max_labels: int) -> Node | None:
@@ -47,7 +46,7 @@ def listed(search: Search, master: Master, barred: Bools, dual: Dual, max_labels
         pool = None
     search.advance(labeller.work_s)
     if pool is None:
-        search.failed_listing = ceiling, max_labels
+        search.too_many_tours = Overflow(ceiling, max_labels)
         return None
     snapshot = Snapshot(separators.without_memory(master.rows), joined([]), None, master.penalty)
     return Node(dual.bound, search.formulation, snapshot, pool)

@@ -11,6 +11,7 @@ from ..master.rows import Row
 from ..pricing import Labeller, Pricer
 from .column_generation import ColumnGeneration, Leeway, LeewayAt, Round
 from .proximal_generation import PROXIMAL_MASTER, ProximalGeneration
+from .reach import NO_OVERFLOW, Overflow
 from .search import Search
 
 QUICK_PRICING_S = 0.015  # of work in an exact pass
@@ -25,8 +26,8 @@ class Node:
     pricer: Pricer
     decision: Row | None = None
     narrowed_at: float = math.inf  # the gap at the last arc elimination
-    enumerates_at: float = math.inf  # the gap below which enumeration is worth another try
-    chains_at: float = math.inf  # the same for chaining the tours into days
+    too_many_tours: Overflow = NO_OVERFLOW
+    too_many_days: Overflow = NO_OVERFLOW
     depth: int = 0
     footing: Footing | None = None  # where its columns, or its parent's, last converged
 

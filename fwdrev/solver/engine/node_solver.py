@@ -27,6 +27,7 @@ from .closing_mip import close_by_mip, suits_a_mip
 from .column_generation import EXACT_LEEWAY, KEPT_COLUMNS_PER_ROW, ROUGH_LEEWAY, Leeway, Round
 from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .node import PLAIN_ROUNDS, QUICK_PRICING_S, Node, converge
+from .reach import Overflow
 from .search import WIDEST_GAP, Search
 
 ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
@@ -155,7 +156,7 @@ class NodeSolver:
                 runs = pricer.narrow(last.prices, ceiling, self.deadline)
         except Unsolvable:
             return False
-        if gap > node.enumerates_at or not self.strategy.has(ENUMERATION):
+        if not self.strategy.has(ENUMERATION):
             return False
         with self.strategy.using(ENUMERATION):
             most = self.search.affordable_labels
@@ -164,7 +165,7 @@ class NodeSolver:
         self.search.advance(pricer.work_s)
         pricer.work_s = 0.0
         if pool is None:
-            node.enumerates_at = TRY_AGAIN_AT * gap
+            node.too_many_tours = self.search.too_many_tours = Overflow(gap, most)
             return False
         node.pricer, self.master = pool, Master.restored(node.formulation, _for_listed_tours(self.master))
         return True

@@ -63,7 +63,7 @@ class ProximalGeneration:
         if not effort.is_exact:
             return Round(relaxation, -math.inf, prices, False, True), lowest, promise
         prices, least = self._eased_until_priced(prices, columns, lowest, gain)
-        bound = master.dual_function.value(prices.duals) + aim.max_tours * least
+        bound = prices.bound + aim.max_tours * least
         return Round(relaxation, bound, prices, False), lowest, promise
 
     def _eased_until_priced(self, prices: Prices, found: Columns, lowest: float, gain: float) -> tuple[Prices, float]:

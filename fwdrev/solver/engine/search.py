@@ -24,6 +24,7 @@ from ..runtime.tolerances import PROOF_SHARE, PROOF_TOLERANCE, ROUNDING
 from ..runtime.work import LISTED_LABEL_S
 from .column_generation import Precision
 from .cutoff import Cutoff
+from .reach import NO_OVERFLOW
 
 WIDEST_GAP = 0.01  # share of the cost; a wider gap is likely the plan's fault and not the bound's
 LISTED_LABELS = 20_000, 1_000_000  # at first, so that a small day is listed at once; and at most
@@ -59,7 +60,7 @@ class Search:
         self._first_tour_length = self.tour_length
         self.bound_so_far = -math.inf  # by any tree, and not rounded
         self.failed_mip_columns = math.inf  # of the last pool that HiGHS could not settle
-        self.failed_listing = math.inf, 0  # the gap and the labels of the walks' last list that grew too long
+        self.too_many_tours = NO_OVERFLOW  # in any tree; the walks' lists are no shorter than those of tours
         self.work_s = self._improved_at_s = 0.0
         self.after_work: Callable[[float], None] | None = None
         self._shared, self._annealing = shared, annealing
@@ -93,6 +94,10 @@ class Search:
     def tour_length(self) -> float:
         """Of the best plan's tours, as a multiple of a short one's. Longer ones need steadier duals and fewer cuts."""
         return max(self.best.stops_per_tour / SHORT_TOUR_STOPS, 1)
+
+    @property
+    def has_light_tours(self) -> bool:
+        return self.best.has_short_tours and not self.problem.shifts
 
     @property
     def is_priced(self) -> bool:

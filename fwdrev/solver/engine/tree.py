@@ -80,7 +80,8 @@ class _Tree:
 
 class _Turns:
     """The tree whose clock is furthest behind goes next. Once a tree has a bound, its work counts the more, the wider
-    its gap is than the best. The walks catch up even within another tree's node, which can take long."""
+    its gap is than the best. The walks catch up even within another tree's node, which can take long. But
+    where tours are light they only stand in, until the tree of tours has a bound."""
 
     def __init__(self, search: Search, trees: list[_Tree]) -> None:
         self._search, self._trees, self._at_work = search, trees, list[_Tree]()
@@ -105,6 +106,8 @@ class _Turns:
         search, own = self._search, self._at_work[-1]
         search.bound_so_far = max(search.bound_so_far, own.bound)
         if (gap := search.cutoff - search.bound_so_far) <= 0:
+            return
+        if own.technique == TREE and own.bound > 0 and search.has_light_tours:
             return
         own.clock_s += work_s * (((search.cutoff - own.bound) / gap) ** 2 if own.bound > 0 else 1)
         for walks in (tree for tree in self._trees if tree.technique == COARSE_BOUND and tree is not own):

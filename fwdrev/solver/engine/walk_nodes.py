@@ -108,7 +108,7 @@ class WalkSolver:
         while True:
             columns = self._price(prices := master.eased(prices, columns, 0.0), margin)
             is_stuck = master.lacks(prices, columns).sum() < ROUNDING  # a walk may promise more than its column keeps
-            if is_stuck or master.dual_function.value(prices.duals) - self._node.bound < leeway:
+            if is_stuck or prices.bound - self._node.bound < leeway:
                 return
 
     def _solve(self, lack: float) -> tuple[Relaxation, bool]:
@@ -124,7 +124,7 @@ class WalkSolver:
         master, walker = self._master, self._walker
         columns, lowest = walker.price(prices, EXACT, 0.0, self._search.deadline, margin)
         master.add_new(columns)
-        self._note(master, Dual(master.dual_function.value(prices.duals) + walker.max_tours * lowest, prices))
+        self._note(master, Dual(prices.bound + walker.max_tours * lowest, prices))
         return columns
 
     def _note(self, master: Master | ProximalMaster, dual: Dual) -> None:

@@ -6,17 +6,17 @@ import numpy as np
 
 from ..runtime.arrays import Floats, floats
 from .formulation import Formulation
-from .rows import Row, variable_terms
+from .rows import Row, tabulate, variable_terms
 
 
 class DualFunction:
     def __init__(self, formulation: Formulation, rows: Sequence[Row]) -> None:
+        self.rows, self.table = tuple(rows), tabulate(rows, formulation.problem.size, len(formulation.problem.groups))
         self._cost, self._most = formulation.cost, formulation.upper
         self.lower, self.upper = floats([row.lower for row in rows]), floats([row.upper for row in rows])
         self.row, self.variable, self.weight = variable_terms(rows)
 
     def value(self, duals: Floats) -> float:
-        """A bound on every plan, if no tour has a negative reduced cost."""
         sides = np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0.0))
         return float(duals @ sides + np.minimum(self._cost - self.earnings(duals), 0) @ self._most)
 

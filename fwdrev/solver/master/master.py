@@ -27,11 +27,20 @@ class Unsolvable(Exception):
 
 
 class Prices(NamedTuple):
-    """Dual values, with the rows that they belong to."""
+    """Dual values, with the rows that they belong to. A master's own rows may have changed since."""
 
-    table: RowTable
+    dual_function: DualFunction
     duals: Floats
-    cost_weight: float  # 1, or 0 while money does not count
+    cost_weight: float = 1.0  # or 0 while money does not count
+
+    @property
+    def table(self) -> RowTable:
+        return self.dual_function.table
+
+    @property
+    def bound(self) -> float:
+        """On every plan, if no tour has a negative reduced cost."""
+        return self.dual_function.value(self.duals)
 
     def reduced_costs(self, columns: Columns) -> Floats:
         return self.cost_weight * columns.cost - dual_values(self.table, columns, self.duals)
@@ -67,7 +76,6 @@ class Snapshot(NamedTuple):
 class _Index(NamedTuple):
     """Of the rows as they stand."""
 
-    table: RowTable
     dual_function: DualFunction
     scale: Floats
 
@@ -103,11 +111,7 @@ class Master:
 
     @property
     def table(self) -> RowTable:
-        return self._index.table
-
-    @property
-    def dual_function(self) -> DualFunction:
-        return self._index.dual_function
+        return self._index.dual_function.table
 
     @property
     def allowed_columns(self) -> Columns:
@@ -181,14 +185,14 @@ class Master:
                 raise Unsolvable
         solution, scale = self._model.getSolution(), self._index.scale
         values, duals = floats(solution.col_value), floats(solution.row_dual) * scale
-        duals = self.dual_function.without_wrong_signs(duals)
+        duals = self._index.dual_function.without_wrong_signs(duals)
         duals[np.abs(duals) < REDUCED_COST_NOISE * scale] = 0
         return Relaxation(
             self._model.getObjectiveValue(),
             values[: self._variable_count],
             values[self._first_tour :],
             float(values[self._variable_count : self._first_tour].sum()),
-            Prices(self.table, duals, self._cost_weight),
+            Prices(self._index.dual_function, duals, self._cost_weight),
         )
 
     def solved_model(self, deadline: Deadline) -> highspy.Highs:
@@ -240,8 +244,7 @@ class Master:
     @property
     def _index(self) -> _Index:
         if self._known_index is None:
-            table = tabulate(self.rows, self.problem.size, len(self.problem.groups))
-            self._known_index = _Index(table, DualFunction(self.formulation, self.rows), _scales(self.rows))
+            self._known_index = _Index(DualFunction(self.formulation, self.rows), _scales(self.rows))
         return self._known_index
 
 

@@ -21,7 +21,7 @@ from .dual_function import DualFunction
 from .dual_scales import first_duals, paces
 from .formulation import Formulation
 from .master import Prices, Relaxation
-from .rows import SUM, Row, coefficients, tabulate
+from .rows import SUM, Row, coefficients
 
 DUAL_REACH = 0.1  # of a visit's cost: how far a step moves an unmade visit's dual; squared for a shared row's
 SWEEPS_PER_SCAN = 6  # over the columns in use, between looks at all others
@@ -77,12 +77,11 @@ class ProximalMaster:
     ) -> None:
         self.formulation, self.problem, self.rows, self.columns = formulation, formulation.problem, rows, columns
         self.visit_cost, self.work = plan.cost / self.problem.size, proximal_set_up_s(len(rows), columns.size)
-        self.table = tabulate(rows, self.problem.size, len(self.problem.groups))
-        self.dual_function = terms = DualFunction(formulation, rows)
+        self._dual_function = terms = DualFunction(formulation, rows)
         self._variables = footing.variables
         self._shares = _by_column(footing.shares, columns)
         reach = DUAL_REACH * paces(formulation, rows, plan) ** 2 / self.visit_cost
-        reach[self.problem.size :] *= np.where(self.table.kind == SUM, DUAL_REACH, 1)[self.problem.size :]
+        reach[self.problem.size :] *= np.where(terms.table.kind == SUM, DUAL_REACH, 1)[self.problem.size :]
         has_lower, has_upper = np.isfinite(terms.lower), np.isfinite(terms.upper)
         self._multipliers = _Multipliers(
             np.where(has_upper, terms.upper, terms.lower),
@@ -119,7 +118,7 @@ class ProximalMaster:
 
     def solutions(self, steps: int) -> Iterator[tuple[Relaxation, float]]:
         """After each further run of so many steps; with the money by which its primal and dual sides disagree."""
-        start, row, weight = coefficients(self.table, self.columns)
+        start, row, weight = coefficients(self._dual_function.table, self.columns)
         own, rows, values = self._of_variables, self._multipliers, np.append(self._variables, self._shares)
         program = _Program(
             np.append(own.start[:-1], own.start[-1] + start),
@@ -133,8 +132,8 @@ class ProximalMaster:
             before = rows.dual.copy()
             self.work += sweeps_s(_descend(program, rows, values, steps))
             self._variables, self._shares = values[: len(own.cost)].copy(), values[len(own.cost) :].copy()
-            prices = Prices(self.table, rows.dual.copy(), 1.0)
-            objective = self.dual_function.value(prices.duals)
+            prices = Prices(self._dual_function, rows.dual.copy())
+            objective = prices.bound
             # A dual moves by its reach for each unit by which its row is broken, and a step.
             drift = np.abs(rows.dual - before) @ np.sqrt(self.visit_cost / np.maximum(rows.reach, ROUNDING)) / steps
             error = abs(program.cost @ values - objective) + drift

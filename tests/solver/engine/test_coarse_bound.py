@@ -16,9 +16,9 @@ from fwdrev.solver.engine.search import Search
 from fwdrev.solver.engine.walk_nodes import COARSE_BOUND, WalkSolver
 from fwdrev.solver.master.columns import columns_of
 from fwdrev.solver.master.day_formulation import ChainedFormulation
+from fwdrev.solver.master.dual_function import DualFunction
 from fwdrev.solver.master.formulation import Formulation
 from fwdrev.solver.master.master import Master, Prices
-from fwdrev.solver.master.rows import tabulate
 from fwdrev.solver.master.support import Support
 from fwdrev.solver.pricing import Labeller
 from fwdrev.solver.problem.goal import Goal
@@ -57,9 +57,9 @@ def first_plan(problem):
 
 
 def random_prices(problem, seed):
-    rows, rng = Formulation(problem, Goal()).rows, np.random.default_rng(seed)
-    duals = np.append(rng.uniform(0, 150, problem.size), np.zeros(len(rows) - problem.size))
-    return Prices(tabulate(rows, problem.size, len(problem.groups)), duals, 1.0)
+    formulation, rng = Formulation(problem, Goal()), np.random.default_rng(seed)
+    duals = np.append(rng.uniform(0, 150, problem.size), np.zeros(len(formulation.rows) - problem.size))
+    return Prices(DualFunction(formulation, formulation.rows), duals)
 
 
 def walks_and_tours(problem, prices):

@@ -9,10 +9,13 @@ import pytest
 
 from fwdrev.solver.master import rows
 from fwdrev.solver.master.columns import columns_of, joined
+from fwdrev.solver.master.dual_function import DualFunction
+from fwdrev.solver.master.formulation import Formulation
 from fwdrev.solver.master.master import Prices
-from fwdrev.solver.master.rows import Row, tabulate
+from fwdrev.solver.master.rows import Row
 from fwdrev.solver.pricing import EXACT, Labeller
 from fwdrev.solver.pricing.runs import Run
+from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.runtime.arrays import floats, ints
 from fwdrev.solver.runtime.workers import ALONE, Workers
 from tests.random_days import random_day
@@ -50,8 +53,8 @@ def random_prices(problem, columns, rng):
             (Row(rows.ARC, some[:2], floats([rng.integers(2), 1])), rng.uniform(-1, 1)),
             (Row(rows.SUM, some, rng.random(size), 1.0, groups=rng.random(groups) < 0.5), rng.uniform(-0.3, 0.3)),
         ]
-    table = tabulate([row for row, _ in priced], size, groups)
-    return Prices(table, scale * floats([dual for _, dual in priced]), 1.0)
+    dual_function = DualFunction(Formulation(problem, Goal()), [row for row, _ in priced])
+    return Prices(dual_function, scale * floats([dual for _, dual in priced]))
 
 
 def keys(columns, chosen):

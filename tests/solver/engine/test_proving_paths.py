@@ -53,7 +53,7 @@ def finish_by_listing(monkeypatch, after_nodes):
             more = {node_solver.ENUMERATION, closing_mip.CLOSING_MIP}
             self.search.strategy = self.strategy = replace(self.strategy, techniques=self.strategy.techniques | more)
         if solved[self.search] > after_nodes:
-            self.node.narrowed_at = self.node.enumerates_at = math.inf
+            self.node.narrowed_at = math.inf
             self._is_time_to_narrow = lambda *_: True
         return children(self)
 

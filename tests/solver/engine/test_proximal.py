@@ -94,7 +94,7 @@ def test_no_round_bounds_above_what_its_duals_prove(monkeypatch, is_exact):
         generation = proximal_generation.ProximalGeneration(proximal, root.pricer, search.precision, NEVER)
         for each in generation.rounds(lambda _: Leeway(), is_warm=False):
             overlooked = search.precision.max_tours * each.prices.reduced_costs(tours).min(initial=0)
-            assert each.bound <= proximal.dual_function.value(each.prices.duals) + overlooked + 1e-7, seed
+            assert each.bound <= each.prices.bound + overlooked + 1e-7, seed
             bounded += each.bound > 0
     assert bounded
 

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from fwdrev import audit
-from fwdrev.solver.engine import day_nodes, node_solver
+from fwdrev.solver.engine import day_nodes, node_solver, reach
 from fwdrev.solver.master.day_formulation import DayFormulation
+from fwdrev.solver.master.dual_function import DualFunction
 from fwdrev.solver.master.master import Prices
-from fwdrev.solver.master.rows import tabulate
 from fwdrev.solver.pricing import Labeller, tracing
 from fwdrev.solver.pricing.runs import EXACT
 from fwdrev.solver.problem.goal import Goal
@@ -98,7 +98,7 @@ def test_labelled_days_take_every_tour_that_a_truck_may_make(monkeypatch, tours)
 
 @pytest.mark.parametrize("width", [0.7, 0.01], ids=["best plan below", "best plan above"])
 def test_a_node_is_split_by_cost_where_its_days_are_too_many(monkeypatch, width):
-    monkeypatch.setattr(day_nodes, "TRY_AGAIN_AT", width)
+    monkeypatch.setattr(reach, "TRY_AGAIN_AT", width)
     monkeypatch.setattr(day_nodes, "LEAST_COST_SPLIT", width / 7)
     chain, refused = day_nodes.chain_into_days, set()
 
@@ -135,7 +135,7 @@ def test_a_labelled_day_costs_what_its_tours_do_when_driven():
     problem = problem_of(day(*shops, trucks(capacity=20, tours_per_truck=3, day_cost=100, cost_per_hour=30)))
     formulation = DayFormulation(problem, Goal())
     duals = np.where(np.arange(len(formulation.rows)) < problem.size, 1e3, 0.0)
-    prices = Prices(tabulate(formulation.rows, problem.size, len(problem.groups)), duals, 1.0)
+    prices = Prices(DualFunction(formulation, formulation.rows), duals)
     columns, lowest = Labeller.of(problem, NEVER, of_days=True).price(prices, EXACT, 0.0, NEVER)
     driven = [cost_of(drive(problem, formulation.drafts(columns.take(np.array([k]))))) for k in range(columns.size)]
     assert columns.cost.tolist() == pytest.approx(driven, abs=1e-3)

@@ -12,9 +12,9 @@ import pytest
 from fwdrev.model import Break, TruckRules
 from fwdrev.solver.columns import chain_into_days
 from fwdrev.solver.master.columns import columns_of
+from fwdrev.solver.master.dual_function import DualFunction
 from fwdrev.solver.master.formulation import Formulation
 from fwdrev.solver.master.master import Master, Prices, Snapshot
-from fwdrev.solver.master.rows import tabulate
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.rules import shift, time
 from fwdrev.solver.rules.shift import Shift
@@ -83,7 +83,7 @@ def test_chaining_finds_every_day_at_its_cost(seed):
     problem = problem_of(case := day(*shops, van, day={"horizon_min": END}))
     formulation, tours = Formulation(problem, Goal()), every_tour(problem)
     master = Master.restored(formulation, Snapshot(tuple(formulation.rows), tours, None, 1e6))
-    prices = Prices(tabulate(formulation.rows, problem.size, 1), np.zeros(len(formulation.rows)), 1.0)
+    prices = Prices(DualFunction(formulation, formulation.rows), np.zeros(len(formulation.rows)))
     days = chain_into_days(master, tours, prices, 1e9, 100_000, NEVER).columns
     names = [case.customers[place - 1].id for place in problem.visits.place]
     found = {

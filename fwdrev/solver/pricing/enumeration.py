@@ -7,7 +7,7 @@ import numpy as np
 from ..problem.windows import SITE
 from ..rules import shift, time
 from ..rules.time import Span
-from ..runtime.arrays import Bytes, Floats, Ints, Record, Records, record_type
+from ..runtime.arrays import Bytes, Floats, Ints, Record, Records, offsets, record_type
 from ..runtime.kernels import kernel, step
 from .labels import (
     LABEL,
@@ -27,6 +27,7 @@ from .labels import (
 from .timing import is_as_far, pass_time, span_of, ways_to_stop
 
 STARTS = 2  # labels at the site: a plain one, and perhaps one that has had the break there
+SLOTS_PER_PARENT = 8  # in the hash table of one vertex, for its share of the labels that are extended
 _DETAIL = record_type(i8="money key path early_load", i4="next alive")  # `key` hashes its set, and `path` its order
 
 
@@ -37,7 +38,7 @@ class Listing(NamedTuple):
     details: Records
     visited: Ints  # [label, word]
     unpaired: Ints
-    chains: Ints  # a hash table on vertex and set; 0 ends a chain
+    chains: Ints  # a hash table on the sets of one length and vertex; 0 ends a chain
     vertex_keys: Ints
     keeps_orders: bool  # they decide the spells of work, or km that cost nothing; so none is as good as another
     counts_early_load: bool
@@ -58,7 +59,7 @@ def new_listing(
         np.empty(labels, _DETAIL),
         np.empty((labels, (count + 63) // 64), np.int64),
         np.empty((labels, priced.cuts.counted.shape[1]), np.int64),
-        np.zeros(1 << labels.bit_length(), np.int64),
+        np.empty(max(1 << labels.bit_length(), 64), np.int32),
         np.random.default_rng(0).integers(2**62, size=count),
         keeps_orders,
         counts_early_load,
@@ -72,30 +73,81 @@ def new_listing(
     return listing
 
 
+class Inward(NamedTuple):
+    """The arcs by their heads."""
+
+    start: Ints
+    position: Ints
+    tail: Ints
+    labels_from: Ints  # [parity of length, vertex]: where its labels of that length begin; the last, where all end
+
+
+def inward(priced: PricedGraph) -> Inward:
+    count = len(priced.vertices)
+    heads = priced.arcs["head"][: priced.arc_start[count]]
+    order, tails = np.argsort(heads, kind="stable"), np.repeat(np.arange(count), np.diff(priced.arc_start))
+    labels_from = np.full((2, count + 1), STARTS)
+    labels_from[0, SITE] = 0
+    return Inward(offsets(np.bincount(heads, minlength=count)), order, tails[order], labels_from)
+
+
 @kernel
-def enumerate_tours(priced: PricedGraph, money: Ints, bounds: Bounds, listing: Listing, stop: Bytes) -> int:
-    """Returns the number of labels, or -1 if they do not fit. Labels are made and extended in order of length."""
-    labels, count, parent = listing.labels, STARTS, -1
-    while parent + 1 < count:
-        parent += 1
-        label = labels[parent]
-        vertex, bucket = label["vertex"], bucket_of(label["progress"])
-        if not listing.details[parent]["alive"] or (vertex == SITE and parent >= STARTS):
-            continue
-        if stop[0] or count + priced.stops.size > len(labels):
-            return -1
-        for way in range(ways_to_stop(priced.timing, label)):
-            for position in range(priced.arc_start[vertex], priced.arc_start[vertex + 1]):
-                arc = priced.arcs[position]
-                head = arc["head"]
-                if bucket >= arc["limit"] or (listing.visited[parent, head >> 6] >> (head & 63)) & 1:
-                    continue
-                for span in range(priced.vertices[head]["span_count"]):
-                    if _extend(priced, listing, bounds, (parent, way, span, count), arc):
-                        _describe(priced, listing, count, money[vertex, head])
-                        count += listing.keeps_orders or _admit(priced, listing, count)
-                        if has_best_span(priced, label, arc, priced.stops[way, span, head]):
-                            break
+def enumerate_tours(
+    priced: PricedGraph, arcs: Inward, money: Ints, bounds: Bounds, listing: Listing, stop: Bytes
+) -> int:
+    """Returns the number of labels, or -1 if they do not fit. They are made in order of length and then of vertex, so
+    that those which compete lie together in the cache."""
+    count, length, size = STARTS, 0, len(priced.vertices)
+    while count > arcs.labels_from[length & 1, SITE]:
+        shorter, longer, slots = arcs.labels_from[length & 1], arcs.labels_from[~length & 1], 64
+        while slots * size < SLOTS_PER_PARENT * (count - shorter[SITE]) and slots < len(listing.chains):
+            slots *= 2
+        for head in range(size):
+            longer[head] = first = count
+            listing.chains[:slots] = 0
+            for k in range(arcs.start[head], arcs.start[head + 1]):
+                arc, tail = priced.arcs[arcs.position[k]], arcs.tail[k]
+                for parent in range(shorter[tail], shorter[tail + 1] if tail != SITE or not length else 0):
+                    if (listing.visited[parent, head >> 6] >> (head & 63)) & 1:
+                        continue
+                    if stop[0] or count + priced.stops.shape[0] * priced.stops.shape[1] >= len(listing.labels):
+                        return -1
+                    count = _add_children(priced, listing, bounds, (parent, count, slots, money[tail, head]), arc)
+            count = _without_the_dead(listing, first, count)
+        longer[size], length = count, length + 1
+    return count
+
+
+@step
+def _add_children(
+    priced: PricedGraph, listing: Listing, bounds: Bounds, place: tuple[int, int, int, int], arc: Record
+) -> int:
+    """Returns the new count of labels."""
+    (parent, count, slots, arc_money), head = place, arc["head"]
+    label = listing.labels[parent]
+    if bucket_of(label["progress"]) >= arc["limit"] or (parent < STARTS and not listing.details[parent]["alive"]):
+        return count
+    for way in range(ways_to_stop(priced.timing, label)):
+        for span in range(priced.vertices[head]["span_count"]):
+            if _extend(priced, listing, bounds, (parent, way, span, count), arc):
+                _describe(priced, listing, count, arc_money)
+                count += _admit(priced, listing, bounds, count, slots)
+                if has_best_span(priced, label, arc, priced.stops[way, span, head]):
+                    break
+    return count
+
+
+@step
+def _without_the_dead(listing: Listing, first: int, end: int) -> int:
+    count = first
+    for number in range(first, end):
+        if listing.details[number]["alive"]:
+            listing.labels[count], listing.details[count] = listing.labels[number], listing.details[number]
+            for word in range(listing.visited.shape[1]):
+                listing.visited[count, word] = listing.visited[number, word]
+            for word in range(listing.unpaired.shape[1]):
+                listing.unpaired[count, word] = listing.unpaired[number, word]
+            count += 1
     return count
 
 
@@ -127,10 +179,15 @@ def _extend(
     if head == SITE:  # load no longer tells tours apart
         child["time"], child["peak"], child["peak_kg"] = clock * priced.timing.is_on, 0, 0.0
         child["picked_kg"] = 0.0
-        return True
-    if not priced.timing.is_on and priced.stops.shape[1] == 1:  # there is one way to stop, which the arc's test saw
-        return True
-    return cheapest_completion(priced, child, listing.unpaired[number], bounds.opposite, bounds.ceiling, True)[1] >= 0
+    return True
+
+
+@step
+def _can_be_completed(priced: PricedGraph, listing: Listing, bounds: Bounds, number: int) -> bool:
+    label = listing.labels[number]
+    if label["vertex"] == SITE or (not priced.timing.is_on and priced.stops.shape[1] == 1):
+        return True  # there is one way to stop, which the arc's test saw
+    return cheapest_completion(priced, label, listing.unpaired[number], bounds.opposite, bounds.ceiling, True)[1] >= 0
 
 
 @step
@@ -151,14 +208,14 @@ def _describe(priced: PricedGraph, listing: Listing, child: int, arc_money: int)
 
 
 @step
-def _admit(priced: PricedGraph, listing: Listing, number: int) -> bool:
-    """File the label, unless one with the same visits and end is as good. Those that it betters die."""
+def _admit(priced: PricedGraph, listing: Listing, bounds: Bounds, number: int, slots: int) -> bool:
+    """File the label, unless one with the same visits is as good. Those that it betters die."""
     label, detail = listing.labels[number], listing.details[number]
-    slot = (detail["key"] ^ (listing.vertex_keys[label["vertex"]] >> 20)) & (len(listing.chains) - 1)
-    rival = listing.chains[slot]
+    slot, replaces, before = detail["key"] & (slots - 1), False, 0
+    rival = 0 if listing.keeps_orders else listing.chains[slot]
     while rival:
         other, known = listing.labels[rival], listing.details[rival]
-        same = known["alive"] != 0 and known["key"] == detail["key"] and other["vertex"] == label["vertex"]
+        same = known["key"] == detail["key"]
         for word in range(listing.visited.shape[1] if same else 0):
             same &= listing.visited[rival, word] == listing.visited[number, word]
         if same:
@@ -167,8 +224,16 @@ def _admit(priced: PricedGraph, listing: Listing, number: int) -> bool:
             if priced.timing.is_on and known["path"] == detail["path"] and other["rested"] & label["rested"]:
                 _take_over_starts(label, other)
             if _is_as_good(priced, listing, number, rival):
-                known["alive"] = 0
+                known["alive"], replaces = 0, True
+        if known["alive"]:
+            before = rival
+        elif before:
+            listing.details[before]["next"] = known["next"]
+        else:
+            listing.chains[slot] = known["next"]
         rival = known["next"]
+    if not (replaces or _can_be_completed(priced, listing, bounds, number)):
+        return False
     detail["next"], listing.chains[slot] = listing.chains[slot], number
     return True
 
@@ -186,12 +251,12 @@ def _take_over_starts(label: Record, other: Record) -> None:
 @step
 def _is_as_good(priced: PricedGraph, listing: Listing, one: int, other: int) -> bool:
     a, b, detail, rival = listing.labels[one], listing.labels[other], listing.details[one], listing.details[other]
-    if detail["money"] > rival["money"] or not (
-        is_no_worse(a, b) and is_as_light(priced.scale, listing.labels, one, other)
-    ):
+    is_as_quick = time.is_no_worse(span_of(a), span_of(b)) & (a["rested"] == b["rested"]) | (not priced.timing.is_on)
+    if not ((detail["money"] <= rival["money"]) & is_no_worse(a, b) & is_as_quick):
+        return False
+    if not is_as_light(priced.scale, listing.labels, one, other):
         return False
     if not priced.timing.is_on:
         return True
     takes_less = detail["early_load"] <= rival["early_load"] and (a["reloads"] > 0 or b["reloads"] == 0)
-    is_as_quick = time.is_no_worse(span_of(a), span_of(b))
-    return bool(is_as_quick and is_as_far(priced.timing, a, b) and (takes_less or not listing.counts_early_load))
+    return bool(is_as_far(priced.timing, a, b) and (takes_less or not listing.counts_early_load))

@@ -16,7 +16,7 @@ from ..runtime.work import LABELLING_RUN_S, STEP_S
 from ..runtime.workers import Workers
 from . import labelling
 from .completion import fill_floor, into_buckets, limit_opposite_arcs
-from .enumeration import STARTS, Bounds, enumerate_tours, new_listing
+from .enumeration import STARTS, Bounds, enumerate_tours, inward, new_listing
 from .fronts import LANES
 from .graph import BACKWARD, FORWARD, Graph
 from .labelling import Paths, Stage
@@ -119,12 +119,14 @@ class Run:
             counts_early_load=graph.counts_early_load,
         )
         bounds = Bounds(self._completions, _floor(priced, self._completions, 0.0), ceiling)
-        count = enumerate_tours(priced, _without_ties(graph.money), bounds, listing, self._deadline.flag)
+        count = enumerate_tours(
+            priced, inward(priced), _without_ties(graph.money), bounds, listing, self._deadline.flag
+        )
         self._deadline.check()
         if count < 0:
             return None
         labels = listing.labels[STARTS:count]
-        ends = ints(labels["parent"][(labels["vertex"] == SITE) & (listing.details["alive"][STARTS:count] != 0)])
+        ends = ints(labels["parent"][labels["vertex"] == SITE])
         tours = trace(graph, listing.labels, ends, listing.labels, np.zeros_like(ends))[0]
         return tours.distinct() if rest else tours, count
 

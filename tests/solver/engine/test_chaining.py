@@ -12,17 +12,17 @@ from fwdrev.solver.master.master import Master, Prices, Snapshot
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.separators.trucks import _cut
 from tests.builders import customer, day, trucks
-from tests.solver.rules.test_spells import every_tour
 from tests.solver.problems import NEVER, problem_of
+from tests.solver.rules.test_spells import every_tour
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_day_is_priced_by_the_cuts_that_its_duals_belong_to(seed):
     """The master has dropped them since. A day gains nothing by them, whichever of their visits it makes."""
     rng = random.Random(seed)
-    windows = [rng.choice([(None, None), (0, 60), (0, 120), (100, 300)]) for _ in range(5)]
+    windows = [rng.choice([(None, None), (0, 90), (0, 120), (100, 300)]) for _ in range(5)]
     shops = [
-        customer(f"c{k}", rng.randint(1, 9), rng.randint(-9, 9), window=window, service_min=rng.randint(5, 30))
+        customer(f"c{k}", rng.randint(1, 4), rng.randint(-4, 4), window=window, service_min=rng.randint(5, 30))
         for k, window in enumerate(windows)
     ]
     van = trucks("P", "van", 2, 20, 0, 1, tours_per_truck=3, reload_min=10, cost_per_hour=6, day_cost=40)

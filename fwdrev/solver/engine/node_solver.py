@@ -32,9 +32,10 @@ from .search import WIDEST_GAP, Search
 
 ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
-NARROWING_GAP = 0.4  # of a tour's cost: below it, arcs are fixed and enumeration is tried
+NARROWING_GAP = 0.25  # of a tour's cost: below it, arcs are fixed and enumeration is tried
 ROUGH_PASSES = 8  # so many exact passes' worth of work may go by without one, while cuts are added
 SLOW_ROUND = 0.05  # share of the gap; after a round of cuts that closes less, the node branches
+SLOW_ROUND_BY_TRUCKS = 0.3  # the same where it can split on a count of trucks, which closes much
 TRUNKS_FIRST_VISITS = 100  # below it, splitting trunk trucks is cheaper than subset-row cuts
 HARD_PRICING_S = 1.0  # of work on one graph; from here on no more subset-row cuts
 
@@ -78,7 +79,7 @@ class NodeSolver:
                 break
             splits_trunks = not has_whole_counts(support)
             closed, previous = (objective - previous) / self._gap_to_close(gap), objective
-            slow_rounds += not must_branch and closed < self._slow_round()
+            slow_rounds += not must_branch and closed < self._slow_round(splits_trunks)
             self.master.drop_slack_cuts(last.relaxation.prices.duals)
             must_branch = slow_rounds > self._is_large_root or not self._tighten(support, splits_trunks)
             if must_branch and not last.is_rough:
@@ -119,8 +120,10 @@ class NodeSolver:
         """Its cuts serve all the many nodes that split trunk trucks."""
         return not self.node.depth and self.master.problem.size >= TRUNKS_FIRST_VISITS
 
-    def _slow_round(self) -> float:
+    def _slow_round(self, splits_trunks: bool) -> float:
         """With long tours a split is dear, so no round at the root is slow until subset-row cuts have had one."""
+        if splits_trunks and not self._is_large_root:
+            return SLOW_ROUND_BY_TRUCKS
         has_had_all = self.search.best.has_short_tours or self.node.depth or self._rounds > PLAIN_ROUNDS
         return SLOW_ROUND / self.search.tour_length if has_had_all else -math.inf
 

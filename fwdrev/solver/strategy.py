@@ -17,6 +17,7 @@ from .engine.tree import DAY_LABELLING, TREE
 from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.order_trial import ORDER_TRIAL
 from .heuristics.part_annealing import PART_ANNEALING
+from .heuristics.recombination import RECOMBINATION
 from .heuristics.restarts import RESTARTS
 from .pricing.singles import SINGLE_VISITS
 from .problem.parts import PART_VISITS
@@ -97,6 +98,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     OVERDRAFTS: _always,
     BALANCING: _always,
     RESTARTS: lambda day: day.is_annealed_whole,
+    RECOMBINATION: _always,
     PART_ANNEALING: lambda day: day.is_large and not day.is_annealed_whole,
     ORDER_TRIAL: _always,
     CALMING: lambda day: day.is_awaited,

@@ -15,7 +15,7 @@ from ..engine.tree import TREE
 from ..engine.walk_nodes import COARSE_BOUND
 from ..heuristics.construction import construct
 from ..heuristics.order_trial import ORDER_TRIAL, cool_once
-from ..heuristics.restarts import MELTING_SHARE, RESTARTS
+from ..heuristics.restarts import RESTARTS
 from ..large_day import search_large_day
 from ..problem.day import Day, build_day
 from ..problem.sketch import Sketches, sketches_of
@@ -29,7 +29,7 @@ from ..strategy import Traits, techniques_for
 from .horizon import lines_due
 from .order_days import OrderDays
 
-TRIAL_SHARE = 0.07  # of the time limit, unless its coolings from the melt serve as the day's own
+TRIAL_SHARE, WHOLE_TRIAL_SHARE = 0.07, 0.65  # of the time limit; the second where its coolings serve as the day's own
 
 
 class Choice(NamedTuple):
@@ -106,7 +106,7 @@ def _tried(day: Day, options: Options, clock: Deadline) -> Incumbent:
     traits = Traits(day.problem, incumbent.best)
     with closing(Workers(options.threads or solver.threads or usable_cores())) as workers:
         strategy = Strategy(techniques_for(traits, options.without), workers, solver.seed, math.inf, options.trace)
-        share = MELTING_SHARE if traits.is_large and strategy.has(RESTARTS) else TRIAL_SHARE
+        share = WHOLE_TRIAL_SHARE if traits.is_large and strategy.has(RESTARTS) else TRIAL_SHARE
         with strategy.using(ORDER_TRIAL), clock.within(share * clock.left_s) as deadline:
             if day.case.targets:
                 with deadline.within(deadline.left_s / 2) as stage:

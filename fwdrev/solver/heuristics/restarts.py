@@ -18,12 +18,13 @@ from ..runtime.seats import HERE, Seat
 from ..runtime.technique import Rule, Strategy, Technique
 from ..runtime.work import turn_s
 from .cooling import Cooling
+from .recombination import RECOMBINATION, Recombination
 
 RESTARTS = Technique("restarts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
-COOLING_S_PER_VISIT = 0.027
-COOLING_SLICES = 60
-MELTING_SHARE = 0.65  # of the time, for the coolings that start hot
-REHEAT_SHARES = 0.12, 0.22  # of that heat, in turn: tours change, and most trucks keep their districts
+COOLING_TURNS = 300  # for each visit
+MELTING_SHARE, POLISHING_SHARE = 0.3, 0.08  # of the time, at its start and at its end
+RECOMBINING_SHARE = 0.25  # of a cooling's time, at most
+REHEAT_SHARES, POLISH_SHARE = (0.4, 0.2, 0.6), 0.1  # of the melt's heat
 
 
 class Restarts:
@@ -31,33 +32,42 @@ class Restarts:
         problem, self._incumbent, self._strategy, self._deadline = incumbent.problem, incumbent, strategy, deadline
         self._annealer, self._cooling = Annealer(problem), Cooling.of(problem, incumbent.best)
         self._seeds, self._reheats = itertools.count(strategy.seed * 1_000_000), itertools.cycle(REHEAT_SHARES)
-        self._reheating_s = (1 - MELTING_SHARE * (not strategy.is_warm)) * deadline.left_s
-        self._cooling_s = COOLING_S_PER_VISIT * problem.size
+        self._span_s, self._turn_s = deadline.left_s, turn_s(problem.rules)
+        self._recombination = Recombination(incumbent)
+        self._turns = (
+            int(min(COOLING_TURNS * problem.size, POLISHING_SHARE * self._span_s / self._turn_s)) + problem.size
+        )
 
     def run(self, seat: Seat = HERE, until: Callable[[], bool] = lambda: False) -> None:
-        """Coolings from the melt, then reheats of the best. Any thread may join in at any time."""
-        hot, cold, _ = self._cooling
-        while seat.wait(self._deadline) and (left_s := self._deadline.left_s) and not until():
-            cooling = self._cooling
-            if left_s - self._reheating_s > min(self._cooling_s, self._reheating_s) / 2:
-                left_s -= self._reheating_s
-            else:
-                cooling = Cooling(hot * next(self._reheats), cold, 1.0)
-            with self._strategy.using(RESTARTS):
-                self._cool(seat, cooling, left_s / max(round(min(left_s / self._cooling_s, 1e6)), 1), until)
-
-    def _cool(self, seat: Seat, cooling: Cooling, seconds: float, until: Callable[[], bool]) -> None:
-        drafts, seconds = drafts_of(self._incumbent.best.routes), min(seconds, 2 * self._cooling_s)
-        problem, quick = self._annealer.problem, any_trucks(self._annealer.problem.trunk)
-        turns = max(int(seconds / turn_s(problem.rules) / COOLING_SLICES), 4 * problem.size)
+        """Any thread may join in at any time."""
+        problem = self._annealer.problem
         anneal = partial(_annealed, problem.packed()) if seat.is_away else self._annealer.run
-        with self._deadline.within(seconds) as stage:
-            while seat.wait(stage) and (left_s := stage.left_s) and not until():
-                schedule = cooling.slice_at(1 - left_s / seconds, turns)
-                task = partial(anneal, drafts, schedule, next(self._seeds))
-                if (routes := seat.run(task, turns * turn_s(problem.rules), stage)) is not None:
-                    self._incumbent.offer(routes, quick if schedule.keep_last and problem.shelves else None)
-                    drafts = drafts_of(routes)
+        while seat.wait(self._deadline) and self._deadline.left_s and not until():
+            with self._strategy.using(RESTARTS):
+                routes = self._cool(seat, anneal, until)
+            if routes and self._strategy.has(RECOMBINATION):
+                seconds = RECOMBINING_SHARE * self._turns * self._turn_s
+                with self._strategy.using(RECOMBINATION), self._deadline.within(seconds) as own:
+                    self._recombination.add(routes, own)
+
+    def _cool(self, seat: Seat, anneal: Callable[..., list[Route]], until: Callable[[], bool]) -> list[Route] | None:
+        """None if it is given up or lost."""
+        problem, routes = self._annealer.problem, list(self._incumbent.best.routes)
+        for schedule in self._next_cooling():
+            task = partial(anneal, drafts_of(routes), schedule, next(self._seeds))
+            if until() or (found := seat.run(task, schedule.turns * self._turn_s, self._deadline)) is None:
+                return None
+            routes = found
+            self._incumbent.offer(routes, any_trucks(problem.trunk) if schedule.keep_last and problem.shelves else None)
+        return routes
+
+    def _next_cooling(self) -> list[Schedule]:
+        (hot, cold), left_s = self._cooling, self._deadline.left_s
+        if left_s < POLISHING_SHARE * self._span_s:
+            return [Schedule(self._turns, POLISH_SHARE * hot, cold)]
+        if left_s > (1 - MELTING_SHARE) * self._span_s and not self._strategy.is_warm:
+            return self._cooling.as_a_melt(self._turns)
+        return Cooling(next(self._reheats) * hot, cold).as_a_reheat(self._turns)
 
 
 def _annealed(problem: Problem, start: list[Draft], schedule: Schedule, seed: int, deadline: Deadline) -> list[Route]:

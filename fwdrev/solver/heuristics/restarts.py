@@ -21,8 +21,8 @@ from .cooling import Cooling
 from .recombination import RECOMBINATION, Recombination
 
 RESTARTS = Technique("restarts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
-COOLING_TURNS = 300  # for each visit
-MELTING_SHARE, POLISHING_SHARE = 0.3, 0.08  # of the time, at its start and at its end
+COOLING_TURNS = 250  # for each visit
+MELTING_SHARE, POLISHING_SHARE = 0.6, 0.08  # of the time, at its start and at its end
 RECOMBINING_SHARE = 0.25  # of a cooling's time, at most
 REHEAT_SHARES, POLISH_SHARE = (0.4, 0.2, 0.6), 0.1  # of the melt's heat
 

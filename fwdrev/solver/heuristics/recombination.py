@@ -32,10 +32,11 @@ class Recombination:
         problem, best = self._incumbent.problem, self._incumbent.best
         every = (day for plan in (best.routes, *self._parents.copy()) for day in by_truck(plan))
         days = list({_key(day): day for day in sorted(every, key=cost_of, reverse=True)}.values())
-        formulation = (DayFormulation if problem.shifts else Formulation)(problem, Goal.as_much_as(best))
+        goal = Goal.as_much_as(best)
+        formulation = (DayFormulation if problem.shifts else Formulation)(problem, goal)
         columns = formulation.columns_of([route for day in days for route in day])
         master = Master.restored(formulation, Snapshot(tuple(formulation.rows), columns, None, 0.0))
-        values = highs.run_mip(master.integer_program(mip_rel_gap=0.0, objective_bound=best.cost), deadline)
+        values = highs.run_mip(master.integer_program(mip_rel_gap=0.0, objective_bound=goal.value(best)), deadline)
         if values is not None:
             chosen = np.flatnonzero(values[len(formulation.cost) :] > 0.5)
             self._incumbent.offer([route for number in chosen for route in days[number]])

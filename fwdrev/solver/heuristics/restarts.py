@@ -1,7 +1,8 @@
 """Annealing all of a day of a few hundred visits, again and again.
 
-Which truck takes which district is settled early in a cooling and by luck, so the best of several beats a longer
-one. Cutting the day into parts would keep the districts from moving at all.
+Which truck takes which district is settled early in a cooling and by luck, so many short ones beat a long one. They
+start from the melt at first, and later only reheat the best plan. Cutting the day into parts would keep the
+districts from moving at all.
 """
 
 import itertools

@@ -14,8 +14,8 @@ WEST, EAST = ("w1", "w2", "w3"), ("e1", "e2", "e3")
 
 @pytest.mark.parametrize("rules", [{}, {"cost_per_hour": 30, "max_shift_min": 500}], ids=["tours", "days"])
 def test_the_best_of_each_district_is_taken(rules):
-    shops = [customer(name, -10, 3 * k) for k, name in enumerate(WEST)]
-    shops += [customer(name, 10, 3 * k) for k, name in enumerate(EAST)]
+    shops = [customer(name, -4, 2 * k) for k, name in enumerate(WEST)]
+    shops += [customer(name, 4, 2 * k) for k, name in enumerate(EAST)]
     problem = problem_of(case := day(*shops, trucks("P", "van", 2, 30, 0, 1, **rules)))
     visit_of = {case.customers[place - 1].id: visit for visit, place in enumerate(problem.visits.place)}
 

@@ -55,6 +55,9 @@ def _takings(closing: Closing) -> Iterator[str]:
         blank = sum(each.paid is None for each in cash)
         rest = f"; no payment is entered for {counted(blank, 'customer')}" if blank else ""
         yield f"Cash: {paid:,.2f} paid, {due:,.2f} due{rest}."
+        missed = (each for each in cash if each.full.ordered and not each.full.actual)
+        if later := sum(max((each.due or 0) - (each.paid or 0), 0) for each in missed):
+            yield f"Of what is due, {later:,.2f} is for goods that did not come, and counts on the day that they do."
     if closing.trucks:
         yield f"The km or hours of {counted(len(closing.trucks), 'truck')} are recorded."
 

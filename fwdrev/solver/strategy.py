@@ -11,8 +11,8 @@ from .bounds import without_drivers
 from .branching import STRONG_BRANCHING
 from .engine.closing_mip import CLOSING_MIP
 from .engine.day_nodes import CHAINING
-from .engine.node_solver import ARC_FIXING, ENUMERATION
 from .engine.proximal_generation import PROXIMAL_MASTER
+from .engine.tour_lists import ARC_FIXING, ENUMERATION
 from .engine.tree import DAY_LABELLING, TREE
 from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.order_trial import ORDER_TRIAL
@@ -22,7 +22,7 @@ from .heuristics.restarts import RESTARTS
 from .pricing.singles import SINGLE_VISITS
 from .problem.parts import PART_VISITS
 from .problem.problem import Problem
-from .problem.solution import Solution
+from .problem.solution import Solution, has_light_tours
 from .rerun.calm import CALMING
 from .runtime.technique import Rule, Technique
 from .separators import CAPACITY_CUTS, LAST_UNIT_CUTS, STOCK_CUTS, SUBSET_CUTS, TRUCK_CUTS
@@ -53,13 +53,9 @@ class Traits:
         return self.is_awaited and self.plan.is_complete and not self.is_quick
 
     @property
-    def has_light_tours(self) -> bool:
-        """They are short, and each stands alone, so that pricing is quick."""
-        return self.plan.has_short_tours and not self.problem.shifts
-
-    @property
     def is_annealed_whole(self) -> bool:
-        return self.problem.size <= PART_VISITS and not (self.is_awaited or (self.is_large and self.has_light_tours))
+        suits_parts = self.is_large and has_light_tours(self.problem, self.plan)
+        return self.problem.size <= PART_VISITS and not (self.is_awaited or suits_parts)
 
     @property
     def may_be_listed(self) -> bool:

@@ -54,6 +54,9 @@ class TestTrunkTrucks:
     def test_today_comes_first_and_the_outlook_says_what_then_runs_out(self):
         plan = planned(with_week(two_depots(today=100), {"e": 190}))
         assert (sent(plan), plan.status, lacks(plan)) == ([("D", 100, 0)], "optimal", [("E", "", 90, "trunk_trucks")])
+        assert "E is expected to lack 90 units. " in "".join(
+            own.message for row in plan.outlook for own in row.runs_out
+        )
         assert lacks(planned(with_trunk(with_week(two_depots(today=100), {"e": 190}), count=2))) == []
 
     def test_what_no_plant_has_runs_out_unless_it_is_made_in_time(self):

@@ -9,20 +9,8 @@ from ..runtime.arrays import Floats
 from ..runtime.kernels import routine, step
 from .rush import MINUTES, freeze, lay_out, minutes_now, shaped
 from .shelving import draw_tour, early_lack, has_tight_opening
-from .state import (
-    PREFIX,
-    SUFFIX,
-    AnnealingData,
-    AnnealingState,
-    Days,
-    Rush,
-    begin_edit,
-    book,
-    dissolve,
-    opening_span,
-    refresh,
-    span_of,
-)
+from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, Rush
+from .tours import begin_edit, book, dissolve, opening_span, refresh, span_of
 
 
 @step

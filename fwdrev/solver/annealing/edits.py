@@ -4,7 +4,8 @@ from ..runtime.kernels import routine, step
 from .days import undo_days
 from .shelving import is_overdrawn
 from .slots import fit_into_day
-from .state import AnnealingData, AnnealingState, Days, book, can_load, dissolve, has_truck, leave_tour, refresh
+from .state import AnnealingData, AnnealingState, Days
+from .tours import book, can_load, dissolve, has_truck, leave_tour, refresh
 
 
 @routine

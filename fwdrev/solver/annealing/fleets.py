@@ -4,7 +4,8 @@ from ..rules import load
 from ..runtime.kernels import routine, step
 from .edits import end_edit
 from .slots import detach
-from .state import DRAWS, AnnealingData, AnnealingState, Days, begin_edit, has_truck, is_free, load_of, pick, unassign
+from .state import DRAWS, AnnealingData, AnnealingState, Days, pick
+from .tours import begin_edit, has_truck, is_free, load_of, unassign
 from .weights import weight_of
 
 

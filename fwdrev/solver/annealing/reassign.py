@@ -7,7 +7,8 @@ from ..runtime.tolerances import IMPROVEMENT
 from .days import book_truck, enlist, save, settle, settle_or_empty
 from .shelving import has_tight_opening
 from .slots import detach, fit_into_day, outing_of
-from .state import AnnealingData, AnnealingState, Days, pick, surcharge, uniform
+from .state import AnnealingData, AnnealingState, Days, pick, uniform
+from .tours import surcharge
 
 HAND_OVER_RATE = 0.1  # share of turns, for each move that gives whole tours to other trucks
 RESHAPE_RATE = 0.2  # the same for each that turns a tour round, swaps the tails of two, or changes a tour's wave

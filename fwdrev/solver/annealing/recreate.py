@@ -11,10 +11,8 @@ from .edits import end_edit
 from .rush import announce
 from .shelving import early_lack, has_tight_opening, is_on, price_of, quote
 from .slots import cheapest_slot, cost_of_stop, outing_of
-from .state import (
-    AnnealingData,
-    AnnealingState,
-    Days,
+from .state import AnnealingData, AnnealingState, Days, pick, uniform
+from .tours import (
     begin_edit,
     can_load,
     debt_change,
@@ -23,13 +21,11 @@ from .state import (
     load_after,
     load_before,
     load_of,
-    pick,
     rates_of,
     room_of,
     serve,
     supply_change,
     surcharge,
-    uniform,
 )
 from .weights import weight_after, weight_before, weight_of
 

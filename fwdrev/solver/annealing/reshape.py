@@ -7,19 +7,8 @@ from ..runtime.arrays import Records
 from ..runtime.kernels import routine, step
 from .days import settle, shift_of, stretch_in
 from .edits import end_edit
-from .state import (
-    PREFIX,
-    SUFFIX,
-    AnnealingData,
-    AnnealingState,
-    Days,
-    begin_edit,
-    load_after,
-    load_before,
-    refresh,
-    room_of,
-    span_of,
-)
+from .state import PREFIX, SUFFIX, AnnealingData, AnnealingState, Days
+from .tours import begin_edit, load_after, load_before, refresh, room_of, span_of
 from .weights import weight_before, weight_of
 
 

@@ -5,7 +5,8 @@ from .edits import end_edit
 from .fleets import switch_fleet
 from .reassign import HAND_OVER_RATE, RESHAPE_RATE, reassign
 from .reshape import reverse, swap_tails
-from .state import AnnealingData, AnnealingState, begin_edit, pick, unassign, uniform
+from .state import AnnealingData, AnnealingState, pick, uniform
+from .tours import begin_edit, unassign
 
 USUAL_STRING, MAX_STRING = 10, 30  # stops removed in a row, at most: in most turns, and in the others
 

@@ -8,26 +8,8 @@ from ..runtime.kernels import routine, step
 from ..runtime.tolerances import IMPROVEMENT
 from .days import attach, enlist, km_of, lacks_opening_stock, save, settle, settle_or_empty, shift_of, stretch_in
 from .rush import excess_of, leg_begins, minutes_at, minutes_now
-from .state import (
-    ANY_TRUCK,
-    NEW_TRUCK,
-    PREFIX,
-    SUFFIX,
-    AnnealingData,
-    AnnealingState,
-    Days,
-    Rush,
-    begin_edit,
-    book,
-    dissolve,
-    is_free,
-    opening_span,
-    refresh,
-    span_of,
-    surcharge,
-    unassign,
-    uniform,
-)
+from .state import ANY_TRUCK, NEW_TRUCK, PREFIX, SUFFIX, AnnealingData, AnnealingState, Days, Rush, uniform
+from .tours import begin_edit, book, dissolve, is_free, opening_span, refresh, span_of, surcharge, unassign
 
 
 @step

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..columns import chain_into_days
-from ..master.columns import NUMBER, Columns, joined
-from ..master.master import Master, Snapshot, Unsolvable
+from ..master.columns import NUMBER, joined
+from ..master.master import Master, Snapshot
 from ..master.support import Support
 from ..pricing import Pool
 from ..runtime.arrays import ints
@@ -17,6 +17,7 @@ from .column_generation import Round
 from .node import Node
 from .reach import Overflow
 from .search import Search
+from .tour_lists import tours_within
 
 CHAINING = Technique("chaining", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_CHAINS = 600_000  # beginnings of days, of one vehicle type, in one attempt to list them
@@ -27,12 +28,11 @@ def as_days(search: Search, node: Node, master: Master, last: Round, gap: float)
     """A node of days that holds this node's plans up to `gap` above its relaxation. None if the days are too many."""
     if not _may_chain(search, node) or gap > _reach(search, node):
         return None
-    ceiling, labels, most = gap + CEILING_MARGIN, search.affordable_labels, _affordable_days(search)
+    if (tours := _tours_within(search, node, last, gap)) is None:
+        return None
+    most = _affordable_days(search)
     with search.strategy.using(CHAINING):
-        if (tours := _tours_within(search, node, last, ceiling)) is None:
-            node.too_many_tours = Overflow(gap, labels)
-            return None
-        days = chain_into_days(master, tours, last.prices, ceiling, most, search.deadline)
+        days = chain_into_days(master, tours.columns, last.prices, gap + CEILING_MARGIN, most, search.deadline)
     search.advance(master.work)
     master.work = 0.0
     if days is None:
@@ -84,15 +84,12 @@ def _reach(search: Search, node: Node) -> float:
     return min(tours, node.too_many_days.reach(_affordable_days(search)))
 
 
-def _tours_within(search: Search, node: Node, last: Round, ceiling: float) -> Columns | None:
+def _tours_within(search: Search, node: Node, last: Round, gap: float) -> Pool | None:
     """The node's own pricer keeps the tours beyond."""
     pricer = node.pricer.copy()
     if isinstance(pricer, Pool):
-        pricer.narrow(last.prices, ceiling)
-        return pricer.columns
-    try:
-        pool = pricer.enumerate(pricer.narrow(last.prices, ceiling, search.deadline), ceiling, search.affordable_labels)
-    except Unsolvable:
-        pool = None
-    search.advance(pricer.work_s)
-    return pool.columns if pool else None
+        pricer.narrow(last.prices, gap + CEILING_MARGIN)
+        return pricer
+    if (pool := tours_within(search, pricer, last.prices, gap, labels := search.affordable_labels)) is None:
+        node.too_many_tours = Overflow(gap, labels)
+    return pool

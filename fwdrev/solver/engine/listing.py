@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from .. import separators
 from ..master.columns import joined
-from ..master.master import Master, Prices, Relaxation, Snapshot, Unsolvable
+from ..master.master import Master, Prices, Relaxation, Snapshot
 from ..runtime.arrays import Bools
-from ..runtime.tolerances import CEILING_MARGIN
 from .node import Node
-from .node_solver import ARC_FIXING, ENUMERATION, NARROWING_GAP
+from .node_solver import NARROWING_GAP
 from .reach import Overflow
 from .search import Search
+from .tour_lists import ENUMERATION, tours_within
 
 NARROWING_LABELS = 0.125  # of a list's; each is far dearer, as it is compared with all others at its visit
 
@@ -34,19 +34,11 @@ def listed(search: Search, master: Master, barred: Bools, dual: Dual, max_labels
     """None if they are too many."""
     if dual.prices is None or not search.strategy.has(ENUMERATION):
         return None
-    ceiling, labeller = search.cutoff - dual.bound + CEILING_MARGIN, search.labeller.copy()
+    gap, labeller = search.cutoff - dual.bound, search.labeller.copy()
     labeller.bar(barred)
     labeller.max_labels = int(NARROWING_LABELS * max_labels) + 1
-    try:
-        with search.strategy.using(ARC_FIXING):
-            runs = labeller.narrow(dual.prices, ceiling, search.deadline)
-        with search.strategy.using(ENUMERATION):
-            pool = labeller.enumerate(runs, ceiling, max_labels)
-    except Unsolvable:
-        pool = None
-    search.advance(labeller.work_s)
-    if pool is None:
-        search.too_many_tours = Overflow(ceiling, max_labels)
+    if (pool := tours_within(search, labeller, dual.prices, gap, max_labels)) is None:
+        search.too_many_tours = Overflow(gap, max_labels)
         return None
     snapshot = Snapshot(separators.without_memory(master.rows), joined([]), None, master.penalty)
     return Node(dual.bound, search.formulation, snapshot, pool)

@@ -20,18 +20,17 @@ from ..master.trunk_ranges import TrunkRanges
 from ..pricing import Labeller, Pool
 from ..pricing.pool import TRY_AGAIN_AT
 from ..problem.routes import by_truck
-from ..runtime.technique import Rule, Technique
+from ..runtime.technique import Technique
 from ..runtime.tolerances import CEILING_MARGIN
 from ..runtime.trace import Entry
 from .closing_mip import close_by_mip, suits_a_mip
 from .column_generation import EXACT_LEEWAY, KEPT_COLUMNS_PER_ROW, ROUGH_LEEWAY, Leeway, Round
 from .day_nodes import as_days, split_by_cost, split_on_a_day
 from .node import PLAIN_ROUNDS, QUICK_PRICING_S, Node, converge
-from .reach import Overflow
+from .reach import NO_OVERFLOW, Overflow
 from .search import WIDEST_GAP, Search
+from .tour_lists import ARC_FIXING, ENUMERATION, tours_within
 
-ARC_FIXING = Technique("arc_fixing", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
-ENUMERATION = Technique("enumeration", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 NARROWING_GAP = 0.25  # of a tour's cost: below it, arcs are fixed and enumeration is tried
 ROUGH_PASSES = 8  # so many exact passes' worth of work may go by without one, while cuts are added
 SLOW_ROUND = 0.05  # share of the gap; after a round of cuts that closes less, the node branches
@@ -147,28 +146,15 @@ class NodeSolver:
 
     def _narrow(self, last: Round, gap: float) -> bool:
         """Discard what no better plan can use. True if the tours that are left have just been enumerated."""
-        node, pricer, ceiling = self.node, self.node.pricer, gap + CEILING_MARGIN
+        node, pricer = self.node, self.node.pricer
         if isinstance(pricer, Pool):
-            pricer.narrow(last.prices, ceiling)
+            pricer.narrow(last.prices, gap + CEILING_MARGIN)
             return False
         if not self._is_time_to_narrow(last.relaxation, gap):
             return False
-        node.narrowed_at = gap
-        try:
-            with self.strategy.using(ARC_FIXING):
-                runs = pricer.narrow(last.prices, ceiling, self.deadline)
-        except Unsolvable:
-            return False
-        if not self.strategy.has(ENUMERATION):
-            return False
-        with self.strategy.using(ENUMERATION):
-            most = self.search.affordable_labels
-            is_hopeful = self._must_list or pricer.may_fit(runs, ceiling, most)
-            pool = pricer.enumerate(runs, ceiling, most) if is_hopeful else None
-        self.search.advance(pricer.work_s)
-        pricer.work_s = 0.0
-        if pool is None:
-            node.too_many_tours = self.search.too_many_tours = Overflow(gap, most)
+        node.narrowed_at, most = gap, self.search.affordable_labels * self.strategy.has(ENUMERATION)
+        if (pool := tours_within(self.search, pricer, last.prices, gap, most, may_guess=not self._must_list)) is None:
+            node.too_many_tours = self.search.too_many_tours = Overflow(gap, most) if most else NO_OVERFLOW
             return False
         node.pricer, self.master = pool, Master.restored(node.formulation, _for_listed_tours(self.master))
         return True

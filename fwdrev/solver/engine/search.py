@@ -96,10 +96,6 @@ class Search:
         return max(self.best.stops_per_tour / SHORT_TOUR_STOPS, 1)
 
     @property
-    def has_light_tours(self) -> bool:
-        return self.best.has_short_tours and not self.problem.shifts
-
-    @property
     def is_priced(self) -> bool:
         """Whether the best plan gives the duals a scale, which the proximal master needs."""
         return self.goal.counts_money and self.best.cost > 0 and bool(self.best.routes)

@@ -20,6 +20,7 @@ from ..pricing.runs import HEURISTIC_LABELS
 from ..pricing.singles import SINGLE_VISITS, single_visit_tours
 from ..problem.problem import Problem
 from ..problem.routes import by_truck, cost_of
+from ..problem.solution import has_light_tours
 from ..runtime.technique import Rule, Technique
 from ..runtime.work import node_s
 from .node import Node
@@ -107,7 +108,7 @@ class _Turns:
         search.bound_so_far = max(search.bound_so_far, own.bound)
         if (gap := search.cutoff - search.bound_so_far) <= 0:
             return
-        if own.technique == TREE and own.bound > 0 and search.has_light_tours:
+        if own.technique == TREE and own.bound > 0 and has_light_tours(search.problem, search.best):
             return
         own.clock_s += work_s * (((search.cutoff - own.bound) / gap) ** 2 if own.bound > 0 else 1)
         for walks in (tree for tree in self._trees if tree.technique == COARSE_BOUND and tree is not own):

@@ -225,3 +225,8 @@ class Incumbent:
         with self._lock:
             credit(gain=max(bound - (self.bound or 0.0), 0) * self._is_traced)
             self._bounds[most_undone] = max(bound, self._bounds.get(most_undone, 0.0))
+
+
+def has_light_tours(problem: Problem, plan: Solution) -> bool:
+    """They are short, and each stands alone, so that pricing is quick."""
+    return plan.has_short_tours and not problem.shifts

@@ -261,3 +261,12 @@ def test_a_close_fills_in_the_settlement_outside_the_revision(fwdrev, case):
     assert "Nothing new" in fwdrev("close", case, "--date", DAY).out
     assert (folder / "settlement.html").read_text("utf-8") == filled
     assert "2091-W09,1,1," in fwdrev("history", case, "--by", "week", "--csv", "-").out
+
+
+def test_a_close_says_which_cash_waits_for_its_goods(fwdrev, case):
+    orders = "customer,quantity,amount_due\na,10,40\nb,10,25\n"
+    write_tables(case, orders=orders, actuals="customer,delivered,paid\na,0,10\nb,10,25\n")
+    fwdrev("plan", case, "--date", DAY, "--direct")
+    result = fwdrev("close", case, "--date", DAY)
+    assert "Cash: 35.00 paid, 65.00 due." in result.out
+    assert "Of what is due, 30.00 is for goods that did not come" in result.out

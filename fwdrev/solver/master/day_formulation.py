@@ -10,7 +10,7 @@ from ..problem.routes import Draft, Route, by_truck, cost_of
 from ..rules.shift import Shift
 from ..runtime.arrays import Floats, Ints, ints
 from ..runtime.technique import Rule
-from .columns import EARLY_LOAD, NUMBER, RELOADS, Columns, columns_of
+from .columns import EARLY_LOAD, EARLY_VISITS, NUMBER, RELOADS, Columns, columns_of
 from .formulation import Formulation
 from .rows import EARLY, SUM, Row
 
@@ -39,7 +39,10 @@ class DayFormulation(Formulation):
         whole = [day[0]._replace(visits=sum((route.visits for route in day), ()), cost=cost_of(day)) for day in days]
         columns, measures = columns_of(self.problem, whole), np.zeros((len(days), RELOADS + 1))
         for k, (day, group) in enumerate(zip(days, columns.group.tolist(), strict=True)):
-            measures[k, EARLY_LOAD] = day[0].deliver * self.problem.groups[group].early
+            if Rule.PRODUCTS in self.problem.rules:
+                measures[k, EARLY_VISITS] = sum(len(route.visits) for route in day if route.early)
+            else:
+                measures[k, EARLY_LOAD] = day[0].deliver * self.problem.groups[group].early
             measures[k, RELOADS] = sum(1 << place for place in accumulate(len(route.visits) for route in day[:-1]))
         return columns._replace(measures=measures)
 

@@ -115,8 +115,9 @@ class Formulation:
         """(2). Returns the variable of each visit that may stay unserved."""
         goal, worth, tiers = self.goal, self.problem.visits.worth.tolist(), self.problem.visits.tier.tolist()
         minimised = goal.tier if goal.minimise == "unserved" else None
+        prizes = (self.problem.visits.prize * goal.counts_money).tolist()
         unserved = {
-            visit: self._variable(loss * (tiers[visit] == minimised), 1)
+            visit: self._variable(loss * (tiers[visit] == minimised) + prizes[visit], 1)
             for visit, loss in enumerate(worth)
             if loss <= goal.cap(tiers[visit])
         }

@@ -19,7 +19,8 @@ from .region import Options, Region
 from .runtime.deadline import POLL_S, Deadline
 from .runtime.workers import Workers, usable_cores
 
-GRACE_S = 0.5  # for a first plan under the tightest limit, and for the search to wind down
+GRACE_S = 0.5  # for a first plan under the tightest limit, for the search to wind down, and for the remedies' trials
+EXPLAINING_SHARE, EXPLAINING_S = 0.03, 4.0  # the less of these is kept from the search if something stays undone
 
 
 def plan_day(
@@ -58,8 +59,9 @@ def plan_day(
         search.result()
     if on_progress is not None:
         on_progress(_progress(regions, started, clock))
-    plans = [region.plan(stopped_by) for region in regions]
-    plan = plans[0] if len(plans) == 1 else explain_merged(case, network, merge_plans(case, plans))
+    explaining = Deadline(max(started + time_limit_s - time.monotonic(), 0) + GRACE_S)
+    plans = [region.plan(stopped_by, explaining) for region in regions]
+    plan = plans[0] if len(plans) == 1 else explain_merged(case, network, merge_plans(case, plans), explaining)
     return plan.model_copy(update={"solve_seconds": round(time.monotonic() - started, 3)})
 
 
@@ -101,6 +103,7 @@ def _watch(
 ) -> StoppedBy:
     """Returns what cut the search short, if anything did."""
     enough_gap, shown = regions[0].day.case.settings.solver.gap, None
+    explaining_s = min(EXPLAINING_SHARE * clock.left_s, EXPLAINING_S)
     while clock.left_s and not wait([search], min(POLL_S, clock.left_s)).done:
         progress = _progress(regions, started, clock)
         is_news = shown is None or progress.cost != shown.cost or progress.elapsed_s > shown.elapsed_s + 5 * POLL_S
@@ -110,6 +113,8 @@ def _watch(
             return "interrupt"
         if enough_gap and progress.gap is not None and progress.gap <= enough_gap:
             return "gap"
+        if clock.left_s < explaining_s and any(region.incumbent.best.unserved for region in regions):
+            break
     return "time_limit"
 
 

@@ -108,7 +108,7 @@ class Region:
         else:
             self._search_stage(deadline)
 
-    def plan(self, cut_short_by: StoppedBy) -> Plan:
+    def plan(self, cut_short_by: StoppedBy, explaining: Deadline) -> Plan:
         stopped_by = cut_short_by if self.stopped_by in (None, "time_limit") else self.stopped_by
         stopped_by, (day, incumbent, ration, plain) = stopped_by or cut_short_by, (stage := self._stage)
         best, bound = incumbent.best, _bound_of(stage)
@@ -126,7 +126,7 @@ class Region:
             if stopped_by == "proof" and not (has_all and best.cost <= searched_cost + IMPROVEMENT):
                 stopped_by = "node_limit"
             bound = bound if has_all or not plain else None  # it covers only the plans that send that stock
-        plan = assemble(day, best, bound, stopped_by)
+        plan = assemble(day, best, bound, stopped_by, explaining)
         return plan.model_copy(update={"method": self._method, "linear_solution": self._linear_solution})
 
     def _strategy(self, deadline: Deadline) -> tuple[Traits, Strategy]:

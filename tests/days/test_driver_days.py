@@ -7,6 +7,12 @@ import pytest
 
 from fwdrev.model import Rerun
 from fwdrev.model.truck_figures import truck_days
+from fwdrev.network import Network
+from fwdrev.solver.annealing import first_solution
+from fwdrev.solver.output.explain import explain_unserved
+from fwdrev.solver.problem.day import build_day
+from fwdrev.solver.problem.solution import Incumbent
+from fwdrev.solver.runtime.deadline import Deadline
 from tests.brute_force import assert_matches_brute_force
 from tests.builders import customer, day, driver, edited, trucks
 from tests.days.remedies import assert_names, assert_remedies_work
@@ -14,6 +20,7 @@ from tests.days.solving import planned
 from tests.days.test_random_days import shuffled
 from tests.days.test_truck_days import a_rerun, assert_is_the_best_rerun
 from tests.driver_days import DRIVER_RULES, driver_day
+from tests.solver.problems import NEVER
 
 RULE_SETS = [*([rule] for rule in DRIVER_RULES), list(DRIVER_RULES)]
 each_rule_and_all = pytest.mark.parametrize("rules", RULE_SETS, ids="+".join)
@@ -132,6 +139,14 @@ def test_a_remedy_tells_no_driver_from_no_truck(rows, expected):
 def test_a_remedy_names_the_limit_that_keeps_a_visit_off_a_truck(rule, setting):
     case = day(customer("a", 3, 0), customer("b", -3, 0, 20), trucks(count=1, **rule))
     assert_names(case, {"type_busy": {}, "at_its_limit": {"setting": setting}})
+
+
+def test_a_remedy_goes_without_its_trials_once_the_time_is_up():
+    case = day(customer("a", 3, 0), customer("b", -3, 0, 20), trucks(count=1, max_stops=1))
+    solved = build_day(case, Network(case), None)
+    best = first_solution(Incumbent(solved.problem), [], 0, NEVER)
+    in_time, late = (explain_unserved(solved, best, deadline)[0].cause for deadline in (NEVER, Deadline(0)))
+    assert ("at_its_limit" in in_time, "at_its_limit" in late, "type_busy" in late) == (True, False, True)
 
 
 def test_a_remedy_names_a_range_or_a_spell_that_is_too_short_for_one_visit():

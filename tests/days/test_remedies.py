@@ -23,6 +23,7 @@ from tests.days.test_reruns import at_change_cost, random_rerun
 from tests.days.test_truck_days import RULE_SETS, a_rerun
 from tests.network.test_regions import random_towns, towns_that_split
 from tests.random_days import random_day, truck_day
+from tests.solver.problems import NEVER
 
 
 def tight_day(seed):
@@ -303,7 +304,7 @@ def test_roads_are_looked_up_by_the_site_and_not_for_each_unserved_customer(monk
     case = day(plant(), depot(x=5), stock("P", 0), *people)
     whole, lookups, legs = build_day(case, Network(case), None), [], Travel.legs
     monkeypatch.setattr(Travel, "legs", lambda *given: lookups.append(1) or legs(*given))
-    assert len(explain_unserved(whole, Incumbent(whole.problem).best)) == 2000
+    assert len(explain_unserved(whole, Incumbent(whole.problem).best, NEVER)) == 2000
     assert len(lookups) < 20
 
 
@@ -313,7 +314,7 @@ def test_the_search_for_further_tours_is_bounded(monkeypatch):
     solution = complete(whole.problem, drive(whole.problem, [Draft(0, [visit]) for visit in range(200)]))
     monkeypatch.setattr(more_tours, "_MAX_STEPS", 5000)
     monkeypatch.setattr(more_tours, "time_day", lambda *given: timed.append(1) or time_day(*given))
-    assert {entry.message for entry in explain_unserved(whole, solution)} == {
+    assert {entry.message for entry in explain_unserved(whole, solution, NEVER)} == {
         "Too few trucks. Add more of the largest type at P."
         " A trial served all who wait for a truck with these added: 1800 × P."
     }

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from .. import separators
 from ..master.columns import joined
 from ..master.master import Master, Prices, Relaxation, Snapshot
+from ..pricing.runs import MAX_LABELS
 from ..runtime.arrays import Bools
 from .node import Node
 from .node_solver import NARROWING_GAP
@@ -37,7 +38,9 @@ def listed(search: Search, master: Master, barred: Bools, dual: Dual, max_labels
     gap, labeller = search.cutoff - dual.bound, search.labeller.copy()
     labeller.bar(barred)
     labeller.max_labels = int(NARROWING_LABELS * max_labels) + 1
-    if (pool := tours_within(search, labeller, dual.prices, gap, max_labels)) is None:
+    if (
+        pool := tours_within(search, labeller, dual.prices, gap, max_labels, may_guess=max_labels < MAX_LABELS)
+    ) is None:
         search.too_many_tours = Overflow(gap, max_labels)
         return None
     snapshot = Snapshot(separators.without_memory(master.rows), joined([]), None, master.penalty)

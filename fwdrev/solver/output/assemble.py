@@ -11,13 +11,16 @@ from ...model.products import room_of
 from ...model.progress import relative_gap
 from ..problem.day import Day
 from ..problem.solution import Solution
+from ..runtime.deadline import Deadline
 from ..runtime.tolerances import DECIMALS
 from .explain import explain_overflows, explain_short_lines, explain_shortfalls, explain_unserved, still_short
 from .tours import tours_and_trucks
 from .trunk_trips import trunk_trips
 
 
-def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy) -> Plan:
+def assemble(
+    day: Day, solution: Solution, bound: float | None, stopped_by: StoppedBy, explaining: Deadline | None = None
+) -> Plan:
     """`bound` is in the case's money. `stopped_by` is "proof" only if that meets the solution."""
     history = day.history
     tours, trucks = tours_and_trucks(day, solution)
@@ -37,7 +40,7 @@ def assemble(day: Day, solution: Solution, bound: float | None, stopped_by: Stop
         trucks=tuple(trucks),
         replenishments=replenishments,
         recoveries=recoveries,
-        unserved=explain_unserved(day, solution),
+        unserved=explain_unserved(day, solution, explaining or Deadline(math.inf)),
         cancellations=history.cancellations,
     )
     plan = plan.model_copy(update={"targets": _as_met(day.case, plan), "cost_parts": cost_parts(day.case, plan)})

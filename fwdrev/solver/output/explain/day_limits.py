@@ -54,12 +54,15 @@ class DayLimits:
         if self._problem.traffic:
             yield _TRAFFIC, Obstacle("busy_in_traffic", fleet)
 
+    def _may_try(self) -> bool:
+        self._trials_left -= 1
+        return self._trials_left >= 0 and self._left.deadline.left_s > 0
+
     def _would_fit(self, vehicle: int, setting: str, approach: Approach) -> bool:
         row, problem, visit = self._left.day.case.vehicle_types[vehicle], self._problem, approach.order.visits[0]
         for routes in self._days[row.site, row.type]:
             for drafts in _with_visit(problem, routes, visit, late=not approach.early):
-                self._trials_left -= 1
-                if self._trials_left < 0:
+                if not self._may_try():
                     return False
                 if drive(self._lifted(setting), drafts) and not drive(problem, drafts):
                     return True
@@ -68,8 +71,7 @@ class DayLimits:
     def _would_go_out_again(self, vehicle: int, setting: str, approach: Approach) -> bool:
         row = self._left.day.case.vehicle_types[vehicle]
         for truck, limited, lifted in self._idle(setting):
-            if (truck.site, truck.vehicle_type) == (row.site, row.type) and self._trials_left > 0:
-                self._trials_left -= 1
+            if (truck.site, truck.vehicle_type) == (row.site, row.type) and self._may_try():
                 as_it_is = limited and _makes(self._problem, limited, approach)
                 if not as_it_is and _makes(self._lifted(setting), lifted, approach):
                     return True

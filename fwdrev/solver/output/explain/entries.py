@@ -12,6 +12,7 @@ from ...problem.routes import Draft, drive
 from ...problem.solution import Solution, checked
 from ...problem.supply import OUT
 from ...problem.trunks import Haul
+from ...runtime.deadline import Deadline
 from .approach import Approach
 from .leftovers import Leftovers, serves_all
 from .obstacles import Approaches
@@ -21,11 +22,11 @@ from .shortfalls import explain_shortfalls
 from .trunk_count import trunk_count
 
 
-def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
+def explain_unserved(day: Day, solution: Solution, deadline: Deadline) -> tuple[Unserved, ...]:
     """One entry for each customer, and one more for what lies beyond MAX_LOADS."""
     entries = []
     if not serves_all(day, solution) or day.impossible:
-        left = Leftovers(day, solution)
+        left = Leftovers(day, solution, deadline)
         shortcuts = Shortcuts(left)
         finder = Approaches(left, shortcuts)
         found = [finder.best(order) for order in left.orders]
@@ -44,14 +45,14 @@ def explain_unserved(day: Day, solution: Solution) -> tuple[Unserved, ...]:
     return tuple(sorted(entries, key=lambda entry: (entry.customer, entry.cause)))
 
 
-def explain_merged(case: Case, network: Network, plan: Plan) -> Plan:
+def explain_merged(case: Case, network: Network, plan: Plan, deadline: Deadline) -> Plan:
     """Explain again a plan that was put together from regions: a remedy may reach from one into another.
     With shelves, each region's own words stand."""
     if not (plan.unserved or plan.shortfalls) or case.by_product or case.has_trunk_rules or case.targets:
         return plan
     day = build_day(case, network, None)
     solution = _solution_of(day, plan)
-    unserved, shortfalls = explain_unserved(day, solution), explain_shortfalls(day, solution, plan)
+    unserved, shortfalls = explain_unserved(day, solution, deadline), explain_shortfalls(day, solution, plan)
     return plan.model_copy(update={"unserved": unserved, "shortfalls": shortfalls})
 
 

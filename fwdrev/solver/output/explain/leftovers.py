@@ -16,6 +16,7 @@ from ...problem.load_sizes import cuts_of, largest_truck
 from ...problem.solution import Solution, site_totals, trucks_used
 from ...problem.timed_legs import fastest
 from ...runtime.arrays import Ints, ints
+from ...runtime.deadline import Deadline
 from .staffing import Staffing
 
 LARGEST = -1  # in place of a vehicle type: the site's largest, or the one that a remedy adds
@@ -47,7 +48,8 @@ def serves_all(day: Day, solution: Solution) -> bool:
 
 
 class Leftovers:
-    def __init__(self, day: Day, solution: Solution) -> None:
+    def __init__(self, day: Day, solution: Solution, deadline: Deadline) -> None:
+        self.deadline = deadline  # of the trials that sharpen a remedy
         case, problem = day.case, day.problem
         self.day, self.routes, self.closing = day, solution.routes, solution.closing
         self.loaded = site_totals(problem, solution.routes).loaded

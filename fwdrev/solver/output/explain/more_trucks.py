@@ -18,7 +18,6 @@ from ...problem.solution import Incumbent
 from ...problem.stocks import Stocks
 from ...rules.cost import Rates
 from ...runtime.arrays import UNLIMITED, ints
-from ...runtime.deadline import Deadline
 from .approach import Approach
 from .lateness import tidy
 from .leftovers import LARGEST, Leftovers
@@ -61,8 +60,10 @@ def _spared(left: Leftovers, fleet: Fleet, is_early: dict[int, bool], of_all: in
         shelves=None,
         trunk=replace(whole.trunk, replenish_cost=no_lanes, recover_cost=no_lanes),
     )
-    turns = min(_TRIAL_TURNS // of_all, 200)
-    routes = first_solution(Incumbent(trial), [], 0, Deadline(math.inf), turns).routes
+    incumbent = Incumbent(trial)
+    with left.deadline.within(math.inf) as deadline:
+        first_solution(incumbent, [], 0, deadline, min(_TRIAL_TURNS // of_all, 200) * bool(deadline.left_s))
+    routes = incumbent.best.routes
     # A visit that the trial left out has a tour of its own, which may need the opening stock that the others took.
     return len(chosen) - len(by_truck(routes)) if sum(len(route.visits) for route in routes) == len(chosen) else 0
 

@@ -145,8 +145,8 @@ def test_a_remedy_goes_without_its_trials_once_the_time_is_up():
     case = day(customer("a", 3, 0), customer("b", -3, 0, 20), trucks(count=1, max_stops=1))
     solved = build_day(case, Network(case), None)
     best = first_solution(Incumbent(solved.problem), [], 0, NEVER)
-    in_time, late = (explain_unserved(solved, best, deadline)[0].cause for deadline in (NEVER, Deadline(0)))
-    assert ("at_its_limit" in in_time, "at_its_limit" in late, "type_busy" in late) == (True, False, True)
+    in_time, late = (explain_unserved(solved, best, deadline)[0] for deadline in (NEVER, Deadline(0)))
+    assert ("max_stops" in in_time.message, "max_stops" in late.message, late.cause) == (True, False, in_time.cause)
 
 
 def test_a_remedy_names_a_range_or_a_spell_that_is_too_short_for_one_visit():

@@ -28,10 +28,10 @@ def as_days(search: Search, node: Node, master: Master, last: Round, gap: float)
     """A node of days that holds this node's plans up to `gap` above its relaxation. None if the days are too many."""
     if not _may_chain(search, node) or gap > _reach(search, node):
         return None
-    if (tours := _tours_within(search, node, last, gap)) is None:
-        return None
-    most = _affordable_days(search)
     with search.strategy.using(CHAINING):
+        if (tours := _tours_within(search, node, last, gap)) is None:
+            return None
+        most = _affordable_days(search)
         days = chain_into_days(master, tours.columns, last.prices, gap + CEILING_MARGIN, most, search.deadline)
     search.advance(master.work)
     master.work = 0.0

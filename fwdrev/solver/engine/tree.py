@@ -31,6 +31,7 @@ from .walk_nodes import COARSE_BOUND, WalkNode, WalkSolver
 TREE = Technique("tree", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 DAY_LABELLING = Technique("day_labelling", Rule.OF_TOURS | Rule.OF_TRUCKS | Rule.TRUNK_LIMITS | Rule.DRIVERS)
 WALKS_AFTER_S, DAYS_AFTER_S = 0.5, 1.0  # of work in the tree of tours, which proves most small days by then
+LIGHT_TOURS_PACE = 0.15  # of its clock once its root is solved: the walks then seldom get ahead of it
 
 
 def search_tree(search: Search) -> bool:
@@ -81,8 +82,7 @@ class _Tree:
 
 class _Turns:
     """The tree whose clock is furthest behind goes next. Once a tree has a bound, its work counts the more, the wider
-    its gap is than the best. The walks catch up even within another tree's node, which can take long. But
-    where tours are light they only stand in, until the tree of tours has a bound."""
+    its gap is than the best. The walks catch up even within another tree's node, which can take long."""
 
     def __init__(self, search: Search, trees: list[_Tree]) -> None:
         self._search, self._trees, self._at_work = search, trees, list[_Tree]()
@@ -108,8 +108,8 @@ class _Turns:
         search.bound_so_far = max(search.bound_so_far, own.bound)
         if (gap := search.cutoff - search.bound_so_far) <= 0:
             return
-        if own.technique == TREE and own.bound > 0 and has_light_tours(search.problem, search.best):
-            return
+        if own.technique == TREE and own.is_past_root and has_light_tours(search.problem, search.best):
+            work_s *= LIGHT_TOURS_PACE
         own.clock_s += work_s * (((search.cutoff - own.bound) / gap) ** 2 if own.bound > 0 else 1)
         for walks in (tree for tree in self._trees if tree.technique == COARSE_BOUND and tree is not own):
             while walks.is_open and walks.clock_s < own.clock_s:

@@ -129,6 +129,26 @@ def test_walks_that_list_their_tours_find_and_prove_the_best_plan(monkeypatch, k
     assert poor
 
 
+def test_walks_prove_a_day_whose_root_of_tours_has_a_bound_and_never_ends(monkeypatch):
+    def endless(search, node):
+        node.bound = 1e-3
+        for _ in range(1000):
+            search.advance(0.1)
+        raise AssertionError("the walks had no turn")
+
+    case = day(*(customer(f"c{k}", k, 1) for k in range(4)), trucks(count=2))
+    incumbent = Incumbent(problem := problem_of(case))
+    plan, solve = first_solution(incumbent, [], 0, NEVER), tree._children
+
+    def children(search, node):
+        is_root_of_tours = isinstance(getattr(node, "pricer", None), Labeller)
+        return endless(search, node) if is_root_of_tours else solve(search, node)
+
+    monkeypatch.setattr(tree, "_children", children)
+    strategy = Strategy(strategy_of(problem).techniques | {COARSE_BOUND})
+    assert tree.search_tree(Search(incumbent, plan, Goal(), strategy, NEVER))
+
+
 def test_no_split_rests_on_an_artificial_variable(monkeypatch):
     """Such a split may be the one that the node was made by, and then comes again for ever."""
     choose, solutions = walk_nodes.choose_split, []

@@ -38,9 +38,8 @@ def listed(search: Search, master: Master, barred: Bools, dual: Dual, max_labels
     gap, labeller = search.cutoff - dual.bound, search.labeller.copy()
     labeller.bar(barred)
     labeller.max_labels = int(NARROWING_LABELS * max_labels) + 1
-    if (
-        pool := tours_within(search, labeller, dual.prices, gap, max_labels, may_guess=max_labels < MAX_LABELS)
-    ) is None:
+    pool = tours_within(search, labeller, dual.prices, gap, max_labels, may_guess=max_labels < MAX_LABELS)
+    if pool is None:
         search.too_many_tours = Overflow(gap, max_labels)
         return None
     snapshot = Snapshot(separators.without_memory(master.rows), joined([]), None, master.penalty)

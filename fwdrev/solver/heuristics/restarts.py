@@ -25,19 +25,18 @@ RESTARTS = Technique("restarts", Rule.OF_ALL_FIVE | Rule.TRAFFIC)
 COOLING_TURNS = 250  # for each visit
 MELTING_SHARE, POLISHING_SHARE = 0.6, 0.08  # of the time, at its start and at its end
 RECOMBINING_SHARE = 0.25  # of a cooling's time, at most
-REHEAT_SHARES, POLISH_SHARE = (0.4, 0.2, 0.6), 0.1  # of the melt's heat
+REHEAT_HEATS, POLISH_HEAT = (0.4, 0.2, 0.6), 0.1  # as shares of the melt's
 
 
 class Restarts:
     def __init__(self, incumbent: Incumbent, strategy: Strategy, deadline: Deadline) -> None:
         problem, self._incumbent, self._strategy, self._deadline = incumbent.problem, incumbent, strategy, deadline
         self._annealer, self._cooling = Annealer(problem), Cooling.of(problem, incumbent.best)
-        self._seeds, self._reheats = itertools.count(strategy.seed * 1_000_000), itertools.cycle(REHEAT_SHARES)
+        self._seeds, self._reheats = itertools.count(strategy.seed * 1_000_000), itertools.cycle(REHEAT_HEATS)
         self._span_s, self._turn_s = deadline.left_s, turn_s(problem.rules)
         self._recombination = Recombination(incumbent)
-        self._turns = (
-            int(min(COOLING_TURNS * problem.size, POLISHING_SHARE * self._span_s / self._turn_s)) + problem.size
-        )
+        most_turns = POLISHING_SHARE * self._span_s / self._turn_s  # so that the polish has time for one cooling
+        self._turns = int(min(COOLING_TURNS * problem.size, most_turns)) + problem.size
 
     def run(self, seat: Seat = HERE, until: Callable[[], bool] = lambda: False) -> None:
         """Any thread may join in at any time."""
@@ -65,7 +64,7 @@ class Restarts:
     def _next_cooling(self) -> list[Schedule]:
         (hot, cold), left_s = self._cooling, self._deadline.left_s
         if left_s < POLISHING_SHARE * self._span_s:
-            return [Schedule(self._turns, POLISH_SHARE * hot, cold)]
+            return [Schedule(self._turns, POLISH_HEAT * hot, cold)]
         if left_s > (1 - MELTING_SHARE) * self._span_s and not self._strategy.is_warm:
             return self._cooling.as_a_melt(self._turns)
         return Cooling(next(self._reheats) * hot, cold).as_a_reheat(self._turns)

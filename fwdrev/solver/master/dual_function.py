@@ -20,12 +20,6 @@ class DualFunction:
         sides = np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0.0))
         return float(duals @ sides + np.minimum(self._cost - self.earnings(duals), 0) @ self._most)
 
-    def slope(self, duals: Floats) -> Floats:
-        """A subgradient of `value`, for rows that have one side."""
-        used = np.where(self._cost < self.earnings(duals), self._most, 0.0)
-        sides = np.where(np.isfinite(self.upper), self.upper, self.lower)
-        return floats(sides - np.bincount(self.row, self.weight * used[self.variable], minlength=len(duals)))
-
     def earnings(self, duals: Floats) -> Floats:
         """Of each of the formulation's variables."""
         return floats(np.bincount(self.variable, duals[self.row] * self.weight, minlength=len(self._cost)))

@@ -24,6 +24,7 @@ from .master import Prices, Relaxation
 from .rows import SUM, Row, coefficients
 
 DUAL_REACH = 0.1  # of a visit's cost: how far a step moves an unmade visit's dual; squared for a shared row's
+FULL_REACH_VISITS = 20  # with more, the reach shrinks: pricing then finds a tour for every swing of the duals
 SWEEPS_PER_SCAN = 6  # over the columns in use, between looks at all others
 
 
@@ -80,8 +81,10 @@ class ProximalMaster:
         self._dual_function = terms = DualFunction(formulation, rows)
         self._variables = footing.variables
         self._shares = _by_column(footing.shares, columns)
-        reach = DUAL_REACH * paces(formulation, rows, plan) ** 2 / self.visit_cost
-        reach[self.problem.size :] *= np.where(terms.table.kind == SUM, DUAL_REACH, 1)[self.problem.size :]
+        size, reach = self.problem.size, DUAL_REACH * paces(formulation, rows, plan) ** 2 / self.visit_cost
+        damping = min(FULL_REACH_VISITS / size, 1)
+        reach[:size] *= damping
+        reach[size:] *= np.where(terms.table.kind == SUM, DUAL_REACH, 1)[size:] * damping**0.5
         has_lower, has_upper = np.isfinite(terms.lower), np.isfinite(terms.upper)
         self._multipliers = _Multipliers(
             np.where(has_upper, terms.upper, terms.lower),

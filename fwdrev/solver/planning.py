@@ -21,6 +21,7 @@ from .runtime.workers import Workers, usable_cores
 
 GRACE_S = 0.5  # for a first plan under the tightest limit, for the search to wind down, and for the remedies' trials
 EXPLAINING_SHARE, EXPLAINING_S = 0.03, 4.0  # the less of these is kept from the search if something stays undone
+ASSEMBLY_SHARE, ASSEMBLY_S_PER_CUSTOMER = 0.1, 0.0002  # and the less of these, for timing and naming the tours
 
 
 def plan_day(
@@ -34,7 +35,8 @@ def plan_day(
     interrupt: threading.Event | None = None,
     pinned: Pinned | None = None,
 ) -> Plan:
-    started, clock = time.monotonic(), Deadline(time_limit_s)
+    assembly_s = min(ASSEMBLY_SHARE * time_limit_s, ASSEMBLY_S_PER_CUSTOMER * len(case.customers))
+    started, clock = time.monotonic(), Deadline(time_limit_s - assembly_s)
     if (ordered := in_order_of_id(case)) != case:
         case, network = ordered, None
     network = network or Network(case)

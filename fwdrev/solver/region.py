@@ -156,11 +156,13 @@ class Region:
 
     def _search_with_short_lines(self, rationing: Rationing, deadline: Deadline) -> None:
         """First for who gets what, and then on the day with its orders cut to that."""
-        is_short = rationing.is_needed(self._filled(deadline))
-        with deadline.within(deadline.left_s * (EARLIER_AIM_SHARE if is_short else 1)) as stage:
+        is_short, rest_s = rationing.is_needed(self._filled(deadline)), (1 - EARLIER_AIM_SHARE) * deadline.left_s
+        with deadline.within(deadline.left_s - rest_s * is_short) as stage:
+            if not self.incumbent.best.is_complete:  # a plan that serves more may yet have short lines
+                stage.expire_once(lambda: deadline.left_s < rest_s and self.incumbent.best.has_short_lines)
             self._search_stage(stage)
         if not rationing.is_needed(best := self._filled(deadline)):
-            if is_short and self.stopped_by == "time_limit":
+            if deadline.left_s and self.stopped_by == "time_limit":
                 self._search_stage(deadline)
             return
         self._fallback, first_outcome, self._is_finished = rationing.of(best), self.stopped_by, True

@@ -1,5 +1,7 @@
 """A day with short lines is searched twice, and may claim only what both searches and the final shares bear out."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -30,6 +32,20 @@ def test_the_plan_is_proven_only_if_the_first_search_was(monkeypatch, outcome):
 
     monkeypatch.setattr(region, "search_small_day", ending_so)
     assert tuned_plan(SHORT).stopped_by == outcome
+
+
+def test_short_lines_that_turn_up_late_leave_time_for_the_second_search(monkeypatch):
+    search, is_needed, answers = region.search_small_day, Rationing.is_needed, [False]
+
+    def taking_all_its_time(incumbent, strategy, deadline):
+        outcome = search(incumbent, strategy, deadline)
+        while incumbent.best.has_short_lines and deadline.left_s:
+            time.sleep(0.01)
+        return outcome
+
+    monkeypatch.setattr(region, "search_small_day", taking_all_its_time)
+    monkeypatch.setattr(Rationing, "is_needed", lambda *given: answers.pop() if answers else is_needed(*given))
+    assert tuned_plan(SHORT, 60, EARLIER_AIM_SHARE=0.001).lower_bound is not None
 
 
 def test_tours_that_are_shared_out_afresh_have_no_bound_and_no_proof(monkeypatch):

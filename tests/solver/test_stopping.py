@@ -29,6 +29,14 @@ def test_an_interrupt_returns_the_best_plan_so_far():
     assert audit(case, plan).passed
 
 
+@pytest.mark.parametrize(("limit_s", "searched_s"), [(600, 570), (100, 90)])
+def test_the_search_leaves_time_to_assemble_the_plan(monkeypatch, limit_s, searched_s):
+    given, deadline = [], planning.Deadline
+    monkeypatch.setattr(planning, "Deadline", lambda seconds: (given.append(seconds), deadline(seconds))[1])
+    tuned_plan(town(0, 3, sites=1), limit_s, ASSEMBLY_S_PER_CUSTOMER=10)
+    assert given[0] == searched_s
+
+
 def test_ctrl_c_does_the_same():
     pressed = []
 

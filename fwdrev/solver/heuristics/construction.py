@@ -10,7 +10,7 @@ from ..problem.solution import Incumbent, Solution
 from ..runtime.deadline import Deadline
 from .working_plan import WorkingPlan
 
-PASSES = 4  # over the tiers of priority; and fruitless ones over the seams, before it gives up
+PASSES = 4  # over the tiers of priority; over the day's seams; and fruitless tries at one, before it gives up
 TURNS = 15  # a visit
 
 
@@ -35,7 +35,9 @@ def _place_visits(working: WorkingPlan, seed: int, deadline: Deadline) -> None:
     while deadline.left_s and working.improve(PART_VISITS, partial(annealed, attempt=0), "untried"):
         pass
     fruitless = 0
-    while deadline.left_s and working.current.unserved and fruitless < PASSES:
+    for _ in range(PASSES * (working.problem.size // PART_VISITS)):  # a day short of trucks gains for ever
+        if not deadline.left_s or not working.current.unserved or fruitless == PASSES:
+            break
         unserved = working.current.unserved_by_tier
         working.improve(PART_VISITS, partial(annealed, attempt=fruitless), "unserved")
         fruitless = 0 if working.current.unserved_by_tier < unserved else fruitless + 1

@@ -1,6 +1,6 @@
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import numpy as np
@@ -37,14 +37,19 @@ class Deadline:
         for child in tuple(self._children):
             child.expire()
 
+    def expire_once(self, is_due: Callable[[], bool]) -> None:
+        """Another thread goes on asking."""
+        if is_due():
+            self.expire()
+        elif self.left_s:
+            _after(POLL_S, lambda: self.expire_once(is_due))
+
     @contextmanager
     def within(self, seconds: float) -> Iterator["Deadline"]:
         """A deadline for one stage. Its expiry ends the block quietly, and leaving the block expires it."""
         child = Deadline(min(seconds, self.left_s))
         self._children.add(child)
-        timer = threading.Timer(min(child.left_s, self.left_s, threading.TIMEOUT_MAX), child.expire)
-        timer.daemon = True
-        timer.start()
+        timer = _after(min(child.left_s, self.left_s), child.expire)
         try:
             with suppress(Expired):
                 yield child
@@ -52,3 +57,10 @@ class Deadline:
             timer.cancel()
             child.expire()
             self._children.discard(child)
+
+
+def _after(seconds: float, action: Callable[[], None]) -> threading.Timer:
+    timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), action)
+    timer.daemon = True
+    timer.start()
+    return timer

@@ -168,6 +168,15 @@ def test_restarts_of_a_whole_truck_day_find_the_best(work_clock, seed):
     assert_is_valid_and_best(case, tuned_plan(case, 0.3, LARGE_TRUCK_VISITS=0, **NO_BOUND))
 
 
+def test_a_first_plan_short_of_trucks_leaves_serving_more_to_the_search(monkeypatch):
+    focuses, improve = [], WorkingPlan.improve
+    monkeypatch.setattr(WorkingPlan, "improve", lambda *given: (focuses.append(given[-1]), improve(*given))[1])
+    case = town(0, 90, sites=3)
+    plan = constructed(replace(case, fleet=tuple(trucks(site.id, count=3) for site in case.sites)), 40)
+    assert plan.unserved
+    assert 0 < focuses.count("unserved") <= 2 * construction.PASSES
+
+
 def test_the_bound_beside_the_restarts_leads_to_the_same_proof(monkeypatch):
     """The tree starts from a poor plan, and must find the best itself."""
     monkeypatch.setattr(construction, "first_solution", lambda *given: first_solution(*given[:-1], 0))

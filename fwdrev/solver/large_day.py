@@ -77,7 +77,7 @@ def _bound(incumbent: Incumbent, start: Solution, strategy: Strategy, deadline: 
         return None
     if not strategy.has(TREE) and Rule.DRIVERS in problem.rules and arc_count(problem) > NAMED_ARCS:
         start = plan_without_drivers(problem, start)
-        shared = incumbent.of_relaxation(without_drivers(problem), start)
+        shared = incumbent.sharing_bounds(without_drivers(problem), start)
     needs_walks = problem.has_truck_days or not strategy.has(TREE)
     with deadline.within(BOUND_SHARE * deadline.left_s * (2 if needs_walks else 1)) as own:
         search = Search(shared, start, Goal.as_much_as(start), strategy, own)

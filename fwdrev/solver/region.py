@@ -1,7 +1,7 @@
 """One independent region of a day, from its case to its plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from ..model import Plan
@@ -26,10 +26,11 @@ from .runtime.tolerances import IMPROVEMENT
 from .runtime.trace import Trace
 from .runtime.workers import Workers
 from .small_day import EARLIER_AIM_SHARE, search_small_day
-from .strategy import Traits, techniques_for
+from .strategy import PLAN_SEARCHES, Traits, techniques_for
 
 Method = Literal["auto", "paper"]
 
+BOUNDING_SHARE = 0.25  # of a cut day's time: kept for a bound, in case its tours need other shares
 RERUN_PATIENCE_S = 0.2  # of work without a cheaper plan
 RERUN_S = 20.0  # the most that a rerun searches, if it leaves something undone; and half of it for calming
 RERUN_S_PER_VISIT = 0.005  # of a large day; ten times that while it leaves something undone
@@ -174,10 +175,26 @@ class Region:
             with deadline.within(deadline.left_s / 2) as stage:
                 hoped = self._search_cut_day(rationing, rationing.hopeful(best), stage)
             self._fallback = min(hoped, self._fallback, key=lambda own: own.rank)
-        if not (self._fallback.solution is self.incumbent.best and self.stopped_by != "time_limit"):
-            self._search_cut_day(rationing, self._fallback.ration, deadline)
+        if not self._has_searched_out(self._fallback.ration):
+            with deadline.within((1 - BOUNDING_SHARE) * deadline.left_s) as stage:
+                found = self._search_cut_day(rationing, self._fallback.ration, stage)
+            self._fallback = min(found, self._fallback, key=lambda own: own.rank)
+        if not self._has_searched_out(self._fallback.ration) and deadline.left_s:
+            self._bound_last_shares(rationing, self._fallback, deadline)
         if self.stopped_by == "proof":
             self.stopped_by = first_outcome
+
+    def _has_searched_out(self, ration: Ration) -> bool:
+        return ration is self._stage.ration and self.stopped_by != "time_limit"
+
+    def _bound_last_shares(self, rationing: Rationing, known: Rationed, deadline: Deadline) -> None:
+        """Other shares would have no bound, so a plan that needs them is taken only if it does more."""
+        if known.solution is not self.incumbent.best:  # a search would only stray from these shares again
+            self._options = replace(self._options, without=self._options.without | PLAN_SEARCHES)
+        found = self._search_cut_day(rationing, known.ration, deadline)
+        if found.ration is not known.ration and found.rank[:-1] >= known.rank[:-1]:
+            self.incumbent.best = known.solution
+            self.stopped_by = "node_limit" if self.stopped_by == "proof" else self.stopped_by
 
     def _filled(self, deadline: Deadline) -> Solution:
         """The best plan, with the visits that fit in. It may have left out those that it has nothing for."""
@@ -197,6 +214,8 @@ class Region:
         assert self._fallback
         problem, (source, known) = ration.day.problem, self._fallback
         incumbent = Incumbent(problem, known if ration is source else None, is_traced=True)
+        if ration is self._stage.ration:
+            incumbent = self.incumbent.sharing_bounds(problem, known)
         if ration is not source:
             incumbent.offer(carried_over(known.routes, source.day, ration.day))
         incumbent.offer(drive(problem, ration.day.previous_drafts))

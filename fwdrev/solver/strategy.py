@@ -118,6 +118,7 @@ TABLE: dict[Technique, Callable[[Traits], bool]] = {
     DAY_LABELLING: lambda day: Rule.TRUCK_DAYS in day.problem.rules and day.is_quick,
 }
 NAMES = tuple(technique.name for technique in TABLE)
+PLAN_SEARCHES = frozenset(technique.name for technique in (ANNEALING, RESTARTS, PART_ANNEALING, TREE))
 
 
 def techniques_for(day: Traits, without: frozenset[str] = frozenset()) -> frozenset[Technique]:

@@ -57,6 +57,20 @@ def test_tours_that_are_shared_out_afresh_have_no_bound_and_no_proof(monkeypatch
     assert (plan.lower_bound, plan.stopped_by) == (None, "node_limit")
 
 
+def test_shares_that_change_in_the_second_search_get_a_bound_of_their_own(monkeypatch):
+    checked, calls = Rationing.checked, []
+
+    def afresh_at_first(self, ration, solution):
+        calls.append(ration)
+        return checked(self, ration, solution) if calls[1:] else self._settled(ration.day, solution.routes, ((), ()))
+
+    best = tuned_plan(SHORT).cost
+    monkeypatch.setattr(Rationing, "checked", afresh_at_first)
+    plan = tuned_plan(SHORT)
+    assert calls[0] is not calls[-1]
+    assert 0 < plan.lower_bound <= plan.cost == best
+
+
 def test_the_bound_of_the_whole_orders_is_not_reported():
     own = region.Region(build_day(SHORT, Network(SHORT), None), region.Options(), ALONE)
     cost = tuned_plan(SHORT).cost

@@ -193,8 +193,8 @@ class Incumbent:
         self._bounds: dict[tuple[float, ...], float] = {}  # by what the plans that they cover leave undone at most
         self._lock, self._is_traced = threading.Lock(), is_traced
 
-    def of_relaxation(self, problem: Problem, start: Solution) -> "Incumbent":
-        """Its bounds count here too, and its plans do not."""
+    def sharing_bounds(self, problem: Problem, start: Solution) -> "Incumbent":
+        """Of the same day or a relaxation of it. Its bounds count here too, and its plans do not."""
         other = Incumbent(problem, start, is_traced=self._is_traced)
         other._bounds = self._bounds
         return other

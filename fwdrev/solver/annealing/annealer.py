@@ -139,10 +139,12 @@ class Annealer:
         for number, chosen, *_ in drafts:
             fleet = data.fleets[number]
             path = [fleet["place"], *chosen, fleet["place"]]
+            if np.isinf(minutes := data.minutes[path[:-1], path[1:]].sum()):  # a draft may lack a road
+                continue
             money += cost.of_driving(self.problem.fleets[number].rates, data.km[path[:-1], path[1:]].sum())
             visits += len(chosen)
             if self.problem.shifts:
-                money += self.problem.shifts[fleet["vehicle"]].wage * data.minutes[path[:-1], path[1:]].sum()
+                money += self.problem.shifts[fleet["vehicle"]].wage * minutes
         return max(float(money) / max(visits, 1), IMPROVEMENT)
 
     def _stops(self) -> Records:

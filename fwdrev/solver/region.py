@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from ..model import Plan
 from ..model.plan import StoppedBy
 from .annealing import FIRST_PLAN, Annealer, Schedule, drafts_of, first_solution
+from .engine.walk_nodes import COARSE_BOUND
 from .heuristics.construction import construct
 from .large_day import search_large_day
 from .output.assemble import assemble
@@ -163,7 +164,7 @@ class Region:
                 stage.expire_once(lambda: deadline.left_s < rest_s and self.incumbent.best.has_short_lines)
             self._search_stage(stage)
         if not rationing.is_needed(best := self._filled(deadline)):
-            if deadline.left_s and self.stopped_by == "time_limit":
+            if is_short and self.stopped_by == "time_limit":
                 self._search_stage(deadline)
             return
         self._fallback, first_outcome, self._is_finished = rationing.of(best), self.stopped_by, True
@@ -175,11 +176,12 @@ class Region:
             with deadline.within(deadline.left_s / 2) as stage:
                 hoped = self._search_cut_day(rationing, rationing.hopeful(best), stage)
             self._fallback = min(hoped, self._fallback, key=lambda own: own.rank)
+        can_bound = self._strategy(deadline)[1].has(COARSE_BOUND)
         if not self._has_searched_out(self._fallback.ration):
-            with deadline.within((1 - BOUNDING_SHARE) * deadline.left_s) as stage:
+            with deadline.within((1 - BOUNDING_SHARE * can_bound) * deadline.left_s) as stage:
                 found = self._search_cut_day(rationing, self._fallback.ration, stage)
             self._fallback = min(found, self._fallback, key=lambda own: own.rank)
-        if not self._has_searched_out(self._fallback.ration) and deadline.left_s:
+        if can_bound and not self._has_searched_out(self._fallback.ration) and deadline.left_s:
             self._bound_last_shares(rationing, self._fallback, deadline)
         if self.stopped_by == "proof":
             self.stopped_by = first_outcome
@@ -191,7 +193,9 @@ class Region:
         """Other shares would have no bound, so a plan that needs them is taken only if it does more."""
         if known.solution is not self.incumbent.best:  # a search would only stray from these shares again
             self._options = replace(self._options, without=self._options.without | PLAN_SEARCHES)
-        found = self._search_cut_day(rationing, known.ration, deadline)
+        earlier, found = self.stopped_by, self._search_cut_day(rationing, known.ration, deadline)
+        if earlier == "time_limit" and self.stopped_by == "node_limit":  # only the bound ended before the time did
+            self.stopped_by = earlier
         if found.ration is not known.ration and found.rank[:-1] >= known.rank[:-1]:
             self.incumbent.best = known.solution
             self.stopped_by = "node_limit" if self.stopped_by == "proof" else self.stopped_by

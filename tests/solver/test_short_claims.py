@@ -5,6 +5,7 @@ import time
 import numpy as np
 import pytest
 
+from fwdrev.model import Rerun
 from fwdrev.network import Network
 from fwdrev.solver import region
 from fwdrev.solver.master.shelf_rows import ShelfRows
@@ -12,6 +13,7 @@ from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.supply.shares import Pool, is_fair
 from fwdrev.solver.rationing import Rationing
+from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.workers import ALONE
 from tests.builders import depot, plant, trucks
 from tests.solver.problems import NEVER, problem_of, tuned_plan
@@ -69,6 +71,33 @@ def test_shares_that_change_in_the_second_search_get_a_bound_of_their_own(monkey
     plan = tuned_plan(SHORT)
     assert calls[0] is not calls[-1]
     assert 0 < plan.lower_bound <= plan.cost == best
+
+
+def test_a_search_that_the_clock_ended_says_so_though_its_bound_ends_sooner(monkeypatch):
+    def afresh_at_first(self, ration, solution):
+        calls.append(ration)
+        return checked(self, ration, solution) if calls[1:] else self._settled(ration.day, solution.routes, ((), ()))
+
+    checked, calls, outcomes = Rationing.checked, [], iter(["proof", "time_limit", "node_limit"])
+    monkeypatch.setattr(Rationing, "checked", afresh_at_first)
+    monkeypatch.setattr(region, "search_small_day", lambda *_: next(outcomes))
+    assert tuned_plan(SHORT).stopped_by == "time_limit"
+    assert not list(outcomes)
+
+
+@pytest.mark.parametrize(("stock", "expected"), [(99, [1]), (10, [0.4, 0.5, 1])])
+def test_a_rerun_keeps_no_time_for_a_bound_and_does_not_search_again(monkeypatch, stock, expected):
+    def out_of_time(self, deadline):
+        shares.append(deadline.left_s / 10_000)
+        self.stopped_by = "time_limit"
+
+    rows = plant(), depot("D", 2, 0), *holding("P", stout=stock, pils=10), trucks(capacity=20), trucks("D")
+    case, shares = stocked_day(*SHOPS, *rows), []
+    own = region.Region(build_day(case, Network(case), Rerun(tuned_plan(case), None)), region.Options(), ALONE)
+    monkeypatch.setattr(region.Region, "_search_briefly", out_of_time)
+    own.start(NEVER)
+    own.search(Deadline(10_000))
+    assert shares == pytest.approx(expected, abs=0.05)
 
 
 def test_the_bound_of_the_whole_orders_is_not_reported():

@@ -65,6 +65,10 @@ class Rationing:
         book = OrderBook(self._whole, _with_the_rest(self._whole, Places.of(self._whole, solution.routes)))
         return bool(supply_for(self._shelves, self._trunk, book.placed, "quick", solution.trips).missing)
 
+    def strands_anyone(self, cut: Day) -> bool:
+        """The only way to a customer may lead through one whose order is cut to nothing."""
+        return not {call.position for call in cut.impossible} <= {call.position for call in self._whole.impossible}
+
     def of(self, solution: Solution) -> Rationed:
         """Of the whole day. Every short line of the result is needed and fair."""
         return self._settled(self._whole, solution.routes, solution.trips)

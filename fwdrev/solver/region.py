@@ -121,7 +121,7 @@ class Region:
                 is_same = own.ration is ration and own.solution.undone == best.undone
                 bound, stopped_by = bound if is_same else None, "node_limit" if stopped_by == "proof" else stopped_by
             day, best = own.day, own.solution
-            if stopped_by == "proof" and best.unserved:
+            if stopped_by == "proof" and (best.unserved or self._rationing.strands_anyone(day)):
                 stopped_by = "node_limit"  # smaller loads might serve more than the first search could see
         if day.case.targets:
             searched_cost, (best, has_all) = best.cost, toward_targets(day := plain or day, best)

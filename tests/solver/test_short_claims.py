@@ -1,5 +1,7 @@
 """A day with short lines is searched twice, and may claim only what both searches and the final shares bear out."""
 
+import itertools
+import math
 import time
 
 import numpy as np
@@ -15,7 +17,7 @@ from fwdrev.solver.problem.supply.shares import Pool, is_fair
 from fwdrev.solver.rationing import Rationing
 from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.workers import ALONE
-from tests.builders import depot, plant, trucks
+from tests.builders import depot, plant, roads, trucks
 from tests.solver.problems import NEVER, problem_of, tuned_plan
 from tests.supply_days import holding, ordering, stocked_day
 
@@ -98,6 +100,13 @@ def test_a_rerun_keeps_no_time_for_a_bound_and_does_not_search_again(monkeypatch
     own.start(NEVER)
     own.search(Deadline(10_000))
     assert shares == pytest.approx(expected, abs=0.05)
+
+
+def test_a_plan_is_not_proven_if_its_shares_cut_off_the_only_way_to_a_customer():
+    legs = {pair: math.inf if pair == ("a", "P") else 3 for pair in itertools.permutations("Pab", 2)}
+    rows = ordering("a", stout=5), ordering("b", pils=5), *holding("P", stout=5, pils=0), trucks()
+    plan = tuned_plan(stocked_day(*rows, roads=roads(legs)))
+    assert ([entry.customer for entry in plan.unserved], plan.stopped_by) == (["a"], "node_limit")
 
 
 def test_the_bound_of_the_whole_orders_is_not_reported():

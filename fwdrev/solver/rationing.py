@@ -117,9 +117,10 @@ class Rationing:
             seen.add(key)
 
     def _for_the_possible(self, day: Day, where: Places, known: Trips) -> Ration:
-        """No share goes to a customer whom no truck could serve even so."""
+        """No share goes to a customer whom no truck could serve even so, nor a share of nothing."""
         ration = self._ration(OrderBook(day, where), known)
-        hopeless = {call.position for call in ration.day.impossible}
+        hopeless = {call.position for call in day.impossible} - {call.position for call in all_calls(ration.day)}
+        hopeless |= {call.position for call in ration.day.impossible}
         is_hopeless = np.array(
             [k >= day.problem.size and own.position in hopeless for k, own in enumerate(all_calls(day))]
         )

@@ -3,10 +3,12 @@
 import itertools
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from fwdrev import audit
 from fwdrev.model import Rerun
 from fwdrev.network import Network
 from fwdrev.solver import region
@@ -107,6 +109,15 @@ def test_a_plan_is_not_proven_if_its_shares_cut_off_the_only_way_to_a_customer()
     rows = ordering("a", stout=5), ordering("b", pils=5), *holding("P", stout=5, pils=0), trucks()
     plan = tuned_plan(stocked_day(*rows, roads=roads(legs)))
     assert ([entry.customer for entry in plan.unserved], plan.stopped_by) == (["a"], "node_limit")
+
+
+def test_a_customer_whom_no_truck_can_serve_is_not_called_short():
+    picky = replace(ordering("a", 5, stout=5), vehicle_types=("van",), latest_min=1)
+    rows = plant(), depot("D", 4, 0), *holding("P", stout=0, pils=9), trucks(), trucks("D", "heavy")
+    case = stocked_day(picky, ordering("b", stout=5, pils=5), *rows)
+    plan = tuned_plan(case)
+    assert audit(case, plan).passed
+    assert [entry.customer for entry in plan.unserved] == ["a"]
 
 
 def test_the_bound_of_the_whole_orders_is_not_reported():

@@ -81,7 +81,7 @@ def _bound(incumbent: Incumbent, start: Solution, strategy: Strategy, deadline: 
     needs_walks = problem.has_truck_days or not strategy.has(TREE)
     with deadline.within(BOUND_SHARE * deadline.left_s * (2 if needs_walks else 1)) as own:
         search = Search(shared, start, Goal.as_much_as(start), strategy, own)
-        if search_tree(search) and start.is_complete and shared is incumbent:
+        if search_tree(search, walks_lead=needs_walks) and start.is_complete and shared is incumbent:
             deadline.expire()
             return search.best
     return None

@@ -34,14 +34,14 @@ WALKS_AFTER_S, DAYS_AFTER_S = 0.5, 1.0  # of work in the tree of tours, which pr
 LIGHT_TOURS_PACE = 0.15  # of its clock once its root is solved: the walks then seldom get ahead of it
 
 
-def search_tree(search: Search) -> bool:
+def search_tree(search: Search, *, walks_lead: bool = False) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled when patience ends."""
     strategy, trees = search.strategy, list[_Tree]()
     has_walks = strategy.has(COARSE_BOUND) and search.is_priced
     if strategy.has(TREE):
-        trees.append(_Tree(TREE, 0.0, partial(_root_of_tours, has_walks=has_walks)))
+        trees.append(_Tree(TREE, WALKS_AFTER_S * walks_lead, partial(_root_of_tours, has_walks=has_walks)))
     if has_walks:
-        trees.append(_Tree(COARSE_BOUND, WALKS_AFTER_S, _root_of_walks))
+        trees.append(_Tree(COARSE_BOUND, WALKS_AFTER_S * (not walks_lead), _root_of_walks))
     if strategy.has(TREE) and strategy.has(DAY_LABELLING) and _can_label_days(search.problem):
         trees.append(_Tree(DAY_LABELLING, DAYS_AFTER_S, _root_of_days))
     return _Turns(search, trees).take()

@@ -177,6 +177,18 @@ def test_a_first_plan_short_of_trucks_leaves_serving_more_to_the_search(monkeypa
     assert 0 < focuses.count("unserved") <= 2 * construction.PASSES
 
 
+def test_a_large_truck_day_has_a_bound_before_any_tour_is_labelled(monkeypatch):
+    def out_of_time(search, **_):
+        search.deadline.expire()
+        search.deadline.check()
+
+    monkeypatch.setattr(tree, "_root_of_tours", out_of_time)
+    case = town(1, 12, sites=2)
+    case = replace(case, fleet=tuple(trucks(site.id, count=4, tours_per_truck=2, day_cost=100) for site in case.sites))
+    plan = tuned_plan(case, LARGE_TRUCK_VISITS=0, restarts=False)
+    assert 0 < plan.lower_bound <= plan.cost
+
+
 def test_the_bound_beside_the_restarts_leads_to_the_same_proof(monkeypatch):
     """The tree starts from a poor plan, and must find the best itself."""
     monkeypatch.setattr(construction, "first_solution", lambda *given: first_solution(*given[:-1], 0))

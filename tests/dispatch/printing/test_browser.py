@@ -170,6 +170,7 @@ def test_a_trucks_line_leads_to_each_of_its_tours_and_they_to_each_other(browser
         page.locator(".row.shift", has_text="P-T1").locator("a").last.click()
         expect(page.locator(".route.chosen > title")).to_have_text("P-3")
         page.get_by_text("Abrir la hoja").click()
+        expect(page.locator(".tour:visible h1")).to_have_text(["P-3"])  # while it loads, others show too
         page.locator(".tour:visible .outline").get_by_role("link", name="P-1").click()
         expect(page.locator(".tour:visible h1")).to_have_text("P-1")
 

@@ -217,9 +217,10 @@ class Region:
     def _search_cut_day(self, rationing: Rationing, ration: Ration, deadline: Deadline) -> Rationed:
         assert self._fallback
         problem, (source, known) = ration.day.problem, self._fallback
-        incumbent = Incumbent(problem, known if ration is source else None, is_traced=True)
         if ration is self._stage.ration:
             incumbent = self.incumbent.sharing_bounds(problem, known)
+        else:
+            incumbent = Incumbent(problem, known if ration is source else None, is_traced=True)
         if ration is not source:
             incumbent.offer(carried_over(known.routes, source.day, ration.day))
         incumbent.offer(drive(problem, ration.day.previous_drafts))

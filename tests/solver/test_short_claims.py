@@ -63,27 +63,29 @@ def test_tours_that_are_shared_out_afresh_have_no_bound_and_no_proof(monkeypatch
     assert (plan.lower_bound, plan.stopped_by) == (None, "node_limit")
 
 
-def test_shares_that_change_in_the_second_search_get_a_bound_of_their_own(monkeypatch):
+def share_afresh_once(monkeypatch):
+    """Returns the rations that get checked."""
     checked, calls = Rationing.checked, []
 
     def afresh_at_first(self, ration, solution):
         calls.append(ration)
         return checked(self, ration, solution) if calls[1:] else self._settled(ration.day, solution.routes, ((), ()))
 
-    best = tuned_plan(SHORT).cost
     monkeypatch.setattr(Rationing, "checked", afresh_at_first)
+    return calls
+
+
+def test_shares_that_change_in_the_second_search_get_a_bound_of_their_own(monkeypatch):
+    best = tuned_plan(SHORT).cost
+    calls = share_afresh_once(monkeypatch)
     plan = tuned_plan(SHORT)
     assert calls[0] is not calls[-1]
     assert 0 < plan.lower_bound <= plan.cost == best
 
 
 def test_a_search_that_the_clock_ended_says_so_though_its_bound_ends_sooner(monkeypatch):
-    def afresh_at_first(self, ration, solution):
-        calls.append(ration)
-        return checked(self, ration, solution) if calls[1:] else self._settled(ration.day, solution.routes, ((), ()))
-
-    checked, calls, outcomes = Rationing.checked, [], iter(["proof", "time_limit", "node_limit"])
-    monkeypatch.setattr(Rationing, "checked", afresh_at_first)
+    outcomes = iter(["proof", "time_limit", "node_limit"])
+    share_afresh_once(monkeypatch)
     monkeypatch.setattr(region, "search_small_day", lambda *_: next(outcomes))
     assert tuned_plan(SHORT).stopped_by == "time_limit"
     assert not list(outcomes)

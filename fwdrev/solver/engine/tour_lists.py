@@ -1,10 +1,10 @@
 """Listing every tour whose reduced cost is within a gap."""
 
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 
 from ..master.master import Prices, Unsolvable
 from ..pricing import Labeller, Pool
-from ..runtime.technique import Rule, Strategy, Technique
+from ..runtime.technique import Rule, Technique
 from ..runtime.tolerances import CEILING_MARGIN
 from .search import Search
 
@@ -18,17 +18,12 @@ def tours_within(
     """None if they are too many, or by a guess might be. Either way the labeller loses the arcs of dearer tours."""
     strategy, ceiling, pool = search.strategy, gap + CEILING_MARGIN, None
     with suppress(Unsolvable):
-        with _traced(strategy, ARC_FIXING):
+        with strategy.using(ARC_FIXING):
             runs = labeller.narrow(prices, ceiling, search.deadline)
         if max_labels:
-            with _traced(strategy, ENUMERATION):
+            with strategy.using(ENUMERATION):
                 is_hopeful = not may_guess or labeller.may_fit(runs, ceiling, max_labels)
                 pool = labeller.enumerate(runs, ceiling, max_labels) if is_hopeful else None
     work_s, labeller.work_s = labeller.work_s, 0.0
     search.advance(work_s)
     return pool
-
-
-def _traced(strategy: Strategy, technique: Technique) -> AbstractContextManager[object]:
-    """Another technique may need this one's work where it is off, and then has the time put down to it."""
-    return strategy.using(technique) if strategy.has(technique) else nullcontext()

@@ -38,10 +38,11 @@ def search_tree(search: Search, *, walks_lead: bool = False) -> bool:
     """True once `search.best` is proven. Raises Expired at the deadline, and Stalled when patience ends."""
     strategy, trees = search.strategy, list[_Tree]()
     has_walks = strategy.has(COARSE_BOUND) and search.is_priced
+    tours_from_s, walks_from_s = (WALKS_AFTER_S, 0.0) if walks_lead else (0.0, WALKS_AFTER_S)
     if strategy.has(TREE):
-        trees.append(_Tree(TREE, WALKS_AFTER_S * walks_lead, partial(_root_of_tours, has_walks=has_walks)))
+        trees.append(_Tree(TREE, tours_from_s, partial(_root_of_tours, has_walks=has_walks)))
     if has_walks:
-        trees.append(_Tree(COARSE_BOUND, WALKS_AFTER_S * (not walks_lead), _root_of_walks))
+        trees.append(_Tree(COARSE_BOUND, walks_from_s, _root_of_walks))
     if strategy.has(TREE) and strategy.has(DAY_LABELLING) and _can_label_days(search.problem):
         trees.append(_Tree(DAY_LABELLING, DAYS_AFTER_S, _root_of_days))
     return _Turns(search, trees).take()

@@ -63,7 +63,8 @@ class Strategy:
         return technique in self.techniques
 
     def using(self, technique: Technique) -> AbstractContextManager[object]:
-        return self.trace.of(technique.name, self.money_unit) if self.trace else nullcontext()
+        """Another technique may need this one's work where it is off, and then has the time put down to it."""
+        return self.trace.of(technique.name, self.money_unit) if self.trace and self.has(technique) else nullcontext()
 
     def without(self, *techniques: Technique) -> "Strategy":
         return replace(self, techniques=self.techniques.difference(techniques))

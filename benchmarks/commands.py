@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from fwdrev.ingest import write_case
+from fwdrev.ledger.layout import LEDGER
 from fwdrev.samples import write_demo
 
 from .cases.paper import paper_case
@@ -47,7 +48,10 @@ def _solves(programs: Sequence[Path], scratch: Path, runs: int) -> list[list[Tim
 
 
 def _replans(programs: Sequence[Path], scratch: Path, runs: int, time_limit: str) -> list[list[Timing]]:
-    """Each program revises the same first plan, which the last of them made, after the same change."""
+    """Each program revises the same first plan, which the last of them made, after the same change.
+
+    Each rebuilds the ledger first, as bringing an older one up to date is paid for only once.
+    """
     planned, case, draw, turns = scratch / "planned", scratch / "changed", random.Random(0), []
     write_demo(planned)
     timed(programs[-1], "plan", planned, *_DAY, "--direct", "--time-limit", time_limit)
@@ -57,6 +61,8 @@ def _replans(programs: Sequence[Path], scratch: Path, runs: int, time_limit: str
         shutil.rmtree(case, ignore_errors=True)
         shutil.copytree(planned, case)
         (case / "orders.csv").write_text("\n".join([*orders, more, ""]), encoding="utf-8")
+        (case / "plans" / LEDGER).unlink()
+        timed(program, "history", case)
         return timed(program, "replan", case, *_DAY, "--direct")
 
     for _ in range(runs):

@@ -5,6 +5,7 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
+from functools import cache
 from importlib.resources import files
 from pathlib import Path, PurePath
 from urllib.parse import quote
@@ -24,6 +25,7 @@ class LedgerError(Exception):
     """The ledger is not one that this version can use. It was left as it was."""
 
 
+@cache
 def migrations() -> list[str]:
     """The scripts in order. A ledger's `user_version` counts those that it has had."""
     scripts = sorted((files("fwdrev.sql") / "migrations").iterdir(), key=lambda script: script.name)

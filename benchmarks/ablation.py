@@ -16,7 +16,7 @@ from statistics import geometric_mean, mean
 
 from fwdrev import audit, read_case
 from fwdrev.model import Case, Plan
-from fwdrev.solver.region import Options
+from fwdrev.solver.options import Options
 from fwdrev.solver.revising import undone
 from fwdrev.solver.runtime.trace import Trace
 from fwdrev.solver.solving import solve_with

@@ -13,7 +13,7 @@ from .options import CaseFolder, Date, JsonPath, Out, Threads, TimeLimit, check_
 
 if TYPE_CHECKING:
     from fwdrev.model import Case
-    from fwdrev.solver.region import Options
+    from fwdrev.solver.options import Options
 
 
 class Method(StrEnum):
@@ -89,7 +89,7 @@ def solve(
 
 
 def _options(method: Method, without: list[str], trace_path: str | None) -> "Options | None":
-    from fwdrev.solver.region import Options
+    from fwdrev.solver.options import Options
     from fwdrev.solver.runtime.trace import Trace
     from fwdrev.solver.strategy import NAMES
 

@@ -16,7 +16,7 @@ from fwdrev.model import Case, Plan
 from fwdrev.model.cluster_settings import ClusterSettings
 from fwdrev.network.regions import merge_plans
 from fwdrev.solver.compiling import compile_for, kernels_for
-from fwdrev.solver.region import Options
+from fwdrev.solver.options import Options
 
 from ..cluster_jobs import Job, is_one_large_region, jobs_of_day, solve_job
 from ..process.errors import Failure

@@ -14,7 +14,7 @@ def with_fresh_cost(
     case: Case, plan: Plan, rerun: Rerun, time_limit_s: float | None, interrupt: threading.Event
 ) -> Plan:
     """Searches briefly with no price on changes. What has left and what is wished for still hold."""
-    from fwdrev.solver.region import Options
+    from fwdrev.solver.options import Options
     from fwdrev.solver.revising import undone
     from fwdrev.solver.solving import solve_with
 

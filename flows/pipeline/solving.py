@@ -14,7 +14,7 @@ from ..process.startup import lasting_objects
 from .progress import ProgressDisplay, report_compiling
 
 if TYPE_CHECKING:
-    from fwdrev.solver.region import Options
+    from fwdrev.solver.options import Options
 
 
 def load_solver() -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ..model import Case, Plan, Progress, Rerun
 from ..network import Network
 from .compiling import compile_for, compile_kernels
-from .region import Method, Options
+from .options import Method, Options
 from .solving import solve_with
 
 __all__ = ["compile_for", "compile_kernels", "solve"]

@@ -12,10 +12,11 @@ from ..model import Case, Plan, Progress, Rerun
 from ..model.plan import StoppedBy
 from ..network import Network
 from ..network.regions import merge_plans, split_regions
+from .options import Options
 from .output.explain import explain_merged
 from .problem.day import build_day
 from .problem.history import Pinned
-from .region import Options, Region
+from .region import Region
 from .runtime.deadline import POLL_S, Deadline
 from .runtime.workers import Workers, usable_cores
 

@@ -10,9 +10,9 @@ from ..model.billing import with_bills
 from ..network import Network
 from .ahead import Onlooker, plan_with_week
 from .compiling import compile_for
+from .options import Options
 from .planning import in_order_of_id, plan_day
 from .problem.sketch import Sketches
-from .region import Options
 from .revising import revise
 
 

@@ -16,11 +16,11 @@ from fwdrev.solver import compile_for
 from fwdrev.solver.engine import tree
 from fwdrev.solver.engine.node_solver import NodeSolver
 from fwdrev.solver.engine.search import Stalled
+from fwdrev.solver.options import Options
 from fwdrev.solver.planning import plan_day
 from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.routes import Draft, drive
 from fwdrev.solver.problem.solution import Incumbent
-from fwdrev.solver.region import Options
 from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.technique import Strategy
 from fwdrev.solver.strategy import NAMES, Traits, techniques_for

@@ -11,12 +11,14 @@ import pytest
 from fwdrev import audit
 from fwdrev.model import Rerun
 from fwdrev.network import Network
-from fwdrev.solver import region
+from fwdrev.solver import stages
 from fwdrev.solver.master.shelf_rows import ShelfRows
+from fwdrev.solver.options import Options
 from fwdrev.solver.problem.day import build_day
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.supply.shares import Pool, is_fair
 from fwdrev.solver.rationing import Rationing
+from fwdrev.solver.region import Region
 from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.workers import ALONE
 from tests.builders import depot, plant, roads, trucks
@@ -30,18 +32,18 @@ SHORT = stocked_day(*SHOPS, *holding("P", stout=10, pils=10), trucks(capacity=20
 
 @pytest.mark.parametrize("outcome", ["proof", "node_limit", "time_limit"])
 def test_the_plan_is_proven_only_if_the_first_search_was(monkeypatch, outcome):
-    search = region.search_small_day
+    search = stages.search_small_day
 
     def ending_so(incumbent, *args):
         own = search(incumbent, *args)
         return outcome if incumbent.best.has_short_lines else own
 
-    monkeypatch.setattr(region, "search_small_day", ending_so)
+    monkeypatch.setattr(stages, "search_small_day", ending_so)
     assert tuned_plan(SHORT).stopped_by == outcome
 
 
 def test_short_lines_that_turn_up_late_leave_time_for_the_second_search(monkeypatch):
-    search, is_needed, answers = region.search_small_day, Rationing.is_needed, [False]
+    search, is_needed, answers = stages.search_small_day, Rationing.is_needed, [False]
 
     def taking_all_its_time(incumbent, strategy, deadline):
         outcome = search(incumbent, strategy, deadline)
@@ -49,7 +51,7 @@ def test_short_lines_that_turn_up_late_leave_time_for_the_second_search(monkeypa
             time.sleep(0.01)
         return outcome
 
-    monkeypatch.setattr(region, "search_small_day", taking_all_its_time)
+    monkeypatch.setattr(stages, "search_small_day", taking_all_its_time)
     monkeypatch.setattr(Rationing, "is_needed", lambda *given: answers.pop() if answers else is_needed(*given))
     assert tuned_plan(SHORT, 60, EARLIER_AIM_SHARE=0.001).lower_bound is not None
 
@@ -86,21 +88,21 @@ def test_shares_that_change_in_the_second_search_get_a_bound_of_their_own(monkey
 def test_a_search_that_the_clock_ended_says_so_though_its_bound_ends_sooner(monkeypatch):
     outcomes = iter(["proof", "time_limit", "node_limit"])
     share_afresh_once(monkeypatch)
-    monkeypatch.setattr(region, "search_small_day", lambda *_: next(outcomes))
+    monkeypatch.setattr(stages, "search_small_day", lambda *_: next(outcomes))
     assert tuned_plan(SHORT).stopped_by == "time_limit"
     assert not list(outcomes)
 
 
 @pytest.mark.parametrize(("stock", "expected"), [(99, [1]), (10, [0.4, 0.5, 1])])
 def test_a_rerun_keeps_no_time_for_a_bound_and_does_not_search_again(monkeypatch, stock, expected):
-    def out_of_time(self, deadline):
+    def out_of_time(self, deadline, without):
         shares.append(deadline.left_s / 10_000)
         self.stopped_by = "time_limit"
 
     rows = plant(), depot("D", 2, 0), *holding("P", stout=stock, pils=10), trucks(capacity=20), trucks("D")
     case, shares = stocked_day(*SHOPS, *rows), []
-    own = region.Region(build_day(case, Network(case), Rerun(tuned_plan(case), None)), region.Options(), ALONE)
-    monkeypatch.setattr(region.Region, "_search_briefly", out_of_time)
+    own = Region(build_day(case, Network(case), Rerun(tuned_plan(case), None)), Options(), ALONE)
+    monkeypatch.setattr(stages.Searcher, "_search_briefly", out_of_time)
     own.start(NEVER)
     own.search(Deadline(10_000))
     assert shares == pytest.approx(expected, abs=0.05)
@@ -123,10 +125,10 @@ def test_a_customer_whom_no_truck_can_serve_is_not_called_short():
 
 
 def test_the_bound_of_the_whole_orders_is_not_reported():
-    own = region.Region(build_day(SHORT, Network(SHORT), None), region.Options(), ALONE)
+    own = Region(build_day(SHORT, Network(SHORT), None), Options(), ALONE)
     cost = tuned_plan(SHORT).cost
     own.start(NEVER)
-    own._search_stage(NEVER)
+    own._searcher.search(NEVER)
     assert own.incumbent.bound * own.day.problem.money_unit > cost
     assert own.bound is None
 

@@ -7,8 +7,8 @@ import pytest
 
 from fwdrev import audit
 from fwdrev.solver.annealing import Annealer
+from fwdrev.solver.options import Options
 from fwdrev.solver.problem.solution import Incumbent
-from fwdrev.solver.region import Options
 from fwdrev.solver.runtime.technique import Rule
 from fwdrev.solver.runtime.trace import Trace
 from fwdrev.solver.runtime.workers import Workers

@@ -17,11 +17,11 @@ from ..heuristics.construction import construct
 from ..heuristics.order_trial import ORDER_TRIAL, cool_once
 from ..heuristics.restarts import RESTARTS
 from ..large_day import search_large_day
+from ..options import Options
 from ..problem.day import Day, build_day
 from ..problem.sketch import Sketches, sketches_of
 from ..problem.solution import Incumbent
 from ..problem.targets import with_reserves
-from ..region import Options
 from ..runtime.deadline import Deadline
 from ..runtime.technique import Strategy
 from ..runtime.workers import Workers, usable_cores

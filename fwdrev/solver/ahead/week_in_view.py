@@ -13,8 +13,8 @@ from ...model.notes import with_notes
 from ...model.settled import settled
 from ...model.week import Order
 from ...network import Network
+from ..options import Options
 from ..problem.sketch import Sketches
-from ..region import Options
 from ..revising import undone
 from ..runtime.deadline import POLL_S, Deadline
 from .asking import targets_for

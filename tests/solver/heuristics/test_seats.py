@@ -22,10 +22,10 @@ from fwdrev.solver.engine.search import Search
 from fwdrev.solver.engine.tree import search_tree
 from fwdrev.solver.engine.walk_nodes import COARSE_BOUND
 from fwdrev.solver.heuristics import part_annealing
+from fwdrev.solver.options import Options
 from fwdrev.solver.planning import plan_day
 from fwdrev.solver.problem.goal import Goal
 from fwdrev.solver.problem.solution import Incumbent
-from fwdrev.solver.region import Options
 from fwdrev.solver.runtime import deadline, seats
 from fwdrev.solver.runtime.deadline import Deadline
 from fwdrev.solver.runtime.seats import Seat

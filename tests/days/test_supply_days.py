@@ -71,6 +71,11 @@ def test_a_small_day_gets_its_best_plan_and_nearly_always_the_proof(kind, first)
     assert proofs >= 9
 
 
+def test_days_whose_goods_fit_the_only_trunk_truck_in_fractions_of_pallets_do_not_hold_the_bound_down():
+    case = supply_day(27, *KINDS["everything"])
+    assert assert_claims_nothing_false(case, solve(case, time_limit_s=120))
+
+
 @pytest.mark.parametrize("kind", ["all", "pooled", "everything"])
 def test_the_tree_alone_finds_them_too(kind):
     proofs = 0

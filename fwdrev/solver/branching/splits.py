@@ -125,6 +125,12 @@ def on_whole_tours(support: Support, rows: Sequence[Row]) -> Split | None:
     return _first_unsettled(sums + [(Row(ARC, ints(arc), floats([0, 1])), 1) for arc in arcs], rows)
 
 
+def on_lots(support: Support) -> Split | None:
+    """For whole days whose goods fit the trunk trucks only in fractions of pallets."""
+    lots = [(variable,) for variable in support.formulation.whole_variables.tolist()]
+    return next(iter(_on_variable_sums(support, lots, 1)), None)
+
+
 def _first_unsettled(sums: list[tuple[Row, int]], rows: Sequence[Row]) -> Split | None:
     for row, count in sums:
         if count and not any(other.lower == count and other.key == row.key for other in rows):

@@ -10,7 +10,7 @@ import numpy as np
 from .. import separators
 from ..branching import choose_split
 from ..branching.barred import barred_by
-from ..branching.splits import Split, has_whole_counts, on_whole_assignment, on_whole_tours
+from ..branching.splits import Split, has_whole_counts, on_lots, on_whole_assignment, on_whole_tours
 from ..master.columns import joined
 from ..master.day_formulation import DayFormulation
 from ..master.master import Master, Relaxation, Snapshot, Unsolvable
@@ -220,7 +220,7 @@ class NodeSolver:
             return children
         split = on_whole_assignment(support, master.rows, np.arange(len(master.problem.groups)))
         if split is None and not self.search.formulation.is_exact:
-            split = None if has_days else on_whole_tours(support, master.rows)
+            split = on_lots(support) if has_days else on_whole_tours(support, master.rows)
             if split is None and not self._has_one_plan:
                 raise Unsolvable
         if split is not None:

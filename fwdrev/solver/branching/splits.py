@@ -157,7 +157,7 @@ def _on_assignments(support: Support, classes: Ints, count: int) -> Iterator[Spl
         yield Split(Row(visits=ints([visit]), weights=np.ones(1), groups=class_of_group == number), served[cell])
 
 
-def _on_variable_sums(support: Support, sums: list[tuple[int, ...]], count: int) -> list[Split]:
+def _on_variable_sums(support: Support, sums: Sequence[tuple[int, ...]], count: int) -> list[Split]:
     values = floats([support.variables[list(variables)].sum() for variables in sums])
     return [Split(Row(variables=dict.fromkeys(sums[k], 1.0)), values[k]) for k in _most_fractional(values, count)]
 
